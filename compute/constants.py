@@ -1,0 +1,13 @@
+"""Physical constants and the array types used in signatures."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+MU_0 = 4e-7 * np.pi
+
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+Flags = NDArray[np.bool_]
+Document = dict[str, Any]

@@ -1,0 +1,1 @@
+"""Frozen descriptions of soundings, instruments, positions and earth models."""

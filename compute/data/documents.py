@@ -1,0 +1,141 @@
+"""Soundings as JSON: the one form in which they are stored, sent and put in job files."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import ConfigDict, Field
+
+from compute.constants import Document, Floats
+from compute.data.soundings import FREQUENCY_RANGE, MtSounding, Sounding, TemSounding
+from compute.data.tem_system import TIME_RANGE, TemSystem
+from compute.errors import InputError, validate
+from compute.schema import Schema
+
+MOST_POINTS = 5000
+
+
+class SoundingDocument(Schema):
+    # What `emweb read` prints can be used as it is, with its position and source.
+    model_config = ConfigDict(extra="ignore", coerce_numbers_to_str=True)
+
+    method: Literal["mt", "tem"]
+    station: str = Field("Station", min_length=1, max_length=100)
+    columns: dict[str, list[float | None]]
+    system: dict[str, Any] | None = None
+    masks: dict[str, list[str]] | None = None
+    error_floor: float | None = Field(None, gt=0, le=1)
+    id: int | None = None
+
+
+def numbers(values: Floats) -> list[float | None]:
+    """Return an array as a JSON list, with null for what is not finite."""
+    finite = np.isfinite(values)
+    return (values if finite.all() else np.where(finite, values, None)).tolist()  # type: ignore[call-overload]
+
+
+def to_document(sounding: Sounding) -> Document:
+    """Return a sounding as JSON-ready values."""
+    document: Document = {
+        "method": sounding.method,
+        "station": sounding.station,
+        "columns": {name: numbers(values) for name, values in sounding.columns.items()},
+    }
+    if isinstance(sounding, TemSounding):
+        document["system"] = sounding.system.model_dump(mode="json", exclude_none=True)
+    if sounding.masks is not None:
+        document["masks"] = {name: list(reasons) for name, reasons in sounding.masks.items()}
+    if sounding.error_floor is not None:
+        document["error_floor"] = sounding.error_floor
+    return document
+
+
+def from_document(values: Any, subject: str = "dataset") -> Sounding:
+    """Return the sounding that a document describes, or refuse it in the name of `subject`."""
+    document = validate(SoundingDocument, values, subject)
+    columns = {name: np.array(column, float) for name, column in document.columns.items()}
+    common: Document = {
+        "station": document.station,
+        "columns": columns,
+        "masks": document.masks,
+        "error_floor": document.error_floor,
+        "key": document.id,
+    }
+    if document.method == "mt":
+        return checked(MtSounding(**common), subject)
+    if document.system is None:
+        raise InputError(f"{subject}: a tem dataset needs its system (loop, receiver, ramp).")
+    # The system of a forward job serves here too; the dataset has its own times.
+    system = {key: value for key, value in document.system.items() if key not in ("method", "time")}
+    return checked(
+        TemSounding(**common, system=validate(TemSystem, system, f"{subject}, system")), subject
+    )
+
+
+def checked(sounding: Sounding, subject: str) -> Sounding:
+    """Return the sounding if its columns make sense, or refuse it in the name of `subject`."""
+    try:
+        _check_shape(sounding)
+        if isinstance(sounding, TemSounding):
+            _check_transient(sounding)
+        else:
+            _check_transfer_functions(sounding)
+    except InputError as error:
+        raise InputError(f"{subject}: {error}") from None
+    return sounding
+
+
+def _check_shape(sounding: Sounding) -> None:
+    columns, axis = sounding.columns, sounding.column_names[0]
+    for name in columns:
+        if name not in sounding.column_names:
+            known = ", ".join(sounding.column_names)
+            raise InputError(f'"{name}" is not a column of {sounding.method} data ({known}).')
+    if axis not in columns:
+        raise InputError(f'the column "{axis}" is missing.')
+    count = len(columns[axis])
+    if not 1 <= count <= MOST_POINTS:
+        raise InputError(f"a sounding holds 1 to {MOST_POINTS} points, not {count}.")
+    lists: Mapping[str, Any] = {
+        **columns,
+        **{f"masks.{k}": v for k, v in (sounding.masks or {}).items()},
+    }
+    for name, values in lists.items():
+        if len(values) != count:
+            raise InputError(f'"{name}" has {len(values)} values, but "{axis}" has {count}.')
+    for name, values in columns.items():
+        if np.isinf(values).any():
+            raise InputError(f'"{name}" holds a number that is too large.')
+        if name.endswith("error") and (values < 0).any():
+            raise InputError(f'"{name}" holds a negative value, {values[values < 0][0]:g}.')
+
+
+def _check_range(values: Floats, name: str, limits: tuple[float, float], unit: str) -> None:
+    outside = np.flatnonzero(~((values >= limits[0]) & (values <= limits[1])))
+    if len(outside):
+        raise InputError(
+            f"{name} {outside[0] + 1} is {values[outside[0]]:g}, "
+            f"but must lie between {limits[0]:g} and {limits[1]:g} {unit}."
+        )
+
+
+def _check_transient(sounding: TemSounding) -> None:
+    if "voltage" not in sounding.columns:
+        raise InputError('the column "voltage" is missing.')
+    # Gates within the ramp are kept, and masked.
+    _check_range(sounding.columns["time"], "time", (-1.0, TIME_RANGE[1]), "s")
+    widths = sounding.system.gate_width
+    if widths is not None and len(widths) != len(sounding):
+        raise InputError(f"there are {len(widths)} gate widths for {len(sounding)} gates.")
+
+
+def _check_transfer_functions(sounding: MtSounding) -> None:
+    _check_range(sounding.frequency, "frequency", FREQUENCY_RANGE, "Hz")
+    for name, values in sounding.columns.items():
+        if name.startswith("rho") and not name.endswith("error") and (values <= 0).any():
+            raise InputError(
+                f'"{name}" holds {values[values <= 0][0]:g}. Apparent resistivities are '
+                "positive; write null for a missing one."
+            )
+    if not sounding.channels:
+        raise InputError("there is no value of the xy or yx impedance.")

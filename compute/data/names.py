@@ -1,0 +1,26 @@
+"""Comparing and ordering the names of stations."""
+
+import re
+import unicodedata
+
+LONGEST_NAME = 100
+
+
+def tidy(name: str) -> str:
+    """Return a name without control characters or runs of spaces, cut to the stored length."""
+    printable = "".join(each if each.isprintable() else " " for each in name)
+    return " ".join(unicodedata.normalize("NFC", printable).split())[:LONGEST_NAME].strip()
+
+
+def loose_key(name: str) -> tuple[tuple[int, str], ...]:
+    """Return a key that ignores case, punctuation and leading zeros, and sorts numbers by value.
+
+    Examples
+    --------
+    >>> loose_key("TZI-013") == loose_key("tzi13")
+    True
+    >>> sorted(["S10", "S9"], key=loose_key)
+    ['S9', 'S10']
+    """
+    pieces = re.findall(r"^-?[0-9]+|[0-9]+|[^\W\d_]+", name.casefold())
+    return tuple((0, piece) if piece[-1] > "9" else (int(piece), "") for piece in pieces)

@@ -1,0 +1,147 @@
+"""Where a station is."""
+
+from dataclasses import dataclass, fields, replace
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from compute.errors import InputError
+
+if TYPE_CHECKING:
+    from pyproj import CRS, Transformer
+
+WGS84 = "EPSG:4326"
+_EARTH_RADIUS = 6.371e6  # m
+
+
+@dataclass(frozen=True)
+class Position:
+    """As much as is known of a place.
+
+    Latitude and longitude are WGS 84 degrees. Easting and northing are metres in `crs`, or in
+    a local grid if that is empty. `distance` is the chainage along a line in m.
+    """
+
+    latitude: float | None = None
+    longitude: float | None = None
+    easting: float | None = None
+    northing: float | None = None
+    crs: str = ""
+    elevation: float | None = None
+    distance: float | None = None
+
+    def __bool__(self) -> bool:
+        return bool(self.known())
+
+    def known(self) -> dict[str, float | str]:
+        """Return the values that are set, by name."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: value for name, value in values.items() if value not in (None, "")}
+
+    @property
+    def on_map(self) -> bool:
+        return self.latitude is not None or self.easting is not None
+
+    def overlaid(self, newer: "Position") -> "Position":
+        """Return this position with whatever `newer` knows in place of its own."""
+        base = newer if newer.on_map else self
+        return replace(
+            base,
+            elevation=self.elevation if newer.elevation is None else newer.elevation,
+            distance=self.distance if newer.distance is None else newer.distance,
+        )
+
+    def distance_to(self, other: "Position") -> float | None:
+        """Return the distance in m to a nearby place, or None if the two cannot be compared."""
+        here, there = (np.array([p.latitude, p.longitude], float) for p in (self, other))
+        north, east = np.radians((here - there + 180) % 360 - 180)
+        apart = _EARTH_RADIUS * np.hypot(north, east * np.cos(np.radians(here[0])))
+        if np.isnan(apart):
+            here, there = (np.array([p.easting, p.northing], float) for p in (self, other))
+            apart = np.hypot(*(here - there))
+        return None if np.isnan(apart) else float(apart)
+
+
+def geographic(latitude: float, longitude: float) -> Position:
+    """Return a place in degrees. Instruments without a fix write 0, 0, which counts as unknown."""
+    if abs(latitude) > 90:
+        hint = " Latitude and longitude may be swapped." if abs(longitude) <= 90 else ""
+        raise InputError(f"latitude {latitude:g} is not between -90° and 90°.{hint}")
+    if not -180 <= longitude <= 360:
+        raise InputError(f"longitude {longitude:g} is not between -180° and 360°.")
+    if latitude == longitude == 0:
+        return Position()
+    return Position(latitude, longitude - 360 if longitude > 180 else longitude)
+
+
+def gridded(easting: float, northing: float, crs: str) -> Position:
+    """Return a place given in a coordinate system, or in a local grid if `crs` is empty."""
+    if not crs:
+        return Position(easting=easting, northing=northing)
+    if easting == northing == 0:
+        return Position()
+    longitude, latitude = _transformer(crs, WGS84).transform(easting, northing)
+    if not (abs(latitude) <= 90 and abs(longitude) <= 360):
+        raise InputError(f"{easting:g}, {northing:g} is not a place in {crs}.")
+    if not is_metric_grid(crs):
+        return geographic(latitude, longitude)
+    return Position(latitude, longitude, easting, northing, crs)
+
+
+def project(latitude: float, longitude: float, crs: str) -> tuple[float, float]:
+    """Return easting and northing in `crs`."""
+    easting, northing = _transformer(WGS84, crs).transform(longitude, latitude)
+    if not np.isfinite([easting, northing]).all():
+        raise InputError(f"{latitude:g}°, {longitude:g}° is too far from the area of {crs}.")
+    return easting, northing
+
+
+def utm_zone(latitude: float, longitude: float) -> str:
+    """Return the code of the UTM zone that holds a place.
+
+    Examples
+    --------
+    >>> utm_zone(17.1, -91.6)
+    'EPSG:32615'
+    """
+    zone = int((longitude + 180) % 360 // 6) + 1
+    return f"EPSG:{(32600 if latitude >= 0 else 32700) + zone}"
+
+
+def crs_code(text: str | int) -> str:
+    """Return "EPSG:n" for a code written in any usual way, or refuse an unknown one."""
+    number = str(text).strip().upper().removeprefix("EPSG").strip(": ")
+    if not (number.isascii() and number.isdigit()):
+        raise InputError(f'"{text}" is not an EPSG code, such as 32633.')
+    code = f"EPSG:{int(number)}"
+    if not (_crs(code).is_projected or _crs(code).is_geographic):
+        raise InputError(f"{code} is not a system of map coordinates.")
+    return code
+
+
+def crs_name(code: str) -> str:
+    return _crs(code).name
+
+
+def is_metric_grid(code: str) -> bool:
+    return _crs(code).is_projected and _crs(code).axis_info[0].unit_name == "metre"
+
+
+@lru_cache(maxsize=64)
+def _crs(code: str) -> "CRS":
+    # Imported late, so that workers do not carry the library.
+    from pyproj import CRS
+    from pyproj.exceptions import CRSError
+
+    try:
+        return CRS.from_user_input(code)
+    except CRSError:
+        raise InputError(f"{code} is not a known coordinate system.") from None
+
+
+@lru_cache(maxsize=64)
+def _transformer(source: str, target: str) -> "Transformer":
+    from pyproj import Transformer
+
+    return Transformer.from_crs(_crs(source), _crs(target), always_xy=True)

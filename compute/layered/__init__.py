@@ -1,0 +1,1 @@
+"""Responses of a layered earth, with their Jacobians."""
