@@ -1,0 +1,141 @@
+"""Bytes to lines, and words to numbers: the one place that copes with how files get saved."""
+
+import codecs
+import math
+import re
+from dataclasses import dataclass
+
+from compute.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_LOOK_ALIKES = str.maketrans(
+    {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\ufeff": None, "\u200b": None}
+)
+_NUMBER = re.compile(
+    r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:[ed]([+-]?[0-9]+)|([+-][0-9]{3}))?", re.I
+)
+_MISSING = {"", "nan", "+nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "*"}
+_ANGLE = re.compile(
+    r"""([NSEW])?\s*([+-])?\s*([0-9.]+)
+    (?:\s*[:°ºd\s]\s*(?:([0-9.]+)(?:\s*[:'\u2032\u2019m\s]\s*(?:([0-9.]+)\s*(?:["\u2033\u201d]|'')?)?)?)?)?
+    \s*([NSEW])?""",
+    re.I | re.X,
+)
+
+
+class LineError(InputError):
+    """A fault at a line of the file being read. The batch reader adds the file's name."""
+
+    def __init__(self, line: int, message: str) -> None:
+        super().__init__(f"line {line}: {message}")
+
+
+@dataclass(frozen=True)
+class Text:
+    """A decoded file. `guessed` is set if it is not Unicode and its code page was not given."""
+
+    name: str
+    lines: list[str]
+    guessed: bool = False
+
+    @property
+    def stem(self) -> str:
+        """The file's name without folders and extension."""
+        return re.split(r"[/\\]", self.name)[-1].rsplit(".", 1)[0]
+
+
+def decode(name: str, content: bytes, encoding: str | None = None) -> Text:
+    """Return the lines of a file, whatever its byte-order mark, code page and line ends."""
+    marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
+    guessed = False
+    try:
+        text = content.decode(marked or _unmarked_utf16(content) or encoding or "utf-8")
+    except UnicodeError:
+        if encoding and not marked:
+            raise InputError(f"it is not text in the encoding {encoding}.") from None
+        text, guessed = content.decode("cp1252", errors="replace"), True
+    text = text.rstrip("\x00\x1a").translate(_LOOK_ALIKES)  # Old programs pad the end.
+    if not text.strip():
+        raise InputError("the file is empty." if len(content) < 64 else "the file holds no text.")
+    if len(_CONTROL.findall(text, 0, 4096)) > 0.01 * min(len(text), 4096):
+        raise InputError(_binary_advice(content))
+    return Text(name, re.split(r"\r*\n|\r", text), guessed)
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    start = content[:400]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) < 0.4 * len(start) or min(even, odd):
+        return None
+    return "utf-16-le" if odd else "utf-16-be"
+
+
+def _binary_advice(content: bytes) -> str:
+    if content.startswith(b"$$$$"):
+        return (
+            "this is the binary file of a TEM-FAST instrument. Open it in the instrument's "
+            "software, export the soundings as text, and import that file."
+        )
+    return "this is a binary file, not text. Export the data from its program as text."
+
+
+def to_number(word: str) -> float | None:
+    """Return a number written in any scientific style, NaN for a mark of absence, else None.
+
+    Examples
+    --------
+    >>> to_number("1.5D-03"), to_number("2,5"), to_number("abc")
+    (0.0015, 2.5, None)
+    """
+    word = word.strip()
+    match = _NUMBER.fullmatch(word.replace(",", "."))
+    if not match:
+        return math.nan if word.lower() in _MISSING else None
+    value = float(f"{match[1]}e{match[2] or match[3] or 0}")
+    return value if math.isfinite(value) else None
+
+
+def number(word: str, line: int, what: str) -> float:
+    """Return a number that must be there, or refuse the line."""
+    value = to_number(word)
+    if value is None or math.isnan(value):
+        raise LineError(line, f"{what} should be a number, but is {quoted(word)}.")
+    return value
+
+
+def degrees(word: str, line: int, what: str) -> float:
+    """Return an angle written as decimal degrees, or as degrees, minutes and seconds.
+
+    Examples
+    --------
+    >>> degrees("-0:30:00", 1, "LAT"), degrees("12°15' W", 1, "LONG")
+    (-0.5, -12.25)
+    """
+    plain = to_number(word)
+    if plain is not None and not math.isnan(plain):
+        return plain
+    match = _ANGLE.fullmatch(word.strip().replace(",", ".")) if len(word) < 60 else None
+    parts = [to_number(part or "0") for part in match.group(3, 4, 5)] if match else []
+    whole, minutes, seconds = parts or (None, None, None)
+    if (
+        not match
+        or whole is None
+        or minutes is None
+        or seconds is None
+        or max(minutes, seconds) > 60
+    ):
+        raise LineError(line, f"{what} should be an angle in degrees, but is {quoted(word)}.")
+    negative = match[2] == "-" or (match[1] or match[6] or "").upper() in ("S", "W")
+    return (whole + minutes / 60 + seconds / 3600) * (-1 if negative else 1)
+
+
+def quoted(word: str) -> str:
+    """Return a piece of a file, short enough for a message."""
+    word = "".join(each if each.isprintable() else " " for each in word.strip()[:41])
+    return f'"{word[:40]}…"' if len(word) > 40 else f'"{word}"' if word else "empty"

@@ -1,0 +1,100 @@
+import numpy as np
+import pytest
+
+from compute import InputError
+from compute.formats.batch import read_paths
+from tests import samples
+from tests.compute.formats.reading import only, read
+from tests.support import shared
+
+
+def resistivity_at(sounding, time):
+    columns = sounding.columns
+    gate = np.argmin(abs(columns["time"] - time))
+    raw = columns["voltage"] / sounding.system.calibration
+    return sounding.apparent_resistivity(columns["time"], raw)[gate]
+
+
+def test_temfast_is_converted_to_si_per_receiver_area():
+    batch = read(samples.temfast())
+    sounding = only(batch)
+    np.testing.assert_allclose(sounding.columns["time"], samples.GATES * 1e-6)
+    np.testing.assert_allclose(sounding.columns["voltage"], samples.transient(), rtol=1e-3)
+    assert (sounding.system.loop_side, sounding.system.receiver) == (25, "coincident")
+    assert "no turn-off ramp" in batch.assumed[0]
+
+
+def test_a_given_ramp_replaces_the_assumption():
+    batch = read(samples.temfast(), ramp=2e-6, time_zero="ramp-start")
+    assert (only(batch).system.ramp, only(batch).system.delay) == (2e-6, -2e-6)
+    assert batch.assumed == []
+
+
+def test_a_header_that_contradicts_the_listed_resistivities_is_noticed():
+    assert "Check the header" in read(samples.temfast().replace("25.000", "50.000")).warnings[0]
+
+
+def test_a_gate_that_is_cut_short_is_refused():
+    with pytest.raises(InputError, match="line 28: a gate has 5 values"):
+        read(samples.temfast()[:-15])
+
+
+def test_temfast_field_file_with_blank_gates():
+    sounding = only(read_paths(shared("field/tem/temfast-tzibana/raw/tzi13*"), {}))
+    assert resistivity_at(sounding, 21.46e-6) == pytest.approx(27.54, abs=0.01)
+    assert np.isnan(sounding.columns["voltage"][:4]).all()
+
+
+def test_temfast_field_file_with_many_soundings_and_turns():
+    batch = read_paths(shared("field/tem/temfast-sodalakes/*_txt.tem"), {})
+    assert len(batch.soundings) == 44
+    assert not any("Check the header" in warning for warning in batch.warnings)
+
+
+def test_the_binary_temfast_file_gets_advice():
+    with pytest.raises(InputError, match="export the soundings as text"):
+        read_paths(shared("field/tem/temfast-sodalakes/2022052.tem"), {})
+
+
+@pytest.mark.parametrize(
+    ("unit", "factor"), [("V/AM2", 1), ("V/AMP", 50), ("V/M2", 2), ("V", 100), ("nV/(A*m^2)", 1e9)]
+)
+def test_usf_units_are_converted_and_sweeps_stacked(unit, factor):
+    columns = only(read(samples.usf(unit, (0.99 * factor, 1.01 * factor)))).columns
+    expected = samples.transient(receiver="central")
+    np.testing.assert_allclose(columns["voltage"], expected, rtol=1e-5)
+    np.testing.assert_allclose(columns["error"], 0.01 * expected, rtol=1e-3)
+
+
+def test_usf_with_two_soundings():
+    second = samples.usf(name="U2").split("//END\n")[1]
+    batch = read(samples.usf() + second)
+    assert list(batch.positions) == ["U1", "U2"]
+    assert batch.positions["U2"].longitude == pytest.approx(9)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (lambda: samples.usf("FURLONGS"), 'line 8: the voltage unit "FURLONGS"'),
+        (lambda: samples.usf().replace("/LOOP_SIZE: 25, 25\n", ""), "option loop_side"),
+        (lambda: samples.usf().rsplit("\n", 6)[0], "may be cut short"),
+    ],
+)
+def test_usf_faults_are_named(text, message):
+    with pytest.raises(InputError, match=message):
+        read(text())
+
+
+def test_walktem_moments():
+    batch = read_paths(shared("field/tem/usf-walktem/*"), {})
+    low, high = (found.sounding for found in batch.soundings)
+    assert (len(low), len(high)) == (29, 39)
+    assert resistivity_at(low, 46.195e-6) == pytest.approx(18.99, rel=0.005)
+    assert resistivity_at(high, 55.195e-6) == pytest.approx(18.65, rel=0.005)
+    assert (low.system.base_frequency, low.system.delay, low.system.calibration) == (
+        240,
+        -2e-6,
+        1.035,
+    )
+    assert "ramp is not stated" in batch.warnings[0]
