@@ -1,0 +1,1 @@
+"""One inversion engine for every method."""

@@ -1,0 +1,74 @@
+"""Run a job without a database: a kind, its settings and its data."""
+
+from typing import Any, Literal
+
+from compute.constants import Document
+from compute.data.documents import from_document
+from compute.data.soundings import Sounding
+from compute.errors import InputError, validate
+from compute.formats.batch import read_paths
+from compute.kinds import find_kind
+from compute.kinds.base import Outcome
+from compute.schema import Schema
+
+JOB_FORMAT = 1
+
+
+class Job(Schema):
+    kind: str
+    settings: dict[str, Any] = {}
+    files: list[str] = []
+    options: dict[str, Any] = {}
+    datasets: list[Any] = []
+    format: Literal[1] = 1
+    code_version: str = ""
+
+
+def run(job: Document) -> Document:
+    """Run a job and return its result.
+
+    Parameters
+    ----------
+    job : dict
+        `kind` and `settings`, with `datasets` or with `files` to read (and import `options`).
+
+    Returns
+    -------
+    dict
+        JSON-ready values, as docs/reference.md describes for each kind. Where files were
+        read, `assumed` and `warnings` say how.
+
+    Raises
+    ------
+    InputError
+        If the job cannot be run. The message names the file, line or field.
+
+    Examples
+    --------
+    >>> model = {"resistivity": [100], "thickness": []}
+    >>> system = {"method": "mt", "frequency": [10]}
+    >>> result = run({"kind": "forward-1d", "settings": {"model": model, "system": system}})
+    >>> result["columns"]["phase_xy"]
+    [45.0]
+    """
+    checked = validate(Job, job, "job")
+    kind = find_kind(checked.kind)
+    soundings: list[Sounding] = [
+        from_document(document, f"dataset {number}")
+        for number, document in enumerate(checked.datasets, 1)
+    ]
+    remarks: Document = {}
+    if checked.files:
+        batch = read_paths(checked.files, checked.options)
+        soundings += [found.sounding for found in batch.soundings]
+        remarks = {"assumed": batch.assumed, "warnings": batch.warnings}
+
+    settings = kind.check(checked.settings, [sounding.method for sounding in soundings])
+    outcomes = []
+    for part in kind.split([sounding.station for sounding in soundings]):
+        try:
+            result = kind.compute(settings, [soundings[i] for i in part.datasets], lambda _: None)
+            outcomes.append(Outcome(part.label, result))
+        except InputError as error:
+            outcomes.append(Outcome(part.label, None, str(error)))
+    return kind.merge(outcomes) | remarks

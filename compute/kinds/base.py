@@ -1,0 +1,76 @@
+"""What a kind of run declares. Forms, the API, the command line and the docs all read this."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from compute.constants import Document
+from compute.data.soundings import Sounding
+from compute.errors import InputError, validate
+from compute.schema import Schema
+
+# Takes the share that is done. It may raise, to stop the work.
+Progress = Callable[[float], None]
+
+
+@dataclass(frozen=True)
+class Part:
+    """Work that can run on its own, with the indices of the datasets that it needs."""
+
+    label: str
+    datasets: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A part's result, or why it has none."""
+
+    label: str
+    result: Document | None
+    error: str = ""
+
+
+def _single_part(stations: Sequence[str]) -> list[Part]:
+    return [Part("", tuple(range(len(stations))))]
+
+
+def _single_result(outcomes: Sequence[Outcome]) -> Document:
+    if outcomes[0].result is None:
+        raise InputError(outcomes[0].error)
+    return outcomes[0].result
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A computation that users can start.
+
+    Attributes
+    ----------
+    methods : tuple of str
+        The methods of the datasets that it takes. Empty if it takes none.
+    compute : callable
+        A pure function of the settings, one part's soundings and a progress callback.
+    split : callable
+        Makes the parts from the station name of each dataset.
+    merge : callable
+        Makes the result from the parts' outcomes. Raises `InputError` if there is none.
+    """
+
+    name: str
+    title: str
+    description: str
+    methods: tuple[str, ...]
+    settings: type[Schema]
+    compute: Callable[[Any, Sequence[Sounding], Progress], Document]
+    split: Callable[[Sequence[str]], list[Part]] = _single_part
+    merge: Callable[[Sequence[Outcome]], Document] = _single_result
+
+    def check(self, settings: Any, methods: Sequence[str]) -> Schema:
+        """Return the settings, completed, if they and the datasets' methods suit this kind."""
+        checked = validate(self.settings, settings, "settings")
+        if self.methods and not methods:
+            raise InputError(f"{self.name} needs at least one dataset.")
+        for method in methods:
+            if method not in self.methods:
+                raise InputError(f"{self.name} takes no {method} datasets.")
+        return checked

@@ -1,0 +1,107 @@
+"""The response of a layered earth."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from compute.constants import Document
+from compute.data.documents import MOST_POINTS, numbers
+from compute.data.earth import RESISTIVITY_RANGE, THICKNESS_RANGE, LayeredEarth
+from compute.data.soundings import FREQUENCY_RANGE, Sounding
+from compute.data.tem_system import TIME_RANGE, TemSystem
+from compute.kinds.base import Kind, Progress
+from compute.layered import mt
+from compute.layered.tem import TemForward
+from compute.schema import Schema, setting
+
+Resistivity = Annotated[float, Field(ge=RESISTIVITY_RANGE[0], le=RESISTIVITY_RANGE[1])]
+Thickness = Annotated[float, Field(ge=THICKNESS_RANGE[0], le=THICKNESS_RANGE[1])]
+Frequency = Annotated[float, Field(ge=FREQUENCY_RANGE[0], le=FREQUENCY_RANGE[1])]
+Time = Annotated[float, Field(ge=TIME_RANGE[0], le=TIME_RANGE[1])]
+
+
+class LayeredModel(Schema):
+    """Layers from the top down; the last is a half-space."""
+
+    resistivity: list[Resistivity] = setting(
+        ..., "Resistivity", "One per layer.", unit="Ωm", min_length=1, max_length=1000
+    )
+    thickness: list[Thickness] = setting([], "Thickness", "One fewer than layers.", unit="m")
+
+    @model_validator(mode="after")
+    def _check_lengths(self) -> Self:
+        if len(self.thickness) != len(self.resistivity) - 1:
+            raise ValueError(
+                f"{len(self.resistivity)} resistivities need {len(self.resistivity) - 1} "
+                f"values of thickness, not {len(self.thickness)}"
+            )
+        return self
+
+
+class MtFrequencies(Schema):
+    """A plane-wave source."""
+
+    method: Literal["mt"] = setting(..., "Method", "MT or RMT.")
+    frequency: list[Frequency] = setting(
+        ..., "Frequencies", "In any order.", unit="Hz", min_length=1, max_length=MOST_POINTS
+    )
+
+
+class TemGates(TemSystem):
+    """A loop on the surface, and the times at which its transient is sampled."""
+
+    method: Literal["tem"] = setting(..., "Method", "TEM.")
+    time: tuple[Time, ...] = setting(
+        ...,
+        "Gate times",
+        "From the end of the ramp.",
+        unit="s",
+        min_length=1,
+        max_length=MOST_POINTS,
+    )
+
+    @model_validator(mode="after")
+    def _check_gates(self) -> Self:
+        if self.gate_width is not None and len(self.gate_width) != len(self.time):
+            raise ValueError("gate_width needs one value for each time")
+        if self.gate_windows(np.array(self.time))[0].min() < 0.99 * TIME_RANGE[0]:
+            raise ValueError("every gate must open after the end of the ramp")
+        return self
+
+
+class ForwardSettings(Schema):
+    model: LayeredModel = setting(..., "Model", "The layered earth.")
+    system: MtFrequencies | TemGates = setting(
+        ..., "System", "What is measured, and how.", discriminator="method"
+    )
+
+
+def _compute(settings: ForwardSettings, _: Sequence[Sounding], progress: Progress) -> Document:
+    earth = LayeredEarth(np.array(settings.model.resistivity), np.array(settings.model.thickness))
+    system = settings.system
+    if isinstance(system, TemGates):
+        time = np.array(system.time)
+        columns = {"time": time, "voltage": TemForward([(system, time)]).response(earth)}
+    else:
+        frequency = np.array(system.frequency)
+        resistivity, phase = mt.response(earth, frequency)
+        columns = {
+            "frequency": frequency,
+            "rho_xy": resistivity,
+            "phase_xy": phase,
+            "rho_yx": resistivity,
+            "phase_yx": phase - 180,
+        }
+    return {"columns": {name: numbers(values) for name, values in columns.items()}}
+
+
+FORWARD_1D = Kind(
+    name="forward-1d",
+    title="1D forward model",
+    description="The MT or TEM response of a layered earth.",
+    methods=(),
+    settings=ForwardSettings,
+    compute=_compute,
+)

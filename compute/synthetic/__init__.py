@@ -1,0 +1,1 @@
+"""Synthetic surveys, made with our own forward code."""

@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+
+import compute
+from tests.support import shared, tzibana_files
+from tests.tzibana import earth_of, misfit_on, published
+
+
+def inverted(files):
+    result = compute.run({"kind": "invert-1d", "files": files})
+    assert result["failed"] == []
+    return result["stations"]
+
+
+def test_tzibana_fits_as_well_as_published_and_shows_the_lake():
+    models = shared("field/tem/temfast-tzibana/models/*")
+    water, sediment = [], []
+    for station, path in zip(inverted(tzibana_files()), models, strict=True):
+        time, their_misfit, theirs = published(path)
+        assert misfit_on(station, time) <= their_misfit, station["station"]
+        floor, ours = theirs.thickness[0], earth_of(station)
+        water.append(np.exp(np.log(ours.resistivity_at(np.linspace(0, 0.7, 20) * floor)).mean()))
+        sediment.append(ours.resistivity_at(floor + np.arange(20.0)).min())
+    assert np.median(water) == pytest.approx(25, rel=0.12)
+    assert sum(each < 10 for each in sediment) >= 9
+
+
+@pytest.mark.parametrize(
+    ("pattern", "count", "worst"),
+    [
+        ("mt/profile-paralana/*", 15, 2.5),
+        ("mt/profile-baohuashan-amt-L18/*", 28, 5),
+        ("tem/usf-walktem/*", 1, 2),
+    ],
+)
+def test_field_profiles_give_calm_models_with_defaults(pattern, count, worst):
+    stations = inverted(shared(f"field/{pattern}"))
+    assert len(stations) == count
+    for station in stations:
+        assert station["rms"] < worst
+        assert abs(np.diff(np.log10(station["model"]["resistivity"]))).sum() < 7
