@@ -1,0 +1,3 @@
+from emweb.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,12 @@
+"""Makes the Celery app the default one once Django is set up."""
+
+from django.apps import AppConfig
+
+
+class SiteConfig(AppConfig):
+    name = "emweb"
+
+    def ready(self) -> None:
+        from emweb.celery import app
+
+        app.set_default()

@@ -1,0 +1,151 @@
+"""The `emweb` command. Each subcommand imports only what it needs, to start quickly."""
+
+import argparse
+import json
+import os
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+from emweb import __version__
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(1, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run a subcommand. A refusal is one message on standard error, and status 1."""
+    options = _parser().parse_args(arguments)
+    # The matrices are small: more threads would only fight the workers for the cores.
+    for library in ("OMP", "OPENBLAS", "MKL"):
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    from compute import InputError
+
+    try:
+        options.command(options)
+    except InputError as error:
+        print(f"emweb: {error}", file=sys.stderr)
+        return 1
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="emweb", description="Interpret electromagnetic surveys together.")
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    serve = commands.add_parser("serve", help="serve the site, with its workers")
+    serve.add_argument("--demo", action="store_true", help="add a synthetic survey, if absent")
+    serve.add_argument("--port", type=int, default=8000, help="default: 8000; 0 takes a free one")
+    serve.add_argument("--host", default="127.0.0.1", help="default: this machine only")
+    serve.add_argument("--workers", type=int, help="default: one per core, at most 8")
+    serve.set_defaults(command=_serve)
+
+    adduser = commands.add_parser("adduser", help="make an account, and print its password")
+    adduser.add_argument("name", metavar="NAME")
+    adduser.add_argument("--token", action="store_true", help="print only a new API token")
+    adduser.add_argument("--admin", action="store_true", help="let it make accounts in the browser")
+    adduser.add_argument("--reset", action="store_true", help="give an account a new password")
+    adduser.set_defaults(command=_add_user)
+    for each in (serve, adduser):
+        each.add_argument("--data-dir", metavar="DIR", help="default: ~/.emweb")
+
+    read = commands.add_parser("read", help="show what an import would find; stores nothing")
+    read.add_argument("files", nargs="+", metavar="FILE")
+    read.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="an import option"
+    )
+    read.add_argument("--json", action="store_true", help="print every value, as JSON")
+    read.set_defaults(command=_read)
+
+    compute = commands.add_parser("compute", help="run a job file and print the result as JSON")
+    compute.add_argument("job", metavar="JOB.json")
+    compute.set_defaults(command=_compute)
+    return parser
+
+
+def _open_site(data_directory: str | None) -> None:
+    """Set Django up on a data folder, and bring its database up to date."""
+    import django
+    from django.core.management import call_command
+    from django.db import DatabaseError
+
+    from compute import InputError
+
+    if data_directory:
+        os.environ["EMWEB_DATA_DIR"] = str(Path(data_directory).expanduser().resolve())
+    os.environ["DJANGO_SETTINGS_MODULE"] = "emweb.settings"
+    try:
+        django.setup()
+        call_command("migrate", verbosity=0, skip_checks=True)
+    except (OSError, DatabaseError) as error:
+        raise InputError(f"The data folder or its database cannot be opened: {error}") from None
+
+
+def _serve(options: argparse.Namespace) -> None:
+    from emweb import server
+
+    listener = server.listen(options.host, options.port)
+    _open_site(options.data_dir)
+    server.serve(listener, demo=options.demo, workers=options.workers)
+
+
+def _add_user(options: argparse.Namespace) -> None:
+    _open_site(options.data_dir)
+    from interpretation import accounts
+    from interpretation.models import Token, User
+
+    user = User.objects.filter(username=options.name).first()
+    if user is None or not (options.token or options.reset):
+        user = accounts.create(options.name, administrator=options.admin)
+    if options.token:
+        print(Token.issue(user, "command line"))
+    else:
+        print(f"Sign in as {user.username} with the password {accounts.new_password(user)}")
+
+
+def _read(options: argparse.Namespace) -> None:
+    from compute import InputError
+    from compute.formats.batch import read_paths
+
+    for assignment in options.set:
+        if "=" not in assignment:
+            raise InputError(f'--set takes KEY=VALUE, not "{assignment}".')
+    batch = read_paths(options.files, dict(each.split("=", 1) for each in options.set))
+    if options.json:
+        print(json.dumps(batch.describe()))
+        return
+    for found in batch.soundings:
+        sounding = found.sounding
+        print(f"{found.file}: {sounding.station}, {sounding.label}, {len(sounding)} points")
+    for heading, remarks in (("Assumed", batch.assumed), ("Warning", batch.warnings)):
+        for remark in remarks:
+            print(f"{heading}: {remark}")
+
+
+def _compute(options: argparse.Namespace) -> None:
+    import compute
+
+    path = Path(options.job)
+    try:
+        job = json.loads(path.read_bytes())
+    except OSError as error:
+        raise compute.InputError(f"{path}: it cannot be opened ({error.strerror}).") from None
+    except (ValueError, RecursionError) as error:
+        raise compute.InputError(f"{path}: this is not JSON ({error}).") from None
+    if isinstance(job, dict) and isinstance(job.get("files"), list):
+        job["files"] = [_locate(name, path.parent) for name in job["files"]]
+    print(json.dumps(compute.run(job)))
+
+
+def _locate(name: object, folder: Path) -> object:
+    """Look for a job's file beside the job, if it is not found from the working folder."""
+    if isinstance(name, str) and not Path(name).exists() and (folder / name).exists():
+        return str(folder / name)
+    return name

@@ -1,0 +1,1 @@
+"""The Django app: records, access, importing, runs, pages and the API."""

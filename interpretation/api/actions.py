@@ -1,0 +1,108 @@
+"""The bodies and answers of actions that are not plain records."""
+
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from compute.constants import Document
+from compute.kinds import KINDS
+from interpretation.api.schema import reference
+from interpretation.api.serializers import IdsField
+from interpretation.models import Dataset, Profile
+
+
+@extend_schema_field({"anyOf": [reference(kind.settings) for kind in KINDS.values()]})
+class SettingsField(serializers.DictField):
+    """Checked by the kind's own declaration."""
+
+
+class ImportSerializer(serializers.Serializer):
+    """Any import option may be sent as a further field."""
+
+    files = serializers.ListField(
+        child=serializers.FileField(allow_empty_file=True),
+        allow_empty=False,
+        help_text="Files or zips.",
+    )
+    preview = serializers.BooleanField(default=False, help_text="Store nothing; fill `found`.")
+
+
+class ImportResultSerializer(serializers.Serializer):
+    datasets = serializers.ListField(child=serializers.IntegerField(), help_text="The new ones.")
+    profiles = serializers.ListField(
+        child=serializers.IntegerField(), help_text="Those through them."
+    )
+    assumed = serializers.ListField(child=serializers.CharField())
+    warnings = serializers.ListField(child=serializers.CharField())
+    found = serializers.ListField(
+        child=serializers.DictField(),
+        required=False,
+        help_text="As `emweb read --json` gives them.",
+    )
+
+
+class StartSerializer(serializers.Serializer):
+    kind = serializers.ChoiceField(list(KINDS))
+    settings = SettingsField(default=dict)
+    datasets = IdsField(Dataset, default=list)
+    profile = serializers.IntegerField(
+        required=False,
+        min_value=1,
+        max_value=2**62,
+        help_text="In place of datasets: all of this profile's.",
+    )
+    method = serializers.CharField(required=False, help_text="With a profile: only this method's.")
+
+    def validate_profile(self, value: int) -> Profile:
+        profile = self.context["survey"].profiles.alive().filter(pk=value).first()
+        if profile is None:
+            raise serializers.ValidationError(f"This survey has no profile {value}.")
+        return profile
+
+    def validate(self, values: Document) -> Document:
+        if "profile" in values and values["datasets"]:
+            raise serializers.ValidationError("Give either datasets or a profile.")
+        if unknown := set(self.initial_data) - set(self.fields):
+            raise serializers.ValidationError(
+                {name: "This is not a known name." for name in unknown}
+            )
+        return values
+
+
+class AdoptSerializer(serializers.Serializer):
+    run = serializers.IntegerField(min_value=1, max_value=2**62)
+    point = serializers.IntegerField(default=None, allow_null=True, help_text="Index in `l_curve`.")
+
+
+class ColumnSerializer(serializers.Serializer):
+    """The values of the model are null where a station has none."""
+
+    station = serializers.CharField()
+    station_id = serializers.IntegerField(source="station.pk")
+    distance = serializers.FloatField()
+    offset = serializers.FloatField()
+    elevation = serializers.FloatField()
+    run = serializers.IntegerField(source="solution.part.run_id", allow_null=True)
+    rms = serializers.FloatField(source="solution.rms", allow_null=True)
+    target_reached = serializers.BooleanField(
+        source="solution.values.target_reached", allow_null=True
+    )
+    depth_of_investigation = serializers.FloatField(source="solution.depth", allow_null=True)
+    out_of_date = serializers.BooleanField(source="solution.out_of_date", allow_null=True)
+    model = serializers.DictField(source="solution.values.model", allow_null=True)
+
+
+class SectionSerializer(serializers.Serializer):
+    method = serializers.CharField()
+    stations: Any = ColumnSerializer(source="columns", many=True)
+
+
+class KindSerializer(serializers.Serializer):
+    name = serializers.CharField()
+    title = serializers.CharField()
+    description = serializers.CharField()
+    methods = serializers.ListField(child=serializers.CharField())
+    settings = serializers.DictField(
+        source="settings.model_json_schema", help_text="A JSON Schema."
+    )

@@ -1,0 +1,33 @@
+"""Puts the pydantic declarations into the OpenAPI schema."""
+
+from typing import Any
+
+from pydantic.json_schema import models_json_schema
+
+from compute.constants import Document
+from compute.formats.findings import ImportOptions
+from compute.kinds import KINDS
+from compute.schema import Schema
+from interpretation.editing import Edit
+
+_HINTS = ("unit", "labels", "prominent", "style", "method")
+_PLACE = "#/components/schemas/{model}"
+
+
+def reference(schema: type[Schema]) -> Document:
+    return {"$ref": _PLACE.format(model=schema.__name__)}
+
+
+def add_kinds(result: Document, **_: Any) -> Document:
+    declared = [Edit, ImportOptions, *(kind.settings for kind in KINDS.values())]
+    definitions = models_json_schema(
+        [(each, "validation") for each in declared], ref_template=_PLACE
+    )[1]["$defs"]
+    for definition in definitions.values():
+        for field in definition["properties"].values():
+            # OpenAPI allows further keywords only with this prefix.
+            field.update({f"x-{hint}": field.pop(hint) for hint in _HINTS if hint in field})
+    schemas = result["components"]["schemas"]
+    schemas["ImportRequest"]["properties"] |= definitions.pop("ImportOptions")["properties"]
+    schemas |= definitions
+    return result

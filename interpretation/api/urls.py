@@ -1,0 +1,25 @@
+"""Version 1 of the API."""
+
+from django.urls import path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from rest_framework.routers import SimpleRouter
+
+from interpretation.api import datasets, places, runs, surveys
+
+router = SimpleRouter()
+router.register("surveys", surveys.SurveyViewSet)
+router.register("memberships", surveys.MembershipViewSet)
+router.register("activities", surveys.ActivityViewSet)
+router.register("files", surveys.SourceFileViewSet)
+router.register("stations", places.StationViewSet)
+router.register("profiles", places.ProfileViewSet)
+router.register("datasets", datasets.DatasetViewSet)
+router.register("runs", runs.RunViewSet)
+
+app_name = "api"
+urlpatterns = [
+    *router.urls,
+    path("kinds/", runs.kinds, name="kinds"),
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+]

@@ -1,0 +1,122 @@
+"""Masks, error floors and corrections: revisions on top of measurements that never change."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from compute import InputError
+from compute.data.documents import from_document
+from compute.data.masking import default_masks
+from compute.schema import Schema, setting
+from interpretation.models import Dataset, Revision, User
+from interpretation.wording import counted, listed, rounded
+
+BY_HAND = "masked by hand"
+
+
+class Edit(Schema):
+    """A change to one dataset. What it does not mention stays as it is."""
+
+    mask: dict[str, list[int]] = setting(
+        {}, "Mask", 'Indices of points to leave out, by channel: "voltage", "xy" or "yx".'
+    )
+    unmask: dict[str, list[int]] = setting({}, "Unmask", "Indices of points to use again.")
+    reset_masks: bool = setting(False, "Reset masks", "Start again from the default masks.")
+    error_floor: float | None = setting(
+        None, "Error floor", "Null follows the data.", unit="fraction", ge=1e-4, le=1
+    )
+    system: dict[str, Any] = setting(
+        {}, "System", "Corrections to a TEM system, such as its ramp, in SI units."
+    )
+
+
+@transaction.atomic
+def apply(edits: Mapping[int, Edit], user: User) -> None:
+    """Apply edits, keyed by dataset id, as one step that one undo takes back."""
+    now, notes = timezone.now(), {}
+    for dataset in _locked(list(edits)):
+        revision = _revise(dataset, edits[dataset.pk])
+        if revision.note:
+            revision.author, revision.created_at = user, now
+            revision.save()
+            dataset.revision = revision
+            dataset.save(update_fields=["revision"])
+            notes[revision.note] = dataset
+    if notes:
+        note, dataset = notes.popitem()
+        text = f"{'edited the data' if notes else note} at {dataset.station}"
+        dataset.home.record(user, text, dataset.get_absolute_url())
+
+
+def last_step(datasets: Sequence[Dataset]) -> list[Dataset]:
+    """Return the datasets that the newest edit in force has changed."""
+    edited = [dataset for dataset in datasets if dataset.current.parent_id]
+    newest = max((dataset.current.created_at for dataset in edited), default=None)
+    return [dataset for dataset in edited if dataset.current.created_at == newest]
+
+
+@transaction.atomic
+def undo(ids: Sequence[int], user: User) -> None:
+    """Take back the newest edit of these datasets. Runs on the older state are current again."""
+    changed = last_step(_locked(ids))
+    if not changed:
+        raise InputError("There is no edit to undo.")
+    for dataset in changed:
+        dataset.revision = dataset.current.parent
+        dataset.save(update_fields=["revision"])
+    dataset.home.record(user, f"undid an edit at {dataset.station}", dataset.get_absolute_url())
+
+
+def _locked(ids: Sequence[int]) -> list[Dataset]:
+    return list(Dataset.objects.select_for_update().filter(pk__in=ids))
+
+
+def _revise(dataset: Dataset, edit: Edit) -> Revision:
+    """Return the unsaved revision after an edit. Its note is empty if nothing changes."""
+    old = dataset.current
+    if edit.system and "system" not in dataset.measured:
+        raise InputError(f"{dataset.label} data have no system to correct.")
+    present = dataset.document().get("system", {})
+    corrected = {name: value for name, value in edit.system.items() if value != present.get(name)}
+    floor = edit.error_floor if "error_floor" in edit.model_fields_set else old.error_floor
+    new = Revision(
+        dataset=dataset,
+        parent=old,
+        masks=old.masks,
+        error_floor=floor,
+        system=old.system | corrected,
+    )
+    sounding = from_document(dataset.document(new), str(dataset))
+
+    start = default_masks(sounding) if edit.reset_masks else old.masks
+    new.masks = {channel: list(reasons) for channel, reasons in start.items()}
+    notes = ["reset the masks"] if new.masks != old.masks else []
+    for verb, points, reason in (("masked", edit.mask, BY_HAND), ("unmasked", edit.unmask, "")):
+        if changes := sum(_mark(new.masks, *each, reason) for each in points.items()):
+            notes.append(f"{verb} {counted(changes, 'point')}")
+    if floor != old.error_floor:
+        notes.append(
+            f"set the error floor to {f'{rounded(100 * floor)} %' if floor else 'automatic'}"
+        )
+    if corrected:
+        notes.append(f"corrected the {listed([name.replace('_', ' ') for name in corrected])}")
+    new.note = listed(notes, 5)[:200]
+    return new
+
+
+def _mark(masks: dict[str, list[str]], channel: str, points: list[int], reason: str) -> int:
+    """Mask or unmask points, and return how many of them change."""
+    if channel not in masks:
+        raise InputError(
+            f'There is no channel "{channel}"; this dataset has {listed(list(masks))}.'
+        )
+    reasons = masks[channel]
+    for point in points:
+        if not 0 <= point < len(reasons):
+            raise InputError(f"There is no point {point}; they run from 0 to {len(reasons) - 1}.")
+    changing = {point for point in points if bool(reasons[point]) != bool(reason)}
+    for point in changing:
+        reasons[point] = reason
+    return len(changing)

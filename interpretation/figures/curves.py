@@ -1,0 +1,78 @@
+"""The measured curves of soundings, in the form in which they are drawn."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from compute.constants import Flags, Floats
+from compute.data.error_floors import floor_in_force
+from compute.data.soundings import MtSounding, Sounding, TemSounding
+
+
+@dataclass(frozen=True)
+class MeasuredCurve:
+    """One channel of a dataset, in an upper and a lower panel. Errors include the floor.
+
+    TEM has the voltage above the apparent resistivity; MT has that above the phase.
+    """
+
+    sounding: Sounding
+    channel: str
+    name: str
+    axis: Floats
+    values: tuple[Floats, Floats]
+    errors: tuple[Floats, Floats]
+    used: Flags
+
+    @property
+    def maskable(self) -> bool:
+        return self.channel in self.sounding.channels
+
+    def reason(self, point: int) -> str:
+        """Say why a point is left out, or nothing if it is used."""
+        masks = (self.sounding.masks or {}).get(self.channel)
+        return "" if self.used[point] else (masks and masks[point]) or "cannot be used"
+
+
+def measured_curves(
+    soundings: Sequence[Sounding], determinant: bool = False
+) -> list[MeasuredCurve]:
+    """Return the curves of a station's soundings, with the MT determinant if asked."""
+    curves = []
+    for sounding in soundings:
+        floor = floor_in_force(sounding, soundings)
+        alike = [each.key for each in soundings if each.method == sounding.method]
+        number = f" {alike.index(sounding.key) + 1}" if len(alike) > 1 else ""
+        if isinstance(sounding, TemSounding):
+            curves.append(_transient(sounding, floor, f"Segment{number}" if number else "Measured"))
+            continue
+        components = list(sounding.channels)
+        components += ["determinant"] if determinant and len(components) > 1 else []
+        curves += [_impedance(sounding, each, floor, number) for each in components]
+    return curves
+
+
+def _transient(sounding: TemSounding, floor: float, name: str) -> MeasuredCurve:
+    time = np.where(sounding.time > 0, sounding.time, np.nan)
+    voltage = sounding.columns["voltage"]
+    size = np.where(voltage == 0, np.nan, abs(voltage))
+    relative = np.fmax(sounding.column("error") / size, floor)
+    resistivity = sounding.apparent_resistivity(time, voltage)
+    errors = (relative * size, 2 / 3 * relative * resistivity)
+    return MeasuredCurve(
+        sounding, "voltage", name, time, (voltage, resistivity), errors, sounding.usable
+    )
+
+
+def _impedance(sounding: MtSounding, component: str, floor: float, number: str) -> MeasuredCurve:
+    curve = sounding.curve(component)
+    errors = (
+        np.fmax(curve.relative_error, floor) * curve.resistivity,
+        np.fmax(curve.phase_error, np.degrees(floor / 2)),
+    )
+    name = ("Determinant" if component == "determinant" else f"Z{component}") + number
+    values = (curve.resistivity, curve.phase)
+    return MeasuredCurve(
+        sounding, component, name, sounding.frequency, values, errors, curve.usable
+    )

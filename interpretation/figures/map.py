@@ -1,0 +1,104 @@
+"""The survey from above."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from compute.constants import Document, Floats
+from interpretation.figures import base
+from interpretation.figures.base import Figure
+from interpretation.models import Profile, Station
+
+_MOST_NAMES = 16
+
+
+def map_figure(
+    stations: Sequence[Station], labels: Mapping[int, str], profiles: Sequence[Profile]
+) -> Figure | None:
+    """Draw the placed stations, grouped by the `labels` of their methods, and the profiles."""
+    placed = [station for station in stations if station.easting is not None]
+    if not placed:
+        return None
+    groups: dict[str, list[Station]] = {}
+    for station in placed:
+        groups.setdefault(labels.get(station.pk, "No data"), []).append(station)
+    lines = [profile for profile in profiles if len(profile.vertices) > 1]
+    traces = [_line(profile) for profile in lines]
+    traces += [
+        {
+            "type": "scatter",
+            "mode": "markers+text" if len(placed) <= _MOST_NAMES else "markers",
+            "name": name,
+            "x": [station.easting for station in group],
+            "y": [station.northing for station in group],
+            "text": [base.plain(station.name) for station in group],
+            "textposition": "top right",
+            "textfont": {"size": 10, "color": base.MUTED},
+            "marker": {
+                "size": 9 if len(placed) < 60 else 7,
+                "color": base.SERIES[index % len(base.SERIES)],
+                "line": {"color": "white", "width": 1},
+            },
+            "customdata": [[station.get_absolute_url()] for station in group],
+            "hovertemplate": "<b>%{text}</b><extra></extra>",
+            "meta": {"link": True},
+        }
+        for index, (name, group) in enumerate(sorted(groups.items()))
+    ]
+    points = np.array([[station.easting, station.northing] for station in placed], float)
+    padding = max(0.12 * np.ptp(points, axis=0).max(), 25.0)
+    east, north = np.array([points.min(axis=0) - padding, points.max(axis=0) + padding]).T.tolist()
+    layout = {
+        "xaxis": base.axis("Easting (m)", range=east, tickformat="d", nticks=7),
+        "yaxis": base.axis("Northing (m)", range=north, tickformat="d", nticks=7, scaleanchor="x"),
+        "annotations": [_name(profile, points) for profile in lines[:20]],
+        "showlegend": True,
+        "dragmode": "pan",
+        "plot_bgcolor": "#fafbfb",
+    }
+    headings = [
+        "Station",
+        "Easting (m)",
+        "Northing (m)",
+        "Latitude (°)",
+        "Longitude (°)",
+        "Elevation (m)",
+    ]
+    rows = [[s.name, s.easting, s.northing, s.latitude, s.longitude, s.elevation] for s in stations]
+    return Figure("map", "Map", traces, layout, lambda: [headings, *rows])
+
+
+def _line(profile: Profile) -> Document:
+    east, north = zip(*profile.vertices, strict=True)
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": east,
+        "y": north,
+        "line": {"color": "#9fb0b8", "width": 1.5},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+
+
+def _name(profile: Profile, stations: Floats) -> Document:
+    """Put a profile's name, as a link, just beyond the end where there is more room."""
+
+    def room(end: Floats) -> float:
+        outwards = (end[0] - end[1]) / max(np.hypot(*(end[0] - end[1])), 1e-9)
+        spot = end[0] + 0.06 * np.ptp(stations, axis=0).max() * outwards
+        return round(np.hypot(*(stations - spot).T).min())
+
+    vertices = np.array(profile.vertices)
+    start, second = max(vertices[:2], vertices[::-1][:2], key=room)
+    east, north = start - second
+    sideways = abs(east) > abs(north)
+    return base.label(
+        f'<a href="{profile.get_absolute_url()}" target="_self">{base.plain(profile.name)}</a>',
+        *start.tolist(),
+        xref="x",
+        yref="y",
+        xanchor=("left" if east > 0 else "right") if sideways else "center",
+        yanchor="middle" if sideways else ("bottom" if north > 0 else "top"),
+        borderpad=8,
+    )

@@ -1,0 +1,183 @@
+"""The stitched resistivity section, with a strip of misfits above it."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from compute.constants import Document
+from interpretation.figures import base
+from interpretation.figures.base import Figure
+from interpretation.figures.colours import ColourScale
+from interpretation.figures.model import layer_table
+from interpretation.sections import Column, Section
+
+MARGIN = {"l": 68, "r": 84, "t": 26, "b": 46, "autoexpand": False}
+_MOST_LABELS = 16
+_HEIGHT = 0.78  # The section's share of the figure.
+
+
+def section_figure(section: Section, scale: ColourScale, depth: float, query: str) -> Figure:
+    """Draw down to `depth`. A click opens the station's page with `query`."""
+    lowest = section.lowest(depth)
+    highest = max(column.elevation for column in section.columns)
+    headroom = 0.045 * (highest - lowest)
+    links = {
+        each.station.pk: f"{each.station.get_absolute_url()}?{query}" for each in section.columns
+    }
+    worst = max(solution.rms for _, solution in section.solved)
+    target = section.solved[0][1].values["target_rms"]
+    exaggeration = base.label(" ", 1, 0, name="exaggeration", xanchor="right", yshift=-44)
+    layout = {
+        "xaxis": distance_axis(section, anchor="y", mirror="all"),
+        "yaxis": base.axis(
+            "Elevation (m)", range=[lowest, highest + headroom], domain=(0, _HEIGHT), showgrid=False
+        ),
+        "yaxis2": base.axis(
+            "RMS",
+            range=[0, 1.15 * max(worst, 1.6 * target)],
+            domain=(0.87, 1),
+            nticks=3,
+            fixedrange=True,
+        ),
+        "coloraxis": scale.axis(len=_HEIGHT, y=0, yanchor="bottom", x=1, xpad=12),
+        "barmode": "overlay",
+        "bargap": 0,
+        "margin": MARGIN,
+        "shapes": [base.level_line(target, "y2")],
+        "annotations": [*_station_labels(section), *compass_labels(section), exaggeration],
+        # The page knows the size in pixels, so it states the exaggeration.
+        "meta": {"exaggeration": not section.profile.by_order},
+    }
+    traces = [
+        _cells(section, lowest, links),
+        *_veil(section, lowest),
+        _markers(section, headroom / 2, links),
+        _misfits(section, links),
+    ]
+    return Figure("section", "Resistivity section", traces, layout, lambda: _table(section))
+
+
+def distance_axis(section: Section, **options: Any) -> Document:
+    title = "Station, in order" if section.profile.by_order else "Distance along the profile (m)"
+    return base.axis(
+        title, range=section.span, showgrid=False, ticks="outside", tickcolor="#c5ced3", **options
+    )
+
+
+def compass_labels(section: Section) -> list[Document]:
+    font = {"size": 13, "color": base.INK, "weight": 600}
+    return [
+        base.label(text, side, 1, xanchor=("left", "right")[side], yanchor="bottom", font=font)
+        for side, text in enumerate(section.compass_ends)
+        if text
+    ]
+
+
+def _station_labels(section: Section) -> Iterator[Document]:
+    """Name as many stations as there is room for."""
+    left, right = section.span
+    longest = max(len(column.station.name) for column in section.columns)
+    room = (right - left) * max(1 / (2 * _MOST_LABELS), (min(longest, 16) + 2) / 125)
+    last = -np.inf
+    for column in section.columns:
+        if column.distance - last >= room:
+            last, name = column.distance, column.station.name
+            text = base.plain(name if len(name) <= 16 else f"{name[:15]}…")
+            font = {"size": 10, "color": base.MUTED}
+            yield base.label(text, column.distance, _HEIGHT, xref="x", yanchor="bottom", font=font)
+
+
+def _cells(section: Section, lowest: float, links: dict[int, str]) -> Document:
+    cells = [(column, *cell) for column in section.columns for cell in column.cells(lowest)]
+    levels = np.log10([value for *_, value in cells]).round(3).tolist()
+    return {
+        "type": "bar",
+        "x": [round((column.left + column.right) / 2, 2) for column, *_ in cells],
+        "width": [round(column.right - column.left, 2) for column, *_ in cells],
+        "base": [round(bottom, 3) for _, _, bottom, _ in cells],
+        "y": [round(top - bottom, 3) for _, top, bottom, _ in cells],
+        "marker": {"color": levels, "coloraxis": "coloraxis", "line": {"width": 0}},
+        "customdata": [
+            [
+                links[each.station.pk],
+                base.plain(each.station.name),
+                float(f"{value:.3g}"),
+                round(each.elevation - top, 1),
+            ]
+            for each, top, _, value in cells
+        ],
+        "hovertemplate": "<b>%{customdata[1]}</b><br>%{customdata[2]} Ωm "
+        "from %{customdata[3]} m depth<extra></extra>",
+        "meta": {"link": True},
+    }
+
+
+def veil_outline(section: Section, lowest: float) -> list[tuple[float, float]]:
+    """Return the depth of investigation along the section, as distance and elevation."""
+    return [
+        (edge, max(column.elevation - solution.depth, lowest))
+        for column, solution in section.solved
+        for edge in (column.left, column.right)
+    ]
+
+
+def _veil(section: Section, lowest: float) -> list[Document]:
+    x, y = (list(each) for each in zip(*veil_outline(section, lowest), strict=True))
+    common = {"type": "scatter", "mode": "lines", "hoverinfo": "skip"}
+    area = {"x": [*x, x[-1], x[0]], "y": [*y, lowest, lowest], "line": {"width": 0}}
+    line = {"x": x, "y": y, "line": {"color": base.INK, "width": 1, "dash": "dot"}}
+    return [common | area | {"fill": "toself", "fillcolor": base.VEIL}, common | line]
+
+
+def _described(column: Column) -> str:
+    fit = f"RMS {column.solution.rms:.2f}" if column.solution else "No model"
+    aside = f"<br>{abs(column.offset):.0f} m off the line" if abs(column.offset) >= 1 else ""
+    return f"<b>{base.plain(column.station.name)}</b><br>{fit}{aside}"
+
+
+def _markers(section: Section, lift: float, links: dict[int, str]) -> Document:
+    columns = section.columns
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": [column.distance for column in columns],
+        "y": [column.elevation + lift for column in columns],
+        "marker": {
+            "symbol": ["triangle-down" if column.solution else "x" for column in columns],
+            "color": [
+                base.INK if column.solution else base.FIT_COLOURS["poor"] for column in columns
+            ],
+            "size": 8 if len(columns) < 80 else 4,
+        },
+        "text": [_described(column) for column in columns],
+        "customdata": [[links[column.station.pk]] for column in columns],
+        "hovertemplate": "%{text}<extra></extra>",
+        "meta": {"link": True},
+    }
+
+
+def _misfits(section: Section, links: dict[int, str]) -> Document:
+    solved = section.solved
+    widest = (section.span[1] - section.span[0]) / 70
+    return {
+        "type": "bar",
+        "yaxis": "y2",
+        "x": [(column.left + column.right) / 2 for column, _ in solved],
+        "y": [solution.rms for _, solution in solved],
+        "width": [min(0.7 * (column.right - column.left), widest) for column, _ in solved],
+        "marker": {"color": [base.FIT_COLOURS[solution.fit] for _, solution in solved]},
+        "hovertext": [_described(column) for column, _ in solved],
+        "customdata": [[links[column.station.pk]] for column, _ in solved],
+        "hovertemplate": "%{hovertext}<extra></extra>",
+        "meta": {"link": True},
+    }
+
+
+def _table(section: Section) -> Iterator[Sequence[Any]]:
+    for index, (column, solution) in enumerate(section.solved):
+        headings, *layers = layer_table(solution)
+        if not index:
+            yield ["Station", "Distance (m)", "Elevation (m)", "RMS", *headings]
+        for layer in layers:
+            yield [column.station.name, column.distance, column.elevation, solution.rms, *layer]

@@ -1,0 +1,227 @@
+"""A station's data with error bars, the model's response over them, and the residuals."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from compute.constants import Document, Floats
+from compute.data.documents import numbers
+from compute.data.soundings import TemSounding
+from interpretation.figures import base
+from interpretation.figures.base import Figure
+from interpretation.figures.curves import MeasuredCurve
+from interpretation.results import Solution
+from interpretation.wording import rounded, with_prefix
+
+_AXES = {"tem": ("Time after turn-off", "s"), "mt": ("Frequency", "Hz")}
+_PANELS = {
+    "tem": (("Voltage", "V/(A·m²)"), ("Late-time ρa", "Ωm")),
+    "mt": (("Apparent resistivity", "Ωm"), ("Phase", "°")),
+}
+_MASKED = "#b4bec4"
+
+
+@dataclass(frozen=True)
+class _Fit:
+    """The response to one curve in one panel, with residuals where that panel was fitted."""
+
+    curve: MeasuredCurve
+    panel: int
+    axis: Floats
+    response: Floats
+    residual: Floats | None
+
+
+def sounding_figure(curves: Sequence[MeasuredCurve], solution: Solution | None) -> Figure:
+    """Draw curves of one method."""
+    first = curves[0].sounding
+    fits = list(_fits(curves, solution)) if solution else []
+    colours = {id(curve): _colour(curve, index) for index, curve in enumerate(curves)}
+    traces = [
+        trace
+        for curve in curves
+        for panel in (0, 1)
+        for trace in _points(curve, panel, colours[id(curve)])
+    ]
+    for fit in fits:
+        traces.append(_response(fit, legend=fit is fits[0]))
+        if fit.residual is not None:
+            traces.append(_residuals(fit, colours[id(fit.curve)]))
+    return Figure(
+        f"{first.method}-sounding",
+        f"{first.label} data{' and response' if fits else ''}",
+        traces,
+        _layout(curves, fits),
+        lambda: _table(curves, fits),
+    )
+
+
+def _colour(curve: MeasuredCurve, index: int) -> str:
+    return base.SERIES[index % len(base.SERIES)] if curve.maskable else base.INK
+
+
+def _fits(curves: Sequence[MeasuredCurve], solution: Solution) -> Iterator[_Fit]:
+    values = solution.values
+    by_channel = {(curve.sounding.key, curve.channel): curve for curve in curves}
+    for data, *lists in zip(values["data"], values["response"], values["residual"], strict=True):
+        channel = "voltage" if data["quantity"] == "voltage" else data["component"]
+        if curve := by_channel.get((data["dataset"], channel)):
+            order = np.argsort(data["axis"])
+            axis, response, residual = (np.array(each)[order] for each in (data["axis"], *lists))
+            yield _Fit(curve, int(data["quantity"] == "phase"), axis, response, residual)
+            if isinstance(curve.sounding, TemSounding):
+                yield _Fit(
+                    curve, 1, axis, curve.sounding.apparent_resistivity(axis, response), None
+                )
+
+
+def _is_logarithmic(curve: MeasuredCurve, panel: int) -> bool:
+    return curve.sounding.method == "tem" or panel == 0
+
+
+def _points(curve: MeasuredCurve, panel: int, colour: str) -> Iterator[Document]:
+    """Yield the used points, then the masked ones. Negative voltages are drawn as triangles."""
+    method, logarithmic = curve.sounding.method, _is_logarithmic(curve, panel)
+    values, errors = curve.values[panel], curve.errors[panel]
+    size = abs(values) if logarithmic else values
+    present = np.isfinite(curve.axis) & np.isfinite(size) & ((size > 0) | (not logarithmic))
+    for used in (True, False) if curve.maskable else (True,):
+        chosen = np.flatnonzero(present & (curve.used == used))
+        if not len(chosen):
+            continue
+        shape = "circle" if curve.maskable else "diamond"
+        trace: Document = {
+            "type": "scatter",
+            "mode": "markers",
+            "name": curve.name,
+            "legendgroup": curve.name,
+            "showlegend": used and panel == 0,
+            "x": curve.axis[chosen].tolist(),
+            "y": size[chosen].tolist(),
+            "yaxis": ("y", "y2")[panel],
+            "customdata": [[point] for point in chosen.tolist()],
+            "text": [
+                f"{with_prefix(curve.axis[point], _AXES[method][1])}: "
+                f"{values[point]:.4g} {_PANELS[method][panel][1]}"
+                + ("" if used else f"<br>Masked: {base.plain(curve.reason(point))}")
+                for point in chosen
+            ],
+            "hovertemplate": f"%{{text}}<extra>{curve.name}</extra>",
+            "marker": {
+                "size": 7 if curve.maskable else 5,
+                "color": colour if used else "white",
+                "line": {"color": "white" if used else _MASKED, "width": 0.5 if used else 1.5},
+                "symbol": np.where(curve.values[0][chosen] < 0, "triangle-down", shape).tolist(),
+            },
+        }
+        if curve.maskable:
+            trace["meta"] = {"dataset": curve.sounding.key, "channel": curve.channel, "used": used}
+        if used:
+            below = np.minimum(errors, 0.9 * size) if logarithmic else errors
+            trace["error_y"] = {
+                "array": numbers(errors[chosen]),
+                "arrayminus": numbers(below[chosen]),
+                **{"symmetric": False, "color": colour, "thickness": 1, "width": 0},
+            }
+        yield trace
+
+
+def _response(fit: _Fit, legend: bool) -> Document:
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": "Model response",
+        "legendgroup": "response",
+        "showlegend": legend,
+        "x": fit.axis.tolist(),
+        "y": numbers(abs(fit.response)),
+        "yaxis": ("y", "y2")[fit.panel],
+        "line": {"color": base.INK, "width": 1.4},
+        "hoverinfo": "skip",
+    }
+
+
+def _residuals(fit: _Fit, colour: str) -> Document:
+    assert fit.residual is not None
+    quantity = _PANELS[fit.curve.sounding.method][fit.panel][0]
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "showlegend": False,
+        "legendgroup": fit.curve.name,
+        "x": fit.axis.tolist(),
+        "y": fit.residual.tolist(),
+        "yaxis": "y3",
+        "marker": {"size": 5, "color": colour, "symbol": ("circle", "square-open")[fit.panel]},
+        "hovertemplate": f"{quantity}: %{{y:.2f}} σ<extra>{fit.curve.name}</extra>",
+    }
+
+
+def _layout(curves: Sequence[MeasuredCurve], fits: list[_Fit]) -> Document:
+    method = curves[0].sounding.method
+    title, unit = _AXES[method]
+    domains = ((0.58, 1), (0.19, 0.55)) if fits else ((0.47, 1), (0, 0.43))
+    upper, lower = (f"{name} ({each})" for name, each in _PANELS[method])
+    limits = base.log_range(np.concatenate([curve.axis for curve in curves]))
+    sizes = np.concatenate([abs(curve.values[0]) for curve in curves])
+    layout: Document = {
+        "showlegend": True,
+        # Frequency falls to the right, so that both methods look deeper from left to right.
+        "xaxis": base.log_axis(
+            title,
+            limits[:: -1 if method == "mt" else 1],
+            lambda value: with_prefix(value, unit),
+            anchor="y3" if fits else "y2",
+            mirror="all",
+        ),
+        "yaxis": base.log_axis(
+            upper,
+            base.log_range(sizes, 1.0),
+            base.power_of_ten if method == "tem" else rounded,
+            domain=domains[0],
+        ),
+    }
+    if method == "tem":
+        used = np.concatenate([curve.values[1][curve.used] for curve in curves])
+        layout["yaxis2"] = base.log_axis(
+            lower, base.log_range(used, 0.7), most=6, domain=domains[1]
+        )
+    else:
+        phases = np.concatenate([[0, 90], *(curve.values[1] for curve in curves)])
+        span = [np.nanmin(phases) - 3, np.nanmax(phases) + 3]
+        step = 15 if span[1] - span[0] < 130 else 45
+        layout["yaxis2"] = base.axis(lower, range=span, dtick=step, domain=domains[1])
+    if fits:
+        worst = max(abs(fit.residual).max() for fit in fits if fit.residual is not None)
+        reach = max(3.0, 1.2 * float(worst))
+        layout["yaxis3"] = base.axis(
+            "Residual (σ)", range=[-reach, reach], nticks=4, domain=(0, 0.16)
+        )
+        layout["shapes"] = [base.level_line(level, "y3") for level in (-1, 1)]
+    return layout
+
+
+def _table(curves: Sequence[MeasuredCurve], fits: list[_Fit]) -> Iterator[Sequence[Any]]:
+    method = curves[0].sounding.method
+    headings = ["Curve", "{} ({})".format(*_AXES[method])]
+    for name, unit in _PANELS[method]:
+        headings += [f"{name}{suffix} ({unit})" for suffix in ("", " error", " response")]
+    yield [*headings, "Masked"]
+    for curve in curves:
+        responses = {
+            (fit.panel, at): value
+            for fit in fits
+            if fit.curve is curve
+            for at, value in zip(fit.axis, fit.response, strict=True)
+        }
+        for point, at in enumerate(curve.axis):
+            row = [curve.name, at]
+            for panel in (0, 1):
+                row += [
+                    curve.values[panel][point],
+                    curve.errors[panel][point],
+                    responses.get((panel, at)),
+                ]
+            yield [*row, curve.reason(point)]

@@ -1,0 +1,51 @@
+"""The methods that a set of datasets offers. A key such as "mt+tem" stands for both together."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from django.db.models import QuerySet
+
+from interpretation.models import Dataset
+
+
+@dataclass(frozen=True)
+class Method:
+    key: str
+    label: str
+
+    @property
+    def parts(self) -> list[str]:
+        return self.key.split("+")
+
+
+def key_of(methods: Iterable[str]) -> str:
+    return "+".join(sorted(set(methods)))
+
+
+def offered(datasets: QuerySet[Dataset]) -> list[Method]:
+    """Return each method, and all of them together if any station has more than one."""
+    labels: dict[str, set[str]] = {}
+    at_station: dict[int, set[str]] = {}
+    for station, method, label in datasets.order_by("method").values_list(
+        "station", "method", "label"
+    ):
+        labels.setdefault(method, set()).add(label)
+        at_station.setdefault(station, set()).add(method)
+    methods = [Method(method, "/".join(sorted(names))) for method, names in labels.items()]
+    if any(len(each) > 1 for each in at_station.values()):
+        methods.append(Method(key_of(labels), " + ".join(method.label for method in methods)))
+    return methods
+
+
+def choose(methods: list[Method], wanted: str | None) -> Method | None:
+    """Return the wanted method or else the first. In a URL, "+" may have become a space."""
+    key = (wanted or "").replace(" ", "+")
+    return next((method for method in methods if method.key == key), next(iter(methods), None))
+
+
+def select(datasets: QuerySet[Dataset], method: Method) -> QuerySet[Dataset]:
+    """Return the datasets of a method, at the stations that have every part of it."""
+    chosen = datasets.filter(method__in=method.parts)
+    for part in method.parts if len(method.parts) > 1 else ():
+        chosen = chosen.filter(station__in=datasets.filter(method=part).values("station"))
+    return chosen

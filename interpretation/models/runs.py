@@ -1,0 +1,135 @@
+"""Runs, their parts, and the model that stands for each station."""
+
+from django.db import models
+from django.db.models import Avg, Exists, F, OuterRef, Q
+from django.urls import reverse
+
+from compute.constants import Document
+from compute.kinds import KINDS
+from interpretation.models.accounts import User
+from interpretation.models.base import CompressedJSONField, SurveyRecord
+from interpretation.models.datasets import Dataset, Revision
+from interpretation.models.places import Profile, Station
+from interpretation.models.surveys import Survey
+
+
+class State(models.TextChoices):
+    QUEUED = "queued"
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+OPEN = (State.QUEUED, State.RUNNING)
+
+
+class Run(SurveyRecord):
+    """One computation, with all that is needed to repeat it. Once finished it does not change."""
+
+    survey = models.ForeignKey(Survey, models.CASCADE, related_name="runs")
+    profile = models.ForeignKey(Profile, models.SET_NULL, null=True, related_name="runs")
+    kind = models.CharField(max_length=50)
+    title = models.CharField(max_length=400)
+    method = models.CharField(max_length=50, blank=True, help_text='Of the data, joined by "+".')
+    settings = models.JSONField()
+    code_version = models.CharField(max_length=50)
+    state = models.CharField(max_length=20, choices=State, default=State.QUEUED, db_index=True)
+    error = models.TextField(blank=True)
+    log = models.TextField(blank=True)
+    result = CompressedJSONField(null=True)
+    created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+    finished_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("run", args=[self.pk])
+
+    @property
+    def kind_title(self) -> str:
+        return KINDS[self.kind].title
+
+    @property
+    def is_open(self) -> bool:
+        return self.state in OPEN
+
+    @property
+    def progress(self) -> float:
+        """The share that is done, from 0 to 1."""
+        return self.parts.aggregate(mean=Avg("progress"))["mean"] if self.is_open else 1.0
+
+    @property
+    def out_of_date(self) -> bool:
+        return self.parts.filter(inputs_changed()).exists()
+
+
+class Part(SurveyRecord):
+    """The work of one task: for a 1D inversion, one station."""
+
+    parents = ("run", "survey")
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="parts")
+    label = models.CharField(max_length=200, blank=True)
+    station = models.ForeignKey(Station, models.CASCADE, null=True, related_name="parts")
+    method = models.CharField(max_length=50, blank=True)
+    revisions = models.ManyToManyField(Revision, related_name="parts")
+    state = models.CharField(max_length=20, choices=State, default=State.QUEUED, db_index=True)
+    progress = models.FloatField(default=0.0)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    # When its message was sent, or its worker last gave a sign of life.
+    touched_at = models.DateTimeField(db_index=True)
+    error = models.TextField(blank=True)
+    result = CompressedJSONField(null=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.label
+
+    def documents(self) -> list[Document]:
+        """Return the part's datasets exactly as they were when the run was started."""
+        revisions = self.revisions.select_related("dataset").order_by("dataset_id")
+        return [each.dataset.document(each) | {"station": self.label} for each in revisions]
+
+
+def inputs_changed(path: str = "") -> Q:
+    """Match parts, reached by `path`, whose datasets have since been edited, deleted or joined."""
+    edited = Revision.objects.filter(parts=OuterRef(f"{path}pk")).filter(
+        ~Q(dataset__revision=F("pk")) | Q(dataset__deleted_at__isnull=False)
+    )
+    joined = Dataset.objects.alias(
+        methods=models.ExpressionWrapper(OuterRef(f"{path}method"), models.CharField())
+    ).filter(
+        station=OuterRef(f"{path}station"),
+        deleted_at=None,
+        created_at__gt=OuterRef(f"{path}run__created_at"),
+        methods__contains=F("method"),
+    )
+    return Q(Exists(edited)) | Q(Exists(joined))
+
+
+class CurrentModel(SurveyRecord):
+    """The model that sections show for a station: its newest, or one that somebody adopted."""
+
+    parents = ("station", "survey")
+
+    station = models.ForeignKey(Station, models.CASCADE, related_name="current_models")
+    method = models.CharField(max_length=50)
+    part = models.ForeignKey(Part, models.CASCADE, related_name="+")
+    point = models.PositiveSmallIntegerField(
+        null=True, help_text="Index on the L-curve. Null for the run's own choice."
+    )
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["station", "method"], name="one_model_each")]
+
+    def __str__(self) -> str:
+        return f"{self.method} model of {self.station}"

@@ -1,0 +1,1 @@
+"""Starting, executing and recovering runs. The rows are the truth, not the broker."""

@@ -1,0 +1,155 @@
+"""Starting, repeating and cancelling runs."""
+
+from collections.abc import Collection, Iterable
+from typing import Any
+
+from django.conf import settings as site
+from django.db import transaction
+from django.db.models import Count, Q, QuerySet
+from django.utils import timezone
+
+from compute import InputError
+from compute.constants import Document
+from compute.jobs import JOB_FORMAT
+from compute.kinds import find_kind
+from interpretation import methods
+from interpretation.models import Dataset, Part, Profile, Run, State, Station, Survey, User
+from interpretation.models.runs import OPEN
+from interpretation.runs.tasks import send
+from interpretation.wording import counted
+
+Scope = Survey | Profile | Station
+
+
+def datasets_of(scope: Scope) -> QuerySet[Dataset]:
+    """Return the datasets of a survey, a profile or a station."""
+    lookup = {Survey: "station__survey", Profile: "station__profiles", Station: "station"}
+    return Dataset.objects.alive().filter(**{lookup[type(scope)]: scope})
+
+
+@transaction.atomic
+def start(
+    survey: Survey,
+    user: User,
+    kind_name: str,
+    settings: Any,
+    datasets: Iterable[Dataset],
+    profile: Profile | None = None,
+) -> Run:
+    """Record a run on the datasets as they are now. Its parts are sent once that is committed."""
+    kind, inputs = find_kind(kind_name), list(datasets)
+    checked = kind.check(settings, [dataset.method for dataset in inputs])
+    stations = {dataset.station for dataset in inputs}
+    profile = profile or _profile_through(survey, stations)
+    run = Run.objects.create(
+        survey=survey,
+        profile=profile,
+        kind=kind.name,
+        title=_title(kind.title, inputs, stations, profile),
+        method=methods.key_of(dataset.method for dataset in inputs),
+        settings=checked.model_dump(mode="json"),
+        code_version=site.CODE_VERSION,
+        created_by=user,
+    )
+
+    plans = kind.split([dataset.station.name for dataset in inputs])
+    groups = [[inputs[index] for index in plan.datasets] for plan in plans]
+    parts = Part.objects.bulk_create(
+        Part(
+            run=run,
+            label=plan.label,
+            station=group[0].station if len({each.station_id for each in group}) == 1 else None,
+            method=methods.key_of(dataset.method for dataset in group),
+            touched_at=timezone.now(),
+        )
+        for plan, group in zip(plans, groups, strict=True)
+    )
+    links: Any = Part.revisions.through
+    links.objects.bulk_create(
+        links(part_id=part.pk, revision_id=dataset.revision_id)
+        for part, group in zip(parts, groups, strict=True)
+        for dataset in group
+    )
+    survey.record(user, f"started the {run}", run.get_absolute_url())
+    transaction.on_commit(lambda: send(run.parts.all()))
+    return run
+
+
+@transaction.atomic
+def start_on(scope: Scope, user: User, kind: str, settings: Any, method: str | None) -> list[Run]:
+    """Start a run for one method or each method. A survey gets runs profile by profile."""
+    everything = datasets_of(scope).select_related("station").defer("measured")
+    groups: list[tuple[Profile | None, QuerySet[Dataset]]]
+    if isinstance(scope, Survey):
+        lines = scope.profiles.alive()
+        groups = [(line, everything.filter(station__profiles=line)) for line in lines]
+        groups.append((None, everything.exclude(station__profiles__in=lines)))
+    else:
+        groups = [(scope if isinstance(scope, Profile) else None, everything)]
+    runs = [
+        start(scope.home, user, kind, settings, methods.select(datasets, offered), profile)
+        for profile, datasets in groups
+        for offered in methods.offered(datasets)
+        if (offered.key == method if method else len(offered.parts) == 1)
+    ]
+    if not runs:
+        raise InputError(f"{scope} has no {f'{method} ' if method else ''}data. Import some first.")
+    return runs
+
+
+def repeat(run: Run, user: User, stations: Collection[int] = ()) -> Run:
+    """Start a run with the same settings, on its datasets as they are now and any added since.
+
+    With the ids of `stations`, only those are run again.
+    """
+    used = Q(pk__in=run.parts.values("revisions__dataset"))
+    added = Q(
+        station__in=run.parts.values("station"),
+        method__in=run.method.split("+"),
+        created_at__gt=run.created_at,
+    )
+    datasets = Dataset.objects.alive().filter(used | added)
+    profile = run.profile if run.profile and not run.profile.deleted_at else None
+    if stations:
+        datasets, profile = datasets.filter(station__in=stations), None
+    return start(
+        run.survey, user, run.kind, run.settings, datasets.select_related("station"), profile
+    )
+
+
+@transaction.atomic
+def cancel(run: Run, user: User) -> None:
+    """Stop a run. One that has already ended stays as it is."""
+    still_open = Run.objects.filter(pk=run.pk, state__in=OPEN)
+    if still_open.update(state=State.CANCELLED, finished_at=timezone.now()):
+        run.parts.filter(state__in=OPEN).update(state=State.CANCELLED)
+        run.survey.record(user, f"cancelled the {run}", run.get_absolute_url())
+    run.refresh_from_db()
+
+
+def job_of(run: Run) -> Document:
+    """Return the job that makes `emweb compute` reproduce a run."""
+    return {
+        "format": JOB_FORMAT,
+        "code_version": run.code_version,
+        "kind": run.kind,
+        "settings": run.settings,
+        "datasets": [each for part in run.parts.defer("result") for each in part.documents()],
+    }
+
+
+def _profile_through(survey: Survey, stations: set[Station]) -> Profile | None:
+    if len(stations) < 2:
+        return None
+    touching = survey.profiles.alive().filter(stops__station__in=stations)
+    return touching.annotate(held=Count("stops")).filter(held=len(stations)).order_by("pk").first()
+
+
+def _title(
+    kind: str, inputs: list[Dataset], stations: set[Station], profile: Profile | None
+) -> str:
+    if not inputs:
+        return kind
+    labels = " + ".join(sorted({dataset.label for dataset in inputs}))
+    where = inputs[0].station if len(stations) == 1 else counted(len(stations), "station")
+    return f"{labels} {kind} of {profile or where}"

@@ -1,0 +1,34 @@
+"""Filters that every template may use."""
+
+from datetime import datetime
+
+from django import template
+from django.utils import timezone
+from django.utils.html import format_html
+from django.utils.timesince import timesince
+
+from interpretation import wording
+
+register = template.Library()
+register.filter("counted", wording.counted)
+register.filter("listed", lambda items: wording.listed([str(item) for item in items]))
+
+
+@register.filter
+def figures(value: float | None, digits: int = 3) -> str:
+    """Write a number to a few significant figures, or a dash if there is none."""
+    return "–" if value is None else wording.rounded(value, digits)
+
+
+@register.filter
+def metres(value: float | None, digits: int = 2) -> str:
+    return "–" if value is None else wording.length(value, digits)
+
+
+@register.filter
+def ago(moment: datetime) -> str:
+    """Write how long ago something happened, with the exact time as a tooltip."""
+    recent = (timezone.now() - moment).total_seconds() < 60
+    words = "just now" if recent else f"{timesince(moment, depth=1)} ago"
+    exact = f"{moment:%Y-%m-%d %H:%M} UTC"
+    return format_html('<time datetime="{}" title="{}">{}</time>', moment.isoformat(), exact, words)

@@ -1,0 +1,1 @@
+"""The pages. Each view fetches through `access`, calls one service, and renders."""

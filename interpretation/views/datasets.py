@@ -1,0 +1,77 @@
+"""Editing the data of a station, and downloading their source."""
+
+from urllib.parse import urlencode
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_POST, require_safe
+
+from compute import InputError
+from compute.constants import Document
+from compute.errors import validate
+from interpretation import downloads, editing, methods
+from interpretation.access import fetch
+from interpretation.forms.records import DatasetForm
+from interpretation.models import Dataset, Role, SourceFile, Station
+from interpretation.runs.starting import datasets_of
+from interpretation.views.common import Request, refusals, whole_number
+
+
+@require_POST
+def edit_data(request: Request, pk: int) -> HttpResponse:
+    """Apply one step to the station's datasets of a method: an edit, or an undo."""
+    station = fetch(request.user, Station, pk, Role.EDITOR)
+    method = methods.choose(methods.offered(datasets_of(station)), request.POST.get("method"))
+    if method is None:
+        raise Http404
+    datasets = {each.pk: each for each in methods.select(datasets_of(station), method)}
+    with refusals(request):
+        if "undo" in request.POST:
+            editing.undo(list(datasets), request.user)
+        else:
+            changes = _changes(request, datasets)
+            edits = {key: validate(editing.Edit, each, "edit") for key, each in changes.items()}
+            editing.apply(edits, request.user)
+    return redirect(f"{station.get_absolute_url()}?{urlencode({'method': method.key})}")
+
+
+@require_safe
+def source_file(request: Request, pk: int) -> HttpResponse:
+    return downloads.source_file(fetch(request.user, SourceFile, pk))
+
+
+def _changes(request: Request, datasets: dict[int, Dataset]) -> dict[int, Document]:
+    """Read the edit of each dataset. Points are named "dataset:channel:index"."""
+    posted, form = request.POST, DatasetForm(request.POST)
+    if not form.is_valid():
+        raise InputError(
+            " ".join(f"{field.label}: {error}" for field in form for error in field.errors)
+        )
+    only = whole_number(posted.get("dataset"))
+    changes: dict[int, Document] = {key: {} for key in datasets if only in (None, key)}
+    for key, change in changes.items():
+        change["reset_masks"] = "reset" in posted
+        if "error_floor" in posted:
+            change["error_floor"] = form.cleaned_data["error_floor"]
+        change["system"] = {
+            name: form.cleaned_data[name] or 0.0 for name in ("ramp", "delay") if name in posted
+        }
+        points = {action: _points(posted.getlist(action), key) for action in ("mask", "unmask")}
+        if "checklist" in posted:  # Unticked boxes are not sent, so every other point is masked.
+            points["mask"] = {
+                channel: [
+                    n for n in range(len(reasons)) if n not in points["unmask"].get(channel, ())
+                ]
+                for channel, reasons in datasets[key].current.masks.items()
+            }
+        change |= points
+    return changes
+
+
+def _points(names: list[str], dataset: int) -> dict[str, list[int]]:
+    points: dict[str, list[int]] = {}
+    for name in names:
+        owner, channel, index = [*name.split(":"), "", ""][:3]
+        if whole_number(owner) == dataset:
+            points.setdefault(channel, []).append(whole_number(index) or 0)
+    return points

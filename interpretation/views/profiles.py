@@ -1,0 +1,124 @@
+"""A profile: its section and pseudosection, and the choice of its stations."""
+
+from urllib.parse import urlencode
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_safe
+
+from compute.constants import Document
+from compute.data.soundings import Sounding
+from interpretation import methods, profiles, sections
+from interpretation.access import fetch
+from interpretation.figures.base import Figure, round_values
+from interpretation.figures.colours import ColourScale
+from interpretation.figures.pseudosection import pseudosection_figure
+from interpretation.figures.section import section_figure
+from interpretation.figures.thumbnail import thumbnail
+from interpretation.forms.records import ProfileForm
+from interpretation.models import CurrentModel, Profile, Role, State, Survey
+from interpretation.models.runs import OPEN
+from interpretation.runs.starting import datasets_of
+from interpretation.sections import Section
+from interpretation.views.common import Request, page, posted, refusals, whole_number
+
+_COMPONENTS = {"determinant": "Determinant", "xy": "xy", "yx": "yx"}
+
+
+@require_safe
+def profile_page(request: Request, pk: int) -> HttpResponse:
+    profile = fetch(request.user, Profile, pk)
+    offered = methods.offered(datasets_of(profile))
+    method = methods.choose(offered, request.GET.get("method") or _best_inverted(profile))
+    if method is None:
+        return page(request, "profiles/profile.html", profile, profile=profile)
+
+    section, scale = sections.current(profile, method), ColourScale.of(profile.survey)
+    figure, depths = drawn_section(request, section, scale, urlencode({"method": method.key}))
+    soundings: dict[str, dict[int, list[Sounding]]] = {part: {} for part in method.parts}
+    for dataset in methods.select(datasets_of(profile), method).select_related("revision"):
+        soundings[dataset.method].setdefault(dataset.station_id, []).append(dataset.sounding())
+    tensors = any(
+        len(each.channels) > 1 for group in soundings.get("mt", {}).values() for each in group
+    )
+    component = request.GET.get("component", "")
+    component = component if tensors and component in _COMPONENTS else "determinant"
+    pseudosections = [
+        pseudosection_figure(section, each, scale, component) for each in soundings.values()
+    ]
+
+    latest = profile.runs.filter(method=method.key).defer("result").first()
+    working = profile.survey.runs.filter(state__in=OPEN, parts__station__profiles=profile)
+    failures = latest.parts.filter(state=State.FAILED).defer("result") if latest else []
+    # A failure is old news once the station has been inverted again.
+    newer = {
+        column.station.pk
+        for column, each in section.solved
+        if latest and each.part.run_id > latest.pk
+    }
+    return page(
+        request,
+        "profiles/profile.html",
+        profile,
+        [figure, *pseudosections],
+        profile=profile,
+        methods=offered,
+        method=method,
+        section=section,
+        length=section.columns[-1].distance - section.columns[0].distance,
+        pseudosections=list(filter(None, pseudosections)),
+        components=_COMPONENTS if tensors else {},
+        component=component,
+        open_runs=working.defer("result").distinct(),
+        latest=latest,
+        failures=[part for part in failures if part.station_id not in newer],
+        **depths,
+    )
+
+
+def drawn_section(
+    request: Request, section: Section, scale: ColourScale, query: str
+) -> tuple[Figure | None, Document]:
+    """Return the section down to the depth in the address, and the depths to choose from."""
+    if not section.solved:
+        return None, {}
+    natural = section.natural_depth
+    depth = whole_number(request.GET.get("depth"))
+    choices = [round(each) for each in round_values(max(natural / 30, 2), max(2.5 * natural, 5), 7)]
+    return section_figure(section, scale, depth or natural, query), {
+        "depths": choices,
+        "depth": depth,
+    }
+
+
+@require_safe
+def profile_picture(request: Request, pk: int) -> HttpResponse:
+    profile = fetch(request.user, Profile, pk)
+    method = methods.choose(methods.offered(datasets_of(profile)), _best_inverted(profile))
+    section = method and sections.current(profile, method)
+    if not section or not section.solved:
+        raise Http404
+    picture = thumbnail(section, ColourScale.of(profile.survey))
+    return HttpResponse(picture, content_type="image/svg+xml")
+
+
+def new_profile(request: Request, pk: int) -> HttpResponse:
+    return _edit(request, Profile(survey=fetch(request.user, Survey, pk, Role.EDITOR)))
+
+
+def edit_profile(request: Request, pk: int) -> HttpResponse:
+    return _edit(request, fetch(request.user, Profile, pk, Role.EDITOR))
+
+
+def _edit(request: Request, profile: Profile) -> HttpResponse:
+    form = ProfileForm(profile, posted(request))
+    if form.is_valid():
+        with refusals(form):
+            return redirect(profiles.save(profile, request.user, form.cleaned_data))
+    return page(request, "profiles/edit.html", profile, profile=profile, form=form)
+
+
+def _best_inverted(profile: Profile) -> str | None:
+    """Return the method to open a profile with: the one that was inverted last."""
+    models = CurrentModel.objects.alive().filter(station__profiles=profile)
+    return models.order_by("-part").values_list("method", flat=True).first()

@@ -1,0 +1,188 @@
+"""A station: its curves, the edits on them, and its model."""
+
+from collections.abc import Sequence
+from urllib.parse import urlencode
+
+import numpy as np
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_POST, require_safe
+
+from compute import InputError
+from compute.constants import Document
+from compute.data.error_floors import floor_in_force
+from compute.data.soundings import Sounding, TemSounding
+from interpretation import editing, methods, results, stations
+from interpretation.access import fetch
+from interpretation.descriptions import coverage, instrument, place
+from interpretation.figures.colours import ColourScale
+from interpretation.figures.curves import MeasuredCurve, measured_curves
+from interpretation.figures.model import l_curve_figure, model_figure
+from interpretation.figures.sounding import sounding_figure
+from interpretation.forms.records import DatasetForm, StationForm
+from interpretation.models import Dataset, Role, Run, State, Station
+from interpretation.models.runs import OPEN
+from interpretation.results import Solution
+from interpretation.runs.starting import datasets_of
+from interpretation.views.common import Request, page, posted, refusals, whole_number
+from interpretation.wording import rounded, with_prefix
+
+
+@require_safe
+def station_page(request: Request, pk: int) -> HttpResponse:
+    station = fetch(request.user, Station, pk)
+    offered = methods.offered(datasets_of(station))
+    shown = _asked_for(request, station)
+    method = methods.choose(offered, shown.part.method if shown else request.GET.get("method"))
+    context = {"station": station, "place": place(station.position), "methods": offered}
+    if method is None:
+        return page(request, "stations/station.html", station, **context)
+
+    current = results.current([station], method.key).get(station.pk)
+    shown = shown or current
+    datasets = list(
+        methods.select(datasets_of(station), method)
+        .select_related("revision__author", "source")
+        .defer("source__content")
+    )
+    soundings = [dataset.sounding() for dataset in datasets]
+    fitted = {each["component"] for each in shown.values["data"]} if shown else set()
+    curves = measured_curves(soundings, determinant="determinant" in fitted)
+    curve_figures = [
+        sounding_figure([each for each in curves if each.sounding.method == part], shown)
+        for part in method.parts
+    ]
+    figures = list(curve_figures)
+    if shown:
+        figures.append(model_figure(shown, ColourScale.of(station.survey)))
+        context |= _about_solution(station, shown, current)
+        if "l_curve" in shown.values:
+            figures.append(l_curve_figure(shown, lambda point: _address(station, shown, point)))
+
+    parts = station.parts.filter(method=method.key).defer("result")
+    latest = parts.last()
+    floors = {dataset.current.error_floor for dataset in datasets}
+    return page(
+        request,
+        "stations/station.html",
+        station,
+        figures,
+        method=method,
+        curve_figures=curve_figures,
+        datasets=[
+            _about_dataset(*pair, soundings, curves)
+            for pair in zip(datasets, soundings, strict=True)
+        ],
+        floor_form=DatasetForm(initial={"error_floor": floors.pop() if len(floors) == 1 else None}),
+        undoable=editing.last_step(datasets),
+        open_runs=station.survey.runs.filter(state__in=OPEN, parts__in=parts),
+        failure=latest if latest and latest.state == State.FAILED else None,
+        history=parts.filter(run__state=State.DONE, state=State.DONE)
+        .select_related("run__created_by")
+        .defer("run__result")
+        .reverse()[:8],
+        **context | _neighbours(station, method),
+    )
+
+
+def edit_station(request: Request, pk: int) -> HttpResponse:
+    station = fetch(request.user, Station, pk, Role.EDITOR)
+    form = StationForm(station, posted(request))
+    if form.is_valid():
+        with refusals(form):
+            stations.update(Station.objects.get(pk=pk), request.user, form.cleaned_data)
+            return redirect(station)
+    return page(request, "stations/edit.html", station, station=station, form=form)
+
+
+@require_POST
+def adopt(request: Request, pk: int) -> HttpResponse:
+    station = fetch(request.user, Station, pk, Role.EDITOR)
+    run = fetch(request.user, Run, whole_number(request.POST.get("run")) or 0)
+    with refusals(request):
+        results.adopt(station, request.user, run, whole_number(request.POST.get("point")))
+        messages.success(request, "Sections now show this model.")
+    return redirect(f"{station.get_absolute_url()}?{urlencode({'method': run.method})}")
+
+
+def _asked_for(request: Request, station: Station) -> Solution | None:
+    """Return the model that the address names by its run and its point on the L-curve."""
+    run_id = whole_number(request.GET.get("run"))
+    if run_id is None:
+        return None
+    solution = results.of_run(fetch(request.user, Run, run_id), station).get(station.pk)
+    try:
+        return solution and results.at_point(solution, whole_number(request.GET.get("point")))
+    except InputError:
+        raise Http404 from None
+
+
+def _address(station: Station, solution: Solution, point: int) -> str:
+    return f"{station.get_absolute_url()}?run={solution.part.run_id}&point={point}"
+
+
+def _about_solution(station: Station, shown: Solution, current: Solution | None) -> Document:
+    values, earth = shown.values, shown.earth
+    about = {
+        "solution": shown,
+        "is_current": current and (current.part, current.point) == (shown.part, shown.point),
+    }
+    if "l_curve" in values:
+        for name, point in (("smoother", values["chosen"] - 1), ("rougher", values["chosen"] + 1)):
+            about[name] = 0 <= point < len(values["l_curve"]) and _address(station, shown, point)  # type: ignore[assignment]
+        return about
+    known = values["importance"]
+    columns = (earth.tops, [*earth.thickness, None], [*known["thickness"], None])
+    return about | {
+        "layers": list(zip(*columns, earth.resistivity, known["resistivity"], strict=True))
+    }
+
+
+def _about_dataset(
+    dataset: Dataset, sounding: Sounding, station: Sequence[Sounding], curves: list[MeasuredCurve]
+) -> Document:
+    own = [curve for curve in curves if curve.sounding is sounding and curve.maskable]
+    unit = "s" if isinstance(sounding, TemSounding) else "Hz"
+    reasons = [curve.reason(point) for curve in own for point in np.flatnonzero(~curve.used)]
+    about = {
+        "dataset": dataset,
+        "name": own[0].name if len(station) > 1 and unit == "s" else dataset.label,
+        "coverage": coverage(sounding),
+        "floor": rounded(100 * floor_in_force(sounding, station)),
+        "masked": [(reason, reasons.count(reason)) for reason in dict.fromkeys(reasons)],
+        "channels": [
+            (
+                curve,
+                [
+                    (with_prefix(at, unit), curve.used[point])
+                    for point, at in enumerate(sounding.columns[sounding.column_names[0]])
+                ],
+            )
+            for curve in own
+        ],
+    }
+    if isinstance(sounding, TemSounding):
+        system = sounding.system
+        initial = {"ramp": system.ramp, "delay": system.delay}
+        about["instrument"] = instrument(system)
+        about["form"] = DatasetForm(initial=initial, auto_id=f"dataset-{dataset.pk}-%s")
+    return about
+
+
+def _neighbours(station: Station, method: methods.Method) -> Document:
+    """Return the station's profile, and the stations before and after it that have the method."""
+    profile = station.profiles.alive().first()
+    if profile is None:
+        return {}
+    having = methods.select(datasets_of(profile), method).values("station")
+    line = [
+        stop.station for stop in profile.stops.filter(station__in=having).select_related("station")
+    ]
+    index = line.index(station)
+    before, after = line[:index][-1:], line[index + 1 : index + 2]
+    return {
+        "profile": profile,
+        "previous": next(iter(before), None),
+        "next": next(iter(after), None),
+    }

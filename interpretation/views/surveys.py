@@ -1,0 +1,112 @@
+"""The list of surveys, and a survey's map, members and settings."""
+
+from django.db.models import Count, Q
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST, require_safe
+
+from compute.data.names import loose_key
+from compute.data.positions import crs_name
+from interpretation import members
+from interpretation.access import fetch
+from interpretation.figures.map import map_figure
+from interpretation.forms.records import MemberForm, NewSurveyForm, SurveyForm
+from interpretation.models import CurrentModel, Dataset, Membership, Profile, Role, Station, Survey
+from interpretation.models.runs import OPEN
+from interpretation.runs.starting import datasets_of
+from interpretation.views.common import Request, page, posted, refusals
+
+
+@require_safe
+def survey_list(request: Request) -> HttpResponse:
+    mine = Survey.objects.visible_to(request.user)
+    surveys = list(
+        mine.annotate(size=Count("stations", Q(stations__deleted_at=None))).order_by("-pk")
+    )
+    inverted = Profile.objects.alive().filter(
+        survey__in=mine, stations__current_models__isnull=False
+    )
+    covers = dict(inverted.order_by("-pk").values_list("survey", "pk").distinct())
+    owned = Survey.objects.visible_to(request.user, deleted=True).filter(
+        pk__in=request.user.memberships.filter(role=Role.OWNER).values("survey")
+    )
+    cards = [(survey, covers.get(survey.pk)) for survey in surveys]
+    return render(request, "surveys/list.html", {"cards": cards, "deleted": owned})
+
+
+def new_survey(request: Request) -> HttpResponse:
+    form = NewSurveyForm(posted(request))
+    if form.is_valid():
+        return redirect("import", members.found_survey(form.instance, request.user).pk)
+    return render(request, "surveys/new.html", {"form": form})
+
+
+@require_safe
+def overview(request: Request, pk: int) -> HttpResponse:
+    survey = fetch(request.user, Survey, pk)
+    stations = sorted(survey.stations.alive(), key=lambda station: loose_key(station.name))
+    found: dict[int, set[str]] = {}
+    for station, label in datasets_of(survey).values_list("station", "label"):
+        found.setdefault(station, set()).add(label)
+    labels = {station: " + ".join(sorted(each)) for station, each in found.items()}
+    size = Count("stops", Q(stops__station__deleted_at=None))
+    profiles = list(survey.profiles.alive().annotate(size=size).order_by("pk"))
+    inverted = CurrentModel.objects.alive().filter(station__survey=survey)
+    return page(
+        request,
+        "surveys/overview.html",
+        survey,
+        [map_figure(stations, labels, profiles)],
+        stations=[(station, labels.get(station.pk, "")) for station in stations],
+        profiles=profiles,
+        inverted=set(inverted.values_list("station__profiles", flat=True)),
+        activities=survey.activities.select_related("user")[:8],
+        open_runs=survey.runs.filter(state__in=OPEN),
+        crs_name=survey.crs and crs_name(survey.crs),
+    )
+
+
+def member_list(request: Request, pk: int) -> HttpResponse:
+    survey = fetch(
+        request.user, Survey, pk, Role.OWNER if posted(request) is not None else Role.VIEWER
+    )
+    form = MemberForm(posted(request))
+    if form.is_valid():
+        with refusals(form):
+            members.set_role(survey, request.user, **form.cleaned_data)
+            return redirect("members", survey.pk)
+    return page(
+        request,
+        "surveys/members.html",
+        survey,
+        form=form,
+        memberships=survey.memberships.select_related("user"),
+        roles=Role.choices,
+    )
+
+
+@require_POST
+def remove_member(request: Request, pk: int) -> HttpResponse:
+    membership = fetch(request.user, Membership, pk, Role.OWNER)
+    with refusals(request):
+        members.remove(membership, request.user)
+        if membership.user == request.user:
+            return redirect("surveys")
+    return redirect("members", membership.survey_id)
+
+
+def survey_settings(request: Request, pk: int) -> HttpResponse:
+    survey = fetch(request.user, Survey, pk, Role.EDITOR)
+    form = SurveyForm(posted(request), instance=Survey.objects.get(pk=pk))
+    if form.is_valid():
+        form.save()
+        survey.record(request.user, "changed the survey's settings")
+        return redirect(survey)
+    deleted = [
+        (model._meta.model_name, record)
+        for model in (Profile, Station, Dataset)
+        for record in model.objects.visible_to(request.user, deleted=True).filter(
+            **{"__".join(model.parents): survey}
+        )
+    ]
+    return page(request, "surveys/settings.html", survey, form=form, deleted=deleted)

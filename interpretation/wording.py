@@ -1,0 +1,35 @@
+"""Numbers and lists in sentences."""
+
+from collections.abc import Sequence
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    """Write a number to a few significant digits, without an exponent."""
+    return f"{float(f'{value:.{digits}g}'):.12f}".rstrip("0").rstrip(".")
+
+
+def length(metres: float, digits: int = 2) -> str:
+    if abs(metres) >= 1000:
+        return f"{rounded(metres / 1000, digits)} km"
+    return f"{rounded(metres, digits)} m"
+
+
+def with_prefix(value: float, unit: str) -> str:
+    """Write a quantity such as "21.5 µs" or "10.4 kHz"."""
+    scales = (
+        ((1e6, "M"), (1e3, "k"), (1.0, ""))
+        if unit == "Hz"
+        else ((1.0, ""), (1e-3, "m"), (1e-6, "µ"))
+    )
+    scale, prefix = next((each for each in scales if abs(value) >= 0.9995 * each[0]), scales[-1])
+    return f"{rounded(value / scale)} {prefix}{unit}"
+
+
+def listed(names: Sequence[str], most: int = 4) -> str:
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
