@@ -25,32 +25,7 @@ class Job(Schema):
 
 
 def run(job: Document) -> Document:
-    """Run a job and return its result.
-
-    Parameters
-    ----------
-    job : dict
-        `kind` and `settings`, with `datasets` or with `files` to read (and import `options`).
-
-    Returns
-    -------
-    dict
-        JSON-ready values, as docs/reference.md describes for each kind. Where files were
-        read, `assumed` and `warnings` say how.
-
-    Raises
-    ------
-    InputError
-        If the job cannot be run. The message names the file, line or field.
-
-    Examples
-    --------
-    >>> model = {"resistivity": [100], "thickness": []}
-    >>> system = {"method": "mt", "frequency": [10]}
-    >>> result = run({"kind": "forward-1d", "settings": {"model": model, "system": system}})
-    >>> result["columns"]["phase_xy"]
-    [45.0]
-    """
+    """Do what `compute.run` describes."""
     checked = validate(Job, job, "job")
     kind = find_kind(checked.kind)
     soundings: list[Sounding] = [

@@ -15,7 +15,7 @@ class _SignInTokens(PasswordResetTokenGenerator):
 
     key_salt = "interpretation.accounts.sign-in"
 
-    def _make_hash_value(self, user: User, timestamp: int) -> str:  # type: ignore[override]
+    def _make_hash_value(self, user: User, timestamp: int) -> str:
         # Django rounds the last sign-in to seconds, which would leave a used link valid.
         return f"{user.pk}{user.password}{user.last_login}{timestamp}"
 

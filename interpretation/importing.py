@@ -23,7 +23,7 @@ def read(survey: Survey, files: Iterable[UploadedFile], options: ImportOptions) 
         {station.name: station.position for station in survey.stations.alive()},
         _digests(survey),
     )
-    batch = read_batch(((file.name or "file", file) for file in files), options, known)  # type: ignore[misc]
+    batch = read_batch(((file.name or "file", file) for file in files), options, known)
     stations.settle(survey, batch.positions)  # Refuses now what could not be stored later.
     return batch
 

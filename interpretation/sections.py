@@ -56,9 +56,10 @@ class Section:
 
     @property
     def natural_depth(self) -> float:
-        """A round depth a little below what most stations see."""
+        """A round depth a little below what most stations see, unless that dwarfs the line."""
         reach = np.percentile([solution.depth for _, solution in self.solved], 75)
-        return float(rounded(1.15 * max(reach, 1.0), 2))
+        in_proportion = np.inf if self.profile.by_order else (self.span[1] - self.span[0]) / 2
+        return float(rounded(max(np.clip(in_proportion, reach / 4, 1.15 * reach), 1.0), 2))
 
     def lowest(self, depth: float) -> float:
         """Return the elevation that lies `depth` below the typical station, and below all."""
@@ -80,13 +81,19 @@ class Section:
         good = len(named["good"])
         if good == len(solved):
             words = ["The models fit their data at every station."]
+        elif len(named["poor"]) > max(len(solved) / 2, 2):
+            words = [
+                f"The models do not fit their data at {len(named['poor'])} of {len(solved)} "
+                "stations: the data are noisy, or the ground is not layered. "
+                "Read this section as a rough guide."
+            ]
         else:
             close = f", and come close at {len(named['fair'])}" if named["fair"] else ""
             words = [
                 f"The models fit their data at {good} of {counted(len(solved), 'station')}{close}."
             ]
-        if named["poor"]:
-            words.append(f"They do not fit at {listed(named['poor'])}: take care there.")
+            if named["poor"]:
+                words.append(f"They do not fit at {listed(named['poor'])}: take care there.")
         reach = np.median([solution.depth for _, solution in solved])
         words.append(f"The data see down to about {length(reach)}; what lies deeper is faded.")
         if missing := [column.station.name for column in self.columns if not column.solution]:

@@ -13,7 +13,7 @@ def rounded(value: float, digits: int = 3) -> str:
 
 
 def length(metres: float, digits: int = 2) -> str:
-    if abs(metres) >= 1000:
+    if abs(float(rounded(metres, digits))) >= 1000:
         return f"{rounded(metres / 1000, digits)} km"
     return f"{rounded(metres, digits)} m"
 

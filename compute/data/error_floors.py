@@ -11,6 +11,7 @@ _FLOORS = np.array([0.003, 0.005, 0.007, 0.01, 0.015, 0.02, 0.03, 0.04, 0.05, 0.
 _LEAST = {"tem": 0.003, "mt": 0.03}
 _USUAL = {"tem": 0.03, "mt": 0.05}  # For curves too short to show their scatter.
 _BETWEEN_DATASETS = 0.03  # Separate segments are rarely calibrated to better than this.
+_OF_A_TENSOR = 0.05  # Real ground is never quite layered, and a tensor shows it.
 _TRIMMED_MEAN = 0.368  # Of the lower three quarters of squared normal deviates.
 
 
@@ -18,15 +19,25 @@ def floor_in_force(sounding: Sounding, station: Sequence[Sounding]) -> float:
     """Return the floor that was set for a sounding, or its default among its station's data."""
     if sounding.error_floor:
         return sounding.error_floor
-    least = _BETWEEN_DATASETS if len(station) > 1 else _LEAST[sounding.method]
+    least = max(_LEAST[sounding.method], _BETWEEN_DATASETS if len(station) > 1 else 0)
+    if len(sounding.channels) > 1:
+        least = _OF_A_TENSOR
     floors = _FLOORS[least <= _FLOORS]
-    ratios = scatter(sounding, floors)
+    ratios = _scatter(sounding, floors)
     if ratios is None:
         return _USUAL[sounding.method]
+    if stated_scatter(sounding) <= 1.5:  # The stated errors explain it, as far as can be told.
+        return least
     return float(next(iter(floors[ratios <= 1]), floors[-1]))
 
 
-def scatter(sounding: Sounding, floors: Floats) -> Floats | None:
+def stated_scatter(sounding: Sounding) -> float:
+    """Return the scatter over the stated errors alone. It is huge where none are stated."""
+    ratios = _scatter(sounding, np.array([1e-9]))
+    return np.inf if ratios is None else float(ratios[0])
+
+
+def _scatter(sounding: Sounding, floors: Floats) -> Floats | None:
     """Return the scatter of the unmasked points over their errors, for each error floor.
 
     It is None for a curve of fewer than eight points.

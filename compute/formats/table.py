@@ -105,7 +105,9 @@ def find_table(
                 cells = _attach_units(cells)
             headings = [_heading(position, cell) for position, cell in enumerate(cells)]
             columns = _recognise(headings, vocabulary)
-            if complete(set(columns)):
+            # A sentence may hold the right words too, but among many others.
+            wordy = separator == " " and len(headings) > 4 * len(columns)
+            if complete(set(columns)) and not wordy:
                 rows, skipped = _rows(text, index + 1, separator, cells)
                 mark = {"point": ".", "comma": ","}.get(decimal or "") or _decimal_mark(rows)
                 return Table(headings, columns, rows, skipped, index + 1, mark)

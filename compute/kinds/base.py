@@ -1,6 +1,6 @@
 """What a kind of run declares. Forms, the API, the command line and the docs all read this."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,6 +48,8 @@ class Kind:
     ----------
     methods : tuple of str
         The methods of the datasets that it takes. Empty if it takes none.
+    result : dict
+        What each part of the result means.
     compute : callable
         A pure function of the settings, one part's soundings and a progress callback.
     split : callable
@@ -61,6 +63,7 @@ class Kind:
     description: str
     methods: tuple[str, ...]
     settings: type[Schema]
+    result: Mapping[str, str]
     compute: Callable[[Any, Sequence[Sounding], Progress], Document]
     split: Callable[[Sequence[str]], list[Part]] = _single_part
     merge: Callable[[Sequence[Outcome]], Document] = _single_result

@@ -103,5 +103,6 @@ FORWARD_1D = Kind(
     description="The MT or TEM response of a layered earth.",
     methods=(),
     settings=ForwardSettings,
+    result={"columns": "As in a dataset of the system's method."},
     compute=_compute,
 )

@@ -8,7 +8,7 @@ import numpy as np
 
 from compute.constants import Document, Floats
 from compute.data.earth import LayeredEarth
-from compute.data.error_floors import floor_in_force, scatter
+from compute.data.error_floors import floor_in_force, stated_scatter
 from compute.data.masking import default_masks
 from compute.data.soundings import Sounding
 from compute.errors import InputError
@@ -76,8 +76,7 @@ def _compute(
 
 def _attainable_rms(soundings: Sequence[Sounding]) -> float:
     """Return 1, or less if the stated errors are plainly larger than the scatter of every curve."""
-    ratios = [scatter(each, np.array([1e-6])) for each in soundings]
-    largest = max(1.0 if ratio is None else float(ratio[0]) for ratio in ratios)
+    largest = max(map(stated_scatter, soundings))
     return max(largest, 0.3) if largest < 0.5 else 1.0
 
 
@@ -162,6 +161,17 @@ INVERT_1D = Kind(
     description="A layered earth under each station, from all of its datasets together.",
     methods=("mt", "tem"),
     settings=InversionSettings,
+    result={
+        "failed": "The `station` and `error` of each station that has no model.",
+        "stations": "One entry for each other station, with the values below.",
+        "station, rms, model": "Its name, misfit, and `resistivity` and `thickness` lists.",
+        "target_rms, target_reached, notes": "Whether it fits, and what there is to say.",
+        "depth_of_investigation": "In m.",
+        "data": "The fitted curves: `dataset`, `quantity`, `axis`, `observed` and `error`.",
+        "response, residual": "One list for each curve in `data`.",
+        "l_curve, chosen": "Smooth: every model tried, and the index of the one above.",
+        "importance": "Layered: from 0 to 1 for each parameter, null if it was fixed.",
+    },
     compute=_compute,
     split=_split,
     merge=_merge,

@@ -64,9 +64,7 @@ class StartSerializer(serializers.Serializer):
         if "profile" in values and values["datasets"]:
             raise serializers.ValidationError("Give either datasets or a profile.")
         if unknown := set(self.initial_data) - set(self.fields):
-            raise serializers.ValidationError(
-                {name: "This is not a known name." for name in unknown}
-            )
+            raise serializers.ValidationError(dict.fromkeys(unknown, "This is not a known name."))
         return values
 
 

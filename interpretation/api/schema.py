@@ -19,7 +19,11 @@ def reference(schema: type[Schema]) -> Document:
 
 
 def add_kinds(result: Document, **_: Any) -> Document:
-    declared = [Edit, ImportOptions, *(kind.settings for kind in KINDS.values())]
+    declared: list[type[Schema]] = [
+        Edit,
+        ImportOptions,
+        *(kind.settings for kind in KINDS.values()),
+    ]
     definitions = models_json_schema(
         [(each, "validation") for each in declared], ref_template=_PLACE
     )[1]["$defs"]

@@ -40,6 +40,7 @@ _LAYOUT = {
     "margin": {"l": 64, "r": 16, "t": 30, "b": 46},
     "paper_bgcolor": "white",
     "plot_bgcolor": "white",
+    "separators": ".\u202f",
     "hovermode": "closest",
     "hoverlabel": {"bgcolor": "white", "bordercolor": MUTED, "font": {"color": INK}},
     "showlegend": False,

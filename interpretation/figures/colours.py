@@ -35,7 +35,7 @@ class ColourScale:
         datasets = Dataset.objects.alive().filter(station__survey=survey)
         span = datasets.aggregate(low=Min("lowest_resistivity"), high=Max("highest_resistivity"))
         # Models vary more than the apparent resistivities that they explain.
-        low, high = (span["low"] or 10) / 1.5, (span["high"] or 100) * 1.5
+        low, high = (span["low"] or 10) / 2.5, (span["high"] or 100) * 2.5
         return cls(round_values(low / 2.6, low, 3)[-1], round_values(high, high * 2.6, 3)[0])
 
     def axis(self, title: str = "Resistivity (Ωm)", **bar: object) -> Document:

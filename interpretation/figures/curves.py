@@ -31,8 +31,10 @@ class MeasuredCurve:
 
     def reason(self, point: int) -> str:
         """Say why a point is left out, or nothing if it is used."""
+        if self.used[point]:
+            return ""
         masks = (self.sounding.masks or {}).get(self.channel)
-        return "" if self.used[point] else (masks and masks[point]) or "cannot be used"
+        return masks[point] if masks and masks[point] else "cannot be used"
 
 
 def measured_curves(

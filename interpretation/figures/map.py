@@ -100,5 +100,5 @@ def _name(profile: Profile, stations: Floats) -> Document:
         yref="y",
         xanchor=("left" if east > 0 else "right") if sideways else "center",
         yanchor="middle" if sideways else ("bottom" if north > 0 else "top"),
-        borderpad=8,
+        borderpad=8 if len(stations) > _MOST_NAMES else 20,
     )

@@ -11,7 +11,7 @@ from interpretation.figures.colours import ColourScale
 from interpretation.results import Solution
 from interpretation.wording import length, rounded
 
-_LOGARITHMIC_FROM = 300  # Ratio of the depth shown to the top layer's thickness.
+_LOGARITHMIC_FROM = 1000  # Ratio of the depth shown to the top layer's thickness.
 
 
 def model_figure(solution: Solution, scale: ColourScale) -> Figure:
@@ -20,14 +20,17 @@ def model_figure(solution: Solution, scale: ColourScale) -> Figure:
     last = earth.tops[-1]
     smooth = "l_curve" in solution.values
     deepest = float(max(1.4 * seen, 0.05 * last if smooth else 1.25 * last, 1.0))
+    logarithmic = smooth and deepest > 2000
+    deepest *= 2.5 if logarithmic else 1
     edges = np.append(earth.tops[earth.tops < deepest], deepest)
     resistivity = earth.resistivity[: len(edges) - 1]
+    bases = [*(length(top, 3) for top in earth.tops[1:]), "any depth"]
     texts = [
-        f"{rounded(value)} Ωm, {length(top, 3)} to {length(bottom, 3) if top < last else 'any depth'}"
-        for value, top, bottom in zip(resistivity, edges, [*earth.tops[1:], last], strict=False)
+        f"{rounded(value)} Ωm, {length(top, 3)} to {bottom}"
+        for value, top, bottom in zip(resistivity, edges, bases, strict=False)
     ]
 
-    if deepest > _LOGARITHMIC_FROM * edges[1] or (deepest > 2000 and deepest > 30 * edges[1]):
+    if logarithmic or deepest > _LOGARITHMIC_FROM * edges[1]:
         edges[0] = edges[1] / 2
         edges, veil = np.log10(edges), float(np.log10(max(seen, edges[0])))
         depth_axis = base.log_axis("Depth (m)", edges[[-1, 0]].tolist(), of_logarithms=True)

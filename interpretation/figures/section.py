@@ -12,7 +12,7 @@ from interpretation.figures.colours import ColourScale
 from interpretation.figures.model import layer_table
 from interpretation.sections import Column, Section
 
-MARGIN = {"l": 68, "r": 84, "t": 26, "b": 46, "autoexpand": False}
+MARGIN = {"l": 78, "r": 84, "t": 26, "b": 46, "autoexpand": False}
 _MOST_LABELS = 16
 _HEIGHT = 0.78  # The section's share of the figure.
 
@@ -60,9 +60,7 @@ def section_figure(section: Section, scale: ColourScale, depth: float, query: st
 
 def distance_axis(section: Section, **options: Any) -> Document:
     title = "Station, in order" if section.profile.by_order else "Distance along the profile (m)"
-    return base.axis(
-        title, range=section.span, showgrid=False, ticks="outside", tickcolor="#c5ced3", **options
-    )
+    return base.axis(title, range=section.span, showgrid=False, **options)
 
 
 def compass_labels(section: Section) -> list[Document]:
@@ -89,7 +87,12 @@ def _station_labels(section: Section) -> Iterator[Document]:
 
 
 def _cells(section: Section, lowest: float, links: dict[int, str]) -> Document:
-    cells = [(column, *cell) for column in section.columns for cell in column.cells(lowest)]
+    overlap = (section.columns[0].elevation - lowest) / 400  # Hides seams between the layers.
+    cells = [
+        (column, top, max(bottom - overlap, lowest), value)
+        for column in section.columns
+        for top, bottom, value in column.cells(lowest)
+    ]
     levels = np.log10([value for *_, value in cells]).round(3).tolist()
     return {
         "type": "bar",
@@ -159,13 +162,14 @@ def _markers(section: Section, lift: float, links: dict[int, str]) -> Document:
 
 def _misfits(section: Section, links: dict[int, str]) -> Document:
     solved = section.solved
-    widest = (section.span[1] - section.span[0]) / 70
+    left, distance, right = np.array([(c.left, c.distance, c.right) for c, _ in solved]).T
+    width = np.minimum(0.7 * (right - left), (section.span[1] - section.span[0]) / 70)
     return {
         "type": "bar",
         "yaxis": "y2",
-        "x": [(column.left + column.right) / 2 for column, _ in solved],
+        "x": np.clip(distance, left + width / 2, right - width / 2).tolist(),
         "y": [solution.rms for _, solution in solved],
-        "width": [min(0.7 * (column.right - column.left), widest) for column, _ in solved],
+        "width": width.tolist(),
         "marker": {"color": [base.FIT_COLOURS[solution.fit] for _, solution in solved]},
         "hovertext": [_described(column) for column, _ in solved],
         "customdata": [[links[column.station.pk]] for column, _ in solved],

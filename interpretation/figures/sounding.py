@@ -106,7 +106,7 @@ def _points(curve: MeasuredCurve, panel: int, colour: str) -> Iterator[Document]
                 f"{with_prefix(curve.axis[point], _AXES[method][1])}: "
                 f"{values[point]:.4g} {_PANELS[method][panel][1]}"
                 + ("" if used else f"<br>Masked: {base.plain(curve.reason(point))}")
-                for point in chosen
+                for point in chosen.tolist()
             ],
             "hovertemplate": f"%{{text}}<extra>{curve.name}</extra>",
             "marker": {
@@ -200,6 +200,11 @@ def _layout(curves: Sequence[MeasuredCurve], fits: list[_Fit]) -> Document:
             "Residual (σ)", range=[-reach, reach], nticks=4, domain=(0, 0.16)
         )
         layout["shapes"] = [base.level_line(level, "y3") for level in (-1, 1)]
+        if method == "mt":
+            key = base.label(
+                "● ρa  □ phase", 1, domains[1][0] - 0.03, xanchor="right", yanchor="top"
+            )
+            layout["annotations"] = [key]
     return layout
 
 

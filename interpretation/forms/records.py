@@ -36,20 +36,20 @@ class NameForm(forms.Form):
 class StationForm(forms.Form):
     """Not a model form, so that the service can tell which values were changed."""
 
-    def __init__(self, station: Station, *arguments: Any) -> None:
+    def __init__(self, station: Station, data: Any) -> None:
         names = ["name", *POSITION_FIELDS]
-        super().__init__(*arguments, initial={name: getattr(station, name) for name in names})
+        super().__init__(data, initial={name: getattr(station, name) for name in names})
         self.fields.update(forms.fields_for_model(Station, names))
 
 
 class ProfileForm(forms.Form):
-    def __init__(self, profile: Profile, *arguments: Any) -> None:
+    def __init__(self, profile: Profile, data: Any) -> None:
         names = ["name", "shape", "reversed"]
         initial = {name: getattr(profile, name) for name in names}
         initial["stations"] = (
             list(profile.stations.values_list("pk", flat=True)) if profile.pk else []
         )
-        super().__init__(*arguments, initial=initial)
+        super().__init__(data, initial=initial)
         self.fields.update(forms.fields_for_model(Profile, names))
         if profile.shape != Profile.Shape.GIVEN:
             self.fields["shape"].choices = Profile.Shape.choices[:-1]  # type: ignore[attr-defined]

@@ -60,7 +60,7 @@ class SurveyRecord(models.Model):
     @property
     def home(self) -> "Survey":
         """The survey whose members may see this record."""
-        return reduce(getattr, self.parents, self)  # type: ignore[arg-type]
+        return reduce(getattr, self.parents, self)  # type: ignore[return-value]
 
 
 class Removable(SurveyRecord):
@@ -72,8 +72,11 @@ class Removable(SurveyRecord):
         abstract = True
 
 
-class CompressedJSONField(models.BinaryField):
+class CompressedJSONField(models.Field):
     """Holds arrays whole: JSON, compressed with zlib."""
+
+    def get_internal_type(self) -> str:
+        return "BinaryField"
 
     def from_db_value(self, value: Any, *_: Any) -> Any:
         return None if value is None else json.loads(zlib.decompress(value))

@@ -11,6 +11,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
+from compute.constants import Document
 from compute.kinds import KINDS
 from compute.kinds.invert_1d import INVERT_1D
 from interpretation import downloads, methods, results, sections
@@ -18,7 +19,7 @@ from interpretation.access import fetch
 from interpretation.figures.colours import ColourScale
 from interpretation.figures.runs import FIGURES
 from interpretation.forms.settings import SettingsForm, described
-from interpretation.models import Part, Profile, Role, Run, State, Survey
+from interpretation.models import Part, Profile, Role, Run, State, Station, Survey
 from interpretation.models.runs import OPEN
 from interpretation.runs import starting
 from interpretation.views.common import Request, page, posted, refusals, whole_number
@@ -42,7 +43,9 @@ def invert(request: Request, pk: int, model: type[starting.Scope]) -> HttpRespon
     if form.is_valid():
         with refusals(form):
             settings = form.settings.model_dump()
-            starting.start_on(scope, request.user, INVERT_1D.name, settings, method and method.key)
+            starting.start_on(
+                scope, request.user, INVERT_1D.name, settings, method.key if method else None
+            )
             return redirect(back)
     # Settings that were carried over must not hide under "Advanced".
     defaults = INVERT_1D.settings().model_dump(mode="json")
@@ -65,7 +68,8 @@ def run_list(request: Request, pk: int) -> HttpResponse:
 def run_page(request: Request, pk: int) -> HttpResponse:
     run = fetch(request.user, Run, pk)
     section, solutions = sections.of_run(run), results.of_run(run)
-    figure, depths = None, {}
+    figure = None
+    depths: Document = {}
     if section:
         figure, depths = drawn_section(
             request, section, ColourScale.of(run.survey), f"run={run.pk}"
@@ -128,7 +132,9 @@ def refresh(request: Request, pk: int) -> HttpResponse:
     """Invert a section's out-of-date stations again, each with the settings that it had."""
     profile = fetch(request.user, Profile, pk, Role.EDITOR)
     stale: dict[Run, list[int]] = {}
-    solutions = results.current(profile.stations.alive(), request.POST.get("method", ""))
+    solutions = results.current(
+        Station.objects.alive().filter(profiles=profile), request.POST.get("method", "")
+    )
     for station, solution in solutions.items():
         if solution.out_of_date:
             stale.setdefault(solution.part.run, []).append(station)

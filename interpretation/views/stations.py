@@ -35,7 +35,7 @@ def station_page(request: Request, pk: int) -> HttpResponse:
     offered = methods.offered(datasets_of(station))
     shown = _asked_for(request, station)
     method = methods.choose(offered, shown.part.method if shown else request.GET.get("method"))
-    context = {"station": station, "place": place(station.position), "methods": offered}
+    context: Document = {"station": station, "place": place(station.position), "methods": offered}
     if method is None:
         return page(request, "stations/station.html", station, **context)
 
@@ -144,7 +144,9 @@ def _about_dataset(
 ) -> Document:
     own = [curve for curve in curves if curve.sounding is sounding and curve.maskable]
     unit = "s" if isinstance(sounding, TemSounding) else "Hz"
-    reasons = [curve.reason(point) for curve in own for point in np.flatnonzero(~curve.used)]
+    reasons = [
+        curve.reason(point) for curve in own for point in np.flatnonzero(~curve.used).tolist()
+    ]
     about = {
         "dataset": dataset,
         "name": own[0].name if len(station) > 1 and unit == "s" else dataset.label,

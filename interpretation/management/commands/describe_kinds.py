@@ -1,0 +1,76 @@
+"""Prints docs/kinds.md from the declarations of the kinds."""
+
+import json
+from collections.abc import Iterator
+from typing import Any, Literal, get_args, get_origin
+
+from django.core.management import BaseCommand
+from pydantic.fields import FieldInfo
+
+from compute.formats.findings import ImportOptions
+from compute.kinds import KINDS
+from compute.schema import Schema, hints
+
+_OPENING = """# Kinds of run
+
+Written by `python manage.py describe_kinds > docs/kinds.md`. Forms show times in µs and
+fractions in percent; jobs and the API take the units below."""
+
+
+class Command(BaseCommand):
+    help = __doc__
+
+    def handle(self, *arguments: Any, **options: Any) -> None:
+        blocks = [_OPENING]
+        described: set[type[Schema]] = set()
+        for kind in KINDS.values():
+            takes = (
+                f"Takes {', '.join(kind.methods)} datasets."
+                if kind.methods
+                else "Takes no datasets."
+            )
+            blocks += [
+                f"## `{kind.name}`",
+                f"{kind.description} {takes}",
+                *_tables(kind.settings, described),
+            ]
+            rows = (f"| `{name}` | {meaning} |" for name, meaning in kind.result.items())
+            blocks.append("\n".join(["| Result | Meaning |", "|---|---|", *rows]))
+        blocks += ["## Import options", "For `--set`, a job's `options` and the API's imports."]
+        self.stdout.write("\n\n".join([*blocks, *_tables(ImportOptions, described)]))
+
+
+def _leaves(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    if get_origin(annotation) is not Literal:
+        for inner in get_args(annotation):
+            yield from _leaves(inner)
+
+
+def _tables(schema: type[Schema], described: set[type[Schema]], name: str = "") -> Iterator[str]:
+    described.add(schema)
+    rows = (_row(*item) for item in schema.model_fields.items())
+    yield "\n".join(
+        [f"| {f'In `{name}`' if name else 'Setting'} | Default | Meaning |", "|---|---|---|", *rows]
+    )
+    for field, info in schema.model_fields.items():
+        for leaf in _leaves(info.annotation):
+            nested = isinstance(leaf, type) and not get_origin(leaf) and issubclass(leaf, Schema)
+            if nested and leaf not in described:
+                yield from _tables(leaf, described, field)
+
+
+def _row(name: str, info: FieldInfo) -> str:
+    default = "required" if info.is_required() else f"`{json.dumps(info.default)}`"
+    words = [info.description or ""]
+    if choices := [
+        c
+        for leaf in _leaves(info.annotation)
+        if get_origin(leaf) is Literal
+        for c in get_args(leaf)
+    ]:
+        words.append(f"Values: {', '.join(f'`{each}`' for each in choices)}.")
+    shown = hints(info)
+    words += [f"Only for the {shown['style']} style."] if "style" in shown else []
+    unit = f" ({shown['unit']})" if "unit" in shown else ""
+    return f"| `{name}`{unit} | {default} | {' '.join(words)} |"

@@ -1,0 +1,32 @@
+"""The wheel must hold all that the site needs, away from the checkout."""
+
+import http.cookiejar
+import re
+import sys
+import urllib.request
+import zipfile
+
+from hatchling.builders.wheel import WheelBuilder
+
+from tests.site import Site
+from tests.support import ROOT
+
+
+def test_the_demo_is_served_from_a_wheel(tmp_path):
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    installed = tmp_path / "installed"
+    zipfile.ZipFile(wheel).extractall(installed)
+    # With the checkout off the path, nothing can be taken from it by accident.
+    paths = [str(installed), *(path for path in sys.path if path not in ("", str(ROOT)))]
+    start = f"import sys; sys.path[:] = {paths!r}; from emweb.cli import main; sys.exit(main())"
+
+    with Site(tmp_path, "--demo", "--workers", "0", command=[sys.executable, "-c", start]) as site:
+        cookies = urllib.request.HTTPCookieProcessor(http.cookiejar.CookieJar())
+        browser = urllib.request.build_opener(cookies, urllib.request.ProxyHandler({}))
+        first = browser.open(re.search(r"http\S+/sign-in/\S+", site.output)[0]).read().decode()
+        assert "Garzweiler" in first and "synthetic" in first
+        section = browser.open(f"{site.origin}/profiles/1/").read().decode()
+        assert "Resistivity section" in section
+        for address in set(re.findall(r'(?:src|href)="(/[^"]+\.(?:js|css|svg))"', first + section)):
+            assert browser.open(site.origin + address).read()
+    assert list(installed.glob("compute/layered/__pycache__/*.nbi")), "the kernels were not cached"

@@ -1,0 +1,90 @@
+"""A survey with a line of TEM stations, and a user in each role."""
+
+import pytest
+from django.test import Client
+from rest_framework.test import APIClient
+
+from interpretation import members
+from interpretation.models import Role, Survey, Token, User
+from interpretation.runs import starting
+from tests import samples
+from tests.interpretation.helpers import import_files, work
+
+
+@pytest.fixture
+def users(db):
+    return {name: User.objects.create_user(name) for name in [*Role.values, "outsider"]}
+
+
+@pytest.fixture
+def empty_survey(users):
+    survey = members.found_survey(Survey(name="Lake"), users["owner"])
+    for role in ("editor", "commenter", "viewer"):
+        members.set_role(survey, users["owner"], role, role)
+    return survey
+
+
+@pytest.fixture
+def survey(empty_survey, users):
+    import_files(empty_survey, users["editor"], samples.tem_line())
+    empty_survey.refresh_from_db()
+    return empty_survey
+
+
+@pytest.fixture
+def profile(survey):
+    return survey.profiles.get()
+
+
+@pytest.fixture
+def station(survey):
+    return survey.stations.get(name="T1")
+
+
+@pytest.fixture
+def dataset(station):
+    return station.datasets.get()
+
+
+@pytest.fixture
+def queued_run(profile, users):
+    return starting.start_on(profile, users["editor"], "invert-1d", {}, None)[0]
+
+
+@pytest.fixture
+def run(queued_run):
+    work()
+    queued_run.refresh_from_db()
+    return queued_run
+
+
+@pytest.fixture
+def browser_of(users):
+    def signed_in(name):
+        client = Client()
+        if name != "anonymous":
+            client.force_login(users[name])
+        return client
+
+    return signed_in
+
+
+@pytest.fixture
+def api_of(users):
+    def with_token(name):
+        client = APIClient()
+        if name != "anonymous":
+            client.credentials(HTTP_AUTHORIZATION=f"Bearer {Token.issue(users[name], 'test')}")
+        return client
+
+    return with_token
+
+
+@pytest.fixture
+def editor(browser_of):
+    return browser_of("editor")
+
+
+@pytest.fixture
+def api(api_of):
+    return api_of("editor")

@@ -1,0 +1,115 @@
+import pytest
+
+from compute import InputError
+from compute.formats.archives import LARGEST_FILE
+from compute.formats.findings import ImportOptions
+from interpretation import importing, profiles
+from interpretation.models import Dataset, SourceFile, Station
+from tests import samples
+from tests.interpretation.helpers import import_files, order_of, uploads
+
+
+def send(client, survey, files, **fields):
+    return client.post(f"/surveys/{survey.pk}/import/", {"files": uploads(files), **fields})
+
+
+def stored():
+    return [model.objects.count() for model in (Station, Dataset, SourceFile)]
+
+
+def test_a_preview_stores_nothing_and_confirming_stores_all(editor, empty_survey):
+    preview = send(editor, empty_survey, samples.tem_line()).text
+    assert "Found 4 datasets at 4 stations" in preview and "no turn-off ramp" in preview
+    assert stored() == [0, 0, 0]
+    send(editor, empty_survey, {"line.zip": samples.zipped(samples.tem_line())}, confirm="", ramp=2)
+    assert stored() == [4, 4, 5]
+    assert Dataset.objects.first().sounding().system.ramp == 2e-6
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "the file is empty"),
+        (bytes(range(256)) * 4, "binary file"),
+        (b"1" * (LARGEST_FILE + 1), "larger than the limit"),
+        (samples.edi()[:600].encode(), "cut short"),
+    ],
+    ids=["empty", "binary", "oversized", "broken"],
+)
+def test_a_bad_file_is_named_and_nothing_is_stored(editor, api, empty_survey, content, cause):
+    files = samples.tem_line() | {"bad.edi": content}
+    page = send(editor, empty_survey, files, confirm="").text
+    answer = api.post(
+        f"/api/v1/surveys/{empty_survey.pk}/imports/", {"files": uploads(files)}, "multipart"
+    )
+    assert answer.status_code == 400
+    for message in (page, answer.json()["detail"], answer.json()["errors"]["files"][0]):
+        assert "bad.edi" in message and cause in message
+    assert stored() == [0, 0, 0]
+
+
+def test_the_same_files_again_add_nothing(editor, survey):
+    assert "already in this survey (t1.tem)" in send(editor, survey, samples.tem_line()).text
+    send(editor, survey, samples.tem_line(), confirm="")
+    assert stored() == [4, 4, 5]
+
+
+def test_a_batch_confirmed_twice_is_stored_once(empty_survey, users):
+    batch = importing.read(empty_survey, uploads(samples.tem_line()), ImportOptions())
+    assert [len(importing.store(empty_survey, users["editor"], batch)) for _ in range(2)] == [4, 0]
+
+
+def test_the_source_comes_back_byte_for_byte(editor, empty_survey, users):
+    content = samples.edi().encode("utf-16")
+    (dataset,) = import_files(empty_survey, users["editor"], {"a.edi": content})
+    response = editor.get(f"/files/{dataset.source_id}/")
+    assert response.content == content
+    assert response["Content-Disposition"] == 'attachment; filename="a.edi"'
+
+
+def test_more_files_than_descriptors(api, empty_survey):
+    files = {f"{n}.csv": f"Station,Elevation\nA{n},1\n" for n in range(1500)}
+    body = {"files": uploads(files), "preview": True}
+    assert (
+        api.post(f"/api/v1/surveys/{empty_survey.pk}/imports/", body, "multipart").status_code
+        == 200
+    )
+
+
+def test_positions_choose_the_utm_zone_and_a_profile(survey, profile):
+    assert survey.crs == "EPSG:32632"
+    assert order_of(profile) == ["T1", "T2", "T3", "T4"]
+    assert profile.stops.last().distance == pytest.approx(3 * 70.9, abs=0.5)
+    assert profiles.compass_ends(profile) == ("W", "E")
+
+
+def test_a_profile_without_positions_gains_them_later_and_grows(empty_survey, users):
+    files = samples.tem_line(5)
+    table, last = files.pop("positions.csv"), files.pop("t5.tem")
+    import_files(empty_survey, users["editor"], files)
+    profile = empty_survey.profiles.get()
+    assert profile.by_order
+    import_files(empty_survey, users["editor"], {"positions.csv": table, "t5.tem": last})
+    assert empty_survey.profiles.get() == profile
+    assert not empty_survey.profiles.get().by_order and len(order_of(profile)) == 5
+
+
+def test_an_edited_profile_is_left_alone(survey, profile, users):
+    profiles.save(profile, users["editor"], {"reversed": True})
+    import_files(survey, users["editor"], samples.tem_line(5))
+    assert order_of(profile) == ["T4", "T3", "T2", "T1"]
+
+
+def test_distances_from_the_table_are_used_where_they_agree(survey, profile, users):
+    table = "Station,Distance\nT1,1210\nT2,1140\nT3,1070\nT4,1000\n"
+    import_files(survey, users["editor"], {"chainage.csv": table})
+    profile.refresh_from_db()
+    assert [stop.distance for stop in profile.stops.all()] == [1000, 1070, 1140, 1210]
+    assert profiles.compass_ends(profile) == ("E", "W")
+
+
+def test_a_local_grid_is_not_mixed_with_the_globe(empty_survey, users):
+    local = {"t.tem": samples.temfast(), "grid.csv": "Station,X,Y\nT1,10,20\n"}
+    import_files(empty_survey, users["editor"], local)
+    with pytest.raises(InputError, match="T1 is placed in a local grid"):
+        import_files(empty_survey, users["editor"], {"m.edi": samples.edi()})
