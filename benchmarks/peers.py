@@ -1,6 +1,6 @@
 """Time emweb beside SimPEG, empymod and pyGIMLi, in one run and on one thread each.
 
-usage: python benchmarks/peers.py PEERS_PYTHON [PEERS_FOLDER]
+usage: python -m benchmarks.peers PEERS_PYTHON [PEERS_FOLDER]
 
 PEERS_PYTHON is an interpreter that has the peers installed. PEERS_FOLDER holds their
 workloads, and defaults to ../shared/peers. emweb is timed through `compute.run`, so its

@@ -1,0 +1,68 @@
+"""Time the demo: from a cold start to the first page, and from "Invert all" to a section.
+
+usage: python -m benchmarks.demo
+"""
+
+import os
+import re
+import shutil
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+from playwright.sync_api import Page, sync_playwright
+
+from tests.site import Site
+
+
+def click_to_section(page: Page, origin: str) -> float:
+    page.goto(f"{origin}/surveys/1/")
+    page.wait_for_selector(".map[data-drawn]")
+    start = time.perf_counter()
+    page.get_by_role("button", name="Invert all").click()
+    page.wait_for_selector(".working")
+    page.wait_for_selector(".tabs + .columns")  # The page is back, without a progress bar.
+    page.locator(".tile").first.click()
+    page.wait_for_selector(".section[data-drawn]")
+    return time.perf_counter() - start
+
+
+def peak_megabytes(pid: int) -> float:
+    """Return the most memory that a process has ever held. Linux only."""
+    status = Path(f"/proc/{pid}/status").read_text()
+    return int(status.split("VmHWM:")[1].split()[0]) / 1024
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        os.environ["NUMBA_CACHE_DIR"] = f"{folder}/kernels"  # As after a fresh install.
+        quiet = ["--disable-background-networking", "--disable-component-update"]
+        page = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=quiet
+        ).new_page()
+        start = time.perf_counter()
+        with Site(folder, "--demo") as site:
+            page.goto(re.findall(r"http\S+/sign-in/\S+", site.output)[0])
+            print(
+                f"Start to first page, kernels not yet compiled: {time.perf_counter() - start:.1f} s"
+            )
+            times = [click_to_section(page, site.origin) for _ in range(5)]
+            print(
+                f"Click to section: median {statistics.median(times):.1f} s, most {max(times):.1f} s"
+            )
+            print(
+                "Workers (MB):",
+                [round(peak_megabytes(each.pid)) for each in site.process.children()],
+            )
+
+        os.environ["NUMBA_CACHE_DIR"] = f"{folder}/none"
+        with Site(folder) as site:
+            page.goto(re.findall(r"http\S+/sign-in/\S+", site.output)[0])
+            click_to_section(page, site.origin)
+            peaks = [round(peak_megabytes(each.pid)) for each in site.process.children()]
+            print("Workers that compile the kernels themselves (MB):", peaks)
+
+
+if __name__ == "__main__":
+    main()
