@@ -44,12 +44,10 @@ def main() -> None:
         start = time.perf_counter()
         with Site(folder, "--demo") as site:
             page.goto(re.findall(r"http\S+/sign-in/\S+", site.output)[0])
-            print(
-                f"Start to first page, kernels not yet compiled: {time.perf_counter() - start:.1f} s"
-            )
+            print(f"Cold start to first page: {time.perf_counter() - start:.1f} s")
             times = [click_to_section(page, site.origin) for _ in range(5)]
             print(
-                f"Click to section: median {statistics.median(times):.1f} s, most {max(times):.1f} s"
+                f"Click to section: median {statistics.median(times):.1f} s, most {max(times):.1f}"
             )
             print(
                 "Workers (MB):",
