@@ -4,7 +4,6 @@ from typing import Any, Literal
 
 from compute.constants import Document
 from compute.data.documents import from_document
-from compute.data.soundings import Sounding
 from compute.errors import InputError, validate
 from compute.formats.batch import read_paths
 from compute.kinds import find_kind
@@ -28,7 +27,7 @@ def run(job: Document) -> Document:
     """Do what `compute.run` describes."""
     checked = validate(Job, job, "job")
     kind = find_kind(checked.kind)
-    soundings: list[Sounding] = [
+    soundings = [
         from_document(document, f"dataset {number}")
         for number, document in enumerate(checked.datasets, 1)
     ]

@@ -103,8 +103,12 @@ def compass_ends(vertices: Floats) -> tuple[str, str]:
     >>> compass_ends(np.array([[0.0, 0.0], [10.0, -10.0]]))
     ('NW', 'SE')
     """
-    point = round(np.degrees(np.arctan2(*(vertices[-1] - vertices[0]))) / 22.5)
-    return _COMPASS[(point + 8) % 16], _COMPASS[point % 16]
+    return compass(vertices[0] - vertices[-1]), compass(vertices[-1] - vertices[0])
+
+
+def compass(step: Floats) -> str:
+    """Return the compass point of a step to the east and the north."""
+    return _COMPASS[round(np.degrees(np.arctan2(*step)) / 22.5) % 16]
 
 
 def _sites(points: Floats) -> tuple[Floats, np.ndarray]:

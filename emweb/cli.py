@@ -124,6 +124,10 @@ def _read(options: argparse.Namespace) -> None:
     for found in batch.soundings:
         sounding = found.sounding
         print(f"{found.file}: {sounding.station}, {sounding.label}, {len(sounding)} points")
+    for hole, file in batch.boreholes:
+        print(
+            f"{file}: {hole.name}, borehole, {len(hole.intervals)} intervals, {len(hole.logs)} logs"
+        )
     for heading, remarks in (("Assumed", batch.assumed), ("Warning", batch.warnings)):
         for remark in remarks:
             print(f"{heading}: {remark}")

@@ -51,7 +51,11 @@ TEMPLATES = [
         "DIRS": [_FRONTEND / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["django.templatetags.static", "interpretation.templatetags.display"],
+            "builtins": [
+                "django.templatetags.static",
+                "interpretation.templatetags.discussion",
+                "interpretation.templatetags.display",
+            ],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",

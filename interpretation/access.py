@@ -22,10 +22,18 @@ def require(user: Any, record: SurveyRecord, needed: Role) -> None:
 
 
 def fetch(
-    user: Any, model: type[Record], pk: int, needed: Role = Role.VIEWER, *, deleted: bool = False
+    user: Any,
+    model: type[Record],
+    pk: int,
+    needed: Role = Role.VIEWER,
+    *,
+    deleted: bool = False,
+    within: Survey | None = None,
 ) -> Record:
-    """Return a record for a user who has the needed role."""
+    """Return a record for a user who has the needed role, if need be only from one survey."""
     visible: Any = model.objects.visible_to(user, deleted=deleted)
-    record = get_object_or_404(visible, pk=pk)
+    record = get_object_or_404(
+        visible, pk=pk, **({"__".join(model.parents): within} if within else {})
+    )
     require(user, record, needed)
     return record

@@ -1,12 +1,13 @@
 """Soundings, instruments and places in a few words."""
 
+from compute.data.documents import Measurement
 from compute.data.positions import Position
-from compute.data.soundings import Sounding, TemSounding
+from compute.data.soundings import TemSounding
 from compute.data.tem_system import TemSystem
 from interpretation.wording import counted, rounded, with_prefix
 
 
-def coverage(sounding: Sounding) -> str:
+def coverage(sounding: Measurement) -> str:
     if isinstance(sounding, TemSounding):
         count, axis, unit = counted(len(sounding), "gate"), sounding.columns["time"], "s"
     else:

@@ -20,7 +20,9 @@ class Edit(Schema):
     """A change to one dataset. What it does not mention stays as it is."""
 
     mask: dict[str, list[int]] = setting(
-        {}, "Mask", 'Indices of points to leave out, by channel: "voltage", "xy" or "yx".'
+        {},
+        "Mask",
+        'Indices of points to leave out, by channel: "voltage", "xy", "yx" or "spectrum".',
     )
     unmask: dict[str, list[int]] = setting({}, "Unmask", "Indices of points to use again.")
     reset_masks: bool = setting(False, "Reset masks", "Start again from the default masks.")
@@ -28,7 +30,7 @@ class Edit(Schema):
         None, "Error floor", "Null follows the data.", unit="fraction", ge=1e-4, le=1
     )
     system: dict[str, Any] = setting(
-        {}, "System", "Corrections to a TEM system, such as its ramp, in SI units."
+        {}, "System", "Corrections in SI units, such as a ramp or a geometric factor."
     )
 
 
@@ -41,12 +43,11 @@ def apply(edits: Mapping[int, Edit], user: User) -> None:
         if revision.note:
             revision.author, revision.created_at = user, now
             revision.save()
-            dataset.revision = revision
-            dataset.save(update_fields=["revision"])
+            _put_in_force(dataset, revision)
             notes[revision.note] = dataset
     if notes:
         note, dataset = notes.popitem()
-        text = f"{'edited the data' if notes else note} at {dataset.station}"
+        text = f"{'edited the data' if notes else note} at {dataset.owner}"
         dataset.home.record(user, text, dataset.get_absolute_url())
 
 
@@ -64,9 +65,15 @@ def undo(ids: Sequence[int], user: User) -> None:
     if not changed:
         raise InputError("There is no edit to undo.")
     for dataset in changed:
-        dataset.revision = dataset.current.parent
-        dataset.save(update_fields=["revision"])
-    dataset.home.record(user, f"undid an edit at {dataset.station}", dataset.get_absolute_url())
+        _put_in_force(dataset, dataset.current.parent)
+    dataset.home.record(user, f"undid an edit at {dataset.owner}", dataset.get_absolute_url())
+
+
+def _put_in_force(dataset: Dataset, revision: Revision | None) -> None:
+    dataset.revision = revision
+    if dataset.sample_id:  # Editing a sounding must not shift the colours of every section.
+        dataset.note_span(dataset.spectrum())
+    dataset.save(update_fields=["revision", "lowest_resistivity", "highest_resistivity"])
 
 
 def _locked(ids: Sequence[int]) -> list[Dataset]:

@@ -1,54 +1,74 @@
 """Importing files: read them all, then store all or nothing."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
-import numpy as np
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 
-from compute.data.documents import to_document
+from compute.data.documents import Measurement, to_document
 from compute.data.masking import default_masks
-from compute.data.soundings import Sounding
-from compute.formats.batch import Batch, Known, digest, read_batch
+from compute.data.spectra import Spectrum
+from compute.formats.batch import read_batch
+from compute.formats.collecting import Batch, Known, borehole_digest, digest
 from compute.formats.findings import ImportOptions
-from interpretation import profiles, stations
-from interpretation.models import Dataset, Revision, SourceFile, Station, Survey, User
-from interpretation.wording import counted
+from interpretation import boreholes, places, profiles
+from interpretation.models import (
+    Borehole,
+    Dataset,
+    Place,
+    Revision,
+    Sample,
+    SourceFile,
+    Station,
+    Survey,
+    User,
+)
+from interpretation.wording import counted, listed
+
+
+@dataclass(frozen=True)
+class Stored:
+    """The new datasets, the boreholes that gained data, and how many records were placed."""
+
+    datasets: Sequence[Dataset] = ()
+    boreholes: Sequence[Borehole] = ()
+    placed: int = 0
+
+    def __str__(self) -> str:
+        added = {"dataset": len(self.datasets), "borehole": len(self.boreholes)}
+        words = [counted(count, noun) for noun, count in added.items() if count]
+        return listed(words) or counted(self.placed, "position")
 
 
 def read(survey: Survey, files: Iterable[UploadedFile], options: ImportOptions) -> Batch:
     """Return what importing these files into the survey would add. Nothing is stored."""
+    holes = list(survey.boreholes.alive().defer("logs"))
     known = Known(
         {station.name: station.position for station in survey.stations.alive()},
         _digests(survey),
+        {hole.name: hole.position for hole in holes},
+        frozenset(hole.name for hole in holes if hole.intervals),
     )
     batch = read_batch(((file.name or "file", file) for file in files), options, known)
-    stations.settle(survey, batch.positions)  # Refuses now what could not be stored later.
+    places.settle(survey, _placements(batch))  # Refuses now what could not be stored later.
     return batch
 
 
 @transaction.atomic
-def store(survey: Survey, user: User, batch: Batch) -> list[Dataset]:
-    """Store a batch, propose profiles for it, and return the new datasets."""
+def store(survey: Survey, user: User, batch: Batch) -> Stored:
+    """Store a batch, and propose profiles for it."""
     survey = Survey.objects.select_for_update().get(pk=survey.pk)
     # Another request may have stored the same data since the batch was read.
     present = _digests(survey)
     fresh = [found for found in batch.soundings if digest(found.sounding) not in present]
-    survey.crs, places = stations.settle(survey, batch.positions)
-    survey.save(update_fields=["crs"])
-
-    by_name = {station.name: station for station in survey.stations.alive()}
-    moved = 0
-    for name, place in places.items():
-        station = by_name.setdefault(name, Station(survey=survey, name=name))
-        before = station.position
-        stations.move(station, place)
-        if station.pk is None or station.position != before:
-            moved += 1
-            station.save()
-    if not (fresh or moved):
-        return []
+    records = [
+        (hole, file) for hole, file in batch.boreholes if borehole_digest(hole) not in present
+    ]
+    by_name, placed = _place(survey, batch)
+    if not (fresh or records or placed):
+        return Stored()
 
     sources = {
         name: SourceFile.objects.create(
@@ -56,37 +76,47 @@ def store(survey: Survey, user: User, batch: Batch) -> list[Dataset]:
         ).pk
         for name, content in batch.files.items()
     }
-    datasets = add_datasets(
-        user, [(by_name[f.sounding.station], f.sounding, sources[f.file]) for f in fresh]
-    )
-    profiles.propose(survey)
-    what = (
-        counted(len(fresh), "dataset") if fresh else f"the positions of {counted(moved, 'station')}"
-    )
-    survey.record(user, f"imported {what} from {counted(len(sources), 'file')}")
-    return datasets
+    entries = []
+    for found in fresh:
+        model = Sample if isinstance(found.sounding, Spectrum) else Station
+        key = (model, found.sounding.station.casefold())
+        if key not in by_name:
+            by_name[key] = model.objects.create(survey=survey, name=found.sounding.station)
+        entries.append((by_name[key], found.sounding, sources[found.file]))
+    holes: dict[Borehole, None] = {}
+    for record, file in records:
+        hole = by_name[Borehole, record.name.casefold()]
+        boreholes.add_record(hole, record)
+        hole.version += 1
+        hole.save()
+        hole.sources.add(sources[file])
+        holes[hole] = None
+
+    stored = Stored(add_datasets(user, entries), list(holes), placed)
+    if batch.positions:
+        profiles.propose(survey)
+    survey.record(user, f"imported {stored} from {counted(len(sources), 'file')}")
+    return stored
 
 
 def add_datasets(
-    user: User, entries: Sequence[tuple[Station, Sounding, int | None]]
+    user: User, entries: Sequence[tuple[Station | Sample, Measurement, int | None]]
 ) -> list[Dataset]:
-    """Store soundings, each with its station and source file, under their default masks."""
+    """Store measurements, each with its station or sample and its file, under default masks."""
     datasets, revisions = [], []
-    for station, sounding, source in entries:
-        masks = default_masks(sounding)
-        _, resistivity = replace(sounding, masks=masks).pseudo_depths()
-        resistivity = resistivity[np.isfinite(resistivity)]
-        lowest, highest = np.percentile(resistivity, [5, 90]) if len(resistivity) else (None, None)
+    for owner, measurement, source in entries:
+        masks = default_masks(measurement)
         dataset = Dataset(
-            station=station,
-            method=sounding.method,
-            label=sounding.label,
-            measured=to_document(sounding),
-            digest=digest(sounding),
+            survey_id=owner.survey_id,
+            station=owner if isinstance(owner, Station) else None,
+            sample=owner if isinstance(owner, Sample) else None,
+            method=measurement.method,
+            label=measurement.label,
+            measured=to_document(measurement),
+            digest=digest(measurement),
             source_id=source,
-            lowest_resistivity=lowest,
-            highest_resistivity=highest,
         )
+        dataset.note_span(replace(measurement, masks=masks))
         datasets.append(dataset)
         revisions.append(Revision(dataset=dataset, masks=masks, author=user, note="added the data"))
     Dataset.objects.bulk_create(datasets, batch_size=200)
@@ -96,11 +126,39 @@ def add_datasets(
     return datasets
 
 
-def _digests(survey: Survey) -> dict[str, str]:
-    rows = (
-        Dataset.objects.alive().filter(station__survey=survey).values_list("digest", "source__name")
+def _placements(batch: Batch) -> places.Placements:
+    groups: dict[type[Place], Any] = {Station: batch.positions, Borehole: batch.collars}
+    return {(model, name): at for model, named in groups.items() for name, at in named.items()}
+
+
+def _place(survey: Survey, batch: Batch) -> tuple[dict[tuple[type[Place], str], Any], int]:
+    """Create or move stations and boreholes. Return all places by name, and how many changed."""
+    survey.crs, settled = places.settle(survey, _placements(batch))
+    survey.save(update_fields=["crs"])
+    existing = (
+        survey.stations.alive(),
+        survey.samples.alive(),
+        survey.boreholes.alive().defer("logs"),
     )
-    return {
-        fingerprint: f"this survey ({name})" if name else "this survey"
-        for fingerprint, name in rows
+    by_name: dict[tuple[type[Place], str], Any] = {
+        (type(each), each.name.casefold()): each for group in existing for each in group
     }
+    changed = 0
+    for (model, name), position in settled.items():
+        fields = {"survey": survey, "name": name}
+        record = by_name.setdefault((model, name.casefold()), model(**fields))
+        before = record.position
+        places.move(record, position)
+        if record.pk is None or record.position != before:
+            changed += 1
+            record.version += 1
+            record.save()
+    return by_name, changed
+
+
+def _digests(survey: Survey) -> dict[str, str]:
+    rows = survey.datasets.alive().values_list("digest", "source__name")
+    known = {each: f"this survey ({name})" if name else "this survey" for each, name in rows}
+    for name, digests in survey.boreholes.alive().values_list("name", "digests"):
+        known |= dict.fromkeys(digests, f"this survey ({name})")
+    return known

@@ -1,5 +1,8 @@
 """Surveys and the people in them."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from django.db import transaction
 
 from compute import InputError
@@ -7,11 +10,17 @@ from interpretation.models import Membership, Role, Survey, User
 
 
 @transaction.atomic
-def found_survey(survey: Survey, owner: User) -> Survey:
-    """Save a new survey with its first owner."""
-    survey.save()
-    Membership.objects.create(survey=survey, user=owner, role=Role.OWNER)
-    survey.record(owner, "created the survey")
+def save_survey(survey: Survey, user: User, values: Mapping[str, Any]) -> Survey:
+    """Edit a survey, or create it with the user as its first owner."""
+    for name, value in values.items():
+        setattr(survey, name, value)
+    low, high, new = survey.colour_minimum, survey.colour_maximum, survey.pk is None
+    if (low is None) != (high is None) or (low and high and low >= high):
+        raise InputError("Give both ends of the colour scale, the lower one first, or neither.")
+    survey.save(update_fields=None if new else list(values))
+    if new:
+        Membership.objects.create(survey=survey, user=user, role=Role.OWNER)
+    survey.record(user, "created the survey" if new else "changed the survey's settings")
     return survey
 
 

@@ -25,7 +25,7 @@ def key_of(methods: Iterable[str]) -> str:
 def offered(datasets: QuerySet[Dataset]) -> list[Method]:
     """Return each method, and all of them together if any station has more than one."""
     labels: dict[str, set[str]] = {}
-    at_station: dict[int, set[str]] = {}
+    at_station: dict[int | None, set[str]] = {}
     for station, method, label in datasets.order_by("method").values_list(
         "station", "method", "label"
     ):

@@ -45,7 +45,7 @@ def propose(survey: Survey) -> None:
         measure(match, group)
     for profile in members:
         # Its stations have gone to other lines. If results hang on it, it stays as it is.
-        if profile.runs.exists():
+        if profile.runs.exists() or profile.sections.exists() or profile.links.exists():
             measure(profile)
         else:
             profile.delete()
@@ -106,7 +106,7 @@ def measure(profile: Profile, stations: Iterable[Station] | None = None) -> None
     if profile.reversed:
         distance, offset = distance[alive].max() + distance[alive].min() - distance, -offset
 
-    profile.save()
+    profile.save(update_fields=["vertices", "by_order"] if profile.pk else None)
     profile.stops.all().delete()
     ProfileStation.objects.bulk_create(
         ProfileStation(profile=profile, station=station, distance=along, offset=across)

@@ -4,9 +4,32 @@ from django.db import transaction
 from django.utils import timezone
 
 from compute import InputError
-from interpretation import profiles, stations
-from interpretation.models import Dataset, Role, Station, Survey, User
+from interpretation import places, profiles
+from interpretation.models import (
+    Borehole,
+    Dataset,
+    Place,
+    Profile,
+    Role,
+    Sample,
+    Section,
+    Station,
+    Survey,
+    Unit,
+    User,
+)
 from interpretation.models.base import Removable
+
+MODELS: tuple[type[Removable], ...] = (
+    Survey,
+    Profile,
+    Station,
+    Dataset,
+    Unit,
+    Borehole,
+    Sample,
+    Section,
+)
 
 
 def role_needed(model: type[Removable]) -> Role:
@@ -21,9 +44,9 @@ def delete(record: Removable, user: User) -> None:
 
 @transaction.atomic
 def restore(record: Removable, user: User) -> None:
-    if isinstance(record, Station):
-        stations.check_name_is_free(record)
-    if isinstance(record, Dataset) and record.station.datasets.alive().filter(digest=record.digest):
+    if isinstance(record, Place):
+        places.check_name_is_free(record)
+    if isinstance(record, Dataset) and record.survey.datasets.alive().filter(digest=record.digest):
         raise InputError("The same data have been imported again since.")
     record.deleted_at = None
     _save(record, user, "restored")

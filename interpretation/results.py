@@ -80,7 +80,8 @@ class Solution:
         )
 
 
-def _changed(path: str = "") -> ExpressionWrapper:
+def changed_inputs(path: str = "") -> ExpressionWrapper:
+    """Return an annotation that tells whether the part at `path` is out of date."""
     return ExpressionWrapper(inputs_changed(path), BooleanField())
 
 
@@ -89,7 +90,7 @@ def current(stations: Iterable[Station] | QuerySet[Station], method: str) -> dic
     rows = CurrentModel.objects.filter(station__in=stations, method=method)
     return {
         row.station_id: Solution(row.part, row.point, row.changed)
-        for row in rows.select_related("part").annotate(changed=_changed("part__"))
+        for row in rows.select_related("part").annotate(changed=changed_inputs("part__"))
     }
 
 
@@ -100,7 +101,7 @@ def of_run(run: Run, station: Station | None = None) -> dict[int, Solution]:
         parts = parts.filter(station=station)
     return {
         part.station_id: Solution(part, None, part.changed)
-        for part in parts.annotate(changed=_changed())
+        for part in parts.annotate(changed=changed_inputs())
         if part.station_id and "model" in part.result
     }
 

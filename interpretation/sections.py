@@ -1,147 +1,235 @@
-"""The stitched section of a profile: 1D models side by side, hung from their elevations."""
+"""Geological sections: their revisions, rivals, proposals and ties to boreholes."""
 
-from collections.abc import Iterator, Mapping
+import secrets
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from django.db import transaction
 
-from interpretation import methods, profiles, results
-from interpretation.models import Profile, ProfileStation, Run, Station
-from interpretation.results import Solution
+from compute import InputError
+from compute.data.drawings import Drawing, Feature
+from compute.geology import horizons
+from interpretation import methods, stitching
+from interpretation.models import Profile, Run, Section, SectionRevision, Unit, User
 from interpretation.runs.starting import datasets_of
-from interpretation.wording import counted, length, listed, rounded
+from interpretation.stitching import Stitched
+from interpretation.tracks import Projected, anchors_of, carried
+from interpretation.units import Range, Stratigraphy
+from interpretation.versions import Conflict
+from interpretation.wording import rounded
 
 
 @dataclass(frozen=True)
-class Column:
-    """A station's place on the section. It spans `left` to `right`, in m."""
+class Backdrop:
+    """The models behind a drawing: a run's, or else the current ones of a method."""
 
-    station: Station
-    distance: float
-    offset: float
-    left: float
-    right: float
-    elevation: float
-    solution: Solution | None
+    method: str = ""
+    run: Run | None = None
 
-    def cells(self, lowest: float) -> Iterator[tuple[float, float, float]]:
-        """Yield top elevation, base elevation and resistivity of each layer above `lowest`."""
-        if self.solution:
-            earth = self.solution.earth
-            tops = (self.elevation - earth.tops).tolist()
-            for top, base, value in zip(
-                tops, [*tops[1:], lowest], earth.resistivity.tolist(), strict=True
-            ):
-                if top > lowest:
-                    yield top, max(base, lowest), value
+    @classmethod
+    def of(cls, revision: SectionRevision) -> "Backdrop":
+        return cls(revision.method, revision.run)
 
-
-@dataclass(frozen=True)
-class Section:
-    profile: Profile
-    method: str
-    columns: list[Column]
-
-    @property
-    def solved(self) -> list[tuple[Column, Solution]]:
-        return [(column, column.solution) for column in self.columns if column.solution]
-
-    @property
-    def compass_ends(self) -> tuple[str, str]:
-        return profiles.compass_ends(self.profile)
-
-    @property
-    def span(self) -> tuple[float, float]:
-        return self.columns[0].left, self.columns[-1].right
-
-    @property
-    def natural_depth(self) -> float:
-        """A round depth a little below what most stations see, unless that dwarfs the line."""
-        reach = np.percentile([solution.depth for _, solution in self.solved], 75)
-        in_proportion = np.inf if self.profile.by_order else (self.span[1] - self.span[0]) / 2
-        return float(rounded(max(np.clip(in_proportion, reach / 4, 1.15 * reach), 1.0), 2))
-
-    def lowest(self, depth: float) -> float:
-        """Return the elevation that lies `depth` below the typical station, and below all."""
-        elevations = [column.elevation for column in self.columns]
-        return float(min(np.median(elevations) - depth, min(elevations) - depth / 2))
-
-    @property
-    def out_of_date(self) -> list[Station]:
-        return [column.station for column, solution in self.solved if solution.out_of_date]
-
-    @property
-    def sentence(self) -> str:
-        """How far to trust the section, for a geologist."""
-        solved = self.solved
-        named = {
-            fit: [column.station.name for column, solution in solved if solution.fit == fit]
-            for fit in ("good", "fair", "poor")
-        }
-        good = len(named["good"])
-        if good == len(solved):
-            words = ["The models fit their data at every station."]
-        elif len(named["poor"]) > max(len(solved) / 2, 2):
-            words = [
-                f"The models do not fit their data at {len(named['poor'])} of {len(solved)} "
-                "stations: the data are noisy, or the ground is not layered. "
-                "Read this section as a rough guide."
-            ]
-        else:
-            close = f", and come close at {len(named['fair'])}" if named["fair"] else ""
-            words = [
-                f"The models fit their data at {good} of {counted(len(solved), 'station')}{close}."
-            ]
-            if named["poor"]:
-                words.append(f"They do not fit at {listed(named['poor'])}: take care there.")
-        reach = np.median([solution.depth for _, solution in solved])
-        words.append(f"The data see down to about {length(reach)}; what lies deeper is faded.")
-        if missing := [column.station.name for column in self.columns if not column.solution]:
-            words.append(f"There is no model of {listed(missing)}.")
-        if any(column.station.elevation is None for column in self.columns):
-            words.append("Missing elevations are interpolated, or taken as zero.")
-        return " ".join(words)
-
-
-def current(profile: Profile, method: methods.Method) -> Section:
-    """Return the section through the current models of the stations that have this method."""
-    stations = methods.select(datasets_of(profile), method).values("station")
-    stops = list(profile.stops.filter(station__in=stations).select_related("station"))
-    solutions = results.current([stop.station for stop in stops], method.key)
-    return Section(profile, method.key, _columns(stops, solutions))
-
-
-def of_run(run: Run) -> Section | None:
-    """Return the section through a run's own models, if its stations lie on a profile."""
-    if run.profile is None:
-        return None
-    stops = run.profile.stops.filter(station__parts__run=run, station__deleted_at=None)
-    columns = _columns(list(stops.select_related("station")), results.of_run(run))
-    section = Section(run.profile, run.method, columns)
-    return section if section.solved else None
-
-
-def _columns(stops: list[ProfileStation], solutions: Mapping[int, Solution]) -> list[Column]:
-    if not stops:
-        return []
-    distance = np.array([stop.distance for stop in stops])
-    gaps = np.diff(distance)
-    spacing = np.median(gaps[gaps > 0.1 * gaps.mean()]) if gaps.any() else 1.0
-    # Columns meet halfway, but do not paint over a long stretch without data.
-    half = np.concatenate([[spacing / 2], np.minimum(gaps / 2, 2 * spacing), [spacing / 2]])
-    elevation = np.array([stop.station.elevation for stop in stops], float)
-    known = np.isfinite(elevation)
-    filled = np.interp(distance, distance[known], elevation[known]) if known.any() else 0.0
-    elevation = np.where(known, elevation, filled)
-    return [
-        Column(
-            stop.station,
-            stop.distance,
-            stop.offset,
-            float(stop.distance - half[index]),
-            float(stop.distance + half[index + 1]),
-            float(elevation[index]),
-            solutions.get(stop.station_id),
+    def stitched(self, profile: Profile) -> Stitched:
+        if self.run and (of_run := stitching.of_run(self.run, profile)):
+            return of_run
+        wanted = self.method or stitching.last_inverted(profile)
+        return stitching.current(
+            profile, methods.choose(methods.offered(datasets_of(profile)), wanted)
         )
-        for index, stop in enumerate(stops)
+
+
+@dataclass(frozen=True)
+class Tie:
+    """A unit's top or base at a borehole, as drawn and as drilled. Depths are in m."""
+
+    hole: Projected
+    unit: Unit
+    side: str
+    drawn: float
+    drilled: float
+
+    @property
+    def difference(self) -> float:
+        return self.drawn - self.drilled
+
+
+@transaction.atomic
+def create(
+    profile: Profile, user: User, name: str, drawing: Drawing, backdrop: Backdrop, note: str = ""
+) -> Section:
+    """Start a section, empty or from another's drawing."""
+    name = name or f"Section {profile.sections.count() + 1}"
+    section = Section.objects.create(profile=profile, name=name)
+    _append(section, user, 1, drawing, backdrop, note)
+    profile.survey.record(
+        user, f"started the section {section} on {profile}", section.get_absolute_url()
+    )
+    return section
+
+
+@transaction.atomic
+def save(
+    section: Section, user: User, base: int, drawing: Drawing, backdrop: Backdrop, note: str
+) -> SectionRevision:
+    """Add a revision after `base`, unless somebody else already has."""
+    latest = Section.objects.select_for_update().get(pk=section.pk).latest
+    if latest.number != base:
+        raise Conflict(
+            f"{latest.author} saved revision {latest.number} while you worked on revision {base}.",
+            latest.number,
+        )
+    revision = _append(section, user, base + 1, drawing, backdrop, note)
+    section.home.record(user, f"saved {revision}", section.get_absolute_url())
+    return revision
+
+
+def restore(revision: SectionRevision, user: User, base: int) -> SectionRevision:
+    """Bring an earlier revision back, as a new one."""
+    note = f"Restored revision {revision.number}"
+    return save(revision.section, user, base, drawing_of(revision), Backdrop.of(revision), note)
+
+
+def copy(section: Section, user: User, name: str, drawing: Drawing | None = None) -> Section:
+    """Start a rival from a section's latest revision, or from unsaved work on it."""
+    latest = section.latest
+    drawing = drawing_of(latest) if drawing is None else drawing
+    name = name or f"{section.name[:180]} (rival)"
+    return create(
+        section.profile, user, name, drawing, Backdrop.of(latest), f"Copied from {latest}"[:500]
+    )
+
+
+@transaction.atomic
+def accept(section: Section, user: User) -> None:
+    """Make this the profile's accepted section, in place of any other."""
+    Profile.objects.select_for_update().get(pk=section.profile_id)
+    section.profile.sections.update(accepted=False)
+    section.accepted = True
+    section.save(update_fields=["accepted"])
+    section.home.record(user, f"accepted the section {section}", section.get_absolute_url())
+
+
+def rename(section: Section, user: User, values: Mapping[str, Any]) -> None:
+    section.name = values.get("name", section.name)
+    section.save(update_fields=["name"])
+    section.home.record(user, f"renamed a section to {section}", section.get_absolute_url())
+
+
+def leading(profile: Profile) -> Section | None:
+    """Return the section that maps and reports use: the accepted one, or else the first."""
+    return profile.sections.alive().first()
+
+
+def drawing_of(revision: SectionRevision) -> Drawing:
+    """Return a drawing in today's distances: it follows its stations when a profile changes."""
+    now = anchors_of(revision.section.profile)
+    features = [
+        each | {"points": carried(each["points"], revision.anchors, now)}
+        for each in revision.features
     ]
+    return Drawing.model_validate({"features": features})
+
+
+def changes(before: Drawing, after: Drawing, stratigraphy: Stratigraphy) -> list[str]:
+    """Say what differs between two drawings."""
+    old, new = ({each.id: each for each in drawing.features} for drawing in (before, after))
+    found = [f"Removed: {title(old[key], stratigraphy)}" for key in old if key not in new]
+    for key, feature in new.items():
+        if key not in old:
+            found.append(f"Added: {title(feature, stratigraphy)}")
+        elif feature != old[key]:
+            verb = "Relabelled" if feature.points == old[key].points else "Reshaped"
+            found.append(f"{verb}: {title(feature, stratigraphy)}")
+    return found
+
+
+def title(feature: Feature, stratigraphy: Stratigraphy) -> str:
+    unit = stratigraphy.by_id.get(feature.unit or 0)
+    if feature.name or not unit or feature.kind == "fault":
+        return feature.name or feature.kind.capitalize()
+    return f"{feature.side.capitalize()} of {unit}" if feature.kind == "horizon" else unit.name
+
+
+def propose(
+    stitched: Stitched, stratigraphy: Stratigraphy, ranges: dict[int, Range]
+) -> list[Feature]:
+    """Return horizons through the models' boundaries, for a geologist to correct.
+
+    Each is the top of a unit where the resistivity beneath suits one that comes next in order.
+    """
+    models = [
+        horizons.Model(
+            column.distance,
+            column.elevation,
+            solution.earth,
+            solution.depth,
+            "l_curve" in solution.values,
+        )
+        for column, solution in stitched.solved
+        if solution.fit != "poor"
+    ]
+    if len(models) < 2:
+        raise InputError("Horizons need models that fit their data at two stations or more.")
+    features, remaining = [], [unit.pk for unit in stratigraphy.units[1:] if unit.pk in ranges]
+    for horizon in horizons.propose(models):
+        unit = next(
+            (
+                key
+                for key in remaining[:3]
+                if ranges[key].low / 1.5 <= horizon.below <= 1.5 * ranges[key].high
+            ),
+            None,
+        )
+        remaining = remaining[remaining.index(unit) + 1 :] if unit else remaining
+        name = "" if unit else f"{rounded(horizon.above, 2)} over {rounded(horizon.below, 2)} Ωm"
+        features.append(
+            Feature(
+                id=secrets.token_hex(4), kind="horizon", points=horizon.points, unit=unit, name=name
+            )
+        )
+    return features
+
+
+def ties(drawing: Drawing, holes: Sequence[Projected], stratigraphy: Stratigraphy) -> Iterator[Tie]:
+    """Compare the drawing with each boundary that a projected borehole met."""
+    order, distance = list(stratigraphy.by_id), np.array([hole.distance for hole in holes])
+    drawn_units = {
+        (each.unit, side)
+        for each in drawing.features
+        for side in ("top", "base")
+        if each.kind == "body" or (each.kind, each.side) == ("horizon", side)
+    }
+    surfaces = {
+        (unit, side): drawing.surface(unit.pk, side, order, distance)
+        for unit in stratigraphy.units
+        for side in ("top", "base")
+        if (unit.pk, side) in drawn_units
+    }
+    for index, hole in enumerate(holes):
+        met = {0.0}  # The surface is no pick, and one unit's base is the next one's top.
+        for (unit, side), elevation in surfaces.items():
+            drilled = stratigraphy.depth_of(hole.borehole, unit, side)
+            if drilled is not None and drilled not in met and np.isfinite(elevation[index]):
+                met.add(drilled)
+                yield Tie(hole, unit, side, hole.elevation - float(elevation[index]), drilled)
+
+
+def _append(
+    section: Section, user: User, number: int, drawing: Drawing, backdrop: Backdrop, note: str
+) -> SectionRevision:
+    known = set(section.home.units.values_list("pk", flat=True))
+    for feature in drawing.features:
+        if feature.unit and feature.unit not in known:
+            raise InputError(f"This survey has no unit {feature.unit}.")
+    return section.revisions.create(
+        number=number,
+        features=drawing.model_dump(mode="json")["features"],
+        anchors=anchors_of(section.profile),
+        method=backdrop.method,
+        run=backdrop.run,
+        note=note,
+        author=user,
+    )

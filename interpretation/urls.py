@@ -3,16 +3,27 @@
 from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import path
 
-from interpretation.models import Dataset, Profile, Station, Survey
+from interpretation.discussion import SUBJECTS
+from interpretation.models import Profile, Sample, Station, Survey
+from interpretation.removal import MODELS
 from interpretation.views import (
     accounts,
+    boreholes,
     datasets,
+    discussion,
     imports,
+    launching,
+    maps,
     profiles,
     removal,
+    reports,
     runs,
+    samples,
+    sections,
+    sharing,
     stations,
     surveys,
+    units,
 )
 
 urlpatterns = [
@@ -22,37 +33,79 @@ urlpatterns = [
     path("account/", accounts.account, name="account"),
     path("tokens/<int:pk>/revoke/", accounts.revoke_token, name="revoke-token"),
     path("people/", accounts.people, name="people"),
+    # Surveys
     path("", surveys.survey_list, name="surveys"),
     path("surveys/new/", surveys.new_survey, name="new-survey"),
     path("surveys/<int:pk>/", surveys.overview, name="survey"),
-    path("surveys/<int:pk>/members/", surveys.member_list, name="members"),
     path("surveys/<int:pk>/settings/", surveys.survey_settings, name="survey-settings"),
     path("surveys/<int:pk>/import/", imports.import_files, name="import"),
-    path("surveys/<int:pk>/profiles/new/", profiles.new_profile, name="new-profile"),
-    path("surveys/<int:pk>/runs/", runs.run_list, name="runs"),
-    path("surveys/<int:pk>/runs/progress/", runs.progress, name="progress"),
-    path("surveys/<int:pk>/runs/cancel/", runs.cancel, name="cancel"),
-    path("memberships/<int:pk>/remove/", surveys.remove_member, name="remove-member"),
+    path("files/<int:pk>/", datasets.source_file, name="source-file"),
+    # Stations and profiles
     path("stations/<int:pk>/", stations.station_page, name="station"),
     path("stations/<int:pk>/edit/", stations.edit_station, name="edit-station"),
-    path("stations/<int:pk>/data/", datasets.edit_data, name="edit-data"),
+    path("stations/<int:pk>/data/", datasets.edit_soundings, name="edit-data"),
     path("stations/<int:pk>/adopt/", stations.adopt, name="adopt"),
-    path("files/<int:pk>/", datasets.source_file, name="source-file"),
+    path("surveys/<int:pk>/profiles/new/", profiles.new_profile, name="new-profile"),
     path("profiles/<int:pk>/", profiles.profile_page, name="profile"),
     path("profiles/<int:pk>/edit/", profiles.edit_profile, name="edit-profile"),
     path("profiles/<int:pk>/picture.svg", profiles.profile_picture, name="profile-picture"),
-    path("profiles/<int:pk>/refresh/", runs.refresh, name="refresh-profile"),
+    path("profiles/<int:pk>/report/", reports.report, name="report"),
+    # Runs
+    path("surveys/<int:pk>/runs/", runs.run_list, name="runs"),
+    path("surveys/<int:pk>/runs/progress/", runs.progress, name="progress"),
+    path("surveys/<int:pk>/runs/cancel/", launching.cancel, name="cancel"),
+    path("profiles/<int:pk>/refresh/", launching.refresh, name="refresh-profile"),
     path("runs/<int:pk>/", runs.run_page, name="run"),
-    path("runs/<int:pk>/repeat/", runs.repeat, name="repeat"),
+    path("runs/<int:pk>/repeat/", launching.repeat, name="repeat"),
     path("runs/<int:pk>/job.json", runs.job_file, name="job"),
+    # Geology
+    path("surveys/<int:pk>/units/", units.unit_list, name="units"),
+    path("surveys/<int:pk>/units/new/", units.new_unit, name="new-unit"),
+    path("surveys/<int:pk>/descriptions/", units.map_descriptions, name="map-descriptions"),
+    path("units/<int:pk>/", units.unit_page, name="unit"),
+    path("surveys/<int:pk>/boreholes/", boreholes.borehole_list, name="boreholes"),
+    path("surveys/<int:pk>/boreholes/new/", boreholes.new_borehole, name="new-borehole"),
+    path("boreholes/<int:pk>/", boreholes.borehole_page, name="borehole"),
+    path("boreholes/<int:pk>/edit/", boreholes.edit_borehole, name="edit-borehole"),
+    path("surveys/<int:pk>/samples/", samples.sample_list, name="samples"),
+    path("surveys/<int:pk>/samples/new/", samples.new_sample, name="new-sample"),
+    path("surveys/<int:pk>/archie/", samples.archie_page, name="archie"),
+    path("samples/<int:pk>/", samples.sample_page, name="sample"),
+    path("samples/<int:pk>/edit/", samples.edit_sample, name="edit-sample"),
+    path("datasets/<int:pk>/edit/", datasets.edit_spectrum, name="edit-spectrum"),
+    path("profiles/<int:pk>/sections/new/", sections.new_section, name="new-section"),
+    path("sections/<int:pk>/", sections.section_page, name="section"),
+    path("sections/<int:pk>/picture.svg", sections.section_picture, name="section-picture"),
+    path("sections/<int:pk>/edit/", sections.edit_section, name="edit-section"),
+    path("sections/<int:pk>/compare/", sections.compare, name="compare"),
+    path("sections/<int:pk>/revert/", sections.restore_revision, name="revert-section"),
+    path("sections/<int:pk>/copy/", sections.copy_section, name="copy-section"),
+    path("sections/<int:pk>/accept/", sections.accept_section, name="accept-section"),
+    path("surveys/<int:pk>/maps/", maps.map_page, name="maps"),
+    path("surveys/<int:pk>/fence/", maps.fence_page, name="fence"),
+    # The team
+    path("surveys/<int:pk>/members/", sharing.member_list, name="members"),
+    path("memberships/<int:pk>/remove/", sharing.remove_member, name="remove-member"),
+    path("links/<int:pk>/revoke/", sharing.revoke_link, name="revoke-link"),
+    path("join/<str:secret>/", sharing.join, name="join"),
+    path("shared/<str:secret>/", sharing.shared, name="shared"),
+    path("threads/<int:pk>/", discussion.answer_thread, name="answer"),
+    path("inbox/", discussion.inbox, name="inbox"),
+    path("inbox/<int:pk>/", discussion.open_notification, name="open-notification"),
+    path("surveys/<int:pk>/activity/", discussion.activity, name="activity"),
+    path("surveys/<int:pk>/pulse/", discussion.pulse, name="pulse"),
 ]
 
-for model in (Survey, Profile, Station, Dataset):
-    name = model._meta.model_name
-    actions = {"delete": removal.delete, "restore": removal.restore}
-    urlpatterns += [
-        path(f"{name}s/<int:pk>/{action}/", view, {"model": model}, name=f"{action}-{name}")
-        for action, view in (
-            actions if model is Dataset else actions | {"invert": runs.invert}
-        ).items()
-    ]
+# Actions that several kinds of record share, as /stations/7/delete/ named "delete-station".
+for action, view, models in (
+    ("invert", launching.invert, (Survey, Profile, Station)),
+    ("fit", launching.fit, (Survey, Sample)),
+    ("discuss", discussion.start_thread, SUBJECTS.values()),
+    ("delete", removal.delete, MODELS),
+    ("restore", removal.restore, MODELS),
+):
+    for model in models:
+        name = model.__name__.lower()
+        urlpatterns.append(
+            path(f"{name}s/<int:pk>/{action}/", view, {"model": model}, name=f"{action}-{name}")
+        )

@@ -82,6 +82,12 @@ def tem_line(count=4):
     return files | {"positions.csv": f"Station,Latitude,Longitude,Elevation (m)\n{rows}"}
 
 
+BOREHOLE = """Borehole,Latitude,Longitude,Elevation (m),Top (m),Base (m),Lithology
+B1,50.5001,7.002,102,0,31,sand
+B1,50.5001,7.002,102,31,60,grey clay
+"""
+
+
 def zipped(files):
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:

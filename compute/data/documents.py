@@ -1,25 +1,29 @@
-"""Soundings as JSON: the one form in which they are stored, sent and put in job files."""
+"""Soundings and spectra as JSON: the one form for storage, the API and job files."""
 
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from pydantic import ConfigDict, Field
 
 from compute.constants import Document, Floats
 from compute.data.soundings import FREQUENCY_RANGE, MtSounding, Sounding, TemSounding
+from compute.data.spectra import Cell, Spectrum
 from compute.data.tem_system import TIME_RANGE, TemSystem
 from compute.errors import InputError, validate
 from compute.schema import Schema
 
 MOST_POINTS = 5000
 
+Measurement = Sounding | Spectrum
+Checked = TypeVar("Checked", bound=Measurement)
+
 
 class SoundingDocument(Schema):
     # What `emweb read` prints can be used as it is, with its position and source.
     model_config = ConfigDict(extra="ignore", coerce_numbers_to_str=True)
 
-    method: Literal["mt", "tem"]
+    method: Literal["mt", "tem", "sip"]
     station: str = Field("Station", min_length=1, max_length=100)
     columns: dict[str, list[float | None]]
     system: dict[str, Any] | None = None
@@ -34,14 +38,14 @@ def numbers(values: Floats) -> list[float | None]:
     return (values if finite.all() else np.where(finite, values, None)).tolist()  # type: ignore[call-overload]
 
 
-def to_document(sounding: Sounding) -> Document:
+def to_document(sounding: Measurement) -> Document:
     """Return a sounding as JSON-ready values."""
     document: Document = {
         "method": sounding.method,
         "station": sounding.station,
         "columns": {name: numbers(values) for name, values in sounding.columns.items()},
     }
-    if isinstance(sounding, TemSounding):
+    if not isinstance(sounding, MtSounding):
         document["system"] = sounding.system.model_dump(mode="json", exclude_none=True)
     if sounding.masks is not None:
         document["masks"] = {name: list(reasons) for name, reasons in sounding.masks.items()}
@@ -50,7 +54,7 @@ def to_document(sounding: Sounding) -> Document:
     return document
 
 
-def from_document(values: Any, subject: str = "dataset") -> Sounding:
+def from_document(values: Any, subject: str = "dataset") -> Measurement:
     """Return the sounding that a document describes, or refuse it in the name of `subject`."""
     document = validate(SoundingDocument, values, subject)
     columns = {name: np.array(column, float) for name, column in document.columns.items()}
@@ -63,6 +67,9 @@ def from_document(values: Any, subject: str = "dataset") -> Sounding:
     }
     if document.method == "mt":
         return checked(MtSounding(**common), subject)
+    if document.method == "sip":
+        cell = validate(Cell, document.system or {}, f"{subject}, system")
+        return checked(Spectrum(**common, system=cell), subject)
     if document.system is None:
         raise InputError(f"{subject}: a tem dataset needs its system (loop, receiver, ramp).")
     # The system of a forward job serves here too; the dataset has its own times.
@@ -72,20 +79,22 @@ def from_document(values: Any, subject: str = "dataset") -> Sounding:
     )
 
 
-def checked(sounding: Sounding, subject: str) -> Sounding:
+def checked(sounding: Checked, subject: str) -> Checked:
     """Return the sounding if its columns make sense, or refuse it in the name of `subject`."""
     try:
         _check_shape(sounding)
         if isinstance(sounding, TemSounding):
             _check_transient(sounding)
-        else:
+        elif isinstance(sounding, MtSounding):
             _check_transfer_functions(sounding)
+        elif isinstance(sounding, Spectrum):
+            _check_spectrum(sounding)
     except InputError as error:
         raise InputError(f"{subject}: {error}") from None
     return sounding
 
 
-def _check_shape(sounding: Sounding) -> None:
+def _check_shape(sounding: Measurement) -> None:
     columns, axis = sounding.columns, sounding.column_names[0]
     for name in columns:
         if name not in sounding.column_names:
@@ -115,7 +124,7 @@ def _check_range(values: Floats, name: str, limits: tuple[float, float], unit: s
     if len(outside):
         raise InputError(
             f"{name} {outside[0] + 1} is {values[outside[0]]:g}, "
-            f"but must lie between {limits[0]:g} and {limits[1]:g} {unit}."
+            f"but must lie between {limits[0]:g} and {limits[1]:g}{unit and f' {unit}'}."
         )
 
 
@@ -127,6 +136,17 @@ def _check_transient(sounding: TemSounding) -> None:
     widths = sounding.system.gate_width
     if widths is not None and len(widths) != len(sounding):
         raise InputError(f"there are {len(widths)} gate widths for {len(sounding)} gates.")
+
+
+def _check_spectrum(spectrum: Spectrum) -> None:
+    for name in ("magnitude", "phase"):
+        if name not in spectrum.columns:
+            raise InputError(f'the column "{name}" is missing.')
+    _check_range(spectrum.frequency, "frequency", FREQUENCY_RANGE, "Hz")
+    _check_range(
+        np.nan_to_num(spectrum.columns["magnitude"], nan=1.0), "magnitude", (1e-12, 1e15), ""
+    )
+    _check_range(np.nan_to_num(spectrum.columns["phase"]), "phase", (-6300, 6300), "mrad")
 
 
 def _check_transfer_functions(sounding: MtSounding) -> None:

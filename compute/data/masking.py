@@ -4,6 +4,7 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data.soundings import Masks, MtSounding, Sounding, TemSounding
+from compute.data.spectra import Spectrum
 
 BLANK = "blank"
 REJECTED = "rejected by the instrument"
@@ -17,8 +18,10 @@ OUT_OF_QUADRANT = "phase that no layered earth gives"
 _NOISY = 0.25  # Relative error from which a gate counts as noise.
 
 
-def default_masks(sounding: Sounding) -> Masks:
+def default_masks(sounding: Sounding | Spectrum) -> Masks:
     """Return the points that should stay out of an inversion, each with its reason."""
+    if isinstance(sounding, Spectrum):
+        return {"spectrum": np.where(np.isnan(sounding.values), BLANK, "").tolist()}
     if isinstance(sounding, TemSounding):
         return {"voltage": _gate_masks(sounding)}
     return {channel: _frequency_masks(sounding, channel) for channel in sounding.channels}

@@ -18,7 +18,7 @@ _LOWEST_RADIO_FREQUENCY = 1e4  # Hz
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Sounding:
+class Measured:
     """Columns of equal length, with NaN for missing values.
 
     `masks` and `error_floor` are None where the defaults are to apply.
@@ -45,7 +45,7 @@ class _Sounding:
 
 
 @dataclass(frozen=True, kw_only=True)
-class TemSounding(_Sounding):
+class TemSounding(Measured):
     """One transient: a single segment or moment of a station.
 
     `time` is in s; `voltage` and `error` are -dBz/dt in V/(A m²) of receiver area; `quality`
@@ -111,7 +111,7 @@ class Curve:
 
 
 @dataclass(frozen=True, kw_only=True)
-class MtSounding(_Sounding):
+class MtSounding(Measured):
     """MT or RMT transfer functions in the frame of the file.
 
     `frequency` is in Hz. Each impedance component has `rho_*` in ohm m and `phase_*` in

@@ -51,8 +51,6 @@ def _too_large(name: str) -> File:
 
 def _limited(name: str, stream: IO[bytes]) -> File:
     content = stream.read(LARGEST_FILE + 1)
-    if content.startswith(b"PK\x03\x04"):
-        return File(name, problem="a zip or workbook inside a zip is not opened. Unpack it first.")
     return _too_large(name) if len(content) > LARGEST_FILE else File(name, content)
 
 
@@ -64,7 +62,8 @@ def _members(name: str, stream: IO[bytes]) -> Iterator[File]:
         yield File(name, problem="the zip file is damaged or cut short.")
         return
     if "[Content_Types].xml" in archive.namelist():
-        yield File(name, problem="this is an office document. Save its table as CSV.")
+        stream.seek(0)
+        yield _limited(name, stream)  # A workbook, which is one file to its user.
         return
     members = [
         member

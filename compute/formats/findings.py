@@ -6,8 +6,9 @@ from typing import Any, Literal
 
 from pydantic import field_validator
 
+from compute.data.boreholes import BoreholeRecord
+from compute.data.documents import Measurement
 from compute.data.positions import Position, crs_code
-from compute.data.soundings import Sounding
 from compute.schema import Schema, setting
 
 
@@ -25,6 +26,32 @@ class ImportOptions(Schema):
         "TEM times count from",
         "If empty: the start of the ramp for WalkTEM files, otherwise its end.",
         labels={"ramp-end": "The end of the ramp", "ramp-start": "The start of the ramp"},
+    )
+    phase_unit: Literal["mrad", "rad", "deg"] | None = setting(
+        None,
+        "SIP phase unit",
+        "If empty, the heading's, or the one that suits the fall of the magnitude.",
+        labels={"deg": "degrees"},
+    )
+    phase_sign: Literal["negative", "positive"] | None = setting(
+        None,
+        "SIP phase of polarisation",
+        "Its sign in the files. If empty, that of most phases.",
+        labels={"negative": "Negative", "positive": "Positive"},
+    )
+    geometric_factor: float | None = setting(
+        None,
+        "SIP geometric factor",
+        "For impedances: the cross-section over the probe spacing.",
+        unit="m",
+        ge=1e-9,
+        le=1e9,
+    )
+    depth_unit: Literal["m", "ft"] | None = setting(
+        None,
+        "Borehole depth unit",
+        "For files that state none.",
+        labels={"m": "Metres", "ft": "Feet"},
     )
     crs: str | None = setting(
         None, "Coordinate system", "The EPSG code of eastings and northings, such as 32633."
@@ -59,9 +86,9 @@ class ImportOptions(Schema):
 
 @dataclass(frozen=True)
 class Found:
-    """A sounding, where its file places it, and the name of that file."""
+    """A sounding or spectrum, where its file places it, and the name of that file."""
 
-    sounding: Sounding
+    sounding: Measurement
     position: Position
     file: str
 
@@ -71,6 +98,7 @@ class Findings:
     """The contents of one file. Remarks do not name the file, so that a batch can pool them."""
 
     soundings: list[Found] = field(default_factory=list)
+    boreholes: list[BoreholeRecord] = field(default_factory=list)
     positions: dict[str, Position] = field(default_factory=dict)
     assumed: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -1,4 +1,4 @@
-"""A table of station positions."""
+"""A table of the positions of stations or boreholes."""
 
 import re
 
@@ -8,12 +8,23 @@ from compute.data.names import tidy
 from compute.data.positions import Position, geographic, gridded
 from compute.errors import InputError
 from compute.formats.findings import Findings, ImportOptions
-from compute.formats.table import Table, find_table
+from compute.formats.table import METRES, Table, find_table
 from compute.formats.text import LineError, Text, degrees, quoted, to_number
 
-_VOCABULARY = {
+BOREHOLE_HEADINGS = (
+    "borehole",
+    "boreholeid",
+    "boreholename",
+    "hole",
+    "holeid",
+    "well",
+    "wellname",
+    "bh",
+)
+VOCABULARY = {
     "name": (
         *("station", "stationname", "stationid", "site", "sitename", "siteid", "sounding"),
+        *BOREHOLE_HEADINGS,
         *("soundingname", "name", "stn", "point", "label", "id", "no"),
     ),
     "latitude": ("latitude", "lat"),
@@ -23,31 +34,25 @@ _VOCABULARY = {
     "elevation": ("elevation", "elev", "altitude", "alt", "height", "z", "h"),
     "distance": ("distance", "dist", "chainage"),
 }
-_METRES = {"": 1.0, "m": 1.0, "metres": 1.0, "meters": 1.0, "masl": 1.0, "km": 1e3}
-_METRES |= {"ft": 0.3048, "feet": 0.3048}
 
 
 def _complete(meanings: set[str]) -> bool:
-    places = ({"latitude", "longitude"}, {"easting", "northing"}, {"distance"}, {"elevation"})
-    return "name" in meanings and any(place <= meanings for place in places)
+    enough = ({"latitude", "longitude"}, {"easting", "northing"}, {"distance"}, {"elevation"})
+    return "name" in meanings and any(place <= meanings for place in enough)
 
 
 def recognises(text: Text) -> bool:
-    return find_table(text, _VOCABULARY, _complete) is not None
+    return find_table(text, VOCABULARY, _complete) is not None
 
 
 def read(text: Text, options: ImportOptions) -> Findings:
-    table = find_table(text, _VOCABULARY, _complete, options.decimal)
+    table = find_table(text, VOCABULARY, _complete, options.decimal)
     if table is None or not table.rows:
         raise InputError("the table of positions has headings but no rows.")
     findings = Findings()
-    places = _places(table, options, findings)
-    elevations, distances = (_lengths(table, name, findings) for name in ("elevation", "distance"))
-    for index, (row, word) in enumerate(zip(table.rows, table.words("name"), strict=True)):
+    located = places(table, options, findings)
+    for row, word, position in zip(table.rows, table.words("name"), located, strict=True):
         name = tidy(word)
-        position = places[index].overlaid(
-            Position(elevation=elevations[index], distance=distances[index])
-        )
         if not name:
             raise LineError(row.line, "the name of the station is missing.")
         if findings.positions.setdefault(name, position) != position:
@@ -55,10 +60,18 @@ def read(text: Text, options: ImportOptions) -> Findings:
 
     if unused := table.unused():
         findings.assumed.append(f"Columns that are not used: {', '.join(map(quoted, unused))}.")
-    if table.skipped:
-        lines = ", ".join(str(row.line) for row in table.skipped[:10])
-        findings.assumed.append(f"Lines without a position are taken as notes: {lines}.")
+    findings.assumed += table.remarks()
     return findings
+
+
+def places(table: Table, options: ImportOptions, findings: Findings) -> list[Position]:
+    """Return what each row of a table says of its position."""
+    horizontal = _horizontal(table, options, findings)
+    elevations, distances = (_lengths(table, name, findings) for name in ("elevation", "distance"))
+    return [
+        place.overlaid(Position(elevation=elevation, distance=distance))
+        for place, elevation, distance in zip(horizontal, elevations, distances, strict=True)
+    ]
 
 
 def _lengths(table: Table, meaning: str, findings: Findings) -> list[float | None]:
@@ -67,14 +80,14 @@ def _lengths(table: Table, meaning: str, findings: Findings) -> list[float | Non
     heading = table.columns[meaning]
     if not heading.unit:
         findings.assumed.append(f"{quoted(heading.text)} is the {meaning}, in metres.")
-    values = table.numbers(meaning, _METRES)
+    values = table.numbers(meaning, METRES)
     for row, value in zip(table.rows, values, strict=True):
         if abs(value) > 1e8:
             raise LineError(row.line, f"the {meaning} of {value:g} m is not on this planet.")
     return [None if np.isnan(value) else float(value) for value in values]
 
 
-def _places(table: Table, options: ImportOptions, findings: Findings) -> list[Position]:
+def _horizontal(table: Table, options: ImportOptions, findings: Findings) -> list[Position]:
     in_degrees = {"latitude", "longitude"} <= table.columns.keys()
     if in_degrees:
         first, second = (_angles(table, name) for name in ("latitude", "longitude"))
@@ -90,20 +103,20 @@ def _places(table: Table, options: ImportOptions, findings: Findings) -> list[Po
     else:
         return [Position()] * len(table.rows)
 
-    places = []
+    found = []
     for row, one, other in zip(table.rows, first, second, strict=True):
         if (one is None) != (other is None):
             raise LineError(row.line, "one of the two coordinates is missing.")
         try:
             if one is None or other is None:
-                places.append(Position())
+                found.append(Position())
             elif in_degrees:
-                places.append(geographic(one, other))
+                found.append(geographic(one, other))
             else:
-                places.append(gridded(one, other, options.crs or ""))
+                found.append(gridded(one, other, options.crs or ""))
         except InputError as error:
             raise LineError(row.line, str(error)) from None
-    return places
+    return found
 
 
 def _angles(table: Table, meaning: str) -> list[float | None]:

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -11,13 +12,16 @@ import numpy as np
 from compute.constants import Floats
 from compute.formats.text import LineError, Text, quoted, to_number
 
-_HEADING_SEARCH = 200  # lines
+METRES = {"": 1.0, "m": 1.0, "metres": 1.0, "meters": 1.0, "masl": 1.0, "km": 1e3, "cm": 0.01}
+METRES |= {"ft": 0.3048, "feet": 0.3048}
+
+_HEADING_SEARCH = 400  # lines
 _POINT_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?")
 _COMMA_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _SPACED_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}([ '\u2019]\d{3})+([.,]\d*)?")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _UNIT_SUFFIX = re.compile(
-    r"(.+?)(?:[\s_/]+in)?[\s_/]+(m|km|ft|feet|metres|meters|deg|degrees|masl)"
+    r"(.+?)(?:[\s_/]+in)?[\s_/]+(m|km|ft|feet|metres|meters|deg|degrees|masl|k?hz|m?rad|ohm)"
 )
 
 
@@ -29,6 +33,11 @@ class Heading:
     text: str
     name: str
     unit: str
+
+    @property
+    def symbol(self) -> str:
+        """What stands in brackets if it is a quantity instead of a unit, as in "Abs(Zm)"."""
+        return self.unit if self.unit in ("z", "zm", "rho", "ρ") else ""
 
 
 @dataclass(frozen=True)
@@ -47,6 +56,17 @@ class Table:
     skipped: list[Row]
     line: int
     decimal: str
+    other_table: int | None
+
+    def remarks(self) -> list[str]:
+        """Say which lines were passed over."""
+        lines = ", ".join(str(row.line) for row in self.skipped[:10])
+        remarks = [f"Lines without values are taken as notes: {lines}."] if lines else []
+        if self.other_table:
+            remarks.append(
+                f"The table with other headings from line {self.other_table} is not used."
+            )
+        return remarks
 
     def words(self, meaning: str) -> list[str]:
         return [row.cells[self.columns[meaning].index] for row in self.rows]
@@ -65,7 +85,10 @@ class Table:
         return [heading.text for heading in self.headings if heading.text and heading not in used]
 
     def _number(self, row: Row, heading: Heading) -> float:
-        written = word = row.cells[heading.index]
+        written = row.cells[heading.index]
+        word = unicodedata.normalize("NFKC", written)
+        if heading.unit:
+            word = word.removesuffix(heading.unit).strip()
         if _SPACED_GROUPS.fullmatch(word):
             word = re.sub(r"[ '\u2019]", "", word)
         elif self.decimal == "," and _POINT_GROUPS.fullmatch(word):
@@ -108,9 +131,9 @@ def find_table(
             # A sentence may hold the right words too, but among many others.
             wordy = separator == " " and len(headings) > 4 * len(columns)
             if complete(set(columns)) and not wordy:
-                rows, skipped = _rows(text, index + 1, separator, cells)
+                rows, skipped, other = _rows(text, index + 1, separator, cells)
                 mark = {"point": ".", "comma": ","}.get(decimal or "") or _decimal_mark(rows)
-                return Table(headings, columns, rows, skipped, index + 1, mark)
+                return Table(headings, columns, rows, skipped, index + 1, mark, other)
     return None
 
 
@@ -139,12 +162,14 @@ def _attach_units(words: list[str]) -> list[str]:
 
 
 def _heading(index: int, text: str) -> Heading:
-    name, unit = text.casefold(), ""
+    name, unit = unicodedata.normalize("NFKC", text).casefold().replace("ω", "ohm"), ""
+    name = re.sub(r"ohm[\s_.·*-]+(c?m)\b", r"ohm\1", re.sub(r"^std\s*\((\w+)\)", r"std\1", name))
+    name = re.sub(r"[\s_/]+(k?ohmc?m)$", r" (\1)", name)
     if bracketed := _BRACKETED.search(name):
         name, unit = _BRACKETED.sub("", name), bracketed[1]
     elif suffixed := _UNIT_SUFFIX.fullmatch(name):
         name, unit = suffixed[1], suffixed[2]
-    return Heading(index, text, re.sub(r"[\W_]", "", name), re.sub(r"[\s.]", "", unit))
+    return Heading(index, text, re.sub(r"[\W_]", "", name), re.sub(r"[\s.·*]", "", unit))
 
 
 def _recognise(
@@ -160,26 +185,48 @@ def _recognise(
 
 def _rows(
     text: Text, start: int, separator: str, headings: list[str]
-) -> tuple[list[Row], list[Row]]:
-    """Return the data rows, and the lines of notes between and under them."""
-    rows, skipped, width = [], [], len(headings)
-    for line, content in enumerate(text.lines[start:], start + 1):
+) -> tuple[list[Row], list[Row], int | None]:
+    """Return the data rows, the notes between and under them, and where another table starts."""
+    rows: list[Row] = []
+    skipped: list[Row] = []
+    width = len(headings)
+    for line, content in _records(text.lines[start:], start + 1, separator):
         cells = _split(content, separator)
         if not cells or cells == headings:
             continue
-        worded = not any(_holds_digits(cell) for cell in cells[1:])
+        if len(cells) > 2 and cells[0] == headings[0] and not any(map(_holds_digits, cells)):
+            return rows, skipped, line
+        telling = cells if len(cells) == width and to_number(cells[0]) is not None else cells[1:]
+        worded = not any(map(_holds_digits, telling)) or cells[0].casefold() == "total"
         prose = separator == " " and sum(map(_holds_digits, cells)) < len(cells) / 2
         if content.lstrip().startswith(("#", "//")) or worded or (prose and len(cells) != width):
             skipped.append(Row(line, cells))
             continue
-        if len(cells) > width:
+        complete = len(cells) == width or (len(cells) < width and separator != " ")
+        if len(cells) > width and separator in "\t " and not all(cells):
             cells = [cell for cell in cells if cell]  # Tabs get doubled to line columns up.
-            if len(cells) != width:
-                raise LineError(line, f"there are {len(cells)} values under {width} headings.")
-        if len(cells) < width and separator == " ":
+            complete = len(cells) == width
+        if not complete:
             raise LineError(line, f"there are {len(cells)} values under {width} headings.")
         rows.append(Row(line, cells + [""] * (width - len(cells))))
-    return rows, skipped
+    return rows, skipped, None
+
+
+def _records(lines: list[str], first: int, separator: str) -> Iterator[tuple[int, str]]:
+    """Yield numbered lines, joining those of a quoted cell that holds line breaks."""
+    index = 0
+    while index < len(lines):
+        length = 1
+        if (
+            re.search(f'(^|{re.escape(separator)})"[^"]*$', lines[index])
+            and lines[index].count('"') % 2
+        ):
+            closing = (
+                n for n, line in enumerate(lines[index + 1 : index + 20], 2) if line.count('"') % 2
+            )
+            length = next(closing, 1)
+        yield first + index, " ".join(lines[index : index + length])
+        index += length
 
 
 def _holds_digits(cell: str) -> bool:

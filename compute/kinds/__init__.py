@@ -1,11 +1,18 @@
 """The kinds of run."""
 
 from compute.errors import InputError
+from compute.kinds.archie import ARCHIE
 from compute.kinds.base import Kind
+from compute.kinds.fit_cole_cole import FIT_COLE_COLE
+from compute.kinds.fit_debye import FIT_DEBYE
+from compute.kinds.fit_series import FIT_SERIES
 from compute.kinds.forward_1d import FORWARD_1D
 from compute.kinds.invert_1d import INVERT_1D
 
-KINDS = {kind.name: kind for kind in (INVERT_1D, FORWARD_1D)}
+KINDS = {
+    kind.name: kind
+    for kind in (INVERT_1D, FORWARD_1D, FIT_COLE_COLE, FIT_DEBYE, FIT_SERIES, ARCHIE)
+}
 
 
 def find_kind(name: str) -> Kind:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from compute.constants import Document
-from compute.data.soundings import Sounding
 from compute.errors import InputError, validate
 from compute.schema import Schema
 
@@ -40,6 +39,16 @@ def _single_result(outcomes: Sequence[Outcome]) -> Document:
     return outcomes[0].result
 
 
+def gather(outcomes: Sequence[Outcome], noun: str) -> Document:
+    """List the parts' results under the plural of `noun`, and the rest under "failed"."""
+    results = [outcome.result for outcome in outcomes if outcome.result]
+    failed = [{noun: each.label, "error": each.error} for each in outcomes if not each.result]
+    if not results:
+        others = f" The other {len(failed) - 1} failed too." if len(failed) > 1 else ""
+        raise InputError(f"{noun.capitalize()} {failed[0][noun]}: {failed[0]['error']}{others}")
+    return {f"{noun}s": results, "failed": failed}
+
+
 @dataclass(frozen=True)
 class Kind:
     """A computation that users can start.
@@ -51,9 +60,9 @@ class Kind:
     result : dict
         What each part of the result means.
     compute : callable
-        A pure function of the settings, one part's soundings and a progress callback.
+        A pure function of the settings, one part's datasets and a progress callback.
     split : callable
-        Makes the parts from the station name of each dataset.
+        Makes the parts from the name of each dataset's station or sample.
     merge : callable
         Makes the result from the parts' outcomes. Raises `InputError` if there is none.
     """
@@ -64,7 +73,7 @@ class Kind:
     methods: tuple[str, ...]
     settings: type[Schema]
     result: Mapping[str, str]
-    compute: Callable[[Any, Sequence[Sounding], Progress], Document]
+    compute: Callable[[Any, Sequence[Any], Progress], Document]
     split: Callable[[Sequence[str]], list[Part]] = _single_part
     merge: Callable[[Sequence[Outcome]], Document] = _single_result
 

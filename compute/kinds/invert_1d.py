@@ -18,7 +18,7 @@ from compute.inversion.gauss_newton import State
 from compute.inversion.observations import Observations
 from compute.inversion.occam import Goal
 from compute.inversion.smooth_earth import SmoothModels, TopLayer, invert_smooth
-from compute.kinds.base import Kind, Outcome, Part, Progress
+from compute.kinds.base import Kind, Part, Progress, gather
 from compute.kinds.invert_1d_settings import SMOOTH_LAYERS, InversionSettings
 
 
@@ -146,15 +146,6 @@ def _split(stations: Sequence[str]) -> list[Part]:
     return [Part(station, tuple(indices)) for station, indices in groups.items()]
 
 
-def _merge(outcomes: Sequence[Outcome]) -> Document:
-    stations = [outcome.result for outcome in outcomes if outcome.result]
-    failed = [{"station": each.label, "error": each.error} for each in outcomes if not each.result]
-    if not stations:
-        others = f" The other {len(failed) - 1} failed too." if len(failed) > 1 else ""
-        raise InputError(f"Station {failed[0]['station']}: {failed[0]['error']}{others}")
-    return {"stations": stations, "failed": failed}
-
-
 INVERT_1D = Kind(
     name="invert-1d",
     title="1D inversion",
@@ -174,5 +165,5 @@ INVERT_1D = Kind(
     },
     compute=_compute,
     split=_split,
-    merge=_merge,
+    merge=lambda outcomes: gather(outcomes, "station"),
 )

@@ -7,8 +7,8 @@ from rest_framework import serializers
 
 from compute.constants import Document
 from compute.kinds import KINDS
+from interpretation.api.fields import IdField, IdsField
 from interpretation.api.schema import reference
-from interpretation.api.serializers import IdsField
 from interpretation.models import Dataset, Profile
 
 
@@ -33,6 +33,9 @@ class ImportResultSerializer(serializers.Serializer):
     profiles = serializers.ListField(
         child=serializers.IntegerField(), help_text="Those through them."
     )
+    boreholes = serializers.ListField(
+        child=serializers.IntegerField(), help_text="Those that gained data."
+    )
     assumed = serializers.ListField(child=serializers.CharField())
     warnings = serializers.ListField(child=serializers.CharField())
     found = serializers.ListField(
@@ -46,19 +49,10 @@ class StartSerializer(serializers.Serializer):
     kind = serializers.ChoiceField(list(KINDS))
     settings = SettingsField(default=dict)
     datasets = IdsField(Dataset, default=list)
-    profile = serializers.IntegerField(
-        required=False,
-        min_value=1,
-        max_value=2**62,
-        help_text="In place of datasets: all of this profile's.",
+    profile = IdField(
+        Profile, required=False, help_text="In place of datasets: all of this profile's."
     )
     method = serializers.CharField(required=False, help_text="With a profile: only this method's.")
-
-    def validate_profile(self, value: int) -> Profile:
-        profile = self.context["survey"].profiles.alive().filter(pk=value).first()
-        if profile is None:
-            raise serializers.ValidationError(f"This survey has no profile {value}.")
-        return profile
 
     def validate(self, values: Document) -> Document:
         if "profile" in values and values["datasets"]:
@@ -91,7 +85,7 @@ class ColumnSerializer(serializers.Serializer):
     model = serializers.DictField(source="solution.values.model", allow_null=True)
 
 
-class SectionSerializer(serializers.Serializer):
+class StitchedSerializer(serializers.Serializer):
     method = serializers.CharField()
     stations: Any = ColumnSerializer(source="columns", many=True)
 

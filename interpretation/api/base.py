@@ -1,7 +1,9 @@
 """What all endpoints share: the access rule and undoable deletion."""
 
+from collections.abc import Callable
 from typing import Any
 
+from django.db import transaction
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers, viewsets
 from rest_framework.decorators import action
@@ -9,7 +11,7 @@ from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from interpretation import access, removal
+from interpretation import access, removal, versions
 from interpretation.models import Role, User
 
 
@@ -47,11 +49,10 @@ class RecordViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.G
         bound.is_valid(raise_exception=True)
         return bound.validated_data
 
-    def show(self, record: Any) -> Response:
+    def show(self, record: Any, status: int = 200) -> Response:
         """Return a record of this endpoint, read afresh."""
-        return Response(
-            self.get_serializer(self.get_queryset().filter(pk=record.pk).first() or record).data
-        )
+        fresh = self.get_queryset().filter(pk=record.pk).first() or record
+        return Response(self.get_serializer(fresh).data, status=status)
 
 
 class RemovableViewSet(RecordViewSet):
@@ -78,3 +79,18 @@ class RemovableViewSet(RecordViewSet):
         record = self.get_object()
         access.require(self.user, record, removal.role_needed(type(record)))
         return record
+
+
+class EditableViewSet(RemovableViewSet):
+    """PATCH goes through `service`, the function that the record's form uses too."""
+
+    service: Callable[[Any, User, dict[str, Any]], Any]
+
+    @transaction.atomic
+    def partial_update(self, request: Request, pk: str) -> Response:
+        """Change some of its fields."""
+        record = self.get_object()
+        values = self.valid(self.get_serializer_class(), survey=record.home)  # type: ignore[arg-type]
+        versions.claim(record, values.pop("version", None))
+        self.service(record, self.user, values)
+        return self.show(record)

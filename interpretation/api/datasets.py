@@ -16,9 +16,9 @@ from interpretation.models import Dataset
 
 
 class DatasetViewSet(RemovableViewSet):
-    """Soundings. A list leaves out their values."""
+    """Soundings and spectra. A list leaves out their values."""
 
-    queryset = Dataset.objects.select_related("station", "source").defer(
+    queryset = Dataset.objects.select_related("station", "sample", "source").defer(
         "source__content", "measured"
     )
     filterset_class = filters.DatasetFilters

@@ -9,10 +9,15 @@ from rest_framework.response import Response
 from compute import InputError
 from compute.errors import FieldErrors
 from compute.formats.batch import UnreadableFiles
+from interpretation.versions import Conflict
 
 
 def handle(error: Exception, context: Any) -> Response | None:
     errors: dict[str, list[str]] = {}
+    if isinstance(error, Conflict):
+        return Response(
+            {"detail": str(error), "errors": errors, "latest": error.latest}, status=409
+        )
     if isinstance(error, InputError):
         if isinstance(error, FieldErrors):
             errors = {field: [text] for field, text in error.messages.items() if field}

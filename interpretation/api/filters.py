@@ -24,12 +24,15 @@ class OfSurveyFilters(filters.FilterSet):
     survey = IdFilter()
 
 
-class StationFilters(NamedFilters, OfSurveyFilters):
+class NamedOfSurveyFilters(NamedFilters, OfSurveyFilters):
     name = filters.CharFilter()
+
+
+class StationFilters(NamedOfSurveyFilters):
     profile = IdFilter("profiles")
 
 
-class ProfileFilters(NamedFilters, OfSurveyFilters):
+class ProfileFilters(NamedOfSurveyFilters):
     station = IdFilter("stations")
 
 
@@ -37,7 +40,8 @@ class DatasetFilters(NamedFilters):
     search = filters.CharFilter(
         "station__name", "icontains", help_text="Part of the station's name."
     )
-    survey = IdFilter("station__survey")
+    survey = IdFilter()
+    sample = IdFilter()
     profile = IdFilter("station__profiles")
     station = IdFilter()
     method = filters.CharFilter()
@@ -48,3 +52,20 @@ class RunFilters(OfSurveyFilters):
     station = IdFilter("parts__station", distinct=True)
     kind = filters.CharFilter()
     state = filters.ChoiceFilter(choices=State.choices)
+
+
+class SampleFilters(NamedOfSurveyFilters):
+    unit = IdFilter()
+    borehole = IdFilter()
+
+
+class SectionFilters(NamedFilters):
+    survey = IdFilter("profile__survey")
+    profile = IdFilter()
+    accepted = filters.BooleanFilter()
+
+
+class ThreadFilters(OfSurveyFilters):
+    subject = filters.CharFilter()
+    subject_id = IdFilter()
+    open = filters.BooleanFilter("resolved_by", "isnull")

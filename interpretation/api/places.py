@@ -1,5 +1,7 @@
 """Stations and profiles."""
 
+from typing import Any
+
 from django.db.models import Prefetch
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.decorators import action
@@ -7,15 +9,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from compute import InputError
-from interpretation import access, methods, profiles, results, sections, stations
+from interpretation import access, methods, places, profiles, results, sections, stitching
 from interpretation.api import actions, filters, serializers
-from interpretation.api.base import RemovableViewSet
+from interpretation.api.base import EditableViewSet
+from interpretation.api.geology_serializers import NewSectionSerializer, SectionSerializer
 from interpretation.models import CurrentModel, Profile, ProfileStation, Run, Station
 from interpretation.runs.starting import datasets_of
 
 
-class StationViewSet(RemovableViewSet):
-    """Stations. Imports create them."""
+class StationViewSet(EditableViewSet):
+    """Stations. Imports create them. Changing either pair of coordinates brings the other along."""
 
     queryset = Station.objects.prefetch_related(
         Prefetch(
@@ -24,12 +27,7 @@ class StationViewSet(RemovableViewSet):
     )
     serializer_class = serializers.StationSerializer
     filterset_class = filters.StationFilters
-
-    def partial_update(self, request: Request, pk: str) -> Response:
-        """Rename or move a station. Either pair of coordinates brings the other along."""
-        station = self.get_object()
-        stations.update(station, self.user, self.valid(serializers.StationSerializer))
-        return self.show(station)
+    service = staticmethod(places.save)
 
     @extend_schema(request=actions.AdoptSerializer)
     @action(detail=True, methods=["post"])
@@ -41,7 +39,7 @@ class StationViewSet(RemovableViewSet):
         return self.show(station)
 
 
-class ProfileViewSet(RemovableViewSet):
+class ProfileViewSet(EditableViewSet):
     """Profiles, with their stations in order."""
 
     queryset = Profile.objects.prefetch_related(
@@ -49,13 +47,22 @@ class ProfileViewSet(RemovableViewSet):
     )
     serializer_class = serializers.ProfileSerializer
     filterset_class = filters.ProfileFilters
+    service = staticmethod(profiles.save)
 
-    def partial_update(self, request: Request, pk: str) -> Response:
+    @extend_schema(request=NewSectionSerializer, responses={201: SectionSerializer})
+    @action(detail=True, methods=["post"])
+    def sections(self, request: Request, pk: str) -> Response:
+        """Start a geological section."""
         profile = self.get_object()
-        values = self.valid(serializers.ProfileSerializer, survey=profile.survey)
-        return self.show(profiles.save(profile, self.user, values))
+        section: Any = sections.create(
+            profile, self.user, **self.valid(NewSectionSerializer, survey=profile.survey)
+        )
+        section.revision = 1
+        return Response(
+            SectionSerializer(section, context=self.get_serializer_context()).data, status=201
+        )
 
-    @extend_schema(parameters=[OpenApiParameter("method")], responses=actions.SectionSerializer)
+    @extend_schema(parameters=[OpenApiParameter("method")], responses=actions.StitchedSerializer)
     @action(detail=True)
     def section(self, request: Request, pk: str) -> Response:
         """The current model of each station, with its distance and elevation."""
@@ -66,4 +73,4 @@ class ProfileViewSet(RemovableViewSet):
         method = methods.choose(methods.offered(datasets_of(profile)), wanted)
         if method is None or wanted not in ("", method.key):
             raise InputError(f"{profile} has no {wanted or 'sounding'} data.")
-        return Response(actions.SectionSerializer(sections.current(profile, method)).data)
+        return Response(actions.StitchedSerializer(stitching.current(profile, method)).data)

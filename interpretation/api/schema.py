@@ -2,11 +2,15 @@
 
 from typing import Any
 
+from drf_spectacular.utils import OpenApiParameter
 from pydantic.json_schema import models_json_schema
 
 from compute.constants import Document
+from compute.data.boreholes import Interval, Log
+from compute.data.drawings import Feature
 from compute.formats.findings import ImportOptions
 from compute.kinds import KINDS
+from compute.lab.measures import Reading
 from compute.schema import Schema
 from interpretation.editing import Edit
 
@@ -18,9 +22,20 @@ def reference(schema: type[Schema]) -> Document:
     return {"$ref": _PLACE.format(model=schema.__name__)}
 
 
+def query_parameters(schema: type[Schema]) -> list[OpenApiParameter]:
+    return [
+        OpenApiParameter(name, {key: value for key, value in field.items() if key not in _HINTS})
+        for name, field in schema.model_json_schema()["properties"].items()
+    ]
+
+
 def add_kinds(result: Document, **_: Any) -> Document:
     declared: list[type[Schema]] = [
         Edit,
+        Interval,
+        Log,
+        Reading,
+        Feature,
         ImportOptions,
         *(kind.settings for kind in KINDS.values()),
     ]

@@ -5,61 +5,35 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from compute.constants import Document
 from interpretation import models
-from interpretation.stations import POSITION_FIELDS
+from interpretation.api.fields import IdsField, PageField
+from interpretation.places import POSITION_FIELDS
 
 
-class PageField(serializers.URLField):
-    """The address of a record's page, to send to a colleague."""
+class RecordSerializer(serializers.ModelSerializer):
+    """A named record that users edit."""
 
-    def __init__(self) -> None:
-        super().__init__(source="get_absolute_url", read_only=True)
-
-    def to_representation(self, value: str) -> str:
-        return self.context["request"].build_absolute_uri(value)
-
-
-class IdsField(serializers.ListField):
-    """Ids of records of the survey in the context. Any other id is simply unknown."""
-
-    child = serializers.IntegerField(min_value=1, max_value=2**62)
-
-    def __init__(self, model: Any, **options: Any) -> None:
-        self.model = model
-        super().__init__(max_length=20_000, **options)
-
-    def run_child_validation(self, data: Any) -> list[Any]:
-        ids = super().run_child_validation(data)
-        of_survey = {"__".join(self.model.parents): self.context["survey"]}
-        found = (
-            self.model.objects.alive()
-            .filter(**of_survey)
-            .select_related(self.model.parents[0])
-            .in_bulk(ids)
-        )
-        if unknown := [each for each in ids if each not in found]:
-            name = self.model._meta.verbose_name
-            raise serializers.ValidationError(f"This survey has no {name} {unknown[0]}.")
-        return [found[each] for each in dict.fromkeys(ids)]
-
-
-class SurveySerializer(serializers.ModelSerializer):
+    version = serializers.IntegerField(
+        required=False,
+        min_value=0,
+        max_value=2**31 - 1,
+        help_text="Send back the one you read; if it has moved on, the answer is 409.",
+    )
     page = PageField()
 
+    class Meta:
+        fields = ["id", "survey", "name", "version", "page"]
+        read_only_fields = ["survey"]
+        validators: list[Any] = []  # The services check names, for the pages too.
+
+
+class SurveySerializer(RecordSerializer):
     class Meta:
         model = models.Survey
         fields = [
             *("id", "name", "description", "crs", "synthetic", "colour_minimum", "colour_maximum"),
-            *("created_at", "page"),
+            *("created_at", "version", "page"),
         ]
-
-    def validate(self, values: Document) -> Document:
-        ends = ("colour_minimum", "colour_maximum")
-        models.Survey(
-            **{end: values.get(end, getattr(self.instance, end, None)) for end in ends}
-        ).clean()
-        return values
 
 
 class MembershipSerializer(serializers.ModelSerializer):
@@ -88,15 +62,12 @@ class CurrentModelSerializer(serializers.ModelSerializer):
         fields = ["method", "run", "point"]
 
 
-class StationSerializer(serializers.ModelSerializer):
+class StationSerializer(RecordSerializer):
     current_models = CurrentModelSerializer(many=True, read_only=True)
-    page = PageField()
 
-    class Meta:
+    class Meta(RecordSerializer.Meta):
         model = models.Station
-        fields = ["id", "survey", "name", *POSITION_FIELDS, "current_models", "page"]
-        read_only_fields = ["survey"]
-        validators: list[Any] = []
+        fields = [*RecordSerializer.Meta.fields, *POSITION_FIELDS, "current_models"]
 
 
 class StopSerializer(serializers.ModelSerializer):
@@ -105,7 +76,7 @@ class StopSerializer(serializers.ModelSerializer):
         fields = ["station", "distance", "offset"]
 
 
-class ProfileSerializer(serializers.ModelSerializer):
+class ProfileSerializer(RecordSerializer):
     stations = IdsField(models.Station, write_only=True)
     vertices = serializers.ListField(
         child=serializers.ListField(
@@ -116,15 +87,19 @@ class ProfileSerializer(serializers.ModelSerializer):
         help_text="[easting, northing] pairs. Sending them makes the shape `given`.",
     )
     stops = StopSerializer(many=True, read_only=True)
-    page = PageField()
 
-    class Meta:
+    class Meta(RecordSerializer.Meta):
         model = models.Profile
         fields = [
-            *("id", "survey", "name", "shape", "reversed", "vertices", "by_order", "proposed"),
-            *("stations", "stops", "page"),
+            *RecordSerializer.Meta.fields,
+            "shape",
+            "reversed",
+            "vertices",
+            "by_order",
+            "proposed",
+            "stations",
+            "stops",
         ]
-        read_only_fields = ["survey"]
 
 
 class RevisionSerializer(serializers.ModelSerializer):
@@ -136,14 +111,13 @@ class RevisionSerializer(serializers.ModelSerializer):
 
 
 class DatasetSerializer(serializers.ModelSerializer):
-    survey = serializers.IntegerField(source="station.survey_id")
-    station_name = serializers.CharField(source="station.name")
+    name = serializers.CharField(source="owner.name", help_text="Of its station or sample.")
     file = serializers.CharField(source="source.name", allow_null=True)
 
     class Meta:
         model = models.Dataset
         fields = [
-            *("id", "survey", "station", "station_name", "method", "label", "source", "file"),
+            *("id", "survey", "station", "sample", "name", "method", "label", "source", "file"),
             *("revision", "created_at"),
         ]
 

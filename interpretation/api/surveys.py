@@ -1,5 +1,7 @@
 """Surveys, their members and files, and all that is added to a survey."""
 
+from typing import Any
+
 from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
@@ -9,30 +11,49 @@ from rest_framework.response import Response
 
 from compute.errors import validate
 from compute.formats.findings import ImportOptions
-from interpretation import access, downloads, importing, members, profiles
+from interpretation import (
+    access,
+    boreholes,
+    downloads,
+    importing,
+    links,
+    maps,
+    members,
+    profiles,
+    samples,
+    units,
+)
 from interpretation.api import actions, filters, serializers
-from interpretation.api.base import RecordViewSet, RemovableViewSet
-from interpretation.models import Activity, Membership, Profile, Role, SourceFile, Survey
+from interpretation.api import geology_serializers as geology
+from interpretation.api.base import EditableViewSet, RecordViewSet
+from interpretation.api.schema import query_parameters
+from interpretation.api.team import LinkSerializer
+from interpretation.models import (
+    Activity,
+    Borehole,
+    Membership,
+    Profile,
+    Role,
+    Sample,
+    SourceFile,
+    Survey,
+    Unit,
+)
 from interpretation.runs import starting
 
 
-class SurveyViewSet(RemovableViewSet):
+class SurveyViewSet(EditableViewSet):
     """The surveys that you are a member of."""
 
     queryset = Survey.objects.all()
     serializer_class = serializers.SurveySerializer
     filterset_class = filters.NamedFilters
+    service = staticmethod(members.save_survey)
 
     def create(self, request: Request) -> Response:
         """Create a survey, with you as its owner."""
-        survey = members.found_survey(Survey(**self.valid(serializers.SurveySerializer)), self.user)
-        return Response(self.get_serializer(survey).data, status=201)
-
-    def partial_update(self, request: Request, pk: str) -> Response:
-        serializer = self.get_serializer(self.get_object(), request.data, partial=True)
-        serializer.is_valid(raise_exception=True)
-        serializer.save().record(self.user, "changed the survey's settings")
-        return Response(serializer.data)
+        values = self.valid(serializers.SurveySerializer) | {"version": 0}
+        return self.show(members.save_survey(Survey(), self.user, values), status=201)
 
     @extend_schema(
         request=actions.ImportSerializer,
@@ -40,24 +61,28 @@ class SurveyViewSet(RemovableViewSet):
     )
     @action(detail=True, methods=["post"], parser_classes=[MultiPartParser])
     def imports(self, request: Request, pk: str) -> Response:
-        """Import files, all or nothing. The status is 200 if no dataset was added."""
+        """Import files, all or nothing. The status is 200 if no data were added."""
         survey = self.get_object()
         body = self.valid(actions.ImportSerializer)
         given = {name: value for name, value in request.POST.items() if value and name not in body}
         batch = importing.read(survey, body["files"], validate(ImportOptions, given, "options"))
-        datasets = [] if body["preview"] else importing.store(survey, self.user, batch)
+        stored = (
+            importing.Stored() if body["preview"] else importing.store(survey, self.user, batch)
+        )
+        datasets = stored.datasets
         through = survey.profiles.alive().filter(
             stations__in={each.station_id for each in datasets}
         )
         answer = {
             "datasets": [dataset.pk for dataset in datasets],
             "profiles": list(through.values_list("pk", flat=True).distinct()),
+            "boreholes": [borehole.pk for borehole in stored.boreholes],
             "assumed": batch.assumed,
             "warnings": batch.warnings,
         }
         if body["preview"]:
             answer["found"] = batch.describe()["datasets"]
-        return Response(answer, status=201 if datasets else 200)
+        return Response(answer, status=201 if datasets or stored.boreholes else 200)
 
     @extend_schema(
         request=actions.StartSerializer, responses={201: serializers.RunDetailSerializer}
@@ -82,11 +107,46 @@ class SurveyViewSet(RemovableViewSet):
     @action(detail=True, methods=["post"])
     def profiles(self, request: Request, pk: str) -> Response:
         """Create a profile."""
+        return self._add(Profile, serializers.ProfileSerializer, profiles.save)
+
+    @extend_schema(request=geology.UnitSerializer, responses={201: geology.UnitSerializer})
+    @action(detail=True, methods=["post"])
+    def units(self, request: Request, pk: str) -> Response:
+        """Create a unit."""
+        return self._add(Unit, geology.UnitSerializer, units.save)
+
+    @extend_schema(
+        request=geology.BoreholeDetailSerializer, responses={201: geology.BoreholeDetailSerializer}
+    )
+    @action(detail=True, methods=["post"])
+    def boreholes(self, request: Request, pk: str) -> Response:
+        """Create a borehole."""
+        return self._add(Borehole, geology.BoreholeDetailSerializer, boreholes.save)
+
+    @extend_schema(request=geology.SampleSerializer, responses={201: geology.SampleSerializer})
+    @action(detail=True, methods=["post"])
+    def samples(self, request: Request, pk: str) -> Response:
+        """Create a sample."""
+        return self._add(Sample, geology.SampleSerializer, samples.save)
+
+    @extend_schema(parameters=query_parameters(maps.MapQuery), responses=geology.MapSerializer)
+    @action(detail=True)
+    def map(self, request: Request, pk: str) -> Response:
+        """A contour map from the picks of sections and boreholes, or a slice of resistivity."""
         survey = self.get_object()
-        values = self.valid(serializers.ProfileSerializer, survey=survey)
-        profile = profiles.save(Profile(survey=survey), self.user, values)
-        context = self.get_serializer_context()
-        return Response(serializers.ProfileSerializer(profile, context=context).data, status=201)
+        query = validate(maps.MapQuery, request.query_params.dict(), "query")
+        return Response(geology.MapSerializer(maps.make(survey, query)).data)
+
+    @extend_schema(request=LinkSerializer, responses={201: LinkSerializer})
+    @action(detail=True, methods=["post"])
+    def links(self, request: Request, pk: str) -> Response:
+        """Make an invitation or a read-only link. For owners."""
+        survey = self.get_object()
+        access.require(self.user, survey, Role.OWNER)
+        link, path = links.issue(survey, self.user, **self.valid(LinkSerializer, survey=survey))
+        return Response(
+            LinkSerializer(link).data | {"address": request.build_absolute_uri(path)}, status=201
+        )
 
     @extend_schema(
         request=serializers.MembershipSerializer, responses=serializers.MembershipSerializer
@@ -99,6 +159,13 @@ class SurveyViewSet(RemovableViewSet):
         body = self.valid(serializers.MembershipSerializer)
         membership = members.set_role(survey, self.user, body["user"]["username"], body["role"])
         return Response(serializers.MembershipSerializer(membership).data)
+
+    def _add(self, model: Any, serializer: Any, service: Any) -> Response:
+        survey = self.get_object()
+        record, values = model(survey=survey), self.valid(serializer, survey=survey)
+        values.pop("version", None)
+        service(record, self.user, values)
+        return Response(serializer(record, context=self.get_serializer_context()).data, status=201)
 
 
 class MembershipViewSet(RecordViewSet):

@@ -4,7 +4,7 @@ from django.urls import path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
-from interpretation.api import datasets, places, runs, surveys
+from interpretation.api import datasets, geology, places, runs, surveys, team
 
 router = SimpleRouter()
 router.register("surveys", surveys.SurveyViewSet)
@@ -15,6 +15,13 @@ router.register("stations", places.StationViewSet)
 router.register("profiles", places.ProfileViewSet)
 router.register("datasets", datasets.DatasetViewSet)
 router.register("runs", runs.RunViewSet)
+router.register("units", geology.UnitViewSet)
+router.register("boreholes", geology.BoreholeViewSet)
+router.register("samples", geology.SampleViewSet)
+router.register("sections", geology.SectionViewSet)
+router.register("threads", team.ThreadViewSet)
+router.register("notifications", team.NotificationViewSet)
+router.register("links", team.LinkViewSet)
 
 app_name = "api"
 urlpatterns = [

@@ -7,21 +7,30 @@ import numpy as np
 from compute.constants import Document, Floats
 from interpretation.figures import base
 from interpretation.figures.base import Figure
-from interpretation.models import Profile, Station
+from interpretation.models import Borehole, Place, Profile, Station
 
 _MOST_NAMES = 16
+_BOREHOLES = "Boreholes"
+_DERRICK = {"symbol": "triangle-up", "size": 12, "color": base.INK}
 
 
 def map_figure(
-    stations: Sequence[Station], labels: Mapping[int, str], profiles: Sequence[Profile]
+    stations: Sequence[Station],
+    labels: Mapping[int, str],
+    profiles: Sequence[Profile],
+    boreholes: Sequence[Borehole],
+    *,
+    linked: bool = True,
 ) -> Figure | None:
-    """Draw the placed stations, grouped by the `labels` of their methods, and the profiles."""
-    placed = [station for station in stations if station.easting is not None]
+    """Draw profiles, boreholes, and the stations grouped by the `labels` of their methods."""
+    everything: list[Place] = [*stations, *boreholes]
+    placed = [station for station in everything if station.easting is not None]
     if not placed:
         return None
-    groups: dict[str, list[Station]] = {}
+    groups: dict[str, list[Place]] = {}
     for station in placed:
-        groups.setdefault(labels.get(station.pk, "No data"), []).append(station)
+        name = _BOREHOLES if isinstance(station, Borehole) else labels.get(station.pk, "No data")
+        groups.setdefault(name, []).append(station)
     lines = [profile for profile in profiles if len(profile.vertices) > 1]
     traces = [_line(profile) for profile in lines]
     traces += [
@@ -38,12 +47,15 @@ def map_figure(
                 "size": 9 if len(placed) < 60 else 7,
                 "color": base.SERIES[index % len(base.SERIES)],
                 "line": {"color": "white", "width": 1},
-            },
+            }
+            | (_DERRICK if name == _BOREHOLES else {}),
             "customdata": [[station.get_absolute_url()] for station in group],
             "hovertemplate": "<b>%{text}</b><extra></extra>",
-            "meta": {"link": True},
+            "meta": {"link": linked},
         }
-        for index, (name, group) in enumerate(sorted(groups.items()))
+        for index, (name, group) in enumerate(
+            sorted(groups.items(), key=lambda each: (each[0] == _BOREHOLES, each[0]))
+        )
     ]
     points = np.array([[station.easting, station.northing] for station in placed], float)
     padding = max(0.12 * np.ptp(points, axis=0).max(), 25.0)
@@ -51,20 +63,22 @@ def map_figure(
     layout = {
         "xaxis": base.axis("Easting (m)", range=east, tickformat="d", nticks=7),
         "yaxis": base.axis("Northing (m)", range=north, tickformat="d", nticks=7, scaleanchor="x"),
-        "annotations": [_name(profile, points) for profile in lines[:20]],
+        "annotations": [_name(profile, points) for profile in lines[:20] if linked],
         "showlegend": True,
         "dragmode": "pan",
         "plot_bgcolor": "#fafbfb",
     }
     headings = [
-        "Station",
+        "Name",
         "Easting (m)",
         "Northing (m)",
         "Latitude (°)",
         "Longitude (°)",
         "Elevation (m)",
     ]
-    rows = [[s.name, s.easting, s.northing, s.latitude, s.longitude, s.elevation] for s in stations]
+    rows = [
+        [s.name, s.easting, s.northing, s.latitude, s.longitude, s.elevation] for s in everything
+    ]
     return Figure("map", "Map", traces, layout, lambda: [headings, *rows])
 
 

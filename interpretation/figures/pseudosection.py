@@ -13,7 +13,7 @@ from interpretation.figures import base
 from interpretation.figures.base import Figure
 from interpretation.figures.colours import ColourScale, colour_bar
 from interpretation.figures.section import MARGIN, compass_labels, distance_axis
-from interpretation.sections import Section
+from interpretation.stitching import Stitched
 from interpretation.wording import with_prefix
 
 _ROWS = 72
@@ -27,7 +27,7 @@ _PHASE_COLOURS = [
 
 
 def pseudosection_figure(
-    section: Section,
+    section: Stitched,
     soundings: Mapping[int, Sequence[Sounding]],
     scale: ColourScale,
     component: str,
@@ -146,7 +146,7 @@ def _heat_map(edges: list[float], rows: Floats, values: Floats, suffix: str) -> 
 
 
 def _table(
-    section: Section, curves: list[list[Floats]], title: str, unit: str
+    section: Stitched, curves: list[list[Floats]], title: str, unit: str
 ) -> Iterator[Sequence[Any]]:
     yield ["Station", "Distance (m)", f"{title} ({unit})", "Apparent resistivity (Ωm)", "Phase (°)"]
     for column, station in zip(section.columns, curves, strict=True):

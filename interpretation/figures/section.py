@@ -10,14 +10,14 @@ from interpretation.figures import base
 from interpretation.figures.base import Figure
 from interpretation.figures.colours import ColourScale
 from interpretation.figures.model import layer_table
-from interpretation.sections import Column, Section
+from interpretation.stitching import Column, Stitched
 
 MARGIN = {"l": 78, "r": 84, "t": 26, "b": 46, "autoexpand": False}
 _MOST_LABELS = 16
 _HEIGHT = 0.78  # The section's share of the figure.
 
 
-def section_figure(section: Section, scale: ColourScale, depth: float, query: str) -> Figure:
+def section_figure(section: Stitched, scale: ColourScale, depth: float, query: str) -> Figure:
     """Draw down to `depth`. A click opens the station's page with `query`."""
     lowest = section.lowest(depth)
     highest = max(column.elevation for column in section.columns)
@@ -58,12 +58,12 @@ def section_figure(section: Section, scale: ColourScale, depth: float, query: st
     return Figure("section", "Resistivity section", traces, layout, lambda: _table(section))
 
 
-def distance_axis(section: Section, **options: Any) -> Document:
+def distance_axis(section: Stitched, **options: Any) -> Document:
     title = "Station, in order" if section.profile.by_order else "Distance along the profile (m)"
     return base.axis(title, range=section.span, showgrid=False, **options)
 
 
-def compass_labels(section: Section) -> list[Document]:
+def compass_labels(section: Stitched) -> list[Document]:
     font = {"size": 13, "color": base.INK, "weight": 600}
     return [
         base.label(text, side, 1, xanchor=("left", "right")[side], yanchor="bottom", font=font)
@@ -72,7 +72,7 @@ def compass_labels(section: Section) -> list[Document]:
     ]
 
 
-def _station_labels(section: Section) -> Iterator[Document]:
+def _station_labels(section: Stitched) -> Iterator[Document]:
     """Name as many stations as there is room for."""
     left, right = section.span
     longest = max(len(column.station.name) for column in section.columns)
@@ -86,7 +86,7 @@ def _station_labels(section: Section) -> Iterator[Document]:
             yield base.label(text, column.distance, _HEIGHT, xref="x", yanchor="bottom", font=font)
 
 
-def _cells(section: Section, lowest: float, links: dict[int, str]) -> Document:
+def _cells(section: Stitched, lowest: float, links: dict[int, str]) -> Document:
     overlap = (section.columns[0].elevation - lowest) / 400  # Hides seams between the layers.
     cells = [
         (column, top, max(bottom - overlap, lowest), value)
@@ -116,7 +116,7 @@ def _cells(section: Section, lowest: float, links: dict[int, str]) -> Document:
     }
 
 
-def veil_outline(section: Section, lowest: float) -> list[tuple[float, float]]:
+def veil_outline(section: Stitched, lowest: float) -> list[tuple[float, float]]:
     """Return the depth of investigation along the section, as distance and elevation."""
     return [
         (edge, max(column.elevation - solution.depth, lowest))
@@ -125,7 +125,7 @@ def veil_outline(section: Section, lowest: float) -> list[tuple[float, float]]:
     ]
 
 
-def _veil(section: Section, lowest: float) -> list[Document]:
+def _veil(section: Stitched, lowest: float) -> list[Document]:
     x, y = (list(each) for each in zip(*veil_outline(section, lowest), strict=True))
     common = {"type": "scatter", "mode": "lines", "hoverinfo": "skip"}
     area = {"x": [*x, x[-1], x[0]], "y": [*y, lowest, lowest], "line": {"width": 0}}
@@ -139,7 +139,7 @@ def _described(column: Column) -> str:
     return f"<b>{base.plain(column.station.name)}</b><br>{fit}{aside}"
 
 
-def _markers(section: Section, lift: float, links: dict[int, str]) -> Document:
+def _markers(section: Stitched, lift: float, links: dict[int, str]) -> Document:
     columns = section.columns
     return {
         "type": "scatter",
@@ -160,7 +160,7 @@ def _markers(section: Section, lift: float, links: dict[int, str]) -> Document:
     }
 
 
-def _misfits(section: Section, links: dict[int, str]) -> Document:
+def _misfits(section: Stitched, links: dict[int, str]) -> Document:
     solved = section.solved
     left, distance, right = np.array([(c.left, c.distance, c.right) for c, _ in solved]).T
     width = np.minimum(0.7 * (right - left), (section.span[1] - section.span[0]) / 70)
@@ -178,7 +178,7 @@ def _misfits(section: Section, links: dict[int, str]) -> Document:
     }
 
 
-def _table(section: Section) -> Iterator[Sequence[Any]]:
+def _table(section: Stitched) -> Iterator[Sequence[Any]]:
     for index, (column, solution) in enumerate(section.solved):
         headings, *layers = layer_table(solution)
         if not index:

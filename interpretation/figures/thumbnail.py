@@ -2,12 +2,12 @@
 
 from interpretation.figures.colours import ColourScale
 from interpretation.figures.section import veil_outline
-from interpretation.sections import Section
+from interpretation.stitching import Stitched
 
 _WIDTH, _HEIGHT = 600, 200
 
 
-def thumbnail(section: Section, scale: ColourScale) -> str:
+def thumbnail(section: Stitched, scale: ColourScale) -> str:
     """Return the picture. It holds numbers and colours only, none of the users' text."""
     left, right = section.span
     lowest = section.lowest(section.natural_depth)

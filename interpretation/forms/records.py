@@ -1,27 +1,67 @@
 """Forms for surveys, members, stations, profiles and datasets."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from django import forms
+from django.contrib.auth.forms import UserCreationForm
+from django.db import transaction
 
+from compute import InputError
+from compute.constants import Document
 from compute.data.names import loose_key
+from compute.data.spectra import Cell
 from compute.data.tem_system import TemSystem
+from interpretation import links, versions
 from interpretation.editing import Edit
 from interpretation.forms.settings import form_field
-from interpretation.models import Profile, Role, Station, Survey
-from interpretation.stations import POSITION_FIELDS
+from interpretation.models import Profile, Role, Survey, User
+from interpretation.models.base import Removable
 
 
-class NewSurveyForm(forms.ModelForm):
-    class Meta:
-        model = Survey
-        fields = ["name", "description"]
-        widgets = {"description": forms.Textarea({"rows": 3})}
+class RecordForm(forms.Form):
+    """Edits some fields of a record. A service does the saving, so the API shares its rules."""
+
+    version = forms.IntegerField(required=False, widget=forms.HiddenInput)
+
+    def __init__(self, record: Removable, names: Sequence[str], data: Any) -> None:
+        initial = {name: getattr(record, name) for name in [*names, "version"]}
+        super().__init__(data, initial=initial)
+        self.record = record
+        self.fields = forms.fields_for_model(type(record), list(names)) | self.fields
+
+    def values(self) -> Document:
+        return {name: value for name, value in self.cleaned_data.items() if name != "version"}
+
+    def save_with(self, service: Callable[[Any, User, Document], Any], user: User) -> bool:
+        """Save, and tell whether that worked. If not, the form keeps the input and says why."""
+        if not self.is_valid():
+            return False
+        unsaved = {name: getattr(self.record, name) for name in ("id", "name")}
+        try:
+            with transaction.atomic():
+                versions.claim(self.record, self.cleaned_data["version"])
+                service(self.record, user, self.values())
+        except versions.Conflict as conflict:
+            data: Any = self.data
+            self.data = data = data.copy()
+            data["version"] = conflict.latest
+            self.add_error(
+                None,
+                f"{conflict} Your entries are kept here. "
+                "Look at theirs in another tab; saving again replaces them.",
+            )
+        except InputError as refusal:
+            self.add_error(None, str(refusal))
+            vars(self.record).update(unsaved)
+        return not self.errors
 
 
-class SurveyForm(NewSurveyForm):
-    class Meta(NewSurveyForm.Meta):
-        fields = ["name", "description", "colour_minimum", "colour_maximum", "synthetic"]
+class SurveyForm(RecordForm):
+    def __init__(self, survey: Survey, data: Any) -> None:
+        later = ["colour_minimum", "colour_maximum", "synthetic"] if survey.pk else []
+        super().__init__(survey, ["name", "description", *later], data)
+        self.fields["description"].widget.attrs["rows"] = 3
 
 
 class MemberForm(forms.Form):
@@ -29,28 +69,47 @@ class MemberForm(forms.Form):
     role = forms.ChoiceField(choices=Role, initial=Role.VIEWER)
 
 
+class LinkForm(forms.Form):
+    """An invitation has a role, and a read-only link a profile."""
+
+    days = forms.IntegerField(
+        label="Valid for (days)", initial=14, min_value=1, max_value=links.LONGEST_DAYS
+    )
+
+    def __init__(self, survey: Survey, data: Any, sharing: bool) -> None:
+        super().__init__(data, auto_id=f"{'share' if sharing else 'invite'}-%s")
+        if sharing:
+            self.fields["profile"] = forms.ModelChoiceField(
+                survey.profiles.alive(), empty_label=None
+            )
+        else:
+            self.fields["role"] = forms.ChoiceField(
+                label="Invite as", choices=Role, initial=Role.COMMENTER
+            )
+        self.order_fields(["profile", "role"])
+
+
+class SignUpForm(UserCreationForm):
+    class Meta:
+        model = User
+        fields = ["username"]
+        help_texts = {"username": "Letters, digits and @ . + - _"}
+
+    def __init__(self, data: Any) -> None:
+        super().__init__(data)
+        self.fields["password1"].help_text = "At least 8 characters, and not a common one."
+
+
 class NameForm(forms.Form):
     name = forms.CharField(max_length=100)
 
 
-class StationForm(forms.Form):
-    """Not a model form, so that the service can tell which values were changed."""
-
-    def __init__(self, station: Station, data: Any) -> None:
-        names = ["name", *POSITION_FIELDS]
-        super().__init__(data, initial={name: getattr(station, name) for name in names})
-        self.fields.update(forms.fields_for_model(Station, names))
-
-
-class ProfileForm(forms.Form):
+class ProfileForm(RecordForm):
     def __init__(self, profile: Profile, data: Any) -> None:
-        names = ["name", "shape", "reversed"]
-        initial = {name: getattr(profile, name) for name in names}
-        initial["stations"] = (
+        super().__init__(profile, ["name", "shape", "reversed"], data)
+        self.initial["stations"] = (
             list(profile.stations.values_list("pk", flat=True)) if profile.pk else []
         )
-        super().__init__(data, initial=initial)
-        self.fields.update(forms.fields_for_model(Profile, names))
         if profile.shape != Profile.Shape.GIVEN:
             self.fields["shape"].choices = Profile.Shape.choices[:-1]  # type: ignore[attr-defined]
         stations = profile.survey.stations.alive()
@@ -62,8 +121,9 @@ class ProfileForm(forms.Form):
 
 
 class DatasetForm(forms.Form):
-    """The error floor of a station's datasets, or the corrections to one TEM system."""
+    """The error floor of a station's datasets, or the corrections to one dataset's system."""
 
     error_floor = form_field(Edit.model_fields["error_floor"])
     ramp = form_field(TemSystem.model_fields["ramp"])
     delay = form_field(TemSystem.model_fields["delay"])
+    geometric_factor = form_field(Cell.model_fields["geometric_factor"])

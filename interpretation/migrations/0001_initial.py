@@ -18,12 +18,69 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Borehole",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "version",
+                    models.PositiveIntegerField(
+                        default=0,
+                        editable=False,
+                        help_text="Send it back with a change, to be told of others'.",
+                    ),
+                ),
+                ("deleted_at", models.DateTimeField(editable=False, null=True)),
+                ("name", models.CharField(max_length=100)),
+                ("latitude", models.FloatField(blank=True, null=True, verbose_name="Latitude (°)")),
+                (
+                    "longitude",
+                    models.FloatField(blank=True, null=True, verbose_name="Longitude (°)"),
+                ),
+                ("easting", models.FloatField(blank=True, null=True, verbose_name="Easting (m)")),
+                ("northing", models.FloatField(blank=True, null=True, verbose_name="Northing (m)")),
+                (
+                    "elevation",
+                    models.FloatField(blank=True, null=True, verbose_name="Elevation (m)"),
+                ),
+                (
+                    "distance",
+                    models.FloatField(
+                        blank=True, null=True, verbose_name="Distance along its line (m)"
+                    ),
+                ),
+                (
+                    "intervals",
+                    models.JSONField(default=list, help_text="Each has top, base and description."),
+                ),
+                ("logs", interpretation.models.base.CompressedJSONField(default=list)),
+                ("depth", models.FloatField(default=0.0, editable=False)),
+                ("logged_resistivity", models.JSONField(default=list, editable=False)),
+                ("digests", models.JSONField(default=list, editable=False)),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="Dataset",
             fields=[
                 (
                     "id",
                     models.BigAutoField(
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "version",
+                    models.PositiveIntegerField(
+                        default=0,
+                        editable=False,
+                        help_text="Send it back with a change, to be told of others'.",
                     ),
                 ),
                 ("deleted_at", models.DateTimeField(editable=False, null=True)),
@@ -51,6 +108,14 @@ class Migration(migrations.Migration):
                     "id",
                     models.BigAutoField(
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "version",
+                    models.PositiveIntegerField(
+                        default=0,
+                        editable=False,
+                        help_text="Send it back with a change, to be told of others'.",
                     ),
                 ),
                 ("deleted_at", models.DateTimeField(editable=False, null=True)),
@@ -106,6 +171,14 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
+                (
+                    "version",
+                    models.PositiveIntegerField(
+                        default=0,
+                        editable=False,
+                        help_text="Send it back with a change, to be told of others'.",
+                    ),
+                ),
                 ("deleted_at", models.DateTimeField(editable=False, null=True)),
                 ("name", models.CharField(max_length=100)),
                 ("latitude", models.FloatField(blank=True, null=True, verbose_name="Latitude (°)")),
@@ -137,6 +210,14 @@ class Migration(migrations.Migration):
                     "id",
                     models.BigAutoField(
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "version",
+                    models.PositiveIntegerField(
+                        default=0,
+                        editable=False,
+                        help_text="Send it back with a change, to be told of others'.",
                     ),
                 ),
                 ("deleted_at", models.DateTimeField(editable=False, null=True)),
@@ -290,6 +371,63 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Comment",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("text", models.TextField(max_length=5000)),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                (
+                    "author",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Notification",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("mentioned", models.BooleanField()),
+                ("read", models.BooleanField(default=False)),
+                (
+                    "comment",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="interpretation.comment",
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="notifications",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="Revision",
             fields=[
                 (
@@ -428,6 +566,170 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Sample",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "version",
+                    models.PositiveIntegerField(
+                        default=0,
+                        editable=False,
+                        help_text="Send it back with a change, to be told of others'.",
+                    ),
+                ),
+                ("deleted_at", models.DateTimeField(editable=False, null=True)),
+                ("name", models.CharField(max_length=100)),
+                ("latitude", models.FloatField(blank=True, null=True, verbose_name="Latitude (°)")),
+                (
+                    "longitude",
+                    models.FloatField(blank=True, null=True, verbose_name="Longitude (°)"),
+                ),
+                ("easting", models.FloatField(blank=True, null=True, verbose_name="Easting (m)")),
+                ("northing", models.FloatField(blank=True, null=True, verbose_name="Northing (m)")),
+                (
+                    "elevation",
+                    models.FloatField(blank=True, null=True, verbose_name="Elevation (m)"),
+                ),
+                (
+                    "distance",
+                    models.FloatField(
+                        blank=True, null=True, verbose_name="Distance along its line (m)"
+                    ),
+                ),
+                ("description", models.CharField(blank=True, max_length=1000)),
+                (
+                    "depth",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(20000.0),
+                        ],
+                        verbose_name="Depth in the borehole (m)",
+                    ),
+                ),
+                (
+                    "dummy",
+                    models.BooleanField(
+                        default=False,
+                        help_text="A plain resistor, which shows the coupling of the cell.",
+                        verbose_name="A dummy",
+                    ),
+                ),
+                (
+                    "diameter",
+                    models.FloatField(
+                        blank=True,
+                        help_text="Of the plug, in m.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(0.0001),
+                            django.core.validators.MaxValueValidator(10),
+                        ],
+                    ),
+                ),
+                (
+                    "readings",
+                    models.JSONField(default=list, help_text="Four-electrode DC readings."),
+                ),
+                (
+                    "resistivity",
+                    models.FloatField(
+                        blank=True,
+                        help_text="The mean of the readings, if there are any.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(0.001),
+                            django.core.validators.MaxValueValidator(100000000.0),
+                        ],
+                        verbose_name="DC resistivity (Ωm)",
+                    ),
+                ),
+                (
+                    "resistivity_spread",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(100000000.0),
+                        ],
+                        verbose_name="Its standard deviation (Ωm)",
+                    ),
+                ),
+                (
+                    "borehole",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="samples",
+                        to="interpretation.borehole",
+                    ),
+                ),
+                (
+                    "survey",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="samples",
+                        to="interpretation.survey",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.AddField(
+            model_name="dataset",
+            name="sample",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="datasets",
+                to="interpretation.sample",
+            ),
+        ),
+        migrations.CreateModel(
+            name="Section",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "version",
+                    models.PositiveIntegerField(
+                        default=0,
+                        editable=False,
+                        help_text="Send it back with a change, to be told of others'.",
+                    ),
+                ),
+                ("deleted_at", models.DateTimeField(editable=False, null=True)),
+                ("name", models.CharField(max_length=200)),
+                ("accepted", models.BooleanField(default=False)),
+                (
+                    "profile",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="sections",
+                        to="interpretation.profile",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-accepted", "pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="SourceFile",
             fields=[
                 (
@@ -470,6 +772,11 @@ class Migration(migrations.Migration):
                 related_name="datasets",
                 to="interpretation.sourcefile",
             ),
+        ),
+        migrations.AddField(
+            model_name="borehole",
+            name="sources",
+            field=models.ManyToManyField(related_name="boreholes", to="interpretation.sourcefile"),
         ),
         migrations.CreateModel(
             name="ProfileStation",
@@ -556,6 +863,15 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "sample",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="parts",
+                        to="interpretation.sample",
+                    ),
+                ),
+                (
                     "station",
                     models.ForeignKey(
                         null=True,
@@ -573,6 +889,7 @@ class Migration(migrations.Migration):
             model_name="dataset",
             name="station",
             field=models.ForeignKey(
+                null=True,
                 on_delete=django.db.models.deletion.CASCADE,
                 related_name="datasets",
                 to="interpretation.station",
@@ -676,6 +993,80 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Link",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "role",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("viewer", "Viewer"),
+                            ("commenter", "Commenter"),
+                            ("editor", "Editor"),
+                            ("owner", "Owner"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                ("digest", models.CharField(editable=False, max_length=64, unique=True)),
+                ("expires_at", models.DateTimeField()),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "profile",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="links",
+                        to="interpretation.profile",
+                    ),
+                ),
+                (
+                    "survey",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="links",
+                        to="interpretation.survey",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.AddField(
+            model_name="dataset",
+            name="survey",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="datasets",
+                to="interpretation.survey",
+            ),
+        ),
+        migrations.AddField(
+            model_name="borehole",
+            name="survey",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="boreholes",
+                to="interpretation.survey",
+            ),
+        ),
+        migrations.CreateModel(
             name="Activity",
             fields=[
                 (
@@ -710,6 +1101,60 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Thread",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("subject", models.CharField(max_length=20)),
+                ("subject_id", models.BigIntegerField()),
+                (
+                    "pin",
+                    models.JSONField(
+                        help_text="On a section: [distance, elevation] in m.", null=True
+                    ),
+                ),
+                (
+                    "anchors",
+                    models.JSONField(
+                        default=dict, help_text="The stations' distances when pinned."
+                    ),
+                ),
+                (
+                    "resolved_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "survey",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="threads",
+                        to="interpretation.survey",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.AddField(
+            model_name="comment",
+            name="thread",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="comments",
+                to="interpretation.thread",
+            ),
+        ),
+        migrations.CreateModel(
             name="Token",
             fields=[
                 (
@@ -734,6 +1179,178 @@ class Migration(migrations.Migration):
                 "ordering": ["pk"],
             },
         ),
+        migrations.CreateModel(
+            name="Unit",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "version",
+                    models.PositiveIntegerField(
+                        default=0,
+                        editable=False,
+                        help_text="Send it back with a change, to be told of others'.",
+                    ),
+                ),
+                ("deleted_at", models.DateTimeField(editable=False, null=True)),
+                ("name", models.CharField(max_length=100)),
+                (
+                    "colour",
+                    models.CharField(
+                        default="#d9c58b",
+                        max_length=7,
+                        validators=[
+                            django.core.validators.RegexValidator(
+                                "\\A#[0-9a-fA-F]{6}\\Z", "Write it like #d9c58b."
+                            )
+                        ],
+                    ),
+                ),
+                (
+                    "pattern",
+                    models.CharField(
+                        choices=[
+                            ("plain", "Plain"),
+                            ("dots", "Dots (sand)"),
+                            ("circles", "Circles (gravel)"),
+                            ("dashes", "Dashes (clay, silt)"),
+                            ("bricks", "Bricks (limestone)"),
+                            ("crosses", "Crosses (crystalline)"),
+                            ("stripes", "Stripes (made ground)"),
+                        ],
+                        default="plain",
+                        max_length=20,
+                    ),
+                ),
+                (
+                    "order",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        default=0,
+                        help_text="From 1 at the top. If empty, it goes to the bottom.",
+                        validators=[django.core.validators.MaxValueValidator(10000)],
+                    ),
+                ),
+                (
+                    "lowest_resistivity",
+                    models.FloatField(
+                        blank=True,
+                        help_text="If empty, it follows from the unit's samples and logs.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(0.001),
+                            django.core.validators.MaxValueValidator(100000000.0),
+                        ],
+                        verbose_name="Resistivity from (Ωm)",
+                    ),
+                ),
+                (
+                    "highest_resistivity",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(0.001),
+                            django.core.validators.MaxValueValidator(100000000.0),
+                        ],
+                        verbose_name="Resistivity to (Ωm)",
+                    ),
+                ),
+                (
+                    "descriptions",
+                    models.JSONField(
+                        blank=True,
+                        default=list,
+                        help_text="The descriptions in boreholes that mean this unit.",
+                    ),
+                ),
+                (
+                    "survey",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="units",
+                        to="interpretation.survey",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["order", "pk"],
+            },
+        ),
+        migrations.AddField(
+            model_name="sample",
+            name="unit",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.SET_NULL,
+                related_name="samples",
+                to="interpretation.unit",
+            ),
+        ),
+        migrations.CreateModel(
+            name="SectionRevision",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("number", models.PositiveIntegerField()),
+                ("features", models.JSONField(default=list)),
+                (
+                    "anchors",
+                    models.JSONField(
+                        help_text="The distance of each station when it was drawn, by id."
+                    ),
+                ),
+                (
+                    "method",
+                    models.CharField(
+                        blank=True, help_text="Of the current models behind it.", max_length=50
+                    ),
+                ),
+                ("note", models.CharField(blank=True, max_length=500)),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                (
+                    "author",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "run",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="interpretation.run",
+                    ),
+                ),
+                (
+                    "section",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="revisions",
+                        to="interpretation.section",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-number"],
+                "constraints": [
+                    models.UniqueConstraint(fields=("section", "number"), name="one_after_another")
+                ],
+            },
+        ),
         migrations.AddConstraint(
             model_name="profilestation",
             constraint=models.UniqueConstraint(fields=("profile", "station"), name="one_stop_each"),
@@ -753,5 +1370,27 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="membership",
             constraint=models.UniqueConstraint(fields=("survey", "user"), name="one_role_each"),
+        ),
+        migrations.AddConstraint(
+            model_name="borehole",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("deleted_at", None)),
+                fields=("survey", "name"),
+                name="borehole_names",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="thread",
+            index=models.Index(
+                fields=["subject", "subject_id"], name="interpretat_subject_7c6ae8_idx"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="sample",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("deleted_at", None)),
+                fields=("survey", "name"),
+                name="sample_names",
+            ),
         ),
     ]

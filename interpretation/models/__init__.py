@@ -3,26 +3,38 @@
 from interpretation.models.accounts import Token, User
 from interpretation.models.base import Role, SurveyRecord
 from interpretation.models.datasets import Dataset, Revision, SourceFile
-from interpretation.models.places import Profile, ProfileStation, Station
+from interpretation.models.geology import Borehole, Sample, Section, SectionRevision, Unit
+from interpretation.models.places import Place, Profile, ProfileStation, Station
 from interpretation.models.runs import CurrentModel, Part, Run, State
 from interpretation.models.surveys import Activity, Membership, Survey
+from interpretation.models.team import Comment, Link, Notification, Thread
 
 __all__ = [
     "Activity",
+    "Borehole",
+    "Comment",
     "CurrentModel",
     "Dataset",
+    "Link",
     "Membership",
+    "Notification",
     "Part",
+    "Place",
     "Profile",
     "ProfileStation",
     "Revision",
     "Role",
     "Run",
+    "Sample",
+    "Section",
+    "SectionRevision",
     "SourceFile",
     "State",
     "Station",
     "Survey",
     "SurveyRecord",
+    "Thread",
     "Token",
+    "Unit",
     "User",
 ]

@@ -44,13 +44,18 @@ class RecordQuerySet(models.QuerySet[Record]):
                 model, path = model._meta.get_field(step).related_model, f"{path}{step}__"
             if issubclass(model, Removable):
                 conditions[f"{path}deleted_at__isnull"] = bool(path) or not deleted
+        conditions |= {f"{owner}__deleted_at__isnull": True for owner in self.model.owners}
         return self.filter(**conditions)
 
 
 class SurveyRecord(models.Model):
-    """Belongs to a survey, which is reached by following the foreign keys in `parents`."""
+    """Belongs to a survey, which is reached by following the foreign keys in `parents`.
+
+    `owners` are further, optional keys to records whose deletion hides this one too.
+    """
 
     parents: ClassVar[tuple[str, ...]] = ("survey",)
+    owners: ClassVar[tuple[str, ...]] = ()
 
     objects = RecordQuerySet.as_manager()
 
@@ -64,8 +69,11 @@ class SurveyRecord(models.Model):
 
 
 class Removable(SurveyRecord):
-    """Deleting only hides it."""
+    """A record that users edit. Deleting only hides it."""
 
+    version = models.PositiveIntegerField(
+        default=0, editable=False, help_text="Send it back with a change, to be told of others'."
+    )
     deleted_at = models.DateTimeField(null=True, editable=False)
 
     class Meta:

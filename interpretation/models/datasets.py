@@ -1,14 +1,16 @@
 """Measurements, the files that they came from, and the edits on top of them."""
 
+import numpy as np
 from django.db import models
-from django.urls import reverse
 from django.utils import timezone
 
 from compute.constants import Document
-from compute.data.documents import from_document
+from compute.data.documents import Measurement, from_document
 from compute.data.soundings import Sounding
+from compute.data.spectra import Spectrum
 from interpretation.models.accounts import User
 from interpretation.models.base import CompressedJSONField, Removable, SurveyRecord
+from interpretation.models.geology import Sample
 from interpretation.models.places import Station
 from interpretation.models.surveys import Survey
 
@@ -30,18 +32,20 @@ class SourceFile(SurveyRecord):
 
 
 class Dataset(Removable):
-    """One sounding by one method. `measured` never changes; `revision` is the edit in force."""
+    """One sounding or spectrum. `measured` never changes; `revision` is the edit in force."""
 
-    parents = ("station", "survey")
+    owners = ("station", "sample")
 
-    station = models.ForeignKey(Station, models.CASCADE, related_name="datasets")
+    survey = models.ForeignKey(Survey, models.CASCADE, related_name="datasets")
+    station = models.ForeignKey(Station, models.CASCADE, null=True, related_name="datasets")
+    sample = models.ForeignKey(Sample, models.CASCADE, null=True, related_name="datasets")
     method = models.CharField(max_length=20)
     label = models.CharField(max_length=20, help_text="The method as users call it, such as RMT.")
     measured = CompressedJSONField()
     digest = models.CharField(max_length=64)
     source = models.ForeignKey(SourceFile, models.RESTRICT, null=True, related_name="datasets")
     revision = models.OneToOneField("Revision", models.RESTRICT, null=True, related_name="+")
-    # The span of the apparent resistivities, for the survey's colour scale.
+    # The span of its resistivities, for the survey's colour scale and the ranges of units.
     lowest_resistivity = models.FloatField(null=True)
     highest_resistivity = models.FloatField(null=True)
     created_at = models.DateTimeField(auto_now_add=True)
@@ -50,10 +54,17 @@ class Dataset(Removable):
         ordering = ["pk"]
 
     def __str__(self) -> str:
-        return f"{self.label} data of {self.station}"
+        return f"{self.label} data of {self.owner}"
 
     def get_absolute_url(self) -> str:
-        return f"{reverse('station', args=[self.station_id])}?method={self.method}"
+        query = f"dataset={self.pk}" if self.sample_id else f"method={self.method}"
+        return f"{self.owner.get_absolute_url()}?{query}"
+
+    @property
+    def owner(self) -> Station | Sample:
+        owner = self.station or self.sample
+        assert owner is not None
+        return owner
 
     @property
     def current(self) -> "Revision":
@@ -71,13 +82,30 @@ class Dataset(Removable):
         return document
 
     def sounding(self) -> Sounding:
-        return from_document(self.document())
+        sounding = from_document(self.document())
+        assert not isinstance(sounding, Spectrum)
+        return sounding
+
+    def spectrum(self) -> Spectrum:
+        spectrum = from_document(self.document())
+        assert isinstance(spectrum, Spectrum)
+        return spectrum
+
+    def note_span(self, measurement: Measurement) -> None:
+        """Set the span from the measurement as it stands with its masks and corrections."""
+        if isinstance(measurement, Spectrum):
+            values = abs(measurement.values[measurement.usable & (measurement.unit == "Ωm")])
+        else:
+            values = measurement.pseudo_depths()[1]
+        values = values[np.isfinite(values)]
+        span = np.percentile(values, [5, 90]) if len(values) else (None, None)
+        self.lowest_resistivity, self.highest_resistivity = span
 
 
 class Revision(SurveyRecord):
     """The masks, error floor and corrections of a dataset at one time. It never changes."""
 
-    parents = ("dataset", "station", "survey")
+    parents = ("dataset", "survey")
 
     dataset = models.ForeignKey(Dataset, models.CASCADE, related_name="revisions")
     parent = models.ForeignKey("self", models.CASCADE, null=True, related_name="+")

@@ -9,10 +9,16 @@ from interpretation.models.base import Removable
 from interpretation.models.surveys import Survey
 
 
-class Station(Removable):
-    """A place where soundings were made. Easting and northing are in the survey's system."""
+def unique_names(noun: str) -> models.UniqueConstraint:
+    condition = models.Q(deleted_at=None)
+    return models.UniqueConstraint(
+        fields=["survey", "name"], condition=condition, name=f"{noun}_names"
+    )
 
-    survey = models.ForeignKey(Survey, models.CASCADE, related_name="stations")
+
+class Place(Removable):
+    """Something named that has a position. Easting and northing are in the survey's system."""
+
     name = models.CharField(max_length=LONGEST_NAME)
     latitude = models.FloatField("Latitude (°)", null=True, blank=True)
     longitude = models.FloatField("Longitude (°)", null=True, blank=True)
@@ -22,18 +28,13 @@ class Station(Removable):
     distance = models.FloatField("Distance along its line (m)", null=True, blank=True)
 
     class Meta:
-        ordering = ["pk"]
-        constraints = [
-            models.UniqueConstraint(
-                fields=["survey", "name"], condition=models.Q(deleted_at=None), name="station_names"
-            )
-        ]
+        abstract = True
 
     def __str__(self) -> str:
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("station", args=[self.pk])
+        return reverse(str(self._meta.model_name), args=[self.pk])
 
     @property
     def position(self) -> Position:
@@ -45,6 +46,16 @@ class Station(Removable):
             elevation=self.elevation,
             distance=self.distance,
         )
+
+
+class Station(Place):
+    """A place where soundings were made."""
+
+    survey = models.ForeignKey(Survey, models.CASCADE, related_name="stations")
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [unique_names("station")]
 
 
 class Profile(Removable):

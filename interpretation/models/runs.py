@@ -9,6 +9,7 @@ from compute.kinds import KINDS
 from interpretation.models.accounts import User
 from interpretation.models.base import CompressedJSONField, SurveyRecord
 from interpretation.models.datasets import Dataset, Revision
+from interpretation.models.geology import Sample
 from interpretation.models.places import Profile, Station
 from interpretation.models.surveys import Survey
 
@@ -70,13 +71,14 @@ class Run(SurveyRecord):
 
 
 class Part(SurveyRecord):
-    """The work of one task: for a 1D inversion, one station."""
+    """The work of one task: one station of an inversion, or one spectrum of a fit."""
 
     parents = ("run", "survey")
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="parts")
     label = models.CharField(max_length=200, blank=True)
     station = models.ForeignKey(Station, models.CASCADE, null=True, related_name="parts")
+    sample = models.ForeignKey(Sample, models.CASCADE, null=True, related_name="parts")
     method = models.CharField(max_length=50, blank=True)
     revisions = models.ManyToManyField(Revision, related_name="parts")
     state = models.CharField(max_length=20, choices=State, default=State.QUEUED, db_index=True)

@@ -1,6 +1,5 @@
 """Surveys, their members and what happens in them."""
 
-from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
@@ -9,7 +8,7 @@ from compute.data.earth import RESISTIVITY_RANGE
 from interpretation.models.accounts import User
 from interpretation.models.base import Removable, Role, SurveyRecord
 
-_RESISTIVITY = [MinValueValidator(RESISTIVITY_RANGE[0]), MaxValueValidator(RESISTIVITY_RANGE[1])]
+RESISTIVITY = [MinValueValidator(RESISTIVITY_RANGE[0]), MaxValueValidator(RESISTIVITY_RANGE[1])]
 
 
 class Survey(Removable):
@@ -33,11 +32,11 @@ class Survey(Removable):
         "Colour scale from (Ωm)",
         null=True,
         blank=True,
-        validators=_RESISTIVITY,
+        validators=RESISTIVITY,
         help_text="If empty, it follows the data.",
     )
     colour_maximum = models.FloatField(
-        "Colour scale to (Ωm)", null=True, blank=True, validators=_RESISTIVITY
+        "Colour scale to (Ωm)", null=True, blank=True, validators=RESISTIVITY
     )
     created_at = models.DateTimeField(auto_now_add=True)
 
@@ -50,11 +49,10 @@ class Survey(Removable):
     def get_absolute_url(self) -> str:
         return reverse("survey", args=[self.pk])
 
-    def clean(self) -> None:
-        low, high = self.colour_minimum, self.colour_maximum
-        if (low is None) != (high is None) or (low and high and low >= high):
-            message = "Give both ends of the colour scale, the lower one first, or neither."
-            raise ValidationError({"colour_maximum": message})
+    @property
+    def last_activity(self) -> int:
+        """The id of the newest activity. Open pages watch it to notice others' changes."""
+        return self.activities.values_list("pk", flat=True).first() or 0
 
     def record(self, user: User | None, text: str, url: str = "") -> None:
         """Add to the activity feed. `text` continues a sentence that starts with the user."""

@@ -13,7 +13,7 @@ from compute.constants import Document
 from compute.jobs import JOB_FORMAT
 from compute.kinds import find_kind
 from interpretation import methods
-from interpretation.models import Dataset, Part, Profile, Run, State, Station, Survey, User
+from interpretation.models import Dataset, Part, Place, Profile, Run, State, Station, Survey, User
 from interpretation.models.runs import OPEN
 from interpretation.runs.tasks import send
 from interpretation.wording import counted
@@ -22,7 +22,7 @@ Scope = Survey | Profile | Station
 
 
 def datasets_of(scope: Scope) -> QuerySet[Dataset]:
-    """Return the datasets of a survey, a profile or a station."""
+    """Return the soundings of a survey, a profile or a station."""
     lookup = {Survey: "station__survey", Profile: "station__profiles", Station: "station"}
     return Dataset.objects.alive().filter(**{lookup[type(scope)]: scope})
 
@@ -39,26 +39,29 @@ def start(
     """Record a run on the datasets as they are now. Its parts are sent once that is committed."""
     kind, inputs = find_kind(kind_name), list(datasets)
     checked = kind.check(settings, [dataset.method for dataset in inputs])
-    stations = {dataset.station for dataset in inputs}
-    profile = profile or _profile_through(survey, stations)
+    owners = {dataset.owner for dataset in inputs}
+    profile = profile or _profile_through(
+        survey, {each for each in owners if isinstance(each, Station)}
+    )
     run = Run.objects.create(
         survey=survey,
         profile=profile,
         kind=kind.name,
-        title=_title(kind.title, inputs, stations, profile),
+        title=_title(kind.title, inputs, owners, profile),
         method=methods.key_of(dataset.method for dataset in inputs),
         settings=checked.model_dump(mode="json"),
         code_version=site.CODE_VERSION,
         created_by=user,
     )
 
-    plans = kind.split([dataset.station.name for dataset in inputs])
+    plans = kind.split([dataset.owner.name for dataset in inputs])
     groups = [[inputs[index] for index in plan.datasets] for plan in plans]
     parts = Part.objects.bulk_create(
         Part(
             run=run,
             label=plan.label,
             station=group[0].station if len({each.station_id for each in group}) == 1 else None,
+            sample=group[0].sample if len({each.sample_id for each in group}) == 1 else None,
             method=methods.key_of(dataset.method for dataset in group),
             touched_at=timezone.now(),
         )
@@ -97,10 +100,10 @@ def start_on(scope: Scope, user: User, kind: str, settings: Any, method: str | N
     return runs
 
 
-def repeat(run: Run, user: User, stations: Collection[int] = ()) -> Run:
+def repeat(run: Run, user: User, stations: Collection[int] = (), sample: int | None = None) -> Run:
     """Start a run with the same settings, on its datasets as they are now and any added since.
 
-    With the ids of `stations`, only those are run again.
+    With the ids of `stations` or of a `sample`, only those are run again.
     """
     used = Q(pk__in=run.parts.values("revisions__dataset"))
     added = Q(
@@ -110,10 +113,17 @@ def repeat(run: Run, user: User, stations: Collection[int] = ()) -> Run:
     )
     datasets = Dataset.objects.alive().filter(used | added)
     profile = run.profile if run.profile and not run.profile.deleted_at else None
+    if sample:
+        datasets = datasets.filter(sample=sample)
     if stations:
         datasets, profile = datasets.filter(station__in=stations), None
     return start(
-        run.survey, user, run.kind, run.settings, datasets.select_related("station"), profile
+        run.survey,
+        user,
+        run.kind,
+        run.settings,
+        datasets.select_related("station", "sample"),
+        profile,
     )
 
 
@@ -146,10 +156,11 @@ def _profile_through(survey: Survey, stations: set[Station]) -> Profile | None:
 
 
 def _title(
-    kind: str, inputs: list[Dataset], stations: set[Station], profile: Profile | None
+    kind: str, inputs: list[Dataset], owners: Collection[Place], profile: Profile | None
 ) -> str:
     if not inputs:
         return kind
     labels = " + ".join(sorted({dataset.label for dataset in inputs}))
-    where = inputs[0].station if len(stations) == 1 else counted(len(stations), "station")
-    return f"{labels} {kind} of {profile or where}"
+    first = inputs[0].owner
+    where = first if len(owners) == 1 else counted(len(owners), str(first._meta.verbose_name))
+    return f"{f'{labels} ' if isinstance(first, Station) else ''}{kind} of {profile or where}"

@@ -21,6 +21,22 @@ def figures(value: float | None, digits: int = 3) -> str:
 
 
 @register.filter
+def times(value: float, factor: float) -> float:
+    return value * factor
+
+
+@register.filter
+def symbol(name: str) -> str:
+    """Write the name of a Cole-Cole parameter as it is printed."""
+    return name.replace("rho", "ρ").replace("tau", "τ").replace("coupling", "τc")
+
+
+@register.filter
+def seconds(value: float | None) -> str:
+    return "–" if value is None else wording.with_prefix(value, "s")
+
+
+@register.filter
 def metres(value: float | None, digits: int = 2) -> str:
     return "–" if value is None else wording.length(value, digits)
 

@@ -8,6 +8,7 @@ from django.contrib import messages
 from django.forms import BaseForm
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils.http import url_has_allowed_host_and_scheme
 
 from compute import InputError
 from interpretation import access, downloads
@@ -26,6 +27,7 @@ def page(
     template: str,
     record: SurveyRecord,
     figures: Iterable[Figure | None] = (),
+    /,
     **context: Any,
 ) -> HttpResponse:
     """Render the page of a record or, with `?csv=`, the numbers of one of its figures."""
@@ -36,13 +38,23 @@ def page(
         name = f"{str(record).replace('/', '_')} {request.GET['csv']}"
         return downloads.csv_file(named[request.GET["csv"]].table(), name)
     role = access.role_of(request.user, record.home)
-    standing = {"can_edit": role.includes(Role.EDITOR), "is_owner": role == Role.OWNER}
+    standing = {
+        "can_edit": role.includes(Role.EDITOR),
+        "can_comment": role.includes(Role.COMMENTER),
+        "is_owner": role == Role.OWNER,
+    }
     shown = {name.replace("-", "_"): figure for name, figure in named.items()}
-    return render(request, template, {"survey": record.home, "figures": shown} | standing | context)
+    return render(
+        request,
+        template,
+        {"survey": record.home, "figures": shown, "activity_seen": record.home.last_activity}
+        | standing
+        | context,
+    )
 
 
 @contextmanager
-def refusals(target: Request | BaseForm) -> Iterator[None]:
+def refusals(target: HttpRequest | BaseForm) -> Iterator[None]:
     """Show a service's refusal on the form, or as a message on the next page."""
     try:
         yield
@@ -65,3 +77,13 @@ def whole_number(text: str | None) -> int | None:
     if not (text.isascii() and text.isdigit() and len(text) < 10):
         raise Http404
     return int(text)
+
+
+def way_back(request: HttpRequest) -> str:
+    """Return the page that a form asks to return to, if it is one of this site's."""
+    address = request.POST.get("next", "")
+    return (
+        address
+        if address.startswith("/") and url_has_allowed_host_and_scheme(address, None)
+        else ""
+    )

@@ -1,4 +1,4 @@
-"""Editing the data of a station, and downloading their source."""
+"""Editing the data of a station or a sample, and downloading their source."""
 
 from urllib.parse import urlencode
 
@@ -14,17 +14,34 @@ from interpretation.access import fetch
 from interpretation.forms.records import DatasetForm
 from interpretation.models import Dataset, Role, SourceFile, Station
 from interpretation.runs.starting import datasets_of
-from interpretation.views.common import Request, refusals, whole_number
+from interpretation.views.common import Request, refusals, way_back, whole_number
 
 
 @require_POST
-def edit_data(request: Request, pk: int) -> HttpResponse:
-    """Apply one step to the station's datasets of a method: an edit, or an undo."""
+def edit_soundings(request: Request, pk: int) -> HttpResponse:
+    """Apply one step to the station's datasets of a method."""
     station = fetch(request.user, Station, pk, Role.EDITOR)
     method = methods.choose(methods.offered(datasets_of(station)), request.POST.get("method"))
     if method is None:
         raise Http404
-    datasets = {each.pk: each for each in methods.select(datasets_of(station), method)}
+    _step(request, {each.pk: each for each in methods.select(datasets_of(station), method)})
+    return redirect(f"{station.get_absolute_url()}?{urlencode({'method': method.key})}")
+
+
+@require_POST
+def edit_spectrum(request: Request, pk: int) -> HttpResponse:
+    dataset = fetch(request.user, Dataset, pk, Role.EDITOR)
+    _step(request, {pk: dataset})
+    return redirect(way_back(request) or dataset)
+
+
+@require_safe
+def source_file(request: Request, pk: int) -> HttpResponse:
+    return downloads.source_file(fetch(request.user, SourceFile, pk))
+
+
+def _step(request: Request, datasets: dict[int, Dataset]) -> None:
+    """Make one edit, or undo the last."""
     with refusals(request):
         if "undo" in request.POST:
             editing.undo(list(datasets), request.user)
@@ -32,12 +49,6 @@ def edit_data(request: Request, pk: int) -> HttpResponse:
             changes = _changes(request, datasets)
             edits = {key: validate(editing.Edit, each, "edit") for key, each in changes.items()}
             editing.apply(edits, request.user)
-    return redirect(f"{station.get_absolute_url()}?{urlencode({'method': method.key})}")
-
-
-@require_safe
-def source_file(request: Request, pk: int) -> HttpResponse:
-    return downloads.source_file(fetch(request.user, SourceFile, pk))
 
 
 def _changes(request: Request, datasets: dict[int, Dataset]) -> dict[int, Document]:
@@ -56,6 +67,8 @@ def _changes(request: Request, datasets: dict[int, Dataset]) -> dict[int, Docume
         change["system"] = {
             name: form.cleaned_data[name] or 0.0 for name in ("ramp", "delay") if name in posted
         }
+        if "geometric_factor" in posted:
+            change["system"]["geometric_factor"] = form.cleaned_data["geometric_factor"]
         points = {action: _points(posted.getlist(action), key) for action in ("mask", "unmask")}
         if "checklist" in posted:  # Unticked boxes are not sent, so every other point is masked.
             points["mask"] = {

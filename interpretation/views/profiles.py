@@ -8,7 +8,7 @@ from django.views.decorators.http import require_safe
 
 from compute.constants import Document
 from compute.data.soundings import Sounding
-from interpretation import methods, profiles, sections
+from interpretation import methods, profiles, stitching
 from interpretation.access import fetch
 from interpretation.figures.base import Figure, round_values
 from interpretation.figures.colours import ColourScale
@@ -16,11 +16,11 @@ from interpretation.figures.pseudosection import pseudosection_figure
 from interpretation.figures.section import section_figure
 from interpretation.figures.thumbnail import thumbnail
 from interpretation.forms.records import ProfileForm
-from interpretation.models import CurrentModel, Profile, Role, State, Survey
+from interpretation.models import Profile, Role, State, Survey
 from interpretation.models.runs import OPEN
 from interpretation.runs.starting import datasets_of
-from interpretation.sections import Section
-from interpretation.views.common import Request, page, posted, refusals, whole_number
+from interpretation.stitching import Stitched
+from interpretation.views.common import Request, page, posted, whole_number
 
 _COMPONENTS = {"determinant": "Determinant", "xy": "xy", "yx": "yx"}
 
@@ -29,15 +29,15 @@ _COMPONENTS = {"determinant": "Determinant", "xy": "xy", "yx": "yx"}
 def profile_page(request: Request, pk: int) -> HttpResponse:
     profile = fetch(request.user, Profile, pk)
     offered = methods.offered(datasets_of(profile))
-    method = methods.choose(offered, request.GET.get("method") or _best_inverted(profile))
+    method = methods.choose(offered, request.GET.get("method") or stitching.last_inverted(profile))
     if method is None:
         return page(request, "profiles/profile.html", profile, profile=profile)
 
-    section, scale = sections.current(profile, method), ColourScale.of(profile.survey)
+    section, scale = stitching.current(profile, method), ColourScale.of(profile.survey)
     figure, depths = drawn_section(request, section, scale, urlencode({"method": method.key}))
     soundings: dict[str, dict[int, list[Sounding]]] = {part: {} for part in method.parts}
     for dataset in methods.select(datasets_of(profile), method).select_related("revision"):
-        soundings[dataset.method].setdefault(dataset.station_id, []).append(dataset.sounding())
+        soundings[dataset.method].setdefault(dataset.station_id or 0, []).append(dataset.sounding())
     tensors = any(
         len(each.channels) > 1 for group in soundings.get("mt", {}).values() for each in group
     )
@@ -71,13 +71,14 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
         component=component,
         open_runs=working.defer("result").distinct(),
         latest=latest,
+        sections=profile.sections.alive(),
         failures=[part for part in failures if part.station_id not in newer],
         **depths,
     )
 
 
 def drawn_section(
-    request: Request, section: Section, scale: ColourScale, query: str
+    request: Request, section: Stitched, scale: ColourScale, query: str
 ) -> tuple[Figure | None, Document]:
     """Return the section down to the depth in the address, and the depths to choose from."""
     if not section.solved:
@@ -94,8 +95,8 @@ def drawn_section(
 @require_safe
 def profile_picture(request: Request, pk: int) -> HttpResponse:
     profile = fetch(request.user, Profile, pk)
-    method = methods.choose(methods.offered(datasets_of(profile)), _best_inverted(profile))
-    section = method and sections.current(profile, method)
+    method = methods.choose(methods.offered(datasets_of(profile)), stitching.last_inverted(profile))
+    section = method and stitching.current(profile, method)
     if not section or not section.solved:
         raise Http404
     picture = thumbnail(section, ColourScale.of(profile.survey))
@@ -112,13 +113,6 @@ def edit_profile(request: Request, pk: int) -> HttpResponse:
 
 def _edit(request: Request, profile: Profile) -> HttpResponse:
     form = ProfileForm(profile, posted(request))
-    if form.is_valid():
-        with refusals(form):
-            return redirect(profiles.save(profile, request.user, form.cleaned_data))
+    if form.save_with(profiles.save, request.user):
+        return redirect(profile)
     return page(request, "profiles/edit.html", profile, profile=profile, form=form)
-
-
-def _best_inverted(profile: Profile) -> str | None:
-    """Return the method to open a profile with: the one that was inverted last."""
-    models = CurrentModel.objects.alive().filter(station__profiles=profile)
-    return models.order_by("-part").values_list("method", flat=True).first()

@@ -13,14 +13,14 @@ from compute import InputError
 from compute.constants import Document
 from compute.data.error_floors import floor_in_force
 from compute.data.soundings import Sounding, TemSounding
-from interpretation import editing, methods, results, stations
+from interpretation import editing, methods, places, results
 from interpretation.access import fetch
 from interpretation.descriptions import coverage, instrument, place
 from interpretation.figures.colours import ColourScale
 from interpretation.figures.curves import MeasuredCurve, measured_curves
 from interpretation.figures.model import l_curve_figure, model_figure
 from interpretation.figures.sounding import sounding_figure
-from interpretation.forms.records import DatasetForm, StationForm
+from interpretation.forms.records import DatasetForm, RecordForm
 from interpretation.models import Dataset, Role, Run, State, Station
 from interpretation.models.runs import OPEN
 from interpretation.results import Solution
@@ -88,11 +88,9 @@ def station_page(request: Request, pk: int) -> HttpResponse:
 
 def edit_station(request: Request, pk: int) -> HttpResponse:
     station = fetch(request.user, Station, pk, Role.EDITOR)
-    form = StationForm(station, posted(request))
-    if form.is_valid():
-        with refusals(form):
-            stations.update(Station.objects.get(pk=pk), request.user, form.cleaned_data)
-            return redirect(station)
+    form = RecordForm(station, ["name", *places.POSITION_FIELDS], posted(request))
+    if form.save_with(places.save, request.user):
+        return redirect(station)
     return page(request, "stations/edit.html", station, station=station, form=form)
 
 

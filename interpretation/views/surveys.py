@@ -1,20 +1,20 @@
-"""The list of surveys, and a survey's map, members and settings."""
+"""The list of surveys, and a survey's map and settings."""
 
 from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_POST, require_safe
+from django.views.decorators.http import require_safe
 
 from compute.data.names import loose_key
 from compute.data.positions import crs_name
-from interpretation import members
+from interpretation import members, removal
 from interpretation.access import fetch
 from interpretation.figures.map import map_figure
-from interpretation.forms.records import MemberForm, NewSurveyForm, SurveyForm
-from interpretation.models import CurrentModel, Dataset, Membership, Profile, Role, Station, Survey
+from interpretation.forms.records import SurveyForm
+from interpretation.models import CurrentModel, Profile, Role, Survey
 from interpretation.models.runs import OPEN
 from interpretation.runs.starting import datasets_of
-from interpretation.views.common import Request, page, posted, refusals
+from interpretation.views.common import Request, page, posted
 
 
 @require_safe
@@ -35,9 +35,10 @@ def survey_list(request: Request) -> HttpResponse:
 
 
 def new_survey(request: Request) -> HttpResponse:
-    form = NewSurveyForm(posted(request))
-    if form.is_valid():
-        return redirect("import", members.found_survey(form.instance, request.user).pk)
+    survey = Survey()
+    form = SurveyForm(survey, posted(request))
+    if form.save_with(members.save_survey, request.user):
+        return redirect("import", survey.pk)
     return render(request, "surveys/new.html", {"form": form})
 
 
@@ -51,14 +52,16 @@ def overview(request: Request, pk: int) -> HttpResponse:
     labels = {station: " + ".join(sorted(each)) for station, each in found.items()}
     size = Count("stops", Q(stops__station__deleted_at=None))
     profiles = list(survey.profiles.alive().annotate(size=size).order_by("pk"))
+    holes = list(survey.boreholes.alive().defer("logs"))
     inverted = CurrentModel.objects.alive().filter(station__survey=survey)
     return page(
         request,
         "surveys/overview.html",
         survey,
-        [map_figure(stations, labels, profiles)],
+        [map_figure(stations, labels, profiles, holes)],
         stations=[(station, labels.get(station.pk, "")) for station in stations],
         profiles=profiles,
+        has_data=bool(stations or holes or survey.samples.alive().exists()),
         inverted=set(inverted.values_list("station__profiles", flat=True)),
         activities=survey.activities.select_related("user")[:8],
         open_runs=survey.runs.filter(state__in=OPEN),
@@ -66,45 +69,14 @@ def overview(request: Request, pk: int) -> HttpResponse:
     )
 
 
-def member_list(request: Request, pk: int) -> HttpResponse:
-    survey = fetch(
-        request.user, Survey, pk, Role.OWNER if posted(request) is not None else Role.VIEWER
-    )
-    form = MemberForm(posted(request))
-    if form.is_valid():
-        with refusals(form):
-            members.set_role(survey, request.user, **form.cleaned_data)
-            return redirect("members", survey.pk)
-    return page(
-        request,
-        "surveys/members.html",
-        survey,
-        form=form,
-        memberships=survey.memberships.select_related("user"),
-        roles=Role.choices,
-    )
-
-
-@require_POST
-def remove_member(request: Request, pk: int) -> HttpResponse:
-    membership = fetch(request.user, Membership, pk, Role.OWNER)
-    with refusals(request):
-        members.remove(membership, request.user)
-        if membership.user == request.user:
-            return redirect("surveys")
-    return redirect("members", membership.survey_id)
-
-
 def survey_settings(request: Request, pk: int) -> HttpResponse:
     survey = fetch(request.user, Survey, pk, Role.EDITOR)
-    form = SurveyForm(posted(request), instance=Survey.objects.get(pk=pk))
-    if form.is_valid():
-        form.save()
-        survey.record(request.user, "changed the survey's settings")
+    form = SurveyForm(survey, posted(request))
+    if form.save_with(members.save_survey, request.user):
         return redirect(survey)
     deleted = [
         (model._meta.model_name, record)
-        for model in (Profile, Station, Dataset)
+        for model in removal.MODELS[1:]
         for record in model.objects.visible_to(request.user, deleted=True).filter(
             **{"__".join(model.parents): survey}
         )

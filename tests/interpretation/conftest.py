@@ -4,10 +4,12 @@ import pytest
 from django.test import Client
 from rest_framework.test import APIClient
 
-from interpretation import members
-from interpretation.models import Role, Survey, Token, User
+from compute.data.drawings import Drawing, Feature
+from interpretation import members, sections, units
+from interpretation.models import Role, Survey, Token, Unit, User
 from interpretation.runs import starting
-from tests import samples
+from interpretation.sections import Backdrop
+from tests import samples, spectra
 from tests.interpretation.helpers import import_files, work
 
 
@@ -18,7 +20,8 @@ def users(db):
 
 @pytest.fixture
 def empty_survey(users):
-    survey = members.found_survey(Survey(name="Lake"), users["owner"])
+    survey = Survey(name="Lake")
+    members.save_survey(survey, users["owner"], {})
     for role in ("editor", "commenter", "viewer"):
         members.set_role(survey, users["owner"], role, role)
     return survey
@@ -56,6 +59,35 @@ def run(queued_run):
     work()
     queued_run.refresh_from_db()
     return queued_run
+
+
+@pytest.fixture
+def strata(survey, users):
+    """Sand over clay."""
+    return [
+        units.save(Unit(survey=survey), users["editor"], {"name": name})
+        for name in ("Sand", "Clay")
+    ]
+
+
+@pytest.fixture
+def borehole(survey, strata, users):
+    """Beside T2, 11 m to the north of the line. It meets the clay at 31 m."""
+    import_files(survey, users["editor"], {"holes.csv": samples.BOREHOLE})
+    return survey.boreholes.get()
+
+
+@pytest.fixture
+def sample(survey, users):
+    import_files(survey, users["editor"], {"Plug.csv": spectra.table()})
+    return survey.samples.get()
+
+
+@pytest.fixture
+def section(profile, strata, users):
+    """The top of the clay, falling from 75 m to 65 m along 200 m."""
+    top = Feature(id="top", kind="horizon", points=[(0, 75), (200, 65)], unit=strata[1].pk)
+    return sections.create(profile, users["editor"], "First", Drawing(features=[top]), Backdrop())
 
 
 @pytest.fixture

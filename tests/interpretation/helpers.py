@@ -16,7 +16,7 @@ def uploads(files):
 def import_files(survey, user, files, **options):
     survey.refresh_from_db()
     batch = importing.read(survey, uploads(files), ImportOptions(**options))
-    return importing.store(survey, user, batch)
+    return importing.store(survey, user, batch).datasets
 
 
 def work():
@@ -27,3 +27,7 @@ def work():
 
 def order_of(profile):
     return [stop.station.name for stop in profile.stops.filter(station__deleted_at=None)]
+
+
+def revisions_of(section):
+    return [(each.number, each.note) for each in section.revisions.order_by("number")]

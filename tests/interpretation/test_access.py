@@ -1,22 +1,26 @@
 """Every URL, with every method that it takes, as every kind of visitor."""
 
+from copy import deepcopy
+
 import pytest
 from django.db import transaction
 from django.urls import URLResolver, get_resolver, reverse
 from django.utils import timezone
 
+from interpretation import discussion, links
 from interpretation.models import Role, Token
 
 PUBLIC, SIGNED_IN, STAFF, ONESELF = "public", "signed in", "staff", "oneself"
-VIEWER, EDITOR, OWNER = Role.VIEWER, Role.EDITOR, Role.OWNER
+VIEWER, COMMENTER, EDITOR, OWNER = Role
 READ, EDIT, FORM = {"get": VIEWER}, {"post": EDITOR}, {"get": EDITOR, "post": EDITOR}
 CHANGE = {"get": VIEWER, "patch": EDITOR, "delete": EDITOR}
+COMMENT, GEOLOGY = {"post": COMMENTER}, ("unit", "borehole", "sample", "section")
 
 # By route: the record in its address, and what each method needs.
 ROUTES = {
     "health": (None, {"get": PUBLIC}),
     "sign-in": (None, {"get": PUBLIC, "post": PUBLIC}),
-    "sign-in-link": ("link", {"get": PUBLIC}),
+    "sign-in-link": ("sign-in", {"get": PUBLIC}),
     "sign-out": (None, {"post": SIGNED_IN}),
     "account": (None, {"get": SIGNED_IN, "post": SIGNED_IN}),
     "revoke-token": ("token", {"post": ONESELF}),
@@ -44,6 +48,28 @@ ROUTES = {
     "run": ("run", READ),
     "repeat": ("run", EDIT),
     "job": ("run", READ),
+    "report": ("profile", READ),
+    **dict.fromkeys(("units", "boreholes", "samples", "archie"), ("survey", READ)),
+    **dict.fromkeys(("maps", "fence", "activity", "pulse"), ("survey", READ)),
+    **dict.fromkeys(("new-unit", "new-borehole", "new-sample", "fit-survey"), ("survey", FORM)),
+    "map-descriptions": ("survey", EDIT),
+    "unit": ("unit", READ | EDIT),
+    "borehole": ("borehole", READ),
+    "edit-borehole": ("borehole", FORM),
+    "sample": ("sample", READ),
+    "edit-sample": ("sample", FORM),
+    "fit-sample": ("sample", FORM),
+    "edit-spectrum": ("dataset", EDIT),
+    "new-section": ("profile", EDIT),
+    **dict.fromkeys(("section", "section-picture", "compare"), ("section", READ)),
+    **dict.fromkeys(("revert-section", "copy-section", "accept-section"), ("section", EDIT)),
+    "edit-section": ("section", FORM),
+    "revoke-link": ("link", {"post": OWNER}),
+    "join": ("invitation", {"get": PUBLIC, "post": PUBLIC}),
+    "shared": ("view", {"get": PUBLIC}),
+    "answer": ("thread", COMMENT),
+    "inbox": (None, {"get": SIGNED_IN, "post": SIGNED_IN}),
+    "open-notification": ("notification", {"post": ONESELF}),
     "api:schema": (None, {"get": PUBLIC}),
     "api:docs": (None, {"get": PUBLIC}),
     "api:kinds": (None, {"get": SIGNED_IN}),
@@ -69,11 +95,28 @@ ROUTES = {
     "api:run-cancel": ("run", EDIT),
     "api:run-repeat": ("run", EDIT),
     "api:run-job": ("run", READ),
+    **{f"api:survey-{name}": ("survey", EDIT) for name in ("units", "boreholes", "samples")},
+    **{f"api:{name}-detail": (name, CHANGE) for name in GEOLOGY},
+    "api:survey-map": ("survey", READ),
+    "api:survey-links": ("survey", {"post": OWNER}),
+    "api:profile-sections": ("profile", EDIT),
+    "api:section-revisions": ("section", READ | EDIT),
+    **{f"api:section-{name}": ("section", EDIT) for name in ("revert", "copy", "accept")},
+    **{f"api:section-{name}": ("section", READ) for name in ("proposal", "ties")},
+    "api:thread-detail": ("thread", READ),
+    **{f"api:thread-{name}": ("thread", COMMENT) for name in ("comments", "resolve", "reopen")},
+    "api:notification-list": (None, {"get": SIGNED_IN}),
+    "api:notification-detail": ("notification", {"get": ONESELF}),
+    "api:notification-read": ("notification", {"post": ONESELF}),
+    "api:link-detail": ("link", {"get": VIEWER, "delete": OWNER}),
 }
 LISTED = ("membership", "activity", "sourcefile", "station", "profile", "dataset", "run")
+LISTED += (*GEOLOGY, "thread", "link")
 ROUTES |= {f"api:{name}-list": (None, {"get": SIGNED_IN}) for name in LISTED}
 ROUTES |= {f"invert-{name}": (name, FORM) for name in ("survey", "profile", "station")}
-for name in ("survey", "profile", "station", "dataset"):
+ROUTES |= {f"discuss-{name}": (name, COMMENT) for name in discussion.SUBJECTS}
+ROUTES["api:thread-list"][1]["post"] = COMMENTER
+for name in ("survey", "profile", "station", "dataset", *GEOLOGY):
     for route in (f"delete-{name}", f"restore-{name}", f"api:{name}-restore"):
         ROUTES[route] = (name, {"post": OWNER if name == "survey" else EDITOR})
 
@@ -102,9 +145,21 @@ def refusal(route, visitor, needed):
 
 
 @pytest.fixture
-def records(users, survey, station, profile, dataset, run):
+def records(users, survey, station, profile, dataset, run, strata, borehole, sample, section):
     Token.issue(users["owner"], "own")
+    link, invitation = links.issue(survey, users["owner"], 1, role="viewer")
+    view = links.issue(survey, users["owner"], 1, profile=profile)[1]
     return {
+        "sign-in": [1, "x"],
+        "invitation": invitation.split("/")[2:3],
+        "view": view.split("/")[2:3],
+        "link": link,
+        "unit": strata[0],
+        "borehole": borehole,
+        "sample": sample,
+        "section": section,
+        "thread": discussion.start(section, users["editor"], "@owner Look"),
+        "notification": users["owner"].notifications.get(),
         "survey": survey,
         "station": station,
         "profile": profile,
@@ -117,22 +172,32 @@ def records(users, survey, station, profile, dataset, run):
     }
 
 
+def body_for(route, records):
+    """Return what a request must name for its access to be decided at all."""
+    return {
+        "revert-section": {"revision": 1},
+        "api:thread-list": {"subject": "unit", "subject_id": records["unit"].pk, "text": "Hm"},
+    }.get(route, {"run": records["run"].pk} if "adopt" in route else {})
+
+
 def test_no_route_is_forgotten():
     assert set(route_names(get_resolver())) == set(ROUTES)
 
 
 @pytest.mark.parametrize("visitor", [*Role.values, "outsider", "anonymous"])
 def test_every_route(visitor, records, browser_of, api_of):
+    browser, api = browser_of(visitor), api_of(visitor)
+    session = browser.cookies
     for route, (subject, methods) in ROUTES.items():
-        arguments = [1, "x"] if subject == "link" else [records[subject].pk] if subject else []
+        record = records.get(subject, [])
+        arguments = record if isinstance(record, list) else [record.pk]
         for method in ("get", "post", "patch", "put", "delete"):
             with transaction.atomic():
                 if "restore" in route:
-                    type(records[subject]).objects.filter(pk=arguments[0]).update(
-                        deleted_at=timezone.now()
-                    )
-                client = (api_of if route.startswith("api:") else browser_of)(visitor)
-                body = {"run": records["run"].pk} if "adopt" in route else {}
+                    type(record).objects.filter(pk=arguments[0]).update(deleted_at=timezone.now())
+                browser.cookies = deepcopy(session)  # Signing out is rolled back too.
+                client = api if route.startswith("api:") else browser
+                body = body_for(route, records) if method == "post" else {}
                 options = {"format": "multipart"} if route == "api:survey-imports" else {}
                 before = records["survey"].activities.count()
                 response = getattr(client, method)(reverse(route, args=arguments), body, **options)
@@ -164,6 +229,9 @@ def test_ids_in_a_body_obey_the_same_rule(records, api_of):
         ("runs", {"kind": "invert-1d", "datasets": [records["dataset"].pk]}),
         ("runs", {"kind": "invert-1d", "profile": records["profile"].pk}),
         ("profiles", {"name": "P", "stations": [records["station"].pk]}),
+        ("samples", {"name": "S", "unit": records["unit"].pk}),
+        ("samples", {"name": "S", "borehole": records["borehole"].pk, "depth": 1}),
+        ("links", {"profile": records["profile"].pk}),
     ):
         response = outsider.post(f"/api/v1/surveys/{own}/{path}/", body)
         assert response.status_code == 400

@@ -56,7 +56,8 @@ def test_the_same_files_again_add_nothing(editor, survey):
 
 def test_a_batch_confirmed_twice_is_stored_once(empty_survey, users):
     batch = importing.read(empty_survey, uploads(samples.tem_line()), ImportOptions())
-    assert [len(importing.store(empty_survey, users["editor"], batch)) for _ in range(2)] == [4, 0]
+    stored = [importing.store(empty_survey, users["editor"], batch) for _ in range(2)]
+    assert [len(each.datasets) for each in stored] == [4, 0]
 
 
 def test_the_source_comes_back_byte_for_byte(editor, empty_survey, users):

@@ -6,7 +6,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from interpretation import results, stations
+from interpretation import places, results
 from interpretation.runs import starting
 from tests import samples
 from tests.interpretation.helpers import import_files, order_of, work
@@ -114,7 +114,7 @@ def test_a_section_hangs_from_the_elevations(editor, profile, run):
 def test_a_name_stays_text_in_pages_figures_and_tables(
     editor, survey, station, profile, run, users
 ):
-    stations.update(station, users["editor"], {"name": MARKUP})
+    places.save(station, users["editor"], {"name": MARKUP})
     for record in (survey, station, profile, run):
         response = editor.get(record.get_absolute_url())
         assert "<img src=x>" not in response.text

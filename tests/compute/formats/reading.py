@@ -1,7 +1,12 @@
 import io
+from pathlib import Path
 
-from compute.formats.batch import Known, read_batch
+import openpyxl
+
+from compute.formats.batch import read_batch
+from compute.formats.collecting import Known
 from compute.formats.findings import ImportOptions
+from tests.support import shared
 
 
 def read(files, known=None, **options):
@@ -17,3 +22,18 @@ def read(files, known=None, **options):
 def only(batch):
     (found,) = batch.soundings
     return found.sounding
+
+
+def read_shared(pattern, **options):
+    paths = map(Path, shared(f"field/{pattern}"))
+    return read({path.name: path.read_bytes() for path in paths}, **options)
+
+
+def workbook(**sheets):
+    book, stream = openpyxl.Workbook(write_only=True), io.BytesIO()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(stream)
+    return stream.getvalue()

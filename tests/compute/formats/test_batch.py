@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from compute import InputError
 from compute.formats import archives
-from compute.formats.batch import digest
+from compute.formats.collecting import digest
 from tests import samples
 from tests.compute.formats.reading import only, read
 

@@ -2,7 +2,8 @@ import pytest
 
 from compute import InputError
 from compute.data.positions import Position
-from compute.formats.batch import Known, read_paths
+from compute.formats.batch import read_paths
+from compute.formats.collecting import Known
 from tests import samples
 from tests.compute.formats.reading import read
 from tests.support import tzibana_files

@@ -15,18 +15,47 @@ on("click", "a[data-swap]", (link, event) => {
   swap(link.href);
 });
 
-on("submit", "form[data-swap]", (form, event) => {
+on("submit", "form[data-swap]", async (form, event) => {
   event.preventDefault();
-  swap(form.action, new URLSearchParams(new FormData(form, event.submitter)));
+  await swap(form.action, new URLSearchParams(new FormData(form, event.submitter)), form);
+  // An editor with unsaved work was kept as it is, and must fetch its pins itself.
+  document.querySelector("#editor[data-unsaved]")?.dispatchEvent(new Event("emweb:repaint"));
+});
+
+for (const type of ["change", "submit"]) {
+  on(type, "form[data-instant]", (form, event) => {
+    event.preventDefault();
+    swap(`${location.pathname}?${new URLSearchParams(new FormData(form))}`);
+  });
+}
+
+on("click", "[data-print]", () => print());
+
+on("click", "[data-mention]", (button) => {
+  const { text } = button.form.elements;
+  text.setRangeText(`${button.textContent} `, text.selectionStart, text.selectionEnd, "end");
+  text.focus();
+});
+
+on("click", "[data-add-row]", (button) => {
+  const body = button.closest("fieldset").querySelector("tbody");
+  const [row, count] = [body.lastElementChild.cloneNode(true), body.children.length];
+  for (const input of row.querySelectorAll("[name]")) {
+    input.name = input.id = input.name.replace(/\d+/, count);
+    input.ariaLabel = input.ariaLabel.replace(/\d+$/, count + 1);
+    input.value = "";
+  }
+  body.append(row);
+  row.querySelector("[name]").focus();
 });
 
 on("click", "[data-copy]", async (button) => {
   const address = new URL(button.dataset.copy, location.href).href;
   try {
     await navigator.clipboard.writeText(address);
-    toast("Link copied. It opens for every member of the survey.");
+    toast(button.dataset.copied ?? "Link copied. It opens for every member of the survey.");
   } catch {
-    prompt("This link opens for every member of the survey:", address);
+    prompt("Copy this link:", address);
   }
 });
 

@@ -12,29 +12,26 @@ const MASKING_CONFIG = {
   ...CONFIG,
   modeBarButtons: [["select2d", "zoom2d", "pan2d", "resetScale2d"]],
 };
+const TURNING_CONFIG = { ...CONFIG, modeBarButtons: [["resetCameraDefault3d"]] };
 
 // How the user has zoomed each figure, kept while the content is swapped.
 const zooms = new Map();
 
-document.addEventListener("emweb:swapping", () => {
-  document.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.purge(plot));
-});
-
 export function drawFigures() {
-  document.querySelectorAll("[data-figure]").forEach(draw);
+  document.querySelectorAll("[data-figure]:not([data-started])").forEach(draw);
 }
 
 async function draw(figure) {
+  figure.dataset.started = "";
   const name = figure.dataset.figure;
   const plot = figure.querySelector(".plot");
   const { data, layout } = JSON.parse(figure.querySelector("script").textContent);
-  const maskingForm = document.querySelector("#masking");
-  const maskable = maskingForm && data.some((trace) => trace.meta?.channel);
-  if (maskable) Object.assign(layout, { dragmode: "select", selectdirection: "d" });
+  const maskable = document.querySelector("#masking") && data.some((trace) => trace.meta?.channel);
+  if (maskable) Object.assign(layout, { dragmode: "select", selectdirection: layout.meta?.band ? "h" : "d" });
 
-  await Plotly.newPlot(plot, data, layout, maskable ? MASKING_CONFIG : CONFIG);
+  await Plotly.newPlot(plot, data, layout, maskable ? MASKING_CONFIG : layout.scene ? TURNING_CONFIG : CONFIG);
   if (maskable) {
-    enableMasking(plot, maskingForm);
+    enableMasking(plot);
     keepZoom(plot, name);
   }
   if (layout.meta?.exaggeration) {

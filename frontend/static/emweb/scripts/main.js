@@ -1,11 +1,21 @@
-// Brings each page, and each fresh copy of its content, to life.
+// Brings each page, and each fresh part of it, to life.
 
 import "./controls.js";
+import { startEditor } from "./editor/editor.js";
 import { drawFigures } from "./figures.js";
+import { rememberBlocks, watchSurvey } from "./page.js";
 import { enableUpload } from "./upload.js";
 
-drawFigures();
-document.addEventListener("emweb:swapped", drawFigures);
+function enliven() {
+  drawFigures();
+  const editor = document.querySelector("#editor:not([data-drawn])");
+  if (editor) startEditor(editor);
+}
+
+rememberBlocks();
+enliven();
+document.addEventListener("emweb:swapped", enliven);
+watchSurvey();
 
 const importForm = document.querySelector("#import");
 if (importForm) enableUpload(importForm);

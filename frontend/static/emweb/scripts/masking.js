@@ -1,19 +1,21 @@
-// Masks points that are clicked or boxed on a sounding.
+// Masks points that are clicked or boxed. On a spectrum, a box chooses the usable band.
 
 import { swap } from "./page.js";
 
-export function enableMasking(plot, form) {
-  const toggle = (event) => {
+export function enableMasking(plot) {
+  const send = (event, keepOnly) => {
     const points = (event?.points ?? []).filter(({ data }) => data.meta?.channel);
     if (!points.length) return;
-    // A box masks all that it holds, unless all of it is masked already.
-    const action = points.some(({ data }) => data.meta.used) ? "mask" : "unmask";
+    const form = document.querySelector("#masking");
     const body = new URLSearchParams(new FormData(form));
+    if (keepOnly) body.append("checklist", "");
+    // A box masks all that it holds, unless all of it is masked already.
+    const action = !keepOnly && points.some(({ data }) => data.meta.used) ? "mask" : "unmask";
     for (const { data, customdata } of points) {
       body.append(action, `${data.meta.dataset}:${data.meta.channel}:${customdata[0]}`);
     }
-    swap(form.action, body);
+    swap(form.action, body, form);
   };
-  plot.on("plotly_click", toggle);
-  plot.on("plotly_selected", toggle);
+  plot.on("plotly_click", (event) => send(event, false));
+  plot.on("plotly_selected", (event) => send(event, plot.layout.meta?.band));
 }

@@ -3,6 +3,10 @@
 let toastTimer;
 let queue = Promise.resolve();
 
+// Each card and notice as the server sent it, to tell later which of them have changed.
+const served = new WeakMap();
+const FRAMES = "main, .columns, .stack:not(form), .details, .trio";
+
 export function toast(text) {
   const element = document.querySelector("#toast");
   element.textContent = text;
@@ -11,27 +15,80 @@ export function toast(text) {
   toastTimer = setTimeout(() => (element.hidden = true), 4000);
 }
 
-/** Fetch a page, posting `body` if given, and put its content in place of the present one. */
-export function swap(address, body) {
-  // Quick clicks are sent in order, so that none is lost or overtaken.
-  queue = queue
-    .then(() => replaceContent(address, body))
-    .catch(() => toast("That did not work. Reload the page and try again."));
+function blocks(frame) {
+  return [...frame.children].flatMap((child) => (child.matches(FRAMES) ? blocks(child) : [child]));
 }
 
-async function replaceContent(address, body) {
+function signature(block) {
+  return block.outerHTML.replace(/name="csrfmiddlewaretoken" value="\w+"|>[^<]*<\/time>/g, "");
+}
+
+export function rememberBlocks() {
+  for (const block of blocks(document.querySelector("main"))) served.set(block, signature(block));
+  document.addEventListener("input", ({ target }) => {
+    if (target.closest("form[method=post]") && target.type !== "search") target.dataset.unsaved = "";
+  });
+}
+
+/**
+ * Fetch a page, posting `body` if given, and replace what differs from the present one.
+ * Whatever is marked `data-unsaved` is kept, unless it belongs to the `form` being sent.
+ */
+export function swap(address, body, form) {
+  // Quick clicks are sent in order, so that none is lost or overtaken.
+  const swapped = queue.then(() => replaceContent(address, body, form));
+  queue = swapped.catch(() => toast("That did not work. Reload the page and try again."));
+  return queue;
+}
+
+async function replaceContent(address, body, form) {
   const response = await fetch(address, { method: body ? "POST" : "GET", body });
   if (!response.ok) throw new Error(response.statusText);
   const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
-  const main = fresh.querySelector("main");
-  for (const { id } of document.querySelectorAll("details[open][id]")) {
+  const [present, main] = [document.querySelector("main"), fresh.querySelector("main")];
+  if (!main.querySelector(".notice.poor[role=status]")) {
+    form?.querySelectorAll("[data-unsaved]").forEach((input) => delete input.dataset.unsaved);
+  }
+
+  const [focused, scrolled] = [document.activeElement, scrollY];
+  const old = blocks(present);
+  for (const block of blocks(main)) {
+    const text = signature(block);
+    const same = old.findIndex((each) => served.get(each) === text && !each.contains(form ?? null));
+    const busy = old.findIndex((each) => each.id === block.id && each.matches("[id][data-unsaved]"));
+    const kept = same >= 0 ? same : busy;
+    if (kept >= 0) block.replaceWith(...old.splice(kept, 1));
+    else served.set(block, text);
+  }
+  for (const block of old) carryOver(block, main);
+  present.replaceWith(main);
+  document.querySelector("#inbox")?.replaceWith(fresh.querySelector("#inbox") ?? "");
+  history.replaceState(null, "", response.url + location.hash);
+  htmx.process(main);
+  (focused.isConnected ? focused : document.getElementById(focused.id))?.focus({ preventScroll: true });
+  scrollTo(scrollX, scrolled);
+  document.dispatchEvent(new Event("emweb:swapped"));
+}
+
+/** Move what the user has typed or opened in a block that is going to its successor. */
+function carryOver(block, main) {
+  for (const plot of block.querySelectorAll(".js-plotly-plot")) Plotly.purge(plot);
+  for (const { id } of block.querySelectorAll("details[open][id]")) {
     main.querySelector(`#${id}`)?.setAttribute("open", "");
   }
-  const focused = document.activeElement.id;
-  document.dispatchEvent(new Event("emweb:swapping"));
-  document.querySelector("main").replaceWith(main);
-  history.replaceState(null, "", response.url);
-  htmx.process(main);
-  if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
-  document.dispatchEvent(new Event("emweb:swapped"));
+  const successors = [...main.querySelectorAll("form[method=post]")];
+  const name = (form) => [form.id, form.getAttribute("action"), ...[...form.elements].map((each) => each.name)].join();
+  for (const form of new Set([...block.querySelectorAll("[data-unsaved]")].map((input) => input.form))) {
+    successors.find((each) => name(each) === name(form))?.replaceWith(form);
+  }
+}
+
+/** Show others' changes as they happen. */
+export function watchSurvey() {
+  setInterval(async () => {
+    const { pulse, activity } = document.querySelector("main").dataset;
+    if (!pulse || document.hidden) return;
+    const latest = await fetch(pulse).then((response) => response.json()).catch(() => null);
+    if (latest?.activity > Number(activity)) swap(location.href);
+  }, 3000);
 }

@@ -4,16 +4,17 @@ from django.db import transaction
 
 from compute.data.positions import gridded
 from compute.synthetic import garzweiler
-from interpretation import accounts, importing, members, profiles, stations
+from interpretation import accounts, importing, members, places, profiles, samples
+from interpretation.demo import geology
 from interpretation.models import Part, Profile, Role, Station, Survey, User
 from interpretation.runs import starting
 from interpretation.runs.executing import execute
 
-OWNER, VIEWER = ACCOUNTS = ("geophysicist", "geologist")
+OWNER, COLLEAGUE = ACCOUNTS = ("geophysicist", "geologist")
 _NAME = "Garzweiler coal seams (synthetic)"
 _DESCRIPTION = (
-    "RMT and TEM over two lignite seams. All data are synthetic: computed by emweb, with 4 % "
-    "noise, for a layout and resistivities after Farag (2005, Universität zu Köln)."
+    "RMT and TEM over two lignite seams, after Farag (2005, Universität zu Köln). The samples' DC "
+    "resistivities are from that thesis; all else is synthetic."
 )
 
 
@@ -25,21 +26,22 @@ def exists() -> bool:
 @transaction.atomic
 def create() -> Survey:
     """Make the survey and invert it here and now, so that the first page has results."""
-    owner, viewer = (
+    owner, colleague = (
         User.objects.filter(username=name).first()
         or accounts.create(name, administrator=name == OWNER)
         for name in ACCOUNTS
     )
     survey = Survey(name=_NAME, description=_DESCRIPTION, synthetic=True, crs=garzweiler.CRS)
     survey.colour_minimum, survey.colour_maximum = 10, 300
-    members.found_survey(survey, owner)
-    members.set_role(survey, owner, viewer.username, Role.VIEWER)
+    members.save_survey(survey, owner, {})
+    members.set_role(survey, owner, colleague.username, Role.EDITOR)
 
     lines: dict[str, list[Station]] = {}
     entries = []
-    for site in garzweiler.sites():
+    sites = {site.name: site for site in garzweiler.sites()}
+    for site in sites.values():
         station = Station(survey=survey, name=site.name)
-        stations.move(station, gridded(site.easting, site.northing, survey.crs))
+        places.move(station, gridded(site.easting, site.northing, survey.crs))
         station.elevation = site.elevation
         station.save()
         lines.setdefault(site.profile, []).append(station)
@@ -48,8 +50,11 @@ def create() -> Survey:
     for name, line in lines.items():
         profiles.measure(Profile(survey=survey, name=name), line)
     survey.record(owner, "generated the synthetic soundings")
+    geology.add_rocks(survey, owner, sites)
 
     starting.start_on(survey, owner, "invert-1d", {}, None)
+    starting.start(survey, owner, "fit-cole-cole", {}, samples.spectra_of(survey))
     for part_id in list(Part.objects.filter(run__survey=survey).values_list("pk", flat=True)):
         execute(part_id)
+    geology.add_sections(survey, colleague, owner, sites)
     return survey

@@ -1,0 +1,1 @@
+"""From models and picks to horizons and surfaces."""

@@ -1,0 +1,133 @@
+"""Cole-Cole fits, with their uncertainty."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from compute.constants import Document, Floats
+from compute.data.spectra import Spectrum
+from compute.errors import InputError
+from compute.inversion.sampling import disagreement
+from compute.kinds import spectra
+from compute.kinds.base import Kind, Progress
+from compute.lab import cole_cole
+from compute.schema import setting
+
+
+class ColeColeSettings(spectra.BandSettings):
+    terms: int | None = setting(
+        None,
+        "Terms",
+        "If empty, the information criterion chooses from one to three.",
+        ge=1,
+        le=cole_cole.MOST_TERMS,
+    )
+    coupling: bool = setting(
+        False, "Coupling term", "Divides the model by 1 + iωτ, for cables and stray capacitance."
+    )
+    sampling: bool = setting(
+        False,
+        "Sample the uncertainty",
+        "Takes about a second. Otherwise intervals and correlations are linearised.",
+    )
+
+
+def _compute(
+    settings: ColeColeSettings, inputs: Sequence[Spectrum], progress: Progress
+) -> Document:
+    band = settings.band(inputs[0])
+    supported = (2 * len(np.unique(band.frequency)) - 4 - settings.coupling) // 3
+    if (settings.terms or 1) > supported:
+        raise InputError(
+            f"Its {len(band.frequency)} frequencies support at most {supported} terms."
+        )
+    fits = cole_cole.fit_each(
+        band, settings.terms or min(supported, cole_cole.MOST_TERMS), settings.coupling
+    )
+    fit = fits[-1] if settings.terms else min(fits, key=lambda each: each.criterion)
+    model, best = fit.model, fit.state.parameters
+
+    notes = []
+    if settings.sampling:
+        progress(0.2)
+        walk = cole_cole.posterior(fit)
+        draws = walk.reshape(-1, len(best))
+        ends, covariance = np.percentile(draws, [2.5, 97.5], axis=0), np.cov(draws.T)
+        if disagreement(walk).max() > 0.5:
+            notes.append("The sampling had not settled, so the intervals may be too narrow.")
+    else:
+        covariance = fit.covariance()
+        ends = np.clip(
+            best + np.outer([-1.96, 1.96], np.sqrt(covariance.diagonal())), *model.limits()
+        )
+    spread = np.sqrt(covariance.diagonal()) + 1e-30
+    names = ["rho0", *(f"{name}{n + 1}" for n in range(model.terms) for name in ("m", "tau", "c"))]
+    names += ["coupling"] * model.coupling
+    values, low, high = (_natural(model, each).tolist() for each in (best, *ends))
+    if fit.inflation > 2:
+        notes.append(
+            f"The misfit is {fit.inflation:.1f} times the errors; that widens the intervals."
+        )
+    return spectra.describe_fit(inputs[0], model.band, lambda at: model.response(best, at)) | {
+        "rho0": values[0],
+        "terms": [
+            dict(zip(("m", "tau", "c"), values[start : start + 3], strict=True))
+            for start in range(1, 3 * model.terms, 3)
+        ],
+        "coupling": values[-1] if model.coupling else None,
+        "parameters": [
+            {"name": name, "value": value, "interval": interval, "resolved": resolved}
+            for name, value, *interval, resolved in zip(
+                names, values, low, high, _resolved(model, best, ends), strict=True
+            )
+        ],
+        "correlation": (covariance / np.outer(spread, spread)).tolist(),
+        "sampled": settings.sampling,
+        "criterion": [each.criterion for each in fits],
+        "notes": notes,
+    }
+
+
+def _natural(model: cole_cole.Model, parameters: Floats) -> Floats:
+    """Undo the logarithms and the scaling of the coupling."""
+    values = parameters.copy()
+    logarithmic = [0, *range(2, 3 * model.terms, 3)]
+    values[logarithmic] = np.exp(values[logarithmic])
+    if model.coupling:
+        values[-1] /= 2 * np.pi * model.band.frequency.max()
+    return values
+
+
+def _resolved(model: cole_cole.Model, best: Floats, ends: Floats) -> list[bool]:
+    """Flag parameters with a wide interval, and relaxations whose peak lies outside the band."""
+    width, band = ends[1] - ends[0], model.band.log_angular
+    chargeability, log_time, _ = model.split(best)
+    of_chargeability, of_time, of_exponent = model.split(width)
+    seen = (-log_time > band.min() - 1) & (-log_time < band.max() + 1)
+    terms = [of_chargeability < chargeability, seen & (of_time < np.log(30)), of_exponent < 0.3]
+    flags = [
+        width[0] < 0.3,
+        *np.transpose(terms).ravel(),
+        *[width[-1] < abs(best[-1])] * model.coupling,
+    ]
+    return [bool(flag) for flag in flags]
+
+
+FIT_COLE_COLE = Kind(
+    name="fit-cole-cole",
+    title="Cole-Cole fit",
+    description="Pelton's model with one to three terms, for each spectrum.",
+    methods=("sip",),
+    settings=ColeColeSettings,
+    result=spectra.RESULT
+    | {
+        "rho0, terms, coupling": "Each term has `m`, `tau` in s and `c`, the slowest first.",
+        "parameters": "Each `name`, its `value`, 95 % `interval`, and whether it is `resolved`.",
+        "correlation, sampled": "In that order, for ln ρ0 and ln τ; and whether from sampling.",
+        "criterion": "The information criterion for one term, two, and so on. Lower is better.",
+        "notes": "What there is to say.",
+    },
+    compute=_compute,
+    split=spectra.one_part_each,
+    merge=spectra.merge,
+)

@@ -1,0 +1,46 @@
+"""Debye decomposition."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from compute.constants import Document
+from compute.data.spectra import Spectrum
+from compute.kinds import spectra
+from compute.kinds.base import Kind, Progress
+from compute.lab.debye import decompose
+
+
+def _compute(settings: spectra.BandSettings, inputs: Sequence[Spectrum], _: Progress) -> Document:
+    found = decompose(settings.band(inputs[0]))
+    total, log_time = float(found.chargeability.sum()), np.log(found.time)
+    mean = median = None
+    if total > 0:
+        share = found.chargeability / total
+        mean = float(np.exp(share @ log_time))
+        median = float(np.exp(np.interp(0.5, np.cumsum(share) - share / 2, log_time)))
+    return spectra.describe_fit(inputs[0], found.band, found.response) | {
+        "rho0": found.resistivity,
+        "m": total,
+        "mean_tau": mean,
+        "median_tau": median,
+        "distribution": {"tau": found.time.tolist(), "m": found.chargeability.tolist()},
+    }
+
+
+FIT_DEBYE = Kind(
+    name="fit-debye",
+    title="Debye decomposition",
+    description="A smooth distribution of relaxation times, for each spectrum.",
+    methods=("sip",),
+    settings=spectra.BandSettings,
+    result=spectra.RESULT
+    | {
+        "rho0, m": "The DC resistivity and the total chargeability.",
+        "mean_tau, median_tau": "In s. The mean is logarithmic.",
+        "distribution": "`m` at each `tau`.",
+    },
+    compute=_compute,
+    split=spectra.one_part_each,
+    merge=spectra.merge,
+)

@@ -1,0 +1,1 @@
+"""Laboratory spectra and readings: their models, fits and derived measures."""

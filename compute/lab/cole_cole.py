@@ -1,0 +1,171 @@
+"""The Cole-Cole model in Pelton's resistivity form, and its fit without starting values.
+
+ρ = ρ0 [1 - Σ m (1 - 1 / (1 + (iωτ)^c))] / (1 + iωτc). The optional last factor is coupling:
+capacitive for a positive τc, and inductive, to first order, for a negative one.
+
+The parameters are ln ρ0, then m, ln τ and c of each term, then τc times the highest ω.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from compute.constants import Complexes, Floats
+from compute.inversion.gauss_newton import Problem, State, minimise
+from compute.inversion.sampling import sample
+from compute.lab.relaxations import (
+    EXPONENT_RANGE,
+    Band,
+    best_relaxations,
+    information_criterion,
+    relaxation,
+)
+
+MOST_TERMS = 3
+_WALKERS, _STEPS = 48, 2400
+
+
+@dataclass(frozen=True)
+class Model:
+    """A number of terms on a band, with or without coupling."""
+
+    band: Band
+    terms: int
+    coupling: bool
+
+    def split(self, parameters: Floats) -> Floats:
+        """Return m, ln τ and c, each with the terms along the last axis."""
+        shape = (*parameters.shape[:-1], self.terms, 3)
+        return np.moveaxis(parameters[..., 1 : 1 + 3 * self.terms].reshape(shape), -1, 0)
+
+    def response(self, parameters: Floats, log_angular: Floats) -> Complexes:
+        """Return the spectrum of one set of parameters, or of each row of many."""
+        chargeability, log_time, exponent = self.split(parameters)[..., None]
+        relaxed = (chargeability * (1 - relaxation(log_angular, log_time, exponent))).sum(axis=-2)
+        response = np.exp(parameters[..., :1]) * (1 - relaxed)
+        if self.coupling:
+            response /= 1 + 1j * parameters[..., -1:] * self._relative(log_angular)
+        return response
+
+    def evaluate(self, parameters: Floats) -> State:
+        log_angular = self.band.log_angular
+        chargeability, log_time, exponent = self.split(parameters)[..., None]
+        kernel = relaxation(log_angular, log_time, exponent)
+        remaining = 1 - (chargeability * (1 - kernel)).sum(axis=0)
+        slope = chargeability * kernel * (kernel - 1) / remaining
+        changes = np.ones((len(parameters), len(log_angular)), complex)
+        terms = changes[1 : 1 + 3 * self.terms]
+        terms[0::3] = (kernel - 1) / remaining
+        terms[1::3] = slope * exponent
+        terms[2::3] = slope * (log_angular + log_time + 0.5j * np.pi)
+        response = np.exp(parameters[0]) * remaining
+        if self.coupling:
+            relative = 1j * self._relative(log_angular)
+            response /= 1 + relative * parameters[-1]
+            changes[-1] = -relative / (1 + relative * parameters[-1])
+        residual = self.band.residual(response)
+        return State(parameters, residual, self.band.weighted(changes.T), residual)
+
+    def limits(self) -> tuple[Floats, Floats]:
+        term = [(1e-6, 0.999), self.band.time_range, EXPONENT_RANGE]
+        lower, upper = np.array([(-50, 50), *term * self.terms, *[(-10, 10)] * self.coupling]).T
+        return lower, upper
+
+    def _relative(self, log_angular: Floats) -> Floats:
+        return np.exp(log_angular - self.band.log_angular.max())
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The best parameters of a model. Its terms run from the slowest to the fastest."""
+
+    model: Model
+    state: State
+
+    @property
+    def criterion(self) -> float:
+        return information_criterion(self.state.residual, len(self.state.parameters))
+
+    @property
+    def inflation(self) -> float:
+        """By how much the errors must be larger than stated, to account for the misfit."""
+        freedom = max(len(self.state.residual) - len(self.state.parameters), 1)
+        return max(float(np.sqrt(self.state.residual @ self.state.residual / freedom)), 1.0)
+
+    def covariance(self) -> Floats:
+        """Return the linearised covariance, with the limits as a vague prior."""
+        lower, upper = self.model.limits()
+        jacobian = self.state.jacobian / self.inflation
+        precision = jacobian.T @ jacobian + np.diag(12 / (upper - lower) ** 2)
+        return np.linalg.inv(precision).astype(float)
+
+
+def fit_each(band: Band, most_terms: int, coupling: bool) -> list[Fit]:
+    """Return the best fit with one term, with two, and so on, all under the same errors."""
+    fits: list[Fit] = []
+    for terms in range(1, most_terms + 1):
+        fits.append(_search(Model(band, terms, coupling), fits[-1] if fits else None))
+    for _ in range(2 if band.estimated.any() else 0):
+        best = min(fits, key=lambda each: each.criterion).state
+        band = band.with_noise_from(best.residual, len(best.parameters))
+        fits = [
+            _descend(Model(band, each.model.terms, coupling), each.state.parameters)
+            for each in fits
+        ]
+    return fits
+
+
+def posterior(fit: Fit) -> Floats:
+    """Return a seeded walk through the parameters that fit, under flat priors within the limits."""
+    model, generator = fit.model, np.random.default_rng(0)
+    lower, upper = model.limits()
+    log_angular, inflation = model.band.log_angular, fit.inflation
+
+    def log_posterior(walkers: Floats) -> Floats:
+        inside = np.clip(walkers, lower, upper)
+        chargeability, log_time, _ = model.split(walkers)
+        allowed = (inside == walkers).all(axis=1) & (chargeability.sum(axis=1) < 1)
+        allowed &= (np.diff(log_time, axis=1) <= 0).all(axis=1)
+        residual = model.band.residual(model.response(inside, log_angular)) / inflation
+        return np.where(allowed, -0.5 * np.einsum("ij,ij->i", residual, residual), -np.inf)
+
+    # The linearised spread overshoots curved ridges, so it shrinks until each walker fits.
+    best = fit.state.parameters
+    spread = generator.multivariate_normal(0 * best, fit.covariance(), _WALKERS, method="eigh")
+    for _ in range(30):
+        start = np.clip(best + spread, lower, upper)
+        astray = log_posterior(start) < log_posterior(best[None]) - 2 * len(best)
+        if not astray.any():
+            break
+        spread[astray] *= 0.6
+    return sample(log_posterior, start, _STEPS, generator)
+
+
+def _search(model: Model, simpler: Fit | None) -> Fit:
+    nothing = np.zeros((0, 2))
+    found = best_relaxations(model.band, nothing, model.terms, True) if model.terms < 3 else []
+    if simpler:
+        known = simpler.model.split(simpler.state.parameters)[1:].T
+        found += best_relaxations(model.band, known, 1, True)
+    fits = []
+    for shapes, amplitudes in found:
+        total = abs(amplitudes.sum())
+        chargeability = np.clip(amplitudes[1:] / total, 1e-4, 0.95)
+        terms = np.column_stack([chargeability / max(1.01 * chargeability.sum(), 1), shapes])
+        start = np.array([np.log(total), *terms.ravel(), *[0.0] * model.coupling])
+        fits.append(_descend(model, start, steps=12))
+    return _descend(model, min(fits, key=lambda each: each.state.rms).state.parameters)
+
+
+def _descend(model: Model, start: Floats, steps: int = 80) -> Fit:
+    problem, size = Problem(model.evaluate, *model.limits()), len(start)
+    state = minimise(
+        problem, problem.state_at(start), np.zeros((size, size)), tolerance=1e-4, most_steps=steps
+    )
+    order = np.arange(size)
+    slowest_first = np.argsort(-model.split(state.parameters)[1])
+    order[1 : 1 + 3 * model.terms] = (1 + 3 * slowest_first[:, None] + np.arange(3)).ravel()
+    return Fit(
+        model,
+        State(state.parameters[order], state.residual, state.jacobian[:, order], state.misfit),
+    )

@@ -1,0 +1,138 @@
+"""What the models of a spectrum share: the data as fitted, and the search for starting values."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from compute.constants import Complexes, Floats
+from compute.data.spectra import Spectrum
+from compute.errors import InputError
+
+EXPONENT_RANGE = (0.05, 1.0)
+_BEYOND_BAND = np.log(1e3)  # How far a relaxation time may lie outside the measured band.
+_TRIAL_EXPONENTS = (0.25, 0.5, 0.85)
+
+
+@dataclass(frozen=True)
+class Band:
+    """The points of a spectrum that are fitted, as ln|ρ| and phase in rad.
+
+    `error` has a row for each. Where the file states none, `estimated` is set and the row
+    starts as a guess, for `with_noise_from` to replace.
+    """
+
+    frequency: Floats
+    values: Complexes
+    error: Floats
+    estimated: np.ndarray
+
+    @classmethod
+    def of(
+        cls, spectrum: Spectrum, lowest: float | None, highest: float | None, floor: float | None
+    ) -> "Band":
+        frequency = spectrum.frequency
+        # Limits are typed with fewer digits than files hold.
+        inside = (frequency >= 0.999 * (lowest or 0)) & (frequency <= 1.001 * (highest or np.inf))
+        used = spectrum.usable & inside
+        count = len(np.unique(frequency[used]))
+        if count < 4:
+            raise InputError(
+                f"Only {count} frequencies are unmasked and in the band; a fit needs 4."
+            )
+        relative = spectrum.column("magnitude_error") / spectrum.columns["magnitude"]
+        error = np.array([relative, spectrum.column("phase_error") / 1e3])[:, used]
+        error[~(error > 0)] = np.nan
+        estimated = np.isnan(error).all(axis=1) & (floor is None)
+        usual = np.nan_to_num(np.fmax.reduce(error, axis=1), nan=floor or 1e-3)
+        error = np.fmax(np.where(np.isnan(error), usual[:, None], error), floor or 0.0)
+        return cls(frequency[used], spectrum.values[used], error, estimated)
+
+    @property
+    def log_angular(self) -> Floats:
+        return np.log(2 * np.pi * self.frequency)
+
+    @property
+    def time_range(self) -> tuple[float, float]:
+        """The limits of ln τ."""
+        return -self.log_angular.max() - _BEYOND_BAND, -self.log_angular.min() + _BEYOND_BAND
+
+    def residual(self, response: Complexes) -> Floats:
+        """Return the weighted residuals of magnitude, then of phase, along the last axis."""
+        ratio = self.values / response
+        parts = (
+            np.log(abs(ratio)) / self.error[0],
+            np.arctan2(ratio.imag, ratio.real) / self.error[1],
+        )
+        return np.concatenate(parts, axis=-1)
+
+    def weighted(self, changes: Complexes) -> Floats:
+        """Return relative changes of the spectrum, one column each, as weighted real rows."""
+        return np.vstack(
+            [changes.real / self.error[0, :, None], changes.imag / self.error[1, :, None]]
+        )
+
+    def with_noise_from(self, residual: Floats, parameters: int) -> "Band":
+        """Return the band with its guessed errors scaled to what a fit leaves."""
+        freedom = max(len(self.frequency) - parameters / 2, 1)
+        scale = np.sqrt((residual.reshape(2, -1) ** 2).sum(axis=1) / freedom)
+        scaled = np.maximum(self.error * scale[:, None], 1e-6)
+        return replace(self, error=np.where(self.estimated[:, None], scaled, self.error))
+
+
+def relaxation(log_angular: Floats, log_time: Floats, exponent: Floats) -> Complexes:
+    """Return 1 / (1 + (iωτ)^c), with the arguments broadcast together."""
+    return 1 / (1 + np.exp(exponent * (log_angular + log_time)) * np.exp(0.5j * np.pi * exponent))
+
+
+def best_relaxations(
+    band: Band, known: Floats, free: int, constant: bool
+) -> list[tuple[Floats, Floats]]:
+    """Return promising sets of relaxations, as rows of (ln τ, c), each with its amplitudes.
+
+    A spectrum is linear in the amplitudes, so every single relaxation or pair (`free`) on a grid
+    can be tried at once, beside the `known` ones. With `constant`, the first amplitude is that
+    of a term that does not relax.
+    """
+    low, high = -band.log_angular.max() - 2.5, -band.log_angular.min() + 2.5
+    times = np.linspace(low, high, min(int((high - low) / 0.9) + 2, 30))
+    grid = np.array([(time, exponent) for time in times for exponent in _TRIAL_EXPONENTS])
+
+    def columns(shapes: Floats, with_constant: bool) -> Floats:
+        values = relaxation(band.log_angular[:, None], shapes[:, 0], shapes[:, 1])
+        values = np.column_stack([np.ones(len(values)), values]) if with_constant else values
+        return band.weighted(values / band.values[:, None])
+
+    target = band.weighted(np.ones((len(band.values), 1), complex))[:, 0]
+    basis = np.linalg.qr(columns(known, constant))[0]
+    atoms = columns(grid, False)
+    atoms -= basis @ (basis.T @ atoms)
+    atoms /= np.linalg.norm(atoms, axis=0) + 1e-300
+    match = atoms.T @ target
+    if free == 1:
+        picks, gain = np.arange(len(grid))[:, None], match * abs(match)
+    else:
+        picks = np.column_stack(np.triu_indices(len(grid), 1))
+        one, other = match[picks.T]
+        overlap = (atoms.T @ atoms)[picks[:, 0], picks[:, 1]]
+        first, second = (one - overlap * other, other - overlap * one) / (1 - overlap**2 + 1e-12)
+        gain = np.where((first > 0) & (second > 0), first * one + second * other, -np.inf)
+
+    found: list[Floats] = []
+    for shapes in grid[picks[np.argsort(-gain)[:60]]]:
+        if len(found) < 3 - (free == 1) and all(
+            abs(shapes - each)[:, 0].max() > 1.5 for each in found
+        ):
+            found.append(shapes)
+    sets = [np.vstack([known, shapes]) for shapes in found]
+    solved = [
+        np.linalg.lstsq(columns(shapes, constant), target)[0].astype(float) for shapes in sets
+    ]
+    return list(zip(sets, solved, strict=True))
+
+
+def information_criterion(residual: Floats, parameters: int) -> float:
+    """Return the Bayesian criterion, for errors that are right up to a common factor."""
+    count = len(residual)
+    misfit = max(float(residual @ residual) / count, 1e-4)  # Beyond this, a closer fit is no gain.
+    few_data = count / max(count - parameters - 1, 1)
+    return count * np.log(misfit) + parameters * np.log(count) * few_data

@@ -1,0 +1,67 @@
+"""Up to three elements in series (Huenges, Nover and Will 1986).
+
+ρ = Σ ρi / (1 + τi ω^ni (cot(ni π/2) + i)). Since cot(nπ/2) + i = i^n / sin(nπ/2), each element
+is a relaxation with exponent n and the time (τ / sin(nπ/2))^(1/n), and is fitted as one.
+"""
+
+import numpy as np
+
+from compute.constants import Complexes, Floats
+from compute.inversion.gauss_newton import Problem, State, minimise
+from compute.lab.relaxations import EXPONENT_RANGE, Band, best_relaxations, relaxation
+
+
+def response(parameters: Floats, log_angular: Floats) -> Complexes:
+    """Return the spectrum for ln ρ, ln time and n of each element, one after another."""
+    log_size, log_time, exponent = parameters.reshape(-1, 3).T[..., None]
+    return (np.exp(log_size) * relaxation(log_angular, log_time, exponent)).sum(axis=0)
+
+
+def evaluate(band: Band, parameters: Floats) -> State:
+    """Weigh the real and the imaginary residuals, each by its observed value."""
+    log_size, log_time, exponent = parameters.reshape(-1, 3).T[..., None]
+    kernel = relaxation(band.log_angular, log_time, exponent)
+    element = np.exp(log_size) * kernel
+    slope = element * (kernel - 1)
+    by_exponent = slope * (band.log_angular + log_time + 0.5j * np.pi)
+    changes = (
+        np.stack([element, slope * exponent, by_exponent], axis=1).reshape(len(parameters), -1).T
+    )
+    # A part that passes through zero must not take all the weight.
+    size = np.maximum(
+        abs(np.array([band.values.real, band.values.imag])), 1e-3 * abs(band.values)
+    ).ravel()
+    difference = band.values - element.sum(axis=0)
+    residual = np.concatenate([difference.real, difference.imag]) / size
+    return State(
+        parameters, residual, np.vstack([changes.real, changes.imag]) / size[:, None], residual
+    )
+
+
+def fit_each(band: Band, most_elements: int) -> list[State]:
+    """Return the best fit with one element, with two, and so on."""
+    shortest, longest = band.time_range
+    level = np.log(abs(band.values).max())
+    # The bulk may relax far above the band, where it is a plain resistance.
+    limits = np.array([(level - 25, level + 15), (shortest - 25, longest), EXPONENT_RANGE]).T
+    fits: list[State] = []
+    for count in range(1, most_elements + 1):
+        problem = Problem(lambda parameters: evaluate(band, parameters), *np.tile(limits, count))
+        resistance, nothing = np.array([[shortest, 0.9]]), np.zeros((0, 2))
+        known = [nothing] if count < 3 else []
+        known += [resistance] if count > 1 else []
+        known += [fits[-1].parameters.reshape(-1, 3)[:, 1:]] if fits else []
+        states = []
+        for given in known:
+            for shapes, sizes in best_relaxations(band, given, count - len(given), False):
+                start = np.column_stack(
+                    [np.log(np.maximum(sizes, 1e-3 * np.exp(level))), shapes]
+                ).ravel()
+                penalty = np.zeros((3 * count, 3 * count))
+                states.append(
+                    minimise(
+                        problem, problem.state_at(start), penalty, tolerance=1e-4, most_steps=100
+                    )
+                )
+        fits.append(min(states, key=lambda state: state.rms))
+    return fits

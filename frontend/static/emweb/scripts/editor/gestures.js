@@ -1,0 +1,105 @@
+// What the mouse, a finger and the keyboard do on the canvas.
+
+const DRAWING_TOOLS = ["horizon", "fault", "body"];
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+
+export function listen(editor) {
+  const { element } = editor.canvas;
+  let drag = null;
+
+  element.addEventListener("pointerdown", (event) => {
+    if (event.button !== 0 || event.target.closest("a")) return;
+    drag = press(editor, event);
+    if (drag) element.setPointerCapture(event.pointerId);
+    editor.render();
+  });
+  element.addEventListener("pointermove", (event) => {
+    if (drag) drag.move(event);
+    else if (editor.sketch) editor.cursor = editor.snapped(event);
+    else return;
+    editor.redraw();
+  });
+  for (const type of ["pointerup", "pointercancel"]) {
+    element.addEventListener(type, () => {
+      drag?.end?.();
+      drag = null;
+      editor.commit();
+    });
+  }
+  element.addEventListener("dblclick", () => {
+    if (editor.sketch) editor.finishSketch();
+    else if (editor.vertex !== null && !editor.justMade) editor.remove();
+  });
+  element.addEventListener("keydown", (event) => {
+    if (editor.editable && type(editor, event)) event.preventDefault();
+  });
+}
+
+/** Start whatever a press means with the present tool. Return the drag, if it starts one. */
+function press(editor, event) {
+  const { canvas, tool } = editor;
+  const start = canvas.placeOf(event);
+  if (tool === "pin") {
+    event.preventDefault(); // The comment box takes the focus.
+    return editor.pinAt(start);
+  }
+  if (tool === "zoom") {
+    editor.box = [start, start];
+    return { move: (moved) => (editor.box[1] = canvas.placeOf(moved)), end: () => editor.zoom() };
+  }
+  if (DRAWING_TOOLS.includes(tool)) {
+    const [sketch, place] = [(editor.sketch ??= []), editor.snapped(event)];
+    // The second click of a double click adds nothing.
+    if (!sketch.length || canvas.pixelsBetween(sketch.at(-1), place) > 3) sketch.push(place);
+    return { move: (moved) => (editor.cursor = editor.snapped(moved)) };
+  }
+  return editor.editable ? grab(editor, event, start) : null;
+}
+
+function grab(editor, event, start) {
+  const { vertex, between } = event.target.dataset;
+  const far = (moved) => editor.canvas.pixelsBetween(start, editor.canvas.placeOf(moved)) > 3;
+  let moving = false;
+  if (vertex || between) {
+    const { points } = editor.selected;
+    editor.justMade = Boolean(between) || (editor.justMade && editor.vertex === Number(vertex));
+    editor.vertex = Number(vertex ?? between);
+    if (between) points.splice(editor.vertex, 0, start);
+    return {
+      move: (moved) => {
+        moving ||= far(moved);
+        if (moving) points[editor.vertex] = editor.snapped(moved);
+      },
+    };
+  }
+
+  const id = event.target.closest("[data-feature]")?.dataset.feature ?? null;
+  const wasSelected = id === editor.selectedId;
+  editor.select(id);
+  if (!id || !wasSelected) return null; // Only a second press moves it, so none moves by accident.
+  const original = editor.selected.points;
+  return {
+    move: (moved) => {
+      moving ||= far(moved);
+      const place = editor.canvas.placeOf(moved);
+      const shifted = (point) => point.map((value, axis) => Number((value + place[axis] - start[axis]).toFixed(3)));
+      if (moving) editor.selected.points = original.map(shifted);
+    },
+  };
+}
+
+/** Act on a key, and tell whether it meant anything. */
+function type(editor, { key, ctrlKey, metaKey, shiftKey }) {
+  const points = editor.selected?.points;
+  if ((ctrlKey || metaKey) && key.toLowerCase() === "z") editor[shiftKey ? "redo" : "undo"]();
+  else if (key === "Escape") editor.use("select");
+  else if (key === "Enter" && editor.sketch) editor.finishSketch();
+  else if (key === "Delete" || key === "Backspace") editor.remove();
+  else if (key === " " && points) editor.vertex = ((editor.vertex ?? -1) + 1) % points.length;
+  else if (key in ARROWS && points && editor.vertex !== null) {
+    const pixels = editor.canvas.toPixels(points[editor.vertex]);
+    points[editor.vertex] = editor.canvas.toPlace(pixels.map((value, axis) => value + ARROWS[key][axis] * (shiftKey ? 10 : 1)));
+  } else return false;
+  editor.commit();
+  return true;
+}

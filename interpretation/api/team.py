@@ -1,0 +1,160 @@
+"""Discussion, the inbox, and links."""
+
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from interpretation import access, discussion, links
+from interpretation.api import filters
+from interpretation.api.base import RecordViewSet
+from interpretation.api.fields import IdField, PageField
+from interpretation.models import Comment, Link, Notification, Profile, Role, Thread
+
+
+class CommentSerializer(serializers.ModelSerializer):
+    author = serializers.CharField(read_only=True, allow_null=True)
+
+    class Meta:
+        model = Comment
+        fields = ["id", "thread", "author", "text", "created_at"]
+        read_only_fields = ["thread"]
+
+
+class ThreadSerializer(serializers.ModelSerializer):
+    subject = serializers.ChoiceField(list(discussion.SUBJECTS))
+    pin = serializers.ListField(
+        child=serializers.FloatField(min_value=-1e8, max_value=1e8),
+        min_length=2,
+        max_length=2,
+        default=None,
+        allow_null=True,
+        help_text="On a section: [distance, elevation] in m.",
+    )
+    text = serializers.CharField(
+        write_only=True, help_text="The first comment. @name notifies a member."
+    )
+    resolved_by = serializers.CharField(read_only=True, allow_null=True)
+    comments = CommentSerializer(many=True, read_only=True)
+    page = PageField()
+
+    class Meta:
+        model = Thread
+        fields = [
+            "id",
+            "survey",
+            "subject",
+            "subject_id",
+            "pin",
+            "text",
+            "resolved_by",
+            "comments",
+            "page",
+        ]
+        read_only_fields = ["survey"]
+
+    def to_representation(self, thread: Thread) -> dict[str, Any]:
+        return super().to_representation(thread) | {"pin": discussion.pin_of(thread)}
+
+
+class NotificationSerializer(serializers.ModelSerializer):
+    comment = CommentSerializer()
+
+    class Meta:
+        model = Notification
+        fields = ["id", "comment", "mentioned", "read"]
+
+
+class LinkSerializer(serializers.ModelSerializer):
+    """An invitation has a role. A read-only link to a report has a profile."""
+
+    profile = IdField(Profile, required=False, allow_null=True)
+    days = serializers.IntegerField(
+        write_only=True, default=14, min_value=1, max_value=links.LONGEST_DAYS
+    )
+    address = serializers.URLField(
+        read_only=True, allow_null=True, help_text="Only when it is made."
+    )
+
+    class Meta:
+        model = Link
+        fields = ["id", "survey", "role", "profile", "days", "expires_at", "address"]
+        read_only_fields = ["survey", "expires_at"]
+
+
+class ThreadViewSet(RecordViewSet):
+    """Comment threads. Writing takes the role of commenter."""
+
+    queryset = Thread.objects.select_related("resolved_by").prefetch_related("comments__author")
+    serializer_class = ThreadSerializer
+    filterset_class = filters.ThreadFilters
+    writing_role = Role.COMMENTER
+
+    def create(self, request: Request) -> Response:
+        """Start a thread on a record."""
+        body = self.valid(ThreadSerializer)
+        record = access.fetch(
+            self.user, discussion.SUBJECTS[body["subject"]], body["subject_id"], Role.COMMENTER
+        )
+        return self.show(discussion.start(record, self.user, body["text"], body["pin"]), status=201)
+
+    @extend_schema(request=CommentSerializer, responses={201: ThreadSerializer})
+    @action(detail=True, methods=["post"])
+    def comments(self, request: Request, pk: str) -> Response:
+        """Reply."""
+        thread = self.get_object()
+        discussion.reply(thread, self.user, self.valid(CommentSerializer)["text"])
+        return self.show(thread, status=201)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def resolve(self, request: Request, pk: str) -> Response:
+        return self._mark(True)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def reopen(self, request: Request, pk: str) -> Response:
+        return self._mark(False)
+
+    def _mark(self, resolved: bool) -> Response:
+        thread = self.get_object()
+        discussion.resolve(thread, self.user, resolved)
+        return self.show(thread)
+
+
+class NotificationViewSet(RecordViewSet):
+    """Your inbox: comments that mention you or answer you."""
+
+    queryset = Notification.objects.select_related("comment__author")
+    serializer_class = NotificationSerializer
+    filterset_fields = ["read"]
+    writing_role = Role.VIEWER
+
+    def get_queryset(self) -> Any:
+        return super().get_queryset().filter(user=self.request.user.pk)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def read(self, request: Request, pk: str) -> Response:
+        """Mark it as read."""
+        notification = self.get_object()
+        notification.read = True
+        notification.save(update_fields=["read"])
+        return self.show(notification)
+
+
+class LinkViewSet(RecordViewSet):
+    """Invitations and read-only links, without their secrets."""
+
+    queryset = Link.objects.all()
+    serializer_class = LinkSerializer
+    filterset_class = filters.OfSurveyFilters
+    writing_role = Role.OWNER
+
+    def destroy(self, request: Request, pk: str) -> Response:
+        """Revoke it. For owners."""
+        links.revoke(self.get_object(), self.user)
+        return Response(status=204)

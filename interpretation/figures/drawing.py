@@ -1,0 +1,271 @@
+"""A geological section as SVG: models, boreholes and crossings, with the drawing on top.
+
+It is not a Plotly figure, so that it opens at once, prints as it is, and can be drawn on.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from django.template.loader import render_to_string
+
+from compute.constants import Document
+from compute.data.drawings import Drawing, Feature
+from interpretation import sections, units
+from interpretation.figures.base import round_values
+from interpretation.figures.colours import ColourScale
+from interpretation.figures.frame import Frame, ticks
+from interpretation.figures.section import veil_outline
+from interpretation.models import Profile
+from interpretation.stitching import Stitched
+from interpretation.tracks import Projected, Track
+from interpretation.units import Range, Stratigraphy
+from interpretation.wording import rounded
+
+WIDE, HALF = (1200, 520), (760, 500)
+_SHADES = 64
+_NO_UNIT = "#e3e7e9"
+
+Window = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
+class Scene:
+    """All that lies under and around a drawing."""
+
+    stitched: Stitched
+    stratigraphy: Stratigraphy
+    ranges: dict[int, Range]
+    scale: ColourScale
+    holes: list[Projected]
+    crossings: list[tuple[Profile, float]]
+
+    @classmethod
+    def of(cls, profile: Profile, backdrop: sections.Backdrop) -> "Scene":
+        survey, track = profile.survey, Track(profile)
+        stratigraphy = Stratigraphy(survey)
+        return cls(
+            backdrop.stitched(profile),
+            stratigraphy,
+            units.ranges(survey, stratigraphy),
+            ColourScale.of(survey),
+            track.project(list(survey.boreholes.alive().defer("logs"))),
+            list(track.crossings(list(survey.profiles.alive()))),
+        )
+
+    def window(self, drawings: Sequence[Drawing] = (), depth: float | None = None) -> Window:
+        """Return the whole line, down to `depth` or to a little below what there is to see."""
+        columns = self.stitched.columns
+        left, right = self.stitched.span if columns else (0.0, 100.0)
+        levels = [each.elevation for each in columns] + [each.elevation for each in self.holes]
+        highest = max(levels, default=0.0)
+        drawn = [
+            point[1] for each in drawings for feature in each.features for point in feature.points
+        ]
+        if depth is None and drawn:
+            depth = max(
+                1.15 * (highest - min(drawn)),
+                self.stitched.natural_depth / 2 if self.stitched.solved else 1.0,
+            )
+        elif depth is None:
+            drilled = max((hole.borehole.depth for hole in self.holes), default=0.0)
+            depth = (
+                self.stitched.natural_depth
+                if self.stitched.solved
+                else 1.1 * drilled or (right - left) / 4
+            )
+        lowest = self.stitched.lowest(depth) if columns else -depth
+        return left, right, lowest, highest + 0.04 * (highest - lowest)
+
+
+def picture(
+    scene: Scene,
+    frame: Frame,
+    drawing: Drawing | None = None,
+    pins: Sequence[Document] = (),
+    key: str = "section",
+) -> str:
+    """Return the SVG. `key` keeps the ids of several pictures on one page apart."""
+    stitched, (left, right, bottom, top) = scene.stitched, frame.window
+    ground = [(column.distance, column.elevation) for column in stitched.columns]
+    veil = veil_outline(stitched, bottom)
+    return render_to_string(
+        "sections/picture.svg",
+        {
+            "key": key,
+            "frame": frame,
+            "by_order": stitched.profile.by_order,
+            "compass": stitched.compass_ends,
+            "cells": _cells(scene, frame),
+            "veil_line": frame.path(veil),
+            "veil": veil and frame.path([*veil, (veil[-1][0], bottom), (veil[0][0], bottom)]),
+            "ground": frame.path(ground),
+            "stations": list(_stations(stitched, frame)),
+            "x_ticks": [
+                (frame.x(each), rounded(each, 7)) for each in ticks(left, right, frame.width // 110)
+            ],
+            "y_ticks": [(frame.y(each), rounded(each, 7)) for each in ticks(bottom, top, 8)],
+            "holes": list(_holes(scene, frame)),
+            "crossings": [
+                (frame.x(at), profile) for profile, at in scene.crossings if frame.holds(at)
+            ],
+            "features": list(_features(drawing, scene, frame)) if drawing else [],
+            "pins": [
+                each | {"x": frame.x(each["at"][0]), "y": frame.y(each["at"][1])} for each in pins
+            ],
+            "snaps": [*ground, *_boundaries(scene)] if drawing is None else [],
+            **_colour_bar(scene, frame),
+        },
+    )
+
+
+def drawing_table(drawing: Drawing, stratigraphy: Stratigraphy) -> Iterator[Sequence[Any]]:
+    yield ["Feature", "Kind", "Vertex", "Distance (m)", "Elevation (m)"]
+    for feature in drawing.features:
+        for number, point in enumerate(feature.points, 1):
+            yield [sections.title(feature, stratigraphy), feature.kind, number, *point]
+
+
+def _cells(scene: Scene, frame: Frame) -> list[tuple[str, str]]:
+    """Return one path for each shade, which keeps a long section light."""
+    low, high = scene.scale.low, scene.scale.high
+    shades: dict[int, list[str]] = {}
+    for column, _ in scene.stitched.solved:
+        left, right = round(frame.x(column.left)), round(frame.x(column.right))
+        cells = np.array(list(column.cells(frame.window[2]))).reshape(-1, 3)
+        levels = np.clip(np.log(cells[:, 2] / low) / np.log(high / low), 0, 1) * _SHADES
+        for (top, base, _), shade in zip(
+            cells.tolist(), levels.round().astype(int).tolist(), strict=True
+        ):
+            shades.setdefault(shade, []).append(
+                f"M{left} {round(frame.y(top))}H{right}V{round(frame.y(base))}H{left}"
+            )
+    colours = scene.scale.colours([low * (high / low) ** (shade / _SHADES) for shade in shades])
+    return [
+        (colour, "".join(paths)) for colour, paths in zip(colours, shades.values(), strict=True)
+    ]
+
+
+def _stations(stitched: Stitched, frame: Frame) -> Iterator[Document]:
+    free_from = 0.0
+    for column in stitched.columns:
+        if frame.holds(column.distance):
+            x, name = frame.x(column.distance), column.station.name[:14]
+            named = x - 3.2 * len(name) >= free_from
+            free_from = x + 3.2 * len(name) + 10 if named else free_from
+            poor = column.solution and column.solution.fit == "poor"
+            yield {
+                "x": x,
+                "y": frame.y(column.elevation),
+                "name": name if named else "",
+                "poor": poor,
+            }
+
+
+def _holes(scene: Scene, frame: Frame) -> Iterator[Document]:
+    free_from = 0.0
+    for hole in scene.holes:
+        if not frame.holds(hole.distance):
+            continue
+        x, borehole = frame.x(hole.distance), hole.borehole
+        layers = []
+        for each in borehole.intervals:
+            top, unit = (
+                frame.y(hole.elevation - each["top"]),
+                scene.stratigraphy.unit_of(each["description"]),
+            )
+            height = round(frame.y(hole.elevation - each["base"]) - top, 1)
+            layers.append(
+                {
+                    "y": top,
+                    "height": height,
+                    "colour": unit.colour if unit else _NO_UNIT,
+                    "unit": unit,
+                }
+            )
+        half = 3.3 * max(len(borehole.name[:18]), len(hole.aside))
+        named = x - half >= free_from
+        free_from = x + half + 6 if named else free_from
+        top = frame.y(hole.elevation)
+        height = round(frame.y(hole.elevation - borehole.depth) - top, 1)
+        yield {
+            "borehole": borehole,
+            "x": x,
+            "y": top,
+            "height": height,
+            "layers": layers,
+            "aside": hole.aside,
+            "named": named,
+        }
+
+
+def _boundaries(scene: Scene) -> Iterator[tuple[float, float]]:
+    for hole in scene.holes:
+        for depth in {each[side] for each in hole.borehole.intervals for side in ("top", "base")}:
+            yield round(hole.distance, 3), round(hole.elevation - depth, 3)
+
+
+def _features(drawing: Drawing, scene: Scene, frame: Frame) -> Iterator[Document]:
+    for feature in drawing.features:
+        unit, title = (
+            scene.stratigraphy.by_id.get(feature.unit or 0),
+            sections.title(feature, scene.stratigraphy),
+        )
+        spot = _label_place(feature)
+        yield {
+            "kind": feature.kind,
+            "points": frame.path(feature.points),
+            "unit": unit,
+            "colour": unit.colour if unit else _NO_UNIT,
+            "title": title if unit or feature.name else "",
+            "x": frame.x(spot[0]),
+            "y": frame.y(spot[1]) + (4 if feature.kind == "body" else -5),
+        }
+
+
+def _label_place(feature: Feature) -> tuple[float, float]:
+    """Follow the editor's rule: a quarter of the way across, halfway between top and base."""
+    distance = np.array(feature.points)[:, 0]
+    at = np.array([0.75 * distance.min() + 0.25 * distance.max()])
+    level = (feature.elevations(at, "top") + feature.elevations(at, "base"))[0] / 2
+    return (at[0], level) if np.isfinite(level) else feature.points[0]
+
+
+def _colour_bar(scene: Scene, frame: Frame) -> Document:
+    """Lay out the colour bar, with each unit's range as a strip beside it."""
+    low, high = scene.scale.low, scene.scale.high
+
+    def y(resistivity: float) -> float:
+        share = np.clip(np.log(resistivity / low) / np.log(high / low), 0, 1)
+        return round(float(frame.bottom - share * frame.size[1]), 1)
+
+    ranged = [unit for unit in scene.stratigraphy.units if unit.pk in scene.ranges]
+    width = min(7.0, 54 / max(len(ranged), 1))
+    strips = []
+    for index, unit in enumerate(ranged):
+        span = scene.ranges[unit.pk]
+        height = max(y(span.low) - y(span.high), 4)
+        strips.append(
+            {
+                "unit": unit,
+                "span": span,
+                "x": round(index * width, 1),
+                "y": min(y(span.high), frame.bottom - 4),
+                "height": round(height, 1),
+            }
+        )
+    shares = np.linspace(0, 1, 17)
+    return {
+        "gradient": list(
+            zip(
+                shares.tolist(),
+                scene.scale.colours((low * (high / low) ** shares).tolist()),
+                strict=True,
+            )
+        ),
+        "bar_ticks": [(y(each), rounded(each)) for each in round_values(low, high)],
+        "strips": strips,
+        "strip_width": round(width - 1, 1),
+        "bar_x": round(len(ranged) * width + 2, 1),
+    }

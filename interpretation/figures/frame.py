@@ -1,0 +1,63 @@
+"""The window of a drawn section, and where its distances and elevations fall on the picture."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Frame:
+    """`window` is left, right, bottom and top in m; the rest is in the picture's pixels."""
+
+    window: tuple[float, float, float, float]
+    width: int
+    height: int
+    left: int = 66
+    top: int = 62
+    margin_right: int = 128
+    margin_bottom: int = 44
+
+    @property
+    def right(self) -> int:
+        return self.width - self.margin_right
+
+    @property
+    def bottom(self) -> int:
+        return self.height - self.margin_bottom
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.right - self.left, self.bottom - self.top
+
+    @property
+    def exaggeration(self) -> float:
+        left, right, bottom, top = self.window
+        return (self.size[1] / (top - bottom)) / (self.size[0] / (right - left))
+
+    def x(self, distance: float) -> float:
+        left, right, _, _ = self.window
+        return round(self.left + self.size[0] * (distance - left) / (right - left), 1)
+
+    def y(self, elevation: float) -> float:
+        _, _, bottom, top = self.window
+        return round(self.bottom - self.size[1] * (elevation - bottom) / (top - bottom), 1)
+
+    def holds(self, distance: float) -> bool:
+        return self.window[0] <= distance <= self.window[1]
+
+    def path(self, points: Sequence[Sequence[float]]) -> str:
+        return " ".join(f"{self.x(distance)},{self.y(elevation)}" for distance, elevation in points)
+
+
+def ticks(low: float, high: float, most: int) -> list[float]:
+    """Return round values between two limits."""
+    rough = (high - low) / most
+    step = next(
+        each * 10 ** np.floor(np.log10(rough))
+        for each in (1, 2, 5, 10)
+        if each * 10 ** np.floor(np.log10(rough)) >= rough
+    )
+    return (
+        (np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step + 0.0).round(6).tolist()
+    )

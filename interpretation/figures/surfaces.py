@@ -1,0 +1,182 @@
+"""Contour maps, and the fence view of all sections and boreholes."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from compute.constants import Document, Floats
+from compute.data.documents import numbers
+from interpretation import sections
+from interpretation.figures import base
+from interpretation.figures.base import Figure
+from interpretation.figures.colours import ColourScale, colour_bar
+from interpretation.maps import Map
+from interpretation.models import Profile, Survey
+from interpretation.stitching import Stitched
+from interpretation.tracks import Track
+from interpretation.units import Stratigraphy
+
+_ROWS = 40
+
+
+def contour_figure(found: Map, scale: ColourScale | None) -> Figure:
+    """Draw a map. With `scale` its grid holds logarithms of resistivity."""
+    grid = found.grid
+    contours = {"showlabels": not scale, "labelfont": {"size": 10, "color": base.INK}}
+    surface = {
+        "type": "contour",
+        "x": grid.easting.round(1).tolist(),
+        "y": grid.northing.round(1).tolist(),
+        "z": [numbers(row) for row in grid.values.round(3)],
+        "coloraxis": "coloraxis",
+        "contours": contours | ({"coloring": "heatmap"} if scale else {}),
+        "line": {"color": "rgba(29,43,51,0.45)", "width": 0 if scale else 0.7},
+        "hoverinfo": "skip",
+    }
+    picks = {
+        "type": "scatter",
+        "mode": "markers",
+        "x": found.points[:, 0].tolist(),
+        "y": found.points[:, 1].tolist(),
+        "customdata": found.values.tolist(),
+        "marker": {"size": 4, "color": base.INK},
+        "hovertemplate": f"{found.quantity}: %{{customdata:.4~r}}<extra></extra>",
+    }
+    ramp = [[0, "#f7f4ea"], [0.5, "#9ccfc3"], [1, "#3a86a8"]]
+    layout = {
+        "xaxis": base.axis("Easting (m)", tickformat="d", nticks=8),
+        "yaxis": base.axis("Northing (m)", tickformat="d", nticks=7, scaleanchor="x"),
+        "coloraxis": scale.axis()
+        if scale
+        else {"colorscale": ramp, "colorbar": colour_bar(found.quantity)},
+        "dragmode": "pan",
+    }
+    rows = [
+        ["Easting (m)", "Northing (m)", found.quantity],
+        *np.column_stack([found.points, found.values]).tolist(),
+    ]
+    return Figure("contours", found.title, [surface, picks], layout, lambda: rows)
+
+
+def fence_figure(survey: Survey, method: str) -> Figure | None:
+    """Hang each profile's models and leading drawing along its line, among the boreholes."""
+    stratigraphy = Stratigraphy(survey)
+    panels = []
+    for profile in survey.profiles.alive():
+        if (track := Track(profile)).on_map:
+            panels.append((profile, track, sections.Backdrop(method).stitched(profile)))
+    depth = max((each.natural_depth for *_, each in panels if each.solved), default=0.0)
+    traces = [_curtain(track, each, depth) for _, track, each in panels if each.solved]
+    for profile, track, _ in panels:
+        traces += _drawn(profile, track, stratigraphy)
+    traces += _holes(survey, stratigraphy)
+    if not traces:
+        return None
+
+    def span(name: str) -> float:
+        values = np.concatenate([np.array(each[name], float).ravel() for each in traces])
+        return float(np.nanmax(values) - np.nanmin(values))
+
+    east, north, height = (max(span(name), 1.0) for name in "xyz")
+    longest = max(east, north)
+    exaggeration = float(f"{0.3 * longest / height:.1g}")
+    scene: Document = {
+        name: {
+            "title": {"text": title},
+            "tickformat": "d",
+            "nticks": 4,
+            "tickfont": {"size": 10},
+            "showspikes": False,
+        }
+        for name, title in (
+            ("xaxis", "Easting (m)"),
+            ("yaxis", "Northing (m)"),
+            ("zaxis", "Elevation (m)"),
+        )
+    }
+    sizes = 2 * np.maximum([east, north, exaggeration * height], longest / 20) / longest
+    scene |= {"aspectmode": "manual", "aspectratio": dict(zip("xyz", sizes.tolist(), strict=True))}
+    scene["camera"] = {"eye": {"x": 0.35, "y": -1.75, "z": 0.95}, "center": {"z": -0.15}}
+    layout = {
+        "scene": scene,
+        "coloraxis": ColourScale.of(survey).axis(len=0.7),
+        "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
+        "annotations": [
+            base.label(f"Vertical exaggeration {exaggeration:g}×", 0, 0, xanchor="left")
+        ],
+    }
+    return Figure("fence", "Fence view", traces, layout, lambda: _table(traces))
+
+
+def _curtain(track: Track, stitched: Stitched, depth: float) -> Document:
+    """Return the models as a surface that ends at their depth of investigation."""
+    edges, heights, levels = [], [], []
+    for column, solution in stitched.solved:
+        down = np.linspace(0, 1, _ROWS) ** 1.5 * min(solution.depth, depth)
+        edges += [column.left, column.right]
+        heights += [column.elevation - down] * 2
+        levels += [np.log10(solution.earth.resistivity_at(down))] * 2
+    east, north = track.point_at(np.array(edges)).T.round(1)
+    return {
+        "type": "surface",
+        "x": np.tile(east[:, None], _ROWS).tolist(),
+        "y": np.tile(north[:, None], _ROWS).tolist(),
+        "z": np.round(heights, 2).tolist(),
+        "surfacecolor": np.round(levels, 2).tolist(),
+        "coloraxis": "coloraxis",
+        "lighting": {"ambient": 1, "diffuse": 0, "specular": 0, "fresnel": 0},
+        "hoverinfo": "skip",
+    }
+
+
+def _line(points: Floats, name: str, colour: str, width: float) -> Document:
+    east, north, elevation = (numbers(each) for each in points.T.round(2))
+    line = {"color": colour, "width": width}
+    return {
+        "type": "scatter3d",
+        "mode": "lines",
+        "x": east,
+        "y": north,
+        "z": elevation,
+        "line": line,
+        "meta": {"name": name},
+        "hovertext": base.plain(name),
+        "hoverinfo": "text",
+    }
+
+
+def _drawn(profile: Profile, track: Track, stratigraphy: Stratigraphy) -> Iterator[Document]:
+    section = sections.leading(profile)
+    for feature in sections.drawing_of(section.latest).features if section else ():
+        corners = np.array(feature.points + (feature.points[:1] if feature.kind == "body" else []))
+        # Further points let a straight stroke follow a bent line.
+        points = np.vstack([np.linspace(start, stop, 4) for start, stop in pairwise(corners)])
+        placed = np.column_stack([track.point_at(points[:, 0]), points[:, 1]])
+        colour = base.FIT_COLOURS["poor"] if feature.kind == "fault" else base.INK
+        yield _line(placed, f"{profile}: {sections.title(feature, stratigraphy)}", colour, 3)
+
+
+def _holes(survey: Survey, stratigraphy: Stratigraphy) -> Iterator[Document]:
+    for hole in survey.boreholes.alive().filter(easting__isnull=False).defer("logs"):
+        by_colour: dict[str, list[list[Any]]] = {}
+        for each in hole.intervals or [{"top": 0, "base": hole.depth, "description": ""}]:
+            unit = stratigraphy.unit_of(each["description"])
+            ends = [
+                [hole.easting, hole.northing, (hole.elevation or 0) - each[side]]
+                for side in ("top", "base")
+            ]
+            by_colour.setdefault(unit.colour if unit else base.MUTED, []).extend(
+                [*ends, [None] * 3]
+            )
+        for colour, points in by_colour.items():
+            yield _line(np.array(points, float), hole.name, colour, 14)
+
+
+def _table(traces: Sequence[Document]) -> Iterator[Sequence[Any]]:
+    yield ["Line", "Easting (m)", "Northing (m)", "Elevation (m)"]
+    for trace in traces:
+        if trace["type"] == "scatter3d":
+            points = zip(trace["x"], trace["y"], trace["z"], strict=True)
+            yield from ([trace["meta"]["name"], *point] for point in points if point[0] is not None)

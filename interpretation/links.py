@@ -1,0 +1,57 @@
+"""Invitations and read-only links. A link is shown once, expires, and can be revoked."""
+
+import secrets
+from datetime import timedelta
+
+from django.db import transaction
+from django.urls import reverse
+from django.utils import timezone
+
+from compute import InputError
+from interpretation.models import Link, Membership, Profile, Survey, Token, User
+
+LONGEST_DAYS = 365
+
+
+@transaction.atomic
+def issue(
+    survey: Survey, user: User, days: int, role: str = "", profile: Profile | None = None
+) -> tuple[Link, str]:
+    """Make an invitation with a role, or a link to a profile's report. Return it with its path."""
+    if bool(role) == bool(profile):
+        raise InputError(
+            "Give either a role, for an invitation, or a profile, for a read-only link."
+        )
+    secret = secrets.token_urlsafe(24)
+    link = survey.links.create(
+        role=role,
+        profile=profile,
+        digest=Token.digest_of(secret),
+        created_by=user,
+        expires_at=timezone.now() + timedelta(days=days),
+    )
+    survey.record(user, f"made {link}")
+    return link, reverse("shared" if profile else "join", args=[secret])
+
+
+def find(secret: str) -> Link | None:
+    """Return the link with this secret, as long as it is valid."""
+    valid = Link.objects.alive().filter(expires_at__gt=timezone.now(), profile__deleted_at=None)
+    return valid.filter(digest=Token.digest_of(secret)).first()
+
+
+@transaction.atomic
+def revoke(link: Link, user: User) -> None:
+    link.survey.record(user, f"revoked {link}")
+    link.delete()
+
+
+@transaction.atomic
+def join(link: Link, user: User) -> None:
+    """Use an invitation up. For somebody who is a member already, nothing changes."""
+    if link.survey.memberships.filter(user=user).exists():
+        return
+    if not Link.objects.filter(pk=link.pk).delete()[0]:
+        raise InputError("This invitation has just been used or revoked.")
+    Membership.objects.create(survey=link.survey, user=user, role=link.role)
+    link.survey.record(user, f"joined as {link.role}, invited by {link.created_by}")

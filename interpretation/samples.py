@@ -1,0 +1,79 @@
+"""Samples, their DC readings, and the fits of their spectra."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Max, QuerySet
+
+from compute import InputError
+from compute.constants import Document
+from compute.data.earth import RESISTIVITY_RANGE
+from interpretation import places
+from interpretation.models import Dataset, Part, Sample, State, Survey, User
+from interpretation.results import changed_inputs
+
+FIT_KINDS = {"fit-cole-cole": "Cole-Cole", "fit-debye": "Debye", "fit-series": "Series"}
+
+
+@dataclass(frozen=True)
+class Fit:
+    part: Part
+    out_of_date: bool
+
+    @property
+    def values(self) -> Document:
+        return self.part.result
+
+    @property
+    def fit(self) -> str:
+        """Stated errors are often a thousandth of any model's shortcomings, so sizes count too."""
+        values = self.values
+        if values["rms"] <= 1.5 and not values["errors_estimated"]:
+            return "good"
+        worst = max(values["magnitude_misfit"], values["phase_misfit"] / 1e3)
+        return "good" if worst <= 0.003 else "fair" if worst <= 0.02 else "poor"
+
+
+@transaction.atomic
+def save(sample: Sample, user: User, values: Mapping[str, Any]) -> Sample:
+    """Create or edit a sample. Readings, if there are any, decide its DC resistivity."""
+    values = dict(values)
+    if "readings" in values:
+        sample.readings = [each.model_dump() for each in values.pop("readings")]
+    for name in values.keys() - {"name", *places.POSITION_FIELDS}:
+        setattr(sample, name, values.pop(name))
+    for related in (sample.unit, sample.borehole):
+        if related and related.survey_id != sample.survey_id:
+            raise InputError(f"This survey has no {related._meta.verbose_name} {related.pk}.")
+    if (sample.borehole is None) != (sample.depth is None):
+        raise InputError("Give both the borehole and the depth in it, or neither.")
+    if sample.readings and not sample.diameter:
+        raise InputError("Readings need the diameter of the plug.")
+    if measured := sample.direct_current:
+        if not RESISTIVITY_RANGE[0] <= measured.mean <= RESISTIVITY_RANGE[1]:
+            raise InputError(f"The readings give {measured.mean:.3g} Ωm. Check their units.")
+        sample.resistivity, sample.resistivity_spread = measured.mean, measured.spread
+    places.save(sample, user, values)
+    return sample
+
+
+def spectra_of(scope: Survey | Sample) -> QuerySet[Dataset]:
+    """Return the spectra of a sample, or those of a survey's samples that are not dummies."""
+    spectra = Dataset.objects.alive().select_related("sample")
+    if isinstance(scope, Sample):
+        return spectra.filter(sample=scope)
+    return spectra.filter(sample__survey=scope, sample__dummy=False)
+
+
+def latest_fits(datasets: Iterable[Dataset], kind: str) -> dict[int, Fit]:
+    """Return the newest fit of a kind for each spectrum that has one, by dataset id."""
+    done = Part.objects.filter(run__kind=kind, run__state=State.DONE, state=State.DONE)
+    newest = (
+        done.filter(revisions__dataset__in=datasets)
+        .values("revisions__dataset")
+        .annotate(last=Max("pk"))
+    )
+    parts = Part.objects.filter(pk__in=newest.values("last")).annotate(changed=changed_inputs())
+    return {part.result["dataset"]: Fit(part, part.changed) for part in parts}

@@ -1,0 +1,156 @@
+"""The stitched section of a profile: 1D models side by side, hung from their elevations."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from interpretation import methods, profiles, results
+from interpretation.models import CurrentModel, Profile, ProfileStation, Run, Station
+from interpretation.results import Solution
+from interpretation.runs.starting import datasets_of
+from interpretation.wording import counted, length, listed, rounded
+
+
+@dataclass(frozen=True)
+class Column:
+    """A station's place on the section. It spans `left` to `right`, in m."""
+
+    station: Station
+    distance: float
+    offset: float
+    left: float
+    right: float
+    elevation: float
+    solution: Solution | None
+
+    def cells(self, lowest: float) -> Iterator[tuple[float, float, float]]:
+        """Yield top elevation, base elevation and resistivity of each layer above `lowest`."""
+        if self.solution:
+            earth = self.solution.earth
+            tops = (self.elevation - earth.tops).tolist()
+            for top, base, value in zip(
+                tops, [*tops[1:], lowest], earth.resistivity.tolist(), strict=True
+            ):
+                if top > lowest:
+                    yield top, max(base, lowest), value
+
+
+@dataclass(frozen=True)
+class Stitched:
+    profile: Profile
+    method: str
+    columns: list[Column]
+
+    @property
+    def solved(self) -> list[tuple[Column, Solution]]:
+        return [(column, column.solution) for column in self.columns if column.solution]
+
+    @property
+    def compass_ends(self) -> tuple[str, str]:
+        return profiles.compass_ends(self.profile)
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.columns[0].left, self.columns[-1].right
+
+    @property
+    def natural_depth(self) -> float:
+        """A round depth a little below what most stations see, unless that dwarfs the line."""
+        reach = np.percentile([solution.depth for _, solution in self.solved], 75)
+        in_proportion = np.inf if self.profile.by_order else (self.span[1] - self.span[0]) / 2
+        return float(rounded(max(np.clip(in_proportion, reach / 4, 1.15 * reach), 1.0), 2))
+
+    def lowest(self, depth: float) -> float:
+        """Return the elevation that lies `depth` below the typical station, and below all."""
+        elevations = [column.elevation for column in self.columns]
+        return float(min(np.median(elevations) - depth, min(elevations) - depth / 2))
+
+    @property
+    def out_of_date(self) -> list[Station]:
+        return [column.station for column, solution in self.solved if solution.out_of_date]
+
+    @property
+    def sentence(self) -> str:
+        """How far to trust the section, for a geologist."""
+        solved = self.solved
+        named = {
+            fit: [column.station.name for column, solution in solved if solution.fit == fit]
+            for fit in ("good", "fair", "poor")
+        }
+        good = len(named["good"])
+        if good == len(solved):
+            words = ["The models fit their data at every station."]
+        elif len(named["poor"]) > max(len(solved) / 2, 2):
+            words = [
+                f"The models do not fit their data at {len(named['poor'])} of {len(solved)} "
+                "stations: the data are noisy, or the ground is not layered. "
+                "Read this section as a rough guide."
+            ]
+        else:
+            close = f", and come close at {len(named['fair'])}" if named["fair"] else ""
+            words = [
+                f"The models fit their data at {good} of {counted(len(solved), 'station')}{close}."
+            ]
+            if named["poor"]:
+                words.append(f"They do not fit at {listed(named['poor'])}: take care there.")
+        reach = np.median([solution.depth for _, solution in solved])
+        words.append(f"The data see down to about {length(reach)}; what lies deeper is faded.")
+        if missing := [column.station.name for column in self.columns if not column.solution]:
+            words.append(f"There is no model of {listed(missing)}.")
+        if any(column.station.elevation is None for column in self.columns):
+            words.append("Missing elevations are interpolated, or taken as zero.")
+        return " ".join(words)
+
+
+def last_inverted(profile: Profile) -> str | None:
+    """Return the method to open a profile with."""
+    models = CurrentModel.objects.alive().filter(station__profiles=profile)
+    return models.order_by("-part").values_list("method", flat=True).first()
+
+
+def current(profile: Profile, method: methods.Method | None) -> Stitched:
+    """Return the section through the current models of the stations that have this method."""
+    if method is None:
+        bare = profile.stops.filter(station__deleted_at=None).select_related("station")
+        return Stitched(profile, "", _columns(list(bare), {}))
+    stations = methods.select(datasets_of(profile), method).values("station")
+    stops = list(profile.stops.filter(station__in=stations).select_related("station"))
+    solutions = results.current([stop.station for stop in stops], method.key)
+    return Stitched(profile, method.key, _columns(stops, solutions))
+
+
+def of_run(run: Run, profile: Profile | None) -> Stitched | None:
+    """Return the section through a run's own models, if any of them lie on the profile."""
+    if profile is None:
+        return None
+    stops = profile.stops.filter(station__parts__run=run, station__deleted_at=None)
+    columns = _columns(list(stops.select_related("station")), results.of_run(run))
+    section = Stitched(profile, run.method, columns)
+    return section if section.solved else None
+
+
+def _columns(stops: list[ProfileStation], solutions: Mapping[int, Solution]) -> list[Column]:
+    if not stops:
+        return []
+    distance = np.array([stop.distance for stop in stops])
+    gaps = np.diff(distance)
+    spacing = np.median(gaps[gaps > 0.1 * gaps.mean()]) if gaps.any() else 1.0
+    # Columns meet halfway, but do not paint over a long stretch without data.
+    half = np.concatenate([[spacing / 2], np.minimum(gaps / 2, 2 * spacing), [spacing / 2]])
+    elevation = np.array([stop.station.elevation for stop in stops], float)
+    known = np.isfinite(elevation)
+    filled = np.interp(distance, distance[known], elevation[known]) if known.any() else 0.0
+    elevation = np.where(known, elevation, filled)
+    return [
+        Column(
+            stop.station,
+            stop.distance,
+            stop.offset,
+            float(stop.distance - half[index]),
+            float(stop.distance + half[index + 1]),
+            float(elevation[index]),
+            solutions.get(stop.station_id),
+        )
+        for index, stop in enumerate(stops)
+    ]

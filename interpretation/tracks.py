@@ -1,0 +1,146 @@
+"""Between the map and distances along a profile."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from compute import layout
+from compute.constants import Floats
+from interpretation.models import Borehole, Profile
+
+Points = list[list[float]]
+
+
+def remap(values: Floats, old: Floats, new: Floats) -> Floats:
+    """Carry distances over from one scale to another, given the same stations on both."""
+    old, first = np.unique(old, return_index=True)
+    new = new[first]
+    if len(old) < 2:
+        return values
+    beyond = values - np.clip(values, old[0], old[-1])
+    return np.interp(values, old, new) + beyond * (new[-1] - new[0]) / (old[-1] - old[0])
+
+
+def anchors_of(profile: Profile) -> dict[str, float]:
+    """Return each station's distance by its id, to store with points that are drawn now."""
+    stops = profile.stops.filter(station__deleted_at=None).values_list("station", "distance")
+    return {str(station): distance for station, distance in stops}
+
+
+def carried(points: Points, then: Mapping[str, float], now: Mapping[str, float]) -> Points:
+    """Move [distance, elevation] points with their stations, when a profile has changed."""
+    shared = sorted(then.keys() & now.keys())
+    old, new = ([each[key] for key in shared] for each in (then, now))
+    if old == new:
+        return points
+    distance, elevation = np.array(points).T
+    moved = remap(distance, np.array(old), np.array(new)).round(3)
+    return np.column_stack([moved, elevation]).tolist()
+
+
+@dataclass(frozen=True)
+class Projected:
+    """A borehole on a section. The offset is in m, positive to the right."""
+
+    borehole: Borehole
+    distance: float
+    offset: float
+    elevation: float
+    towards: str = ""
+
+    @property
+    def aside(self) -> str:
+        far = abs(self.offset) >= 0.5
+        return f"{abs(self.offset):.0f} m to the {self.towards}" if far else "on the line"
+
+
+class Track:
+    """A profile's line. Its distances may be reversed, or come from a table, so they are mapped."""
+
+    def __init__(self, profile: Profile) -> None:
+        self.profile = profile
+        stops = profile.stops.filter(station__deleted_at=None)
+        rows = stops.values_list(
+            "distance", "station__easting", "station__northing", "station__elevation"
+        )
+        table = np.array(rows, float).reshape(-1, 4)
+        self.distance, self._heights = table[:, 0], table[:, 3]
+        self.on_map = (
+            len(profile.vertices) > 1 and len(table) > 1 and bool(np.isfinite(table[:, 1]).all())
+        )
+        self._vertices = np.array(profile.vertices)
+        self._measured = (
+            layout.project(table[:, 1:3], self._vertices)[0] if self.on_map else self.distance
+        )
+
+    def ground(self, distance: Floats) -> Floats:
+        known = np.isfinite(self._heights)
+        return (
+            np.interp(distance, self.distance[known], self._heights[known])
+            if known.any()
+            else 0 * distance
+        )
+
+    def point_at(self, distance: Floats) -> Floats:
+        """Return eastings and northings."""
+        measured = remap(distance, self.distance, self._measured)
+        steps = np.diff(self._vertices, axis=0)
+        lengths = np.maximum(np.hypot(*steps.T), 1e-9)
+        starts = np.cumsum(lengths) - lengths
+        leg = np.maximum(np.searchsorted(starts, measured, "right") - 1, 0)
+        return self._vertices[leg] + steps[leg] * ((measured - starts[leg]) / lengths[leg])[:, None]
+
+    def project(self, boreholes: Sequence[Borehole]) -> list[Projected]:
+        """Return the boreholes within a fifth of the line's length, or 50 m, of it."""
+        if self.profile.by_order or len(self.distance) < 2:
+            return []
+        if self.on_map:
+            boreholes = [each for each in boreholes if each.easting is not None]
+            points = np.array([[each.easting, each.northing] for each in boreholes], float).reshape(
+                -1, 2
+            )
+            measured, offset = layout.project(points, self._vertices)
+            distance = remap(measured, self._measured, self.distance)
+            offset = -offset if self.profile.reversed else offset
+            towards = [layout.compass(step) for step in points - self.point_at(distance)]
+        else:
+            distance = np.array([each.distance for each in boreholes], float)
+            offset, towards = np.zeros(len(distance)), [""] * len(distance)
+        length = np.ptp(self.distance)
+        near = (abs(offset) <= max(length / 5, 50)) & (
+            abs(distance - self.distance[0] - length / 2) <= 0.55 * length
+        )
+        ground = self.ground(distance)
+        found = [
+            Projected(
+                hole,
+                float(distance[n]),
+                float(offset[n]),
+                float(ground[n] if hole.elevation is None else hole.elevation),
+                towards[n],
+            )
+            for n, hole in enumerate(boreholes)
+            if near[n]
+        ]
+        return sorted(found, key=lambda each: each.distance)
+
+    def crossings(self, others: Sequence[Profile]) -> Iterator[tuple[Profile, float]]:
+        """Yield each profile that crosses this one, with the distance where it does."""
+        for other in others:
+            if self.on_map and other != self.profile and len(other.vertices) > 1:
+                # Fine steps, so that a change of side pins the crossing down.
+                legs = [
+                    np.linspace(start, stop, 40)
+                    for start, stop in pairwise(np.array(other.vertices))
+                ]
+                measured, offset = layout.project(np.vstack(legs), self._vertices)
+                for index in np.flatnonzero(np.diff(offset > 0))[:3]:
+                    share = offset[index] / (offset[index] - offset[index + 1])
+                    at = measured[index] + share * (measured[index + 1] - measured[index])
+                    turn = abs(offset[index] - offset[index + 1]) > 0.2 * abs(
+                        measured[index + 1] - measured[index]
+                    )
+                    if turn and self._measured.min() <= at <= self._measured.max():
+                        yield other, float(remap(np.array([at]), self._measured, self.distance)[0])

@@ -1,0 +1,83 @@
+"""Comments, the inbox, and what others have been doing."""
+
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import Http404, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST, require_safe
+
+from interpretation import discussion
+from interpretation.access import fetch
+from interpretation.models import Role, Survey, SurveyRecord, Thread
+from interpretation.views.common import Request, page, refusals, way_back
+
+
+@require_POST
+def start_thread(request: Request, pk: int, model: type[SurveyRecord]) -> HttpResponse:
+    record: Any = fetch(request.user, model, pk, Role.COMMENTER)
+    with refusals(request):
+        discussion.start(
+            record, request.user, request.POST.get("text", ""), _pin(request.POST.get("pin"))
+        )
+    return redirect(way_back(request) or record)
+
+
+@require_POST
+def answer_thread(request: Request, pk: int) -> HttpResponse:
+    """Add a reply, resolve the thread, or both."""
+    thread = fetch(request.user, Thread, pk, Role.COMMENTER)
+    text, resolving = request.POST.get("text", ""), request.POST.get("resolved")
+    with refusals(request):
+        if text.strip() or not resolving:
+            discussion.reply(thread, request.user, text)
+        if resolving:
+            discussion.resolve(thread, request.user, resolving == "true")
+    return redirect(way_back(request) or thread)
+
+
+def inbox(request: Request) -> HttpResponse:
+    notifications = discussion.inbox(request.user)
+    if request.method == "POST":
+        notifications.update(read=True)
+        return redirect("inbox")
+    listed = notifications.select_related("comment__author", "comment__thread__survey")
+    return render(
+        request,
+        "discussion/inbox.html",
+        {"notifications": Paginator(listed, 50).get_page(request.GET.get("page"))},
+    )
+
+
+@require_POST
+def open_notification(request: Request, pk: int) -> HttpResponse:
+    notification = get_object_or_404(discussion.inbox(request.user), pk=pk)
+    thread = notification.comment.thread
+    discussion.inbox(request.user).filter(comment__thread=thread).update(read=True)
+    return redirect(thread)
+
+
+@require_safe
+def activity(request: Request, pk: int) -> HttpResponse:
+    survey = fetch(request.user, Survey, pk)
+    listed = Paginator(survey.activities.select_related("user"), 50).get_page(
+        request.GET.get("page")
+    )
+    return page(request, "surveys/activity.html", survey, activities=listed)
+
+
+@require_safe
+def pulse(request: Request, pk: int) -> HttpResponse:
+    """Tell an open page whether anything has happened."""
+    survey = fetch(request.user, Survey, pk)
+    return JsonResponse({"activity": survey.last_activity})
+
+
+def _pin(text: str | None) -> list[float] | None:
+    try:
+        pin = [float(each) for each in text.split(",")] if text else None
+    except ValueError:
+        raise Http404 from None
+    if pin and (len(pin) != 2 or not all(abs(each) <= 1e8 for each in pin)):
+        raise Http404
+    return pin

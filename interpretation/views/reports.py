@@ -1,0 +1,98 @@
+"""The printable report of a profile, which is also what a read-only link shows."""
+
+from dataclasses import replace
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.safestring import mark_safe
+from django.views.decorators.http import require_safe
+
+from compute.constants import Document
+from compute.data.drawings import Drawing
+from compute.kinds import KINDS
+from interpretation import methods, sections
+from interpretation.access import fetch
+from interpretation.figures.drawing import WIDE, Scene, picture
+from interpretation.figures.frame import Frame
+from interpretation.figures.map import map_figure
+from interpretation.figures.sparklines import sparklines
+from interpretation.forms.settings import described
+from interpretation.models import Link, Profile, Revision, Run, Station
+from interpretation.runs.starting import datasets_of
+from interpretation.sections import Backdrop
+from interpretation.stitching import Stitched
+from interpretation.views.common import Request
+from interpretation.views.sections import about_scene
+
+
+@require_safe
+def report(request: Request, pk: int) -> HttpResponse:
+    return render_report(request, fetch(request.user, Profile, pk), None)
+
+
+def render_report(request: HttpRequest, profile: Profile, link: Link | None) -> HttpResponse:
+    """Show the leading section, then each method's current models, and all that is behind them."""
+    section = sections.leading(profile)
+    revision = section.latest if section else None
+    scene = Scene.of(profile, Backdrop.of(revision) if revision else Backdrop())
+    offered = methods.offered(datasets_of(profile))
+    shown = [(each.label, Backdrop(each.key).stitched(profile)) for each in offered]
+    shown = [(label, stitched) for label, stitched in shown if stitched.solved]
+    pictures = [
+        {"title": f"{label} resistivity section"}
+        | _drawn(replace(scene, stitched=stitched), Drawing(), f"method{index}")
+        for index, (label, stitched) in enumerate(shown)
+    ]
+    if revision and revision.run:
+        shown.append((f"Run {revision.run_id}", scene.stitched))
+    stations = list(Station.objects.alive().filter(profiles=profile))
+    figure = map_figure(
+        stations,
+        dict.fromkeys((each.pk for each in stations), "Stations"),
+        [profile],
+        [hole.borehole for hole in scene.holes],
+        linked=False,
+    )
+    context = {
+        "profile": profile,
+        "survey": None if link else profile.survey,
+        "link": link,
+        "figures": {"map": figure},
+        "revision": revision,
+        "drawn": revision and _drawn(scene, sections.drawing_of(revision), "drawn"),
+        "pictures": pictures,
+        "fits": [
+            (label, [(column, solution, sparklines(solution)) for column, solution in each.solved])
+            for label, each in shown
+        ],
+    }
+    return render(
+        request, "profiles/report.html", context | _provenance([each for _, each in shown])
+    )
+
+
+def _drawn(scene: Scene, drawing: Drawing, key: str) -> Document:
+    svg = picture(scene, Frame(scene.window([drawing]), *WIDE), drawing, key=key)
+    return {"picture": mark_safe(svg)} | about_scene(scene, drawing)
+
+
+def _provenance(shown: list[Stitched]) -> Document:
+    parts = [solution.part for stitched in shown for _, solution in stitched.solved]
+    runs = (
+        Run.objects.filter(pk__in={part.run_id for part in parts})
+        .select_related("created_by")
+        .defer("result")
+    )
+    revisions = (
+        Revision.objects.filter(parts__in=parts).distinct().order_by("dataset__station", "dataset")
+    )
+    revisions = revisions.select_related("dataset__station", "dataset__source").defer(
+        "dataset__measured", "dataset__source__content"
+    )
+    return {
+        "runs": [(run, list(described(KINDS[run.kind].settings, run.settings))) for run in runs],
+        "inputs": [
+            (each, sum(any(reasons) for reasons in zip(*each.masks.values(), strict=True)))
+            for each in revisions
+        ],
+    }

@@ -1,0 +1,179 @@
+"""The laboratory: all samples side by side, each sample's own page, and Archie's law."""
+
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_safe
+
+from compute.constants import Document
+from compute.data.names import loose_key
+from compute.kinds import archie
+from compute.lab.measures import Reading, frequency_effect
+from interpretation import editing, samples
+from interpretation.access import fetch
+from interpretation.descriptions import coverage, place
+from interpretation.figures import spectrum as figures
+from interpretation.figures.samples import SampleRow, cross_plots
+from interpretation.forms.geology import SampleForm
+from interpretation.forms.records import DatasetForm
+from interpretation.forms.settings import SettingsForm
+from interpretation.models import Dataset, Role, Sample, State, Survey
+from interpretation.models.runs import OPEN
+from interpretation.units import Stratigraphy
+from interpretation.views.common import Request, page, posted, refusals, whole_number
+from interpretation.wording import with_prefix
+
+
+@require_safe
+def sample_list(request: Request, pk: int) -> HttpResponse:
+    survey = fetch(request.user, Survey, pk)
+    by_id = Stratigraphy(survey).by_id
+    spectra = {
+        each.sample_id: each
+        for each in survey.datasets.alive().filter(method="sip").select_related("revision")
+    }
+    fits = samples.latest_fits(spectra.values(), "fit-cole-cole")
+    rows = []
+    for sample in survey.samples.alive():
+        dataset = spectra.get(sample.pk)
+        measured = (dataset.spectrum(), fits.get(dataset.pk)) if dataset else (None, None)
+        rows.append(SampleRow(sample, by_id.get(sample.unit_id or 0), *measured))
+    rows.sort(
+        key=lambda row: (
+            row.sample.dummy,
+            row.unit.order if row.unit else 1e6,
+            loose_key(row.sample.name),
+        )
+    )
+    plots = list(cross_plots(rows))
+    runs = survey.runs.filter(method="sip").defer("result")
+    latest = runs.first()
+    return page(
+        request,
+        "samples/list.html",
+        survey,
+        plots,
+        rows=rows,
+        plots=plots,
+        fittable=any(row.spectrum and not row.sample.dummy for row in rows),
+        open_runs=runs.filter(state__in=OPEN),
+        failures=latest.parts.filter(state=State.FAILED).defer("result") if latest else [],
+    )
+
+
+@require_safe
+def sample_page(request: Request, pk: int) -> HttpResponse:
+    sample = fetch(request.user, Sample, pk)
+    datasets = list(samples.spectra_of(sample).select_related("revision__author"))
+    wanted = whole_number(request.GET.get("dataset"))
+    dataset = next(
+        (each for each in datasets if each.pk == wanted), datasets[-1] if datasets else None
+    )
+    context: Document = {
+        "sample": sample,
+        "place": sample.position and place(sample.position),
+        "readings": [
+            (each, Reading(**each).resistivity(sample.diameter or 0)) for each in sample.readings
+        ],
+    }
+    if dataset is None:
+        return page(request, "samples/sample.html", sample, **context)
+
+    parts = (
+        sample.parts.filter(revisions__dataset=dataset)
+        .select_related("run")
+        .defer("result", "run__result")
+    )
+    newest = parts.last()
+    kind = request.GET.get("kind") or (newest.run.kind if newest else "")
+    kind = kind if kind in samples.FIT_KINDS else "fit-cole-cole"
+    fit, latest = (
+        samples.latest_fits([dataset], kind).get(dataset.pk),
+        parts.filter(run__kind=kind).last(),
+    )
+    dummies = (
+        sample.survey.datasets.alive()
+        .filter(sample__dummy=True)
+        .exclude(sample=sample)
+        .select_related("sample")
+    )
+    dummy = dummies.filter(pk=whole_number(request.GET.get("dummy")) or 0).first()
+
+    spectrum, values = dataset.spectrum(), fit.values if fit else None
+    effect = frequency_effect(spectrum)
+    small = [
+        figures.argand_figure(spectrum, values),
+        *(figures.effect_figures(effect) if effect else ()),
+    ]
+    drawn = [figures.spectrum_figure(spectrum, values, dummy.spectrum() if dummy else None), *small]
+    drawn += [figures.distribution_figure(values)] if values and "distribution" in values else []
+    return page(
+        request,
+        "samples/sample.html",
+        sample,
+        drawn,
+        **context | _about_spectrum(dataset),
+        datasets=datasets,
+        kinds=samples.FIT_KINDS,
+        kind=kind,
+        fit=fit,
+        correlation=values
+        and list(zip(values.get("parameters", ()), values.get("correlation", ()), strict=True)),
+        small_figures=small,
+        effect=effect
+        and {
+            "slope": effect.slope,
+            "effects": sorted(effect.effect),
+            "metal_factors": sorted(effect.metal_factor),
+        },
+        dummies=dummies,
+        dummy=dummy,
+        open_runs=sample.survey.runs.filter(state__in=OPEN, parts__sample=sample).distinct(),
+        failure=latest if latest and latest.state == State.FAILED else None,
+    )
+
+
+def _about_spectrum(dataset: Dataset) -> Document:
+    spectrum = dataset.spectrum()
+    band = spectrum.frequency[spectrum.usable]
+    return {
+        "dataset": dataset,
+        "spectrum": spectrum,
+        "coverage": coverage(spectrum),
+        "band": len(band) and f"{with_prefix(band.min(), 'Hz')} to {with_prefix(band.max(), 'Hz')}",
+        "points": [
+            (with_prefix(at, "Hz"), used)
+            for at, used in zip(spectrum.frequency, spectrum.usable, strict=True)
+        ],
+        "form": DatasetForm(initial={"geometric_factor": spectrum.system.geometric_factor}),
+        "undoable": editing.last_step([dataset]),
+    }
+
+
+def new_sample(request: Request, pk: int) -> HttpResponse:
+    return _edit(request, Sample(survey=fetch(request.user, Survey, pk, Role.EDITOR)))
+
+
+def edit_sample(request: Request, pk: int) -> HttpResponse:
+    return _edit(request, fetch(request.user, Sample, pk, Role.EDITOR))
+
+
+def _edit(request: Request, sample: Sample) -> HttpResponse:
+    form = SampleForm(sample, posted(request))
+    if form.save_with(samples.save, request.user):
+        return redirect(sample)
+    return page(request, "samples/edit.html", sample, record=sample, form=form)
+
+
+@require_safe
+def archie_page(request: Request, pk: int) -> HttpResponse:
+    """Work the law out at once. Nothing is stored, and the address holds the input."""
+    survey, answer = fetch(request.user, Survey, pk), None
+    given = request.GET if "saturation" in request.GET else None
+    form = SettingsForm(
+        archie.ArchieSettings, given, initial={"resistivity": request.GET.get("resistivity")}
+    )
+    if form.is_valid():
+        with refusals(form):
+            answer = archie.solve(form.settings)
+            answer["percent"] = 100 * answer["porosity"]
+    return page(request, "samples/archie.html", survey, form=form, answer=answer)

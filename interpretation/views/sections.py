@@ -1,0 +1,206 @@
+"""Geological sections. The editor on their page saves through the API."""
+
+import numpy as np
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.safestring import mark_safe
+from django.views.decorators.http import require_POST, require_safe
+
+from compute.constants import Document
+from compute.data.drawings import Drawing
+from interpretation import discussion, downloads, methods, sections
+from interpretation.access import fetch
+from interpretation.figures.base import round_values
+from interpretation.figures.drawing import HALF, WIDE, Scene, Window, drawing_table, picture
+from interpretation.figures.frame import Frame
+from interpretation.forms.records import RecordForm
+from interpretation.models import Profile, Role, Run, Section, SectionRevision, State
+from interpretation.runs.starting import datasets_of
+from interpretation.sections import Backdrop
+from interpretation.views.common import Request, page, posted, refusals, whole_number
+
+
+@require_POST
+def new_section(request: Request, pk: int) -> HttpResponse:
+    profile = fetch(request.user, Profile, pk, Role.EDITOR)
+    backdrop = _backdrop(request, profile, request.POST.get("over")) or Backdrop()
+    return redirect(sections.create(profile, request.user, "", Drawing(), backdrop))
+
+
+@require_safe
+def section_page(request: Request, pk: int) -> HttpResponse:
+    section = fetch(request.user, Section, pk)
+    profile, latest = section.profile, section.latest
+    drawing, scene = sections.drawing_of(latest), Scene.of(profile, Backdrop.of(latest))
+    if request.GET.get("csv") == "drawing":
+        return downloads.csv_file(drawing_table(drawing, scene.stratigraphy), section.name)
+    window = scene.window([drawing])
+    runs = profile.survey.runs.filter(state=State.DONE, parts__station__profiles=profile).distinct()
+    over = f"run:{latest.run_id}" if latest.run_id else f"method:{scene.stitched.method}"
+    reach = window[3] - window[2]
+    return page(
+        request,
+        "sections/section.html",
+        section,
+        section=section,
+        profile=profile,
+        latest=latest,
+        picture=mark_safe(picture(scene, Frame(window, *WIDE), None, _pins(section))),
+        state={
+            "section": section.pk,
+            "revision": latest.number,
+            "features": drawing.model_dump(mode="json")["features"],
+            "units": [
+                {"id": u.pk, "name": u.name, "colour": u.colour, "pattern": u.pattern}
+                for u in scene.stratigraphy.units
+            ],
+        },
+        over=over,
+        backdrops=[
+            *(
+                (f"method:{each.key}", f"Current {each.label} models")
+                for each in methods.offered(datasets_of(profile))
+            ),
+            *(
+                (f"run:{run.pk}", f"Run {run.pk}: {run}, {run.settings.get('style')}")
+                for run in runs.defer("result")[:20]
+            ),
+        ],
+        depths=round_values(max(reach / 12, 1), max(4 * reach, 5), 6),
+        revisions=section.revisions.select_related("author").defer("features", "anchors")[:30],
+        rivals=profile.sections.alive().exclude(pk=section.pk),
+        **about_scene(scene, drawing),
+    )
+
+
+def about_scene(scene: Scene, drawing: Drawing) -> Document:
+    """Return what stands under a picture: the legend, the verdict and the ties."""
+    return {
+        "legend": [(unit, scene.ranges.get(unit.pk)) for unit in scene.stratigraphy.units],
+        "sentence": scene.stitched.sentence
+        if scene.stitched.solved
+        else "There are no models to draw over yet.",
+        "ties": list(sections.ties(drawing, scene.holes, scene.stratigraphy)),
+    }
+
+
+@require_safe
+def section_picture(request: Request, pk: int) -> HttpResponse:
+    """Return the picture for another backdrop or window. With `bare`, the editor draws on it."""
+    section = fetch(request.user, Section, pk)
+    latest = section.latest
+    scene = Scene.of(
+        section.profile,
+        _backdrop(request, section.profile, request.GET.get("over")) or Backdrop.of(latest),
+    )
+    drawing = sections.drawing_of(latest)
+    window = _window(request.GET.get("window")) or scene.window(
+        [drawing], whole_number(request.GET.get("depth"))
+    )
+    svg = picture(
+        scene,
+        Frame(window, *WIDE),
+        *((None, _pins(section)) if "bare" in request.GET else (drawing, ())),
+    )
+    return downloads.attachment(svg, f"{section.name}.svg", "image/svg+xml")
+
+
+@require_safe
+def compare(request: Request, pk: int) -> HttpResponse:
+    """Show an earlier revision or a rival beside the section as it is."""
+    section = fetch(request.user, Section, pk)
+    rival = whole_number(request.GET.get("rival"))
+    if rival:
+        other = get_object_or_404(section.profile.sections.alive(), pk=rival).latest
+    else:
+        other = _revision(section, request.GET.get("revision") or "1")
+    pair = [other, section.latest]
+    drawings = [sections.drawing_of(each) for each in pair]
+    scenes = [Scene.of(section.profile, Backdrop.of(each)) for each in pair]
+    frame = Frame(scenes[1].window(drawings), *HALF)
+    sides = [
+        {
+            "revision": revision,
+            "picture": mark_safe(picture(scene, frame, drawing, key=f"side{index}")),
+        }
+        | about_scene(scene, drawing)
+        for index, (revision, scene, drawing) in enumerate(zip(pair, scenes, drawings, strict=True))
+    ]
+    changes = sections.changes(drawings[0], drawings[1], scenes[1].stratigraphy)
+    return page(
+        request,
+        "sections/compare.html",
+        section,
+        section=section,
+        sides=sides,
+        changes=changes,
+        rival=rival,
+    )
+
+
+@require_POST
+def restore_revision(request: Request, pk: int) -> HttpResponse:
+    section = fetch(request.user, Section, pk, Role.EDITOR)
+    revision = _revision(section, request.POST.get("revision"))
+    with refusals(request):
+        sections.restore(revision, request.user, whole_number(request.POST.get("base")) or 0)
+        messages.success(request, f"Revision {revision.number} is back, as the newest.")
+    return redirect(section)
+
+
+@require_POST
+def copy_section(request: Request, pk: int) -> HttpResponse:
+    return redirect(sections.copy(fetch(request.user, Section, pk, Role.EDITOR), request.user, ""))
+
+
+@require_POST
+def accept_section(request: Request, pk: int) -> HttpResponse:
+    section = fetch(request.user, Section, pk, Role.EDITOR)
+    sections.accept(section, request.user)
+    return redirect(section)
+
+
+def edit_section(request: Request, pk: int) -> HttpResponse:
+    section = fetch(request.user, Section, pk, Role.EDITOR)
+    form = RecordForm(section, ["name"], posted(request))
+    if form.save_with(sections.rename, request.user):
+        return redirect(section)
+    return page(request, "sections/edit.html", section, section=section, form=form)
+
+
+def _revision(section: Section, number: str | None) -> SectionRevision:
+    return get_object_or_404(section.revisions, number=whole_number(number))
+
+
+def _backdrop(request: Request, profile: Profile, text: str | None) -> Backdrop | None:
+    """Read "method:KEY" or "run:ID"."""
+    kind, _, value = (text or "").partition(":")
+    if kind == "run":
+        return Backdrop(
+            run=fetch(request.user, Run, whole_number(value) or 0, within=profile.survey)
+        )
+    return Backdrop(value[:50]) if kind == "method" else None
+
+
+def _window(text: str | None) -> Window | None:
+    if not text:
+        return None
+    try:
+        left, right, bottom, top = map(float, text.split(","))
+    except ValueError:
+        raise Http404 from None
+    if not (
+        np.all(np.abs([left, right, bottom, top]) < 1e8) and min(right - left, top - bottom) > 0.01
+    ):
+        raise Http404
+    return left, right, bottom, top
+
+
+def _pins(section: Section) -> list[Document]:
+    pinned = [thread for thread in discussion.threads_on(section) if thread.pin]
+    return [
+        {"at": discussion.pin_of(thread), "number": number, "thread": thread.pk}
+        for number, thread in enumerate(pinned, 1)
+        if not thread.resolved_by_id
+    ]

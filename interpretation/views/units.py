@@ -1,0 +1,56 @@
+"""The stratigraphy, and what the descriptions in boreholes mean."""
+
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_POST, require_safe
+
+from interpretation import units
+from interpretation.access import fetch
+from interpretation.forms.geology import UnitForm
+from interpretation.models import Role, Survey, Unit
+from interpretation.views.common import Request, page, posted, whole_number
+
+
+@require_safe
+def unit_list(request: Request, pk: int) -> HttpResponse:
+    survey = fetch(request.user, Survey, pk)
+    stratigraphy = units.Stratigraphy(survey)
+    ranges = units.ranges(survey, stratigraphy)
+    descriptions = [
+        (text, count, stratigraphy.unit_of(text)) for text, count in units.descriptions(survey)
+    ]
+    return page(
+        request,
+        "units/list.html",
+        survey,
+        units=[(unit, ranges.get(unit.pk)) for unit in stratigraphy.units],
+        descriptions=sorted(descriptions, key=lambda each: each[2] is not None),
+        unmapped=sum(unit is None for *_, unit in descriptions),
+    )
+
+
+@require_POST
+def map_descriptions(request: Request, pk: int) -> HttpResponse:
+    survey = fetch(request.user, Survey, pk, Role.EDITOR)
+    chosen = whole_number(request.POST.get("unit"))
+    unit = fetch(request.user, Unit, chosen, within=survey) if chosen else None
+    if descriptions := request.POST.getlist("description"):
+        units.assign(survey, request.user, descriptions, unit)
+    return redirect("units", survey.pk)
+
+
+def new_unit(request: Request, pk: int) -> HttpResponse:
+    return _edit(request, Unit(survey=fetch(request.user, Survey, pk, Role.EDITOR)))
+
+
+def unit_page(request: Request, pk: int) -> HttpResponse:
+    needed = Role.EDITOR if request.method == "POST" else Role.VIEWER
+    return _edit(request, fetch(request.user, Unit, pk, needed))
+
+
+def _edit(request: Request, unit: Unit) -> HttpResponse:
+    form = UnitForm(unit, posted(request))
+    if form.save_with(units.save, request.user):
+        return redirect("units", unit.survey_id)
+    span = units.ranges(unit.survey, units.Stratigraphy(unit.survey)).get(unit.pk)
+    return page(request, "units/unit.html", unit, unit=unit, form=form, span=span)
