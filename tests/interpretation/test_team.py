@@ -1,0 +1,81 @@
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+from interpretation import members
+from interpretation.models import Link, Thread, User
+
+
+def inbox(api):
+    notifications = api.get("/api/v1/notifications/?read=false").json()["results"]
+    return [(each["comment"]["text"], each["mentioned"]) for each in notifications]
+
+
+def link(api_of, survey, **body):
+    return api_of("owner").post(f"/api/v1/surveys/{survey.pk}/links/", body).json()
+
+
+def test_mentions_and_replies_reach_members_only(api_of, browser_of, station, survey, users):
+    text = "Noisy, @Editor. And @outsider, or me@owner.org?"
+    browser_of("commenter").post(f"/stations/{station.pk}/discuss/", {"text": text})
+    assert inbox(api_of("editor")) == [(text, True)]
+    assert inbox(api_of("outsider")) == inbox(api_of("owner")) == []
+
+    thread, editor = Thread.objects.get(), browser_of("editor")
+    opened = editor.post(f"/inbox/{users['editor'].notifications.get().pk}/")
+    assert opened.url == f"/stations/{station.pk}/#thread-{thread.pk}"
+    editor.post(f"/threads/{thread.pk}/", {"text": "Masked", "resolved": "true"})
+    assert inbox(api_of("editor")) == [] and inbox(api_of("commenter")) == [("Masked", False)]
+    assert "Resolved by editor" in editor.get(opened.url).text
+
+    members.remove(survey.memberships.get(role="commenter"), users["owner"])
+    assert inbox(api_of("commenter")) == []
+
+
+def test_every_subject_shows_its_threads(api, editor, run, station, borehole, sample, section):
+    survey = station.survey
+    for record in (survey, section.profile, station, run, survey.units.first(), borehole, sample):
+        subject = type(record).__name__.lower()
+        body = {"subject": subject, "subject_id": record.pk, "text": f"<i>On the {subject}"}
+        page = api.post("/api/v1/threads/", body).json()["page"]
+        assert f"&lt;i&gt;On the {subject}" in editor.get(page).text
+        assert api.post("/api/v1/threads/", body | {"pin": [1, 2]}).status_code == 400
+
+
+def test_the_pulse_follows_the_activity(api, editor, survey, station):
+    before = editor.get(f"/surveys/{survey.pk}/pulse/").json()["activity"]
+    api.patch(f"/api/v1/stations/{station.pk}/", {"name": "Moved"})
+    assert editor.get(f"/surveys/{survey.pk}/pulse/").json()["activity"] > before
+    assert "edited the station Moved" in editor.get(f"/surveys/{survey.pk}/activity/").text
+
+
+def test_an_invitation_lets_one_newcomer_in(api_of, browser_of, survey):
+    address = link(api_of, survey, role="commenter")["address"]
+    form = {"username": "partner", "password1": "lignite-seam", "password2": "lignite-seam"}
+    assert browser_of("anonymous").post(address, form, follow=True).context["survey"] == survey
+    assert survey.memberships.get(user__username="partner").role == "commenter"
+    assert browser_of("anonymous").post(address, form | {"username": "second"}).status_code == 404
+    assert not User.objects.filter(username="second").exists()
+
+
+def test_an_invitation_changes_no_members_role(api_of, browser_of, survey):
+    browser_of("viewer").post(link(api_of, survey, role="owner")["address"])
+    assert survey.memberships.get(user__username="viewer").role == "viewer"
+
+
+@pytest.mark.parametrize("ending", ["expiry", "revocation", "deletion"])
+def test_a_read_only_link_ends(ending, api_of, browser_of, survey, profile, run, section):
+    made, stranger = link(api_of, survey, profile=profile.pk, days=1), browser_of("anonymous")
+    report = stranger.get(made["address"]).text
+    assert all(each in report for each in ("Top of Clay", "t1.tem", run.code_version))
+    assert "<form" not in report and 'href="/s' not in report.replace('href="/static', "")
+    assert stranger.get(made["address"].replace("shared", "join")).status_code == 404
+    assert api_of("owner").get(f"/api/v1/links/{made['id']}/").json()["address"] is None
+
+    if ending == "expiry":
+        Link.objects.update(expires_at=timezone.now() - timedelta(seconds=1))
+    else:
+        record = f"links/{made['id']}" if ending == "revocation" else f"profiles/{profile.pk}"
+        api_of("owner").delete(f"/api/v1/{record}/")
+    assert stranger.get(made["address"]).status_code == 404
