@@ -38,6 +38,7 @@ class Edit(Schema):
 def apply(edits: Mapping[int, Edit], user: User) -> None:
     """Apply edits, keyed by dataset id, as one step that one undo takes back."""
     now, notes = timezone.now(), {}
+    owners = set()
     for dataset in _locked(list(edits)):
         revision = _revise(dataset, edits[dataset.pk])
         if revision.note:
@@ -45,9 +46,11 @@ def apply(edits: Mapping[int, Edit], user: User) -> None:
             revision.save()
             _put_in_force(dataset, revision)
             notes[revision.note] = dataset
+            owners.add(dataset.owner)
     if notes:
         note, dataset = notes.popitem()
         text = f"{'edited the data' if notes else note} at {dataset.owner}"
+        text += f" and {len(owners) - 1} more" if len(owners) > 1 else ""
         dataset.home.record(user, text, dataset.get_absolute_url())
 
 

@@ -85,7 +85,8 @@ def make(survey: Survey, query: MapQuery) -> Map:
         "maximum": float(values.max()),
     }
     least, mean, most = map(rounded, facts.values())
-    sentence = f"From {counted(len(values), 'pick')} between {least} and {most}, {mean} on average."
+    symbol = "m³/t" if query.show == "stripping" else "m"
+    sentence = f"{counted(len(values), 'pick')}: {least} to {most} {symbol}, {mean} on average."
     if query.show in ("top", "base"):
         dip, azimuth = surfaces.dip(points, values)
         facts |= {"dip": dip, "dip_azimuth": azimuth}
@@ -161,7 +162,7 @@ def _slice(survey: Survey, query: MapQuery) -> Map:
     values = np.array(
         [solutions[each.pk].earth.resistivity_at(np.array([query.depth]))[0] for each in seeing]
     )
-    sentence = f"From the {len(seeing)} of {counted(len(solutions), 'model')} that see this deep."
+    sentence = f"{len(seeing)} of {counted(len(solutions), 'model')} see this deep."
     title = f"{method.label} resistivity at {rounded(query.depth)} m depth"
     return Map(
         title, "Resistivity (Ωm)", points, values, surfaces.grid(points, np.log10(values)), sentence

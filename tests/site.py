@@ -66,7 +66,7 @@ class Site:
     def use_account(self, name):
         self._token = self.add_user(name, "--token")
 
-    def api(self, path, body=None, files=()):
+    def api(self, path, body=None, files=(), method=None):
         headers = {"Authorization": f"Bearer {self._token}", "Content-Type": "application/json"}
         data = None if body is None else json.dumps(body).encode()
         if files:
@@ -75,7 +75,9 @@ class Site:
             opening = '--{}\r\nContent-Disposition: form-data; name="files"; filename="{}"\r\n\r\n'
             parts = [opening.format(boundary, name).encode() + content for name, content in files]
             data = b"\r\n".join([*parts, f"--{boundary}--".encode()])
-        request = urllib.request.Request(f"{self.origin}/api/v1/{path}", data, headers)
+        request = urllib.request.Request(
+            f"{self.origin}/api/v1/{path}", data, headers, method=method
+        )
         with self.open(request) as response:
             return json.load(response)
 

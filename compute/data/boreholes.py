@@ -95,11 +95,15 @@ def irregularities(intervals: Sequence[Interval]) -> list[str]:
     found, reached = [], None
     for each in sorted(intervals, key=lambda interval: (interval.top, interval.base)):
         if reached is not None and each.top > reached + _TOUCHING:
-            found.append(f"gap from {reached:.6g} to {each.top:.6g} m")
+            found.append(_stretch("gap", reached, each.top))
         elif reached is not None and min(reached, each.base) > each.top + _TOUCHING:
-            found.append(f"overlap from {each.top:.6g} to {min(reached, each.base):.6g} m")
+            found.append(_stretch("overlap", each.top, min(reached, each.base)))
         reached = each.base if reached is None else max(reached, each.base)
     return found
+
+
+def _stretch(noun: str, top: float, base: float) -> str:
+    return f"{noun} from {round(top, 2):g} to {round(base, 2):g} m"
 
 
 def formation_log(logs: Sequence[Log]) -> Log | None:

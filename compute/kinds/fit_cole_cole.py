@@ -64,6 +64,11 @@ def _compute(
     names = ["rho0", *(f"{name}{n + 1}" for n in range(model.terms) for name in ("m", "tau", "c"))]
     names += ["coupling"] * model.coupling
     values, low, high = (_natural(model, each).tolist() for each in (best, *ends))
+    if not model.coupling and _outside(model, best).max() > 0:
+        notes.append(
+            "A term peaks above the band, as coupling does. Try the coupling term, or fewer "
+            "high frequencies."
+        )
     if fit.inflation > 2:
         notes.append(
             f"The misfit is {fit.inflation:.1f} times the errors; that widens the intervals."
@@ -98,13 +103,22 @@ def _natural(model: cole_cole.Model, parameters: Floats) -> Floats:
     return values
 
 
+def _outside(model: cole_cole.Model, best: Floats) -> Floats:
+    """Return 1 for each term that peaks well above the band, -1 well below it, and else 0."""
+    peak, band = -model.split(best)[1], model.band.log_angular
+    return 1.0 * (peak > band.max() + 1) - (peak < band.min() - 1)
+
+
 def _resolved(model: cole_cole.Model, best: Floats, ends: Floats) -> list[bool]:
     """Flag parameters with a wide interval, and relaxations whose peak lies outside the band."""
-    width, band = ends[1] - ends[0], model.band.log_angular
-    chargeability, log_time, _ = model.split(best)
+    width = ends[1] - ends[0]
+    chargeability, seen = model.split(best)[0], _outside(model, best) == 0
     of_chargeability, of_time, of_exponent = model.split(width)
-    seen = (-log_time > band.min() - 1) & (-log_time < band.max() + 1)
-    terms = [of_chargeability < chargeability, seen & (of_time < np.log(30)), of_exponent < 0.3]
+    terms = [
+        seen & (of_chargeability < chargeability),
+        seen & (of_time < np.log(30)),
+        of_exponent < 0.3,
+    ]
     flags = [
         width[0] < 0.3,
         *np.transpose(terms).ravel(),

@@ -34,7 +34,7 @@ def _compute(settings: SeriesSettings, inputs: Sequence[Spectrum], _: Progress) 
     fits = series.fit_each(band, settings.elements or min(supported, 3))
     # The paper's weights are not the errors, so they would take noise for a further element.
     residuals = (band.residual(series.response(fit.parameters, band.log_angular)) for fit in fits)
-    scores = [information_criterion(each, 3 * count) for count, each in enumerate(residuals, 1)]
+    scores = [information_criterion(band, each, 3 * n) for n, each in enumerate(residuals, 1)]
     best = fits[-1 if settings.elements else int(np.argmin(scores))].parameters
     band = band.with_noise_from(band.residual(series.response(best, band.log_angular)), len(best))
     elements = [

@@ -6,7 +6,9 @@ capacitive for a positive τc, and inductive, to first order, for a negative one
 The parameters are ln ρ0, then m, ln τ and c of each term, then τc times the highest ω.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -22,6 +24,7 @@ from compute.lab.relaxations import (
 )
 
 MOST_TERMS = 3
+_MOST_CHARGEABILITY = 0.999  # Beyond 1, the resistivity would end up negative.
 _WALKERS, _STEPS = 48, 2400
 
 
@@ -67,7 +70,7 @@ class Model:
         return State(parameters, residual, self.band.weighted(changes.T), residual)
 
     def limits(self) -> tuple[Floats, Floats]:
-        term = [(1e-6, 0.999), self.band.time_range, EXPONENT_RANGE]
+        term = [(1e-6, _MOST_CHARGEABILITY), self.band.time_range, EXPONENT_RANGE]
         lower, upper = np.array([(-50, 50), *term * self.terms, *[(-10, 10)] * self.coupling]).T
         return lower, upper
 
@@ -84,7 +87,9 @@ class Fit:
 
     @property
     def criterion(self) -> float:
-        return information_criterion(self.state.residual, len(self.state.parameters))
+        return information_criterion(
+            self.model.band, self.state.residual, len(self.state.parameters)
+        )
 
     @property
     def inflation(self) -> float:
@@ -157,11 +162,31 @@ def _search(model: Model, simpler: Fit | None) -> Fit:
     return _descend(model, min(fits, key=lambda each: each.state.rms).state.parameters)
 
 
+def _saturated(model: Model, largest: int, parameters: Floats) -> State:
+    """Evaluate with one m as whatever the others leave of the greatest possible sum."""
+    every, parameters = slice(1, 1 + 3 * model.terms, 3), parameters.copy()
+    parameters[largest] += _MOST_CHARGEABILITY - parameters[every].sum()
+    state = model.evaluate(parameters)
+    state.jacobian[:, every] -= state.jacobian[:, [largest]]
+    if parameters[largest] < 0:  # The step to here is refused.
+        state.residual[:] = np.inf
+    return state
+
+
 def _descend(model: Model, start: Floats, steps: int = 80) -> Fit:
-    problem, size = Problem(model.evaluate, *model.limits()), len(start)
-    state = minimise(
-        problem, problem.state_at(start), np.zeros((size, size)), tolerance=1e-4, most_steps=steps
-    )
+    size = len(start)
+
+    def descend(evaluate: Callable[[Floats], State], start: Floats) -> State:
+        problem, penalty = Problem(evaluate, *model.limits()), np.zeros((size, size))
+        return minimise(problem, problem.state_at(start), penalty, tolerance=1e-4, most_steps=steps)
+
+    state = descend(model.evaluate, start)
+    chargeability = model.split(state.parameters)[0]
+    if chargeability.sum() > _MOST_CHARGEABILITY:
+        largest = 1 + 3 * int(chargeability.argmax())
+        others = chargeability.sum() - chargeability.max()
+        start = state.parameters if others < 0.95 else start
+        state = model.evaluate(descend(partial(_saturated, model, largest), start).parameters)
     order = np.arange(size)
     slowest_first = np.argsort(-model.split(state.parameters)[1])
     order[1 : 1 + 3 * model.terms] = (1 + 3 * slowest_first[:, None] + np.arange(3)).ravel()

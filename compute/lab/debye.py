@@ -34,7 +34,8 @@ def decompose(band: Band) -> Decomposition:
     log_time = np.linspace(low, high, int(_PER_DECADE * (high - low) / np.log(10)) + 1)
     kernel = relaxation(band.log_angular[:, None], log_time, np.ones(1))
     scale = abs(band.values).max()
-    shapes = np.column_stack([np.ones(len(kernel)), kernel - 1]) * scale / band.values[:, None]
+    # The first amount is the resistivity at infinite frequency, so the sum of m stays below 1.
+    shapes = np.column_stack([np.ones(len(kernel)), kernel]) * scale / band.values[:, None]
     bends = np.diff(np.eye(len(log_time) + 1)[1:], 2, axis=0)
 
     def solve(band: Band, smoothing: float) -> tuple[Decomposition, Floats]:
@@ -42,7 +43,7 @@ def decompose(band: Band) -> Decomposition:
         target = band.weighted(np.ones((len(kernel), 1), complex))[:, 0]
         rows = np.vstack([matrix, smoothing * np.linalg.norm(matrix[:, 1:], 2) * bends])
         amounts = nnls(rows, np.pad(target, (0, len(bends))), maxiter=50 * len(log_time))[0]
-        total = max(amounts[0], 1e-30)
+        total = max(amounts.sum(), 1e-30)
         found = Decomposition(band, total * scale, np.exp(log_time), amounts[1:] / total)
         return found, target - matrix @ amounts
 
@@ -50,5 +51,9 @@ def decompose(band: Band) -> Decomposition:
         band = band.with_noise_from(solve(band, 1e-3)[1], len(band.values) // 2)
     closest = solve(band, 1e-5)
     allowed = max(1.2 * np.mean(closest[1] ** 2), 1.0)
+    worst = max(1.2 * abs(closest[1]).max(), 3.0)  # The mean alone lets an end of the band go.
     trials = (solve(band, smoothing) for smoothing in np.logspace(1, -4.5, 12))
-    return next((found for found, left in trials if np.mean(left**2) <= allowed), closest[0])
+    fitting = (
+        found for found, left in trials if np.mean(left**2) <= allowed and abs(left).max() <= worst
+    )
+    return next(fitting, closest[0])

@@ -130,9 +130,13 @@ def best_relaxations(
     return list(zip(sets, solved, strict=True))
 
 
-def information_criterion(residual: Floats, parameters: int) -> float:
-    """Return the Bayesian criterion, for errors that are right up to a common factor."""
+def information_criterion(band: Band, residual: Floats, parameters: int) -> float:
+    """Return the Bayesian criterion. Stated errors may be too small by a common factor.
+
+    They are never taken to be too large, so a fit within them gains little from a further term.
+    """
     count = len(residual)
     misfit = max(float(residual @ residual) / count, 1e-4)  # Beyond this, a closer fit is no gain.
+    cost = misfit - 1 if misfit < 1 and not band.estimated.any() else np.log(misfit)
     few_data = count / max(count - parameters - 1, 1)
-    return count * np.log(misfit) + parameters * np.log(count) * few_data
+    return float(count * cost + parameters * np.log(count) * few_data)

@@ -13,8 +13,8 @@ from interpretation.runs.executing import execute
 OWNER, COLLEAGUE = ACCOUNTS = ("geophysicist", "geologist")
 _NAME = "Garzweiler coal seams (synthetic)"
 _DESCRIPTION = (
-    "RMT and TEM over two lignite seams, after Farag (2005, Universität zu Köln). The samples' DC "
-    "resistivities are from that thesis; all else is synthetic."
+    "RMT and TEM over two lignite seams. The samples' DC resistivities are from Farag (2005, "
+    "Universität zu Köln); all else is synthetic."
 )
 
 

@@ -1,6 +1,7 @@
 """A borehole's lithology, log and samples beside the nearest models, on one depth axis."""
 
 from collections.abc import Iterator, Sequence
+from itertools import cycle
 from textwrap import shorten, wrap
 from typing import Any
 
@@ -24,6 +25,7 @@ _SHAPES = {
     "crosses": "x",
     "stripes": "/",
 }
+_GREYS = ("#e3e7e9", "#c9d1d5", "#f3f5f6", "#b0bbc1")  # For descriptions without a unit.
 _MOST_POINTS = 3000
 
 
@@ -40,7 +42,10 @@ def correlation_figure(
     deepest = max(borehole.depth, shallowest + 0.1, *(sample.depth or 0 for sample, _ in samples))
     resistivity = log.resistivity() if log else None
     foreign = log is not None and resistivity is None  # The log needs an axis of its own.
-    traces = [_lithology(borehole, stratigraphy)]
+    intervals = borehole.intervals or [
+        {"top": shallowest, "base": deepest, "description": "Not described"}
+    ]
+    traces = [_lithology(intervals, stratigraphy)]
     if log:
         depth, values = _thinned(
             np.array(log.depth), np.array(log.values, float) if resistivity is None else resistivity
@@ -84,12 +89,12 @@ def correlation_figure(
             fixedrange=True,
         ),
         "annotations": list(
-            _names(borehole, stratigraphy, deepest - shallowest, 36 if panels else 130)
+            _names(intervals, stratigraphy, deepest - shallowest, 36 if panels else 130)
         ),
     }
     edges = np.linspace(0.3, 1, len(panels) + 1).tolist()
     for name, left, right in zip(panels, edges, edges[1:], strict=False):
-        title = "Log and samples (Ωm)" if name == "2" else "Models (Ωm)"
+        title = "Measured (Ωm)" if name == "2" else "Models (Ωm)"
         layout[f"xaxis{name}"] = base.log_axis(title, limits, most=6, domain=(left + 0.02, right))
     if log and foreign:
         layout["xaxis2"] = base.axis(
@@ -115,9 +120,9 @@ def _thinned(depth: Floats, values: Floats) -> tuple[Floats, Floats]:
     return depth[kept], values[kept]
 
 
-def _lithology(borehole: Borehole, stratigraphy: Stratigraphy) -> Document:
-    intervals = borehole.intervals
+def _lithology(intervals: Sequence[Document], stratigraphy: Stratigraphy) -> Document:
     found = [stratigraphy.unit_of(each["description"]) for each in intervals]
+    grey = dict(zip(dict.fromkeys(each["description"] for each in intervals), cycle(_GREYS)))
     return {
         "type": "bar",
         "orientation": "h",
@@ -126,7 +131,10 @@ def _lithology(borehole: Borehole, stratigraphy: Stratigraphy) -> Document:
         "y": [(each["top"] + each["base"]) / 2 for each in intervals],
         "width": [each["base"] - each["top"] for each in intervals],
         "marker": {
-            "color": [unit.colour if unit else "#e3e7e9" for unit in found],
+            "color": [
+                unit.colour if unit else grey[each["description"]]
+                for unit, each in zip(found, intervals, strict=True)
+            ],
             "line": {"color": base.MUTED, "width": 0.6},
             "pattern": {
                 "shape": [_SHAPES.get(unit.pattern, "") if unit else "" for unit in found],
@@ -147,10 +155,10 @@ def _lithology(borehole: Borehole, stratigraphy: Stratigraphy) -> Document:
 
 
 def _names(
-    borehole: Borehole, stratigraphy: Stratigraphy, span: float, width: int
+    intervals: Sequence[Document], stratigraphy: Stratigraphy, span: float, width: int
 ) -> Iterator[Document]:
     free_from = -np.inf
-    for each in borehole.intervals:
+    for each in intervals:
         middle, unit = (each["top"] + each["base"]) / 2, stratigraphy.unit_of(each["description"])
         if middle >= free_from:
             free_from = middle + span / 36

@@ -225,9 +225,9 @@ def _features(drawing: Drawing, scene: Scene, frame: Frame) -> Iterator[Document
 
 
 def _label_place(feature: Feature) -> tuple[float, float]:
-    """Follow the editor's rule: a quarter of the way across, halfway between top and base."""
+    """Follow the editor's rule: bodies are labelled towards their left, lines to their right."""
     distance = np.array(feature.points)[:, 0]
-    at = np.array([0.75 * distance.min() + 0.25 * distance.max()])
+    at = np.array([distance.min() + (0.2 if feature.kind == "body" else 0.75) * np.ptp(distance)])
     level = (feature.elevations(at, "top") + feature.elevations(at, "base"))[0] / 2
     return (at[0], level) if np.isfinite(level) else feature.points[0]
 

@@ -32,8 +32,15 @@ class SampleRow:
 
     @property
     def term(self) -> Document:
-        """The term with the largest chargeability."""
-        return max(self.fit.values["terms"], key=lambda each: each["m"]) if self.fit else {}
+        """The strongest term that peaks inside the band, or else the strongest of all."""
+        if not self.fit:
+            return {}
+        band = self.fit.values["residual"]["frequency"]
+
+        def rank(term: Document) -> tuple[bool, float]:
+            return min(band) <= 1 / (2 * np.pi * term["tau"]) <= max(band), term["m"]
+
+        return max(self.fit.values["terms"], key=rank)
 
     @property
     def unresolved(self) -> list[str]:
@@ -108,7 +115,7 @@ def cross_plots(rows: Sequence[SampleRow]) -> Iterator[Figure]:
             "hovertemplate": "%{text}<extra></extra>",
             "meta": {"link": True},
         }
-        write = base.power_of_ten if x == "tau" else rounded
+        write = base.power_of_ten if x == "tau" or max(trace["x"]) > 1e4 else rounded
         layout = {
             "xaxis": base.log_axis(_TITLES[x], base.log_range(trace["x"], 1), write, most=5),
             "yaxis": base.axis(_TITLES[y], rangemode="tozero", nticks=6),

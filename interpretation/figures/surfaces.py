@@ -13,12 +13,13 @@ from interpretation.figures import base
 from interpretation.figures.base import Figure
 from interpretation.figures.colours import ColourScale, colour_bar
 from interpretation.maps import Map
-from interpretation.models import Profile, Survey
+from interpretation.models import Borehole, Profile, Survey
 from interpretation.stitching import Stitched
 from interpretation.tracks import Track
 from interpretation.units import Stratigraphy
 
 _ROWS = 40
+_MOST_NAMES = 12
 
 
 def contour_figure(found: Map, scale: ColourScale | None) -> Figure:
@@ -71,7 +72,8 @@ def fence_figure(survey: Survey, method: str) -> Figure | None:
     traces = [_curtain(track, each, depth) for _, track, each in panels if each.solved]
     for profile, track, _ in panels:
         traces += _drawn(profile, track, stratigraphy)
-    traces += _holes(survey, stratigraphy)
+    holes = list(survey.boreholes.alive().filter(easting__isnull=False).defer("logs"))
+    traces += _holes(holes, stratigraphy)
     if not traces:
         return None
 
@@ -98,7 +100,14 @@ def fence_figure(survey: Survey, method: str) -> Figure | None:
     }
     sizes = 2 * np.maximum([east, north, exaggeration * height], longest / 20) / longest
     scene |= {"aspectmode": "manual", "aspectratio": dict(zip("xyz", sizes.tolist(), strict=True))}
-    scene["camera"] = {"eye": {"x": 0.35, "y": -1.75, "z": 0.95}, "center": {"z": -0.15}}
+    scene["annotations"] = [
+        {
+            **{"x": hole.easting, "y": hole.northing, "z": hole.elevation or 0},
+            **{"text": base.plain(hole.name), "ax": 0, "ay": -28, "arrowhead": 0, "arrowwidth": 1},
+        }
+        for hole in holes[:_MOST_NAMES]
+    ]
+    scene["camera"] = {"eye": {"x": 0.75, "y": -1.3, "z": 1.05}, "center": {"z": -0.15}}
     layout = {
         "scene": scene,
         "coloraxis": ColourScale.of(survey).axis(len=0.7),
@@ -158,8 +167,8 @@ def _drawn(profile: Profile, track: Track, stratigraphy: Stratigraphy) -> Iterat
         yield _line(placed, f"{profile}: {sections.title(feature, stratigraphy)}", colour, 3)
 
 
-def _holes(survey: Survey, stratigraphy: Stratigraphy) -> Iterator[Document]:
-    for hole in survey.boreholes.alive().filter(easting__isnull=False).defer("logs"):
+def _holes(holes: Sequence[Borehole], stratigraphy: Stratigraphy) -> Iterator[Document]:
+    for hole in holes:
         by_colour: dict[str, list[list[Any]]] = {}
         for each in hole.intervals or [{"top": 0, "base": hole.depth, "description": ""}]:
             unit = stratigraphy.unit_of(each["description"])

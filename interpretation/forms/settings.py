@@ -149,7 +149,9 @@ def described(schema: type[Schema], values: Document) -> Iterator[tuple[str, str
         if value in (None, []) or shown.get("style", values.get("style")) != values.get("style"):
             continue
         unit, scale = _SHOWN_UNITS.get(shown.get("unit", ""), (shown.get("unit", ""), 1.0))
-        if isinstance(value, int | float):
+        if isinstance(value, bool):
+            yield info.title or name, "Yes" if value else "No"
+        elif isinstance(value, int | float):
             yield info.title or name, f"{value / scale:.6g} {unit}".strip()
         elif isinstance(value, str):
             yield info.title or name, shown.get("labels", {}).get(value, value)

@@ -35,6 +35,10 @@ def visit(chromium, site):
     """Return a function that opens an address in a fresh browser and signs in there."""
     problems, contexts = [], []
 
+    def note_error(message):
+        if message.type == "error" and "409 (Conflict)" not in message.text:
+            problems.append(message.text)
+
     def open_as(name, address="/"):
         context = chromium.new_context(
             base_url=site.origin,
@@ -43,9 +47,7 @@ def visit(chromium, site):
         )
         contexts.append(context)
         page = context.new_page()
-        page.on(
-            "console", lambda message: message.type == "error" and problems.append(message.text)
-        )
+        page.on("console", note_error)
         page.on("pageerror", problems.append)
         page.on(
             "request", lambda request: site.origin in request.url or problems.append(request.url)

@@ -27,6 +27,13 @@ def test_a_rock_falls_inside_its_published_intervals():
     assert result["parameters"][1]["interval"] == pytest.approx([low[1], high[1]], abs=0.03)
 
 
+def test_a_rock_with_coupling_stays_physical():
+    result = fit(rock(), terms=3, sampling=True)
+    assert sum(term["m"] for term in result["terms"]) < 1 and result["rms"] < 0.3
+    assert any("as coupling does" in note for note in result["notes"])
+    assert len(fit(rock())["terms"]) == 2
+
+
 @pytest.mark.parametrize("name", ["one term", "three terms and coupling", "series"])
 def test_jacobians_match_finite_differences(name):
     band = Band.of(from_document(spectrum(pelton(100, TWO_TERMS)), "test"), None, None, None)

@@ -14,10 +14,11 @@ function shape(name, attributes, parent) {
 const numbers = (text) => text.split(",").map(Number);
 const halfway = (one, other) => one.map((value, axis) => (value + other[axis]) / 2);
 
-/** Return the place a quarter of the way across a feature, halfway between its top and base. */
+/** Bodies are labelled towards their left and lines towards their right, so that the two do not meet. */
 function labelPlace({ kind, points }) {
   const distances = points.map(([distance]) => distance);
-  const at = 0.75 * Math.min(...distances) + 0.25 * Math.max(...distances);
+  const along = kind === "body" ? 0.2 : 0.75;
+  const at = (1 - along) * Math.min(...distances) + along * Math.max(...distances);
   const path = kind === "body" ? [...points, points[0]] : points;
   const levels = path.slice(1).flatMap(([x1, y1], index) => {
     const [x0, y0] = path[index];

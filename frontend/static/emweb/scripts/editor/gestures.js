@@ -1,6 +1,7 @@
 // What the mouse, a finger and the keyboard do on the canvas.
 
 const DRAWING_TOOLS = ["horizon", "fault", "body"];
+const DOUBLE_CLICK = 500; // ms
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
 export function listen(editor) {
@@ -9,6 +10,7 @@ export function listen(editor) {
 
   element.addEventListener("pointerdown", (event) => {
     if (event.button !== 0 || event.target.closest("a")) return;
+    element.focus({ preventScroll: true });
     drag = press(editor, event);
     if (drag) element.setPointerCapture(event.pointerId);
     editor.render();
@@ -26,10 +28,7 @@ export function listen(editor) {
       editor.commit();
     });
   }
-  element.addEventListener("dblclick", () => {
-    if (editor.sketch) editor.finishSketch();
-    else if (editor.vertex !== null && !editor.justMade) editor.remove();
-  });
+  element.addEventListener("dblclick", () => editor.sketch && editor.finishSketch());
   element.addEventListener("keydown", (event) => {
     if (editor.editable && type(editor, event)) event.preventDefault();
   });
@@ -62,7 +61,8 @@ function grab(editor, event, start) {
   let moving = false;
   if (vertex || between) {
     const { points } = editor.selected;
-    editor.justMade = Boolean(between) || (editor.justMade && editor.vertex === Number(vertex));
+    // Handles are redrawn at each press, so the browser reports no double click on them.
+    if (editor.vertex === Number(vertex) && event.timeStamp - editor.clickedAt < DOUBLE_CLICK) return editor.remove();
     editor.vertex = Number(vertex ?? between);
     if (between) points.splice(editor.vertex, 0, start);
     return {
@@ -70,6 +70,7 @@ function grab(editor, event, start) {
         moving ||= far(moved);
         if (moving) points[editor.vertex] = editor.snapped(moved);
       },
+      end: () => (editor.clickedAt = moving || between ? NaN : event.timeStamp),
     };
   }
 
