@@ -29,9 +29,10 @@ class Solution:
     @cached_property
     def values(self) -> Document:
         """The station's result, with the values of the shown model in place."""
-        result = self.part.result
         if self.point is None:
-            return result
+            outlined = "result" in self.part.get_deferred_fields()
+            return self.part.outline if outlined else self.part.result
+        result = self.part.result
         shown = result["l_curve"][self.point]
         reached = shown["rms"] <= result["target_rms"]
         return result | shown | {"chosen": self.point, "target_reached": reached}
@@ -85,9 +86,12 @@ def changed_inputs(path: str = "") -> ExpressionWrapper:
     return ExpressionWrapper(inputs_changed(path), BooleanField())
 
 
-def current(stations: Iterable[Station] | QuerySet[Station], method: str) -> dict[int, Solution]:
+def current(
+    stations: Iterable[Station] | QuerySet[Station], method: str, *, l_curves: bool = False
+) -> dict[int, Solution]:
     """Return the current model of each station that has one, by station id."""
     rows = CurrentModel.objects.filter(station__in=stations, method=method)
+    rows = rows if l_curves else rows.defer("part__result")
     return {
         row.station_id: Solution(row.part, row.point, row.changed)
         for row in rows.select_related("part").annotate(changed=changed_inputs("part__"))
@@ -95,14 +99,13 @@ def current(stations: Iterable[Station] | QuerySet[Station], method: str) -> dic
 
 
 def of_run(run: Run, station: Station | None = None) -> dict[int, Solution]:
-    """Return a finished run's own models, by station id."""
+    """Return a finished run's own models by station id, or one station's with its L-curve."""
     parts = run.parts.filter(state=State.DONE, run__state=State.DONE, station__isnull=False)
-    if station:
-        parts = parts.filter(station=station)
+    parts = parts.filter(station=station) if station else parts.defer("result")
     return {
         part.station_id: Solution(part, None, part.changed)
         for part in parts.annotate(changed=changed_inputs())
-        if part.station_id and "model" in part.result
+        if part.station_id and "model" in part.outline
     }
 
 

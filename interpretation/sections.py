@@ -30,7 +30,9 @@ class Backdrop:
 
     @classmethod
     def of(cls, revision: SectionRevision) -> "Backdrop":
-        return cls(revision.method, revision.run)
+        return cls(
+            revision.method, Run.objects.defer("result").filter(pk=revision.run_id or 0).first()
+        )
 
     def stitched(self, profile: Profile) -> Stitched:
         if self.run and (of_run := stitching.of_run(self.run, profile)):

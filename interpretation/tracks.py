@@ -53,7 +53,7 @@ class Projected:
     @property
     def aside(self) -> str:
         far = abs(self.offset) >= 0.5
-        return f"{abs(self.offset):.0f} m to the {self.towards}" if far else "on the line"
+        return f"{abs(self.offset):.0f} m {self.towards}" if far else "on the line"
 
 
 class Track:

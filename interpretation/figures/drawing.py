@@ -17,7 +17,7 @@ from interpretation.figures.base import round_values
 from interpretation.figures.colours import ColourScale
 from interpretation.figures.frame import Frame, ticks
 from interpretation.figures.section import veil_outline
-from interpretation.models import Profile
+from interpretation.models import Profile, Unit
 from interpretation.stitching import Stitched
 from interpretation.tracks import Projected, Track
 from interpretation.units import Range, Stratigraphy
@@ -89,6 +89,7 @@ def picture(
     """Return the SVG. `key` keeps the ids of several pictures on one page apart."""
     stitched, (left, right, bottom, top) = scene.stitched, frame.window
     ground = [(column.distance, column.elevation) for column in stitched.columns]
+    snaps = [*ground, *_boundaries(scene)] if drawing is None else []
     veil = veil_outline(stitched, bottom)
     return render_to_string(
         "sections/picture.svg",
@@ -107,6 +108,7 @@ def picture(
             ],
             "y_ticks": [(frame.y(each), rounded(each, 7)) for each in ticks(bottom, top, 8)],
             "holes": list(_holes(scene, frame)),
+            "beds": _beds(scene, frame),
             "crossings": [
                 (frame.x(at), profile) for profile, at in scene.crossings if frame.holds(at)
             ],
@@ -114,7 +116,7 @@ def picture(
             "pins": [
                 each | {"x": frame.x(each["at"][0]), "y": frame.y(each["at"][1])} for each in pins
             ],
-            "snaps": [*ground, *_boundaries(scene)] if drawing is None else [],
+            "snaps": " ".join(f"{x},{z}" for x, z in snaps),
             **_colour_bar(scene, frame),
         },
     )
@@ -169,21 +171,6 @@ def _holes(scene: Scene, frame: Frame) -> Iterator[Document]:
         if not frame.holds(hole.distance):
             continue
         x, borehole = frame.x(hole.distance), hole.borehole
-        layers = []
-        for each in borehole.intervals:
-            top, unit = (
-                frame.y(hole.elevation - each["top"]),
-                scene.stratigraphy.unit_of(each["description"]),
-            )
-            height = round(frame.y(hole.elevation - each["base"]) - top, 1)
-            layers.append(
-                {
-                    "y": top,
-                    "height": height,
-                    "colour": unit.colour if unit else _NO_UNIT,
-                    "unit": unit,
-                }
-            )
         half = 3.3 * max(len(borehole.name[:18]), len(hole.aside))
         named = x - half >= free_from
         free_from = x + half + 6 if named else free_from
@@ -194,10 +181,21 @@ def _holes(scene: Scene, frame: Frame) -> Iterator[Document]:
             "x": x,
             "y": top,
             "height": height,
-            "layers": layers,
             "aside": hole.aside,
             "named": named,
         }
+
+
+def _beds(scene: Scene, frame: Frame) -> list[tuple[Unit | None, str]]:
+    """Return one path for each unit, through all boreholes."""
+    paths: dict[Unit | None, list[str]] = {}
+    for hole in scene.holes:
+        left = round(frame.x(hole.distance) - 5, 1)
+        for each in hole.borehole.intervals:
+            top, base = (frame.y(hole.elevation - each[side]) for side in ("top", "base"))
+            unit = scene.stratigraphy.unit_of(each["description"])
+            paths.setdefault(unit, []).append(f"M{left} {top}h10V{base}h-10z")
+    return [(unit, "".join(pieces)) for unit, pieces in paths.items()]
 
 
 def _boundaries(scene: Scene) -> Iterator[tuple[float, float]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,15 +19,15 @@ class Frame:
     margin_right: int = 128
     margin_bottom: int = 44
 
-    @property
+    @cached_property
     def right(self) -> int:
         return self.width - self.margin_right
 
-    @property
+    @cached_property
     def bottom(self) -> int:
         return self.height - self.margin_bottom
 
-    @property
+    @cached_property
     def size(self) -> tuple[int, int]:
         return self.right - self.left, self.bottom - self.top
 

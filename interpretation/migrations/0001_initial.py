@@ -850,6 +850,7 @@ class Migration(migrations.Migration):
                 ("touched_at", models.DateTimeField(db_index=True)),
                 ("error", models.TextField(blank=True)),
                 ("result", interpretation.models.base.CompressedJSONField(null=True)),
+                ("outline", interpretation.models.base.CompressedJSONField(null=True)),
                 (
                     "revisions",
                     models.ManyToManyField(related_name="parts", to="interpretation.revision"),

@@ -88,6 +88,8 @@ class Part(SurveyRecord):
     touched_at = models.DateTimeField(db_index=True)
     error = models.TextField(blank=True)
     result = CompressedJSONField(null=True)
+    # The result without the models along its L-curve. A long section opens much faster from it.
+    outline = CompressedJSONField(null=True)
 
     class Meta:
         ordering = ["pk"]

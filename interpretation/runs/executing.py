@@ -92,6 +92,7 @@ def finish(part: Part, result: Document | None, error: str = "") -> None:
     run = Run.objects.select_for_update().get(pk=part.run_id)
     state = State.FAILED if result is None else State.DONE
     ended = {"state": state, "result": result, "error": error, "progress": 1.0}
+    ended["outline"] = result | {"l_curve": []} if result and "l_curve" in result else result
     if not claim_on(part).update(**ended, touched_at=timezone.now()):
         return
     if error:

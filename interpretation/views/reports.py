@@ -43,7 +43,7 @@ def render_report(request: HttpRequest, profile: Profile, link: Link | None) -> 
         | _drawn(replace(scene, stitched=stitched), Drawing(), f"method{index}")
         for index, (label, stitched) in enumerate(shown)
     ]
-    if revision and revision.run:
+    if revision and revision.run_id:
         shown.append((f"Run {revision.run_id}", scene.stitched))
     stations = list(Station.objects.alive().filter(profiles=profile))
     figure = map_figure(

@@ -15,7 +15,7 @@ from interpretation.figures.base import round_values
 from interpretation.figures.drawing import HALF, WIDE, Scene, Window, drawing_table, picture
 from interpretation.figures.frame import Frame
 from interpretation.forms.records import RecordForm
-from interpretation.models import Profile, Role, Run, Section, SectionRevision, State
+from interpretation.models import Profile, Role, Section, SectionRevision, State
 from interpretation.runs.starting import datasets_of
 from interpretation.sections import Backdrop
 from interpretation.views.common import Request, page, posted, refusals, whole_number
@@ -24,7 +24,7 @@ from interpretation.views.common import Request, page, posted, refusals, whole_n
 @require_POST
 def new_section(request: Request, pk: int) -> HttpResponse:
     profile = fetch(request.user, Profile, pk, Role.EDITOR)
-    backdrop = _backdrop(request, profile, request.POST.get("over")) or Backdrop()
+    backdrop = _backdrop(profile, request.POST.get("over")) or Backdrop()
     return redirect(sections.create(profile, request.user, "", Drawing(), backdrop))
 
 
@@ -92,7 +92,7 @@ def section_picture(request: Request, pk: int) -> HttpResponse:
     latest = section.latest
     scene = Scene.of(
         section.profile,
-        _backdrop(request, section.profile, request.GET.get("over")) or Backdrop.of(latest),
+        _backdrop(section.profile, request.GET.get("over")) or Backdrop.of(latest),
     )
     drawing = sections.drawing_of(latest)
     window = _window(request.GET.get("window")) or scene.window(
@@ -173,13 +173,12 @@ def _revision(section: Section, number: str | None) -> SectionRevision:
     return get_object_or_404(section.revisions, number=whole_number(number))
 
 
-def _backdrop(request: Request, profile: Profile, text: str | None) -> Backdrop | None:
+def _backdrop(profile: Profile, text: str | None) -> Backdrop | None:
     """Read "method:KEY" or "run:ID"."""
     kind, _, value = (text or "").partition(":")
     if kind == "run":
-        return Backdrop(
-            run=fetch(request.user, Run, whole_number(value) or 0, within=profile.survey)
-        )
+        runs = profile.survey.runs.defer("result")
+        return Backdrop(run=get_object_or_404(runs, pk=whole_number(value)))
     return Backdrop(value[:50]) if kind == "method" else None
 
 

@@ -39,7 +39,7 @@ def station_page(request: Request, pk: int) -> HttpResponse:
     if method is None:
         return page(request, "stations/station.html", station, **context)
 
-    current = results.current([station], method.key).get(station.pk)
+    current = results.current([station], method.key, l_curves=True).get(station.pk)
     shown = shown or current
     datasets = list(
         methods.select(datasets_of(station), method)

@@ -56,7 +56,7 @@ def test_picks_are_held_against_projected_boreholes(api, editor, section, mapped
     # 0.001° of longitude are 70.9 m here, and 0.0001° of latitude 11.1 m.
     assert [tie["distance"], tie["offset"]] == pytest.approx([70.9, -11.1], abs=0.1)
     assert [tie["drawn"], tie["drilled"]] == pytest.approx([102 - 75 + 70.9 / 20, 31], abs=0.01)
-    assert "11 m to the N" in editor.get(section.get_absolute_url()).text
+    assert "11 m N" in editor.get(section.get_absolute_url()).text
 
 
 def test_a_drawing_and_its_pins_turn_with_their_profile(api, section, profile, users, mapped):

@@ -88,11 +88,20 @@ export class Canvas {
     return best;
   }
 
-  draw(features, { selected, vertex, sketch, box, pin }) {
-    for (const group of [this.layer, this.labels, this.handles]) group.replaceChildren();
-    for (const feature of features) this.#feature(feature);
-    for (const feature of features) this.#label(feature);
-    if (selected) this.#vertices(selected, vertex);
+  /** Draw the features that are at rest, into the picture. */
+  draw(features) {
+    const [shapes, labels] = [".features", ".labels"].map((name) => this.svg.querySelector(name));
+    for (const group of [shapes, labels]) group.replaceChildren();
+    for (const feature of features) this.#feature(feature, shapes, labels);
+  }
+
+  /** Draw what may move. It has a sheet of its own, so that a drag repaints nothing else. */
+  drawActive({ selected, vertex, sketch, box, pin }) {
+    this.handles.replaceChildren();
+    if (selected) {
+      this.#feature(selected, this.handles, this.handles);
+      this.#vertices(selected, vertex);
+    }
     if (sketch) {
       const look = { fill: "none", stroke: ACCENT, "stroke-width": 2, "pointer-events": "none" };
       shape("polyline", { points: this.#path(sketch), ...look }, this.handles);
@@ -105,10 +114,10 @@ export class Canvas {
     if (pin) this.#dot(pin, { r: 7, fill: ACCENT, stroke: "white" });
   }
 
-  /** Return the picture and drawing as an SVG file, without handles and pins. */
+  /** Return the picture and drawing as an SVG file, without pins. */
   file() {
     const copy = this.svg.cloneNode(true);
-    copy.querySelectorAll(".handles, .pins").forEach((each) => each.remove());
+    copy.querySelectorAll(".pins").forEach((each) => each.remove());
     const { width, height } = this.svg.viewBox.baseVal;
     Object.entries({ width, height }).forEach((entry) => copy.setAttribute(...entry));
     return new Blob([new XMLSerializer().serializeToString(copy)], { type: "image/svg+xml" });
@@ -116,20 +125,22 @@ export class Canvas {
 
   #attach() {
     this.svg = this.element.querySelector("svg");
-    this.layer = this.svg.querySelector(".features");
-    this.labels = this.svg.querySelector(".labels");
-    this.handles = shape("g", { class: "handles" }, this.svg);
+    this.element.querySelector(".sheet")?.remove();
+    const sheet = shape("svg", { class: "sheet", viewBox: this.svg.getAttribute("viewBox") }, this.element);
+    this.handles = shape("g", { "clip-path": "url(#section-inside)", "stroke-linejoin": "round" }, sheet);
     this.#window = numbers(this.svg.dataset.window);
     this.#box = numbers(this.svg.dataset.box);
-    this.#targets = (this.svg.dataset.snaps ?? "").split(" ").filter(Boolean).map(numbers);
+    this.#targets = this.svg.dataset.snaps.split(" ").filter(Boolean).map(numbers);
   }
 
   #path(points) {
     return points.map((point) => this.toPixels(point)).join(" ");
   }
 
-  #feature({ id, kind, points, unit: unitId }) {
-    const group = shape("g", { "data-feature": id }, this.layer);
+  #feature(feature, shapes, labels) {
+    const { id, kind, points, unit: unitId } = feature;
+    const group = shape("g", { "data-feature": id }, shapes);
+    this.#label(feature, labels);
     const [path, unit] = [this.#path(points), this.units.get(unitId)];
     if (kind === "body") {
       const fill = { fill: unit?.colour ?? "#e3e7e9", "fill-opacity": 0.55 };
@@ -144,9 +155,9 @@ export class Canvas {
     shape("polyline", { ...line, ...look, "stroke-width": 2 }, group);
   }
 
-  #label(feature) {
+  #label(feature, parent) {
     const [x, y] = this.toPixels(labelPlace(feature));
-    shape("text", { x, y: y + (feature.kind === "body" ? 4 : -5) }, this.labels).textContent = titleOf(feature, this.units);
+    shape("text", { x, y: y + (feature.kind === "body" ? 4 : -5) }, parent).textContent = titleOf(feature, this.units);
   }
 
   #vertices({ kind, points }, chosen) {
@@ -157,8 +168,9 @@ export class Canvas {
         this.#dot(halfway(points[index], next), { r: 4, opacity: 0.6, "data-between": index + 1 });
       }
     }
+    const crowded = this.pixelsBetween(points[0], points[1]) < 12;
     points.forEach((point, index) => {
-      this.#dot(point, { r: 5.5, fill: index === chosen ? ACCENT : "white", "data-vertex": index });
+      this.#dot(point, { r: crowded && index !== chosen ? 2.5 : 5.5, "stroke-width": crowded ? 1 : 2, fill: index === chosen ? ACCENT : "white", "data-vertex": index });
     });
   }
 

@@ -214,12 +214,17 @@ class Editor {
     location.assign(page);
   }
 
+  file() {
+    this.use("select");
+    return this.canvas.file();
+  }
+
   svg() {
-    download(this.canvas.file(), "svg");
+    download(this.file(), "svg");
   }
 
   async png() {
-    const image = Object.assign(new Image(), { src: URL.createObjectURL(this.canvas.file()) });
+    const image = Object.assign(new Image(), { src: URL.createObjectURL(this.file()) });
     await image.decode();
     const raster = new OffscreenCanvas(2 * image.width, 2 * image.height);
     raster.getContext("2d").drawImage(image, 0, 0, raster.width, raster.height);
@@ -227,9 +232,14 @@ class Editor {
   }
 
   redraw() {
+    this.canvas.draw(this.drawing.features.filter((feature) => feature !== this.selected));
+    this.redrawActive();
+  }
+
+  redrawActive() {
     const { selected, vertex, box, pin } = this;
     const sketch = this.sketch && [...this.sketch, ...(this.cursor ? [this.cursor] : [])];
-    this.canvas.draw(this.drawing.features, { selected, vertex, sketch, box, pin });
+    this.canvas.drawActive({ selected, vertex, sketch, box, pin });
   }
 
   render() {

@@ -19,7 +19,7 @@ export function listen(editor) {
     if (drag) drag.move(event);
     else if (editor.sketch) editor.cursor = editor.snapped(event);
     else return;
-    editor.redraw();
+    editor.redrawActive();
   });
   for (const type of ["pointerup", "pointercancel"]) {
     element.addEventListener(type, () => {
