@@ -60,7 +60,7 @@ def _groups(text: Text) -> dict[str, _Group]:
     groups: dict[str, _Group] = {}
     name = ""
     headings: list[str] = []
-    reader = csv.reader(text.lines)
+    reader = csv.reader(line.strip() for line in text.lines)
     try:
         for kind, *cells in filter(None, reader):
             if kind == "GROUP" and cells:
@@ -81,6 +81,8 @@ def _groups(text: Text) -> dict[str, _Group]:
                     group.units = row
                 else:
                     group.rows.append((reader.line_num, row))
+            elif name in ("LOCA", "GEOL") and kind != "TYPE" and any(cells):
+                raise LineError(reader.line_num, f"a row starts with {quoted(kind)}, not DATA.")
     except csv.Error:
         raise LineError(reader.line_num, "a quotation mark is not closed.") from None
     return groups

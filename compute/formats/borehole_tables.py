@@ -99,9 +99,9 @@ def interval(line: int, top: float, base: float, description: str) -> Interval:
     if np.isnan(top + base):
         raise LineError(line, "the top or the base of the interval is missing.")
     values = {
-        "top": round(top, 6),
-        "base": round(base, 6),
-        "description": " ".join(description.split())[:2000],
+        "top": round(float(top), 6),
+        "base": round(float(base), 6),
+        "description": "".join(filter(str.isprintable, " ".join(description.split())))[:2000],
     }
     return validate(Interval, values, f"line {line}")
 

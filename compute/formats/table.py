@@ -77,7 +77,10 @@ class Table:
         if heading.unit not in units:
             known = ", ".join(unit for unit in units if unit)
             raise LineError(self.line, f"the unit of {quoted(heading.text)} is not one of {known}.")
-        return np.array([self._number(row, heading) for row in self.rows]) * units[heading.unit]
+        values = np.array([self._number(row, heading) for row in self.rows])
+        for index in np.flatnonzero((abs(values) > 1e50) | ((abs(values) < 1e-50) & (values != 0))):
+            raise LineError(self.rows[index].line, f"{quoted(heading.text)} is out of range.")
+        return values * units[heading.unit]
 
     def unused(self) -> list[str]:
         """Return the headings of the columns that have no meaning to the reader."""

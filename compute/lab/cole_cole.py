@@ -41,6 +41,14 @@ class Model:
         shape = (*parameters.shape[:-1], self.terms, 3)
         return np.moveaxis(parameters[..., 1 : 1 + 3 * self.terms].reshape(shape), -1, 0)
 
+    def slowest_first(self, parameters: Floats) -> np.ndarray:
+        """Return the indices that put the terms in order, for one set of parameters or many."""
+        order = np.broadcast_to(np.arange(parameters.shape[-1]), parameters.shape).copy()
+        starts = 1 + 3 * np.argsort(-self.split(parameters)[1])
+        for member in range(3):
+            order[..., 1 + member : 1 + 3 * self.terms : 3] = starts + member
+        return order
+
     def response(self, parameters: Floats, log_angular: Floats) -> Complexes:
         """Return the spectrum of one set of parameters, or of each row of many."""
         chargeability, log_time, exponent = self.split(parameters)[..., None]
@@ -101,8 +109,9 @@ class Fit:
         """Return the linearised covariance, with the limits as a vague prior."""
         lower, upper = self.model.limits()
         jacobian = self.state.jacobian / self.inflation
-        precision = jacobian.T @ jacobian + np.diag(12 / (upper - lower) ** 2)
-        return np.linalg.inv(precision).astype(float)
+        rows = np.vstack([jacobian, np.diag(np.sqrt(12) / (upper - lower))])
+        root = np.linalg.pinv(rows, 0.0)  # Normal equations would be singular with tiny errors.
+        return (root @ root.T).astype(float)
 
 
 def fit_each(band: Band, most_terms: int, coupling: bool) -> list[Fit]:
@@ -128,9 +137,8 @@ def posterior(fit: Fit) -> Floats:
 
     def log_posterior(walkers: Floats) -> Floats:
         inside = np.clip(walkers, lower, upper)
-        chargeability, log_time, _ = model.split(walkers)
+        chargeability = model.split(walkers)[0]
         allowed = (inside == walkers).all(axis=1) & (chargeability.sum(axis=1) < 1)
-        allowed &= (np.diff(log_time, axis=1) <= 0).all(axis=1)
         residual = model.band.residual(model.response(inside, log_angular)) / inflation
         return np.where(allowed, -0.5 * np.einsum("ij,ij->i", residual, residual), -np.inf)
 
@@ -143,7 +151,9 @@ def posterior(fit: Fit) -> Floats:
         if not astray.any():
             break
         spread[astray] *= 0.6
-    return sample(log_posterior, start, _STEPS, generator)
+    # Sorted only afterwards, so that terms may pass each other on the way.
+    walk = sample(log_posterior, start, _STEPS, generator)
+    return np.take_along_axis(walk, model.slowest_first(walk), axis=-1)
 
 
 def _search(model: Model, simpler: Fit | None) -> Fit:
@@ -187,9 +197,7 @@ def _descend(model: Model, start: Floats, steps: int = 80) -> Fit:
         others = chargeability.sum() - chargeability.max()
         start = state.parameters if others < 0.95 else start
         state = model.evaluate(descend(partial(_saturated, model, largest), start).parameters)
-    order = np.arange(size)
-    slowest_first = np.argsort(-model.split(state.parameters)[1])
-    order[1 : 1 + 3 * model.terms] = (1 + 3 * slowest_first[:, None] + np.arange(3)).ravel()
+    order = model.slowest_first(state.parameters)
     return Fit(
         model,
         State(state.parameters[order], state.residual, state.jacobian[:, order], state.misfit),

@@ -45,7 +45,7 @@ class Band:
         estimated = np.isnan(error).all(axis=1) & (floor is None)
         usual = np.nan_to_num(np.fmax.reduce(error, axis=1), nan=floor or 1e-3)
         error = np.fmax(np.where(np.isnan(error), usual[:, None], error), floor or 0.0)
-        return cls(frequency[used], spectrum.values[used], error, estimated)
+        return cls(frequency[used], spectrum.values[used], np.clip(error, 1e-8, 1e3), estimated)
 
     @property
     def log_angular(self) -> Floats:

@@ -13,7 +13,7 @@ _QUIET = ["--disable-background-networking", "--disable-component-update", "--di
 expect.set_options(timeout=30_000)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def chromium():
     names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
     path = next(filter(None, map(shutil.which, names)), None)
@@ -22,10 +22,11 @@ def chromium():
         yield playwright.chromium.launch(executable_path=path, args=_QUIET)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def site(chromium, tmp_path_factory):
     with Site(tmp_path_factory.mktemp("site")) as running:
         running.passwords = {name: running.add_user(name) for name in ("geophysicist", "geologist")}
+        running.use_account("geophysicist")
         yield running
     assert "Traceback" not in running.output
 

@@ -14,7 +14,6 @@ MARKUP = "<img src=x onerror=alert(1)><b>&amp;"
 @pytest.fixture
 def line(site):
     """An inverted line with a borehole, two units and an empty section."""
-    site.use_account("geophysicist")
     survey = site.api("surveys/", {"name": "Synthetic line"})["id"]
     files = samples.tem_line() | {"holes.csv": samples.BOREHOLE}
     imported = site.api(

@@ -74,6 +74,7 @@ def test_a_workbook_of_intervals_and_a_log():
         ("Top,Base,Rock\n0,5,sand\n9,6,clay\n", "line 3.*base at 6 m lies above"),
         ("Top,Base,Rock\n0,,sand\n", "line 2.*missing"),
         ('"GROUP","GEOL"\n"HEADING","LOCA_ID","GEOL_TOP"\n"DATA","B1"\n', "line 3.*1 values"),
+        ('"GROUP","GEOL"\n"HEADING","LOCA_ID"  \n"DTAA","B1"\n', "line 3.*not DATA"),
         ("~Version\nVERS. 2.0 :\n~Well\n", "cut short"),
     ],
 )

@@ -47,7 +47,7 @@ export class Canvas {
 
   /** Put another picture behind the drawing. */
   show(markup) {
-    this.svg.replaceWith(new DOMParser().parseFromString(markup, "image/svg+xml").documentElement);
+    this.svg.replaceWith(new DOMParser().parseFromString(markup, "text/html").querySelector("svg"));
     this.#attach();
   }
 
