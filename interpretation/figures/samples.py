@@ -100,7 +100,7 @@ def cross_plots(rows: Sequence[SampleRow]) -> Iterator[Figure]:
         ]
         if not shown:
             continue
-        trace = {
+        trace: Document = {
             "type": "scatter",
             "mode": "markers",
             "x": [row.values[x] for row in shown],

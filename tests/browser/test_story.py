@@ -92,7 +92,7 @@ def test_files_add_up_and_a_bad_one_can_be_left_out(visit):
     choose(page, table)
     expect(page.get_by_text("elevation 104 m")).to_be_visible()
     press(page, "Import")
-    expect(page.get_by_text("Imported 4 datasets")).to_be_visible()
+    expect(page.get_by_text("Imported 4 datasets.")).to_be_visible()
     expect(page.get_by_role("heading", level=1)).to_have_text("<b>Bold</b>")
 
 

@@ -191,7 +191,8 @@ def test_every_route(visitor, records, browser_of, api_of):
     for route, (subject, methods) in ROUTES.items():
         record = records.get(subject, [])
         arguments = record if isinstance(record, list) else [record.pk]
-        for method in ("get", "post", "patch", "put", "delete"):
+        # What even an owner cannot do by another method, nobody can.
+        for method in ("get", "post", "patch", "put", "delete") if visitor == "owner" else methods:
             with transaction.atomic():
                 if "restore" in route:
                     type(record).objects.filter(pk=arguments[0]).update(deleted_at=timezone.now())

@@ -62,7 +62,8 @@ class Editor {
   /** The unit, side and label that the controls give to a new or a selected feature. */
   get labels() {
     const value = (name) => this.control(name).value;
-    return { unit: Number(value("unit")) || null, side: value("side"), name: value("name") };
+    const unit = this.control("unit").disabled ? null : Number(value("unit")) || null;
+    return { unit, side: value("side"), name: value("name") };
   }
 
   get backdrop() {
