@@ -141,7 +141,7 @@ def _cells(scene: Scene, frame: Frame) -> list[tuple[str, str]]:
             cells.tolist(), levels.round().astype(int).tolist(), strict=True
         ):
             shades.setdefault(shade, []).append(
-                f"M{left} {round(frame.y(top))}H{right}V{round(frame.y(base))}H{left}"
+                f"M{left} {round(frame.y(top))}H{right}V{round(frame.y(base))}H{left}z"
             )
     colours = scene.scale.colours([low * (high / low) ** (shade / _SHADES) for shade in shades])
     return [

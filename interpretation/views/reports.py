@@ -43,7 +43,8 @@ def render_report(request: HttpRequest, profile: Profile, link: Link | None) -> 
         | _drawn(replace(scene, stitched=stitched), Drawing(), f"method{index}")
         for index, (label, stitched) in enumerate(shown)
     ]
-    if revision and revision.run_id:
+    listed = {solution.part for _, each in shown for _, solution in each.solved}
+    if revision and any(solution.part not in listed for _, solution in scene.stitched.solved):
         shown.append((f"Run {revision.run_id}", scene.stitched))
     stations = list(Station.objects.alive().filter(profiles=profile))
     figure = map_figure(
