@@ -1,5 +1,6 @@
 """`emweb serve`: the site and its workers on one machine."""
 
+import gc
 import logging
 import os
 import shlex
@@ -41,6 +42,8 @@ def serve(listener: socket.socket, *, demo: bool, workers: int | None) -> None:
         settings.ALLOWED_HOSTS += [host, socket.gethostname()]
     address = socket.gethostname() if host in ("0.0.0.0", "::") else host
     greeting = _greeting(f"http://{f'[{address}]' if ':' in address else address}:{port}")
+
+    gc.freeze()  # Otherwise a large page makes the collector walk through every loaded library.
 
     stopping = threading.Event()
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):

@@ -85,14 +85,8 @@ class SampleSerializer(RecordSerializer):
     class Meta(RecordSerializer.Meta):
         model = models.Sample
         fields = [
-            *(
-                *RecordSerializer.Meta.fields,
-                "description",
-                "unit",
-                "borehole",
-                "depth",
-                *POSITION_FIELDS,
-            ),
+            *RecordSerializer.Meta.fields,
+            *("description", "unit", "borehole", "depth", *POSITION_FIELDS),
             *("dummy", "diameter", "readings", "resistivity", "resistivity_spread", "anisotropy"),
         ]
 

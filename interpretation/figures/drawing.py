@@ -5,6 +5,8 @@ It is not a Plotly figure, so that it opens at once, prints as it is, and can be
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -95,6 +97,7 @@ def picture(
         "sections/picture.svg",
         {
             "key": key,
+            "editing": drawing is None,
             "frame": frame,
             "by_order": stitched.profile.by_order,
             "compass": stitched.compass_ends,
@@ -102,7 +105,8 @@ def picture(
             "veil_line": frame.path(veil),
             "veil": veil and frame.path([*veil, (veil[-1][0], bottom), (veil[0][0], bottom)]),
             "ground": frame.path(ground),
-            "stations": list(_stations(stitched, frame)),
+            "station_names": list(_station_names(stitched, frame)),
+            "markers": _markers(stitched, frame),
             "x_ticks": [
                 (frame.x(each), rounded(each, 7)) for each in ticks(left, right, frame.width // 110)
             ],
@@ -137,32 +141,34 @@ def _cells(scene: Scene, frame: Frame) -> list[tuple[str, str]]:
         left, right = round(frame.x(column.left)), round(frame.x(column.right))
         cells = np.array(list(column.cells(frame.window[2]))).reshape(-1, 3)
         levels = np.clip(np.log(cells[:, 2] / low) / np.log(high / low), 0, 1) * _SHADES
-        for (top, base, _), shade in zip(
-            cells.tolist(), levels.round().astype(int).tolist(), strict=True
-        ):
-            shades.setdefault(shade, []).append(
-                f"M{left} {round(frame.y(top))}H{right}V{round(frame.y(base))}H{left}z"
-            )
+        layers = zip(levels.round().astype(int).tolist(), cells.tolist(), strict=True)
+        for shade, alike in groupby(layers, key=itemgetter(0)):
+            stack = [cell for _, cell in alike]
+            top, base = round(frame.y(stack[0][0])), round(frame.y(stack[-1][1]))
+            shades.setdefault(shade, []).append(f"M{left} {top}H{right}V{base}H{left}z")
     colours = scene.scale.colours([low * (high / low) ** (shade / _SHADES) for shade in shades])
     return [
         (colour, "".join(paths)) for colour, paths in zip(colours, shades.values(), strict=True)
     ]
 
 
-def _stations(stitched: Stitched, frame: Frame) -> Iterator[Document]:
+def _station_names(stitched: Stitched, frame: Frame) -> Iterator[tuple[float, str]]:
+    """Yield as many names as there is room for."""
     free_from = 0.0
     for column in stitched.columns:
-        if frame.holds(column.distance):
-            x, name = frame.x(column.distance), column.station.name[:14]
-            named = x - 3.2 * len(name) >= free_from
-            free_from = x + 3.2 * len(name) + 10 if named else free_from
-            poor = column.solution and column.solution.fit == "poor"
-            yield {
-                "x": x,
-                "y": frame.y(column.elevation),
-                "name": name if named else "",
-                "poor": poor,
-            }
+        x, name = frame.x(column.distance), column.station.name[:14]
+        if frame.holds(column.distance) and x - 3.2 * len(name) >= free_from:
+            free_from = x + 3.2 * len(name) + 10
+            yield x, name
+
+
+def _markers(stitched: Stitched, frame: Frame) -> dict[str, str]:
+    """Return the paths of the stations whose models fit poorly, and of the others."""
+    paths = {"poor": "", "other": ""}
+    for column in stitched.columns:
+        kind = "poor" if column.solution and column.solution.fit == "poor" else "other"
+        paths[kind] += f"M{frame.x(column.distance)} {frame.y(column.elevation)}l-3.5-7h7z"
+    return paths
 
 
 def _holes(scene: Scene, frame: Frame) -> Iterator[Document]:
