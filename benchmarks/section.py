@@ -56,9 +56,7 @@ def build(site: Site) -> int:
     return site.api(f"profiles/{profile}/sections/", {"features": features})["id"]
 
 
-def opening(page: Page, address: str, pause: float) -> float:
-    """Without a pause, the browser is still busy with the page before."""
-    time.sleep(pause)
+def opening(page: Page, address: str) -> float:
     start = time.perf_counter()
     page.goto(address, wait_until="commit")
     page.wait_for_function("document.querySelector('#editor[data-drawn]')")
@@ -93,10 +91,8 @@ def main() -> None:
         page.get_by_label("Username").fill("geologist")
         page.get_by_label("Password").fill(password)
         page.get_by_role("button", name="Sign in").click()
-        print(f"First opening: {opening(page, address, 2):.2f} s")
-        for pause in (2, 0):
-            median = np.median([opening(page, address, pause) for _ in range(7)])
-            print(f"Opening after a pause of {pause} s: median {median:.2f} s")
+        first, *later = (opening(page, address) for _ in range(8))
+        print(f"Opening: first {first:.2f} s, then median {np.median(later):.2f} s")
         median, slow = np.percentile(dragging(page), [50, 95])
         print(f"Frames while dragging: median {median:.0f} ms, 95th percentile {slow:.0f} ms")
         for path in sys.argv[1:]:
