@@ -55,7 +55,7 @@ class Tie:
 
     @property
     def difference(self) -> float:
-        return self.drawn - self.drilled
+        return round(self.drawn - self.drilled, 1) + 0.0  # Without a sign on zero.
 
 
 @transaction.atomic
@@ -204,19 +204,22 @@ def ties(drawing: Drawing, holes: Sequence[Projected], stratigraphy: Stratigraph
         for side in ("top", "base")
         if each.kind == "body" or (each.kind, each.side) == ("horizon", side)
     }
+    lines = {(each.unit, each.side) for each in drawing.features if each.kind == "horizon"}
+    sides = [(unit, side) for unit in stratigraphy.units for side in ("top", "base")]
     surfaces = {
         (unit, side): drawing.surface(unit.pk, side, order, distance)
-        for unit in stratigraphy.units
-        for side in ("top", "base")
+        # A boundary that a horizon draws goes by that horizon's name.
+        for unit, side in sorted(sides, key=lambda each: (each[0].pk, each[1]) not in lines)
         if (unit.pk, side) in drawn_units
     }
     for index, hole in enumerate(holes):
-        met = {0.0}  # The surface is no pick, and one unit's base is the next one's top.
+        met: dict[float, Tie] = {}  # One unit's base is the next one's top.
         for (unit, side), elevation in surfaces.items():
             drilled = stratigraphy.depth_of(hole.borehole, unit, side)
-            if drilled is not None and drilled not in met and np.isfinite(elevation[index]):
-                met.add(drilled)
-                yield Tie(hole, unit, side, hole.elevation - float(elevation[index]), drilled)
+            if drilled and np.isfinite(elevation[index]):  # The surface is no pick.
+                drawn = hole.elevation - float(elevation[index])
+                met.setdefault(drilled, Tie(hole, unit, side, drawn, drilled))
+        yield from (met[depth] for depth in sorted(met))
 
 
 def _append(
