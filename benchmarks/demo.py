@@ -13,6 +13,7 @@ from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
 
+from tests.browser.steps import QUIET
 from tests.site import Site
 
 
@@ -37,9 +38,8 @@ def peak_megabytes(pid: int) -> float:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         os.environ["NUMBA_CACHE_DIR"] = f"{folder}/kernels"  # As after a fresh install.
-        quiet = ["--disable-background-networking", "--disable-component-update"]
         page = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=quiet
+            executable_path=shutil.which("chromium"), args=QUIET
         ).new_page()
         start = time.perf_counter()
         with Site(folder, "--demo") as site:

@@ -12,7 +12,7 @@ import numpy as np
 from playwright.sync_api import Page, sync_playwright
 
 from tests import samples
-from tests.browser.steps import centre
+from tests.browser.steps import QUIET, centre
 from tests.site import Site
 
 _UNITS = {"sand": ("#efdc8e", "dots"), "clay": ("#a4b587", "dashes"), "coal": ("#44362e", "plain")}
@@ -83,9 +83,8 @@ def main() -> None:
         password = site.add_user("geologist")
         site.use_account("geologist")
         address = f"{site.origin}/sections/{build(site)}/"
-        quiet = ["--disable-background-networking", "--disable-component-update"]
         page = driver.chromium.launch(
-            executable_path=shutil.which("chromium"), args=quiet
+            executable_path=shutil.which("chromium"), args=QUIET
         ).new_page()
         page.goto(site.origin)
         page.get_by_label("Username").fill("geologist")

@@ -28,12 +28,9 @@ def fetch(
     needed: Role = Role.VIEWER,
     *,
     deleted: bool = False,
-    within: Survey | None = None,
 ) -> Record:
-    """Return a record for a user who has the needed role, if need be only from one survey."""
+    """Return a record for a user who has the needed role."""
     visible: Any = model.objects.visible_to(user, deleted=deleted)
-    record = get_object_or_404(
-        visible, pk=pk, **({"__".join(model.parents): within} if within else {})
-    )
+    record = get_object_or_404(visible, pk=pk)
     require(user, record, needed)
     return record

@@ -74,7 +74,7 @@ def nearby_models(borehole: Borehole) -> list[tuple[CurrentModel, Solution, floa
     nearest = {
         pk: apart for each in by_method.values() for apart, pk in sorted(each)[:_NEAREST_STATIONS]
     }
-    rows = candidates.filter(pk__in=nearest).select_related("part", "station")
+    rows = candidates.filter(pk__in=nearest).select_related("part", "station").defer("part__result")
     found = [(row, Solution(row.part, row.point), nearest[row.pk]) for row in rows]
     # A model says nothing about ground that lies farther aside than several times its reach.
     return sorted(

@@ -76,4 +76,5 @@ def latest_fits(datasets: Iterable[Dataset], kind: str) -> dict[int, Fit]:
         .annotate(last=Max("pk"))
     )
     parts = Part.objects.filter(pk__in=newest.values("last")).annotate(changed=changed_inputs())
+    parts = parts.defer("outline")
     return {part.result["dataset"]: Fit(part, part.changed) for part in parts}

@@ -30,9 +30,8 @@ class Backdrop:
 
     @classmethod
     def of(cls, revision: SectionRevision) -> "Backdrop":
-        return cls(
-            revision.method, Run.objects.defer("result").filter(pk=revision.run_id or 0).first()
-        )
+        run = Run.objects.defer("result").get(pk=revision.run_id) if revision.run_id else None
+        return cls(revision.method, run)
 
     def stitched(self, profile: Profile) -> Stitched:
         if self.run and (of_run := stitching.of_run(self.run, profile)):
@@ -198,19 +197,14 @@ def propose(
 def ties(drawing: Drawing, holes: Sequence[Projected], stratigraphy: Stratigraphy) -> Iterator[Tie]:
     """Compare the drawing with each boundary that a projected borehole met."""
     order, distance = list(stratigraphy.by_id), np.array([hole.distance for hole in holes])
-    drawn_units = {
-        (each.unit, side)
-        for each in drawing.features
-        for side in ("top", "base")
-        if each.kind == "body" or (each.kind, each.side) == ("horizon", side)
-    }
     lines = {(each.unit, each.side) for each in drawing.features if each.kind == "horizon"}
+    filled = {each.unit for each in drawing.features if each.kind == "body"}
     sides = [(unit, side) for unit in stratigraphy.units for side in ("top", "base")]
+    # A boundary that a horizon draws goes by that horizon's name, so those come first.
+    named = [(unit, side) for unit, side in sides if (unit.pk, side) in lines]
+    named += [(unit, side) for unit, side in sides if unit.pk in filled]
     surfaces = {
-        (unit, side): drawing.surface(unit.pk, side, order, distance)
-        # A boundary that a horizon draws goes by that horizon's name.
-        for unit, side in sorted(sides, key=lambda each: (each[0].pk, each[1]) not in lines)
-        if (unit.pk, side) in drawn_units
+        (unit, side): drawing.surface(unit.pk, side, order, distance) for unit, side in named
     }
     for index, hole in enumerate(holes):
         met: dict[float, Tie] = {}  # One unit's base is the next one's top.

@@ -22,7 +22,8 @@ class StationViewSet(EditableViewSet):
 
     queryset = Station.objects.prefetch_related(
         Prefetch(
-            "current_models", CurrentModel.objects.select_related("part").defer("part__result")
+            "current_models",
+            CurrentModel.objects.select_related("part").defer("part__result", "part__outline"),
         )
     )
     serializer_class = serializers.StationSerializer

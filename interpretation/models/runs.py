@@ -5,7 +5,6 @@ from django.db.models import Avg, Exists, F, OuterRef, Q
 from django.urls import reverse
 
 from compute.constants import Document
-from compute.kinds import KINDS
 from interpretation.models.accounts import User
 from interpretation.models.base import CompressedJSONField, SurveyRecord
 from interpretation.models.datasets import Dataset, Revision
@@ -51,10 +50,6 @@ class Run(SurveyRecord):
 
     def get_absolute_url(self) -> str:
         return reverse("run", args=[self.pk])
-
-    @property
-    def kind_title(self) -> str:
-        return KINDS[self.kind].title
 
     @property
     def is_open(self) -> bool:

@@ -100,7 +100,7 @@ def finish(part: Part, result: Document | None, error: str = "") -> None:
     if run.parts.filter(state__in=OPEN).exists():
         return
 
-    parts = list(run.parts.all())
+    parts = list(run.parts.defer("outline"))
     try:
         run.result = find_kind(run.kind).merge([Outcome(p.label, p.result, p.error) for p in parts])
         run.state = State.DONE

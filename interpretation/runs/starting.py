@@ -144,7 +144,9 @@ def job_of(run: Run) -> Document:
         "code_version": run.code_version,
         "kind": run.kind,
         "settings": run.settings,
-        "datasets": [each for part in run.parts.defer("result") for each in part.documents()],
+        "datasets": [
+            each for part in run.parts.defer("result", "outline") for each in part.documents()
+        ],
     }
 
 

@@ -49,7 +49,7 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
 
     latest = profile.runs.filter(method=method.key).defer("result").first()
     working = profile.survey.runs.filter(state__in=OPEN, parts__station__profiles=profile)
-    failures = latest.parts.filter(state=State.FAILED).defer("result") if latest else []
+    failures = latest.parts.filter(state=State.FAILED).defer("result", "outline") if latest else []
     # A failure is old news once the station has been inverted again.
     newer = {
         column.station.pk

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_safe
 from compute.constants import Document
 from compute.data.drawings import Drawing
 from compute.kinds import KINDS
-from interpretation import methods, sections
+from interpretation import methods, sections, stitching
 from interpretation.access import fetch
 from interpretation.figures.drawing import WIDE, Scene, picture
 from interpretation.figures.frame import Frame
@@ -36,7 +36,7 @@ def render_report(request: HttpRequest, profile: Profile, link: Link | None) -> 
     revision = section.latest if section else None
     scene = Scene.of(profile, Backdrop.of(revision) if revision else Backdrop())
     offered = methods.offered(datasets_of(profile))
-    shown = [(each.label, Backdrop(each.key).stitched(profile)) for each in offered]
+    shown = [(each.label, stitching.current(profile, each)) for each in offered]
     shown = [(label, stitched) for label, stitched in shown if stitched.solved]
     pictures = [
         {"title": f"{label} resistivity section"}

@@ -44,7 +44,9 @@ def run_page(request: Request, pk: int) -> HttpResponse:
             request, section, ColourScale.of(run.survey), f"run={run.pk}"
         )
     own = FIGURES[run.kind](run) if run.kind in FIGURES and run.state == State.DONE else []
-    parts = run.parts.filter(station__isnull=False).select_related("station").defer("result")
+    parts = (
+        run.parts.filter(station__isnull=False).select_related("station").defer("result", "outline")
+    )
     fitted = run.parts.filter(sample__isnull=False).select_related("sample")
     scalars = {
         name.replace("_", " "): value

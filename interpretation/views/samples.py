@@ -56,7 +56,9 @@ def sample_list(request: Request, pk: int) -> HttpResponse:
         plots=plots,
         fittable=any(row.spectrum and not row.sample.dummy for row in rows),
         open_runs=runs.filter(state__in=OPEN),
-        failures=latest.parts.filter(state=State.FAILED).defer("result") if latest else [],
+        failures=latest.parts.filter(state=State.FAILED).defer("result", "outline")
+        if latest
+        else [],
     )
 
 
@@ -81,7 +83,7 @@ def sample_page(request: Request, pk: int) -> HttpResponse:
     parts = (
         sample.parts.filter(revisions__dataset=dataset)
         .select_related("run")
-        .defer("result", "run__result")
+        .defer("result", "outline", "run__result")
     )
     newest = parts.last()
     kind = request.GET.get("kind") or (newest.run.kind if newest else "")

@@ -60,7 +60,7 @@ def station_page(request: Request, pk: int) -> HttpResponse:
         if "l_curve" in shown.values:
             figures.append(l_curve_figure(shown, lambda point: _address(station, shown, point)))
 
-    parts = station.parts.filter(method=method.key).defer("result")
+    parts = station.parts.filter(method=method.key).defer("result", "outline")
     latest = parts.last()
     floors = {dataset.current.error_floor for dataset in datasets}
     return page(

@@ -1,7 +1,7 @@
 """The stratigraphy, and what the descriptions in boreholes mean."""
 
 from django.http import HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST, require_safe
 
 from interpretation import units
@@ -33,7 +33,7 @@ def unit_list(request: Request, pk: int) -> HttpResponse:
 def map_descriptions(request: Request, pk: int) -> HttpResponse:
     survey = fetch(request.user, Survey, pk, Role.EDITOR)
     chosen = whole_number(request.POST.get("unit"))
-    unit = fetch(request.user, Unit, chosen, within=survey) if chosen else None
+    unit = get_object_or_404(survey.units.alive(), pk=chosen) if chosen else None
     if descriptions := request.POST.getlist("description"):
         units.assign(survey, request.user, descriptions, unit)
     return redirect("units", survey.pk)

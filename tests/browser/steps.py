@@ -2,6 +2,9 @@
 
 from playwright.sync_api import expect
 
+# Chromium then calls no host of its own accord.
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
 
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
