@@ -23,6 +23,7 @@ def _load_kernels() -> None:
     for system in (
         {"method": "mt", "frequency": [1]},
         {"method": "tem", "time": [1e-4], "loop_side": 10},
+        {"method": "dc", "ab2": [10]},
     ):
         compute.run({"kind": "forward-1d", "settings": {"model": model, "system": system}})
 

@@ -1,18 +1,30 @@
 """Soundings, instruments and places in a few words."""
 
+import numpy as np
+
 from compute.data.documents import Measurement
 from compute.data.positions import Position
-from compute.data.soundings import TemSounding
+from compute.data.soundings import DcSounding, MtSounding, TemSounding
 from compute.data.tem_system import TemSystem
-from interpretation.wording import counted, rounded, with_prefix
+from interpretation.wording import counted, listed, rounded, with_prefix
 
 
 def coverage(sounding: Measurement) -> str:
+    axis = sounding.axis
+    first, last = (with_prefix(each, axis.unit) for each in (axis.values.min(), axis.values.max()))
+    return f"{counted(len(sounding), axis.point)}, {first} to {last}"
+
+
+def setup(sounding: Measurement) -> str:
+    """Say how a sounding was laid out, as far as its file tells."""
     if isinstance(sounding, TemSounding):
-        count, axis, unit = counted(len(sounding), "gate"), sounding.columns["time"], "s"
-    else:
-        count, axis, unit = f"{len(sounding)} frequencies", sounding.frequency, "Hz"
-    return f"{count}, {with_prefix(axis.min(), unit)} to {with_prefix(axis.max(), unit)}"
+        return instrument(sounding.system)
+    if isinstance(sounding, DcSounding):
+        return sounding.array
+    if not (isinstance(sounding, MtSounding) and sounding.frame.any()):
+        return ""
+    angles = listed([f"{each:g}°" for each in np.unique(sounding.frame)], 6)
+    return f"transmitters at {angles}" if "azimuth" in sounding.columns else f"x towards {angles}"
 
 
 def instrument(system: TemSystem) -> str:

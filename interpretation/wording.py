@@ -1,10 +1,17 @@
 """Numbers and lists in sentences."""
 
+import re
 from collections.abc import Sequence
+
+_PREFIXES = {
+    "Hz": ((1e6, "M"), (1e3, "k"), (1.0, "")),
+    "s": ((1.0, ""), (1e-3, "m"), (1e-6, "µ")),
+}
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+    plural = re.sub(r"(?<=[^aeiou])y$", "ie", noun) + "s"
+    return f"{count} {noun if count == 1 else plural}"
 
 
 def rounded(value: float, digits: int = 3) -> str:
@@ -20,11 +27,7 @@ def length(metres: float, digits: int = 2) -> str:
 
 def with_prefix(value: float, unit: str) -> str:
     """Write a quantity such as "21.5 µs" or "10.4 kHz"."""
-    scales = (
-        ((1e6, "M"), (1e3, "k"), (1.0, ""))
-        if unit == "Hz"
-        else ((1.0, ""), (1e-3, "m"), (1e-6, "µ"))
-    )
+    scales = _PREFIXES.get(unit, ((1.0, ""),))
     scale, prefix = next((each for each in scales if abs(value) >= 0.9995 * each[0]), scales[-1])
     return f"{rounded(value / scale)} {prefix}{unit}"
 

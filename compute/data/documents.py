@@ -7,7 +7,9 @@ import numpy as np
 from pydantic import ConfigDict, Field
 
 from compute.constants import Document, Floats
-from compute.data.soundings import FREQUENCY_RANGE, MtSounding, Sounding, TemSounding
+from compute.data.dc import SPACING_RANGE
+from compute.data.measured import FREQUENCY_RANGE
+from compute.data.soundings import DcSounding, MtSounding, Sounding, TemSounding
 from compute.data.spectra import Cell, Spectrum
 from compute.data.tem_system import TIME_RANGE, TemSystem
 from compute.errors import InputError, validate
@@ -23,7 +25,7 @@ class SoundingDocument(Schema):
     # What `emweb read` prints can be used as it is, with its position and source.
     model_config = ConfigDict(extra="ignore", coerce_numbers_to_str=True)
 
-    method: Literal["mt", "tem", "sip"]
+    method: Literal["mt", "tem", "dc", "sip"]
     station: str = Field("Station", min_length=1, max_length=100)
     columns: dict[str, list[float | None]]
     system: dict[str, Any] | None = None
@@ -45,7 +47,7 @@ def to_document(sounding: Measurement) -> Document:
         "station": sounding.station,
         "columns": {name: numbers(values) for name, values in sounding.columns.items()},
     }
-    if not isinstance(sounding, MtSounding):
+    if isinstance(sounding, TemSounding | Spectrum):
         document["system"] = sounding.system.model_dump(mode="json", exclude_none=True)
     if sounding.masks is not None:
         document["masks"] = {name: list(reasons) for name, reasons in sounding.masks.items()}
@@ -67,6 +69,8 @@ def from_document(values: Any, subject: str = "dataset") -> Measurement:
     }
     if document.method == "mt":
         return checked(MtSounding(**common), subject)
+    if document.method == "dc":
+        return checked(DcSounding(**common), subject)
     if document.method == "sip":
         cell = validate(Cell, document.system or {}, f"{subject}, system")
         return checked(Spectrum(**common, system=cell), subject)
@@ -87,6 +91,9 @@ def checked(sounding: Checked, subject: str) -> Checked:
             _check_transient(sounding)
         elif isinstance(sounding, MtSounding):
             _check_transfer_functions(sounding)
+        elif isinstance(sounding, DcSounding):
+            check_electrodes(sounding)
+            _check_readings(sounding)
         elif isinstance(sounding, Spectrum):
             _check_spectrum(sounding)
     except InputError as error:
@@ -138,6 +145,28 @@ def _check_transient(sounding: TemSounding) -> None:
         raise InputError(f"there are {len(widths)} gate widths for {len(sounding)} gates.")
 
 
+def check_electrodes(sounding: DcSounding) -> None:
+    """Refuse spacings that are out of range, or that put M or N on or around a current electrode."""
+    current, potential = sounding.columns["ab2"], np.nan_to_num(sounding.column("mn2"))
+    separation = sounding.separation
+    _check_range(current, "AB/2", SPACING_RANGE, "m")
+    _check_range(potential, "MN/2", (0, SPACING_RANGE[1]), "m")
+    _check_range(separation, "separation", (0, SPACING_RANGE[1]), "m")
+    for index in np.flatnonzero(abs(separation - current) <= 1.001 * potential + 1e-6 * current):
+        where = "outside" if separation[index] else "inside"
+        raise InputError(
+            f"reading {index + 1} has AB/2 {current[index]:g} m and MN/2 {potential[index]:g} m, "
+            f"but MN must lie {where} AB."
+        )
+
+
+def _check_readings(sounding: DcSounding) -> None:
+    if "rho" not in sounding.columns:
+        raise InputError('the column "rho" is missing.')
+    size = abs(np.nan_to_num(sounding.columns["rho"]))
+    _check_range(np.where(size == 0, 1.0, size), "resistivity", (1e-12, 1e15), "Ωm")
+
+
 def _check_spectrum(spectrum: Spectrum) -> None:
     for name in ("magnitude", "phase"):
         if name not in spectrum.columns:
@@ -157,5 +186,5 @@ def _check_transfer_functions(sounding: MtSounding) -> None:
                 f'"{name}" holds {values[values <= 0][0]:g}. Apparent resistivities are '
                 "positive; write null for a missing one."
             )
-    if not sounding.channels:
-        raise InputError("there is no value of the xy or yx impedance.")
+    if not (sounding.channels or np.isfinite(sounding.tipper()[0]).any()):
+        raise InputError("there is no value of the xy or yx impedance, or of the tipper.")

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from compute.constants import Floats
-from compute.data.soundings import Sounding, TemSounding
+from compute.data.soundings import MtSounding, Sounding, TemSounding
 
 _FLOORS = np.array([0.003, 0.005, 0.007, 0.01, 0.015, 0.02, 0.03, 0.04, 0.05, 0.07, 0.1, 0.15, 0.2])
-_LEAST = {"tem": 0.003, "mt": 0.03}
-_USUAL = {"tem": 0.03, "mt": 0.05}  # For curves too short to show their scatter.
+_LEAST = {"tem": 0.003, "mt": 0.03, "dc": 0.02}
+_USUAL = {"tem": 0.03, "mt": 0.05, "dc": 0.05}  # For curves too short to show their scatter.
 _BETWEEN_DATASETS = 0.03  # Separate segments are rarely calibrated to better than this.
 _OF_A_TENSOR = 0.05  # Real ground is never quite layered, and a tensor shows it.
 _TRIMMED_MEAN = 0.368  # Of the lower three quarters of squared normal deviates.
@@ -46,11 +46,15 @@ def _scatter(sounding: Sounding, floors: Floats) -> Floats | None:
         usable = sounding.usable
         axis, size = sounding.time[usable], abs(sounding.columns["voltage"][usable])
         values, errors = np.log([size]), sounding.column("error")[None, usable] / size
-    else:
+    elif isinstance(sounding, MtSounding):
         curve = sounding.curve(sounding.main_component)
         axis = sounding.frequency[curve.usable]
         values = np.array([np.log(curve.resistivity), curve.phase * np.pi / 90])[:, curve.usable]
         errors = np.array([curve.relative_error, curve.phase_error * np.pi / 90])[:, curve.usable]
+    else:
+        usable = sounding.usable
+        axis, size = sounding.axis.values[usable], sounding.columns["rho"][usable]
+        values, errors = np.log([size]), sounding.column("error")[None, usable] / size
     axis, order = np.unique(np.log(axis), return_index=True)
     if len(axis) < 8:
         return None

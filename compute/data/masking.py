@@ -3,7 +3,8 @@
 import numpy as np
 
 from compute.constants import Floats
-from compute.data.soundings import Masks, MtSounding, Sounding, TemSounding
+from compute.data.measured import Masks
+from compute.data.soundings import DcSounding, MtSounding, Sounding, TemSounding
 from compute.data.spectra import Spectrum
 
 BLANK = "blank"
@@ -13,6 +14,7 @@ SATURATED = "saturated"
 DISTORTED = "distorted by the turn-off"
 NOISE = "at the noise level"
 SPIKE = "off the curve"
+NEGATIVE = "negative"
 OUT_OF_QUADRANT = "phase that no layered earth gives"
 
 _NOISY = 0.25  # Relative error from which a gate counts as noise.
@@ -24,6 +26,8 @@ def default_masks(sounding: Sounding | Spectrum) -> Masks:
         return {"spectrum": np.where(np.isnan(sounding.values), BLANK, "").tolist()}
     if isinstance(sounding, TemSounding):
         return {"voltage": _gate_masks(sounding)}
+    if isinstance(sounding, DcSounding):
+        return {"rho": _reading_masks(sounding)}
     return {channel: _frequency_masks(sounding, channel) for channel in sounding.channels}
 
 
@@ -32,7 +36,17 @@ def _frequency_masks(sounding: MtSounding, channel: str) -> list[str]:
     reasons = np.full(len(sounding), "", object)
     reasons[abs(curve.phase - 45) > 45 + np.fmax(curve.phase_error, 3.0)] = OUT_OF_QUADRANT
     reasons[curve.relative_error > 2] = NOISE
+    reasons[sounding.column(f"quality_{channel}") == 0] = REJECTED
     reasons[np.isnan(curve.resistivity)] = BLANK
+    return reasons.tolist()
+
+
+def _reading_masks(sounding: DcSounding) -> list[str]:
+    resistivity = np.nan_to_num(sounding.columns["rho"])
+    reasons = np.full(len(sounding), "", object)
+    reasons[resistivity < 0] = NEGATIVE
+    reasons[sounding.column("quality") == 0] = REJECTED
+    reasons[resistivity == 0] = BLANK
     return reasons.tolist()
 
 

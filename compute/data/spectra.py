@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from compute.constants import Complexes, Flags, Floats
-from compute.data.soundings import Measured
+from compute.data.measured import Axis, Measured
 from compute.schema import Schema, setting
 
 
@@ -45,6 +45,10 @@ class Spectrum(Measured):
     @property
     def frequency(self) -> Floats:
         return self.columns["frequency"]
+
+    @property
+    def axis(self) -> Axis:
+        return Axis("Frequency", "Hz", "frequency", self.frequency)
 
     @property
     def unit(self) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data.positions import Position, geographic
-from compute.data.soundings import COMPONENTS
+from compute.data.mt import COMPONENTS
 from compute.errors import InputError
 from compute.formats.edi_blocks import Block, split_blocks
 from compute.formats.edi_spectra import spectra_columns

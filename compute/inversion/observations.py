@@ -11,9 +11,10 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data.earth import LayeredEarth
-from compute.data.soundings import MtSounding, Sounding, TemSounding
+from compute.data.soundings import DcSounding, MtSounding, Sounding, TemSounding
 from compute.errors import InputError
 from compute.layered import mt
+from compute.layered.dc import DcForward
 from compute.layered.tem import TemForward
 
 # Residual, Jacobian and misfit, as in `gauss_newton.State`.
@@ -24,7 +25,8 @@ Linearised = tuple[Floats, Floats, Floats]
 class Series:
     """The points of one curve that enter the misfit, in the units in which users see them.
 
-    `quantity` is "voltage" against time, or "rho" or "phase" against frequency.
+    `quantity` is "voltage" against time, or "rho" or "phase" against frequency. DC has
+    "rho" against spacing, and the component "dc".
     """
 
     sounding: Sounding
@@ -110,6 +112,24 @@ class _Impedances:
         return residual, jacobian[self._rows] * self._weight[:, None], residual
 
 
+class _Readings:
+    """One DC sounding, fitted as ln ρa."""
+
+    def __init__(self, sounding: DcSounding) -> None:
+        usable = sounding.usable
+        resistivity = sounding.columns["rho"][usable]
+        error = np.fmax(sounding.column("error")[usable], _floor(sounding) * resistivity)
+        spacing = sounding.axis.values[usable]
+        self.series = [Series(sounding, "rho", "dc", spacing, resistivity, error)]
+        self._forward = DcForward(sounding.distances()[usable])
+        self._observed, self._weight = np.log(resistivity), resistivity / error
+
+    def linearise(self, earth: LayeredEarth) -> Linearised:
+        resistivity, jacobian = self._forward.linearise(earth)
+        residual = (self._observed - np.log(resistivity)) * self._weight
+        return residual, jacobian * (self._weight / resistivity)[:, None], residual
+
+
 class Observations:
     """All unmasked data of one station, stacked over one layered earth.
 
@@ -137,7 +157,11 @@ class Observations:
                     layout = (system.sides, system.loop_radius, system.receiver)
                     layouts.setdefault(layout, []).append(sounding)
                     depths.append(sounding.pseudo_depths())
-            else:
+            elif isinstance(sounding, DcSounding):
+                if sounding.usable.any():
+                    self._blocks.append(_Readings(sounding))
+                    depths.append(sounding.pseudo_depths())
+            elif sounding.channels:
                 chosen = self._component(sounding, component)
                 block = _Impedances(sounding, chosen)
                 if len(block.series[0].axis):
@@ -149,6 +173,8 @@ class Observations:
         self.series = [each for block in self._blocks for each in block.series if len(each.axis)]
 
         self.count = sum(len(each.axis) for each in self.series)
+        if not any(sounding.channels for sounding in soundings):
+            raise InputError("It has only a tipper, which is zero over any layered earth.")
         if self.count < 3:
             raise InputError(
                 f"Only {self.count} of its values are measured and unmasked, and an inversion "

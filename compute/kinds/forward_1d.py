@@ -7,12 +7,15 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from compute.constants import Document
-from compute.data.documents import MOST_POINTS, numbers
+from compute.data.dc import SPACING_RANGE
+from compute.data.documents import MOST_POINTS, check_electrodes, numbers
 from compute.data.earth import RESISTIVITY_RANGE, THICKNESS_RANGE, LayeredEarth
-from compute.data.soundings import FREQUENCY_RANGE, Sounding
+from compute.data.measured import FREQUENCY_RANGE
+from compute.data.soundings import DcSounding, Sounding
 from compute.data.tem_system import TIME_RANGE, TemSystem
 from compute.kinds.base import Kind, Progress
 from compute.layered import mt
+from compute.layered.dc import DcForward
 from compute.layered.tem import TemForward
 from compute.schema import Schema, setting
 
@@ -20,6 +23,7 @@ Resistivity = Annotated[float, Field(ge=RESISTIVITY_RANGE[0], le=RESISTIVITY_RAN
 Thickness = Annotated[float, Field(ge=THICKNESS_RANGE[0], le=THICKNESS_RANGE[1])]
 Frequency = Annotated[float, Field(ge=FREQUENCY_RANGE[0], le=FREQUENCY_RANGE[1])]
 Time = Annotated[float, Field(ge=TIME_RANGE[0], le=TIME_RANGE[1])]
+Spacing = Annotated[float, Field(ge=0, le=SPACING_RANGE[1])]
 
 
 class LayeredModel(Schema):
@@ -71,9 +75,37 @@ class TemGates(TemSystem):
         return self
 
 
+class DcSpacings(Schema):
+    """Four electrodes on a line."""
+
+    method: Literal["dc"] = setting(..., "Method", "DC.")
+    ab2: list[Spacing] = setting(
+        ..., "AB/2", "Half the current dipole.", unit="m", min_length=1, max_length=MOST_POINTS
+    )
+    mn2: list[Spacing] | None = setting(
+        None, "MN/2", "Half the potential dipole. Vanishingly short if absent.", unit="m"
+    )
+    separation: list[Spacing] | None = setting(
+        None, "Separation", "Between the centres of the two, for dipole-dipole.", unit="m"
+    )
+
+    @property
+    def electrodes(self) -> DcSounding:
+        given = self.model_dump(exclude={"method"}, exclude_none=True)
+        return DcSounding(station="", columns={key: np.array(given[key]) for key in given})
+
+    @model_validator(mode="after")
+    def _check_electrodes(self) -> Self:
+        for name, values in self.electrodes.columns.items():
+            if len(values) != len(self.ab2):
+                raise ValueError(f"{name} needs one value for each ab2")
+        check_electrodes(self.electrodes)
+        return self
+
+
 class ForwardSettings(Schema):
     model: LayeredModel = setting(..., "Model", "The layered earth.")
-    system: MtFrequencies | TemGates = setting(
+    system: MtFrequencies | TemGates | DcSpacings = setting(
         ..., "System", "What is measured, and how.", discriminator="method"
     )
 
@@ -84,6 +116,10 @@ def _compute(settings: ForwardSettings, _: Sequence[Sounding], progress: Progres
     if isinstance(system, TemGates):
         time = np.array(system.time)
         columns = {"time": time, "voltage": TemForward([(system, time)]).response(earth)}
+    elif isinstance(system, DcSpacings):
+        electrodes = system.electrodes
+        resistivity = DcForward(electrodes.distances()).linearise(earth)[0]
+        columns = {**electrodes.columns, "mn2": electrodes.column("mn2"), "rho": resistivity}
     else:
         frequency = np.array(system.frequency)
         resistivity, phase = mt.response(earth, frequency)
@@ -100,7 +136,7 @@ def _compute(settings: ForwardSettings, _: Sequence[Sounding], progress: Progres
 FORWARD_1D = Kind(
     name="forward-1d",
     title="1D forward model",
-    description="The MT or TEM response of a layered earth.",
+    description="The MT, TEM or DC response of a layered earth.",
     methods=(),
     settings=ForwardSettings,
     result={"columns": "As in a dataset of the system's method."},

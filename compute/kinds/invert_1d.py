@@ -150,7 +150,7 @@ INVERT_1D = Kind(
     name="invert-1d",
     title="1D inversion",
     description="A layered earth under each station, from all of its datasets together.",
-    methods=("mt", "tem"),
+    methods=("mt", "tem", "dc"),
     settings=InversionSettings,
     result={
         "failed": "The `station` and `error` of each station that has no model.",

@@ -92,7 +92,7 @@ class InversionSettings(Schema):
     max_depth: float | None = setting(
         None,
         "Depth of the half-space",
-        "If empty, 1.5 times the greatest skin or diffusion depth.",
+        "If empty, 1.5 times the greatest skin depth, diffusion depth or AB/4.",
         unit="m",
         ge=0.1,
         le=3e6,

@@ -7,22 +7,22 @@ import numpy as np
 
 from compute.constants import Flags, Floats
 from compute.data.error_floors import floor_in_force
-from compute.data.soundings import MtSounding, Sounding, TemSounding
+from compute.data.soundings import DcSounding, MtSounding, Sounding, TemSounding
 
 
 @dataclass(frozen=True)
 class MeasuredCurve:
-    """One channel of a dataset, in an upper and a lower panel. Errors include the floor.
+    """One channel of a dataset, with its values in each panel. Errors include the floor.
 
-    TEM has the voltage above the apparent resistivity; MT has that above the phase.
+    TEM has the voltage above the apparent resistivity; MT has that above the phase; DC has it alone.
     """
 
     sounding: Sounding
     channel: str
     name: str
     axis: Floats
-    values: tuple[Floats, Floats]
-    errors: tuple[Floats, Floats]
+    values: tuple[Floats, ...]
+    errors: tuple[Floats, ...]
     used: Flags
 
     @property
@@ -48,10 +48,12 @@ def measured_curves(
         number = f" {alike.index(sounding.key) + 1}" if len(alike) > 1 else ""
         if isinstance(sounding, TemSounding):
             curves.append(_transient(sounding, floor, f"Segment{number}" if number else "Measured"))
-            continue
-        components = list(sounding.channels)
-        components += ["determinant"] if determinant and len(components) > 1 else []
-        curves += [_impedance(sounding, each, floor, number) for each in components]
+        elif isinstance(sounding, DcSounding):
+            curves.append(_readings(sounding, floor, sounding.array + number))
+        else:
+            components = list(sounding.channels)
+            components += ["determinant"] if determinant and len(components) > 1 else []
+            curves += [_impedance(sounding, each, floor, number) for each in components]
     return curves
 
 
@@ -64,6 +66,14 @@ def _transient(sounding: TemSounding, floor: float, name: str) -> MeasuredCurve:
     errors = (relative * size, 2 / 3 * relative * resistivity)
     return MeasuredCurve(
         sounding, "voltage", name, time, (voltage, resistivity), errors, sounding.usable
+    )
+
+
+def _readings(sounding: DcSounding, floor: float, name: str) -> MeasuredCurve:
+    resistivity = sounding.columns["rho"]
+    error = np.fmax(sounding.column("error"), floor * abs(resistivity))
+    return MeasuredCurve(
+        sounding, "rho", name, sounding.axis.values, (resistivity,), (error,), sounding.usable
     )
 
 

@@ -1,4 +1,4 @@
-"""The unmasked data of a profile as colours, against distance and time or frequency."""
+"""The unmasked data of a profile as colours, against distance and time, frequency or spacing."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
@@ -8,7 +8,7 @@ import numpy as np
 
 from compute.constants import Document, Floats
 from compute.data.documents import numbers
-from compute.data.soundings import Sounding, TemSounding
+from compute.data.soundings import DcSounding, Sounding, TemSounding
 from interpretation.figures import base
 from interpretation.figures.base import Figure
 from interpretation.figures.colours import ColourScale, colour_bar
@@ -40,7 +40,8 @@ def pseudosection_figure(
     axes = [curve[0, np.isfinite(curve[1])] for station in curves for curve in station]
     if not sum(map(len, axes)):
         return None
-    method = next(iter(soundings.values()))[0].method
+    first = next(iter(soundings.values()))[0]
+    method, title, unit = first.method, first.axis.title, first.axis.unit
     low, high = np.concatenate(axes).min() - 0.04, np.concatenate(axes).max() + 0.04
     rows = low + (np.arange(_ROWS) + 0.5) * (high - low) / _ROWS
 
@@ -53,9 +54,8 @@ def pseudosection_figure(
     wide = np.array([right - left > 1e-6 for left, right in pairwise(edges)])
     grid, edges = grid[:, :, wide], [*np.array(edges[:-1])[wide].tolist(), edges[-1]]
 
-    title, unit = ("Time", "s") if method == "tem" else ("Frequency", "Hz")
-    limits = [high, low] if method == "tem" else [low, high]
-    domains = [(0.0, 1.0)] if method == "tem" else [(0.52, 1.0), (0.0, 0.48)]
+    limits = [low, high] if method == "mt" else [high, low]
+    domains = [(0.52, 1.0), (0.0, 0.48)] if method == "mt" else [(0.0, 1.0)]
     layout: Document = {
         "xaxis": distance_axis(section, anchor=("y", "y2")[len(domains) - 1], mirror="all"),
         "margin": MARGIN,
@@ -93,10 +93,13 @@ def pseudosection_figure(
 
 
 def _curve(sounding: Sounding, component: str) -> Floats:
-    """Return rows of log time or frequency, log apparent resistivity and phase; NaN if masked."""
+    """Return rows of log axis, log apparent resistivity and phase; NaN if masked."""
     if isinstance(sounding, TemSounding):
         axis, used, phase = sounding.time, sounding.usable, np.full(len(sounding), np.nan)
         resistivity = sounding.apparent_resistivity(axis, sounding.columns["voltage"])
+    elif isinstance(sounding, DcSounding):
+        axis, used, phase = sounding.axis.values, sounding.usable, np.full(len(sounding), np.nan)
+        resistivity = np.where(used, sounding.columns["rho"], np.nan)
     else:
         curve = sounding.curve(sounding.main_component if component == "determinant" else component)
         axis, used, resistivity, phase = (

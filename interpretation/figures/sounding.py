@@ -15,11 +15,13 @@ from interpretation.figures.curves import MeasuredCurve
 from interpretation.results import Solution
 from interpretation.wording import rounded, with_prefix
 
-_AXES = {"tem": ("Time after turn-off", "s"), "mt": ("Frequency", "Hz")}
-_PANELS = {
+_PANELS: dict[str, tuple[tuple[str, str], ...]] = {
     "tem": (("Voltage", "V/(A·m²)"), ("Late-time ρa", "Ωm")),
     "mt": (("Apparent resistivity", "Ωm"), ("Phase", "°")),
+    "dc": (("Apparent resistivity", "Ωm"),),
 }
+# By component of a fitted series, where its channel has another name.
+_CHANNELS = {"z": "voltage", "dc": "rho"}
 _MASKED = "#b4bec4"
 
 
@@ -42,7 +44,7 @@ def sounding_figure(curves: Sequence[MeasuredCurve], solution: Solution | None) 
     traces = [
         trace
         for curve in curves
-        for panel in (0, 1)
+        for panel in range(len(curve.values))
         for trace in _points(curve, panel, colours[id(curve)])
     ]
     for fit in fits:
@@ -66,7 +68,7 @@ def _fits(curves: Sequence[MeasuredCurve], solution: Solution) -> Iterator[_Fit]
     values = solution.values
     by_channel = {(curve.sounding.key, curve.channel): curve for curve in curves}
     for data, *lists in zip(values["data"], values["response"], values["residual"], strict=True):
-        channel = "voltage" if data["quantity"] == "voltage" else data["component"]
+        channel = _CHANNELS.get(data["component"], data["component"])
         if curve := by_channel.get((data["dataset"], channel)):
             order = np.argsort(data["axis"])
             axis, response, residual = (np.array(each)[order] for each in (data["axis"], *lists))
@@ -103,7 +105,7 @@ def _points(curve: MeasuredCurve, panel: int, colour: str) -> Iterator[Document]
             "yaxis": ("y", "y2")[panel],
             "customdata": [[point] for point in chosen.tolist()],
             "text": [
-                f"{with_prefix(curve.axis[point], _AXES[method][1])}: "
+                f"{with_prefix(curve.axis[point], curve.sounding.axis.unit)}: "
                 f"{values[point]:.4g} {_PANELS[method][panel][1]}"
                 + ("" if used else f"<br>Masked: {base.plain(curve.reason(point))}")
                 for point in chosen.tolist()
@@ -159,40 +161,46 @@ def _residuals(fit: _Fit, colour: str) -> Document:
     }
 
 
+def _axis_of(curves: Sequence[MeasuredCurve]) -> tuple[str, str]:
+    axis = curves[0].sounding.axis
+    return "Time after turn-off" if axis.unit == "s" else axis.title, axis.unit
+
+
 def _layout(curves: Sequence[MeasuredCurve], fits: list[_Fit]) -> Document:
     method = curves[0].sounding.method
-    title, unit = _AXES[method]
-    domains = ((0.58, 1), (0.19, 0.55)) if fits else ((0.47, 1), (0, 0.43))
-    upper, lower = (f"{name} ({each})" for name, each in _PANELS[method])
+    title, unit = _axis_of(curves)
+    titles = [f"{name} ({each})" for name, each in _PANELS[method]]
+    domains = ((0.58, 1.0), (0.19, 0.55)) if fits else ((0.47, 1.0), (0.0, 0.43))
+    upper = domains[0] if len(titles) > 1 else (domains[1][0], 1.0)
     limits = base.log_range(np.concatenate([curve.axis for curve in curves]))
     sizes = np.concatenate([abs(curve.values[0]) for curve in curves])
     layout: Document = {
         "showlegend": True,
-        # Frequency falls to the right, so that both methods look deeper from left to right.
+        # Frequency falls to the right, so that all methods look deeper from left to right.
         "xaxis": base.log_axis(
             title,
             limits[:: -1 if method == "mt" else 1],
             lambda value: with_prefix(value, unit),
-            anchor="y3" if fits else "y2",
+            anchor="y3" if fits else "y2" if len(titles) > 1 else "y",
             mirror="all",
         ),
         "yaxis": base.log_axis(
-            upper,
+            titles[0],
             base.log_range(sizes, 1.0),
             base.power_of_ten if method == "tem" else rounded,
-            domain=domains[0],
+            domain=upper,
         ),
     }
     if method == "tem":
         used = np.concatenate([curve.values[1][curve.used] for curve in curves])
         layout["yaxis2"] = base.log_axis(
-            lower, base.log_range(used, 0.7), most=6, domain=domains[1]
+            titles[1], base.log_range(used, 0.7), most=6, domain=domains[1]
         )
-    else:
+    elif method == "mt":
         phases = np.concatenate([[0, 90], *(curve.values[1] for curve in curves)])
         span = [np.nanmin(phases) - 3, np.nanmax(phases) + 3]
         step = 15 if span[1] - span[0] < 130 else 45
-        layout["yaxis2"] = base.axis(lower, range=span, dtick=step, domain=domains[1])
+        layout["yaxis2"] = base.axis(titles[1], range=span, dtick=step, domain=domains[1])
     if fits:
         worst = max(abs(fit.residual).max() for fit in fits if fit.residual is not None)
         reach = max(3.0, 1.2 * float(worst))
@@ -210,7 +218,7 @@ def _layout(curves: Sequence[MeasuredCurve], fits: list[_Fit]) -> Document:
 
 def _table(curves: Sequence[MeasuredCurve], fits: list[_Fit]) -> Iterator[Sequence[Any]]:
     method = curves[0].sounding.method
-    headings = ["Curve", "{} ({})".format(*_AXES[method])]
+    headings = ["Curve", "{} ({})".format(*_axis_of(curves))]
     for name, unit in _PANELS[method]:
         headings += [f"{name}{suffix} ({unit})" for suffix in ("", " error", " response")]
     yield [*headings, "Masked"]
@@ -223,7 +231,7 @@ def _table(curves: Sequence[MeasuredCurve], fits: list[_Fit]) -> Iterator[Sequen
         }
         for point, at in enumerate(curve.axis):
             row = [curve.name, at]
-            for panel in (0, 1):
+            for panel in range(len(curve.values)):
                 row += [
                     curve.values[panel][point],
                     curve.errors[panel][point],

@@ -8,16 +8,17 @@ from interpretation.results import Solution
 from interpretation.wording import with_prefix
 
 WIDTH, HEIGHT = 200, 96
+_UNITS = {"z": "s", "dc": "m"}  # Of the axis, by component. Those of MT are in Hz.
 
 
 def sparklines(solution: Solution) -> list[Document]:
-    """Return, for voltages and for apparent resistivities, the dots and lines of a log-log plot."""
+    """Return, for each method, the dots and lines of a log-log plot."""
     values, pictures = solution.values, []
-    for quantity, title, unit in (("voltage", "Voltage", "s"), ("rho", "ρa", "Hz")):
+    for title, unit in (("Voltage", "s"), ("ρa", "Hz"), ("ρa", "m")):
         curves = [
             np.log10(np.maximum(abs(np.array([data["axis"], data["observed"], response])), 1e-30))
             for data, response in zip(values["data"], values["response"], strict=True)
-            if data["quantity"] == quantity
+            if data["quantity"] != "phase" and _UNITS.get(data["component"], "Hz") == unit
         ]
         if not curves:
             continue
@@ -27,7 +28,7 @@ def sparklines(solution: Solution) -> list[Document]:
         for index, curve in enumerate(curves):
             axis, observed, response = curve[:, np.argsort(curve[0])]
             share = (axis - every[0].min()) / max(np.ptp(every[0]), 1e-9)
-            x = 6 + (WIDTH - 12) * (share if unit == "s" else 1 - share)
+            x = 6 + (WIDTH - 12) * (1 - share if unit == "Hz" else share)
             dots, line = (
                 HEIGHT / 2 - (HEIGHT - 12) * (each - middle) / span for each in (observed, response)
             )
@@ -39,7 +40,7 @@ def sparklines(solution: Solution) -> list[Document]:
                 }
             )
         ends = [with_prefix(10**each, unit) for each in (every[0].min(), every[0].max())][
-            :: 1 if unit == "s" else -1
+            :: -1 if unit == "Hz" else 1
         ]
         pictures.append({"curves": drawn, "caption": f"{title}, {ends[0]} to {ends[1]}"})
     return pictures

@@ -15,11 +15,12 @@ from compute.data.error_floors import floor_in_force
 from compute.data.soundings import Sounding, TemSounding
 from interpretation import editing, methods, places, results
 from interpretation.access import fetch
-from interpretation.descriptions import coverage, instrument, place
+from interpretation.descriptions import coverage, place, setup
 from interpretation.figures.colours import ColourScale
 from interpretation.figures.curves import MeasuredCurve, measured_curves
 from interpretation.figures.model import l_curve_figure, model_figure
 from interpretation.figures.sounding import sounding_figure
+from interpretation.figures.tipper import tipper_figure
 from interpretation.forms.records import DatasetForm, RecordForm
 from interpretation.models import Dataset, Role, Run, State, Station
 from interpretation.models.runs import OPEN
@@ -49,11 +50,9 @@ def station_page(request: Request, pk: int) -> HttpResponse:
     soundings = [dataset.sounding() for dataset in datasets]
     fitted = {each["component"] for each in shown.values["data"]} if shown else set()
     curves = measured_curves(soundings, determinant="determinant" in fitted)
-    curve_figures = [
-        sounding_figure([each for each in curves if each.sounding.method == part], shown)
-        for part in method.parts
-    ]
-    figures = list(curve_figures)
+    groups = ([each for each in curves if each.sounding.method == part] for part in method.parts)
+    curve_figures = [sounding_figure(group, shown) for group in groups if group]
+    figures = [*curve_figures, tipper_figure(soundings)]
     if shown:
         figures.append(model_figure(shown, ColourScale.of(station.survey)))
         context |= _about_solution(station, shown, current)
@@ -141,23 +140,21 @@ def _about_dataset(
     dataset: Dataset, sounding: Sounding, station: Sequence[Sounding], curves: list[MeasuredCurve]
 ) -> Document:
     own = [curve for curve in curves if curve.sounding is sounding and curve.maskable]
-    unit = "s" if isinstance(sounding, TemSounding) else "Hz"
+    axis = sounding.axis
     reasons = [
         curve.reason(point) for curve in own for point in np.flatnonzero(~curve.used).tolist()
     ]
     about = {
         "dataset": dataset,
-        "name": own[0].name if len(station) > 1 and unit == "s" else dataset.label,
+        "name": own[0].name if len(station) > 1 and len(own) == 1 else dataset.label,
         "coverage": coverage(sounding),
+        "instrument": setup(sounding),
         "floor": rounded(100 * floor_in_force(sounding, station)),
         "masked": [(reason, reasons.count(reason)) for reason in dict.fromkeys(reasons)],
         "channels": [
             (
                 curve,
-                [
-                    (with_prefix(at, unit), curve.used[point])
-                    for point, at in enumerate(sounding.columns[sounding.column_names[0]])
-                ],
+                [(with_prefix(at, axis.unit), curve.used[n]) for n, at in enumerate(axis.values)],
             )
             for curve in own
         ],
@@ -165,7 +162,6 @@ def _about_dataset(
     if isinstance(sounding, TemSounding):
         system = sounding.system
         initial = {"ramp": system.ramp, "delay": system.delay}
-        about["instrument"] = instrument(system)
         about["form"] = DatasetForm(initial=initial, auto_id=f"dataset-{dataset.pk}-%s")
     return about
 

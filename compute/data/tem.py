@@ -1,0 +1,59 @@
+"""TEM soundings."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from compute.constants import MU_0, Flags, Floats
+from compute.data.measured import Axis, Measured
+from compute.data.tem_system import TemSystem
+
+
+@dataclass(frozen=True, kw_only=True)
+class TemSounding(Measured):
+    """One transient: a single segment or moment of a station.
+
+    `time` is in s; `voltage` and `error` are -dBz/dt in V/(A m²) of receiver area; `quality`
+    is 0 where the instrument rejected a gate.
+    """
+
+    method: ClassVar[str] = "tem"
+    column_names: ClassVar[tuple[str, ...]] = ("time", "voltage", "error", "quality")
+    channels: ClassVar[tuple[str, ...]] = ("voltage",)
+    label: ClassVar[str] = "TEM"
+
+    system: TemSystem
+
+    @property
+    def axis(self) -> Axis:
+        return Axis("Time", "s", "gate", self.columns["time"])
+
+    @property
+    def time(self) -> Floats:
+        """Gate times from the end of the ramp, in s."""
+        return self.columns["time"] + self.system.delay
+
+    @property
+    def usable(self) -> Flags:
+        """Which gates are unmasked, measured, and open after the ramp has ended."""
+        voltage = self.columns["voltage"]
+        opening, _ = self.system.gate_windows(self.columns["time"])
+        return self.unmasked("voltage") & np.isfinite(voltage) & (voltage != 0) & (opening > 1e-9)
+
+    def apparent_resistivity(self, time: Floats, voltage: Floats) -> Floats:
+        """Return the late-time apparent resistivity of |voltage|, in ohm m.
+
+        It is too high at early times, so it serves for display and for starting values only.
+        """
+        size = abs(voltage) * self.system.calibration
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio = MU_0 * self.system.loop_area / (20 * size * time**2.5)
+        return np.where(np.isfinite(ratio), MU_0 / np.pi * ratio ** (2 / 3), np.nan)
+
+    def pseudo_depths(self) -> tuple[Floats, Floats]:
+        """Return the usable gates' diffusion depths in m, and their apparent resistivities."""
+        usable = self.usable
+        time = self.time[usable]
+        resistivity = self.apparent_resistivity(time, self.columns["voltage"][usable])
+        return np.sqrt(2 * time * resistivity / MU_0), resistivity

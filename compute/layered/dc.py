@@ -1,0 +1,78 @@
+"""The DC response of a layered earth, and its Jacobian.
+
+The potential of an electrode is ∫ T(λ) J0(λr) dλ / 2π, a convolution in ln λ. The resistivity
+transform T is smooth there, so a few samples a decade hold all of it, and each reading is a
+fixed weighted sum of them. The weights follow from the Mellin transform of J0.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+from scipy.special import erfc, loggamma
+
+from compute.constants import Floats
+from compute.data.dc import SIGNS
+from compute.data.earth import LayeredEarth
+from compute.layered.elementary import COMPILE
+
+_STEP = 0.17  # In ln λ.
+_MARGINS = (7.0, 9.0)  # In ln λ, beyond the longest and the shortest distance.
+_TAPER = 1.6  # Of the spectrum, around its Nyquist limit. It keeps the weights short.
+
+
+class DcForward:
+    """The apparent resistivities of readings, given as rows of AM, AN, BM and BN in m."""
+
+    def __init__(self, distances: Floats) -> None:
+        logarithms = np.log(distances)
+        samples = np.arange(-logarithms.max() - _MARGINS[0], _MARGINS[1] - logarithms.min(), _STEP)
+        spacing = 2 * np.pi / (np.ptp(samples) + 10)
+        pitch = np.arange(spacing / 2, np.pi / _STEP + 5 * _TAPER, spacing)
+        mellin = np.exp(1j * (pitch * np.log(2) + 2 * loggamma(0.5 + 0.5j * pitch).imag))
+        window = erfc((pitch - np.pi / _STEP) / _TAPER) / 2
+
+        shares = SIGNS / distances
+        shares /= shares.sum(axis=1, keepdims=True)
+        spectrum = np.einsum("de,dep->dp", shares, np.exp(-1j * logarithms[..., None] * pitch))
+        waves = np.exp(-1j * np.outer(pitch, samples))
+        self._weights = (spectrum * mellin * window @ waves).real * spacing * _STEP / np.pi
+        # T has reached the resistivity of the half-space at the first sample.
+        self._weights[:, 0] += 1 - self._weights.sum(axis=1)
+        self._wavenumber = np.exp(samples)
+
+    def linearise(self, earth: LayeredEarth) -> tuple[Floats, Floats]:
+        """Return ρa in ohm m, and its derivatives by ln resistivity, then by ln thickness."""
+        transform, derivatives = _sweep(self._wavenumber, earth.resistivity, earth.thickness)
+        # Rounding must not take an extreme contrast below what any earth can give.
+        resistivity = np.maximum(self._weights @ transform, 0.1 * earth.resistivity.min())
+        return resistivity, self._weights @ derivatives.T
+
+
+@njit(**COMPILE)
+def _sweep(wavenumber: Floats, resistivity: Floats, thickness: Floats) -> tuple[Floats, Floats]:
+    count, layers = len(wavenumber), len(resistivity)
+    transform, derivatives = np.empty(count), np.zeros((2 * layers - 1, count))
+    passed = np.empty(layers)  # How much of a change beneath a layer shows at its top.
+    for lane in range(count):
+        reached, path = 0, 0.0
+        while reached < layers - 1 and path + wavenumber[lane] * thickness[reached] < 20:
+            path += wavenumber[lane] * thickness[reached]
+            reached += 1
+        below = resistivity[reached]
+        derivatives[reached, lane] = below
+        for layer in range(reached - 1, -1, -1):
+            own, crossing = resistivity[layer], wavenumber[lane] * thickness[layer]
+            tangent = math.tanh(crossing)
+            scale = own / (own + below * tangent)
+            passed[layer] = (1 - tangent * tangent) * scale * scale
+            above = (below + own * tangent) * scale
+            derivatives[layer, lane] = above - below * passed[layer]
+            derivatives[layers + layer, lane] = crossing * passed[layer] * (own - below**2 / own)
+            below = above
+        transform[lane], share = below, 1.0
+        for layer in range(reached):
+            derivatives[layers + layer, lane] *= share
+            share *= passed[layer]
+            derivatives[layer + 1, lane] *= share
+    return transform, derivatives
