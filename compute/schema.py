@@ -5,6 +5,8 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, WrapValidator
 from pydantic.fields import FieldInfo
 
+HINTS = ("unit", "labels", "prominent", "group", "style", "method")
+
 
 class Schema(BaseModel):
     """Frozen, with finite numbers only. A misspelt name is refused instead of ignored."""
@@ -23,11 +25,12 @@ def setting(default: Any, title: str, description: str, **options: Any) -> Any:
         The words that stand for each choice.
     prominent
         Shown outside "Advanced".
+    group
+        The heading that it stands under.
     style, method
         Offered only for this style of inversion, or for data of this method.
     """
-    names = ("unit", "labels", "prominent", "style", "method")
-    shown = {name: options.pop(name) for name in names if name in options}
+    shown = {name: options.pop(name) for name in HINTS if name in options}
     return Field(default, title=title, description=description, json_schema_extra=shown, **options)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import dj_database_url
 
-from compute.formats.archives import MOST_FILES
+from compute.formats.limits import MOST_FILES
 from emweb import __version__, installation
 
 DATA_DIRECTORY = installation.data_directory()

@@ -22,8 +22,7 @@ class Edit(Schema):
     mask: dict[str, list[int]] = setting(
         {},
         "Mask",
-        'Indices of points to leave out, by channel: "voltage", "xy", "yx", "rho" or '
-        '"spectrum".',
+        'Indices of points to leave out, by channel: "voltage", "xy", "yx", "rho" or "spectrum".',
     )
     unmask: dict[str, list[int]] = setting({}, "Unmask", "Indices of points to use again.")
     reset_masks: bool = setting(False, "Reset masks", "Start again from the default masks.")

@@ -1,19 +1,21 @@
 """Importing files: read them all, then store all or nothing."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from django.core.files.uploadedfile import UploadedFile
+from django.core.files.uploadedfile import SimpleUploadedFile, UploadedFile
 from django.db import transaction
 
 from compute.data.documents import Measurement, to_document
 from compute.data.masking import default_masks
 from compute.data.spectra import Spectrum
-from compute.formats.batch import read_batch
+from compute.formats.batch import Progress, read_batch
 from compute.formats.collecting import Batch, Known, borehole_digest, digest
-from compute.formats.findings import ImportOptions
-from interpretation import boreholes, places, profiles
+from compute.formats.options import ImportOptions
+from compute.formats.tables.reading import ColumnMapping
+from interpretation import boreholes, habits, places, profiles
+from interpretation.import_progress import reporting
 from interpretation.models import (
     Borehole,
     Dataset,
@@ -26,6 +28,8 @@ from interpretation.models import (
     User,
 )
 from interpretation.wording import counted, listed
+
+Entry = tuple[Station | Sample, Measurement, int | None]
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,18 @@ class Stored:
         return listed(words) or counted(self.placed, "position")
 
 
-def read(survey: Survey, files: Iterable[UploadedFile], options: ImportOptions) -> Batch:
+def pasted(text: str) -> list[UploadedFile]:
+    """Return cells from a spreadsheet as a file, if there are any."""
+    return [SimpleUploadedFile("Pasted table.txt", text.encode())] if text.strip() else []
+
+
+def read(
+    survey: Survey,
+    user: User,
+    files: Iterable[UploadedFile],
+    options: ImportOptions,
+    mappings: Mapping[str, ColumnMapping] | None = None,
+) -> Batch:
     """Return what importing these files into the survey would add. Nothing is stored."""
     holes = list(survey.boreholes.alive().defer("logs"))
     known = Known(
@@ -50,8 +65,12 @@ def read(survey: Survey, files: Iterable[UploadedFile], options: ImportOptions) 
         _digests(survey),
         {hole.name: hole.position for hole in holes},
         frozenset(hole.name for hole in holes if hole.intervals),
+        habits.mappings_of(user) | dict(mappings or {}),
     )
-    batch = read_batch(((file.name or "file", file) for file in files), options, known)
+    with reporting(survey, user, "reading") as progress:
+        batch = read_batch(
+            ((file.name or "file", file) for file in files), options, known, progress
+        )
     places.settle(survey, _placements(batch))  # Refuses now what could not be stored later.
     return batch
 
@@ -62,10 +81,13 @@ def store(survey: Survey, user: User, batch: Batch) -> Stored:
     survey = Survey.objects.select_for_update().get(pk=survey.pk)
     # Another request may have stored the same data since the batch was read.
     present = _digests(survey)
-    fresh = [found for found in batch.soundings if digest(found.sounding) not in present]
+    fresh = [
+        each for each in batch.soundings if not present or digest(each.sounding) not in present
+    ]
     records = [
         (hole, file) for hole, file in batch.boreholes if borehole_digest(hole) not in present
     ]
+    habits.remember(user, batch.tables)
     by_name, placed = _place(survey, batch)
     if not (fresh or records or placed):
         return Stored()
@@ -92,7 +114,8 @@ def store(survey: Survey, user: User, batch: Batch) -> Stored:
         hole.sources.add(sources[file])
         holes[hole] = None
 
-    stored = Stored(add_datasets(user, entries), list(holes), placed)
+    with reporting(survey, user, "storing") as progress:
+        stored = Stored(add_datasets(user, entries, progress), list(holes), placed)
     if batch.positions:
         profiles.propose(survey)
     survey.record(user, f"imported {stored} from {counted(len(sources), 'file')}")
@@ -100,9 +123,17 @@ def store(survey: Survey, user: User, batch: Batch) -> Stored:
 
 
 def add_datasets(
-    user: User, entries: Sequence[tuple[Station | Sample, Measurement, int | None]]
+    user: User, entries: Sequence[Entry], progress: Progress = lambda done, total: None
 ) -> list[Dataset]:
     """Store measurements, each with its station or sample and its file, under default masks."""
+    datasets: list[Dataset] = []
+    for start in range(0, len(entries), 200):
+        progress(start, len(entries))
+        datasets += _add_few(user, entries[start : start + 200])
+    return datasets
+
+
+def _add_few(user: User, entries: Sequence[Entry]) -> list[Dataset]:
     datasets, revisions = [], []
     for owner, measurement, source in entries:
         masks = default_masks(measurement)
@@ -119,10 +150,14 @@ def add_datasets(
         dataset.note_span(replace(measurement, masks=masks))
         datasets.append(dataset)
         revisions.append(Revision(dataset=dataset, masks=masks, author=user, note="added the data"))
-    Dataset.objects.bulk_create(datasets, batch_size=200)
-    for revision in Revision.objects.bulk_create(revisions, batch_size=200):
+    Dataset.objects.bulk_create(datasets)
+    for revision in Revision.objects.bulk_create(revisions):
         revision.dataset.revision = revision
-    Dataset.objects.bulk_update(datasets, ["revision"], batch_size=200)
+    Dataset.objects.bulk_update(datasets, ["revision"])
+    for dataset in datasets:
+        # Thousands of documents would fill the memory. They load again when asked for.
+        del dataset.measured
+        dataset._state.fields_cache.pop("revision")
     return datasets
 
 

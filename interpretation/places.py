@@ -42,6 +42,8 @@ def settle(survey: Survey, places: Placements) -> tuple[str, Placements]:
 def move(record: Place, place: Position) -> None:
     for field in POSITION_FIELDS:
         setattr(record, field, getattr(place, field))
+    if isinstance(record, Station):
+        record.line = place.line or record.line
 
 
 @transaction.atomic

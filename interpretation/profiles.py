@@ -25,23 +25,29 @@ def propose(survey: Survey) -> None:
         profile__in=open_profiles
     )
     free = list(survey.stations.alive().exclude(pk__in=claimed.values("station")))
-    placed = [station for station in free if station.easting is not None]
-    lines = layout.propose_lines(_points(placed)) if placed else []
-    groups = [[placed[index] for index in line] for line in lines]
-    for chained in (True, False):
-        group = [s for s in free if s.easting is None and (s.distance is not None) == chained]
-        groups += [group] if len(group) > 1 else []
+    # Stations go by the line that their files name. The map decides for the others.
+    lines: dict[tuple[str, bool, bool], list[Station]] = {}
+    for station in free:
+        on_map = station.easting is not None
+        key = (station.line, on_map, not on_map and station.distance is not None)
+        lines.setdefault(key, []).append(station)
+    placed = lines.pop(("", True, False), [])
+    found = layout.propose_lines(_points(placed)) if placed else []
+    groups = [[placed[index] for index in line] for line in found]
+    groups += [group for group in lines.values() if len(group) > 1]
 
     members = {each: set(each.stops.values_list("station", flat=True)) for each in open_profiles}
     taken = set(survey.profiles.values_list("name", flat=True))
     names = (name for number in count(1) if (name := f"Profile {number}") not in taken)
     for group in sorted(groups, key=len, reverse=True):
-        shared = {each: len(ids & {s.pk for s in group}) for each, ids in members.items()}
+        own, line = {station.pk for station in group}, group[0].line
+        shared = {each: len(ids & own) for each, ids in members.items()}
         match = max(shared, key=lambda each: shared[each], default=None)
         if match and shared[match] > 1:
             del members[match]
         else:
-            match = Profile.objects.create(survey=survey, name=next(names), proposed=True)
+            name = f"Line {line}" if line and f"Line {line}" not in taken else next(names)
+            match = Profile.objects.create(survey=survey, name=name, proposed=True)
         measure(match, group)
     for profile in members:
         # Its stations have gone to other lines. If results hang on it, it stays as it is.

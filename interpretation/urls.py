@@ -4,13 +4,14 @@ from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import path
 
 from interpretation.discussion import SUBJECTS
-from interpretation.models import Profile, Sample, Station, Survey
+from interpretation.models import Profile, Sample, Section, Station, Survey
 from interpretation.removal import MODELS
 from interpretation.views import (
     accounts,
     boreholes,
     datasets,
     discussion,
+    exports,
     imports,
     launching,
     maps,
@@ -31,7 +32,9 @@ urlpatterns = [
     path("sign-in/<int:pk>/<str:token>/", accounts.sign_in_by_link, name="sign-in-link"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("account/", accounts.account, name="account"),
-    path("tokens/<int:pk>/revoke/", accounts.revoke_token, name="revoke-token"),
+    path("tokens/<int:pk>/revoke/", accounts.forget, {"own": "tokens"}, name="revoke-token"),
+    path("presets/<int:pk>/forget/", accounts.forget, {"own": "presets"}, name="forget-preset"),
+    path("mappings/<int:pk>/forget/", accounts.forget, {"own": "mappings"}, name="forget-mapping"),
     path("people/", accounts.people, name="people"),
     # Surveys
     path("", surveys.survey_list, name="surveys"),
@@ -39,6 +42,8 @@ urlpatterns = [
     path("surveys/<int:pk>/", surveys.overview, name="survey"),
     path("surveys/<int:pk>/settings/", surveys.survey_settings, name="survey-settings"),
     path("surveys/<int:pk>/import/", imports.import_files, name="import"),
+    path("surveys/<int:pk>/import/progress/", imports.progress, name="import-progress"),
+    path("surveys/open/", exports.open_archive, name="open-archive"),
     path("files/<int:pk>/", datasets.source_file, name="source-file"),
     # Stations and profiles
     path("stations/<int:pk>/", stations.station_page, name="station"),
@@ -100,6 +105,7 @@ urlpatterns = [
 for action, view, models in (
     ("invert", launching.invert, (Survey, Profile, Station)),
     ("fit", launching.fit, (Survey, Sample)),
+    ("export", exports.export, (Survey, Profile, Station, Section)),
     ("discuss", discussion.start_thread, SUBJECTS.values()),
     ("delete", removal.delete, MODELS),
     ("restore", removal.restore, MODELS),

@@ -41,7 +41,7 @@ class Site:
                 cwd=self.folder,
                 env={name: value for name, value in os.environ.items() if "DJANGO" not in name},
             )
-        self._token = None
+        self.token = None
 
     def __enter__(self):
         wait_for(lambda: "Ctrl+C" in self.output or self.process.poll() is not None)
@@ -64,10 +64,10 @@ class Site:
         return result.stdout.split()[-1]
 
     def use_account(self, name):
-        self._token = self.add_user(name, "--token")
+        self.token = self.add_user(name, "--token")
 
     def api(self, path, body=None, files=(), method=None):
-        headers = {"Authorization": f"Bearer {self._token}", "Content-Type": "application/json"}
+        headers = {"Authorization": f"Bearer {self.token}", "Content-Type": "application/json"}
         data = None if body is None else json.dumps(body).encode()
         if files:
             boundary = uuid.uuid4().hex

@@ -62,7 +62,8 @@ class DcSounding(Measured):
 
         Examples
         --------
-        >>> wenner = DcSounding(station="", columns={"ab2": np.array([15.0]), "mn2": np.array([5.0])})
+        >>> columns = {"ab2": np.array([15.0]), "mn2": np.array([5.0])}
+        >>> wenner = DcSounding(station="", columns=columns)
         >>> round(float(wenner.geometric_factor()[0] / np.pi), 9)
         20.0
         """

@@ -146,7 +146,7 @@ def _check_transient(sounding: TemSounding) -> None:
 
 
 def check_electrodes(sounding: DcSounding) -> None:
-    """Refuse spacings that are out of range, or that put M or N on or around a current electrode."""
+    """Refuse spacings that are out of range, or that put MN on or around a current electrode."""
     current, potential = sounding.columns["ab2"], np.nan_to_num(sounding.column("mn2"))
     separation = sounding.separation
     _check_range(current, "AB/2", SPACING_RANGE, "m")

@@ -23,7 +23,8 @@ _NOISY = 0.25  # Relative error from which a gate counts as noise.
 def default_masks(sounding: Sounding | Spectrum) -> Masks:
     """Return the points that should stay out of an inversion, each with its reason."""
     if isinstance(sounding, Spectrum):
-        return {"spectrum": np.where(np.isnan(sounding.values), BLANK, "").tolist()}
+        rejected = np.where(sounding.column("quality") == 0, REJECTED, "")
+        return {"spectrum": np.where(np.isnan(sounding.values), BLANK, rejected).tolist()}
     if isinstance(sounding, TemSounding):
         return {"voltage": _gate_masks(sounding)}
     if isinstance(sounding, DcSounding):

@@ -107,9 +107,11 @@ class MtSounding(Measured):
 
         A reversed dipole turns a whole row by 180°, so the row is turned back as one.
         """
-        values, errors = (np.array(each) for each in zip(*map(self.impedance, COMPONENTS), strict=True))
+        values, errors = (
+            np.array(each) for each in zip(*map(self.impedance, COMPONENTS), strict=True)
+        )
         for row, (component, usual) in enumerate((("xy", 0), ("yx", 180))):
-            sign, turn = _orientation(self.column(f"phase_{component}"))
+            sign, turn = self._orientation(component)
             pair = values[2 * row : 2 * row + 2]
             pair[:] = (pair.conj() if sign < 0 else pair) * (1 if turn == usual else -1)
         return values.T.reshape(-1, 2, 2), errors.T.reshape(-1, 2, 2)
@@ -128,7 +130,7 @@ class MtSounding(Measured):
             return self._determinant()
         resistivity = self.column(f"rho_{component}")
         phase = self.column(f"phase_{component}")
-        sign, turn = _orientation(phase)
+        sign, turn = self._orientation(component)
         note = ""
         if sign < 0:
             note = f"The {component} phases are negative; read as exp(-iωt) and changed in sign."
@@ -149,6 +151,15 @@ class MtSounding(Measured):
         resistivity = curve.resistivity[curve.usable]
         return np.sqrt(resistivity / (np.pi * MU_0 * self.frequency[curve.usable])), resistivity
 
+    def _orientation(self, component: str) -> tuple[int, int]:
+        """Return the sign and the turn in degrees that bring most phases to the first quadrant."""
+        shares = {name: _mirrored_share(self.column(f"phase_{name}")) for name in ("xy", "yx")}
+        # Strong 3D effects push phases over the edge of their quadrant, so a change of sign
+        # needs nearly all of one curve to ask for it.
+        sign = -1 if max(shares.values()) > 0.9 and shares[component] >= 0.5 else 1
+        phase = sign * self.column(f"phase_{component}")
+        return sign, 0 if np.nansum(np.cos(np.radians(phase - 45))) >= 0 else 180
+
     def _determinant(self) -> Curve:
         """Return the curve of √(Zxx Zyy - Zxy Zyx). Missing diagonal elements count as zero."""
         first, second = self.curve("xy"), self.curve("yx")
@@ -164,7 +175,7 @@ class MtSounding(Measured):
             np.hypot(first.phase_error, second.phase_error),
             abs(1 - factor) * np.degrees(diagonal / 2),
         ) / (2 * abs(factor))
-        sign, _ = _orientation(self.column("phase_xy"))
+        sign, _ = self._orientation("xy")
         return Curve(
             np.sqrt(first.resistivity * second.resistivity) * abs(factor),
             (first.phase + second.phase + sign * np.angle(factor, deg=True)) / 2,
@@ -181,13 +192,7 @@ class MtSounding(Measured):
             return xx * yy / (xy * yx)
 
 
-def _orientation(phase: Floats) -> tuple[int, int]:
-    """Return the sign and the turn in degrees that bring most phases into the first quadrant."""
-    quadrant = (phase[np.isfinite(phase)] // 90 % 4).astype(int)
-    counts = np.bincount(quadrant, minlength=4)
-    # Strong 3D effects push phases over the edge of their quadrant, so a change of sign
-    # needs nearly all of them to ask for it.
-    if max(counts[1], counts[3]) > 0.9 * len(quadrant):
-        return -1, 180 if counts[1] > counts[3] else 0
-    near_first = np.cos(np.radians(phase[np.isfinite(phase)] - 45)).sum() >= 0
-    return 1, 0 if near_first else 180
+def _mirrored_share(phase: Floats) -> float:
+    """Return the larger share of phases in the second or the fourth quadrant."""
+    quadrant = phase[np.isfinite(phase)] // 90 % 4
+    return max(np.sum(quadrant == 1), np.sum(quadrant == 3)) / max(len(quadrant), 1)

@@ -1,11 +1,13 @@
 """Where a station is."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from compute.constants import Floats
 from compute.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,7 +22,7 @@ class Position:
     """As much as is known of a place.
 
     Latitude and longitude are WGS 84 degrees. Easting and northing are metres in `crs`, or in
-    a local grid if that is empty. `distance` is the chainage along a line in m.
+    a local grid if that is empty. `distance` is the chainage in m along the survey line `line`.
     """
 
     latitude: float | None = None
@@ -30,6 +32,7 @@ class Position:
     crs: str = ""
     elevation: float | None = None
     distance: float | None = None
+    line: str = ""
 
     def __bool__(self) -> bool:
         return bool(self.known())
@@ -50,6 +53,7 @@ class Position:
             base,
             elevation=self.elevation if newer.elevation is None else newer.elevation,
             distance=self.distance if newer.distance is None else newer.distance,
+            line=newer.line or self.line,
         )
 
     def distance_to(self, other: "Position") -> float | None:
@@ -66,7 +70,11 @@ class Position:
 def geographic(latitude: float, longitude: float) -> Position:
     """Return a place in degrees. Instruments without a fix write 0, 0, which counts as unknown."""
     if abs(latitude) > 90:
-        hint = " Latitude and longitude may be swapped." if abs(longitude) <= 90 else ""
+        hint = (
+            " Latitude and longitude may be swapped (option swap_axes)."
+            if abs(longitude) <= 90
+            else ""
+        )
         raise InputError(f"latitude {latitude:g} is not between -90° and 90°.{hint}")
     if not -180 <= longitude <= 360:
         raise InputError(f"longitude {longitude:g} is not between -180° and 360°.")
@@ -82,6 +90,13 @@ def gridded(easting: float, northing: float, crs: str) -> Position:
     if easting == northing == 0:
         return Position()
     longitude, latitude = _transformer(crs, WGS84).transform(easting, northing)
+    if not _covers(crs, longitude, latitude) and _covers(
+        crs, *_transformer(crs, WGS84).transform(northing, easting)
+    ):
+        raise InputError(
+            f"{easting:.10g}, {northing:.10g} lies far outside the area of {crs}. "
+            "Easting and northing may be swapped (option swap_axes)."
+        )
     if not (abs(latitude) <= 90 and abs(longitude) <= 360):
         raise InputError(f"{easting:g}, {northing:g} is not a place in {crs}.")
     if not is_metric_grid(crs):
@@ -95,6 +110,24 @@ def project(latitude: float, longitude: float, crs: str) -> tuple[float, float]:
     if not np.isfinite([easting, northing]).all():
         raise InputError(f"{latitude:g}°, {longitude:g}° is too far from the area of {crs}.")
     return easting, northing
+
+
+def local_offsets(places: Sequence[Position]) -> tuple[tuple[float, float], Floats]:
+    """Return the latitude and longitude of the middle, and each place's m north and east of it.
+
+    North is true north, or the grid's if the places are in a local grid.
+    """
+    if any(place.latitude is None for place in places):
+        points = np.array([(place.northing, place.easting) for place in places], float)
+        return (0.0, 0.0), points - points.mean(axis=0)
+    from pyproj import Geod
+
+    latitude, longitude = np.array([(each.latitude, each.longitude) for each in places], float).T
+    middle = latitude.mean(), np.angle(np.exp(1j * np.radians(longitude)).mean(), deg=True)
+    origin = [np.full(len(places), each) for each in middle]
+    bearing, _, apart = Geod(ellps="WGS84").inv(origin[1], origin[0], longitude, latitude)
+    offsets = apart * np.array([np.cos(np.radians(bearing)), np.sin(np.radians(bearing))])
+    return (float(middle[0]), float(middle[1])), offsets.T
 
 
 def utm_zone(latitude: float, longitude: float) -> str:
@@ -126,6 +159,20 @@ def crs_name(code: str) -> str:
 
 def is_metric_grid(code: str) -> bool:
     return _crs(code).is_projected and _crs(code).axis_info[0].unit_name == "metre"
+
+
+def _covers(code: str, longitude: float, latitude: float) -> bool:
+    """Tell whether a place lies in or near the area that a system is made for."""
+    west, south, east, north = _bounds(code)
+    margin = 6.0  # Degrees: surveys do run on into the next zone.
+    across = (longitude - west + margin) % 360 <= (east - west) % 360.001 + 2 * margin
+    return across and south - margin <= latitude <= north + margin
+
+
+@lru_cache(maxsize=64)
+def _bounds(code: str) -> tuple[float, float, float, float]:
+    area = _crs(code).area_of_use
+    return area.bounds if area else (-180.0, -90.0, 180.0, 90.0)
 
 
 @lru_cache(maxsize=64)

@@ -35,7 +35,7 @@ class Spectrum(Measured):
     method: ClassVar[str] = "sip"
     column_names: ClassVar[tuple[str, ...]] = (
         *("frequency", "magnitude", "phase"),
-        *("magnitude_error", "phase_error"),
+        *("magnitude_error", "phase_error", "quality"),
     )
     channels: ClassVar[tuple[str, ...]] = ("spectrum",)
     label: ClassVar[str] = "SIP"

@@ -1,19 +1,19 @@
-"""The files of an upload, with zips opened in memory and limits kept."""
+"""The files of an upload, with zips opened in memory and limits kept. Nothing touches the disk."""
 
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import IO
+from functools import partial
+from typing import IO, Any
 
 from compute.errors import InputError
+from compute.formats import limits
+from compute.formats.limits import LARGEST_FILE, MEGABYTE
 
-MEGABYTE = 1024**2
-LARGEST_FILE = 20 * MEGABYTE
-LARGEST_BATCH = 500 * MEGABYTE  # Unpacked.
-MOST_FILES = 20_000
-
-_LITTER = ("__MACOSX", ".DS_Store", "Thumbs.db", "desktop.ini")
+ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, OSError, EOFError, ValueError, RuntimeError)
+SURVEY_MANIFEST = "emweb-survey.json"
+_LITTER = {"__MACOSX", ".DS_Store", "Thumbs.db", "desktop.ini"}
 
 Upload = tuple[str, IO[bytes]]
 
@@ -27,20 +27,75 @@ class File:
     problem: str = ""
 
 
-def unpack(uploads: Iterable[Upload]) -> Iterator[File]:
-    """Yield each plain file, and each member of a zip under the name "archive.zip/member"."""
-    count = size = 0
+class _Guarded:
+    """Refuses to give a zip's whole directory, if that alone would fill the memory."""
+
+    def __init__(self, stream: IO[bytes], largest: int) -> None:
+        self._stream, self._largest = stream, largest
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def read(self, size: int = -1) -> bytes:
+        if size > self._largest:
+            raise OverflowError
+        return self._stream.read(size)
+
+
+def open_zip(stream: IO[bytes]) -> zipfile.ZipFile:
+    """Return a zip that may come from anybody, or refuse it."""
+    guarded: Any = _Guarded(stream, 2 * LARGEST_FILE)
+    try:
+        return zipfile.ZipFile(guarded)
+    except OverflowError:
+        raise InputError(f"the zip holds far more than {limits.MOST_FILES:,} files.") from None
+    except ZIP_FAULTS:
+        raise InputError("the zip file is damaged or cut short.") from None
+
+
+def unpack(uploads: Iterable[Upload]) -> list[File]:
+    """Return each plain file, and each member of a zip under the name "archive.zip/member"."""
+    files: list[File] = []
+    size = 0
     for name, stream in uploads:
-        is_zip = stream.read(4) in (b"PK\x03\x04", b"PK\x05\x06")
+        entries = list(_entries(name, stream))
+        # A zip states its sizes, so one that is too large is refused before it is unpacked.
+        size += sum(stated for stated, _ in entries if stated <= LARGEST_FILE)
+        if len(files) + len(entries) > limits.MOST_FILES or size > limits.LARGEST_BATCH:
+            raise InputError(
+                f"{name}: an import holds at most {limits.MOST_FILES:,} files and "
+                f"{limits.LARGEST_BATCH // MEGABYTE} MB unpacked. Import them in several batches."
+            )
+        files += [fetch() for _, fetch in entries]
+    return files
+
+
+def _entries(name: str, stream: IO[bytes]) -> Iterator[tuple[int, Callable[[], File]]]:
+    """Yield the size of each file, and how to get it."""
+    is_zip = stream.read(4) in (b"PK\x03\x04", b"PK\x05\x06")
+    try:
+        archive = open_zip(stream) if is_zip else None
+    except InputError as error:
+        yield 0, partial(File, name, problem=str(error))
+        return
+    names = archive.namelist() if archive else []
+    if archive is None or "[Content_Types].xml" in names:  # A workbook is one file to its user.
         stream.seek(0)
-        for file in _members(name, stream) if is_zip else [_limited(name, stream)]:
-            count, size = count + 1, size + len(file.content)
-            if count > MOST_FILES or size > LARGEST_BATCH:
-                raise InputError(
-                    f"{file.name}: an import holds at most {MOST_FILES} files and "
-                    f"{LARGEST_BATCH // MEGABYTE} MB unpacked. Import them in several batches."
-                )
-            yield file
+        file = _limited(name, stream)
+        yield len(file.content), lambda: file
+        return
+    members = [
+        member
+        for member in archive.infolist()
+        if not member.filename.endswith("/") and not set(member.filename.split("/")) & _LITTER
+    ]
+    if SURVEY_MANIFEST in names:
+        advice = "this is the archive of a whole survey. Open it from the list of surveys."
+        yield 0, partial(File, name, problem=advice)
+    elif not members:
+        yield 0, partial(File, name, problem="the zip file is empty.")
+    else:
+        yield from ((each.file_size, partial(_member, name, archive, each)) for each in members)
 
 
 def _too_large(name: str) -> File:
@@ -54,34 +109,19 @@ def _limited(name: str, stream: IO[bytes]) -> File:
     return _too_large(name) if len(content) > LARGEST_FILE else File(name, content)
 
 
-def _members(name: str, stream: IO[bytes]) -> Iterator[File]:
-    faults = (zipfile.BadZipFile, zlib.error, OSError, EOFError, ValueError, RuntimeError)
+def is_plain(member: zipfile.ZipInfo) -> bool:
+    """Tell whether a member can be unpacked piecemeal, and so within the limits."""
+    return member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+
+
+def _member(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> File:
+    path = f"{name}/{member.filename[-500:]}"
+    if member.file_size > LARGEST_FILE:
+        return _too_large(path)
+    if not is_plain(member):
+        return File(path, problem="its compression is not read. Make an ordinary (deflate) zip.")
     try:
-        archive = zipfile.ZipFile(stream)
-    except faults:
-        yield File(name, problem="the zip file is damaged or cut short.")
-        return
-    if "[Content_Types].xml" in archive.namelist():
-        stream.seek(0)
-        yield _limited(name, stream)  # A workbook, which is one file to its user.
-        return
-    members = [
-        member
-        for member in archive.infolist()
-        if not member.filename.endswith("/") and not set(member.filename.split("/")) & set(_LITTER)
-    ]
-    if not members:
-        yield File(name, problem="the zip file is empty.")
-    for member in members:
-        path = f"{name}/{member.filename}"
-        if member.file_size > LARGEST_FILE:
-            yield _too_large(path)
-        elif member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            # Only these can be unpacked piecemeal, and so within the limits.
-            yield File(path, problem="its compression is not read. Make an ordinary (deflate) zip.")
-        else:
-            try:
-                with archive.open(member) as opened:
-                    yield _limited(path, opened)
-            except faults:
-                yield File(path, problem="it is damaged or encrypted inside the zip.")
+        with archive.open(member) as opened:
+            return _limited(path, opened)
+    except (*ZIP_FAULTS, OverflowError):
+        return File(path, problem="it is damaged or encrypted inside the zip.")

@@ -1,34 +1,38 @@
 """Read a batch of files: recognise each by its content, all or nothing."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from compute.errors import InputError, validate
-from compute.formats import (
-    ags,
-    borehole_tables,
-    edi,
-    las,
-    positions,
-    spectra,
-    temfast,
-    usf,
-    workbooks,
-)
-from compute.formats.archives import File, Upload, unpack
-from compute.formats.collecting import Batch, Collector, Known
-from compute.formats.findings import Findings, ImportOptions
-from compute.formats.text import LineError, Text, decode
+import numpy as np
 
-_READERS = (edi, usf, temfast, las, ags, spectra, borehole_tables, positions)
+from compute.errors import InputError, validate
+from compute.formats import ags, las, limits
+from compute.formats.archives import File, Upload, unpack
+from compute.formats.collecting import Batch, Known, Read, collect
+from compute.formats.findings import Findings
+from compute.formats.mt import edi, emtf_xml, j_files, z_files
+from compute.formats.options import ImportOptions
+from compute.formats.tables import reading, workbooks
+from compute.formats.tables.reading import Sighting
+from compute.formats.tem import temfast, usf
+from compute.formats.text import LineError, Text, decode
+from compute.formats.zonge import avg, blocks
+
+FORMATS = "EDI, EMTF XML, J and Z files, Zonge .avg, USF, TEM-FAST text, LAS, AGS4"
+_READERS = (edi, emtf_xml, usf, temfast, las, ags, avg, z_files, j_files)
+_MOST_SIGHTINGS = 20
+
+# Takes the number of files that have been read, and of all files.
+Progress = Callable[[int, int], None]
 
 
 class UnreadableFiles(InputError):
     """Some files of a batch cannot be read. `problems` has a message for each."""
 
-    def __init__(self, problems: list[str]) -> None:
-        self.problems = problems
+    def __init__(self, problems: list[str], tables: Sequence[Sighting]) -> None:
+        self.problems, self.tables = problems, tables
         more = f" {len(problems) - 5} more files cannot be read." if len(problems) > 5 else ""
         super().__init__(" ".join(problems[:5]) + more)
 
@@ -48,51 +52,98 @@ def read_paths(paths: Sequence[str], options: Mapping[str, Any]) -> Batch:
     return read_batch(opened(), validate(ImportOptions, options, "options"), Known())
 
 
-def read_batch(uploads: Iterable[Upload], options: ImportOptions, known: Known) -> Batch:
+def read_batch(
+    uploads: Iterable[Upload],
+    options: ImportOptions,
+    known: Known,
+    progress: Progress = lambda done, total: None,
+) -> Batch:
     """Read uploads, all or nothing unless the options say to skip what cannot be read."""
-    collector, problems = Collector(known), []
-    for file in unpack(uploads):
+    files, reader = unpack(uploads), _Reader(options, known)
+    read: list[Read] = []
+    problems: list[str] = []
+    datasets = values = 0
+    for count, file in enumerate(files):
+        progress(count, len(files))
         try:
-            read = _read_file(file, options)
+            # Absurd values overflow. The checks of each dataset then refuse them by name.
+            with np.errstate(all="ignore"):
+                read.append(Read(file.name, file.content, reader.read(file)))
         except InputError as error:
             problems.append(f"{file.name}{', ' if isinstance(error, LineError) else ': '}{error}")
-        else:
-            collector.add(file.name, file.content, read)
-    if problems and not (options.skip_unreadable and collector.read_any):
-        raise UnreadableFiles(problems)
-    return collector.finish([f"Left out {problem}" for problem in problems])
-
-
-def _read_file(file: File, options: ImportOptions) -> list[tuple[Text, Findings]]:
-    """Read a file, or each sheet of a workbook that holds a known table."""
-    if file.problem:
-        raise InputError(file.problem)
-    if file.content.startswith(b"PK\x03\x04"):
-        texts = workbooks.sheets(file.name, file.content)
-    else:
-        texts = [decode(file.name, file.content, options.encoding)]
-    read, unknown = [], []
-    for text in texts:
-        reader = next((reader for reader in _READERS if reader.recognises(text)), None)
-        if reader is None:
-            unknown.append(f'The sheet "{text.stem}" holds no known table, and is left out.')
             continue
-        try:
-            read.append((text, reader.read(text, options)))
-        except InputError as error:
-            raise InputError(f'sheet "{text.stem}", {error}') if len(texts) > 1 else error from None
-    if not read:
-        raise InputError(
-            "this is none of the formats that can be read: EDI, USF, TEM-FAST text, LAS, AGS4, or "
-            "a table with headings such as Station, Latitude, Longitude; Top, Base, Lithology; or "
-            "Frequency, Magnitude, Phase."
-        )
-    text, findings = read[0]
-    findings.warnings += unknown
-    names = [*findings.positions, *(found.sounding.station for found in findings.soundings)]
-    names += [f"{hole.name} {hole.intervals}" for hole in findings.boreholes]
-    if text.guessed and not all(name.isascii() for name in names):
-        findings.assumed.append(
-            "The text is not Unicode; read as Western European (option encoding)."
-        )
-    return read
+        for _, findings in read[-1].parts:
+            datasets += len(findings.soundings) + len(findings.boreholes)
+            values += findings.size
+        if datasets > limits.MOST_DATASETS or values > limits.MOST_VALUES:
+            raise InputError(
+                f"{file.name}: an import holds at most {limits.MOST_DATASETS:,} datasets and "
+                f"{limits.MOST_VALUES:,} values. Import them in several batches."
+            )
+
+    companions = [each for each in read if each.parts[0][1].companion]
+    if len(companions) == len(read):
+        problems += [f"{each.name}: it holds no data; import its .avg file." for each in companions]
+    tables = sorted(reader.tables.values(), key=lambda each: bool(each.method))
+    if problems and not (options.skip_unreadable and len(read) > len(companions)):
+        raise UnreadableFiles(problems, tables)
+    batch = collect(read, known, options)
+    left_out = [f"Left out {problem}" for problem in problems]
+    return replace(batch, warnings=left_out + batch.warnings, tables=tables)
+
+
+class _Reader:
+    """Reads files one by one, and notes each layout of table that it meets."""
+
+    def __init__(self, options: ImportOptions, known: Known) -> None:
+        self._options, self._mappings = options, known.mappings
+        self.tables: dict[str, Sighting] = {}
+
+    def read(self, file: File) -> list[tuple[str, Findings]]:
+        """Return the findings of a file, or of each sheet that holds a table, by their stems."""
+        if file.problem:
+            raise InputError(file.problem)
+        if file.content.startswith(b"PK\x03\x04"):
+            texts = workbooks.sheets(file.name, file.content)
+        else:
+            texts = [decode(file.name, file.content, self._options.encoding)]
+        read, unknown = [], []
+        for text in texts:
+            try:
+                findings = self._findings(text, optional=len(texts) > 1)
+            except InputError as error:
+                raise (
+                    InputError(f'sheet "{text.stem}", {error}') if len(texts) > 1 else error
+                ) from None
+            if findings is None:
+                unknown.append(f'The sheet "{text.stem}" holds no known table, and is left out.')
+            else:
+                read.append((text.stem, findings))
+        if not read:
+            raise InputError(
+                f"this is none of the formats that can be read: {FORMATS}, or a table with "
+                "known headings."
+            )
+
+        findings = read[0][1]
+        findings.warnings += unknown
+        names = [*findings.positions, *(found.sounding.station for found in findings.soundings)]
+        names += [f"{hole.name} {hole.intervals}" for hole in findings.boreholes]
+        if texts[0].guessed and not all(name.isascii() for name in names):
+            findings.assumed.append(
+                "The text is not Unicode; read as Western European (option encoding)."
+            )
+        return read
+
+    def _findings(self, text: Text, optional: bool) -> Findings | None:
+        if reader := next((each for each in _READERS if each.recognises(text)), None):
+            return reader.read(text, self._options)
+        if blocks.is_companion(text):
+            return Findings(companion=True)
+        table = reading.find(text, self._options, self._mappings)
+        if table is None:
+            return None
+        sighting = table.sighting
+        if len(self.tables) < _MOST_SIGHTINGS * (1 if sighting.method else 2):
+            self.tables.setdefault(sighting.key, sighting)
+        return None if optional and not sighting.method else table.read(self._options)

@@ -2,17 +2,19 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from compute.constants import Document
 from compute.data.boreholes import BoreholeRecord, irregularities
 from compute.data.documents import Measurement, to_document
-from compute.data.names import LONGEST_NAME, loose_key
+from compute.data.names import LONGEST_NAME, loose_key, tidy
 from compute.data.positions import Position
 from compute.data.spectra import Spectrum
+from compute.formats import placing
 from compute.formats.findings import Findings, Found
-from compute.formats.text import Text
+from compute.formats.options import ImportOptions
+from compute.formats.tables.reading import ColumnMapping, Sighting
 
 _SAME_PLACE = 30.0  # m; soundings of one name that lie farther apart are different stations
 
@@ -21,13 +23,23 @@ _SAME_PLACE = 30.0  # m; soundings of one name that lie farther apart are differ
 class Known:
     """What a survey already holds: positions by name, and the files of its data by digest.
 
-    `described` names the boreholes that have intervals.
+    `described` names the boreholes that have intervals. `mappings` are by the key of a table.
     """
 
     stations: Mapping[str, Position] = field(default_factory=dict)
     digests: Mapping[str, str] = field(default_factory=dict)
     boreholes: Mapping[str, Position] = field(default_factory=dict)
     described: frozenset[str] = frozenset()
+    mappings: Mapping[str, ColumnMapping] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Read:
+    """A file, with the stem and the findings of its only text or of each of its sheets."""
+
+    name: str
+    content: bytes
+    parts: list[tuple[str, Findings]]
 
 
 @dataclass(frozen=True)
@@ -45,6 +57,7 @@ class Batch:
     files: dict[str, bytes]
     assumed: list[str]
     warnings: list[str]
+    tables: Sequence[Sighting] = ()
 
     def position_of(self, found: Found) -> Position:
         sounding = found.sounding
@@ -97,35 +110,54 @@ class _Remarks:
         return [f"{_listed(list(files), 2)}: {sentence}" for sentence, files in self._files.items()]
 
 
-class Collector:
-    def __init__(self, known: Known) -> None:
-        self.read_any = False
+def collect(files: Sequence[Read], known: Known, options: ImportOptions) -> Batch:
+    """Return what the files add to what is known."""
+    collector = _Collector(known, _clashing_lines(files, known))
+    for file in files:
+        collector.add(file)
+    return collector.finish(options)
+
+
+def _clashing_lines(files: Sequence[Read], known: Known) -> set[str]:
+    """Return the survey lines that number their stations as another line does."""
+    lines = {name.casefold(): {place.line} for name, place in known.stations.items()}
+    clashing = set()
+    for found in (each for file in files for _, part in file.parts for each in part.soundings):
+        name, line = found.sounding.station, found.position.line
+        lines.setdefault(name.casefold(), set()).add(line)
+        if tidy(f"{line} {name}") in known.stations:
+            clashing.add(line)
+    return clashing.union(*(each for each in lines.values() if len(each - {""}) > 1)) - {""}
+
+
+class _Collector:
+    def __init__(self, known: Known, clashing: set[str]) -> None:
+        self._known, self._clashing = known, clashing
         self._digests = dict(known.digests)
         self._places = dict(known.stations)
         self._spellings = {name.casefold(): name for name in known.stations}
+        self._namesakes: dict[str, list[str]] = {}
         self._touched: dict[str, None] = {}
         self._soundings: list[Found] = []
         self._collars, self._described = dict(known.boreholes), set(known.described)
+        self._hole_spellings = {name.casefold(): name for name in known.boreholes}
         self._touched_holes: dict[str, None] = {}
         self._boreholes: list[tuple[BoreholeRecord, str]] = []
         self._aliases: dict[str, set[str]] = {}
-        self._tables: list[tuple[str, dict[str, Position]]] = []
+        self._tables: list[tuple[str, str, Findings]] = []
         self._files: dict[str, bytes] = {}
         self._assumed, self._warnings = _Remarks(), _Remarks()
 
-    def add(self, name: str, content: bytes, parts: list[tuple[Text, Findings]]) -> None:
-        """Take in one file: its only text, or the sheets of a workbook."""
-        self.read_any = True
-        file = _unused(name, self._files)  # Different folders may hold the same name.
-        for text, findings in parts:
-            fresh = [
-                each for each in findings.soundings if self._is_new(digest(each.sounding), file)
-            ]
+    def add(self, read: Read) -> None:
+        file = _unused(read.name, self._files)  # Different folders may hold the same name.
+        for stem, findings in read.parts:
+            fresh = [self._on_its_line(each, file) for each in findings.soundings]
+            fresh = [each for each in fresh if self._is_new(digest(each.sounding), file)]
             for found in fresh:
                 sounding = found.sounding
                 if not isinstance(sounding, Spectrum):
                     sounding = replace(sounding, station=self._station(found, file))
-                    self._aliases.setdefault(text.stem, set()).add(sounding.station)
+                    self._aliases.setdefault(stem, set()).add(sounding.station)
                 self._soundings.append(Found(sounding, found.position, file))
             holes = [
                 each for each in findings.boreholes if self._is_new(borehole_digest(each), file)
@@ -133,18 +165,21 @@ class Collector:
             for hole in holes:
                 self._add_borehole(hole, file)
             if findings.positions:
-                self._tables.append((file, findings.positions))
+                self._tables.append((file, stem, findings))
+            if findings.companion:
+                self._assumed.add(file, "It goes with an .avg file, and adds nothing to it.")
             if fresh or holes or findings.positions:
-                self._files[file] = content
+                self._files[file] = read.content
                 self._assumed.add(file, *findings.assumed)
                 self._warnings.add(file, *findings.warnings)
 
-    def finish(self, left_out: list[str]) -> Batch:
-        for file, table in self._tables:
-            self._place(file, table)
+    def finish(self, options: ImportOptions) -> Batch:
+        stated = [place for place in self._places.values() if place.latitude is not None]
+        for file, stem, findings in self._tables:
+            self._place(file, stem, findings, options)
         places = {name: self._places[name] for name in self._touched}
         collars = {name: self._collars[name] for name in self._touched_holes}
-        warnings = left_out + self._warnings.lines()
+        warnings = self._warnings.lines()
         for heading, named in (("Station", places), ("Borehole", collars)):
             if lost := [
                 name for name, at in named.items() if not at.on_map and at.distance is None
@@ -152,6 +187,12 @@ class Collector:
                 warnings.append(
                     f"No position for {_listed(lost, 3)}. Add a table with the headings {heading}, "
                     "Latitude, Longitude, now or later."
+                )
+            before = [each for each in self._known.stations.values() if each.latitude is not None]
+            if swapped := placing.look_swapped(named, before or stated):
+                warnings.append(
+                    f"{_listed(swapped, 3)}: far from the other stations. Latitude and longitude "
+                    "may be swapped (option swap_axes)."
                 )
         return Batch(
             self._soundings,
@@ -163,6 +204,13 @@ class Collector:
             warnings,
         )
 
+    def _on_its_line(self, found: Found, file: str) -> Found:
+        if found.position.line not in self._clashing:
+            return found
+        self._assumed.add(file, "Lines share station numbers, so each name starts with its line.")
+        name = tidy(f"{found.position.line} {found.sounding.station}")
+        return replace(found, sounding=replace(found.sounding, station=name))
+
     def _is_new(self, fingerprint: str, file: str) -> bool:
         if fingerprint in self._digests:
             where = self._digests[fingerprint]
@@ -173,9 +221,7 @@ class Collector:
 
     def _add_borehole(self, hole: BoreholeRecord, file: str) -> None:
         """Logs join the borehole of their name. A second description never replaces the first."""
-        name = next(
-            (each for each in self._collars if each.casefold() == hole.name.casefold()), hole.name
-        )
+        name = self._hole_spellings.setdefault(hole.name.casefold(), hole.name)
         if hole.intervals and name in self._described:
             name = _unused(name[: LONGEST_NAME - 8], self._collars)
             self._warnings.add(file, f'"{hole.name}" has intervals already; this one is "{name}".')
@@ -189,61 +235,85 @@ class Collector:
 
     def _station(self, found: Found, file: str) -> str:
         """Return the station of a sounding: that of its name, unless that one is elsewhere."""
-        written = found.sounding.station
-        name, copy = written, 1
-        while True:
-            name = self._spellings.setdefault(name.casefold(), name)
-            apart = self._places.get(name, Position()).distance_to(found.position)
-            if apart is None or apart <= _SAME_PLACE:
-                break
-            copy += 1
-            name = f"{written[: LONGEST_NAME - 8]} ({copy})"
-        if copy > 1:
-            self._warnings.add(file, f'Another place is called "{written}"; this one is "{name}".')
-        self._places[name] = found.position.overlaid(self._places.get(name, Position()))
+        written, place = found.sounding.station, found.position
+        namesakes = self._namesakes.setdefault(written.casefold(), [])
+        # Thousands of files may share a name, so not every earlier one is compared.
+        name = next(
+            (each for each in [*namesakes[:20], *namesakes[-20:]] if self._is_near(each, place)),
+            None,
+        )
+        while name is None:
+            count = len(namesakes) + 1
+            spelt = written if count == 1 else f"{written[: LONGEST_NAME - 8]} ({count})"
+            namesakes.append(self._spellings.setdefault(spelt.casefold(), spelt))
+            name = namesakes[-1] if self._is_near(namesakes[-1], place) else None
+        if name != namesakes[0]:
+            self._warnings.add(file, f'Another place is called "{written}", so a number is added.')
+        self._places[name] = place.overlaid(self._places.get(name, Position()))
         self._touched[name] = None
         return name
 
-    def _place(self, file: str, table: dict[str, Position]) -> None:
-        """Give each row to the station of that name, of a similar one, or from a file so named."""
-        similar: dict[object, set[str]] = {}
-        for alias, stations in self._aliases.items():
-            similar.setdefault(loose_key(alias), set()).update(stations)
-        by_name: dict[object, set[str]] = {}
-        for station in self._places:
-            by_name.setdefault(loose_key(station), set()).add(station)
-        similar |= by_name
-        exact = {self._spellings.get(name.casefold()) for name in table}
+    def _is_near(self, station: str, place: Position) -> bool:
+        known = self._places.get(station)
+        return known is None or (known.distance_to(place) or 0.0) <= _SAME_PLACE
 
-        holes = {loose_key(name): name for name in self._collars}
-        unmatched = []
-        for name, position in table.items():
-            match = self._spellings.get(name.casefold())
-            hole = name if name in self._collars else holes.get(loose_key(name))
-            if hole and match is None:
-                self._collars[hole] = self._collars[hole].overlaid(position)
-                self._touched_holes[hole] = None
-                continue
-            if match is None:
-                candidates = similar.get(loose_key(name), set()) - exact
-                if len(candidates) == 1:
-                    (match,) = candidates
-                    exact.add(match)
-                    self._assumed.add(file, "Names are matched loosely, or to the names of files.")
-            if match is None:
-                unmatched.append(name)
-            else:
-                self._places[match] = self._places[match].overlaid(position)
-                self._touched[match] = None
-        if unmatched:
-            self._warnings.add(file, f"There are no data for {_listed(unmatched, 3)}; left out.")
+    def _place(self, file: str, stem: str, findings: Findings, options: ImportOptions) -> None:
+        """Give each row of a table of positions to its station or borehole."""
+        table = findings.positions
+        if options.match == "order" or findings.unnamed:
+            matches, holes = self._by_order(file, list(table)), {}
+        else:
+            own = {
+                row: f"{at.line} {row}" if at.line in self._clashing else row
+                for row, at in table.items()
+            }
+            table = {own[row]: at for row, at in table.items()}
+            named = {each.casefold() for each in self._places}
+            rows = [row for row in table if row.casefold() not in named]
+            holes = placing.by_name(rows, self._collars, {}, "", numbers=False)
+            rows = [row for row in table if row not in holes]
+            matches = placing.by_name(rows, self._places, self._aliases, stem)
+            if any(row.casefold() != station.casefold() for row, station in matches.items()):
+                self._assumed.add(file, "Names are matched loosely, or to the names of files.")
+            if unmatched := [row for row in rows if row not in matches]:
+                hint = (
+                    "" if matches or holes else " Rows can also be matched by order (option match)."
+                )
+                self._warnings.add(
+                    file, f"There are no data for {_listed(unmatched, 3)}; left out.{hint}"
+                )
+        for found, places, touched in (
+            (matches, self._places, self._touched),
+            (holes, self._collars, self._touched_holes),
+        ):
+            for row, name in found.items():
+                places[name] = places[name].overlaid(table[row])
+                touched[name] = None
+
+    def _by_order(self, file: str, rows: list[str]) -> dict[str, str]:
+        """Pair rows with the batch's stations by their files' names, or else with the survey's."""
+        in_order = sorted(self._soundings, key=lambda found: loose_key(found.file))
+        fresh = [
+            each.sounding.station for each in in_order if not isinstance(each.sounding, Spectrum)
+        ]
+        known = sorted(self._known.stations, key=loose_key)
+        lost = [name for name in known if not self._known.stations[name].on_map]
+        stations = list(dict.fromkeys(fresh)) or (lost if len(lost) == len(rows) else known)
+        if len(stations) != len(rows):
+            self._warnings.add(
+                file,
+                f"Its {len(rows)} rows cannot be matched by order to {len(stations)} "
+                "stations; left out.",
+            )
+            return {}
+        self._assumed.add(file, f"Rows are matched by order, from {stations[0]} to {stations[-1]}.")
+        return dict(zip(rows, stations, strict=True))
 
 
 def _unused(name: str, taken: Mapping[str, object]) -> str:
-    copy, candidate = 1, name
-    while candidate in taken:
-        copy += 1
-        candidate = f"{name} ({copy})"
+    copy = 1
+    while (candidate := f"{name} ({copy})" if copy > 1 else name) in taken:
+        copy = copy + 1 if copy < 20 else max(copy, len(taken)) + 1
     return candidate
 
 

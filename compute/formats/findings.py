@@ -1,87 +1,12 @@
-"""What a reader is told, and what it reports."""
+"""What a reader reports."""
 
-import codecs
 from dataclasses import dataclass, field
-from typing import Any, Literal
-
-from pydantic import field_validator
 
 from compute.data.boreholes import BoreholeRecord
-from compute.data.documents import Measurement
-from compute.data.positions import Position, crs_code
-from compute.schema import Schema, setting
-
-
-class ImportOptions(Schema):
-    """What files may fail to say. Each option holds for the whole batch."""
-
-    ramp: float | None = setting(
-        None, "TEM turn-off ramp", "For files that state none, or zero.", unit="s", ge=0, le=1
-    )
-    loop_side: float | None = setting(
-        None, "TEM loop side", "For files that state none.", unit="m", ge=0.1, le=1e4
-    )
-    time_zero: Literal["ramp-end", "ramp-start"] | None = setting(
-        None,
-        "TEM times count from",
-        "If empty: the start of the ramp for WalkTEM files, otherwise its end.",
-        labels={"ramp-end": "The end of the ramp", "ramp-start": "The start of the ramp"},
-    )
-    phase_unit: Literal["mrad", "rad", "deg"] | None = setting(
-        None,
-        "SIP phase unit",
-        "If empty, the heading's, or the one that suits the fall of the magnitude.",
-        labels={"deg": "degrees"},
-    )
-    phase_sign: Literal["negative", "positive"] | None = setting(
-        None,
-        "SIP phase of polarisation",
-        "Its sign in the files. If empty, that of most phases.",
-        labels={"negative": "Negative", "positive": "Positive"},
-    )
-    geometric_factor: float | None = setting(
-        None,
-        "SIP geometric factor",
-        "For impedances: the cross-section over the probe spacing.",
-        unit="m",
-        ge=1e-9,
-        le=1e9,
-    )
-    depth_unit: Literal["m", "ft"] | None = setting(
-        None,
-        "Borehole depth unit",
-        "For files that state none.",
-        labels={"m": "Metres", "ft": "Feet"},
-    )
-    crs: str | None = setting(
-        None, "Coordinate system", "The EPSG code of eastings and northings, such as 32633."
-    )
-    decimal: Literal["point", "comma"] | None = setting(
-        None,
-        "Decimal mark",
-        "For tables whose numbers leave it open.",
-        labels={"point": "Point", "comma": "Comma"},
-    )
-    encoding: str | None = setting(
-        None, "Text encoding", "For files that are not Unicode, such as cp1251 or gbk."
-    )
-    skip_unreadable: bool = setting(
-        False, "Leave out files that cannot be read", "Otherwise one such file stops the import."
-    )
-
-    @field_validator("crs", mode="before")
-    @classmethod
-    def _known_crs(cls, value: Any) -> str | None:
-        return crs_code(value) if value else None
-
-    @field_validator("encoding")
-    @classmethod
-    def _known_encoding(cls, value: str | None) -> str | None:
-        try:
-            b" ".decode(codecs.lookup(value or "utf-8").name, errors="ignore")
-        except (LookupError, ValueError):
-            raise ValueError(f'"{value}" is not a known text encoding') from None
-        return value or None
+from compute.data.documents import Measurement, checked
+from compute.data.positions import Position
+from compute.errors import InputError
+from compute.formats.limits import MOST_DATASETS
 
 
 @dataclass(frozen=True)
@@ -90,15 +15,35 @@ class Found:
 
     sounding: Measurement
     position: Position
-    file: str
+    file: str = ""
 
 
 @dataclass
 class Findings:
-    """The contents of one file. Remarks do not name the file, so that a batch can pool them."""
+    """The contents of one file. Remarks do not name the file, so that a batch can pool them.
+
+    `unnamed` is set if the keys of `positions` only count the rows. `companion` is set for a
+    file that an instrument writes beside its data, and that holds none itself.
+    """
 
     soundings: list[Found] = field(default_factory=list)
     boreholes: list[BoreholeRecord] = field(default_factory=list)
     positions: dict[str, Position] = field(default_factory=dict)
+    unnamed: bool = False
+    companion: bool = False
     assumed: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def size(self) -> int:
+        """About how many numbers it holds in memory. Those of boreholes and places weigh more."""
+        measured = sum(len(each.sounding) * len(each.sounding.columns) for each in self.soundings)
+        logged = sum(len(log.depth) for hole in self.boreholes for log in hole.logs)
+        described = sum(len(hole.intervals) for hole in self.boreholes)
+        return measured + 4 * logged + 40 * (described + len(self.positions))
+
+    def add(self, sounding: Measurement, position: Position, subject: str) -> None:
+        """Check a sounding and keep it, or refuse it in the name of `subject`."""
+        if len(self.soundings) >= MOST_DATASETS:
+            raise InputError(f"it holds more than the limit of {MOST_DATASETS:,} soundings.")
+        self.soundings.append(Found(checked(sounding, subject), position))

@@ -1,11 +1,13 @@
 """Bytes to lines, and words to numbers: the one place that copes with how files get saved."""
 
 import codecs
+import contextlib
 import math
 import re
 from dataclasses import dataclass
 
 from compute.errors import InputError
+from compute.formats.limits import MOST_LINES
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,6 +23,7 @@ _NUMBER = re.compile(
     r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:[ed]([+-]?[0-9]+)|([+-][0-9]{3}))?", re.I
 )
 _MISSING = {"", "nan", "+nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "*"}
+_MISSING |= {"#div/0!", "#num!", "#value!", "#nv", "–", "—", "n.a.", "nd", "n.d.", "?"}
 _ANGLE = re.compile(
     r"""([NSEW])?\s*([+-])?\s*([0-9.]+)
     (?:\s*[:°ºd\s]\s*(?:([0-9.]+)(?:\s*[:'\u2032\u2019m\s]\s*(?:([0-9.]+)\s*(?:["\u2033\u201d]|'')?)?)?)?)?
@@ -59,13 +62,30 @@ def decode(name: str, content: bytes, encoding: str | None = None) -> Text:
     except UnicodeError:
         if encoding and not marked:
             raise InputError(f"it is not text in the encoding {encoding}.") from None
-        text, guessed = content.decode("cp1252", errors="replace"), True
-    text = text.rstrip("\x00\x1a").translate(_LOOK_ALIKES)  # Old programs pad the end.
+        text, guessed = _legacy(content)
+    text = text.rstrip("\x00\x1a")  # Old programs pad the end.
+    text = text if text.isascii() else text.translate(_LOOK_ALIKES)
     if not text.strip():
         raise InputError("the file is empty." if len(content) < 64 else "the file holds no text.")
     if len(_CONTROL.findall(text, 0, 4096)) > 0.01 * min(len(text), 4096):
         raise InputError(_binary_advice(content))
-    return Text(name, re.split(r"\r*\n|\r", text), guessed)
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.count("\n") > MOST_LINES:
+        raise InputError(f"it has more than the limit of {MOST_LINES:,} lines.")
+    return Text(name, text.split("\n"), guessed)
+
+
+def _legacy(content: bytes) -> tuple[str, bool]:
+    """Return text that is not UTF-8, and whether its code page had to be guessed."""
+    declared = re.match(rb"<\?xml[^>]{0,80}encoding=.([\w-]+)", content)
+    if declared:
+        with contextlib.suppress(LookupError, UnicodeError):
+            return content.decode(declared[1].decode()), False
+    lenient = content.decode("utf-8-sig", errors="replace")
+    broken = lenient.count("\ufffd")
+    if len(re.findall(r"[^\x00-\x7f]", lenient[:100_000])) > 3 * broken:
+        return lenient, False  # A stray byte does not undo the rest.
+    return content.decode("cp1252", errors="replace"), True
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
@@ -82,6 +102,8 @@ def _binary_advice(content: bytes) -> str:
             "this is the binary file of a TEM-FAST instrument. Open it in the instrument's "
             "software, export the soundings as text, and import that file."
         )
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        return "this is an old Excel or Word file. Save the table as xlsx or CSV."
     return "this is a binary file, not text. Export the data from its program as text."
 
 
@@ -109,6 +131,24 @@ def number(word: str, line: int, what: str) -> float:
     return value
 
 
+def numbers_in(content: str, line: int, commas_part: bool | None = None) -> list[float]:
+    """Return the numbers of a line, with NaN for those that overflowed their field.
+
+    Commas part values, unless they are the only decimal marks. Fixed-width writers let a minus
+    sign touch the value before it.
+    """
+    if "." in content if commas_part is None else commas_part:
+        content = content.replace(",", " ")
+    values = []
+    for word in re.sub(r"(?<=\d)-(?=\d*[.,])", " -", content).replace(";", " ").split():
+        overflow = not word.strip("*") or word.lower().lstrip("+-") in ("inf", "infinity")
+        value = math.nan if overflow else to_number(word)
+        if value is None:
+            raise LineError(line, f"{quoted(word)} is not a number.")
+        values.append(value)
+    return values
+
+
 def degrees(word: str, line: int, what: str) -> float:
     """Return an angle written as decimal degrees, or as degrees, minutes and seconds.
 
@@ -120,7 +160,9 @@ def degrees(word: str, line: int, what: str) -> float:
     plain = to_number(word)
     if plain is not None and not math.isnan(plain):
         return plain
-    match = _ANGLE.fullmatch(word.strip().replace(",", ".")) if len(word) < 60 else None
+    spelt = re.sub(r"^([+-]?\d+)[-_](\d+)[-_]", r"\1:\2:", word.strip().replace(",", "."))
+    spelt = re.sub(r"(?<=\d)\s*(deg|˚)", "°", re.sub(r"(?<=\.)\s+|\s+(?=\.)", "", spelt))
+    match = _ANGLE.fullmatch(spelt) if len(word) < 60 else None
     parts = [to_number(part or "0") for part in match.group(3, 4, 5)] if match else []
     whole, minutes, seconds = parts or (None, None, None)
     if (

@@ -22,10 +22,36 @@ class ImportSerializer(serializers.Serializer):
 
     files = serializers.ListField(
         child=serializers.FileField(allow_empty_file=True),
-        allow_empty=False,
+        default=list,
         help_text="Files or zips.",
     )
+    text = serializers.CharField(
+        default="",
+        allow_blank=True,
+        trim_whitespace=False,
+        help_text="A table, in place of a file.",
+    )
+    preset = serializers.CharField(
+        default="",
+        allow_blank=True,
+        help_text="The name of one of your presets. Options sent beside it win.",
+    )
     preview = serializers.BooleanField(default=False, help_text="Store nothing; fill `found`.")
+
+    def validate(self, values: Document) -> Document:
+        if not (values["files"] or values["text"].strip()):
+            raise serializers.ValidationError({"files": "This field is required."})
+        return values
+
+
+class ImportProgressSerializer(serializers.Serializer):
+    stage = serializers.ChoiceField(["idle", "reading", "storing"])
+    done = serializers.IntegerField(help_text="Files read, or datasets stored.")
+    total = serializers.IntegerField()
+
+
+class ArchiveSerializer(serializers.Serializer):
+    archive = serializers.FileField(help_text="As the export `archive` of a survey gives it.")
 
 
 class ImportResultSerializer(serializers.Serializer):

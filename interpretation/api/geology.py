@@ -15,6 +15,7 @@ from interpretation import boreholes, samples, sections, units
 from interpretation.api import filters
 from interpretation.api import geology_serializers as serializers
 from interpretation.api.base import EditableViewSet
+from interpretation.api.exports import ExportingViewSet
 from interpretation.figures.drawing import Scene
 from interpretation.models import Borehole, Sample, Section, SectionRevision, Unit
 
@@ -52,7 +53,7 @@ class SampleViewSet(EditableViewSet):
         return serializers.SampleSerializer if listing else serializers.SampleDetailSerializer
 
 
-class SectionViewSet(EditableViewSet):
+class SectionViewSet(EditableViewSet, ExportingViewSet):
     """Geological sections. Their drawings are in their revisions."""
 
     queryset = (

@@ -12,12 +12,13 @@ from compute import InputError
 from interpretation import access, methods, places, profiles, results, sections, stitching
 from interpretation.api import actions, filters, serializers
 from interpretation.api.base import EditableViewSet
+from interpretation.api.exports import ExportingViewSet
 from interpretation.api.geology_serializers import NewSectionSerializer, SectionSerializer
 from interpretation.models import CurrentModel, Profile, ProfileStation, Run, Station
 from interpretation.runs.starting import datasets_of
 
 
-class StationViewSet(EditableViewSet):
+class StationViewSet(EditableViewSet, ExportingViewSet):
     """Stations. Imports create them. Changing either pair of coordinates brings the other along."""
 
     queryset = Station.objects.prefetch_related(
@@ -40,7 +41,7 @@ class StationViewSet(EditableViewSet):
         return self.show(station)
 
 
-class ProfileViewSet(EditableViewSet):
+class ProfileViewSet(EditableViewSet, ExportingViewSet):
     """Profiles, with their stations in order."""
 
     queryset = Profile.objects.prefetch_related(

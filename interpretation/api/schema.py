@@ -8,13 +8,12 @@ from pydantic.json_schema import models_json_schema
 from compute.constants import Document
 from compute.data.boreholes import Interval, Log
 from compute.data.drawings import Feature
-from compute.formats.findings import ImportOptions
+from compute.formats.options import ImportOptions, Instrument
 from compute.kinds import KINDS
 from compute.lab.measures import Reading
-from compute.schema import Schema
+from compute.schema import HINTS, Schema
 from interpretation.editing import Edit
 
-_HINTS = ("unit", "labels", "prominent", "style", "method")
 _PLACE = "#/components/schemas/{model}"
 
 
@@ -24,7 +23,7 @@ def reference(schema: type[Schema]) -> Document:
 
 def query_parameters(schema: type[Schema]) -> list[OpenApiParameter]:
     return [
-        OpenApiParameter(name, {key: value for key, value in field.items() if key not in _HINTS})
+        OpenApiParameter(name, {key: value for key, value in field.items() if key not in HINTS})
         for name, field in schema.model_json_schema()["properties"].items()
     ]
 
@@ -37,6 +36,7 @@ def add_kinds(result: Document, **_: Any) -> Document:
         Reading,
         Feature,
         ImportOptions,
+        Instrument,
         *(kind.settings for kind in KINDS.values()),
     ]
     definitions = models_json_schema(
@@ -45,7 +45,7 @@ def add_kinds(result: Document, **_: Any) -> Document:
     for definition in definitions.values():
         for field in definition["properties"].values():
             # OpenAPI allows further keywords only with this prefix.
-            field.update({f"x-{hint}": field.pop(hint) for hint in _HINTS if hint in field})
+            field.update({f"x-{hint}": field.pop(hint) for hint in HINTS if hint in field})
     schemas = result["components"]["schemas"]
     schemas["ImportRequest"]["properties"] |= definitions.pop("ImportOptions")["properties"]
     schemas |= definitions

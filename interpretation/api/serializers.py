@@ -67,7 +67,8 @@ class StationSerializer(RecordSerializer):
 
     class Meta(RecordSerializer.Meta):
         model = models.Station
-        fields = [*RecordSerializer.Meta.fields, *POSITION_FIELDS, "current_models"]
+        fields = [*RecordSerializer.Meta.fields, *POSITION_FIELDS, "line", "current_models"]
+        read_only_fields = ["survey", "line"]
 
 
 class StopSerializer(serializers.ModelSerializer):

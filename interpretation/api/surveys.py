@@ -10,11 +10,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from compute.errors import validate
-from compute.formats.findings import ImportOptions
+from compute.formats.options import ImportOptions
 from interpretation import (
     access,
     boreholes,
     downloads,
+    habits,
+    import_progress,
     importing,
     links,
     maps,
@@ -26,8 +28,10 @@ from interpretation import (
 from interpretation.api import actions, filters, serializers
 from interpretation.api import geology_serializers as geology
 from interpretation.api.base import EditableViewSet, RecordViewSet
+from interpretation.api.exports import ExportingViewSet
 from interpretation.api.schema import query_parameters
 from interpretation.api.team import LinkSerializer
+from interpretation.archive import unpacking
 from interpretation.models import (
     Activity,
     Borehole,
@@ -42,7 +46,7 @@ from interpretation.models import (
 from interpretation.runs import starting
 
 
-class SurveyViewSet(EditableViewSet):
+class SurveyViewSet(EditableViewSet, ExportingViewSet):
     """The surveys that you are a member of."""
 
     queryset = Survey.objects.all()
@@ -65,7 +69,10 @@ class SurveyViewSet(EditableViewSet):
         survey = self.get_object()
         body = self.valid(actions.ImportSerializer)
         given = {name: value for name, value in request.POST.items() if value and name not in body}
-        batch = importing.read(survey, body["files"], validate(ImportOptions, given, "options"))
+        preset = habits.preset_options(self.user, body["preset"]) if body["preset"] else {}
+        options = validate(ImportOptions, preset | given, "options")
+        files = body["files"] + importing.pasted(body["text"])
+        batch = importing.read(survey, self.user, files, options)
         stored = (
             importing.Stored() if body["preview"] else importing.store(survey, self.user, batch)
         )
@@ -83,6 +90,19 @@ class SurveyViewSet(EditableViewSet):
         if body["preview"]:
             answer["found"] = batch.describe()["datasets"]
         return Response(answer, status=201 if datasets or stored.boreholes else 200)
+
+    @extend_schema(responses=actions.ImportProgressSerializer)
+    @action(detail=True, url_path="imports/progress")
+    def import_progress(self, request: Request, pk: str) -> Response:
+        """How far your import into this survey has come, while its request is open."""
+        return Response(import_progress.current(self.get_object(), self.user))
+
+    @extend_schema(request=actions.ArchiveSerializer, responses={201: serializers.SurveySerializer})
+    @action(detail=False, methods=["post"], parser_classes=[MultiPartParser])
+    def archives(self, request: Request) -> Response:
+        """Open the archive of a survey as a new one, with you as its owner."""
+        file = self.valid(actions.ArchiveSerializer)["archive"]
+        return self.show(unpacking.unpack(file.name, file, self.user), status=201)
 
     @extend_schema(
         request=actions.StartSerializer, responses={201: serializers.RunDetailSerializer}

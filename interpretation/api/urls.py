@@ -4,7 +4,7 @@ from django.urls import path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
-from interpretation.api import datasets, geology, places, runs, surveys, team
+from interpretation.api import datasets, geology, habits, places, runs, surveys, team
 
 router = SimpleRouter()
 router.register("surveys", surveys.SurveyViewSet)
@@ -22,6 +22,8 @@ router.register("sections", geology.SectionViewSet)
 router.register("threads", team.ThreadViewSet)
 router.register("notifications", team.NotificationViewSet)
 router.register("links", team.LinkViewSet)
+router.register("presets", habits.PresetViewSet)
+router.register("mappings", habits.MappingViewSet)
 
 app_name = "api"
 urlpatterns = [

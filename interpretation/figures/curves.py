@@ -14,7 +14,8 @@ from compute.data.soundings import DcSounding, MtSounding, Sounding, TemSounding
 class MeasuredCurve:
     """One channel of a dataset, with its values in each panel. Errors include the floor.
 
-    TEM has the voltage above the apparent resistivity; MT has that above the phase; DC has it alone.
+    TEM has the voltage above the apparent resistivity; MT has that above the phase, and DC
+    has it alone.
     """
 
     sounding: Sounding

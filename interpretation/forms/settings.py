@@ -106,7 +106,7 @@ class SettingsForm(forms.Form):
         """Return the prominent and the advanced settings, each a field or a table of fields."""
         groups: dict[str, list[Document]] = {"prominent": [], "advanced": []}
         for name, info in self._declared.items():
-            entry: Document = {"style": hints(info).get("style", ""), "info": info}
+            entry: Document = {"style": "", "group": "", **hints(info), "info": info}
             if name in self._rows:
                 entry["rows"] = [
                     [self[field] for field in row.values()] for row in self._rows[name]

@@ -4,6 +4,7 @@ from interpretation.models.accounts import Token, User
 from interpretation.models.base import Role, SurveyRecord
 from interpretation.models.datasets import Dataset, Revision, SourceFile
 from interpretation.models.geology import Borehole, Sample, Section, SectionRevision, Unit
+from interpretation.models.habits import Mapping, Preset
 from interpretation.models.places import Place, Profile, ProfileStation, Station
 from interpretation.models.runs import CurrentModel, Part, Run, State
 from interpretation.models.surveys import Activity, Membership, Survey
@@ -16,10 +17,12 @@ __all__ = [
     "CurrentModel",
     "Dataset",
     "Link",
+    "Mapping",
     "Membership",
     "Notification",
     "Part",
     "Place",
+    "Preset",
     "Profile",
     "ProfileStation",
     "Revision",

@@ -1,5 +1,7 @@
 """Stations, and the profiles that they are projected on."""
 
+from dataclasses import replace
+
 from django.db import models
 from django.urls import reverse
 
@@ -52,10 +54,20 @@ class Station(Place):
     """A place where soundings were made."""
 
     survey = models.ForeignKey(Survey, models.CASCADE, related_name="stations")
+    line = models.CharField(
+        max_length=LONGEST_NAME,
+        blank=True,
+        default="",
+        help_text="The survey line that its file names.",
+    )
 
     class Meta:
         ordering = ["pk"]
         constraints = [unique_names("station")]
+
+    @property
+    def position(self) -> Position:
+        return replace(super().position, line=self.line)
 
 
 class Profile(Removable):

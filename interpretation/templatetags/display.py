@@ -4,10 +4,12 @@ from datetime import datetime
 
 from django import template
 from django.utils import timezone
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 from django.utils.timesince import timesince
 
+from compute.formats.options import ImportOptions
 from interpretation import wording
+from interpretation.forms.imports import OPTION_MENTION, mentioned_options
 
 register = template.Library()
 register.filter("counted", wording.counted)
@@ -39,6 +41,18 @@ def seconds(value: float | None) -> str:
 @register.filter
 def metres(value: float | None, digits: int = 2) -> str:
     return "–" if value is None else wording.length(value, digits)
+
+
+@register.filter
+def with_options(remark: object) -> str:
+    """Write a remark on an import, with a button for each option that it points to."""
+    options = (
+        (name, ImportOptions.model_fields[name].title) for name in mentioned_options([remark])
+    )
+    buttons = format_html_join(
+        "", ' <button type="button" class="chip" data-option="{}">{}</button>', options
+    )
+    return format_html("{}{}", OPTION_MENTION.sub("", str(remark)), buttons)
 
 
 @register.filter

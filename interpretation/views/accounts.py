@@ -9,8 +9,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_GET, require_POST
 
+from compute.constants import Document
+from compute.formats.options import Instrument
 from interpretation import accounts
 from interpretation.forms.records import NameForm
+from interpretation.forms.settings import described
 from interpretation.models import Token, User
 from interpretation.views.common import Request, posted, refusals
 
@@ -38,13 +41,25 @@ def account(request: Request) -> HttpResponse:
         messages.success(request, "Your password is changed.")
         return redirect("account")
     secret = token_form.is_valid() and Token.issue(request.user, token_form.cleaned_data["name"])
-    context = {"password_form": password_form, "token_form": token_form, "secret": secret}
+    context: Document = {"password_form": password_form, "token_form": token_form, "secret": secret}
+    context["habits"] = [
+        *(("forget-preset", each, _about(each.options)) for each in request.user.presets.all()),
+        *(
+            ("forget-mapping", each, ", ".join(filter(None, each.headings)))
+            for each in request.user.mappings.all()
+        ),
+    ]
     return render(request, "accounts/account.html", context)
 
 
+def _about(options: Document) -> str:
+    return ", ".join(f"{title.lower()} {value}" for title, value in described(Instrument, options))
+
+
 @require_POST
-def revoke_token(request: Request, pk: int) -> HttpResponse:
-    get_object_or_404(request.user.tokens, pk=pk).delete()
+def forget(request: Request, pk: int, own: str) -> HttpResponse:
+    """Delete one of the user's own tokens, presets or mappings."""
+    get_object_or_404(getattr(request.user, own), pk=pk).delete()
     return redirect("account")
 
 
@@ -59,5 +74,9 @@ def people(request: Request) -> HttpResponse:
             user = accounts.create(form.cleaned_data["name"])
             made = {"user": user, "password": accounts.new_password(user)}
             form = NameForm()
-    context = {"form": form, "made": made, "people": User.objects.order_by("username")}
+    context = {
+        "form": form,
+        "made": made,
+        "people": User.objects.filter(is_active=True).order_by("username"),
+    }
     return render(request, "accounts/people.html", context)

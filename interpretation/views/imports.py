@@ -4,22 +4,29 @@ from collections.abc import Iterator
 from itertools import islice
 
 from django.contrib import messages
-from django.http import HttpResponse
+from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.urls import reverse
+from django.views.decorators.http import require_safe
 from django_htmx.http import HttpResponseClientRedirect
 
 from compute import InputError
 from compute.constants import Document
 from compute.data.masking import default_masks
-from compute.data.soundings import TemSounding
-from compute.formats import archives
-from compute.formats.batch import UnreadableFiles
+from compute.formats import limits
+from compute.formats.batch import FORMATS, UnreadableFiles
 from compute.formats.collecting import Batch
-from compute.formats.findings import Found, ImportOptions
-from interpretation import importing
+from compute.formats.findings import Found
+from compute.formats.options import TABLE_METHODS, ImportOptions, Instrument
+from interpretation import habits, import_progress, importing
 from interpretation.access import fetch
-from interpretation.descriptions import coverage, instrument, place
+from interpretation.descriptions import coverage, place, setup
+from interpretation.forms.imports import (
+    chosen_mappings,
+    mapping_editor,
+    mentioned_options,
+    presets_as_typed,
+)
 from interpretation.forms.settings import SettingsForm
 from interpretation.models import Role, Survey
 from interpretation.views.common import Request, page, posted
@@ -31,23 +38,55 @@ _MOST_ROWS = 200
 def import_files(request: Request, pk: int) -> HttpResponse:
     survey = fetch(request.user, Survey, pk, Role.EDITOR)
     form = SettingsForm(ImportOptions, posted(request))
+    files = request.FILES.getlist("files") + importing.pasted(request.POST.get("text", ""))
+    chosen = chosen_mappings(request.POST)
     outcome: Document = {}
-    if form.is_valid() and request.FILES:
+    if form.is_valid() and files:
         try:
-            batch = importing.read(survey, request.FILES.getlist("files"), form.settings)
+            batch = importing.read(survey, request.user, files, form.settings, chosen)
             if "confirm" in request.POST:
+                if name := request.POST.get("save_preset", "").strip():
+                    habits.save_preset(request.user, name, form.settings)
                 return _store(request, survey, batch)
+            tables, asking = batch.tables, batch.warnings
             outcome = {
                 "batch": batch,
                 "summary": _summary(batch),
                 "rows": list(islice(_rows(batch), _MOST_ROWS)),
+                "has_instrument": form.settings.model_fields_set & Instrument.model_fields.keys(),
             }
         except InputError as refusal:
-            unreadable = isinstance(refusal, UnreadableFiles)
-            outcome = {"problems": getattr(refusal, "problems", [refusal]), "skippable": unreadable}
-    template = "imports/preview.html" if "HX-Request" in request.headers else "imports/import.html"
-    largest = archives.LARGEST_FILE // archives.MEGABYTE
-    return page(request, template, survey, form=form, largest=largest, **outcome)
+            tables, asking = (
+                getattr(refusal, "tables", ()),
+                getattr(refusal, "problems", [str(refusal)]),
+            )
+            outcome = {"problems": asking, "skippable": isinstance(refusal, UnreadableFiles)}
+        editors = [mapping_editor(table, chosen) for table in tables]
+        outcome |= {
+            "asks": " ".join(mentioned_options(asking)),
+            "table_methods": TABLE_METHODS,
+            "open_tables": [each for each in editors if each["mapped"] or not each["table"].method],
+            "known_tables": [
+                each for each in editors if each["table"].method and not each["mapped"]
+            ],
+        }
+    if "HX-Request" in request.headers:
+        return page(request, "imports/preview.html", survey, form=form, **outcome)
+    return page(
+        request,
+        "imports/import.html",
+        survey,
+        form=form,
+        formats=FORMATS,
+        largest=limits.LARGEST_FILE // limits.MEGABYTE,
+        presets=presets_as_typed(request.user, form),
+        **outcome,
+    )
+
+
+@require_safe
+def progress(request: Request, pk: int) -> HttpResponse:
+    return JsonResponse(import_progress.current(fetch(request.user, Survey, pk), request.user))
 
 
 def _store(request: Request, survey: Survey, batch: Batch) -> HttpResponse:
@@ -94,7 +133,7 @@ def _row(batch: Batch, found: Found) -> Document:
         "file": found.file,
         "name": sounding.station,
         "contents": f"{sounding.label}, {coverage(sounding)}",
-        "detail": instrument(sounding.system) if isinstance(sounding, TemSounding) else "",
+        "detail": setup(sounding),
         "masked": sum(any(reasons) for reasons in zip(*masks, strict=True)),
         "place": place(batch.position_of(found)) if sounding.station in batch.positions else "",
     }

@@ -1,6 +1,6 @@
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from compute.formats.findings import ImportOptions
+from compute.formats.options import ImportOptions
 from interpretation import importing
 from interpretation.models import Part, State
 from interpretation.runs.executing import execute
@@ -15,7 +15,7 @@ def uploads(files):
 
 def import_files(survey, user, files, **options):
     survey.refresh_from_db()
-    batch = importing.read(survey, uploads(files), ImportOptions(**options))
+    batch = importing.read(survey, user, uploads(files), ImportOptions(**options))
     return importing.store(survey, user, batch).datasets
 
 

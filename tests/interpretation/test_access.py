@@ -15,6 +15,7 @@ VIEWER, COMMENTER, EDITOR, OWNER = Role
 READ, EDIT, FORM = {"get": VIEWER}, {"post": EDITOR}, {"get": EDITOR, "post": EDITOR}
 CHANGE = {"get": VIEWER, "patch": EDITOR, "delete": EDITOR}
 COMMENT, GEOLOGY = {"post": COMMENTER}, ("unit", "borehole", "sample", "section")
+UPLOADS = ("api:survey-imports", "api:survey-archives")
 
 # By route: the record in its address, and what each method needs.
 ROUTES = {
@@ -24,6 +25,16 @@ ROUTES = {
     "sign-out": (None, {"post": SIGNED_IN}),
     "account": (None, {"get": SIGNED_IN, "post": SIGNED_IN}),
     "revoke-token": ("token", {"post": ONESELF}),
+    **{f"forget-{name}": (name, {"post": ONESELF}) for name in ("preset", "mapping")},
+    **{
+        f"api:{name}-detail": (name, {"get": ONESELF, "delete": ONESELF})
+        for name in ("preset", "mapping")
+    },
+    "api:preset-list": (None, {"get": SIGNED_IN, "post": SIGNED_IN}),
+    "api:mapping-list": (None, {"get": SIGNED_IN}),
+    "open-archive": (None, {"get": SIGNED_IN, "post": SIGNED_IN}),
+    "api:survey-archives": (None, {"post": SIGNED_IN}),
+    **dict.fromkeys(("import-progress", "api:survey-import-progress"), ("survey", READ)),
     "people": (None, {"get": STAFF, "post": STAFF}),
     "surveys": (None, {"get": SIGNED_IN}),
     "new-survey": (None, {"get": SIGNED_IN, "post": SIGNED_IN}),
@@ -115,6 +126,9 @@ LISTED += (*GEOLOGY, "thread", "link")
 ROUTES |= {f"api:{name}-list": (None, {"get": SIGNED_IN}) for name in LISTED}
 ROUTES |= {f"invert-{name}": (name, FORM) for name in ("survey", "profile", "station")}
 ROUTES |= {f"discuss-{name}": (name, COMMENT) for name in discussion.SUBJECTS}
+for name in ("survey", "profile", "station", "section"):
+    ROUTES |= dict.fromkeys((f"export-{name}", f"api:{name}-formats"), (name, READ))
+    ROUTES[f"api:{name}-export"] = (f"{name} as xyz", READ)
 ROUTES["api:thread-list"][1]["post"] = COMMENTER
 for name in ("survey", "profile", "station", "dataset", *GEOLOGY):
     for route in (f"delete-{name}", f"restore-{name}", f"api:{name}-restore"):
@@ -153,6 +167,12 @@ def records(users, survey, station, profile, dataset, run, strata, borehole, sam
         "sign-in": [1, "x"],
         "invitation": invitation.split("/")[2:3],
         "view": view.split("/")[2:3],
+        **{
+            f"{each._meta.model_name} as xyz": [each.pk, "xyz"]
+            for each in (survey, profile, station, section)
+        },
+        "preset": users["owner"].presets.create(name="Own", options={"ramp": 1e-6}),
+        "mapping": users["owner"].mappings.create(key="k", method="dc", headings=["AB/2", "Rho"]),
         "link": link,
         "unit": strata[0],
         "borehole": borehole,
@@ -199,7 +219,7 @@ def test_every_route(visitor, records, browser_of, api_of):
                 browser.cookies = deepcopy(session)  # Signing out is rolled back too.
                 client = api if route.startswith("api:") else browser
                 body = body_for(route, records) if method == "post" else {}
-                options = {"format": "multipart"} if route == "api:survey-imports" else {}
+                options = {"format": "multipart"} if route in UPLOADS else {}
                 before = records["survey"].activities.count()
                 response = getattr(client, method)(reverse(route, args=arguments), body, **options)
                 changed = records["survey"].activities.count() != before

@@ -1,12 +1,13 @@
 import pytest
 
 from compute import InputError
-from compute.formats.archives import LARGEST_FILE
-from compute.formats.findings import ImportOptions
-from interpretation import importing, profiles
+from compute.formats.limits import LARGEST_FILE
+from compute.formats.options import ImportOptions
+from interpretation import import_progress, importing, profiles
 from interpretation.models import Dataset, SourceFile, Station
 from tests import samples
-from tests.interpretation.helpers import import_files, order_of, uploads
+from tests.compute.formats import instruments
+from tests.interpretation.helpers import import_files, order_of, uploads, work
 
 
 def send(client, survey, files, **fields):
@@ -55,7 +56,9 @@ def test_the_same_files_again_add_nothing(editor, survey):
 
 
 def test_a_batch_confirmed_twice_is_stored_once(empty_survey, users):
-    batch = importing.read(empty_survey, uploads(samples.tem_line()), ImportOptions())
+    batch = importing.read(
+        empty_survey, users["editor"], uploads(samples.tem_line()), ImportOptions()
+    )
     stored = [importing.store(empty_survey, users["editor"], batch) for _ in range(2)]
     assert [len(each.datasets) for each in stored] == [4, 0]
 
@@ -114,3 +117,73 @@ def test_a_local_grid_is_not_mixed_with_the_globe(empty_survey, users):
     import_files(empty_survey, users["editor"], local)
     with pytest.raises(InputError, match="T1 is placed in a local grid"):
         import_files(empty_survey, users["editor"], {"m.edi": samples.edi()})
+
+
+def test_numbered_lines_become_profiles_of_their_own_in_any_order_of_import(empty_survey, users):
+    for name, top in (("A", 30.0), ("B", 60.0)):
+        import_files(empty_survey, users["editor"], {f"{name}.avg": instruments.tem_avg(top=top)})
+    lines = {each.name: order_of(each) for each in empty_survey.profiles.all()}
+    assert lines == {"Line A": ["100", "120"], "Line B": ["B 100", "B 120"]}
+    import_files(empty_survey, users["editor"], {"B.stn": "Station E N\n100 5 5\n120 25 5\n"})
+    assert empty_survey.stations.get(easting=25).name == "B 120"
+
+
+GATES = "Zeit [ms]\tWert\n0,01\t50\n0,02\t12\n0,04\t2,5\n"
+INSTRUMENT = {"loop_side": 40, "current": 2, "receiver_area": 100, "ramp": 3e-6}
+
+
+def test_a_mapping_and_a_preset_serve_the_next_import(api, api_of, empty_survey):
+    def send_text(client, text, **fields):
+        address = f"/api/v1/surveys/{empty_survey.pk}/imports/"
+        return client.post(address, {"text": text, **fields}, "multipart")
+
+    assert "option columns" in send_text(api, GATES).json()["detail"]
+    assert api.post("/api/v1/presets/", {"name": "Ours", "options": INSTRUMENT}).status_code == 201
+    assert (
+        send_text(api, GATES, columns="time (ms), voltage (mV)", preset="Ours").status_code == 201
+    )
+
+    later = GATES.replace("50", "60")
+    answer = send_text(api, later, preset="Ours", current=4).json()
+    assert "as you mapped them before" in answer["assumed"][0]
+    assert Dataset.objects.last().sounding().columns["voltage"][0] == pytest.approx(0.06 / 400)
+    assert "no preset" in send_text(api_of("owner"), later, preset="Ours").json()["detail"]
+    assert "option columns" in send_text(api_of("owner"), later).json()["detail"]
+
+    api.delete(f"/api/v1/mappings/{api.get('/api/v1/mappings/').json()['results'][0]['id']}/")
+    assert "option columns" in send_text(api, later).json()["detail"]
+
+
+def test_progress_can_be_watched_from_another_request(api, empty_survey, users, monkeypatch):
+    address, seen = f"/api/v1/surveys/{empty_survey.pk}/imports/progress/", []
+    report = import_progress.Reporter.__call__
+
+    def watched(reporter, done, total):
+        report(reporter, done, total)
+        seen.append(api.get(address).json())
+
+    monkeypatch.setattr(import_progress.Reporter, "__call__", watched)
+    import_files(empty_survey, users["editor"], samples.tem_line())
+    assert seen[0] == {"stage": "reading", "done": 0, "total": 5}
+    assert seen[-1] == {"stage": "storing", "done": 0, "total": 4}
+    assert api.get(address).json()["stage"] == "idle"
+
+
+def test_dc_soundings_and_a_bare_tipper_have_their_pages(editor, empty_survey, users):
+    table = "AB/2,MN/2,V1,V2\n" + "".join(
+        f"{2**n},0.5,{100 - 9 * n},{90 - 8 * n}\n" for n in range(8)
+    )
+    tipper = ">HEAD\n>=MTSECT\n>FREQ //2\n10 1\n>TXR //2\n.1 .2\n>TXI //2\n0 -.1\n>END\n"
+    import_files(
+        empty_survey, users["editor"], {"dc.csv": table.replace("V", "S"), "tip.edi": tipper}
+    )
+    editor.post(f"/surveys/{empty_survey.pk}/invert/")
+    work()
+    pages = {
+        each.name: editor.get(each.get_absolute_url()).text for each in empty_survey.stations.all()
+    }
+    assert "DC data and response" in pages["S1"] and "Schlumberger" in pages["S1"]
+    assert 'data-figure="tipper"' in pages["tip"] and "only a tipper" in pages["tip"]
+    profile = empty_survey.profiles.get()
+    for path in ("?method=dc", "?method=mt", "report/"):
+        assert editor.get(profile.get_absolute_url() + path).status_code == 200

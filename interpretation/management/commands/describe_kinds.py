@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args, get_origin
 from django.core.management import BaseCommand
 from pydantic.fields import FieldInfo
 
-from compute.formats.findings import ImportOptions
+from compute.formats.options import ImportOptions
 from compute.kinds import KINDS
 from compute.schema import Schema, hints
 

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from compute.data.documents import from_document, to_document
-from compute.data.soundings import COMPONENTS, MtSounding
-from compute.formats.impedance import impedance_columns
+from compute.data.mt import COMPONENTS, MtSounding
+from compute.formats.mt.impedance import impedance_columns
 from tests.support import mt_dataset, tem_dataset
 
 

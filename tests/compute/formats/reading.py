@@ -5,7 +5,7 @@ import openpyxl
 
 from compute.formats.batch import read_batch
 from compute.formats.collecting import Known
-from compute.formats.findings import ImportOptions
+from compute.formats.options import ImportOptions
 from tests.support import shared
 
 

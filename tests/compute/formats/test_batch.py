@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from compute import InputError
-from compute.formats import archives
+from compute.formats import limits
 from compute.formats.collecting import digest
 from tests import samples
 from tests.compute.formats.reading import only, read
@@ -65,11 +65,11 @@ def test_one_bad_file_stops_the_batch_unless_it_may_be_left_out(content, cause):
 
 
 def test_size_limits_hold_inside_a_zip_too(monkeypatch):
-    large = b"0 " * (archives.LARGEST_FILE // 2 + 1)
+    large = b"0 " * (limits.LARGEST_FILE // 2 + 1)
     for files in ({"large.edi": large}, {"a.zip": samples.zipped({"large.edi": large})}):
         with pytest.raises(InputError, match=r"large\.edi: it is larger than the limit of 20 MB"):
             read(files)
-    monkeypatch.setattr(archives, "MOST_FILES", 3)
+    monkeypatch.setattr(limits, "MOST_FILES", 3)
     with pytest.raises(InputError, match="at most 3 files"):
         read({"a.zip": samples.zipped(samples.tem_line())})
 

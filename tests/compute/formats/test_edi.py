@@ -84,7 +84,10 @@ def test_a_zero_position_counts_as_missing():
     [
         (lambda text: text[: text.index(">ZYX.VAR") - 30], "line 19: >ZYXI announces 13 values"),
         (lambda text: text[: text.index(">ZYXI")], "line 17: >ZYXR has no >ZYXI"),
-        (lambda text: text.replace(first_value_of("ZXYR"), "oops"), 'line 12: "oops" in >ZXYR'),
+        (
+            lambda text: text.replace(first_value_of("ZXYR"), "oops"),
+            'line 12: "oops" is not a number',
+        ),
         (lambda text: text.replace("50:30:00", "95:00:00"), "line 3: latitude 95"),
         (lambda text: text[: text.index(">=MTSECT")], "no >=MTSECT"),
     ],

@@ -4,7 +4,8 @@ import pytest
 from compute import InputError
 from compute.formats.batch import read_paths
 from tests import samples
-from tests.compute.formats.reading import only, read
+from tests.compute.formats import instruments
+from tests.compute.formats.reading import only, read, read_shared
 from tests.support import shared
 
 
@@ -98,3 +99,69 @@ def test_walktem_moments():
         1.035,
     )
     assert "ramp is not stated" in batch.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        str.lower,
+        lambda text: text.replace(", ", ";").replace(".", ","),
+        lambda text: (
+            text.replace("25, 25", "25m x 25m")
+            .replace("1E-6\n/P", "1 us\n/P")
+            .replace(": 2.0", " = 2 A")
+        ),
+        lambda text: (
+            text.replace("/END\n", "").replace("/CURRENT", "  / Current ") + "Checked by hand\n"
+        ),
+        lambda text: text.replace("\n", ",,\n"),
+    ],
+)
+def test_loose_usf_reads_alike(change):
+    clean, loose = (only(read(each(samples.usf("V")))) for each in (str, change))
+    np.testing.assert_allclose(loose.columns["voltage"], clean.columns["voltage"])
+    assert loose.system == clean.system
+
+
+def test_usf_errors_in_percent_and_a_current_from_the_options():
+    text = (
+        "//USF\n/LOOP_SIZE: 10\n/VOLTAGE_UNITS: nV/m2\nTIME VOLTAGE ERROR_BAR\n1e-5 4 3\n2e-5 1 5\n"
+    )
+    with pytest.raises(InputError, match="option current"):
+        read(text)
+    np.testing.assert_allclose(only(read(text, current=2)).columns["error"], [6e-11, 2.5e-11])
+
+
+def test_usf_of_a_dc_sounding():
+    text = "//USF\n/ARRAY: SCHLUMBERGER\nINDEX, SPACING, RESISTIVITY, MN\n1, 3.0, 50.0, 1.0\n"
+    assert {name: each[0] for name, each in only(read(text)).columns.items()} == {
+        "ab2": 3,
+        "mn2": 0.5,
+        "rho": 50,
+    }
+
+
+@pytest.mark.parametrize("sample", [instruments.tem_avg, instruments.new_tem_avg])
+def test_temavg_old_and_new(sample):
+    sounding = read(sample()).soundings[0].sounding
+    expected = samples.transient(receiver="central")
+    np.testing.assert_allclose(sounding.columns["time"], samples.GATES / 1e6)
+    np.testing.assert_allclose(sounding.columns["voltage"], expected, rtol=1e-4)
+    np.testing.assert_allclose(sounding.columns["error"], 0.01 * expected, rtol=1e-4)
+    system = sounding.system
+    assert (sounding.station, system.loop_side, system.ramp, system.base_frequency) == (
+        "100",
+        25,
+        2e-6,
+        16,
+    )
+
+
+def test_temavg_lines_that_share_their_station_numbers():
+    batch = read_shared("tem/zonge-temavg-jiangsu/*")
+    assert [len(each.sounding) for each in batch.soundings] == [25] * 102
+    first = batch.soundings[0].sounding
+    assert (first.station, first.system.ramp) == ("TEM100 100", pytest.approx(450e-6))
+    assert resistivity_at(first, 3.9104e-3) == pytest.approx(100.2, abs=0.1)
+    assert batch.positions["TEM1020 1100"].known() == {"distance": 1100, "line": "TEM1020"}
+    assert not batch.warnings

@@ -32,8 +32,12 @@ ARRAYS = {
 def test_the_reference_responses(array, model):
     lines = Path(shared(f"reference/ves_{array}.csv")[0]).read_text().splitlines()
     rows = [row for row in csv.DictReader(lines) if row["model"] == model]
-    ab2, mn2, expected = ([float(row[key]) for row in rows] for key in ("ab2_m", "mn2_m", "rhoa_ohmm"))
-    assert forward(*MODELS[model], method="dc", ab2=ab2, mn2=mn2)["rho"] == pytest.approx(expected, rel=1e-5)
+    ab2, mn2, expected = (
+        [float(row[key]) for row in rows] for key in ("ab2_m", "mn2_m", "rhoa_ohmm")
+    )
+    assert forward(*MODELS[model], method="dc", ab2=ab2, mn2=mn2)["rho"] == pytest.approx(
+        expected, rel=1e-5
+    )
 
 
 @pytest.mark.parametrize("array", ARRAYS)

@@ -72,6 +72,13 @@ on("click", "[data-check]", (button) => {
   }
 });
 
+on("click", "[data-reveal]", (button) => {
+  const panel = document.querySelector(button.dataset.reveal);
+  panel.hidden = !panel.hidden;
+  button.ariaExpanded = !panel.hidden;
+  panel.querySelector("textarea")?.focus();
+});
+
 on("click", "[data-tick]", (button) => button.form.elements[button.dataset.tick].click());
 
 document.addEventListener("htmx:sendError", () => toast("The server does not answer."));

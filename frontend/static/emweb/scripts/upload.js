@@ -1,6 +1,13 @@
-// Collects files over several drops, so that data and positions can come from different folders.
+// The import page: gathering files, asking for what they do not say, and showing progress.
 
 export function enableUpload(form) {
+  collectFiles(form);
+  askForOptions(form);
+  showProgress(form);
+}
+
+/** Collect files over several drops, so that data and positions can come from different folders. */
+function collectFiles(form) {
   const input = form.elements.files;
   const zone = input.closest(".drop");
   const clear = form.querySelector("[data-clear]");
@@ -19,13 +26,13 @@ export function enableUpload(form) {
 
   clear.addEventListener("click", () => {
     chosen.clear();
-    input.value = "";
+    input.value = form.elements.text.value = "";
     input.dispatchEvent(new Event("change", { bubbles: true }));
   });
 
   // Enter in an option refreshes the preview. It must not press the Import button.
   form.addEventListener("keydown", (event) => {
-    if (event.key === "Enter" && event.target.matches("details input")) {
+    if (event.key === "Enter" && event.target.matches("input:not([type=file])")) {
       event.preventDefault();
       event.target.blur();
     }
@@ -34,4 +41,61 @@ export function enableUpload(form) {
   for (const type of ["dragenter", "dragleave", "drop"]) {
     input.addEventListener(type, () => zone.classList.toggle("over", type === "dragenter"));
   }
+}
+
+function askForOptions(form) {
+  const asked = form.querySelector("#asked");
+  const refresh = () => form.dispatchEvent(new Event("change"));
+
+  // A field moves up from the options and stays there, so that it does not vanish once answered.
+  const lift = (name) => {
+    const field = form.querySelector(`[data-setting="${name}"]`);
+    if (field && !asked.contains(field)) asked.querySelector(".fields").append(field);
+    asked.hidden &&= !field;
+  };
+  form.addEventListener("htmx:afterSwap", () => {
+    form.querySelector("[data-asks]")?.dataset.asks.split(" ").filter(Boolean).forEach(lift);
+  });
+  form.addEventListener("click", ({ target: { dataset } }) => {
+    if (!dataset.option) return;
+    lift(dataset.option);
+    form.elements[dataset.option].focus();
+  });
+
+  // These run before the event reaches htmx.
+  form.addEventListener("change", ({ target }) => {
+    const flag = target.closest("[data-mapping]")?.querySelector("[name^=mapped-]");
+    if (flag) flag.value = "yes";
+    if (!target.matches("[data-presets]")) return;
+    const presets = JSON.parse(form.querySelector("#presets").textContent);
+    for (const name of Object.values(presets).flatMap(Object.keys)) form.elements[name].value = "";
+    for (const [name, value] of Object.entries(presets[target.value] ?? {})) {
+      form.elements[name].value = value;
+      lift(name);
+    }
+  }, true);
+  form.elements.text.addEventListener("paste", () => setTimeout(refresh));
+}
+
+function showProgress(form) {
+  const [words, bar] = ["[role=status]", "progress"].map((each) => form.querySelector(`#reading ${each}`));
+  const show = (text, share) => {
+    words.textContent = text;
+    if (share) bar.value = share;
+    else bar.removeAttribute("value");
+  };
+  let timer;
+  const poll = async () => {
+    const answer = await fetch(form.dataset.progress).then((response) => response.json()).catch(() => ({}));
+    const verb = { reading: "Reading file", storing: "Storing dataset" }[answer.stage];
+    if (verb) show(`${verb} ${answer.done + 1} of ${answer.total}`, answer.done / answer.total);
+  };
+  form.addEventListener("htmx:beforeRequest", () => {
+    show("Reading the files…");
+    timer = setInterval(poll, 400);
+  });
+  form.addEventListener("htmx:xhr:progress", ({ detail: { loaded, total } }) => {
+    if (loaded < total) show("Sending the files…", loaded / total);
+  });
+  form.addEventListener("htmx:afterRequest", () => clearInterval(timer));
 }

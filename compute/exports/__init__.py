@@ -1,0 +1,1 @@
+"""Data and results in the formats of other programs."""

@@ -1,0 +1,101 @@
+"""SEG EDI files (Wight 1987), in the frame that the data were imported in."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from compute.constants import Floats
+from compute.data.mt import COMPONENTS, MtSounding
+from compute.data.positions import Position
+
+_EMPTY = 1e32
+_CHANNELS = {"HX": 0, "HY": 90, "HZ": 0, "EX": 0, "EY": 90}
+
+
+def without_masked(sounding: MtSounding) -> MtSounding:
+    """Return a sounding whose masked values are missing. A row of Z is masked as one."""
+    columns = dict(sounding.columns)
+    for name, values in columns.items():
+        if name.startswith(("rho_", "phase_")):
+            row = "xy" if name.split("_")[1].startswith("x") else "yx"
+            columns[name] = np.where(sounding.unmasked(row), values, np.nan)
+    return replace(sounding, columns=columns)
+
+
+def write(sounding: MtSounding, position: Position, note: str = "") -> str:
+    """Return the file of one station, from the highest frequency down."""
+    name = sounding.station.replace('"', "'")
+    place = {"LAT": _angle(position.latitude), "LONG": _angle(position.longitude)}
+    place["ELEV"] = f"{position.elevation or 0.0:.3f}"
+    lines = [
+        ">HEAD",
+        f'  DATAID="{name}"',
+        '  FILEBY="emweb"',
+        f"  FILEDATE={date.today():%m/%d/%Y}",
+    ]
+    lines += [*(f"  {key}={value}" for key, value in place.items()), '  STDVERS="SEG 1.0"']
+    lines += [f"  EMPTY={_EMPTY:.1E}", "", ">INFO", "  MAXINFO=999"]
+    lines += [f"  {note}"] * bool(note)
+    lines += [
+        "",
+        ">=DEFINEMEAS",
+        "  MAXCHAN=5",
+        "  MAXRUN=1",
+        "  MAXMEAS=5",
+        "  UNITS=M",
+        "  REFTYPE=CART",
+    ]
+    lines += [*(f"  REF{key}={value}" for key, value in place.items()), ""]
+    for number, (channel, azimuth) in enumerate(_CHANNELS.items(), 1):
+        # The true dipoles are not known, so these only give the directions.
+        end = f"X2={100.0 * (not azimuth)} Y2={100.0 * bool(azimuth)} Z2=0.0"
+        layout = end if channel[0] == "E" else f"AZM={azimuth:.1f}"
+        lines.append(
+            f">{channel[0]}MEAS ID={number}.001 CHTYPE={channel} X=0.0 Y=0.0 Z=0.0 {layout}"
+        )
+    lines += ["", ">=MTSECT", f'  SECTID="{name}"', f"  NFREQ={len(sounding)}"]
+    lines += [*(f"  {channel}={number}.001" for number, channel in enumerate(_CHANNELS, 1)), ""]
+
+    order = np.argsort(-sounding.frequency, kind="stable")
+    for header, values in _blocks(sounding):
+        words = [f"{value: .9E}" for value in np.nan_to_num(values[order], nan=_EMPTY)]
+        lines.append(f">{header} //{len(words)}")
+        lines += [" " + " ".join(words[start : start + 4]) for start in range(0, len(words), 4)]
+    return "\n".join([*lines, ">END", ""])
+
+
+def _angle(degrees: float | None) -> str:
+    """Write degrees, minutes and seconds. Readers lose the sign of "-0", so that is decimal."""
+    if degrees and -1 < degrees < 0:
+        return f"{degrees:.8f}"
+    minutes, seconds = divmod(round(abs(degrees or 0.0) * 3600, 4), 60)
+    return f"{'-' * ((degrees or 0) < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:07.4f}"
+
+
+def _blocks(sounding: MtSounding) -> Iterator[tuple[str, Floats]]:
+    yield "FREQ", sounding.frequency
+    phaseless = any(
+        (
+            np.isfinite(sounding.column(f"rho_{name}")) & np.isnan(sounding.column(f"phase_{name}"))
+        ).any()
+        for name in COMPONENTS
+    )
+    if not phaseless:
+        yield "ZROT", sounding.frame
+        for name in COMPONENTS:
+            values, error = sounding.impedance(name)
+            for suffix, part in (("R", values.real), ("I", values.imag), (".VAR", error**2)):
+                yield f"Z{name.upper()}{suffix} ROT=ZROT", part
+    yield "RHOROT", sounding.frame
+    for name in COMPONENTS if phaseless else sounding.channels:
+        for block, column in (("RHO", f"rho_{name}"), ("PHS", f"phase_{name}")):
+            yield f"{block}{name.upper()} ROT=RHOROT", sounding.column(column)
+            yield f"{block}{name.upper()}.ERR ROT=RHOROT", sounding.column(f"{column}_error")
+    tipper, errors = sounding.tipper()
+    if np.isfinite(tipper).any():
+        yield "TROT", sounding.tipper_frame
+        for axis, values, error in zip("XY", tipper.T, errors.T, strict=True):
+            for suffix, part in (("R", values.real), ("I", values.imag), ("VAR", error**2)):
+                yield f"T{axis}{suffix}.EXP ROT=TROT", part

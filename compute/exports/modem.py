@@ -1,0 +1,147 @@
+"""The list format of ModEM's data files (Kelbert et al. 2014)."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from compute.constants import Complexes, Floats
+from compute.data.mt import COMPONENTS, MtSounding
+from compute.data.positions import Position, local_offsets
+from compute.errors import InputError
+
+_TIPPER_FLOOR = 0.02
+_LONGEST_CODE = 12
+
+Row = tuple[float, int, str, complex, float]  # Period, station, component, value and error.
+
+
+def write(stations: Sequence[tuple[MtSounding, Position]], note: str = "") -> str:
+    """Return the unmasked impedances and tippers, with each sounding's error floor applied.
+
+    All are turned to north. If some cannot be, all must share one frame, which is kept.
+    """
+    for sounding, place in stations:
+        if place.easting is None:
+            raise InputError(
+                f"ModEM needs the position of every station, and {sounding.station} has none."
+            )
+    angle = _common_frame([sounding for sounding, _ in stations])
+    origin, offsets = local_offsets([place for _, place in stations])
+    points = offsets @ _turning(np.array([angle]))[0].T
+    codes = _codes([sounding.station for sounding, _ in stations])
+
+    impedances = [
+        row for index, (each, _) in enumerate(stations) for row in _impedances(each, index, angle)
+    ]
+    tippers = [
+        row for index, (each, _) in enumerate(stations) for row in _tippers(each, index, angle)
+    ]
+    if not (impedances or tippers):
+        raise InputError("Every value is masked, or has no phase.")
+    full = any(row[2] in ("ZXX", "ZYY") for row in impedances)
+    lines = []
+    for title, unit, rows in (
+        ("Full_Impedance" if full else "Off_Diagonal_Impedance", "[mV/km]/[nT]", impedances),
+        ("Full_Vertical_Components", "[]", tippers),
+    ):
+        counts = [len({row[column] for row in rows}) for column in (0, 1)]
+        heading = [title, "exp(+i\\omega t)", unit, f"{angle:.2f}", "{:.6f} {:.6f}".format(*origin)]
+        lines += [
+            f"# Written by emweb. {note}".strip(),
+            "# Period(s) Code GG_Lat GG_Lon X(m) Y(m) Z(m) Component Real Imag Error",
+            *(f"> {each}" for each in [*heading, "{} {}".format(*counts)]),
+        ] * bool(rows)
+        for period, index, component, value, error in sorted(
+            rows, key=lambda row: (row[1], row[0])
+        ):
+            place = stations[index][1]
+            lines.append(
+                f"{period:.6E} {codes[index]:>12} {place.latitude or 0:10.6f} "
+                f"{place.longitude or 0:11.6f} "
+                f"{points[index, 0]:12.3f} {points[index, 1]:12.3f} 0.000 {component:>3} "
+                f"{value.real: .6E} {value.imag: .6E} {error:.6E}"
+            )
+    return "\n".join([*lines, ""])
+
+
+def _common_frame(soundings: Sequence[MtSounding]) -> float:
+    partial = [
+        each
+        for each in soundings
+        if (each.frame % 360).any()
+        and each.channels
+        and np.isnan(each.tensor()[0]).all(axis=0).any()
+    ]
+    angles = np.unique(np.concatenate([each.frame for each in soundings]) % 360)
+    if partial and len(angles) > 1:
+        raise InputError(
+            f"ModEM needs all data in one frame, but {partial[0].station} is rotated and has "
+            "no full tensor to turn."
+        )
+    return float(angles[0]) if partial else 0.0
+
+
+def _turning(degrees: Floats) -> Floats:
+    """Return the matrices that give a vector's components in a frame turned clockwise."""
+    cosine, sine = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    return np.array([[cosine, sine], [-sine, cosine]]).transpose(2, 0, 1).round(15)
+
+
+def _turned(left: Floats, values: np.ndarray, right: Floats) -> Complexes:
+    """Return left × values × rightᵀ, missing only where a missing value has a share."""
+    shares = np.einsum("fik,fjl->fijkl", left, right)
+    return np.where(shares != 0, shares * values[:, None, None], 0).sum(axis=(3, 4))
+
+
+def _impedances(sounding: MtSounding, station: int, angle: float) -> Iterator[Row]:
+    values, errors = sounding.tensor()
+    used = np.column_stack([sounding.unmasked(channel) for channel in ("xy", "yx")])
+    sizes = abs(values[:, [0, 1], [1, 0]])
+    # The floor of a resistivity is twice that of an impedance. A row shares its floor.
+    errors = np.fmax(errors, (sounding.error_floor or 0.0) / 2 * sizes[:, :, None])
+    turn = _turning(angle - sounding.frame)
+    values = _turned(turn, np.where(used[:, :, None], values, np.nan), turn).reshape(-1, 4)
+    errors = np.sqrt(_turned(turn**2, errors**2 + 0j, turn**2).real).reshape(-1, 4)
+    yield from _rows(sounding, station, [f"Z{name.upper()}" for name in COMPONENTS], values, errors)
+
+
+def _tippers(sounding: MtSounding, station: int, angle: float) -> Iterator[Row]:
+    values, errors = (each[:, None] for each in sounding.tipper())
+    turn, one = _turning(angle - sounding.tipper_frame), np.ones((len(sounding), 1, 1))
+    variance = _turned(one, np.fmax(errors.real, _TIPPER_FLOOR) ** 2 + 0j, turn**2).real
+    yield from _rows(
+        sounding,
+        station,
+        ["TX", "TY"],
+        _turned(one, values + 0j, turn)[:, 0],
+        np.sqrt(variance[:, 0]),
+    )
+
+
+def _rows(
+    sounding: MtSounding, station: int, names: list[str], values: Complexes, errors: Floats
+) -> Iterator[Row]:
+    periods = [float(f"{1 / each:.5g}") for each in sounding.frequency]
+    seen = set()
+    for index, column in np.argwhere(np.isfinite(values) & (errors > 0)):
+        if (key := (periods[index], column)) not in seen:  # ModEM takes each period once.
+            seen.add(key)
+            yield (
+                periods[index],
+                station,
+                names[column],
+                values[index, column],
+                errors[index, column],
+            )
+
+
+def _codes(names: Sequence[str]) -> list[str]:
+    """Return distinct codes of letters and digits, short enough for every version of ModEM."""
+    codes: dict[str, None] = {}
+    for number, name in enumerate(names, 1):
+        plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+        code = re.sub(r"[^\w-]+", "_", plain)[-_LONGEST_CODE:]
+        codes[code if code and code not in codes else f"{code[:6]}.{number}"] = None
+    return list(codes)

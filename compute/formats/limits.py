@@ -1,0 +1,13 @@
+"""How much one import may hold. Together these keep it within 1 GB of memory."""
+
+MEGABYTE = 1024**2
+
+LARGEST_FILE = 20 * MEGABYTE
+MOST_LINES = 300_000
+MOST_CELLS = 3_000_000
+MOST_COLUMNS = 2_000
+
+LARGEST_BATCH = 500 * MEGABYTE  # Unpacked.
+MOST_FILES = 20_000
+MOST_DATASETS = 30_000
+MOST_VALUES = 20_000_000

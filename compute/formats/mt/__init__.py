@@ -1,0 +1,1 @@
+"""The formats of MT transfer functions."""

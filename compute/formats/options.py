@@ -1,0 +1,182 @@
+"""What files may fail to say."""
+
+import codecs
+from typing import Any, Literal
+
+from pydantic import field_validator
+
+from compute.data.positions import crs_code
+from compute.formats import units
+from compute.schema import Schema, setting
+
+TableMethod = Literal["mt", "tem", "dc", "sip", "borehole", "positions"]
+
+TABLE_METHODS = {
+    "mt": "MT or RMT readings",
+    "tem": "TEM gates",
+    "dc": "DC soundings",
+    "sip": "SIP spectra",
+    "borehole": "Boreholes",
+    "positions": "Positions",
+}
+
+
+def _option(group: str, title: str, description: str, **options: Any) -> Any:
+    return setting(None, title, description, group=group, **options)
+
+
+class Instrument(Schema):
+    """The options that describe an instrument. A preset holds these."""
+
+    ramp: float | None = _option(
+        "TEM", "Turn-off ramp", "For files that state none, or zero.", unit="s", ge=0, le=1
+    )
+    loop_side: float | None = _option(
+        "TEM", "Loop side", "Of a square transmitter loop.", unit="m", ge=0.1, le=1e4
+    )
+    loop_turns: int | None = _option("TEM", "Loop turns", "If empty, one.", ge=1, le=10_000)
+    current: float | None = _option(
+        "TEM", "Current", "For voltages that are not per ampere.", unit="A", ge=1e-6, le=1e4
+    )
+    receiver: Literal["central", "coincident"] | None = _option(
+        "TEM",
+        "Receiver",
+        "If empty, in the centre.",
+        labels={"central": "A coil", "coincident": "The loop itself"},
+    )
+    receiver_offset: float | None = _option(
+        "TEM", "Receiver offset", "Of a coil from the centre of the loop.", unit="m", ge=0, le=1e5
+    )
+    receiver_area: float | None = _option(
+        "TEM", "Receiver area", "Times its turns and gain.", unit="m²", ge=1e-4, le=1e9
+    )
+    base_frequency: float | None = _option(
+        "TEM", "Base frequency", "If empty, a single turn-off.", unit="Hz", ge=1e-3, le=1e5
+    )
+    time_zero: Literal["ramp-end", "ramp-start"] | None = _option(
+        "TEM",
+        "Times count from",
+        "If empty: the start of the ramp for WalkTEM files, otherwise its end.",
+        labels={"ramp-end": "The end of the ramp", "ramp-start": "The start of the ramp"},
+    )
+    time_unit: Literal["s", "ms", "us"] | None = _option(
+        "TEM", "Time unit", "For tables that state none.", labels={"us": "µs"}
+    )
+    voltage_unit: str | None = _option(
+        "TEM", "Voltage unit", "Such as mV, uV/A, nV/m2, nT/s or V/Am2.", max_length=40
+    )
+    gate_times: str | None = _option(
+        "TEM",
+        "Gate times",
+        "For tables that only number their gates; parted by spaces.",
+        max_length=5000,
+    )
+    frequency_unit: Literal["Hz", "kHz"] | None = _option(
+        "MT, DC and SIP", "Frequency unit", "For tables that state none."
+    )
+    impedance_unit: Literal["field", "ohm"] | None = _option(
+        "MT, DC and SIP",
+        "MT impedance unit",
+        "If empty, the file's.",
+        labels={"field": "(mV/km)/nT", "ohm": "Ω"},
+    )
+    array: Literal["schlumberger", "wenner"] | None = _option(
+        "MT, DC and SIP",
+        "DC array",
+        "For tables with a single spacing: AB/2 for Schlumberger, a for Wenner.",
+        labels={"schlumberger": "Schlumberger", "wenner": "Wenner"},
+    )
+    phase_unit: Literal["mrad", "rad", "deg"] | None = _option(
+        "MT, DC and SIP",
+        "Phase unit",
+        "For tables. If empty, the heading's, or the one that suits the values.",
+        labels={"deg": "degrees"},
+    )
+    phase_sign: Literal["negative", "positive"] | None = _option(
+        "MT, DC and SIP",
+        "SIP phase of polarisation",
+        "Its sign in the files. If empty, that of most phases.",
+        labels={"negative": "Negative", "positive": "Positive"},
+    )
+    geometric_factor: float | None = _option(
+        "MT, DC and SIP",
+        "SIP geometric factor",
+        "For impedances: the cross-section over the probe spacing.",
+        unit="m",
+        ge=1e-9,
+        le=1e9,
+    )
+
+    @field_validator("voltage_unit")
+    @classmethod
+    def _known_voltage_unit(cls, value: str | None) -> str | None:
+        if value and units.transient_unit(value) is None:
+            raise ValueError(f'"{value}" is not a unit such as mV, uV/A, nV/m2 or V/Am2')
+        return value or None
+
+
+class ImportOptions(Instrument):
+    """Each option holds for the whole batch."""
+
+    crs: str | None = _option(
+        "Positions", "Coordinate system", "The EPSG code of eastings and northings, such as 32633."
+    )
+    match: Literal["name", "order"] | None = _option(
+        "Positions",
+        "Match rows to stations by",
+        "If empty by name, or by order if a table has no names.",
+        labels={"name": "Name", "order": "Order"},
+    )
+    swap_axes: bool = setting(
+        False,
+        "Swap the two coordinates",
+        "For tables whose headings are mixed up.",
+        group="Positions",
+    )
+    depth_unit: Literal["m", "ft"] | None = _option(
+        "Positions",
+        "Borehole depth unit",
+        "For files that state none.",
+        labels={"m": "Metres", "ft": "Feet"},
+    )
+    method: TableMethod | None = _option(
+        "Text and tables",
+        "Tables hold",
+        "Where their headings leave it open.",
+        labels=TABLE_METHODS,
+    )
+    columns: str | None = _option(
+        "Text and tables",
+        "Headings",
+        "In place of a table's own, such as: time (ms), voltage (uV/A), -. A dash skips a column.",
+        max_length=5000,
+    )
+    decimal: Literal["point", "comma"] | None = _option(
+        "Text and tables",
+        "Decimal mark",
+        "For tables whose numbers leave it open.",
+        labels={"point": "Point", "comma": "Comma"},
+    )
+    encoding: str | None = _option(
+        "Text and tables", "Text encoding", "For files that are not Unicode, such as cp1251 or gbk."
+    )
+    skip_unreadable: bool = setting(
+        False,
+        "Leave out files that cannot be read",
+        "Otherwise one such file stops the import.",
+        group="Text and tables",
+    )
+
+    @field_validator("crs", mode="before")
+    @classmethod
+    def _known_crs(cls, value: Any) -> str | None:
+        return crs_code(value) if value else None
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, value: str | None) -> str | None:
+        try:
+            b" ".decode(codecs.lookup(value or "utf-8").name, errors="ignore")
+        except (LookupError, ValueError):
+            raise ValueError(f'"{value}" is not a known text encoding') from None
+        return value or None

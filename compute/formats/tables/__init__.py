@@ -1,0 +1,1 @@
+"""Tables of any method, read by their headings."""

@@ -1,0 +1,184 @@
+"""Where a table stands in a text, what parts its cells, and what heads them."""
+
+import csv
+import hashlib
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
+
+from compute.formats import units
+from compute.formats.limits import MOST_COLUMNS
+from compute.formats.tables.headings import Heading, parse
+from compute.formats.text import Text, to_number
+
+_SEARCH = 400  # lines
+_SEPARATORS = ("\t", ";", ",", "|", " ")
+_LONGEST_LINE = 60_000
+_WORD = re.compile(r"""(?:"[^"]*"|[(\[](?:[^()\[\]]|\([^()]*\))*[)\]]|\S)+""")
+_OPENING = re.compile(r"^(?:<[^<>]*>|[#!/\\ ]|%(?=\W))+")
+_COMPONENT = re.compile(r"\W*z?(xy|yx|te|tm)(\W*mode)?\W*", re.I)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The rows start at the index `start`. `above` is the number of lines before the headings.
+
+    A table without headings has empty ones.
+    """
+
+    text: Text
+    above: int
+    start: int
+    separator: str
+    cells: tuple[str, ...]
+    labels: tuple[str, ...] = ()
+
+    @cached_property
+    def headings(self) -> list[Heading]:
+        parsed = [parse(index, cell) for index, cell in enumerate(self.cells)]
+        labelled = zip(parsed, self.labels, strict=True)
+        return [replace(each, label=label) for each, label in labelled] if self.labels else parsed
+
+    @property
+    def key(self) -> str:
+        """The same for tables that one writer made, so that a mapping can be remembered."""
+        marks = [f"{each.name} {each.unit}" for each in self.headings]
+        if not any(self.cells):
+            # Only the size of the first value tells one writer's bare numbers from another's.
+            first = to_number(self.rows(1)[0][0]) or math.nan
+            marks.append(f"{math.log10(abs(first)) // 1}")
+        return hashlib.sha256("\n".join(marks).encode()).hexdigest()[:16]
+
+    def rows(self, count: int) -> list[list[str]]:
+        """Return the first rows that hold a number."""
+        lines = self.text.lines[self.start : self.start + _SEARCH]
+        split_lines = (split(line, self.separator) for line in lines)
+        return list(islice((cells for cells in split_lines if any(map(is_number, cells))), count))
+
+    def titles(self) -> list[str]:
+        """Return the cells of the line over the headings, which may name groups of columns."""
+        line = self.text.lines[self.above - 1] if self.above else ""
+        return split(line.lstrip("#"), self.separator)
+
+
+def split(line: str, separator: str) -> list[str]:
+    """Return the cells of a line, without the empty ones at its end."""
+    if '"' not in line:
+        cells = line.split(None if separator == " " else separator, MOST_COLUMNS)
+    else:
+        line = line.replace("\t", " ").strip() if separator == " " else line
+        try:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+        except csv.Error:
+            cells = line.split(separator, MOST_COLUMNS)
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1].strip(separator):
+        cells.pop()
+    return cells
+
+
+def split_headings(line: str, separator: str) -> list[str]:
+    """Return the cells of a line of headings. Spaces within brackets part nothing."""
+    line = _OPENING.sub("", line)
+    if separator != " ":
+        return split(line, separator)
+    cells: list[str] = []
+    for word in _WORD.findall(line[:2000]):
+        if cells and word[0] in "([/":
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word.strip('"'))
+    return cells
+
+
+def is_number(cell: str) -> bool:
+    value = to_number(cell)
+    return value is not None and not math.isnan(value)
+
+
+def headed(text: Text) -> list[Layout]:
+    """Return every way to take a line for the headings."""
+    layouts: list[Layout] = []
+    for index, line in enumerate(text.lines[:_SEARCH]):
+        if len(line) < _LONGEST_LINE and re.search(r"(?<![\d.])[^\W\d]", line):
+            layouts += _readings(text, index)
+    return layouts
+
+
+def bare(text: Text) -> Layout | None:
+    """Return the first block of numbers, with the line above it for headings if that fits."""
+    for index, line in enumerate(text.lines[:_SEARCH]):
+        for separator in _SEPARATORS if len(line) < _LONGEST_LINE else ():
+            cells = split(line, separator)
+            if not (_is_row(cells) and len(cells) <= MOST_COLUMNS):
+                continue
+            layout = Layout(text, index, index, separator, ("",) * len(cells))
+            following = layout.rows(3)
+            if len(following) < 2 or not all(map(_is_row, following)):
+                continue
+            width = max(map(len, following))
+            above = [n for n in range(max(index - 3, 0), index) if text.lines[n].strip()]
+            for candidate in (each for n in above for each in _readings(text, n)):
+                fits = candidate.separator == separator and len(candidate.cells) >= width
+                adjacent = candidate.start > above[-1] or not re.search(
+                    r"\w", text.lines[above[-1]]
+                )
+                if fits and adjacent and (separator != " " or len(candidate.cells) == width):
+                    return candidate
+            return replace(layout, cells=("",) * width)
+    return None
+
+
+def _is_row(cells: list[str]) -> bool:
+    numbers = sum(map(is_number, cells))
+    return numbers >= 2 and 2 * numbers >= sum(map(bool, cells)) and cells[0][:1] not in ("#", "!")
+
+
+def _readings(text: Text, index: int) -> Iterator[Layout]:
+    line = text.lines[index]
+    for separator in _SEPARATORS:
+        cells = split_headings(line, separator) if separator in line else []
+        if not 1 < len(cells) <= MOST_COLUMNS:
+            continue
+        layout = Layout(text, index, index + 1, separator, tuple(cells))
+        if separator == " ":
+            # Wide gaps part headings of several words, if the rows bear that out.
+            wide = re.split(r"\s{2,}|\t", _OPENING.sub("", line).strip())
+            if 1 < len(wide) < len(cells) and [len(wide)] == list(map(len, layout.rows(1))):
+                layout = replace(layout, cells=tuple(wide))
+        yield _with_components(_with_units(layout))
+
+
+def _with_units(layout: Layout) -> Layout:
+    """Take in a line of units under the headings."""
+    line = "".join(layout.text.lines[layout.start : layout.start + 1])
+    below = split_headings(line, layout.separator) if len(line) < 2000 else []
+    spelt = [units.plain(cell).strip("-") for cell in below if cell.strip("-")]
+    if not spelt or len(below) > len(layout.cells) or any(map(is_number, below)):
+        return layout
+    if 2 * sum(map(units.is_unit, spelt)) <= len(spelt):
+        return layout
+    if layout.separator == " " and len(below) < len(layout.cells):
+        return layout  # Nothing tells which columns have none.
+    below += [""] * (len(layout.cells) - len(below))
+    cells = [
+        f"{cell} [{unit}]" if unit.strip("-") else cell
+        for cell, unit in zip(layout.cells, below, strict=True)
+    ]
+    return replace(layout, start=layout.start + 1, cells=tuple(cells))
+
+
+def _with_components(layout: Layout) -> Layout:
+    """Take in a line such as "XY … YX" over the headings."""
+    titles = layout.titles()
+    if not any(titles) or not all(_COMPONENT.fullmatch(each) for each in titles if each):
+        return layout
+    cells, component = [], ""
+    for index, cell in enumerate(layout.cells):
+        component = "".join(titles[index : index + 1]) or component
+        mark = _COMPONENT.fullmatch(component)
+        cells.append(f"{mark[1]} {cell}" if mark else cell)
+    return layout if layout.separator == " " else replace(layout, cells=tuple(cells))

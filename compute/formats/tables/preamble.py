@@ -1,0 +1,64 @@
+"""Facts in the lines above a table, such as "Loop size: 40 x 40 m"."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from compute.data.names import tidy
+from compute.formats import units
+from compute.formats.findings import Findings
+from compute.formats.text import LineError, quoted, to_number
+
+_NUMBER = r"[+-]?(?:\d+(?:[.,]\d+)?|\.\d+)(?:[eEdD][+-]?\d+)?"
+_UNIT = r"[^\W\d][\w²^/°]{0,12}|°"
+_KEY = r'(?:^|[\t;,|]|\s\s|(?<=\s)(?=[^:=]{{1,30}}[:=]))[\s#!%/"$*]*(?:{})\b\.?\s*'
+_GAP = r'[\s:=,;"]*'
+_WORD = rf'(?:\([^()]*\)\s*)?[:=,;\t"]{_GAP}([^\t;"]+?)\s*(?=$|[\t;"]|,(?!\d)|\s\s)'
+
+
+@dataclass(frozen=True)
+class Preamble:
+    """Numbered lines. Where several state a fact, the last holds."""
+
+    lines: Sequence[tuple[int, str]]
+
+    def mentions(self, pattern: str) -> bool:
+        return any(re.search(pattern, content, re.I) for _, content in self.lines)
+
+    def word(self, key: str) -> tuple[str, int] | None:
+        """Return the text after a key and a colon or a separator, with its line."""
+        pattern = _KEY.format(key) + _WORD
+        found = self._search(pattern)
+        return found and (tidy(found[0][1]), found[1])
+
+    def numbers(
+        self, key: str, factors: Mapping[str, float], findings: Findings, what: str
+    ) -> list[float]:
+        """Return the one or two numbers after a key, converted; none if it is not there."""
+        pattern = _KEY.format(key) + rf"(?:[(\[]([^()\[\]]*)[)\]])?{_GAP}({_NUMBER})"
+        pattern += rf"(?:\s*(?:m\s*)?(?:[x×*]|by|,\s)\s*({_NUMBER}))?"
+        pattern += rf"(?:[ \t,;\"]*({_UNIT})(?![\w ]*[:=]))?"
+        found = self._search(pattern)
+        if not found:
+            return []
+        match, line = found
+        trailing = units.plain(match[4] or "")
+        unit = units.plain(match[1] or "") or (trailing if units.is_unit(trailing) else "")
+        if unit not in factors:
+            known = ", ".join(filter(None, factors))
+            raise LineError(line, f"{what} needs one of the units {known}.")
+        findings.assumed.append(
+            f"{what.capitalize()} is taken from {quoted(match[0].strip(',;'))}."
+        )
+        return [(to_number(each) or 0.0) * factors[unit] for each in match.group(2, 3) if each]
+
+    def number(
+        self, key: str, factors: Mapping[str, float], findings: Findings, what: str
+    ) -> float | None:
+        return next(iter(self.numbers(key, factors, findings, what)), None)
+
+    def _search(self, pattern: str) -> tuple[re.Match[str], int] | None:
+        for line, content in reversed(self.lines):
+            if match := re.search(pattern, content[:1000].replace("_", " "), re.I):
+                return match, line
+        return None

@@ -1,0 +1,233 @@
+"""Finds the table in a text and what it holds: by its headings, or by a user's mapping."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from compute.errors import InputError
+from compute.formats.findings import Findings
+from compute.formats.options import TABLE_METHODS, ImportOptions
+from compute.formats.tables import gates, layouts, spectra
+from compute.formats.tables.boreholes import BOREHOLES
+from compute.formats.tables.dc import DC
+from compute.formats.tables.headings import Heading, named_columns, recognise
+from compute.formats.tables.layouts import Layout
+from compute.formats.tables.mt import MT
+from compute.formats.tables.positions import POSITIONS
+from compute.formats.tables.spectra import SIP
+from compute.formats.tables.table import Table, TableKind, read_rows
+from compute.formats.tables.tem import TEM
+from compute.formats.text import LineError, Text, quoted, to_number
+
+TABLE_KINDS = {kind.method: kind for kind in (SIP, MT, DC, TEM, BOREHOLES, POSITIONS)}
+SKIPPED = "-"
+
+
+@dataclass(frozen=True)
+class ColumnMapping:
+    """Headings in place of a table's own. An empty one keeps the table's, and "-" skips it."""
+
+    method: str
+    headings: tuple[str, ...]
+    remembered: bool = False
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """A table as a preview shows it. `method` is empty if its columns are not recognised."""
+
+    key: str
+    file: str
+    headings: Sequence[str]
+    rows: list[list[str]]
+    method: str
+    mapping: ColumnMapping | None
+
+
+@dataclass(frozen=True)
+class _Match:
+    kind: TableKind
+    layout: Layout
+    columns: dict[str, list[Heading]]
+
+
+@dataclass(frozen=True)
+class FoundTable:
+    """A table that has been found, and not yet read."""
+
+    sighting: Sighting
+    layout: Layout
+    match: _Match | None
+    remark: str
+
+    def read(self, options: ImportOptions) -> Findings:
+        if self.match is None:
+            raise LineError(self.layout.above + 1, self.remark)
+        table = _table(self.match, options)
+        if not table.rows:
+            raise InputError("the table has headings but no rows.")
+        remarks = [*filter(None, [self.remark]), *table.remarks, *table.unused()]
+        if columns := table.matches.get("gates"):
+            table = gates.lengthened(table, columns)
+        findings = self.match.kind.read(table, options)
+        findings.assumed[:0] = remarks
+        return findings
+
+
+def find(
+    text: Text, options: ImportOptions, mappings: Mapping[str, ColumnMapping]
+) -> FoundTable | None:
+    """Return the table of a text, if it has one. `mappings` are by the key of a layout."""
+    text = spectra.without_fuchs_layout(text)
+    # A line with numbers is more likely a row or a fact than headings, so those come last.
+    candidates = layouts.headed(text)
+    worded = [each for each in candidates if not any(map(layouts.is_number, each.cells))]
+    match = _best(worded, options, options.method) or _best(candidates, options, options.method)
+    layout = match.layout if match else layouts.bare(text)
+    if layout is None:
+        return None
+    given = _given(layout, match, options)
+    mapping, remark = mappings.get(layout.key), ""
+    mapping = given if given and (mapping is None or mapping.remembered) else mapping
+    if mapping and len(mapping.headings) == len(layout.cells):
+        match = _best([_renamed(layout, mapping.headings)], options, mapping.method, only=True)
+        if mapping.remembered:
+            remark = f"The columns are read as you mapped them before: {_listed(mapping.headings)}."
+    elif match is None and (guess := _guess(layout, options)):
+        match = _best([_renamed(layout, guess)], options, None)
+        remark = f"The table has no headings; read as {_listed(guess)} (option columns)."
+    elif match and match.kind in (MT, SIP) and not options.method and _is_either(match):
+        remark = f"The table is read as {TABLE_METHODS[match.kind.method]} (option method)."
+    method = match.kind.method if match else ""
+    sighting = Sighting(layout.key, text.name, layout.cells, layout.rows(4), method, mapping)
+    return FoundTable(sighting, layout, match, remark if match else _unknown(layout, mapping))
+
+
+def _table(match: _Match, options: ImportOptions) -> Table:
+    return read_rows(match.layout, match.columns, options.decimal)
+
+
+def _matches(kind: TableKind, candidates: Sequence[Layout]) -> Iterator[_Match]:
+    for layout in candidates:
+        columns = recognise(layout.headings, kind.vocabulary, kind.repeatable)
+        wide = kind is TEM and "voltage" not in columns and not _lists_gates(layout, columns)
+        timed = gates.gate_columns(layout.headings) if wide else []
+        if timed and ("name" in columns or not layouts.is_number(timed[0].text)):
+            yield _Match(kind, layout, columns | {"gates": timed})
+        plain = {key: each for key, each in columns.items() if not each[0].label or layout.labels}
+        if kind.bare and plain and not kind.complete(columns):
+            taken = {each.index for found in plain.values() for each in found}
+            if len(named := named_columns(layout.headings, taken)) > 1:
+                columns = plain | {kind.bare: named}
+        # A sentence may hold the right words too, but among many others.
+        wordy = layout.separator == " " and len(layout.cells) > 4 * sum(map(len, columns.values()))
+        if kind.complete(columns) and not wordy:
+            yield _Match(kind, layout, columns)
+
+
+def _lists_gates(layout: Layout, columns: dict[str, list[Heading]]) -> bool:
+    """Tell a column of gate times from one with the time of day."""
+    first = layout.rows(1) if "time" in columns else []
+    return bool(first) and any(map(layouts.is_number, first[0][columns["time"][0].index :][:1]))
+
+
+def _best(
+    candidates: Sequence[Layout], options: ImportOptions, method: str | None, only: bool = False
+) -> _Match | None:
+    """Return the first kind that the headings suit. `method` goes first, or with `only` alone."""
+    kinds = sorted(TABLE_KINDS.values(), key=lambda kind: kind.method != method)
+    for kind in kinds[:1] if only and method else kinds:
+        for match in _matches(kind, candidates):
+            rows = match.layout.rows(1)
+            if (
+                kind is SIP
+                and method != "sip"
+                and (other := next(_matches(MT, [match.layout]), None))
+            ):
+                return other if rows and spectra.looks_like_mt(_table(other, options)) else match
+            if (
+                rows
+                or kind in (BOREHOLES, POSITIONS)
+                or len(match.columns) == len(match.layout.cells)
+            ):
+                return match
+    return None
+
+
+def _is_either(match: _Match) -> bool:
+    """Tell whether the headings would suit MT and SIP alike."""
+    if "name" in match.columns or "azimuth" in match.columns:
+        return False
+    phase = match.columns.get("phase")
+    suits = all(any(_matches(kind, [match.layout])) for kind in (MT, SIP))
+    first = match.layout.rows(1)
+    positive = bool(phase and first and "-" not in "".join(first[0][phase[0].index :][:1])[:1])
+    return suits and positive and bool(phase and phase[0].unit != "mrad")
+
+
+def _renamed(layout: Layout, headings: Sequence[str]) -> Layout:
+    cells = [new or own for new, own in zip(headings, layout.cells, strict=True)]
+    return replace(layout, cells=tuple(cells), labels=layout.cells)
+
+
+def _given(layout: Layout, match: _Match | None, options: ImportOptions) -> ColumnMapping | None:
+    """Return the option `columns` as a mapping, unless it is meant for another table."""
+    if not options.columns:
+        return None
+    headings = tuple(each.strip() for each in re.split(r"[,;](?![^(\[]*[)\]])", options.columns))
+    if match and len(headings) == len(layout.cells):
+        renamed = _best([_renamed(layout, headings)], options, options.method or match.kind.method)
+        if renamed is None or renamed.kind is not match.kind:
+            return None
+    elif match:
+        return None
+    return ColumnMapping(options.method or "", headings)
+
+
+def _guess(layout: Layout, options: ImportOptions) -> tuple[str, ...]:
+    """Return the headings of bare numbers that can hardly be anything else."""
+    rows = layout.rows(200)
+    if any(layout.cells) or any(len(row) != len(layout.cells) for row in rows):
+        return ()
+    values = np.array([[to_number(cell) or np.nan for cell in row] for row in rows]).T
+    if len(values) == 4 and (abs(values[1] - 5e5) < 4e5).all() and (values[2] > 1e5).all():
+        return ("Station", "Easting (m)", "Northing (m)", "Elevation (m)")
+    if options.method == "dc" and len(values) == 2:
+        return ("AB/2 (m)", "Apparent resistivity (Ωm)")
+    if len(values) == 3 and options.method in (None, "dc") and (values > 0).all():
+        spacing, dipole, _ = values
+        # MN grows in a few steps, or in proportion.
+        stepped = len(set(dipole)) <= len(dipole) / 2 or np.ptp(dipole / spacing) < 0.01
+        if (
+            stepped
+            and (np.diff(dipole) >= 0).all()
+            and (dipole < spacing).all()
+            and spacing[-1] > 3 * spacing[0] >= 0.3
+        ):
+            return ("AB/2 (m)", "MN/2 (m)", "Apparent resistivity (Ωm)")
+    return ()
+
+
+def _unknown(layout: Layout, mapping: ColumnMapping | None) -> str:
+    width = len(layout.cells)
+    if mapping and len(mapping.headings) != width:
+        return (
+            f"the table has {width} columns, but the option columns names {len(mapping.headings)}."
+        )
+    if mapping:
+        what = TABLE_METHODS.get(mapping.method, "any method")
+        return f"the columns as mapped are not yet enough for {what}."
+    said = (
+        f"the headings {_listed(layout.cells)} are not recognised"
+        if any(layout.cells)
+        else "the table has no headings"
+    )
+    return f"{said}. Say what its {width} columns hold (option columns)."
+
+
+def _listed(headings: Sequence[str]) -> str:
+    return ", ".join(quoted(each) for each in headings[:8] if each) + (
+        ", …" if len(headings) > 8 else ""
+    )

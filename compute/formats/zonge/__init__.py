@@ -1,0 +1,1 @@
+"""The .avg files of Zonge's programs."""

@@ -1,0 +1,202 @@
+"""Zonge .avg files of any age: AMTAVG, CSAVGW and MTEdit for impedances, and TEMAVG."""
+
+import re
+from itertools import pairwise
+
+import numpy as np
+
+from compute.constants import Floats
+from compute.data.names import tidy
+from compute.data.tem import TemSounding
+from compute.data.tem_system import Receiver
+from compute.errors import InputError
+from compute.formats import units
+from compute.formats.findings import Findings
+from compute.formats.mt.impedance import add_sounding, merged, tipper_columns
+from compute.formats.options import ImportOptions
+from compute.formats.tem.transients import Stated, settle, upright
+from compute.formats.text import LineError, Text, quoted
+from compute.formats.zonge.blocks import Block, place, recognises, split_blocks
+
+__all__ = ["read", "recognises"]
+
+_IMPEDANCE = re.compile(r"z([xy])([xy])|e([xy])[hb]([xy])")
+_TIPPER = re.compile(r"(?:tz?|[hb]z[hb])([xy])")
+
+
+def read(text: Text, options: ImportOptions) -> Findings:
+    findings = Findings()
+    stations: dict[str, list[Block]] = {}
+    for block in split_blocks(text):
+        stations.setdefault(block.station or tidy(text.stem) or "Station", []).append(block)
+    for name, blocks in stations.items():
+        position = place(blocks[0], text, len(stations) > 1, findings)
+        if blocks[0].has("time", "twin.center"):
+            for part in (each for block in blocks for each in _sweeps(block, findings)):
+                subject = f"line {part.lines[0]}"
+                findings.add(_transient(name, part, options, findings), position, subject)
+        else:
+            add_sounding(findings, text, name, _transfer_functions(blocks, findings), position)
+    if not findings.soundings:
+        raise InputError("it holds no transient of the vertical field.")
+    return findings
+
+
+def _transfer_functions(blocks: list[Block], findings: Findings) -> dict[str, Floats]:
+    first = blocks[0]
+    if not first.has("freq") or not first.has("resistivity", "ares.mag", "z.mag"):
+        raise LineError(first.lines[0], "the rows hold neither impedances nor transients.")
+    columns = merged([_element(block, findings) for block in blocks])
+    heading, _, roll = [*first.quantities({"": 1.0, "deg": 1.0}, "rx.hpr"), np.nan, np.nan, np.nan][
+        :3
+    ]
+    columns["rotation"] = np.full(len(columns["frequency"]), heading)
+    if roll == 0 and len(blocks) > 1:
+        findings.warnings.append("Rx.HPR has z up, so y lies to the left of x. The data stay so.")
+    source = first.word("tx.type", "survey.type").lower()
+    if not source.startswith(("natural", "ns", "mt", "amt")) and first.has("amps", "tx.amp"):
+        findings.warnings.append(
+            "The source is controlled: low frequencies may lie in its near field, where the "
+            "plane-wave model does not hold. Mask them before inverting."
+        )
+    return columns
+
+
+def _element(block: Block, findings: Findings) -> dict[str, Floats]:
+    written = block.word("comp", "rx.cmp")
+    if not written:
+        findings.assumed.append("No component is stated; taken as xy.")
+    angle_unit = units.plain(block.word("unit.phase")) or "mrad"
+    if angle_unit not in units.DEGREES:
+        raise LineError(block.keywords["unit.phase"][1], "the unit of the phase is unknown.")
+    if not block.word("unit.phase"):
+        findings.assumed.append("Phases are in mrad, as Zonge's programs write them.")
+    phase, spread = (
+        block.column(*names) * units.DEGREES[angle_unit]
+        for names in (("phase", "z.phz"), ("sphz", "z.perr"))
+    )
+    frequency, size = block.column("freq"), block.column("z.mag")
+    for index in np.flatnonzero(~(frequency > 0)):
+        raise LineError(block.lines[index], "the frequency must be positive.")
+
+    if tipper := _TIPPER.fullmatch(written.lower()):
+        turn = np.radians(phase)
+        values = size * (np.cos(turn) + 1j * np.sin(turn))
+        return {"frequency": frequency} | tipper_columns(
+            tipper[1], values, abs(size * np.radians(spread))
+        )
+    match = _IMPEDANCE.fullmatch(written.lower() or "zxy")
+    if not match:
+        findings.warnings.append(f"The component {quoted(written)} is left out.")
+        return {"frequency": frequency[:0]}
+    name = "".join(filter(None, match.groups()))
+    listed = block.column("resistivity", "ares.mag")
+    resistivity = np.where(np.isnan(listed), 0.2 * size**2 / frequency, listed)
+    resistivity[resistivity <= 0] = np.nan
+    share, missing = block.column("%rho", "ares.%err") / 100, 0 * resistivity
+    return {
+        "frequency": frequency,
+        f"rho_{name}": resistivity,
+        f"phase_{name}": np.where(abs(phase) > 180, (phase + 180) % 360 - 180, phase) + missing,
+        f"rho_{name}_error": np.where(share > 0, share, np.nan) * resistivity,
+        f"phase_{name}_error": np.where(spread > 0, spread, np.nan) + missing,
+        f"quality_{name}": np.where(block.rejected(), 0.0, np.nan),
+    }
+
+
+def _sweeps(block: Block, findings: Findings) -> list[Block]:
+    """Part a block where its times start again."""
+    component = block.word("cmp", "rx.cmp")
+    if component and "z" not in component.lower():
+        findings.warnings.append(f"The component {quoted(component)} is left out; only Hz is read.")
+        return []
+    time = block.column("time", "twin.center")
+    edges = [0, *(np.flatnonzero(np.diff(time) <= 0) + 1).tolist(), len(time)]
+    return [
+        Block(block.keywords, block.headings, block.lines[start:stop], block.rows[start:stop])
+        for start, stop in pairwise(edges)
+    ]
+
+
+def _transient(name: str, block: Block, options: ImportOptions, findings: Findings) -> TemSounding:
+    time_unit = units.plain(block.word("unit.time")) or options.time_unit or "ms"
+    written = block.word("unit.dbdt") or options.voltage_unit or "uV/A"
+    if not (block.word("unit.dbdt") or options.voltage_unit):
+        findings.assumed.append(
+            f"Times are in {time_unit} and voltages in µV/A, as TEMAVG writes them "
+            "(options time_unit, voltage_unit)."
+        )
+    if time_unit not in units.SECONDS:
+        raise LineError(block.keywords["unit.time"][1], "the unit of the times is unknown.")
+    time, opening, closing = (
+        block.column(*names) * units.SECONDS[time_unit]
+        for names in (("time", "twin.center"), ("twin.beg",), ("twin.end",))
+    )
+    subject, stated = f"line {block.lines[0]}", _stated(block, closing - opening, options)
+    system, scale = settle(stated, units.transient_unit(written), options, findings, subject)
+
+    listed = block.column("magnitude", "dbdt.mag")
+    voltage = upright(scale * np.where(listed == 0, np.nan, listed), system, findings)
+    share = block.column("%mag", "dbdt.%err") / 100
+    error = np.fmax(scale * block.column("dbdt.err"), share * abs(voltage))
+    columns = {"time": time, "voltage": voltage, "error": np.where(error > 0, error, np.nan)}
+    if block.rejected().any():
+        columns["quality"] = (~block.rejected()).astype(float)
+    sounding = TemSounding(station=name, columns=columns, system=system)
+
+    # At late times, the ramp changes an apparent resistivity little.
+    late = (time > max(3 * system.ramp, np.nanmedian([0, *time]))) & (voltage > 0)
+    ratio = block.column("rampappres", "ares.mag")[late] / sounding.apparent_resistivity(
+        time[late], voltage[late]
+    )
+    if np.isfinite(ratio).any() and not 0.3 < np.nanmedian(ratio) < 3:
+        findings.warnings.append(
+            "The listed resistivities do not follow from the times and voltages. Check their units."
+        )
+    return sounding
+
+
+def _stated(block: Block, width: Floats, options: ImportOptions) -> Stated:
+    lengths = block.lengths
+    areas = units.SQUARE_METRES
+    sides = block.quantities(lengths, "tx.length")[:2] or [
+        side for key in ("txdx", "txdy") if (side := block.quantity(lengths, key))
+    ]
+    moment, turns = (
+        block.quantity(areas, "txarea", "tx.area"),
+        block.quantity({"": 1.0}, "tx.turns", "txturns"),
+    )
+    if moment and moment > 0 and not any(sides):
+        sides = [float(np.sqrt(moment / abs(turns or 1)))]
+    elif moment and all(sides) and not turns:
+        turns = max(
+            round(min(moment / abs(sides[0] * sides[-1]), 1e4)), 1
+        )  # The area includes them.
+
+    array = block.word("array", "survey.array").lower()
+    receiver: Receiver | None = None
+    if re.match("in.?l|central", array):
+        receiver = "central"
+    elif re.match("co[il]|single", array):
+        receiver = "coincident"
+    elif array and not (options.receiver_offset or options.receiver):
+        centres = [block.quantities(lengths, key)[:2] for key in ("rx.center", "tx.center")]
+        if [len(each) for each in centres] != [2, 2]:
+            raise LineError(
+                block.lines[0],
+                f"the array {quoted(array)} needs the receiver's place (option receiver_offset).",
+            )
+        east, north = np.subtract(centres[0], centres[1]).tolist()
+        receiver = (east, north) if east or north else "central"
+    return Stated(
+        sides=tuple(sides),
+        turns=turns,
+        current=np.nan_to_num(block.column("amps", "tx.amp")[0])
+        or block.quantity(units.AMPERES | {"": 1.0}, "tx.amp"),
+        receiver=receiver,
+        receiver_area=block.quantity(areas, "rxarea", "rx.area"),
+        ramp=block.quantity(units.SECONDS | {"": 1e-6}, "txramp", "tx.ramp"),
+        base_frequency=np.nan_to_num(block.column("freq", "tx.freq")[0])
+        or block.quantity(units.HERTZ | {"": 1.0}, "tx.freq"),
+        gate_width=width if np.isfinite(width).any() else None,
+    )

@@ -1,0 +1,67 @@
+"""Your instrument presets and remembered mappings of columns."""
+
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import mixins, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from compute.errors import validate
+from compute.formats.options import Instrument
+from interpretation import habits
+from interpretation.api.base import RecordViewSet
+from interpretation.api.schema import reference
+from interpretation.models import Mapping, Preset
+
+
+@extend_schema_field(reference(Instrument))
+class InstrumentField(serializers.DictField):
+    """Checked by the declaration of the import options."""
+
+
+class PresetSerializer(serializers.ModelSerializer):
+    options = InstrumentField()
+
+    class Meta:
+        model = Preset
+        fields = ["id", "name", "options"]
+
+
+class MappingSerializer(serializers.ModelSerializer):
+    headings = serializers.ListField(child=serializers.CharField(allow_blank=True))
+
+    class Meta:
+        model = Mapping
+        fields = ["id", "example", "method", "headings"]
+
+
+class OwnViewSet(mixins.DestroyModelMixin, RecordViewSet):
+    """Records that belong to a user, not to a survey."""
+
+    def get_queryset(self) -> Any:
+        everything: Any = self.queryset
+        return everything.filter(user=self.request.user.pk)
+
+    def check_object_permissions(self, request: Request, obj: Any) -> None:
+        pass
+
+
+class PresetViewSet(OwnViewSet):
+    """Your instrument presets. An import takes one by its name."""
+
+    queryset = Preset.objects.all()
+    serializer_class = PresetSerializer
+
+    def create(self, request: Request) -> Response:
+        """Save a preset, in place of any of that name."""
+        body = self.valid(PresetSerializer)
+        options = validate(Instrument, body["options"], "options")
+        return self.show(habits.save_preset(self.user, body["name"], options), status=201)
+
+
+class MappingViewSet(OwnViewSet):
+    """The mappings of columns that your imports have been read with. They apply again."""
+
+    queryset = Mapping.objects.all()
+    serializer_class = MappingSerializer

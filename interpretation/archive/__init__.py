@@ -1,0 +1,1 @@
+"""A whole survey as one file. docs/exports.md describes the format."""

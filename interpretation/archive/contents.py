@@ -1,0 +1,56 @@
+"""What an archive holds, and under which names."""
+
+from typing import Any
+
+from django.db import models as orm
+
+from interpretation import models
+
+FORMAT = "emweb-survey"
+VERSION = 1
+AWAY = " (archived)"  # Ends the name of an author who has no account here.
+
+# Each record with its path to the survey. One comes after those that it refers to.
+RECORDS: dict[Any, str] = {
+    models.Survey: "pk",
+    models.SourceFile: "survey",
+    models.Station: "survey",
+    models.Profile: "survey",
+    models.ProfileStation: "profile__survey",
+    models.Unit: "survey",
+    models.Borehole: "survey",
+    models.Sample: "survey",
+    models.Dataset: "survey",
+    models.Revision: "dataset__survey",
+    models.Run: "survey",
+    models.Part: "run__survey",
+    models.CurrentModel: "station__survey",
+    models.Section: "profile__survey",
+    models.SectionRevision: "section__profile__survey",
+    models.Thread: "survey",
+    models.Comment: "thread__survey",
+    models.Activity: "survey",
+}
+
+
+def member_name(model: Any) -> str:
+    return f"records/{model._meta.model_name}.jsonl"
+
+
+def file_name(source_id: int) -> str:
+    return f"files/{source_id}"
+
+
+def stored_fields(model: Any) -> list[Any]:
+    """Return the fields of a record, without its id and the bytes of a file."""
+    fields = model._meta.concrete_fields
+    return [
+        each for each in fields if not each.primary_key and not isinstance(each, orm.BinaryField)
+    ]
+
+
+def links(model: Any) -> list[Any]:
+    """Return the many-to-many fields that have no record of their own."""
+    return [
+        each for each in model._meta.many_to_many if each.remote_field.through._meta.auto_created
+    ]

@@ -1,0 +1,128 @@
+"""The JSON inside archived records: checking it, and renumbering the ids that it holds."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any
+
+from pydantic import Field, TypeAdapter
+
+from compute.data.boreholes import Interval, Log
+from compute.data.documents import from_document
+from compute.data.drawings import Coordinate, Drawing
+from compute.data.positions import crs_code
+from compute.kinds import find_kind
+from compute.lab.measures import Reading
+from interpretation import discussion, models
+from interpretation.models.runs import OPEN
+
+# The new id of each archived record, by the name of its model and its old id.
+Ids = Mapping[str, Mapping[int, int]]
+
+_Point = tuple[Coordinate, Coordinate]
+_Methods = Annotated[str, Field(pattern=r"^[a-z+]*$")]
+_SHAPES: dict[str, Any] = {
+    "vertices": list[_Point],
+    "descriptions": list[str],
+    "digests": list[str],
+    "intervals": list[Interval],
+    "logs": list[Log],
+    "logged_resistivity": list[tuple[float, float] | None],
+    "readings": list[Reading],
+    "masks": dict[str, list[str]],
+    "system": dict[str, Any],
+    "result": dict[str, Any] | None,
+    "outline": dict[str, Any] | None,
+    "anchors": dict[int, Coordinate],
+    "pin": _Point | None,
+    "method": _Methods,
+    "label": str,
+}
+_CHECKS = {name: TypeAdapter(shape) for name, shape in _SHAPES.items()}
+_ID_IN_ADDRESS = re.compile(r"(?:(?<=/)(\w+)s/|(dataset|run)=|#(thread)-)(\d+)")
+
+
+def adapt(record: Any, ids: Ids) -> None:
+    """Make an unsaved record fit for this server, or raise ValueError."""
+    for name, check in _CHECKS.items():
+        if name in vars(record):
+            check.validate_python(getattr(record, name))
+    if "anchors" in vars(record):
+        stations = ids["station"]
+        record.anchors = {str(stations[int(key)]): at for key, at in record.anchors.items()}
+    for name in {"result", "outline"} & vars(record).keys():
+        _renumber_datasets(getattr(record, name), ids["dataset"])
+    _ADAPTERS.get(type(record), lambda *_: None)(record, ids)
+
+
+def _renumber_datasets(value: Any, datasets: Mapping[int, int]) -> None:
+    if isinstance(value, dict):
+        if "dataset" in value:
+            value["dataset"] = datasets.get(value["dataset"])
+        value = list(value.values())
+    if isinstance(value, list):
+        for inner in value:
+            if isinstance(inner, dict | list):
+                _renumber_datasets(inner, datasets)
+
+
+def _survey(survey: models.Survey, ids: Ids) -> None:
+    survey.crs, survey.deleted_at = survey.crs and crs_code(survey.crs), None
+
+
+def _dataset(dataset: models.Dataset, ids: Ids) -> None:
+    measurement = from_document(dataset.measured)
+    at_sample = measurement.method == "sip"
+    if (bool(dataset.sample_id), bool(dataset.station_id)) != (at_sample, not at_sample):
+        raise ValueError("a spectrum belongs to a sample, and a sounding to a station")
+    dataset.method, dataset.label = measurement.method, measurement.label
+
+
+def _revision(revision: models.Revision, ids: Ids) -> None:
+    from_document(revision.dataset.document(revision))
+
+
+def _work(record: models.Run | models.Part, ids: Ids) -> None:
+    if isinstance(record, models.Run):
+        find_kind(record.kind).settings.model_validate(record.settings)
+    if record.state in OPEN:
+        record.state = models.State.CANCELLED
+
+
+def _drawing(revision: models.SectionRevision, ids: Ids) -> None:
+    Drawing.model_validate({"features": revision.features})
+    for feature in revision.features:
+        feature["unit"] = feature.get("unit") and ids["unit"][feature["unit"]]
+
+
+def _thread(thread: models.Thread, ids: Ids) -> None:
+    if thread.subject not in discussion.SUBJECTS:
+        raise ValueError(f"there are no threads on a {thread.subject}")
+    # A proposed profile may have been dropped since. Its thread moves to the survey.
+    subject = ids[thread.subject].get(thread.subject_id)
+    thread.subject, thread.subject_id = (
+        (thread.subject, subject) if subject else ("survey", thread.survey_id)
+    )
+
+
+def _activity(activity: models.Activity, ids: Ids) -> None:
+    def renumbered(match: re.Match[str]) -> str:
+        new = ids[match[1] or match[2] or match[3]][int(match[4])]
+        return match[0].removesuffix(match[4]) + str(new)
+
+    local = re.fullmatch(r"(/[a-z]+/\d+/[\w=?&#+%/-]*)", activity.url)
+    try:
+        activity.url = _ID_IN_ADDRESS.sub(renumbered, activity.url) if local else ""
+    except KeyError:
+        activity.url = ""
+
+
+_ADAPTERS: dict[type, Callable[[Any, Ids], None]] = {
+    models.Survey: _survey,
+    models.Dataset: _dataset,
+    models.Revision: _revision,
+    models.Run: _work,
+    models.Part: _work,
+    models.SectionRevision: _drawing,
+    models.Thread: _thread,
+    models.Activity: _activity,
+}

@@ -1,0 +1,56 @@
+"""Writing a survey's archive."""
+
+import json
+import zipfile
+from collections.abc import Iterator
+from datetime import datetime
+from typing import IO, Any
+
+from django.conf import settings
+
+from compute.constants import Document
+from compute.formats.archives import SURVEY_MANIFEST
+from interpretation.archive import contents
+from interpretation.models import SourceFile, Survey, User
+from interpretation.snapshots import snapshot
+
+
+def pack(survey: Survey, stream: IO[bytes]) -> None:
+    """Write all that a survey holds at this moment, deleted records too."""
+    with snapshot(), zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+        names = {
+            pk: name.removesuffix(contents.AWAY)
+            for pk, name in User.objects.values_list("pk", "username")
+        }
+        counts = {}
+        for model in contents.RECORDS:
+            count = 0
+            with archive.open(contents.member_name(model), "w", force_zip64=True) as member:
+                for row in _rows(model, survey, names):
+                    member.write(json.dumps(row, default=datetime.isoformat).encode() + b"\n")
+                    count += 1
+            counts[model._meta.model_name] = count
+        files = SourceFile.objects.filter(survey=survey).values_list("pk", "content")
+        for pk, content in files.iterator(10):
+            archive.writestr(contents.file_name(pk), bytes(content))
+        manifest = {
+            "format": contents.FORMAT,
+            "version": contents.VERSION,
+            "written_by": f"emweb {settings.CODE_VERSION}",
+            "records": counts,
+            "members": dict(survey.memberships.values_list("user__username", "role")),
+        }
+        archive.writestr(SURVEY_MANIFEST, json.dumps(manifest, indent=2))
+
+
+def _rows(model: Any, survey: Survey, names: dict[int, str]) -> Iterator[Document]:
+    records = model._base_manager.filter(**{contents.RECORDS[model]: survey.pk}).order_by("pk")
+    fields = contents.stored_fields(model)
+    authors = [field.name for field in fields if field.related_model is User]
+    linked: dict[str, dict[int, list[int]]] = {}
+    for link in contents.links(model):
+        for pk, other in records.order_by("pk", link.name).values_list("pk", link.name):
+            linked.setdefault(link.name, {}).setdefault(pk, []).extend(filter(None, [other]))
+    for row in records.values("id", *(field.name for field in fields)).iterator(50):
+        row |= {name: names.get(row[name]) for name in authors}
+        yield row | {name: by_record[row["id"]] for name, by_record in linked.items()}

@@ -1,0 +1,1 @@
+"""Exports of a survey, a profile, a station or a section."""

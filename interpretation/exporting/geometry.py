@@ -1,0 +1,111 @@
+"""The shapes that maps and cross-sections are exported as."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from compute.constants import Floats
+from compute.data.positions import gridded
+from compute.exports.places import Mark
+from compute.exports.sections import Cell, CrossSection, Line
+from interpretation import sections
+from interpretation.exporting.selection import Selection
+from interpretation.figures.colours import ColourScale
+from interpretation.models import Section
+from interpretation.stitching import Stitched
+from interpretation.tracks import Projected, Track
+from interpretation.units import Stratigraphy
+
+
+def marks(selection: Selection) -> list[Mark]:
+    """Return the stations, profiles and boreholes that have a place on the globe."""
+    labels: dict[int | None, set[str]] = {}
+    for station, label in selection.datasets.values_list("station", "label"):
+        labels.setdefault(station, set()).add(label)
+    common = {"synthetic": "yes"} if selection.survey.synthetic else {}
+    places = [
+        *(
+            (each, {"methods": " + ".join(sorted(labels.get(each.pk, ())))})
+            for each in selection.stations
+        ),
+        *((each, {"depth": each.depth}) for each in selection.boreholes),
+    ]
+    found = [
+        Mark(
+            str(place._meta.verbose_name),
+            place.name,
+            [(place.longitude, place.latitude)],
+            {"elevation": place.elevation, **facts, **common},  # type: ignore[dict-item]
+        )
+        for place, facts in places
+        if place.latitude is not None and place.longitude is not None
+    ]
+    for profile in (each for each in selection.profiles if len(each.vertices) > 1):
+        ends = [gridded(east, north, selection.survey.crs) for east, north in profile.vertices]
+        points = [(each.longitude or 0.0, each.latitude or 0.0) for each in ends]
+        found.append(
+            Mark("profile", profile.name, points[:: -1 if profile.reversed else 1], common)
+        )
+    return found
+
+
+def cross_section(selection: Selection) -> CrossSection:
+    """Return the models of a profile, with its boreholes and a section's drawing."""
+    stitched, scope, track = selection.stitched, selection.scope, Track(selection.profile)
+    assert stitched is not None
+    stratigraphy, holes = Stratigraphy(selection.survey), track.project(selection.boreholes)
+    ground = [(column.distance, column.elevation) for column in stitched.columns]
+    lines = [*(_drawn(scope, stratigraphy) if isinstance(scope, Section) else ())]
+    lines += [Line("Ground", "Ground", ground)] * (len(ground) > 1)
+    lines += [line for hole in holes for line in _drilled(hole, stratigraphy)]
+    labels = [
+        (column.station.name, column.distance, column.elevation) for column in stitched.columns
+    ]
+    labels += [(hole.borehole.name, hole.distance, hole.elevation) for hole in holes]
+
+    def along_x(distance: Floats) -> Floats:
+        return np.column_stack([distance, np.zeros(len(distance))])
+
+    return CrossSection(
+        f"{scope}, in {selection.survey.crs or 'a local grid'}. {selection.note}".strip(),
+        list(_cells(stitched)),
+        lines,
+        labels,
+        track.point_at if track.on_map else along_x,
+        track.distance if len(selection.profile.vertices) > 2 else np.empty(0),
+    )
+
+
+def _cells(stitched: Stitched) -> Iterator[Cell]:
+    if not stitched.solved:
+        return
+    scale = ColourScale.of(stitched.profile.survey)
+    for column, solution in stitched.solved:
+        # The half-space is drawn a little way down, and at least as far as the data see.
+        deepest = max(1.2 * solution.earth.tops[-1], solution.depth, 1.0)
+        layers = list(column.cells(column.elevation - deepest))
+        colours = scale.colours([resistivity for _, _, resistivity in layers])
+        extent = (column.station.name, column.distance, column.left, column.right)
+        for (top, base, resistivity), colour in zip(layers, colours, strict=True):
+            resolved = column.elevation - top < solution.depth
+            yield Cell(*extent, top, base, resistivity, colour, resolved)
+
+
+def _drawn(section: Section, stratigraphy: Stratigraphy) -> Iterator[Line]:
+    for feature in sections.drawing_of(section.latest).features:
+        unit = stratigraphy.by_id.get(feature.unit or 0) if feature.kind != "fault" else None
+        layer = (
+            unit.name
+            if unit
+            else {"fault": "Faults", "body": "Bodies"}.get(feature.kind, "Horizons")
+        )
+        name, colour = sections.title(feature, stratigraphy), unit.colour if unit else Line.colour
+        yield Line(layer, name, feature.points, colour, closed=feature.kind == "body")
+
+
+def _drilled(hole: Projected, stratigraphy: Stratigraphy) -> Iterator[Line]:
+    for each in hole.borehole.intervals:
+        unit = stratigraphy.unit_of(each["description"])
+        points = [(hole.distance, hole.elevation - each[side]) for side in ("top", "base")]
+        name = f"{hole.borehole}: {unit or each['description']}"
+        yield Line("Boreholes", name, points, unit.colour if unit else Line.colour)

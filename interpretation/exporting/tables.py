@@ -1,0 +1,101 @@
+"""The tables of a workbook: places, measurements, boreholes and results."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+from typing import Any
+
+from compute.exports import tables
+from compute.exports.spreadsheets import Rows
+from interpretation import results, samples
+from interpretation.exporting.selection import Selection
+from interpretation.models import CurrentModel, Place
+from interpretation.places import POSITION_FIELDS
+
+_PLACE = ("Latitude", "Longitude", "Easting (m)", "Northing (m)", "Elevation (m)", "Distance (m)")
+
+Table = Iterator[Sequence[Any]]
+
+
+def all_tables(selection: Selection) -> dict[str, Rows]:
+    """Return the tables that have any rows, by their titles."""
+    measured = [
+        each for method in sorted(selection.methods) for _, each in selection.measurements(method)
+    ]
+    candidates = {
+        "Stations": _stations(selection),
+        **tables.by_method(measured),
+        "Models": _models(selection),
+        "Boreholes": _intervals(selection),
+        "Logs": _logs(selection),
+        "Cole-Cole fits": _fits(selection),
+    }
+    filled: dict[str, Rows] = {}
+    for title, table in candidates.items():
+        rows = iter(table)
+        if len(first := list(islice(rows, 2))) == 2:
+            filled[title] = chain(first, rows)
+    return filled
+
+
+def _position(place: Place) -> list[float | None]:
+    return [getattr(place, field) for field in POSITION_FIELDS]
+
+
+def _stations(selection: Selection) -> Table:
+    survey = selection.survey
+    # Without the headings of latitudes, an import takes a local grid as it is.
+    start = 0 if survey.crs else 2
+    yield ["Station", *_PLACE[start:], "Grid", "Line", "Note"]
+    for station in selection.stations:
+        yield [station.name, *_position(station)[start:], survey.crs, station.line, selection.note]
+
+
+def _models(selection: Selection) -> Table:
+    yield [
+        *("Station", "Method", "Layer", "Top (m)", "Thickness (m)", "Resistivity (ohm m)"),
+        *("RMS", "Depth of investigation (m)", "Run"),
+    ]
+    current = CurrentModel.objects.filter(station__survey=selection.survey)
+    for method in sorted(set(current.values_list("method", flat=True))):
+        solutions = results.current(selection.stations, method)
+        for station in selection.stations:
+            if solution := solutions.get(station.pk):
+                earth, fit = solution.earth, (solution.rms, solution.depth, solution.part.run_id)
+                layers = zip(earth.tops, [*earth.thickness, None], earth.resistivity, strict=True)
+                for number, layer in enumerate(layers, 1):
+                    yield [station.name, method.upper(), number, *layer, *fit]
+
+
+def _intervals(selection: Selection) -> Table:
+    start = 0 if selection.survey.crs else 2
+    yield ["Borehole", *_PLACE[start:5], "Top (m)", "Base (m)", "Description"]
+    for hole in selection.boreholes:
+        for each in hole.intervals:
+            yield [
+                hole.name,
+                *_position(hole)[start:5],
+                each["top"],
+                each["base"],
+                each["description"],
+            ]
+
+
+def _logs(selection: Selection) -> Table:
+    yield ["Borehole", "Curve", "Depth (m)", "Value", "Unit"]
+    for hole in selection.boreholes:
+        for log in hole.logs:
+            for depth, value in zip(log["depth"], log["values"], strict=True):
+                yield [hole.name, log["name"], depth, value, log["unit"]]
+
+
+def _fits(selection: Selection) -> Table:
+    yield ["Sample", "Parameter", "Value", "95 % from", "95 % to", "Resolved", "RMS", "Run"]
+    spectra = list(
+        selection.datasets.filter(method="sip").select_related("sample").defer("measured")
+    )
+    fits = samples.latest_fits(spectra, "fit-cole-cole")
+    for dataset in (each for each in spectra if each.pk in fits):
+        fit = fits[dataset.pk]
+        for each in fit.values["parameters"]:
+            parameter = (each["name"], each["value"], *each["interval"], int(each["resolved"]))
+            yield [dataset.owner.name, *parameter, fit.values["rms"], fit.part.run_id]

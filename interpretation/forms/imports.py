@@ -1,0 +1,65 @@
+"""The parts of the import page that are not options: mappings of columns, and presets."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from compute.constants import Document
+from compute.formats.options import TABLE_METHODS, ImportOptions
+from compute.formats.tables.reading import SKIPPED, TABLE_KINDS, ColumnMapping, Sighting
+from interpretation.forms.settings import SettingsForm
+from interpretation.models import User
+
+OPTION_MENTION = re.compile(r" ?\(options? (\w+(?:, \w+)*)\)")
+_WIDEST = 60  # Columns that can be mapped on the page.
+
+
+def chosen_mappings(posted: Any) -> dict[str, ColumnMapping]:
+    """Read the fields "table-KEY", which holds a method, and "columns-KEY"."""
+    mappings = {}
+    for field, method in posted.items():
+        key = field.removeprefix("table-")
+        if field != key and method in TABLE_METHODS and posted.get(f"mapped-{key}"):
+            # Choices that were made for another method are dropped.
+            known = (SKIPPED, *TABLE_KINDS[method].choices, *posted.getlist(f"kept-{key}"))
+            headings = [each if each in known else "" for each in posted.getlist(f"columns-{key}")]
+            mappings[key] = ColumnMapping(method, tuple(headings))
+    return mappings
+
+
+def mapping_editor(table: Sighting, chosen: Mapping[str, ColumnMapping]) -> Document:
+    """Return what the page needs to show a table and ask what its columns hold."""
+    mapping = (
+        table.mapping
+        if table.mapping and len(table.mapping.headings) == len(table.headings)
+        else None
+    )
+    method = (mapping and mapping.method) or table.method
+    choices = TABLE_KINDS[method].choices if method else ()
+    mapped = mapping.headings if mapping else [""] * len(table.headings)
+    return {
+        "table": table,
+        "method": method,
+        "mapped": table.key in chosen,
+        "choices": choices,
+        "kept": [each for each in dict.fromkeys(mapped) if each not in ("", SKIPPED, *choices)],
+        "columns": list(zip(table.headings, mapped, strict=True)),
+        "too_wide": len(table.headings) > _WIDEST,
+    }
+
+
+def mentioned_options(remarks: Iterable[object]) -> list[str]:
+    """Return the options that remarks point to, other than the mapping of columns."""
+    found = (names.split(", ") for each in remarks for names in OPTION_MENTION.findall(str(each)))
+    named = dict.fromkeys(name for names in found for name in names)
+    return [name for name in named if name in ImportOptions.model_fields and name != "columns"]
+
+
+def presets_as_typed(user: User, form: SettingsForm) -> dict[str, Document]:
+    """Return each preset's values as the form's fields show them."""
+    return {
+        preset.name: {
+            name: form.fields[name].prepare_value(value) for name, value in preset.options.items()
+        }
+        for preset in user.presets.all()
+    }
