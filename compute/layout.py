@@ -82,17 +82,28 @@ def project(points: Floats, vertices: Floats) -> tuple[Floats, Floats]:
     steps = np.diff(vertices, axis=0)
     lengths = np.hypot(*steps.T)
     directions = steps / np.maximum(lengths, 1e-12)[:, None]
-    relative = points[:, None] - vertices[:-1]
-    along = (relative * directions).sum(axis=2)
-    across = relative[..., 0] * directions[:, 1] - relative[..., 1] * directions[:, 0]
-    within = np.clip(along, 0, lengths)
-    nearest = np.hypot(along - within, across).argmin(axis=1)
+    legs = _likely_legs(points, vertices)
+    relative, towards = points[:, None] - vertices[legs], directions[legs]
+    along = (relative * towards).sum(axis=2)
+    across = relative[..., 0] * towards[..., 1] - relative[..., 1] * towards[..., 0]
+    within = np.clip(along, 0, lengths[legs])
+    chosen = np.arange(len(points)), np.hypot(along - within, across).argmin(axis=1)
+    leg, along, across, within = legs[chosen], along[chosen], across[chosen], within[chosen]
     # Points beyond either end lie on the line's continuation.
-    within[:, 0] = np.minimum(within[:, 0], along[:, 0])
-    within[:, -1] = np.maximum(within[:, -1], along[:, -1])
-    chosen = np.arange(len(points)), nearest
-    offset = np.copysign(np.hypot(along - within, across), across)
-    return (np.cumsum(lengths) - lengths)[nearest] + within[chosen], offset[chosen]
+    within = np.where(leg == 0, np.minimum(within, along), within)
+    within = np.where(leg == len(steps) - 1, np.maximum(within, along), within)
+    return (np.cumsum(lengths) - lengths)[leg] + within, np.copysign(
+        np.hypot(along - within, across), across
+    )
+
+
+def _likely_legs(points: Floats, vertices: Floats) -> np.ndarray:
+    """Return for each point all legs of a line or, of a long one, those at the nearest vertices."""
+    count = len(vertices) - 1
+    if count <= 100:
+        return np.broadcast_to(np.arange(count), (len(points), count))
+    nearest = KDTree(vertices).query(np.nan_to_num(points), 24)[1]
+    return np.sort(np.clip(np.hstack([nearest - 1, nearest]), 0, count - 1), axis=1)
 
 
 def compass_ends(vertices: Floats) -> tuple[str, str]:

@@ -7,11 +7,12 @@ from typing import Any
 from django.core.files.uploadedfile import SimpleUploadedFile, UploadedFile
 from django.db import transaction
 
-from compute.data.documents import Measurement, to_document
+from compute.data.documents import to_document
 from compute.data.masking import default_masks
 from compute.data.spectra import Spectrum
 from compute.formats.batch import Progress, read_batch
 from compute.formats.collecting import Batch, Known, borehole_digest, digest
+from compute.formats.findings import Found
 from compute.formats.options import ImportOptions
 from compute.formats.tables.reading import ColumnMapping
 from interpretation import boreholes, habits, places, profiles
@@ -29,7 +30,7 @@ from interpretation.models import (
 )
 from interpretation.wording import counted, listed
 
-Entry = tuple[Station | Sample, Measurement, int | None]
+Entry = tuple[Station | Sample, Found, int | None]
 
 
 @dataclass(frozen=True)
@@ -81,9 +82,7 @@ def store(survey: Survey, user: User, batch: Batch) -> Stored:
     survey = Survey.objects.select_for_update().get(pk=survey.pk)
     # Another request may have stored the same data since the batch was read.
     present = _digests(survey)
-    fresh = [
-        each for each in batch.soundings if not present or digest(each.sounding) not in present
-    ]
+    fresh = [found for found in batch.soundings if found.digest not in present]
     records = [
         (hole, file) for hole, file in batch.boreholes if borehole_digest(hole) not in present
     ]
@@ -104,7 +103,7 @@ def store(survey: Survey, user: User, batch: Batch) -> Stored:
         key = (model, found.sounding.station.casefold())
         if key not in by_name:
             by_name[key] = model.objects.create(survey=survey, name=found.sounding.station)
-        entries.append((by_name[key], found.sounding, sources[found.file]))
+        entries.append((by_name[key], found, sources[found.file]))
     holes: dict[Borehole, None] = {}
     for record, file in records:
         hole = by_name[Borehole, record.name.casefold()]
@@ -135,7 +134,8 @@ def add_datasets(
 
 def _add_few(user: User, entries: Sequence[Entry]) -> list[Dataset]:
     datasets, revisions = [], []
-    for owner, measurement, source in entries:
+    for owner, found, source in entries:
+        measurement = found.sounding
         masks = default_masks(measurement)
         dataset = Dataset(
             survey_id=owner.survey_id,
@@ -144,7 +144,7 @@ def _add_few(user: User, entries: Sequence[Entry]) -> list[Dataset]:
             method=measurement.method,
             label=measurement.label,
             measured=to_document(measurement),
-            digest=digest(measurement),
+            digest=found.digest or digest(measurement),
             source_id=source,
         )
         dataset.note_span(replace(measurement, masks=masks))

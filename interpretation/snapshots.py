@@ -8,6 +8,7 @@ from django.db import connection, transaction
 
 @contextmanager
 def snapshot() -> Iterator[None]:
+    """Pages need it too: a run that ends between two queries would be neither open nor done."""
     if connection.in_atomic_block:
         yield
     elif connection.vendor == "sqlite":

@@ -6,10 +6,18 @@ import unicodedata
 LONGEST_NAME = 100
 
 
+def printable(text: str) -> str:
+    """Return text on one line, with a space for each control character."""
+    return (
+        text
+        if text.isprintable()
+        else "".join(each if each.isprintable() else " " for each in text)
+    )
+
+
 def tidy(name: str) -> str:
     """Return a name without control characters or runs of spaces, cut to the stored length."""
-    printable = "".join(each if each.isprintable() else " " for each in name)
-    return " ".join(unicodedata.normalize("NFC", printable).split())[:LONGEST_NAME].strip()
+    return " ".join(unicodedata.normalize("NFC", printable(name)).split())[:LONGEST_NAME].strip()
 
 
 def loose_key(name: str) -> tuple[tuple[int, str], ...]:

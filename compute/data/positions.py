@@ -145,7 +145,7 @@ def utm_zone(latitude: float, longitude: float) -> str:
 def crs_code(text: str | int) -> str:
     """Return "EPSG:n" for a code written in any usual way, or refuse an unknown one."""
     number = str(text).strip().upper().removeprefix("EPSG").strip(": ")
-    if not (number.isascii() and number.isdigit()):
+    if not (number.isascii() and number.isdigit() and len(number) < 10):
         raise InputError(f'"{text}" is not an EPSG code, such as 32633.')
     code = f"EPSG:{int(number)}"
     if not (_crs(code).is_projected or _crs(code).is_geographic):

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from compute.exports.spreadsheets import printable
+from compute.data.names import printable
 
 
 @dataclass(frozen=True)

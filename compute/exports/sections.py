@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from compute.constants import Floats
-from compute.exports.spreadsheets import printable
+from compute.data.names import printable
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import IO, Any
 
+from compute.data.names import printable
 from compute.errors import InputError
 
 Rows = Iterable[Sequence[Any]]
@@ -50,11 +51,6 @@ def write_xlsx(sheets: Mapping[str, Rows], stream: IO[bytes]) -> None:
                 sheet.column_dimensions[get_column_letter(column)].width = max(len(heading) + 2, 13)
             sheet.append([cell(sheet, value, count == 0) for value in row])
     book.save(stream)
-
-
-def printable(text: str) -> str:
-    """Return text on one line, without the characters that XML and line formats cannot hold."""
-    return "".join(each if each.isprintable() else " " for each in text)
 
 
 def _written(value: Any) -> str:

@@ -11,8 +11,17 @@ from compute.errors import InputError
 from compute.formats import limits
 from compute.formats.limits import LARGEST_FILE, MEGABYTE
 
-ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, OSError, EOFError, ValueError, RuntimeError)
+ZIP_FAULTS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    OverflowError,
+    OSError,
+    EOFError,
+    ValueError,
+    RuntimeError,
+)
 SURVEY_MANIFEST = "emweb-survey.json"
+_LARGEST_DIRECTORY = 10 * MEGABYTE
 _LITTER = {"__MACOSX", ".DS_Store", "Thumbs.db", "desktop.ini"}
 
 Upload = tuple[str, IO[bytes]]
@@ -30,27 +39,29 @@ class File:
 class _Guarded:
     """Refuses to give a zip's whole directory, if that alone would fill the memory."""
 
-    def __init__(self, stream: IO[bytes], largest: int) -> None:
-        self._stream, self._largest = stream, largest
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream, self.opening = stream, True
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
 
     def read(self, size: int = -1) -> bytes:
-        if size > self._largest:
+        if self.opening and size > _LARGEST_DIRECTORY:
             raise OverflowError
         return self._stream.read(size)
 
 
 def open_zip(stream: IO[bytes]) -> zipfile.ZipFile:
     """Return a zip that may come from anybody, or refuse it."""
-    guarded: Any = _Guarded(stream, 2 * LARGEST_FILE)
+    guarded: Any = _Guarded(stream)
     try:
-        return zipfile.ZipFile(guarded)
+        archive = zipfile.ZipFile(guarded)
     except OverflowError:
         raise InputError(f"the zip holds far more than {limits.MOST_FILES:,} files.") from None
     except ZIP_FAULTS:
         raise InputError("the zip file is damaged or cut short.") from None
+    guarded.opening = False
+    return archive
 
 
 def unpack(uploads: Iterable[Upload]) -> list[File]:
@@ -123,5 +134,5 @@ def _member(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Fil
     try:
         with archive.open(member) as opened:
             return _limited(path, opened)
-    except (*ZIP_FAULTS, OverflowError):
+    except ZIP_FAULTS:
         return File(path, problem="it is damaged or encrypted inside the zip.")

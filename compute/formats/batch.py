@@ -1,5 +1,6 @@
 """Read a batch of files: recognise each by its content, all or nothing."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -29,10 +30,13 @@ Progress = Callable[[int, int], None]
 
 
 class UnreadableFiles(InputError):
-    """Some files of a batch cannot be read. `problems` has a message for each."""
+    """Some files of a batch cannot be read. `problems` has a message for each.
 
-    def __init__(self, problems: list[str], tables: Sequence[Sighting]) -> None:
-        self.problems, self.tables = problems, tables
+    `others` tells whether there are files that can be read.
+    """
+
+    def __init__(self, problems: list[str], tables: Sequence[Sighting], others: bool) -> None:
+        self.problems, self.tables, self.others = problems, tables, others
         more = f" {len(problems) - 5} more files cannot be read." if len(problems) > 5 else ""
         super().__init__(" ".join(problems[:5]) + more)
 
@@ -85,8 +89,9 @@ def read_batch(
     if len(companions) == len(read):
         problems += [f"{each.name}: it holds no data; import its .avg file." for each in companions]
     tables = sorted(reader.tables.values(), key=lambda each: bool(each.method))
-    if problems and not (options.skip_unreadable and len(read) > len(companions)):
-        raise UnreadableFiles(problems, tables)
+    others = len(read) > len(companions)
+    if problems and not (options.skip_unreadable and others):
+        raise UnreadableFiles(problems, tables, others)
     batch = collect(read, known, options)
     left_out = [f"Left out {problem}" for problem in problems]
     return replace(batch, warnings=left_out + batch.warnings, tables=tables)
@@ -130,7 +135,9 @@ class _Reader:
         names = [*findings.positions, *(found.sounding.station for found in findings.soundings)]
         names += [f"{hole.name} {hole.intervals}" for hole in findings.boreholes]
         if texts[0].guessed and not all(name.isascii() for name in names):
-            findings.assumed.append(
+            # Western words have few accents in a row. Other scripts come out as nothing else.
+            garbled = any(re.search(r"[^\x00-\x7f]{3}", name) for name in names)
+            (findings.warnings if garbled else findings.assumed).append(
                 "The text is not Unicode; read as Western European (option encoding)."
             )
         return read

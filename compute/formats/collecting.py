@@ -152,13 +152,16 @@ class _Collector:
         file = _unused(read.name, self._files)  # Different folders may hold the same name.
         for stem, findings in read.parts:
             fresh = [self._on_its_line(each, file) for each in findings.soundings]
-            fresh = [each for each in fresh if self._is_new(digest(each.sounding), file)]
+            fresh = [replace(each, file=file, digest=digest(each.sounding)) for each in fresh]
+            fresh = [each for each in fresh if self._is_new(each.digest, file)]
             for found in fresh:
                 sounding = found.sounding
                 if not isinstance(sounding, Spectrum):
                     sounding = replace(sounding, station=self._station(found, file))
                     self._aliases.setdefault(stem, set()).add(sounding.station)
-                self._soundings.append(Found(sounding, found.position, file))
+                same = sounding.station.casefold() == found.sounding.station.casefold()
+                fingerprint = found.digest if same else digest(sounding)
+                self._soundings.append(replace(found, sounding=sounding, digest=fingerprint))
             holes = [
                 each for each in findings.boreholes if self._is_new(borehole_digest(each), file)
             ]

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from compute.data.boreholes import BoreholeRecord
 from compute.data.documents import Measurement, checked
 from compute.data.positions import Position
@@ -9,13 +11,19 @@ from compute.errors import InputError
 from compute.formats.limits import MOST_DATASETS
 
 
+def check_count(soundings: int) -> None:
+    if soundings > MOST_DATASETS:
+        raise InputError(f"it holds more than the limit of {MOST_DATASETS:,} soundings.")
+
+
 @dataclass(frozen=True)
 class Found:
-    """A sounding or spectrum, where its file places it, and the name of that file."""
+    """A sounding or spectrum, where its file places it, that file's name, and its fingerprint."""
 
     sounding: Measurement
-    position: Position
+    position: Position = field(default_factory=Position)
     file: str = ""
+    digest: str = ""
 
 
 @dataclass
@@ -44,6 +52,11 @@ class Findings:
 
     def add(self, sounding: Measurement, position: Position, subject: str) -> None:
         """Check a sounding and keep it, or refuse it in the name of `subject`."""
-        if len(self.soundings) >= MOST_DATASETS:
-            raise InputError(f"it holds more than the limit of {MOST_DATASETS:,} soundings.")
-        self.soundings.append(Found(checked(sounding, subject), position))
+        check_count(len(self.soundings) + 1)
+        columns = checked(sounding, subject).columns
+        sizes = abs(np.array(list(columns.values())))
+        for row in np.flatnonzero(((sizes > 1e80) | ((sizes < 1e-80) & (sizes > 0))).any(axis=1)):
+            raise InputError(
+                f'{subject}: "{list(columns)[row]}" holds a number that is out of range.'
+            )
+        self.soundings.append(Found(sounding, position))

@@ -6,8 +6,11 @@ import math
 import re
 from dataclasses import dataclass
 
+import numpy as np
+
+from compute.data.names import printable
 from compute.errors import InputError
-from compute.formats.limits import MOST_LINES
+from compute.formats.limits import MOST_CELLS, MOST_LINES
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,9 +21,12 @@ _MARKS = (
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _LOOK_ALIKES = str.maketrans(
     {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\ufeff": None, "\u200b": None}
+    | {chr(code): chr(code - 0xFEE0) for code in range(0xFF0B, 0xFF1B)}  # Full-width digits.
 )
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]{0,20}m")
 _NUMBER = re.compile(
-    r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:[ed]([+-]?[0-9]+)|([+-][0-9]{3}))?", re.I
+    r"([+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+))(?:[ed]([+-]?[0-9]+)|([+-][0-9]{3}))?", re.I
 )
 _MISSING = {"", "nan", "+nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "*"}
 _MISSING |= {"#div/0!", "#num!", "#value!", "#nv", "–", "—", "n.a.", "nd", "n.d.", "?"}
@@ -64,15 +70,35 @@ def decode(name: str, content: bytes, encoding: str | None = None) -> Text:
             raise InputError(f"it is not text in the encoding {encoding}.") from None
         text, guessed = _legacy(content)
     text = text.rstrip("\x00\x1a")  # Old programs pad the end.
+    text = _COLOUR_CODE.sub("", text)
     text = text if text.isascii() else text.translate(_LOOK_ALIKES)
     if not text.strip():
         raise InputError("the file is empty." if len(content) < 64 else "the file holds no text.")
     if len(_CONTROL.findall(text, 0, 4096)) > 0.01 * min(len(text), 4096):
         raise InputError(_binary_advice(content))
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = (
+        text.replace("\x00", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    )
     if text.count("\n") > MOST_LINES:
         raise InputError(f"it has more than the limit of {MOST_LINES:,} lines.")
-    return Text(name, text.split("\n"), guessed)
+    if len(text) > 2 * MOST_CELLS and _count_words(text) > MOST_CELLS:
+        raise InputError(f"it has more than the limit of {MOST_CELLS:,} values.")
+    return Text(
+        name, [_tamed(line) if len(line) > 500 else line for line in text.split("\n")], guessed
+    )
+
+
+def _count_words(text: str) -> int:
+    parts = np.isin(np.frombuffer(text.encode(errors="replace"), np.uint8), list(b" \t\n,;|<"))
+    return int(np.sum(parts[1:] > parts[:-1]))
+
+
+def _tamed(line: str) -> str:
+    """Shorten absurd words and gaps, on which the readers' patterns would take minutes."""
+    shortened = re.sub(
+        r"[^\s,;<>]+", lambda word: f"{word[0][:80]}…" if len(word[0]) > 400 else word[0], line
+    )
+    return re.sub(r" {100,}", " " * 100, shortened)
 
 
 def _legacy(content: bytes) -> tuple[str, bool]:
@@ -81,11 +107,8 @@ def _legacy(content: bytes) -> tuple[str, bool]:
     if declared:
         with contextlib.suppress(LookupError, UnicodeError):
             return content.decode(declared[1].decode()), False
-    lenient = content.decode("utf-8-sig", errors="replace")
-    broken = lenient.count("\ufffd")
-    if len(re.findall(r"[^\x00-\x7f]", lenient[:100_000])) > 3 * broken:
-        return lenient, False  # A stray byte does not undo the rest.
-    return content.decode("cp1252", errors="replace"), True
+    # Byte by byte, so that one stray byte does not undo the UTF-8 around it.
+    return content.decode("utf-8-sig", errors="surrogateescape").translate(_WESTERN), True
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
@@ -179,5 +202,5 @@ def degrees(word: str, line: int, what: str) -> float:
 
 def quoted(word: str) -> str:
     """Return a piece of a file, short enough for a message."""
-    word = "".join(each if each.isprintable() else " " for each in word.strip()[:41])
+    word = printable(word.strip()[:41])
     return f'"{word[:40]}…"' if len(word) > 40 else f'"{word}"' if word else "empty"

@@ -41,7 +41,7 @@ def unpack(name: str, stream: IO[bytes], user: User) -> Survey:
             return survey
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    except (*ZIP_FAULTS, KeyError, OverflowError):
+    except (*ZIP_FAULTS, KeyError):
         raise InputError(f"{name}: the archive is damaged or incomplete.") from None
 
 

@@ -3,6 +3,7 @@
 from django.db import transaction
 
 from compute.data.positions import gridded
+from compute.formats.findings import Found
 from compute.synthetic import garzweiler
 from interpretation import accounts, importing, members, places, profiles, samples
 from interpretation.demo import geology
@@ -45,7 +46,7 @@ def create() -> Survey:
         station.elevation = site.elevation
         station.save()
         lines.setdefault(site.profile, []).append(station)
-        entries += [(station, sounding, None) for sounding in site.soundings]
+        entries += [(station, Found(sounding), None) for sounding in site.soundings]
     importing.add_datasets(owner, entries)
     for name, line in lines.items():
         profiles.measure(Profile(survey=survey, name=name), line)

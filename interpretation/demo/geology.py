@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from compute.data.drawings import Drawing, Feature
+from compute.formats.findings import Found
 from compute.synthetic import garzweiler_rocks as rocks
 from compute.synthetic.garzweiler import Site
 from interpretation import boreholes, discussion, editing, importing, places, sections
@@ -41,7 +42,7 @@ def add_rocks(survey: Survey, user: User, sites: dict[str, Site]) -> None:
             resistivity=plug.resistivity,
             resistivity_spread=plug.spread,
         )
-        entries += [(sample, plug.spectrum, None)] if plug.spectrum else []
+        entries += [(sample, Found(plug.spectrum), None)] if plug.spectrum else []
     datasets = importing.add_datasets(user, entries)
     frequency, (lowest, highest) = datasets[0].spectrum().frequency, rocks.USABLE_BAND
     outside = np.flatnonzero((frequency < 0.99 * lowest) | (frequency > 1.01 * highest)).tolist()

@@ -69,7 +69,8 @@ def _needs(method: str) -> Callable[[Selection], str]:
 
 
 def _needs_globe(selection: Selection) -> str:
-    return "" if selection.survey.crs else "The positions have no coordinate system."
+    placed = (each.latitude is not None for each in (*selection.stations, *selection.boreholes))
+    return "" if any(placed) else "There are no positions on the globe."
 
 
 def _needs_models(selection: Selection) -> str:

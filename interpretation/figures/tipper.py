@@ -53,7 +53,7 @@ def tipper_figure(soundings: Sequence[Sounding]) -> Figure | None:
         "xaxis": base.log_axis(
             "Frequency", base.log_range(frequency)[::-1], lambda value: with_prefix(value, "Hz")
         ),
-        "yaxis": base.axis("Hz over the horizontal field", range=[-reach, reach]),
+        "yaxis": base.axis("Vertical over horizontal field", range=[-reach, reach]),
         "shapes": [base.level_line(0, "y")],
     }
 

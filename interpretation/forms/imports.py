@@ -44,6 +44,7 @@ def mapping_editor(table: Sighting, chosen: Mapping[str, ColumnMapping]) -> Docu
         "choices": choices,
         "kept": [each for each in dict.fromkeys(mapped) if each not in ("", SKIPPED, *choices)],
         "columns": list(zip(table.headings, mapped, strict=True)),
+        "rows": [[*row, *[""] * len(table.headings)][: len(table.headings)] for row in table.rows],
         "too_wide": len(table.headings) > _WIDEST,
     }
 

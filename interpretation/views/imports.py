@@ -14,7 +14,7 @@ from compute import InputError
 from compute.constants import Document
 from compute.data.masking import default_masks
 from compute.formats import limits
-from compute.formats.batch import FORMATS, UnreadableFiles
+from compute.formats.batch import FORMATS
 from compute.formats.collecting import Batch
 from compute.formats.findings import Found
 from compute.formats.options import TABLE_METHODS, ImportOptions, Instrument
@@ -48,7 +48,10 @@ def import_files(request: Request, pk: int) -> HttpResponse:
                 if name := request.POST.get("save_preset", "").strip():
                     habits.save_preset(request.user, name, form.settings)
                 return _store(request, survey, batch)
-            tables, asking = batch.tables, batch.warnings
+            tables, asking = (
+                batch.tables,
+                batch.warnings + [each for each in batch.assumed if "(option ramp)" in each],
+            )
             outcome = {
                 "batch": batch,
                 "summary": _summary(batch),
@@ -60,7 +63,7 @@ def import_files(request: Request, pk: int) -> HttpResponse:
                 getattr(refusal, "tables", ()),
                 getattr(refusal, "problems", [str(refusal)]),
             )
-            outcome = {"problems": asking, "skippable": isinstance(refusal, UnreadableFiles)}
+            outcome = {"problems": asking, "skippable": getattr(refusal, "others", False)}
         editors = [mapping_editor(table, chosen) for table in tables]
         outcome |= {
             "asks": " ".join(mentioned_options(asking)),

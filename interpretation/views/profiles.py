@@ -19,6 +19,7 @@ from interpretation.forms.records import ProfileForm
 from interpretation.models import Profile, Role, State, Survey
 from interpretation.models.runs import OPEN
 from interpretation.runs.starting import datasets_of
+from interpretation.snapshots import snapshot
 from interpretation.stitching import Stitched
 from interpretation.views.common import Request, page, posted, whole_number
 
@@ -26,6 +27,7 @@ _COMPONENTS = {"determinant": "Determinant", "xy": "xy", "yx": "yx"}
 
 
 @require_safe
+@snapshot()
 def profile_page(request: Request, pk: int) -> HttpResponse:
     profile = fetch(request.user, Profile, pk)
     offered = methods.offered(datasets_of(profile))

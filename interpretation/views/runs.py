@@ -19,11 +19,13 @@ from interpretation.forms.settings import described
 from interpretation.models import Part, Run, State, Survey
 from interpretation.models.runs import OPEN
 from interpretation.runs import starting
+from interpretation.snapshots import snapshot
 from interpretation.views.common import Request, page, whole_number
 from interpretation.views.profiles import drawn_section
 
 
 @require_safe
+@snapshot()
 def run_list(request: Request, pk: int) -> HttpResponse:
     survey = fetch(request.user, Survey, pk)
     runs = survey.runs.select_related("created_by").defer("result", "log")
@@ -34,6 +36,7 @@ def run_list(request: Request, pk: int) -> HttpResponse:
 
 
 @require_safe
+@snapshot()
 def run_page(request: Request, pk: int) -> HttpResponse:
     run = fetch(request.user, Run, pk)
     section, solutions = stitching.of_run(run, run.profile), results.of_run(run)

@@ -18,12 +18,14 @@ from interpretation.forms.records import DatasetForm
 from interpretation.forms.settings import SettingsForm
 from interpretation.models import Dataset, Role, Sample, State, Survey
 from interpretation.models.runs import OPEN
+from interpretation.snapshots import snapshot
 from interpretation.units import Stratigraphy
 from interpretation.views.common import Request, page, posted, refusals, whole_number
 from interpretation.wording import with_prefix
 
 
 @require_safe
+@snapshot()
 def sample_list(request: Request, pk: int) -> HttpResponse:
     survey = fetch(request.user, Survey, pk)
     by_id = Stratigraphy(survey).by_id
@@ -63,6 +65,7 @@ def sample_list(request: Request, pk: int) -> HttpResponse:
 
 
 @require_safe
+@snapshot()
 def sample_page(request: Request, pk: int) -> HttpResponse:
     sample = fetch(request.user, Sample, pk)
     datasets = list(samples.spectra_of(sample).select_related("revision__author"))

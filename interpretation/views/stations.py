@@ -26,11 +26,13 @@ from interpretation.models import Dataset, Role, Run, State, Station
 from interpretation.models.runs import OPEN
 from interpretation.results import Solution
 from interpretation.runs.starting import datasets_of
+from interpretation.snapshots import snapshot
 from interpretation.views.common import Request, page, posted, refusals, whole_number
 from interpretation.wording import rounded, with_prefix
 
 
 @require_safe
+@snapshot()
 def station_page(request: Request, pk: int) -> HttpResponse:
     station = fetch(request.user, Station, pk)
     offered = methods.offered(datasets_of(station))

@@ -14,6 +14,7 @@ from interpretation.forms.records import SurveyForm
 from interpretation.models import CurrentModel, Profile, Role, Survey
 from interpretation.models.runs import OPEN
 from interpretation.runs.starting import datasets_of
+from interpretation.snapshots import snapshot
 from interpretation.views.common import Request, page, posted
 
 
@@ -43,6 +44,7 @@ def new_survey(request: Request) -> HttpResponse:
 
 
 @require_safe
+@snapshot()
 def overview(request: Request, pk: int) -> HttpResponse:
     survey = fetch(request.user, Survey, pk)
     stations = sorted(survey.stations.alive(), key=lambda station: loose_key(station.name))

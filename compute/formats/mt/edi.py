@@ -10,7 +10,7 @@ from compute.data.mt import COMPONENTS
 from compute.data.positions import Position, geographic
 from compute.errors import InputError
 from compute.formats import units
-from compute.formats.findings import Findings
+from compute.formats.findings import Findings, check_count
 from compute.formats.mt.edi_blocks import Block, split_blocks
 from compute.formats.mt.edi_spectra import spectra_columns
 from compute.formats.mt.impedance import add_sounding, impedance_columns, tipper_columns
@@ -100,6 +100,7 @@ def read(text: Text, options: ImportOptions) -> Findings:
         sections = [blocks]
     if not sections:
         raise InputError("it has no >=MTSECT or >=SPECTRASECT with data. It may be cut short.")
+    check_count(len(sections))
     for section in sections:
         if section[0].name == "=SPECTRASECT":
             columns = spectra_columns(section, blocks, empty, findings)

@@ -44,7 +44,7 @@ class Block:
         line, content = lines[start]
         after = content.partition("//")[2]
         values = self._parse([(line, after), *lines[start + 1 :]])
-        if not after.strip():
+        if not (after.strip() and len(values)):
             return values
         if len(values) - 1 != values[0]:
             raise LineError(

@@ -55,7 +55,9 @@ def merged(parts: Sequence[dict[str, Floats]]) -> dict[str, Floats]:
     columns: dict[str, Floats] = {}
     for part, own in zip(parts, places, strict=True):
         for name, values in part.items():
-            column = columns.setdefault(name, np.full(len(rows), np.nan))
+            if name not in columns:
+                columns[name] = np.full(len(rows), np.nan)
+            column = columns[name]
             column[own] = np.where(np.isnan(column[own]), values, column[own])
     return columns
 

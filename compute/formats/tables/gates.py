@@ -10,6 +10,7 @@ from compute.constants import Floats
 from compute.errors import InputError
 from compute.formats import units
 from compute.formats.findings import Findings
+from compute.formats.limits import MOST_CELLS
 from compute.formats.options import ImportOptions
 from compute.formats.tables.headings import Heading, parse
 from compute.formats.tables.separating import Piece
@@ -56,6 +57,10 @@ def lengthened(table: Table, columns: list[Heading]) -> Table:
         "voltage": [replace(columns[0], index=1, unit="" if timed[0] else columns[0].unit)],
         "name": kept.get("name") or [parse(2, "Station")],
     }
+    if len(table.rows) * len(columns) * (3 + len(others)) > MOST_CELLS:
+        raise LineError(
+            table.line, f"with a row for each gate, it has more than {MOST_CELLS:,} cells."
+        )
     rows = []
     for count, row in enumerate(table.rows, 1):
         rest = [

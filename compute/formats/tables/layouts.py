@@ -102,9 +102,12 @@ def is_number(cell: str) -> bool:
 def headed(text: Text) -> list[Layout]:
     """Return every way to take a line for the headings."""
     layouts: list[Layout] = []
+    searched = 0
     for index, line in enumerate(text.lines[:_SEARCH]):
         if len(line) < _LONGEST_LINE and re.search(r"(?<![\d.])[^\W\d]", line):
             layouts += _readings(text, index)
+            if (searched := searched + len(line)) > _LONGEST_LINE:
+                break
     return layouts
 
 

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from compute.data.documents import MOST_POINTS
 from compute.data.names import tidy
 from compute.errors import InputError
-from compute.formats.findings import Findings
+from compute.formats.findings import Findings, check_count
 from compute.formats.tables.layouts import split
 from compute.formats.tables.preamble import Preamble
 from compute.formats.tables.table import Row, Table
@@ -44,6 +45,11 @@ def separate(
         for name, own, preamble in _stacked(replace(part, rows=rows), axis, once) if rows else ():
             name = " ".join(filter(None, [name, label])) or _stem(table)
             pieces.append(Piece(tidy(name), replace(part, rows=own), preamble))
+            if len(own) > 20 * MOST_POINTS:  # Its segments may each be short enough.
+                raise InputError(
+                    f"{pieces[-1].subject}: a sounding holds 1 to {MOST_POINTS} points."
+                )
+            check_count(len(pieces))
     if not pieces:
         raise InputError("the table has headings but no values.")
     if "name" not in table and len({each.name for each in pieces}) > 1:
@@ -112,11 +118,9 @@ def _stacked(table: Table, axis: str, once: bool) -> Iterator[tuple[str, list[Ro
             blocks.append((_stated_name(above), [], above))
         else:
             current, rows, _ = blocks[-1]
-            name = _stated_name(row.notes) or _title(row.notes, table)
-            starts = [to_number(each.cells[index]) for each in rows[: 2 if row.notes else 1]]
-            again = (
-                to_number(row.cells[index]) in starts and row.cells[index] != rows[-1].cells[index]
-            )
+            name = (_stated_name(row.notes) or _title(row.notes, table)) if row.notes else ""
+            starts = [_value(each.cells[index]) for each in rows[: 2 if row.notes else 1]]
+            again = _value(row.cells[index]) in starts and row.cells[index] != rows[-1].cells[index]
             moved = any(row.cells[at] not in ("", rows[0].cells[at]) for at in places)
             if (
                 name not in ("", current)
@@ -129,6 +133,10 @@ def _stacked(table: Table, axis: str, once: bool) -> Iterator[tuple[str, list[Ro
         if len(blocks) > 1:
             name = name or (number == 1 and _title(above, table)) or f"{_stem(table)} {number}"
         yield name, rows, Preamble(lines)
+
+
+def _value(cell: str) -> float | str:
+    return to_number(cell) or cell
 
 
 def _by_name(table: Table) -> dict[tuple[str, str], list[Row]]:
@@ -144,7 +152,7 @@ def _by_name(table: Table) -> dict[tuple[str, str], list[Row]]:
 
 def cell_name(word: str) -> str:
     """Return a name without the apostrophe that keeps a spreadsheet from running it."""
-    return tidy(re.sub(r"^'(?=[=+\-@])", "", word))
+    return tidy(word[1:] if word.startswith(("'=", "'+", "'-", "'@")) else word)
 
 
 def _stated_name(lines: Sequence[tuple[int, str]]) -> str:

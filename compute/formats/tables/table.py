@@ -10,6 +10,7 @@ from functools import cache
 import numpy as np
 
 from compute.constants import Floats
+from compute.formats import units
 from compute.formats.findings import Findings
 from compute.formats.limits import MOST_CELLS
 from compute.formats.options import ImportOptions
@@ -20,6 +21,7 @@ from compute.formats.text import LineError, quoted, to_number
 _POINT_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?")
 _COMMA_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _SPACED_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}([ '\u2019]\d{3})+([.,]\d*)?")
+_WITH_UNIT = re.compile(r"(.{0,40}?\d\.?)\s*((?![eEdD][+-]?\d)[^\d\s.,+-]\D*2?)")
 _DIGITS = re.compile(r"[NSEW]?\s*[+-]?[.,]?\d")
 _SUMMARY = re.compile(r"(total|sum|mean|average|median|min(imum)?|max(imum)?|std)\W*", re.I)
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
@@ -69,35 +71,35 @@ class Table:
         index = self[meaning].index
         return [row.cells[index] for row in self.rows]
 
-    def factor(self, meaning: str, units: Mapping[str, float]) -> float:
+    def factor(self, meaning: str, factors: Mapping[str, float]) -> float:
         """Return the factor of a column's unit, or refuse its heading."""
         heading = self[meaning]
-        if heading.unit not in units:
-            known = ", ".join(unit for unit in units if unit)
+        if heading.unit not in factors:
+            known = ", ".join(unit for unit in factors if unit)
             hint = " The option encoding may help." if self.layout.text.guessed else ""
             raise LineError(
                 self.line, f"the unit of {quoted(heading.text)} is not one of {known}.{hint}"
             )
-        return units[heading.unit]
+        return factors[heading.unit]
 
-    def numbers(self, meaning: str, units: Mapping[str, float] | None = None) -> Floats:
-        """Return a column as listed, or converted by `units`. Empty cells give NaN."""
-        factor = 1.0 if units is None else self.factor(meaning, units)
+    def numbers(self, meaning: str, factors: Mapping[str, float] | None = None) -> Floats:
+        """Return a column as listed, or converted by `factors`. Empty cells give NaN."""
+        factor = 1.0 if factors is None else self.factor(meaning, factors)
         heading = self[meaning]
         values = np.array([self._number(row, heading) for row in self.rows], float)
         for index in np.flatnonzero((abs(values) > 1e50) | ((abs(values) < 1e-50) & (values != 0))):
             raise LineError(self.rows[index].line, f"{quoted(heading.text)} is out of range.")
         return values * factor
 
-    def required(self, meaning: str, units: Mapping[str, float] | None = None) -> Floats:
+    def required(self, meaning: str, factors: Mapping[str, float] | None = None) -> Floats:
         """Return a column that has a number in every row."""
-        values = self.numbers(meaning, units)
+        values = self.numbers(meaning, factors)
         for index in np.flatnonzero(np.isnan(values)):
             raise LineError(self.rows[index].line, f"{quoted(self[meaning].text)} is missing.")
         return values
 
     def measured(
-        self, meaning: str, findings: Findings, units: Mapping[str, float] | None = None
+        self, meaning: str, findings: Findings, factors: Mapping[str, float] | None = None
     ) -> Floats:
         """Return a column, with NaN where it is absent or holds a dummy such as -999."""
         if meaning not in self:
@@ -107,12 +109,12 @@ class Table:
         if dummy.any():
             findings.assumed.append(f"{values[dummy][0]:g} marks a missing value.")
         values[dummy] = np.nan
-        return values if units is None else values * self.factor(meaning, units)
+        return values if factors is None else values * self.factor(meaning, factors)
 
     def error(
-        self, meaning: str, values: Floats, findings: Findings, units: Mapping[str, float]
+        self, meaning: str, values: Floats, findings: Findings, factors: Mapping[str, float]
     ) -> Floats:
-        """Return the errors of `values`, whether they are listed in percent or in `units`."""
+        """Return the errors of `values`, listed in percent or in a unit of `factors`."""
         if meaning not in self:
             return np.full(len(self.rows), np.nan)
         heading, listed = self[meaning], abs(self.measured(meaning, findings))
@@ -123,7 +125,7 @@ class Table:
             return listed * abs(values)
         if not heading.unit:
             findings.assumed.append(f"{quoted(heading.text)} is in the unit of its values.")
-        return listed * self.factor(meaning, units)
+        return listed * self.factor(meaning, factors)
 
     def unused(self) -> list[str]:
         """Say which columns have no meaning to the reader."""
@@ -140,7 +142,9 @@ class Table:
         word = written = row.cells[heading.index]
         if not word.isascii():
             word = unicodedata.normalize("NFKC", word)
-        word = word.removesuffix(heading.unit).removesuffix("°").removeprefix("'").strip()
+        if (own := _WITH_UNIT.fullmatch(word)) and units.plain(own[2]) in (heading.unit, "deg"):
+            word = own[1]
+        word = word.removeprefix("'")
         if _SPACED_GROUPS.fullmatch(word):
             word = re.sub(r"[ '\u2019]", "", word)
         elif _POINT_GROUPS.fullmatch(word) and (self.decimal() == "," or "," in word):

@@ -146,7 +146,7 @@ def _segments(table: Table, time: Floats) -> Iterator[slice]:
         words = np.array(table.words(meaning) if meaning in table else [""] * len(time))
         changes = (words[1:] != words[:-1]) & (words[1:] != "")
         # A current that is logged gate by gate is no change of setting.
-        breaks |= changes if meaning != "current" or changes.mean() < 0.3 else False
+        breaks |= changes if meaning != "current" or changes.sum() < 0.3 * len(changes) else False
     edges = [0, *(np.flatnonzero(breaks) + 1).tolist(), len(time)]
     yield from (slice(start, stop) for start, stop in pairwise(edges))
 

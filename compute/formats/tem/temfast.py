@@ -69,8 +69,8 @@ def _add_sounding(
     receiver_side = _field(header, r"R-LOOP\s*\(m\)", "R-LOOP") or side
     # The instrument's own resistivities show that TURN is the product for both loops.
     turns = _field(header, r"TURN\s*=", "TURN") or 1.0
-    if min(receiver_side, turns) < 1e-3:
-        raise LineError(start, "R-LOOP and TURN must be positive.")
+    if min(receiver_side, turns) < 1e-3 or max(receiver_side, turns) > 1e6:
+        raise LineError(start, "R-LOOP and TURN must be positive, and of a likely size.")
 
     time, voltage, error, stated = _gates(rows, findings)
     expected = _field(header, "Time-Range", "Time-Range")

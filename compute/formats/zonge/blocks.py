@@ -125,7 +125,7 @@ def split_blocks(text: Text) -> list[Block]:
             key = [row[index] for index, name in enumerate(headings) if name in _GROUPED_BY]
             if key != group:
                 blocks.append(Block(dict(keywords), headings))
-                cells += len(keywords)
+                cells += len(keywords) + 20  # A block costs as much as many values.
             group, cells = key, cells + len(row)
             if cells > MOST_CELLS:
                 raise LineError(line, f"a file holds at most {MOST_CELLS:,} values.")

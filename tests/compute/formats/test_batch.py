@@ -1,14 +1,14 @@
-import contextlib
+import random
+import re
 
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from compute import InputError
 from compute.formats import limits
 from compute.formats.collecting import digest
 from tests import samples
+from tests.compute.formats.corpus import CORPUS
+from tests.compute.formats.damage import damaged, use
 from tests.compute.formats.reading import only, read
 
 SAMPLES = [samples.edi, samples.temfast, samples.usf]
@@ -74,11 +74,75 @@ def test_size_limits_hold_inside_a_zip_too(monkeypatch):
         read({"a.zip": samples.zipped(samples.tem_line())})
 
 
-@pytest.mark.parametrize("sample", SAMPLES)
-@given(st.floats(0, 1), st.integers(0, 30), st.text("0123456789eE+-.,:=/> \n\tx", max_size=6))
-def test_damage_is_read_or_refused_but_never_crashes(sample, where, removed, inserted):
-    text = sample()
-    start = int(where**2 * len(text))
-    with contextlib.suppress(InputError):
-        for found in read(text[:start] + inserted + text[start + removed :]).soundings:
-            assert not any(np.isinf(column).any() for column in found.sounding.columns.values())
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("AB/2,Rho\n" + "1,2\n" * 300_000, "300,000 lines"),
+        (">HEAD\n>FREQ\n" + "1 " * 3_000_001, "3,000,000 values"),
+        ("Station,AB/2,Rho\n" + "".join(f"S{n},1,2\n" for n in range(30_001)), "30,000 soundings"),
+    ],
+    ids=["lines", "values", "soundings"],
+)
+def test_the_other_limits_are_named(content, cause):
+    with pytest.raises(InputError, match=f"sample.txt: .*limit of {cause}"):
+        read(content)
+
+
+def test_a_zip_writes_nothing_whatever_its_names(tmp_path, monkeypatch):
+    (inner := tmp_path / "a" / "b").mkdir(parents=True)
+    monkeypatch.chdir(inner)
+    names = ("../up.edi", str(tmp_path / "absolute.edi"))
+    files = {name: samples.edi(f"M{number}") for number, name in enumerate(names)}
+    assert len(read({"all.zip": samples.zipped(files)}).soundings) == 2
+    assert not list(tmp_path.rglob("*.edi"))
+
+
+@pytest.mark.parametrize("name", [name for name in CORPUS if name != "Zips"])
+def test_every_format_reads_alike_from_windows(name):
+    for text in (each for each in CORPUS[name]() if isinstance(each, str)):
+        saved = f"{text}\n\n".replace("\n", "\r\n").encode("utf-16")
+        assert read(saved, voltage_unit="mV").describe() == read(text, voltage_unit="mV").describe()
+
+
+def test_text_in_another_code_page_is_flagged_until_it_is_named():
+    content = samples.edi("Скважина").encode("cp1251")
+    assert "option encoding" in read(content).warnings[0]
+    assert only(read(content, encoding="cp1251")).station == "Скважина"
+    assert only(read(samples.edi("Süd").encode() + b"\xff")).station == "Süd"
+
+
+@pytest.mark.parametrize("name", CORPUS)
+def test_damage_is_read_or_refused_but_never_crashes(name):
+    generator, refused = random.Random(name), 0
+    contents = [each.encode() if isinstance(each, str) else each for each in CORPUS[name]()]
+    for _ in range(60):
+        try:
+            use(damaged(generator.choice(contents), generator))
+        except InputError:
+            refused += 1
+    assert 0 < refused < 60
+
+
+@pytest.mark.parametrize(
+    ("sample", "old", "new", "cause"),
+    [
+        (samples.usf, "32632", "3" * 5000, "not an EPSG code"),
+        (samples.temfast, "R-LOOP (m)\t 25.000", "R-LOOP (m)\t 1e308", "of a likely size"),
+        (
+            lambda: re.sub(r"(10.00\t)\S+", r"\1V", samples.temfast()),
+            "\tV\t",
+            "\t1e-300\t",
+            "out of range",
+        ),
+        (samples.edi, "50:30:00", "50" * 100_000, "should be an angle"),
+        (lambda: ">HEAD\n>FREQ //n\n>END", "n", ";", "holds 1 to 5000 points"),
+    ],
+    ids=["long code", "huge loop", "tiny voltage", "long word", "no count"],
+)
+def test_what_the_fuzzer_found(sample, old, new, cause):
+    with pytest.raises(InputError, match=cause):
+        read(sample().replace(old, new))
+
+
+def test_a_table_of_one_gate():
+    assert len(only(read("Time (us),V/Am2,Current\n10,1e-4,2\n", loop_side=40))) == 1

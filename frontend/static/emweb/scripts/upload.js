@@ -30,6 +30,11 @@ function collectFiles(form) {
     input.dispatchEvent(new Event("change", { bubbles: true }));
   });
 
+  // A preview that is still on its way replaces the button that was pressed.
+  form.addEventListener("htmx:configRequest", ({ detail }) => {
+    if (detail.triggeringEvent?.type === "submit") detail.parameters.confirm = "";
+  });
+
   // Enter in an option refreshes the preview. It must not press the Import button.
   form.addEventListener("keydown", (event) => {
     if (event.key === "Enter" && event.target.matches("input:not([type=file])")) {
@@ -63,7 +68,9 @@ function askForOptions(form) {
   });
 
   // These run before the event reaches htmx.
-  form.addEventListener("change", ({ target }) => {
+  form.addEventListener("change", (event) => {
+    const { target } = event;
+    if (target.name === "save_preset") event.stopPropagation();
     const flag = target.closest("[data-mapping]")?.querySelector("[name^=mapped-]");
     if (flag) flag.value = "yes";
     if (!target.matches("[data-presets]")) return;
