@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import NoReturn
 
-from emweb import __version__
+from emweb import __version__, site_commands
 
 
 class _Parser(argparse.ArgumentParser):
@@ -40,21 +40,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    serve = commands.add_parser("serve", help="serve the site, with its workers")
-    serve.add_argument("--demo", action="store_true", help="add a synthetic survey, if absent")
-    serve.add_argument("--port", type=int, default=8000, help="default: 8000; 0 takes a free one")
-    serve.add_argument("--host", default="127.0.0.1", help="default: this machine only")
-    serve.add_argument("--workers", type=int, help="default: one per core, at most 8")
-    serve.set_defaults(command=_serve)
-
-    adduser = commands.add_parser("adduser", help="make an account, and print its password")
-    adduser.add_argument("name", metavar="NAME")
-    adduser.add_argument("--token", action="store_true", help="print only a new API token")
-    adduser.add_argument("--admin", action="store_true", help="let it make accounts in the browser")
-    adduser.add_argument("--reset", action="store_true", help="give an account a new password")
-    adduser.set_defaults(command=_add_user)
-    for each in (serve, adduser):
-        each.add_argument("--data-dir", metavar="DIR", help="default: ~/.emweb")
+    site_commands.declare(commands)
 
     read = commands.add_parser("read", help="show what an import would find; stores nothing")
     read.add_argument("files", nargs="+", metavar="FILE")
@@ -68,46 +54,6 @@ def _parser() -> argparse.ArgumentParser:
     compute.add_argument("job", metavar="JOB.json")
     compute.set_defaults(command=_compute)
     return parser
-
-
-def _open_site(data_directory: str | None) -> None:
-    """Set Django up on a data folder, and bring its database up to date."""
-    import django
-    from django.core.management import call_command
-    from django.db import DatabaseError
-
-    from compute import InputError
-
-    if data_directory:
-        os.environ["EMWEB_DATA_DIR"] = str(Path(data_directory).expanduser().resolve())
-    os.environ["DJANGO_SETTINGS_MODULE"] = "emweb.settings"
-    try:
-        django.setup()
-        call_command("migrate", verbosity=0, skip_checks=True)
-    except (OSError, DatabaseError) as error:
-        raise InputError(f"The data folder or its database cannot be opened: {error}") from None
-
-
-def _serve(options: argparse.Namespace) -> None:
-    from emweb import server
-
-    listener = server.listen(options.host, options.port)
-    _open_site(options.data_dir)
-    server.serve(listener, demo=options.demo, workers=options.workers)
-
-
-def _add_user(options: argparse.Namespace) -> None:
-    _open_site(options.data_dir)
-    from interpretation import accounts
-    from interpretation.models import Token, User
-
-    user = User.objects.filter(username=options.name).first()
-    if user is None or not (options.token or options.reset):
-        user = accounts.create(options.name, administrator=options.admin)
-    if options.token:
-        print(Token.issue(user, "command line"))
-    else:
-        print(f"Sign in as {user.username} with the password {accounts.new_password(user)}")
 
 
 def _read(options: argparse.Namespace) -> None:

@@ -1,5 +1,6 @@
 """The data folder, and what identifies an installation."""
 
+import contextlib
 import hashlib
 import os
 import secrets
@@ -7,14 +8,24 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
+from compute import InputError
 from emweb import __version__
 
 
 def data_directory() -> Path:
-    """Return the folder of the database and the secret key, creating it for its owner alone."""
+    """Return the folder of the database and the secret key, made for its owner if needed."""
     path = Path(os.environ.get("EMWEB_DATA_DIR") or "~/.emweb").expanduser().resolve()
-    path.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if not all(map(os.environ.get, ("DATABASE_URL", "CELERY_BROKER_URL", "EMWEB_SECRET_KEY"))):
+        path.mkdir(mode=0o700, parents=True, exist_ok=True)
     return path
+
+
+def number(name: str, default: float) -> float:
+    """Return a positive number from the environment."""
+    with contextlib.suppress(ValueError):
+        if (value := float(os.environ.get(name) or default)) > 0:
+            return value
+    raise InputError(f'{name} must be a positive number, not "{os.environ[name]}".')
 
 
 def secret_key(directory: Path) -> str:

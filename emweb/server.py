@@ -7,9 +7,9 @@ import shlex
 import signal
 import socket
 import threading
+from typing import Any
 
 from compute import InputError
-from emweb.supervisor import Supervisor
 
 logger = logging.getLogger(__name__)
 
@@ -24,15 +24,14 @@ def listen(host: str, port: int) -> socket.socket:
         raise InputError(f"Cannot listen on {host}:{port} ({cause}). Try --port.") from None
 
 
-def serve(listener: socket.socket, *, demo: bool, workers: int | None) -> None:
+def serve(listener: socket.socket, *, demo: bool, workers: int) -> None:
     """Serve until interrupted or terminated. Django must be set up."""
     from django.conf import settings
-    from django.db import DatabaseError, close_old_connections
     from waitress import create_server
 
-    from emweb.wsgi import application
+    from compute.kinds.base import QUEUES
+    from emweb.supervisor import Supervisor
     from interpretation import demo as demonstration
-    from interpretation.runs import recovery
 
     if demo and not demonstration.exists():
         print("Computing the demo survey…", flush=True)
@@ -43,37 +42,55 @@ def serve(listener: socket.socket, *, demo: bool, workers: int | None) -> None:
     address = socket.gethostname() if host in ("0.0.0.0", "::") else host
     greeting = _greeting(f"http://{f'[{address}]' if ':' in address else address}:{port}")
 
+    stopping = stop_signal()
+    prepare_broker()
+    supervisor = Supervisor(workers, QUEUES)
+    supervisor.look()
+    # Django reads the proxy's headers itself, and only if it is told that there is one.
+    web = create_server(
+        warm_application(),
+        sockets=[listener],
+        threads=6,
+        ident="emweb",
+        clear_untrusted_proxy_headers=not settings.BEHIND_PROXY,
+    )
     gc.freeze()  # Otherwise a large page makes the collector walk through every loaded library.
+    threading.Thread(target=web.run, daemon=True).start()
+    print(greeting, flush=True)
+    supervisor.run(stopping)
 
+
+def warm_application() -> Any:
+    """Return the WSGI application, with its views loaded ahead of the first request."""
+    from django.urls import reverse
+
+    from emweb.wsgi import application
+
+    reverse("health")
+    return application
+
+
+def stop_signal() -> threading.Event:
+    """Return an event that Ctrl+C, termination and a closed terminal set."""
     stopping = threading.Event()
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda *_: stopping.set())
-    web = create_server(application, sockets=[listener], threads=6, ident="emweb")
-    threading.Thread(target=web.run, daemon=True).start()
-    _prepare_broker()
-    recovery.restart_queue()
-    with Supervisor(min(os.cpu_count() or 1, 8) if workers is None else workers) as supervisor:
-        print(greeting, flush=True)
-        while not stopping.wait(1.0):
-            supervisor.replace_the_dead()
-            try:
-                recovery.recover()
-            except DatabaseError:
-                logger.exception("Runs could not be checked; trying again.")
-                close_old_connections()
+    return stopping
 
 
-def _prepare_broker() -> None:
-    """Create the queue once, so that starting workers do not race for it."""
+def prepare_broker() -> None:
+    """Create the queues once, so that starting workers do not race for them."""
+    from compute.kinds.base import QUEUES
     from emweb.celery import app
 
     try:
         with app.connection_for_write() as connection:
-            connection.ensure_connection(max_retries=1)
-            app.amqp.queues[app.conf.task_default_queue](connection.default_channel).declare()
+            connection.ensure_connection(max_retries=0)
+            for queue in QUEUES:
+                app.amqp.queues[queue](connection.default_channel).declare()
     except Exception as error:  # Each transport has errors of its own.
-        raise InputError(f"The broker cannot be reached: {error}") from None
+        logger.warning("The broker cannot be reached; runs will start a little later. %s", error)
 
 
 def _greeting(origin: str) -> str:

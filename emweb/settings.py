@@ -1,9 +1,12 @@
-"""Settings. The defaults suit one machine; docs/reference.md lists the environment variables."""
+"""Settings. The defaults suit one machine; docs/operations.md lists the environment variables."""
 
 import os
+from datetime import timedelta
 from typing import Any
+from urllib.parse import urlsplit
 
 import dj_database_url
+import dj_email_url
 
 from compute.formats.limits import MOST_FILES
 from emweb import __version__, installation
@@ -17,9 +20,32 @@ DEBUG = os.environ.get("EMWEB_DEBUG") == "1"
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
 ALLOWED_HOSTS += os.environ.get("EMWEB_ALLOWED_HOSTS", "").replace(",", " ").split()
 
+# The address that users type. With https, a proxy in front of the site is taken to provide it.
+_ORIGIN = urlsplit(os.environ.get("EMWEB_ORIGIN", ""))
+if _ORIGIN.hostname:
+    ALLOWED_HOSTS.append(_ORIGIN.hostname)
+    CSRF_TRUSTED_ORIGINS = [f"{_ORIGIN.scheme}://{_ORIGIN.netloc}"]
+BEHIND_PROXY = SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = (
+    _ORIGIN.scheme == "https"
+)
+if BEHIND_PROXY:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
+SENDS_MAIL = bool(os.environ.get("EMAIL_URL"))
+if SENDS_MAIL:
+    globals().update(dj_email_url.config())
+DEFAULT_FROM_EMAIL = os.environ.get("EMWEB_MAIL_FROM") or f"emweb@{_ORIGIN.hostname or 'localhost'}"
+
+API_REQUESTS_PER_MINUTE = installation.number("EMWEB_RATE_LIMIT", 6000)
+LIMIT_FACTOR = installation.number("EMWEB_LIMIT_FACTOR", 1)
+
 INSTALLED_APPS = [
     "emweb",
     "interpretation",
+    "axes",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",
@@ -35,6 +61,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "emweb.middleware.Frame",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -43,6 +70,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "emweb.urls"
 TEMPLATES = [
@@ -70,7 +98,7 @@ FORM_RENDERER = "interpretation.forms.rendering.Renderer"
 SQLITE_OPTIONS = {
     "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL",
     "transaction_mode": "IMMEDIATE",
-    "timeout": 60,
+    "timeout": 120,
 }
 _SQLITE = {
     "ENGINE": "django.db.backends.sqlite3",
@@ -79,6 +107,10 @@ _SQLITE = {
 }
 _URL = os.environ.get("DATABASE_URL")
 _DATABASE: dict[str, Any] = dict(dj_database_url.parse(_URL)) if _URL else _SQLITE
+if "sqlite" in _DATABASE["ENGINE"]:
+    _DATABASE["OPTIONS"] = SQLITE_OPTIONS
+elif "postgresql" in _DATABASE["ENGINE"]:
+    _DATABASE["OPTIONS"] = {"connect_timeout": 5} | _DATABASE.get("OPTIONS", {})
 DATABASES = {"default": _DATABASE | {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
@@ -87,6 +119,17 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+# By name and address together, so that a stranger cannot lock a colleague out.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_CLIENT_IP_CALLABLE = "interpretation.rates.address_of"
+AXES_LOCKOUT_CALLABLE = "interpretation.views.signing_in.locked_out"
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "surveys"
 
@@ -109,6 +152,18 @@ CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL")
 if not CELERY_BROKER_URL:
     CELERY_BROKER_URL = f"sqla+sqlite:///{DATA_DIRECTORY / 'broker.sqlite3'}"
     CELERY_BROKER_TRANSPORT = "emweb.broker:Transport"
+elif CELERY_BROKER_URL.startswith("redis"):
+    _PATIENCE = {"socket_connect_timeout": 1, "socket_timeout": 5}
+    CELERY_BROKER_TRANSPORT_OPTIONS = _PATIENCE | {"max_retries": 0}
+    # Several processes serve the site, and must count requests together.
+    CACHES = {
+        "default": {
+            "BACKEND": "emweb.cache.ForgivingRedisCache",
+            "LOCATION": CELERY_BROKER_URL,
+            "OPTIONS": _PATIENCE,
+        }
+    }
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
@@ -121,7 +176,13 @@ REST_FRAMEWORK = {
     ],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "interpretation.api.paging.Paging",
-    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_PERMISSION_CLASSES": ["interpretation.api.authentication.WithinToken"],
+    "DEFAULT_PARSER_CLASSES": [
+        "interpretation.api.parsers.StorableJSONParser",
+        "rest_framework.parsers.FormParser",
+        "rest_framework.parsers.MultiPartParser",
+    ],
+    "DEFAULT_THROTTLE_CLASSES": ["interpretation.api.authentication.AccountThrottle"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "interpretation.api.errors.handle",
@@ -140,12 +201,22 @@ SPECTACULAR_SETTINGS = {
     "POSTPROCESSING_HOOKS": ["interpretation.api.schema.add_kinds"],
 }
 
+_STRUCTURED = os.environ.get("EMWEB_LOG_FORMAT") == "json"
+_LEVEL = os.environ.get("EMWEB_LOG_LEVEL", "INFO" if _STRUCTURED else "WARNING").upper()
+_PLAIN = {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {"own": {"()": "emweb.logs.JsonFormatter"} if _STRUCTURED else _PLAIN},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "own"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    # Refused requests and a busy moment are everyday events.
-    "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+    "loggers": {
+        **{name: {"level": _LEVEL} for name in ("emweb", "interpretation")},
+        "gunicorn.error": {"level": _LEVEL, "handlers": [], "propagate": True},
+        # Refused requests and a busy moment are everyday events. Lock-outs are in the audit trail.
+        **{
+            name: {"level": "ERROR"}
+            for name in ("axes", "django.request", "gunicorn.access", "waitress.queue")
+        },
+    },
 }

@@ -1,20 +1,41 @@
-"""One supervised Celery worker. It lives as long as its standard input stays open."""
+"""One supervised Celery worker.
+
+It lives as long as its standard input stays open, and looks for work when a byte comes there.
+"""
 
 import os
+import socket
 import sys
 import threading
+import traceback
 import warnings
 
 import django
+from django.db import connection
 
 import compute
 from emweb.celery import app
 
+_nudged = threading.Event()
 
-def _exit_with_the_server() -> None:
+
+def _listen_to_the_supervisor() -> None:
     while os.read(sys.stdin.fileno(), 1):
-        pass
+        _nudged.set()
     os._exit(0)
+
+
+def _answer_nudges() -> None:
+    from interpretation.runs.tasks import work
+
+    try:
+        while _nudged.wait():
+            _nudged.clear()
+            work.run()
+            connection.close()  # An idle worker holds only one.
+    except BaseException:
+        traceback.print_exc()
+        os._exit(1)  # The supervisor takes its part back, and starts another.
 
 
 def _load_kernels() -> None:
@@ -29,14 +50,25 @@ def _load_kernels() -> None:
 
 
 def main() -> None:
-    threading.Thread(target=_exit_with_the_server, daemon=True).start()
+    threading.Thread(target=_listen_to_the_supervisor, daemon=True).start()
     os.environ["CELERY_SKIP_CHECKS"] = "1"  # They would load the whole web application.
     # In a container, Celery would bury the sign-in lines under a warning for each worker.
     warnings.filterwarnings("ignore", "You're running the worker with superuser")
     django.setup()
     _load_kernels()
-    quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    app.worker_main(["--quiet", "worker", "--pool=solo", f"--hostname={os.getpid()}@%h", *quiet])
+    if hasattr(os, "nice"):
+        os.nice(10)  # On a shared machine, pages come first.
+    threading.Thread(target=_answer_nudges, daemon=True).start()
+    app.Worker(
+        hostname=f"{os.getpid()}@{socket.gethostname()}",
+        queues=os.environ["EMWEB_QUEUES"].split(),
+        pool_cls="solo",
+        use_eventloop=False,  # The event loop can stay deaf after Redis has restarted.
+        quiet=True,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    ).start()
 
 
 if __name__ == "__main__":

@@ -15,8 +15,22 @@ def role_of(user: Any, survey: Survey) -> Role:
     return Role(get_object_or_404(Membership, survey=survey, user=user.pk).role)
 
 
+def require_unlimited(user: Any) -> None:
+    """Refuse a token that is limited to surveys. It must not widen anybody's access."""
+    if user.only_surveys is not None:
+        raise PermissionDenied("A token that is limited to surveys may not do this.")
+
+
+def require_administrator(user: Any) -> None:
+    require_unlimited(user)
+    if not user.is_staff:
+        raise PermissionDenied("Only administrators manage accounts.")
+
+
 def require(user: Any, record: SurveyRecord, needed: Role) -> None:
     """Refuse unless the user has at least this role in the record's survey."""
+    if needed == Role.OWNER:
+        require_unlimited(user)
     if needed != Role.VIEWER and not role_of(user, record.home).includes(needed):
         raise PermissionDenied(f"This needs the role of {needed} in the survey. Ask an owner.")
 

@@ -1,13 +1,20 @@
-"""Making accounts, and signing in by link."""
+"""Making and closing accounts, and the links that sign in or reset a password."""
 
 import secrets
 
-from django.contrib.auth.tokens import PasswordResetTokenGenerator
+from django.contrib.auth.tokens import PasswordResetTokenGenerator, default_token_generator
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.urls import reverse
+from django.utils.http import urlsafe_base64_encode
 
 from compute import InputError
+from interpretation import audit
 from interpretation.models import User
+from interpretation.models.accounts import AWAY
+
+BACKEND = "django.contrib.auth.backends.ModelBackend"
+OPERATOR = "The operator"  # Whoever can run commands on the server.
 
 
 class _SignInTokens(PasswordResetTokenGenerator):
@@ -20,11 +27,17 @@ class _SignInTokens(PasswordResetTokenGenerator):
         return f"{user.pk}{user.password}{user.last_login}{timestamp}"
 
 
-def create(name: str, *, administrator: bool = False) -> User:
+def everybody() -> QuerySet[User]:
+    return User.objects.exclude(username__endswith=AWAY).order_by("username")
+
+
+def create(
+    name: str, actor: User | str = OPERATOR, *, administrator: bool = False, email: str = ""
+) -> User:
     """Make an account that has no password yet."""
     if User.objects.filter(username__iexact=name).exists():
         raise InputError(f'There is already an account "{name}".')
-    user = User(username=name, is_staff=administrator)
+    user = User(username=name, is_staff=administrator, email=email)
     user.set_unusable_password()
     try:
         user.full_clean()
@@ -33,7 +46,31 @@ def create(name: str, *, administrator: bool = False) -> User:
             f'"{name}" cannot be a user name. Use up to 150 letters, digits and @ . + - _'
         ) from None
     user.save()
+    audit.note(actor, f"made the {'administrator' if administrator else 'account'} {user}")
     return user
+
+
+def set_active(user: User, actor: User, active: bool) -> User:
+    """Close or reopen an account. Its work stays."""
+    if user == actor:
+        raise InputError("You cannot close your own account. Ask another administrator.")
+    user.is_active = active
+    user.save(update_fields=["is_active"])
+    audit.note(actor, f"{'reopened' if active else 'closed'} the account {user}")
+    return user
+
+
+def set_email(user: User, email: str) -> None:
+    user.email = email
+    user.save(update_fields=["email"])
+    audit.note(user, "changed their email address")
+
+
+def reset_path(user: User, actor: User) -> str:
+    """Return a link at which the user can set a password, once and within three days."""
+    audit.note(actor, f"made a link to set the password of {user}")
+    who = urlsafe_base64_encode(str(user.pk).encode())
+    return reverse("set-password", args=[who, default_token_generator.make_token(user)])
 
 
 def new_password(user: User) -> str:

@@ -48,6 +48,7 @@ def reply(thread: Thread, user: User, text: str) -> Comment:
     if not 0 < len(text) <= LONGEST_COMMENT:
         raise InputError(f"A comment holds 1 to {LONGEST_COMMENT} characters.")
     comment = thread.comments.create(author=user, text=text)
+    thread.touch()
     named = {name.casefold() for name in MENTION.findall(text)}
     taking_part = set(thread.comments.values_list("author", flat=True))
     Notification.objects.bulk_create(

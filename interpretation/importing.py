@@ -79,7 +79,7 @@ def read(
 @transaction.atomic
 def store(survey: Survey, user: User, batch: Batch) -> Stored:
     """Store a batch, and propose profiles for it."""
-    survey = Survey.objects.select_for_update().get(pk=survey.pk)
+    survey = Survey.objects.select_for_update(no_key=True).get(pk=survey.pk)
     # Another request may have stored the same data since the batch was read.
     present = _digests(survey)
     fresh = [found for found in batch.soundings if found.digest not in present]
@@ -144,6 +144,7 @@ def _add_few(user: User, entries: Sequence[Entry]) -> list[Dataset]:
             method=measurement.method,
             label=measurement.label,
             measured=to_document(measurement),
+            points=len(measurement),
             digest=found.digest or digest(measurement),
             source_id=source,
         )

@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from compute import InputError
+from interpretation import audit
 from interpretation.models import Link, Membership, Profile, Survey, Token, User
 
 LONGEST_DAYS = 365
@@ -30,7 +31,7 @@ def issue(
         created_by=user,
         expires_at=timezone.now() + timedelta(days=days),
     )
-    survey.record(user, f"made {link}")
+    audit.announce(survey, user, f"made {link}")
     return link, reverse("shared" if profile else "join", args=[secret])
 
 
@@ -42,7 +43,7 @@ def find(secret: str) -> Link | None:
 
 @transaction.atomic
 def revoke(link: Link, user: User) -> None:
-    link.survey.record(user, f"revoked {link}")
+    audit.announce(link.survey, user, f"revoked {link}")
     link.delete()
 
 
@@ -54,4 +55,4 @@ def join(link: Link, user: User) -> None:
     if not Link.objects.filter(pk=link.pk).delete()[0]:
         raise InputError("This invitation has just been used or revoked.")
     Membership.objects.create(survey=link.survey, user=user, role=link.role)
-    link.survey.record(user, f"joined as {link.role}, invited by {link.created_by}")
+    audit.announce(link.survey, user, f"joined as {link.role}, invited by {link.created_by}")

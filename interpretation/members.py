@@ -6,6 +6,7 @@ from typing import Any
 from django.db import transaction
 
 from compute import InputError
+from interpretation import access, audit
 from interpretation.models import Membership, Role, Survey, User
 
 
@@ -19,6 +20,8 @@ def save_survey(survey: Survey, user: User, values: Mapping[str, Any]) -> Survey
         raise InputError("Give both ends of the colour scale, the lower one first, or neither.")
     survey.save(update_fields=None if new else list(values))
     if new:
+        access.require_unlimited(user)
+        audit.note(user, "created it, as its owner", survey)
         Membership.objects.create(survey=survey, user=user, role=Role.OWNER)
     survey.record(user, "created the survey" if new else "changed the survey's settings")
     return survey
@@ -30,17 +33,24 @@ def set_role(survey: Survey, actor: User, username: str, role: str) -> Membershi
     user = User.objects.filter(username__iexact=username, is_active=True).first()
     if user is None:
         raise InputError(f'There is no account "{username}". An administrator can make one.')
+    _lock(survey)
     membership, _ = survey.memberships.update_or_create(user=user, defaults={"role": role})
     _keep_an_owner(survey)
-    survey.record(actor, f"gave {user} the role of {role}")
+    audit.announce(survey, actor, f"gave {user} the role of {role}")
     return membership
 
 
 @transaction.atomic
 def remove(membership: Membership, actor: User) -> None:
+    _lock(membership.survey)
     membership.delete()
     _keep_an_owner(membership.survey)
-    membership.survey.record(actor, f"removed {membership.user} from the survey")
+    audit.announce(membership.survey, actor, f"removed {membership.user} from the survey")
+
+
+def _lock(survey: Survey) -> None:
+    """Otherwise two owners could remove each other at the same moment."""
+    Survey.objects.select_for_update(no_key=True).get(pk=survey.pk)
 
 
 def _keep_an_owner(survey: Survey) -> None:

@@ -4,7 +4,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from compute import InputError
-from interpretation import places, profiles
+from interpretation import audit, places, profiles
 from interpretation.models import (
     Borehole,
     Dataset,
@@ -57,4 +57,6 @@ def _save(record: Removable, user: User, verb: str) -> None:
     if isinstance(record, Station):
         for profile in record.profiles.all():
             profiles.measure(profile)
+    if isinstance(record, Survey):
+        audit.note(user, f"{verb} it", record)
     record.home.record(user, f"{verb} {record}")

@@ -129,5 +129,6 @@ def adopt(station: Station, user: User, run: Run, point: int | None) -> None:
     station.current_models.update_or_create(
         method=solution.part.method, defaults={"part": solution.part, "point": solution.point}
     )
+    station.touch()
     text = f"adopted a model of {station} with RMS {solution.rms:.2f}"
     station.survey.record(user, text, station.get_absolute_url())

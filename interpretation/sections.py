@@ -223,6 +223,7 @@ def _append(
     for feature in drawing.features:
         if feature.unit and feature.unit not in known:
             raise InputError(f"This survey has no unit {feature.unit}.")
+    section.touch()
     return section.revisions.create(
         number=number,
         features=drawing.model_dump(mode="json")["features"],

@@ -22,6 +22,7 @@ from interpretation.views import (
     samples,
     sections,
     sharing,
+    signing_in,
     stations,
     surveys,
     units,
@@ -29,10 +30,13 @@ from interpretation.views import (
 
 urlpatterns = [
     path("sign-in/", LoginView.as_view(template_name="accounts/sign_in.html"), name="sign-in"),
-    path("sign-in/<int:pk>/<str:token>/", accounts.sign_in_by_link, name="sign-in-link"),
+    path("sign-in/<int:pk>/<str:token>/", signing_in.sign_in_by_link, name="sign-in-link"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
+    path("reset/", signing_in.AskForReset.as_view(), name="reset"),
+    path("reset/<uidb64>/<token>/", signing_in.SetPassword.as_view(), name="set-password"),
+    path("audit/", accounts.audit_trail, name="audit"),
     path("account/", accounts.account, name="account"),
-    path("tokens/<int:pk>/revoke/", accounts.forget, {"own": "tokens"}, name="revoke-token"),
+    path("tokens/<int:pk>/revoke/", accounts.revoke_token, name="revoke-token"),
     path("presets/<int:pk>/forget/", accounts.forget, {"own": "presets"}, name="forget-preset"),
     path("mappings/<int:pk>/forget/", accounts.forget, {"own": "mappings"}, name="forget-mapping"),
     path("people/", accounts.people, name="people"),
@@ -56,6 +60,7 @@ urlpatterns = [
     path("profiles/<int:pk>/picture.svg", profiles.profile_picture, name="profile-picture"),
     path("profiles/<int:pk>/report/", reports.report, name="report"),
     # Runs
+    path("queue/", runs.queue_page, name="queue"),
     path("surveys/<int:pk>/runs/", runs.run_list, name="runs"),
     path("surveys/<int:pk>/runs/progress/", runs.progress, name="progress"),
     path("surveys/<int:pk>/runs/cancel/", launching.cancel, name="cancel"),

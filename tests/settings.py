@@ -5,6 +5,8 @@ import os
 import shutil
 import tempfile
 
+for _name in ("DATABASE_URL", "CELERY_BROKER_URL", "EMAIL_URL", "EMWEB_ORIGIN"):
+    os.environ.pop(_name, None)  # They may name a real site.
 os.environ["EMWEB_DATA_DIR"] = tempfile.mkdtemp(prefix="emweb-test-")
 atexit.register(shutil.rmtree, os.environ["EMWEB_DATA_DIR"], ignore_errors=True)
 

@@ -164,6 +164,7 @@ class MtSounding(Measured):
         """Return the curve of √(Zxx Zyy - Zxy Zyx). Missing diagonal elements count as zero."""
         first, second = self.curve("xy"), self.curve("yx")
         factor = 1 - np.nan_to_num(self._diagonal_share())
+        factor = np.where(factor == 0, np.nan, factor)  # A singular tensor has no such curve.
         off_diagonal = np.hypot(first.relative_error, second.relative_error)
         diagonal = np.nan_to_num(
             np.hypot(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from compute.constants import Document
 from compute.errors import InputError, validate
@@ -10,6 +10,17 @@ from compute.schema import Schema
 
 # Takes the share that is done. It may raise, to stop the work.
 Progress = Callable[[float], None]
+
+QUEUES = ("quick", "long")  # In the order in which a worker looks at them.
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Where a kind's parts wait on a server, and what one of them may take."""
+
+    queue: Literal["quick", "long"] = "quick"
+    seconds: float = 300
+    megabytes: float = 2000
 
 
 @dataclass(frozen=True)
@@ -65,6 +76,9 @@ class Kind:
         Makes the parts from the name of each dataset's station or sample.
     merge : callable
         Makes the result from the parts' outcomes. Raises `InputError` if there is none.
+    excess : callable
+        Takes the settings and a part's number of points. Names the limit that they would pass
+        on a server, if any.
     """
 
     name: str
@@ -76,6 +90,8 @@ class Kind:
     compute: Callable[[Any, Sequence[Any], Progress], Document]
     split: Callable[[Sequence[str]], list[Part]] = _single_part
     merge: Callable[[Sequence[Outcome]], Document] = _single_result
+    limits: Limits = Limits()
+    excess: Callable[[Any, int], str] = lambda settings, points: ""
 
     def check(self, settings: Any, methods: Sequence[str]) -> Schema:
         """Return the settings, completed, if they and the datasets' methods suit this kind."""

@@ -21,6 +21,8 @@ from compute.inversion.smooth_earth import SmoothModels, TopLayer, invert_smooth
 from compute.kinds.base import Kind, Part, Progress, gather
 from compute.kinds.invert_1d_settings import SMOOTH_LAYERS, InversionSettings
 
+_LARGEST = 5_000_000  # Points times layers. That takes about 1 GB.
+
 
 def _compute(
     settings: InversionSettings, soundings: Sequence[Sounding], progress: Progress
@@ -139,6 +141,13 @@ def _layered_details(
     }
 
 
+def _excess(settings: InversionSettings, points: int) -> str:
+    layers = max(settings.layers or 0, SMOOTH_LAYERS)
+    if points * layers <= _LARGEST:
+        return ""
+    return f"{points:,} points times {layers} layers is above the limit of {_LARGEST:,}."
+
+
 def _split(stations: Sequence[str]) -> list[Part]:
     groups: dict[str, list[int]] = {}
     for index, station in enumerate(stations):
@@ -164,6 +173,7 @@ INVERT_1D = Kind(
         "importance": "Layered: from 0 to 1 for each parameter, null if it was fixed.",
     },
     compute=_compute,
+    excess=_excess,
     split=_split,
     merge=lambda outcomes: gather(outcomes, "station"),
 )

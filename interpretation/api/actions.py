@@ -9,7 +9,8 @@ from compute.constants import Document
 from compute.kinds import KINDS
 from interpretation.api.fields import IdField, IdsField
 from interpretation.api.schema import reference
-from interpretation.models import Dataset, Profile
+from interpretation.api.serializers import RunSerializer
+from interpretation.models import Dataset, Profile, Sample, Station
 
 
 @extend_schema_field({"anyOf": [reference(kind.settings) for kind in KINDS.values()]})
@@ -88,6 +89,20 @@ class StartSerializer(serializers.Serializer):
         return values
 
 
+class StartEverywhereSerializer(serializers.Serializer):
+    settings = SettingsField(default=dict)
+    method = serializers.CharField(default=None, help_text="If absent, each method by itself.")
+
+
+class RepeatSerializer(serializers.Serializer):
+    stations = IdsField(Station, default=list, help_text="Only these.")
+    sample = IdField(Sample, required=False, help_text="Only this one.")
+
+
+class RefreshSerializer(serializers.Serializer):
+    method = serializers.CharField()
+
+
 class AdoptSerializer(serializers.Serializer):
     run = serializers.IntegerField(min_value=1, max_value=2**62)
     point = serializers.IntegerField(default=None, allow_null=True, help_text="Index in `l_curve`.")
@@ -114,6 +129,33 @@ class ColumnSerializer(serializers.Serializer):
 class StitchedSerializer(serializers.Serializer):
     method = serializers.CharField()
     stations: Any = ColumnSerializer(source="columns", many=True)
+
+
+class ReportedSectionSerializer(StitchedSerializer):
+    sentence = serializers.CharField(help_text="How far to trust it.")
+
+
+class ReportSerializer(serializers.Serializer):
+    section = serializers.IntegerField(allow_null=True, help_text="The leading geological section.")
+    models = ReportedSectionSerializer(many=True)
+    runs = RunSerializer(many=True)
+    revisions = serializers.ListField(
+        child=serializers.IntegerField(), help_text="Of the data, as inverted."
+    )
+    files = serializers.ListField(child=serializers.IntegerField())
+
+
+class FigureSerializer(serializers.Serializer):
+    data = serializers.ListField(child=serializers.DictField(), help_text="Plotly's traces.")  # type: ignore[assignment]
+    layout = serializers.DictField()
+
+
+class NearbyModelSerializer(serializers.Serializer):
+    station = serializers.IntegerField()
+    method = serializers.CharField()
+    distance = serializers.FloatField(help_text="From the borehole, in m.")
+    run = serializers.IntegerField()
+    model = serializers.DictField()
 
 
 class KindSerializer(serializers.Serializer):

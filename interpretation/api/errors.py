@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from django.db import DataError, IntegrityError
 from rest_framework import exceptions, views
 from rest_framework.response import Response
 
@@ -17,6 +18,13 @@ def handle(error: Exception, context: Any) -> Response | None:
     if isinstance(error, Conflict):
         return Response(
             {"detail": str(error), "errors": errors, "latest": error.latest}, status=409
+        )
+    if isinstance(error, IntegrityError):
+        detail = "Somebody else changed the same thing at the same moment. Try again."
+        return Response({"detail": detail, "errors": errors}, status=409)
+    if isinstance(error, DataError | OverflowError):
+        return Response(
+            {"detail": "A value is too large to be stored.", "errors": errors}, status=400
         )
     if isinstance(error, InputError):
         if isinstance(error, FieldErrors):

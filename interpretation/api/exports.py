@@ -42,7 +42,7 @@ class ExportingViewSet(RecordViewSet):
     @action(detail=True, url_path=r"exports/(?P<name>\w+)")
     def export(self, request: Request, pk: str, name: str) -> FileResponse:
         """A file in one of its formats."""
-        return formats.download(self._selection(), name)
+        return formats.download(self._selection(), name, self.user)
 
     def _selection(self) -> Selection:
         scope = self.get_object()

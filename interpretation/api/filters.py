@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.core.validators import MaxValueValidator
 from django_filters import rest_framework as filters
 
 from interpretation.models import State
@@ -11,8 +12,28 @@ from interpretation.models import State
 class IdFilter(filters.NumberFilter):
     field_class = forms.IntegerField
 
+    def get_max_validator(self) -> MaxValueValidator:
+        return MaxValueValidator(2**62)
 
-class NamedFilters(filters.FilterSet):
+
+class ChangeFilters(filters.FilterSet):
+    changed_since = filters.IsoDateTimeFilter(
+        "changed_at",
+        "gte",
+        help_text="Only what was made or changed since. A time without a zone is in UTC.",
+    )
+
+
+class AuditFilters(filters.FilterSet):
+    survey = IdFilter()
+    changed_since = filters.IsoDateTimeFilter("created_at", "gte")
+
+
+class NotificationFilters(ChangeFilters):
+    read = filters.BooleanFilter()
+
+
+class NamedFilters(ChangeFilters):
     deleted = filters.BooleanFilter(method="chosen_earlier", help_text="Only what can be restored.")
     search = filters.CharFilter("name", "icontains", help_text="Part of the name.")
 
@@ -20,7 +41,7 @@ class NamedFilters(filters.FilterSet):
         return queryset  # The access rule has applied it.
 
 
-class OfSurveyFilters(filters.FilterSet):
+class OfSurveyFilters(ChangeFilters):
     survey = IdFilter()
 
 

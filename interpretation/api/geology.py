@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from compute.data.drawings import Drawing
 from compute.errors import validate
 from interpretation import boreholes, samples, sections, units
-from interpretation.api import filters
+from interpretation.api import actions, filters
 from interpretation.api import geology_serializers as serializers
 from interpretation.api.base import EditableViewSet
 from interpretation.api.exports import ExportingViewSet
@@ -39,6 +39,17 @@ class BoreholeViewSet(EditableViewSet):
     def get_serializer_class(self) -> Any:
         listing = self.action == "list"
         return serializers.BoreholeSerializer if listing else serializers.BoreholeDetailSerializer
+
+    @extend_schema(responses=actions.NearbyModelSerializer(many=True), filters=False)
+    @action(detail=True, pagination_class=None)
+    def models(self, request: Request, pk: str) -> Response:
+        """Each method's current models at the nearest stations."""
+        found = [
+            {"station": row.station_id, "method": row.method, "distance": apart}
+            | {"run": row.part.run_id, "model": solution.values["model"]}
+            for row, solution, apart in boreholes.nearby_models(self.get_object())
+        ]
+        return Response(found)
 
 
 class SampleViewSet(EditableViewSet):

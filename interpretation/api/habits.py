@@ -1,16 +1,14 @@
 """Your instrument presets and remembered mappings of columns."""
 
-from typing import Any
-
 from drf_spectacular.utils import extend_schema_field
-from rest_framework import mixins, serializers
+from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from compute.errors import validate
 from compute.formats.options import Instrument
 from interpretation import habits
-from interpretation.api.base import RecordViewSet
+from interpretation.api.base import OwnViewSet
 from interpretation.api.schema import reference
 from interpretation.models import Mapping, Preset
 
@@ -34,17 +32,6 @@ class MappingSerializer(serializers.ModelSerializer):
     class Meta:
         model = Mapping
         fields = ["id", "example", "method", "headings"]
-
-
-class OwnViewSet(mixins.DestroyModelMixin, RecordViewSet):
-    """Records that belong to a user, not to a survey."""
-
-    def get_queryset(self) -> Any:
-        everything: Any = self.queryset
-        return everything.filter(user=self.request.user.pk)
-
-    def check_object_permissions(self, request: Request, obj: Any) -> None:
-        pass
 
 
 class PresetViewSet(OwnViewSet):

@@ -9,13 +9,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from compute import InputError
-from interpretation import access, methods, places, profiles, results, sections, stitching
+from interpretation import access, methods, places, profiles, reports, results, sections, stitching
 from interpretation.api import actions, filters, serializers
 from interpretation.api.base import EditableViewSet
 from interpretation.api.exports import ExportingViewSet
 from interpretation.api.geology_serializers import NewSectionSerializer, SectionSerializer
+from interpretation.api.idempotency import idempotent
 from interpretation.models import CurrentModel, Profile, ProfileStation, Run, Station
-from interpretation.runs.starting import datasets_of
+from interpretation.runs import starting
 
 
 class StationViewSet(EditableViewSet, ExportingViewSet):
@@ -72,7 +73,44 @@ class ProfileViewSet(EditableViewSet, ExportingViewSet):
             self.get_object(),
             request.query_params.get("method", "").replace(" ", "+"),
         )
-        method = methods.choose(methods.offered(datasets_of(profile)), wanted)
+        method = methods.choose(methods.offered(starting.datasets_of(profile)), wanted)
         if method is None or wanted not in ("", method.key):
             raise InputError(f"{profile} has no {wanted or 'sounding'} data.")
         return Response(actions.StitchedSerializer(stitching.current(profile, method)).data)
+
+    @extend_schema(
+        request=actions.RefreshSerializer,
+        responses={201: serializers.RunSerializer(many=True)},
+        filters=False,
+    )
+    @action(detail=True, methods=["post"], pagination_class=None)
+    @idempotent
+    def refresh(self, request: Request, pk: str) -> Response:
+        """Invert its out-of-date stations again, each with the settings that it had."""
+        runs = starting.refresh(
+            self.get_object(), self.user, **self.valid(actions.RefreshSerializer)
+        )
+        context = self.get_serializer_context()
+        return Response(
+            serializers.RunSerializer(runs, many=True, context=context).data, status=201
+        )
+
+    @extend_schema(responses=actions.ReportSerializer)
+    @action(detail=True)
+    def report(self, request: Request, pk: str) -> Response:
+        """Its current sections, with the runs, revisions and files behind them."""
+        profile = self.get_object()
+        shown = [stitched for _, stitched in reports.solved_sections(profile)]
+        (runs, revisions), leading = reports.provenance(shown), sections.leading(profile)
+        report = {
+            "section": leading and leading.pk,
+            "models": shown,
+            "runs": runs,
+            "revisions": [each.pk for each in revisions],
+            "files": sorted(
+                {each.dataset.source_id for each in revisions if each.dataset.source_id}
+            ),
+        }
+        return Response(
+            actions.ReportSerializer(report, context=self.get_serializer_context()).data
+        )

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.db.models import Avg
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action, api_view
 from rest_framework.request import Request
@@ -10,7 +11,8 @@ from rest_framework.response import Response
 from compute.kinds import KINDS
 from interpretation.api import actions, filters, serializers
 from interpretation.api.base import RecordViewSet
-from interpretation.models import Run
+from interpretation.api.idempotency import idempotent
+from interpretation.models import Part, Run
 from interpretation.runs import starting
 
 
@@ -23,6 +25,14 @@ class RunViewSet(RecordViewSet):
     def get_queryset(self) -> Any:
         runs = super().get_queryset()
         return runs.defer("result", "log") if self.action == "list" else runs
+
+    def paginate_queryset(self, queryset: Any) -> Any:
+        runs = super().paginate_queryset(queryset) or []
+        parts = Part.objects.filter(run__in=[run for run in runs if run.is_open]).order_by()
+        shares = dict(parts.values_list("run").annotate(Avg("progress")))
+        for run in runs:
+            run.share = shares.get(run.pk)
+        return runs
 
     def get_serializer_class(self) -> Any:
         return (
@@ -37,11 +47,17 @@ class RunViewSet(RecordViewSet):
         starting.cancel(run, self.user)
         return self.show(run)
 
-    @extend_schema(request=None, responses={201: serializers.RunDetailSerializer})
+    @extend_schema(
+        request=actions.RepeatSerializer, responses={201: serializers.RunDetailSerializer}
+    )
     @action(detail=True, methods=["post"])
+    @idempotent
     def repeat(self, request: Request, pk: str) -> Response:
         """Start a run with the same settings, on the data as they are now."""
-        run = starting.repeat(self.get_object(), self.user)
+        run = self.get_object()
+        body = self.valid(actions.RepeatSerializer, survey=run.survey)
+        sample = body["sample"].pk if "sample" in body else None
+        run = starting.repeat(run, self.user, [each.pk for each in body["stations"]], sample)
         return Response(self.get_serializer(run).data, status=201)
 
     @extend_schema(responses=dict)

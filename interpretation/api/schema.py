@@ -15,6 +15,18 @@ from compute.schema import HINTS, Schema
 from interpretation.editing import Edit
 
 _PLACE = "#/components/schemas/{model}"
+_REFUSAL = {
+    "type": "object",
+    "required": ["detail", "errors"],
+    "properties": {
+        "detail": {"type": "string"},
+        "errors": {
+            "type": "object",
+            "additionalProperties": {"type": "array", "items": {"type": "string"}},
+        },
+        "latest": {"type": "integer", "description": "With 409: the version to save over."},
+    },
+}
 
 
 def reference(schema: type[Schema]) -> Document:
@@ -26,6 +38,25 @@ def query_parameters(schema: type[Schema]) -> list[OpenApiParameter]:
         OpenApiParameter(name, {key: value for key, value in field.items() if key not in HINTS})
         for name, field in schema.model_json_schema()["properties"].items()
     ]
+
+
+def _describe_conventions(path: str, method: str, operation: Document) -> None:
+    refusal = {"application/json": {"schema": {"$ref": _PLACE.format(model="Refusal")}}}
+    meanings = {
+        "4XX": "Refused. 429 has Retry-After.",
+        "503": "The database is away. Has Retry-After.",
+    }
+    operation["responses"] |= {
+        key: {"description": text, "content": refusal} for key, text in meanings.items()
+    }
+    header = {"in": "header", "schema": {"type": "string"}}
+    if "{id}" in path and method != "get" and "/accounts/" not in path:
+        about = "The record's ETag. If it has changed since, the answer is 412."
+        operation["parameters"].append(header | {"name": "If-Match", "description": about})
+    elif path.endswith("{id}/") and method == "get":
+        operation["responses"]["200"]["headers"] = {"ETag": {"schema": {"type": "string"}}}
+        operation["responses"]["304"] = {"description": "It still has the ETag in If-None-Match."}
+        operation["parameters"].append(header | {"name": "If-None-Match"})
 
 
 def add_kinds(result: Document, **_: Any) -> Document:
@@ -48,5 +79,8 @@ def add_kinds(result: Document, **_: Any) -> Document:
             field.update({f"x-{hint}": field.pop(hint) for hint in HINTS if hint in field})
     schemas = result["components"]["schemas"]
     schemas["ImportRequest"]["properties"] |= definitions.pop("ImportOptions")["properties"]
-    schemas |= definitions
+    schemas |= definitions | {"Refusal": _REFUSAL}
+    for path, operations in result["paths"].items():
+        for method, operation in operations.items():
+            _describe_conventions(path, method, operation)
     return result

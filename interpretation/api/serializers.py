@@ -22,7 +22,7 @@ class RecordSerializer(serializers.ModelSerializer):
     page = PageField()
 
     class Meta:
-        fields = ["id", "survey", "name", "version", "page"]
+        fields = ["id", "survey", "name", "version", "changed_at", "page"]
         read_only_fields = ["survey"]
         validators: list[Any] = []  # The services check names, for the pages too.
 
@@ -32,7 +32,7 @@ class SurveySerializer(RecordSerializer):
         model = models.Survey
         fields = [
             *("id", "name", "description", "crs", "synthetic", "colour_minimum", "colour_maximum"),
-            *("created_at", "version", "page"),
+            *("created_at", "changed_at", "version", "page"),
         ]
 
 
@@ -41,7 +41,7 @@ class MembershipSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = models.Membership
-        fields = ["id", "survey", "username", "role"]
+        fields = ["id", "survey", "username", "role", "changed_at"]
         read_only_fields = ["survey"]
         validators: list[Any] = []
 
@@ -119,7 +119,7 @@ class DatasetSerializer(serializers.ModelSerializer):
         model = models.Dataset
         fields = [
             *("id", "survey", "station", "sample", "name", "method", "label", "source", "file"),
-            *("revision", "created_at"),
+            *("points", "revision", "created_at", "changed_at"),
         ]
 
 
@@ -156,6 +156,7 @@ class RunSerializer(serializers.ModelSerializer):
         fields = [
             *("id", "survey", "profile", "kind", "title", "method", "state", "progress", "error"),
             *("settings", "code_version", "created_by", "created_at", "finished_at", "page"),
+            *("queue", "changed_at"),
         ]
 
 

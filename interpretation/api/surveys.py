@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.http import HttpResponse
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.decorators import action
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
@@ -21,6 +21,7 @@ from interpretation import (
     links,
     maps,
     members,
+    methods,
     profiles,
     samples,
     units,
@@ -29,9 +30,11 @@ from interpretation.api import actions, filters, serializers
 from interpretation.api import geology_serializers as geology
 from interpretation.api.base import EditableViewSet, RecordViewSet
 from interpretation.api.exports import ExportingViewSet
+from interpretation.api.idempotency import idempotent
 from interpretation.api.schema import query_parameters
 from interpretation.api.team import LinkSerializer
 from interpretation.archive import unpacking
+from interpretation.figures.surfaces import fence_figure
 from interpretation.models import (
     Activity,
     Borehole,
@@ -54,6 +57,7 @@ class SurveyViewSet(EditableViewSet, ExportingViewSet):
     filterset_class = filters.NamedFilters
     service = staticmethod(members.save_survey)
 
+    @extend_schema(responses={201: serializers.SurveySerializer})
     def create(self, request: Request) -> Response:
         """Create a survey, with you as its owner."""
         values = self.valid(serializers.SurveySerializer) | {"version": 0}
@@ -64,6 +68,7 @@ class SurveyViewSet(EditableViewSet, ExportingViewSet):
         responses={200: actions.ImportResultSerializer, 201: actions.ImportResultSerializer},
     )
     @action(detail=True, methods=["post"], parser_classes=[MultiPartParser])
+    @idempotent
     def imports(self, request: Request, pk: str) -> Response:
         """Import files, all or nothing. The status is 200 if no data were added."""
         survey = self.get_object()
@@ -99,6 +104,7 @@ class SurveyViewSet(EditableViewSet, ExportingViewSet):
 
     @extend_schema(request=actions.ArchiveSerializer, responses={201: serializers.SurveySerializer})
     @action(detail=False, methods=["post"], parser_classes=[MultiPartParser])
+    @idempotent
     def archives(self, request: Request) -> Response:
         """Open the archive of a survey as a new one, with you as its owner."""
         file = self.valid(actions.ArchiveSerializer)["archive"]
@@ -108,6 +114,7 @@ class SurveyViewSet(EditableViewSet, ExportingViewSet):
         request=actions.StartSerializer, responses={201: serializers.RunDetailSerializer}
     )
     @action(detail=True, methods=["post"])
+    @idempotent
     def runs(self, request: Request, pk: str) -> Response:
         """Start a run. Poll `/runs/{id}/` until it is done, failed or cancelled."""
         survey = self.get_object()
@@ -120,6 +127,33 @@ class SurveyViewSet(EditableViewSet, ExportingViewSet):
         run = starting.start(survey, self.user, body["kind"], body["settings"], datasets, profile)
         context = self.get_serializer_context()
         return Response(serializers.RunDetailSerializer(run, context=context).data, status=201)
+
+    @extend_schema(
+        request=actions.StartEverywhereSerializer,
+        responses={201: serializers.RunSerializer(many=True)},
+        filters=False,
+    )
+    @action(detail=True, methods=["post"], pagination_class=None)
+    @idempotent
+    def invert(self, request: Request, pk: str) -> Response:
+        """Start a 1D inversion of every profile, and of the stations that are on none."""
+        survey = self.get_object()
+        body = self.valid(actions.StartEverywhereSerializer)
+        runs = starting.start_on(survey, self.user, "invert-1d", body["settings"], body["method"])
+        context = self.get_serializer_context()
+        return Response(
+            serializers.RunSerializer(runs, many=True, context=context).data, status=201
+        )
+
+    @extend_schema(parameters=[OpenApiParameter("method")], responses=actions.FigureSerializer)
+    @action(detail=True)
+    def fence(self, request: Request, pk: str) -> Response:
+        """The sections and boreholes standing in 3D, as a Plotly figure."""
+        survey = self.get_object()
+        wanted = request.query_params.get("method") or maps.drawn_over(survey)
+        method = methods.choose(methods.offered(starting.datasets_of(survey)), wanted)
+        figure = fence_figure(survey, method.key if method else "")
+        return Response(figure.plot if figure else {"data": [], "layout": {}})
 
     @extend_schema(
         request=serializers.ProfileSerializer, responses={201: serializers.ProfileSerializer}

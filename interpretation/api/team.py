@@ -8,10 +8,12 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from compute import InputError
 from interpretation import access, discussion, links
 from interpretation.api import filters
 from interpretation.api.base import RecordViewSet
 from interpretation.api.fields import IdField, PageField
+from interpretation.api.serializers import MembershipSerializer
 from interpretation.models import Comment, Link, Notification, Profile, Role, Thread
 
 
@@ -52,6 +54,7 @@ class ThreadSerializer(serializers.ModelSerializer):
             "text",
             "resolved_by",
             "comments",
+            "changed_at",
             "page",
         ]
         read_only_fields = ["survey"]
@@ -83,6 +86,10 @@ class LinkSerializer(serializers.ModelSerializer):
         model = Link
         fields = ["id", "survey", "role", "profile", "days", "expires_at", "address"]
         read_only_fields = ["survey", "expires_at"]
+
+
+class InvitationSerializer(serializers.Serializer):
+    address = serializers.CharField(help_text="The link that you were sent.")
 
 
 class ThreadViewSet(RecordViewSet):
@@ -130,7 +137,7 @@ class NotificationViewSet(RecordViewSet):
 
     queryset = Notification.objects.select_related("comment__author")
     serializer_class = NotificationSerializer
-    filterset_fields = ["read"]
+    filterset_class = filters.NotificationFilters
     writing_role = Role.VIEWER
 
     def get_queryset(self) -> Any:
@@ -158,3 +165,16 @@ class LinkViewSet(RecordViewSet):
         """Revoke it. For owners."""
         links.revoke(self.get_object(), self.user)
         return Response(status=204)
+
+    @extend_schema(request=InvitationSerializer, responses=MembershipSerializer)
+    @action(detail=False, methods=["post"])
+    def accept(self, request: Request) -> Response:
+        """Join a survey by an invitation."""
+        access.require_unlimited(self.user)
+        link = links.find(
+            self.valid(InvitationSerializer)["address"].rstrip("/").rpartition("/")[2]
+        )
+        if link is None or not link.role:
+            raise InputError("That invitation has been used, revoked or has expired.")
+        links.join(link, self.user)
+        return Response(MembershipSerializer(link.survey.memberships.get(user=self.user)).data)

@@ -4,7 +4,7 @@ from django.urls import path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
-from interpretation.api import datasets, geology, habits, places, runs, surveys, team
+from interpretation.api import datasets, geology, habits, places, runs, site, surveys, team
 
 router = SimpleRouter()
 router.register("surveys", surveys.SurveyViewSet)
@@ -24,11 +24,15 @@ router.register("notifications", team.NotificationViewSet)
 router.register("links", team.LinkViewSet)
 router.register("presets", habits.PresetViewSet)
 router.register("mappings", habits.MappingViewSet)
+router.register("tokens", site.TokenViewSet)
+router.register("accounts", site.AccountViewSet)
+router.register("audit", site.AuditViewSet)
 
 app_name = "api"
 urlpatterns = [
     *router.urls,
     path("kinds/", runs.kinds, name="kinds"),
+    path("queue/", site.queue_state, name="queue"),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
 ]

@@ -8,7 +8,6 @@ from interpretation import models
 
 FORMAT = "emweb-survey"
 VERSION = 1
-AWAY = " (archived)"  # Ends the name of an author who has no account here.
 
 # Each record with its path to the survey. One comes after those that it refers to.
 RECORDS: dict[Any, str] = {
@@ -42,10 +41,12 @@ def file_name(source_id: int) -> str:
 
 
 def stored_fields(model: Any) -> list[Any]:
-    """Return the fields of a record, without its id and the bytes of a file."""
+    """Return the fields of a record, without its id, the bytes of a file, and its stamp."""
     fields = model._meta.concrete_fields
     return [
-        each for each in fields if not each.primary_key and not isinstance(each, orm.BinaryField)
+        each
+        for each in fields
+        if each.name not in ("id", "changed_at") and not isinstance(each, orm.BinaryField)
     ]
 
 

@@ -75,6 +75,7 @@ def _dataset(dataset: models.Dataset, ids: Ids) -> None:
     if (bool(dataset.sample_id), bool(dataset.station_id)) != (at_sample, not at_sample):
         raise ValueError("a spectrum belongs to a sample, and a sounding to a station")
     dataset.method, dataset.label = measurement.method, measurement.label
+    dataset.points = len(measurement)
 
 
 def _revision(revision: models.Revision, ids: Ids) -> None:

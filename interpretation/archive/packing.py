@@ -12,6 +12,7 @@ from compute.constants import Document
 from compute.formats.archives import SURVEY_MANIFEST
 from interpretation.archive import contents
 from interpretation.models import SourceFile, Survey, User
+from interpretation.models.accounts import AWAY
 from interpretation.snapshots import snapshot
 
 
@@ -19,8 +20,7 @@ def pack(survey: Survey, stream: IO[bytes]) -> None:
     """Write all that a survey holds at this moment, deleted records too."""
     with snapshot(), zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
         names = {
-            pk: name.removesuffix(contents.AWAY)
-            for pk, name in User.objects.values_list("pk", "username")
+            pk: name.removesuffix(AWAY) for pk, name in User.objects.values_list("pk", "username")
         }
         counts = {}
         for model in contents.RECORDS:

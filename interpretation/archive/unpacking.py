@@ -14,8 +14,10 @@ from compute.constants import Document
 from compute.data.names import tidy
 from compute.formats.archives import SURVEY_MANIFEST, ZIP_FAULTS, is_plain, open_zip
 from compute.formats.limits import LARGEST_FILE, MEGABYTE
+from interpretation import access, audit
 from interpretation.archive import contents, documents
 from interpretation.models import Dataset, Membership, Role, SourceFile, Survey, User
+from interpretation.models.accounts import AWAY
 from interpretation.wording import listed
 
 LARGEST_ARCHIVE = 8000 * MEGABYTE  # Unpacked.
@@ -27,6 +29,7 @@ _BAD_RECORD = (ValueError, TypeError, LookupError, AttributeError, ArithmeticErr
 
 def unpack(name: str, stream: IO[bytes], user: User) -> Survey:
     """Return the archive's survey, stored whole or not at all, with the user as its owner."""
+    access.require_unlimited(user)
     try:
         with open_zip(stream) as archive, transaction.atomic():
             manifest = _manifest(archive)
@@ -38,6 +41,7 @@ def unpack(name: str, stream: IO[bytes], user: User) -> Survey:
             survey.record(
                 user, f"opened this survey from an archive. Its members were {listed(members, 50)}"
             )
+            audit.note(user, "opened it from an archive, as its owner", survey)
             return survey
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
@@ -159,9 +163,7 @@ class _Unpacker:
             if len(self._authors) > _MOST_AUTHORS:
                 raise ValueError(f"an archive has at most {_MOST_AUTHORS} authors")
             defaults = {"is_active": False, "password": "!"}
-            stand_in, _ = User.objects.get_or_create(
-                username=tidy(name) + contents.AWAY, defaults=defaults
-            )
+            stand_in, _ = User.objects.get_or_create(username=tidy(name) + AWAY, defaults=defaults)
             self._authors[name] = stand_in.pk
         return self._authors[name]
 

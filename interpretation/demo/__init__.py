@@ -7,9 +7,8 @@ from compute.formats.findings import Found
 from compute.synthetic import garzweiler
 from interpretation import accounts, importing, members, places, profiles, samples
 from interpretation.demo import geology
-from interpretation.models import Part, Profile, Role, Station, Survey, User
-from interpretation.runs import starting
-from interpretation.runs.executing import execute
+from interpretation.models import Profile, Role, Station, Survey, User
+from interpretation.runs import executing, starting
 
 OWNER, COLLEAGUE = ACCOUNTS = ("geophysicist", "geologist")
 _NAME = "Garzweiler coal seams (synthetic)"
@@ -55,7 +54,6 @@ def create() -> Survey:
 
     starting.start_on(survey, owner, "invert-1d", {}, None)
     starting.start(survey, owner, "fit-cole-cole", {}, samples.spectra_of(survey))
-    for part_id in list(Part.objects.filter(run__survey=survey).values_list("pk", flat=True)):
-        execute(part_id)
+    executing.work_here(survey.runs.all())
     geology.add_sections(survey, colleague, owner, sites)
     return survey

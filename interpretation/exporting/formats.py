@@ -14,12 +14,12 @@ from compute.data.error_floors import floor_in_force
 from compute.data.soundings import MtSounding, TemSounding
 from compute.exports import edi, modem, places, sections, usf
 from compute.exports.spreadsheets import write_csv, write_xlsx
-from interpretation import downloads
+from interpretation import audit, downloads
 from interpretation.archive import packing
 from interpretation.exporting import geometry
 from interpretation.exporting.selection import Selection
 from interpretation.exporting.tables import all_tables
-from interpretation.models import Dataset, Section, Station, Survey
+from interpretation.models import Dataset, Section, Station, Survey, User
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def offered(selection: Selection) -> list[tuple[Format, str]]:
     return [(each, each.lack(selection)) for each in FORMATS if kind in each.scopes]
 
 
-def download(selection: Selection, name: str) -> FileResponse:
+def download(selection: Selection, name: str, user: User) -> FileResponse:
     formats = {
         each.name: each for each in FORMATS if selection.scope._meta.model_name in each.scopes
     }
@@ -59,6 +59,8 @@ def download(selection: Selection, name: str) -> FileResponse:
     except BaseException:
         stream.close()
         raise
+    if name == "archive":
+        audit.note(user, "downloaded all of it", selection.survey)
     return downloads.streamed(stream, f"{str(selection.scope).replace('/', '_')}{ending}")
 
 

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from django import forms
-from django.contrib.auth.forms import UserCreationForm
 from django.db import transaction
 
 from compute import InputError
@@ -87,21 +86,6 @@ class LinkForm(forms.Form):
                 label="Invite as", choices=Role, initial=Role.COMMENTER
             )
         self.order_fields(["profile", "role"])
-
-
-class SignUpForm(UserCreationForm):
-    class Meta:
-        model = User
-        fields = ["username"]
-        help_texts = {"username": "Letters, digits and @ . + - _"}
-
-    def __init__(self, data: Any) -> None:
-        super().__init__(data)
-        self.fields["password1"].help_text = "At least 8 characters, and not a common one."
-
-
-class NameForm(forms.Form):
-    name = forms.CharField(max_length=100)
 
 
 class ProfileForm(RecordForm):

@@ -9,9 +9,12 @@ from interpretation.models.places import Place, Profile, ProfileStation, Station
 from interpretation.models.runs import CurrentModel, Part, Run, State
 from interpretation.models.surveys import Activity, Membership, Survey
 from interpretation.models.team import Comment, Link, Notification, Thread
+from interpretation.models.trail import AuditEvent, Receipt
+from interpretation.models.workers import Worker
 
 __all__ = [
     "Activity",
+    "AuditEvent",
     "Borehole",
     "Comment",
     "CurrentModel",
@@ -25,6 +28,7 @@ __all__ = [
     "Preset",
     "Profile",
     "ProfileStation",
+    "Receipt",
     "Revision",
     "Role",
     "Run",
@@ -40,4 +44,5 @@ __all__ = [
     "Token",
     "Unit",
     "User",
+    "Worker",
 ]

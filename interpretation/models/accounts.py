@@ -2,22 +2,35 @@
 
 import hashlib
 import secrets
+from typing import Any
 
 from django.contrib.auth.models import AbstractUser
 from django.db import models
+from django.utils import timezone
+
+AWAY = " (archived)"  # Ends the name of an author who came with an archive, and has no account.
 
 
 class User(AbstractUser):
     """An account. Staff may make accounts, but see only the surveys that they belong to."""
 
+    served_at = models.DateTimeField(null=True, editable=False, help_text="By a worker, last.")
+
+    # While a token that is limited to some surveys acts for the user: their ids.
+    only_surveys: list[int] | None = None
+
 
 class Token(models.Model):
-    """Lets a program act as a user. Only a digest of the secret is stored."""
+    """Lets a program act as a user, within limits. Only a digest of the secret is stored."""
 
     user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
     name = models.CharField(max_length=100)
     digest = models.CharField(max_length=64, unique=True, editable=False)
+    read_only = models.BooleanField(default=False)
+    surveys = models.JSONField(null=True, help_text="The ids that it is limited to. Null for all.")
     created_at = models.DateTimeField(auto_now_add=True)
+    expires_at = models.DateTimeField(null=True)
+    used_at = models.DateTimeField(null=True, help_text="Last, to within an hour.")
 
     class Meta:
         ordering = ["pk"]
@@ -25,13 +38,17 @@ class Token(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def expired(self) -> bool:
+        return bool(self.expires_at and self.expires_at <= timezone.now())
+
     @staticmethod
     def digest_of(secret: str) -> str:
         return hashlib.sha256(secret.encode()).hexdigest()
 
     @classmethod
-    def issue(cls, user: User, name: str) -> str:
+    def issue(cls, user: User, name: str, **limits: Any) -> str:
         """Make a token and return its secret, which cannot be had again."""
         secret = f"emweb_{secrets.token_urlsafe(32)}"
-        cls.objects.create(user=user, name=name, digest=cls.digest_of(secret))
+        cls.objects.create(user=user, name=name, digest=cls.digest_of(secret), **limits)
         return secret

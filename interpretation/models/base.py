@@ -6,6 +6,7 @@ from functools import reduce
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 from django.db import models
+from django.utils import timezone
 
 if TYPE_CHECKING:
     from interpretation.models.surveys import Survey
@@ -32,7 +33,10 @@ class RecordQuerySet(models.QuerySet[Record]):
         With `deleted`, return those that could be restored instead.
         """
         path = "".join(f"{step}__" for step in self.model.parents)
-        return self.filter(**{f"{path}memberships__user": user.pk}).alive(deleted=deleted)
+        conditions = {f"{path}memberships__user": user.pk}
+        if getattr(user, "only_surveys", None) is not None:
+            conditions[f"{path}pk__in"] = user.only_surveys
+        return self.filter(**conditions).alive(deleted=deleted)
 
     def alive(self, *, deleted: bool = False) -> Self:
         """Leave out rows that are deleted, or that belong to something deleted."""
@@ -46,6 +50,14 @@ class RecordQuerySet(models.QuerySet[Record]):
                 conditions[f"{path}deleted_at__isnull"] = bool(path) or not deleted
         conditions |= {f"{owner}__deleted_at__isnull": True for owner in self.model.owners}
         return self.filter(**conditions)
+
+    def update(self, **values: Any) -> int:
+        stamp = {"changed_at": timezone.now()} if issubclass(self.model, Tracked) else {}
+        return super().update(**stamp | values)
+
+    def touch(self) -> int:
+        """Mark rows as changed, when something that they show has."""
+        return self.update()
 
 
 class SurveyRecord(models.Model):
@@ -68,7 +80,25 @@ class SurveyRecord(models.Model):
         return reduce(getattr, self.parents, self)  # type: ignore[return-value]
 
 
-class Removable(SurveyRecord):
+class Tracked(SurveyRecord):
+    """A record that the API lists. It notes when it changes, however it is saved."""
+
+    changed_at = models.DateTimeField(default=timezone.now, editable=False)
+
+    class Meta:
+        abstract = True
+
+    def save(self, **options: Any) -> None:
+        self.changed_at = timezone.now()
+        if options.get("update_fields") is not None:
+            options["update_fields"] = [*options["update_fields"], "changed_at"]
+        super().save(**options)
+
+    def touch(self) -> None:
+        self.save(update_fields=[])
+
+
+class Removable(Tracked):
     """A record that users edit. Deleting only hides it."""
 
     version = models.PositiveIntegerField(

@@ -9,13 +9,13 @@ from compute.data.documents import Measurement, from_document
 from compute.data.soundings import Sounding
 from compute.data.spectra import Spectrum
 from interpretation.models.accounts import User
-from interpretation.models.base import CompressedJSONField, Removable, SurveyRecord
+from interpretation.models.base import CompressedJSONField, Removable, SurveyRecord, Tracked
 from interpretation.models.geology import Sample
 from interpretation.models.places import Station
 from interpretation.models.surveys import Survey
 
 
-class SourceFile(SurveyRecord):
+class SourceFile(Tracked):
     """An imported file, byte for byte."""
 
     survey = models.ForeignKey(Survey, models.CASCADE, related_name="files")
@@ -42,6 +42,7 @@ class Dataset(Removable):
     method = models.CharField(max_length=20)
     label = models.CharField(max_length=20, help_text="The method as users call it, such as RMT.")
     measured = CompressedJSONField()
+    points = models.PositiveIntegerField(default=0)
     digest = models.CharField(max_length=64)
     source = models.ForeignKey(SourceFile, models.RESTRICT, null=True, related_name="datasets")
     revision = models.OneToOneField("Revision", models.RESTRICT, null=True, related_name="+")

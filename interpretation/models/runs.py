@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from compute.constants import Document
 from interpretation.models.accounts import User
-from interpretation.models.base import CompressedJSONField, SurveyRecord
+from interpretation.models.base import CompressedJSONField, SurveyRecord, Tracked
 from interpretation.models.datasets import Dataset, Revision
 from interpretation.models.geology import Sample
 from interpretation.models.places import Profile, Station
@@ -24,7 +24,7 @@ class State(models.TextChoices):
 OPEN = (State.QUEUED, State.RUNNING)
 
 
-class Run(SurveyRecord):
+class Run(Tracked):
     """One computation, with all that is needed to repeat it. Once finished it does not change."""
 
     survey = models.ForeignKey(Survey, models.CASCADE, related_name="runs")
@@ -33,6 +33,8 @@ class Run(SurveyRecord):
     title = models.CharField(max_length=400)
     method = models.CharField(max_length=50, blank=True, help_text='Of the data, joined by "+".')
     settings = models.JSONField()
+    queue = models.CharField(max_length=10, default="quick")
+    size = models.PositiveIntegerField(default=1, help_text="The number of its parts.")
     code_version = models.CharField(max_length=50)
     state = models.CharField(max_length=20, choices=State, default=State.QUEUED, db_index=True)
     error = models.TextField(blank=True)
@@ -44,6 +46,10 @@ class Run(SurveyRecord):
 
     class Meta:
         ordering = ["-pk"]
+        indexes = [
+            models.Index(fields=["survey", "-id"]),
+            models.Index(fields=["survey", "changed_at"]),
+        ]
 
     def __str__(self) -> str:
         return self.title
@@ -58,7 +64,10 @@ class Run(SurveyRecord):
     @property
     def progress(self) -> float:
         """The share that is done, from 0 to 1."""
-        return self.parts.aggregate(mean=Avg("progress"))["mean"] if self.is_open else 1.0
+        if not self.is_open:
+            return 1.0
+        listed = vars(self).get("share")  # A list works it out for all its runs at once.
+        return self.parts.aggregate(mean=Avg("progress"))["mean"] if listed is None else listed
 
     @property
     def out_of_date(self) -> bool:
@@ -79,8 +88,8 @@ class Part(SurveyRecord):
     state = models.CharField(max_length=20, choices=State, default=State.QUEUED, db_index=True)
     progress = models.FloatField(default=0.0)
     attempts = models.PositiveSmallIntegerField(default=0)
-    # When its message was sent, or its worker last gave a sign of life.
-    touched_at = models.DateTimeField(db_index=True)
+    failures = models.PositiveSmallIntegerField(default=0, help_text="Attempts whose worker died.")
+    touched_at = models.DateTimeField(help_text="When its state last changed.")
     error = models.TextField(blank=True)
     result = CompressedJSONField(null=True)
     # The result without the models along its L-curve. A long section opens much faster from it.
@@ -88,6 +97,7 @@ class Part(SurveyRecord):
 
     class Meta:
         ordering = ["pk"]
+        indexes = [models.Index(fields=["run", "state", "id"])]
 
     def __str__(self) -> str:
         return self.label

@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from compute.data.earth import RESISTIVITY_RANGE
 from interpretation.models.accounts import User
-from interpretation.models.base import Removable, Role, SurveyRecord
+from interpretation.models.base import Removable, Role, Tracked
 
 RESISTIVITY = [MinValueValidator(RESISTIVITY_RANGE[0]), MaxValueValidator(RESISTIVITY_RANGE[1])]
 
@@ -59,7 +59,7 @@ class Survey(Removable):
         Activity.objects.create(survey=self, user=user, text=text, url=url)
 
 
-class Membership(SurveyRecord):
+class Membership(Tracked):
     """A user's role in a survey."""
 
     survey = models.ForeignKey(Survey, models.CASCADE, related_name="memberships")
@@ -74,7 +74,7 @@ class Membership(SurveyRecord):
         return f"{self.user} as {self.role}"
 
 
-class Activity(SurveyRecord):
+class Activity(Tracked):
     """One line of a survey's history."""
 
     survey = models.ForeignKey(Survey, models.CASCADE, related_name="activities")
@@ -85,6 +85,7 @@ class Activity(SurveyRecord):
 
     class Meta:
         ordering = ["-pk"]
+        indexes = [models.Index(fields=["survey", "-id"])]
 
     def __str__(self) -> str:
         return f"{self.user} {self.text}"

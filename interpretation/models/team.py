@@ -4,12 +4,12 @@ from django.db import models
 from django.utils import timezone
 
 from interpretation.models.accounts import User
-from interpretation.models.base import Role, SurveyRecord
+from interpretation.models.base import Role, SurveyRecord, Tracked
 from interpretation.models.places import Profile
 from interpretation.models.surveys import Survey
 
 
-class Thread(SurveyRecord):
+class Thread(Tracked):
     """A discussion of one record, which is named by its model and id."""
 
     survey = models.ForeignKey(Survey, models.CASCADE, related_name="threads")
@@ -45,7 +45,7 @@ class Comment(SurveyRecord):
         return self.text
 
 
-class Notification(SurveyRecord):
+class Notification(Tracked):
     """A comment in somebody's inbox, because it mentions them or answers them."""
 
     parents = ("comment", "thread", "survey")
@@ -62,7 +62,7 @@ class Notification(SurveyRecord):
         return f"{self.comment} for {self.user}"
 
 
-class Link(SurveyRecord):
+class Link(Tracked):
     """An invitation to join with a role, or a view of one profile's report without an account.
 
     Only a digest of its secret is stored.

@@ -1,12 +1,16 @@
-"""What a worker does with a part: claim it, compute it, and finish the run if it was the last."""
+"""What a worker does: claim a part, compute it, and finish the run if it was the last."""
 
+import contextlib
 import logging
-import threading
-from typing import Self
+import time
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import TypeVar
 
-from django.db import DatabaseError, connection, transaction
-from django.db.models import F, QuerySet, TextField, Value
-from django.db.models.functions import Concat
+from django.conf import settings as site
+from django.db import InterfaceError, OperationalError, connection, transaction
+from django.db.models import QuerySet, TextField, Value
+from django.db.models.functions import Concat, Now
 from django.utils import timezone
 
 from compute import InputError
@@ -15,10 +19,14 @@ from compute.data.documents import from_document
 from compute.errors import validate
 from compute.kinds import find_kind
 from compute.kinds.base import Outcome
-from interpretation.models import CurrentModel, Part, Run, State
+from interpretation.models import CurrentModel, Part, Run, State, Station, Worker
 from interpretation.models.runs import OPEN
+from interpretation.runs import scheduling
 
-HEARTBEAT_SECONDS = 1.0
+OUTAGE = (OperationalError, InterfaceError)
+_REPORT_SECONDS = 0.4
+
+Result = TypeVar("Result")
 
 logger = logging.getLogger(__name__)
 
@@ -27,58 +35,77 @@ class _Withdrawn(Exception):
     """The part was cancelled, or given to another worker."""
 
 
-class _Heartbeat:
-    """Shows that the worker is alive, stores its progress, and notices when the claim is gone."""
-
-    def __init__(self, claim: QuerySet[Part]) -> None:
-        self._claim, self._progress, self._withdrawn = claim, 0.0, False
-        self._finished = threading.Event()
-
-    def __enter__(self) -> Self:
-        threading.Thread(target=self._beat, daemon=True).start()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._finished.set()
-
-    def report(self, progress: float) -> None:
-        if self._withdrawn:
-            raise _Withdrawn
-        self._progress = progress
-
-    def _beat(self) -> None:
-        while not self._finished.wait(HEARTBEAT_SECONDS):
-            try:
-                beat = self._claim.update(touched_at=timezone.now(), progress=self._progress)
-                self._withdrawn = not beat
-            except DatabaseError:
-                logger.exception("A heartbeat could not be stored.")
-            finally:
-                connection.close()
-
-
-def execute(part_id: int) -> None:
-    """Compute a part, unless it has been claimed already: a repeated message does nothing."""
-    part = _claim(part_id)
-    if part is None:
-        return
-    try:
-        kind = find_kind(part.run.kind)
-        settings = validate(kind.settings, part.run.settings, "settings")
-        soundings = [from_document(document) for document in part.documents()]
-        with _Heartbeat(claim_on(part)) as heartbeat:
-            result = kind.compute(settings, soundings, heartbeat.report)
-        finish(part, result)
-    except _Withdrawn:
+def work(worker: int, queues: Sequence[str]) -> None:
+    """Compute parts until none is waiting."""
+    while step(worker, queues):
         pass
+
+
+def step(worker: int, queues: Sequence[str]) -> bool:
+    """Compute the next part, and tell whether there was one."""
+    part = _patiently(partial(scheduling.claim, worker, queues))
+    if part is not None:
+        _execute(worker, part)
+    return part is not None
+
+
+def work_here(runs: Iterable[Run]) -> None:
+    """Compute some runs in this process, leaving others' to the workers."""
+    worker = Worker.objects.create(code_version=site.CODE_VERSION)
+    try:
+        for run in runs:
+            while part := scheduling.take(worker.pk, run.pk):
+                _execute(worker.pk, part)
+    finally:
+        worker.delete()
+
+
+def _execute(worker: int, part: Part) -> None:
+    claim, started = claim_on(part).filter(workers=worker), time.monotonic()
+    try:
+        result = _compute(part, claim)
+        _patiently(partial(finish, part, claim, result))
+    except _Withdrawn:
+        return
     except InputError as error:
-        finish(part, None, str(error))
-    except DatabaseError:
-        raise  # Not the part's fault: it is taken up again once its heartbeat has lapsed.
+        _patiently(partial(finish, part, claim, None, str(error)))
     except Exception as error:
         logger.exception("Part %s of run %s crashed.", part.pk, part.run_id)
         cause = f"emweb met an error of its own ({type(error).__name__})"
-        finish(part, None, f"{cause}. Please report it, with the job file of this run.")
+        message = f"{cause}. Please report it, with the job file of this run."
+        _patiently(partial(finish, part, claim, None, message))
+    facts = {"run": part.run_id, "part": part.pk, "seconds": round(time.monotonic() - started, 3)}
+    logger.info("A part of %s has ended.", part.run.kind, extra=facts)
+
+
+def _patiently(action: Callable[[], Result]) -> Result:
+    """Do something once the database is there, so that an outage costs no finished work."""
+    while True:
+        try:
+            return action()
+        except OUTAGE as error:
+            logger.warning("The database does not answer; trying again. %s", error)
+            connection.close()
+            time.sleep(1)
+
+
+def _compute(part: Part, claim: QuerySet[Part]) -> Document:
+    kind, due = find_kind(part.run.kind), time.monotonic() + _REPORT_SECONDS
+
+    def report(progress: float) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + _REPORT_SECONDS
+            with contextlib.suppress(*OUTAGE):
+                if not claim.update(progress=progress):
+                    raise _Withdrawn
+
+    if part.run.code_version != site.CODE_VERSION:
+        _patiently(partial(log, part, f"Computed by another version, {site.CODE_VERSION}."))
+    settings = validate(kind.settings, part.run.settings, "settings")
+    return kind.compute(
+        settings, [from_document(each) for each in _patiently(part.documents)], report
+    )
 
 
 def claim_on(part: Part) -> QuerySet[Part]:
@@ -87,13 +114,14 @@ def claim_on(part: Part) -> QuerySet[Part]:
 
 
 @transaction.atomic
-def finish(part: Part, result: Document | None, error: str = "") -> None:
+def finish(part: Part, claim: QuerySet[Part], result: Document | None, error: str = "") -> None:
     """Store a part's outcome. The last part of a run also stores the run's, in the same commit."""
-    run = Run.objects.select_for_update().get(pk=part.run_id)
+    # The run is locked before its parts everywhere, so that nothing can deadlock.
+    run = Run.objects.select_for_update(no_key=True).only("kind").filter(pk=part.run_id).first()
     state = State.FAILED if result is None else State.DONE
     ended = {"state": state, "result": result, "error": error, "progress": 1.0}
     ended["outline"] = result | {"l_curve": []} if result and "l_curve" in result else result
-    if not claim_on(part).update(**ended, touched_at=timezone.now()):
+    if run is None or not claim.update(**ended, touched_at=Now()):
         return
     if error:
         log(part, error)
@@ -103,16 +131,23 @@ def finish(part: Part, result: Document | None, error: str = "") -> None:
     parts = list(run.parts.defer("outline"))
     try:
         run.result = find_kind(run.kind).merge([Outcome(p.label, p.result, p.error) for p in parts])
-        run.state = State.DONE
+        run.state, run.error = State.DONE, ""
     except InputError as refusal:
-        run.state, run.error = State.FAILED, str(refusal)
+        run.result, run.state, run.error = None, State.FAILED, str(refusal)
     run.finished_at = timezone.now()
     run.save(update_fields=["result", "state", "error", "finished_at"])
+    modelled = [
+        each for each in parts if each.station_id and each.result and "model" in each.result
+    ]
+    # In one order, since runs that end together may share stations.
+    modelled.sort(key=lambda each: each.station_id or 0)
+    stations = Station.objects.filter(pk__in=[each.station_id for each in modelled])
+    list(stations.select_for_update(no_key=True).values_list("pk"))
+    stations.touch()
     CurrentModel.objects.bulk_create(
         [
             CurrentModel(station_id=each.station_id, method=each.method, part=each)
-            for each in parts
-            if each.station_id and each.result and "model" in each.result
+            for each in modelled
         ],
         update_conflicts=True,
         unique_fields=["station", "method"],
@@ -125,19 +160,3 @@ def log(part: Part, message: str) -> None:
     line = f"{timezone.now():%Y-%m-%d %H:%M:%S} {part.label or 'Run'}: {message}\n"
     appended = Concat("log", Value(line), output_field=TextField())
     Run.objects.filter(pk=part.run_id).update(log=appended)
-
-
-def _claim(part_id: int) -> Part | None:
-    waiting = Part.objects.filter(pk=part_id, state=State.QUEUED)
-    with transaction.atomic():
-        # The run is locked first everywhere, so that workers and cancellations cannot deadlock.
-        run = Run.objects.select_for_update().filter(pk__in=waiting.values("run")).first()
-        taken = {
-            "state": State.RUNNING,
-            "attempts": F("attempts") + 1,
-            "touched_at": timezone.now(),
-        }
-        if run is None or not waiting.update(**taken):
-            return None
-        Run.objects.filter(pk=run.pk, state=State.QUEUED).update(state=State.RUNNING)
-        return Part.objects.select_related("run").get(pk=part_id)

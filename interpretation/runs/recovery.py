@@ -1,50 +1,45 @@
-"""Takes up work whose worker or message was lost. Any process may call this at any time."""
+"""Takes up work whose worker was lost. Any supervisor may call this at any time."""
 
 from datetime import timedelta
 
 from django.db import transaction
+from django.db.models.functions import Now
 from django.utils import timezone
 
-from interpretation.models import Part, Run, State
+from interpretation.models import Part, Receipt, Run, State, Worker
 from interpretation.runs.executing import claim_on, finish, log
-from interpretation.runs.tasks import send
 
 MOST_RETRIES = 3
-SILENCE = timedelta(seconds=10)  # After this long without a heartbeat, a worker counts as dead.
+RECEIPTS_LAST = timedelta(days=7)
 
 
 def recover() -> None:
-    """Requeue the parts of dead workers, and resend messages if the queue has stalled."""
-    lapsed = timezone.now() - SILENCE
-    for part in Part.objects.filter(state=State.RUNNING, touched_at__lt=lapsed):
-        _take_back(part)
-    # While any part moves, waiting ones are only in line. If none does, messages were lost.
-    if not Part.objects.filter(touched_at__gte=lapsed).exists():
-        restart_queue()
+    """Give up silent workers, and take back every running part that no worker has."""
+    if Worker.objects.silent().exists():
+        Worker.objects.silent().delete()
+    for part in Part.objects.filter(state=State.RUNNING, workers=None).defer("result", "outline"):
+        take_back(part)
 
 
-def restart_queue() -> None:
-    """Send every waiting part again. Messages that were not lost after all do no harm."""
-    waiting = Part.objects.filter(state=State.QUEUED)
-    if waiting.exists():
-        waiting.update(touched_at=timezone.now())
-        send(waiting)
+def tidy_up() -> None:
+    Receipt.objects.filter(created_at__lt=timezone.now() - RECEIPTS_LAST).delete()
+
+
+def retire(worker: int, *, blameless: bool = False) -> None:
+    """Remove a worker whose process has ended, and put its part back in the queue."""
+    for part in Part.objects.filter(workers=worker, state=State.RUNNING).defer("result", "outline"):
+        take_back(part, blameless=blameless)
+    Worker.objects.filter(pk=worker).delete()
 
 
 @transaction.atomic
-def _take_back(part: Part) -> None:
-    Run.objects.select_for_update().get(pk=part.run_id)
-    silent = claim_on(part).filter(touched_at=part.touched_at)
-    if not silent.exists():
-        return
-    if part.attempts > MOST_RETRIES:
-        finish(
-            part,
-            None,
-            f"Its worker stopped {part.attempts} times before finishing, so it was given up. "
-            "The machine may be short of memory.",
-        )
-        return
-    silent.update(state=State.QUEUED, progress=0.0, touched_at=timezone.now())
-    log(part, f"Its worker stopped. Taken up again ({part.attempts} of {MOST_RETRIES}).")
-    transaction.on_commit(lambda: send(Part.objects.filter(pk=part.pk)))
+def take_back(part: Part, *, blameless: bool = False) -> None:
+    """Requeue a running part. Unless its worker left on purpose, that uses up a retry."""
+    Run.objects.select_for_update(no_key=True).values("pk").filter(pk=part.run_id).first()
+    failures, claim = part.failures + (not blameless), claim_on(part)
+    if failures > MOST_RETRIES:
+        cause = f"Its worker stopped {failures} times before finishing, so it was given up."
+        finish(part, claim, None, f"{cause} The machine may be short of memory.")
+    elif claim.update(state=State.QUEUED, progress=0.0, failures=failures, touched_at=Now()):
+        retry = f"Its worker stopped. Taken up again ({failures} of {MOST_RETRIES})."
+        log(part, "Its worker left. Put back in the queue." if blameless else retry)

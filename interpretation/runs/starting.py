@@ -5,18 +5,20 @@ from typing import Any
 
 from django.conf import settings as site
 from django.db import transaction
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, Q, QuerySet, Sum
 from django.utils import timezone
 
 from compute import InputError
 from compute.constants import Document
 from compute.jobs import JOB_FORMAT
 from compute.kinds import find_kind
-from interpretation import methods
+from interpretation import methods, results
 from interpretation.models import Dataset, Part, Place, Profile, Run, State, Station, Survey, User
 from interpretation.models.runs import OPEN
-from interpretation.runs.tasks import send
+from interpretation.runs.tasks import wake
 from interpretation.wording import counted
+
+MOST_WAITING = 100_000  # Parts of one user.
 
 Scope = Survey | Profile | Station
 
@@ -36,13 +38,25 @@ def start(
     datasets: Iterable[Dataset],
     profile: Profile | None = None,
 ) -> Run:
-    """Record a run on the datasets as they are now. Its parts are sent once that is committed."""
+    """Record a run on the datasets as they are now. Workers are woken once that is committed."""
     kind, inputs = find_kind(kind_name), list(datasets)
     checked = kind.check(settings, [dataset.method for dataset in inputs])
     owners = {dataset.owner for dataset in inputs}
     profile = profile or _profile_through(
         survey, {each for each in owners if isinstance(each, Station)}
     )
+    plans = kind.split([dataset.owner.name for dataset in inputs])
+    groups = [[inputs[index] for index in plan.datasets] for plan in plans]
+    for plan, group in zip(plans, groups, strict=True):
+        if excess := kind.excess(checked, sum(dataset.points for dataset in group)):
+            raise InputError(f"{plan.label or kind.title}: {excess}")
+    waiting = Run.objects.filter(created_by=user, state__in=OPEN).aggregate(
+        parts=Sum("size", default=0)
+    )
+    if waiting["parts"] + len(plans) > MOST_WAITING:
+        raise InputError(
+            f"Your open runs may have up to {MOST_WAITING:,} parts. Wait, or cancel some."
+        )
     run = Run.objects.create(
         survey=survey,
         profile=profile,
@@ -50,12 +64,11 @@ def start(
         title=_title(kind.title, inputs, owners, profile),
         method=methods.key_of(dataset.method for dataset in inputs),
         settings=checked.model_dump(mode="json"),
+        queue=kind.limits.queue,
+        size=len(plans),
         code_version=site.CODE_VERSION,
         created_by=user,
     )
-
-    plans = kind.split([dataset.owner.name for dataset in inputs])
-    groups = [[inputs[index] for index in plan.datasets] for plan in plans]
     parts = Part.objects.bulk_create(
         Part(
             run=run,
@@ -74,7 +87,7 @@ def start(
         for dataset in group
     )
     survey.record(user, f"started the {run}", run.get_absolute_url())
-    transaction.on_commit(lambda: send(run.parts.all()))
+    transaction.on_commit(lambda: wake(run.queue, run.size))
     return run
 
 
@@ -125,6 +138,17 @@ def repeat(run: Run, user: User, stations: Collection[int] = (), sample: int | N
         datasets.select_related("station", "sample"),
         profile,
     )
+
+
+@transaction.atomic
+def refresh(profile: Profile, user: User, method: str) -> list[Run]:
+    """Invert a section's out-of-date stations again, each with the settings that it had."""
+    stale: dict[Run, list[int]] = {}
+    on_line = Station.objects.alive().filter(profiles=profile)
+    for station, solution in results.current(on_line, method).items():
+        if solution.out_of_date:
+            stale.setdefault(solution.part.run, []).append(station)
+    return [repeat(run, user, stations) for run, stations in stale.items()]
 
 
 @transaction.atomic

@@ -1,27 +1,36 @@
-"""The one Celery task. Only the id of a part travels through the broker."""
+"""The one Celery task. A message only wakes a worker, which takes its parts from the database.
+
+So a message that is lost delays a run by a second, and one that is repeated does nothing.
+"""
 
 import logging
+import os
+import threading
 
 from celery import current_app, shared_task
-from django.db.models import QuerySet
 
-from interpretation.models import Part, State
-from interpretation.runs.executing import execute
+from interpretation.models import Worker
+from interpretation.runs import executing
+
+_busy = threading.Lock()
 
 logger = logging.getLogger(__name__)
 
 
-@shared_task(name="emweb.run_part")
-def run_part(part_id: int) -> None:
-    execute(part_id)
+@shared_task(name="emweb.work")
+def work() -> None:
+    with _busy:
+        executing.work(int(os.environ["EMWEB_WORKER"]), os.environ["EMWEB_QUEUES"].split())
 
 
-def send(parts: QuerySet[Part]) -> None:
-    """Queue the waiting parts. If the broker is down, `recovery` sends them later."""
-    part_ids = list(parts.filter(state=State.QUEUED).values_list("pk", flat=True))
+def wake(queue: str, parts: int) -> None:
+    """Wake a worker for each part."""
     try:
+        count = min(parts, Worker.objects.serving(queue).count())
         with current_app.producer_or_acquire() as producer:
-            for part_id in part_ids:
-                run_part.apply_async((part_id,), producer=producer)
-    except Exception:  # Each transport has errors of its own.
-        logger.exception("The broker did not take the messages; they will be sent again.")
+            for _ in range(count):
+                work.apply_async(queue=queue, producer=producer, retry=False)
+    except Exception as error:  # Each transport has errors of its own.
+        logger.warning(
+            "The broker did not take a message; workers will look by themselves. %s", error
+        )

@@ -1,82 +1,113 @@
-"""Signing in, one's own account, and making accounts for others."""
+"""One's own account, and an administrator's page of everybody's."""
 
+from django.conf import settings
 from django.contrib import auth, messages
-from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import PasswordChangeForm
-from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
+from django.core.paginator import Paginator
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_GET, require_POST
+from django.views.decorators.http import require_POST, require_safe
 
 from compute.constants import Document
 from compute.formats.options import Instrument
-from interpretation import accounts
-from interpretation.forms.records import NameForm
+from interpretation import access, accounts, audit, tokens
+from interpretation.forms.accounts import PASSWORD_RULE, AccountForm, EmailForm, TokenForm
 from interpretation.forms.settings import described
-from interpretation.models import Token, User
-from interpretation.views.common import Request, posted, refusals
-
-
-@login_not_required
-@require_GET
-def sign_in_by_link(request: HttpRequest, pk: int, token: str) -> HttpResponse:
-    if user := accounts.user_of_link(pk, token):
-        auth.login(request, user)
-    elif not request.user.is_authenticated:
-        messages.error(request, "That link has been used or has expired. Sign in with a password.")
-    return redirect("surveys")
+from interpretation.models import Survey, User
+from interpretation.views.common import Request, refusals, whole_number
 
 
 @never_cache
 def account(request: Request) -> HttpResponse:
-    """Change the password, or make a token."""
-    making_token = "name" in request.POST
-    password_form = PasswordChangeForm(request.user, None if making_token else posted(request))
+    """Make a token, or change the password or the email address."""
+    user = request.user
+    sent = {
+        name: request.POST if name in request.POST else None
+        for name in ("name", "email", "old_password")
+    }
+    password_form = PasswordChangeForm(user, sent["old_password"])
     password_form.fields["old_password"].widget.attrs.pop("autofocus")
-    password_form.fields["new_password1"].help_text = "At least 8 characters, and not a common one."
-    token_form = NameForm(request.POST if making_token else None)
+    password_form.fields["new_password1"].help_text = PASSWORD_RULE
+    token_form, email_form = TokenForm(user, sent["name"]), EmailForm(user, sent["email"])
     if password_form.is_valid():
         auth.update_session_auth_hash(request, password_form.save())
+        audit.note(user, "changed their password")
         messages.success(request, "Your password is changed.")
         return redirect("account")
-    secret = token_form.is_valid() and Token.issue(request.user, token_form.cleaned_data["name"])
-    context: Document = {"password_form": password_form, "token_form": token_form, "secret": secret}
-    context["habits"] = [
-        *(("forget-preset", each, _about(each.options)) for each in request.user.presets.all()),
-        *(
-            ("forget-mapping", each, ", ".join(filter(None, each.headings)))
-            for each in request.user.mappings.all()
-        ),
-    ]
+    if email_form.is_valid():
+        accounts.set_email(user, email_form.cleaned_data["email"])
+        messages.success(request, "Your email address is saved.")
+        return redirect("account")
+    secret = token_form.is_valid() and tokens.issue(user, **token_form.cleaned_data)
+    names = dict(Survey.objects.visible_to(user).values_list("pk", "name"))
+    context = {
+        "password_form": password_form,
+        "email_form": settings.SENDS_MAIL and email_form,
+        "token_form": TokenForm(user, None) if secret else token_form,
+        "secret": secret,
+        "tokens": [(token, tokens.reach(token, names)) for token in user.tokens.all()],
+        "habits": _habits(user),
+    }
     return render(request, "accounts/account.html", context)
 
 
-def _about(options: Document) -> str:
-    return ", ".join(f"{title.lower()} {value}" for title, value in described(Instrument, options))
+def _habits(user: User) -> list[tuple[str, object, str]]:
+    def about(options: Document) -> str:
+        return ", ".join(
+            f"{title.lower()} {value}" for title, value in described(Instrument, options)
+        )
+
+    presets = [("forget-preset", each, about(each.options)) for each in user.presets.all()]
+    mappings = (
+        ("forget-mapping", each, ", ".join(filter(None, each.headings)))
+        for each in user.mappings.all()
+    )
+    return [*presets, *mappings]
+
+
+@require_POST
+def revoke_token(request: Request, pk: int) -> HttpResponse:
+    tokens.revoke(get_object_or_404(request.user.tokens, pk=pk), request.user)
+    return redirect("account")
 
 
 @require_POST
 def forget(request: Request, pk: int, own: str) -> HttpResponse:
-    """Delete one of the user's own tokens, presets or mappings."""
+    """Delete one of the user's own presets or mappings."""
     get_object_or_404(getattr(request.user, own), pk=pk).delete()
     return redirect("account")
 
 
 @never_cache
 def people(request: Request) -> HttpResponse:
-    """Let an administrator make accounts."""
-    if not request.user.is_staff:
-        raise PermissionDenied("Only administrators make accounts.")
-    form, made = NameForm(posted(request)), None
+    """Let an administrator make, close and reopen accounts, and give links to reset passwords."""
+    access.require_administrator(request.user)
+    form, context = AccountForm(request.POST if "name" in request.POST else None), {}
     if form.is_valid():
         with refusals(form):
-            user = accounts.create(form.cleaned_data["name"])
-            made = {"user": user, "password": accounts.new_password(user)}
-            form = NameForm()
-    context = {
-        "form": form,
-        "made": made,
-        "people": User.objects.filter(is_active=True).order_by("username"),
-    }
-    return render(request, "accounts/people.html", context)
+            user = accounts.create(
+                form.cleaned_data["name"], request.user, email=form.cleaned_data["email"]
+            )
+            context["made"] = {"user": user, "password": accounts.new_password(user)}
+            form = AccountForm()
+    for action in {"reset", "close", "reopen"} & request.POST.keys():
+        user = get_object_or_404(accounts.everybody(), pk=whole_number(request.POST[action]))
+        with refusals(request):
+            if action == "reset":
+                address = request.build_absolute_uri(accounts.reset_path(user, request.user))
+                context["reset"] = {"user": user, "address": address}
+            else:
+                accounts.set_active(user, request.user, action == "reopen")
+    return render(
+        request, "accounts/people.html", {"form": form, "people": accounts.everybody(), **context}
+    )
+
+
+@require_safe
+def audit_trail(request: Request) -> HttpResponse:
+    events = audit.readable_by(request.user)
+    if survey := whole_number(request.GET.get("survey")):
+        events = events.filter(survey=survey)
+    listed = Paginator(events, 50).get_page(request.GET.get("page"))
+    return render(request, "accounts/audit.html", {"events": listed})

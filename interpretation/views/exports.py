@@ -30,7 +30,7 @@ def export(request: Request, pk: int, model: Any) -> HttpResponseBase:
         raise Http404 from None
     if "format" in request.GET:
         with refusals(request):
-            return formats.download(selection, request.GET["format"])
+            return formats.download(selection, request.GET["format"], request.user)
     shown = methods.offered(selection.datasets) if model is Profile else []
     return page(
         request,

@@ -12,10 +12,10 @@ from compute.constants import Document
 from compute.kinds import KINDS
 from compute.kinds.base import Kind
 from compute.kinds.invert_1d import INVERT_1D
-from interpretation import methods, results, samples
+from interpretation import methods, samples
 from interpretation.access import fetch
 from interpretation.forms.settings import SettingsForm
-from interpretation.models import Profile, Role, Run, Sample, Station, Survey, SurveyRecord
+from interpretation.models import Profile, Role, Run, Sample, Survey, SurveyRecord
 from interpretation.runs import starting
 from interpretation.views.common import Request, page, posted, refusals, way_back, whole_number
 
@@ -118,14 +118,7 @@ def repeat(request: Request, pk: int) -> HttpResponse:
 
 @require_POST
 def refresh(request: Request, pk: int) -> HttpResponse:
-    """Invert a section's out-of-date stations again, each with the settings that it had."""
     profile = fetch(request.user, Profile, pk, Role.EDITOR)
-    stale: dict[Run, list[int]] = {}
-    on_line = Station.objects.alive().filter(profiles=profile)
-    for station, solution in results.current(on_line, request.POST.get("method", "")).items():
-        if solution.out_of_date:
-            stale.setdefault(solution.part.run, []).append(station)
     with refusals(request):
-        for run, stations in stale.items():
-            starting.repeat(run, request.user, stations)
+        starting.refresh(profile, request.user, request.POST.get("method", ""))
     return redirect(way_back(request) or profile)

@@ -10,15 +10,14 @@ from django.views.decorators.http import require_safe
 from compute.constants import Document
 from compute.data.drawings import Drawing
 from compute.kinds import KINDS
-from interpretation import methods, sections, stitching
+from interpretation import reports, sections
 from interpretation.access import fetch
 from interpretation.figures.drawing import WIDE, Scene, picture
 from interpretation.figures.frame import Frame
 from interpretation.figures.map import map_figure
 from interpretation.figures.sparklines import sparklines
 from interpretation.forms.settings import described
-from interpretation.models import Link, Profile, Revision, Run, Station
-from interpretation.runs.starting import datasets_of
+from interpretation.models import Link, Profile, Station
 from interpretation.sections import Backdrop
 from interpretation.stitching import Stitched
 from interpretation.views.common import Request
@@ -35,9 +34,7 @@ def render_report(request: HttpRequest, profile: Profile, link: Link | None) -> 
     section = sections.leading(profile)
     revision = section.latest if section else None
     scene = Scene.of(profile, Backdrop.of(revision) if revision else Backdrop())
-    offered = methods.offered(datasets_of(profile))
-    shown = [(each.label, stitching.current(profile, each)) for each in offered]
-    shown = [(label, stitched) for label, stitched in shown if stitched.solved]
+    shown = reports.solved_sections(profile)
     pictures = [
         {"title": f"{label} resistivity section"}
         | _drawn(replace(scene, stitched=stitched), Drawing(), f"method{index}")
@@ -78,18 +75,7 @@ def _drawn(scene: Scene, drawing: Drawing, key: str) -> Document:
 
 
 def _provenance(shown: list[Stitched]) -> Document:
-    parts = [solution.part for stitched in shown for _, solution in stitched.solved]
-    runs = (
-        Run.objects.filter(pk__in={part.run_id for part in parts})
-        .select_related("created_by")
-        .defer("result")
-    )
-    revisions = (
-        Revision.objects.filter(parts__in=parts).distinct().order_by("dataset__station", "dataset")
-    )
-    revisions = revisions.select_related("dataset__station", "dataset__source").defer(
-        "dataset__measured", "dataset__source__content"
-    )
+    runs, revisions = reports.provenance(shown)
     return {
         "runs": [(run, list(described(KINDS[run.kind].settings, run.settings))) for run in runs],
         "inputs": [

@@ -16,9 +16,9 @@ from interpretation.access import fetch
 from interpretation.figures.colours import ColourScale
 from interpretation.figures.runs import FIGURES
 from interpretation.forms.settings import described
-from interpretation.models import Part, Run, State, Survey
+from interpretation.models import Part, Run, State, Survey, Worker
 from interpretation.models.runs import OPEN
-from interpretation.runs import starting
+from interpretation.runs import queue, starting
 from interpretation.snapshots import snapshot
 from interpretation.views.common import Request, page, whole_number
 from interpretation.views.profiles import drawn_section
@@ -84,7 +84,18 @@ def progress(request: Request, pk: int) -> HttpResponse:
         share=Avg("progress"), total=Count("pk"), done=Count("pk", ~Q(state__in=OPEN))
     )
     started = runs.exclude(state=State.QUEUED).exists()
-    return render(request, "runs/progress_bar.html", totals | {"started": started})
+    needed = set(runs.filter(state__in=OPEN).values_list("queue", flat=True))
+    unserved = not all(Worker.objects.serving(each).exists() for each in needed)
+    return render(
+        request, "runs/progress_bar.html", totals | {"started": started, "unserved": unserved}
+    )
+
+
+@require_safe
+def queue_page(request: Request) -> HttpResponse:
+    runs = Run.objects.visible_to(request.user).filter(state__in=OPEN)
+    own = runs.select_related("survey", "created_by").defer("result", "log").order_by("pk")
+    return render(request, "runs/queue.html", queue.overview(request.user) | {"runs": own[:50]})
 
 
 @require_safe

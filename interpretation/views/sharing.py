@@ -8,9 +8,10 @@ from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
-from interpretation import links, members
+from interpretation import accounts, links, members
 from interpretation.access import fetch
-from interpretation.forms.records import LinkForm, MemberForm, SignUpForm
+from interpretation.forms.accounts import SignUpForm
+from interpretation.forms.records import LinkForm, MemberForm
 from interpretation.models import Link, Membership, Role, Survey, User
 from interpretation.views.common import Request, page, refusals
 from interpretation.views.reports import render_report
@@ -82,7 +83,7 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
         with refusals(request), transaction.atomic():
             user = known or form.save()
             links.join(link, user)
-            auth.login(request, user)
+            auth.login(request, user, accounts.BACKEND)
         return redirect(link.survey)
     return render(request, "accounts/join.html", {"link": link, "form": form})
 

@@ -3,38 +3,22 @@
 import signal
 from pathlib import Path
 
-import psutil
 import pytest
 
-from tests import samples
-from tests.site import Site, emweb, wait_for
+from tests import samples, trial_kinds
+from tests.site import Site, emweb, gone, wait_for
 from tests.support import shared, tzibana_files
 
 
-def start_run(site, files, **settings):
+def start_run(site, files, kind="invert-1d", **settings):
     site.use_account("partner")
-    survey = site.api("surveys/", {"name": "Line"})["id"]
-    datasets = site.api(f"surveys/{survey}/imports/", files=files)["datasets"]
-    body = {"kind": "invert-1d", "settings": settings, "datasets": datasets}
-    return site.api(f"surveys/{survey}/runs/", body)["id"]
+    return site.start(kind, *site.survey_of(files), **settings)
 
 
 def start_slow_run(site):
-    files = [(name, text.encode()) for name, text in samples.tem_line(16).items()]
-    run = start_run(site, files, layers=200, target_rms=0.01)
+    run = start_run(site, samples.tem_line(16), layers=200, target_rms=0.01)
     wait_for(lambda: site.api(f"runs/{run}/")["progress"] > 0)
     return run
-
-
-def gone(processes):
-    return wait_for(
-        lambda: (
-            not any(
-                each.is_running() and each.status() != psutil.STATUS_ZOMBIE for each in processes
-            )
-        ),
-        10,
-    )
 
 
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT])
@@ -58,7 +42,7 @@ def test_field_profiles_go_through_the_api(tmp_path):
     with Site(tmp_path) as site:
         for paths, count in zip(profiles, (10, 28, 15), strict=True):
             run = site.finished(
-                start_run(site, [(Path(p).name, Path(p).read_bytes()) for p in paths])
+                start_run(site, {Path(p).name: Path(p).read_bytes() for p in paths})
             )
             assert run["state"] == "done" and len(run["result"]["stations"]) == count
             assert len(site.api(f"profiles/{run['profile']}/section/")["stations"]) == count
@@ -79,3 +63,11 @@ def test_a_run_survives_the_kill_of_a_worker_and_of_the_server(tmp_path):
         ended = site.finished(run)
     assert ended["state"] == "done" and len(ended["result"]["stations"]) == 16
     assert "Taken up again (1 of 3)" in ended["log"]
+
+
+def test_quick_work_does_not_wait_behind_long_work(tmp_path):
+    with Site(tmp_path, "--workers", "1", environment=trial_kinds.environment(tmp_path)) as site:
+        long = start_run(site, samples.tem_line(), "trial-long", seconds=600)
+        wait_for((tmp_path / "ledger").read_text)
+        assert site.finished(start_run(site, samples.tem_line()))["state"] == "done"
+        assert site.api(f"runs/{long}/")["state"] == "running"

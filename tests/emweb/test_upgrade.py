@@ -25,6 +25,7 @@ def test_the_data_of_an_earlier_release_open_and_work_on(dump, tmp_path):
             "threads": 1,
         }
         assert {name: site.api(f"{name}/")["count"] for name in counts} == counts
+        assert all(each["points"] > 1 for each in site.api("datasets/")["results"])
         section = site.api("profiles/1/section/?method=tem")["stations"]
         assert [each["out_of_date"] for each in section] == [True, False, False]
         assert site.finished(site.api("runs/2/repeat/", {})["id"])["state"] == "done"

@@ -5,7 +5,7 @@ from django.test import Client
 from rest_framework.test import APIClient
 
 from compute.data.drawings import Drawing, Feature
-from interpretation import members, sections, units
+from interpretation import discussion, links, members, sections, units
 from interpretation.models import Role, Survey, Token, Unit, User
 from interpretation.runs import starting
 from interpretation.sections import Backdrop
@@ -88,6 +88,43 @@ def section(profile, strata, users):
     """The top of the clay, falling from 75 m to 65 m along 200 m."""
     top = Feature(id="top", kind="horizon", points=[(0, 75), (200, 65)], unit=strata[1].pk)
     return sections.create(profile, users["editor"], "First", Drawing(features=[top]), Backdrop())
+
+
+@pytest.fixture
+def records(users, survey, station, profile, dataset, run, strata, borehole, sample, section):
+    """One of everything that an address may name."""
+    Token.issue(users["owner"], "own")
+    link, invitation = links.issue(survey, users["owner"], 1, role="viewer")
+    view = links.issue(survey, users["owner"], 1, profile=profile)[1]
+    return {
+        "sign-in": [1, "x"],
+        "reset": ["MQ", "x"],
+        "user": users["viewer"],
+        "invitation": invitation.split("/")[2:3],
+        "view": view.split("/")[2:3],
+        **{
+            f"{each._meta.model_name} as xyz": [each.pk, "xyz"]
+            for each in (survey, profile, station, section)
+        },
+        "preset": users["owner"].presets.create(name="Own", options={"ramp": 1e-6}),
+        "mapping": users["owner"].mappings.create(key="k", method="dc", headings=["AB/2", "Rho"]),
+        "link": link,
+        "unit": strata[0],
+        "borehole": borehole,
+        "sample": sample,
+        "section": section,
+        "thread": discussion.start(section, users["editor"], "@owner Look"),
+        "notification": users["owner"].notifications.get(),
+        "survey": survey,
+        "station": station,
+        "profile": profile,
+        "dataset": dataset,
+        "run": run,
+        "sourcefile": dataset.source,
+        "membership": survey.memberships.get(role="commenter"),
+        "activity": survey.activities.first(),
+        "token": users["owner"].tokens.get(),
+    }
 
 
 @pytest.fixture

@@ -2,8 +2,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from compute.formats.options import ImportOptions
 from interpretation import importing
-from interpretation.models import Part, State
-from interpretation.runs.executing import execute
+from interpretation.models import Run, Worker
+from interpretation.models.runs import OPEN
+from interpretation.runs import executing
 
 
 def uploads(files):
@@ -21,8 +22,11 @@ def import_files(survey, user, files, **options):
 
 def work():
     """Do what the workers would."""
-    for part in Part.objects.filter(state=State.QUEUED):
-        execute(part.pk)
+    executing.work_here(Run.objects.filter(state__in=OPEN).order_by("pk"))
+
+
+def new_worker(queues="quick long"):
+    return Worker.objects.create(host="here", queues=queues, code_version="0").pk
 
 
 def order_of(profile):

@@ -3,7 +3,17 @@ import re
 from django.test import Client
 
 from interpretation import accounts
-from interpretation.models import Token
+from interpretation.models import AuditEvent, Token
+
+
+def sign_in(client, name, password, **options):
+    return client.post("/sign-in/", {"username": name, "password": password}, **options)
+
+
+def set_password_at(link, password):
+    visitor = Client()
+    form = visitor.get(link, follow=True).request["PATH_INFO"]
+    return visitor.post(form, {"new_password1": password, "new_password2": password})
 
 
 def test_a_sign_in_link_works_once(users):
@@ -26,10 +36,10 @@ def test_an_administrator_makes_an_account_whose_password_can_be_changed(db, cli
     client.force_login(accounts.create("admin", administrator=True))
     password = client.post("/people/", {"name": "partner"}).context["made"]["password"]
     assert "already an account" in client.post("/people/", {"name": "Partner"}).text
-    assert client.login(username="partner", password=password)
+    assert sign_in(client, "partner", password).status_code == 302
     new = "a long new phrase"
     client.post("/account/", {"old_password": password, "new_password1": new, "new_password2": new})
-    assert Client().login(username="partner", password=new)
+    assert sign_in(Client(), "partner", new).status_code == 302
 
 
 def test_members_come_and_go_but_an_owner_stays(empty_survey, browser_of):
@@ -40,3 +50,61 @@ def test_members_come_and_go_but_an_owner_stays(empty_survey, browser_of):
     assert browser_of("outsider").get(address).status_code == 200
     owner.post(f"/memberships/{empty_survey.memberships.last().pk}/remove/")
     assert browser_of("outsider").get(address).status_code == 404
+
+
+def test_guessing_locks_out_the_guesser_but_not_the_colleague(users, client):
+    password = accounts.new_password(users["editor"])
+    statuses = [sign_in(client, "editor", "guess").status_code for _ in range(5)]
+    assert statuses == [200, 200, 200, 200, 429]
+    assert sign_in(client, "editor", password)["Retry-After"] == "900"
+    assert AuditEvent.objects.filter(text__contains="locked out").count() == 1
+    assert sign_in(Client(), "editor", password, REMOTE_ADDR="192.0.2.1").status_code == 302
+
+
+def test_a_password_is_reset_by_mail_once(users, client, settings, mailoutbox):
+    settings.SENDS_MAIL = True
+    accounts.new_password(users["editor"])
+    accounts.set_email(users["editor"], "editor@example.org")
+    known, unknown = (
+        client.post("/reset/", {"email": f"{name}@example.org"}, follow=True)
+        for name in ("editor", "nobody")
+    )
+    assert "on its way" in known.text and "on its way" in unknown.text
+    (mail,) = mailoutbox
+    link = re.search(r"/reset/\S+", mail.body)[0]
+    assert set_password_at(link, "a long new phrase").status_code == 302
+    assert set_password_at(link, "another long phrase").status_code == 200
+    assert sign_in(client, "editor", "a long new phrase").status_code == 302
+
+
+def test_without_mail_an_administrator_gives_the_link(users, client):
+    assert "administrator" in client.get("/reset/").text
+    client.force_login(accounts.create("admin", administrator=True))
+    link = client.post("/people/", {"reset": users["editor"].pk}).context["reset"]["address"]
+    set_password_at(link, "a long new phrase")
+    assert sign_in(Client(), "editor", "a long new phrase").status_code == 302
+
+
+def test_a_closed_account_loses_its_session_and_tokens(users, client, editor, api):
+    client.force_login(accounts.create("admin", administrator=True))
+    client.post("/people/", {"close": users["editor"].pk})
+    assert (editor.get("/").status_code, api.get("/api/v1/surveys/").status_code) == (302, 401)
+    client.post("/people/", {"reopen": users["editor"].pk})
+    assert api.get("/api/v1/surveys/").status_code == 200
+
+
+def test_changes_of_access_leave_a_trail_that_owners_read(empty_survey, browser_of, api_of, editor):
+    owner, address = api_of("owner"), f"/api/v1/surveys/{empty_survey.pk}"
+    since = AuditEvent.objects.count()
+    member = owner.post(f"{address}/members/", {"username": "outsider", "role": "viewer"}).json()
+    owner.delete(f"/api/v1/memberships/{member['id']}/")
+    link = owner.post(f"{address}/links/", {"role": "viewer"}).json()
+    api_of("outsider").post("/api/v1/links/accept/", {"address": link["address"]})
+    editor.post("/account/", {"name": "<b>Sync", "surveys": [empty_survey.pk], "days": 7})
+    events = owner.get(f"/api/v1/audit/?survey={empty_survey.pk}").json()["results"][
+        -since - 1 :: -1
+    ]
+    assert [each["actor"] for each in events] == [*["owner"] * 3, "outsider", "editor"]
+    assert {each["address"] for each in events} == {"127.0.0.1"}
+    assert "&lt;b&gt;Sync" in browser_of("owner").get("/audit/").text
+    assert api_of("viewer").get("/api/v1/audit/").json()["count"] == 0

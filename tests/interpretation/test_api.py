@@ -1,3 +1,5 @@
+from unittest.mock import ANY
+
 import pytest
 from django.core.management import call_command
 
@@ -94,7 +96,7 @@ def test_a_station_is_moved_deleted_and_restored(api, station):
     api.delete(address)
     assert api.get(address).status_code == 404
     assert api.get("/api/v1/stations/?deleted=true").json()["count"] == 1
-    assert api.post(f"{address}restore/").json() == moved
+    assert api.post(f"{address}restore/").json() == moved | {"changed_at": ANY}
 
 
 def test_a_profile_takes_a_given_line(api, profile, station):

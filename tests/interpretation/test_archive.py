@@ -94,7 +94,10 @@ def test_every_record_of_a_survey_is_archived_or_known_not_to_be():
         for model in apps.get_app_config("interpretation").get_models()
         if model not in contents.RECORDS
     }
-    assert left == {"User", "Token", "Preset", "Mapping", "Membership", "Link", "Notification"}
+    assert left == {
+        *("User", "Token", "Preset", "Mapping", "Membership", "Link", "Notification"),
+        *("Worker", "AuditEvent", "Receipt"),
+    }
 
 
 def test_nothing_is_lost(archive, api_of, browser_of):

@@ -1,31 +1,13 @@
 from dataclasses import replace
 
-import pytest
-from django.utils import timezone
-
 import compute
 from compute.kinds import KINDS
 from interpretation import editing, removal
 from interpretation.editing import Edit
 from interpretation.models import CurrentModel, Part, State
-from interpretation.runs import executing, recovery, starting, tasks
+from interpretation.runs import executing, starting
 from tests import samples
-from tests.interpretation.helpers import import_files, work
-
-
-@pytest.fixture
-def sent(monkeypatch, django_capture_on_commit_callbacks):
-    """Return a function that makes a call, and gives the part ids that it sent on commit."""
-    messages = []
-    monkeypatch.setattr(tasks.run_part, "apply_async", lambda ids, **_: messages.extend(ids))
-
-    def during(call):
-        messages.clear()
-        with django_capture_on_commit_callbacks(execute=True):
-            call()
-        return list(messages)
-
-    return during
+from tests.interpretation.helpers import import_files, new_worker, work
 
 
 def compute_with(monkeypatch, function):
@@ -34,15 +16,6 @@ def compute_with(monkeypatch, function):
 
 def mask_everything(dataset, user):
     editing.apply({dataset.pk: Edit(mask={"voltage": list(range(20))})}, user)
-
-
-def fall_silent():
-    Part.objects.update(touched_at=timezone.now() - 2 * recovery.SILENCE)
-
-
-def test_one_message_is_sent_for_each_station(profile, users, sent):
-    ids = sent(lambda: starting.start_on(profile, users["editor"], "invert-1d", {}, None))
-    assert ids == list(Part.objects.values_list("pk", flat=True)) and len(ids) == 4
 
 
 def test_a_finished_run_gives_every_station_its_model(run):
@@ -54,11 +27,6 @@ def test_a_finished_run_gives_every_station_its_model(run):
 def test_the_job_file_reproduces_the_run_even_after_edits(run, dataset, users, editor):
     mask_everything(dataset, users["editor"])
     assert compute.run(editor.get(f"/runs/{run.pk}/job.json").json()) == run.result
-
-
-def test_a_repeated_message_does_nothing(run):
-    executing.execute(run.parts.first().pk)
-    assert run.parts.first().attempts == 1
 
 
 def test_one_bad_station_does_not_fail_its_profile(profile, dataset, users, editor):
@@ -98,40 +66,6 @@ def test_cancelling_drops_a_result_that_arrives_later(queued_run, users, monkeyp
     assert set(queued_run.parts.values_list("state", flat=True)) == {State.CANCELLED}
 
 
-def test_a_part_is_taken_up_again_three_times_and_no_more(queued_run, monkeypatch, sent):
-    def die(*_):
-        raise SystemExit
-
-    part = queued_run.parts.first()
-    with monkeypatch.context() as patched:
-        compute_with(patched, die)
-        for attempt in range(4):
-            with pytest.raises(SystemExit):
-                executing.execute(part.pk)
-            assert sent(recovery.recover) == []  # Its heartbeat is still fresh.
-            fall_silent()
-            assert (part.pk in sent(recovery.recover)) == (attempt < 3)
-    work()
-    queued_run.refresh_from_db()
-    assert "stopped 4 times" in queued_run.result["failed"][0]["error"]
-    assert queued_run.log.count("Taken up again") == 3
-
-
-def test_lost_messages_are_sent_again(queued_run, sent):
-    assert sent(recovery.recover) == []
-    fall_silent()
-    assert len(sent(recovery.recover)) == 4
-
-
-def test_a_broker_that_is_down_loses_no_run(profile, users, monkeypatch, sent):
-    def refuse(*_, **__):
-        raise ConnectionError
-
-    monkeypatch.setattr(tasks.run_part, "apply_async", refuse)
-    sent(lambda: starting.start_on(profile, users["editor"], "invert-1d", {}, None))
-    assert profile.runs.get().state == State.QUEUED
-
-
 def test_an_edit_outdates_a_run_and_its_undo_restores_it(run, dataset, users):
     assert not run.out_of_date
     editing.apply({dataset.pk: Edit(error_floor=0.1)}, users["editor"])
@@ -161,8 +95,17 @@ def test_a_section_runs_only_its_stale_stations_again(run, profile, dataset, use
 
 def test_progress_is_shown_until_the_page_can_reload(queued_run, editor):
     address = f"/surveys/{queued_run.survey_id}/runs/progress/?run={queued_run.pk}"
+    assert "No worker" in editor.get(address).text
+    worker = new_worker()
     assert "Waiting for a worker" in editor.get(address).text
-    executing.execute(queued_run.parts.first().pk)
+    executing.step(worker, ["quick"])
     assert "1 of 4 done" in editor.get(address).text
     work()
     assert editor.get(address)["HX-Refresh"] == "true"
+
+
+def test_settings_that_would_exhaust_a_worker_are_refused(api, survey, dataset):
+    type(dataset).objects.update(points=100_000)
+    body = {"kind": "invert-1d", "settings": {"layers": 200}, "datasets": [dataset.pk]}
+    refusal = api.post(f"/api/v1/surveys/{survey.pk}/runs/", body).json()["detail"]
+    assert "above the limit of 5,000,000" in refusal and not survey.runs.exists()

@@ -31,7 +31,9 @@ class Command(BaseCommand):
             )
             blocks += [
                 f"## `{kind.name}`",
-                f"{kind.description} {takes}",
+                f"{kind.description} {takes} On a server it is {kind.limits.queue} "
+                "work, and a part "
+                f"may take {kind.limits.seconds:g} s and {kind.limits.megabytes:g} MB.",
                 *_tables(kind.settings, described),
             ]
             rows = (f"| `{name}` | {meaning} |" for name, meaning in kind.result.items())

@@ -49,7 +49,7 @@ def damaged(content: bytes, generator: random.Random) -> bytes:
         pattern = rb"-?[\d.]+(?:[eE][-+]?\d+)?" if choice < 0.4 else rb"\w+|\W"
         if choice < 0.65 and (found := list(re.finditer(pattern, content))):
             match = generator.choice(found[: generator.choice([30, 200, len(found)])])
-            word = generator.choice([*WORDS, generator.choice(found)[0], match[0] * 3000])
+            word = generator.choice([*WORDS, generator.choice(found)[0], match[0][:100] * 3000])
             content = content[: match.start()] + word + content[match.end() :]
         elif choice < 0.72:
             content = content[:at]

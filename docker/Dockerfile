@@ -1,0 +1,20 @@
+FROM python:3.11-slim AS build
+WORKDIR /source
+COPY pyproject.toml requirements.txt README.md LICENSE ./
+COPY compute compute
+COPY emweb emweb
+COPY frontend frontend
+COPY interpretation interpretation
+RUN python -m venv /opt/emweb \
+    && /opt/emweb/bin/pip install --no-cache-dir --constraint requirements.txt .
+
+FROM python:3.11-slim
+RUN useradd --create-home --uid 10001 emweb && install --directory --owner emweb /backups
+COPY --from=build /opt/emweb /opt/emweb
+# The packages are read-only for this user, so compiled kernels go to its home.
+ENV PATH=/opt/emweb/bin:$PATH NUMBA_CACHE_DIR=/home/emweb/kernels PYTHONUNBUFFERED=1
+USER emweb
+WORKDIR /home/emweb
+EXPOSE 8000
+ENTRYPOINT ["emweb"]
+CMD ["web", "--host", "0.0.0.0"]

@@ -1,0 +1,154 @@
+"""What belongs to no survey: accounts, tokens, the audit trail and the queue."""
+
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers
+from rest_framework.decorators import action, api_view
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from interpretation import access, accounts, audit, tokens
+from interpretation.api import filters
+from interpretation.api.base import OwnViewSet, UnboundViewSet
+from interpretation.models import AuditEvent, Token, User
+from interpretation.runs import queue
+
+
+class TokenSerializer(serializers.ModelSerializer):
+    surveys = serializers.ListField(
+        child=serializers.IntegerField(), allow_null=True, help_text="Null for all."
+    )
+
+    class Meta:
+        model = Token
+        fields = ["id", "name", "read_only", "surveys", "created_at", "expires_at", "used_at"]
+
+
+class AccountSerializer(serializers.ModelSerializer):
+    username = serializers.CharField(max_length=150)
+    address = serializers.URLField(
+        read_only=True,
+        allow_null=True,
+        help_text="Where to set the password. Only when it is made.",
+    )
+
+    class Meta:
+        model = User
+        fields = ["id", "username", "email", "is_staff", "is_active", "last_login", "address"]
+        read_only_fields = ["is_staff", "is_active", "last_login"]
+
+
+class AuditEventSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = AuditEvent
+        fields = ["id", "actor", "address", "survey", "text", "created_at"]
+
+
+class QueueSerializer(serializers.Serializer):
+    name = serializers.CharField()
+    workers = serializers.IntegerField()
+    waiting = serializers.IntegerField(help_text="Parts, of everybody's runs.")
+    running = serializers.IntegerField()
+
+
+class WorkerSerializer(serializers.Serializer):
+    id = serializers.IntegerField()
+    host = serializers.CharField(help_text="For administrators.")
+    queues = serializers.ListField(child=serializers.CharField())
+    code_version = serializers.CharField()
+    same_version = serializers.BooleanField(help_text="As the web server's.")
+    started_at = serializers.DateTimeField()
+    busy = serializers.BooleanField()
+    run = serializers.IntegerField(allow_null=True, help_text="If you may see it.")
+
+
+class QueueStateSerializer(serializers.Serializer):
+    queues = QueueSerializer(many=True)
+    workers = WorkerSerializer(many=True)
+
+
+class TokenViewSet(OwnViewSet):
+    """Your tokens. They are made in the browser, so that no token can make a stronger one."""
+
+    queryset = Token.objects.all()
+    serializer_class = TokenSerializer
+
+    def get_queryset(self) -> Any:
+        own, used = super().get_queryset(), self.request.auth
+        return (
+            own.filter(pk=used.pk) if isinstance(used, Token) and used.surveys is not None else own
+        )
+
+    def perform_destroy(self, instance: Token) -> None:
+        tokens.revoke(instance, self.user)
+
+
+class AccountViewSet(mixins.ListModelMixin, UnboundViewSet):
+    """Accounts. All but `me` is for administrators."""
+
+    queryset = User.objects.all()
+    serializer_class = AccountSerializer
+
+    def get_queryset(self) -> Any:
+        if not getattr(self, "swagger_fake_view", False):
+            access.require_administrator(self.user)
+        return accounts.everybody()
+
+    def create(self, request: Request) -> Response:
+        """Make an account."""
+        access.require_administrator(self.user)
+        body = self.valid(AccountSerializer)
+        return self._with_link(
+            accounts.create(body["username"], self.user, email=body.get("email", "")), 201
+        )
+
+    @action(detail=False)
+    def me(self, request: Request) -> Response:
+        """Your own account."""
+        return Response(AccountSerializer(self.user).data)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def reset(self, request: Request, pk: str) -> Response:
+        """Make a link at which a new password can be set."""
+        return self._with_link(self.get_object(), 200)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def close(self, request: Request, pk: str) -> Response:
+        """Stop it from signing in, and its tokens from working."""
+        return Response(
+            AccountSerializer(accounts.set_active(self.get_object(), self.user, False)).data
+        )
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def reopen(self, request: Request, pk: str) -> Response:
+        return Response(
+            AccountSerializer(accounts.set_active(self.get_object(), self.user, True)).data
+        )
+
+    def _with_link(self, account: User, status: int) -> Response:
+        address = self.request.build_absolute_uri(accounts.reset_path(account, self.user))
+        return Response(AccountSerializer(account).data | {"address": address}, status=status)
+
+
+class AuditViewSet(mixins.ListModelMixin, UnboundViewSet):
+    """Changes of access, the newest first: your own, and those in surveys that you own."""
+
+    queryset = AuditEvent.objects.all()
+    serializer_class = AuditEventSerializer
+    filterset_class = filters.AuditFilters
+
+    def get_queryset(self) -> Any:
+        described = getattr(self, "swagger_fake_view", False)
+        return self.queryset if described else audit.readable_by(self.user)
+
+
+@extend_schema(responses=QueueStateSerializer)
+@api_view()
+def queue_state(request: Request) -> Response:
+    """The queues and the living workers. Without a worker, runs wait."""
+    assert isinstance(request.user, User)
+    return Response(QueueStateSerializer(queue.overview(request.user)).data)

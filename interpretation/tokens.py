@@ -1,0 +1,51 @@
+"""Making and revoking API tokens."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+
+from django.db import transaction
+from django.utils import timezone
+
+from interpretation import audit
+from interpretation.models import Survey, Token, User
+from interpretation.wording import counted, listed
+
+
+@transaction.atomic
+def issue(
+    user: User,
+    name: str,
+    *,
+    read_only: bool = False,
+    surveys: Sequence[Survey] = (),
+    days: int | None = None,
+) -> str:
+    """Return the secret of a new token. Without `surveys` it holds for all the user's."""
+    secret = Token.issue(
+        user,
+        name,
+        read_only=read_only,
+        surveys=[survey.pk for survey in surveys] or None,
+        expires_at=timezone.now() + timedelta(days=days) if days else None,
+    )
+    what = f'made the token "{name}" to {"read" if read_only else "write"}'
+    lasting = f"for {counted(days, 'day')}" if days else "without end"
+    for survey in surveys:
+        audit.note(user, f"{what} this survey, {lasting}", survey)
+    if not surveys:
+        audit.note(user, f"{what} all their surveys, {lasting}")
+    return secret
+
+
+@transaction.atomic
+def revoke(token: Token, actor: User) -> None:
+    for survey in list(Survey.objects.filter(pk__in=token.surveys or ())) or [None]:  # type: ignore[list-item]
+        audit.note(actor, f'revoked the token "{token}"', survey)
+    token.delete()
+
+
+def reach(token: Token, names: dict[int, str]) -> str:
+    """Say what a token may do, given the names of its user's surveys."""
+    limited = listed([names[pk] for pk in token.surveys or () if pk in names], 3)
+    where = "all your surveys" if token.surveys is None else limited or "no survey any more"
+    return f"{'Reads' if token.read_only else 'Reads and writes'} {where}"

@@ -1,0 +1,66 @@
+"""The API covers every page."""
+
+import re
+
+from django.urls import get_resolver
+
+from tests.interpretation.routes import route_names
+
+# Passwords, and tokens that could outlast the one that made them, stay in the browser.
+BROWSER_ONLY = "health sign-in sign-in-link sign-out reset set-password"
+PAGES_BY_ENDPOINT = {
+    "user-me": "account",
+    "user-list": "people",
+    "auditevent-list": "audit",
+    "token-detail": "revoke-token",
+    "preset-detail": "forget-preset",
+    "mapping-detail": "forget-mapping",
+    "queue": "queue",
+    "survey-list": "surveys new-survey",
+    "survey-detail": "survey survey-settings",
+    "survey-imports": "import",
+    "survey-import-progress": "import-progress",
+    "survey-archives": "open-archive",
+    "survey-invert": "invert-survey",
+    "survey-runs": "invert-profile invert-station fit-survey fit-sample archie",
+    "survey-map": "maps",
+    "survey-fence": "fence",
+    "survey-members": "members",
+    "sourcefile-content": "source-file",
+    "station-adopt": "adopt",
+    "dataset-edit": "edit-data edit-spectrum",
+    "profile-section": "profile-picture",
+    "profile-report": "report shared",
+    "profile-refresh": "refresh-profile",
+    "profile-sections": "new-section",
+    "run-list": "runs progress",
+    "run-detail": "run",
+    **{f"run-{name}": name for name in ("cancel", "repeat", "job")},
+    "unit-detail": "map-descriptions",
+    "section-revisions": "compare section-picture",
+    **{f"section-{name}": f"{name}-section" for name in ("revert", "copy", "accept")},
+    "membership-detail": "remove-member",
+    "link-detail": "revoke-link",
+    "link-accept": "join",
+    "thread-comments": "answer",
+    "notification-list": "inbox",
+    "notification-read": "open-notification",
+    "activity-list": "activity pulse",
+}
+BY_RULE = {
+    r"(?:edit-|delete-)(\w+)|(station|profile|unit|borehole|sample|section)": r"\1\2-detail",
+    r"(restore|export)-(\w+)": r"\2-\1",
+    r"new-(\w+)": r"survey-\1s",
+    r"(unit|borehole|sample)s": r"\1-list",
+    r"discuss-\w+": "thread-list",
+}
+
+
+def test_every_page_has_its_counterpart_in_the_api():
+    routes = set(route_names(get_resolver()))
+    named = {page: route for route, pages in PAGES_BY_ENDPOINT.items() for page in pages.split()}
+    for page in {each for each in routes if ":" not in each} - set(BROWSER_ONLY.split()):
+        ruled = (
+            m.expand(route) for rule, route in BY_RULE.items() if (m := re.fullmatch(rule, page))
+        )
+        assert f"api:{named.get(page) or next(ruled, None)}" in routes, page
