@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(OPTIONS)
 
 .PHONY: run test lint pins
 
@@ -7,7 +8,8 @@ run: .venv/installed
 	$(BIN)/emweb serve --demo --data-dir emweb-data $(OPTIONS)
 
 test: .venv/installed
-	$(BIN)/python -m pytest $(OPTIONS)
+	$(PYTEST)
+	$(PYTEST) --postgresql tests/interpretation
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -6,6 +6,7 @@ import os
 import shlex
 import signal
 import socket
+import sys
 import threading
 from typing import Any
 
@@ -67,6 +68,8 @@ def warm_application() -> Any:
     from emweb.wsgi import application
 
     reverse("health")
+    # A thread gives up the interpreter for each query, and would wait 5 ms to get it back.
+    sys.setswitchinterval(0.001)
     return application
 
 

@@ -3,12 +3,14 @@
 It lives as long as its standard input stays open, and looks for work when a byte comes there.
 """
 
+import contextlib
 import os
 import socket
 import sys
 import threading
 import traceback
 import warnings
+from pathlib import Path
 
 import django
 from django.db import connection
@@ -16,6 +18,7 @@ from django.db import connection
 import compute
 from emweb.celery import app
 
+_NICENESS = 15
 _nudged = threading.Event()
 
 
@@ -49,6 +52,14 @@ def _load_kernels() -> None:
         compute.run({"kind": "forward-1d", "settings": {"model": model, "system": system}})
 
 
+def _give_way() -> None:
+    """On a shared machine, pages come first."""
+    with contextlib.suppress(AttributeError, OSError):
+        os.nice(_NICENESS)
+        # Linux may share the cores among sessions first, and this process has one of its own.
+        Path("/proc/self/autogroup").write_text(str(_NICENESS))
+
+
 def main() -> None:
     threading.Thread(target=_listen_to_the_supervisor, daemon=True).start()
     os.environ["CELERY_SKIP_CHECKS"] = "1"  # They would load the whole web application.
@@ -56,8 +67,7 @@ def main() -> None:
     warnings.filterwarnings("ignore", "You're running the worker with superuser")
     django.setup()
     _load_kernels()
-    if hasattr(os, "nice"):
-        os.nice(10)  # On a shared machine, pages come first.
+    _give_way()
     threading.Thread(target=_answer_nudges, daemon=True).start()
     app.Worker(
         hostname=f"{os.getpid()}@{socket.gethostname()}",

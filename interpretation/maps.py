@@ -11,9 +11,9 @@ from compute.constants import Floats
 from compute.geology import surfaces
 from compute.schema import Schema, setting
 from interpretation import methods, results, sections
-from interpretation.models import SectionRevision, Survey, Unit
+from interpretation.models import Survey, Unit
 from interpretation.runs.starting import datasets_of
-from interpretation.tracks import Track
+from interpretation.tracks import tracks_on_map
 from interpretation.units import Stratigraphy
 from interpretation.wording import counted, rounded
 
@@ -98,7 +98,7 @@ def deepest_drawn(survey: Survey) -> Unit | None:
     """Return the unit to open the maps with: of those that are drawn most often, the deepest."""
     drawn = Counter(
         unit
-        for revision in _leading_revisions(survey)
+        for revision in sections.leading_revisions(survey).values()
         for unit in {each["unit"] for each in revision.features}
     )
     units = survey.units.alive().filter(pk__in=drawn.keys() - {None})
@@ -107,32 +107,28 @@ def deepest_drawn(survey: Survey) -> Unit | None:
 
 def drawn_over(survey: Survey) -> str:
     """Return the method to open the fence view with: one that a section is drawn over."""
-    return next((each.method for each in _leading_revisions(survey) if each.method), "")
-
-
-def _leading_revisions(survey: Survey) -> list[SectionRevision]:
-    leading = map(sections.leading, survey.profiles.alive())
-    return [section.latest for section in leading if section]
+    return next(
+        (each.method for each in sections.leading_revisions(survey).values() if each.method), ""
+    )
 
 
 def _picks(survey: Survey, stratigraphy: Stratigraphy, unit: Unit) -> Floats:
     """Return rows of easting, northing, and the elevations of ground, top and base."""
     rows = [np.zeros((0, 5))]
-    for revision in _leading_revisions(survey):
-        track = Track(revision.section.profile)
-        if track.on_map:
-            drawing = sections.drawing_of(revision)
-            distance = np.linspace(
-                track.distance[0], track.distance[-1], min(len(track.distance), _PICKS_PER_PROFILE)
-            )
-            sides = [
-                drawing.surface(unit.pk, side, list(stratigraphy.by_id), distance)
-                for side in ("top", "base")
-            ]
-            ground = track.ground(distance)
-            if unit == stratigraphy.units[0]:  # Nobody draws the ground as its top.
-                sides[0] = np.where(np.isnan(sides[0]) & np.isfinite(sides[1]), ground, sides[0])
-            rows.append(np.column_stack([track.point_at(distance), ground, *sides]))
+    revisions = sections.leading_revisions(survey)
+    for track in tracks_on_map([each.section.profile for each in revisions.values()]):
+        drawing = sections.drawing_of(revisions[track.profile.pk])
+        distance = np.linspace(
+            track.distance[0], track.distance[-1], min(len(track.distance), _PICKS_PER_PROFILE)
+        )
+        sides = [
+            drawing.surface(unit.pk, side, list(stratigraphy.by_id), distance)
+            for side in ("top", "base")
+        ]
+        ground = track.ground(distance)
+        if unit == stratigraphy.units[0]:  # Nobody draws the ground as its top.
+            sides[0] = np.where(np.isnan(sides[0]) & np.isfinite(sides[1]), ground, sides[0])
+        rows.append(np.column_stack([track.point_at(distance), ground, *sides]))
     for hole in (
         survey.boreholes.alive()
         .filter(easting__isnull=False, elevation__isnull=False)

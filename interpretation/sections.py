@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 from django.db import transaction
+from django.db.models import Exists, OuterRef
 
 from compute import InputError
 from compute.data.drawings import Drawing, Feature
 from compute.geology import horizons
 from interpretation import methods, stitching
-from interpretation.models import Profile, Run, Section, SectionRevision, Unit, User
+from interpretation.models import Profile, Run, Section, SectionRevision, Survey, Unit, User
 from interpretation.runs.starting import datasets_of
 from interpretation.stitching import Stitched
 from interpretation.tracks import Projected, anchors_of, carried
@@ -122,6 +123,18 @@ def rename(section: Section, user: User, values: Mapping[str, Any]) -> None:
 def leading(profile: Profile) -> Section | None:
     """Return the section that maps and reports use: the accepted one, or else the first."""
     return profile.sections.alive().first()
+
+
+def leading_revisions(survey: Survey) -> dict[int, SectionRevision]:
+    """Return the latest revision of each profile's leading section, by profile id."""
+    alive = Section.objects.alive().filter(profile__survey=survey)
+    leaders = dict(alive.reverse().values_list("profile", "pk"))
+    later = SectionRevision.objects.filter(
+        section=OuterRef("section"), number__gt=OuterRef("number")
+    )
+    latest = SectionRevision.objects.filter(~Exists(later), section__in=leaders.values())
+    ordered = latest.select_related("section__profile").order_by("section__profile")
+    return {each.section.profile_id: each for each in ordered}
 
 
 def drawing_of(revision: SectionRevision) -> Drawing:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from interpretation import methods, profiles, results
-from interpretation.models import CurrentModel, Profile, ProfileStation, Run, Station
+from interpretation.models import CurrentModel, Profile, ProfileStation, Run, Station, Survey
 from interpretation.results import Solution
 from interpretation.runs.starting import datasets_of
 from interpretation.wording import counted, length, listed, rounded
@@ -118,6 +118,20 @@ def current(profile: Profile, method: methods.Method | None) -> Stitched:
     stops = list(profile.stops.filter(station__in=stations).select_related("station"))
     solutions = results.current([stop.station for stop in stops], method.key)
     return Stitched(profile, method.key, _columns(stops, solutions))
+
+
+def of_survey(survey: Survey, method: methods.Method) -> dict[int, Stitched]:
+    """Return the current section of each profile that has this method, by profile id."""
+    stations = methods.select(datasets_of(survey), method).values("station")
+    solutions = results.current(Station.objects.filter(pk__in=stations), method.key)
+    lines = survey.profiles.alive().in_bulk()
+    stops: dict[int, list[ProfileStation]] = {}
+    every = ProfileStation.objects.filter(profile__in=lines, station__in=stations)
+    for stop in every.select_related("station"):
+        stops.setdefault(stop.profile_id, []).append(stop)
+    return {
+        pk: Stitched(lines[pk], method.key, _columns(own, solutions)) for pk, own in stops.items()
+    }
 
 
 def of_run(run: Run, profile: Profile | None) -> Stitched | None:

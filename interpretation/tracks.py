@@ -1,14 +1,16 @@
 """Between the map and distances along a profile."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from compute import layout
 from compute.constants import Floats
-from interpretation.models import Borehole, Profile
+from interpretation.models import Borehole, Profile, ProfileStation
 
 Points = list[list[float]]
 
@@ -56,15 +58,26 @@ class Projected:
         return f"{abs(self.offset):.0f} m {self.towards}" if far else "on the line"
 
 
+def _stops_of(profiles: Sequence[Profile]) -> dict[int, list[Any]]:
+    stops = ProfileStation.objects.filter(profile__in=profiles, station__deleted_at=None)
+    columns = ("distance", "station__easting", "station__northing", "station__elevation")
+    found = defaultdict(list)
+    for profile, *row in stops.values_list("profile", *columns):
+        found[profile].append(row)
+    return found
+
+
+def tracks_on_map(profiles: Sequence[Profile]) -> list["Track"]:
+    stops = _stops_of(profiles)
+    return [track for each in profiles if (track := Track(each, stops[each.pk])).on_map]
+
+
 class Track:
     """A profile's line. Its distances may be reversed, or come from a table, so they are mapped."""
 
-    def __init__(self, profile: Profile) -> None:
+    def __init__(self, profile: Profile, rows: Sequence[Any] | None = None) -> None:
         self.profile = profile
-        stops = profile.stops.filter(station__deleted_at=None)
-        rows = stops.values_list(
-            "distance", "station__easting", "station__northing", "station__elevation"
-        )
+        rows = _stops_of([profile])[profile.pk] if rows is None else rows
         table = np.array(rows, float).reshape(-1, 4)
         self.distance, self._heights = table[:, 0], table[:, 3]
         self.on_map = (

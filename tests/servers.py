@@ -39,16 +39,14 @@ class _Server:
         self._options = {"cwd": self.folder, "stdout": subprocess.DEVNULL}
 
     def start(self):
-        self._process = subprocess.Popen(
-            self._command(), stderr=subprocess.DEVNULL, **self._options
-        )
-        wait_for(lambda: self._process.poll() is not None or self._answers())
-        assert self._process.poll() is None, f"{self.program} did not start"
+        self.process = subprocess.Popen(self._command(), stderr=subprocess.DEVNULL, **self._options)
+        wait_for(lambda: self.process.poll() is not None or self._answers())
+        assert self.process.poll() is None, f"{self.program} did not start"
 
     def stop(self):
         """Stop it as a crash would, without saving anything."""
-        self._process.send_signal(self.crash)
-        self._process.wait(60)
+        self.process.send_signal(self.crash)
+        self.process.wait(60)
 
 
 class PostgreSQL(_Server):

@@ -28,9 +28,8 @@ class _Group:
         """Return a value in metres, which AGS prescribes unless a unit is stated; NaN if absent."""
         value, unit = to_number(row.get(heading, "")), self.units.get(heading, "").lower()
         if value is None or unit not in METRES:
-            raise LineError(
-                line, f"{heading} should be a length, but is {quoted(f'{row[heading]} {unit}')}."
-            )
+            stated = quoted(f"{row.get(heading, '')} {unit}")
+            raise LineError(line, f"{heading} should be a length, but is {stated}.")
         return value * METRES[unit]
 
 

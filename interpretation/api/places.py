@@ -15,7 +15,7 @@ from interpretation.api.base import EditableViewSet
 from interpretation.api.exports import ExportingViewSet
 from interpretation.api.geology_serializers import NewSectionSerializer, SectionSerializer
 from interpretation.api.idempotency import idempotent
-from interpretation.models import CurrentModel, Profile, ProfileStation, Run, Station
+from interpretation.models import CurrentModel, Profile, Run, Station
 from interpretation.runs import starting
 
 
@@ -45,9 +45,7 @@ class StationViewSet(EditableViewSet, ExportingViewSet):
 class ProfileViewSet(EditableViewSet, ExportingViewSet):
     """Profiles, with their stations in order."""
 
-    queryset = Profile.objects.prefetch_related(
-        Prefetch("stops", ProfileStation.objects.filter(station__deleted_at=None))
-    )
+    queryset = Profile.objects.all()
     serializer_class = serializers.ProfileSerializer
     filterset_class = filters.ProfileFilters
     service = staticmethod(profiles.save)

@@ -87,7 +87,7 @@ class ProfileSerializer(RecordSerializer):
         required=False,
         help_text="[easting, northing] pairs. Sending them makes the shape `given`.",
     )
-    stops = StopSerializer(many=True, read_only=True)
+    stops = serializers.SerializerMethodField()
 
     class Meta(RecordSerializer.Meta):
         model = models.Profile
@@ -101,6 +101,20 @@ class ProfileSerializer(RecordSerializer):
             "stations",
             "stops",
         ]
+
+    @extend_schema_field(StopSerializer(many=True))
+    def get_stops(self, profile: models.Profile) -> list[dict[str, float]]:
+        # Plain rows, for a whole page of profiles at once: it may hold thousands.
+        if profile.pk not in (known := self.context.setdefault("stops", {})):
+            page: Any = self.parent.instance if self.parent else [profile]
+            known |= {each.pk: [] for each in page}
+            deleted = models.Station.objects.exclude(deleted_at=None)
+            stops = models.ProfileStation.objects.filter(profile__in=page).exclude(
+                station__in=deleted
+            )
+            for row in stops.values("profile", *StopSerializer.Meta.fields):
+                known[row.pop("profile")].append(row)
+        return known[profile.pk]
 
 
 class RevisionSerializer(serializers.ModelSerializer):
@@ -163,7 +177,7 @@ class RunSerializer(serializers.ModelSerializer):
 class RunDetailSerializer(RunSerializer):
     datasets = serializers.SerializerMethodField()
     out_of_date = serializers.BooleanField()
-    result = serializers.JSONField(allow_null=True, help_text="Null until the run is done.")
+    result = serializers.DictField(allow_null=True, help_text="Null until the run is done.")
 
     class Meta(RunSerializer.Meta):
         fields = [*RunSerializer.Meta.fields, "datasets", "out_of_date", "log", "result"]

@@ -152,7 +152,7 @@ class SurveyViewSet(EditableViewSet, ExportingViewSet):
         survey = self.get_object()
         wanted = request.query_params.get("method") or maps.drawn_over(survey)
         method = methods.choose(methods.offered(starting.datasets_of(survey)), wanted)
-        figure = fence_figure(survey, method.key if method else "")
+        figure = fence_figure(survey, method)
         return Response(figure.plot if figure else {"data": [], "layout": {}})
 
     @extend_schema(

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from django.utils.safestring import mark_safe
+from pydantic_core import to_json
 
 from compute.constants import Document
 from interpretation.wording import rounded
@@ -33,6 +35,12 @@ class Figure:
     @property
     def plot(self) -> Document:
         return {"data": self.traces, "layout": _LAYOUT | self.layout}
+
+    @property
+    def script(self) -> str:
+        """The plot as an element of a page. pydantic writes numbers far faster than `json`."""
+        text = to_json(self.plot, inf_nan_mode="null").decode().replace("<", "\\u003c")
+        return mark_safe(f'<script type="application/json">{text}</script>')
 
 
 _LAYOUT = {

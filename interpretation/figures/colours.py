@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from django.db.models import Max, Min
 
 from compute.constants import Document
 from interpretation.figures.base import MUTED, round_values
-from interpretation.models import Dataset, Survey
+from interpretation.models import Survey
 from interpretation.wording import rounded
 
 # Equal steps in the perceptual colour space OKLab.
@@ -32,10 +31,16 @@ class ColourScale:
         """Return the survey's own scale, or a round one a little wider than its data."""
         if survey.colour_minimum and survey.colour_maximum:
             return cls(survey.colour_minimum, survey.colour_maximum)
-        datasets = Dataset.objects.alive().filter(station__survey=survey)
-        span = datasets.aggregate(low=Min("lowest_resistivity"), high=Max("highest_resistivity"))
+        # Each end is the first entry of an index, however large the survey is.
+        soundings = survey.datasets.filter(
+            deleted_at=None, station__isnull=False, station__deleted_at=None
+        ).exclude(lowest_resistivity=None)
+        least, most = (
+            soundings.order_by(order).values_list(order.lstrip("-"), flat=True).first()
+            for order in ("lowest_resistivity", "-highest_resistivity")
+        )
         # Models vary more than the apparent resistivities that they explain.
-        low, high = (span["low"] or 10) / 2.5, (span["high"] or 100) * 2.5
+        low, high = (least or 10) / 2.5, (most or 100) * 2.5
         return cls(round_values(low / 2.6, low, 3)[-1], round_values(high, high * 2.6, 3)[0])
 
     def axis(self, title: str = "Resistivity (Ωm)", **bar: object) -> Document:

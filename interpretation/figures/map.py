@@ -1,36 +1,58 @@
 """The survey from above."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from django.db.models import QuerySet
 
 from compute.constants import Document, Floats
 from interpretation.figures import base
 from interpretation.figures.base import Figure
-from interpretation.models import Borehole, Place, Profile, Station
+from interpretation.models import Profile
 
 _MOST_NAMES = 16
 _BOREHOLES = "Boreholes"
 _DERRICK = {"symbol": "triangle-up", "size": 12, "color": base.INK}
 
 
+class Spot(NamedTuple):
+    """A place as maps and lists need it. Thousands of these load much faster than records."""
+
+    pk: int
+    address: str
+    name: str
+    easting: float | None
+    northing: float | None
+    latitude: float | None
+    longitude: float | None
+    elevation: float | None
+
+
+def spots(places: QuerySet[Any]) -> list[Spot]:
+    before, _, after = places.model(pk=0).get_absolute_url().rpartition("0")
+    rows = places.values_list("pk", *Spot._fields[2:])
+    return [Spot(row[0], f"{before}{row[0]}{after}", *row[1:]) for row in rows]
+
+
 def map_figure(
-    stations: Sequence[Station],
+    stations: Sequence[Spot],
     labels: Mapping[int, str],
     profiles: Sequence[Profile],
-    boreholes: Sequence[Borehole],
+    boreholes: Sequence[Spot],
     *,
     linked: bool = True,
 ) -> Figure | None:
     """Draw profiles, boreholes, and the stations grouped by the `labels` of their methods."""
-    everything: list[Place] = [*stations, *boreholes]
+    everything = [*stations, *boreholes]
     placed = [station for station in everything if station.easting is not None]
     if not placed:
         return None
-    groups: dict[str, list[Place]] = {}
-    for station in placed:
-        name = _BOREHOLES if isinstance(station, Borehole) else labels.get(station.pk, "No data")
-        groups.setdefault(name, []).append(station)
+    groups: dict[str, list[Spot]] = {}
+    for index, station in enumerate(everything):
+        if station.easting is not None:
+            name = labels.get(station.pk, "No data") if index < len(stations) else _BOREHOLES
+            groups.setdefault(name, []).append(station)
     lines = [profile for profile in profiles if len(profile.vertices) > 1]
     traces = [_line(profile) for profile in lines]
     traces += [
@@ -38,18 +60,18 @@ def map_figure(
             "type": "scatter",
             "mode": "markers+text" if len(placed) <= _MOST_NAMES else "markers",
             "name": name,
-            "x": [station.easting for station in group],
-            "y": [station.northing for station in group],
+            "x": np.round([station.easting or 0 for station in group], 2).tolist(),
+            "y": np.round([station.northing or 0 for station in group], 2).tolist(),
             "text": [base.plain(station.name) for station in group],
             "textposition": "top right",
             "textfont": {"size": 10, "color": base.MUTED},
             "marker": {
-                "size": 9 if len(placed) < 60 else 7,
+                "size": 9 if len(placed) < 60 else 7 if len(placed) < 1000 else 4,
                 "color": base.SERIES[index % len(base.SERIES)],
-                "line": {"color": "white", "width": 1},
+                "line": {"color": "white", "width": 1 if len(placed) < 1000 else 0},
             }
             | (_DERRICK if name == _BOREHOLES else {}),
-            "customdata": [[station.get_absolute_url()] for station in group],
+            "customdata": [[station.address] for station in group],
             "hovertemplate": "<b>%{text}</b><extra></extra>",
             "meta": {"link": linked},
         }
@@ -60,10 +82,11 @@ def map_figure(
     points = np.array([[station.easting, station.northing] for station in placed], float)
     padding = max(0.12 * np.ptp(points, axis=0).max(), 25.0)
     east, north = np.array([points.min(axis=0) - padding, points.max(axis=0) + padding]).T.tolist()
+    named = lines[:: len(lines) // (_MOST_NAMES + 5) + 1] if linked else []
     layout = {
         "xaxis": base.axis("Easting (m)", range=east, tickformat="d", nticks=7),
         "yaxis": base.axis("Northing (m)", range=north, tickformat="d", nticks=7, scaleanchor="x"),
-        "annotations": [_name(profile, points) for profile in lines[:20] if linked],
+        "annotations": [_name(profile, points[:: len(points) // 500 + 1]) for profile in named],
         "showlegend": True,
         "dragmode": "pan",
         "plot_bgcolor": "#fafbfb",
@@ -76,10 +99,9 @@ def map_figure(
         "Longitude (°)",
         "Elevation (m)",
     ]
-    rows = [
-        [s.name, s.easting, s.northing, s.latitude, s.longitude, s.elevation] for s in everything
-    ]
-    return Figure("map", "Map", traces, layout, lambda: [headings, *rows])
+    return Figure(
+        "map", "Map", traces, layout, lambda: [headings, *(each[2:] for each in everything)]
+    )
 
 
 def _line(profile: Profile) -> Document:

@@ -8,14 +8,15 @@ import numpy as np
 
 from compute.constants import Document, Floats
 from compute.data.documents import numbers
-from interpretation import sections
+from interpretation import sections, stitching
 from interpretation.figures import base
 from interpretation.figures.base import Figure
 from interpretation.figures.colours import ColourScale, colour_bar
 from interpretation.maps import Map
-from interpretation.models import Borehole, Profile, Survey
+from interpretation.methods import Method
+from interpretation.models import Borehole, SectionRevision, Survey
 from interpretation.stitching import Stitched
-from interpretation.tracks import Track
+from interpretation.tracks import Track, tracks_on_map
 from interpretation.units import Stratigraphy
 
 _ROWS = 40
@@ -61,17 +62,17 @@ def contour_figure(found: Map, scale: ColourScale | None) -> Figure:
     return Figure("contours", found.title, [surface, picks], layout, lambda: rows)
 
 
-def fence_figure(survey: Survey, method: str) -> Figure | None:
+def fence_figure(survey: Survey, method: Method | None) -> Figure | None:
     """Hang each profile's models and leading drawing along its line, among the boreholes."""
     stratigraphy = Stratigraphy(survey)
-    panels = []
-    for profile in survey.profiles.alive():
-        if (track := Track(profile)).on_map:
-            panels.append((profile, track, sections.Backdrop(method).stitched(profile)))
-    depth = max((each.natural_depth for *_, each in panels if each.solved), default=0.0)
-    traces = [_curtain(track, each, depth) for _, track, each in panels if each.solved]
-    for profile, track, _ in panels:
-        traces += _drawn(profile, track, stratigraphy)
+    tracks = {each.profile.pk: each for each in tracks_on_map(list(survey.profiles.alive()))}
+    stitched = stitching.of_survey(survey, method) if method else {}
+    panels = [(tracks[pk], each) for pk, each in stitched.items() if pk in tracks and each.solved]
+    depth = max((each.natural_depth for _, each in panels), default=0.0)
+    traces = [_curtain(track, each, depth) for track, each in panels]
+    for pk, revision in sections.leading_revisions(survey).items():
+        if pk in tracks:
+            traces += _drawn(revision, tracks[pk], stratigraphy)
     holes = list(survey.boreholes.alive().filter(easting__isnull=False).defer("logs"))
     traces += _holes(holes, stratigraphy)
     if not traces:
@@ -156,15 +157,16 @@ def _line(points: Floats, name: str, colour: str, width: float) -> Document:
     }
 
 
-def _drawn(profile: Profile, track: Track, stratigraphy: Stratigraphy) -> Iterator[Document]:
-    section = sections.leading(profile)
-    for feature in sections.drawing_of(section.latest).features if section else ():
+def _drawn(
+    revision: SectionRevision, track: Track, stratigraphy: Stratigraphy
+) -> Iterator[Document]:
+    for feature in sections.drawing_of(revision).features:
         corners = np.array(feature.points + (feature.points[:1] if feature.kind == "body" else []))
         # Further points let a straight stroke follow a bent line.
         points = np.vstack([np.linspace(start, stop, 4) for start, stop in pairwise(corners)])
         placed = np.column_stack([track.point_at(points[:, 0]), points[:, 1]])
         colour = base.FIT_COLOURS["poor"] if feature.kind == "fault" else base.INK
-        yield _line(placed, f"{profile}: {sections.title(feature, stratigraphy)}", colour, 3)
+        yield _line(placed, f"{track.profile}: {sections.title(feature, stratigraphy)}", colour, 3)
 
 
 def _holes(holes: Sequence[Borehole], stratigraphy: Stratigraphy) -> Iterator[Document]:

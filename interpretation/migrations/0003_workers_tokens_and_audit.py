@@ -274,5 +274,14 @@ class Migration(migrations.Migration):
             model_name="receipt",
             constraint=models.UniqueConstraint(fields=("user", "key"), name="one_answer_each"),
         ),
+        *(
+            migrations.AddIndex(
+                model_name="dataset",
+                index=models.Index(
+                    fields=["survey", f"{end}_resistivity"], name=f"datasets_by_{end}"
+                ),
+            )
+            for end in ("lowest", "highest")
+        ),
         migrations.RunPython(count_points_and_parts, migrations.RunPython.noop),
     ]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 from django.db import models
 from django.utils import timezone
+from pydantic_core import from_json
 
 if TYPE_CHECKING:
     from interpretation.models.surveys import Survey
@@ -117,7 +118,7 @@ class CompressedJSONField(models.Field):
         return "BinaryField"
 
     def from_db_value(self, value: Any, *_: Any) -> Any:
-        return None if value is None else json.loads(zlib.decompress(value))
+        return None if value is None else from_json(zlib.decompress(value))
 
     def get_prep_value(self, value: Any) -> bytes | None:
         if value is None:

@@ -53,6 +53,10 @@ class Dataset(Removable):
 
     class Meta:
         ordering = ["pk"]
+        indexes = [
+            models.Index(fields=["survey", f"{end}_resistivity"], name=f"datasets_by_{end}")
+            for end in ("lowest", "highest")
+        ]
 
     def __str__(self) -> str:
         return f"{self.label} data of {self.owner}"

@@ -1,12 +1,14 @@
 """Runs, their parts, and the model that stands for each station."""
 
+from typing import Self
+
 from django.db import models
 from django.db.models import Avg, Exists, F, OuterRef, Q
 from django.urls import reverse
 
 from compute.constants import Document
 from interpretation.models.accounts import User
-from interpretation.models.base import CompressedJSONField, SurveyRecord, Tracked
+from interpretation.models.base import CompressedJSONField, RecordQuerySet, SurveyRecord, Tracked
 from interpretation.models.datasets import Dataset, Revision
 from interpretation.models.geology import Sample
 from interpretation.models.places import Profile, Station
@@ -22,6 +24,12 @@ class State(models.TextChoices):
 
 
 OPEN = (State.QUEUED, State.RUNNING)
+
+
+class RunQuerySet(RecordQuerySet["Run"]):
+    def open(self) -> Self:
+        # As a plain condition, SQLite would read all of a survey's runs to find the few.
+        return self.filter(pk__in=Run.objects.filter(state__in=OPEN).values("pk"))
 
 
 class Run(Tracked):
@@ -43,6 +51,8 @@ class Run(Tracked):
     created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
     finished_at = models.DateTimeField(null=True)
+
+    objects = RunQuerySet.as_manager()
 
     class Meta:
         ordering = ["-pk"]
@@ -104,8 +114,16 @@ class Part(SurveyRecord):
 
     def documents(self) -> list[Document]:
         """Return the part's datasets exactly as they were when the run was started."""
-        revisions = self.revisions.select_related("dataset").order_by("dataset_id")
-        return [each.dataset.document(each) | {"station": self.label} for each in revisions]
+        return documents_of(Part.objects.filter(pk=self.pk))
+
+
+def documents_of(parts: "models.QuerySet[Part]") -> list[Document]:
+    """Return the datasets of these parts, in order, under their parts' labels."""
+    used = Revision.objects.filter(parts__in=parts).select_related("dataset")
+    labelled = used.annotate(label=F("parts__label"), part=F("parts")).order_by(
+        "part", "dataset_id"
+    )
+    return [each.dataset.document(each) | {"station": each.label} for each in labelled]
 
 
 def inputs_changed(path: str = "") -> Q:

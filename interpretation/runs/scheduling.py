@@ -8,13 +8,12 @@ from django.db.models.functions import Now
 from django.utils import timezone
 
 from interpretation.models import Part, Run, State, User, Worker
-from interpretation.models.runs import OPEN
 
 
 def waiting_runs(queue: str) -> QuerySet[Run]:
     """Return the runs of a queue that have parts left to start."""
     waiting = Part.objects.filter(run=OuterRef("pk"), state=State.QUEUED)
-    return Run.objects.filter(Exists(waiting), state__in=OPEN, queue=queue)
+    return Run.objects.open().filter(Exists(waiting), queue=queue)
 
 
 def claim(worker: int, queues: Sequence[str]) -> Part | None:

@@ -14,7 +14,7 @@ from compute.jobs import JOB_FORMAT
 from compute.kinds import find_kind
 from interpretation import methods, results
 from interpretation.models import Dataset, Part, Place, Profile, Run, State, Station, Survey, User
-from interpretation.models.runs import OPEN
+from interpretation.models.runs import OPEN, documents_of
 from interpretation.runs.tasks import wake
 from interpretation.wording import counted
 
@@ -50,9 +50,7 @@ def start(
     for plan, group in zip(plans, groups, strict=True):
         if excess := kind.excess(checked, sum(dataset.points for dataset in group)):
             raise InputError(f"{plan.label or kind.title}: {excess}")
-    waiting = Run.objects.filter(created_by=user, state__in=OPEN).aggregate(
-        parts=Sum("size", default=0)
-    )
+    waiting = Run.objects.open().filter(created_by=user).aggregate(parts=Sum("size", default=0))
     if waiting["parts"] + len(plans) > MOST_WAITING:
         raise InputError(
             f"Your open runs may have up to {MOST_WAITING:,} parts. Wait, or cancel some."
@@ -168,9 +166,7 @@ def job_of(run: Run) -> Document:
         "code_version": run.code_version,
         "kind": run.kind,
         "settings": run.settings,
-        "datasets": [
-            each for part in run.parts.defer("result", "outline") for each in part.documents()
-        ],
+        "datasets": documents_of(run.parts.all()),
     }
 
 

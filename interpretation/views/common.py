@@ -15,6 +15,8 @@ from interpretation import access, downloads
 from interpretation.figures.base import Figure
 from interpretation.models import Role, SurveyRecord, User
 
+MOST_FOLLOWED = 250  # Open runs on one page. Their ids must fit into an address.
+
 
 class Request(HttpRequest):
     """A request that has passed the sign-in middleware."""

@@ -45,5 +45,5 @@ def fence_page(request: Request, pk: int) -> HttpResponse:
     survey = fetch(request.user, Survey, pk)
     offered = methods.offered(datasets_of(survey))
     method = methods.choose(offered, request.GET.get("method") or maps.drawn_over(survey))
-    figure = fence_figure(survey, method.key if method else "")
+    figure = fence_figure(survey, method)
     return page(request, "maps/fence.html", survey, [figure], methods=offered, method=method)

@@ -16,12 +16,11 @@ from interpretation.figures.pseudosection import pseudosection_figure
 from interpretation.figures.section import section_figure
 from interpretation.figures.thumbnail import thumbnail
 from interpretation.forms.records import ProfileForm
-from interpretation.models import Profile, Role, State, Survey
-from interpretation.models.runs import OPEN
+from interpretation.models import Profile, Role, Run, State, Survey
 from interpretation.runs.starting import datasets_of
 from interpretation.snapshots import snapshot
 from interpretation.stitching import Stitched
-from interpretation.views.common import Request, page, posted, whole_number
+from interpretation.views.common import MOST_FOLLOWED, Request, page, posted, whole_number
 
 _COMPONENTS = {"determinant": "Determinant", "xy": "xy", "yx": "yx"}
 
@@ -50,7 +49,7 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
     ]
 
     latest = profile.runs.filter(method=method.key).defer("result").first()
-    working = profile.survey.runs.filter(state__in=OPEN, parts__station__profiles=profile)
+    working = Run.objects.open().filter(parts__station__profiles=profile)
     failures = latest.parts.filter(state=State.FAILED).defer("result", "outline") if latest else []
     # A failure is old news once the station has been inverted again.
     newer = {
@@ -71,7 +70,7 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
         pseudosections=list(filter(None, pseudosections)),
         components=_COMPONENTS if tensors else {},
         component=component,
-        open_runs=working.defer("result").distinct(),
+        open_runs=working.defer("result").distinct()[:MOST_FOLLOWED],
         latest=latest,
         sections=profile.sections.alive(),
         failures=[part for part in failures if part.station_id not in newer],

@@ -14,10 +14,10 @@ from interpretation import reports, sections
 from interpretation.access import fetch
 from interpretation.figures.drawing import WIDE, Scene, picture
 from interpretation.figures.frame import Frame
-from interpretation.figures.map import map_figure
+from interpretation.figures.map import map_figure, spots
 from interpretation.figures.sparklines import sparklines
 from interpretation.forms.settings import described
-from interpretation.models import Link, Profile, Station
+from interpretation.models import Borehole, Link, Profile, Station
 from interpretation.sections import Backdrop
 from interpretation.stitching import Stitched
 from interpretation.views.common import Request
@@ -43,12 +43,12 @@ def render_report(request: HttpRequest, profile: Profile, link: Link | None) -> 
     listed = {solution.part for _, each in shown for _, solution in each.solved}
     if revision and any(solution.part not in listed for _, solution in scene.stitched.solved):
         shown.append((f"Run {revision.run_id}", scene.stitched))
-    stations = list(Station.objects.alive().filter(profiles=profile))
+    stations = spots(Station.objects.alive().filter(profiles=profile))
     figure = map_figure(
         stations,
         dict.fromkeys((each.pk for each in stations), "Stations"),
         [profile],
-        [hole.borehole for hole in scene.holes],
+        spots(Borehole.objects.filter(pk__in=[hole.borehole.pk for hole in scene.holes])),
         linked=False,
     )
     context = {

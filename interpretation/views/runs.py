@@ -20,7 +20,7 @@ from interpretation.models import Part, Run, State, Survey, Worker
 from interpretation.models.runs import OPEN
 from interpretation.runs import queue, starting
 from interpretation.snapshots import snapshot
-from interpretation.views.common import Request, page, whole_number
+from interpretation.views.common import MOST_FOLLOWED, Request, page, whole_number
 from interpretation.views.profiles import drawn_section
 
 
@@ -31,7 +31,7 @@ def run_list(request: Request, pk: int) -> HttpResponse:
     runs = survey.runs.select_related("created_by").defer("result", "log")
     listed = Paginator(runs, 30).get_page(request.GET.get("page"))
     return page(
-        request, "runs/list.html", survey, runs=listed, open_runs=runs.filter(state__in=OPEN)
+        request, "runs/list.html", survey, runs=listed, open_runs=runs.open()[:MOST_FOLLOWED]
     )
 
 
@@ -93,7 +93,7 @@ def progress(request: Request, pk: int) -> HttpResponse:
 
 @require_safe
 def queue_page(request: Request) -> HttpResponse:
-    runs = Run.objects.visible_to(request.user).filter(state__in=OPEN)
+    runs = Run.objects.visible_to(request.user).open()
     own = runs.select_related("survey", "created_by").defer("result", "log").order_by("pk")
     return render(request, "runs/queue.html", queue.overview(request.user) | {"runs": own[:50]})
 

@@ -17,7 +17,6 @@ from interpretation.forms.geology import SampleForm
 from interpretation.forms.records import DatasetForm
 from interpretation.forms.settings import SettingsForm
 from interpretation.models import Dataset, Role, Sample, State, Survey
-from interpretation.models.runs import OPEN
 from interpretation.snapshots import snapshot
 from interpretation.units import Stratigraphy
 from interpretation.views.common import Request, page, posted, refusals, whole_number
@@ -57,7 +56,7 @@ def sample_list(request: Request, pk: int) -> HttpResponse:
         rows=rows,
         plots=plots,
         fittable=any(row.spectrum and not row.sample.dummy for row in rows),
-        open_runs=runs.filter(state__in=OPEN),
+        open_runs=runs.open(),
         failures=latest.parts.filter(state=State.FAILED).defer("result", "outline")
         if latest
         else [],
@@ -132,7 +131,7 @@ def sample_page(request: Request, pk: int) -> HttpResponse:
         },
         dummies=dummies,
         dummy=dummy,
-        open_runs=sample.survey.runs.filter(state__in=OPEN, parts__sample=sample).distinct(),
+        open_runs=sample.survey.runs.open().filter(parts__sample=sample).distinct(),
         failure=latest if latest and latest.state == State.FAILED else None,
     )
 

@@ -23,11 +23,10 @@ from interpretation.figures.sounding import sounding_figure
 from interpretation.figures.tipper import tipper_figure
 from interpretation.forms.records import DatasetForm, RecordForm
 from interpretation.models import Dataset, Role, Run, State, Station
-from interpretation.models.runs import OPEN
 from interpretation.results import Solution
 from interpretation.runs.starting import datasets_of
 from interpretation.snapshots import snapshot
-from interpretation.views.common import Request, page, posted, refusals, whole_number
+from interpretation.views.common import MOST_FOLLOWED, Request, page, posted, refusals, whole_number
 from interpretation.wording import rounded, with_prefix
 
 
@@ -77,7 +76,7 @@ def station_page(request: Request, pk: int) -> HttpResponse:
         ],
         floor_form=DatasetForm(initial={"error_floor": floors.pop() if len(floors) == 1 else None}),
         undoable=editing.last_step(datasets),
-        open_runs=station.survey.runs.filter(state__in=OPEN, parts__in=parts),
+        open_runs=Run.objects.open().filter(parts__in=parts)[:MOST_FOLLOWED],
         failure=latest if latest and latest.state == State.FAILED else None,
         history=parts.filter(run__state=State.DONE, state=State.DONE)
         .select_related("run__created_by")
@@ -174,11 +173,13 @@ def _neighbours(station: Station, method: methods.Method) -> Document:
     if profile is None:
         return {}
     having = methods.select(datasets_of(profile), method).values("station")
-    line = [
-        stop.station for stop in profile.stops.filter(station__in=having).select_related("station")
-    ]
-    index = line.index(station)
-    before, after = line[:index][-1:], line[index + 1 : index + 2]
+    stops = profile.stops.filter(station__in=having).values_list("station", "station__name")
+    line = list(stops)
+    index = line.index((station.pk, station.name))
+    before, after = (
+        [Station(pk=pk, name=name) for pk, name in side]
+        for side in (line[:index][-1:], line[index + 1 : index + 2])
+    )
     return {
         "profile": profile,
         "previous": next(iter(before), None),

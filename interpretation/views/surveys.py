@@ -1,6 +1,8 @@
 """The list of surveys, and a survey's map and settings."""
 
-from django.db.models import Count, Q
+from typing import Any
+
+from django.db.models import Count, Exists, OuterRef, Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
@@ -9,13 +11,13 @@ from compute.data.names import loose_key
 from compute.data.positions import crs_name
 from interpretation import members, removal
 from interpretation.access import fetch
-from interpretation.figures.map import map_figure
+from interpretation.figures.map import map_figure, spots
 from interpretation.forms.records import SurveyForm
-from interpretation.models import CurrentModel, Profile, Role, Survey
-from interpretation.models.runs import OPEN
-from interpretation.runs.starting import datasets_of
+from interpretation.models import CurrentModel, Profile, ProfileStation, Role, Survey
 from interpretation.snapshots import snapshot
-from interpretation.views.common import Request, page, posted
+from interpretation.views.common import MOST_FOLLOWED, Request, page, posted
+
+_MOST_LISTED = 150
 
 
 @require_safe
@@ -47,26 +49,36 @@ def new_survey(request: Request) -> HttpResponse:
 @snapshot()
 def overview(request: Request, pk: int) -> HttpResponse:
     survey = fetch(request.user, Survey, pk)
-    stations = sorted(survey.stations.alive(), key=lambda station: loose_key(station.name))
-    found: dict[int, set[str]] = {}
-    for station, label in datasets_of(survey).values_list("station", "label"):
+    stations = spots(survey.stations.alive())
+    wanted = request.GET.get("search", "").strip().casefold()
+    found: dict[Any, set[str]] = {}
+    for station, label in (
+        survey.datasets.filter(deleted_at=None).order_by().values_list("station", "label")
+    ):
         found.setdefault(station, set()).add(label)
     labels = {station: " + ".join(sorted(each)) for station, each in found.items()}
-    size = Count("stops", Q(stops__station__deleted_at=None))
-    profiles = list(survey.profiles.alive().annotate(size=size).order_by("pk"))
-    holes = list(survey.boreholes.alive().defer("logs"))
-    inverted = CurrentModel.objects.alive().filter(station__survey=survey)
+    matching = [
+        each for each in stations if wanted in f"{each.name} {labels.get(each.pk, '')}".casefold()
+    ]
+    listed = sorted(matching[:_MOST_LISTED], key=lambda station: loose_key(station.name))
+    stops = ProfileStation.objects.filter(profile__survey=survey, station__deleted_at=None)
+    sizes = dict(stops.order_by().values_list("profile").annotate(Count("pk")))
+    models = CurrentModel.objects.filter(station__profiles=OuterRef("pk"), station__deleted_at=None)
+    profiles = list(survey.profiles.alive().annotate(inverted=Exists(models)))
+    holes = spots(survey.boreholes.alive())
     return page(
         request,
         "surveys/overview.html",
         survey,
         [map_figure(stations, labels, profiles, holes)],
-        stations=[(station, labels.get(station.pk, "")) for station in stations],
-        profiles=profiles,
+        stations=[(station, labels.get(station.pk, "")) for station in listed],
+        station_count=len(stations),
+        unlisted=len(matching) - len(listed),
+        searched_here=len(stations) <= _MOST_LISTED,
+        profiles=[(profile, sizes.get(profile.pk, 0)) for profile in profiles],
         has_data=bool(stations or holes or survey.samples.alive().exists()),
-        inverted=set(inverted.values_list("station__profiles", flat=True)),
         activities=survey.activities.select_related("user")[:8],
-        open_runs=survey.runs.filter(state__in=OPEN),
+        open_runs=survey.runs.open().defer("log")[:MOST_FOLLOWED],
         crs_name=survey.crs and crs_name(survey.crs),
     )
 

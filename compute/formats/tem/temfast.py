@@ -109,6 +109,8 @@ def _gates(rows: Lines, findings: Findings) -> Floats:
     gates: list[list[float]] = []
     for line, content in rows:
         words = re.findall(r'[^\s;,"]+' if "." in content else r'[^\s;"]+', content)
+        if not words:
+            continue
         if gates and not re.match(r"[+-]?\d", words[0]) and len(words) != 5:
             findings.assumed.append(f"Line {line} is taken as a note: {quoted(content)}.")
             continue

@@ -52,3 +52,10 @@ def test_documents_survive_a_round_trip(make):
     document = to_document(from_document(dataset))
     assert document["columns"] == dataset["columns"]
     assert to_document(from_document(document)) == document
+
+
+def test_a_singular_tensor_has_no_determinant():
+    columns = {"frequency": np.array([1.0])}
+    for component in ("xx", "xy", "yx", "yy"):
+        columns |= {f"rho_{component}": np.array([10.0]), f"phase_{component}": np.array([45.0])}
+    assert not MtSounding(station="S", columns=columns).curve("determinant").usable.any()

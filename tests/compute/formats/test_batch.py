@@ -134,10 +134,16 @@ def test_damage_is_read_or_refused_but_never_crashes(name):
             "\t1e-300\t",
             "out of range",
         ),
+        (
+            lambda: "GROUP,GEOL\nHEADING,LOCA_ID,GEOL_BASE\nUNIT,,?\nHEADING,LOCA_ID\nDATA,B1\n",
+            "?",
+            "ell",
+            "GEOL_BASE should be a length",
+        ),
         (samples.edi, "50:30:00", "50" * 100_000, "should be an angle"),
         (lambda: ">HEAD\n>FREQ //n\n>END", "n", ";", "holds 1 to 5000 points"),
     ],
-    ids=["long code", "huge loop", "tiny voltage", "long word", "no count"],
+    ids=["long code", "huge loop", "tiny voltage", "lost heading", "long word", "no count"],
 )
 def test_what_the_fuzzer_found(sample, old, new, cause):
     with pytest.raises(InputError, match=cause):
@@ -146,3 +152,7 @@ def test_what_the_fuzzer_found(sample, old, new, cause):
 
 def test_a_table_of_one_gate():
     assert len(only(read("Time (us),V/Am2,Current\n10,1e-4,2\n", loop_side=40))) == 1
+
+
+def test_a_row_of_separators_among_gates_is_empty():
+    assert len(only(read(samples.temfast() + '";"\n'))) == len(only(read(samples.temfast())))
