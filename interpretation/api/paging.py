@@ -12,5 +12,5 @@ class Paging(PageNumberPagination):
 
     def paginate_queryset(self, queryset: Any, request: Any, view: Any = None) -> list[Any]:
         # Ids first, so that the database does not sort whole rows only to skip them.
-        ids = super().paginate_queryset(queryset.values_list("pk", flat=True), request, view)
+        ids: Any = super().paginate_queryset(queryset.values_list("pk", flat=True), request, view)
         return list(queryset.filter(pk__in=ids))

@@ -105,7 +105,8 @@ class ProfileSerializer(RecordSerializer):
     @extend_schema_field(StopSerializer(many=True))
     def get_stops(self, profile: models.Profile) -> list[dict[str, float]]:
         # Plain rows, for a whole page of profiles at once: it may hold thousands.
-        if profile.pk not in (known := self.context.setdefault("stops", {})):
+        known = vars(self).setdefault("_stops", {})
+        if profile.pk not in known:
             page: Any = self.parent.instance if self.parent else [profile]
             known |= {each.pk: [] for each in page}
             deleted = models.Station.objects.exclude(deleted_at=None)
