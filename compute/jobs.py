@@ -1,5 +1,6 @@
 """Run a job without a database: a kind, its settings and its data."""
 
+from dataclasses import replace
 from typing import Any, Literal
 
 from compute.constants import Document
@@ -34,14 +35,20 @@ def run(job: Document) -> Document:
     remarks: Document = {}
     if checked.files:
         batch = read_paths(checked.files, checked.options)
-        soundings += [found.sounding for found in batch.soundings]
+        soundings += [
+            replace(each.sounding, position=batch.position_of(each)) for each in batch.soundings
+        ]
         remarks = {"assumed": batch.assumed, "warnings": batch.warnings}
 
     settings = kind.check(checked.settings, [sounding.method for sounding in soundings])
+    parts = kind.split([sounding.station for sounding in soundings])
+    groups = [[soundings[index] for index in part.datasets] for part in parts]
+    if together := kind.as_one(settings, len(parts)):
+        return kind.merge(together.compute(settings, groups, lambda _: None)) | remarks
     outcomes = []
-    for part in kind.split([sounding.station for sounding in soundings]):
+    for part, group in zip(parts, groups, strict=True):
         try:
-            result = kind.compute(settings, [soundings[i] for i in part.datasets], lambda _: None)
+            result = kind.compute(settings, group, lambda _: None)
             outcomes.append(Outcome(part.label, result))
         except InputError as error:
             outcomes.append(Outcome(part.label, None, str(error)))

@@ -28,7 +28,9 @@ def setting(default: Any, title: str, description: str, **options: Any) -> Any:
     group
         The heading that it stands under.
     style, method
-        Offered only for this style of inversion, or for data of this method.
+        Offered only for this style of inversion, or for data of this method. A form may also name
+        "joint", "profile", "transients" or "azimuth" among its methods, and "+" asks for several.
+        No form names "job".
     """
     shown = {name: options.pop(name) for name in HINTS if name in options}
     return Field(default, title=title, description=description, json_schema_extra=shown, **options)

@@ -34,9 +34,9 @@ def serve(listener: socket.socket, *, demo: bool, workers: int) -> None:
     from emweb.supervisor import Supervisor
     from interpretation import demo as demonstration
 
-    if demo and not demonstration.exists():
-        print("Computing the demo survey…", flush=True)
-        demonstration.create()
+    for make in demonstration.missing() if demo else ():
+        print("Computing a demo survey…", flush=True)
+        make()
     host, port = listener.getsockname()[:2]
     if host not in ("127.0.0.1", "::1"):
         settings.ALLOWED_HOSTS += [host, socket.gethostname()]

@@ -21,7 +21,7 @@ def declare(commands: Any) -> None:
     cores = min(os.cpu_count() or 1, 8)
     per_core = {"type": int, "default": cores, "help": "default: one per core, at most 8"}
     serve = command("serve", _serve, "serve the site, with its workers")
-    serve.add_argument("--demo", action="store_true", help="add a synthetic survey, if absent")
+    serve.add_argument("--demo", action="store_true", help="add synthetic surveys, if absent")
     serve.add_argument("--workers", **per_core)  # type: ignore[arg-type]
     web = command("web", _web, "serve a team's site through gunicorn, without workers")
     for each in (serve, web):

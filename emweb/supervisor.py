@@ -150,7 +150,7 @@ class Supervisor:
         if part is None or part.state in (State.DONE, State.FAILED):
             return
         seconds, kind = time.monotonic() - child.since, KINDS.get(part.run.kind)
-        limits = kind.limits if kind else Limits()
+        limits = kind.limits_in(part.run.queue) if kind else Limits()
         longest, largest = (
             settings.LIMIT_FACTOR * each for each in (limits.seconds, limits.megabytes)
         )

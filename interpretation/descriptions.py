@@ -4,8 +4,9 @@ import numpy as np
 
 from compute.data.documents import Measurement
 from compute.data.positions import Position
-from compute.data.soundings import DcSounding, MtSounding, TemSounding
-from compute.data.tem_system import TemSystem
+from compute.data.soundings import DcSounding, FdemSounding, LotemSounding, MtSounding, TemSounding
+from compute.data.tem_system import TemSystem, Timing
+from compute.data.wires import Wire
 from interpretation.wording import counted, listed, rounded, with_prefix
 
 
@@ -21,6 +22,12 @@ def setup(sounding: Measurement) -> str:
         return instrument(sounding.system)
     if isinstance(sounding, DcSounding):
         return sounding.array
+    if isinstance(sounding, LotemSounding):
+        return ", ".join([_wire(sounding.system), *_timing(sounding.system)])
+    if isinstance(sounding, FdemSounding):
+        return f"coils {sounding.system.offset:g} m apart"
+    if isinstance(sounding, MtSounding) and sounding.system:
+        return _wire(sounding.system)
     if not (isinstance(sounding, MtSounding) and sounding.frame.any()):
         return ""
     angles = listed([f"{each:g}°" for each in np.unique(sounding.frame)], 6)
@@ -38,11 +45,23 @@ def instrument(system: TemSystem) -> str:
         receiver
         if isinstance(receiver, str)
         else f"receiver at {receiver[0]:g}, {receiver[1]:g} m",
-        f"ramp {with_prefix(system.ramp, 's')}" if system.ramp else "no ramp",
     ]
+    return ", ".join([*words, *_timing(system)])
+
+
+def _wire(wire: Wire) -> str:
+    return "{:g} m wire, receiver {:g} m along and {:g} m across".format(
+        wire.wire_length, *wire.receiver
+    )
+
+
+def _timing(system: Timing) -> list[str]:
+    words = [f"ramp {with_prefix(system.ramp, 's')}" if system.ramp else "no ramp"]
+    if system.waveform:
+        words = [f"waveform of {len(system.waveform)} corners"]
     words += [with_prefix(system.base_frequency, "Hz")] if system.base_frequency else []
     words += [f"low-pass {with_prefix(each.cutoff, 'Hz')}" for each in system.low_pass]
-    return ", ".join(words)
+    return words
 
 
 def place(position: Position) -> str:

@@ -22,7 +22,8 @@ class Edit(Schema):
     mask: dict[str, list[int]] = setting(
         {},
         "Mask",
-        'Indices of points to leave out, by channel: "voltage", "xy", "yx", "rho" or "spectrum".',
+        'Indices of points to leave out, by channel: "voltage", "xy", "yx", "rho", "ratio" '
+        'or "spectrum".',
     )
     unmask: dict[str, list[int]] = setting({}, "Unmask", "Indices of points to use again.")
     reset_masks: bool = setting(False, "Reset masks", "Start again from the default masks.")
@@ -86,7 +87,11 @@ def _locked(ids: Sequence[int]) -> list[Dataset]:
 def _revise(dataset: Dataset, edit: Edit) -> Revision:
     """Return the unsaved revision after an edit. Its note is empty if nothing changes."""
     old = dataset.current
-    if edit.system and "system" not in dataset.measured:
+    if (
+        edit.system
+        and "system" not in dataset.measured
+        and not (dataset.method == "mt" and "wire_length" in dataset.current.system | edit.system)
+    ):
         raise InputError(f"{dataset.label} data have no system to correct.")
     present = dataset.document().get("system", {})
     corrected = {name: value for name, value in edit.system.items() if value != present.get(name)}

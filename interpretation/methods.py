@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from django.db.models import QuerySet
+from django.db.models import Count, QuerySet
 
 from interpretation.models import Dataset
 
@@ -16,6 +16,14 @@ class Method:
     @property
     def parts(self) -> list[str]:
         return self.key.split("+")
+
+    @property
+    def joint(self) -> bool:
+        return "+" in self.key
+
+    def answers_to(self, key: str) -> bool:
+        """A station or a profile has one joint model, whichever methods went into it."""
+        return key == self.key or (self.joint and "+" in key)
 
 
 def key_of(methods: Iterable[str]) -> str:
@@ -40,12 +48,18 @@ def offered(datasets: QuerySet[Dataset]) -> list[Method]:
 def choose(methods: list[Method], wanted: str | None) -> Method | None:
     """Return the wanted method or else the first. In a URL, "+" may have become a space."""
     key = (wanted or "").replace(" ", "+")
-    return next((method for method in methods if method.key == key), next(iter(methods), None))
+    return next((method for method in methods if method.answers_to(key)), next(iter(methods), None))
 
 
 def select(datasets: QuerySet[Dataset], method: Method) -> QuerySet[Dataset]:
-    """Return the datasets of a method, at the stations that have every part of it."""
+    """Return the datasets of a method; if it is joint, at stations with two or more parts."""
     chosen = datasets.filter(method__in=method.parts)
-    for part in method.parts if len(method.parts) > 1 else ():
-        chosen = chosen.filter(station__in=datasets.filter(method=part).values("station"))
-    return chosen
+    if not method.joint:
+        return chosen
+    counted = chosen.order_by().values("station").annotate(methods=Count("method", distinct=True))
+    return chosen.filter(station__in=counted.filter(methods__gt=1).values("station"))
+
+
+def matching(key: str, field: str = "method") -> dict[str, str]:
+    """Return the filter for records of a method, or of any joint one."""
+    return {f"{field}__contains": "+"} if "+" in key else {field: key}

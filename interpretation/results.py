@@ -11,6 +11,7 @@ from django.db.models import BooleanField, ExpressionWrapper, QuerySet
 from compute import InputError
 from compute.constants import Document
 from compute.data.earth import LayeredEarth
+from interpretation.methods import matching
 from interpretation.models import CurrentModel, Part, Run, State, Station, User
 from interpretation.models.runs import inputs_changed
 from interpretation.wording import length, rounded
@@ -41,6 +42,10 @@ class Solution:
     def earth(self) -> LayeredEarth:
         model = self.values["model"]
         return LayeredEarth(np.array(model["resistivity"]), np.array(model["thickness"]))
+
+    @property
+    def smooth(self) -> bool:
+        return self.values["style"] == "smooth"
 
     @property
     def rms(self) -> float:
@@ -90,7 +95,7 @@ def current(
     stations: Iterable[Station] | QuerySet[Station], method: str, *, l_curves: bool = False
 ) -> dict[int, Solution]:
     """Return the current model of each station that has one, by station id."""
-    rows = CurrentModel.objects.filter(station__in=stations, method=method)
+    rows = CurrentModel.objects.filter(station__in=stations, **matching(method)).order_by("part")
     rows = rows if l_curves else rows.defer("part__result")
     return {
         row.station_id: Solution(row.part, row.point, row.changed)
@@ -126,8 +131,9 @@ def adopt(station: Station, user: User, run: Run, point: int | None) -> None:
     if found is None:
         raise InputError(f"Run {run.pk} has no model of {station}.")
     solution = at_point(found, point)
-    station.current_models.update_or_create(
-        method=solution.part.method, defaults={"part": solution.part, "point": solution.point}
+    station.current_models.filter(**matching(solution.part.method)).delete()
+    station.current_models.create(
+        method=solution.part.method, part=solution.part, point=solution.point
     )
     station.touch()
     text = f"adopted a model of {station} with RMS {solution.rms:.2f}"

@@ -180,7 +180,7 @@ def propose(
             column.elevation,
             solution.earth,
             solution.depth,
-            "l_curve" in solution.values,
+            solution.smooth,
         )
         for column, solution in stitched.solved
         if solution.fit != "poor"

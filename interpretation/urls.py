@@ -9,6 +9,7 @@ from interpretation.removal import MODELS
 from interpretation.views import (
     accounts,
     boreholes,
+    comparing,
     datasets,
     discussion,
     exports,
@@ -26,6 +27,7 @@ from interpretation.views import (
     stations,
     surveys,
     units,
+    workbench,
 )
 
 urlpatterns = [
@@ -54,6 +56,11 @@ urlpatterns = [
     path("stations/<int:pk>/edit/", stations.edit_station, name="edit-station"),
     path("stations/<int:pk>/data/", datasets.edit_soundings, name="edit-data"),
     path("stations/<int:pk>/adopt/", stations.adopt, name="adopt"),
+    path("stations/<int:pk>/model/", workbench.modelling_page, name="modelling"),
+    path("stations/<int:pk>/model/fit/", workbench.trial, name="trial"),
+    path("stations/<int:pk>/uncertainty/", workbench.uncertainty_page, name="uncertainty"),
+    path("stations/<int:pk>/appraise/", launching.appraise, name="appraise"),
+    path("profiles/<int:pk>/quality/", profiles.quality_page, name="quality"),
     path("surveys/<int:pk>/profiles/new/", profiles.new_profile, name="new-profile"),
     path("profiles/<int:pk>/", profiles.profile_page, name="profile"),
     path("profiles/<int:pk>/edit/", profiles.edit_profile, name="edit-profile"),
@@ -63,6 +70,8 @@ urlpatterns = [
     path("queue/", runs.queue_page, name="queue"),
     path("surveys/<int:pk>/runs/", runs.run_list, name="runs"),
     path("surveys/<int:pk>/runs/progress/", runs.progress, name="progress"),
+    path("surveys/<int:pk>/runs/compare/", comparing.compare_runs, name="compare-runs"),
+    path("surveys/<int:pk>/feasibility/", launching.study, name="study"),
     path("surveys/<int:pk>/runs/cancel/", launching.cancel, name="cancel"),
     path("profiles/<int:pk>/refresh/", launching.refresh, name="refresh-profile"),
     path("runs/<int:pk>/", runs.run_page, name="run"),

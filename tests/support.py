@@ -1,12 +1,17 @@
 """What tests need from outside the repository, and small builders of jobs."""
 
+import csv
 import os
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import compute
+from compute.data.documents import to_document
+from compute.kinds.forward_1d import ForwardSettings
+from compute.synthetic.noise import with_noise
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -29,12 +34,12 @@ def tzibana_files():
     return shared(f"{folder}/raw/*") + shared(f"{folder}/*.txt")
 
 
-def forward(resistivity, thickness, **system):
-    """Return the columns of a forward job as arrays."""
-    model = {"resistivity": list(resistivity), "thickness": list(thickness)}
+def forward(resistivity, thickness, more=(), **system):
+    """Return the columns of a forward job as arrays. `more` holds the model's other lists."""
+    model = {"resistivity": list(resistivity), "thickness": list(thickness), **dict(more)}
     system = {name: np.asarray(value).tolist() for name, value in system.items()}
     job = {"kind": "forward-1d", "settings": {"model": model, "system": system}}
-    return {name: np.array(values) for name, values in compute.run(job)["columns"].items()}
+    return {name: np.array(values, float) for name, values in compute.run(job)["columns"].items()}
 
 
 def unit_noise(shape, seed):
@@ -67,3 +72,35 @@ def invert(*datasets, **settings):
     """Return the result of the first station."""
     job = {"kind": "invert-1d", "settings": settings, "datasets": list(datasets)}
     return compute.run(job)["stations"][0]
+
+
+def synthetic(earth, system, noise=0.03, seed=1, more=(), **fields):
+    """Return a dataset of any system, with its errors and with noise."""
+    model = {"resistivity": list(earth[0]), "thickness": list(earth[1]), **dict(more)}
+    system = {name: np.asarray(value).tolist() for name, value in system.items()}
+    settings = ForwardSettings.model_validate({"model": model, "system": system})
+    clean = settings.system.record(settings.model.earth)
+    return (
+        to_document(with_noise(clean, noise, np.random.default_rng(seed)))
+        | {"station": "S"}
+        | fields
+    )
+
+
+def reference_cases(name):
+    """Yield the model and the columns of each case in a file of reference responses."""
+
+    def rows(name):
+        with Path(shared(f"reference/{name}.csv")[0]).open() as stream:
+            return list(csv.DictReader(stream))
+
+    def columns(rows):
+        names = set(rows[0]) - {"model"}
+        return {name: np.array([float(row[name] or 0) for row in rows]) for name in names}
+
+    for _, group in groupby(rows(name), lambda row: row["case"]):
+        case = list(group)
+        yield (
+            columns([row for row in rows("models_1d") if row["model"] == case[0]["model"]]),
+            columns(case),
+        )

@@ -49,6 +49,12 @@ class DcSounding(Measured):
     def usable(self) -> Flags:
         return self.unmasked("rho") & (self.columns["rho"] > 0)
 
+    def segments(self) -> Floats:
+        """Return the MN/2 that names each reading's segment, or zeros if there are none."""
+        dipole = np.nan_to_num(self.column("mn2"))
+        stepped = not self.separation.any() and 1 < len(set(dipole.tolist())) <= len(self) / 2.5
+        return dipole if stepped else np.zeros(len(self))
+
     def distances(self) -> Floats:
         """Return AM, AN, BM and BN of each reading in m, shape (readings, 4)."""
         current, separation = self.columns["ab2"], self.separation

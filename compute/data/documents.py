@@ -8,10 +8,22 @@ from pydantic import ConfigDict, Field
 
 from compute.constants import Document, Floats
 from compute.data.dc import SPACING_RANGE
+from compute.data.fdem import Coils
+from compute.data.lotem import LotemSystem
 from compute.data.measured import FREQUENCY_RANGE
-from compute.data.soundings import DcSounding, MtSounding, Sounding, TemSounding
+from compute.data.positions import Position
+from compute.data.soundings import (
+    DcSounding,
+    FdemSounding,
+    LotemSounding,
+    MtSounding,
+    Sounding,
+    TemSounding,
+    Transient,
+)
 from compute.data.spectra import Cell, Spectrum
 from compute.data.tem_system import TIME_RANGE, TemSystem
+from compute.data.wires import Wire
 from compute.errors import InputError, validate
 from compute.schema import Schema
 
@@ -21,17 +33,25 @@ Measurement = Sounding | Spectrum
 Checked = TypeVar("Checked", bound=Measurement)
 
 
+_WITH_SYSTEM: dict[str, tuple[Any, type[Schema], str]] = {
+    "tem": (TemSounding, TemSystem, "loop, receiver, ramp"),
+    "lotem": (LotemSounding, LotemSystem, "wire, receiver, field"),
+    "fdem": (FdemSounding, Coils, "offset"),
+}
+
+
 class SoundingDocument(Schema):
     # What `emweb read` prints can be used as it is, with its position and source.
     model_config = ConfigDict(extra="ignore", coerce_numbers_to_str=True)
 
-    method: Literal["mt", "tem", "dc", "sip"]
+    method: Literal["mt", "tem", "dc", "lotem", "fdem", "sip"]
     station: str = Field("Station", min_length=1, max_length=100)
     columns: dict[str, list[float | None]]
     system: dict[str, Any] | None = None
     masks: dict[str, list[str]] | None = None
     error_floor: float | None = Field(None, gt=0, le=1)
     id: int | None = None
+    position: Any = None
 
 
 def numbers(values: Floats) -> list[float | None]:
@@ -47,7 +67,7 @@ def to_document(sounding: Measurement) -> Document:
         "station": sounding.station,
         "columns": {name: numbers(values) for name, values in sounding.columns.items()},
     }
-    if isinstance(sounding, TemSounding | Spectrum):
+    if not isinstance(sounding, DcSounding) and sounding.system:
         document["system"] = sounding.system.model_dump(mode="json", exclude_none=True)
     if sounding.masks is not None:
         document["masks"] = {name: list(reasons) for name, reasons in sounding.masks.items()}
@@ -66,29 +86,46 @@ def from_document(values: Any, subject: str = "dataset") -> Measurement:
         "masks": document.masks,
         "error_floor": document.error_floor,
         "key": document.id,
+        "position": _position(document.position),
     }
+    # The system of a forward job serves here too; the dataset has its own times.
+    own = ("method", "time", "frequency")
+    system = {key: value for key, value in (document.system or {}).items() if key not in own}
     if document.method == "mt":
-        return checked(MtSounding(**common), subject)
+        wire = validate(Wire, system, f"{subject}, system") if "wire_length" in system else None
+        return checked(MtSounding(**common, system=wire), subject)
     if document.method == "dc":
         return checked(DcSounding(**common), subject)
     if document.method == "sip":
         cell = validate(Cell, document.system or {}, f"{subject}, system")
         return checked(Spectrum(**common, system=cell), subject)
+    sounding, schema, holds = _WITH_SYSTEM[document.method]
     if document.system is None:
-        raise InputError(f"{subject}: a tem dataset needs its system (loop, receiver, ramp).")
-    # The system of a forward job serves here too; the dataset has its own times.
-    system = {key: value for key, value in document.system.items() if key not in ("method", "time")}
+        raise InputError(f"{subject}: a {document.method} dataset needs its system ({holds}).")
     return checked(
-        TemSounding(**common, system=validate(TemSystem, system, f"{subject}, system")), subject
+        sounding(**common, system=validate(schema, system, f"{subject}, system")), subject
     )
+
+
+def _position(stated: Any) -> Position:
+    """Only lateral constraints use it, so what is not a number counts as unknown."""
+    values = stated if isinstance(stated, dict) else {}
+    known: Document = {
+        name: values[name]
+        for name in ("latitude", "longitude", "easting", "northing", "elevation", "distance")
+        if isinstance(values.get(name), int | float) and abs(values[name]) < 1e9
+    }
+    return Position(**known)
 
 
 def checked(sounding: Checked, subject: str) -> Checked:
     """Return the sounding if its columns make sense, or refuse it in the name of `subject`."""
     try:
         _check_shape(sounding)
-        if isinstance(sounding, TemSounding):
+        if isinstance(sounding, Transient):
             _check_transient(sounding)
+        elif isinstance(sounding, FdemSounding):
+            _check_ratios(sounding)
         elif isinstance(sounding, MtSounding):
             _check_transfer_functions(sounding)
         elif isinstance(sounding, DcSounding):
@@ -135,7 +172,14 @@ def _check_range(values: Floats, name: str, limits: tuple[float, float], unit: s
         )
 
 
-def _check_transient(sounding: TemSounding) -> None:
+def _check_ratios(sounding: FdemSounding) -> None:
+    if "ratio" not in sounding.columns:
+        raise InputError('the column "ratio" is missing.')
+    _check_range(sounding.columns["frequency"], "frequency", FREQUENCY_RANGE, "Hz")
+    _check_range(np.nan_to_num(sounding.columns["ratio"], nan=1.0), "ratio", (1e-6, 1e9), "")
+
+
+def _check_transient(sounding: Transient) -> None:
     if "voltage" not in sounding.columns:
         raise InputError('the column "voltage" is missing.')
     # Gates within the ramp are kept, and masked.

@@ -5,13 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from compute.constants import Floats
-from compute.data.soundings import MtSounding, Sounding, TemSounding
+from compute.data.soundings import DcSounding, MtSounding, Sounding, Transient
 
 _FLOORS = np.array([0.003, 0.005, 0.007, 0.01, 0.015, 0.02, 0.03, 0.04, 0.05, 0.07, 0.1, 0.15, 0.2])
-_LEAST = {"tem": 0.003, "mt": 0.03, "dc": 0.02}
-_USUAL = {"tem": 0.03, "mt": 0.05, "dc": 0.05}  # For curves too short to show their scatter.
+_LEAST = {"tem": 0.003, "mt": 0.03, "dc": 0.02, "lotem": 0.01, "fdem": 0.01}
+# For curves too short to show their scatter.
+_USUAL = {"tem": 0.03, "mt": 0.05, "dc": 0.05, "lotem": 0.03, "fdem": 0.03}
 _BETWEEN_DATASETS = 0.03  # Separate segments are rarely calibrated to better than this.
 _OF_A_TENSOR = 0.05  # Real ground is never quite layered, and a tensor shows it.
+_APART = 200.0
 _TRIMMED_MEAN = 0.368  # Of the lower three quarters of squared normal deviates.
 
 
@@ -42,7 +44,7 @@ def _scatter(sounding: Sounding, floors: Floats) -> Floats | None:
 
     It is None for a curve of fewer than eight points.
     """
-    if isinstance(sounding, TemSounding):
+    if isinstance(sounding, Transient):
         usable = sounding.usable
         axis, size = sounding.time[usable], abs(sounding.columns["voltage"][usable])
         values, errors = np.log([size]), sounding.column("error")[None, usable] / size
@@ -53,14 +55,20 @@ def _scatter(sounding: Sounding, floors: Floats) -> Floats | None:
         errors = np.array([curve.relative_error, curve.phase_error * np.pi / 90])[:, curve.usable]
     else:
         usable = sounding.usable
-        axis, size = sounding.axis.values[usable], sounding.columns["rho"][usable]
+        axis, size = sounding.axis.values[usable], sounding.columns[sounding.channels[0]][usable]
         values, errors = np.log([size]), sounding.column("error")[None, usable] / size
-    axis, order = np.unique(np.log(axis), return_index=True)
+    # A DC curve may jump between segments, so each is moved far from the others.
+    dipoles = sounding.segments()[sounding.usable] if isinstance(sounding, DcSounding) else 0 * axis
+    segment = np.unique(dipoles, return_inverse=True)[1]
+    axis, order = np.unique(np.log(axis) + _APART * segment, return_index=True)
     if len(axis) < 8:
         return None
 
     # Fourth divided differences cancel a smooth curve and leave its noise.
     windows = np.arange(len(axis) - 4)[:, None] + np.arange(5)
+    windows = windows[np.ptp(axis[windows], axis=1) < _APART / 2]
+    if len(windows) < 4:
+        return None
     stencil = 1 / (axis[windows][:, :, None] - axis[windows][:, None, :] + np.eye(5)).prod(axis=2)
     difference = (stencil * values[:, order[windows]]).sum(axis=-1)
     expected = np.fmax(errors[:, order[windows]], floors[:, None, None, None])

@@ -4,7 +4,14 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data.measured import Masks
-from compute.data.soundings import DcSounding, MtSounding, Sounding, TemSounding
+from compute.data.soundings import (
+    DcSounding,
+    FdemSounding,
+    MtSounding,
+    Sounding,
+    TemSounding,
+    Transient,
+)
 from compute.data.spectra import Spectrum
 
 BLANK = "blank"
@@ -15,6 +22,7 @@ DISTORTED = "distorted by the turn-off"
 NOISE = "at the noise level"
 SPIKE = "off the curve"
 NEGATIVE = "negative"
+POLARISED = "reversed, as over polarisable ground"
 OUT_OF_QUADRANT = "phase that no layered earth gives"
 
 _NOISY = 0.25  # Relative error from which a gate counts as noise.
@@ -25,33 +33,36 @@ def default_masks(sounding: Sounding | Spectrum) -> Masks:
     if isinstance(sounding, Spectrum):
         rejected = np.where(sounding.column("quality") == 0, REJECTED, "")
         return {"spectrum": np.where(np.isnan(sounding.values), BLANK, rejected).tolist()}
-    if isinstance(sounding, TemSounding):
+    if isinstance(sounding, Transient):
         return {"voltage": _gate_masks(sounding)}
-    if isinstance(sounding, DcSounding):
-        return {"rho": _reading_masks(sounding)}
+    if isinstance(sounding, DcSounding | FdemSounding):
+        return {sounding.channels[0]: _reading_masks(sounding)}
     return {channel: _frequency_masks(sounding, channel) for channel in sounding.channels}
 
 
 def _frequency_masks(sounding: MtSounding, channel: str) -> list[str]:
     curve = sounding.curve(channel)
     reasons = np.full(len(sounding), "", object)
-    reasons[abs(curve.phase - 45) > 45 + np.fmax(curve.phase_error, 3.0)] = OUT_OF_QUADRANT
+    plane = np.array(sounding.zones(channel)) == "far"
+    reasons[plane & (abs(curve.phase - 45) > 45 + np.fmax(curve.phase_error, 3.0))] = (
+        OUT_OF_QUADRANT
+    )
     reasons[curve.relative_error > 2] = NOISE
     reasons[sounding.column(f"quality_{channel}") == 0] = REJECTED
     reasons[np.isnan(curve.resistivity)] = BLANK
     return reasons.tolist()
 
 
-def _reading_masks(sounding: DcSounding) -> list[str]:
-    resistivity = np.nan_to_num(sounding.columns["rho"])
+def _reading_masks(sounding: DcSounding | FdemSounding) -> list[str]:
+    values = np.nan_to_num(sounding.columns[sounding.channels[0]])
     reasons = np.full(len(sounding), "", object)
-    reasons[resistivity < 0] = NEGATIVE
+    reasons[values < 0] = NEGATIVE
     reasons[sounding.column("quality") == 0] = REJECTED
-    reasons[resistivity == 0] = BLANK
+    reasons[values == 0] = BLANK
     return reasons.tolist()
 
 
-def _gate_masks(sounding: TemSounding) -> list[str]:
+def _gate_masks(sounding: Transient) -> list[str]:
     listed, voltage, system = sounding.columns["time"], sounding.columns["voltage"], sounding.system
     reasons = np.full(len(sounding), "", object)
     reasons[listed < system.dead_time] = DISTORTED
@@ -62,13 +73,15 @@ def _gate_masks(sounding: TemSounding) -> list[str]:
     order = np.argsort(listed, kind="stable")
     voltage = np.where(reasons == "", voltage, np.nan)[order]
     error = np.nan_to_num(sounding.column("error")[order] / abs(voltage))
-    if isinstance(system.receiver, tuple):
+    if sounding.changes_sign or not isinstance(sounding, TemSounding):
         found = _offset_reasons(error)
     else:
         with np.errstate(invalid="ignore", divide="ignore"):
             level = np.where(error <= _NOISY, np.log(voltage), np.nan)
             logarithm = np.log(sounding.time[order])
-        found = _in_loop_reasons(logarithm, level, error, system.receiver == "central")
+        found = _in_loop_reasons(logarithm, level, error, sounding.system.receiver == "central")
+        for gate in _polarised(logarithm, voltage, error, found):
+            found[gate] = POLARISED
     reasons[order] = np.where(reasons[order] == "", found, reasons[order])
     return reasons.tolist()
 
@@ -99,6 +112,23 @@ def _in_loop_reasons(logarithm: Floats, level: Floats, error: Floats, central: b
     for gate in kept:
         reasons[gate] = ""
     return reasons
+
+
+def _polarised(logarithm: Floats, voltage: Floats, error: Floats, found: list[str]) -> range:
+    """Return the gates from the end of the decay through a steady negative stretch after it."""
+    start = max((gate + 1 for gate, reason in enumerate(found) if not reason), default=0)
+    clear = (voltage < 0) & (error <= _NOISY)
+    first = next((gate for gate in range(start, len(clear))[:4] if clear[gate]), len(clear))
+    end = next((gate for gate in range(first, len(clear)) if not clear[gate]), len(clear))
+    if end - first < 4:
+        return range(0)
+    # Noise that happens to be negative does not lie on a smooth curve.
+    level, axis = np.log(-voltage[first + 1 : end]), logarithm[first + 1 : end]
+    slopes = np.diff(level) / np.maximum(np.diff(axis), 1e-6)
+    smooth = np.median(abs(np.diff(level, 2))) < 0.3 and slopes.min() > -8
+    return (
+        range(start, end) if smooth and (end - first >= 6 or error[first:end].all()) else range(0)
+    )
 
 
 def _main_decay(logarithm: Floats, level: Floats, error: Floats, central: bool) -> list[int]:

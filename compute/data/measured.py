@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from compute.constants import Flags, Floats
+from compute.data.positions import Position
 
 # For each channel, why each point is left out. An empty reason means that it is used.
 Masks = Mapping[str, Sequence[str]]
@@ -34,6 +35,7 @@ class Measured:
     columns: Mapping[str, Floats]
     masks: Masks | None = None
     error_floor: float | None = None
+    position: Position = field(default_factory=Position, compare=False)
     key: int | None = field(default=None, compare=False)  # The caller's id, echoed in results.
 
     def __len__(self) -> int:

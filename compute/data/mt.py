@@ -7,6 +7,7 @@ import numpy as np
 
 from compute.constants import MU_0, Complexes, Flags, Floats
 from compute.data.measured import Axis, Measured
+from compute.data.wires import Wire
 
 COMPONENTS = ("xx", "xy", "yx", "yy")
 _LOWEST_RADIO_FREQUENCY = 1e4  # Hz
@@ -40,7 +41,8 @@ class MtSounding(Measured):
     `frequency` is in Hz. Each impedance component has `rho_*` in ohm m and `phase_*` in
     degrees, each with an `_error`. `rotation` is the azimuth of x in degrees, and
     `tipper_rotation` the tipper's where that differs. Scalar readings towards a transmitter
-    have its `azimuth`. `quality_*` is 0 where the file rejects a value.
+    have its `azimuth`. `quality_*` is 0 where the file rejects a value. CSAMT has its
+    source as `system`, and x along that wire.
     """
 
     method: ClassVar[str] = "mt"
@@ -57,6 +59,8 @@ class MtSounding(Measured):
         *("tipper_rotation", "azimuth", "quality_xy", "quality_yx"),
     )
 
+    system: Wire | None = None
+
     @property
     def frequency(self) -> Floats:
         return self.columns["frequency"]
@@ -69,6 +73,8 @@ class MtSounding(Measured):
     def label(self) -> str:
         if not self.channels:
             return "Tipper"
+        if self.system:
+            return "CSAMT"
         return "RMT" if self.frequency.min() >= _LOWEST_RADIO_FREQUENCY else "MT"
 
     @property
@@ -148,8 +154,26 @@ class MtSounding(Measured):
     def pseudo_depths(self, component: str | None = None) -> tuple[Floats, Floats]:
         """Return the usable frequencies' skin depths in m, and their apparent resistivities."""
         curve = self.curve(component or self.main_component)
-        resistivity = curve.resistivity[curve.usable]
-        return np.sqrt(resistivity / (np.pi * MU_0 * self.frequency[curve.usable])), resistivity
+        resistivity, frequency = curve.resistivity[curve.usable], self.frequency[curve.usable]
+        if self.system:  # Near the source ρa rises with the period, but says nothing deeper.
+            resistivity = np.minimum(
+                resistivity, np.sqrt(resistivity * np.pi * MU_0 * frequency) * self.system.offset
+            )
+        depth = np.sqrt(resistivity / (np.pi * MU_0 * frequency))
+        return np.minimum(depth, 0.7 * self.system.offset) if self.system else depth, resistivity
+
+    def zones(self, component: str) -> list[str]:
+        """Return "far", "transition" or "near" for each frequency (Maurer 1986)."""
+        if self.system is None:
+            return ["far"] * len(self)
+        # Re C of the ground is under R/12 in the far field, and over 2R in the near field.
+        apparent = np.sqrt(self.curve(component).resistivity / (2 * np.pi * MU_0 * self.frequency))
+        limits = self.system.offset * np.array([np.sqrt(2) / 12, 16])
+        return [("far", "transition", "near")[np.sum(each > limits)] for each in apparent]
+
+    def towards(self, azimuth: float) -> Flags:
+        """Return which readings have a transmitter within 5° of a line. Others have no say."""
+        return ~(abs((self.column("azimuth") - azimuth + 90) % 180 - 90) > 5)
 
     def _orientation(self, component: str) -> tuple[int, int]:
         """Return the sign and the turn in degrees that bring most phases to the first quadrant."""

@@ -1,5 +1,6 @@
 """TEM soundings."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -7,23 +8,20 @@ import numpy as np
 
 from compute.constants import MU_0, Flags, Floats
 from compute.data.measured import Axis, Measured
-from compute.data.tem_system import TemSystem
+from compute.data.tem_system import TemSystem, Timing
 
 
 @dataclass(frozen=True, kw_only=True)
-class TemSounding(Measured):
-    """One transient: a single segment or moment of a station.
+class Transient(Measured, ABC):
+    """A single segment or moment of a station.
 
-    `time` is in s; `voltage` and `error` are -dBz/dt in V/(A m²) of receiver area; `quality`
-    is 0 where the instrument rejected a gate.
+    `time` is in s; `quality` is 0 where the instrument rejected a gate.
     """
 
-    method: ClassVar[str] = "tem"
     column_names: ClassVar[tuple[str, ...]] = ("time", "voltage", "error", "quality")
     channels: ClassVar[tuple[str, ...]] = ("voltage",)
-    label: ClassVar[str] = "TEM"
 
-    system: TemSystem
+    system: Timing
 
     @property
     def axis(self) -> Axis:
@@ -41,15 +39,18 @@ class TemSounding(Measured):
         opening, _ = self.system.gate_windows(self.columns["time"])
         return self.unmasked("voltage") & np.isfinite(voltage) & (voltage != 0) & (opening > 1e-9)
 
-    def apparent_resistivity(self, time: Floats, voltage: Floats) -> Floats:
-        """Return the late-time apparent resistivity of |voltage|, in ohm m.
+    @property
+    def changes_sign(self) -> bool:
+        """Whether plain layers can reverse it, as they can away from the centre of a loop."""
+        return True
 
-        It is too high at early times, so it serves for display and for starting values only.
-        """
-        size = abs(voltage) * self.system.calibration
-        with np.errstate(divide="ignore", invalid="ignore"):
-            ratio = MU_0 * self.system.loop_area / (20 * size * time**2.5)
-        return np.where(np.isfinite(ratio), MU_0 / np.pi * ratio ** (2 / 3), np.nan)
+    @property
+    def unit(self) -> str:
+        return "V/(A·m²)"
+
+    @abstractmethod
+    def apparent_resistivity(self, time: Floats, voltage: Floats) -> Floats:
+        """Return values in ohm m that serve for display and for starting models."""
 
     def pseudo_depths(self) -> tuple[Floats, Floats]:
         """Return the usable gates' diffusion depths in m, and their apparent resistivities."""
@@ -57,3 +58,24 @@ class TemSounding(Measured):
         time = self.time[usable]
         resistivity = self.apparent_resistivity(time, self.columns["voltage"][usable])
         return np.sqrt(2 * time * resistivity / MU_0), resistivity
+
+
+@dataclass(frozen=True, kw_only=True)
+class TemSounding(Transient):
+    """`voltage` and `error` are -dBz/dt in V/(A m²) of receiver area."""
+
+    method: ClassVar[str] = "tem"
+    label: ClassVar[str] = "TEM"
+
+    system: TemSystem
+
+    @property
+    def changes_sign(self) -> bool:
+        return isinstance(self.system.receiver, tuple)
+
+    def apparent_resistivity(self, time: Floats, voltage: Floats) -> Floats:
+        """Return the late-time apparent resistivity of |voltage|, too high at early times."""
+        size = abs(voltage) * self.system.calibration
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio = MU_0 * self.system.loop_area / (20 * size * time**2.5)
+        return np.where(np.isfinite(ratio), MU_0 / np.pi * ratio ** (2 / 3), np.nan)

@@ -12,6 +12,8 @@ TIME_RANGE = (1e-8, 1e3)  # s
 
 Length = Annotated[float, Field(ge=0.1, le=1e4)]
 Offset = Annotated[float, Field(ge=-1e5, le=1e5)]
+Before = Annotated[float, Field(ge=-TIME_RANGE[1], le=0)]
+Share = Annotated[float, Field(ge=-10, le=10)]
 LoopSide = Annotated[
     Length | tuple[Length, Length],
     one_message("must be a length from 0.1 to 10000 m, or a pair of them"),
@@ -29,19 +31,18 @@ class LowPass(Schema):
     order: int = setting(1, "Order", "The number of poles.", ge=1, le=10)
 
 
-class TemSystem(Schema):
-    """A horizontal loop on the surface and a receiver of the vertical dB/dt."""
+class Timing(Schema):
+    """A transmitter's waveform, and how a receiver samples what follows it."""
 
-    loop_side: LoopSide | None = setting(
-        None, "Loop side", "Side of a square loop, or [x, y] sides of a rectangle.", unit="m"
-    )
-    loop_radius: Length | None = setting(
-        None, "Loop radius", "Radius of a circular loop, in place of the side.", unit="m"
-    )
-    receiver: Receiver = setting(
-        "central", "Receiver", "In the centre, the loop itself, or at [x, y] from the centre."
-    )
     ramp: float = setting(0.0, "Ramp", "Length of the linear turn-off.", unit="s", ge=0, le=1)
+    waveform: tuple[tuple[Before, Share], ...] | None = setting(
+        None,
+        "Waveform",
+        "In place of a ramp: [time in s, share of the current] at the corners of one pulse, "
+        "ending at [0, 0].",
+        min_length=2,
+        max_length=100,
+    )
     gate_width: tuple[Annotated[float, Field(ge=0)], ...] | None = setting(
         None, "Gate widths", "One per gate, centred on its time. Instants if absent.", unit="s"
     )
@@ -75,13 +76,59 @@ class TemSystem(Schema):
     )
 
     @model_validator(mode="after")
-    def _check_consistency(self) -> Self:
-        if (self.loop_side is None) == (self.loop_radius is None):
-            raise ValueError("give either loop_side or loop_radius")
+    def _check_timing(self) -> Self:
         if self.on_time and not self.base_frequency:
             raise ValueError("on_time needs a base_frequency")
         if self.on_time and self.base_frequency and self.on_time >= 0.5 / self.base_frequency:
             raise ValueError("on_time must be shorter than half a period")
+        if self.waveform is None:
+            return self
+        times, currents = np.array(self.waveform).T
+        if self.ramp or self.on_time:
+            raise ValueError("a waveform takes the place of ramp and on_time")
+        if (np.diff(times) < 0).any() or self.waveform[-1] != (0, 0) or not currents.any():
+            raise ValueError("a waveform's times must rise, and its current end at [0, 0]")
+        if self.base_frequency and (currents[0] or -times[0] >= 0.5 / self.base_frequency):
+            raise ValueError("a repeated waveform starts from zero, within half a period")
+        return self
+
+    @property
+    def turn_off(self) -> float:
+        """The ramp in s, or how long a waveform takes to fall from its last peak."""
+        if self.waveform is None:
+            return self.ramp
+        peak = max(abs(share) for _, share in self.waveform)
+        return -max(time for time, share in self.waveform if abs(share) > 0.9 * peak)
+
+    def gate_windows(self, time: Floats) -> tuple[Floats, Floats]:
+        """Return when each gate opens, counted from the end of the ramp, and its width, in s."""
+        width = np.zeros_like(time) if self.gate_width is None else np.array(self.gate_width)
+        return time + self.delay - width / 2, width
+
+    def for_gates(self, chosen: np.ndarray) -> Self:
+        """Return the system of a subset of the gates."""
+        if self.gate_width is None:
+            return self
+        return self.model_copy(update={"gate_width": tuple(np.array(self.gate_width)[chosen])})
+
+
+class TemSystem(Timing):
+    """A horizontal loop on the surface and a receiver of the vertical dB/dt."""
+
+    loop_side: LoopSide | None = setting(
+        None, "Loop side", "Side of a square loop, or [x, y] sides of a rectangle.", unit="m"
+    )
+    loop_radius: Length | None = setting(
+        None, "Loop radius", "Radius of a circular loop, in place of the side.", unit="m"
+    )
+    receiver: Receiver = setting(
+        "central", "Receiver", "In the centre, the loop itself, or at [x, y] from the centre."
+    )
+
+    @model_validator(mode="after")
+    def _check_loop(self) -> Self:
+        if (self.loop_side is None) == (self.loop_radius is None):
+            raise ValueError("give either loop_side or loop_radius")
         return self
 
     @property
@@ -97,14 +144,3 @@ class TemSystem(Schema):
         if self.sides:
             return self.sides[0] * self.sides[1]
         return np.pi * (self.loop_radius or 0.0) ** 2
-
-    def gate_windows(self, time: Floats) -> tuple[Floats, Floats]:
-        """Return when each gate opens, counted from the end of the ramp, and its width, in s."""
-        width = np.zeros_like(time) if self.gate_width is None else np.array(self.gate_width)
-        return time + self.delay - width / 2, width
-
-    def for_gates(self, chosen: np.ndarray) -> "TemSystem":
-        """Return the system of a subset of the gates."""
-        if self.gate_width is None:
-            return self
-        return self.model_copy(update={"gate_width": tuple(np.array(self.gate_width)[chosen])})

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from compute.data.documents import Measurement
+from compute.data.lotem import FIELDS
 from compute.data.mt import COMPONENTS
-from compute.data.soundings import DcSounding, MtSounding, TemSounding
+from compute.data.soundings import DcSounding, FdemSounding, LotemSounding, MtSounding, TemSounding
 from compute.data.spectra import Spectrum
+from compute.data.wires import Wire
 from compute.exports.spreadsheets import Rows
 
 Columns = dict[str, Any]
@@ -39,7 +41,9 @@ def by_method(measurements: Sequence[Measurement]) -> dict[str, Rows]:
     groups: dict[str, list[Measurement]] = {}
     for each in measurements:
         bare = isinstance(each, Spectrum) and each.unit == "Ω"
-        groups.setdefault("SIP impedances" if bare else each.method.upper(), []).append(each)
+        title = "SIP impedances" if bare else each.method.upper()
+        electric = isinstance(each, LotemSounding) and each.system.field[0] == "e"
+        groups.setdefault("LOTEM E" if electric else title, []).append(each)
     return {title: _rows(group) for title, group in groups.items()}
 
 
@@ -71,9 +75,14 @@ def _columns(each: Measurement) -> Columns:
         for channel in each.channels
     }
     if isinstance(each, MtSounding):
-        return {heading: each.column(name) for name, heading in _MT_HEADINGS.items()} | used
-    if isinstance(each, TemSounding):
+        values = {heading: each.column(name) for name, heading in _MT_HEADINGS.items()}
+        return values | used | (_wire(each.system) if each.system else {})
+    if isinstance(each, TemSounding | LotemSounding):
         return _transient(each, used)
+    if isinstance(each, FdemSounding):
+        names = {"frequency": "Frequency (Hz)", "ratio": "Ratio", "error": "Error"}
+        values = {heading: each.column(name) for name, heading in names.items()}
+        return values | used | {"Coil separation (m)": each.system.offset}
     if isinstance(each, DcSounding):
         names = {"ab2": "AB/2 (m)", "mn2": "MN/2 (m)", "separation": "Separation (m)"}
         names |= {"rho": "Apparent resistivity (ohm m)", "error": "Error (ohm m)"}
@@ -88,20 +97,34 @@ def _columns(each: Measurement) -> Columns:
     } | used
 
 
-def _transient(sounding: TemSounding, used: Columns) -> Columns:
+def _wire(wire: Wire) -> Columns:
+    along, across = wire.receiver
+    return {
+        "Wire length (m)": wire.wire_length,
+        "Along the wire (m)": along,
+        "Across the wire (m)": across,
+    }
+
+
+def _transient(sounding: TemSounding | LotemSounding, used: Columns) -> Columns:
     """Times count from the end of the ramp, and voltages are calibrated."""
-    system = sounding.system
-    sides = system.sides or (np.sqrt(system.loop_area),) * 2
-    receiver = system.receiver
+    system, unit = sounding.system, "V/Am2" if "²" in sounding.unit else "V/Am"
+    if isinstance(sounding, LotemSounding):
+        layout = _wire(sounding.system) | {"Field": FIELDS[sounding.system.field]}
+    else:
+        sides = sounding.system.sides or (np.sqrt(sounding.system.loop_area),) * 2
+        receiver = system.receiver
+        layout = {"Loop side x (m)": sides[0], "Loop side y (m)": sides[1]}
+        layout["Receiver"] = (
+            receiver if isinstance(receiver, str) else "at {:.3f} {:.3f}".format(*receiver)
+        )
     return {
         "Time (s)": sounding.time,
         "Gate width (s)": np.array(system.gate_width or np.nan),
-        "Voltage (V/Am2)": system.calibration * sounding.columns["voltage"],
-        "Error (V/Am2)": system.calibration * sounding.column("error"),
+        f"Voltage ({unit})": system.calibration * sounding.columns["voltage"],
+        f"Error ({unit})": system.calibration * sounding.column("error"),
         **used,
-        "Loop side x (m)": sides[0],
-        "Loop side y (m)": sides[1],
-        "Receiver": receiver if isinstance(receiver, str) else "at {:.3f} {:.3f}".format(*receiver),
-        "Ramp (s)": system.ramp,
+        **layout,
+        "Ramp (s)": system.turn_off,
         "Base frequency (Hz)": system.base_frequency or np.nan,
     }

@@ -52,7 +52,7 @@ def _keywords(sounding: TemSounding, sweep: int) -> Iterator[tuple[str, str]]:
     }
     yield from ((key, _listed(each)) for key, each in values.items() if any(each))  # type: ignore[arg-type]
     always = {
-        "RAMP_TIME": system.ramp,
+        "RAMP_TIME": system.turn_off,
         "TIME_DELAY": delay,
         "FIELD_SHIFT_FACTOR": system.calibration,
     }

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from compute.errors import InputError, validate
-from compute.formats import ags, las, limits
+from compute.formats import ags, las, limits, sources
 from compute.formats.archives import File, Upload, unpack
 from compute.formats.collecting import Batch, Known, Read, collect
 from compute.formats.findings import Findings
@@ -72,7 +72,10 @@ def read_batch(
         try:
             # Absurd values overflow. The checks of each dataset then refuse them by name.
             with np.errstate(all="ignore"):
-                read.append(Read(file.name, file.content, reader.read(file)))
+                parts = reader.read(file)
+            for _, findings in parts:
+                sources.attach(findings, options)
+            read.append(Read(file.name, file.content, parts))
         except InputError as error:
             problems.append(f"{file.name}{', ' if isinstance(error, LineError) else ': '}{error}")
             continue

@@ -5,16 +5,18 @@ from typing import Any, Literal
 
 from pydantic import field_validator
 
+from compute.data.lotem import FIELDS, Field
 from compute.data.positions import crs_code
 from compute.formats import units
 from compute.schema import Schema, setting
 
-TableMethod = Literal["mt", "tem", "dc", "sip", "borehole", "positions"]
+TableMethod = Literal["mt", "tem", "dc", "fdem", "sip", "borehole", "positions"]
 
 TABLE_METHODS = {
-    "mt": "MT or RMT readings",
-    "tem": "TEM gates",
+    "mt": "MT, RMT or CSAMT readings",
+    "tem": "TEM or LOTEM gates",
     "dc": "DC soundings",
+    "fdem": "Hz/Hr soundings",
     "sip": "SIP spectra",
     "borehole": "Boreholes",
     "positions": "Positions",
@@ -70,6 +72,40 @@ class Instrument(Schema):
         "Gate times",
         "For tables that only number their gates; parted by spaces.",
         max_length=5000,
+    )
+    waveform: str | None = _option(
+        "TEM",
+        "Waveform",
+        "In place of a ramp: a time in µs and a share of the current for each corner, such as "
+        "-2000 0; -1000 1; -50 1; 0 0.",
+        max_length=2000,
+    )
+    wire_length: float | None = _option(
+        "Grounded wire",
+        "Wire length",
+        "Makes transients LOTEM, and impedances CSAMT.",
+        unit="m",
+        ge=0.1,
+        le=1e5,
+    )
+    wire_along: float | None = _option(
+        "Grounded wire",
+        "Receiver along the wire",
+        "From its middle, with the current.",
+        unit="m",
+        ge=-1e5,
+        le=1e5,
+    )
+    wire_across: float | None = _option(
+        "Grounded wire",
+        "Receiver across the wire",
+        "To the right of the current.",
+        unit="m",
+        ge=-1e5,
+        le=1e5,
+    )
+    wire_field: Field | None = _option(
+        "Grounded wire", "LOTEM field", "For tables that name none.", labels=FIELDS
     )
     frequency_unit: Literal["Hz", "kHz"] | None = _option(
         "MT, DC and SIP", "Frequency unit", "For tables that state none."

@@ -25,11 +25,30 @@ def depth_of_investigation(tops: Floats, jacobian: Floats) -> float:
     return float(tops[last] + share * (tops[last + 1] - tops[last]))
 
 
-def importances(jacobian: Floats) -> Floats:
-    """Return the diagonal of the resolution matrix: near 1 is resolved, under 0.3 is not.
+def covariance(jacobian: Floats, tied: Floats | float = 0.0) -> Floats:
+    """Return the linearised posterior covariance, with any further curvature `tied`.
 
-    The damping stands for a prior spread of a factor of 2 in each parameter.
+    What nothing constrains gets a spread of a factor of 10.
     """
-    curvature = jacobian.T @ jacobian
-    prior = np.eye(len(curvature)) / np.log(2) ** 2
-    return np.clip(np.linalg.solve(curvature + prior, curvature).diagonal(), 0.0, 1.0)
+    vague = np.eye(jacobian.shape[1]) / np.log(10) ** 2
+    inverse = np.linalg.inv(jacobian.T @ jacobian + tied + vague)
+    return (inverse + inverse.T) / 2
+
+
+def shares(data: Floats, prior: Floats | float = 0.0) -> tuple[Floats, Floats]:
+    """Return the data's and the prior's share in each parameter, from their curvatures.
+
+    The first is the diagonal of the resolution matrix: near 1 is resolved, under 0.3 is not. What
+    the two leave of 1 falls to a damping that stands for a spread of a factor of 2.
+    """
+    total = data + prior + np.eye(len(data)) / np.log(2) ** 2
+    first, second = (np.linalg.solve(total, each + 0 * data).diagonal() for each in (data, prior))
+    return np.clip(first, 0.0, 1.0), np.clip(second, 0.0, 1.0)
+
+
+def eigenparameters(jacobian: Floats) -> tuple[Floats, Floats]:
+    """Return the independent combinations of parameters as rows, and their standard errors."""
+    strengths, vectors = np.linalg.eigh(jacobian.T @ jacobian)
+    rows = vectors.T[::-1]
+    leading = rows[np.arange(len(rows)), abs(rows).argmax(axis=1)]
+    return rows * np.sign(leading)[:, None], np.maximum(strengths[::-1], 1e-12) ** -0.5

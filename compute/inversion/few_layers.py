@@ -1,40 +1,21 @@
 """Layered inversion of a station: a few layers, free in resistivity and thickness."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from compute.constants import Floats
 from compute.data.earth import LayeredEarth
 from compute.errors import InputError
-from compute.inversion.gauss_newton import Problem, State, minimise
+from compute.inversion.family import Bounds, Family, Fit
 from compute.inversion.observations import Observations
-from compute.inversion.smooth_earth import RESISTIVITY_BOUNDS, SmoothModels
-
-# Lower and upper limits by ("resistivity" or "thickness", layer counted from 0).
-Bounds = Mapping[tuple[str, int], tuple[float | None, float | None]]
+from compute.inversion.smooth_earth import SmoothModels
 
 _MOST_TRIED = 6
 
 
-@dataclass(frozen=True)
-class FewLayers:
-    """A layered model. `fixed` marks the parameters that were not free, resistivities first."""
-
-    earth: LayeredEarth
-    state: State
-    fixed: np.ndarray
-
-
-def invert_layered(
-    observations: Observations,
-    smooth: SmoothModels,
-    layers: int | None,
-    bounds: Bounds,
-    target: float,
-) -> FewLayers:
-    """Return the best model with `layers` layers, or with as few as the data need."""
+def layer_counts(observations: Observations, layers: int | None, bounds: Bounds) -> range:
+    """Return the numbers of layers to try, or refuse if the data are too few for them."""
     least = max((layer + 1 + (name == "thickness") for name, layer in bounds), default=1)
     most = (observations.count + 1) // 2
     if (layers or least) > most:
@@ -42,21 +23,30 @@ def invert_layered(
             f"{layers or least} layers have more unknowns than its {observations.count} "
             f"unmasked values; use {most} or fewer."
         )
-    if layers:
-        return _best_fit(observations, smooth, layers, bounds, None, retries=12)
+    return range(layers or least, (layers or max(min(most, _MOST_TRIED), least)) + 1)
 
-    fits: list[FewLayers] = []
-    for count in range(least, max(min(most, _MOST_TRIED), least) + 1):
-        simpler = fits[-1] if fits else None
-        fits.append(_best_fit(observations, smooth, count, bounds, simpler, retries=2))
-        if fits[-1].state.rms <= target:
+
+def invert_layered(families: Sequence[Family], smooth: SmoothModels, target: float) -> Fit:
+    """Return the best model of the first family that the data are content with."""
+    if len(families) == 1:
+        return _best_fit(families[0], smooth, None, retries=12)
+    fits: list[Fit] = []
+    for family in families:
+        fits.append(_best_fit(family, smooth, fits[-1] if fits else None, retries=2))
+        if _rms(fits[-1]) <= target:
             break
 
-    def information_criterion(fit: FewLayers) -> float:
-        misfit = 2 * observations.count * np.log(fit.state.rms + 1e-9)
-        return float(misfit + np.sum(~fit.fixed) * np.log(observations.count))
+    def information_criterion(fit: Fit) -> float:
+        count = fit.family.observations.count
+        return float(2 * count * np.log(_rms(fit) + 1e-9) + np.sum(fit.family.free) * np.log(count))
 
     return min(fits, key=information_criterion)
+
+
+def _rms(fit: Fit) -> float:
+    """Return the RMS, with what any priors miss by added to it."""
+    missed = fit.state.residual[fit.family.observations.count :]
+    return float(np.sqrt(fit.rms**2 + missed @ missed / fit.family.observations.count))
 
 
 def block(earth: LayeredEarth, layers: int) -> LayeredEarth:
@@ -88,52 +78,23 @@ def block(earth: LayeredEarth, layers: int) -> LayeredEarth:
     return LayeredEarth(np.exp(np.diff(sums[ends]) / np.diff(ends)), np.diff(earth.tops[ends[:-1]]))
 
 
-def _best_fit(
-    observations: Observations,
-    smooth: SmoothModels,
-    layers: int,
-    bounds: Bounds,
-    simpler: FewLayers | None,
-    retries: int,
-) -> FewLayers:
-    def as_earth(parameters: Floats) -> LayeredEarth:
-        values = np.exp(parameters)
-        return LayeredEarth(values[:layers], values[layers:])
-
-    def evaluate(parameters: Floats) -> State:
-        return State(parameters, *observations.linearise(as_earth(parameters)))
-
-    lower, upper = _limits(smooth, layers, bounds)
-    problem = Problem(evaluate, lower, upper)
-    # A faint penalty on contrast keeps what the data cannot see from drifting to a bound.
-    contrasts = np.diff(np.eye(len(lower))[:layers], axis=0)
-    penalty = 1e-2 * contrasts.T @ contrasts
-
-    def descend(start: Floats) -> State:
-        return minimise(problem, problem.state_at(start), penalty, tolerance=1e-4, damping=1e-2)
-
-    starts = list(_starts(smooth, layers, simpler))
-    best = min(map(descend, starts), key=lambda state: state.rms)
+def _best_fit(family: Family, smooth: SmoothModels, simpler: Fit | None, retries: int) -> Fit:
+    starts = list(_starts(smooth, family.layers, simpler))
+    best = min(map(family.descend, starts), key=_rms)
     # The smooth model shows what misfit can be had. Short of it, this may be a false minimum.
     shaker = np.random.default_rng(0)
     for attempt in range(retries):
         if best.rms <= 1.05 * smooth.rms:
             break
-        shaken = starts[attempt % len(starts)] + shaker.standard_normal(len(lower))
-        best = min(best, descend(shaken), key=lambda state: state.rms)
-    return FewLayers(as_earth(best.parameters), best, lower == upper)
+        shaken = starts[attempt % len(starts)] + shaker.standard_normal(len(starts[0]))
+        # A model that oscillates to fit bad data blocks badly, so calmer ones are tried too.
+        calm = block(smooth.rougher(-2 * attempt - 2), family.layers)
+        tried = [shaken, family.start(calm)] if attempt < 2 else [shaken]
+        best = min(best, *map(family.descend, tried), key=_rms)
+    return best
 
 
-def _limits(smooth: SmoothModels, layers: int, bounds: Bounds) -> tuple[Floats, Floats]:
-    thickness = (smooth.thickness.min() / 5, smooth.thickness.sum() * 2)
-    limits = np.array([RESISTIVITY_BOUNDS] * layers + [thickness] * (layers - 1))
-    for (name, layer), (least, most) in bounds.items():
-        row = limits[layer + (layers if name == "thickness" else 0)]
-        row[:] = least or min(row[0], most or np.inf), most or max(row[1], least or 0.0)
-    return np.log(limits[:, 0]), np.log(limits[:, 1])
-
-
-def _starts(smooth: SmoothModels, layers: int, simpler: FewLayers | None) -> Iterator[Floats]:
+def _starts(smooth: SmoothModels, layers: int, simpler: Fit | None) -> Iterator[Floats]:
     """Yield several starts, since blocking can put a boundary on the wrong side of a slope."""
     chosen = smooth.earth(smooth.curve.chosen)
     rougher = smooth.rougher(2)

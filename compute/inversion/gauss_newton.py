@@ -8,7 +8,7 @@ from scipy.linalg.lapack import dposv
 
 from compute.constants import Floats
 
-_LONGEST_STEP = 2.5  # In logarithmic parameters: a factor of 12.
+LONGEST_STEP = 2.5  # In logarithmic parameters: a factor of 12.
 
 
 @dataclass(frozen=True)
@@ -23,17 +23,24 @@ class State:
         Derivatives of the prediction, over the error.
     misfit : ndarray
         The residual in the form in which it is reported. The two agree where they are small.
+    judged : ndarray, optional
+        The misfit as it counts for the RMS, if points are weighted or spared.
+    adjustments : ndarray, optional
+        The unknowns of the measurement that go with these parameters.
     """
 
     parameters: Floats
     residual: Floats
     jacobian: Floats
     misfit: Floats
+    judged: Floats | None = None
+    adjustments: Floats | None = None
 
     @property
     def rms(self) -> float:
         """√(χ²/N)."""
-        return float(np.sqrt(self.misfit @ self.misfit / len(self.misfit)))
+        counted = self.misfit if self.judged is None else self.judged
+        return float(np.sqrt(counted @ counted / len(counted)))
 
 
 @dataclass(frozen=True)
@@ -74,7 +81,7 @@ def minimise(
         if promised <= tolerance * objective and damping < 1e-5:
             break
 
-        length = min(1.0, _LONGEST_STEP / max(abs(step).max(), 1e-12))
+        length = min(1.0, LONGEST_STEP / max(abs(step).max(), 1e-12))
         trial = problem.state_at(parameters + length * step)
         gained = objective - _objective(trial, penalty)
         if gained > 0:

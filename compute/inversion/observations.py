@@ -1,133 +1,35 @@
-"""Soundings as the engine sees them: weighted residuals and Jacobians of a layered earth.
+"""All data of a station as the engine sees them: the residuals and Jacobian of a layered earth."""
 
-Each method is fitted in a form that is nearly linear in the logarithms of the model.
-"""
-
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Protocol
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from compute.constants import Floats
 from compute.data.earth import LayeredEarth
-from compute.data.soundings import DcSounding, MtSounding, Sounding, TemSounding
+from compute.data.soundings import DcSounding, FdemSounding, MtSounding, Sounding, Transient
 from compute.errors import InputError
-from compute.layered import mt
-from compute.layered.dc import DcForward
-from compute.layered.tem import TemForward
+from compute.inversion.adjustments import Adjusted, unknowns
+from compute.inversion.blocks import Block, Impedances, Ratios, Readings, Transients
+from compute.inversion.gauss_newton import State
+from compute.inversion.priors import Known, KnownIntervals
 
-# Residual, Jacobian and misfit, as in `gauss_newton.State`.
-Linearised = tuple[Floats, Floats, Floats]
+_FREEDOM = 8.0  # Of the Student distribution that a robust misfit takes the errors to follow.
+OUTLIER = 3.5  # Standard errors from which a robust RMS may leave a point out.
+_LAYOUT = ("loop_side", "loop_radius", "wire_length", "receiver", "field")
 
 
 @dataclass(frozen=True)
-class Series:
-    """The points of one curve that enter the misfit, in the units in which users see them.
+class Treatment:
+    """How data enter the misfit. `weights` are by method; `adjusted` is as for `unknowns`."""
 
-    `quantity` is "voltage" against time, or "rho" or "phase" against frequency. DC has
-    "rho" against spacing, and the component "dc".
-    """
-
-    sounding: Sounding
-    quantity: str
-    component: str
-    axis: Floats
-    observed: Floats
-    error: Floats
-
-    def response(self, residual: Floats) -> Floats:
-        """Return the prediction that leaves these weighted residuals."""
-        if self.quantity == "rho":
-            return self.observed * np.exp(-residual * self.error / self.observed)
-        return self.observed - residual * self.error
-
-
-class _Block(Protocol):
-    series: list[Series]
-
-    def linearise(self, earth: LayeredEarth) -> Linearised: ...
-
-
-class _Transients:
-    """Transients of one layout, fitted as asinh(v / scale): a logarithm that can change sign."""
-
-    def __init__(self, soundings: Sequence[TemSounding]) -> None:
-        self.series, segments, scales = [], [], []
-        for sounding in soundings:
-            usable = sounding.usable
-            time, voltage = sounding.time[usable], sounding.columns["voltage"][usable]
-            crosses = isinstance(sounding.system.receiver, tuple)
-            size = _envelope(time, voltage) if crosses else abs(voltage)
-            error = np.fmax(sounding.column("error")[usable], _floor(sounding) * size)
-            scales.append(np.maximum(0.1 * size, error) if crosses else error)
-            self.series.append(Series(sounding, "voltage", "z", time, voltage, error))
-            segments.append((sounding.system.for_gates(usable), sounding.columns["time"][usable]))
-        self._forward = TemForward(segments)
-        self._scale = np.concatenate(scales)
-        self._voltage = np.concatenate([each.observed for each in self.series])
-        self._error = np.concatenate([each.error for each in self.series])
-        self._observed = np.arcsinh(self._voltage / self._scale)
-        self._weight = np.hypot(self._voltage, self._scale) / self._error
-
-    def linearise(self, earth: LayeredEarth) -> Linearised:
-        voltage, jacobian = self._forward.linearise(earth)
-        residual = (self._observed - np.arcsinh(voltage / self._scale)) * self._weight
-        slope = self._weight / np.hypot(voltage, self._scale)
-        return residual, jacobian * slope[:, None], (self._voltage - voltage) / self._error
-
-
-class _Impedances:
-    """One MT curve, fitted as ln ρa and phase. The phase gets half the floor of ρa, in rad."""
-
-    def __init__(self, sounding: MtSounding, component: str) -> None:
-        curve = sounding.curve(component)
-        self.note = curve.note
-        usable, floor = curve.usable, _floor(sounding)
-        self._frequency = sounding.frequency[usable]
-        resistivity, phase = curve.resistivity[usable], curve.phase[usable]
-        relative = np.fmax(curve.relative_error[usable], floor)
-        phase_error = np.fmax(curve.phase_error[usable], np.degrees(floor / 2))
-        known = np.isfinite(phase)
-        self.series = [
-            Series(
-                sounding, "rho", component, self._frequency, resistivity, relative * resistivity
-            ),
-            Series(
-                sounding,
-                "phase",
-                component,
-                self._frequency[known],
-                phase[known],
-                phase_error[known],
-            ),
-        ]
-        self._rows = slice(None) if known.all() else np.concatenate([np.ones_like(known), known])
-        self._observed = np.concatenate([np.log(resistivity), 2 * np.radians(phase[known])])
-        self._weight = 1 / np.concatenate([relative, 2 * np.radians(phase_error[known])])
-
-    def linearise(self, earth: LayeredEarth) -> Linearised:
-        values, jacobian = mt.linearise(earth, self._frequency)
-        residual = (self._observed - values[self._rows]) * self._weight
-        return residual, jacobian[self._rows] * self._weight[:, None], residual
-
-
-class _Readings:
-    """One DC sounding, fitted as ln ρa."""
-
-    def __init__(self, sounding: DcSounding) -> None:
-        usable = sounding.usable
-        resistivity = sounding.columns["rho"][usable]
-        error = np.fmax(sounding.column("error")[usable], _floor(sounding) * resistivity)
-        spacing = sounding.axis.values[usable]
-        self.series = [Series(sounding, "rho", "dc", spacing, resistivity, error)]
-        self._forward = DcForward(sounding.distances()[usable])
-        self._observed, self._weight = np.log(resistivity), resistivity / error
-
-    def linearise(self, earth: LayeredEarth) -> Linearised:
-        resistivity, jacobian = self._forward.linearise(earth)
-        residual = (self._observed - np.log(resistivity)) * self._weight
-        return residual, jacobian * (self._weight / resistivity)[:, None], residual
+    component: str = "determinant"
+    weights: Mapping[str, float] = field(default_factory=dict)
+    adjusted: Collection[str] = ()
+    robust: bool = False
+    polarised: bool = False
+    known: Sequence[Known] = ()
 
 
 class Observations:
@@ -136,43 +38,25 @@ class Observations:
     Attributes
     ----------
     series : list of Series
-        The curves, in the order of the residuals.
+        The curves, in the order of the residuals. The rows of any priors follow theirs.
+    adjustments : list of Adjustment
+        What is solved for beside the earth, in the order of a state's values.
     depth, resistivity : ndarray
         Each point's pseudo-depth in m and apparent resistivity in ohm m.
+    reach : float
+        The depth in m that the size of the layouts allows, whatever the errors.
     offset : bool
-        Whether a TEM receiver lies off the centre of its loop.
+        Whether a transient may change sign over plain layers.
     notes : list of str
         What had to be assumed.
     """
 
-    def __init__(self, soundings: Sequence[Sounding], component: str) -> None:
-        self._blocks: list[_Block] = []
-        self.notes: list[str] = []
-        layouts: dict[object, list[TemSounding]] = {}
-        depths = []
-        for sounding in soundings:
-            if isinstance(sounding, TemSounding):
-                system = sounding.system
-                if sounding.usable.any():
-                    layout = (system.sides, system.loop_radius, system.receiver)
-                    layouts.setdefault(layout, []).append(sounding)
-                    depths.append(sounding.pseudo_depths())
-            elif isinstance(sounding, DcSounding):
-                if sounding.usable.any():
-                    self._blocks.append(_Readings(sounding))
-                    depths.append(sounding.pseudo_depths())
-            elif sounding.channels:
-                chosen = self._component(sounding, component)
-                block = _Impedances(sounding, chosen)
-                if len(block.series[0].axis):
-                    self._blocks.append(block)
-                    self.notes += [block.note] if block.note else []
-                    depths.append(sounding.pseudo_depths(chosen))
-        self.offset = any(isinstance(group[0].system.receiver, tuple) for group in layouts.values())
-        self._blocks += [_Transients(group) for group in layouts.values()]
+    def __init__(self, soundings: Sequence[Sounding], treatment: Treatment) -> None:
+        self.treatment, self.notes = treatment, list[str]()
+        self._blocks = self._make_blocks(soundings)
         self.series = [each for block in self._blocks for each in block.series if len(each.axis)]
-
-        self.count = sum(len(each.axis) for each in self.series)
+        sizes = [len(each.axis) for each in self.series]
+        self.count = sum(sizes)
         if not any(sounding.channels for sounding in soundings):
             raise InputError("It has only a tipper, which is zero over any layered earth.")
         if self.count < 3:
@@ -180,33 +64,141 @@ class Observations:
                 f"Only {self.count} of its values are measured and unmasked, and an inversion "
                 "needs 3. Look at the curve and unmask the points that you trust."
             )
+
+        curves = [each for each in self.series if each.quantity != "phase"]
+        depths = [_pseudo_depths(each.sounding, each.component) for each in curves]
         self.depth, self.resistivity = (np.concatenate(each) for each in zip(*depths, strict=True))
+        self.reach = max(_reach(each.sounding) for each in curves)
+        timed = [each for each in curves if isinstance(each.sounding, Transient)]
+        self.offset = any(getattr(each.sounding, "changes_sign", False) for each in timed)
 
-    def linearise(self, earth: LayeredEarth) -> Linearised:
-        """Return the fit of an earth. The Jacobian is by ln resistivity, then ln thickness."""
-        if len(self._blocks) == 1:
-            return self._blocks[0].linearise(earth)
-        pieces = zip(*(block.linearise(earth) for block in self._blocks), strict=True)
-        residual, jacobian, misfit = map(np.concatenate, pieces)
-        return residual, jacobian, misfit
+        alone = len(timed) == len(curves) or len(timed) > 1 or "mt" in treatment.adjusted
+        reference = (
+            max(timed, key=lambda each: each.axis.max()).sounding if timed and alone else None
+        )
+        found = [list(unknowns(block, treatment.adjusted, reference)) for block in self._blocks]
+        self.adjustments = [each for own in found for each in own]
+        self._adjusted = [
+            Adjusted(block, own) if own else None
+            for block, own in zip(self._blocks, found, strict=True)
+        ]
+        weight = np.repeat(
+            [treatment.weights.get(each.sounding.method, 1.0) for each in self.series], sizes
+        )
+        self._weight = weight / np.sqrt(np.mean(weight**2)) if np.ptp(weight) else None
+        owner = np.repeat([each.sounding.method for each in self.series], sizes)
+        self._rows = {method: owner == method for method in dict.fromkeys(owner.tolist())}
+        self._known = KnownIntervals(treatment.known) if treatment.known else None
 
-    def _component(self, sounding: MtSounding, wanted: str) -> str:
-        if wanted == "determinant":
-            return sounding.main_component
-        if wanted not in sounding.channels:
-            raise InputError(f"It has no {wanted} impedance; choose {sounding.channels[0]}.")
-        return wanted
+    def state(self, parameters: Floats, earth: LayeredEarth, columns: Any = slice(None)) -> State:
+        """Return the fit of an earth, with these `columns` of its Jacobian, or none for None.
+
+        They are by ln resistivity, ln thickness, any ln anisotropy, and any m, ln τ and c.
+        """
+        pieces: list[Any] = []
+        for block, adjusted in zip(self._blocks, self._adjusted, strict=True):
+            prediction = block.predict(earth, columns is not None)
+            residual, jacobian, misfit, values = (
+                adjusted.compare(prediction) if adjusted else block.compare(prediction, 0.0)
+            )
+            jacobian = _chosen(jacobian, earth, columns, isinstance(block, Readings))
+            pieces.append((residual, jacobian, misfit, values if adjusted else values[:0]))
+        residual, jacobian, misfit, values = (
+            map(np.concatenate, zip(*pieces, strict=True)) if len(pieces) > 1 else pieces[0]
+        )
+        judged = misfit
+        if self.treatment.robust:
+            residual, jacobian = _softened(residual, jacobian)
+            judged = _without_outliers(misfit)
+        if self._weight is not None:
+            residual, judged = residual * self._weight, judged * self._weight
+            jacobian = jacobian * self._weight[:, None]
+        if self._known:
+            rows, slopes = self._known.linearise(earth)
+            residual = np.concatenate([residual, rows])
+            jacobian = np.vstack([jacobian, _chosen(slopes, earth, columns, False)])
+        return State(parameters, residual, jacobian, misfit, judged, values)
+
+    def misfits(self, state: State) -> dict[str, float]:
+        """Return the plain RMS of each method."""
+        squares = state.misfit**2
+        return {method: float(squares[rows].mean()) ** 0.5 for method, rows in self._rows.items()}
+
+    def worst(self, state: State) -> float:
+        """Return the highest RMS among the methods, as weighted, and the priors."""
+        judged = state.misfit if state.judged is None else state.judged
+        groups = [*(judged[rows] for rows in self._rows.values()), state.residual[self.count :]]
+        return max(float(np.mean(each**2)) ** 0.5 for each in groups if len(each))
+
+    def _make_blocks(self, soundings: Sequence[Sounding]) -> list[Block]:
+        blocks: list[Any] = []
+        layouts: dict[object, list[Transient]] = {}
+        for sounding in soundings:
+            if isinstance(sounding, MtSounding):
+                if sounding.channels:
+                    block = Impedances(sounding, _component(sounding, self.treatment.component))
+                    blocks += [block] * bool(len(block.series[0].axis))
+                    self.notes += [block.note] * bool(block.note and len(block.series[0].axis))
+            elif not sounding.usable.any():
+                continue
+            elif isinstance(sounding, Transient):
+                layout = tuple(getattr(sounding.system, name, None) for name in _LAYOUT)
+                layouts.setdefault(layout, []).append(sounding)
+            else:
+                blocks.append(
+                    Readings(sounding) if isinstance(sounding, DcSounding) else Ratios(sounding)
+                )
+        return blocks + [Transients(group, self.treatment.polarised) for group in layouts.values()]
 
 
-def _envelope(time: Floats, voltage: Floats) -> Floats:
-    """Return the largest size from each gate on, which bridges a change of sign."""
-    latest_first = np.argsort(-time)
-    envelope = np.empty_like(voltage)
-    envelope[latest_first] = np.maximum.accumulate(abs(voltage[latest_first]))
-    return envelope
+def _chosen(jacobian: Floats, earth: LayeredEarth, columns: Any, galvanic: bool) -> Floats:
+    """Return columns of a block's Jacobian, with zeros for the properties that it cannot see."""
+    if columns is None:
+        return jacobian[:, :0]
+    if earth.anisotropy is None and earth.polarisation is None:
+        return jacobian[:, columns]
+    layers = len(earth.resistivity)
+    plain, stretched = 2 * layers - 1, layers * (earth.anisotropy is not None)
+    whole = np.zeros((len(jacobian), plain + stretched + 3 * layers * bool(earth.polarisation)))
+    start = plain if galvanic else plain + stretched
+    whole[:, :plain] = jacobian[:, :plain]
+    whole[:, start : start + jacobian.shape[1] - plain] = jacobian[:, plain:]
+    return whole[:, columns]
 
 
-def _floor(sounding: Sounding) -> float:
-    if sounding.error_floor is None:
-        raise ValueError("A sounding must be screened before it is inverted.")
-    return sounding.error_floor
+def _softened(residual: Floats, jacobian: Floats) -> tuple[Floats, Floats]:
+    """Return residuals whose squares add up to Student's misfit, and their Jacobian."""
+    ratio = residual**2 / _FREEDOM + 1e-20
+    scale = np.sqrt(np.log1p(ratio) / ratio)
+    return scale * residual, jacobian / (scale * (1 + ratio))[:, None]
+
+
+def _without_outliers(misfit: Floats) -> Floats:
+    """Count up to a fifth of the points as ordinary ones, if they are far off."""
+    limit = max(OUTLIER, np.sort(abs(misfit))[-1 - len(misfit) // 5])
+    wild = abs(misfit) > limit
+    return np.where(wild, np.sqrt(np.mean(misfit[~wild] ** 2)), misfit)
+
+
+def _component(sounding: MtSounding, wanted: str) -> str:
+    if wanted == "determinant":
+        return sounding.main_component
+    if wanted not in sounding.channels:
+        raise InputError(f"It has no {wanted} impedance; choose {sounding.channels[0]}.")
+    return wanted
+
+
+def _pseudo_depths(sounding: Sounding, component: str) -> tuple[Floats, Floats]:
+    if isinstance(sounding, MtSounding):
+        return sounding.pseudo_depths(component)
+    return sounding.pseudo_depths()
+
+
+def _reach(sounding: Sounding) -> float:
+    if isinstance(sounding, DcSounding):
+        return float(sounding.pseudo_depths()[0].max())
+    if isinstance(sounding, FdemSounding):
+        return 2 * sounding.system.offset
+    if isinstance(sounding, MtSounding) and sounding.system:
+        return 0.7 * sounding.system.offset
+    return np.inf

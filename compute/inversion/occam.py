@@ -65,6 +65,16 @@ def roughening(count: int, order: int) -> Floats:
     return first if order == 1 else np.vstack([np.diff(first, axis=0), 0.2 * first])
 
 
+def sharpening(steps: Floats) -> Floats:
+    """Return factors on a model's differences that make its large steps cheap and small ones dear.
+
+    Solving again with them, a few times over, leads to the least number of steps.
+    """
+    small = 0.1 * np.percentile(abs(steps), 95) + 1e-6
+    factors = (steps**2 + small**2) ** -0.4
+    return factors * np.sqrt((steps @ steps + 1e-12) / (np.sum((factors * steps) ** 2) + 1e-12))
+
+
 def invert(problem: Problem, start: Floats, differences: Floats, goal: Goal) -> LCurve:
     """Trace the L-curve from `start`, and choose the model at the target RMS or at the corner.
 

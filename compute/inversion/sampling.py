@@ -47,3 +47,18 @@ def disagreement(walk: Floats) -> Floats:
     """Return, per parameter, how much the walk's two halves differ, in standard deviations."""
     early, late = (half.reshape(-1, walk.shape[2]) for half in np.array_split(walk, 2))
     return abs(early.mean(axis=0) - late.mean(axis=0)) / (late.std(axis=0) + 1e-30)
+
+
+def r_hat(walk: Floats) -> Floats:
+    """Return, per parameter, Gelman and Rubin's ratio of all spread to that within a chain.
+
+    The chains are the two halves of the walk of each quarter of the walkers.
+    """
+    pieces = [
+        part
+        for half in np.split(walk[: len(walk) // 2 * 2], 2)
+        for part in np.split(half, 4, axis=1)
+    ]
+    halves = np.stack([each.reshape(-1, walk.shape[2]) for each in pieces], axis=1)
+    within = halves.var(axis=0, ddof=1).mean(axis=0) + 1e-30
+    return np.sqrt(1 - 1 / len(halves) + halves.mean(axis=0).var(axis=0, ddof=1) / within)

@@ -1,5 +1,6 @@
 """Smooth inversion of a station: many fixed layers, free resistivities."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +11,11 @@ from compute.data.earth import LayeredEarth
 from compute.inversion import occam
 from compute.inversion.gauss_newton import Problem, State
 from compute.inversion.observations import Observations
+from compute.inversion.priors import Known
 
 RESISTIVITY_BOUNDS = (0.01, 1e6)  # ohm m
+_SHARPENINGS = 5
+_LOOSE = 0.1  # On the roughness across the end of a known interval.
 
 
 @dataclass(frozen=True)
@@ -41,14 +45,14 @@ class SmoothModels:
         return LayeredEarth(np.exp(self.curve.points[index].state.parameters), self.thickness)
 
     def rougher(self, steps: int) -> LayeredEarth:
-        """Return the model that lies `steps` past the chosen one, or the last."""
-        return self.earth(min(self.curve.chosen + steps, len(self.curve.points) - 1))
+        """Return the model that lies `steps` past the chosen one, or the nearest there is."""
+        return self.earth(max(min(self.curve.chosen + steps, len(self.curve.points) - 1), 0))
 
 
-def layering(observations: Observations, layers: int, deepest: float | None, top: float) -> Floats:
-    """Return thicknesses that grow by a constant factor, from `top` to beyond the data's reach."""
-    first = observations.depth.min() / 20
-    base = deepest or 1.5 * observations.depth.max()
+def layering(depth: Floats, layers: int, deepest: float | None, top: float) -> Floats:
+    """Return thicknesses that grow by a constant factor, from `top` to beyond the pseudo-depths."""
+    first = depth.min() / 20
+    base = deepest or 1.5 * depth.max()
     total, count = max(base - top, base / 2), layers - 1 - bool(top)
     if count == 1 or first * count >= total:
         thickness = np.full(count, total / count)
@@ -67,6 +71,7 @@ def invert_smooth(
     deepest: float | None,
     top: TopLayer,
     order: int,
+    sharp: bool,
     goal: occam.Goal,
 ) -> SmoothModels:
     """Return the L-curve of a station, started from a half-space at its mean resistivity.
@@ -81,17 +86,67 @@ def invert_smooth(
     if top.thickness:
         differences = differences[differences[:, 0] == 0]  # A known boundary may be sharp.
 
-    def solve(thickness: Floats, start: Floats) -> SmoothModels:
+    def solve(thickness: Floats, start: Floats, factors: Floats | float = 1.0) -> SmoothModels:
+        thickness, known = _snapped(thickness, observations.treatment.known, bool(top.thickness))
+        crosses = (abs(np.cumsum(differences, axis=1)[:, known]) > 1e-9).any(axis=1)
+        weights = factors * np.where(crosses, _LOOSE, 1.0)[:, None]
+
         def evaluate(parameters: Floats) -> State:
             earth = LayeredEarth(np.exp(parameters), thickness)
-            residual, jacobian, misfit = observations.linearise(earth)
-            return State(parameters, residual, jacobian[:, :layers], misfit)
+            return observations.state(parameters, earth, slice(layers))
 
-        curve = occam.invert(Problem(evaluate, lower, upper), start, differences, goal)
-        return SmoothModels(thickness, curve)
+        problem = Problem(evaluate, lower, upper)
+        curve = occam.invert(problem, start, weights * differences, goal)
+        return SmoothModels(thickness, _fair_to_all(curve, observations, goal))
 
+    best = _searched(solve, observations, layers, deepest, top, goal)
+    for _ in range(_SHARPENINGS * sharp):
+        factors = occam.sharpening(differences @ best.chosen.state.parameters)
+        best = solve(best.thickness, best.curve.points[0].state.parameters, factors[:, None])
+    return best
+
+
+def _snapped(thickness: Floats, known: Sequence[Known], keep_top: bool) -> tuple[Floats, list[int]]:
+    """Move the nearest boundaries to the ends of known intervals, and tell which they are."""
+    if not known:
+        return thickness, []
+    depths, moved = np.cumsum(thickness), [0] * keep_top
+    for edge in sorted({end for each in known for end in (each.top, each.base)}):
+        nearest = int(np.argmin(abs(depths - edge)))
+        if depths[0] / 2 < edge < depths[-1] and nearest not in moved:
+            depths[nearest] = edge
+            moved.append(nearest)
+    return np.diff(depths, prepend=0.0), moved
+
+
+def _fair_to_all(curve: occam.LCurve, observations: Observations, goal: occam.Goal) -> occam.LCurve:
+    """Go on along the curve while a method or the priors hide a poor fit behind the others.
+
+    Smoothing biases a static shift, so go on until that has settled too.
+    """
+    shifts = [each.name == "static_shift" for each in observations.adjustments]
+    chosen = curve.chosen
+    while goal.choice == "target" and chosen + 1 < len(curve.points):
+        here, following = (each.state for each in curve.points[chosen : chosen + 2])
+        worst = observations.worst(here)
+        hidden = worst > max(goal.target, 1.01 * here.rms, observations.worst(following) / 0.97)
+        moves = abs(np.diff([here.adjustments, following.adjustments], axis=0)[0, shifts])
+        if not (hidden or (here.rms <= goal.target and (moves > 0.01).any())):
+            break
+        chosen += 1
+    return occam.LCurve(curve.points, chosen)
+
+
+def _searched(
+    solve: Callable[[Floats, Floats], SmoothModels],
+    observations: Observations,
+    layers: int,
+    deepest: float | None,
+    top: TopLayer,
+    goal: occam.Goal,
+) -> SmoothModels:
     uniform = np.full(layers, np.log(observations.resistivity).mean())
-    best = solve(layering(observations, layers, deepest, top.thickness or 0.0), uniform)
+    best = solve(layering(observations.depth, layers, deepest, top.thickness or 0.0), uniform)
     if observations.offset:
         # A change of sign makes false minima, and misleads the mean resistivity.
         for slope, shift in ((0, -2), (-4, -1), (0, -4)):

@@ -1,8 +1,10 @@
 """The kinds of run."""
 
 from compute.errors import InputError
+from compute.kinds.appraise_1d import APPRAISE_1D
 from compute.kinds.archie import ARCHIE
 from compute.kinds.base import Kind
+from compute.kinds.feasibility import FEASIBILITY
 from compute.kinds.fit_cole_cole import FIT_COLE_COLE
 from compute.kinds.fit_debye import FIT_DEBYE
 from compute.kinds.fit_series import FIT_SERIES
@@ -11,7 +13,16 @@ from compute.kinds.invert_1d import INVERT_1D
 
 KINDS = {
     kind.name: kind
-    for kind in (INVERT_1D, FORWARD_1D, FIT_COLE_COLE, FIT_DEBYE, FIT_SERIES, ARCHIE)
+    for kind in (
+        INVERT_1D,
+        FORWARD_1D,
+        APPRAISE_1D,
+        FEASIBILITY,
+        FIT_COLE_COLE,
+        FIT_DEBYE,
+        FIT_SERIES,
+        ARCHIE,
+    )
 }
 
 

@@ -40,6 +40,22 @@ class Outcome:
     error: str = ""
 
 
+@dataclass(frozen=True)
+class Together:
+    """For settings under which the parts depend on each other: one call gives all outcomes."""
+
+    wanted: Callable[[Any], bool]
+    compute: Callable[[Any, Sequence[Sequence[Any]], Progress], list[Outcome]]
+    limits: Limits
+
+
+def by_station(stations: Sequence[str]) -> list[Part]:
+    groups: dict[str, list[int]] = {}
+    for index, station in enumerate(stations):
+        groups.setdefault(station, []).append(index)
+    return [Part(station, tuple(indices)) for station, indices in groups.items()]
+
+
 def _single_part(stations: Sequence[str]) -> list[Part]:
     return [Part("", tuple(range(len(stations))))]
 
@@ -79,6 +95,9 @@ class Kind:
     excess : callable
         Takes the settings and a part's number of points. Names the limit that they would pass
         on a server, if any.
+    screen : callable
+        Takes the settings and a part's datasets, and quickly raises `InputError` if they cannot
+        give a result.
     """
 
     name: str
@@ -92,6 +111,20 @@ class Kind:
     merge: Callable[[Sequence[Outcome]], Document] = _single_result
     limits: Limits = Limits()
     excess: Callable[[Any, int], str] = lambda settings, points: ""
+    screen: Callable[[Any, Sequence[Any]], object] | None = None
+    together: Together | None = None
+
+    def as_one(self, settings: Any, parts: int) -> Together | None:
+        """Return how to compute the parts together, if the settings ask for it."""
+        return (
+            self.together
+            if self.together and parts > 1 and self.together.wanted(settings)
+            else None
+        )
+
+    def limits_in(self, queue: str) -> Limits:
+        """Return the limits of a run that waits in this queue."""
+        return self.together.limits if self.together and queue != self.limits.queue else self.limits
 
     def check(self, settings: Any, methods: Sequence[str]) -> Schema:
         """Return the settings, completed, if they and the datasets' methods suit this kind."""

@@ -12,12 +12,12 @@ from functools import lru_cache
 import numpy as np
 
 from compute.constants import Complexes, Floats
-from compute.data.tem_system import LowPass, TemSystem
+from compute.data.tem_system import LowPass, Timing
 
 CYCLES = 5  # Earlier waveform cycles that are modelled.
 _DIGITS = 22.0  # The contour's error falls to exp(-22), for the dynamic range of late times.
 
-Gates = tuple[TemSystem, Floats]
+Gates = tuple[Timing, Floats]
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class GateWeights:
 
     F is the secondary field's transfer function. `leak` is the share of the primary field's
     collapse that a low-pass filter smears into each gate, and `filtered` tells if any does.
+    `steady` is the current that flowed for ever before the waveform, as each gate counts it.
     """
 
     nodes: Complexes
@@ -34,23 +35,27 @@ class GateWeights:
     filtered: bool
     earliest: float
     latest: float
+    steady: Floats
 
 
-def gate_weights(segments: Sequence[Gates]) -> GateWeights:
-    """Return the weights of several systems' gates, one after another, on shared nodes."""
-    return _gate_weights(tuple((system, time.tobytes()) for system, time in segments))
+def gate_weights(segments: Sequence[Gates], sector: float = 0.0) -> GateWeights:
+    """Return the weights of several systems' gates, one after another, on shared nodes.
+
+    F may be singular within the angle `sector`, in rad, of the negative real axis.
+    """
+    return _gate_weights(tuple((system, time.tobytes()) for system, time in segments), sector)
 
 
-@lru_cache(maxsize=32)
-def _gate_weights(packed: tuple[tuple[TemSystem, bytes], ...]) -> GateWeights:
+@lru_cache(maxsize=128)
+def _gate_weights(packed: tuple[tuple[Timing, bytes], ...], sector: float) -> GateWeights:
     segments = [(system, np.frombuffer(time)) for system, time in packed]
     windows = [system.gate_windows(time) for system, time in segments]
     earliest = min(float(opening.min()) for opening, _ in windows)
     latest = max(
-        float((opening + width).max()) + system.ramp + _edges(system)[0].max()
+        float((opening + width).max()) + _edges(system)[:2].sum(axis=0).max()
         for (system, _), (opening, width) in zip(segments, windows, strict=True)
     )
-    contour, step = _hyperbola(earliest, latest)
+    contour, step = _hyperbola(earliest, latest, sector)
     poles = [_poles(system.low_pass) for system, _ in segments]
     # Real poles lie on the branch cut, inside the contour. Each other pole becomes a node.
     extra = np.unique(np.concatenate([each[each.imag > 0] for each in poles]))
@@ -72,16 +77,21 @@ def _gate_weights(packed: tuple[tuple[TemSystem, bytes], ...]) -> GateWeights:
         blocks.append(block / system.calibration)
     matrix = np.vstack(blocks, dtype=complex)
     leak = matrix.sum(axis=1).real if filtered else np.zeros(len(matrix))
-    return GateWeights(np.concatenate([contour, extra]), matrix, leak, filtered, earliest, latest)
+    steady = [
+        np.full(len(time), _edges(each)[2].sum() / each.calibration) for each, time in segments
+    ]
+    nodes = np.concatenate([contour, extra])
+    return GateWeights(nodes, matrix, leak, filtered, earliest, latest, np.concatenate(steady))
 
 
-def _hyperbola(earliest: float, latest: float) -> tuple[Complexes, Complexes]:
+def _hyperbola(earliest: float, latest: float, sector: float) -> tuple[Complexes, Complexes]:
     """Return the upper half's nodes s and weights w, with f(t) = Re Σ w exp(st) F(s)."""
     span = max(latest / earliest, 10.0)
-    angles = np.linspace(0.8, 1.15, 36)
-    excess = 4 * angles - np.pi
-    lengths = np.arccosh(((np.pi - 2 * angles) * span + excess) / (excess * np.sin(angles)))
-    rates = np.pi * (np.pi - 2 * angles) / lengths
+    free = np.pi - 2 * sector
+    angles = np.linspace(0.8, 1.15, 36) * free / np.pi
+    excess = 4 * angles - free
+    lengths = np.arccosh(((free - 2 * angles) * span + excess) / (excess * np.sin(angles)))
+    rates = np.pi * (free - 2 * angles) / lengths
     best = np.argmax(rates)
     count = int(np.ceil(_DIGITS / rates[best]))
     spacing = lengths[best] / count
@@ -91,20 +101,27 @@ def _hyperbola(earliest: float, latest: float) -> tuple[Complexes, Complexes]:
     return scale * (1 + np.sin(argument)), scale * spacing / np.pi * np.cos(argument)
 
 
-def _edges(system: TemSystem) -> tuple[Floats, Floats]:
-    """Return how long before time zero each current step came, and its sign."""
+def _edges(system: Timing) -> Floats:
+    """Return rows of how long ago each change of current ended, how long it took, and its fall."""
+    if system.waveform:
+        time, current = np.array(system.waveform).T
+        pulse = np.array([-time[1:], np.diff(time), -np.diff(current)])
+    else:
+        pulse = np.array([[0.0], [system.ramp], [1.0]])
     if system.base_frequency is None:
-        return np.zeros(1), np.ones(1)
+        return pulse
     half_period = 0.5 / system.base_frequency
-    pulses = np.arange(2 * CYCLES)[:, None]
-    ago = pulses * half_period + np.array([0.0, system.on_time or half_period / 2])
-    return ago.ravel(), ((-1.0) ** pulses * np.array([1.0, -1.0])).ravel()
+    if not system.waveform:
+        pulse = np.column_stack([pulse, [system.on_time or half_period / 2, system.ramp, -1.0]])
+    return np.hstack(
+        [pulse * [[1], [1], [(-1) ** n]] + [[n * half_period], [0], [0]] for n in range(2 * CYCLES)]
+    )
 
 
-def _sampling(system: TemSystem, opening: Floats, width: Floats, nodes: Complexes) -> Complexes:
+def _sampling(system: Timing, opening: Floats, width: Floats, nodes: Complexes) -> Complexes:
     """Return what each gate records of the step response exp(st), for each node s."""
-    ago, sign = _edges(system)
-    waveform = (sign @ np.exp(ago[:, None] * nodes)) * _mean_growth(system.ramp * nodes)
+    ago, duration, fall = _edges(system)
+    waveform = fall @ (np.exp(ago[:, None] * nodes) * _mean_growth(duration[:, None] * nodes))
     return np.exp(opening[:, None] * nodes) * _mean_growth(width[:, None] * nodes) * waveform
 
 

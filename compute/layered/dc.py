@@ -6,6 +6,7 @@ fixed weighted sum of them. The weights follow from the Mellin transform of J0.
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numba import njit
@@ -19,6 +20,16 @@ from compute.layered.elementary import COMPILE
 _STEP = 0.17  # In ln λ.
 _MARGINS = (7.0, 9.0)  # In ln λ, beyond the longest and the shortest distance.
 _TAPER = 1.6  # Of the spectrum, around its Nyquist limit. It keeps the weights short.
+
+
+def dc_forward(distances: Floats) -> "DcForward":
+    """Return the forward model of some readings. Equal layouts share one."""
+    return _shared(distances.tobytes())
+
+
+@lru_cache(maxsize=64)
+def _shared(packed: bytes) -> "DcForward":
+    return DcForward(np.frombuffer(packed).reshape(-1, 4))
 
 
 class DcForward:
@@ -42,8 +53,18 @@ class DcForward:
         self._wavenumber = np.exp(samples)
 
     def linearise(self, earth: LayeredEarth) -> tuple[Floats, Floats]:
-        """Return ρa in ohm m, and its derivatives by ln resistivity, then by ln thickness."""
-        transform, derivatives = _sweep(self._wavenumber, earth.resistivity, earth.thickness)
+        """Return ρa in ohm m, and its derivatives by ln resistivity, then by ln thickness.
+
+        Those by ln anisotropy follow, if the earth has any.
+        """
+        resistivity, thickness, stretch = earth.resistivity, earth.thickness, earth.anisotropy
+        if stretch is not None:  # Such a layer acts as a thicker one of the mean resistivity.
+            resistivity, thickness = resistivity * stretch, thickness * stretch[:-1]
+        transform, derivatives = _sweep(self._wavenumber, resistivity, thickness)
+        if stretch is not None:
+            by_stretch = derivatives[: len(stretch)].copy()
+            by_stretch[:-1] += derivatives[len(stretch) :]
+            derivatives = np.vstack([derivatives, by_stretch])
         # Rounding must not take an extreme contrast below what any earth can give.
         resistivity = np.maximum(self._weights @ transform, 0.1 * earth.resistivity.min())
         return resistivity, self._weights @ derivatives.T

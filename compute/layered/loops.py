@@ -1,26 +1,21 @@
 """Wavenumber weights that turn the reflection coefficient into the field of a loop.
 
 Every layout reduces to Bz = μ0/4π Σ w f(ρ) over distances ρ, with f(ρ) = ∫ r(λ) λ J1(λρ) dλ.
-f is interpolated between distances spaced like the abscissae of a Hankel filter, so that all
-distances share one set of wavenumbers (lagged convolution).
-
-The filter comes from libdlf (CC BY 4.0): Key (2012), Geophysics 77(3), F21-F30.
 """
 
 from dataclasses import dataclass
 from functools import lru_cache
 
-import libdlf
 import numpy as np
 from scipy.special import erfc, j1
 
 from compute.constants import MU_0, Floats
 from compute.data.tem_system import Receiver, TemSystem
+from compute.data.wires import quadrature
 from compute.errors import InputError
+from compute.layered import hankel
 
 WIRE_RADIUS = 1e-3  # m; bounds a coincident loop's self-inductance
-_STENCIL = 8
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
 @dataclass(frozen=True)
@@ -54,13 +49,6 @@ def _loop_weights(
     return LoopWeights(wavenumber, filtered, float(np.sum(weight / distance**2)))
 
 
-def _quadrature(start: float, stop: float, longest: float) -> tuple[Floats, Floats]:
-    """Return Gauss-Legendre nodes and weights, on panels no longer than `longest`."""
-    edges = np.linspace(start, stop, int(np.ceil((stop - start) / longest)) + 1)
-    half = np.diff(edges)[:, None] / 2
-    return (edges[:-1, None] + half * (_NODES + 1)).ravel(), (half * _WEIGHTS).ravel()
-
-
 def _refuse_receiver_on_wire() -> InputError:
     return InputError("The receiver lies on the wire of the loop; move it by 1 cm or more.")
 
@@ -78,7 +66,7 @@ def _rectangle(side_x: float, side_y: float, x: float, y: float) -> tuple[Floats
         if abs(across) > 1e-9:  # A wire that points at the receiver adds nothing.
             # Substituting l = |across| sinh(v) crowds the nodes where the wire is nearest.
             ends = np.arcsinh((np.array([-0.5, 0.5]) * length - along) / abs(across))
-            stretch, step = _quadrature(ends[0], ends[1], 1.0)
+            stretch, step = quadrature(ends[0], ends[1], 1.0)
             distances.append(abs(across) * np.cosh(stretch))
             weights.append(across * step)
     return np.concatenate(distances), np.concatenate(weights)
@@ -89,7 +77,7 @@ def _circle(radius: float, offset: float) -> tuple[Floats, Floats]:
     if gap < 0.01:
         raise _refuse_receiver_on_wire()
     scale = min(gap / radius, 1.0)
-    stretch, step = _quadrature(0.0, np.arcsinh(np.pi / scale), 0.5)
+    stretch, step = quadrature(0.0, np.arcsinh(np.pi / scale), 0.5)
     angle, step = scale * np.sinh(stretch), scale * np.cosh(stretch) * step
     distance = np.sqrt(gap**2 + 4 * radius * offset * np.sin(angle / 2) ** 2)
     return distance, 2 * radius * (radius - offset * np.cos(angle)) / distance * step
@@ -98,12 +86,12 @@ def _circle(radius: float, offset: float) -> tuple[Floats, Floats]:
 def _coincident_rectangle(side_x: float, side_y: float) -> tuple[Floats, Floats]:
     """Average the field over the loop: Neumann's double integral, taken by parts."""
     short, long = sorted((side_x, side_y))
-    logarithm, step = _quadrature(np.log(WIRE_RADIUS), np.log(short), 1.0)
+    logarithm, step = quadrature(np.log(WIRE_RADIUS), np.log(short), 1.0)
     distances, steps = [np.exp(logarithm)], [np.exp(logarithm) * step]
     # The weight has a square-root kink where the distance passes the length of a side.
     for start, stop in ((short, long), (long, np.hypot(short, long))):
         if stop > start:
-            stretch, step = _quadrature(0.0, np.arccosh(stop / start), 0.5)
+            stretch, step = quadrature(0.0, np.arccosh(stop / start), 0.5)
             distances.append(start * np.cosh(stretch))
             steps.append(start * np.sinh(stretch) * step)
     distance = np.concatenate(distances)
@@ -115,33 +103,16 @@ def _coincident_rectangle(side_x: float, side_y: float) -> tuple[Floats, Floats]
 
 
 def _coincident_circle(radius: float) -> tuple[Floats, Floats]:
-    logarithm, step = _quadrature(np.log(WIRE_RADIUS / radius), np.log(np.pi), 0.7)
+    logarithm, step = quadrature(np.log(WIRE_RADIUS / radius), np.log(np.pi), 0.7)
     angle = np.exp(logarithm)
     weight = 4 * radius * np.sin(angle) * np.cos(angle / 2) * angle * step
     return 2 * radius * np.sin(angle / 2), weight
 
 
-def _spread(position: Floats, weight: Floats) -> Floats:
-    """Move weights from fractional positions onto whole ones, by Lagrange interpolation."""
-    first = np.floor(position).astype(int) - (_STENCIL // 2 - 1)
-    spread = np.zeros(first.max() + _STENCIL)
-    for point in range(_STENCIL):
-        others = np.delete(np.arange(_STENCIL), point)
-        lagrange = np.prod(((position - first)[:, None] - others) / (point - others), axis=1)
-        spread += np.bincount(first + point, weight * lagrange, len(spread))
-    return spread
-
-
 def _lagged_filter(distance: Floats, weight: Floats) -> tuple[Floats, Floats]:
     """Return wavenumbers and weights that give Σ weight × f(distance)."""
-    base, _, first_order = libdlf.hankel.key_201_2012()
-    spacing = np.log(base[-1] / base[0]) / (len(base) - 1)
-    # Lag m stands for the distance `largest` × exp(-m × spacing).
-    largest = distance.max() * np.exp(spacing * _STENCIL / 2)
-    lagged = _spread(np.log(largest / distance) / spacing, weight)
-    lagged /= largest * np.exp(-spacing * np.arange(len(lagged)))
-    combined = np.convolve(lagged, first_order)
-    wavenumber = base[0] / largest * np.exp(spacing * np.arange(len(combined)))
+    wavenumber, (combined,) = hankel.lagged([(distance, weight, 1)])
+    spacing = np.log(wavenumber[1] / wavenumber[0])
     # Where J1 does not yet oscillate, the trapezoid rule on every second wavenumber is enough.
     # It takes over from the filter gradually, so that both integrate smooth functions.
     handover = np.log(wavenumber * distance.max() / 2) / 0.3

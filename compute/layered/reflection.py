@@ -84,6 +84,20 @@ def _sense(
     return complex(inside_real, inside_imaginary), complex(base_real, base_imaginary)
 
 
+def summed(
+    wavenumber: Floats, weight: Floats, induction: Complexes, thickness: Floats, derivatives: bool
+) -> tuple[Complexes, Complexes]:
+    """Return `reflection_sums`, with any derivatives by ln resistivity, then ln thickness."""
+    sums, by_induction, by_depth = reflection_sums(
+        wavenumber, weight, induction, thickness, derivatives
+    )
+    if not derivatives:
+        return sums, by_induction[:, :0]
+    # A thicker layer pushes down every boundary beneath it.
+    by_thickness = np.cumsum(by_depth[:, ::-1], axis=1)[:, ::-1] * thickness
+    return sums, np.hstack([-by_induction, by_thickness])
+
+
 @njit(**COMPILE)
 def reflection_sums(
     wavenumber: Floats, weight: Floats, induction: Complexes, thickness: Floats, derivatives: bool

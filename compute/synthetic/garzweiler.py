@@ -24,6 +24,7 @@ _FREQUENCY = 1e3 * np.array(
         *(153, 118.7, 75, 65.8, 61.9, 24, 23.4, 21.7, 19.6),
     ]
 )
+_AZIMUTH = 10.0 * np.array([12, 3, 0, 8, 0, 12, 15, 0, 6, 3, 12, 12, 0, 6, 12, 12, 3, 0, 8])
 _NOISE = 0.04
 _CLAY_LENS = {1, 2, *range(7, 16), 30, 31, 32}  # Stations of the sand-covered area.
 
@@ -118,6 +119,7 @@ def _radio_sounding(name: str, earth: LayeredEarth, generator: np.random.Generat
     noise = _NOISE * generator.standard_normal((2, len(_FREQUENCY)))
     columns = {
         "frequency": _FREQUENCY,
+        "azimuth": _AZIMUTH,
         "rho_xy": resistivity * (1 + noise[0]),
         "phase_xy": phase + np.degrees(noise[1] / 2),
         "rho_xy_error": _NOISE * resistivity,

@@ -10,7 +10,7 @@ from compute.kinds import KINDS
 from interpretation.api.fields import IdField, IdsField
 from interpretation.api.schema import reference
 from interpretation.api.serializers import RunSerializer
-from interpretation.models import Dataset, Profile, Sample, Station
+from interpretation.models import Borehole, Dataset, Profile, Sample, Station
 
 
 @extend_schema_field({"anyOf": [reference(kind.settings) for kind in KINDS.values()]})
@@ -108,6 +108,22 @@ class AdoptSerializer(serializers.Serializer):
     point = serializers.IntegerField(default=None, allow_null=True, help_text="Index in `l_curve`.")
 
 
+class HoleSerializer(serializers.Serializer):
+    borehole = IdField(Borehole)
+
+
+class TrialSerializer(serializers.Serializer):
+    """As for a station in the result of `invert-1d`."""
+
+    model = serializers.DictField()
+    rms = serializers.FloatField()
+    misfits = serializers.DictField(child=serializers.FloatField())
+    adjustments = serializers.ListField(child=serializers.DictField())
+    data = serializers.ListField(child=serializers.DictField())  # type: ignore[assignment]
+    response = serializers.ListField(child=serializers.ListField(child=serializers.FloatField()))
+    residual = serializers.ListField(child=serializers.ListField(child=serializers.FloatField()))
+
+
 class ColumnSerializer(serializers.Serializer):
     """The values of the model are null where a station has none."""
 
@@ -124,6 +140,11 @@ class ColumnSerializer(serializers.Serializer):
     depth_of_investigation = serializers.FloatField(source="solution.depth", allow_null=True)
     out_of_date = serializers.BooleanField(source="solution.out_of_date", allow_null=True)
     model = serializers.DictField(source="solution.values.model", allow_null=True)
+    misfits = serializers.DictField(source="solution.values.misfits", allow_null=True)
+    importance = serializers.DictField(source="solution.values.importance", allow_null=True)
+    adjustments = serializers.ListField(
+        child=serializers.DictField(), source="solution.values.adjustments", allow_null=True
+    )
 
 
 class StitchedSerializer(serializers.Serializer):

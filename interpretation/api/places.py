@@ -9,7 +9,18 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from compute import InputError
-from interpretation import access, methods, places, profiles, reports, results, sections, stitching
+from compute.kinds.layered_model import LayeredModel
+from interpretation import (
+    access,
+    methods,
+    modelling,
+    places,
+    profiles,
+    reports,
+    results,
+    sections,
+    stitching,
+)
 from interpretation.api import actions, filters, serializers
 from interpretation.api.base import EditableViewSet
 from interpretation.api.exports import ExportingViewSet
@@ -17,6 +28,15 @@ from interpretation.api.geology_serializers import NewSectionSerializer, Section
 from interpretation.api.idempotency import idempotent
 from interpretation.models import CurrentModel, Profile, Run, Station
 from interpretation.runs import starting
+
+_TRIAL = [
+    OpenApiParameter("method"),
+    OpenApiParameter("borehole", int, description="Take the layers from this borehole."),
+    *(
+        OpenApiParameter(name, description="Numbers, parted by commas.")
+        for name in LayeredModel.model_fields
+    ),
+]
 
 
 class StationViewSet(EditableViewSet, ExportingViewSet):
@@ -40,6 +60,21 @@ class StationViewSet(EditableViewSet, ExportingViewSet):
         body = self.valid(actions.AdoptSerializer)
         results.adopt(station, self.user, access.fetch(self.user, Run, body["run"]), body["point"])
         return self.show(station)
+
+    @extend_schema(parameters=_TRIAL, responses=actions.TrialSerializer)
+    @action(detail=True, url_path="response")
+    def trial(self, request: Request, pk: str) -> Response:
+        """How a layered model fits its data, at once. Without one, a first model is chosen."""
+        station, query = self.get_object(), request.query_params
+        bench = modelling.Workbench(station, query.get("method"))
+        model = modelling.model_in(query) if "resistivity" in query else bench.first_model()
+        if "borehole" in query:
+            hole = actions.HoleSerializer(data=query, context={"survey": station.survey})
+            hole.is_valid(raise_exception=True)
+            model = modelling.model_at(
+                hole.validated_data["borehole"], model.earth, station.elevation
+            )
+        return Response(actions.TrialSerializer(bench.tried(model).values).data)
 
 
 class ProfileViewSet(EditableViewSet, ExportingViewSet):
@@ -72,7 +107,7 @@ class ProfileViewSet(EditableViewSet, ExportingViewSet):
             request.query_params.get("method", "").replace(" ", "+"),
         )
         method = methods.choose(methods.offered(starting.datasets_of(profile)), wanted)
-        if method is None or wanted not in ("", method.key):
+        if method is None or (wanted and not method.answers_to(wanted)):
             raise InputError(f"{profile} has no {wanted or 'sounding'} data.")
         return Response(actions.StitchedSerializer(stitching.current(profile, method)).data)
 

@@ -33,6 +33,7 @@ _SHAPES: dict[str, Any] = {
     "result": dict[str, Any] | None,
     "outline": dict[str, Any] | None,
     "anchors": dict[int, Coordinate],
+    "position": dict[str, float | None] | None,
     "pin": _Point | None,
     "method": _Methods,
     "label": str,

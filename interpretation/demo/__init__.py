@@ -1,45 +1,82 @@
-"""The demo: a synthetic coal survey, inverted and ready to look at."""
+"""The demo: two synthetic surveys, inverted and ready to look at."""
+
+from collections.abc import Callable, Iterable
 
 from django.db import transaction
 
 from compute.data.positions import gridded
 from compute.formats.findings import Found
-from compute.synthetic import garzweiler
+from compute.synthetic import garzweiler, gurinai
 from interpretation import accounts, importing, members, places, profiles, samples
 from interpretation.demo import geology
 from interpretation.models import Profile, Role, Station, Survey, User
 from interpretation.runs import executing, starting
 
 OWNER, COLLEAGUE = ACCOUNTS = ("geophysicist", "geologist")
-_NAME = "Garzweiler coal seams (synthetic)"
-_DESCRIPTION = (
-    "RMT and TEM over two lignite seams. The samples' DC resistivities are from Farag (2005, "
-    "Universität zu Köln); all else is synthetic."
-)
 
 
-def exists() -> bool:
-    """Tell whether the demo was ever made here, even if it has since been renamed or deleted."""
-    return Survey.objects.filter(synthetic=True, activities__text__startswith="generated").exists()
+def missing() -> list[Callable[[], Survey]]:
+    """Return what makes the surveys that were never made here. Deleted ones stay away."""
+    made = Survey.objects.filter(synthetic=True)
+    marks = {
+        coal_mine: "generated the synthetic soundings",
+        desert_basin: "generated the synthetic profile",
+    }
+    return [make for make, mark in marks.items() if not made.filter(activities__text=mark).exists()]
 
 
 @transaction.atomic
-def create() -> Survey:
-    """Make the survey and invert it here and now, so that the first page has results."""
+def coal_mine() -> Survey:
+    """Make the Garzweiler survey and invert it here and now, so that the first page has results."""
+    survey = Survey(name="Garzweiler coal seams (synthetic)", crs=garzweiler.CRS)
+    survey.description = (
+        "RMT and TEM over two lignite seams. The samples' DC resistivities are from Farag (2005, "
+        "Universität zu Köln); all else is synthetic."
+    )
+    survey.colour_minimum, survey.colour_maximum = 10, 300
+    sites = {site.name: site for site in garzweiler.sites()}
+    owner, colleague = _fill(survey, sites.values())
+    survey.record(owner, "generated the synthetic soundings")
+    geology.add_rocks(survey, owner, sites)
+
+    starting.start_on(survey, owner, "invert-1d", {}, None)
+    starting.start(survey, owner, "fit-cole-cole", {}, samples.spectra_of(survey))
+    executing.work_here(survey.runs.all())
+    geology.add_sections(survey, colleague, owner, sites)
+    return survey
+
+
+@transaction.atomic
+def desert_basin() -> Survey:
+    """Make the Gurinai survey, inverted method by method and jointly."""
+    survey = Survey(name="Gurinai basin (synthetic)", crs=gurinai.CRS)
+    survey.description = (
+        "TEM, MT and DC from a salt swamp to the dunes, with static shift in the MT. Modelled on "
+        "Becken (2005) and Hölz (2007), TU Berlin; every value is synthetic."
+    )
+    survey.colour_minimum, survey.colour_maximum = 0.5, 500
+    owner, _ = _fill(survey, gurinai.sites())
+    survey.record(owner, "generated the synthetic profile")
+    for method in ("dc", "tem", "mt", "dc+mt+tem"):
+        settings = {"max_depth": 1200, "layers": 40} if "mt" in method else {}
+        starting.start_on(survey, owner, "invert-1d", settings, method)
+    executing.work_here(survey.runs.order_by("pk"))
+    return survey
+
+
+def _fill(survey: Survey, sites: Iterable[garzweiler.Site]) -> tuple[User, User]:
+    """Save a survey with its members, stations, soundings and profiles. Return the members."""
     owner, colleague = (
         User.objects.filter(username=name).first()
         or accounts.create(name, administrator=name == OWNER)
         for name in ACCOUNTS
     )
-    survey = Survey(name=_NAME, description=_DESCRIPTION, synthetic=True, crs=garzweiler.CRS)
-    survey.colour_minimum, survey.colour_maximum = 10, 300
-    members.save_survey(survey, owner, {})
+    members.save_survey(survey, owner, {"synthetic": True})
     members.set_role(survey, owner, colleague.username, Role.EDITOR)
 
     lines: dict[str, list[Station]] = {}
     entries = []
-    sites = {site.name: site for site in garzweiler.sites()}
-    for site in sites.values():
+    for site in sites:
         station = Station(survey=survey, name=site.name)
         places.move(station, gridded(site.easting, site.northing, survey.crs))
         station.elevation = site.elevation
@@ -49,11 +86,4 @@ def create() -> Survey:
     importing.add_datasets(owner, entries)
     for name, line in lines.items():
         profiles.measure(Profile(survey=survey, name=name), line)
-    survey.record(owner, "generated the synthetic soundings")
-    geology.add_rocks(survey, owner, sites)
-
-    starting.start_on(survey, owner, "invert-1d", {}, None)
-    starting.start(survey, owner, "fit-cole-cole", {}, samples.spectra_of(survey))
-    executing.work_here(survey.runs.all())
-    geology.add_sections(survey, colleague, owner, sites)
-    return survey
+    return owner, colleague

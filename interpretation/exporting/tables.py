@@ -59,7 +59,7 @@ def _models(selection: Selection) -> Table:
     for method in sorted(set(current.values_list("method", flat=True))):
         solutions = results.current(selection.stations, method)
         for station in selection.stations:
-            if solution := solutions.get(station.pk):
+            if (solution := solutions.get(station.pk)) and solution.part.method == method:
                 earth, fit = solution.earth, (solution.rms, solution.depth, solution.part.run_id)
                 layers = zip(earth.tops, [*earth.thickness, None], earth.resistivity, strict=True)
                 for number, layer in enumerate(layers, 1):

@@ -7,15 +7,22 @@ import numpy as np
 
 from compute.constants import Flags, Floats
 from compute.data.error_floors import floor_in_force
-from compute.data.soundings import DcSounding, MtSounding, Sounding, TemSounding
+from compute.data.lotem import FIELDS
+from compute.data.soundings import (
+    DcSounding,
+    FdemSounding,
+    LotemSounding,
+    MtSounding,
+    Sounding,
+    TemSounding,
+)
 
 
 @dataclass(frozen=True)
 class MeasuredCurve:
     """One channel of a dataset, with its values in each panel. Errors include the floor.
 
-    TEM has the voltage above the apparent resistivity; MT has that above the phase, and DC
-    has it alone.
+    The panels are those of `panels_of`.
     """
 
     sounding: Sounding
@@ -30,12 +37,37 @@ class MeasuredCurve:
     def maskable(self) -> bool:
         return self.channel in self.sounding.channels
 
+    def groups(self) -> dict[str, Flags]:
+        """Return the points of each transmitter azimuth by name, or else all under the curve's."""
+        azimuth = self.sounding.column("azimuth") % 180
+        angles = np.unique(azimuth[np.isfinite(azimuth)]).tolist()
+        if not 1 < len(angles) <= 8 or np.isnan(azimuth).any():
+            return {self.name: np.ones(len(azimuth), bool)}
+        return {f"{angle:g}°": azimuth == angle for angle in angles}
+
     def reason(self, point: int) -> str:
         """Say why a point is left out, or nothing if it is used."""
         if self.used[point]:
             return ""
         masks = (self.sounding.masks or {}).get(self.channel)
         return masks[point] if masks and masks[point] else "cannot be used"
+
+
+def panels_of(sounding: Sounding) -> tuple[tuple[str, str], ...]:
+    """Return the quantity and the unit of each panel."""
+    apparent = ("Apparent resistivity", "Ωm")
+    if isinstance(sounding, LotemSounding):
+        name = "All-time ρa" if sounding.system.field in ("bz", "ex") else "Early-time ρa"
+        return ("Field" if sounding.system.field[0] == "e" else "Voltage", sounding.unit), (
+            name,
+            "Ωm",
+        )
+    return {
+        "tem": (("Voltage", "V/(A·m²)"), ("Late-time ρa", "Ωm")),
+        "mt": (apparent, ("Phase", "°")),
+        "dc": (apparent,),
+        "fdem": (("|Hz/Hr|", ""), apparent),
+    }[sounding.method]
 
 
 def measured_curves(
@@ -47,7 +79,15 @@ def measured_curves(
         floor = floor_in_force(sounding, soundings)
         alike = [each.key for each in soundings if each.method == sounding.method]
         number = f" {alike.index(sounding.key) + 1}" if len(alike) > 1 else ""
-        if isinstance(sounding, TemSounding):
+        if isinstance(sounding, LotemSounding):
+            curves.append(_transient(sounding, floor, FIELDS[sounding.system.field] + number))
+        elif isinstance(sounding, FdemSounding):
+            curves.append(
+                _ratios(
+                    sounding, floor, f"{sounding.system.offset:g} m offset{number and ','}{number}"
+                )
+            )
+        elif isinstance(sounding, TemSounding):
             curves.append(_transient(sounding, floor, f"Segment{number}" if number else "Measured"))
         elif isinstance(sounding, DcSounding):
             curves.append(_readings(sounding, floor, sounding.array + number))
@@ -58,7 +98,7 @@ def measured_curves(
     return curves
 
 
-def _transient(sounding: TemSounding, floor: float, name: str) -> MeasuredCurve:
+def _transient(sounding: TemSounding | LotemSounding, floor: float, name: str) -> MeasuredCurve:
     time = np.where(sounding.time > 0, sounding.time, np.nan)
     voltage = sounding.columns["voltage"]
     size = np.where(voltage == 0, np.nan, abs(voltage))
@@ -75,6 +115,23 @@ def _readings(sounding: DcSounding, floor: float, name: str) -> MeasuredCurve:
     error = np.fmax(sounding.column("error"), floor * abs(resistivity))
     return MeasuredCurve(
         sounding, "rho", name, sounding.axis.values, (resistivity,), (error,), sounding.usable
+    )
+
+
+def _ratios(sounding: FdemSounding, floor: float, name: str) -> MeasuredCurve:
+    ratio, frequency = sounding.columns["ratio"], sounding.axis.values
+    error = np.fmax(sounding.column("error"), floor * ratio)
+    resistivity, higher = (
+        sounding.apparent_resistivity(frequency, each) for each in (ratio, ratio + error)
+    )
+    return MeasuredCurve(
+        sounding,
+        "ratio",
+        name,
+        frequency,
+        (ratio, resistivity),
+        (error, higher - resistivity),
+        sounding.usable,
     )
 
 

@@ -18,7 +18,7 @@ def model_figure(solution: Solution, scale: ColourScale) -> Figure:
     """Draw the layers as bars in the survey's colours, faded below the depth of investigation."""
     earth, seen = solution.earth, solution.depth
     last = earth.tops[-1]
-    smooth = "l_curve" in solution.values
+    smooth = solution.smooth
     deepest = float(max(1.4 * seen, 0.05 * last if smooth else 1.25 * last, 1.0))
     logarithmic = smooth and deepest > 2000
     deepest *= 2.5 if logarithmic else 1
@@ -71,6 +71,35 @@ def model_figure(solution: Solution, scale: ColourScale) -> Figure:
         "margin": {"l": 56, "r": 16, "t": 10, "b": 46},
     }
     return Figure("model", "Model", [bars, outline], layout, lambda: layer_table(solution))
+
+
+def share_figure(solution: Solution) -> Figure | None:
+    """Draw who decides each layer of a smooth model that has priors: the data, or they."""
+    if not (solution.smooth and "prior_share" in solution.values):
+        return None
+    tops = solution.earth.tops
+    shares = {
+        name: solution.values[key]["resistivity"]
+        for name, key in (("Data", "importance"), ("Prior", "prior_share"))
+    }
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": name,
+            "x": tops[1:].tolist(),
+            "y": values[1:],
+            "line": {"shape": "hv", "color": colour},
+        }
+        for (name, values), colour in zip(shares.items(), base.SERIES, strict=False)
+    ]
+    layout = {
+        "xaxis": base.log_axis("Depth (m)", base.log_range(tops), most=6),
+        "yaxis": base.axis("Share", range=[0, 1.05]),
+        "showlegend": True,
+    }
+    rows = [["Top (m)", *shares], *zip(tops, *shares.values(), strict=True)]
+    return Figure("shares", "Share in each layer", traces, layout, lambda: rows)
 
 
 def layer_table(solution: Solution) -> Iterator[Sequence[Any]]:

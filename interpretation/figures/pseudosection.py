@@ -8,7 +8,7 @@ import numpy as np
 
 from compute.constants import Document, Floats
 from compute.data.documents import numbers
-from compute.data.soundings import DcSounding, Sounding, TemSounding
+from compute.data.soundings import FdemSounding, MtSounding, Sounding, Transient
 from interpretation.figures import base
 from interpretation.figures.base import Figure
 from interpretation.figures.colours import ColourScale, colour_bar
@@ -31,10 +31,11 @@ def pseudosection_figure(
     soundings: Mapping[int, Sequence[Sounding]],
     scale: ColourScale,
     component: str,
+    azimuth: float | None = None,
 ) -> Figure | None:
     """Draw the soundings of one method, given by station id. MT has a second panel of phases."""
     curves = [
-        [_curve(each, component) for each in soundings.get(column.station.pk, ())]
+        [_curve(each, component, azimuth) for each in soundings.get(column.station.pk, ())]
         for column in section.columns
     ]
     axes = [curve[0, np.isfinite(curve[1])] for station in curves for curve in station]
@@ -54,7 +55,7 @@ def pseudosection_figure(
     wide = np.array([right - left > 1e-6 for left, right in pairwise(edges)])
     grid, edges = grid[:, :, wide], [*np.array(edges[:-1])[wide].tolist(), edges[-1]]
 
-    limits = [low, high] if method == "mt" else [high, low]
+    limits = [low, high] if unit == "Hz" else [high, low]
     domains = [(0.52, 1.0), (0.0, 0.48)] if method == "mt" else [(0.0, 1.0)]
     layout: Document = {
         "xaxis": distance_axis(section, anchor=("y", "y2")[len(domains) - 1], mirror="all"),
@@ -92,14 +93,14 @@ def pseudosection_figure(
     )
 
 
-def _curve(sounding: Sounding, component: str) -> Floats:
+def _curve(sounding: Sounding, component: str, azimuth: float | None) -> Floats:
     """Return rows of log axis, log apparent resistivity and phase; NaN if masked."""
-    if isinstance(sounding, TemSounding):
-        axis, used, phase = sounding.time, sounding.usable, np.full(len(sounding), np.nan)
-        resistivity = sounding.apparent_resistivity(axis, sounding.columns["voltage"])
-    elif isinstance(sounding, DcSounding):
-        axis, used, phase = sounding.axis.values, sounding.usable, np.full(len(sounding), np.nan)
-        resistivity = np.where(used, sounding.columns["rho"], np.nan)
+    if not isinstance(sounding, MtSounding):
+        axis = sounding.time if isinstance(sounding, Transient) else sounding.axis.values
+        used, phase = sounding.usable, np.full(len(sounding), np.nan)
+        resistivity = np.where(used, sounding.columns[sounding.channels[0]], np.nan)
+        if isinstance(sounding, Transient | FdemSounding):
+            resistivity = sounding.apparent_resistivity(axis, resistivity)
     else:
         curve = sounding.curve(sounding.main_component if component == "determinant" else component)
         axis, used, resistivity, phase = (
@@ -109,7 +110,10 @@ def _curve(sounding: Sounding, component: str) -> Floats:
             curve.phase,
         )
     values = np.where(used, [np.log10(resistivity), phase], np.nan)
-    order = [index for index in np.argsort(axis) if axis[index] > 0]
+    shown = axis > 0
+    if isinstance(sounding, MtSounding) and azimuth is not None:
+        shown &= sounding.towards(azimuth)
+    order = [index for index in np.argsort(axis) if shown[index]]
     return np.vstack([np.log10(axis[order]), values[:, order]])
 
 

@@ -6,19 +6,35 @@ import numpy as np
 
 from interpretation.figures import base
 from interpretation.figures.base import Figure
+from interpretation.figures.feasibility import study_figures
 from interpretation.models import Run
-from interpretation.wording import with_prefix
+from interpretation.wording import rounded, with_prefix
+
+# By the column of values: that of the axis, its title and unit, and the title of the values.
+_CURVES = {
+    "voltage": ("time", "Time after turn-off", "s", "Voltage (V/(A·m²))"),
+    "rho": ("ab2", "Spacing", "m", "Apparent resistivity (Ωm)"),
+    "ratio": ("frequency", "Frequency", "Hz", "|Hz/Hr|"),
+}
 
 
 def _forward_response(run: Run) -> list[Figure]:
     columns = run.result["columns"]
     line = {"type": "scatter", "mode": "lines+markers", "line": {"color": base.SERIES[0]}}
-    if "time" in columns:
-        axis, title, unit = columns["time"], "Time after turn-off", "s"
-        size = np.abs(np.array(columns["voltage"], float))
+    if "rho_xy" not in columns:
+        name = next(each for each in _CURVES if each in columns)
+        key, title, unit, quantity = _CURVES[name]
+        axis, size = (
+            columns.get("separation") or columns[key],
+            np.abs(np.array(columns[name], float)),
+        )
+        electric = run.settings["system"].get("field", "b")[0] == "e"
+        write = base.power_of_ten if name == "voltage" else rounded
         traces = [line | {"x": axis, "y": np.nan_to_num(size).tolist()}]
         layout = {
-            "yaxis": base.log_axis("Voltage (V/(A·m²))", base.log_range(size), base.power_of_ten)
+            "yaxis": base.log_axis(
+                "Field (V/(A·m))" if electric else quantity, base.log_range(size), write
+            )
         }
     else:
         axis, title, unit = columns["frequency"], "Frequency", "Hz"
@@ -42,4 +58,7 @@ def _forward_response(run: Run) -> list[Figure]:
 
 
 # Kinds whose result is a model per station need no entry: they are shown as a section.
-FIGURES: dict[str, Callable[[Run], list[Figure]]] = {"forward-1d": _forward_response}
+FIGURES: dict[str, Callable[[Run], list[Figure]]] = {
+    "forward-1d": _forward_response,
+    "feasibility": study_figures,
+}

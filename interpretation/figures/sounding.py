@@ -6,20 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from compute.constants import Document, Floats
+from compute.constants import Document, Flags, Floats
 from compute.data.documents import numbers
-from compute.data.soundings import TemSounding
+from compute.data.soundings import FdemSounding, LotemSounding, MtSounding, Sounding, Transient
 from interpretation.figures import base
 from interpretation.figures.base import Figure
-from interpretation.figures.curves import MeasuredCurve
+from interpretation.figures.curves import MeasuredCurve, measured_curves, panels_of
 from interpretation.results import Solution
 from interpretation.wording import rounded, with_prefix
 
-_PANELS: dict[str, tuple[tuple[str, str], ...]] = {
-    "tem": (("Voltage", "V/(A·m²)"), ("Late-time ρa", "Ωm")),
-    "mt": (("Apparent resistivity", "Ωm"), ("Phase", "°")),
-    "dc": (("Apparent resistivity", "Ωm"),),
-}
 # By component of a fitted series, where its channel has another name.
 _CHANNELS = {"z": "voltage", "dc": "rho"}
 _MASKED = "#b4bec4"
@@ -36,28 +31,103 @@ class _Fit:
     residual: Floats | None
 
 
-def sounding_figure(curves: Sequence[MeasuredCurve], solution: Solution | None) -> Figure:
-    """Draw curves of one method."""
-    first = curves[0].sounding
+def sounding_figures(soundings: Sequence[Sounding], solution: Solution | None) -> list[Figure]:
+    """Draw a station's data: one figure for each method, and for each field of LOTEM."""
+    return [
+        _figure(name, curves, solution) for name, curves in _grouped(soundings, solution).items()
+    ]
+
+
+def fit_traces(soundings: Sequence[Sounding], solution: Solution) -> dict[str, list[Document]]:
+    """Return, by figure, only the traces that change with the model. Their `meta` has `fit`."""
+    groups = _grouped(soundings, solution)
+    return {name: _fit_traces(each, list(_fits(each, solution))) for name, each in groups.items()}
+
+
+def _grouped(
+    soundings: Sequence[Sounding], solution: Solution | None
+) -> dict[str, list[MeasuredCurve]]:
+    fitted = {each["component"] for each in solution.values["data"]} if solution else set()
+    groups: dict[str, list[MeasuredCurve]] = {}
+    for curve in measured_curves(soundings, determinant="determinant" in fitted):
+        sounding = curve.sounding
+        field = f"-{sounding.system.field}" if isinstance(sounding, LotemSounding) else ""
+        groups.setdefault(f"{sounding.method}{field}-sounding", []).append(curve)
+    return dict(sorted(groups.items(), reverse=True))
+
+
+def _figure(name: str, curves: Sequence[MeasuredCurve], solution: Solution | None) -> Figure:
     fits = list(_fits(curves, solution)) if solution else []
-    colours = {id(curve): _colour(curve, index) for index, curve in enumerate(curves)}
     traces = [
         trace
-        for curve in curves
+        for index, curve in enumerate(curves)
+        for step, group in enumerate(curve.groups().items())
         for panel in range(len(curve.values))
-        for trace in _points(curve, panel, colours[id(curve)])
+        for trace in _points(curve, panel, _colour(curve, index + step), *group)
     ]
-    for fit in fits:
-        traces.append(_response(fit, legend=fit is fits[0]))
-        if fit.residual is not None:
-            traces.append(_residuals(fit, colours[id(fit.curve)]))
     return Figure(
-        f"{first.method}-sounding",
-        f"{first.label} data{' and response' if fits else ''}",
-        traces,
+        name,
+        f"{curves[0].sounding.label} data{' and response' if fits else ''}",
+        [*traces, *_asymptotes(curves[0]), *_fit_traces(curves, fits)],
         _layout(curves, fits),
         lambda: _table(curves, fits),
     )
+
+
+def _fit_traces(curves: Sequence[MeasuredCurve], fits: list[_Fit]) -> list[Document]:
+    colours = {id(curve): _colour(curve, index) for index, curve in enumerate(curves)}
+    traces = [_response(fit, legend=fit is fits[0]) for fit in fits]
+    traces += [_residuals(fit, colours[id(fit.curve)]) for fit in fits if fit.residual is not None]
+    return [trace | {"meta": {"fit": True}} for trace in traces]
+
+
+def _asymptotes(curve: MeasuredCurve) -> Iterator[Document]:
+    """Yield LOTEM's other apparent resistivities."""
+    if isinstance(curve.sounding, LotemSounding):
+        found = curve.sounding.apparent_resistivities(curve.axis, curve.values[0])
+        for name, dash in (("Early-time", "dot"), ("Late-time", "dash")):
+            if name in found and not panels_of(curve.sounding)[1][0].startswith(name):
+                values = {"x": numbers(curve.axis), "y": numbers(found[name]), "yaxis": "y2"}
+                line = {"color": base.MUTED, "width": 1, "dash": dash}
+                yield {
+                    "type": "scatter",
+                    "mode": "lines",
+                    "name": f"{name} ρa",
+                    "line": line,
+                    "hoverinfo": "skip",
+                } | values
+
+
+def _zones(curve: MeasuredCurve) -> tuple[list[Document], list[Document]]:
+    """Return shapes and labels over the frequencies at which CSAMT is no plane wave."""
+    shapes, labels = [], []
+    if isinstance(curve.sounding, MtSounding) and curve.sounding.system:
+        zones = np.array(curve.sounding.zones(curve.channel))
+        for name, members in (("Transition", zones != "far"), ("Near field", zones == "near")):
+            if members.any():
+                edge = 1.15 * float(curve.axis[members].max())
+                shade = {
+                    "fillcolor": "rgba(224,165,46,0.09)",
+                    "line": {"width": 0},
+                    "layer": "below",
+                }
+                shapes.append(
+                    {
+                        "type": "rect",
+                        "yref": "paper",
+                        "x0": edge,
+                        "x1": curve.axis.min() / 1e3,
+                        "y0": 0,
+                        "y1": 1,
+                    }
+                    | shade
+                )
+                labels.append(
+                    base.label(
+                        name, float(np.log10(edge)), 1, xref="x", xanchor="left", yanchor="top"
+                    )
+                )
+    return shapes, labels
 
 
 def _colour(curve: MeasuredCurve, index: int) -> str:
@@ -70,35 +140,37 @@ def _fits(curves: Sequence[MeasuredCurve], solution: Solution) -> Iterator[_Fit]
     for data, *lists in zip(values["data"], values["response"], values["residual"], strict=True):
         channel = _CHANNELS.get(data["component"], data["component"])
         if curve := by_channel.get((data["dataset"], channel)):
-            order = np.argsort(data["axis"])
+            order = np.argsort(data["axis"], kind="stable")
             axis, response, residual = (np.array(each)[order] for each in (data["axis"], *lists))
             yield _Fit(curve, int(data["quantity"] == "phase"), axis, response, residual)
-            if isinstance(curve.sounding, TemSounding):
+            if isinstance(curve.sounding, Transient | FdemSounding):
                 yield _Fit(
                     curve, 1, axis, curve.sounding.apparent_resistivity(axis, response), None
                 )
 
 
 def _is_logarithmic(curve: MeasuredCurve, panel: int) -> bool:
-    return curve.sounding.method == "tem" or panel == 0
+    return curve.sounding.method != "mt" or panel == 0
 
 
-def _points(curve: MeasuredCurve, panel: int, colour: str) -> Iterator[Document]:
+def _points(
+    curve: MeasuredCurve, panel: int, colour: str, name: str, members: Flags
+) -> Iterator[Document]:
     """Yield the used points, then the masked ones. Negative voltages are drawn as triangles."""
-    method, logarithmic = curve.sounding.method, _is_logarithmic(curve, panel)
+    unit, logarithmic = panels_of(curve.sounding)[panel][1], _is_logarithmic(curve, panel)
     values, errors = curve.values[panel], curve.errors[panel]
     size = abs(values) if logarithmic else values
     present = np.isfinite(curve.axis) & np.isfinite(size) & ((size > 0) | (not logarithmic))
     for used in (True, False) if curve.maskable else (True,):
-        chosen = np.flatnonzero(present & (curve.used == used))
+        chosen = np.flatnonzero(present & members & (curve.used == used))
         if not len(chosen):
             continue
         shape = "circle" if curve.maskable else "diamond"
         trace: Document = {
             "type": "scatter",
             "mode": "markers",
-            "name": curve.name,
-            "legendgroup": curve.name,
+            "name": name,
+            "legendgroup": name,
             "showlegend": used and panel == 0,
             "x": curve.axis[chosen].tolist(),
             "y": size[chosen].tolist(),
@@ -106,11 +178,11 @@ def _points(curve: MeasuredCurve, panel: int, colour: str) -> Iterator[Document]
             "customdata": [[point] for point in chosen.tolist()],
             "text": [
                 f"{with_prefix(curve.axis[point], curve.sounding.axis.unit)}: "
-                f"{values[point]:.4g} {_PANELS[method][panel][1]}"
+                f"{values[point]:.4g} {unit}"
                 + ("" if used else f"<br>Masked: {base.plain(curve.reason(point))}")
                 for point in chosen.tolist()
             ],
-            "hovertemplate": f"%{{text}}<extra>{curve.name}</extra>",
+            "hovertemplate": f"%{{text}}<extra>{name}</extra>",
             "marker": {
                 "size": 7 if curve.maskable else 5,
                 "color": colour if used else "white",
@@ -147,14 +219,14 @@ def _response(fit: _Fit, legend: bool) -> Document:
 
 def _residuals(fit: _Fit, colour: str) -> Document:
     assert fit.residual is not None
-    quantity = _PANELS[fit.curve.sounding.method][fit.panel][0]
+    quantity = panels_of(fit.curve.sounding)[fit.panel][0]
     return {
         "type": "scatter",
         "mode": "markers",
         "showlegend": False,
         "legendgroup": fit.curve.name,
         "x": fit.axis.tolist(),
-        "y": fit.residual.tolist(),
+        "y": numbers(fit.residual),
         "yaxis": "y3",
         "marker": {"size": 5, "color": colour, "symbol": ("circle", "square-open")[fit.panel]},
         "hovertemplate": f"{quantity}: %{{y:.2f}} σ<extra>{fit.curve.name}</extra>",
@@ -169,17 +241,18 @@ def _axis_of(curves: Sequence[MeasuredCurve]) -> tuple[str, str]:
 def _layout(curves: Sequence[MeasuredCurve], fits: list[_Fit]) -> Document:
     method = curves[0].sounding.method
     title, unit = _axis_of(curves)
-    titles = [f"{name} ({each})" for name, each in _PANELS[method]]
+    titles = [f"{name} ({each})" if each else name for name, each in panels_of(curves[0].sounding)]
     domains = ((0.58, 1.0), (0.19, 0.55)) if fits else ((0.47, 1.0), (0.0, 0.43))
     upper = domains[0] if len(titles) > 1 else (domains[1][0], 1.0)
     limits = base.log_range(np.concatenate([curve.axis for curve in curves]))
     sizes = np.concatenate([abs(curve.values[0]) for curve in curves])
     layout: Document = {
         "showlegend": True,
+        **dict(zip(("shapes", "annotations"), _zones(curves[0]), strict=True)),
         # Frequency falls to the right, so that all methods look deeper from left to right.
         "xaxis": base.log_axis(
             title,
-            limits[:: -1 if method == "mt" else 1],
+            limits[:: -1 if unit == "Hz" else 1],
             lambda value: with_prefix(value, unit),
             anchor="y3" if fits else "y2" if len(titles) > 1 else "y",
             mirror="all",
@@ -187,11 +260,11 @@ def _layout(curves: Sequence[MeasuredCurve], fits: list[_Fit]) -> Document:
         "yaxis": base.log_axis(
             titles[0],
             base.log_range(sizes, 1.0),
-            base.power_of_ten if method == "tem" else rounded,
+            base.power_of_ten if unit == "s" else rounded,
             domain=upper,
         ),
     }
-    if method == "tem":
+    if len(titles) > 1 and method != "mt":
         used = np.concatenate([curve.values[1][curve.used] for curve in curves])
         layout["yaxis2"] = base.log_axis(
             titles[1], base.log_range(used, 0.7), most=6, domain=domains[1]
@@ -207,20 +280,21 @@ def _layout(curves: Sequence[MeasuredCurve], fits: list[_Fit]) -> Document:
         layout["yaxis3"] = base.axis(
             "Residual (σ)", range=[-reach, reach], nticks=4, domain=(0, 0.16)
         )
-        layout["shapes"] = [base.level_line(level, "y3") for level in (-1, 1)]
+        layout["shapes"] += [base.level_line(level, "y3") for level in (-1, 1)]
         if method == "mt":
             key = base.label(
                 "● ρa  □ phase", 1, domains[1][0] - 0.03, xanchor="right", yanchor="top"
             )
-            layout["annotations"] = [key]
+            layout["annotations"] += [key]
     return layout
 
 
 def _table(curves: Sequence[MeasuredCurve], fits: list[_Fit]) -> Iterator[Sequence[Any]]:
-    method = curves[0].sounding.method
     headings = ["Curve", "{} ({})".format(*_axis_of(curves))]
-    for name, unit in _PANELS[method]:
-        headings += [f"{name}{suffix} ({unit})" for suffix in ("", " error", " response")]
+    for name, unit in panels_of(curves[0].sounding):
+        headings += [
+            f"{name}{suffix} ({unit})".removesuffix(" ()") for suffix in ("", " error", " response")
+        ]
     yield [*headings, "Masked"]
     for curve in curves:
         responses = {

@@ -9,16 +9,22 @@ from interpretation.wording import with_prefix
 
 WIDTH, HEIGHT = 200, 96
 _UNITS = {"z": "s", "dc": "m"}  # Of the axis, by component. Those of MT are in Hz.
+_PICTURES = (
+    ("Voltage", "voltage", "s"),
+    ("ρa", "rho", "Hz"),
+    ("ρa", "rho", "m"),
+    ("Hz/Hr", "ratio", "Hz"),
+)
 
 
 def sparklines(solution: Solution) -> list[Document]:
     """Return, for each method, the dots and lines of a log-log plot."""
     values, pictures = solution.values, []
-    for title, unit in (("Voltage", "s"), ("ρa", "Hz"), ("ρa", "m")):
+    for title, quantity, unit in _PICTURES:
         curves = [
             np.log10(np.maximum(abs(np.array([data["axis"], data["observed"], response])), 1e-30))
             for data, response in zip(values["data"], values["response"], strict=True)
-            if data["quantity"] != "phase" and _UNITS.get(data["component"], "Hz") == unit
+            if data["quantity"] == quantity and _UNITS.get(data["component"], "Hz") == unit
         ]
         if not curves:
             continue

@@ -14,6 +14,7 @@ from compute.schema import Schema, hints
 # What a form shows in place of a declared unit, and the size of the shown unit.
 _SHOWN_UNITS = {"fraction": ("%", 0.01), "s": ("µs", 1e-6)}
 _ROWS = 4  # Of a list of settings, unless more are given.
+_MOST_ROWS = 50
 
 
 class ScaledField(forms.FloatField):
@@ -76,7 +77,7 @@ class SettingsForm(forms.Form):
         self._declared = {
             name: info
             for name, info in schema.model_fields.items()
-            if hints(info).get("method") in (None, *methods)
+            if {*hints(info).get("method", "").split("+")} <= {"", *methods}
         }
         for name, info in self._declared.items():
             if get_origin(info.annotation) is tuple:
@@ -93,7 +94,8 @@ class SettingsForm(forms.Form):
             if style and hints(info).get("style", style) != style:
                 continue  # It was hidden.
             if name in self._rows:
-                values[name] = [row for row in map(self._filled, self._rows[name]) if row]
+                rows = [row for row in map(self._filled, self._rows[name]) if row]
+                values |= {name: rows} if rows else {}
             else:
                 values |= self._filled({name: name})
         try:
@@ -114,12 +116,15 @@ class SettingsForm(forms.Form):
             else:
                 entry["field"] = self[name]
             groups["prominent" if hints(info).get("prominent") else "advanced"].append(entry)
+        order = list(dict.fromkeys(each["group"] for each in groups["advanced"]))
+        groups["advanced"].sort(key=lambda each: order.index(each["group"]))
         return groups
 
     def _add_table(self, name: str, row_schema: type[Schema]) -> None:
         given = self.initial.get(name) or ()
         self._rows[name] = []
-        for index in range(max(_ROWS, len(given) + 1)):
+        sent = {key.split("-")[1] for key in self.data if key.startswith(f"{name}-")}
+        for index in range(max(_ROWS, len(given) + 1, min(len(sent), _MOST_ROWS))):
             row = {column: f"{name}-{index}-{column}" for column in row_schema.model_fields}
             for column, info in row_schema.model_fields.items():
                 self.fields[row[column]] = field = form_field(info)
@@ -148,11 +153,15 @@ def described(schema: type[Schema], values: Document) -> Iterator[tuple[str, str
         shown, value = hints(info), values.get(name)
         if value in (None, []) or shown.get("style", values.get("style")) != values.get("style"):
             continue
+        if ("method" in shown or value is False) and value == info.default:
+            continue
         unit, scale = _SHOWN_UNITS.get(shown.get("unit", ""), (shown.get("unit", ""), 1.0))
         if isinstance(value, bool):
             yield info.title or name, "Yes" if value else "No"
         elif isinstance(value, int | float):
             yield info.title or name, f"{value / scale:.6g} {unit}".strip()
+        elif name == "priors":
+            yield info.title or name, f"{len(value or ())} depth intervals"
         elif isinstance(value, str):
             yield info.title or name, shown.get("labels", {}).get(value, value)
         else:

@@ -83,7 +83,7 @@ class Dataset(Removable):
         if revision.error_floor:
             document["error_floor"] = revision.error_floor
         if revision.system:
-            document["system"] = document["system"] | revision.system
+            document["system"] = document.get("system", {}) | revision.system
         return document
 
     def sounding(self) -> Sounding:

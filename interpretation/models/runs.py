@@ -3,7 +3,8 @@
 from typing import Self
 
 from django.db import models
-from django.db.models import Avg, Exists, F, OuterRef, Q
+from django.db.models import Avg, Exists, F, OuterRef, Q, Value
+from django.db.models.functions import Concat
 from django.urls import reverse
 
 from compute.constants import Document
@@ -95,6 +96,8 @@ class Part(SurveyRecord):
     sample = models.ForeignKey(Sample, models.CASCADE, null=True, related_name="parts")
     method = models.CharField(max_length=50, blank=True)
     revisions = models.ManyToManyField(Revision, related_name="parts")
+    follows = models.BooleanField(default=False, help_text="The run's first part computes it too.")
+    position = models.JSONField(null=True, help_text="Its station's, if the result depends on it.")
     state = models.CharField(max_length=20, choices=State, default=State.QUEUED, db_index=True)
     progress = models.FloatField(default=0.0)
     attempts = models.PositiveSmallIntegerField(default=0)
@@ -120,10 +123,19 @@ class Part(SurveyRecord):
 def documents_of(parts: "models.QuerySet[Part]") -> list[Document]:
     """Return the datasets of these parts, in order, under their parts' labels."""
     used = Revision.objects.filter(parts__in=parts).select_related("dataset")
-    labelled = used.annotate(label=F("parts__label"), part=F("parts")).order_by(
-        "part", "dataset_id"
-    )
-    return [each.dataset.document(each) | {"station": each.label} for each in labelled]
+    labelled = used.annotate(
+        label=F("parts__label"), place=F("parts__position"), part=F("parts")
+    ).order_by("part", "dataset_id")
+    return [
+        each.dataset.document(each)
+        | {"station": each.label}
+        | ({"position": each.place} if each.place else {})
+        for each in labelled
+    ]
+
+
+def _bracketed(key: F) -> Concat:
+    return Concat(Value("+"), key, Value("+"), output_field=models.CharField())
 
 
 def inputs_changed(path: str = "") -> Q:
@@ -131,13 +143,11 @@ def inputs_changed(path: str = "") -> Q:
     edited = Revision.objects.filter(parts=OuterRef(f"{path}pk")).filter(
         ~Q(dataset__revision=F("pk")) | Q(dataset__deleted_at__isnull=False)
     )
-    joined = Dataset.objects.alias(
-        methods=models.ExpressionWrapper(OuterRef(f"{path}method"), models.CharField())
-    ).filter(
+    joined = Dataset.objects.alias(methods=_bracketed(OuterRef(f"{path}method"))).filter(
         station=OuterRef(f"{path}station"),
         deleted_at=None,
         created_at__gt=OuterRef(f"{path}run__created_at"),
-        methods__contains=F("method"),
+        methods__contains=_bracketed(F("method")),
     )
     return Q(Exists(edited)) | Q(Exists(joined))
 

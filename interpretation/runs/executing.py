@@ -20,7 +20,7 @@ from compute.errors import validate
 from compute.kinds import find_kind
 from compute.kinds.base import Outcome
 from interpretation.models import CurrentModel, Part, Run, State, Station, Worker
-from interpretation.models.runs import OPEN
+from interpretation.models.runs import OPEN, documents_of
 from interpretation.runs import scheduling
 
 OUTAGE = (OperationalError, InterfaceError)
@@ -63,8 +63,8 @@ def work_here(runs: Iterable[Run]) -> None:
 def _execute(worker: int, part: Part) -> None:
     claim, started = claim_on(part).filter(workers=worker), time.monotonic()
     try:
-        result = _compute(part, claim)
-        _patiently(partial(finish, part, claim, result))
+        own, *others = _compute(part, claim)
+        _patiently(partial(finish, part, claim, own.result, own.error, others))
     except _Withdrawn:
         return
     except InputError as error:
@@ -89,22 +89,31 @@ def _patiently(action: Callable[[], Result]) -> Result:
             time.sleep(1)
 
 
-def _compute(part: Part, claim: QuerySet[Part]) -> Document:
+def _compute(part: Part, claim: QuerySet[Part]) -> list[Outcome]:
+    """Return the part's outcome, and those of any parts that follow it."""
     kind, due = find_kind(part.run.kind), time.monotonic() + _REPORT_SECONDS
+    settings = validate(kind.settings, part.run.settings, "settings")
+    together, shared = kind.as_one(settings, part.run.size), 0.0
 
     def report(progress: float) -> None:
-        nonlocal due
+        nonlocal due, shared
         if time.monotonic() >= due:
             due = time.monotonic() + _REPORT_SECONDS
             with contextlib.suppress(*OUTAGE):
                 if not claim.update(progress=progress):
                     raise _Withdrawn
+                if together and progress > shared + 0.05:
+                    part.run.parts.filter(follows=True).update(progress=(shared := progress))
 
     if part.run.code_version != site.CODE_VERSION:
         _patiently(partial(log, part, f"Computed by another version, {site.CODE_VERSION}."))
-    settings = validate(kind.settings, part.run.settings, "settings")
-    return kind.compute(
-        settings, [from_document(each) for each in _patiently(part.documents)], report
+    documents = partial(documents_of, part.run.parts.all()) if together else part.documents
+    datasets = [from_document(each) for each in _patiently(documents)]
+    if together is None:
+        return [Outcome(part.label, kind.compute(settings, datasets, report))]
+    plans = kind.split([each.station for each in datasets])
+    return together.compute(
+        settings, [[datasets[n] for n in each.datasets] for each in plans], report
     )
 
 
@@ -114,17 +123,29 @@ def claim_on(part: Part) -> QuerySet[Part]:
 
 
 @transaction.atomic
-def finish(part: Part, claim: QuerySet[Part], result: Document | None, error: str = "") -> None:
-    """Store a part's outcome. The last part of a run also stores the run's, in the same commit."""
+def finish(
+    part: Part,
+    claim: QuerySet[Part],
+    result: Document | None,
+    error: str = "",
+    others: Sequence[Outcome] = (),
+) -> None:
+    """Store a part's outcome. The last part of a run also stores the run's, in the same commit.
+
+    Parts that follow it get the `others`, or fail with it.
+    """
     # The run is locked before its parts everywhere, so that nothing can deadlock.
     run = Run.objects.select_for_update(no_key=True).only("kind").filter(pk=part.run_id).first()
-    state = State.FAILED if result is None else State.DONE
-    ended = {"state": state, "result": result, "error": error, "progress": 1.0}
-    ended["outline"] = result | {"l_curve": []} if result and "l_curve" in result else result
-    if run is None or not claim.update(**ended, touched_at=Now()):
+    if run is None or not claim.update(**_ended(result, error)):
         return
     if error:
         log(part, error)
+    if not others:
+        run.parts.filter(follows=True).update(**_ended(None, error))
+    else:
+        followers = run.parts.filter(follows=True).values_list("pk", flat=True)
+        for pk, outcome in zip(list(followers), others, strict=True):
+            Part.objects.filter(pk=pk).update(**_ended(outcome.result, outcome.error))
     if run.parts.filter(state__in=OPEN).exists():
         return
 
@@ -153,6 +174,17 @@ def finish(part: Part, claim: QuerySet[Part], result: Document | None, error: st
         unique_fields=["station", "method"],
         update_fields=["part", "point"],
     )
+
+
+def _ended(result: Document | None, error: str) -> Document:
+    return {
+        "state": State.FAILED if result is None else State.DONE,
+        "result": result,
+        "outline": result | {"l_curve": []} if result and "l_curve" in result else result,
+        "error": error,
+        "progress": 1.0,
+        "touched_at": Now(),
+    }
 
 
 def log(part: Part, message: str) -> None:

@@ -12,7 +12,7 @@ from interpretation.models import Part, Run, State, User, Worker
 
 def waiting_runs(queue: str) -> QuerySet[Run]:
     """Return the runs of a queue that have parts left to start."""
-    waiting = Part.objects.filter(run=OuterRef("pk"), state=State.QUEUED)
+    waiting = Part.objects.filter(run=OuterRef("pk"), state=State.QUEUED, follows=False)
     return Run.objects.open().filter(Exists(waiting), queue=queue)
 
 
@@ -37,7 +37,7 @@ def claim(worker: int, queues: Sequence[str]) -> Part | None:
 def take(worker: int, run: int) -> Part | None:
     """Give the worker a waiting part of this run, if it has one."""
     with transaction.atomic():
-        waiting = Part.objects.filter(run=run, state=State.QUEUED)
+        waiting = Part.objects.filter(run=run, state=State.QUEUED, follows=False)
         chosen = (
             waiting.select_for_update(skip_locked=True, no_key=True)
             .values_list("pk", flat=True)

@@ -12,13 +12,15 @@ from compute import InputError
 from compute.constants import Document
 from compute.jobs import JOB_FORMAT
 from compute.kinds import find_kind
-from interpretation import methods, results
+from compute.kinds.base import Kind
+from interpretation import methods, priors, results
 from interpretation.models import Dataset, Part, Place, Profile, Run, State, Station, Survey, User
 from interpretation.models.runs import OPEN, documents_of
 from interpretation.runs.tasks import wake
 from interpretation.wording import counted
 
 MOST_WAITING = 100_000  # Parts of one user.
+_MOST_SCREENED = 200
 
 Scope = Survey | Profile | Station
 
@@ -37,8 +39,13 @@ def start(
     settings: Any,
     datasets: Iterable[Dataset],
     profile: Profile | None = None,
+    *,
+    screened: bool = True,
 ) -> Run:
-    """Record a run on the datasets as they are now. Workers are woken once that is committed."""
+    """Record a run on the datasets as they are now. Workers are woken once that is committed.
+
+    If `screened`, data that can give no result at all are refused here and now.
+    """
     kind, inputs = find_kind(kind_name), list(datasets)
     checked = kind.check(settings, [dataset.method for dataset in inputs])
     owners = {dataset.owner for dataset in inputs}
@@ -47,14 +54,14 @@ def start(
     )
     plans = kind.split([dataset.owner.name for dataset in inputs])
     groups = [[inputs[index] for index in plan.datasets] for plan in plans]
-    for plan, group in zip(plans, groups, strict=True):
-        if excess := kind.excess(checked, sum(dataset.points for dataset in group)):
-            raise InputError(f"{plan.label or kind.title}: {excess}")
-    waiting = Run.objects.open().filter(created_by=user).aggregate(parts=Sum("size", default=0))
-    if waiting["parts"] + len(plans) > MOST_WAITING:
-        raise InputError(
-            f"Your open runs may have up to {MOST_WAITING:,} parts. Wait, or cancel some."
-        )
+    _check_size(kind, checked, groups, user)
+    if screened:
+        _screen(kind, checked, groups)
+    stations = [group[0].station for group in groups if group and group[0].station]
+    if getattr(checked, "borehole_priors", False):
+        checked = checked.model_copy(update={"priors": priors.from_boreholes(survey, stations)})
+    together = kind.as_one(checked, len(plans))
+    positions = _positions(stations, profile) if together else {}
     run = Run.objects.create(
         survey=survey,
         profile=profile,
@@ -62,7 +69,7 @@ def start(
         title=_title(kind.title, inputs, owners, profile),
         method=methods.key_of(dataset.method for dataset in inputs),
         settings=checked.model_dump(mode="json"),
-        queue=kind.limits.queue,
+        queue=(together or kind).limits.queue,
         size=len(plans),
         code_version=site.CODE_VERSION,
         created_by=user,
@@ -74,6 +81,8 @@ def start(
             station=group[0].station if len({each.station_id for each in group}) == 1 else None,
             sample=group[0].sample if len({each.sample_id for each in group}) == 1 else None,
             method=methods.key_of(dataset.method for dataset in group),
+            follows=bool(together) and plan is not plans[0],
+            position=positions.get(plan.label),
             touched_at=timezone.now(),
         )
         for plan, group in zip(plans, groups, strict=True)
@@ -89,32 +98,71 @@ def start(
     return run
 
 
+def _check_size(kind: Kind, settings: Any, groups: list[list[Dataset]], user: User) -> None:
+    for group in groups:
+        if excess := kind.excess(settings, sum(dataset.points for dataset in group)):
+            raise InputError(f"{group[0].owner if group else kind.title}: {excess}")
+    waiting = Run.objects.open().filter(created_by=user).aggregate(parts=Sum("size", default=0))
+    if waiting["parts"] + len(groups) > MOST_WAITING:
+        raise InputError(
+            f"Your open runs may have up to {MOST_WAITING:,} parts. Wait, or cancel some."
+        )
+
+
+def _screen(kind: Kind, settings: Any, groups: list[list[Dataset]]) -> None:
+    """Refuse if every part would fail at once. A large run is left to find that out."""
+    if kind.screen is None or len(groups) > _MOST_SCREENED:
+        return
+    refusals = []
+    for group in groups:
+        try:
+            kind.screen(settings, [dataset.sounding() for dataset in group])
+        except InputError as refusal:
+            refusals.append(f"{group[0].owner}: {refusal}")
+        else:
+            return
+    raise InputError(refusals[0] + " No other station can be inverted either." * (len(groups) > 1))
+
+
+def _positions(stations: list[Station], profile: Profile | None) -> dict[str, Document]:
+    distances = dict(profile.stops.values_list("station", "distance")) if profile else {}
+    return {
+        each.name: {"easting": each.easting, "northing": each.northing, "elevation": each.elevation}
+        | {"distance": distances.get(each.pk, each.distance)}
+        for each in stations
+    }
+
+
 @transaction.atomic
 def start_on(scope: Scope, user: User, kind: str, settings: Any, method: str | None) -> list[Run]:
-    """Start a run for one method or each method. A survey gets runs profile by profile."""
+    """Start a run for one method or each method.
+
+    A survey gets runs profile by profile, unless its stations are to be tied over the whole area.
+    """
     everything = datasets_of(scope).select_related("station").defer("measured")
     groups: list[tuple[Profile | None, QuerySet[Dataset]]]
-    if isinstance(scope, Survey):
+    tied = isinstance(settings, dict) and settings.get("along", "alone") != "alone"
+    if isinstance(scope, Survey) and not tied:
         lines = scope.profiles.alive()
         groups = [(line, everything.filter(station__profiles=line)) for line in lines]
         groups.append((None, everything.exclude(station__profiles__in=lines)))
     else:
         groups = [(scope if isinstance(scope, Profile) else None, everything)]
-    runs = [
-        start(scope.home, user, kind, settings, methods.select(datasets, offered), profile)
+    jobs = [
+        (methods.select(datasets, offered), profile)
         for profile, datasets in groups
         for offered in methods.offered(datasets)
-        if (offered.key == method if method else len(offered.parts) == 1)
+        if (offered.answers_to(method) if method else not offered.joint)
     ]
-    if not runs:
+    if not jobs:
         raise InputError(f"{scope} has no {f'{method} ' if method else ''}data. Import some first.")
-    return runs
+    return [start(scope.home, user, kind, settings, *job, screened=len(jobs) == 1) for job in jobs]
 
 
 def repeat(run: Run, user: User, stations: Collection[int] = (), sample: int | None = None) -> Run:
     """Start a run with the same settings, on its datasets as they are now and any added since.
 
-    With the ids of `stations` or of a `sample`, only those are run again.
+    With the ids of `stations` or of a `sample`, only those are run again, unless they were tied.
     """
     used = Q(pk__in=run.parts.values("revisions__dataset"))
     added = Q(
@@ -126,7 +174,7 @@ def repeat(run: Run, user: User, stations: Collection[int] = (), sample: int | N
     profile = run.profile if run.profile and not run.profile.deleted_at else None
     if sample:
         datasets = datasets.filter(sample=sample)
-    if stations:
+    if stations and not run.parts.filter(follows=True).exists():
         datasets, profile = datasets.filter(station__in=stations), None
     return start(
         run.survey,
@@ -135,6 +183,7 @@ def repeat(run: Run, user: User, stations: Collection[int] = (), sample: int | N
         run.settings,
         datasets.select_related("station", "sample"),
         profile,
+        screened=False,
     )
 
 
@@ -185,4 +234,5 @@ def _title(
     labels = " + ".join(sorted({dataset.label for dataset in inputs}))
     first = inputs[0].owner
     where = first if len(owners) == 1 else counted(len(owners), str(first._meta.verbose_name))
-    return f"{f'{labels} ' if isinstance(first, Station) else ''}{kind} of {profile or where}"
+    what = f"{labels} {kind[0].lower()}{kind[1:]}" if isinstance(first, Station) else kind
+    return f"{what} of {profile or where}"

@@ -64,9 +64,7 @@ def _changes(request: Request, datasets: dict[int, Dataset]) -> dict[int, Docume
         change["reset_masks"] = "reset" in posted
         if "error_floor" in posted:
             change["error_floor"] = form.cleaned_data["error_floor"]
-        change["system"] = {
-            name: form.cleaned_data[name] or 0.0 for name in ("ramp", "delay") if name in posted
-        }
+        change["system"] = form.system()
         if "geometric_factor" in posted:
             change["system"]["geometric_factor"] = form.cleaned_data["geometric_factor"]
         points = {action: _points(posted.getlist(action), key) for action in ("mask", "unmask")}

@@ -1,21 +1,36 @@
 """Starting, repeating and cancelling runs. An empty POST takes the defaults."""
 
 from collections.abc import Callable, Collection
+from itertools import zip_longest
+from typing import Any
 from urllib.parse import urlencode
 
+import numpy as np
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from compute.constants import Document
+from compute.data.earth import LayeredEarth
 from compute.kinds import KINDS
+from compute.kinds.appraise_1d import APPRAISE_1D
 from compute.kinds.base import Kind
+from compute.kinds.feasibility import FEASIBILITY
 from compute.kinds.invert_1d import INVERT_1D
-from interpretation import methods, samples
+from interpretation import methods, modelling, results, samples
 from interpretation.access import fetch
 from interpretation.forms.settings import SettingsForm
-from interpretation.models import Profile, Role, Run, Sample, Survey, SurveyRecord
+from interpretation.models import (
+    Borehole,
+    Profile,
+    Role,
+    Run,
+    Sample,
+    Station,
+    Survey,
+    SurveyRecord,
+)
 from interpretation.runs import starting
 from interpretation.views.common import Request, page, posted, refusals, way_back, whole_number
 
@@ -26,7 +41,7 @@ def invert(request: Request, pk: int, model: type[starting.Scope]) -> HttpRespon
     assert isinstance(scope, starting.Scope)
     offered = methods.offered(starting.datasets_of(scope))
     method = methods.choose(offered, request.GET["method"]) if "method" in request.GET else None
-    key = method.key if method else None
+    key, subject = (method.key, f"{method.label} data") if method else (None, "Each method")
     return _launch(
         request,
         scope,
@@ -35,9 +50,81 @@ def invert(request: Request, pk: int, model: type[starting.Scope]) -> HttpRespon
         back=scope.get_absolute_url() + (f"?{urlencode({'method': key})}" if key else ""),
         words={
             "verb": "Invert",
-            "lead": f"{f'{method.label} data' if method else 'Each method'}, station by station.",
+            "lead": f"{subject}{', jointly' * bool(method and method.joint)}.",
         },
-        offered=method.parts if method else [each.key for each in offered],
+        offered=_circumstances(scope, method, offered),
+    )
+
+
+def _circumstances(
+    scope: starting.Scope, method: methods.Method | None, offered: list[methods.Method]
+) -> set[str]:
+    """Return the methods, and whatever else makes further settings worth offering."""
+    parts = set(method.parts if method else [each.key for each in offered if not each.joint])
+    holds = {
+        "joint": method and method.joint,
+        "profile": not isinstance(scope, Station),
+        "transients": parts & {"tem", "lotem"},
+        "azimuth": "mt" in parts and any("RMT" in each.label for each in offered),
+    }
+    return parts | {name for name in holds if holds[name]}
+
+
+def appraise(request: Request, pk: int) -> HttpResponse:
+    """Appraise a station's model. Unless the form says otherwise, as it was inverted."""
+    station = fetch(request.user, Station, pk, Role.EDITOR)
+    offered = methods.offered(starting.datasets_of(station))
+    method = methods.choose(offered, request.GET.get("method"))
+    if method is None:
+        raise Http404
+    solution, carried = results.current([station], method.key).get(pk), {}
+    if solution:
+        names = APPRAISE_1D.settings.model_fields.keys() - {"layers", "start", "priors"}
+        carried = {
+            name: value for name, value in solution.part.run.settings.items() if name in names
+        }
+        carried["layers"] = None if solution.smooth else len(solution.earth.resistivity)
+
+    def start(settings: Document) -> None:
+        chosen = settings if "samples" in request.POST else carried
+        if solution and not solution.smooth and chosen["layers"] == carried["layers"]:
+            chosen = chosen | {"start": solution.values["model"]}
+        starting.start_on(station, request.user, APPRAISE_1D.name, chosen, method.key)
+
+    return _launch(
+        request,
+        station,
+        APPRAISE_1D,
+        start,
+        back=f"{reverse('uncertainty', args=[pk])}?{urlencode({'method': method.key})}",
+        words={"verb": "Appraise", "lead": "Searches for other models that fit, and samples them."},
+        offered=_circumstances(station, method, offered),
+        preset=carried,
+    )
+
+
+def study(request: Request, pk: int) -> HttpResponse:
+    """Start a feasibility study, perhaps on the ground of a borehole or of the address."""
+    survey = fetch(request.user, Survey, pk, Role.EDITOR)
+    preset = FEASIBILITY.settings().model_dump(mode="json")
+    with refusals(request):
+        model = modelling.model_in(request.GET) if "resistivity" in request.GET else None
+        if hole := whole_number(request.GET.get("borehole")):
+            unknown = LayeredEarth(np.array([100.0]), np.zeros(0))
+            model = modelling.model_at(fetch(request.user, Borehole, hole), unknown)
+        if model:
+            layers = zip_longest(model.thickness, model.resistivity)
+            preset["ground"] = [{"thickness": each, "resistivity": value} for each, value in layers]
+            preset["target"] = max(min(2, len(model.thickness)), 1)
+    return _launch(
+        request,
+        survey,
+        FEASIBILITY,
+        lambda settings: starting.start(survey, request.user, FEASIBILITY.name, settings, []),
+        back=reverse("runs", args=[pk]),
+        words={"verb": "Start", "heading": FEASIBILITY.title, "lead": FEASIBILITY.description},
+        preset=preset,
+        follow=True,
     )
 
 
@@ -66,23 +153,28 @@ def _launch(
     request: Request,
     scope: SurveyRecord,
     kind: Kind,
-    start: Callable[[Document], object],
+    start: Callable[[Document], Any],
     *,
     back: str,
     words: Document,
     offered: Collection[str] = (),
     preset: Document | None = None,
+    follow: bool = False,
 ) -> HttpResponse:
     earlier = whole_number(request.GET.get("like"))
     carried = fetch(request.user, Run, earlier).settings if earlier else {}
     form = SettingsForm(kind.settings, posted(request), methods=offered, initial=carried or preset)
     if form.is_valid():
         with refusals(form):
-            start(form.settings.model_dump())
-            return redirect(back)
+            started = start(form.settings.model_dump())
+            return redirect(started if follow else back)
     # Settings that were carried over must not hide under "Advanced".
     defaults = kind.settings().model_dump(mode="json")
-    adjusted = any(value != defaults.get(name) for name, value in carried.items())
+    adjusted = any(
+        value != defaults.get(name)
+        for name, value in carried.items()
+        if name in form.fields or name == "constraints"
+    )
     return page(
         request,
         "runs/launch.html",

@@ -2,6 +2,7 @@
 
 from urllib.parse import urlencode
 
+import numpy as np
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_safe
@@ -13,6 +14,12 @@ from interpretation.access import fetch
 from interpretation.figures.base import Figure, round_values
 from interpretation.figures.colours import ColourScale
 from interpretation.figures.pseudosection import pseudosection_figure
+from interpretation.figures.quality import (
+    adjustment_figure,
+    histogram_figure,
+    importance_figure,
+    misfit_figure,
+)
 from interpretation.figures.section import section_figure
 from interpretation.figures.thumbnail import thumbnail
 from interpretation.forms.records import ProfileForm
@@ -44,11 +51,25 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
     )
     component = request.GET.get("component", "")
     component = component if tensors and component in _COMPONENTS else "determinant"
+    angles = [
+        each.column("azimuth") % 180 for group in soundings.get("mt", {}).values() for each in group
+    ]
+    azimuths = [
+        round(each)
+        for each in np.unique(np.concatenate([[], *angles]).round())
+        if np.isfinite(each)
+    ]
+    azimuth = whole_number(request.GET.get("azimuth"))
     pseudosections = [
-        pseudosection_figure(section, each, scale, component) for each in soundings.values()
+        pseudosection_figure(section, each, scale, component, azimuth)
+        for each in soundings.values()
     ]
 
-    latest = profile.runs.filter(method=method.key).defer("result").first()
+    latest = (
+        profile.runs.filter(kind="invert-1d", **methods.matching(method.key))
+        .defer("result")
+        .first()
+    )
     working = Run.objects.open().filter(parts__station__profiles=profile)
     failures = latest.parts.filter(state=State.FAILED).defer("result", "outline") if latest else []
     # A failure is old news once the station has been inverted again.
@@ -61,7 +82,7 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
         request,
         "profiles/profile.html",
         profile,
-        [figure, *pseudosections],
+        [figure, adjustment_figure(section), *pseudosections],
         profile=profile,
         methods=offered,
         method=method,
@@ -70,12 +91,28 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
         pseudosections=list(filter(None, pseudosections)),
         components=_COMPONENTS if tensors else {},
         component=component,
+        azimuths=azimuths if 1 < len(azimuths) <= 12 else [],
+        azimuth=azimuth,
         open_runs=working.defer("result").distinct()[:MOST_FOLLOWED],
         latest=latest,
         sections=profile.sections.alive(),
         failures=[part for part in failures if part.station_id not in newer],
         **depths,
     )
+
+
+@require_safe
+@snapshot()
+def quality_page(request: Request, pk: int) -> HttpResponse:
+    """Show how well a profile's models fit, and how well they are known."""
+    profile = fetch(request.user, Profile, pk)
+    offered = methods.offered(datasets_of(profile))
+    method = methods.choose(offered, request.GET.get("method") or stitching.last_inverted(profile))
+    section = stitching.current(profile, method)
+    drawn = (histogram_figure, misfit_figure, importance_figure) if section.solved else ()
+    figures = [draw(section) for draw in drawn]
+    context = {"profile": profile, "methods": offered, "method": method, "section": section}
+    return page(request, "profiles/quality.html", profile, figures, **context)
 
 
 def drawn_section(

@@ -14,6 +14,7 @@ from compute.kinds import KINDS
 from interpretation import downloads, results, stitching
 from interpretation.access import fetch
 from interpretation.figures.colours import ColourScale
+from interpretation.figures.feasibility import detections
 from interpretation.figures.runs import FIGURES
 from interpretation.forms.settings import described
 from interpretation.models import Part, Run, State, Survey, Worker
@@ -64,6 +65,7 @@ def run_page(request: Request, pk: int) -> HttpResponse:
         run=run,
         section=section,
         own_figures=own,
+        sentences=detections(run) if own and run.kind == "feasibility" else [],
         fitted=fitted,
         scalars=scalars,
         parts=[(part, solutions.get(part.station_id or 0)) for part in parts],

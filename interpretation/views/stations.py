@@ -12,14 +12,14 @@ from django.views.decorators.http import require_POST, require_safe
 from compute import InputError
 from compute.constants import Document
 from compute.data.error_floors import floor_in_force
-from compute.data.soundings import Sounding, TemSounding
-from interpretation import editing, methods, places, results
+from compute.data.soundings import Sounding
+from interpretation import editing, findings, methods, places, results
 from interpretation.access import fetch
 from interpretation.descriptions import coverage, place, setup
 from interpretation.figures.colours import ColourScale
 from interpretation.figures.curves import MeasuredCurve, measured_curves
-from interpretation.figures.model import l_curve_figure, model_figure
-from interpretation.figures.sounding import sounding_figure
+from interpretation.figures.model import l_curve_figure, model_figure, share_figure
+from interpretation.figures.sounding import sounding_figures
 from interpretation.figures.tipper import tipper_figure
 from interpretation.forms.records import DatasetForm, RecordForm
 from interpretation.models import Dataset, Role, Run, State, Station
@@ -49,18 +49,18 @@ def station_page(request: Request, pk: int) -> HttpResponse:
         .defer("source__content")
     )
     soundings = [dataset.sounding() for dataset in datasets]
-    fitted = {each["component"] for each in shown.values["data"]} if shown else set()
-    curves = measured_curves(soundings, determinant="determinant" in fitted)
-    groups = ([each for each in curves if each.sounding.method == part] for part in method.parts)
-    curve_figures = [sounding_figure(group, shown) for group in groups if group]
+    curves, curve_figures = measured_curves(soundings), sounding_figures(soundings, shown)
     figures = [*curve_figures, tipper_figure(soundings)]
     if shown:
         figures.append(model_figure(shown, ColourScale.of(station.survey)))
+        figures.append(share_figure(shown))
         context |= _about_solution(station, shown, current)
         if "l_curve" in shown.values:
             figures.append(l_curve_figure(shown, lambda point: _address(station, shown, point)))
 
-    parts = station.parts.filter(method=method.key).defer("result", "outline")
+    parts = station.parts.filter(run__kind="invert-1d", **methods.matching(method.key)).defer(
+        "result", "outline"
+    )
     latest = parts.last()
     floors = {dataset.current.error_floor for dataset in datasets}
     return page(
@@ -121,20 +121,16 @@ def _address(station: Station, solution: Solution, point: int) -> str:
 
 
 def _about_solution(station: Station, shown: Solution, current: Solution | None) -> Document:
-    values, earth = shown.values, shown.earth
-    about = {
+    values = shown.values
+    about: Document = {
         "solution": shown,
         "is_current": current and (current.part, current.point) == (shown.part, shown.point),
     }
+    about |= {"misfits": findings.misfits(shown), "adjustments": findings.adjustments(shown)}
     if "l_curve" in values:
         for name, point in (("smoother", values["chosen"] - 1), ("rougher", values["chosen"] + 1)):
-            about[name] = 0 <= point < len(values["l_curve"]) and _address(station, shown, point)  # type: ignore[assignment]
-        return about
-    known = values["importance"]
-    columns = (earth.tops, [*earth.thickness, None], [*known["thickness"], None])
-    return about | {
-        "layers": list(zip(*columns, earth.resistivity, known["resistivity"], strict=True))
-    }
+            about[name] = 0 <= point < len(values["l_curve"]) and _address(station, shown, point)
+    return about if shown.smooth else about | findings.layers(shown)
 
 
 def _about_dataset(
@@ -160,10 +156,7 @@ def _about_dataset(
             for curve in own
         ],
     }
-    if isinstance(sounding, TemSounding):
-        system = sounding.system
-        initial = {"ramp": system.ramp, "delay": system.delay}
-        about["form"] = DatasetForm(initial=initial, auto_id=f"dataset-{dataset.pk}-%s")
+    about["fields"] = DatasetForm.corrections(sounding, f"dataset-{dataset.pk}-%s")
     return about
 
 

@@ -9,6 +9,7 @@ from compute.constants import Complexes, Floats
 from compute.data.names import tidy
 from compute.data.positions import Position
 from compute.data.soundings import MtSounding
+from compute.data.wires import Wire
 from compute.formats.findings import Findings
 from compute.formats.text import Text
 
@@ -63,7 +64,12 @@ def merged(parts: Sequence[dict[str, Floats]]) -> dict[str, Floats]:
 
 
 def add_sounding(
-    findings: Findings, text: Text, station: str, columns: dict[str, Floats], position: Position
+    findings: Findings,
+    text: Text,
+    station: str,
+    columns: dict[str, Floats],
+    position: Position,
+    wire: Wire | None = None,
 ) -> None:
     """Check a sounding, add it to the findings, and remark on what is unusual in it."""
     blank = np.full(len(columns["frequency"]), np.nan)
@@ -73,7 +79,9 @@ def add_sounding(
         for name in MtSounding.column_names
         if name in required or np.isfinite(columns.get(name, blank)).any()
     }
-    sounding = MtSounding(station=tidy(station) or tidy(text.stem) or "Station", columns=kept)
+    sounding = MtSounding(
+        station=tidy(station) or tidy(text.stem) or "Station", columns=kept, system=wire
+    )
     findings.add(sounding, position, f"station {sounding.station}")
 
     for channel in sounding.channels:

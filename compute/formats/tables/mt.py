@@ -6,11 +6,13 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data.mt import COMPONENTS
+from compute.data.wires import Wire
+from compute.errors import validate
 from compute.formats import units
 from compute.formats.findings import Findings
 from compute.formats.mt.impedance import add_sounding, impedance_columns, merged, tipper_columns
 from compute.formats.options import ImportOptions
-from compute.formats.tables import positions
+from compute.formats.tables import positions, wires
 from compute.formats.tables.headings import errors_of
 from compute.formats.tables.separating import separate
 from compute.formats.tables.table import Table, TableKind
@@ -37,6 +39,7 @@ def _joined(quantities: Collection[str], marks: Collection[str]) -> tuple[str, .
 def _vocabulary() -> dict[str, tuple[str, ...]]:
     words: dict[str, tuple[str, ...]] = {
         **positions.OF_SOUNDINGS,
+        **wires.VOCABULARY,
         "frequency": FREQUENCY,
         "period": ("period", "periods", "periode", "per", "t"),
         "azimuth": (
@@ -85,7 +88,7 @@ def _read(table: Table, options: ImportOptions) -> Findings:
     findings = Findings()
     axis = "frequency" if "frequency" in table else "period"
     phase_units = _phase_units(table, options, findings)
-    hertz = _hertz(table, options, findings) if axis == "frequency" else {}
+    hertz = hertz_of(table, options, findings) if axis == "frequency" else {}
     if not hertz and not table[axis].unit:
         findings.assumed.append("Periods are in seconds.")
     if any("te" in each[0].words or "tm" in each[0].words for each in table.matches.values()):
@@ -106,7 +109,9 @@ def _read(table: Table, options: ImportOptions) -> Findings:
         if "rho" in columns:
             columns = _by_component(own, columns, findings)
         place = positions.place_of(piece, options, findings)
-        add_sounding(findings, table.layout.text, piece.name, columns, place)
+        stated = wires.wire_of(piece, options, findings)
+        wire = validate(Wire, stated, piece.subject) if stated else None
+        add_sounding(findings, table.layout.text, piece.name, columns, place, wire)
     return findings
 
 
@@ -125,6 +130,7 @@ MT = TableKind(
             for quantity, unit in (("Rho", "Ωm"), ("Phase", "deg"))
             for rest in (f" ({unit})", f" error ({unit})")
         ),
+        *wires.CHOICES,
         *positions.CHOICES,
     ),
     repeatable=(
@@ -141,7 +147,7 @@ MT = TableKind(
 )
 
 
-def _hertz(table: Table, options: ImportOptions, findings: Findings) -> dict[str, float]:
+def hertz_of(table: Table, options: ImportOptions, findings: Findings) -> dict[str, float]:
     unit = options.frequency_unit
     if not (unit or table["frequency"].unit):
         values = table.numbers("frequency")

@@ -12,6 +12,7 @@ from compute.formats.options import TABLE_METHODS, ImportOptions
 from compute.formats.tables import gates, layouts, spectra
 from compute.formats.tables.boreholes import BOREHOLES
 from compute.formats.tables.dc import DC
+from compute.formats.tables.fdem import FDEM
 from compute.formats.tables.headings import Heading, named_columns, recognise
 from compute.formats.tables.layouts import Layout
 from compute.formats.tables.mt import MT
@@ -21,7 +22,7 @@ from compute.formats.tables.table import Table, TableKind, read_rows
 from compute.formats.tables.tem import TEM
 from compute.formats.text import LineError, Text, quoted, to_number
 
-TABLE_KINDS = {kind.method: kind for kind in (SIP, MT, DC, TEM, BOREHOLES, POSITIONS)}
+TABLE_KINDS = {kind.method: kind for kind in (FDEM, SIP, MT, DC, TEM, BOREHOLES, POSITIONS)}
 SKIPPED = "-"
 
 

@@ -8,12 +8,14 @@ from itertools import pairwise
 import numpy as np
 
 from compute.constants import Floats
+from compute.data.lotem import LotemSounding
 from compute.data.tem import TemSounding
 from compute.data.tem_system import Receiver
+from compute.errors import InputError
 from compute.formats import units
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
-from compute.formats.tables import gates, positions
+from compute.formats.tables import gates, positions, wires
 from compute.formats.tables.headings import ERROR_WORDS, errors_of
 from compute.formats.tables.mt import APPARENT, QUALITY, resistivities
 from compute.formats.tables.separating import Piece, separate
@@ -25,9 +27,12 @@ _VOLTAGE = (
     *("voltage", "dbdt", "dbzdt", "dbz", "emf", "ei", "vi", "ui", "vam2", "nvam2", "nvm2", "vm2"),
     *("uva", "mva", "va", "nts", "signal", "response", "decay", "transient", "v", "u", "mv", "uv"),
     *("volt", "volts", "normalizedvoltage", "normalisedvoltage", "magnitude", "amplitude"),
+    *wires.HEADED,
 )
 _VOCABULARY = {
     **positions.OF_SOUNDINGS,
+    **wires.VOCABULARY,
+    "field": ("lotemfield", "field"),
     "time": (
         *("gatetime", "centretime", "centertime", "gatecentre", "gatecenter", "midtime", "time"),
         *(
@@ -62,7 +67,15 @@ _VOCABULARY = {
     "receiver_area": ("receiverarea", "rxarea", "coilarea", "rxmoment", "effectivearea"),
     "gain": ("gain",),
 }
-_SAME_SEGMENT = ("segment", "base_frequency", "side", "receiver", "receiver_area")
+_SAME_SEGMENT = (
+    "segment",
+    "base_frequency",
+    "side",
+    "receiver",
+    "receiver_area",
+    "field",
+    *wires.VOCABULARY,
+)
 # By fact: its key above a table, its units, and its name in remarks.
 _FACTS = {
     "current": (
@@ -131,6 +144,8 @@ TEM = TableKind(
         ),
         *("Error", "Error (%)", "Apparent resistivity (Ωm)", "Current (A)", "Ramp (µs)"),
         *("Base frequency (Hz)", "Loop side (m)"),
+        *(f"{name} ({unit})" for name in ("Ex", "Ey") for unit in ("V/Am", "mV/km")),
+        *wires.CHOICES,
         *positions.CHOICES,
     ),
     repeatable=("voltage", "error", "time"),
@@ -153,8 +168,15 @@ def _segments(table: Table, time: Floats) -> Iterator[slice]:
 
 def _sounding(
     piece: Piece, time: Floats, width: Floats | None, options: ImportOptions, findings: Findings
-) -> TemSounding:
+) -> TemSounding | LotemSounding:
     table, stated = piece.table, _stated(piece, width, findings)
+    if wire := wires.wire_of(piece, options, findings):
+        return wires.transient(piece, time, wire, stated, options, findings)
+    if "voltage" in table and table["voltage"].name in wires.HEADED:
+        raise InputError(
+            "it does not state the wire that this field comes from (options wire_length, "
+            "wire_across)."
+        )
     unit = _voltage_unit(piece, options) if "voltage" in table else units.transient_unit("V/Am2")
     system, scale = settle(stated, unit, options, findings, piece.subject)
     if "voltage" in table:

@@ -57,7 +57,7 @@ def settle(
         raise InputError(f"it does not state {', or '.join(key for key in needed if needed[key])}.")
 
     ramp = stated.ramp or options.ramp or 0.0
-    if not ramp and options.ramp is None:
+    if not ramp and options.ramp is None and not options.waveform:
         findings.warnings.append(NO_RAMP)
     elif ramp and not options.time_zero:
         findings.assumed.append("Times count from the end of the ramp (option time_zero).")

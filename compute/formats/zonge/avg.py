@@ -57,7 +57,8 @@ def _transfer_functions(blocks: list[Block], findings: Findings) -> dict[str, Fl
     if not source.startswith(("natural", "ns", "mt", "amt")) and first.has("amps", "tx.amp"):
         findings.warnings.append(
             "The source is controlled: low frequencies may lie in its near field, where the "
-            "plane-wave model does not hold. Mask them before inverting."
+            "plane-wave model does not hold. Mask them, or give the source (options wire_length, "
+            "wire_along, wire_across)."
         )
     return columns
 

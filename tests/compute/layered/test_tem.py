@@ -1,12 +1,12 @@
-import csv
-from itertools import groupby
-from pathlib import Path
+from itertools import pairwise
+from unittest import mock
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
+from scipy.integrate import quad
 from scipy.special import gammainc
 
 from compute import InputError
@@ -14,7 +14,7 @@ from compute.constants import MU_0
 from compute.data.earth import LayeredEarth
 from compute.data.tem_system import TemSystem
 from compute.layered.tem import TemForward
-from tests.support import forward, shared
+from tests.support import forward, reference_cases
 
 TIME = np.geomspace(1e-5, 1e-2, 13)
 EARTH = ([100, 10, 300], [20, 30])
@@ -30,30 +30,21 @@ def half_space(resistivity, radius, time):
     return 3 * resistivity / radius**3 * gammainc(2.5, radius**2 * MU_0 / (4 * resistivity * time))
 
 
-def rows_of(path):
-    with Path(path).open() as stream:
-        return list(csv.DictReader(stream))
-
-
-@pytest.mark.parametrize("name", ["central", "central_ramp", "offset", "coincident"])
+@pytest.mark.parametrize("name", ["central", "central_ramp", "offset", "coincident", "ip"])
 def test_matches_the_reference_responses(name):
-    layers = rows_of(shared("reference/models_1d.csv")[0])
-    rows = rows_of(shared(f"reference/tem_{name}.csv")[0])
-    for _, group in groupby(rows, lambda row: row["case"]):
-        case = list(group)
-        model = [layer for layer in layers if layer["model"] == case[0]["model"]]
-        offset = [float(case[0]["rx_x_m"]), float(case[0]["rx_y_m"])]
+    for model, case in reference_cases(f"tem_{name}"):
+        names = {"chargeability": "chargeability", "tau": "tau_s", "c": "c"}
         ours = voltage(
-            [float(layer["rho_ohmm"]) for layer in model],
-            [float(layer["thickness_m"]) for layer in model[:-1]],
-            [float(row["time_s"]) for row in case],
-            loop_side=float(case[0]["loop_side_m"]),
-            receiver=name if name == "coincident" else offset,
-            ramp=float(case[0]["ramp_s"]),
+            model["rho_ohmm"],
+            model["thickness_m"][:-1],
+            case["time_s"],
+            more={name: model[column].tolist() for name, column in names.items()},
+            loop_side=case["loop_side_m"][0],
+            receiver=name if name == "coincident" else [case["rx_x_m"][0], case["rx_y_m"][0]],
+            ramp=case["ramp_s"][0],
         )
-        expected = np.array([-float(row["dbzdt_T_per_s"]) for row in case])
-        away = np.array([row["near_sign_change"] == "0" for row in case])
-        np.testing.assert_allclose(ours[away], expected[away], rtol=2e-3)
+        away = case["near_sign_change"] == 0
+        np.testing.assert_allclose(ours[away], -case["dbzdt_T_per_s"][away], rtol=2e-3)
 
 
 @given(st.floats(-0.5, 4), st.floats(0.5, 2.3), st.floats(-6, -4))
@@ -181,3 +172,39 @@ def test_segments_together_equal_segments_apart():
 def test_a_receiver_on_the_wire_is_refused():
     with pytest.raises(InputError, match="on the wire"):
         voltage(*EARTH, loop_side=40, receiver=[20, 3])
+
+
+def test_a_waveform_is_the_integral_of_its_steps():
+    corners = np.array([[-2e-3, 0], [-1.2e-3, 1], [-1e-4, 0.9], [-2e-5, 0.3], [0, 0]])
+    expected = [
+        sum(
+            (first[1] - last[1])
+            / (last[0] - first[0])
+            * quad(lambda ago, at=at: half_space(30, 50, at - ago), first[0], last[0], epsabs=0)[0]
+            for first, last in pairwise(corners)
+        )
+        for at in TIME
+    ]
+    np.testing.assert_allclose(voltage([30], [], loop_radius=50, waveform=corners), expected, 5e-4)
+
+
+def test_a_repeated_trapezoid_is_a_ramp_with_an_on_time():
+    system = {"loop_side": 40, "base_frequency": 10}
+    corners = [[-0.02 - 5e-5, 0], [-0.02, 1], [-5e-5, 1], [0, 0]]
+    ramped = voltage(*EARTH, ramp=5e-5, on_time=0.02, **system)
+    np.testing.assert_allclose(voltage(*EARTH, waveform=corners, **system), ramped, 1e-6)
+    with pytest.raises(InputError, match="times must rise"):
+        voltage(*EARTH, waveform=corners[::-1], **system)
+
+
+@given(st.floats(0.05, 0.95), st.floats(-5, -1), st.floats(0.2, 1))
+def test_any_polarisation_stays_left_of_the_contour(m, tau, c):
+    def response():
+        more = {"chargeability": [m, 0], "tau": [10**tau, 0], "c": [c, 0]}
+        return voltage([50, 500], [20], more=more, loop_side=40)
+
+    ours = response()
+    with mock.patch("compute.layered.dispersion.sector", return_value=1.4):
+        cautious = response()
+    envelope = np.maximum.accumulate(abs(cautious)[::-1])[::-1]
+    assert (abs(ours - cautious) < 1e-3 * envelope + 1e-10 * envelope[0]).all()

@@ -3,6 +3,7 @@
 import "./controls.js";
 import { startEditor } from "./editor/editor.js";
 import { drawFigures } from "./figures.js";
+import { startModelling } from "./modelling/workbench.js";
 import { rememberBlocks, watchSurvey } from "./page.js";
 import { enableUpload } from "./upload.js";
 
@@ -19,3 +20,5 @@ watchSurvey();
 
 const importForm = document.querySelector("#import");
 if (importForm) enableUpload(importForm);
+const modelForm = document.querySelector("#modelling");
+if (modelForm) startModelling(modelForm);

@@ -1,0 +1,191 @@
+"""How well a station's layered model is known."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from compute.constants import Document, Floats
+from compute.data.soundings import METHODS, Sounding
+from compute.errors import InputError
+from compute.inversion import appraisal, equivalence
+from compute.inversion.family import Family, Fit
+from compute.kinds import solutions
+from compute.kinds.base import Kind, Limits, Progress, by_station, gather
+from compute.kinds.layered_model import model_of
+from compute.kinds.station import Station
+from compute.kinds.station_settings import StationSettings
+from compute.schema import setting
+
+_PERCENTILES = {"low": 5, "median": 50, "high": 95}
+_CONVERGED = 1.05
+_CLOUD, _DEPTHS = 60, 90
+_WIDER = 20.0  # The search's resistivities reach this far beyond the apparent ones.
+_LARGEST = 200_000_000  # Samples times points.
+_SEARCH = "Search"
+
+
+class AppraisalSettings(StationSettings):
+    samples: int = setting(
+        50_000,
+        "Samples",
+        "Of the posterior, after as many to warm up.",
+        ge=2000,
+        le=1_000_000,
+        group=_SEARCH,
+    )
+    starts: int = setting(
+        40, "Starts", "Of the search for other minima.", ge=0, le=1000, group=_SEARCH
+    )
+    seed: int = setting(0, "Seed", "Of the random numbers.", ge=0, le=2**31, group=_SEARCH)
+
+
+def _compute(
+    settings: AppraisalSettings, soundings: Sequence[Sounding], progress: Progress
+) -> Document:
+    station, generator = Station(settings, soundings), np.random.default_rng(settings.seed)
+    first = station.layered()
+    if not first.family.free.any():
+        raise InputError("Every parameter is fixed, so there is nothing to appraise.")
+    first = _bounded(first.family).descend(first.state.parameters)
+    minima = equivalence.minima(
+        first, settings.starts, generator, lambda share: progress(0.1 * share)
+    )
+    best, observations = minima[0], station.observations
+    family = best.family
+    posterior = equivalence.posterior(
+        minima, settings.samples, generator, lambda share: progress(0.1 + 0.9 * share)
+    )
+
+    def described(parameters: Floats) -> Document:
+        return solutions.fit_of(observations, family.earth(parameters), family.evaluate(parameters))
+
+    jacobian = best.state.jacobian[: observations.count, family.free] / equivalence.inflation(best)
+    combinations, errors = appraisal.eigenparameters(jacobian)
+    weakest = np.zeros(len(family.free))
+    weakest[family.free] = combinations[-1]
+    picked = generator.permutation(posterior.samples)[: 5 * _CLOUD]
+    most = best.cost + equivalence.allowance(best)
+    solution = solutions.layered_solution(station, best)
+    return {
+        "station": station.name,
+        "best": solutions.result_of(
+            station, "layered", solution, "The errors are scaled up by it."
+        ),
+        "parameters": _parameters(family, best, posterior.samples),
+        "eigenparameters": [
+            {"error": error, "weights": row}
+            for error, row in zip(errors.tolist(), combinations.tolist(), strict=True)
+        ],
+        "sensitivity": [
+            each.T.round(4).tolist() for each in solutions.by_series(observations, jacobian)
+        ],
+        "minima": [described(each.state.parameters) for each in minima],
+        "limit_models": list(map(described, equivalence.limit_models(best, weakest))),
+        "equivalent_models": [
+            model_of(family.earth(each)) for each in picked if family.cost(each) <= most
+        ][:_CLOUD],
+        **_bands(family, posterior.samples, solution["depth_of_investigation"], best),
+        "r_hat": posterior.r_hat,
+        "converged": posterior.r_hat <= _CONVERGED,
+    }
+
+
+def _bounded(family: Family) -> Family:
+    """Narrow the limits that the user has not set to what the data could mean."""
+    apparent, depth = family.observations.resistivity, family.observations.depth
+    usual = {
+        "resistivity": (max(apparent.min() / _WIDER, 0.01), min(apparent.max() * _WIDER, 1e6)),
+        "thickness": (depth.min() / 30, depth.max()),
+    }
+    bounds = {}
+    for key in family.names[: 2 * family.layers - 1]:
+        (low, high), (least, most) = usual[key[0]], family.bounds.get(key, (None, None))
+        bounds[key] = (
+            least or min(low, (most or np.inf) / 10),
+            most or max(high, 10 * (least or 0)),
+        )
+    return replace(family, bounds=bounds)
+
+
+def _parameters(family: Family, best: Fit, samples: Floats) -> list[Document]:
+    columns = {
+        "value": best.state.parameters,
+        "minimum": family.limits[0],
+        "maximum": family.limits[1],
+    }
+    columns |= {name: np.percentile(samples, share, axis=0) for name, share in _PERCENTILES.items()}
+    values = {name: family.values(each).tolist() for name, each in columns.items()}
+    return [
+        {"name": name, "layer": layer + 1} | {key: each[index] for key, each in values.items()}
+        for index, (name, layer) in enumerate(family.names)
+        if family.free[index]
+    ]
+
+
+def _bands(family: Family, samples: Floats, seen: float, best: Fit) -> Document:
+    """Return what the samples say at each depth, whichever layer lies there."""
+    earths = [family.earth(each) for each in samples[:: len(samples) // 4000 + 1]]
+    deepest = max(1.3 * best.earth.tops[-1], min(seen, 3 * best.earth.tops[-1] or seen), 1.0)
+    edges = np.linspace(0, deepest, _DEPTHS + 1)
+    if family.layers > 1 and deepest > 40 * best.earth.thickness[0]:
+        edges = np.geomspace(best.earth.thickness[0] / 4, deepest, _DEPTHS + 1)
+    depth = (edges[1:] + edges[:-1]) / 2
+
+    def band(values: list[Floats]) -> Document:
+        return dict(
+            zip(
+                _PERCENTILES,
+                np.percentile(values, list(_PERCENTILES.values()), axis=0).tolist(),
+                strict=True,
+            )
+        )
+
+    holding = [np.diff(each.tops[1:].searchsorted(edges)) > 0 for each in earths]
+    return {
+        "depth": depth.tolist(),
+        "resistivity": band([each.resistivity_at(depth) for each in earths]),
+        "conductance": band([each.conductance(depth) for each in earths]),
+        "interface_probability": np.mean(holding, axis=0).tolist(),
+    }
+
+
+def _excess(settings: AppraisalSettings, points: int) -> str:
+    if settings.samples * points <= _LARGEST:
+        return ""
+    return (
+        f"{settings.samples:,} samples times {points:,} points is above the limit of {_LARGEST:,}."
+    )
+
+
+APPRAISE_1D = Kind(
+    name="appraise-1d",
+    title="Appraisal",
+    description="How well each station's layered model is known, given its number of layers.",
+    methods=METHODS,
+    settings=AppraisalSettings,
+    result={
+        "stations, failed": "As for `invert-1d`. Each station has the values below.",
+        "best": "The best model found, as a station of `invert-1d`.",
+        "parameters": "For each free one: `name`, `layer`, best `value`, the search's "
+        "`minimum` and "
+        "`maximum`, and the posterior's `low`, `median` and `high` (5, 50 and 95 %).",
+        "eigenparameters": "The `weights` of the parameters in each combination, and its `error`.",
+        "sensitivity": "For each curve and parameter: the response's change, in standard errors, "
+        "per unit of the logarithm.",
+        "minima, limit_models": "Distinct minima, the best first; and the two ends of the least "
+        "resolved combination. Each has `model`, `rms` and `response`.",
+        "equivalent_models": "Samples that fit as well as the best.",
+        "depth, resistivity, conductance": "Depths in m, and `low`, `median` and `high` there. The "
+        "conductance in S is summed from the surface.",
+        "interface_probability": "That a boundary lies in the slice around each depth.",
+        "r_hat, converged": "Gelman and Rubin's diagnostic, and whether it is at most "
+        "{_CONVERGED}.",
+    },
+    compute=_compute,
+    excess=_excess,
+    screen=Station,
+    split=by_station,
+    merge=lambda outcomes: gather(outcomes, "station"),
+    limits=Limits("long", 3600),
+)

@@ -1,0 +1,116 @@
+"""Before the field: from where on would each layout detect a target?"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+from scipy.stats import chi2
+
+from compute.constants import Document
+from compute.data.earth import LayeredEarth
+from compute.data.soundings import LotemSounding, MtSounding, Sounding
+from compute.errors import InputError
+from compute.kinds.base import Kind, Progress
+from compute.kinds.feasibility_settings import FeasibilitySettings, Layout
+from compute.kinds.invert_1d_settings import InversionSettings
+from compute.kinds.layered_model import model_of
+from compute.kinds.station import Station
+from compute.synthetic.noise import with_noise
+
+_STEPS, _INVERTED = 25, 4  # Values of the sweep, and every how many of them are inverted.
+_ELECTRIC_BACKGROUND = 100.0  # V/m of noise for each V/m² in a coil.
+
+
+def _measured(
+    settings: FeasibilitySettings,
+    layout: Layout,
+    earth: LayeredEarth,
+    generator: np.random.Generator | None,
+) -> Station | None:
+    """Return what a layout would measure, or nothing if it is lost in the noise."""
+    clean: Sounding = layout.system().record(earth)
+    if isinstance(clean, MtSounding):  # One component, as a scalar instrument gives.
+        clean = replace(
+            clean,
+            columns={name: clean.columns[name] for name in ("frequency", "rho_xy", "phase_xy")},
+        )
+    electric = isinstance(clean, LotemSounding) and clean.system.field == "ex"
+    background = (
+        1e-9 * settings.background / settings.current * (_ELECTRIC_BACKGROUND if electric else 1)
+    )
+    noisy = with_noise(clean, settings.noise, generator, background)
+    try:
+        return Station(InversionSettings(error_floor=settings.noise), [noisy])
+    except InputError:
+        return None
+
+
+def _anomaly(station: Station | None, without: LayeredEarth) -> float:
+    """Return the target's effect, over the least that noise would explain in 1 case of 20."""
+    if station is None:
+        return 0.0
+    residual = station.observations.state(np.zeros(0), without, None).residual
+    count = station.observations.count
+    # On average noise adds one for each value, and the effect its square.
+    return float(np.sqrt(residual @ residual / (chi2.isf(0.05, count) - count)))
+
+
+def _compute(settings: FeasibilitySettings, _: Sequence[Sounding], progress: Progress) -> Document:
+    values, generator = settings.values(_STEPS), np.random.default_rng(settings.seed)
+    earths, layouts = [settings.earths(each) for each in values], []
+    for index, layout in enumerate(settings.layouts):
+        anomaly = [
+            _anomaly(_measured(settings, layout, earth, None), plain) for earth, plain in earths
+        ]
+        inversions = []
+        for step in range(0, _STEPS, _INVERTED):
+            progress((index + step / _STEPS) / len(settings.layouts))
+            earth = earths[step][0]
+            found: Document = {
+                "value": values[step],
+                "truth": model_of(earth),
+                "model": None,
+                "rms": None,
+            }
+            if station := _measured(settings, layout, earth, generator):
+                found |= {"model": model_of(station.smooth.rougher(0)), "rms": station.smooth.rms}
+            inversions.append(found)
+        layouts.append(
+            {
+                "label": layout.label,
+                "anomaly": anomaly,
+                "detected": _ranges(values, anomaly),
+                "inversions": inversions,
+            }
+        )
+    return {"values": values, "layouts": layouts}
+
+
+def _ranges(values: list[float], anomaly: list[float]) -> list[list[float]]:
+    """Return the stretches of the sweep over which the anomaly is 1 or more."""
+    ends = values[:1] * (anomaly[0] >= 1)
+    for (left, before), (right, after) in pairwise(zip(values, anomaly, strict=True)):
+        if (before >= 1) != (after >= 1):
+            ends.append(left * (right / left) ** ((1 - before) / (after - before)))
+    ends += values[-1:] * (anomaly[-1] >= 1)
+    return [list(pair) for pair in zip(ends[::2], ends[1::2], strict=True)]
+
+
+FEASIBILITY = Kind(
+    name="feasibility",
+    title="Feasibility study",
+    description="From which thickness or resistivity on each layout would detect a target.",
+    methods=(),
+    settings=FeasibilitySettings,
+    result={
+        "values": "Those of the sweep.",
+        "layouts": "One entry for each, with its `label` and the values below.",
+        "anomaly": "At each value, the target's effect on the data. From 1 on, a χ² test at 5 % "
+        "would mostly reject the ground without it.",
+        "detected": "The [from, to] stretches of the sweep where it is 1 or more.",
+        "inversions": "At seven `value`s: the `truth`, and the smooth `model` and `rms` "
+        "from noisy data.",
+    },
+    compute=_compute,
+)

@@ -1,0 +1,131 @@
+"""1D inversion of stations that depend on their neighbours."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from compute.constants import Document
+from compute.data.names import loose_key
+from compute.data.soundings import Sounding
+from compute.errors import InputError
+from compute.inversion import lateral
+from compute.inversion.family import Fit
+from compute.inversion.neighbours import Network, network
+from compute.inversion.smooth_earth import layering
+from compute.inversion.walking import walk
+from compute.kinds import solutions
+from compute.kinds.base import Outcome, Progress
+from compute.kinds.invert_1d_settings import InversionSettings
+from compute.kinds.station import SMOOTH_LAYERS, Station
+
+_CANDIDATES = 7  # For the control station.
+_LARGEST = 40_000_000  # Stations times layers squared. That takes about 3 GB.
+
+
+def invert_along(
+    settings: InversionSettings, groups: Sequence[Sequence[Sounding]], progress: Progress
+) -> list[Outcome]:
+    """Return each station's outcome. One without enough data fails, and the ties pass it by."""
+    outcomes, stations = {}, []
+    for group in groups:
+        try:
+            stations.append(Station(settings, group))
+        except InputError as error:
+            outcomes[group[0].station] = Outcome(group[0].station, None, str(error))
+    if len(stations) == 1:
+        raise InputError(f"Only {stations[0].name} has enough data, so there is nothing to tie.")
+    if stations:
+        ties = network([each.position for each in stations])
+        if settings.tie == "depth":
+            ties = replace(ties, elevation=0 * ties.elevation)
+        found = (_layered if settings.layered else _smooth)(settings, stations, ties, progress)
+        shortfall = "Its neighbours may hold it back; compare with the station inverted alone."
+        for station, solution in zip(stations, found, strict=True):
+            result = solutions.result_of(station, settings.style, solution, shortfall)
+            outcomes[station.name] = Outcome(station.name, result | {"along": settings.along})
+    return [outcomes[group[0].station] for group in groups]
+
+
+def _smooth(
+    settings: InversionSettings, stations: list[Station], ties: Network, progress: Progress
+) -> list[Document]:
+    observations, layers = (
+        [each.observations for each in stations],
+        settings.layers or SMOOTH_LAYERS,
+    )
+    if len(stations) * layers**2 > _LARGEST:
+        raise InputError(f"Stations times layers squared is above the limit of {_LARGEST:,}.")
+    shallowest, deepest = np.array(
+        [(each.depth.min(), each.depth.max()) for each in observations]
+    ).T
+    depth = np.array([np.percentile(shallowest, 25), np.percentile(deepest, 75)])
+    thickness = layering(depth, layers, settings.max_depth, 0.0)
+    states = lateral.invert_smooth_together(
+        observations,
+        thickness,
+        ties,
+        change=settings.lateral_change,
+        order=2 if settings.roughness == "second" else 1,
+        sharp=settings.roughness == "sharp",
+        target=stations[0].target,
+        progress=progress,
+    )
+    return [
+        solutions.smooth_solution(each, thickness, state)
+        | (solutions.smooth_shares(each, state) if each.treatment.known else {})
+        for each, state in zip(observations, states, strict=True)
+    ]
+
+
+def _layered(
+    settings: InversionSettings, stations: list[Station], ties: Network, progress: Progress
+) -> list[Document]:
+    control = _control(settings, stations)
+    like = control[1].family
+    families = [
+        replace(
+            each.family(like.layers), anisotropic=like.anisotropic, polarisable=like.polarisable
+        )
+        for each in stations
+    ]
+
+    def afresh(index: int) -> Fit | None:
+        try:
+            fit = stations[index].layered(like.layers)
+        except InputError:  # It has too few data to do without its neighbour.
+            return None
+        return fit if fit.family.names == like.names else None
+
+    change = None if settings.along == "walk" else settings.lateral_change
+    fits = walk(
+        families,
+        ties,
+        control,
+        afresh,
+        change=change,
+        target=stations[0].target,
+        progress=lambda share: progress(0.6 * share),
+    )
+    tied = np.zeros(len(fits))
+    if settings.along == "constrained":
+        fits, tied = lateral.invert_layered_together(fits, ties, settings.lateral_change, progress)
+    for station in stations:
+        station.notes += ["This is the control station."] * (
+            station is stations[control[0]] and settings.along != "constrained"
+        )
+    return list(map(solutions.layered_solution, stations, fits, tied))
+
+
+def _control(settings: InversionSettings, stations: list[Station]) -> tuple[int, Fit]:
+    """Return the named station, or of a few the best that has the usual number of layers."""
+    if name := settings.control_station:
+        for index, station in enumerate(stations):
+            if loose_key(station.name) == loose_key(name):
+                return index, station.layered()
+        raise InputError(f'The control station "{name}" is not among those with enough data.')
+    tried = np.unique(np.linspace(0, len(stations) - 1, _CANDIDATES).round().astype(int)).tolist()
+    fits = {index: stations[index].layered() for index in tried}
+    usual = np.percentile([fit.family.layers for fit in fits.values()], 70, method="nearest")
+    alike = [(index, fit) for index, fit in fits.items() if fit.family.layers == usual]
+    return min(alike, key=lambda each: each[1].rms)

@@ -1,0 +1,216 @@
+"""One station made ready under some settings, and the searches for its model."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from compute.data.earth import LayeredEarth
+from compute.data.error_floors import floor_in_force, stated_scatter
+from compute.data.masking import POLARISED, default_masks
+from compute.data.soundings import MtSounding, Sounding, TemSounding
+from compute.errors import InputError
+from compute.inversion.family import Family, Fit
+from compute.inversion.few_layers import block, invert_layered, layer_counts
+from compute.inversion.observations import Observations, Treatment
+from compute.inversion.occam import Goal
+from compute.inversion.polarised import invert_polarised
+from compute.inversion.priors import Known
+from compute.inversion.smooth_earth import SmoothModels, TopLayer, invert_smooth, layering
+from compute.kinds.base import Progress
+from compute.kinds.invert_1d_settings import InversionSettings
+from compute.kinds.station_settings import StationSettings
+
+SMOOTH_LAYERS = 30
+_MOST_POLARISED_LAYERS = 4
+_PLAIN = InversionSettings()
+
+
+class Station:
+    """Making one refuses data that cannot give a model. `notes` say what had to be assumed."""
+
+    def __init__(self, settings: StationSettings, soundings: Sequence[Sounding]) -> None:
+        self.settings, self.name, self.position = (
+            settings,
+            soundings[0].station,
+            soundings[0].position,
+        )
+        self.target = settings.target_rms or 1.0
+        weights = settings.weights
+        masked = [
+            _towards(replace(each, masks=each.masks or default_masks(each)), settings.azimuth)
+            for each in soundings
+            if weights[each.method]
+        ]
+        if not masked:
+            raise InputError("Each of its methods has the weight 0.")
+        self._floor_given = settings.error_floor or any(each.error_floor for each in masked)
+        self._soundings = [
+            replace(each, error_floor=settings.error_floor or floor_in_force(each, masked))
+            for each in masked
+        ]
+        reversed_gates = sum(map(_reversed_gates, masked))
+        self.polarised = settings.layered and _is_polarised(settings, masked, reversed_gates)
+        self._treatment = Treatment(
+            settings.component,
+            weights,
+            _adjusted(settings, masked),
+            settings.robust,
+            known=[
+                Known(each.top, each.base, each.resistivity, each.factor)
+                for each in settings.priors
+                if each.station in (None, self.name)
+            ],
+        )
+        used = (
+            list(map(_with_reversed_gates, self._soundings)) if self.polarised else self._soundings
+        )
+        self.observations = Observations(used, replace(self._treatment, polarised=self.polarised))
+        self.notes = list(dict.fromkeys(self.observations.notes))
+        if reversed_gates and not self.polarised:
+            self.notes.append(
+                f"{reversed_gates} late gates are left out, since they reverse as over polarisable "
+                "ground. A layered model can fit them."
+            )
+        if settings.layered:
+            self._counts(settings.layer_count)
+
+    @cached_property
+    def smooth(self) -> SmoothModels:
+        settings = self.settings
+        own = settings if isinstance(settings, InversionSettings) else _PLAIN
+        exact = settings.target_rms or self._floor_given
+        aim = self.target if exact else _attainable_rms(self._soundings)
+        return invert_smooth(
+            Observations(self._soundings, self._treatment) if self.polarised else self.observations,
+            layers=(not settings.layered and settings.layers) or SMOOTH_LAYERS,
+            deepest=own.max_depth,
+            top=TopLayer(settings.top_resistivity, settings.top_thickness),
+            order=2 if own.roughness == "second" else 1,
+            sharp=own.roughness == "sharp" and not settings.layered,
+            goal=Goal(own.trade_off, self.target, aim),
+        )
+
+    @cached_property
+    def grid(self) -> LayeredEarth:
+        """Thin layers down to beyond the data's reach."""
+        thickness = layering(self.observations.depth, SMOOTH_LAYERS, None, 0.0)
+        return LayeredEarth(np.ones(SMOOTH_LAYERS), thickness)
+
+    def family(self, layers: int) -> Family:
+        start = self.settings.start.thickness if self.settings.start else []
+        thickness = [self.grid.thickness.min() / 5, self.grid.thickness.sum() * 2, *start]
+        return Family(
+            self.observations, layers, (min(thickness), max(thickness)), self.settings.bounds()
+        )
+
+    def layered(self, layers: int | None = None, progress: Progress = lambda _: None) -> Fit:
+        """Return the best model of so many layers, of those set, or of as few as the data need."""
+        settings = self.settings
+        families = [self.family(count) for count in self._counts(layers or settings.layer_count)]
+        start = settings.start.earth if settings.start else None
+        if self.polarised:
+            fit = self._polarised(families, start, progress)
+        elif start:
+            fit = families[0].descend(families[0].start(start))
+        else:
+            fit = invert_layered(families, self.smooth, self.target)
+        methods = {each.sounding.method for each in self.observations.series}
+        if settings.anisotropy and "dc" in methods and len(methods) > 1 and fit.rms > self.target:
+            return self._anisotropic(fit, families)
+        return fit
+
+    def _counts(self, layers: int | None) -> range:
+        least = {("resistivity", (self.settings.polarisable_layer or 1) - 1): (None, None)}
+        return layer_counts(self.observations, layers, least | dict(self.settings.bounds()))
+
+    def _polarised(
+        self, families: list[Family], start: LayeredEarth | None, progress: Progress
+    ) -> Fit:
+        if start and (own := start.polarisation):
+            layer = int(np.argmax(own.chargeability))
+            family = replace(families[0], polarisable=layer)
+            values = tuple(each[layer] for each in (own.chargeability, own.tau, own.exponent))
+            return family.descend(family.start(start, values))
+        few = [each for each in families if each.layers <= _MOST_POLARISED_LAYERS] or families[:1]
+        choices = [(each, start or block(self.smooth.rougher(0), each.layers)) for each in few]
+        chosen = self.settings.polarisable_layer
+        return invert_polarised(choices, chosen and chosen - 1, self.target, progress)
+
+    def _anisotropic(self, plain: Fit, families: list[Family]) -> Fit:
+        """Return an anisotropic model that fits clearly better, or else `plain`."""
+        if self.polarised:
+            return plain
+        best = plain
+        for isotropic in families:
+            family = replace(isotropic, anisotropic=True)
+            own = (
+                plain
+                if isotropic is plain.family
+                else invert_layered([isotropic], self.smooth, self.target)
+            )
+            fit = family.descend(family.start(own.earth))
+            best = fit if fit.rms < 0.9 * best.rms else best
+            if best.rms <= self.target:
+                break
+        return best
+
+
+def _towards(sounding: Sounding, azimuth: float | None) -> Sounding:
+    if azimuth is None or not isinstance(sounding, MtSounding):
+        return sounding
+    inside = sounding.towards(azimuth)
+    masks = {
+        channel: np.where(inside & sounding.unmasked(channel), "", "left out").tolist()
+        for channel in sounding.channels
+    }
+    return replace(sounding, masks=masks)
+
+
+def _reversed_gates(sounding: Sounding) -> int:
+    return list((sounding.masks or {}).get("voltage", ())).count(POLARISED)
+
+
+def _with_reversed_gates(sounding: Sounding) -> Sounding:
+    if not (sounding.masks and _reversed_gates(sounding)):
+        return sounding
+    reasons = ["" if each == POLARISED else each for each in sounding.masks["voltage"]]
+    return replace(sounding, masks={"voltage": reasons})
+
+
+def _is_polarised(
+    settings: StationSettings, soundings: Sequence[Sounding], reversed_gates: int
+) -> bool:
+    loops = [each for each in soundings if isinstance(each, TemSounding)]
+    if settings.polarisation != "automatic":
+        return settings.polarisation == "on" and bool(loops)
+    asked = settings.polarisable_layer or (settings.start and settings.start.earth.polarisation)
+    unmasked = sum(
+        np.sum(each.columns["voltage"][each.usable] < 0) for each in loops if not each.changes_sign
+    )
+    return bool(loops and (asked or reversed_gates or unmasked >= 3))
+
+
+def _adjusted(settings: StationSettings, soundings: Sequence[Sounding]) -> set[str]:
+    """Return what to solve for beside the earth. A shift needs another method to fix the level."""
+    methods = {
+        each.method
+        for each in soundings
+        if any(each.unmasked(name).any() for name in each.channels)
+    }
+    radio = all(each.label == "RMT" for each in soundings if each.method == "mt")
+    shifted = {"automatic": not radio, "none": False}.get(settings.static_shift, True)
+    wanted = {
+        "mt": shifted and "mt" in methods and len(methods) > 1,
+        "dc": settings.static_shift == "mt-and-dc" and bool(methods - {"mt", "dc"}),
+        "segments": settings.segment_shifts == "solve",
+        "calibration": settings.calibration,
+    }
+    return {name for name in wanted if wanted[name]}
+
+
+def _attainable_rms(soundings: Sequence[Sounding]) -> float:
+    """Return 1, or less if the stated errors are plainly larger than the scatter of every curve."""
+    largest = max(map(stated_scatter, soundings))
+    return max(largest, 0.3) if largest < 0.5 else 1.0
