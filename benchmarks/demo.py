@@ -29,6 +29,18 @@ def click_to_section(page: Page, origin: str) -> float:
     return time.perf_counter() - start
 
 
+def round_trips(page: Page, origin: str, station: int, method: str) -> list[float]:
+    """Return the ms from asking for a changed model's curves to having them, sorted."""
+    page.goto(f"{origin}/stations/{station}/model/?method={method}")
+    script = """async (address) => {
+        const start = performance.now();
+        await (await fetch(address)).json();
+        return performance.now() - start;
+    }"""
+    address = f"fit/?method={method}&thickness=10,40,20&resistivity=30,200,20,"
+    return sorted(page.evaluate(script, f"{address}{100 + each}") for each in range(40))
+
+
 def peak_megabytes(pid: int) -> float:
     """Return the most memory that a process has ever held. Linux only."""
     status = Path(f"/proc/{pid}/status").read_text()
@@ -49,6 +61,9 @@ def main() -> None:
             print(
                 f"Click to section: median {statistics.median(times):.1f} s, most {max(times):.1f}"
             )
+            for station, method in ((1, "mt"), (1, "tem"), (92, "dc"), (92, "dc%2Bmt%2Btem")):
+                times = round_trips(page, site.origin, station, method)
+                print(f"Live modelling, {method}: median {times[20]:.0f} ms, p95 {times[38]:.0f}")
             print(
                 "Workers (MB):",
                 [round(peak_megabytes(each.pid)) for each in site.process.children()],

@@ -128,8 +128,23 @@ def mt_inversion() -> None:
     )
 
 
+def dc_inversion() -> None:
+    theirs, spacing = peer("w4_ves_inversion.py")["pygimli_smooth"], np.geomspace(1.5, 1000, 25)
+    electrodes = {"ab2": spacing.tolist(), "mn2": (spacing / 10).tolist()}
+    model = {"resistivity": [100, 10, 300], "thickness": [20, 30]}
+    settings = {"model": model, "system": {"method": "dc", **electrodes}}
+    clean = compute.run({"kind": "forward-1d", "settings": settings})["columns"]["rho"]
+    columns = electrodes | {"rho": (clean * (1 + 0.03 * unit_noise(25))).tolist()}
+    station, ours = invert({"method": "dc", "columns": columns}, layers=30, error_floor=0.03)
+    outcome = f"χ²/N {station['rms'] ** 2:.2f}"
+    report(
+        "DC smooth inversion", ours, outcome, "pyGIMLi", theirs["cpu_s"], f"χ²/N {theirs['chi2']}"
+    )
+
+
 if __name__ == "__main__":
     print("| Workload | emweb | Peer | Ratio |\n|---|---|---|---|")
     tem_forward()
     tem_inversion()
     mt_inversion()
+    dc_inversion()

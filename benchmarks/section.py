@@ -59,7 +59,7 @@ def build(site: Site) -> int:
 def opening(page: Page, address: str) -> float:
     start = time.perf_counter()
     page.goto(address, wait_until="commit")
-    page.wait_for_function("document.querySelector('#editor[data-drawn]')")
+    page.locator("#editor[data-drawn]").wait_for()
     page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
     return time.perf_counter() - start
 

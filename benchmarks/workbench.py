@@ -21,6 +21,7 @@ from compute.kinds.layered_model import LayeredModel
 from compute.synthetic import garzweiler, gurinai
 from tests.support import shared, synthetic
 from tests.systems import SYSTEMS
+from tests.tzibana import misfit_on
 
 TEM = SYSTEMS["tem"] | {"time": np.geomspace(1e-5, 1e-2, 30)}
 
@@ -79,33 +80,31 @@ def seams() -> None:
 def field() -> None:
     sets = [[path] for path in shared("field/ves/*/*") + shared("field/tem/zonge*/*.AVG")]
     for files in (*sets, shared("field/tem/usf-walktem/*"), shared("field/tem/*soda*/*_txt.tem")):
-        result = compute.run({"kind": "invert-1d", "files": files})
+        result, robust = (
+            compute.run({"kind": "invert-1d", "settings": {"robust": each}, "files": files})
+            for each in (False, True)
+        )
         misfits = [each["rms"] for each in result["stations"]]
         relative = [100 * relative_misfit(each) for each in result["stations"]]
         print(
             f"{Path(files[0]).name}: {len(misfits)} models, {len(result['failed'])} "
             "failed, RMS median "
             f"{np.median(misfits):.2f}, most {max(misfits):.2f}; {np.median(relative):.1f} %"
+            f"; robust {np.median([each['rms'] for each in robust['stations']]):.2f}"
         )
-    published = {
-        Path(path).stem[10:]: path for path in shared("field/tem/*soda*/models/*[0-9].csv")
-    }
-    for station in compute.run({"kind": "invert-1d", "files": shared("field/tem/*soda*/*comp*")})[
-        "stations"
-    ]:
-        thickness, resistivity = np.loadtxt(
-            published[station["station"]], delimiter=",", skiprows=1
-        ).T[3:]
-        theirs, ours = (
-            LayeredEarth(resistivity, thickness[:-1]),
-            LayeredModel(**station["model"]).earth,
-        )
-        depth = np.linspace(1, min(theirs.tops[-1], station["depth_of_investigation"]), 200)
-        apart = rms(np.log10(ours.resistivity_at(depth) / theirs.resistivity_at(depth)))
-        print(
-            f"{station['station']}: {100 * relative_misfit(station):.2f} %; {apart:.2f} decades "
-            f"from theirs to {depth[-1]:.0f} m"
-        )
+    compared = compute.run({"kind": "invert-1d", "files": shared("field/tem/*soda*/*comp*")})
+    for station in compared["stations"]:
+        beside_the_published(station)
+
+
+def beside_the_published(station: dict) -> None:
+    paths = shared(f"field/tem/*soda*/models/*{station['station']}*.csv")
+    model, fit = (np.loadtxt(each, delimiter=",", skiprows=1) for each in paths)
+    theirs, ours = LayeredEarth(model[:, 4], model[:-1, 3]), LayeredModel(**station["model"]).earth
+    depth = np.linspace(1, min(theirs.tops[-1], station["depth_of_investigation"]), 200)
+    apart = rms(np.log10(ours.resistivity_at(depth) / theirs.resistivity_at(depth)))
+    print(f"{station['station']}: {misfit_on(station, fit[:, 0]):.2f} % on their gates", end="; ")
+    print(f"{apart:.2f} decades from their model, down to {depth[-1]:.0f} m")
 
 
 def relative_misfit(station: dict) -> float:

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from compute import InputError
 from compute.data.documents import from_document
-from compute.data.masking import default_masks
+from compute.data.masking import POLARISED, default_masks
 from compute.schema import Schema, setting
 from interpretation.models import Dataset, Revision, User
 from interpretation.wording import counted, listed, rounded
@@ -131,7 +131,12 @@ def _mark(masks: dict[str, list[str]], channel: str, points: list[int], reason: 
     for point in points:
         if not 0 <= point < len(reasons):
             raise InputError(f"There is no point {point}; they run from 0 to {len(reasons) - 1}.")
-    changing = {point for point in points if bool(reasons[point]) != bool(reason)}
+    # Reversed gates are masked or not as the model has it, so either edit settles them.
+    changing = {
+        point
+        for point in points
+        if bool(reasons[point]) != bool(reason) or reasons[point] == POLARISED
+    }
     for point in changing:
         reasons[point] = reason
     return len(changing)

@@ -2,6 +2,9 @@
 
 import numpy as np
 
+from compute.data.documents import from_document
+from compute.exports.tables import by_method
+
 EARTH = ([100, 10, 300], [20, 30])
 _WIRE = {"wire_length": 100, "receiver": [120, 250]}
 SYSTEMS = {
@@ -26,3 +29,9 @@ SYSTEMS = {
     },
 }
 POLARISABLE = {"chargeability": [0, 0.5, 0], "tau": [0, 5e-3, 0], "c": [0, 0.6, 0]}
+
+
+def table_of(*datasets):
+    """Return datasets of one method as the CSV text that an export gives."""
+    (rows,) = by_method([from_document(each) for each in datasets]).values()
+    return "\n".join(",".join("" if cell != cell else str(cell) for cell in row) for row in rows)

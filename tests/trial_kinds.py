@@ -36,6 +36,7 @@ def register():
         "trial-small": Limits(megabytes=600),
     }.items():
         own = {"settings": TrialSettings, "compute": _compute, "excess": lambda *_: ""}
+        own |= {"screen": None, "together": None}
         KINDS[name] = replace(KINDS["invert-1d"], name=name, limits=limits, **own)
 
 

@@ -1,5 +1,7 @@
 """Default masks, worked out from the data themselves."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from compute.constants import Floats
@@ -40,10 +42,18 @@ def default_masks(sounding: Sounding | Spectrum) -> Masks:
     return {channel: _frequency_masks(sounding, channel) for channel in sounding.channels}
 
 
+def with_reversed_gates(sounding: Sounding) -> Sounding:
+    """Return a sounding with the gates in use that only a polarisable earth can explain."""
+    if not (sounding.masks and POLARISED in sounding.masks.get("voltage", ())):
+        return sounding
+    reasons = ["" if each == POLARISED else each for each in sounding.masks["voltage"]]
+    return replace(sounding, masks={"voltage": reasons})
+
+
 def _frequency_masks(sounding: MtSounding, channel: str) -> list[str]:
     curve = sounding.curve(channel)
     reasons = np.full(len(sounding), "", object)
-    plane = np.array(sounding.zones(channel)) == "far"
+    plane = sounding.system is None  # Near a wire, layers can give any phase.
     reasons[plane & (abs(curve.phase - 45) > 45 + np.fmax(curve.phase_error, 3.0))] = (
         OUT_OF_QUADRANT
     )

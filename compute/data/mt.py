@@ -167,9 +167,12 @@ class MtSounding(Measured):
         if self.system is None:
             return ["far"] * len(self)
         # Re C of the ground is under R/12 in the far field, and over 2R in the near field.
-        apparent = np.sqrt(self.curve(component).resistivity / (2 * np.pi * MU_0 * self.frequency))
+        curve = self.curve(component)
+        apparent = np.sqrt(curve.resistivity / (2 * np.pi * MU_0 * self.frequency))
         limits = self.system.offset * np.array([np.sqrt(2) / 12, 16])
-        return [("far", "transition", "near")[np.sum(each > limits)] for each in apparent]
+        # Over a resistive basement the transition begins earlier, and the phase collapses.
+        levels = np.maximum(np.sum(apparent[:, None] > limits, axis=1), curve.phase < 10)
+        return [("far", "transition", "near")[level] for level in levels.tolist()]
 
     def towards(self, azimuth: float) -> Flags:
         """Return which readings have a transmitter within 5° of a line. Others have no say."""

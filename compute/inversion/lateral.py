@@ -125,8 +125,34 @@ def invert_layered_together(
     problem = _Problem([fit.family.evaluate for fit in fits], lower, upper, lambda: progress(0.7))
     start = problem.states_at(np.array([fit.state.parameters for fit in fits]))
     states = _minimise(problem, start, ties, 1e-3, most_steps=30)
-    curvature = _own_blocks(ties(np.array([each.parameters for each in states]))[1], size)
-    return [replace(fit, state=state) for fit, state in zip(fits, states, strict=True)], curvature
+    fits = [replace(fit, state=state) for fit, state in zip(fits, states, strict=True)]
+    return fits, _lent(fits, ties(np.array([each.parameters for each in states]))[1], network)
+
+
+def _lent(fits: Sequence[Fit], tying: sparse.csr_array, network: Network) -> Floats:
+    """Return the curvature that each station gains from the others, uncertain as they are too.
+
+    Gaussian belief propagation gives it: exactly on a line, and a little too high over an area.
+    """
+    size = len(fits[0].family.names)
+    own = _own_blocks(tying, size)
+    whole = own + [each.state.jacobian.T @ each.state.jacobian for each in fits]
+    whole += (
+        np.eye(size) * np.array([np.where(each.family.free, 0.2, 1e12) for each in fits])[:, None]
+    )
+    sender, receiver = np.vstack([network.pairs, network.pairs[:, ::-1]]).T
+    rows, columns = (each[:, None] * size + np.arange(size) for each in (receiver, sender))
+    product = sparse.csr_array(tying.T @ tying)
+    coupling = product[rows.repeat(size, axis=1).ravel(), np.tile(columns, size).ravel()].reshape(
+        -1, size, size
+    )
+    taken, total = np.zeros_like(coupling), np.zeros_like(own)
+    for _ in range(40):
+        without = whole[sender] - total[sender] + np.roll(taken, len(network.pairs), axis=0)
+        taken = coupling @ np.linalg.solve(without, coupling.transpose(0, 2, 1))
+        total = np.zeros_like(own)
+        np.add.at(total, receiver, taken)
+    return own - total
 
 
 def _level_differences(thickness: Floats, network: Network) -> sparse.csr_array:

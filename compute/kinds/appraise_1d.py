@@ -70,7 +70,10 @@ def _compute(
     return {
         "station": station.name,
         "best": solutions.result_of(
-            station, "layered", solution, "The errors are scaled up by it."
+            station,
+            "layered",
+            solution,
+            "The errors are scaled up by it." * (equivalence.inflation(best) > 1),
         ),
         "parameters": _parameters(family, best, posterior.samples),
         "eigenparameters": [

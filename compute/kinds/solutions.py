@@ -101,7 +101,9 @@ def result_of(station: Station, style: str, solution: Document, shortfall: str) 
     if not np.isfinite(rms):
         raise InputError("No layered earth gives values like these. Check the units of the data.")
     if rms > target:
-        notes.append(f"The misfit is RMS {rms:.2f}, above the target of {target:g}. {shortfall}")
+        notes.append(
+            f"The misfit is RMS {rms:.2f}, above the target of {target:g}. {shortfall}".strip()
+        )
     if station.settings.robust:
         wild = sum(abs(each) > OUTLIER for series in solution["residual"] for each in series)
         notes += [f"The robust misfit takes {wild} of the values for outliers."] * bool(wild)

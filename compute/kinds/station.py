@@ -8,7 +8,7 @@ import numpy as np
 
 from compute.data.earth import LayeredEarth
 from compute.data.error_floors import floor_in_force, stated_scatter
-from compute.data.masking import POLARISED, default_masks
+from compute.data.masking import POLARISED, default_masks, with_reversed_gates
 from compute.data.soundings import MtSounding, Sounding, TemSounding
 from compute.errors import InputError
 from compute.inversion.family import Family, Fit
@@ -64,7 +64,7 @@ class Station:
             ],
         )
         used = (
-            list(map(_with_reversed_gates, self._soundings)) if self.polarised else self._soundings
+            list(map(with_reversed_gates, self._soundings)) if self.polarised else self._soundings
         )
         self.observations = Observations(used, replace(self._treatment, polarised=self.polarised))
         self.notes = list(dict.fromkeys(self.observations.notes))
@@ -170,13 +170,6 @@ def _towards(sounding: Sounding, azimuth: float | None) -> Sounding:
 
 def _reversed_gates(sounding: Sounding) -> int:
     return list((sounding.masks or {}).get("voltage", ())).count(POLARISED)
-
-
-def _with_reversed_gates(sounding: Sounding) -> Sounding:
-    if not (sounding.masks and _reversed_gates(sounding)):
-        return sounding
-    reasons = ["" if each == POLARISED else each for each in sounding.masks["voltage"]]
-    return replace(sounding, masks={"voltage": reasons})
 
 
 def _is_polarised(

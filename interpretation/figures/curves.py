@@ -77,7 +77,7 @@ def measured_curves(
     curves = []
     for sounding in soundings:
         floor = floor_in_force(sounding, soundings)
-        alike = [each.key for each in soundings if each.method == sounding.method]
+        alike = [each.key for each in soundings if _kind_of(each) == _kind_of(sounding)]
         number = f" {alike.index(sounding.key) + 1}" if len(alike) > 1 else ""
         if isinstance(sounding, LotemSounding):
             curves.append(_transient(sounding, floor, FIELDS[sounding.system.field] + number))
@@ -98,12 +98,24 @@ def measured_curves(
     return curves
 
 
+def apparent_resistivity(
+    sounding: TemSounding | LotemSounding | FdemSounding, axis: Floats, values: Floats
+) -> Floats:
+    """Return it, except for negative voltages inside a loop: no half-space gives those."""
+    inside = isinstance(sounding, TemSounding) and not sounding.changes_sign
+    return np.where(inside & (values < 0), np.nan, sounding.apparent_resistivity(axis, values))
+
+
+def _kind_of(sounding: Sounding) -> str:
+    return sounding.system.field if isinstance(sounding, LotemSounding) else sounding.method
+
+
 def _transient(sounding: TemSounding | LotemSounding, floor: float, name: str) -> MeasuredCurve:
     time = np.where(sounding.time > 0, sounding.time, np.nan)
     voltage = sounding.columns["voltage"]
     size = np.where(voltage == 0, np.nan, abs(voltage))
     relative = np.fmax(sounding.column("error") / size, floor)
-    resistivity = sounding.apparent_resistivity(time, voltage)
+    resistivity = apparent_resistivity(sounding, time, voltage)
     errors = (relative * size, 2 / 3 * relative * resistivity)
     return MeasuredCurve(
         sounding, "voltage", name, time, (voltage, resistivity), errors, sounding.usable

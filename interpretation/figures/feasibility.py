@@ -80,7 +80,8 @@ def _recovered(run: Run, heading: str) -> Figure:
         panels[label] = [step["model"] for step in each["inversions"]]
     truth = np.concatenate([each["resistivity"] for each in panels["Truth"]])
     deepest = 1.5 * max(sum(each["thickness"]) for each in panels["Truth"])
-    depth = (np.arange(150) + 0.5) * deepest / 150
+    shallowest = max(min(each["thickness"][0] for each in panels["Truth"]) / 3, deepest / 300)
+    depth = np.geomspace(shallowest, deepest, 150)
 
     def levels(model: Document | None) -> list[float | None]:
         earth = model and LayeredEarth(np.array(model["resistivity"]), np.array(model["thickness"]))
@@ -91,7 +92,12 @@ def _recovered(run: Run, heading: str) -> Figure:
         )
 
     layout: Document = {
-        "yaxis": base.axis("Depth (m)", range=[deepest, 0], showgrid=False),
+        "yaxis": base.log_axis(
+            "Depth (m)",
+            np.log10([deepest, shallowest]).tolist(),
+            of_logarithms=True,
+            showgrid=False,
+        ),
         "coloraxis": ColourScale(truth.min() / 1.5, truth.max() * 1.5).axis(),
         "annotations": [base.label(heading, 0.5, 0, yshift=-52)],
         "margin": {"l": 64, "r": 16, "t": 44, "b": 56},
@@ -110,7 +116,11 @@ def _recovered(run: Run, heading: str) -> Figure:
         layout["annotations"].append(
             base.label(text, left, 1, xanchor="left", yanchor="bottom", align="left")
         )
-        values = {"y": depth.tolist(), "z": list(zip(*map(levels, models), strict=True)), "xgap": 2}
+        values = {
+            "y": np.log10(depth).tolist(),
+            "z": list(zip(*map(levels, models), strict=True)),
+            "xgap": 2,
+        }
         traces.append(
             {
                 "type": "heatmap",

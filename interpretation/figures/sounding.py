@@ -8,10 +8,16 @@ import numpy as np
 
 from compute.constants import Document, Flags, Floats
 from compute.data.documents import numbers
-from compute.data.soundings import FdemSounding, LotemSounding, MtSounding, Sounding, Transient
+from compute.data.masking import with_reversed_gates
+from compute.data.soundings import FdemSounding, LotemSounding, MtSounding, Sounding, TemSounding
 from interpretation.figures import base
 from interpretation.figures.base import Figure
-from interpretation.figures.curves import MeasuredCurve, measured_curves, panels_of
+from interpretation.figures.curves import (
+    MeasuredCurve,
+    apparent_resistivity,
+    measured_curves,
+    panels_of,
+)
 from interpretation.results import Solution
 from interpretation.wording import rounded, with_prefix
 
@@ -48,6 +54,12 @@ def _grouped(
     soundings: Sequence[Sounding], solution: Solution | None
 ) -> dict[str, list[MeasuredCurve]]:
     fitted = {each["component"] for each in solution.values["data"]} if solution else set()
+    if solution and any(
+        min(each["observed"]) < 0
+        for each in solution.values["data"]
+        if each["quantity"] == "voltage"
+    ):
+        soundings = list(map(with_reversed_gates, soundings))
     groups: dict[str, list[MeasuredCurve]] = {}
     for curve in measured_curves(soundings, determinant="determinant" in fitted):
         sounding = curve.sounding
@@ -58,6 +70,7 @@ def _grouped(
 
 def _figure(name: str, curves: Sequence[MeasuredCurve], solution: Solution | None) -> Figure:
     fits = list(_fits(curves, solution)) if solution else []
+    field = f" {curves[0].name.split()[0]}" if curves[0].sounding.method == "lotem" else ""
     traces = [
         trace
         for index, curve in enumerate(curves)
@@ -67,7 +80,7 @@ def _figure(name: str, curves: Sequence[MeasuredCurve], solution: Solution | Non
     ]
     return Figure(
         name,
-        f"{curves[0].sounding.label} data{' and response' if fits else ''}",
+        f"{curves[0].sounding.label}{field} data{' and response' if fits else ''}",
         [*traces, *_asymptotes(curves[0]), *_fit_traces(curves, fits)],
         _layout(curves, fits),
         lambda: _table(curves, fits),
@@ -143,9 +156,9 @@ def _fits(curves: Sequence[MeasuredCurve], solution: Solution) -> Iterator[_Fit]
             order = np.argsort(data["axis"], kind="stable")
             axis, response, residual = (np.array(each)[order] for each in (data["axis"], *lists))
             yield _Fit(curve, int(data["quantity"] == "phase"), axis, response, residual)
-            if isinstance(curve.sounding, Transient | FdemSounding):
+            if isinstance(curve.sounding, TemSounding | LotemSounding | FdemSounding):
                 yield _Fit(
-                    curve, 1, axis, curve.sounding.apparent_resistivity(axis, response), None
+                    curve, 1, axis, apparent_resistivity(curve.sounding, axis, response), None
                 )
 
 

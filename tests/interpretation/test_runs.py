@@ -39,13 +39,17 @@ def test_one_bad_station_does_not_fail_its_profile(profile, dataset, users, edit
     assert "T1: Only 0 of its values" in page and "There is no model of T1" in page
 
 
-def test_a_run_with_nothing_to_fit_fails_in_plain_words(station, dataset, users, editor):
+def test_a_station_with_nothing_to_fit_is_refused_at_once(
+    run, station, dataset, users, editor, api
+):
     mask_everything(dataset, users["editor"])
-    editor.post(f"/stations/{station.pk}/invert/")
+    assert "unmask the points that you trust" in editor.post(f"/stations/{station.pk}/invert/").text
+    body = {"kind": "invert-1d", "datasets": [dataset.pk]}
+    assert "T1: Only 0" in api.post(f"/api/v1/surveys/{run.survey_id}/runs/", body).json()["detail"]
+
+    repeated = starting.repeat(run, users["editor"], [station.pk])
     work()
-    run = station.survey.runs.get()
-    assert run.state == State.FAILED
-    for address in (run.get_absolute_url(), station.get_absolute_url()):
+    for address in (repeated.get_absolute_url(), station.get_absolute_url()):
         assert "unmask the points that you trust" in editor.get(address).text
 
 

@@ -73,8 +73,10 @@ def transient(
     scale = _to_si(spelt, field, stated, options)
     voltage = scale * table.measured("voltage", findings)
     error = table.error("error", voltage, findings, {"": scale, spelt: scale})
-    # Over any layers these two start with a known sign, so another is a reversed lead.
-    usual = {"bz": np.sign(system.receiver[1]), "ex": 1.0}.get(field, 0.0)
+    # Only this field has the same sign over any layers, so that another means a reversed lead.
+    usual = np.sign(system.receiver[1]) * (field == "bz")
+    if field != "bz":
+        findings.assumed.append("The sign is for x along the current, y to its right and z down.")
     if np.sum(usual * voltage < 0) > 0.7 * np.sum(abs(voltage) > 0):
         findings.assumed.append(
             "The transient has the opposite sign; taken as reversed and negated."

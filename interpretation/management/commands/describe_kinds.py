@@ -1,11 +1,11 @@
 """Prints docs/kinds.md from the declarations of the kinds."""
 
-import json
 from collections.abc import Iterator
 from typing import Any, Literal, get_args, get_origin
 
 from django.core.management import BaseCommand
 from pydantic.fields import FieldInfo
+from pydantic_core import to_json
 
 from compute.formats.options import ImportOptions
 from compute.kinds import KINDS
@@ -22,7 +22,7 @@ class Command(BaseCommand):
 
     def handle(self, *arguments: Any, **options: Any) -> None:
         blocks = [_OPENING]
-        described: set[type[Schema]] = set()
+        described: set[object] = set()
         for kind in KINDS.values():
             takes = (
                 f"Takes {', '.join(kind.methods)} datasets."
@@ -49,9 +49,13 @@ def _leaves(annotation: Any) -> Iterator[Any]:
             yield from _leaves(inner)
 
 
-def _tables(schema: type[Schema], described: set[type[Schema]], name: str = "") -> Iterator[str]:
+def _tables(schema: type[Schema], described: set[object], name: str = "") -> Iterator[str]:
     described.add(schema)
-    rows = (_row(*item) for item in schema.model_fields.items())
+    every = {field: _row(field, info) for field, info in schema.model_fields.items()}
+    rows = [row for row in every.values() if row not in described]
+    if again := [f"`{field}`" for field, row in every.items() if row in described]:
+        rows.append(f"| {', '.join(again)} | | As above. |")
+    described.update(every.values())
     yield "\n".join(
         [f"| {f'In `{name}`' if name else 'Setting'} | Default | Meaning |", "|---|---|---|", *rows]
     )
@@ -63,7 +67,11 @@ def _tables(schema: type[Schema], described: set[type[Schema]], name: str = "") 
 
 
 def _row(name: str, info: FieldInfo) -> str:
-    default = "required" if info.is_required() else f"`{json.dumps(info.default)}`"
+    default = (
+        "required"
+        if info.is_required()
+        else f"`{to_json(info.default, exclude_none=True).decode()}`"
+    )
     words = [info.description or ""]
     if choices := [
         c

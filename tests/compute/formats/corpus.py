@@ -2,6 +2,8 @@
 
 from tests import samples, spectra
 from tests.compute.formats import instruments, test_tables
+from tests.support import synthetic
+from tests.systems import EARTH, SYSTEMS, table_of
 
 SPECTRA_EDI = (
     ">HEAD\n>=DEFINEMEAS\n"
@@ -38,6 +40,10 @@ CORPUS = {
     "TEM-FAST": lambda: [samples.temfast()],
     "MT tables": lambda: [*test_tables.MT_TABLES.values(), spectra.table()],
     "TEM tables": lambda: [table for table, _ in test_tables.TEM_TABLES.values()][::2],
+    "Controlled-source tables": lambda: [
+        table_of(synthetic(EARTH, SYSTEMS[name]))
+        for name in ("csamt", "fdem", "lotem-bz", "lotem-ex")
+    ],
     "DC tables": lambda: [*test_tables.DC_TABLES.values(), *test_tables.SEVERAL.values()],
     "Boreholes and positions": lambda: [
         LAS,

@@ -172,7 +172,7 @@ def test_mt_errors_and_dummies():
 
 def test_the_method_is_said_where_headings_suit_two():
     table = lines("Frequency,Resistivity,Phase", HERTZ, RHO, PHASE)
-    assert "read as MT or RMT readings (option method)" in read(table).assumed[0]
+    assert "read as MT, RMT or CSAMT readings (option method)" in read(table).assumed[0]
     assert only(read(table, method="sip")).method == "sip"
 
 

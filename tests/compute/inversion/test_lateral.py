@@ -110,3 +110,22 @@ def test_a_walk_gets_across_a_fault_and_past_an_empty_station():
     assert depth_error(result, [8, 8, 150, 150, 150]) < 8
     with pytest.raises(compute.InputError, match='control station "S9"'):
         inverted(datasets, style="layered", along="walk", control_station="S9")
+
+
+def test_neighbours_lend_only_what_they_know():
+    """TEM cannot see how resistive this layer is, at any number of stations."""
+    earth = ([20, 3000, 10], [20, 30])
+    datasets = [synthetic(earth, SYSTEMS["tem"], seed=n, station=str(n)) for n in range(7)]
+    alone, tied = (
+        inverted(datasets, style="layered", layers=3, along=each, lateral_change=0.01)["stations"][
+            3
+        ]
+        for each in ("alone", "constrained")
+    )
+
+    def spread(station, layer):
+        return np.log(
+            station["upper"]["resistivity"][layer] / station["lower"]["resistivity"][layer]
+        )
+
+    assert spread(tied, 0) < 0.75 * spread(alone, 0) and spread(tied, 1) > 1

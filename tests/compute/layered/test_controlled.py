@@ -33,6 +33,20 @@ def test_lotem_matches_the_reference_responses(name, field, column, sign):
         np.testing.assert_allclose(ours[away], sign * case[column][away], rtol=2e-3)
 
 
+@pytest.mark.parametrize(
+    ("field", "expected"),
+    [
+        ("bx", [-3.28988e-9, -2.82227e-10, -1.95788e-11]),
+        ("by", [-2.37481e-9, -1.59689e-10, 2.01619e-11]),
+        ("ey", [-8.58056e-7, 7.73760e-8, 2.03916e-8]),
+    ],
+)
+def test_the_other_fields_match_values_from_empymod(field, expected):
+    system = DIPOLE | {"wire_length": 1000, "time": [1e-3, 1e-2, 1e-1], "field": field}
+    ours = forward([50, 5, 500], [300, 400], method="lotem", **system)["voltage"]
+    np.testing.assert_allclose(ours, expected, rtol=1e-4)
+
+
 def test_horizontal_fields_have_the_limits_of_petry_and_strack():
     time, rho = np.array([1e-6, 1e3]), 50
     bx, by = (
