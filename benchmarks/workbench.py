@@ -103,7 +103,10 @@ def beside_the_published(station: dict) -> None:
     theirs, ours = LayeredEarth(model[:, 4], model[:-1, 3]), LayeredModel(**station["model"]).earth
     depth = np.linspace(1, min(theirs.tops[-1], station["depth_of_investigation"]), 200)
     apart = rms(np.log10(ours.resistivity_at(depth) / theirs.resistivity_at(depth)))
-    print(f"{station['station']}: {misfit_on(station, fit[:, 0]):.2f} % on their gates", end="; ")
+    gates = fit[np.isclose(fit[:, :1], station["data"][0]["axis"], rtol=1e-3, atol=0).any(axis=1)]
+    misfits = misfit_on(station, gates[:, 0]), 100 * rms(gates[:, 1] / gates[:, 2] - 1)
+    print(f"{station['station']}, {len(gates)} of their {len(fit)} gates", end=": ")
+    print("{:.2f} % against {:.2f} %".format(*misfits), end="; ")
     print(f"{apart:.2f} decades from their model, down to {depth[-1]:.0f} m")
 
 

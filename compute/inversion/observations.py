@@ -88,6 +88,7 @@ class Observations:
         self._weight = weight / np.sqrt(np.mean(weight**2)) if np.ptp(weight) else None
         owner = np.repeat([each.sounding.method for each in self.series], sizes)
         self._rows = {method: owner == method for method in dict.fromkeys(owner.tolist())}
+        self.methods = list(self._rows)
         self._known = KnownIntervals(treatment.known) if treatment.known else None
 
     def state(self, parameters: Floats, earth: LayeredEarth, columns: Any = slice(None)) -> State:

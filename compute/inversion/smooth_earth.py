@@ -125,8 +125,8 @@ def _fair_to_all(curve: occam.LCurve, observations: Observations, goal: occam.Go
     Smoothing biases a static shift, so go on until that has settled too.
     """
     shifts = [each.name == "static_shift" for each in observations.adjustments]
-    chosen = curve.chosen
-    while goal.choice == "target" and chosen + 1 < len(curve.points):
+    chosen, mixed = curve.chosen, len(observations.methods) > 1 or observations.treatment.known
+    while mixed and goal.choice == "target" and chosen + 1 < len(curve.points):
         here, following = (each.state for each in curve.points[chosen : chosen + 2])
         worst = observations.worst(here)
         hidden = worst > max(goal.target, 1.01 * here.rms, observations.worst(following) / 0.97)

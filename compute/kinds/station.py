@@ -116,7 +116,7 @@ class Station:
             fit = families[0].descend(families[0].start(start))
         else:
             fit = invert_layered(families, self.smooth, self.target)
-        methods = {each.sounding.method for each in self.observations.series}
+        methods = self.observations.methods
         if settings.anisotropy and "dc" in methods and len(methods) > 1 and fit.rms > self.target:
             return self._anisotropic(fit, families)
         return fit
