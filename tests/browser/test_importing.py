@@ -17,7 +17,7 @@ def test_a_table_is_mapped_once_and_its_survey_moves_on(visit):
     page = visit("geophysicist")
     new_survey(page, "Pasted", [])
     paste(page, GATES)
-    page.get_by_label("Pasted table.txt holds").select_option("TEM gates")
+    page.get_by_label("Pasted table.txt holds").select_option("TEM or LOTEM gates")
     page.get_by_label("Column 2").select_option("Voltage (mV)")
     for label, value in {
         "Loop side": "40",
