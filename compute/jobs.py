@@ -8,7 +8,7 @@ from compute.data.documents import from_document
 from compute.errors import InputError, validate
 from compute.formats.batch import read_paths
 from compute.kinds import find_kind
-from compute.kinds.base import Outcome
+from compute.kinds.base import Outcome, unheard
 from compute.schema import Schema
 
 JOB_FORMAT = 1
@@ -41,14 +41,14 @@ def run(job: Document) -> Document:
         remarks = {"assumed": batch.assumed, "warnings": batch.warnings}
 
     settings = kind.check(checked.settings, [sounding.method for sounding in soundings])
-    parts = kind.split([sounding.station for sounding in soundings])
+    parts = kind.plan(settings, [sounding.station for sounding in soundings])
     groups = [[soundings[index] for index in part.datasets] for part in parts]
     if together := kind.as_one(settings, len(parts)):
-        return kind.merge(together.compute(settings, groups, lambda _: None)) | remarks
+        return kind.merge(together.compute(settings, groups, unheard)) | remarks
     outcomes = []
     for part, group in zip(parts, groups, strict=True):
         try:
-            result = kind.compute(settings, group, lambda _: None)
+            result = kind.compute(kind.settings_of(settings, part.label), group, unheard)
             outcomes.append(Outcome(part.label, result))
         except InputError as error:
             outcomes.append(Outcome(part.label, None, str(error)))

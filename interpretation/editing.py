@@ -31,7 +31,7 @@ class Edit(Schema):
         None, "Error floor", "Null follows the data.", unit="fraction", ge=1e-4, le=1
     )
     system: dict[str, Any] = setting(
-        {}, "System", "Corrections in SI units, such as a ramp or a geometric factor."
+        {}, "System", "Corrections in SI units, such as a ramp, or the `distortion` of MT data."
     )
 
 
@@ -88,7 +88,7 @@ def _revise(dataset: Dataset, edit: Edit) -> Revision:
     """Return the unsaved revision after an edit. Its note is empty if nothing changes."""
     old = dataset.current
     if (
-        edit.system
+        edit.system.keys() - ({"distortion"} if dataset.method == "mt" else set())
         and "system" not in dataset.measured
         and not (dataset.method == "mt" and "wire_length" in dataset.current.system | edit.system)
     ):

@@ -12,7 +12,7 @@ from django.db.models import Exists, OuterRef
 from compute import InputError
 from compute.data.drawings import Drawing, Feature
 from compute.geology import horizons
-from interpretation import methods, stitching
+from interpretation import gridding, methods, stitching
 from interpretation.models import Profile, Run, Section, SectionRevision, Survey, Unit, User
 from interpretation.runs.starting import datasets_of
 from interpretation.stitching import Stitched
@@ -35,7 +35,11 @@ class Backdrop:
         return cls(revision.method, run)
 
     def stitched(self, profile: Profile) -> Stitched:
-        if self.run and (of_run := stitching.of_run(self.run, profile)):
+        if self.run and self.run.kind == gridding.KIND:
+            of_run = gridding.stitched(self.run, profile, gridding.result_of(self.run))
+        else:
+            of_run = stitching.of_run(self.run, profile) if self.run else None
+        if of_run:
             return of_run
         wanted = self.method or stitching.last_inverted(profile)
         return stitching.current(

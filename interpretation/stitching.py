@@ -1,7 +1,7 @@
 """The stitched section of a profile: 1D models side by side, hung from their elevations."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -38,9 +38,16 @@ class Column:
 
 @dataclass(frozen=True)
 class Stitched:
+    """A 2D section also has `blocks`: narrower columns, drawn in place of the stations'."""
+
     profile: Profile
     method: str
     columns: list[Column]
+    blocks: list[Column] = field(default_factory=list)
+
+    @property
+    def painted(self) -> list[tuple[Column, Solution]]:
+        return [(each, each.solution) for each in self.blocks or self.columns if each.solution]
 
     @property
     def solved(self) -> list[tuple[Column, Solution]]:
@@ -59,7 +66,14 @@ class Stitched:
         """A round depth a little below what most stations see, unless that dwarfs the line."""
         reach = np.percentile([solution.depth for _, solution in self.solved], 75)
         in_proportion = np.inf if self.profile.by_order else (self.span[1] - self.span[0]) / 2
-        return float(rounded(max(np.clip(in_proportion, reach / 4, 1.15 * reach), 1.0), 2))
+        depth = np.clip(in_proportion, reach / 4, 1.15 * reach)
+        if self.blocks:  # MT may see far below all that varies.
+            earths = [solution.earth for _, solution in self.painted]
+            steps = np.cumsum(sum(np.diff(np.log(each.resistivity)) ** 2 for each in earths))
+            varied = earths[0].tops[1:][np.searchsorted(steps, 0.95 * steps[-1])]
+            most = min(depth, in_proportion)
+            depth = np.clip(2 * varied, most / 8, most)
+        return float(rounded(max(depth, 1.0), 2))
 
     def lowest(self, depth: float) -> float:
         """Return the elevation that lies `depth` below the typical station, and below all."""
@@ -113,11 +127,11 @@ def current(profile: Profile, method: methods.Method | None) -> Stitched:
     """Return the section through the current models of the stations that have this method."""
     if method is None:
         bare = profile.stops.filter(station__deleted_at=None).select_related("station")
-        return Stitched(profile, "", _columns(list(bare), {}))
+        return Stitched(profile, "", columns_of(list(bare), {}))
     stations = methods.select(datasets_of(profile), method).values("station")
     stops = list(profile.stops.filter(station__in=stations).select_related("station"))
     solutions = results.current([stop.station for stop in stops], method.key)
-    return Stitched(profile, method.key, _columns(stops, solutions))
+    return Stitched(profile, method.key, columns_of(stops, solutions))
 
 
 def of_survey(survey: Survey, method: methods.Method) -> dict[int, Stitched]:
@@ -130,7 +144,7 @@ def of_survey(survey: Survey, method: methods.Method) -> dict[int, Stitched]:
     for stop in every.select_related("station"):
         stops.setdefault(stop.profile_id, []).append(stop)
     return {
-        pk: Stitched(lines[pk], method.key, _columns(own, solutions)) for pk, own in stops.items()
+        pk: Stitched(lines[pk], method.key, columns_of(own, solutions)) for pk, own in stops.items()
     }
 
 
@@ -139,12 +153,12 @@ def of_run(run: Run, profile: Profile | None) -> Stitched | None:
     if profile is None:
         return None
     stops = profile.stops.filter(station__parts__run=run, station__deleted_at=None)
-    columns = _columns(list(stops.select_related("station")), results.of_run(run))
+    columns = columns_of(list(stops.select_related("station")), results.of_run(run))
     section = Stitched(profile, run.method, columns)
     return section if section.solved else None
 
 
-def _columns(stops: list[ProfileStation], solutions: Mapping[int, Solution]) -> list[Column]:
+def columns_of(stops: list[ProfileStation], solutions: Mapping[int, Solution]) -> list[Column]:
     if not stops:
         return []
     distance = np.array([stop.distance for stop in stops])

@@ -15,6 +15,7 @@ from interpretation.views import (
     exports,
     imports,
     launching,
+    lines,
     maps,
     profiles,
     removal,
@@ -26,6 +27,7 @@ from interpretation.views import (
     signing_in,
     stations,
     surveys,
+    tensors,
     units,
     workbench,
 )
@@ -60,6 +62,8 @@ urlpatterns = [
     path("stations/<int:pk>/model/fit/", workbench.trial, name="trial"),
     path("stations/<int:pk>/uncertainty/", workbench.uncertainty_page, name="uncertainty"),
     path("stations/<int:pk>/appraise/", launching.appraise, name="appraise"),
+    path("stations/<int:pk>/analysis/", tensors.station_page, name="analyse-station"),
+    path("profiles/<int:pk>/analysis/", tensors.profile_page, name="analyse-profile"),
     path("profiles/<int:pk>/quality/", profiles.quality_page, name="quality"),
     path("surveys/<int:pk>/profiles/new/", profiles.new_profile, name="new-profile"),
     path("profiles/<int:pk>/", profiles.profile_page, name="profile"),
@@ -72,6 +76,8 @@ urlpatterns = [
     path("surveys/<int:pk>/runs/progress/", runs.progress, name="progress"),
     path("surveys/<int:pk>/runs/compare/", comparing.compare_runs, name="compare-runs"),
     path("surveys/<int:pk>/feasibility/", launching.study, name="study"),
+    path("surveys/<int:pk>/model-2d/", lines.model, name="model-2d"),
+    path("profiles/<int:pk>/invert-2d/", lines.invert, name="invert-2d"),
     path("surveys/<int:pk>/runs/cancel/", launching.cancel, name="cancel"),
     path("profiles/<int:pk>/refresh/", launching.refresh, name="refresh-profile"),
     path("runs/<int:pk>/", runs.run_page, name="run"),
@@ -118,6 +124,7 @@ urlpatterns = [
 # Actions that several kinds of record share, as /stations/7/delete/ named "delete-station".
 for action, view, models in (
     ("invert", launching.invert, (Survey, Profile, Station)),
+    ("correct", tensors.correct, (Profile, Station)),
     ("fit", launching.fit, (Survey, Sample)),
     ("export", exports.export, (Survey, Profile, Station, Section)),
     ("discuss", discussion.start_thread, SUBJECTS.values()),

@@ -8,6 +8,7 @@ from pydantic import ConfigDict, Field
 
 from compute.constants import Document, Floats
 from compute.data.dc import SPACING_RANGE
+from compute.data.distortion import Distortion, undistorted
 from compute.data.fdem import Coils
 from compute.data.lotem import LotemSystem
 from compute.data.measured import FREQUENCY_RANGE
@@ -92,8 +93,13 @@ def from_document(values: Any, subject: str = "dataset") -> Measurement:
     own = ("method", "time", "frequency")
     system = {key: value for key, value in (document.system or {}).items() if key not in own}
     if document.method == "mt":
+        matrix = system.pop("distortion", None)
         wire = validate(Wire, system, f"{subject}, system") if "wire_length" in system else None
-        return checked(MtSounding(**common, system=wire), subject)
+        measured = checked(MtSounding(**common, system=wire), subject)
+        if matrix is None:
+            return measured
+        stated = validate(Distortion, {"distortion": matrix}, f"{subject}, system")
+        return undistorted(measured, np.array(stated.distortion))
     if document.method == "dc":
         return checked(DcSounding(**common), subject)
     if document.method == "sip":

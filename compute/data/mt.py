@@ -42,7 +42,8 @@ class MtSounding(Measured):
     degrees, each with an `_error`. `rotation` is the azimuth of x in degrees, and
     `tipper_rotation` the tipper's where that differs. Scalar readings towards a transmitter
     have its `azimuth`. `quality_*` is 0 where the file rejects a value. CSAMT has its
-    source as `system`, and x along that wire.
+    source as `system`, and x along that wire. `perturbation_*` is the anomalous horizontal
+    magnetic field over a base station's.
     """
 
     method: ClassVar[str] = "mt"
@@ -57,6 +58,7 @@ class MtSounding(Measured):
         "rotation",
         *(f"tipper_{axis}_{part}" for axis in "xy" for part in ("real", "imaginary", "error")),
         *("tipper_rotation", "azimuth", "quality_xy", "quality_yx"),
+        *(f"perturbation_{each}_{part}" for each in COMPONENTS for part in ("real", "imaginary")),
     )
 
     system: Wire | None = None
@@ -129,6 +131,14 @@ class MtSounding(Measured):
             for part in ("real", "imaginary", "error")
         )
         return real + 1j * imaginary, errors
+
+    def perturbation(self) -> Complexes:
+        """Return the perturbation matrix, shape (frequencies, 2, 2)."""
+        real, imaginary = (
+            np.column_stack([self.column(f"perturbation_{each}_{part}") for each in COMPONENTS])
+            for part in ("real", "imaginary")
+        )
+        return (real + 1j * imaginary).reshape(-1, 2, 2)
 
     def curve(self, component: str) -> Curve:
         """Return the curve of "xy", "yx" or "determinant"."""

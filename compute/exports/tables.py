@@ -33,6 +33,11 @@ _MT_HEADINGS = {
         for part in ("real", "imaginary", "error")
     },
     "tipper_rotation": "Tipper rotation (deg)",
+    **{
+        f"perturbation_{component}_{part}": f"W{component} {part}"
+        for component in ("xx", "xy", "yx", "yy")
+        for part in ("real", "imaginary")
+    },
 }
 
 

@@ -9,7 +9,10 @@ from compute.kinds.fit_cole_cole import FIT_COLE_COLE
 from compute.kinds.fit_debye import FIT_DEBYE
 from compute.kinds.fit_series import FIT_SERIES
 from compute.kinds.forward_1d import FORWARD_1D
+from compute.kinds.forward_2d import FORWARD_2D
 from compute.kinds.invert_1d import INVERT_1D
+from compute.kinds.invert_2d import INVERT_2D
+from compute.kinds.mt_strike import MT_STRIKE
 
 KINDS = {
     kind.name: kind
@@ -18,6 +21,9 @@ KINDS = {
         FORWARD_1D,
         APPRAISE_1D,
         FEASIBILITY,
+        MT_STRIKE,
+        FORWARD_2D,
+        INVERT_2D,
         FIT_COLE_COLE,
         FIT_DEBYE,
         FIT_SERIES,

@@ -183,7 +183,7 @@ APPRAISE_1D = Kind(
         "conductance in S is summed from the surface.",
         "interface_probability": "That a boundary lies in the slice around each depth.",
         "r_hat, converged": "Gelman and Rubin's diagnostic, and whether it is at most "
-        "{_CONVERGED}.",
+        f"{_CONVERGED}.",
     },
     compute=_compute,
     excess=_excess,

@@ -2,16 +2,23 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 from compute.constants import Document
 from compute.errors import InputError, validate
 from compute.schema import Schema
 
-# Takes the share that is done. It may raise, to stop the work.
-Progress = Callable[[float], None]
-
 QUEUES = ("quick", "long")  # In the order in which a worker looks at them.
+
+
+class Progress(Protocol):
+    """Takes the share that is done, and perhaps a draft of the result. It may raise, to stop."""
+
+    def __call__(self, share: float, draft: Document | None = None, /) -> None: ...
+
+
+def unheard(share: float, draft: Document | None = None) -> None:
+    """The `Progress` of work that nobody follows."""
 
 
 @dataclass(frozen=True)
@@ -98,6 +105,10 @@ class Kind:
     screen : callable
         Takes the settings and a part's datasets, and quickly raises `InputError` if they cannot
         give a result.
+    placed : bool
+        Each part takes all stations, and needs their names and positions.
+    variants : callable
+        Takes the settings. Returns, by label, changes to them that each make a part of their own.
     """
 
     name: str
@@ -113,6 +124,17 @@ class Kind:
     excess: Callable[[Any, int], str] = lambda settings, points: ""
     screen: Callable[[Any, Sequence[Any]], object] | None = None
     together: Together | None = None
+    placed: bool = False
+    variants: Callable[[Any], Mapping[str, Document]] = lambda settings: {}
+
+    def plan(self, settings: Any, stations: Sequence[str]) -> list[Part]:
+        """Return the parts of a run, given the name of each dataset's station or sample."""
+        everything = tuple(range(len(stations)))
+        return [Part(each, everything) for each in self.variants(settings)] or self.split(stations)
+
+    def settings_of(self, settings: Schema, label: str) -> Schema:
+        """Return the settings of the part with this label."""
+        return settings.model_copy(update=self.variants(settings).get(label))
 
     def as_one(self, settings: Any, parts: int) -> Together | None:
         """Return how to compute the parts together, if the settings ask for it."""

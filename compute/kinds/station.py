@@ -18,7 +18,7 @@ from compute.inversion.occam import Goal
 from compute.inversion.polarised import invert_polarised
 from compute.inversion.priors import Known
 from compute.inversion.smooth_earth import SmoothModels, TopLayer, invert_smooth, layering
-from compute.kinds.base import Progress
+from compute.kinds.base import Progress, unheard
 from compute.kinds.invert_1d_settings import InversionSettings
 from compute.kinds.station_settings import StationSettings
 
@@ -105,7 +105,7 @@ class Station:
             self.observations, layers, (min(thickness), max(thickness)), self.settings.bounds()
         )
 
-    def layered(self, layers: int | None = None, progress: Progress = lambda _: None) -> Fit:
+    def layered(self, layers: int | None = None, progress: Progress = unheard) -> Fit:
         """Return the best model of so many layers, of those set, or of as few as the data need."""
         settings = self.settings
         families = [self.family(count) for count in self._counts(layers or settings.layer_count)]

@@ -10,11 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compute.constants import Floats
 from compute.data.earth import LayeredEarth
 from compute.data.soundings import MtSounding, Sounding, TemSounding
 from compute.data.tem_system import TemSystem
 from compute.layered import mt
 from compute.layered.tem import TemForward
+from compute.synthetic.sections import plane_waves
 
 CRS = "EPSG:31466"  # Gauss-Krüger zone 2
 _ORIGIN = np.array([2_534_000.0, 5_659_000.0])
@@ -26,7 +28,8 @@ _FREQUENCY = 1e3 * np.array(
 )
 _AZIMUTH = 10.0 * np.array([12, 3, 0, 8, 0, 12, 15, 0, 6, 3, 12, 12, 0, 6, 12, 12, 3, 0, 8])
 _NOISE = 0.04
-_CLAY_LENS = {1, 2, *range(7, 16), 30, 31, 32}  # Stations of the sand-covered area.
+_CLAY_LENS = {1, 2, *range(7, 16), 21, 25, 30, 31, 32}  # Stations of the sand-covered area.
+_IN_2D = "Sand area I"  # The line whose RMT feels the edges of the lenses.
 
 
 @dataclass(frozen=True)
@@ -84,12 +87,15 @@ def sites() -> Iterator[Site]:
     """Yield the 86 stations, 33 of them with TEM beside RMT. The noise is the same each time."""
     generator = np.random.default_rng(2002)
     for line in _LINES:
+        across = _across_lenses(line) if line.name == _IN_2D else None
         heading = np.array([np.sin(np.radians(line.bearing)), np.cos(np.radians(line.bearing))])
         for index in range(line.count):
             number = line.first + index
             name, place = f"{line.prefix}{number:02}", line.start + index * line.spacing * heading
             elevation, earth = _ground(place[0], place[1], line.prefix == "S", number in _CLAY_LENS)
-            soundings: list[Sounding] = [_radio_sounding(name, earth, generator)]
+            clean = mt.response(earth, _FREQUENCY) if across is None else across[:, index]
+            resistivity, phase = clean
+            soundings: list[Sounding] = [_radio_sounding(name, resistivity, phase, generator)]
             if line.tem_every and index % line.tem_every == 0:
                 soundings += [_transient(name, earth, each, generator) for each in _SEGMENTS]
             easting, northing = (_ORIGIN + place).round(1).tolist()
@@ -114,8 +120,26 @@ def _ground(east: float, north: float, covered: bool, lens: bool) -> tuple[float
     return float(surface), LayeredEarth(np.append(resistivity, 140.0), heights.copy())
 
 
-def _radio_sounding(name: str, earth: LayeredEarth, generator: np.random.Generator) -> MtSounding:
-    resistivity, phase = mt.response(earth, _FREQUENCY)
+def _across_lenses(line: _Line) -> Floats:
+    """Return ρa and phase by station and transmitter, on a line eastwards over 2D lenses."""
+
+    def earth_at(distance: float) -> LayeredEarth:
+        number = line.first + round(distance / line.spacing)
+        east = line.start[0] + float(np.clip(distance, 0, line.spacing * line.count))
+        lens = number in _CLAY_LENS and number < line.first + line.count
+        return _ground(east, line.start[1], True, lens)[1]
+
+    depths = np.concatenate([np.arange(0, 6, 0.375), np.geomspace(6, 200, 24)])
+    te, tm, _, _ = plane_waves(
+        earth_at, np.arange(line.count, dtype=float) * line.spacing, _FREQUENCY, depths
+    )
+    impedance = tm + (te - tm) * np.cos(np.radians(_AZIMUTH)) ** 2
+    return np.array([abs(impedance) ** 2, np.angle(impedance, deg=True)])
+
+
+def _radio_sounding(
+    name: str, resistivity: Floats, phase: Floats, generator: np.random.Generator
+) -> MtSounding:
     noise = _NOISE * generator.standard_normal((2, len(_FREQUENCY)))
     columns = {
         "frequency": _FREQUENCY,

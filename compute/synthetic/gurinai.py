@@ -1,24 +1,34 @@
 """A synthetic stand-in for the MT, TEM and DC profile across the Gurinai depression.
 
 The layout and the kinds of ground follow the dissertations of Becken (2005) and Hölz (2007), TU
-Berlin. Coordinates, relief and thicknesses are invented, and every measurement is computed.
+Berlin. Coordinates, relief and thicknesses are invented, and every measurement is computed:
+MT in 2D, the others in 1D.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.interpolate import PchipInterpolator
 
+from compute.constants import Complexes, Floats
+from compute.data.distortion import rotation, with_tensor
 from compute.data.earth import LayeredEarth
-from compute.data.soundings import Sounding
-from compute.kinds.systems import DcSpacings, MtFrequencies, System, TemGates
+from compute.data.mt import COMPONENTS
+from compute.data.soundings import MtSounding, Sounding
+from compute.kinds.systems import DcSpacings, System, TemGates
 from compute.synthetic.garzweiler import Site
 from compute.synthetic.noise import with_noise
+from compute.synthetic.sections import plane_waves
+from compute.tensors.ellipses import distortion_matrix
 
 CRS = "EPSG:32647"  # UTM zone 47 north
 PROFILE = "AA′"
 _WEST_END = (695_000.0, 4_525_000.0)
 _SPACING = 1150.0  # m
+STRIKE = 165.0
+_FREQUENCY = np.geomspace(1e3, 0.1, 25)
+_MT_NOISE, _TIPPER_NOISE = 0.03, 0.01
 _WITHOUT = {"dc": {10, 11, 13, 14, 15, 17}, "tem": {16, 17, 18}}
 # By station from the east: the resistivities of cover, aquifer, fill and basement, and the bases.
 _COLUMNS = {
@@ -36,7 +46,6 @@ _SEGMENTS = {
     15.0: (46, 68, 100, 140, 190, 237, 287),
 }
 _SYSTEMS: tuple[tuple[System, float], ...] = (
-    (MtFrequencies(method="mt", frequency=np.geomspace(1e3, 1, 22).tolist()), 0.03),
     (
         TemGates(
             method="tem",
@@ -60,24 +69,27 @@ _SYSTEMS: tuple[tuple[System, float], ...] = (
 
 @dataclass(frozen=True)
 class ShiftedSite(Site):
-    """The MT apparent resistivities are `shift` times the true ones."""
+    """The MT determinant's resistivity is `shift` times the true one. `angles` are βx and βy."""
 
     shift: float
+    angles: Floats
 
 
 def sites() -> Iterator[ShiftedSite]:
     """Yield the 18 stations. The noise is the same each time."""
     generator = np.random.default_rng(2004)
-    table = np.log([[*resistivity, *bases] for resistivity, bases in _COLUMNS.values()])
+    across = _SPACING * np.cos(np.radians(STRIKE))  # From one station to the next, along -y.
+    depths = np.concatenate([[0], np.geomspace(2, 40_000, 60)])
+    fields = plane_waves(
+        lambda y: _earth(-y / across), -across * np.arange(1, 19), _FREQUENCY, depths
+    )
+    fields[3] /= fields[3, 0]
     for number in range(1, 19):
-        name = f"s{number:02}"
-        values = np.exp([np.interp(number, list(_COLUMNS), column) for column in table.T])
-        earth = LayeredEarth(values[:4], np.diff(values[4:], prepend=0.0))
+        name, earth, angles = f"s{number:02}", _earth(number), generator.uniform(-14, 14, 2)
         shift = 2.1 if number == 6 else float(10 ** generator.uniform(-0.14, 0.14))
-        soundings = [
-            _disturbed(
-                with_noise(system.record(earth), noise, generator, 3e-11), name, shift, generator
-            )
+        soundings: list[Sounding] = [_tensor(name, fields[:, number - 1], shift, angles, generator)]
+        soundings += [
+            _disturbed(with_noise(system.record(earth), noise, generator, 3e-11), name, generator)
             for system, noise in _SYSTEMS
             if number not in _WITHOUT.get(system.method, ())
         ]
@@ -87,15 +99,50 @@ def sites() -> Iterator[ShiftedSite]:
         )
         elevation = 1000 + 0.35 * (number - 12) ** 2
         yield ShiftedSite(
-            name, PROFILE, easting, round(northing), round(elevation, 1), earth, soundings, shift
+            name,
+            PROFILE,
+            easting,
+            round(northing),
+            round(elevation, 1),
+            earth,
+            soundings,
+            shift,
+            angles,
         )
 
 
-def _disturbed(
-    sounding: Sounding, name: str, shift: float, generator: np.random.Generator
-) -> Sounding:
-    """Add what small bodies at the electrodes do: a static shift, or a jump where MN changes."""
-    factor = {"mt": shift}.get(sounding.method, 1.0) * np.ones(len(sounding))
+def _earth(number: float) -> LayeredEarth:
+    """Return the layers at a station, or between two."""
+    table = np.log([[*resistivity, *bases] for resistivity, bases in _COLUMNS.values()])
+    values = np.exp(PchipInterpolator(list(_COLUMNS), table)(np.clip(number, 1, 18)))
+    return LayeredEarth(values[:4], np.diff(values[4:], prepend=0.0))
+
+
+def _tensor(
+    name: str, fields: Complexes, shift: float, angles: Floats, generator: np.random.Generator
+) -> MtSounding:
+    """Distort a station's 2D response, turn it to north, and add noise. s01 is the base station."""
+    te, tm, tipper, horizontal = fields
+    matrix, back, count = distortion_matrix(angles), rotation(-STRIKE), len(_FREQUENCY)
+    matrix *= np.sqrt(shift / np.linalg.det(matrix))
+    regional = np.array([[0 * te, te], [-tm, 0 * te]]).transpose(2, 0, 1)
+    impedance = back @ matrix @ regional @ back.T * np.sqrt(5 * _FREQUENCY)[:, None, None]
+    rows = _MT_NOISE / 2 * np.linalg.norm(impedance, axis=2, keepdims=True) * np.ones(2)
+    noise = generator.standard_normal((count, 6, 2)) @ np.array([1, 1j])
+    columns = {"frequency": _FREQUENCY}
+    tippers = np.outer(tipper, back[:, 1]) + _TIPPER_NOISE * noise[:, 4:]
+    anomaly = np.outer(horizontal - 1, np.outer(back[:, 1], back[:, 1]))
+    names = ["tipper_x", "tipper_y", *(f"perturbation_{each}" for each in COMPONENTS)]
+    for key, values in zip(names, np.hstack([tippers, anomaly]).T, strict=True):
+        columns |= {f"{key}_real": values.real, f"{key}_imaginary": values.imag}
+    columns |= {f"tipper_{axis}_error": np.full(count, _TIPPER_NOISE) for axis in "xy"}
+    noisy = impedance + rows * noise[:, :4].reshape(-1, 2, 2)
+    return with_tensor(MtSounding(station=name, columns=columns), noisy, rows)
+
+
+def _disturbed(sounding: Sounding, name: str, generator: np.random.Generator) -> Sounding:
+    """Add what small bodies at the electrodes of a DC sounding do: a jump where MN changes."""
+    factor = np.ones(len(sounding))
     if sounding.method == "dc":
         for dipole in list(_SEGMENTS)[:-1]:
             factor[sounding.columns["mn2"] == dipole] = np.exp(generator.normal(0, 0.06))

@@ -26,6 +26,7 @@ from interpretation.api.base import EditableViewSet
 from interpretation.api.exports import ExportingViewSet
 from interpretation.api.geology_serializers import NewSectionSerializer, SectionSerializer
 from interpretation.api.idempotency import idempotent
+from interpretation.api.lines import CorrectingViewSet, LineViewSet
 from interpretation.models import CurrentModel, Profile, Run, Station
 from interpretation.runs import starting
 
@@ -39,7 +40,7 @@ _TRIAL = [
 ]
 
 
-class StationViewSet(EditableViewSet, ExportingViewSet):
+class StationViewSet(EditableViewSet, ExportingViewSet, CorrectingViewSet):
     """Stations. Imports create them. Changing either pair of coordinates brings the other along."""
 
     queryset = Station.objects.prefetch_related(
@@ -77,7 +78,7 @@ class StationViewSet(EditableViewSet, ExportingViewSet):
         return Response(actions.TrialSerializer(bench.tried(model).values).data)
 
 
-class ProfileViewSet(EditableViewSet, ExportingViewSet):
+class ProfileViewSet(EditableViewSet, ExportingViewSet, LineViewSet):
     """Profiles, with their stations in order."""
 
     queryset = Profile.objects.all()

@@ -19,6 +19,7 @@ from interpretation.models.runs import OPEN
 Ids = Mapping[str, Mapping[int, int]]
 
 _Point = tuple[Coordinate, Coordinate]
+_Place = dict[str, float | None]
 _Methods = Annotated[str, Field(pattern=r"^[a-z+]*$")]
 _SHAPES: dict[str, Any] = {
     "vertices": list[_Point],
@@ -33,7 +34,7 @@ _SHAPES: dict[str, Any] = {
     "result": dict[str, Any] | None,
     "outline": dict[str, Any] | None,
     "anchors": dict[int, Coordinate],
-    "position": dict[str, float | None] | None,
+    "position": _Place | list[tuple[str, _Place]] | None,
     "pin": _Point | None,
     "method": _Methods,
     "label": str,

@@ -51,7 +51,7 @@ def desert_basin() -> Survey:
     """Make the Gurinai survey, inverted method by method and jointly."""
     survey = Survey(name="Gurinai basin (synthetic)", crs=gurinai.CRS)
     survey.description = (
-        "TEM, MT and DC from a salt swamp to the dunes, with static shift in the MT. Modelled on "
+        "TEM, MT and DC from a salt swamp to the dunes, with distorted MT tensors. Modelled on "
         "Becken (2005) and Hölz (2007), TU Berlin; every value is synthetic."
     )
     survey.colour_minimum, survey.colour_maximum = 0.5, 500

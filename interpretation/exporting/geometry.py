@@ -80,7 +80,7 @@ def _cells(stitched: Stitched) -> Iterator[Cell]:
     if not stitched.solved:
         return
     scale = ColourScale.of(stitched.profile.survey)
-    for column, solution in stitched.solved:
+    for column, solution in stitched.painted:
         # The half-space is drawn a little way down, and at least as far as the data see.
         deepest = max(1.2 * solution.earth.tops[-1], solution.depth, 1.0)
         layers = list(column.cells(column.elevation - deepest))

@@ -137,7 +137,7 @@ def _cells(scene: Scene, frame: Frame) -> list[tuple[str, str]]:
     """Return one path for each shade, which keeps a long section light."""
     low, high = scene.scale.low, scene.scale.high
     shades: dict[int, list[str]] = {}
-    for column, _ in scene.stitched.solved:
+    for column, _ in scene.stitched.painted:
         left, right = round(frame.x(column.left)), round(frame.x(column.right))
         cells = np.array(list(column.cells(frame.window[2]))).reshape(-1, 3)
         levels = np.clip(np.log(cells[:, 2] / low) / np.log(high / low), 0, 1) * _SHADES

@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from interpretation.figures import base
+from interpretation.figures import base, strikes
 from interpretation.figures.base import Figure
 from interpretation.figures.feasibility import study_figures
+from interpretation.figures.forward_2d import response_figures
 from interpretation.models import Run
 from interpretation.wording import rounded, with_prefix
 
@@ -57,8 +58,14 @@ def _forward_response(run: Run) -> list[Figure]:
     return [Figure("response", "Response", traces, layout, lambda: rows)]
 
 
+def _strikes(run: Run) -> list[Figure]:
+    return list(filter(None, [strikes.rose_figure(run.result), strikes.scan_figure(run.result)]))
+
+
 # Kinds whose result is a model per station need no entry: they are shown as a section.
 FIGURES: dict[str, Callable[[Run], list[Figure]]] = {
     "forward-1d": _forward_response,
     "feasibility": study_figures,
+    "forward-2d": response_figures,
+    "mt-strike": _strikes,
 }

@@ -90,7 +90,7 @@ def _cells(section: Stitched, lowest: float, links: dict[int, str]) -> Document:
     overlap = (section.columns[0].elevation - lowest) / 400  # Hides seams between the layers.
     cells = [
         (column, top, max(bottom - overlap, lowest), value)
-        for column in section.columns
+        for column, _ in section.painted
         for top, bottom, value in column.cells(lowest)
     ]
     levels = np.log10([value for *_, value in cells]).round(3).tolist()
@@ -120,7 +120,7 @@ def veil_outline(section: Stitched, lowest: float) -> list[tuple[float, float]]:
     """Return the depth of investigation along the section, as distance and elevation."""
     return [
         (edge, max(column.elevation - solution.depth, lowest))
-        for column, solution in section.solved
+        for column, solution in section.painted
         for edge in (column.left, column.right)
     ]
 
@@ -179,7 +179,7 @@ def _misfits(section: Stitched, links: dict[int, str]) -> Document:
 
 
 def _table(section: Stitched) -> Iterator[Sequence[Any]]:
-    for index, (column, solution) in enumerate(section.solved):
+    for index, (column, solution) in enumerate(section.painted):
         headings, *layers = layer_table(solution)
         if not index:
             yield ["Station", "Distance (m)", "Elevation (m)", "RMS", *headings]

@@ -162,6 +162,10 @@ def described(schema: type[Schema], values: Document) -> Iterator[tuple[str, str
             yield info.title or name, f"{value / scale:.6g} {unit}".strip()
         elif name == "priors":
             yield info.title or name, f"{len(value or ())} depth intervals"
+        elif name == "tears":
+            yield info.title or name, f"{len(value or ())} lines"
+        elif isinstance(value, dict) and "origin" in value:
+            yield info.title or name, value["origin"]
         elif isinstance(value, str):
             yield info.title or name, shown.get("labels", {}).get(value, value)
         else:

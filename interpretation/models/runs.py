@@ -1,5 +1,7 @@
 """Runs, their parts, and the model that stands for each station."""
 
+from itertools import groupby
+from operator import attrgetter
 from typing import Self
 
 from django.db import models
@@ -97,6 +99,7 @@ class Part(SurveyRecord):
     method = models.CharField(max_length=50, blank=True)
     revisions = models.ManyToManyField(Revision, related_name="parts")
     follows = models.BooleanField(default=False, help_text="The run's first part computes it too.")
+    # A part that takes many stations lists the name and position of each dataset's, in order.
     position = models.JSONField(null=True, help_text="Its station's, if the result depends on it.")
     state = models.CharField(max_length=20, choices=State, default=State.QUEUED, db_index=True)
     progress = models.FloatField(default=0.0)
@@ -105,7 +108,8 @@ class Part(SurveyRecord):
     touched_at = models.DateTimeField(help_text="When its state last changed.")
     error = models.TextField(blank=True)
     result = CompressedJSONField(null=True)
-    # The result without the models along its L-curve. A long section opens much faster from it.
+    # The result without the models along its L-curve, from which a long section opens much
+    # faster. While the part runs, its latest draft.
     outline = CompressedJSONField(null=True)
 
     class Meta:
@@ -126,12 +130,14 @@ def documents_of(parts: "models.QuerySet[Part]") -> list[Document]:
     labelled = used.annotate(
         label=F("parts__label"), place=F("parts__position"), part=F("parts")
     ).order_by("part", "dataset_id")
-    return [
-        each.dataset.document(each)
-        | {"station": each.label}
-        | ({"position": each.place} if each.place else {})
-        for each in labelled
-    ]
+    documents = []
+    for _, group in groupby(labelled, attrgetter("part")):
+        for index, each in enumerate(group):
+            listed = isinstance(each.place, list)
+            name, place = each.place[index] if listed else (each.label, each.place)
+            named = each.dataset.document(each) | {"station": name}
+            documents.append(named | ({"position": place} if place else {}))
+    return documents
 
 
 def _bracketed(key: F) -> Concat:

@@ -95,12 +95,12 @@ def _compute(part: Part, claim: QuerySet[Part]) -> list[Outcome]:
     settings = validate(kind.settings, part.run.settings, "settings")
     together, shared = kind.as_one(settings, part.run.size), 0.0
 
-    def report(progress: float) -> None:
+    def report(progress: float, draft: Document | None = None) -> None:
         nonlocal due, shared
-        if time.monotonic() >= due:
+        if draft or time.monotonic() >= due:
             due = time.monotonic() + _REPORT_SECONDS
             with contextlib.suppress(*OUTAGE):
-                if not claim.update(progress=progress):
+                if not claim.update(progress=progress, **({"outline": draft} if draft else {})):
                     raise _Withdrawn
                 if together and progress > shared + 0.05:
                     part.run.parts.filter(follows=True).update(progress=(shared := progress))
@@ -110,7 +110,8 @@ def _compute(part: Part, claim: QuerySet[Part]) -> list[Outcome]:
     documents = partial(documents_of, part.run.parts.all()) if together else part.documents
     datasets = [from_document(each) for each in _patiently(documents)]
     if together is None:
-        return [Outcome(part.label, kind.compute(settings, datasets, report))]
+        own = kind.settings_of(settings, part.label)
+        return [Outcome(part.label, kind.compute(own, datasets, report))]
     plans = kind.split([each.station for each in datasets])
     return together.compute(
         settings, [[datasets[n] for n in each.datasets] for each in plans], report

@@ -1,6 +1,7 @@
 """Starting, repeating and cancelling runs."""
 
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from typing import Any
 
 from django.conf import settings as site
@@ -10,6 +11,8 @@ from django.utils import timezone
 
 from compute import InputError
 from compute.constants import Document
+from compute.data.positions import Position
+from compute.data.soundings import Sounding
 from compute.jobs import JOB_FORMAT
 from compute.kinds import find_kind
 from compute.kinds.base import Kind
@@ -52,16 +55,21 @@ def start(
     profile = profile or _profile_through(
         survey, {each for each in owners if isinstance(each, Station)}
     )
-    plans = kind.split([dataset.owner.name for dataset in inputs])
+    plans = kind.plan(checked, [dataset.owner.name for dataset in inputs])
     groups = [[inputs[index] for index in plan.datasets] for plan in plans]
     _check_size(kind, checked, groups, user)
-    if screened:
+    if screened and kind.placed and kind.screen:
+        kind.screen(checked, placed_soundings(inputs, profile))
+    elif screened:
         _screen(kind, checked, groups)
     stations = [group[0].station for group in groups if group and group[0].station]
     if getattr(checked, "borehole_priors", False):
         checked = checked.model_copy(update={"priors": priors.from_boreholes(survey, stations)})
     together = kind.as_one(checked, len(plans))
-    positions = _positions(stations, profile) if together else {}
+    positions: Document = _positions(stations, profile) if together else {}
+    if kind.placed:
+        places = _places(sorted(inputs, key=lambda each: each.pk), profile)
+        positions = {plan.label: places for plan in plans}
     run = Run.objects.create(
         survey=survey,
         profile=profile,
@@ -131,6 +139,26 @@ def _positions(stations: list[Station], profile: Profile | None) -> dict[str, Do
         | {"distance": distances.get(each.pk, each.distance)}
         for each in stations
     }
+
+
+def _places(datasets: list[Dataset], profile: Profile | None) -> list[tuple[str, Document]]:
+    """Return the name and the position of each dataset's station."""
+    distances = dict(profile.stops.values_list("station", "distance")) if profile else {}
+    places = []
+    for station in (dataset.owner for dataset in datasets):
+        known: Document = replace(station.position, line="").known()
+        if station.pk in distances and profile and not profile.by_order:
+            known["distance"] = distances[station.pk]
+        places.append((station.name, known))
+    return places
+
+
+def placed_soundings(datasets: list[Dataset], profile: Profile | None) -> list[Sounding]:
+    """Return the soundings as a kind that takes all stations at once gets them."""
+    return [
+        replace(dataset.sounding(), station=name, position=Position(**place))
+        for dataset, (name, place) in zip(datasets, _places(datasets, profile), strict=True)
+    ]
 
 
 @transaction.atomic
@@ -210,12 +238,15 @@ def cancel(run: Run, user: User) -> None:
 
 def job_of(run: Run) -> Document:
     """Return the job that makes `emweb compute` reproduce a run."""
+    parts = run.parts.all()
+    if find_kind(run.kind).placed:  # Each of its parts has all the data.
+        parts = parts.filter(pk=parts.values_list("pk", flat=True)[0])
     return {
         "format": JOB_FORMAT,
         "code_version": run.code_version,
         "kind": run.kind,
         "settings": run.settings,
-        "datasets": documents_of(run.parts.all()),
+        "datasets": documents_of(parts),
     }
 
 

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_safe
 
 from compute.constants import Document
 from compute.data.soundings import Sounding
-from interpretation import methods, profiles, stitching
+from interpretation import lines, methods, profiles, stitching
 from interpretation.access import fetch
 from interpretation.figures.base import Figure, round_values
 from interpretation.figures.colours import ColourScale
@@ -96,6 +96,7 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
         open_runs=working.defer("result").distinct()[:MOST_FOLLOWED],
         latest=latest,
         sections=profile.sections.alive(),
+        inversions_2d=lines.runs_of(profile).exclude(state__in=[State.FAILED, State.CANCELLED])[:4],
         failures=[part for part in failures if part.station_id not in newer],
         **depths,
     )

@@ -11,7 +11,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from compute.constants import Document
 from compute.kinds import KINDS
-from interpretation import downloads, results, stitching
+from interpretation import downloads, gridding, results, stitching
 from interpretation.access import fetch
 from interpretation.figures.colours import ColourScale
 from interpretation.figures.feasibility import detections
@@ -22,6 +22,7 @@ from interpretation.models.runs import OPEN
 from interpretation.runs import queue, starting
 from interpretation.snapshots import snapshot
 from interpretation.views.common import MOST_FOLLOWED, Request, page, whole_number
+from interpretation.views.lines import inversion_page
 from interpretation.views.profiles import drawn_section
 
 
@@ -40,6 +41,8 @@ def run_list(request: Request, pk: int) -> HttpResponse:
 @snapshot()
 def run_page(request: Request, pk: int) -> HttpResponse:
     run = fetch(request.user, Run, pk)
+    if run.kind == gridding.KIND:
+        return inversion_page(request, run)
     section, solutions = stitching.of_run(run, run.profile), results.of_run(run)
     figure = None
     depths: Document = {}

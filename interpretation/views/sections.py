@@ -2,6 +2,7 @@
 
 import numpy as np
 from django.contrib import messages
+from django.db.models import Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.safestring import mark_safe
@@ -9,7 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from compute.constants import Document
 from compute.data.drawings import Drawing
-from interpretation import discussion, downloads, methods, sections
+from interpretation import discussion, downloads, gridding, methods, sections
 from interpretation.access import fetch
 from interpretation.figures.base import round_values
 from interpretation.figures.drawing import HALF, WIDE, Scene, Window, drawing_table, picture
@@ -36,7 +37,8 @@ def section_page(request: Request, pk: int) -> HttpResponse:
     if request.GET.get("csv") == "drawing":
         return downloads.csv_file(drawing_table(drawing, scene.stratigraphy), section.name)
     window = scene.window([drawing])
-    runs = profile.survey.runs.filter(state=State.DONE, parts__station__profiles=profile).distinct()
+    in_2d = Q(profile=profile, kind=gridding.KIND)
+    runs = profile.survey.runs.filter(Q(parts__station__profiles=profile) | in_2d, state=State.DONE)
     over = f"run:{latest.run_id}" if latest.run_id else f"method:{scene.stitched.method}"
     reach = window[3] - window[2]
     return page(
@@ -63,8 +65,8 @@ def section_page(request: Request, pk: int) -> HttpResponse:
                 for each in methods.offered(datasets_of(profile))
             ),
             *(
-                (f"run:{run.pk}", f"Run {run.pk}: {run}, {run.settings.get('style')}")
-                for run in runs.defer("result")[:20]
+                (f"run:{run.pk}", f"Run {run.pk}: {run}, {run.settings.get('style', 'smooth')}")
+                for run in runs.distinct().defer("result")[:20]
             ),
         ],
         depths=round_values(max(reach / 12, 1), max(4 * reach, 5), 6),

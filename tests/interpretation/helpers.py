@@ -2,7 +2,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from compute.formats.options import ImportOptions
 from interpretation import importing
-from interpretation.models import Run, Worker
+from interpretation.models import Run, State, Worker
 from interpretation.models.runs import OPEN
 from interpretation.runs import executing
 
@@ -35,3 +35,20 @@ def order_of(profile):
 
 def revisions_of(section):
     return [(each.number, each.note) for each in section.revisions.order_by("number")]
+
+
+def run_by(browser, address, fields=()):
+    response = browser.post(address, dict(fields))
+    assert response.status_code == 302, response.context["form"].errors
+    work()
+    run = Run.objects.first()
+    assert run.state == State.DONE, run.error
+    return run
+
+
+def every_figure_saves(browser, address):
+    page = browser.get(address)
+    for figure in page.context["figures"].values():
+        saved = browser.get(f"{address}{'&' if '?' in address else '?'}csv={figure.name}")
+        assert len(saved.content.splitlines()) > 1, figure.name
+    return page

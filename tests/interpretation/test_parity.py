@@ -22,7 +22,9 @@ PAGES_BY_ENDPOINT = {
     "survey-import-progress": "import-progress",
     "survey-archives": "open-archive",
     "survey-invert": "invert-survey",
-    "survey-runs": "invert-profile invert-station fit-survey fit-sample archie appraise study",
+    "survey-runs": "invert-profile invert-station fit-survey fit-sample archie appraise study "
+    "model-2d analyse-station analyse-profile",
+    "profile-invert-2d": "invert-2d",
     "survey-map": "maps",
     "survey-fence": "fence",
     "survey-members": "members",
@@ -50,7 +52,7 @@ PAGES_BY_ENDPOINT = {
 }
 BY_RULE = {
     r"(?:edit-|delete-)(\w+)|(station|profile|unit|borehole|sample|section)": r"\1\2-detail",
-    r"(restore|export)-(\w+)": r"\2-\1",
+    r"(restore|export|correct)-(\w+)": r"\2-\1",
     r"new-(\w+)": r"survey-\1s",
     r"(unit|borehole|sample)s": r"\1-list",
     r"discuss-\w+": "thread-list",

@@ -9,7 +9,7 @@ from interpretation import editing, results, units
 from interpretation.archive import packing, unpacking
 from interpretation.models import Run, State
 from interpretation.runs import recovery, scheduling, starting
-from tests.interpretation.helpers import import_files, new_worker, work
+from tests.interpretation.helpers import every_figure_saves, import_files, new_worker, run_by, work
 from tests.support import synthetic
 from tests.systems import EARTH, POLARISABLE, SYSTEMS, table_of
 
@@ -22,23 +22,6 @@ def add(survey, user, station, *names, **options):
         for name in names
     }
     return import_files(survey, user, files)[0].station
-
-
-def run_by(browser, address, fields=()):
-    response = browser.post(address, dict(fields))
-    assert response.status_code == 302, response.context["form"].errors
-    work()
-    run = Run.objects.first()
-    assert run.state == State.DONE, run.error
-    return run
-
-
-def every_figure_saves(browser, address):
-    page = browser.get(address)
-    for figure in page.context["figures"].values():
-        saved = browser.get(f"{address}{'&' if '?' in address else '?'}csv={figure.name}")
-        assert len(saved.content.splitlines()) > 1, figure.name
-    return page
 
 
 @pytest.mark.parametrize("name", ["dc", "csamt", "fdem", "lotem-bz", "lotem-by"])

@@ -67,6 +67,9 @@ def _vocabulary() -> dict[str, tuple[str, ...]]:
     words |= {"quality": QUALITY, **{f"quality_{c}": _joined(QUALITY, [c]) for c in ("xy", "yx")}}
     elements: dict[str, tuple[str, ...]] = {f"z_{c}": (f"z{c}",) for c in COMPONENTS}
     elements |= {f"tipper_{a}": (f"t{a}", f"tz{a}", f"tipper{a}") for a in "xy"}
+    for each in COMPONENTS:
+        names = (f"w{each}", f"perturbation{each}")
+        words |= {f"perturbation_{each}_{part}": _joined(names, _PARTS[part]) for part in _PARTS}
     for element, spelt in elements.items():
         words |= {f"{element}_{part}": _joined(spelt, marks) for part, marks in _PARTS.items()}
         words[f"{element}_error"] = errors_of(spelt)
@@ -210,7 +213,8 @@ def _elements(
 ) -> dict[str, Floats]:
     """Return the columns of the impedances and tippers that are listed as complex numbers."""
     columns: dict[str, Floats] = {}
-    for element in (*(f"z_{component}" for component in COMPONENTS), "tipper_x", "tipper_y"):
+    tensors = (f"{name}_{component}" for name in ("z", "perturbation") for component in COMPONENTS)
+    for element in (*tensors, "tipper_x", "tipper_y"):
         if f"{element}_real" not in table:
             continue
         heading = table[f"{element}_real"]
@@ -220,6 +224,9 @@ def _elements(
             table.measured(f"{element}_{part}", findings) for part in (*_PARTS, "error", "variance")
         )
         values, error = real + 1j * imaginary, np.fmin(abs(error), np.sqrt(abs(variance)))
+        if element.startswith("perturbation"):
+            columns |= {f"{element}_real": real, f"{element}_imaginary": imaginary}
+            continue
         if element.startswith("tipper"):
             columns |= tipper_columns(element[-1], values, error)
             continue

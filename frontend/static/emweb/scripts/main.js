@@ -4,7 +4,7 @@ import "./controls.js";
 import { startEditor } from "./editor/editor.js";
 import { drawFigures } from "./figures.js";
 import { startModelling } from "./modelling/workbench.js";
-import { rememberBlocks, watchSurvey } from "./page.js";
+import { rememberBlocks, watchDrafts, watchSurvey } from "./page.js";
 import { enableUpload } from "./upload.js";
 
 function enliven() {
@@ -17,6 +17,7 @@ rememberBlocks();
 enliven();
 document.addEventListener("emweb:swapped", enliven);
 watchSurvey();
+setTimeout(watchDrafts, 1000);
 
 const importForm = document.querySelector("#import");
 if (importForm) enableUpload(importForm);

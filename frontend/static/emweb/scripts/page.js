@@ -83,6 +83,12 @@ function carryOver(block, main) {
   }
 }
 
+/** Show the drafts of a run as they come. */
+export async function watchDrafts() {
+  if (document.querySelector("[data-drafting]") && !document.hidden) await swap(location.href);
+  setTimeout(watchDrafts, 2000);
+}
+
 /** Show others' changes as they happen. */
 export function watchSurvey() {
   setInterval(async () => {

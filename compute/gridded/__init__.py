@@ -1,0 +1,1 @@
+"""Fields in a 2D earth, on a mesh that follows the ground."""

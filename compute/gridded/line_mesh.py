@@ -1,0 +1,48 @@
+"""The mesh of an inversion, from the stations and the depths that their data reach."""
+
+import numpy as np
+
+from compute.constants import MU_0, Floats
+from compute.errors import InputError
+from compute.gridded.mesh import Grading, Mesh, thinned
+from compute.gridded.readings import TIPPER, Readings
+
+_ROW_GROWTH, _MOST_ROWS = 0.2, 48
+_STEEPEST = 1.0  # Between stations. More is taken for an error of their elevations.
+
+
+def line_mesh(
+    distance: Floats, elevation: Floats, readings: Readings, between: int, resistivity: float
+) -> Mesh:
+    """Return a mesh with about `between` columns from station to station.
+
+    Stations much nearer than the usual spacing share a node. `resistivity` stands in for tippers.
+    """
+    gaps = np.diff(np.sort(distance))
+    if not gaps.any():
+        raise InputError("A 2D inversion needs stations at two places or more.")
+    spacing = float(np.median(gaps[gaps > 0.1 * gaps.mean()]))
+    places = thinned(np.sort(distance), 0.12 * spacing)
+    nearest = abs(distance[:, None] - places).argmin(axis=1)
+    heights = np.bincount(nearest, elevation) / np.bincount(nearest)
+    gaps = np.diff(places)
+    for _ in range(200):
+        rises = np.diff(heights)
+        excess = (rises - np.clip(rises, -_STEEPEST * gaps, _STEEPEST * gaps)) / 2
+        heights += np.diff(excess, prepend=0, append=0)
+
+    apparent = np.where(readings.mode == TIPPER, resistivity, np.exp(readings.value.real))
+    reach = np.sqrt(apparent / (2 * np.pi * MU_0 * readings.frequency))
+    shallow, deep = np.percentile(reach, [2, 99])
+    first, bottom = min(shallow / 4, spacing / 4), max(3 * deep, 20 * min(shallow, spacing))
+    growth = max(_ROW_GROWTH, np.log(bottom / first * _ROW_GROWTH) / _MOST_ROWS)
+    padding = max(3 * bottom, np.ptp(places))
+
+    sizes = np.minimum(np.append(gaps, spacing), np.append(spacing, gaps)) / between
+    columns = Grading(places, places, np.maximum(sizes, spacing / between / 2), 0.15).edges()
+    outer = Grading(np.array([0, padding]), np.zeros(1), np.array([spacing / between]), 0.5).edges()
+    edges = np.concatenate([places[0] - outer[:0:-1], columns, places[-1] + outer[1:]])
+    depth = Grading(np.array([0, bottom]), np.zeros(1), np.array([first]), growth).edges()
+    lowest_air = np.array([spacing / between / 4])
+    height = Grading(np.array([0, padding]), np.zeros(1), lowest_air, 0.9).edges()
+    return Mesh(edges, depth, height, np.interp(edges, places, heights))

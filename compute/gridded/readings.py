@@ -1,0 +1,124 @@
+"""MT and RMT soundings as the TE, TM and tipper data of a 2D inversion."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from compute.constants import Complexes, Floats
+from compute.data.distortion import rotation
+from compute.tensors.transfer import Transfer
+
+MODES = ("te", "tm", "tipper")
+TE, TM, TIPPER = range(3)
+_NEARLY = 0.03  # A missing element may have this weight: the frame is then within 10°.
+_SAME = 0.01  # Frequencies whose logarithms are this near count as one.
+_BRIDGED = 1.2  # The widest gap in ln frequency that a station's curve is interpolated over.
+_ASIDE = np.radians(2 * 5.0)  # How far twice a phase may leave the first quadrant.
+
+
+@dataclass(frozen=True)
+class Readings:
+    """One entry for each complex datum: ln ρa + 2iφ, or a tipper.
+
+    `error` holds those of the real and of the imaginary part, as one complex number.
+    """
+
+    station: np.ndarray
+    mode: np.ndarray
+    frequency: Floats
+    value: Complexes
+    error: Complexes
+
+    def __len__(self) -> int:
+        return len(self.value)
+
+    def __getitem__(self, rows: np.ndarray) -> "Readings":
+        return Readings(*(vars(self)[each.name][rows] for each in fields(self)))
+
+    @classmethod
+    def joined(cls, several: Sequence["Readings"]) -> "Readings":
+        return cls(*(np.concatenate([vars(r)[each.name] for r in several]) for each in fields(cls)))
+
+    def floored(self, floors: Sequence[complex]) -> "Readings":
+        """Return the readings with errors of at least their mode's floor."""
+        least = np.array(floors)[self.mode]
+        error = np.fmax(self.error.real, least.real) + 1j * np.fmax(self.error.imag, least.imag)
+        return Readings(self.station, self.mode, self.frequency, self.value, error)
+
+
+def of_station(
+    number: int, transfer: Transfer, strike: float, sense: float, chosen: Mapping[float, str]
+) -> tuple[Readings, float]:
+    """Return a station's readings, and the largest angle by which one could not be turned.
+
+    A tensor with gaps cannot be turned; each of its components counts for the nearer mode, or
+    for the one `chosen` for its azimuth. `sense` is -1 if the profile runs against y.
+    """
+    turned, parts, skipped = transfer.turned(strike, _NEARLY), [], 0.0
+    rough = np.isnan(transfer.impedance[:, [0, 1], [0, 1]]).all(axis=1)
+    for row, sign in ((0, 1), (1, -1)):
+        azimuth = transfer.frame + 90 * row  # Of the electric field.
+        apart = abs((azimuth - strike + 90) % 180 - 90)
+        mode = np.where(rough, apart > 45, row).astype(int)
+        for wanted, name in chosen.items():
+            named = rough & (abs((azimuth - wanted + 90) % 180 - 90) <= 5)
+            mode[named] = MODES.index(name) if name in MODES else -1
+        impedance = sign * np.where(
+            rough, transfer.impedance[:, row, 1 - row], turned.impedance[:, row, 1 - row]
+        )
+        error = np.where(rough, transfer.error[:, row, 1 - row], turned.error[:, row, 1 - row])
+        size = np.where(abs(impedance) > 0, abs(impedance), np.nan)
+        value = 2 * np.log(size) + 2j * np.angle(impedance)
+        usable = (abs(value.imag - np.pi / 2) < np.pi / 2 + _ASIDE) & (size > 0) & (mode >= 0)
+        parts.append(_readings(number, mode, transfer, value, 2 * error / size)[usable])
+        skipped = max(skipped, np.minimum(apart, 90 - apart)[usable & rough].max(initial=0))
+
+    across = rotation(strike)[1]
+    used = abs(across) > np.sqrt(_NEARLY)
+    tipper = sense * np.where(used, transfer.tipper, np.nan_to_num(transfer.tipper)) @ across
+    error = np.sqrt(np.nan_to_num(transfer.tipper_error) ** 2 @ across**2)
+    mode = np.full(len(transfer), TIPPER)
+    parts.append(_readings(number, mode, transfer, tipper, error)[abs(tipper) < 1.5])
+    return Readings.joined(parts), float(skipped)
+
+
+def _readings(
+    number: int, mode: np.ndarray, transfer: Transfer, value: Complexes, error: Floats
+) -> Readings:
+    station = np.full(len(transfer), number)
+    both = np.nan_to_num(error).astype(complex) * (1 + 1j)
+    return Readings(station, mode, 1 / transfer.period, value, both)
+
+
+def on_shared_frequencies(readings: Readings, per_decade: float) -> Readings:
+    """Return the readings at no more frequencies than this, since each costs a solution.
+
+    The frequencies that most stations share are kept. Other stations are interpolated to them.
+    """
+    level = np.log(readings.frequency)
+    distinct = np.unique(level)
+    starts = distinct[np.diff(distinct // _SAME, prepend=-np.inf) > 0]
+    group = np.searchsorted(starts, level, side="right") - 1
+    counts = np.bincount(group)
+    centres = np.bincount(group, level) / counts
+    if len(centres) <= max(1 + per_decade * np.ptp(centres) / np.log(10), 20):
+        frequency = np.exp(centres[group])
+        return Readings(readings.station, readings.mode, frequency, readings.value, readings.error)
+
+    steps = np.linspace(centres[0], centres[-1], 2 + int(per_decade * np.ptp(centres) / np.log(10)))
+    apart = abs(centres - steps[:, None]) / (steps[1] - steps[0])
+    kept = centres[np.unique(np.where(apart <= 0.5, apart - counts, apart).argmin(axis=1))]
+    parts = []
+    for station, mode in np.unique(np.column_stack([readings.station, readings.mode]), axis=0):
+        own = readings[(readings.station == station) & (readings.mode == mode)]
+        own = own[np.argsort(own.frequency)]
+        axis = np.log(own.frequency)
+        above = np.searchsorted(axis, kept)
+        bounded = np.concatenate([[-np.inf], axis, [np.inf]])
+        gaps = np.array([kept - bounded[above], bounded[above + 1] - kept])
+        at = kept[(gaps.min(axis=0) <= 2 * _SAME) | (gaps.sum(axis=0) <= _BRIDGED)]
+        labels = np.full(len(at), station), np.full(len(at), mode)
+        values = (np.interp(at, axis, each) for each in (own.value, own.error))
+        parts.append(Readings(*labels, np.exp(at), *values))
+    return Readings.joined(parts)

@@ -1,0 +1,173 @@
+"""A line of MT stations made ready for a 2D inversion, and what that will cost."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from compute.constants import Floats
+from compute.data.lines import Line
+from compute.data.mt import MtSounding
+from compute.errors import InputError
+from compute.gridded import readings as data
+from compute.gridded.line_mesh import line_mesh
+from compute.gridded.problem import Problem
+from compute.gridded.readings import TE, TIPPER, TM, Readings
+from compute.kinds.invert_2d_settings import SectionSettings
+from compute.tensors import strike as strikes
+from compute.tensors.transfer import Transfer, by_station
+
+MOST_SECONDS, MOST_MEGABYTES = 7200, 2000
+_MOST_STATIONS = 1000
+_ALONG = np.sin(np.radians(30))  # A line nearer than this to the strike crosses nothing.
+_MODES = {"both": [TE, TM], "te": [TE], "tm": [TM], "tipper": [TIPPER]}
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """For one inversion, on one core of an ordinary machine."""
+
+    algorithm: str
+    seconds: float
+    megabytes: float
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """The mesh lies across the strike, so its distances are `shortening` times the line's."""
+
+    problem: Problem
+    stations: list[list[MtSounding]]
+    line: Line
+    strike: float
+    shortening: float
+    half_space: float
+    estimate: Estimate
+    notes: list[str]
+
+    @property
+    def edges(self) -> Floats:
+        """Of the columns, as distances along the line."""
+        return self.problem.mesh.distance / self.shortening
+
+
+def prepare(settings: SectionSettings, soundings: Sequence[MtSounding]) -> Prepared:
+    """Return the problem, or refuse data and settings that cannot give a section."""
+    groups = by_station(soundings)
+    if unknown := [name for name in settings.leave_out if name not in groups]:
+        raise InputError(f'There is no station "{unknown[0]}" to leave out.')
+    if not 2 <= len(groups.keys() - settings.leave_out) <= _MOST_STATIONS:
+        raise InputError(f"A 2D inversion needs 2 to {_MOST_STATIONS} stations.")
+    line = Line.through({name: group[0].position for name, group in groups.items()})
+    transfers = {
+        name: Transfer.of(group).within(settings.min_period, settings.max_period)
+        for name, group in groups.items()
+        if name not in settings.leave_out
+    }
+    strike, notes = _strike(settings, line, list(transfers.values()))
+    projection = line.projection(strike)
+    if abs(projection) < _ALONG:
+        raise InputError(
+            f"The profile runs at {line.bearing:.0f}°, within 30° of the strike of {strike:g}°. "
+            "A 2D section must cross the strike."
+        )
+
+    readings = _readings(settings, list(groups), transfers, strike, np.sign(projection), notes)
+    used, station = np.unique(readings.station, return_inverse=True)
+    if missing := sorted(transfers.keys() - {list(groups)[each] for each in used}):
+        notes.append(f"No usable data at {', '.join(missing)}.")
+    readings = Readings(station, readings.mode, readings.frequency, readings.value, readings.error)
+    line = Line(line.distance[used], line.elevation[used], line.bearing)
+    levels = readings.value.real[readings.mode != TIPPER]
+    half_space = settings.half_space or float(np.exp(np.median(levels)) if len(levels) else 100)
+    between = settings.columns or (4 if len(used) <= 16 else 3 if len(used) <= 60 else 2)
+    across = line.distance * abs(projection)
+    mesh = line_mesh(across, line.elevation, readings, between, half_space)
+    problem = Problem(mesh, mesh.nodes_at(across), readings)
+    if len(np.unique(problem.nodes)) < len(used):
+        notes.append("Stations at nearly one place are modelled as at the same place.")
+    stations = [list(groups.values())[each] for each in used]
+    estimate = _estimate(settings, problem)
+    return Prepared(problem, stations, line, strike, abs(projection), half_space, estimate, notes)
+
+
+def _strike(
+    settings: SectionSettings, line: Line, transfers: list[Transfer]
+) -> tuple[float, list[str]]:
+    if settings.strike is not None:
+        unplaced = "Without coordinates, the profile is taken to run 90° clockwise from the strike."
+        return settings.strike, [unplaced] * (line.bearing is None)
+    everything = Transfer.joined(transfers)
+    found = strikes.regional(everything.floored(settings.error_floor))
+    if found and found.azimuth is not None:
+        strike = line.across(found.azimuth)
+        notes = [f"The strike of {strike:g}° is that of the tensors."]
+        if found.settled and abs((strike - found.azimuth) % 180 - 90) < 45:
+            notes.append("The induction arrows point to a strike along the profile instead.")
+        return strike, notes
+    strike = line.across(None)
+    return strike, [f"The data give no strike, so it is taken square to the profile: {strike:g}°."]
+
+
+def _readings(
+    settings: SectionSettings,
+    names: list[str],
+    transfers: dict[str, Transfer],
+    strike: float,
+    sense: float,
+    notes: list[str],
+) -> Readings:
+    chosen = {each.azimuth: str(each.mode) for each in settings.azimuths}
+    found = [
+        data.of_station(names.index(name), each, strike, sense, chosen)
+        for name, each in transfers.items()
+    ]
+    if (unturned := max(angle for _, angle in found)) > 10:
+        notes.append(
+            f"Readings without a whole tensor cannot be turned. They lie up to {unturned:.0f}° "
+            "from the strike or its normal."
+        )
+    readings = Readings.joined([each for each, _ in found])
+    wanted = _MODES[settings.modes] + [TIPPER] * (settings.tipper == "use")
+    if not np.isin(readings.mode, _MODES[settings.modes]).any():
+        name = " or ".join(data.MODES[each] for each in _MODES[settings.modes])
+        raise InputError(
+            f"There are no unmasked {name.replace('te', 'TE').replace('tm', 'TM')} data at these "
+            f"periods, for a strike of {strike:g}°."
+        )
+    readings = readings[np.isin(readings.mode, wanted)]
+    phase = 2j * np.radians(settings.phase_floor or np.degrees(settings.error_floor / 2))
+    floors = [
+        (each or settings.error_floor) + phase for each in (settings.te_floor, settings.tm_floor)
+    ]
+    readings = readings.floored([*floors, settings.tipper_floor * (1 + 1j)])
+    return data.on_shared_frequencies(readings, settings.per_decade)
+
+
+def _estimate(settings: SectionSettings, problem: Problem) -> Estimate:
+    """The rates are those measured by benchmarks/two_dimensions.py, rounded up."""
+    readings, (columns, rows) = problem.readings, problem.mesh.shape
+    systems = len({*zip(readings.frequency, readings.mode == TM, strict=True)})
+    count, size, width = 2 * len(readings), problem.size, rows + len(problem.mesh.height) / 2
+    forward = systems * columns * width * (3e-7 + 3e-10 * width**2)
+    adjoints = len(readings) * columns * width * (4e-8 + 8e-10 * width)
+    small, large = sorted([count, size])
+    algebra = small**2 * (large + small) / 3e10 + 1e-8 * count * size
+    rounds = min(settings.iterations, 10)
+    block = 250 + 1.6e-4 * len(problem.nodes) * columns * width
+    direct = Estimate(
+        "gauss-newton",
+        rounds * (2.3 * forward + adjoints + algebra) + forward + 2 * adjoints,
+        block + 8e-6 * (count * size + 2 * small**2),
+    )
+    conjugate = Estimate("nlcg", rounds * 30 * forward + 2 * adjoints, block)
+    fits = direct.megabytes < 0.8 * MOST_MEGABYTES and direct.seconds < 2 * conjugate.seconds
+    by_size = direct if fits else conjugate
+    chosen = {"auto": by_size, "gauss-newton": direct, "nlcg": conjugate}[settings.algorithm]
+    if chosen.megabytes > MOST_MEGABYTES or chosen.seconds > MOST_SECONDS / 2:
+        raise InputError(
+            f"This would take about {chosen.seconds / 60:.0f} min and {chosen.megabytes:.0f} MB; "
+            f"the limits are {MOST_SECONDS // 120} min and {MOST_MEGABYTES} MB. Use "
+            f"{'NLCG, or ' * (chosen is direct)}fewer frequencies, columns or stations."
+        )
+    return chosen

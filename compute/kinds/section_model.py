@@ -1,0 +1,104 @@
+"""2D earths as settings hold them: as polygons in a layered host, or on a grid."""
+
+from typing import Annotated, Self
+
+import numpy as np
+import shapely
+from pydantic import Field, model_validator
+
+from compute.constants import Floats
+from compute.data.bodies import Body, SectionEarth
+from compute.data.drawings import Coordinate
+from compute.kinds.layered_model import LayeredModel, Resistivity
+from compute.schema import Schema, one_message, setting
+
+_STEEPEST = 60.0  # Degrees. Sheared cells lose their accuracy beyond this.
+_MOST_VERTICES = 5000
+
+Point = tuple[Coordinate, Coordinate]
+
+
+class Polygon(Schema):
+    polygon: list[Point] = setting(
+        ..., "Polygon", "[distance, depth] pairs.", unit="m", min_length=3, max_length=2000
+    )
+    resistivity: Annotated[
+        Resistivity | list[Resistivity],
+        one_message("must be a number from 0.001 to 1e8, or a list of such"),
+    ] = setting(..., "Resistivity", "One, or one for each vertex.", unit="Ωm")
+
+    @model_validator(mode="after")
+    def _check_outline(self) -> Self:
+        if isinstance(self.resistivity, list) and len(self.resistivity) != len(self.polygon):
+            raise ValueError(f"give one resistivity, or {len(self.polygon)}: one for each vertex")
+        if not shapely.Polygon(self.polygon).is_valid:
+            raise ValueError("the polygon crosses itself, or has no area")
+        if max(depth for _, depth in self.polygon) <= 0:
+            raise ValueError("the polygon lies above the ground; depths are positive downwards")
+        return self
+
+
+class SectionModel(LayeredModel):
+    """A layered host with bodies in it. Depths are below the ground."""
+
+    bodies: list[Polygon] = setting([], "Bodies", "The first lies on top.", max_length=200)
+    right: LayeredModel | None = setting(None, "Right host", "The host from the contact on.")
+    contact: Coordinate = setting(0.0, "Contact", "The distance at which it begins.", unit="m")
+    topography: list[Point] = setting(
+        [], "Topography", "[distance, elevation], from left to right.", unit="m", max_length=2000
+    )
+
+    @model_validator(mode="after")
+    def _check_section(self) -> Self:
+        if any(host.anisotropy or host.chargeability for host in (self, self.right) if host):
+            raise ValueError("anisotropic and polarisable layers are not modelled in 2D")
+        if sum(len(body.polygon) for body in self.bodies) > _MOST_VERTICES:
+            raise ValueError(f"the bodies may have {_MOST_VERTICES} vertices in all")
+        run, rise = np.diff(np.reshape(self.topography, (-1, 2)), axis=0).T
+        if (run <= 0).any():
+            raise ValueError("the distances of the topography must increase")
+        for index in np.flatnonzero(np.degrees(np.arctan2(abs(rise), run)) > _STEEPEST):
+            where = self.topography[index][0]
+            raise ValueError(f"the ground after {where:g} m is steeper than {_STEEPEST:g}°")
+        return self
+
+    @property
+    def section(self) -> SectionEarth:
+        bodies = tuple(
+            Body(np.array(each.polygon), np.atleast_1d(each.resistivity)) for each in self.bodies
+        )
+        ground = np.array(self.topography or [(0.0, 0.0)])
+        right = self.right.earth if self.right else None
+        return SectionEarth(self.earth, bodies, right, self.contact, ground)
+
+
+class GridModel(Schema):
+    """Cells that hang from the ground. The outermost continue for ever."""
+
+    distance: list[Coordinate] = setting(
+        ..., "Distance", "The edges of the columns.", unit="m", min_length=2, max_length=5001
+    )
+    depth: list[Coordinate] = setting(
+        ..., "Depth", "The edges of the rows.", unit="m", min_length=2, max_length=201
+    )
+    resistivity: list[Annotated[list[Resistivity], Field(max_length=200)]] = setting(
+        ..., "Resistivity", "A list for each column, from the top down.", unit="Ωm", max_length=5000
+    )
+    origin: str = setting("A given model", "Origin", "Where it comes from.", max_length=300)
+    trade_off: float | None = setting(
+        None, "Trade-off", "At which to go on, if it is an inversion's result.", gt=0, le=1e8
+    )
+
+    @model_validator(mode="after")
+    def _check_shape(self) -> Self:
+        columns, rows = len(self.distance) - 1, len(self.depth) - 1
+        if min(np.diff(self.distance).min(), np.diff(self.depth).min()) < 0:
+            raise ValueError("the edges must increase")
+        if [len(each) for each in self.resistivity] != [rows] * columns:
+            raise ValueError(f"the resistivity needs {columns} lists of {rows} values")
+        return self
+
+    def at(self, distance: Floats, depth: Floats) -> Floats:
+        """Return the resistivity on a grid of points."""
+        column = np.searchsorted(self.distance[1:-1], distance)
+        return np.array(self.resistivity)[column][:, np.searchsorted(self.depth[1:-1], depth)]

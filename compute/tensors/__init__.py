@@ -1,0 +1,1 @@
+"""What MT tensors say before any inversion: dimensionality, strike and distortion."""

@@ -1,0 +1,78 @@
+"""What profiles and stations with MT data can do besides."""
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from compute.errors import validate
+from interpretation import distortions, lines
+from interpretation.api.actions import SettingsField
+from interpretation.api.base import RecordViewSet
+from interpretation.api.idempotency import idempotent
+from interpretation.api.schema import reference
+from interpretation.api.serializers import RunDetailSerializer
+
+
+class LineSerializer(serializers.Serializer):
+    settings = SettingsField(default=dict, help_text="Of `invert-2d`.")
+
+
+class StartLineSerializer(LineSerializer):
+    start_from = serializers.CharField(
+        default="",
+        allow_blank=True,
+        help_text='"method:KEY" for stitched 1D models, "section:ID", "run:ID" or "run:ID:POINT".',
+    )
+    tears_from = serializers.CharField(default="", allow_blank=True, help_text='"section:ID".')
+
+
+class EstimateSerializer(serializers.Serializer):
+    algorithm = serializers.CharField(source="estimate.algorithm")
+    seconds = serializers.FloatField(source="estimate.seconds", help_text="For one L-curve point.")
+    megabytes = serializers.FloatField(source="estimate.megabytes")
+    strike = serializers.FloatField()
+    notes = serializers.ListField(child=serializers.CharField())
+
+
+class CorrectedSerializer(serializers.Serializer):
+    warnings = serializers.ListField(
+        child=serializers.CharField(), help_text="Why some stations stay as they are."
+    )
+
+
+class CorrectingViewSet(RecordViewSet):
+    @extend_schema(
+        request={"application/json": reference(distortions.Correction)},
+        responses=CorrectedSerializer,
+    )
+    @action(detail=True, methods=["post"])
+    @idempotent
+    def correct(self, request: Request, pk: str) -> Response:
+        """Take static shift or distortion out of its MT data, as a new revision of each dataset."""
+        scope = self.get_object()
+        correction = validate(distortions.Correction, request.data, "correction")
+        return Response({"warnings": distortions.correct(scope, self.user, correction)})
+
+
+class LineViewSet(CorrectingViewSet):
+    @extend_schema(request=StartLineSerializer, responses={201: RunDetailSerializer})
+    @action(detail=True, methods=["post"], url_path="invert-2d")
+    @idempotent
+    def invert_2d(self, request: Request, pk: str) -> Response:
+        """Start a 2D inversion of its MT data, perhaps from a section that it already has."""
+        profile, body = self.get_object(), self.valid(StartLineSerializer)
+        chosen = body["start_from"], body["tears_from"]
+        run = lines.invert(profile, self.user, body["settings"], *chosen)
+        return Response(
+            RunDetailSerializer(run, context=self.get_serializer_context()).data, status=201
+        )
+
+    @extend_schema(request=LineSerializer, responses=EstimateSerializer)
+    @action(detail=True, methods=["post"], url_path="estimate-2d")
+    def estimate_2d(self, request: Request, pk: str) -> Response:
+        """The time and memory that a 2D inversion would take, or why it is refused."""
+        profile = self.get_object()
+        posed = lines.prepared(profile, self.valid(LineSerializer)["settings"])
+        return Response(EstimateSerializer(posed).data)

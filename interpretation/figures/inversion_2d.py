@@ -1,0 +1,148 @@
+"""The figures of a 2D inversion, beside its section."""
+
+import numpy as np
+
+from compute.constants import Document, Floats
+from compute.gridded.mesh import middles
+from interpretation.figures import base, panels
+from interpretation.figures.base import Figure
+from interpretation.figures.colours import ColourScale, colour_bar
+from interpretation.figures.grids import cell_figure
+from interpretation.figures.panels import Pseudosection
+from interpretation.models import Run
+
+MODES = {"te": "TE", "tm": "TM", "tipper": "Tipper"}
+
+
+def _places(result: Document) -> list[float]:
+    return [each["distance"] for each in result["stations"]]
+
+
+def _reach(result: Document) -> float:
+    return max(1.2 * float(np.median(result["section"]["depth_of_investigation"])), 1.0)
+
+
+def grid_figure(result: Document, scale: ColourScale) -> Figure:
+    """Draw the section of a run whose stations are on no profile."""
+    section = result["section"]
+    values = np.array(section["resistivity"])
+    return cell_figure(
+        "grid",
+        "Resistivity section",
+        section,
+        values,
+        scale.axis(),
+        _places(result),
+        _reach(result),
+    )
+
+
+def sensitivity_figure(result: Document, depth: float | None) -> Figure:
+    section, powers = result["section"], list(range(-6, 1))
+    ticks = {"tickvals": powers, "ticktext": [base.power_of_ten(10.0**each) for each in powers]}
+    colours = panels.linear_colours("", -6, 0, ["#ffffff", "#7fbfc4", "#083d4a"])
+    colours["colorbar"] = colour_bar("Sensitivity over the largest") | ticks
+    values = np.array(section["sensitivity"])
+    depth = depth or _reach(result)
+    figure = cell_figure(
+        "sensitivity", "Sensitivity", section, values, colours, _places(result), depth
+    )
+    centres = middles(np.array(section["distance"])).tolist()
+    line = {"color": base.INK, "width": 1, "dash": "dot"}
+    trace = {"type": "scatter", "mode": "lines", "name": "Depth of investigation", "line": line}
+    figure.traces.append(trace | {"x": centres, "y": section["depth_of_investigation"]})
+    return figure
+
+
+def fit_figure(result: Document, mode: str, scale: ColourScale) -> Figure:
+    """Draw measured beside calculated pseudosections, and the misfit of each datum."""
+    stations = sorted(result["stations"], key=lambda each: each["distance"])
+    data = [each["data"].get(mode) for each in stations]
+    frequency = np.unique(np.concatenate([each["frequency"] for each in data if each]))
+
+    def grid(quantity: str, part: int) -> Floats:
+        values = np.full((len(frequency), len(stations)), np.nan)
+        for column, each in enumerate(data):
+            if each:
+                values[np.searchsorted(frequency, each["frequency"]), column] = each[quantity][part]
+        return values[::-1]
+
+    if mode == "tipper":
+        reach = max(float(np.nanpercentile(abs(grid("measured", 0)), 98)), 0.05)
+        colours = {
+            n: panels.linear_colours(n, -reach, reach) for n in ("Real part", "Imaginary part")
+        }
+    else:
+        colours = {
+            "resistivity": scale.axis("Apparent resistivity (Ωm)"),
+            "phase": panels.phase_colours(),
+        }
+    rows = [
+        [
+            Pseudosection(f"Measured {name.lower()}", grid("measured", part), name),
+            Pseudosection(f"Calculated {name.lower()}", grid("calculated", part), name),
+            Pseudosection(f"Misfit of the {name.lower()}", grid("residual", part), "misfit"),
+        ]
+        for part, name in enumerate(colours)
+    ]
+    colours["misfit"] = panels.linear_colours("Measured less calculated, over the error", -5, 5)
+    names = [each["station"] for each in stations]
+    return panels.pseudosections(
+        "fit", "Fit to the data", names, 1 / frequency[::-1], rows, colours
+    )
+
+
+def convergence_figure(result: Document) -> Figure:
+    steps = result["iterations"]
+    trace = {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "y": [each["rms"] for each in steps],
+        "customdata": [each["trade_off"] for each in steps],
+        "line": {"color": base.SERIES[0]},
+        "hovertemplate": "RMS %{y:.2f} at a trade-off of %{customdata:.3~r}<extra></extra>",
+    }
+    target = result.get("target_rms", 1.0)
+    layout = {
+        "xaxis": base.axis("Iteration", dtick=1 + len(steps) // 12),
+        "yaxis": base.log_axis("RMS", base.log_range([*trace["y"], target]), most=5),
+        "shapes": [base.level_line(target, "y")],
+    }
+    rows = [[n, each["trade_off"], each["rms"], each["roughness"]] for n, each in enumerate(steps)]
+    headings = ["Iteration", "Trade-off", "RMS", "Roughness"]
+    return Figure("convergence", "Convergence", [trace], layout, lambda: [headings, *rows])
+
+
+def l_curve_figure(run: Run, shown: Document) -> Figure | None:
+    """A click on a point shows its section."""
+    if not (points := run.result.get("l_curve")):
+        return None
+    rows = [[each["trade_off"], each["roughness"], each["rms"]] for each in points]
+    trade_off, roughness, misfit = zip(*rows, strict=True)
+    here = [each == shown["trade_off"] for each in trade_off]
+    trace = {
+        "type": "scatter",
+        "mode": "lines+markers+text",
+        **{"x": roughness, "y": misfit, "line": {"color": base.MUTED, "width": 1}},
+        "marker": {
+            "size": [14 if each else 9 for each in here],
+            "color": [base.SERIES[1] if each else base.SERIES[0] for each in here],
+        },
+        "text": [
+            f"{each:g}{', corner' * (n == run.result['chosen'])}"
+            for n, each in enumerate(trade_off)
+        ],
+        "textposition": "top right",
+        "cliponaxis": False,
+        "customdata": [[f"{run.get_absolute_url()}?point={n}"] for n in range(len(points))],
+        "hovertemplate": "Trade-off %{text}: RMS %{y:.2f}<extra></extra>",
+        "meta": {"view": True},
+    }
+    layout = {
+        "xaxis": base.log_axis("Roughness", base.log_range(roughness), most=6),
+        "yaxis": base.log_axis("RMS", base.log_range([*misfit, 1.15 * max(misfit)], 0.2), most=5),
+    }
+    headings = ["Trade-off", "Roughness", "RMS"]
+    return Figure(
+        "trade-offs", "L-curve: click a point", [trace], layout, lambda: [headings, *rows]
+    )

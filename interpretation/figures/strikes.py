@@ -1,0 +1,91 @@
+"""The strike of many stations, and their curves turned into depths."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from compute.constants import Document
+from interpretation.figures import base
+from interpretation.figures.base import Figure
+from interpretation.figures.colours import ColourScale
+
+_BIN = 10
+
+
+def scan_figure(analysis: Document) -> Figure | None:
+    if not (scan := analysis["scan"]):
+        return None
+    line = {"color": base.SERIES[0], "shape": "spline"}
+    traces = [
+        {"type": "scatter", "mode": "lines", "x": scan["angle"], "y": scan["misfit"], "line": line}
+    ]
+    layout = {
+        "xaxis": base.axis("Azimuth of x (°)", range=[0, 90], dtick=15),
+        "yaxis": base.axis("Misfit of distorted 2D ground", rangemode="tozero"),
+        "shapes": [base.level_line(1, "y")],
+    }
+    rows = [["Azimuth (°)", "Misfit"], *zip(scan["angle"], scan["misfit"], strict=True)]
+    return Figure("scan", "Misfit against angle", traces, layout, lambda: rows)
+
+
+def rose_figure(analysis: Document) -> Figure | None:
+    """Count stations by their strike, in all four quadrants, and by their local strike in two."""
+    centres, counts = np.arange(_BIN / 2, 360, _BIN), []
+    traces: list[Document] = []
+    for key, name, period in (("strike", "Strike", 90), ("local_strike", "Local strike", 180)):
+        angles = np.array([each[key] for each in analysis["stations"] if each[key] is not None])
+        count = np.histogram(angles % period, np.arange(0, period + 1, _BIN))[0]
+        counts.append(np.tile(count, 360 // period).tolist())
+        marker = {"color": base.SERIES[len(traces)], "opacity": 0.65}
+        bars = {"r": counts[-1], "theta": centres.tolist(), "width": _BIN, "marker": marker}
+        traces.append(bars | {"type": "barpolar", "name": name, "hovertemplate": "%{r} stations"})
+    if not np.any(counts):
+        return None
+    ticks = {
+        "tickfont": {"size": 11, "color": base.MUTED},
+        "gridcolor": base.GRID,
+        "showline": False,
+    }
+    polar = {
+        "angularaxis": ticks | {"direction": "clockwise", "rotation": 90, "dtick": 30},
+        "radialaxis": ticks | {"nticks": 4, "ticks": ""},
+        "barmode": "overlay",
+    }
+    layout = {"polar": polar, "showlegend": True, "margin": {"l": 20, "r": 20, "t": 36, "b": 24}}
+    rows = [["Azimuth (°)", "Strike", "Local strike"], *zip(centres, *counts, strict=True)]
+    return Figure("rose", "Strikes of the stations", traces, layout, lambda: rows)
+
+
+def depth_figure(
+    analysis: Document, distances: Mapping[str, float], transform: str, scale: ColourScale
+) -> Figure | None:
+    """Draw each station's determinant, or only curve, as ρ*-z* or by Bostick's transform."""
+    rows = [
+        (each["station"], distances[each["station"]], depth, value)
+        for each in analysis["stations"]
+        for fit in list(filter(None, each["layered"].values()))[-1:]
+        for depth, value in zip(*fit[transform].values(), strict=True)
+        if depth and value
+    ]
+    if not rows:
+        return None
+    names, distance, depth, resistivity = zip(*rows, strict=True)
+    size = int(np.clip(700 / len(analysis["stations"]), 4, 16))
+    marker = {"color": np.log10(resistivity).tolist(), "coloraxis": "coloraxis", "size": size}
+    trace = {
+        "type": "scatter",
+        "mode": "markers",
+        **{"x": distance, "y": depth, "marker": marker | {"symbol": "square"}},
+        "text": [
+            f"{base.plain(name)}: {value:.3g} Ωm"
+            for name, value in zip(names, resistivity, strict=True)
+        ],
+        "hovertemplate": "%{text} at %{y:.3~r} m<extra></extra>",
+    }
+    layout = {
+        "xaxis": base.axis("Distance along the profile (m)", showgrid=False),
+        "yaxis": base.log_axis("Depth (m)", base.log_range(depth)[::-1]),
+        "coloraxis": scale.axis(),
+    }
+    headings = ["Station", "Distance (m)", "Depth (m)", "Resistivity (Ωm)"]
+    return Figure("depths", "Curves turned into depth", [trace], layout, lambda: [headings, *rows])

@@ -1,0 +1,198 @@
+"""A station's tensor analysis, from its entry in the result of `mt-strike`."""
+
+from typing import Any
+
+import numpy as np
+
+from compute.constants import Document, Floats
+from compute.tensors import layering
+from interpretation.figures import base
+from interpretation.figures.base import Figure
+from interpretation.figures.panels import Series, against_period, period_axis
+
+_COLOURS = {"xy": 0, "yx": 1, "determinant": 2, "xx": 3, "yy": 5}
+
+
+def station_figures(station: Document, frame: float) -> list[Figure | None]:
+    return [
+        _tensor(station, frame),
+        _ellipses(station),
+        _dimensions(station),
+        _directions(station),
+        _regional(station),
+        _transforms(station),
+        _pairs(station),
+    ]
+
+
+def _array(values: Any) -> Floats:
+    return np.array(values, float)
+
+
+def _folded(phase: Any) -> Floats:
+    return (_array(phase) + 45) % 180 - 45
+
+
+def _curves(name: str, title: str, resistivity: list[Series], phase: list[Series]) -> Figure | None:
+    values = np.concatenate([[], *(_array(each.values) for each in resistivity)])
+    limits = base.log_range(values, 1)
+    limits[0] = max(limits[0], limits[1] - 5)
+    resistivities = base.log_axis("Apparent resistivity (Ωm)", limits, most=6)
+    phases = base.axis("Phase, folded by 180° (°)", range=[-15, 105], dtick=15)
+    return against_period(name, title, [(resistivities, resistivity), (phases, phase)])
+
+
+def _tensor(station: Document, frame: float) -> Figure | None:
+    period, tensor, resistivity, phase = station["period"], station["impedance"], [], []
+    for index, name in ((1, "xy"), (2, "yx"), (0, "xx"), (3, "yy")):
+        rho, angle, error = (_array(tensor[each][index]) for each in ("rho", "phase", "error"))
+        relative = error / np.sqrt(np.where(rho > 0, rho, np.nan))
+        main = index in (1, 2)
+        look = _COLOURS[name], "circle" if main else "x-thin-open"
+        resistivity.append(Series(name, period, rho, *look, 2 * rho * relative if main else None))
+        phase.append(
+            Series(name, period, _folded(angle), *look, np.degrees(relative) if main else None)
+        )
+    for name in ("xy", "yx"):
+        if fit := station["layered"][name]:
+            look = _COLOURS[name], "line"
+            resistivity.append(Series(f"D+ {name}", fit["period"], fit["best"]["rho"], *look))
+            phase.append(Series(f"D+ {name}", fit["period"], fit["best"]["phase"], *look))
+    return _curves("tensor", f"The tensor, with x towards {frame:.0f}°", resistivity, phase)
+
+
+def _ellipses(station: Document) -> Figure | None:
+    period, found, errors = station["period"], station["telluric"], station["telluric_error"]
+    means = {
+        "ellipticity": _array(station["mean_ellipticity"]["mean"]),
+        "direction": _array(station["distortion_angles"]["mean"])[::-1] + np.array([90, 0]),
+    }
+    axes = {
+        "ellipticity": base.axis("Ellipticity", range=[-0.5, 0.5]),
+        "direction": base.axis("Direction from x (°)", range=[-90, 180], dtick=45),
+    }
+    panels = []
+    for quantity, axis in axes.items():
+        series = []
+        for index, name in enumerate(("ex", "ey")):
+            values, mean = found[quantity][index], means[quantity][index]
+            series.append(Series(name, period, values, index, error=errors[quantity][index]))
+            series.append(Series(f"{name}, mean", period, [mean] * len(period), index, "line"))
+        panels.append((axis, series))
+    return against_period("ellipses", "Telluric ellipses", panels)
+
+
+def _dimensions(station: Document) -> Figure | None:
+    period, tensor = station["period"], station["phase_tensor"]
+    phases = [Series(f"Φ {n}", period, tensor[n], c) for c, n in enumerate(("largest", "smallest"))]
+    ratios = [
+        Series("Φ ellipticity", period, tensor["ellipticity"], 3),
+        Series("Swift skew", period, station["swift"]["skew"], 5, "diamond-open"),
+    ]
+    panels = [
+        (base.axis("Phase (°)", range=[0, 90], dtick=30), phases),
+        (
+            base.axis("Skew angle (°)", range=[-15, 15]),
+            [Series("Φ skew", period, tensor["skew"], 2)],
+        ),
+        (base.axis("Ratio", range=[0, 0.8]), ratios),
+    ]
+    return against_period("dimensions", "Phase tensor and skew", panels)
+
+
+def _directions(station: Document) -> Figure | None:
+    period, singular = station["period"], station["singular"]
+    angles = {
+        "Swift": station["swift"]["angle"],
+        "Phase tensor": station["phase_tensor"]["azimuth"],
+        "SVD, E": singular["electric_direction"][0],
+        "SVD, H": singular["magnetic_direction"][0],
+    }
+    shapes = ("diamond-open", "circle", "triangle-up-open", "triangle-down-open")
+    directions = [
+        Series(name, period, _array(values) % 90, index, shapes[index])
+        for index, (name, values) in enumerate(angles.items())
+    ]
+    flatness = [
+        Series(f"SVD, {name}", period, singular[f"{field}_ellipticity"][0], index, shapes[index])
+        for index, name, field in ((2, "E", "electric"), (3, "H", "magnetic"))
+    ]
+    panels = [
+        (base.axis("East of north, folded by 90° (°)", range=[0, 90], dtick=15), directions),
+        (base.axis("Ellipticity", range=[-0.5, 0.5]), flatness),
+    ]
+    return against_period("directions", "Principal directions", panels)
+
+
+def _regional(station: Document) -> Figure | None:
+    period, resistivity, phase = station["period"], [], []
+    sources = (
+        ("ellipses", station["regional"]["ellipses"], ("xy", "yx"), 0, "circle"),
+        ("matrix", station["regional"]["matrix"], ("xy", "yx"), 0, "line"),
+        ("SVD", station["singular"], ("1", "2"), 2, "diamond-open"),
+    )
+    for way, values, names, first, shape in sources:
+        for index, name in enumerate(names):
+            label, look = f"{name}, {way}", (first + index, shape)
+            resistivity.append(Series(label, period, values["rho"][index], *look))
+            phase.append(Series(label, period, _folded(values["phase"][index]), *look))
+    resistivity.append(Series("Average", period, station["average"]["rho"], 5, "line"))
+    phase.append(Series("Average", period, _folded(station["average"]["phase"]), 5, "line"))
+    return _curves("regional", "Curves without distortion, and invariants", resistivity, phase)
+
+
+def _transforms(station: Document) -> Figure | None:
+    traces, rows = [], [["Curve", "Transform", "Depth (m)", "Resistivity (Ωm)"]]
+    for name, fit in station["layered"].items():
+        for key, label, symbol in (
+            ("schmucker", "ρ*", "circle"),
+            ("bostick", "Bostick", "circle-open"),
+        ):
+            if fit and name != "determinant":
+                rows += [[name, label, *each] for each in zip(*fit[key].values(), strict=True)]
+                marker = {"size": 5, "color": base.SERIES[_COLOURS[name]], "symbol": symbol}
+                points = {"x": fit[key]["rho"], "y": fit[key]["depth"], "marker": marker}
+                traces.append(
+                    points | {"type": "scatter", "mode": "markers", "name": f"{label} {name}"}
+                )
+    if not traces:
+        return None
+    depth, resistivity = _array([row[2:] for row in rows[1:]]).T
+    layout = {
+        "showlegend": True,
+        "xaxis": base.log_axis("Resistivity (Ωm)", base.log_range(resistivity, 1)),
+        "yaxis": base.log_axis("Depth (m)", base.log_range(depth)[::-1]),
+    }
+    return Figure("transforms", "Transforms to depth", traces, layout, lambda: rows)
+
+
+def _pairs(station: Document) -> Figure | None:
+    fit = next(filter(None, reversed(station["layered"].values())), None)
+    if fit is None or len(fit["period"]) < 2:
+        return None
+    period, measured = _array(fit["period"]), fit["measured"]
+    impedance = np.sqrt(measured["rho"]) * np.exp(1j * np.radians(measured["phase"]))
+    passing = layering.passing_pairs(period, layering.response(period, impedance))
+    first, second = np.triu_indices(len(period), 1)
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "name": name,
+            "x": period[first[passing[first, second] == passes]].tolist(),
+            "y": period[second[passing[first, second] == passes]].tolist(),
+            "marker": {
+                "symbol": "square",
+                "size": min(max(260 // len(period), 2), 14),
+                "color": colour,
+            },
+        }
+        for name, passes, colour in (
+            ("A 1D earth gives both", True, "#b9d7c5"),
+            ("None does, errors aside", False, base.FIT_COLOURS["poor"]),
+        )
+    ]
+    layout = {"showlegend": True, "xaxis": period_axis(period), "yaxis": period_axis(period)}
+    rows = zip(period[first], period[second], passing[first, second].tolist(), strict=True)
+    headings = ["First period (s)", "Second period (s)", "1D"]
+    return Figure("pairs", "Pairs of periods", traces, layout, lambda: [headings, *rows])

@@ -1,0 +1,128 @@
+"""The forms of 2D work: inverting a profile, and modelling a section that is typed in."""
+
+from typing import Any
+
+import numpy as np
+from django import forms
+
+from compute import InputError
+from compute.constants import Document
+from compute.kinds.invert_2d_settings import SectionSettings
+from compute.kinds.layered_model import Resistivity, Thickness
+from compute.schema import Schema, setting
+from interpretation import lines
+from interpretation.forms.settings import SettingsForm
+from interpretation.models import Profile
+
+
+class LineForm(SettingsForm):
+    """The settings of `invert-2d`, and choices among what the profile has."""
+
+    def __init__(self, profile: Profile, data: Any, initial: Document) -> None:
+        datasets = lines.datasets_of(profile)
+        scalar = any("azimuth" in each.measured["columns"] for each in datasets)
+        super().__init__(SectionSettings, data, methods=["azimuth"] * scalar, initial=initial)
+        starts = dict(lines.starts(profile))
+        wanted = (self.data if self.is_bound else initial).get("start_from", "")
+        if wanted.startswith("run:") and wanted not in starts:
+            starts[wanted] = "The 2D section that you came from"
+        self.fields["start_from"] = forms.ChoiceField(
+            label="Start from", choices=starts.items(), required=False
+        )
+        self.fields["tears_from"] = forms.ChoiceField(
+            label="Tear along",
+            help_text="Resistivity may jump across the lines of a drawn section.",
+            choices=[("", "Nothing"), *(e for e in starts.items() if e[0].startswith("section:"))],
+            required=False,
+        )
+        self.fields["leave_out"] = forms.MultipleChoiceField(
+            label="Stations to leave out",
+            choices=[(name, name) for name in sorted({each.owner.name for each in datasets})],
+            widget=forms.CheckboxSelectMultiple,
+            required=False,
+        )
+
+    @property
+    def values(self) -> Document:
+        return self.settings.model_dump() | {"leave_out": self.cleaned_data["leave_out"]}
+
+
+class Layer(Schema):
+    thickness: Thickness | None = setting(None, "Thickness", "Empty for the last.", unit="m")
+    resistivity: Resistivity = setting(..., "Resistivity", "", unit="Ωm")
+
+
+class TypedBody(Schema):
+    vertices: str = setting(..., "Vertices", "", max_length=20_000)
+    resistivity: str = setting(..., "Resistivity", "", unit="Ωm", max_length=20_000)
+
+
+def _shown(default: Any, title: str, description: str = "", **options: Any) -> Any:
+    return setting(default, title, description, prominent=True, **options)
+
+
+class TypedModel(Schema):
+    host: tuple[Layer, ...] = _shown((), "Host", "Layers from the top down.", max_length=50)
+    bodies: tuple[TypedBody, ...] = _shown(
+        (),
+        "Bodies",
+        'Vertices as "distance depth; distance depth; …" in m. One resistivity, or one for each '
+        "vertex. The first body lies on top.",
+        max_length=50,
+    )
+    highest: float = _shown(100.0, "Highest frequency", unit="Hz", ge=1e-9, le=1e9)
+    lowest: float = _shown(0.01, "Lowest frequency", unit="Hz", ge=1e-9, le=1e9)
+    first: float = _shown(-4000.0, "First station", unit="m", ge=-1e8, le=1e8)
+    last: float = _shown(4000.0, "Last station", unit="m", ge=-1e8, le=1e8)
+    frequencies: int = _shown(17, "Frequencies", ge=1, le=200)
+    stations: int = _shown(17, "Stations", ge=1, le=200)
+    topography: str = setting("", "Topography", '"distance elevation; …" in m.', max_length=20_000)
+    fineness: float = setting(1.0, "Fineness", "2 halves the cells of the mesh.", ge=0.5, le=2)
+    contact: float = setting(0.0, "Contact", "Where the right host begins.", unit="m")
+    right: tuple[Layer, ...] = setting((), "Right host", "If it differs.", max_length=50)
+
+    def forward_settings(self) -> Document:
+        """Return the settings of `forward-2d`, which checks them further."""
+        bodies = []
+        for number, body in enumerate(self.bodies, 1):
+            values = _numbers(body.resistivity, f"The resistivity of body {number}")
+            polygon = _pairs(body.vertices, f"The vertices of body {number}")
+            bodies.append(
+                {"polygon": polygon, "resistivity": values if values[1:] else sum(values)}
+            )
+        model = _layers(self.host, "host") | {
+            "bodies": bodies,
+            "right": _layers(self.right, "right host") if self.right else None,
+            "contact": self.contact,
+            "topography": _pairs(self.topography, "The topography"),
+        }
+        frequency = np.geomspace(self.highest, self.lowest, self.frequencies).tolist()
+        return {
+            "model": model,
+            "system": {"method": "mt", "frequency": frequency},
+            "stations": np.linspace(self.first, self.last, self.stations).tolist(),
+            "fineness": self.fineness,
+        }
+
+
+def _layers(layers: tuple[Layer, ...], name: str) -> Document:
+    if not layers or not all(each.thickness for each in layers[:-1]):
+        raise InputError(f"The {name} needs a layer, and each layer but the last a thickness.")
+    thickness = [each.thickness for each in layers[:-1]]
+    return {"resistivity": [each.resistivity for each in layers], "thickness": thickness}
+
+
+def _numbers(text: str, subject: str) -> list[float]:
+    try:
+        return [float(each) for each in text.replace(";", " ").split()]
+    except ValueError:
+        raise InputError(
+            f"{subject}: write numbers with decimal points, parted by spaces."
+        ) from None
+
+
+def _pairs(text: str, subject: str) -> list[list[float]]:
+    pairs = [_numbers(each, subject) for each in text.split(";") if each.strip()]
+    if any(len(each) != 2 for each in pairs):
+        raise InputError(f"{subject}: write pairs of numbers, parted by semicolons.")
+    return pairs
