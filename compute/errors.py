@@ -11,6 +11,14 @@ class InputError(ValueError):
     """The input cannot be used. The message names the file, line or field, and the cause."""
 
 
+class Misdrawn(InputError):
+    """A refusal of one feature of a drawing. `place` is the distance and elevation to look at."""
+
+    def __init__(self, message: str, feature: str, place: tuple[float, float]) -> None:
+        self.feature, self.place = feature, place
+        super().__init__(f"{message} Look at {place[0]:.0f} m along, {place[1]:.0f} m elevation.")
+
+
 class FieldErrors(InputError):
     """An `InputError` that keeps its messages apart by field, for forms and the API."""
 

@@ -41,7 +41,10 @@ def run(job: Document) -> Document:
         remarks = {"assumed": batch.assumed, "warnings": batch.warnings}
 
     settings = kind.check(checked.settings, [sounding.method for sounding in soundings])
-    parts = kind.plan(settings, [sounding.station for sounding in soundings])
+    if kind.divide:
+        settings, parts = kind.divide(settings, soundings)
+    else:
+        parts = kind.plan(settings, [sounding.station for sounding in soundings])
     groups = [[soundings[index] for index in part.datasets] for part in parts]
     if together := kind.as_one(settings, len(parts)):
         return kind.merge(together.compute(settings, groups, unheard)) | remarks

@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, WrapValidator
 from pydantic.fields import FieldInfo
 
-HINTS = ("unit", "labels", "prominent", "group", "style", "method")
+HINTS = ("unit", "labels", "prominent", "group", "style", "method", "only")
 
 
 class Schema(BaseModel):
@@ -31,6 +31,8 @@ def setting(default: Any, title: str, description: str, **options: Any) -> Any:
         Offered only for this style of inversion, or for data of this method. A form may also name
         "joint", "profile", "transients" or "azimuth" among its methods, and "+" asks for several.
         No form names "job".
+    only
+        Hidden unless the form's own "method" has this value.
     """
     shown = {name: options.pop(name) for name in HINTS if name in options}
     return Field(default, title=title, description=description, json_schema_extra=shown, **options)

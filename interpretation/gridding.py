@@ -84,9 +84,9 @@ def _slice(part: Part, result: Document, index: int, station: Document) -> Slice
         "rms": station.get("rms", result["rms"]),
         "data": [
             {
-                "quantity": "rho",
+                "quantity": "voltage" if mode == "tem" else "rho",
                 "component": mode,
-                "axis": each["frequency"],
+                "axis": each.get("frequency") or each["time"],
                 "observed": each["measured"][0],
             }
             for mode, each in curves.items()

@@ -2,34 +2,41 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-import shapely
 from django.db.models import QuerySet
 
 from compute import InputError
 from compute.constants import Document, Floats
-from compute.data.drawings import Drawing
-from compute.data.mt import MtSounding
+from compute.data.earth import between
 from compute.errors import validate
+from compute.geology.earths import cover_of
 from compute.gridded.mesh import middles
+from compute.gridded.painting import paint
 from compute.kinds import line
 from compute.kinds.invert_2d_settings import SectionSettings
-from interpretation import gridding, methods, sections, stitching, units
+from compute.kinds.section_model import SectionModel
+from interpretation import earths, gridding, methods, sections, stitching
 from interpretation.models import Dataset, Profile, Run, Section, State, User
 from interpretation.runs import starting
-from interpretation.units import Stratigraphy
 
 _MOST_RUNS = 20
 
 
-def datasets_of(profile: Profile) -> list[Dataset]:
-    found = starting.datasets_of(profile).filter(method="mt")
+def methods_of(profile: Profile) -> dict[str, str]:
+    """Return the keys and names of the data that can be inverted, the usual choice first."""
+    present = set(starting.datasets_of(profile).values_list("method", flat=True))
+    named = {"mt": "MT or RMT", "tem": "TEM", "mt+tem": "Both, jointly"}
+    return {key: name for key, name in named.items() if present >= {*key.split("+")}}
+
+
+def datasets_of(profile: Profile, method: str = "") -> list[Dataset]:
+    chosen = method or next(iter(methods_of(profile)), "mt")
+    found = starting.datasets_of(profile).filter(method__in=chosen.split("+"))
     return list(found.select_related("station", "revision"))
 
 
 def starts(profile: Profile) -> Iterator[tuple[str, str]]:
     """Yield the key and the name of each model that an inversion can start from."""
-    yield "", "A half-space"
+    yield "", "A half-space, or for TEM the tied 1D models"
     for each in methods.offered(starting.datasets_of(profile)):
         yield f"method:{each.key}", f"The stitched 1D models of {each.label}"
     for section in profile.sections.alive():
@@ -42,25 +49,30 @@ def runs_of(profile: Profile) -> QuerySet[Run]:
     return profile.runs.filter(kind=gridding.KIND).defer("result", "log", "settings")
 
 
-def prepared(profile: Profile, settings: Document) -> line.Prepared:
+def prepared(profile: Profile, settings: Document, method: str = "") -> line.Prepared:
     """Return the problem that these settings would pose, with its time and memory."""
-    soundings = starting.placed_soundings(datasets_of(profile), profile)
+    soundings = starting.placed_soundings(datasets_of(profile, method), profile)
     checked = validate(SectionSettings, settings, "settings")
-    return line.prepare(checked, [each for each in soundings if isinstance(each, MtSounding)])
+    return line.prepare(checked, soundings)
 
 
 def invert(
-    profile: Profile, user: User, settings: Document, start: str = "", tears: str = ""
+    profile: Profile,
+    user: User,
+    settings: Document,
+    start: str = "",
+    tears: str = "",
+    method: str = "",
 ) -> Run:
     """Start a run. `start` is a key of `starts`, and `tears` that of a drawn section."""
     settings = dict(settings)
     if start:
-        settings["start"] = _start(profile, start, settings)
+        settings["start"] = _start(profile, start, settings, method)
     if tears:
         features = sections.drawing_of(_section(profile, tears).latest).features
         settings["tears"] = [f.points + f.points[:1] * (f.kind == "body") for f in features]
     return starting.start(
-        profile.home, user, gridding.KIND, settings, datasets_of(profile), profile
+        profile.home, user, gridding.KIND, settings, datasets_of(profile, method), profile
     )
 
 
@@ -75,20 +87,18 @@ def _section(profile: Profile, key: str) -> Section:
     return found
 
 
-def _start(profile: Profile, key: str, settings: Document) -> Document:
+def _start(profile: Profile, key: str, settings: Document, method: str) -> Document:
     kind, _, name = key.partition(":")
     if kind == "run":
         return _continued(profile, *name.split(":")[:2])
-    posed = prepared(profile, settings)
+    posed = prepared(profile, settings, method)
     mesh = posed.problem.mesh
     distance, depth = middles(posed.edges), middles(mesh.depth)
     if kind == "method":
         values, origin = _stitched(profile, name, distance, depth)
     else:
         section = _section(profile, key)
-        level = middles(mesh.elevation)[:, None] - depth
-        within = np.clip(distance, posed.line.distance.min(), posed.line.distance.max())
-        values = np.nan_to_num(_drawn(section, within, level), nan=posed.half_space)
+        values = _drawn(section, posed.edges, mesh.depth, posed.half_space)
         origin = f"The drawn section {section.latest}"
     edges = {"distance": posed.edges.tolist(), "depth": mesh.depth.tolist()}
     return edges | {"resistivity": values.round(4).tolist(), "origin": origin[:300]}
@@ -111,44 +121,19 @@ def _stitched(profile: Profile, key: str, distance: Floats, depth: Floats) -> tu
         raise InputError(
             f'{profile} has no 1D models of "{key}" to start from. Invert it in 1D first.'
         )
-    places = [column.distance for column, _ in solved]
-    levels = np.log(
-        [each.earth.resistivity_at(np.minimum(depth, each.depth)) for _, each in solved]
-    )
-    values = np.exp([np.interp(distance, places, row) for row in levels.T]).T
-    return values, f"The stitched 1D models of {method.label}"
+    columns = [(column.distance, each.earth, each.depth) for column, each in solved]
+    return between(columns, distance, depth), f"The stitched 1D models of {method.label}"
 
 
-def _drawn(section: Section, distance: Floats, level: Floats) -> Floats:
-    """Return the middle of its unit's range for each cell, and NaN where there is none."""
-    stratigraphy = Stratigraphy(section.home)
-    ranges = units.ranges(section.home, stratigraphy)
-    typical = {unit: float(np.sqrt(each.low * each.high)) for unit, each in ranges.items()}
-    values = _painted(sections.drawing_of(section.latest), stratigraphy, typical, distance, level)
-    if np.isnan(values).all():
+def _drawn(section: Section, distance: Floats, depth: Floats, half_space: float) -> Floats:
+    """Return the resistivity of cells with these edges. What has none is left out."""
+    rocks, features = earths.rocks_of(section.home), sections.drawing_of(section.latest).features
+    unknown = [
+        f.id for f in features if not (f.resistivity or rocks.inside(f) in rocks.resistivity)
+    ]
+    bodies = earths.bodies_of(features, rocks, earths.ground_of(section.profile), unknown, False)
+    if not bodies:
         raise InputError(f"No unit that is drawn in {section} has a range of resistivities.")
-    return values
-
-
-def _painted(
-    drawing: Drawing,
-    stratigraphy: Stratigraphy,
-    typical: dict[int, float],
-    distance: Floats,
-    level: Floats,
-) -> Floats:
-    order, values = list(stratigraphy.by_id), np.full(level.shape, np.nan)
-    layered = Drawing(features=[each for each in drawing.features if each.kind == "horizon"])
-    tops, bases = (
-        {unit: layered.surface(unit, side, order, distance)[:, None] for unit in order}
-        for side in ("top", "base")
-    )
-    for unit in reversed(order):  # The uppermost unit that is drawn may have only a base.
-        values[level > bases[unit]] = typical.get(unit, np.nan)
-    for unit in order:
-        values[level <= tops[unit]] = typical.get(unit, np.nan)
-    for feature in drawing.features:
-        if feature.kind == "body" and feature.unit in typical:
-            inside = shapely.contains_xy(shapely.Polygon(feature.points), distance[:, None], level)
-            values[inside] = typical[feature.unit]
-    return values
+    host = {"resistivity": [rocks.resistivity.get(cover_of(features, rocks) or 0, half_space)]}
+    model = validate(SectionModel, (section.host or host) | {"bodies": bodies}, str(section))
+    return 1 / paint(model.section, distance, depth)

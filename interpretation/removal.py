@@ -8,6 +8,7 @@ from interpretation import audit, places, profiles
 from interpretation.models import (
     Borehole,
     Dataset,
+    Outline,
     Place,
     Profile,
     Role,
@@ -29,6 +30,7 @@ MODELS: tuple[type[Removable], ...] = (
     Borehole,
     Sample,
     Section,
+    Outline,
 )
 
 

@@ -10,8 +10,11 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef
 
 from compute import InputError
-from compute.data.drawings import Drawing, Feature
+from compute.data.drawings import Drawing, Feature, flaw
+from compute.data.earth import between
 from compute.geology import horizons
+from compute.geology.earths import outlines
+from compute.gridded.mesh import middles
 from interpretation import gridding, methods, stitching
 from interpretation.models import Profile, Run, Section, SectionRevision, Survey, Unit, User
 from interpretation.runs.starting import datasets_of
@@ -98,14 +101,17 @@ def restore(revision: SectionRevision, user: User, base: int) -> SectionRevision
     return save(revision.section, user, base, drawing_of(revision), Backdrop.of(revision), note)
 
 
+@transaction.atomic
 def copy(section: Section, user: User, name: str, drawing: Drawing | None = None) -> Section:
     """Start a rival from a section's latest revision, or from unsaved work on it."""
     latest = section.latest
     drawing = drawing_of(latest) if drawing is None else drawing
     name = name or f"{section.name[:180]} (rival)"
-    return create(
-        section.profile, user, name, drawing, Backdrop.of(latest), f"Copied from {latest}"[:500]
-    )
+    note = f"Copied from {latest}"[:500]
+    rival = create(section.profile, user, name, drawing, Backdrop.of(latest), note)
+    rival.host = section.host
+    rival.save(update_fields=["host"])
+    return rival
 
 
 @transaction.atomic
@@ -205,10 +211,34 @@ def propose(
         name = "" if unit else f"{rounded(horizon.above, 2)} over {rounded(horizon.below, 2)} Ωm"
         features.append(
             Feature(
-                id=secrets.token_hex(4), kind="horizon", points=horizon.points, unit=unit, name=name
+                id=secrets.token_hex(4),
+                kind="horizon",
+                points=horizon.points,
+                unit=unit,
+                name=name,
+                resistivity=None if unit else float(rounded(horizon.below, 2)),
             )
         )
     return features
+
+
+def sketch(stitched: Stitched) -> list[Feature]:
+    """Return bodies that fill the section with its resistivities, as a first 2D model."""
+    if len(stitched.solved) < 2:
+        raise InputError("A sketch needs models at two stations or more.")
+    painted = [(column.distance, each.earth, each.depth) for column, each in stitched.painted]
+    ground = np.array([(each.distance, each.elevation) for each in stitched.columns])
+    distance = np.linspace(*stitched.span, 81)
+    depth = stitched.natural_depth * np.linspace(0, 1, 51) ** 1.6
+    features = []
+    for points, value in outlines(
+        between(painted, middles(distance), middles(depth)), distance, depth
+    ):
+        points[:, 1] = np.interp(points[:, 0], *ground.T) - points[:, 1]
+        if not flaw(corners := points.round(2).tolist()):
+            own = {"resistivity": float(rounded(value, 2)), "name": f"{rounded(value, 2)} Ωm"}
+            features.append({"id": secrets.token_hex(4), "kind": "body", "points": corners} | own)
+    return Drawing.model_validate({"features": features}).features
 
 
 def ties(drawing: Drawing, holes: Sequence[Projected], stratigraphy: Stratigraphy) -> Iterator[Tie]:

@@ -1,8 +1,9 @@
-"""A 2D earth: layered hosts and polygons, in distance and depth below the ground."""
+"""2D and 3D earths: layered hosts with bodies in them. Depths are below the ground."""
 
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy.interpolate import RBFInterpolator
 
 from compute.constants import Floats
 from compute.data.earth import LayeredEarth
@@ -40,3 +41,43 @@ class SectionEarth:
 
     def elevation(self, distance: Floats) -> Floats:
         return np.interp(distance, *self.topography.T)
+
+
+@dataclass(frozen=True)
+class Prism:
+    """An upright body with an `outline` in x and y, between two depths below the ground."""
+
+    outline: Floats
+    top: float
+    base: float
+    resistivity: float
+
+
+@dataclass(frozen=True)
+class VolumeEarth:
+    """A section whose bodies end along strike, with prisms over it. The first prism lies on top.
+
+    x is the section's distance. `extents` holds the least and greatest y of each of its bodies.
+    `relief` has rows of x, y and elevation, in place of the section's topography.
+    """
+
+    section: SectionEarth
+    extents: Floats
+    prisms: tuple[Prism, ...] = ()
+    relief: Floats | None = None
+
+    def elevation(self, x: Floats, y: Floats) -> Floats:
+        """Return the ground's on a grid."""
+        if self.relief is None:
+            return np.outer(self.section.elevation(x), np.ones(len(y)))
+        # Cones stay bounded far from the points, and need no triangles between them.
+        surface = RBFInterpolator(
+            self.relief[:, :2], self.relief[:, 2], kernel="linear", smoothing=1e-6
+        )
+        return surface(np.stack(np.meshgrid(x, y, indexing="ij"), -1).reshape(-1, 2)).reshape(
+            len(x), -1
+        )
+
+    @classmethod
+    def endless(cls, section: SectionEarth) -> "VolumeEarth":
+        return cls(section, np.tile([-np.inf, np.inf], (len(section.bodies), 1)))

@@ -1,15 +1,33 @@
 """A geological drawing on a section. Points are [distance, elevation] in m."""
 
+import re
 from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 import numpy as np
+import shapely
 from pydantic import Field, model_validator
 
 from compute.constants import Floats
-from compute.schema import Schema, setting
+from compute.data.earth import RESISTIVITY_RANGE
+from compute.schema import Schema, one_message, setting
 
 Coordinate = Annotated[float, Field(ge=-1e8, le=1e8)]
+Resistivity = Annotated[float, Field(ge=RESISTIVITY_RANGE[0], le=RESISTIVITY_RANGE[1])]
+Resistivities = Annotated[
+    Resistivity | list[Resistivity],
+    one_message("must be a number from 0.001 to 1e8, or a list of such"),
+]
+
+
+def flaw(points: Sequence[Sequence[float]]) -> tuple[float, float] | None:
+    """Return where a polygon crosses itself, or a point of one without area."""
+    outline = shapely.Polygon(points)
+    if outline.is_valid:
+        return None
+    found = re.search(r"\[(\S+) (\S+)]", shapely.is_valid_reason(outline))
+    x, y = map(float, found.groups()) if found else points[0]
+    return x, y
 
 
 class Feature(Schema):
@@ -25,9 +43,26 @@ class Feature(Schema):
     )
     side: Literal["top", "base"] = setting("top", "Side", "Which side of its unit a horizon is.")
     name: str = setting("", "Name", "A label.", max_length=100)
+    resistivity: Resistivities | None = setting(
+        None,
+        "Resistivity",
+        "Of a body, or beneath a horizon, in place of its unit's. A body may list one per point.",
+        unit="Ωm",
+    )
+    strike: tuple[Coordinate, Coordinate] | None = setting(
+        None,
+        "Along strike",
+        "Where a body ends in 3D, to the right of the profile. Endless if absent.",
+        unit="m",
+    )
 
     @model_validator(mode="after")
     def _check_polygon(self) -> Self:
+        graded = isinstance(self.resistivity, list)
+        if graded and (self.kind != "body" or np.size(self.resistivity or ()) != len(self.points)):
+            raise ValueError("only a body takes a list of resistivities, with one for each point")
+        if self.strike and self.strike[0] >= self.strike[1]:
+            raise ValueError("along strike, the second end must be greater than the first")
         if self.kind == "body" and len(self.points) < 3:
             raise ValueError("a body needs three points or more")
         return self

@@ -1,5 +1,6 @@
 """Earth models."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,3 +73,12 @@ class LayeredEarth:
         [100.0, 10.0]
         """
         return self.resistivity[np.searchsorted(self.tops, depth, side="right") - 1]
+
+
+def between(
+    columns: Sequence[tuple[float, LayeredEarth, float]], distance: Floats, depth: Floats
+) -> Floats:
+    """Interpolate resistivity between earths, each with its distance and the depth that is seen."""
+    ordered = sorted(columns, key=lambda each: each[0])
+    levels = np.log([earth.resistivity_at(np.minimum(depth, seen)) for _, earth, seen in ordered])
+    return np.exp([np.interp(distance, [each[0] for each in ordered], row) for row in levels.T]).T

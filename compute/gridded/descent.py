@@ -1,6 +1,7 @@
 """Two ways to lower misfit + trade-off × roughness: Gauss-Newton, and NLCG without a Jacobian."""
 
 from dataclasses import dataclass
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 from scipy.linalg import blas, cho_factor, cho_solve
@@ -15,15 +16,26 @@ _CONJUGATE_STEPS = 12
 _DAMPING = 0.05  # Of the preconditioner.
 
 
+class Linearisable(Protocol):
+    """`linearise` gives the residuals and the transposed Jacobian, which may be overwritten."""
+
+    def residual(self, model: Floats) -> Floats: ...
+
+    def linearise(self, model: Floats) -> tuple[Floats, Floats]: ...
+
+
+Posed = TypeVar("Posed", bound=Linearisable)
+
+
 def rms(residual: Floats, weights: Floats | float = 1.0) -> float:
     return float(np.sqrt(np.mean(weights * residual**2)))
 
 
 @dataclass
-class _Descent:
+class _Descent(Generic[Posed]):
     """Holds the present `model` and its `residual`. `advance` moves them on."""
 
-    problem: Problem
+    problem: Posed
     smoothing: Smoothing
     model: Floats
 
@@ -39,7 +51,7 @@ class _Descent:
         return np.clip(model, *np.log(RESISTIVITY_RANGE))
 
 
-class GaussNewton(_Descent):
+class GaussNewton(_Descent[Linearisable]):
     """Solves in the space of the data or of the model, whichever is smaller."""
 
     def advance(self, weights: Floats, trade_off: float, highest: float, goal: float) -> float:
@@ -97,7 +109,7 @@ def _compacted(rows: Floats, kept: np.ndarray) -> Floats:
     return rows[: len(kept)]
 
 
-class ConjugateGradients(_Descent):
+class ConjugateGradients(_Descent[Problem]):
     """Polak-Ribière, preconditioned by the roughness (Rodi and Mackie 2001)."""
 
     def advance(self, weights: Floats, trade_off: float, highest: float, goal: float) -> float:

@@ -11,18 +11,14 @@ _ROW_GROWTH, _MOST_ROWS = 0.2, 48
 _STEEPEST = 1.0  # Between stations. More is taken for an error of their elevations.
 
 
-def line_mesh(
-    distance: Floats, elevation: Floats, readings: Readings, between: int, resistivity: float
-) -> Mesh:
-    """Return a mesh with about `between` columns from station to station.
-
-    Stations much nearer than the usual spacing share a node. `resistivity` stands in for tippers.
-    """
+def _spacing(distance: Floats) -> float:
     gaps = np.diff(np.sort(distance))
-    if not gaps.any():
-        raise InputError("A 2D inversion needs stations at two places or more.")
-    spacing = float(np.median(gaps[gaps > 0.1 * gaps.mean()]))
-    places = thinned(np.sort(distance), 0.12 * spacing)
+    return float(np.median(gaps[gaps > 0.1 * gaps.mean()])) if gaps.any() else 1.0
+
+
+def ground_through(distance: Floats, elevation: Floats) -> tuple[Floats, Floats]:
+    """Return the places and heights of a line's ground. Stations that nearly meet share one."""
+    places = thinned(np.sort(distance), 0.12 * _spacing(distance))
     nearest = abs(distance[:, None] - places).argmin(axis=1)
     heights = np.bincount(nearest, elevation) / np.bincount(nearest)
     gaps = np.diff(places)
@@ -30,9 +26,21 @@ def line_mesh(
         rises = np.diff(heights)
         excess = (rises - np.clip(rises, -_STEEPEST * gaps, _STEEPEST * gaps)) / 2
         heights += np.diff(excess, prepend=0, append=0)
+    return places, heights
 
+
+def depths_of(readings: Readings, resistivity: float) -> Floats:
+    """Return the depth that each reading reaches. `resistivity` stands in for tippers."""
     apparent = np.where(readings.mode == TIPPER, resistivity, np.exp(readings.value.real))
-    reach = np.sqrt(apparent / (2 * np.pi * MU_0 * readings.frequency))
+    return np.sqrt(apparent / (2 * np.pi * MU_0 * readings.frequency))
+
+
+def line_mesh(distance: Floats, elevation: Floats, reach: Floats, between: int) -> Mesh:
+    """Return a mesh for data that `reach` these depths, with `between` columns for each station."""
+    if not np.ptp(distance):
+        raise InputError("A 2D inversion needs stations at two places or more.")
+    spacing, (places, heights) = _spacing(distance), ground_through(distance, elevation)
+    gaps = np.diff(places)
     shallow, deep = np.percentile(reach, [2, 99])
     first, bottom = min(shallow / 4, spacing / 4), max(3 * deep, 20 * min(shallow, spacing))
     growth = max(_ROW_GROWTH, np.log(bottom / first * _ROW_GROWTH) / _MOST_ROWS)

@@ -1,10 +1,13 @@
-"""Painting a 2D earth onto cells, by the mean conductivity over each cell's area."""
+"""Painting an earth onto cells, by the mean conductivity over each cell."""
+
+from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import shapely
 
 from compute.constants import Floats
-from compute.data.bodies import Body, SectionEarth
+from compute.data.bodies import Body, SectionEarth, VolumeEarth
 
 _AT_ONCE = 500_000  # Points times vertices.
 
@@ -35,6 +38,32 @@ def paint(earth: SectionEarth, distance: Floats, depth: Floats) -> Floats:
         painted[cells] += share / _resistivity_at(body, points)
         above = above.union(outline)
     return painted + np.maximum(1 - covered, 0) * (left + beyond * (right - left))
+
+
+def paint_volume(earth: VolumeEarth, x: Floats, y: Floats, depth: Floats) -> Floats:
+    """Return the conductivity of the cells between these edges, as (x, y, depth)."""
+    ends = np.unique(np.clip([*earth.extents.ravel(), y[0], y[-1]], y[0], y[-1]))
+    painted = np.zeros((len(x) - 1, len(y) - 1, len(depth) - 1))
+    for middle, share in zip((ends[:-1] + ends[1:]) / 2, shares(y, ends).T, strict=True):
+        present = (earth.extents[:, 0] < middle) & (middle < earth.extents[:, 1])
+        section = replace(earth.section, bodies=tuple(compress(earth.section.bodies, present)))
+        painted += paint(section, x, depth)[:, None] * share[:, None]
+    levels = np.unique([[each.top, each.base] for each in earth.prisms])
+    covered, own = np.zeros((2, *painted.shape))
+    for top, share in zip(levels[:-1], shares(depth, levels).T, strict=True):
+        above = shapely.Polygon()
+        for prism in (each for each in earth.prisms if each.top <= top < each.base):
+            outline = shapely.Polygon(prism.outline)
+            cells, area, _ = _overlaps(outline.difference(above), x, y)
+            covered[cells] += area[:, None] * share
+            own[cells] += area[:, None] * share / prism.resistivity
+            above = above.union(outline)
+    return own + np.maximum(1 - covered, 0) * painted
+
+
+def shares(edges: Floats, others: Floats) -> Floats:
+    """Return the share of each cell between `edges` that lies in each one between `others`."""
+    return np.diff(np.clip(others, edges[:-1, None], edges[1:, None])) / np.diff(edges)[:, None]
 
 
 def _overlaps(

@@ -37,6 +37,10 @@ class Readings:
         return Readings(*(vars(self)[each.name][rows] for each in fields(self)))
 
     @classmethod
+    def none(cls) -> "Readings":
+        return cls(*(np.zeros(0, each) for each in (int, int, float, complex, complex)))
+
+    @classmethod
     def joined(cls, several: Sequence["Readings"]) -> "Readings":
         return cls(*(np.concatenate([vars(r)[each.name] for r in several]) for each in fields(cls)))
 

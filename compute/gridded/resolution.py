@@ -1,26 +1,28 @@
 """What the data of a line can see: a sensitivity section and a depth of investigation."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from compute.constants import Floats
-from compute.gridded.problem import Problem
+from compute.gridded.mesh import Mesh
 
 _NOTICED = 4.0  # Growth of χ² by which a change counts as seen.
 
 
-def resolution(problem: Problem, model: Floats) -> tuple[Floats, Floats]:
+def resolution(mesh: Mesh, nodes: np.ndarray, blocks: Iterable[Floats]) -> tuple[Floats, Floats]:
     """Return each cell's sensitivity over the largest, and each column's depth in m.
 
+    `blocks` are the derivatives of the weighted data, as (cells, data).
     The sensitivity is Σ|∂d/∂m|/σ per area (Farag 2005). The depth is the greatest below which the
     data would notice a change by a factor of two, over a width of that depth or of two stations.
     """
-    mesh = problem.mesh
     (distance, _), tops = mesh.centres, mesh.depth[:-1]
-    spacing = np.median(np.diff(mesh.distance[np.unique(problem.nodes)]))
+    spacing = np.median(np.diff(mesh.distance[np.unique(nodes)]))
     half = np.maximum(tops / 2, spacing)
     left, right = (np.searchsorted(distance, distance[:, None] + side * half) for side in (-1, 1))
     total, noticed, rows = np.zeros(mesh.shape), np.zeros(mesh.shape), np.arange(len(tops))
-    for _, _, derivatives in problem.blocks(model):
+    for derivatives in blocks:
         cells = derivatives.reshape(*mesh.shape, -1)
         total += abs(cells).sum(axis=2)
         beneath = np.cumsum(cells[:, ::-1], axis=1)[:, ::-1]

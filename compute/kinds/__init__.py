@@ -4,14 +4,19 @@ from compute.errors import InputError
 from compute.kinds.appraise_1d import APPRAISE_1D
 from compute.kinds.archie import ARCHIE
 from compute.kinds.base import Kind
+from compute.kinds.dipping_layer import DIPPING_LAYER
 from compute.kinds.feasibility import FEASIBILITY
 from compute.kinds.fit_cole_cole import FIT_COLE_COLE
 from compute.kinds.fit_debye import FIT_DEBYE
+from compute.kinds.fit_section import FIT_SECTION
 from compute.kinds.fit_series import FIT_SERIES
 from compute.kinds.forward_1d import FORWARD_1D
 from compute.kinds.forward_2d import FORWARD_2D
+from compute.kinds.forward_3d import FORWARD_3D
 from compute.kinds.invert_1d import INVERT_1D
 from compute.kinds.invert_2d import INVERT_2D
+from compute.kinds.judge_section import TEST_SECTION
+from compute.kinds.judge_volume import TEST_VOLUME
 from compute.kinds.mt_strike import MT_STRIKE
 
 KINDS = {
@@ -24,6 +29,11 @@ KINDS = {
         MT_STRIKE,
         FORWARD_2D,
         INVERT_2D,
+        TEST_SECTION,
+        FIT_SECTION,
+        FORWARD_3D,
+        TEST_VOLUME,
+        DIPPING_LAYER,
         FIT_COLE_COLE,
         FIT_DEBYE,
         FIT_SERIES,

@@ -73,6 +73,14 @@ def _single_result(outcomes: Sequence[Outcome]) -> Document:
     return outcomes[0].result
 
 
+def results_of(outcomes: Sequence[Outcome]) -> list[Document]:
+    """Return all parts' results, for a run that is worth nothing without any one of them."""
+    for each in outcomes:
+        if each.result is None:
+            raise InputError(f"{each.label}: {each.error}" if each.label else each.error)
+    return [each.result for each in outcomes if each.result]
+
+
 def gather(outcomes: Sequence[Outcome], noun: str) -> Document:
     """List the parts' results under the plural of `noun`, and the rest under "failed"."""
     results = [outcome.result for outcome in outcomes if outcome.result]
@@ -109,6 +117,9 @@ class Kind:
         Each part takes all stations, and needs their names and positions.
     variants : callable
         Takes the settings. Returns, by label, changes to them that each make a part of their own.
+    divide : callable
+        For parts that depend on the data and on where they lie. Takes the settings and all placed
+        datasets. Returns the settings, completed, and the parts; or raises `InputError`.
     """
 
     name: str
@@ -126,6 +137,7 @@ class Kind:
     together: Together | None = None
     placed: bool = False
     variants: Callable[[Any], Mapping[str, Document]] = lambda settings: {}
+    divide: Callable[[Any, Sequence[Any]], tuple[Any, list[Part]]] | None = None
 
     def plan(self, settings: Any, stations: Sequence[str]) -> list[Part]:
         """Return the parts of a run, given the name of each dataset's station or sample."""

@@ -1,21 +1,32 @@
 """The response of a 2D earth."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal, Self
 
 import numpy as np
+from pydantic import model_validator
 
-from compute.constants import Document
+from compute.constants import Document, Floats
+from compute.data.bodies import VolumeEarth
 from compute.data.documents import numbers
 from compute.data.drawings import Coordinate
 from compute.data.soundings import Sounding
+from compute.data.tem_system import TemSystem
+from compute.elements import soundings
+from compute.elements.loops import Loop
 from compute.gridded.responses import responses
-from compute.kinds.base import Kind, Limits, Progress
+from compute.kinds import checking
+from compute.kinds.base import Kind, Limits, Outcome, Progress, results_of
 from compute.kinds.section_model import SectionModel
-from compute.kinds.systems import Frequency
+from compute.kinds.systems import Frequency, TemGates, only
 from compute.schema import Schema, setting
 
-_TRUSTED = 0.05
+LOOPS_IN_A_PART = 8
+
+
+def fineness() -> Any:
+    meaning = "2 halves the cells of the mesh. Where a self-check asks, it rises to that."
+    return setting(1.0, "Fineness", meaning, ge=0.5, le=2)
 
 
 class PlaneWaves(Schema):
@@ -27,26 +38,85 @@ class PlaneWaves(Schema):
 
 class SectionForwardSettings(Schema):
     model: SectionModel = setting(..., "Model", "The 2D earth.")
-    system: PlaneWaves = setting(..., "System", "What is measured.")
+    system: PlaneWaves | TemGates = setting(
+        ..., "System", "What is measured.", discriminator="method"
+    )
     stations: list[Coordinate] = setting(
         ..., "Stations", "Distances along the profile.", unit="m", min_length=1, max_length=500
     )
     solver: Literal["finite-volume"] = setting(
         "finite-volume", "Solver", "The method.", labels={"finite-volume": "Finite volumes"}
     )
-    fineness: float = setting(
-        1.0,
-        "Fineness",
-        "2 halves the cells. Where the self-check asks, it rises to that.",
-        ge=0.5,
-        le=2,
+    fineness: float = fineness()
+    loop_centre: Coordinate | None = setting(
+        None, "Fixed loop", "Its centre. The stations are then its receivers.", unit="m"
     )
+
+    @model_validator(mode="after")
+    def _check_loop(self) -> Self:
+        if self.loop_centre is not None and getattr(self.system, "receiver", "") != "central":
+            raise ValueError("a fixed loop needs a TEM system, whose receiver the stations place")
+        return self
+
+
+def loops_at(
+    system: TemGates, places: Sequence[Sequence[float]], centre: Sequence[float] | None
+) -> list[Loop]:
+    """Return a loop at each x and y, or one about a `centre` with a receiver at each."""
+    own, time = only(TemSystem, system), np.array(system.time)
+    if centre is None:
+        return [Loop(x, y, own, time) for x, y in places]
+    offsets = [{"receiver": (x - centre[0], y - centre[1])} for x, y in places]
+    return [Loop(centre[0], centre[1], own.model_copy(update=each), time) for each in offsets]
+
+
+def _loops(settings: SectionForwardSettings) -> list[Loop]:
+    if isinstance(settings.system, PlaneWaves):
+        return []
+    centre = None if settings.loop_centre is None else (settings.loop_centre, 0.0)
+    return loops_at(settings.system, [(x, 0.0) for x in settings.stations], centre)
 
 
 def _compute(
     settings: SectionForwardSettings, _: Sequence[Sounding], progress: Progress
 ) -> Document:
-    frequency, earth = np.array(settings.system.frequency), settings.model.section
+    if isinstance(settings.system, PlaneWaves):
+        return _plane_waves(settings, np.array(settings.system.frequency), progress)
+    loops = _loops(settings)
+    found = soundings.over_section(settings.model.section, loops, settings.fineness, progress)
+    stations = [
+        {"distance": x, "columns": {"time": list(settings.system.time), "voltage": numbers(each)}}
+        for x, each in zip(settings.stations, found.voltages, strict=True)
+    ]
+    return {"stations": stations} | checking.report(loops, found)
+
+
+def _screen(settings: SectionForwardSettings, _: Sequence[Sounding]) -> None:
+    earth = VolumeEarth.endless(settings.model.section)
+    soundings.screen(earth, _loops(settings), settings.fineness, harmonic=True)
+
+
+def _neighbours(settings: SectionForwardSettings) -> dict[str, Document]:
+    count = len(settings.stations)
+    if settings.system.method == "mt" or count <= LOOPS_IN_A_PART:
+        return {}
+    groups = np.array_split(np.arange(count), -(-count // LOOPS_IN_A_PART))
+    return {
+        f"Stations {first + 1} to {last + 1}": {"stations": settings.stations[first : last + 1]}
+        for first, *_, last in groups
+    }
+
+
+def _merge(outcomes: Sequence[Outcome]) -> Document:
+    results = results_of(outcomes)
+    stations = [each for result in results for each in result["stations"]]
+    return {"stations": stations} | checking.merged(results)
+
+
+def _plane_waves(
+    settings: SectionForwardSettings, frequency: Floats, progress: Progress
+) -> Document:
+    earth = settings.model.section
     found = responses(earth, np.array(settings.stations), frequency, settings.fineness, progress)
     columns = {"frequency": np.broadcast_to(frequency, found.te.shape)}
     for mode, values in (("te", found.te), ("tm", found.tm)):
@@ -54,40 +124,33 @@ def _compute(
         columns[f"phase_{mode}"] = np.degrees(values.imag / 2)
     for name, values in (("tipper", found.tipper), ("perturbation", found.horizontal - 1)):
         columns[f"{name}_real"], columns[f"{name}_imaginary"] = values.real, values.imag
-    station, worst = np.unravel_index(found.error.argmax(), found.error.shape)
-    doubt = (
-        f"The mesh is coarse for {frequency[worst]:.3g} Hz at {settings.stations[station]:g} m: "
-        f"the apparent resistivity may be {100 * found.error.max():.0f} % off."
-    )
-    return {
-        "stations": [
-            {"distance": distance, "columns": {n: numbers(v[index]) for n, v in columns.items()}}
-            for index, distance in enumerate(settings.stations)
-        ],
-        "mesh_error": float(found.error.max()),
-        "notes": [doubt] if found.error.max() > _TRUSTED else [],
-        "meshes": [
-            {"frequency": [band[0].item(), band[-1].item()]}
-            | {"distance": numbers(mesh.distance), "depth": numbers(mesh.depth)}
-            for band, mesh in found.meshes
-        ],
-    }
+    stations = [
+        {"distance": distance, "columns": {n: numbers(v[index]) for n, v in columns.items()}}
+        for index, distance in enumerate(settings.stations)
+    ]
+    return {"stations": stations} | checking.of_waves(found, np.array(settings.stations), frequency)
 
 
 FORWARD_2D = Kind(
     name="forward-2d",
     title="2D forward model",
-    description="The TE and TM impedances and the tipper of a 2D earth, with its topography.",
+    description="The MT response of a 2D earth with its topography, or that of TEM loops on it.",
     methods=(),
     settings=SectionForwardSettings,
     result={
         "stations": "For each its `distance` and `columns`: `frequency`, `rho_te`, `phase_te`, "
         "`rho_tm` and `phase_tm`, and `tipper_` (Hz/Hy) and `perturbation_` (anomalous over normal "
-        "Hy) with `real` and `imaginary`.",
-        "mesh_error": "The largest relative error of ρa that the mesh's self-check estimates.",
-        "notes": "A warning if that is over 5 %.",
-        "meshes": "For each band of `frequency`, the cell edges in `distance` and `depth`.",
+        "Hy) with `real` and `imaginary`; for TEM, `time` and `voltage`.",
+        "mesh_error": "The largest relative error that the self-check finds: of ρa against a "
+        "coarser mesh, or of the voltage against 1D.",
+        "notes": "A warning if that is too large, and what was simplified.",
+        "meshes": "The cell edges in `distance` and `depth`, for each band of `frequency` or each "
+        "`span` of loops.",
     },
     compute=_compute,
+    merge=_merge,
     limits=Limits("long", 3600),
+    screen=_screen,
+    placed=True,
+    variants=_neighbours,
 )

@@ -1,21 +1,34 @@
-"""Smooth 2D inversion of a line of MT or RMT stations."""
+"""Smooth 2D inversion of a line of MT, RMT or TEM stations."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 
 import numpy as np
 
-from compute.constants import Complexes, Document, Floats
-from compute.data.mt import MtSounding
+from compute.constants import Document, Floats
+from compute.data.earth import between
+from compute.data.positions import Position
+from compute.data.soundings import Sounding
+from compute.elements import soundings as modelling
+from compute.elements.cells import CellLoops, envelope
 from compute.errors import InputError
 from compute.gridded import cooling
-from compute.gridded.descent import ConjugateGradients, GaussNewton, rms
-from compute.gridded.readings import MODES, TIPPER
+from compute.gridded.descent import ConjugateGradients, GaussNewton
+from compute.gridded.joint import Joint
+from compute.gridded.mesh import middles
+from compute.gridded.problem import Problem
+from compute.gridded.readings import MODES
 from compute.gridded.resolution import resolution
 from compute.gridded.smoothing import Smoothing, differences
-from compute.kinds.base import Kind, Limits, Outcome, Progress
+from compute.kinds import comparison
+from compute.kinds.base import Kind, Limits, Outcome, Progress, by_station, unheard
+from compute.kinds.comparison import rounded
+from compute.kinds.invert_1d_settings import InversionSettings
 from compute.kinds.invert_2d_settings import SectionSettings
+from compute.kinds.invert_along import invert_along
+from compute.kinds.layered_model import LayeredModel
 from compute.kinds.line import MOST_MEGABYTES, MOST_SECONDS, Prepared, prepare
+from compute.kinds.section_model import GridModel
 
 _PULL, _PRIOR_PULL = 1e-4, 0.03  # Towards the reference, beside 1 for a step between cells.
 _MIDDLE, _SPREAD = 20.0, 40.0  # An L-curve runs from this many times its middle to that fraction.
@@ -46,7 +59,7 @@ def _begin(settings: SectionSettings, prepared: Prepared) -> tuple[Floats, Smoot
         raise InputError("The locked regions leave nothing to invert.")
 
     frequency, unshifted = problem.readings.frequency, np.zeros(2 * len(problem.nodes))
-    wide = frequency.max() >= 99 * frequency.min()
+    wide = frequency.max(initial=0) >= 99 * frequency.min(initial=np.inf)
     shifted = {"auto": wide, "solve": True, "none": False}[settings.static_shift]
     tears = [np.array(line) * [shortening, 1] for line in settings.tears]
     smoothing = Smoothing(
@@ -58,20 +71,72 @@ def _begin(settings: SectionSettings, prepared: Prepared) -> tuple[Floats, Smoot
     return np.append(np.log(start), unshifted), smoothing
 
 
-def _screen(settings: SectionSettings, soundings: Sequence[MtSounding]) -> None:
-    _begin(settings, prepare(settings, soundings))
+def _screen(settings: SectionSettings, soundings: Sequence[Sounding]) -> None:
+    prepared = prepare(settings, soundings)
+    problem, loops = prepared.problem, prepared.loops.loops
+    start = np.exp(_begin(settings, prepared)[0][: problem.cells]).reshape(problem.mesh.shape)
+    if loops:
+        earth = envelope(problem.mesh, start, np.array([each.x for each in loops]))
+        modelling.screen(earth, loops, 1.0, harmonic=True)
+
+
+def _tied(prepared: Prepared) -> GridModel | None:
+    """Return the laterally constrained 1D section of the TEM data, if they can give one."""
+    distances = {each["station"]: each["distance"] for each in _places(prepared)}
+    placed = [
+        replace(s, position=Position(distance=distances[s.station]))
+        for s in prepared.loops.soundings
+    ]
+    groups = [
+        [placed[n] for n in part.datasets] for part in by_station([s.station for s in placed])
+    ]
+    if len(groups) < 2:
+        return None
+    try:
+        outcomes = invert_along(
+            InversionSettings(along="constrained", tie="depth"), groups, unheard
+        )
+    except InputError:
+        return None
+    columns = [
+        (
+            distances[each.label],
+            LayeredModel(**found["model"]).earth,
+            found["depth_of_investigation"],
+        )
+        for each in outcomes
+        if (found := each.result)
+    ]
+    if not columns:
+        return None
+    depth = prepared.problem.mesh.depth
+    return GridModel(
+        distance=prepared.edges.tolist(),
+        depth=depth.tolist(),
+        resistivity=between(columns, middles(prepared.edges), middles(depth)).tolist(),
+    )
 
 
 def _compute(
-    settings: SectionSettings, soundings: Sequence[MtSounding], progress: Progress
+    settings: SectionSettings, soundings: Sequence[Sounding], progress: Progress
 ) -> Document:
     prepared, share = prepare(settings, soundings), 0.0
-    problem = replace(prepared.problem, pulse=lambda: progress(share))
+    waves = replace(prepared.problem, pulse=lambda: progress(share))
+    if not (settings.start or settings.half_space) and (start := _tied(prepared)):
+        settings = settings.model_copy(update={"start": start})
     model, smoothing = _begin(settings, prepared)
-    method = ConjugateGradients if prepared.estimate.algorithm == "nlcg" else GaussNewton
-    descent, history = method(problem, smoothing, model), []
+    problem: Problem | Joint = waves
+    if prepared.loops.count:
+        cells = np.exp(model[: waves.cells]).reshape(waves.mesh.shape)
+        problem = Joint(waves, CellLoops(waves.mesh, prepared.loops, cells, waves.pulse))
+    descent: GaussNewton | ConjugateGradients
+    if prepared.estimate.algorithm == "nlcg":
+        descent = ConjugateGradients(waves, smoothing, model)
+    else:
+        descent = GaussNewton(problem, smoothing, model)
     # A start that is already smooth and near the data must not be ironed out first.
-    first = (settings.start.trade_off or 30.0) if settings.start else len(problem.readings) / 2
+    first = (settings.start.trade_off or 30.0) if settings.start else prepared.count / 4
+    history = []
     for step in cooling.iterate(
         descent,
         max(first, 1.0),
@@ -85,33 +150,31 @@ def _compute(
         draft = {"section": _section(prepared, descent.model), "iterations": history}
         progress(share, draft | {"stations": list(_places(prepared))})
 
-    sensitivity, depth = resolution(problem, descent.model)
-    seen = {"sensitivity": _rounded(sensitivity, 2), "depth_of_investigation": _rounded(depth, 3)}
-    residual, mode = descent.residual.reshape(2, -1), problem.readings.mode
-    return history[-1] | {
-        "target_rms": settings.target_rms,
-        "target_reached": step.rms <= settings.target_rms,
-        "misfits": {MODES[each]: rms(residual[:, mode == each]) for each in np.unique(mode)},
-        "strike": prepared.strike,
-        "algorithm": prepared.estimate.algorithm,
-        "notes": prepared.notes + [_ENDINGS[each] for each in [step.ended] if each in _ENDINGS],
-        "iterations": history,
-        "section": _section(prepared, descent.model) | seen,
-        "stations": list(_stations(prepared, descent.model, descent.residual)),
-    }
-
-
-def _rounded(values: Floats, digits: int) -> list:
-    return np.char.mod(f"%.{digits}g", values).astype(float).tolist()
+    blocks = (derivatives for *_, derivatives in problem.blocks(descent.model))
+    sensitivity, depth = resolution(waves.mesh, waves.nodes, blocks)
+    seen = {"sensitivity": rounded(sensitivity, 2), "depth_of_investigation": rounded(depth, 3)}
+    return (
+        _compared(prepared, problem, descent.model, descent.residual)
+        | history[-1]
+        | {
+            "target_rms": settings.target_rms,
+            "target_reached": step.rms <= settings.target_rms,
+            "strike": prepared.strike,
+            "algorithm": prepared.estimate.algorithm,
+            "notes": prepared.notes + [_ENDINGS[each] for each in [step.ended] if each in _ENDINGS],
+            "iterations": history,
+            "section": _section(prepared, descent.model) | seen,
+        }
+    )
 
 
 def _section(prepared: Prepared, model: Floats) -> Document:
     mesh = prepared.problem.mesh
     return {
         "distance": prepared.edges.round(3).tolist(),
-        "depth": _rounded(mesh.depth, 6),
+        "depth": rounded(mesh.depth, 6),
         "elevation": mesh.elevation.round(3).tolist(),
-        "resistivity": _rounded(np.exp(model[: prepared.problem.cells]).reshape(mesh.shape), 4),
+        "resistivity": rounded(np.exp(model[: prepared.problem.cells]).reshape(mesh.shape), 4),
     }
 
 
@@ -120,36 +183,31 @@ def _places(prepared: Prepared) -> Iterator[Document]:
         yield {"station": first.station, "dataset": first.key, "distance": float(distance)}
 
 
-def _stations(prepared: Prepared, model: Floats, residual: Floats) -> Iterator[Document]:
-    problem, readings = prepared.problem, prepared.problem.readings
-    predicted, parts = problem.predicted(residual), residual.reshape(2, -1)
-    shifts = np.exp(model[problem.cells :]).reshape(-1, 2).tolist()
-    for number, place in enumerate(_places(prepared)):
-        own, modes = readings.station == number, {}
-        for mode in np.unique(readings.mode[own]):
-            rows = np.flatnonzero(own & (readings.mode == mode))
-            rows = rows[np.argsort(-readings.frequency[rows], kind="stable")]
-            modes[MODES[mode]] = {
-                "frequency": _rounded(readings.frequency[rows], 6),
-                "measured": _shown(readings.value[rows], mode),
-                "calculated": _shown(predicted[rows], mode),
-                "residual": _rounded(parts[:, rows], 4),
-            }
-        shift = dict(zip(MODES[:2], shifts[number], strict=True))
-        yield place | {"rms": rms(parts[:, own]), "shift": shift, "data": modes}
-
-
-def _shown(values: Complexes, mode: int) -> list:
-    if mode == TIPPER:
-        return _rounded(np.array([values.real, values.imag]), 4)
-    return _rounded(np.array([np.exp(values.real), np.degrees(values.imag / 2)]), 5)
+def _compared(
+    prepared: Prepared, problem: Problem | Joint, model: Floats, residual: Floats
+) -> Document:
+    waves = prepared.problem
+    shifts = np.exp(model[waves.cells :]).reshape(-1, 2).tolist()
+    places = [
+        place | {"shift": dict(zip(MODES[:2], shift, strict=True))}
+        for place, shift in zip(_places(prepared), shifts, strict=True)
+    ]
+    names = [first.station for first, *_ in prepared.stations]
+    predicted = waves.predicted(residual[: 2 * len(waves.readings)])
+    curves = comparison.of_readings(names, waves.readings, predicted)
+    if not isinstance(problem, Joint):
+        return comparison.compared(places, curves)
+    transients = comparison.of_loops(
+        prepared.loops, problem.loops.at(model[: waves.cells]).voltages
+    )
+    return comparison.compared(places, [*curves, *transients]) | {"mesh_error": problem.loops.error}
 
 
 def _points(settings: SectionSettings) -> dict[str, Document]:
     if settings.l_curve < 3:
         return {}
     values = (settings.trade_off or _MIDDLE) * np.geomspace(_SPREAD, 1 / _SPREAD, settings.l_curve)
-    return {f"Trade-off {each:g}": {"trade_off": each} for each in _rounded(values, 2)}
+    return {f"Trade-off {each:g}": {"trade_off": each} for each in rounded(values, 2)}
 
 
 def corner(points: Sequence[Document]) -> int:
@@ -178,8 +236,8 @@ def _merge(outcomes: Sequence[Outcome]) -> Document:
 INVERT_2D = Kind(
     name="invert-2d",
     title="2D inversion",
-    description="A smooth resistivity section from a line of MT or RMT stations.",
-    methods=("mt",),
+    description="A smooth resistivity section from a line of MT, RMT or TEM stations.",
+    methods=("mt", "tem"),
     settings=SectionSettings,
     result={
         "rms": "Of all data over their errors. `robust_rms` gives outliers less weight, and "
@@ -188,8 +246,8 @@ INVERT_2D = Kind(
         "strike": "As used, in degrees east of north.",
         "section": "The edges in `distance` and `depth`, the ground's `elevation` at them, and for "
         "each column its `resistivity`, `sensitivity` and `depth_of_investigation`.",
-        "stations": "For each its `distance`, `rms` and static `shift`. `data` has by mode the "
-        "`measured`, `calculated` and `residual` values: ρa and phase, or real and imaginary part.",
+        "stations": f"{comparison.STATIONS} `shift` is its static shift.",
+        "mesh_error": "With TEM data, that of the self-check against 1D.",
         "iterations": "The `trade_off`, `rms` and `roughness` of each, as the result has them too.",
         "l_curve": "If asked for, a whole result for each trade-off. `chosen` is the corner.",
     },

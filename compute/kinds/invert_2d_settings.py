@@ -11,7 +11,9 @@ from compute.schema import Schema, setting
 
 
 def _floor(default: float | None, title: str, description: str) -> Any:
-    return setting(default, title, description, unit="fraction", ge=1e-4, le=10, group="Errors")
+    return setting(
+        default, title, description, unit="fraction", ge=1e-4, le=10, group="Errors", only="mt"
+    )
 
 
 class Azimuth(Schema):
@@ -43,6 +45,7 @@ class SectionSettings(Band):
         "Modes",
         "Where the ground is partly 3D, TM is the safer one.",
         labels={"both": "TE and TM", "te": "TE", "tm": "TM", "tipper": "Tipper alone"},
+        only="mt",
         prominent=True,
     )
     strike: float | None = setting(
@@ -52,12 +55,13 @@ class SectionSettings(Band):
         unit="°",
         ge=-360,
         le=360,
+        only="mt",
         prominent=True,
     )
     error_floor: float = setting(
         0.05,
         "Error floor",
-        "Of the apparent resistivity.",
+        "Of the apparent resistivity, or of a TEM voltage.",
         unit="fraction",
         ge=1e-4,
         le=1,
@@ -76,10 +80,17 @@ class SectionSettings(Band):
         "Tipper",
         "Beside the modes, where it was measured.",
         labels={"use": "Use it", "ignore": "Leave it out"},
+        only="mt",
         group="Data",
     )
     per_decade: float = setting(
-        6, "Frequencies per decade", "Applies beyond 20 in all.", ge=1, le=100, group="Data"
+        6,
+        "Frequencies per decade",
+        "Applies beyond 20 in all.",
+        ge=1,
+        le=100,
+        group="Data",
+        only="mt",
     )
     leave_out: list[Annotated[str, Field(max_length=200)]] = setting(
         [], "Stations to leave out", "By name.", max_length=5000, method="job"
@@ -101,9 +112,12 @@ class SectionSettings(Band):
         unit="°",
         gt=0,
         le=90,
+        only="mt",
         group="Errors",
     )
-    tipper_floor: float = setting(0.02, "Tipper floor", "Absolute.", ge=1e-4, le=1, group="Errors")
+    tipper_floor: float = setting(
+        0.02, "Tipper floor", "Absolute.", ge=1e-4, le=1, group="Errors", only="mt"
+    )
     misfit: Literal["robust", "squares"] = setting(
         "robust",
         "Misfit",
@@ -116,10 +130,15 @@ class SectionSettings(Band):
         "Static shift",
         "A factor on each station's TE and TM resistivities.",
         labels={"auto": "Solve, given two decades", "solve": "Solve", "none": "None"},
+        only="mt",
         group="Errors",
     )
     half_space: Resistivity | None = setting(
-        None, "Half-space", "To start from. Empty for the data's mean.", unit="Ωm", group="Model"
+        None,
+        "Half-space",
+        "To start from. Empty for the data's mean, or the tied 1D models of TEM.",
+        unit="Ωm",
+        group="Model",
     )
     start: GridModel | None = setting(None, "Start", "In place of the half-space.", method="job")
     stay_near: bool = setting(

@@ -6,16 +6,15 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from compute.constants import Document
+from compute.data.drawings import Resistivity
 from compute.data.earth import (
     MOST_CHARGEABILITY,
-    RESISTIVITY_RANGE,
     THICKNESS_RANGE,
     LayeredEarth,
     Polarisation,
 )
 from compute.schema import Schema, setting
 
-Resistivity = Annotated[float, Field(ge=RESISTIVITY_RANGE[0], le=RESISTIVITY_RANGE[1])]
 Thickness = Annotated[float, Field(ge=THICKNESS_RANGE[0], le=THICKNESS_RANGE[1])]
 Anisotropy = Annotated[float, Field(ge=0.1, le=10)]
 Chargeability = Annotated[float, Field(ge=0, le=MOST_CHARGEABILITY)]

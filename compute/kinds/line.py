@@ -1,16 +1,18 @@
-"""A line of MT stations made ready for a 2D inversion, and what that will cost."""
+"""A line of MT and TEM stations made ready for a 2D inversion, and what that will cost."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from compute.constants import Floats
 from compute.data.lines import Line
-from compute.data.mt import MtSounding
+from compute.data.soundings import MtSounding, Sounding, TemSounding
+from compute.elements.measured import LoopData
 from compute.errors import InputError
 from compute.gridded import readings as data
-from compute.gridded.line_mesh import line_mesh
+from compute.gridded.line_mesh import depths_of, line_mesh
 from compute.gridded.problem import Problem
 from compute.gridded.readings import TE, TIPPER, TM, Readings
 from compute.kinds.invert_2d_settings import SectionSettings
@@ -19,6 +21,7 @@ from compute.tensors.transfer import Transfer, by_station
 
 MOST_SECONDS, MOST_MEGABYTES = 7200, 2000
 _MOST_STATIONS = 1000
+_LOOP_SECONDS = 0.8  # For the response and the derivatives of one source.
 _ALONG = np.sin(np.radians(30))  # A line nearer than this to the strike crosses nothing.
 _MODES = {"both": [TE, TM], "te": [TE], "tm": [TM], "tipper": [TIPPER]}
 
@@ -34,10 +37,14 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Prepared:
-    """The mesh lies across the strike, so its distances are `shortening` times the line's."""
+    """The mesh lies across the strike, so its distances are `shortening` times the line's.
+
+    `problem` has a node for each of the `stations`, whether it has MT data or only `loops`.
+    """
 
     problem: Problem
-    stations: list[list[MtSounding]]
+    loops: LoopData
+    stations: list[list[Sounding]]
     line: Line
     strike: float
     shortening: float
@@ -50,19 +57,27 @@ class Prepared:
         """Of the columns, as distances along the line."""
         return self.problem.mesh.distance / self.shortening
 
+    @property
+    def count(self) -> int:
+        """Of the data."""
+        return 2 * len(self.problem.readings) + self.loops.count
 
-def prepare(settings: SectionSettings, soundings: Sequence[MtSounding]) -> Prepared:
+
+def prepare(settings: SectionSettings, soundings: Sequence[Sounding]) -> Prepared:
     """Return the problem, or refuse data and settings that cannot give a section."""
-    groups = by_station(soundings)
+    groups: dict[str, list[Any]] = by_station(soundings)  # type: ignore[arg-type]
     if unknown := [name for name in settings.leave_out if name not in groups]:
         raise InputError(f'There is no station "{unknown[0]}" to leave out.')
     if not 2 <= len(groups.keys() - settings.leave_out) <= _MOST_STATIONS:
         raise InputError(f"A 2D inversion needs 2 to {_MOST_STATIONS} stations.")
     line = Line.through({name: group[0].position for name, group in groups.items()})
+    names, kept = (
+        list(groups),
+        [each for each in soundings if each.station not in settings.leave_out],
+    )
     transfers = {
         name: Transfer.of(group).within(settings.min_period, settings.max_period)
-        for name, group in groups.items()
-        if name not in settings.leave_out
+        for name, group in by_station([s for s in kept if isinstance(s, MtSounding)]).items()
     }
     strike, notes = _strike(settings, line, list(transfers.values()))
     projection = line.projection(strike)
@@ -72,23 +87,37 @@ def prepare(settings: SectionSettings, soundings: Sequence[MtSounding]) -> Prepa
             "A 2D section must cross the strike."
         )
 
-    readings = _readings(settings, list(groups), transfers, strike, np.sign(projection), notes)
-    used, station = np.unique(readings.station, return_inverse=True)
-    if missing := sorted(transfers.keys() - {list(groups)[each] for each in used}):
+    readings, across = Readings.none(), line.distance * abs(projection)
+    if transfers:
+        readings = _readings(settings, names, transfers, strike, np.sign(projection), notes)
+    transients = [each for each in kept if isinstance(each, TemSounding)]
+    places = np.outer([across[names.index(each.station)] for each in transients], [1, 0])
+    loops = LoopData(transients, places, settings.error_floor)
+    used = np.union1d(
+        readings.station, [names.index(each.station) for each in loops.soundings]
+    ).astype(int)
+    if not len(used):
+        raise InputError("All gates are masked.")
+    if missing := sorted({each.station for each in kept} - {names[each] for each in used}):
         notes.append(f"No usable data at {', '.join(missing)}.")
-    readings = Readings(station, readings.mode, readings.frequency, readings.value, readings.error)
+    readings = replace(readings, station=used.searchsorted(readings.station))
     line = Line(line.distance[used], line.elevation[used], line.bearing)
-    levels = readings.value.real[readings.mode != TIPPER]
+
+    depths, apparent = np.hstack(
+        [np.zeros((2, 0)), *(each.pseudo_depths() for each in loops.soundings)]
+    )
+    levels = np.append(readings.value.real[readings.mode != TIPPER], np.log(apparent))
     half_space = settings.half_space or float(np.exp(np.median(levels)) if len(levels) else 100)
     between = settings.columns or (4 if len(used) <= 16 else 3 if len(used) <= 60 else 2)
-    across = line.distance * abs(projection)
-    mesh = line_mesh(across, line.elevation, readings, between, half_space)
-    problem = Problem(mesh, mesh.nodes_at(across), readings)
+    reach = np.append(depths_of(readings, half_space), depths / 2)
+    mesh = line_mesh(across[used], line.elevation, reach, between)
+    problem = Problem(mesh, mesh.nodes_at(across[used]), readings)
     if len(np.unique(problem.nodes)) < len(used):
         notes.append("Stations at nearly one place are modelled as at the same place.")
-    stations = [list(groups.values())[each] for each in used]
-    estimate = _estimate(settings, problem)
-    return Prepared(problem, stations, line, strike, abs(projection), half_space, estimate, notes)
+    stations, estimate = [groups[names[each]] for each in used], _estimate(settings, problem, loops)
+    return Prepared(
+        problem, loops, stations, line, strike, abs(projection), half_space, estimate, notes
+    )
 
 
 def _strike(
@@ -97,6 +126,8 @@ def _strike(
     if settings.strike is not None:
         unplaced = "Without coordinates, the profile is taken to run 90° clockwise from the strike."
         return settings.strike, [unplaced] * (line.bearing is None)
+    if not transfers:
+        return line.across(None), []
     everything = Transfer.joined(transfers)
     found = strikes.regional(everything.floored(settings.error_floor))
     if found and found.azimuth is not None:
@@ -144,30 +175,39 @@ def _readings(
     return data.on_shared_frequencies(readings, settings.per_decade)
 
 
-def _estimate(settings: SectionSettings, problem: Problem) -> Estimate:
-    """The rates are those measured by benchmarks/two_dimensions.py, rounded up."""
+def _estimate(settings: SectionSettings, problem: Problem, loops: LoopData) -> Estimate:
+    """The rates are those measured by the benchmarks, rounded up."""
     readings, (columns, rows) = problem.readings, problem.mesh.shape
     systems = len({*zip(readings.frequency, readings.mode == TM, strict=True)})
-    count, size, width = 2 * len(readings), problem.size, rows + len(problem.mesh.height) / 2
+    count, size, width = (
+        2 * len(readings) + loops.count,
+        problem.size,
+        rows + len(problem.mesh.height) / 2,
+    )
     forward = systems * columns * width * (3e-7 + 3e-10 * width**2)
     adjoints = len(readings) * columns * width * (4e-8 + 8e-10 * width)
     small, large = sorted([count, size])
     algebra = small**2 * (large + small) / 3e10 + 1e-8 * count * size
+    sources = sum(1 + (each.source != each.receiver) for each in loops.loops)
+    adjoints += _LOOP_SECONDS * sources
     rounds = min(settings.iterations, 10)
-    block = 250 + 1.6e-4 * len(problem.nodes) * columns * width
+    block = 250 + 400 * bool(sources) + 1.6e-4 * len(problem.nodes) * columns * width
     direct = Estimate(
         "gauss-newton",
         rounds * (2.3 * forward + adjoints + algebra) + forward + 2 * adjoints,
-        block + 8e-6 * (count * size + 2 * small**2),
+        block + 8e-6 * ((1 + bool(sources)) * count * size + 2 * small**2),
     )
     conjugate = Estimate("nlcg", rounds * 30 * forward + 2 * adjoints, block)
     fits = direct.megabytes < 0.8 * MOST_MEGABYTES and direct.seconds < 2 * conjugate.seconds
-    by_size = direct if fits else conjugate
+    by_size = direct if fits or sources else conjugate
+    if sources and settings.algorithm == "nlcg":
+        raise InputError("TEM data are inverted by Gauss-Newton, whose Jacobian costs them little.")
     chosen = {"auto": by_size, "gauss-newton": direct, "nlcg": conjugate}[settings.algorithm]
     if chosen.megabytes > MOST_MEGABYTES or chosen.seconds > MOST_SECONDS / 2:
         raise InputError(
             f"This would take about {chosen.seconds / 60:.0f} min and {chosen.megabytes:.0f} MB; "
             f"the limits are {MOST_SECONDS // 120} min and {MOST_MEGABYTES} MB. Use "
-            f"{'NLCG, or ' * (chosen is direct)}fewer frequencies, columns or stations."
+            f"{'NLCG, or ' * (chosen is direct and not sources)}"
+            "fewer frequencies, columns or stations."
         )
     return chosen

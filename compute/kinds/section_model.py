@@ -1,16 +1,16 @@
-"""2D earths as settings hold them: as polygons in a layered host, or on a grid."""
+"""2D and 3D earths as settings hold them: as bodies in a layered host, or on a grid."""
 
 from typing import Annotated, Self
 
 import numpy as np
-import shapely
 from pydantic import Field, model_validator
+from scipy.spatial.distance import pdist, squareform
 
 from compute.constants import Floats
-from compute.data.bodies import Body, SectionEarth
-from compute.data.drawings import Coordinate
+from compute.data.bodies import Body, Prism, SectionEarth, VolumeEarth
+from compute.data.drawings import Coordinate, Resistivities, flaw
 from compute.kinds.layered_model import LayeredModel, Resistivity
-from compute.schema import Schema, one_message, setting
+from compute.schema import Schema, setting
 
 _STEEPEST = 60.0  # Degrees. Sheared cells lose their accuracy beyond this.
 _MOST_VERTICES = 5000
@@ -22,17 +22,19 @@ class Polygon(Schema):
     polygon: list[Point] = setting(
         ..., "Polygon", "[distance, depth] pairs.", unit="m", min_length=3, max_length=2000
     )
-    resistivity: Annotated[
-        Resistivity | list[Resistivity],
-        one_message("must be a number from 0.001 to 1e8, or a list of such"),
-    ] = setting(..., "Resistivity", "One, or one for each vertex.", unit="Ωm")
+    resistivity: Resistivities = setting(
+        ..., "Resistivity", "One, or one for each vertex.", unit="Ωm"
+    )
+    name: str = setting("", "Name", "A label.", max_length=200)
+    id: str = setting("", "Id", "The feature of a drawing that it comes from.", max_length=40)
 
     @model_validator(mode="after")
     def _check_outline(self) -> Self:
         if isinstance(self.resistivity, list) and len(self.resistivity) != len(self.polygon):
             raise ValueError(f"give one resistivity, or {len(self.polygon)}: one for each vertex")
-        if not shapely.Polygon(self.polygon).is_valid:
-            raise ValueError("the polygon crosses itself, or has no area")
+        if place := flaw(self.polygon):
+            where = "at distance {:g} m and depth {:g} m".format(*place)
+            raise ValueError(f"the polygon crosses itself, or has no area, {where}")
         if max(depth for _, depth in self.polygon) <= 0:
             raise ValueError("the polygon lies above the ground; depths are positive downwards")
         return self
@@ -70,6 +72,73 @@ class SectionModel(LayeredModel):
         ground = np.array(self.topography or [(0.0, 0.0)])
         right = self.right.earth if self.right else None
         return SectionEarth(self.earth, bodies, right, self.contact, ground)
+
+
+class FinitePolygon(Polygon):
+    strike: Point | None = setting(
+        None, "Along strike", "Its least and greatest y. Endless if absent.", unit="m"
+    )
+
+    @model_validator(mode="after")
+    def _check_strike(self) -> Self:
+        if self.strike and self.strike[0] >= self.strike[1]:
+            raise ValueError("the second y of its strike must be greater than the first")
+        return self
+
+
+class PrismModel(Schema):
+    outline: list[Point] = setting(
+        ..., "Outline", "[x, y] pairs.", unit="m", min_length=3, max_length=500
+    )
+    top: float = setting(..., "Top", "Below the ground.", unit="m", ge=0, le=1e8)
+    base: float = setting(..., "Base", "Below the ground.", unit="m", ge=0, le=1e8)
+    resistivity: Resistivity = setting(..., "Resistivity", "", unit="Ωm")
+    name: str = setting("", "Name", "A label.", max_length=200)
+
+    @model_validator(mode="after")
+    def _check_shape(self) -> Self:
+        if place := flaw(self.outline):
+            where = "at x = {:g} m, y = {:g} m".format(*place)
+            raise ValueError(f"the outline crosses itself, or has no area, {where}")
+        if self.base <= self.top:
+            raise ValueError("the base must lie deeper than the top")
+        return self
+
+
+class VolumeModel(SectionModel):
+    """x is the distance along the section, and y lies 90° clockwise from it."""
+
+    bodies: list[FinitePolygon] = setting([], "Bodies", "The first lies on top.", max_length=200)  # type: ignore[assignment]
+    prisms: list[PrismModel] = setting(
+        [], "Prisms", "Over the bodies, the first on top.", max_length=50
+    )
+    relief: list[tuple[Coordinate, Coordinate, Coordinate]] = setting(
+        [], "Relief", "[x, y, elevation], in place of the topography.", unit="m", max_length=2000
+    )
+
+    @model_validator(mode="after")
+    def _check_relief(self) -> Self:
+        if self.relief and self.topography:
+            raise ValueError("give either a relief or a topography")
+        if len(self.relief) > 1:
+            points, steepest = np.array(self.relief), np.tan(np.radians(_STEEPEST))
+            for steep in np.flatnonzero(
+                squareform(pdist(points[:, 2:]) > steepest * pdist(points[:, :2])).any(axis=1)
+            ):
+                where = "x = {:g} m, y = {:g} m".format(*points[steep])
+                raise ValueError(f"the ground at {where} is steeper than {_STEEPEST:g}°")
+        return self
+
+    @property
+    def volume(self) -> VolumeEarth:
+        extents = [each.strike or (-np.inf, np.inf) for each in self.bodies]
+        prisms = (Prism(np.array(p.outline), p.top, p.base, p.resistivity) for p in self.prisms)
+        return VolumeEarth(
+            self.section,
+            np.reshape(extents, (-1, 2)),
+            tuple(prisms),
+            np.array(self.relief) if self.relief else None,
+        )
 
 
 class GridModel(Schema):

@@ -51,7 +51,8 @@ class _Gates(Timing):
         return self
 
 
-def _only(schema: Any, system: Schema) -> Any:
+def only(schema: Any, system: Schema) -> Any:
+    """Return the part of a system that one of its bases describes."""
     return schema(**{name: getattr(system, name) for name in schema.model_fields})
 
 
@@ -81,7 +82,7 @@ class CsamtFrequencies(_Frequencies, Wire):
     method: Literal["csamt"] = setting(..., "Method", "CSAMT.")
 
     def record(self, earth: LayeredEarth) -> MtSounding:
-        frequency, wire = np.array(self.frequency), _only(Wire, self)
+        frequency, wire = np.array(self.frequency), only(Wire, self)
         xy = controlled.csamt(earth, frequency, wire, "xy")[0]
         yx = (
             controlled.csamt(earth, frequency, wire, "yx")[0] if all(self.receiver) else xy * np.nan
@@ -100,7 +101,7 @@ class FdemFrequencies(_Frequencies, Coils):
         fields = controlled.loop_fields(earth, frequency, self.offset)
         ratio = np.exp(controlled.tilted_ratio(fields, np.radians(self.tilt))[0])
         columns = {"frequency": frequency, "ratio": ratio}
-        return FdemSounding(station="", columns=columns, system=_only(Coils, self))
+        return FdemSounding(station="", columns=columns, system=only(Coils, self))
 
 
 class TemGates(_Gates, TemSystem):
@@ -109,7 +110,7 @@ class TemGates(_Gates, TemSystem):
     method: Literal["tem"] = setting(..., "Method", "TEM.")
 
     def record(self, earth: LayeredEarth) -> TemSounding:
-        time, system = np.array(self.time), _only(TemSystem, self)
+        time, system = np.array(self.time), only(TemSystem, self)
         columns = {"time": time, "voltage": TemForward([(system, time)]).response(earth)}
         return TemSounding(station="", columns=columns, system=system)
 
@@ -120,7 +121,7 @@ class LotemGates(_Gates, LotemSystem):
     method: Literal["lotem"] = setting(..., "Method", "LOTEM.")
 
     def record(self, earth: LayeredEarth) -> LotemSounding:
-        time, system = np.array(self.time), _only(LotemSystem, self)
+        time, system = np.array(self.time), only(LotemSystem, self)
         voltage = controlled.LotemForward([(system, time)]).linearise(earth, False)[0]
         return LotemSounding(station="", columns={"time": time, "voltage": voltage}, system=system)
 

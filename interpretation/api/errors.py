@@ -8,7 +8,7 @@ from rest_framework import exceptions, views
 from rest_framework.response import Response
 
 from compute import InputError
-from compute.errors import FieldErrors
+from compute.errors import FieldErrors, Misdrawn
 from compute.formats.batch import UnreadableFiles
 from interpretation.versions import Conflict
 
@@ -26,6 +26,9 @@ def handle(error: Exception, context: Any) -> Response | None:
         return Response(
             {"detail": "A value is too large to be stored.", "errors": errors}, status=400
         )
+    if isinstance(error, Misdrawn):
+        where = {"feature": error.feature, "place": [float(each) for each in error.place]}
+        return Response({"detail": str(error), "errors": errors} | where, status=400)
     if isinstance(error, InputError):
         if isinstance(error, FieldErrors):
             errors = {field: [text] for field, text in error.messages.items() if field}

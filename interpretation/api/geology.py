@@ -16,6 +16,7 @@ from interpretation.api import actions, filters
 from interpretation.api import geology_serializers as serializers
 from interpretation.api.base import EditableViewSet
 from interpretation.api.exports import ExportingViewSet
+from interpretation.api.judging import JudgedSectionViewSet
 from interpretation.figures.drawing import Scene
 from interpretation.models import Borehole, Sample, Section, SectionRevision, Unit
 
@@ -64,7 +65,7 @@ class SampleViewSet(EditableViewSet):
         return serializers.SampleSerializer if listing else serializers.SampleDetailSerializer
 
 
-class SectionViewSet(EditableViewSet, ExportingViewSet):
+class SectionViewSet(EditableViewSet, ExportingViewSet, JudgedSectionViewSet):
     """Geological sections. Their drawings are in their revisions."""
 
     queryset = (
@@ -138,6 +139,21 @@ class SectionViewSet(EditableViewSet, ExportingViewSet):
     @action(detail=True)
     def proposal(self, request: Request, pk: str) -> Response:
         """Horizons proposed from the models. Nothing is saved."""
+        scene = self._scene(request)
+        features = sections.propose(scene.stitched, scene.stratigraphy, scene.ranges)
+        return Response(serializers.ProposalSerializer({"features": features}).data)
+
+    @extend_schema(
+        parameters=[OpenApiParameter("method"), OpenApiParameter("run", int)],
+        responses=serializers.ProposalSerializer,
+    )
+    @action(detail=True)
+    def sketch(self, request: Request, pk: str) -> Response:
+        """Bodies that follow the models, as a first 2D earth. Nothing is saved."""
+        features = sections.sketch(self._scene(request).stitched)
+        return Response(serializers.ProposalSerializer({"features": features}).data)
+
+    def _scene(self, request: Request) -> Scene:
         section = self.get_object()
         asked = serializers.DrawingSerializer(
             data=request.query_params.dict(), context={"survey": section.home}
@@ -148,9 +164,7 @@ class SectionViewSet(EditableViewSet, ExportingViewSet):
             if request.query_params
             else sections.Backdrop.of(section.latest)
         )
-        scene = Scene.of(section.profile, backdrop)
-        features = sections.propose(scene.stitched, scene.stratigraphy, scene.ranges)
-        return Response(serializers.ProposalSerializer({"features": features}).data)
+        return Scene.of(section.profile, backdrop)
 
     @extend_schema(responses=serializers.TieSerializer(many=True), filters=False)
     @action(detail=True, pagination_class=None)

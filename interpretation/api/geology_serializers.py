@@ -122,8 +122,8 @@ class SectionSerializer(RecordSerializer):
 
     class Meta(RecordSerializer.Meta):
         model = models.Section
-        fields = [*RecordSerializer.Meta.fields, "profile", "accepted", "revision"]
-        read_only_fields = ["profile", "accepted"]
+        fields = [*RecordSerializer.Meta.fields, "profile", "accepted", "revision", "host"]
+        read_only_fields = ["profile", "accepted", "host"]
 
 
 class SectionRevisionSerializer(serializers.ModelSerializer):

@@ -17,6 +17,9 @@ from interpretation.api.serializers import RunDetailSerializer
 
 class LineSerializer(serializers.Serializer):
     settings = SettingsField(default=dict, help_text="Of `invert-2d`.")
+    method = serializers.ChoiceField(
+        ["mt", "tem", "mt+tem"], default="", help_text="The data. MT, if the profile has any."
+    )
 
 
 class StartLineSerializer(LineSerializer):
@@ -61,9 +64,9 @@ class LineViewSet(CorrectingViewSet):
     @action(detail=True, methods=["post"], url_path="invert-2d")
     @idempotent
     def invert_2d(self, request: Request, pk: str) -> Response:
-        """Start a 2D inversion of its MT data, perhaps from a section that it already has."""
+        """Start a 2D inversion of its MT or TEM data, perhaps from a section that it has."""
         profile, body = self.get_object(), self.valid(StartLineSerializer)
-        chosen = body["start_from"], body["tears_from"]
+        chosen = body["start_from"], body["tears_from"], body["method"]
         run = lines.invert(profile, self.user, body["settings"], *chosen)
         return Response(
             RunDetailSerializer(run, context=self.get_serializer_context()).data, status=201
@@ -73,6 +76,5 @@ class LineViewSet(CorrectingViewSet):
     @action(detail=True, methods=["post"], url_path="estimate-2d")
     def estimate_2d(self, request: Request, pk: str) -> Response:
         """The time and memory that a 2D inversion would take, or why it is refused."""
-        profile = self.get_object()
-        posed = lines.prepared(profile, self.valid(LineSerializer)["settings"])
+        posed = lines.prepared(self.get_object(), **self.valid(LineSerializer))
         return Response(EstimateSerializer(posed).data)

@@ -26,6 +26,7 @@ from interpretation.api.base import EditableViewSet
 from interpretation.api.exports import ExportingViewSet
 from interpretation.api.geology_serializers import NewSectionSerializer, SectionSerializer
 from interpretation.api.idempotency import idempotent
+from interpretation.api.judging import JudgedProfileViewSet
 from interpretation.api.lines import CorrectingViewSet, LineViewSet
 from interpretation.models import CurrentModel, Profile, Run, Station
 from interpretation.runs import starting
@@ -78,7 +79,7 @@ class StationViewSet(EditableViewSet, ExportingViewSet, CorrectingViewSet):
         return Response(actions.TrialSerializer(bench.tried(model).values).data)
 
 
-class ProfileViewSet(EditableViewSet, ExportingViewSet, LineViewSet):
+class ProfileViewSet(EditableViewSet, ExportingViewSet, LineViewSet, JudgedProfileViewSet):
     """Profiles, with their stations in order."""
 
     queryset = Profile.objects.all()

@@ -22,6 +22,7 @@ from interpretation import (
     maps,
     members,
     methods,
+    outlines,
     profiles,
     samples,
     units,
@@ -31,6 +32,7 @@ from interpretation.api import geology_serializers as geology
 from interpretation.api.base import EditableViewSet, RecordViewSet
 from interpretation.api.exports import ExportingViewSet
 from interpretation.api.idempotency import idempotent
+from interpretation.api.judging import JudgedSurveyViewSet, OutlineSerializer
 from interpretation.api.schema import query_parameters
 from interpretation.api.team import LinkSerializer
 from interpretation.archive import unpacking
@@ -39,6 +41,7 @@ from interpretation.models import (
     Activity,
     Borehole,
     Membership,
+    Outline,
     Profile,
     Role,
     Sample,
@@ -49,7 +52,7 @@ from interpretation.models import (
 from interpretation.runs import starting
 
 
-class SurveyViewSet(EditableViewSet, ExportingViewSet):
+class SurveyViewSet(EditableViewSet, ExportingViewSet, JudgedSurveyViewSet):
     """The surveys that you are a member of."""
 
     queryset = Survey.objects.all()
@@ -182,6 +185,12 @@ class SurveyViewSet(EditableViewSet, ExportingViewSet):
     def samples(self, request: Request, pk: str) -> Response:
         """Create a sample."""
         return self._add(Sample, geology.SampleSerializer, samples.save)
+
+    @extend_schema(request=OutlineSerializer, responses={201: OutlineSerializer})
+    @action(detail=True, methods=["post"])
+    def outlines(self, request: Request, pk: str) -> Response:
+        """Draw a prism, a lineament or a fault on the map."""
+        return self._add(Outline, OutlineSerializer, outlines.save)
 
     @extend_schema(parameters=query_parameters(maps.MapQuery), responses=geology.MapSerializer)
     @action(detail=True)

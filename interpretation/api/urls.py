@@ -4,7 +4,7 @@ from django.urls import path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
-from interpretation.api import datasets, geology, habits, places, runs, site, surveys, team
+from interpretation.api import datasets, geology, habits, judging, places, runs, site, surveys, team
 
 router = SimpleRouter()
 router.register("surveys", surveys.SurveyViewSet)
@@ -19,6 +19,7 @@ router.register("units", geology.UnitViewSet)
 router.register("boreholes", geology.BoreholeViewSet)
 router.register("samples", geology.SampleViewSet)
 router.register("sections", geology.SectionViewSet)
+router.register("outlines", judging.OutlineViewSet)
 router.register("threads", team.ThreadViewSet)
 router.register("notifications", team.NotificationViewSet)
 router.register("links", team.LinkViewSet)

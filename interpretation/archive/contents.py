@@ -26,6 +26,8 @@ RECORDS: dict[Any, str] = {
     models.CurrentModel: "station__survey",
     models.Section: "profile__survey",
     models.SectionRevision: "section__profile__survey",
+    models.SectionTest: "revision__section__profile__survey",
+    models.Outline: "survey",
     models.Thread: "survey",
     models.Comment: "thread__survey",
     models.Activity: "survey",

@@ -11,6 +11,7 @@ from compute.data.documents import from_document
 from compute.data.drawings import Coordinate, Drawing
 from compute.data.positions import crs_code
 from compute.kinds import find_kind
+from compute.kinds.layered_model import LayeredModel
 from compute.lab.measures import Reading
 from interpretation import discussion, models
 from interpretation.models.runs import OPEN
@@ -23,6 +24,8 @@ _Place = dict[str, float | None]
 _Methods = Annotated[str, Field(pattern=r"^[a-z+]*$")]
 _SHAPES: dict[str, Any] = {
     "vertices": list[_Point],
+    "points": list[_Point] | int,
+    "host": LayeredModel | None,
     "descriptions": list[str],
     "digests": list[str],
     "intervals": list[Interval],

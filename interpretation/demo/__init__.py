@@ -1,4 +1,4 @@
-"""The demo: two synthetic surveys, inverted and ready to look at."""
+"""The demo: three synthetic surveys, inverted and ready to look at."""
 
 from collections.abc import Callable, Iterable
 
@@ -6,9 +6,9 @@ from django.db import transaction
 
 from compute.data.positions import gridded
 from compute.formats.findings import Found
-from compute.synthetic import garzweiler, gurinai
+from compute.synthetic import garzweiler, gurinai, jingsutu
 from interpretation import accounts, importing, members, places, profiles, samples
-from interpretation.demo import geology
+from interpretation.demo import geology, graben
 from interpretation.models import Profile, Role, Station, Survey, User
 from interpretation.runs import executing, starting
 
@@ -21,6 +21,7 @@ def missing() -> list[Callable[[], Survey]]:
     marks = {
         coal_mine: "generated the synthetic soundings",
         desert_basin: "generated the synthetic profile",
+        half_graben: "generated the synthetic graben",
     }
     return [make for make, mark in marks.items() if not made.filter(activities__text=mark).exists()]
 
@@ -61,6 +62,23 @@ def desert_basin() -> Survey:
         settings = {"max_depth": 1200, "layers": 40} if "mt" in method else {}
         starting.start_on(survey, owner, "invert-1d", settings, method)
     executing.work_here(survey.runs.order_by("pk"))
+    return survey
+
+
+@transaction.atomic
+def half_graben() -> Survey:
+    """Make the Jingsutu survey, with sections that wait to be tested."""
+    survey = Survey(name="Jingsutu graben (synthetic)", crs=jingsutu.CRS)
+    survey.description = (
+        "44 coincident TEM loops across a half-graben, computed in 2.5D. Modelled on Hölz (2007), "
+        "TU Berlin; every value is synthetic."
+    )
+    survey.colour_minimum, survey.colour_maximum = 0.5, 300
+    owner, colleague = _fill(survey, jingsutu.sites())
+    survey.record(owner, "generated the synthetic graben")
+    starting.start_on(survey, owner, "invert-1d", {}, None)
+    executing.work_here(survey.runs.all())
+    graben.add_geology(survey, colleague)
     return survey
 
 

@@ -14,18 +14,20 @@ from django.template.loader import render_to_string
 
 from compute.constants import Document
 from compute.data.drawings import Drawing, Feature
-from interpretation import sections, units
-from interpretation.figures.base import round_values
+from interpretation import judging, sections, units
+from interpretation.figures.base import FIT_COLOURS, round_values
 from interpretation.figures.colours import ColourScale
 from interpretation.figures.frame import Frame, ticks
 from interpretation.figures.section import veil_outline
-from interpretation.models import Profile, Unit
+from interpretation.models import Dataset, Profile, Run, Unit
 from interpretation.stitching import Stitched
 from interpretation.tracks import Projected, Track
 from interpretation.units import Range, Stratigraphy
 from interpretation.wording import rounded
 
 WIDE, HALF = (1200, 520), (760, 500)
+_STRIP = 62  # Pixels for the misfits above a section.
+_WORST = 30.0  # The RMS that fills them.
 _SHADES = 64
 _NO_UNIT = "#e3e7e9"
 
@@ -81,12 +83,18 @@ class Scene:
         return left, right, lowest, highest + 0.04 * (highest - lowest)
 
 
+def wide_frame(window: Window, tested: bool) -> Frame:
+    """Return the frame of a page's own section, with room for the misfits if it is `tested`."""
+    return Frame(window, WIDE[0], WIDE[1] + _STRIP * tested, top=Frame.top + _STRIP * tested)
+
+
 def picture(
     scene: Scene,
     frame: Frame,
     drawing: Drawing | None = None,
     pins: Sequence[Document] = (),
     key: str = "section",
+    tested: Run | None = None,
 ) -> str:
     """Return the SVG. `key` keeps the ids of several pictures on one page apart."""
     stitched, (left, right, bottom, top) = scene.stitched, frame.window
@@ -99,6 +107,7 @@ def picture(
             "key": key,
             "editing": drawing is None,
             "frame": frame,
+            "misfits": tested and _misfits(tested, stitched.profile, frame),
             "by_order": stitched.profile.by_order,
             "compass": stitched.compass_ends,
             "cells": _cells(scene, frame),
@@ -127,10 +136,47 @@ def picture(
 
 
 def drawing_table(drawing: Drawing, stratigraphy: Stratigraphy) -> Iterator[Sequence[Any]]:
-    yield ["Feature", "Kind", "Vertex", "Distance (m)", "Elevation (m)"]
+    own = any(each.resistivity for each in drawing.features)
+    yield [
+        "Feature",
+        "Kind",
+        "Vertex",
+        "Distance (m)",
+        "Elevation (m)",
+        *["Resistivity (Ωm)"] * own,
+    ]
     for feature in drawing.features:
-        for number, point in enumerate(feature.points, 1):
-            yield [sections.title(feature, stratigraphy), feature.kind, number, *point]
+        title, value = sections.title(feature, stratigraphy), feature.resistivity
+        for index, point in enumerate(feature.points):
+            here = value[index] if isinstance(value, list) else value
+            yield [title, feature.kind, index + 1, *point, *[here] * own]
+
+
+def _misfits(run: Run, profile: Profile, frame: Frame) -> Document:
+    """Lay out a bar for each station's RMS, on a logarithmic scale."""
+
+    def height(rms: float) -> float:
+        return round(
+            float(np.clip(np.log(2 * rms + 1e-9) / np.log(2 * _WORST), 0.03, 1)) * (_STRIP - 14), 1
+        )
+
+    stations, base = run.result["stations"], _STRIP + 10
+    owners = dict(
+        Dataset.objects.filter(pk__in=[s["dataset"] for s in stations]).values_list("pk", "station")
+    )
+    places = dict(profile.stops.values_list("station", "distance"))
+    placed = [(places.get(owners.get(each["dataset"]) or 0), each) for each in stations]
+    shown = [(frame.x(at), each) for at, each in placed if at is not None and frame.holds(at)]
+    gaps = np.diff(np.unique([x for x, _ in shown]))
+    width = round(float(np.clip(0.7 * np.median(gaps) if len(gaps) else 16, 2, 16)), 1)
+    bars = [
+        each
+        | {"x": round(x - width / 2, 1), "y": round(base - height(each["rms"]), 1)}
+        | {"height": height(each["rms"]), "colour": FIT_COLOURS[judging.fit_of(each["rms"])]}
+        for x, each in shown
+    ]
+    levels = [(round(base - height(each), 1), each) for each in (1, 3, 10)]
+    return {"bars": bars, "width": width, "levels": levels, "run": run}
 
 
 def _cells(scene: Scene, frame: Frame) -> list[tuple[str, str]]:

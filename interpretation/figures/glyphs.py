@@ -19,7 +19,7 @@ Stations = Sequence[tuple[Place, Transfer]]
 
 _SKEWS = np.arange(-12, 13, 3)
 _TURN = np.linspace(0, 2 * np.pi, 21)
-_ARROW = np.array([0, 1, 0.8 + 0.08j, 1, 0.8 - 0.08j])
+ARROW = np.array([0, 1, 0.8 + 0.08j, 1, 0.8 - 0.08j])
 _UNIT = 3.0  # Lengths of an ellipse that a tipper or perturbation of 1 would span.
 _MOST_PERIODS = 24
 
@@ -43,7 +43,7 @@ def _sampled(stations: Stations, most: int) -> tuple[Floats, list[tuple[np.ndarr
     return periods, rows
 
 
-def _path(shapes: Complexes) -> Document:
+def path_of(shapes: Complexes) -> Document:
     whole = shapes[np.isfinite(shapes).all(axis=1)]
     points = np.pad(whole, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
     return {
@@ -74,11 +74,13 @@ def _glyphs(centres: Complexes, size: float, transfer: Transfer) -> list[Documen
             "showlegend": index == len(_SKEWS) // 2,
         }
         # An empty trace would lose its place in the legend.
-        points = {axis: each or [None] for axis, each in _path(outlines[classes == index]).items()}
+        points = {
+            axis: each or [None] for axis, each in path_of(outlines[classes == index]).items()
+        }
         traces.append(points | look | named)
 
     def arrows(vectors: Floats) -> Complexes:
-        return centres[:, None] + _UNIT * size * (vectors @ np.array([1j, 1]))[:, None] * _ARROW
+        return centres[:, None] + _UNIT * size * (vectors @ np.array([1j, 1]))[:, None] * ARROW
 
     telluric = ellipses.ellipse(north.swapaxes(1, 2))
     # An anomalous field turned anticlockwise shows the current that causes it.
@@ -99,7 +101,7 @@ def _glyphs(centres: Complexes, size: float, transfer: Transfer) -> list[Documen
     ]
     for number, (name, colour, shapes) in enumerate(lines):
         look = {"name": name, "line": {"color": colour, "width": 1.4}}
-        traces.append(_path(shapes) | look | {"visible": True if number < 2 else "legendonly"})
+        traces.append(path_of(shapes) | look | {"visible": True if number < 2 else "legendonly"})
     return [{"type": "scatter", "mode": "lines", "hoverinfo": "skip"} | each for each in traces]
 
 

@@ -11,7 +11,7 @@ from interpretation.figures.grids import cell_figure
 from interpretation.figures.panels import Pseudosection
 from interpretation.models import Run
 
-MODES = {"te": "TE", "tm": "TM", "tipper": "Tipper"}
+MODES = {"te": "TE", "tm": "TM", "tipper": "Tipper", "tem": "TEM"}
 
 
 def _places(result: Document) -> list[float]:

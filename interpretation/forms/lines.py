@@ -1,6 +1,6 @@
 """The forms of 2D work: inverting a profile, and modelling a section that is typed in."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from django import forms
@@ -21,7 +21,17 @@ class LineForm(SettingsForm):
     def __init__(self, profile: Profile, data: Any, initial: Document) -> None:
         datasets = lines.datasets_of(profile)
         scalar = any("azimuth" in each.measured["columns"] for each in datasets)
-        super().__init__(SectionSettings, data, methods=["azimuth"] * scalar, initial=initial)
+        offered = lines.methods_of(profile)
+        super().__init__(
+            SectionSettings, data, methods=[*offered, *["azimuth"] * scalar], initial=initial
+        )
+        self.fields["method"] = forms.ChoiceField(
+            label="Data",
+            choices=offered.items(),
+            required=False,
+            widget=forms.RadioSelect,
+            initial=next(iter(offered), None),
+        )
         starts = dict(lines.starts(profile))
         wanted = (self.data if self.is_bound else initial).get("start_from", "")
         if wanted.startswith("run:") and wanted not in starts:
@@ -37,7 +47,12 @@ class LineForm(SettingsForm):
         )
         self.fields["leave_out"] = forms.MultipleChoiceField(
             label="Stations to leave out",
-            choices=[(name, name) for name in sorted({each.owner.name for each in datasets})],
+            choices=[
+                (name, name)
+                for name in sorted(
+                    {each.owner.name for each in lines.datasets_of(profile, "mt+tem")}
+                )
+            ],
             widget=forms.CheckboxSelectMultiple,
             required=False,
         )
@@ -70,42 +85,70 @@ class TypedModel(Schema):
         "vertex. The first body lies on top.",
         max_length=50,
     )
-    highest: float = _shown(100.0, "Highest frequency", unit="Hz", ge=1e-9, le=1e9)
-    lowest: float = _shown(0.01, "Lowest frequency", unit="Hz", ge=1e-9, le=1e9)
+    method: Literal["mt", "tem"] = _shown("mt", "Method", labels={"mt": "MT", "tem": "TEM"})
+    highest: float = _shown(100.0, "Highest frequency", only="mt", unit="Hz", ge=1e-9, le=1e9)
+    lowest: float = _shown(0.01, "Lowest frequency", only="mt", unit="Hz", ge=1e-9, le=1e9)
+    earliest: float = _shown(3e-5, "First gate", only="tem", unit="s", ge=1e-7, le=10)
+    latest: float = _shown(0.01, "Last gate", only="tem", unit="s", ge=1e-7, le=10)
+    loop_side: float = _shown(100.0, "Loop side", only="tem", unit="m", ge=0.1, le=1e4)
+    receiver: Literal["central", "coincident"] = _shown(
+        "central", "Receiver", only="tem", labels={"central": "Central", "coincident": "Coincident"}
+    )
     first: float = _shown(-4000.0, "First station", unit="m", ge=-1e8, le=1e8)
     last: float = _shown(4000.0, "Last station", unit="m", ge=-1e8, le=1e8)
-    frequencies: int = _shown(17, "Frequencies", ge=1, le=200)
+    frequencies: int = _shown(17, "Frequencies or gates", ge=1, le=200)
     stations: int = _shown(17, "Stations", ge=1, le=200)
     topography: str = setting("", "Topography", '"distance elevation; …" in m.', max_length=20_000)
     fineness: float = setting(1.0, "Fineness", "2 halves the cells of the mesh.", ge=0.5, le=2)
+    ramp: float = setting(0.0, "Ramp", "For TEM.", unit="s", ge=0, le=1)
+    loop_centre: float | None = setting(
+        None, "Fixed loop", "Its centre. The stations are then its receivers.", unit="m"
+    )
+    strike_length: float | None = setting(
+        None, "Strike length", "Of the bodies, which makes the model 3D.", unit="m", gt=0, le=1e8
+    )
     contact: float = setting(0.0, "Contact", "Where the right host begins.", unit="m")
     right: tuple[Layer, ...] = setting((), "Right host", "If it differs.", max_length=50)
 
-    def forward_settings(self) -> Document:
-        """Return the settings of `forward-2d`, which checks them further."""
-        bodies = []
+    def job(self) -> tuple[str, Document]:
+        """Return the kind of forward run and its settings, which it checks further."""
+        bodies: list[Document] = []
         for number, body in enumerate(self.bodies, 1):
             values = _numbers(body.resistivity, f"The resistivity of body {number}")
-            polygon = _pairs(body.vertices, f"The vertices of body {number}")
+            polygon = pairs_in(body.vertices, f"The vertices of body {number}")
             bodies.append(
                 {"polygon": polygon, "resistivity": values if values[1:] else sum(values)}
             )
-        model = _layers(self.host, "host") | {
+        model = layers_of(self.host, "host") | {
             "bodies": bodies,
-            "right": _layers(self.right, "right host") if self.right else None,
+            "right": layers_of(self.right, "right host") if self.right else None,
             "contact": self.contact,
-            "topography": _pairs(self.topography, "The topography"),
+            "topography": pairs_in(self.topography, "The topography"),
         }
-        frequency = np.geomspace(self.highest, self.lowest, self.frequencies).tolist()
-        return {
+        system: Document = {
+            "frequency": np.geomspace(self.highest, self.lowest, self.frequencies).tolist()
+        }
+        if self.method == "tem":
+            system = self.model_dump(include={"loop_side", "receiver", "ramp"})
+            system["time"] = np.geomspace(self.earliest, self.latest, self.frequencies).tolist()
+        stations = np.linspace(self.first, self.last, self.stations).tolist()
+        settings: Document = {
             "model": model,
-            "system": {"method": "mt", "frequency": frequency},
-            "stations": np.linspace(self.first, self.last, self.stations).tolist(),
+            "system": system | {"method": self.method},
             "fineness": self.fineness,
         }
+        if self.strike_length is None:
+            return "forward-2d", settings | {"stations": stations, "loop_centre": self.loop_centre}
+        for each in bodies:
+            each["strike"] = [-self.strike_length / 2, self.strike_length / 2]
+        centre = None if self.loop_centre is None else [self.loop_centre, 0]
+        return "forward-3d", settings | {
+            "stations": [[x, 0] for x in stations],
+            "loop_centre": centre,
+        }
 
 
-def _layers(layers: tuple[Layer, ...], name: str) -> Document:
+def layers_of(layers: tuple[Layer, ...], name: str) -> Document:
     if not layers or not all(each.thickness for each in layers[:-1]):
         raise InputError(f"The {name} needs a layer, and each layer but the last a thickness.")
     thickness = [each.thickness for each in layers[:-1]]
@@ -121,8 +164,8 @@ def _numbers(text: str, subject: str) -> list[float]:
         ) from None
 
 
-def _pairs(text: str, subject: str) -> list[list[float]]:
-    pairs = [_numbers(each, subject) for each in text.split(";") if each.strip()]
+def pairs_in(text: str, subject: str) -> list[list[float]]:
+    pairs = [_numbers(each, subject) for each in text.replace("\n", ";").split(";") if each.strip()]
     if any(len(each) != 2 for each in pairs):
         raise InputError(f"{subject}: write pairs of numbers, parted by semicolons.")
     return pairs

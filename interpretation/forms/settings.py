@@ -10,6 +10,7 @@ from pydantic.fields import FieldInfo
 from compute.constants import Document
 from compute.errors import FieldErrors, validate
 from compute.schema import Schema, hints
+from interpretation.wording import counted
 
 # What a form shows in place of a declared unit, and the size of the shown unit.
 _SHOWN_UNITS = {"fraction": ("%", 0.01), "s": ("µs", 1e-6)}
@@ -162,6 +163,8 @@ def described(schema: type[Schema], values: Document) -> Iterator[tuple[str, str
             yield info.title or name, f"{value / scale:.6g} {unit}".strip()
         elif name == "priors":
             yield info.title or name, f"{len(value or ())} depth intervals"
+        elif isinstance(value, dict) and "bodies" in value:
+            yield info.title or name, _earth(value)
         elif name == "tears":
             yield info.title or name, f"{len(value or ())} lines"
         elif isinstance(value, dict) and "origin" in value:
@@ -172,6 +175,18 @@ def described(schema: type[Schema], values: Document) -> Iterator[tuple[str, str
             yield info.title or name, _nested(value)
 
 
+def _earth(model: Document) -> str:
+    parts = [f"a host of {_nested(model['resistivity'])} Ωm"]
+    parts += [f"layers {_nested(model['thickness'])} m thick"] if model["thickness"] else []
+    parts += [
+        counted(len(model[key]), noun)
+        for key, noun in (("bodies", "body"), ("prisms", "prism"))
+        if model.get(key)
+    ]
+    parts += ["topography"] * bool(model["topography"][1:] or model.get("relief"))
+    return "; ".join(parts).replace("a", "A", 1)
+
+
 def _nested(value: Any) -> str:
     if isinstance(value, dict):
         given = {name: each for name, each in value.items() if each not in (None, [])}
@@ -179,7 +194,7 @@ def _nested(value: Any) -> str:
             f"{name.replace('_', ' ')} {_nested(each)}" for name, each in given.items()
         )
     if isinstance(value, list):
-        separator = " · " if isinstance(value[0], dict) else ", "
+        separator = " · " if isinstance(value[0], dict | list) else ", "
         return separator.join(map(_nested, value[:12])) + (" …" if len(value) > 12 else "")
     return f"{value:.4g}" if isinstance(value, float) else str(value)
 

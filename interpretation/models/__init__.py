@@ -3,8 +3,16 @@
 from interpretation.models.accounts import Token, User
 from interpretation.models.base import Role, SurveyRecord
 from interpretation.models.datasets import Dataset, Revision, SourceFile
-from interpretation.models.geology import Borehole, Sample, Section, SectionRevision, Unit
+from interpretation.models.geology import (
+    Borehole,
+    Sample,
+    Section,
+    SectionRevision,
+    SectionTest,
+    Unit,
+)
 from interpretation.models.habits import Mapping, Preset
+from interpretation.models.outlines import Outline
 from interpretation.models.places import Place, Profile, ProfileStation, Station
 from interpretation.models.runs import CurrentModel, Part, Run, State
 from interpretation.models.surveys import Activity, Membership, Survey
@@ -23,6 +31,7 @@ __all__ = [
     "Mapping",
     "Membership",
     "Notification",
+    "Outline",
     "Part",
     "Place",
     "Preset",
@@ -35,6 +44,7 @@ __all__ = [
     "Sample",
     "Section",
     "SectionRevision",
+    "SectionTest",
     "SourceFile",
     "State",
     "Station",

@@ -151,6 +151,9 @@ class Section(Removable):
     profile = models.ForeignKey(Profile, models.CASCADE, related_name="sections")
     name = models.CharField(max_length=200)
     accepted = models.BooleanField(default=False)
+    host = models.JSONField(
+        null=True, blank=True, help_text="The layers that its tests put around what is drawn."
+    )
 
     class Meta:
         ordering = ["-accepted", "pk"]
@@ -191,3 +194,21 @@ class SectionRevision(SurveyRecord):
 
     def __str__(self) -> str:
         return f"{self.section}, revision {self.number}"
+
+
+class SectionTest(SurveyRecord):
+    """Ties a run to the revision whose drawing it models."""
+
+    parents = ("revision", "section", "profile", "survey")
+
+    revision = models.ForeignKey(SectionRevision, models.CASCADE, related_name="tests")
+    run = models.OneToOneField("Run", models.CASCADE, related_name="test")
+    variation = models.CharField(
+        max_length=500, blank=True, help_text="How it departs from a plain test of the drawing."
+    )
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.variation or "As drawn"

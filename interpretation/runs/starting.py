@@ -55,7 +55,10 @@ def start(
     profile = profile or _profile_through(
         survey, {each for each in owners if isinstance(each, Station)}
     )
-    plans = kind.plan(checked, [dataset.owner.name for dataset in inputs])
+    if kind.divide:
+        checked, plans = kind.divide(checked, placed_soundings(inputs, profile))
+    else:
+        plans = kind.plan(checked, [dataset.owner.name for dataset in inputs])
     groups = [[inputs[index] for index in plan.datasets] for plan in plans]
     _check_size(kind, checked, groups, user)
     if screened and kind.placed and kind.screen:
@@ -68,8 +71,11 @@ def start(
     together = kind.as_one(checked, len(plans))
     positions: Document = _positions(stations, profile) if together else {}
     if kind.placed:
-        places = _places(sorted(inputs, key=lambda each: each.pk), profile)
-        positions = {plan.label: places for plan in plans}
+        places = _places(inputs, profile)
+        positions = {
+            plan.label: [places[n] for n in sorted(plan.datasets, key=lambda n: inputs[n].pk)]
+            for plan in plans
+        }
     run = Run.objects.create(
         survey=survey,
         profile=profile,
@@ -238,15 +244,18 @@ def cancel(run: Run, user: User) -> None:
 
 def job_of(run: Run) -> Document:
     """Return the job that makes `emweb compute` reproduce a run."""
-    parts = run.parts.all()
-    if find_kind(run.kind).placed:  # Each of its parts has all the data.
+    parts, kind = run.parts.all(), find_kind(run.kind)
+    if kind.placed and not kind.divide:  # Each of its parts has all the data.
         parts = parts.filter(pk=parts.values_list("pk", flat=True)[0])
+    documents = documents_of(parts)
+    if kind.divide:  # Some of its parts share theirs.
+        documents = list({each["id"]: each for each in documents}.values())
     return {
         "format": JOB_FORMAT,
         "code_version": run.code_version,
         "kind": run.kind,
         "settings": run.settings,
-        "datasets": documents_of(parts),
+        "datasets": documents,
     }
 
 

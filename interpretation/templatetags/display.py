@@ -8,11 +8,12 @@ from django.utils.html import format_html, format_html_join
 from django.utils.timesince import timesince
 
 from compute.formats.options import ImportOptions
-from interpretation import findings, wording
+from interpretation import findings, judging, wording
 from interpretation.forms.imports import OPTION_MENTION, mentioned_options
 
 register = template.Library()
 register.filter("counted", wording.counted)
+register.filter("drawn_fit", judging.fit_of)
 register.filter("manner", findings.manner)
 register.filter("listed", lambda items: wording.listed([str(item) for item in items]))
 

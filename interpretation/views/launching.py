@@ -16,6 +16,7 @@ from compute.data.earth import LayeredEarth
 from compute.kinds import KINDS
 from compute.kinds.appraise_1d import APPRAISE_1D
 from compute.kinds.base import Kind
+from compute.kinds.dipping_layer import DIPPING_LAYER
 from compute.kinds.feasibility import FEASIBILITY
 from compute.kinds.invert_1d import INVERT_1D
 from interpretation import methods, modelling, results, samples
@@ -124,6 +125,20 @@ def study(request: Request, pk: int) -> HttpResponse:
         back=reverse("runs", args=[pk]),
         words={"verb": "Start", "heading": FEASIBILITY.title, "lead": FEASIBILITY.description},
         preset=preset,
+        follow=True,
+    )
+
+
+def study_dips(request: Request, pk: int) -> HttpResponse:
+    survey, kind = fetch(request.user, Survey, pk, Role.EDITOR), DIPPING_LAYER
+    return _launch(
+        request,
+        survey,
+        kind,
+        lambda settings: starting.start(survey, request.user, kind.name, settings, []),
+        back=reverse("runs", args=[pk]),
+        words={"verb": "Start", "heading": kind.title, "lead": kind.description},
+        preset=kind.settings().model_dump(mode="json"),
         follow=True,
     )
 

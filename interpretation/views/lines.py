@@ -9,7 +9,7 @@ from compute.kinds import KINDS
 from compute.kinds.forward_2d import FORWARD_2D
 from interpretation import gridding, lines
 from interpretation.access import fetch
-from interpretation.figures import inversion_2d
+from interpretation.figures import inversion_2d, modelled
 from interpretation.figures.colours import ColourScale
 from interpretation.forms.lines import LineForm, TypedModel
 from interpretation.forms.settings import SettingsForm, described
@@ -19,7 +19,15 @@ from interpretation.views.common import Request, page, posted, refusals, whole_n
 from interpretation.views.profiles import drawn_section
 from interpretation.wording import counted, rounded
 
-_HANDED_OVER = ("strike", "min_period", "max_period", "trade_off", "l_curve", "start_from")
+_HANDED_OVER = (
+    "strike",
+    "min_period",
+    "max_period",
+    "trade_off",
+    "l_curve",
+    "start_from",
+    "method",
+)
 _EXAMPLE = {
     "host": [{"resistivity": 100.0}],
     "bodies": [{"vertices": "-500 250; 500 250; 500 2250; -500 2250", "resistivity": "5"}],
@@ -30,7 +38,8 @@ def invert(request: Request, pk: int) -> HttpResponse:
     """Invert a profile in 2D. A POST with `estimate` only says what that would take."""
     profile = fetch(request.user, Profile, pk, Role.EDITOR)
     earlier = whole_number(request.GET.get("like"))
-    initial = dict(fetch(request.user, Run, earlier).settings) if earlier else {}
+    like = fetch(request.user, Run, earlier) if earlier else None
+    initial = like.settings | {"method": like.method} if like else {}
     initial |= {name: request.GET[name] for name in _HANDED_OVER if name in request.GET}
     initial |= {"leave_out": request.GET.getlist("leave_out")} if "leave_out" in request.GET else {}
     form = LineForm(profile, posted(request), initial)
@@ -38,11 +47,17 @@ def invert(request: Request, pk: int) -> HttpResponse:
         return render(request, "runs/estimate.html", _estimate(profile, form))
     if form.is_valid():
         with refusals(form):
-            chosen = form.cleaned_data["start_from"], form.cleaned_data["tears_from"]
+            chosen = (form.cleaned_data[each] for each in ("start_from", "tears_from", "method"))
             return redirect(lines.invert(profile, request.user, form.values, *chosen))
     adjusted = bool(earlier or {"min_period", "leave_out"} & initial.keys())
     return page(
-        request, "runs/launch_2d.html", profile, profile=profile, form=form, adjusted=adjusted
+        request,
+        "runs/launch_2d.html",
+        profile,
+        profile=profile,
+        form=form,
+        adjusted=adjusted,
+        with_mt="mt" in lines.methods_of(profile),
     )
 
 
@@ -50,13 +65,13 @@ def _estimate(profile: Profile, form: LineForm) -> Document:
     if not form.is_valid():
         return {"refusal": "A setting is out of range. Press Invert to see which."}
     try:
-        posed = lines.prepared(profile, form.values)
+        posed = lines.prepared(profile, form.values, form.cleaned_data["method"])
     except InputError as refusal:
         return {"refusal": str(refusal)}
     seconds, points = posed.estimate.seconds, form.settings.l_curve
     time = f"{max(round(seconds), 1)} s" if seconds < 90 else f"{rounded(seconds / 60, 2)} min"
     columns, rows = posed.problem.mesh.shape
-    data, stations = 2 * len(posed.problem.readings), counted(len(posed.stations), "station")
+    data, stations = posed.count, counted(len(posed.stations), "station")
     each = f" for each of {points} points" * (points > 1)
     return {
         "cost": f"About {time} and {rounded(posed.estimate.megabytes, 2)} MB{each}.",
@@ -69,14 +84,20 @@ def inversion_page(request: Request, run: Run) -> HttpResponse:
     point = whole_number(request.GET.get("point"))
     result = gridding.result_of(run, point)
     section, scale = gridding.stitched(run, run.profile, result), ColourScale.of(run.survey)
-    figure, depths = drawn_section(request, section, scale, "method=mt") if section else (None, {})
+    figure, depths = (
+        drawn_section(request, section, scale, f"method={run.method.split('+')[0]}")
+        if section
+        else (None, {})
+    )
     figures, context = [figure, result and inversion_2d.convergence_figure(result)], {}
     if result and run.state == State.DONE:
         modes = {key: inversion_2d.MODES[key] for key in result["misfits"]}
         mode = request.GET["mode"] if request.GET.get("mode") in modes else next(iter(modes))
         figures += [
             None if section else inversion_2d.grid_figure(result, scale),
-            inversion_2d.fit_figure(result, mode, scale),
+            modelled.curves_figure(result["stations"], mode)
+            if mode == "tem"
+            else inversion_2d.fit_figure(result, mode, scale),
             inversion_2d.sensitivity_figure(result, depths.get("depth")),
             inversion_2d.l_curve_figure(run, result),
         ]
@@ -99,13 +120,13 @@ def inversion_page(request: Request, run: Run) -> HttpResponse:
 
 
 def model(request: Request, pk: int) -> HttpResponse:
-    """Compute the MT response of a 2D model that is typed in."""
+    """Compute the MT or TEM response of a 2D model that is typed in."""
     survey = fetch(request.user, Survey, pk, Role.EDITOR)
     form = SettingsForm(TypedModel, posted(request), initial=_EXAMPLE)
     if form.is_valid():
         with refusals(form):
-            settings = form.settings.forward_settings()
-            return redirect(starting.start(survey, request.user, FORWARD_2D.name, settings, []))
+            kind, settings = form.settings.job()
+            return redirect(starting.start(survey, request.user, kind, settings, []))
     words = {"verb": "Start", "heading": FORWARD_2D.title, "lead": FORWARD_2D.description}
     back = survey.get_absolute_url()
     return page(request, "runs/launch.html", survey, scope=survey, form=form, back=back, **words)

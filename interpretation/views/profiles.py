@@ -96,6 +96,7 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
         open_runs=working.defer("result").distinct()[:MOST_FOLLOWED],
         latest=latest,
         sections=profile.sections.alive(),
+        method_2d="+".join(each for each in ("mt", "tem") if method and each in method.parts),
         inversions_2d=lines.runs_of(profile).exclude(state__in=[State.FAILED, State.CANCELLED])[:4],
         failures=[part for part in failures if part.station_id not in newer],
         **depths,

@@ -11,9 +11,10 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from compute.constants import Document
 from compute.kinds import KINDS
-from interpretation import downloads, gridding, results, stitching
+from interpretation import dips, downloads, gridding, results, stitching
 from interpretation.access import fetch
 from interpretation.figures.colours import ColourScale
+from interpretation.figures.dips import case_figure, dips_figure
 from interpretation.figures.feasibility import detections
 from interpretation.figures.runs import FIGURES
 from interpretation.forms.settings import described
@@ -21,6 +22,7 @@ from interpretation.models import Part, Run, State, Survey, Worker
 from interpretation.models.runs import OPEN
 from interpretation.runs import queue, starting
 from interpretation.snapshots import snapshot
+from interpretation.views import judging
 from interpretation.views.common import MOST_FOLLOWED, Request, page, whole_number
 from interpretation.views.lines import inversion_page
 from interpretation.views.profiles import drawn_section
@@ -43,6 +45,10 @@ def run_page(request: Request, pk: int) -> HttpResponse:
     run = fetch(request.user, Run, pk)
     if run.kind == gridding.KIND:
         return inversion_page(request, run)
+    if run.kind in judging.KINDS_SHOWN or (
+        run.kind == "forward-2d" and "time" in run.settings["system"]
+    ):
+        return judging.run_page(request, run)
     section, solutions = stitching.of_run(run, run.profile), results.of_run(run)
     figure = None
     depths: Document = {}
@@ -51,6 +57,8 @@ def run_page(request: Request, pk: int) -> HttpResponse:
             request, section, ColourScale.of(run.survey), f"run={run.pk}"
         )
     own = FIGURES[run.kind](run) if run.kind in FIGURES and run.state == State.DONE else []
+    if run.kind == dips.KIND and run.state == State.DONE:
+        own = [dips_figure(run), case_figure(run, whole_number(request.GET.get("case")))]
     parts = (
         run.parts.filter(station__isnull=False).select_related("station").defer("result", "outline")
     )

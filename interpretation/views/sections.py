@@ -10,10 +10,10 @@ from django.views.decorators.http import require_POST, require_safe
 
 from compute.constants import Document
 from compute.data.drawings import Drawing
-from interpretation import discussion, downloads, gridding, methods, sections
+from interpretation import dips, discussion, downloads, earths, gridding, judging, methods, sections
 from interpretation.access import fetch
 from interpretation.figures.base import round_values
-from interpretation.figures.drawing import HALF, WIDE, Scene, Window, drawing_table, picture
+from interpretation.figures.drawing import HALF, Scene, Window, drawing_table, picture, wide_frame
 from interpretation.figures.frame import Frame
 from interpretation.forms.records import RecordForm
 from interpretation.models import Profile, Role, Section, SectionRevision, State
@@ -40,7 +40,16 @@ def section_page(request: Request, pk: int) -> HttpResponse:
     in_2d = Q(profile=profile, kind=gridding.KIND)
     runs = profile.survey.runs.filter(Q(parts__station__profiles=profile) | in_2d, state=State.DONE)
     over = f"run:{latest.run_id}" if latest.run_id else f"method:{scene.stitched.method}"
-    reach = window[3] - window[2]
+    reach, ranking = window[3] - window[2], judging.ranking(profile)
+    standing = next(each for each in ranking if each.section == section)
+    tested, tests = (
+        standing.test.run if standing.test else None,
+        list(judging.tests_of(section)[:8]),
+    )
+    typical, (correction, _) = (
+        earths.rocks_of(section.home).resistivity,
+        dips.correction_of(section.home),
+    )
     return page(
         request,
         "sections/section.html",
@@ -48,14 +57,21 @@ def section_page(request: Request, pk: int) -> HttpResponse:
         section=section,
         profile=profile,
         latest=latest,
-        picture=mark_safe(picture(scene, Frame(window, *WIDE), None, _pins(section))),
+        picture=mark_safe(
+            picture(scene, wide_frame(window, bool(tested)), None, _pins(section), tested=tested)
+        ),
         state={
             "section": section.pk,
             "revision": latest.number,
             "features": drawing.model_dump(mode="json")["features"],
             "units": [
                 {"id": u.pk, "name": u.name, "colour": u.colour, "pattern": u.pattern}
+                | {"resistivity": typical.get(u.pk)}
                 for u in scene.stratigraphy.units
+            ],
+            "dips": [
+                [round(x) if np.isfinite(x) else None for x in correction.true(each)]
+                for each in range(91)
             ],
         },
         over=over,
@@ -71,7 +87,11 @@ def section_page(request: Request, pk: int) -> HttpResponse:
         ],
         depths=round_values(max(reach / 12, 1), max(4 * reach, 5), 6),
         revisions=section.revisions.select_related("author").defer("features", "anchors")[:30],
-        rivals=profile.sections.alive().exclude(pk=section.pk),
+        ranking=ranking,
+        standing=standing,
+        tests=tests,
+        testable=not profile.by_order and judging.usable(profile).exists(),
+        open_runs=[each.run for each in tests if each.run.is_open],
         **about_scene(scene, drawing),
     )
 
@@ -100,10 +120,10 @@ def section_picture(request: Request, pk: int) -> HttpResponse:
     window = _window(request.GET.get("window")) or scene.window(
         [drawing], whole_number(request.GET.get("depth"))
     )
+    test = judging.standing(section).test
+    drawn, pins = (None, _pins(section)) if "bare" in request.GET else (drawing, [])
     svg = picture(
-        scene,
-        Frame(window, *WIDE),
-        *((None, _pins(section)) if "bare" in request.GET else (drawing, ())),
+        scene, wide_frame(window, bool(test)), drawn, pins, tested=test.run if test else None
     )
     return downloads.attachment(svg, f"{section.name}.svg", "image/svg+xml")
 

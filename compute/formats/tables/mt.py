@@ -68,8 +68,8 @@ def _vocabulary() -> dict[str, tuple[str, ...]]:
     elements: dict[str, tuple[str, ...]] = {f"z_{c}": (f"z{c}",) for c in COMPONENTS}
     elements |= {f"tipper_{a}": (f"t{a}", f"tz{a}", f"tipper{a}") for a in "xy"}
     for each in COMPONENTS:
-        names = (f"w{each}", f"perturbation{each}")
-        words |= {f"perturbation_{each}_{part}": _joined(names, _PARTS[part]) for part in _PARTS}
+        stems = (f"w{each}", f"perturbation{each}")
+        words |= {f"perturbation_{each}_{part}": _joined(stems, _PARTS[part]) for part in _PARTS}
     for element, spelt in elements.items():
         words |= {f"{element}_{part}": _joined(spelt, marks) for part, marks in _PARTS.items()}
         words[f"{element}_error"] = errors_of(spelt)

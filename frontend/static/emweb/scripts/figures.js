@@ -2,6 +2,7 @@
 
 import { enableMasking } from "./masking.js";
 import { swap } from "./page.js";
+import { enableTracing } from "./tracing.js";
 
 const CONFIG = {
   responsive: true,
@@ -29,6 +30,8 @@ async function draw(figure) {
   const maskable = document.querySelector("#masking") && data.some((trace) => trace.meta?.channel);
   if (maskable) Object.assign(layout, { dragmode: "select", selectdirection: layout.meta?.band ? "h" : "d" });
 
+  if (layout.height) plot.style.height = `${layout.height}px`;
+  delete layout.height;
   await Plotly.newPlot(plot, data, layout, maskable ? MASKING_CONFIG : layout.scene ? TURNING_CONFIG : CONFIG);
   if (maskable) {
     enableMasking(plot);
@@ -39,6 +42,7 @@ async function draw(figure) {
     plot.on("plotly_afterplot", () => stateExaggeration(plot));
   }
   followLinks(plot, maskable);
+  if (figure.closest(".tracing")) enableTracing(plot, document.querySelector("[data-traced]"));
   for (const button of figure.querySelectorAll("[data-save]")) {
     const filename = `${document.querySelector("h1").textContent} ${name}`;
     const options = { format: button.dataset.save, filename, width: null, height: null };

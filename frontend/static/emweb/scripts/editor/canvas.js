@@ -96,7 +96,7 @@ export class Canvas {
   }
 
   /** Draw what may move. It has a sheet of its own, so that a drag repaints nothing else. */
-  drawActive({ selected, vertex, sketch, box, pin }) {
+  drawActive({ selected, vertex, sketch, box, pin, flaw }) {
     this.handles.replaceChildren();
     if (selected) {
       this.#feature(selected, this.handles, this.handles);
@@ -112,6 +112,7 @@ export class Canvas {
       shape("polygon", { points: this.#path(corners), fill: "white", "fill-opacity": 0.3, stroke: INK }, this.handles);
     }
     if (pin) this.#dot(pin, { r: 7, fill: ACCENT, stroke: "white" });
+    if (flaw) this.#dot(flaw, { r: 13, fill: "none", stroke: "#b3261e", "stroke-width": 3, class: "flaw" });
   }
 
   /** Return the picture and drawing as an SVG file, without pins. */

@@ -58,11 +58,22 @@ export class Drawing {
     return id;
   }
 
+  /** Add a vertex. In a graded body it takes the mean of its neighbours. */
+  insert(id, vertex, point) {
+    const { points, resistivity } = this.find(id);
+    if (Array.isArray(resistivity)) {
+      const mean = Math.sqrt(resistivity[vertex - 1] * resistivity[vertex % points.length]);
+      resistivity.splice(vertex, 0, Number(mean.toPrecision(3)));
+    }
+    points.splice(vertex, 0, point);
+  }
+
   /** Remove a vertex. Without one, or with too few left, remove the feature. */
   remove(id, vertex) {
     const feature = this.find(id);
     if (vertex !== null && feature.points.length > FEWEST_POINTS[feature.kind]) {
       feature.points.splice(vertex, 1);
+      if (Array.isArray(feature.resistivity)) feature.resistivity.splice(vertex, 1);
     } else {
       this.features = this.features.filter((each) => each !== feature);
     }

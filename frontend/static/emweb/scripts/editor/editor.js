@@ -4,6 +4,7 @@ import { swap, toast } from "../page.js";
 import { Canvas, titleOf } from "./canvas.js";
 import { Drawing } from "./drawing.js";
 import { listen } from "./gestures.js";
+import { changeProperty, dipOf, showProperties } from "./properties.js";
 
 const SKETCHING = "Click point by point. Double-click or Enter ends it; Esc drops it.";
 const HINTS = {
@@ -11,6 +12,7 @@ const HINTS = {
   fault: SKETCHING,
   body: SKETCHING,
   zoom: "Drag a box to zoom in. Choose Whole section to go back.",
+  dip: "Drag along an interface to measure its dip.",
   pin: "Click the place that your comment is about.",
   select: "Choose a tool to draw, or click a line or a body to change it.",
   selected: "Drag a point, or a faint one to add it. Double-click a point to delete it. By keyboard: Space and the arrows.",
@@ -21,6 +23,10 @@ let view = { depth: "", window: "" };
 
 addEventListener("beforeunload", (event) => {
   if (document.querySelector("#editor[data-unsaved]")) event.preventDefault();
+});
+
+document.addEventListener("click", ({ target }) => {
+  if (target.matches("[data-test]")) document.querySelector("#editor").dispatchEvent(new Event("emweb:test"));
 });
 
 export function startEditor(element) {
@@ -35,19 +41,21 @@ class Editor {
   sketch = null;
 
   constructor(element) {
-    const { section, revision, features, units } = JSON.parse(element.querySelector("#drawing").textContent);
+    const { section, revision, features, units, dips } = JSON.parse(element.querySelector("#drawing").textContent);
     this.element = element;
     this.editable = "editable" in element.dataset;
     this.address = `/api/v1/sections/${section}`;
     this.base = revision;
+    this.dips = dips;
     this.drawing = new Drawing(features);
     this.canvas = new Canvas(element.querySelector(".canvas"), new Map(units.map((unit) => [unit.id, unit])));
     this.savedOver = this.control("over").value;
 
     element.addEventListener("click", ({ target }) => {
       if (target.matches("button[data-tool]")) this.use(target.dataset.tool);
-      if (target.dataset.do) Promise.resolve(this[target.dataset.do]()).catch((error) => toast(error.message));
+      if (target.dataset.do) this.attempt(target.dataset.do);
     });
+    element.addEventListener("emweb:test", () => this.attempt("test"));
     element.addEventListener("change", ({ target }) => this.change(target));
     element.addEventListener("emweb:repaint", () => this.repaint());
     this.control("depth").value = view.depth;
@@ -75,21 +83,40 @@ class Editor {
     return this.element.querySelector(`[name=${name}]`);
   }
 
+  async attempt(action) {
+    const refusal = this.element.querySelector("#refusal");
+    if (refusal) refusal.hidden = true;
+    try {
+      await this[action]();
+    } catch ({ message, cause }) {
+      if (!cause) return toast(message);
+      Object.assign(refusal, { textContent: message, hidden: false });
+      if (!cause.feature) return;
+      this.element.querySelector("#modelling-tools").open = true;
+      this.select(cause.feature);
+      this.flaw = cause.place;
+      this.render();
+    }
+  }
+
   use(tool) {
     if (this.sketch && tool !== "select") this.finishSketch();
-    Object.assign(this, { tool, sketch: null, cursor: null });
+    Object.assign(this, { tool, sketch: null, cursor: null, ruler: null });
     this.select(null);
     this.render();
   }
 
   select(id) {
-    Object.assign(this, { selectedId: id, vertex: null });
+    Object.assign(this, { selectedId: id, vertex: null, flaw: null });
     if (!this.editable) return;
     const { unit, side, name } = this.selected ?? { ...this.labels, name: "" };
     for (const [key, value] of Object.entries({ unit: unit ?? "", side, name })) this.control(key).value = value;
   }
 
-  change({ name, value }) {
+  change(input) {
+    const { name, value } = input;
+    if (name === "file") return this.attempt("readFile");
+    if (input.type === "number") changeProperty(this, input);
     if (name === "feature") this.select(value || null);
     if (["unit", "side", "name"].includes(name) && this.selected) Object.assign(this.selected, this.labels);
     if (name === "depth") view = { depth: value, window: "" };
@@ -168,12 +195,14 @@ class Editor {
   }
 
   async request(path, body) {
-    const headers = { "Content-Type": "application/json", "X-CSRFToken": this.control("csrfmiddlewaretoken").value };
-    const options = body ? { method: "POST", headers, body: JSON.stringify(body) } : {};
+    const upload = body instanceof FormData;
+    const headers = { "X-CSRFToken": this.control("csrfmiddlewaretoken").value };
+    if (!upload) headers["Content-Type"] = "application/json";
+    const options = body ? { method: "POST", headers, body: upload ? body : JSON.stringify(body) } : {};
     const response = await fetch(`${this.address}/${path}`, options).catch(() => null);
     const answer = await response?.json().catch(() => null);
     if (!answer || (!response.ok && response.status !== 409)) {
-      throw new Error(answer?.detail ?? "The server does not answer. Your drawing is still here.");
+      throw new Error(answer?.detail ?? "The server does not answer. Your drawing is still here.", { cause: body && answer });
     }
     return answer;
   }
@@ -185,7 +214,43 @@ class Editor {
     toast(features.length ? "Proposed from the models. Correct them, or undo." : "The models show no boundary to follow.");
   }
 
+  async sketchBodies() {
+    const { features } = await this.request(`sketch/?${new URLSearchParams(this.backdrop)}`);
+    this.drawing.features.unshift(...features);
+    this.commit();
+    toast("Sketched from the models. Reshape the bodies, or undo.");
+  }
+
+  chooseFile() {
+    this.control("file").click();
+  }
+
+  async readFile() {
+    const body = new FormData();
+    body.append("file", this.control("file").files[0]);
+    this.control("file").value = "";
+    this.drawing.features.push(...(await this.request("polygons/", body)).features);
+    this.commit();
+  }
+
+  raise() {
+    const { selected, drawing } = this;
+    drawing.features = [...drawing.features.filter((each) => each !== selected), selected];
+    this.commit();
+  }
+
+  /** What is tested is a saved revision, so unsaved work is saved first. */
+  async test() {
+    if ((this.drawing.unsaved || this.sketch) && !(await this.store())) return;
+    await this.request("test/", {});
+    await swap(location.href);
+  }
+
   async save() {
+    if (await this.store()) await swap(location.href);
+  }
+
+  async store() {
     if (this.sketch) this.finishSketch();
     const features = structuredClone(this.drawing.features);
     const body = { base: this.base, features, note: this.control("note").value, ...this.backdrop };
@@ -195,13 +260,13 @@ class Editor {
     if (answer.latest) {
       this.theirs = answer.latest;
       conflict.querySelector("strong").textContent = answer.detail;
-      return;
+      return false;
     }
     Object.assign(this, { base: answer.number, savedOver: this.control("over").value });
     this.drawing.markSaved(features);
     this.render();
     toast(`Saved as revision ${answer.number}.`);
-    await swap(location.href);
+    return true;
   }
 
   overrule() {
@@ -238,9 +303,11 @@ class Editor {
   }
 
   redrawActive() {
-    const { selected, vertex, box, pin } = this;
-    const sketch = this.sketch && [...this.sketch, ...(this.cursor ? [this.cursor] : [])];
-    this.canvas.drawActive({ selected, vertex, sketch, box, pin });
+    const { selected, vertex, box, pin, flaw, ruler } = this;
+    const sketch = ruler ?? (this.sketch && [...this.sketch, ...(this.cursor ? [this.cursor] : [])]);
+    this.canvas.drawActive({ selected, vertex, sketch, box, pin, flaw });
+    const stitched = this.backdrop.method === "tem";
+    if (ruler) this.element.querySelector(".hint").textContent = dipOf(ruler, stitched && this.dips);
   }
 
   render() {
@@ -251,7 +318,7 @@ class Editor {
       button.setAttribute("aria-pressed", button.dataset.tool === tool);
     }
     const idle = tool === "select" && !this.editable;
-    element.querySelector(".hint").textContent = idle ? "" : HINTS[selected ? "selected" : tool];
+    if (!this.ruler) element.querySelector(".hint").textContent = idle ? "" : HINTS[selected ? "selected" : tool];
     if (!this.editable) return;
 
     const changed = drawing.unsaved || Boolean(this.sketch);
@@ -260,6 +327,7 @@ class Editor {
       undo: drawing.canUndo || this.sketch,
       redo: drawing.canRedo,
       remove: selected,
+      raise: selected?.kind === "body",
       save: changed || this.savedOver !== this.control("over").value,
     };
     for (const [name, on] of Object.entries(able)) element.querySelector(`[data-do=${name}]`).disabled = !on;
@@ -267,6 +335,7 @@ class Editor {
     this.control("side").disabled = kind !== "horizon";
     this.control("unit").disabled = kind !== "horizon" && kind !== "body";
     this.control("name").disabled = !["horizon", "body", "fault"].includes(kind);
+    showProperties(this);
     const option = (feature) => new Option(titleOf(feature, this.canvas.units) || `Unnamed ${feature.kind}`, feature.id);
     this.control("feature").replaceChildren(new Option("Nothing selected", ""), ...drawing.features.map(option));
     this.control("feature").value = selected?.id ?? "";

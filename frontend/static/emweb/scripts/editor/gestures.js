@@ -46,6 +46,10 @@ function press(editor, event) {
     editor.box = [start, start];
     return { move: (moved) => (editor.box[1] = canvas.placeOf(moved)), end: () => editor.zoom() };
   }
+  if (tool === "dip") {
+    editor.ruler = [start, start];
+    return { move: (moved) => (editor.ruler[1] = canvas.placeOf(moved)) };
+  }
   if (DRAWING_TOOLS.includes(tool)) {
     const [sketch, place] = [(editor.sketch ??= []), editor.snapped(event)];
     // The second click of a double click adds nothing.
@@ -64,7 +68,7 @@ function grab(editor, event, start) {
     // Handles are redrawn at each press, so the browser reports no double click on them.
     if (editor.vertex === Number(vertex) && event.timeStamp - editor.clickedAt < DOUBLE_CLICK) return editor.remove();
     editor.vertex = Number(vertex ?? between);
-    if (between) points.splice(editor.vertex, 0, start);
+    if (between) editor.drawing.insert(editor.selectedId, editor.vertex, start);
     return {
       move: (moved) => {
         moving ||= far(moved);

@@ -1,0 +1,36 @@
+"""From the dip that stitched 1D TEM models show to the true one."""
+
+import numpy as np
+
+from compute.constants import Floats
+from compute.schema import Schema
+
+STEEPEST = 60.0  # Degrees. Steeper interfaces all look alike.
+_TRUE = np.linspace(0, STEEPEST, 121)
+
+
+class Correction(Schema):
+    """The apparent dip is a cubic of the true one, with this `scatter`. All are in degrees."""
+
+    coefficients: tuple[float, float, float]
+    scatter: float
+
+    @classmethod
+    def fitted(cls, true: Floats, apparent: Floats) -> "Correction":
+        powers = true[:, None] ** np.arange(1, 4)
+        found = np.linalg.lstsq(powers, apparent)[0]
+        return cls(coefficients=found.tolist(), scatter=float(np.std(apparent - powers @ found)))
+
+    def apparent(self, true: Floats) -> Floats:
+        return true[:, None] ** np.arange(1, 4) @ np.array(self.coefficients)
+
+    def true(self, apparent: float) -> tuple[float, float, float]:
+        """Return the least, likeliest and greatest true dip; infinite if over `STEEPEST`."""
+        curve = np.maximum.accumulate(self.apparent(_TRUE))
+        spread = self.scatter * min(apparent / np.mean(curve), 1.5) * np.array([-1, 0, 1])
+        low, middle, high = np.interp(apparent + spread, curve, _TRUE, right=np.inf).tolist()
+        return low, middle, high
+
+
+# From `dipping-layer` with its defaults. benchmarks/three_dimensions.py fits it again.
+USUAL = Correction(coefficients=(1.0947, -0.015277, 9.013e-5), scatter=0.59)

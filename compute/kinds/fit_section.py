@@ -1,0 +1,196 @@
+"""Fitting a drawn section: its shapes stay, and their resistivities follow the data."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from compute.constants import Complexes, Document, Floats
+from compute.data.bodies import VolumeEarth
+from compute.data.soundings import Sounding
+from compute.elements import soundings as modelling
+from compute.elements.measured import LoopData
+from compute.errors import InputError
+from compute.gridded import cooling
+from compute.gridded.descent import GaussNewton
+from compute.gridded.painting import paint
+from compute.gridded.problem import Problem
+from compute.gridded.responses import Responses
+from compute.gridded.scalable import Scalable
+from compute.gridded.smoothing import Smoothing
+from compute.kinds import checking, comparison
+from compute.kinds.base import Kind, Limits, Progress
+from compute.kinds.judge_section import usable_data
+from compute.kinds.section_data import SectionJudging, WaveData
+from compute.schema import setting
+
+_MOST_PARAMETERS = 60
+_SETTLED = 0.01  # The least share of the misfit that a further step must gain.
+
+
+class SectionFitSettings(SectionJudging):
+    leeway: float = setting(
+        3.0,
+        "Leeway",
+        "The factor by which a drawn resistivity may well be off.",
+        ge=1.05,
+        le=100,
+        prominent=True,
+    )
+    iterations: int = setting(8, "Iterations", "At most.", ge=1, le=30)
+
+
+@dataclass(frozen=True)
+class _State:
+    model: bytes
+    residual: Floats
+    transposed: Floats
+    curves: list[comparison.Curve]
+
+
+class _Fit:
+    """The data as a function of the factors. The TEM grids stay those of the drawn earth."""
+
+    def __init__(
+        self,
+        settings: SectionFitSettings,
+        soundings: Sequence[Sounding],
+        pulse: Callable[[float], None],
+    ) -> None:
+        self.scalable, self._pulse = Scalable(settings.model.section), pulse
+        self._loops: LoopData
+        self._waves: WaveData | None
+        self._loops, self._waves = usable_data(settings, self.scalable.earth, soundings)
+        self._fineness, self._last = settings.fineness, list[_State]()
+        earth, self._windows, self.errors = VolumeEarth.endless(self.scalable.earth), [], [0.0]
+        for group in modelling.windows(self._loops.loops):
+            loops = [self._loops.loops[index] for index in group]
+            fineness, error = modelling.checked_fineness(earth, loops, settings.fineness, pulse)
+            posed = modelling.pose(earth, loops, fineness, harmonic=True)
+            self._windows.append(
+                (group, posed, self.scalable.contributions(*posed.grid.cells[::2]))
+            )
+            self.errors.append(error)
+
+    def residual(self, model: Floats) -> Floats:
+        return self.state(model).residual
+
+    def linearise(self, model: Floats) -> tuple[Floats, Floats]:
+        state = self.state(model)
+        return state.residual, state.transposed.copy()
+
+    def state(self, model: Floats) -> _State:
+        for each in self._last:
+            if each.model == model.tobytes():
+                return each
+        found = sorted(self._transients(model), key=lambda each: each[0])
+        curves = list(comparison.of_loops(self._loops, [each[1] for each in found]))
+        pieces = [self._loops.compare(*each) for each in found]
+        if self._waves:
+            predicted, solved = self._waves.predict(
+                self.scalable.scaled(model), self._fineness, self._pulse
+            )
+            curves += self._waves.curves(predicted)
+            pieces.append(self._impedances(self._waves, model, predicted, solved))
+        residual, jacobian = map(np.concatenate, zip(*pieces, strict=True))
+        self._last = [*self._last[-4:], _State(model.tobytes(), residual, jacobian.T, curves)]
+        return self._last[-1]
+
+    def _transients(self, model: Floats) -> Iterator[tuple[int, Floats, Floats]]:
+        for group, posed, contributions in self._windows:
+            own = contributions * np.exp(-model)[:, None, None]
+            solved = posed.linearise(own.sum(axis=0)[:, None], self._pulse)
+            for index, voltage, slopes in zip(group, *solved, strict=True):
+                yield index, voltage, -np.tensordot(own, slopes, 2).T
+
+    def _impedances(
+        self, waves: WaveData, model: Floats, predicted: Complexes, solved: Responses
+    ) -> tuple[Floats, Floats]:
+        readings, earth = waves.readings, self.scalable.scaled(model)
+        slopes = np.zeros((2, len(readings), len(model)))
+        for band, mesh in solved.meshes:
+            members = np.flatnonzero(np.isin(readings.frequency, band))
+            whole = paint(earth, mesh.distance, mesh.depth).ravel()
+            shares = (
+                Scalable(earth).contributions(mesh.distance, mesh.depth).reshape(len(model), -1)
+                / whole
+            )
+            problem = Problem(
+                mesh, mesh.nodes_at(waves.distance), readings[members], lambda: self._pulse(0)
+            )
+            for rows, _, by_cell in problem.blocks(
+                np.pad(-np.log(whole), (0, 2 * len(waves.names)))
+            ):
+                part, row = np.divmod(rows, len(members))
+                slopes[part, members[row]] = (shares @ by_cell).T
+        error, left = readings.error, readings.value - predicted
+        slopes[0] -= waves.level(slopes[0] * error.real[:, None]) / error.real[:, None]
+        return np.concatenate([left.real / error.real, left.imag / error.imag]), slopes.reshape(
+            -1, len(model)
+        )
+
+
+def _screen(settings: SectionFitSettings, soundings: Sequence[Sounding]) -> None:
+    if sum(Scalable(settings.model.section).sizes) > _MOST_PARAMETERS:
+        raise InputError(f"A fit takes up to {_MOST_PARAMETERS} bodies and layers.")
+    usable_data(settings, settings.model.section, soundings)
+
+
+def _compute(
+    settings: SectionFitSettings, soundings: Sequence[Sounding], progress: Progress
+) -> Document:
+    _screen(settings, soundings)
+    history: list[float] = []
+    fit = _Fit(settings, soundings, lambda _: progress(1 - 0.75 ** len(history)))
+    count, prior = sum(fit.scalable.sizes), np.log(settings.leeway) ** -2
+    damping = Smoothing(sparse.csr_array((0, count)), np.zeros(count), np.ones(count, bool), 1.0)
+    descent = GaussNewton(fit, damping, np.zeros(count))
+    while True:
+        history.append(float(np.sqrt(np.mean(descent.residual**2))))
+        gain = 1 - history[-1] / history[-2] if len(history) > 1 else 1
+        if gain < _SETTLED or len(history) > settings.iterations:
+            break
+        # A drawing misses for the same reason at neighbouring gates, so its errors count as large.
+        trade_off = prior * max(history[-1], 1) ** 2
+        descent.advance(cooling.robust_weights(descent.residual), trade_off, trade_off, 0)
+
+    state = fit.state(descent.model)
+    weighted = state.transposed / max(history[-1], 1)
+    spread = np.sqrt(np.diag(np.linalg.inv(weighted @ weighted.T + prior * np.eye(count))))
+    fitted = [
+        each | {"factor": float(np.exp(level)), "uncertainty": float(np.exp(error))}
+        for each, level, error in zip(_drawn(settings), descent.model, spread, strict=True)
+    ]
+    result = comparison.compared(comparison.places_of(soundings), state.curves)
+    result["stations"].sort(key=lambda each: each["distance"])
+    checked = checking.merged([{"mesh_error": max(fit.errors) or None, "notes": []}])
+    return result | checked | {"resistivities": fitted, "history": history}
+
+
+def _drawn(settings: SectionFitSettings) -> Iterator[Document]:
+    model = settings.model
+    for number, body in enumerate(model.bodies, 1):
+        yield {"name": body.name or f"Body {number}", "id": body.id, "drawn": body.resistivity}
+    for name, host in (("Host", model), ("Right host", model.right)):
+        for number, value in enumerate(host.resistivity if host else (), 1):
+            yield {"name": f"{name}, layer {number}", "id": "", "drawn": value}
+
+
+FIT_SECTION = Kind(
+    name="fit-section",
+    title="Fit",
+    description="The resistivities with which the bodies and layers of a section fit best.",
+    methods=("tem", "mt"),
+    settings=SectionFitSettings,
+    result={
+        "resistivities": "For each body and then each layer: its `name`, the `drawn` value, the "
+        "fitted `factor` on that, and its `uncertainty`, a factor too.",
+        "history": "The RMS as drawn, and after each iteration.",
+        "rms": "With `misfits` and `stations`, as for `test-section`.",
+    },
+    compute=_compute,
+    limits=Limits("long", 7200),
+    screen=_screen,
+    placed=True,
+)

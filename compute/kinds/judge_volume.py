@@ -1,0 +1,189 @@
+"""Testing a 3D model against TEM and MT data."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from compute.constants import MU_0, Complexes, Document, Floats
+from compute.data.distortion import rotation
+from compute.data.soundings import MtSounding, Sounding, TemSounding
+from compute.elements import plane_waves
+from compute.elements import soundings as modelling
+from compute.elements.measured import LoopData
+from compute.errors import InputError
+from compute.gridded.readings import Readings
+from compute.kinds import checking, comparison
+from compute.kinds.base import Kind, Limits, Part, Progress, by_station
+from compute.kinds.section_data import Judging, distances_of
+from compute.kinds.section_model import Point, VolumeModel
+from compute.schema import setting
+from compute.tensors import transfer
+from compute.tensors.transfer import Transfer
+
+MODES = ("xy", "yx", "tipper_north", "tipper_east")
+_PERIODS = 6  # Unless they are given.
+_NEAR = 0.35  # In ln period. A station with no reading so near has none.
+_MOST_STATIONS = 200
+
+
+class VolumeTestSettings(Judging):
+    model: VolumeModel = setting(..., "Model", "The 3D earth.", method="job")
+    origin: Point | None = setting(
+        None,
+        "Origin",
+        "The easting and northing of x = y = 0. Without one, x is each station's distance.",
+        unit="m",
+        method="job",
+    )
+    periods: list[float] = setting(
+        [],
+        "Periods",
+        "For MT. Empty takes six from the data.",
+        unit="s",
+        max_length=30,
+        method="job",
+    )
+
+
+def _places(settings: VolumeTestSettings, soundings: Sequence[Sounding]) -> Floats:
+    """Return each sounding's x and y."""
+    if settings.origin is None:
+        return np.outer(distances_of(soundings), [1, 0])
+    for each in soundings:
+        if each.position.easting is None or each.position.northing is None:
+            raise InputError(f"{each.station} has no easting and northing.")
+    points = np.reshape(
+        [(each.position.easting, each.position.northing) for each in soundings], (-1, 2)
+    )
+    return (points - settings.origin)[:, ::-1] @ rotation(settings.azimuth or 0.0).T
+
+
+def _readings(
+    settings: VolumeTestSettings, stations: Sequence[Transfer], period: float
+) -> Readings:
+    """Return the stations' data at a period, with x north, as `MODES` lists them."""
+    parts = []
+    for number, station in enumerate(stations):
+        north = station.turned(0.0, 0.03)
+        impedance = north.impedance[:, [0, 1], [1, 0]] * [1, -1]
+        impedance[impedance == 0] = np.nan
+        size, phase = abs(impedance), np.angle(impedance)
+        values = np.hstack([2 * np.log(size) + 2j * phase, north.tipper])
+        errors = np.nan_to_num(
+            np.hstack([2 * north.error[:, [0, 1], [1, 0]] / size, north.tipper_error])
+        )
+        for mode, (value, error) in enumerate(zip(values.T, errors.T, strict=True)):
+            known = np.isfinite(value)
+            level = np.log(north.period[known] / period)
+            if abs(level).min(initial=np.inf) <= _NEAR:
+                own = (np.interp([0], level, each[known]) for each in (value, error * (1 + 1j)))
+                parts.append(
+                    Readings(np.array([number]), np.array([mode]), np.array([1 / period]), *own)
+                )
+    if not parts:
+        raise InputError(f"No station has unmasked MT data near {period:g} s.")
+    return Readings.joined(parts).floored(settings.floors)
+
+
+def _tensors(soundings: Sequence[Sounding]) -> tuple[list[Sounding], list[Transfer]]:
+    groups = transfer.by_station([each for each in soundings if isinstance(each, MtSounding)])
+    return [own[0] for own in groups.values()], [Transfer.of(own) for own in groups.values()]
+
+
+def _loops(settings: VolumeTestSettings, soundings: Sequence[Sounding]) -> LoopData:
+    own = [each for each in soundings if isinstance(each, TemSounding)]
+    return LoopData(own, _places(settings, own), settings.error_floor)
+
+
+def _labels(settings: VolumeTestSettings) -> dict[str, Document]:
+    return {f"MT at {each:g} s": {"periods": [each]} for each in settings.periods}
+
+
+def _divide(
+    settings: VolumeTestSettings, soundings: Sequence[Sounding]
+) -> tuple[VolumeTestSettings, list[Part]]:
+    earth, parts = settings.model.volume, []
+    if len({each.station for each in soundings}) > _MOST_STATIONS:
+        raise InputError(f"A 3D test takes up to {_MOST_STATIONS} stations.")
+    if min(settings.periods, default=1) <= 0:
+        raise InputError("The periods must be above zero.")
+    for station in by_station([each.station for each in soundings]):
+        own = tuple(index for index in station.datasets if soundings[index].method == "tem")
+        if loops := _loops(settings, [soundings[index] for index in own]).loops:
+            modelling.screen(earth, loops, settings.fineness, harmonic=False)
+            parts.append(Part(f"TEM at {station.label}"[:200], own))
+    first, stations = _tensors(soundings)
+    periods = (settings.periods or _spread(stations)) if stations else []
+    settings = settings.model_copy(update={"periods": sorted({float(f"{p:.4g}") for p in periods})})
+    for period in settings.periods:
+        _readings(settings, stations, period)
+        plane_waves.screen(earth, _places(settings, first), 1 / period, settings.fineness)
+    own = tuple(index for index, each in enumerate(soundings) if each.method == "mt")
+    parts += [Part(label, own) for label in _labels(settings)]
+    if not parts:
+        raise InputError("There are no unmasked TEM or MT data to compare the model with.")
+    return settings, parts
+
+
+def _spread(stations: Sequence[Transfer]) -> list[float]:
+    """Return measured periods, spread over those that most stations have."""
+    joined = Transfer.joined(stations)
+    known = np.isfinite(joined.impedance[:, [0, 1], [1, 0]]) | np.isfinite(joined.tipper)
+    if not len(level := np.log(joined.period[known.any(axis=1)])):
+        return []
+    wanted = np.linspace(np.percentile(level, 8), np.percentile(level, 92), _PERIODS)
+    return np.exp(level[abs(level - wanted[:, None]).argmin(axis=1)]).tolist()
+
+
+def _predicted(settings: VolumeTestSettings, found: Complexes, readings: Readings) -> Complexes:
+    turn = rotation(settings.azimuth or 0.0)
+    impedance = (turn.T @ found[:, :2] @ turn)[:, [0, 1], [1, 0]] * [1, -1]
+    impedance /= np.sqrt(2 * np.pi * readings.frequency[0] * MU_0)
+    return np.hstack([2 * np.log(impedance), found[:, 2] @ turn])[readings.station, readings.mode]
+
+
+def _compute(
+    settings: VolumeTestSettings, soundings: Sequence[Sounding], progress: Progress
+) -> Document:
+    earth, (first, stations) = settings.model.volume, _tensors(soundings)
+    xy = dict(
+        zip(
+            (each.station for each in soundings), _places(settings, soundings).tolist(), strict=True
+        )
+    )
+    places = [
+        each | {"distance": xy[each["station"]][0], "y": xy[each["station"]][1]}
+        for each in comparison.places_of(soundings)
+    ]
+    if not stations:
+        data = _loops(settings, soundings)
+        modelled = modelling.over_volume(earth, data.loops, settings.fineness, progress)
+        curves = comparison.of_loops(data, modelled.voltages)
+        return comparison.compared(places, curves) | checking.report(data.loops, modelled)
+    (period,) = settings.periods
+    readings = _readings(settings, stations, period)
+    found = plane_waves.responses(
+        earth, _places(settings, first), 1 / period, settings.fineness, progress
+    )
+    predicted, names = _predicted(settings, found, readings), [each.station for each in first]
+    curves = comparison.of_readings(names, readings, predicted, MODES)
+    return comparison.compared(places, curves) | {"notes": []}
+
+
+TEST_VOLUME = Kind(
+    name="test-volume",
+    title="3D test",
+    description="The TEM and MT responses of a 3D model, beside the data.",
+    methods=("tem", "mt"),
+    settings=VolumeTestSettings,
+    result={
+        "rms": "Of all data over their errors. `misfits` is by mode. MT has x to the north.",
+        "stations": f"{comparison.STATIONS} `distance` is its x, beside its `y`.",
+    },
+    compute=_compute,
+    merge=comparison.merge,
+    limits=Limits("long", 3600),
+    placed=True,
+    variants=_labels,
+    divide=_divide,
+)

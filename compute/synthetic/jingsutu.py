@@ -1,0 +1,79 @@
+"""A synthetic stand-in for the northern TEM profile across the Jingsutu graben.
+
+The layout and the kinds of ground follow the dissertation of Hölz (2007), TU Berlin. Coordinates
+and outlines are invented, and every measurement is computed in 2.5D.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from compute.constants import Floats
+from compute.data.bodies import Body, SectionEarth, VolumeEarth
+from compute.data.earth import LayeredEarth
+from compute.data.tem import TemSounding
+from compute.data.tem_system import TemSystem
+from compute.elements import soundings
+from compute.elements.loops import Loop
+from compute.elements.spacing import painted
+from compute.synthetic.garzweiler import Site
+from compute.synthetic.noise import with_noise
+
+CRS = "EPSG:32647"  # UTM zone 47 north
+PROFILE, ELEVATION, AZIMUTH = "Profile N", 920.0, 105.0
+_WEST_END = (640_000.0, 4_640_000.0)
+DISTANCES = 100.0 * np.arange(44)
+SYSTEM = TemSystem(loop_side=100, receiver="coincident", ramp=1.2e-4)
+TIME = np.geomspace(1.7e-4, 0.08, 25)
+_NOISE, _BACKGROUND = 0.015, 2e-11
+FAR = 20_000.0
+
+# From the top of the stack down: resistivity, and vertices as distance and depth.
+BASEMENT = 200.0
+BODIES: dict[str, tuple[float, list[tuple[float, float]]]] = {
+    "Dry cover": (40.0, [(-FAR, 0), (FAR, 0), (FAR, 10), (-FAR, 10)]),
+    "Brine-filled clay": (
+        0.8,
+        [(850, 330), (1500, 110), (2900, 25), (2900, 55), (1600, 190), (950, 400)],
+    ),
+    "Wedge under the rhyolite": (10.0, [(300, 10), (1500, 10), (900, 150), (400, 150)]),
+    "Saline fill": (2.8, [(300, 10), (3300, 10), (3000, 230), (2000, 420), (650, 480)]),
+    "Brackish fill": (10.0, [(3300, 10), (4000, 10), (3500, 150), (3000, 230)]),
+    "Eastern basement": (60.0, [(2000, 10), (FAR, 10), (FAR, FAR), (2000, FAR)]),
+}
+
+
+def earth() -> SectionEarth:
+    bodies = (Body(np.array(points, float), np.array([value])) for value, points in BODIES.values())
+    return SectionEarth(LayeredEarth(np.array([BASEMENT]), np.zeros(0)), tuple(bodies))
+
+
+def loops() -> list[Loop]:
+    return [Loop(x, 0.0, SYSTEM, TIME) for x in DISTANCES.tolist()]
+
+
+def place(distance: float, aside: float = 0.0) -> tuple[float, float]:
+    """Return the easting and northing of a point along the profile, or to the right of it."""
+    step = (distance + 1j * aside) * np.exp(1j * np.radians(AZIMUTH))
+    return round(_WEST_END[0] + step.imag, 1), round(_WEST_END[1] + step.real, 1)
+
+
+@cache
+def _voltages() -> list[Floats]:
+    # Coarser than a test's mesh, so that no test meets its own errors again.
+    volume, every, found = VolumeEarth.endless(earth()), loops(), []
+    for group in soundings.windows(every):
+        posed = soundings.pose(volume, [every[each] for each in group], 0.6, harmonic=True)
+        found += posed.voltages(painted(volume, posed.grid))
+    return found
+
+
+def sites() -> Iterator[Site]:
+    """Yield the 44 stations. The noise is the same each time."""
+    generator, host = np.random.default_rng(2007), earth().host
+    for number, (distance, voltage) in enumerate(zip(DISTANCES, _voltages(), strict=True), 1):
+        name, columns = f"N{number:02}", {"time": TIME, "voltage": voltage}
+        clean = TemSounding(station=name, columns=columns, system=SYSTEM)
+        sounding = with_noise(clean, _NOISE, generator, _BACKGROUND)
+        yield Site(name, PROFILE, *place(distance), ELEVATION, host, [sounding])

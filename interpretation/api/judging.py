@@ -1,0 +1,192 @@
+"""Testing sections and 3D models against the data, and what is drawn on the map."""
+
+from typing import Any
+
+import numpy as np
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from compute.errors import validate
+from compute.formats.tables.polygons import read_polygons
+from interpretation import dips, earths, judging, models, outlines
+from interpretation.api import filters
+from interpretation.api.base import EditableViewSet, RecordViewSet
+from interpretation.api.geology_serializers import ProposalSerializer, SectionRevisionSerializer
+from interpretation.api.idempotency import idempotent
+from interpretation.api.schema import reference
+from interpretation.api.serializers import RecordSerializer, RunDetailSerializer
+
+_ASKED: Any = {
+    "request": {"application/json": reference(judging.Question)},
+    "responses": {201: RunDetailSerializer},
+}
+_LARGEST_TABLE = 5_000_000
+
+
+class OutlineSerializer(RecordSerializer):
+    points = serializers.ListField(
+        child=serializers.ListField(
+            child=serializers.FloatField(min_value=-1e8, max_value=1e8), min_length=2, max_length=2
+        ),
+        max_length=outlines.MOST_POINTS,
+        help_text="[easting, northing] pairs.",
+    )
+
+    class Meta(RecordSerializer.Meta):
+        model = models.Outline
+        fields = [*RecordSerializer.Meta.fields, "kind", "points", "top", "base", "resistivity"]
+
+
+class OutlineViewSet(EditableViewSet):
+    """Prisms, lineaments and faults on the map."""
+
+    queryset = models.Outline.objects.all()
+    serializer_class = OutlineSerializer
+    filterset_class = filters.NamedOfSurveyFilters
+    service = staticmethod(outlines.save)
+
+
+class SectionTestSerializer(serializers.Serializer):
+    run = serializers.IntegerField(source="run_id")
+    kind = serializers.CharField(source="run.kind")
+    state = serializers.CharField(source="run.state")
+    revision = serializers.IntegerField(source="revision.number")
+    variation = serializers.CharField(help_text="Empty for a plain test.")
+    rms = serializers.FloatField(source="run.result.rms", allow_null=True)
+
+
+class StandingSerializer(serializers.Serializer):
+    section = serializers.IntegerField(source="section.pk")
+    name = serializers.CharField(source="section.name")
+    run = serializers.IntegerField(source="test.run_id", allow_null=True)
+    rms = serializers.FloatField(allow_null=True)
+    current = serializers.BooleanField(help_text="Neither the drawing nor the data have changed.")
+
+
+class FitSerializer(serializers.Serializer):
+    run = serializers.IntegerField(min_value=1, max_value=2**62)
+
+
+class FileSerializer(serializers.Serializer):
+    file = serializers.FileField()
+
+    def validate_file(self, file: Any) -> Any:
+        if file.size > _LARGEST_TABLE:
+            raise serializers.ValidationError(
+                f"It is above the limit of {_LARGEST_TABLE // 10**6} MB."
+            )
+        return file
+
+
+class ApparentDipSerializer(serializers.Serializer):
+    apparent = serializers.FloatField(min_value=0, max_value=90, help_text="In degrees.")
+
+
+class TrueDipSerializer(serializers.Serializer):
+    low = serializers.FloatField(allow_null=True)
+    true = serializers.FloatField(allow_null=True, help_text="Null where it is steeper than 60°.")
+    high = serializers.FloatField(allow_null=True)
+    run = serializers.IntegerField(allow_null=True, help_text="The study, if the survey has one.")
+
+
+class AskingViewSet(RecordViewSet):
+    def question(self) -> judging.Question:
+        return validate(judging.Question, self.request.data, "question")
+
+    def started(self, run: models.Run) -> Response:
+        return Response(
+            RunDetailSerializer(run, context=self.get_serializer_context()).data, status=201
+        )
+
+
+class JudgedSurveyViewSet(AskingViewSet):
+    @extend_schema(**_ASKED)
+    @action(detail=True, methods=["post"], url_path="test-3d")
+    @idempotent
+    def test_3d(self, request: Request, pk: str) -> Response:
+        """Start a `test-volume` of its prisms."""
+        return self.started(judging.start_on_map(self.get_object(), self.user, self.question()))
+
+    @extend_schema(parameters=[ApparentDipSerializer], responses=TrueDipSerializer)
+    @action(detail=True)
+    def dip(self, request: Request, pk: str) -> Response:
+        """The true dip of an interface, from that in its stitched 1D TEM models."""
+        correction, run = dips.correction_of(self.get_object())
+        asked = ApparentDipSerializer(data=request.query_params)
+        asked.is_valid(raise_exception=True)
+        found = [
+            each if np.isfinite(each) else None
+            for each in correction.true(asked.validated_data["apparent"])
+        ]
+        return Response(
+            dict(zip(("low", "true", "high"), found, strict=True)) | {"run": run and run.pk}
+        )
+
+
+class JudgedProfileViewSet(RecordViewSet):
+    @extend_schema(responses=StandingSerializer(many=True), filters=False)
+    @action(detail=True, pagination_class=None)
+    def ranking(self, request: Request, pk: str) -> Response:
+        """Its sections by the fit of their newest plain test, the best first."""
+        return Response(StandingSerializer(judging.ranking(self.get_object()), many=True).data)
+
+
+class JudgedSectionViewSet(AskingViewSet):
+    def _start(self, kind: str) -> Response:
+        return self.started(judging.start(self.get_object(), self.user, kind, self.question()))
+
+    @extend_schema(**_ASKED)
+    @action(detail=True, methods=["post"])
+    @idempotent
+    def test(self, request: Request, pk: str) -> Response:
+        """Start a `test-section`. A refusal of the drawing names the `feature` and the `place`."""
+        return self._start(judging.TEST)
+
+    @extend_schema(**_ASKED)
+    @action(detail=True, methods=["post"])
+    @idempotent
+    def fit(self, request: Request, pk: str) -> Response:
+        """Start a `fit-section`."""
+        return self._start(judging.FIT)
+
+    @extend_schema(**_ASKED)
+    @action(detail=True, methods=["post"], url_path="test-3d")
+    @idempotent
+    def test_3d(self, request: Request, pk: str) -> Response:
+        """Start a `test-volume`, with the survey's prisms over its bodies."""
+        return self._start(judging.VOLUME)
+
+    @extend_schema(responses=SectionTestSerializer(many=True), filters=False)
+    @action(detail=True)
+    def tests(self, request: Request, pk: str) -> Response:
+        """Its tests and fits, the newest first."""
+        listed = self.paginate_queryset(judging.tests_of(self.get_object()))
+        return self.get_paginated_response(SectionTestSerializer(listed, many=True).data)
+
+    @extend_schema(request=FitSerializer, responses={201: SectionRevisionSerializer})
+    @action(detail=True, methods=["post"], url_path="adopt-fit")
+    def adopt_fit(self, request: Request, pk: str) -> Response:
+        """Save the resistivities of a fit as the next revision."""
+        test = get_object_or_404(
+            judging.tests_of(self.get_object()), run=self.valid(FitSerializer)["run"]
+        )
+        saved = SectionRevisionSerializer(
+            judging.adopt(test.run, self.user), context=self.get_serializer_context()
+        )
+        return Response(saved.data, status=201)
+
+    @extend_schema(request=FileSerializer, responses=ProposalSerializer)
+    @action(detail=True, methods=["post"], parser_classes=[MultiPartParser])
+    def polygons(self, request: Request, pk: str) -> Response:
+        """The features in a table of vertices. Nothing is saved."""
+        ground, file = (
+            earths.ground_of(self.get_object().profile),
+            self.valid(FileSerializer)["file"],
+        )
+        drawing = read_polygons(file.name, file.read(), lambda at: np.interp(at, *ground.T))
+        return Response(ProposalSerializer({"features": drawing.features}).data)

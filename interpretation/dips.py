@@ -1,0 +1,14 @@
+"""The correction of dips that are measured on a stitched TEM section."""
+
+from compute.geology.dips import USUAL, Correction
+from interpretation.models import Run, State, Survey
+
+KIND = "dipping-layer"
+
+
+def correction_of(survey: Survey) -> tuple[Correction, Run | None]:
+    """Return that of the survey's newest study, or else the usual one."""
+    for run in survey.runs.filter(kind=KIND, state=State.DONE)[:10]:
+        if run.result["correction"]:
+            return Correction.model_validate(run.result["correction"]), run
+    return USUAL, None

@@ -1,0 +1,97 @@
+"""What is drawn on a section and on the map, as the model of a run."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from compute import InputError
+from compute.constants import Document, Floats
+from compute.data.distortion import rotation
+from compute.data.drawings import Feature
+from compute.geology import earths
+from compute.gridded.line_mesh import ground_through
+from interpretation import stitching, units
+from interpretation.models import Dataset, Outline, Profile, Station, Survey
+from interpretation.tracks import Track
+from interpretation.units import Stratigraphy
+from interpretation.wording import rounded
+
+
+def rocks_of(survey: Survey) -> earths.Rocks:
+    """A unit's typical resistivity is the middle of its range."""
+    stratigraphy = Stratigraphy(survey)
+    ranges = units.ranges(survey, stratigraphy)
+    typical = {unit: float(rounded(np.sqrt(each.low * each.high))) for unit, each in ranges.items()}
+    return earths.Rocks({each.pk: each.name for each in stratigraphy.units}, typical)
+
+
+def ground_of(profile: Profile) -> Floats:
+    """Return rows of distance and elevation along a profile."""
+    columns = stitching.current(profile, None).columns
+    if not columns:
+        raise InputError(f"{profile} has no stations.")
+    places = np.array([(each.distance, each.elevation) for each in columns])
+    return np.column_stack(ground_through(*places.T))
+
+
+def host_of(
+    features: Sequence[Feature], rocks: earths.Rocks, datasets: Sequence[Dataset]
+) -> tuple[Document, str]:
+    """Return the ground that lies around all that is drawn, and where its resistivity is from."""
+    cover = earths.cover_of(features, rocks) or 0
+    if cover in rocks.resistivity:
+        return {"resistivity": [rocks.resistivity[cover]]}, f"that of {rocks.names[cover]}"
+    spans = [
+        (d.lowest_resistivity, d.highest_resistivity) for d in datasets if d.lowest_resistivity
+    ]
+    typical = np.exp(np.median(np.log(np.array(spans, float)).mean(axis=1))) if spans else 100.0
+    return {"resistivity": [float(rounded(typical, 2))]}, "the data's typical apparent resistivity"
+
+
+def bodies_of(
+    features: Sequence[Feature],
+    rocks: earths.Rocks,
+    ground: Floats,
+    off: Collection[str],
+    finite: bool,
+) -> list[Document]:
+    """Return the bodies of a model. If `finite`, they keep their ends along strike."""
+    if unknown := set(off) - {each.id for each in features}:
+        raise InputError(f'The drawing has no feature "{min(unknown)}" to switch off.')
+    bodies = []
+    for feature in earths.stacked(features, rocks):
+        if feature.id not in off and (body := earths.polygon_of(feature, rocks, ground)):
+            bodies.append(body | ({"strike": feature.strike} if finite else {}))
+    return bodies
+
+
+def frame_of(profile: Profile) -> tuple[Floats, float] | None:
+    """Return the easting and northing of distance 0 and the azimuth, of the best straight line."""
+    distance = ground_of(profile)[:, 0]
+    if len(profile.vertices) < 2 or len(distance) < 2:
+        return None
+    step, start = np.polyfit(distance, Track(profile).point_at(distance), 1)
+    return start.round(2), round(float(np.degrees(np.arctan2(*step))), 3) % 360
+
+
+def in_frame(points: Sequence[Sequence[float]] | Floats, origin: Floats, azimuth: float) -> Floats:
+    """Return the x and y of eastings and northings."""
+    return ((np.array(points) - origin)[:, ::-1] @ rotation(azimuth).T).round(2)
+
+
+def prisms_of(survey: Survey, origin: Floats, azimuth: float) -> list[Document]:
+    """Return the survey's prisms, the newest on top."""
+    return [
+        {"outline": in_frame(each.points, origin, azimuth).tolist(), "name": each.name}
+        | {name: getattr(each, name) for name in ("top", "base", "resistivity")}
+        for each in survey.outlines.alive().filter(kind=Outline.Kind.PRISM).reverse()
+    ]
+
+
+def relief_of(stations: Collection[Station], origin: Floats, azimuth: float) -> list[list[float]]:
+    """Return the x, y and elevation of the stations, if they differ in height."""
+    known = {(s.easting, s.northing): s.elevation for s in stations if s.elevation is not None}
+    if len(set(known.values())) < 2:
+        return []
+    places = in_frame(np.array(list(known), float), origin, azimuth)
+    return np.column_stack([places, list(known.values())]).tolist()

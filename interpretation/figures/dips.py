@@ -1,0 +1,102 @@
+"""The dipping-layer study: apparent against true dip, and the stitched section of one case."""
+
+import numpy as np
+
+from compute.constants import Document
+from compute.data.earth import LayeredEarth
+from compute.geology.dips import STEEPEST, Correction
+from compute.gridded.mesh import middles
+from interpretation.figures import base
+from interpretation.figures.base import Figure
+from interpretation.figures.colours import ColourScale
+from interpretation.figures.grids import cell_figure
+from interpretation.models import Run
+
+
+def _title(case: Document) -> str:
+    return f"{case['upper']:g} over {case['lower']:g} Ωm, dipping at {case['dip']:g}°"
+
+
+def dips_figure(run: Run) -> Figure:
+    """A click on a point shows its section."""
+    cases, traces = run.result["cases"], list[Document]()
+    for name, sign, colour in (("Resistor on top", 1, 0), ("Conductor on top", -1, 1)):
+        own = [
+            n for n, c in enumerate(cases) if c["apparent"] and sign * (c["upper"] - c["lower"]) > 0
+        ]
+        traces.append(
+            {"type": "scatter", "mode": "markers", "name": name, "meta": {"view": True}}
+            | {"x": [cases[n]["dip"] for n in own], "y": [cases[n]["apparent"] for n in own]}
+            | {"marker": {"size": 8, "color": base.SERIES[colour], "opacity": 0.7}}
+            | {
+                "text": [_title(cases[n]) for n in own],
+                "hovertemplate": "%{text}: %{y:.1f}°<extra></extra>",
+            }
+            | {"customdata": [[f"{run.get_absolute_url()}?case={n}"] for n in own]}
+        )
+    line = {"type": "scatter", "mode": "lines", "hoverinfo": "skip"}
+    traces.append(
+        line
+        | {
+            "name": "No bias",
+            "x": [0, 45],
+            "y": [0, 45],
+            "line": {"color": base.MUTED, "dash": "dot", "width": 1},
+        }
+    )
+    if run.result["correction"]:
+        true = np.linspace(0, STEEPEST, 31)
+        fitted = Correction.model_validate(run.result["correction"]).apparent(true)
+        traces.append(
+            line
+            | {
+                "name": "Cubic",
+                "x": true.tolist(),
+                "y": fitted.tolist(),
+                "line": {"color": base.INK, "width": 1.5},
+            }
+        )
+    layout = {
+        "xaxis": base.axis("True dip (°)", range=[0, 93], dtick=15),
+        "yaxis": base.axis("Dip of the first 1D interface (°)", rangemode="tozero"),
+        "showlegend": True,
+    }
+    names = ("dip", "upper", "lower", "apparent")
+    rows = [
+        ["Dip (°)", "Above (Ωm)", "Below (Ωm)", "Apparent dip (°)"],
+        *([c[n] for n in names] for c in cases),
+    ]
+    return Figure("dips", "Apparent against true dip: click a point", traces, layout, lambda: rows)
+
+
+def case_figure(run: Run, number: int | None) -> Figure:
+    cases = run.result["cases"]
+    case = cases[number if number is not None and number < len(cases) else len(cases) // 2]
+    places = np.array([each["distance"] for each in case["stations"]])
+    depth = np.linspace(0, 0.7 * np.ptp(places), 161)
+    earths = (
+        LayeredEarth(np.array(s["resistivity"]), np.array(s["thickness"])) for s in case["stations"]
+    )
+    values = np.array([each.resistivity_at(middles(depth)) for each in earths])
+    edges = {
+        "distance": middles(np.pad(places, 1, "reflect", reflect_type="odd")).tolist(),
+        "depth": depth.tolist(),
+    }
+    low, high = sorted([case["upper"], case["lower"]])
+    colours = ColourScale(low / 1.5, high * 1.5).axis()
+    figure = cell_figure("case", _title(case), edges, values, colours, places.tolist(), depth[-1])
+    for name, dip, dash in (
+        ("True interface", case["dip"], "solid"),
+        ("Apparent", case["apparent"], "dash"),
+    ):
+        if dip:
+            end = 2 * np.ptp(places) * np.exp(1j * np.radians(dip))
+            look = {
+                "line": {"color": base.INK, "dash": dash, "width": 1.5},
+                "name": f"{name}, {dip:.0f}°",
+            }
+            figure.traces.append(
+                {"type": "scatter", "mode": "lines", "x": [0, end.real], "y": [0, end.imag]} | look
+            )
+    figure.traces[1]["showlegend"], figure.layout["showlegend"] = False, True
+    return figure

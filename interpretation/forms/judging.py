@@ -1,0 +1,106 @@
+"""The forms that test a drawing against the data, and that draw on the map."""
+
+from collections.abc import Sequence
+from itertools import zip_longest
+from typing import Any
+
+from django import forms
+from pydantic import create_model
+
+from compute import InputError
+from compute.constants import Document
+from compute.errors import validate
+from compute.kinds import KINDS
+from compute.schema import Schema, hints, setting
+from interpretation import judging
+from interpretation.forms.lines import Layer, layers_of, pairs_in
+from interpretation.forms.records import RecordForm
+from interpretation.forms.settings import SettingsForm
+from interpretation.models import Outline, Profile, Survey
+
+_HOST = "Layers from the top down, around all that is drawn."
+
+
+def _with_host(kind: str, lead: str) -> type[Schema]:
+    declared = KINDS[kind].settings.model_fields.items()
+    fields: Document = {
+        n: (i.annotation, i) for n, i in declared if hints(i).get("method") != "job"
+    }
+    host = setting((), "Host", f"{_HOST} {lead}", max_length=50)
+    return create_model("Asked", __base__=Schema, **fields, host=(tuple[Layer, ...], host))
+
+
+class QuestionForm(SettingsForm):
+    """The settings of a test or a fit, and what it is to model. `features` are ids and names."""
+
+    def __init__(
+        self,
+        kind: str,
+        scope: Survey | Profile,
+        features: Sequence[tuple[str, str]],
+        host: Document | None,
+        lead: str,
+        data: Any,
+    ) -> None:
+        listed = list(judging.usable(scope).values_list("method", "station__name"))
+        offered = sorted({method for method, _ in listed})
+        layers = zip_longest(host["resistivity"], host["thickness"]) if host else ()
+        initial = {"host": [{"resistivity": value, "thickness": each} for value, each in layers]}
+        super().__init__(_with_host(kind, lead), data, methods=offered, initial=initial)
+        self.fields["method"] = forms.ChoiceField(
+            label="Data",
+            choices=[("", "TEM and MT"), *((each, each.upper()) for each in offered)],
+            required=False,
+            widget=forms.RadioSelect if len(offered) > 1 else forms.HiddenInput,
+        )
+        names = [(name, name) for name in dict.fromkeys(name for _, name in listed)]
+        for name, label, choices in (
+            ("off", "Switch off", features),
+            ("stations", "Only these stations", names),
+        ):
+            self.fields[name] = forms.MultipleChoiceField(
+                label=label, choices=choices, widget=forms.CheckboxSelectMultiple, required=False
+            )
+        if kind == judging.VOLUME and "mt" in offered:
+            self.fields["periods"] = forms.CharField(
+                label="MT periods (s)",
+                help_text="Parted by spaces. Empty takes six from the data.",
+                required=False,
+            )
+
+    @property
+    def question(self) -> judging.Question:
+        values, settings = self.cleaned_data, self.settings.model_dump(exclude={"host"})
+        if periods := values.get("periods"):
+            settings["periods"] = periods.split()
+        asked = {name: values[name] for name in ("off", "stations")} | {
+            "method": values["method"] or None
+        }
+        host = layers_of(self.settings.host, "host") if self.settings.host else None
+        return validate(judging.Question, asked | {"settings": settings, "host": host}, "the form")
+
+
+class OutlineForm(RecordForm):
+    def __init__(self, outline: Outline, data: Any) -> None:
+        prism = outline.kind == Outline.Kind.PRISM
+        super().__init__(
+            outline, ["name", *(("top", "base", "resistivity") if prism else ("kind",))], data
+        )
+        if not prism:
+            self.fields["kind"] = forms.ChoiceField(choices=Outline.Kind.choices[1:])
+        self.fields["points"] = forms.CharField(
+            help_text="Click them on the map, or type an easting and a northing on each line.",
+            initial="\n".join(f"{east:.10g} {north:.10g}" for east, north in outline.points or ()),
+            widget=forms.Textarea({"rows": 7, "data-traced": "closed" if prism else "open"}),
+        )
+
+    def clean_points(self) -> list[list[float]]:
+        try:
+            points = pairs_in(self.cleaned_data["points"], "The points")
+        except InputError:
+            raise forms.ValidationError(
+                "Write two numbers on each line, with decimal points."
+            ) from None
+        if not all(abs(value) < 1e8 for each in points for value in each):
+            raise forms.ValidationError("A coordinate is out of range.")
+        return points

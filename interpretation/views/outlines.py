@@ -1,0 +1,34 @@
+"""Drawing on the map."""
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
+
+from interpretation import outlines
+from interpretation.access import fetch
+from interpretation.figures.outlines import outline_map
+from interpretation.forms.judging import OutlineForm
+from interpretation.models import Outline, Role, Survey
+from interpretation.views.common import Request, page, posted
+
+
+def new_outline(request: Request, pk: int) -> HttpResponse:
+    survey = fetch(request.user, Survey, pk, Role.EDITOR)
+    if (kind := request.GET.get("kind", Outline.Kind.PRISM)) not in Outline.Kind.values:
+        raise Http404
+    return _edit(request, Outline(survey=survey, kind=kind))
+
+
+def outline_page(request: Request, pk: int) -> HttpResponse:
+    needed = Role.EDITOR if request.method == "POST" else Role.VIEWER
+    return _edit(request, fetch(request.user, Outline, pk, needed))
+
+
+def _edit(request: Request, outline: Outline) -> HttpResponse:
+    form, back = OutlineForm(outline, posted(request)), "model-3d"
+    if form.save_with(outlines.save, request.user):
+        return redirect(back, outline.survey_id)
+    others = list(outline.survey.outlines.alive().exclude(pk=outline.pk))
+    figure = outline_map(outline.survey, others)
+    return page(
+        request, "maps/outline.html", outline, [figure], outline=outline, form=form, back=back
+    )
