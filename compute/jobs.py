@@ -1,12 +1,16 @@
 """Run a job without a database: a kind, its settings and its data."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, Literal
 
 from compute.constants import Document
 from compute.data.documents import from_document
+from compute.data.records import RAW
 from compute.errors import InputError, validate
 from compute.formats.batch import read_paths
+from compute.formats.limits import LARGEST_RECORD
+from compute.formats.raw import reading
 from compute.kinds import find_kind
 from compute.kinds.base import Outcome, unheard
 from compute.schema import Schema
@@ -24,16 +28,39 @@ class Job(Schema):
     code_version: str = ""
 
 
+def _content(path: str) -> bytes:
+    try:
+        with Path(path).open("rb") as stream:
+            return stream.read(LARGEST_RECORD + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"{path}: it cannot be opened ({getattr(error, 'strerror', error)})."
+        ) from None
+
+
 def run(job: Document) -> Document:
     """Do what `compute.run` describes."""
     checked = validate(Job, job, "job")
     kind = find_kind(checked.kind)
-    soundings = [
-        from_document(document, f"dataset {number}")
+    raw = [each for each in kind.methods if each in RAW]
+    stated = {name: checked.settings.get(name) for name in ("sample_rate", "channels")}
+    options = dict.fromkeys(["method"] * (len(raw) == 1), *raw[:1]) | checked.options
+    options |= {name: value for name, value in stated.items() if value is not None}
+    soundings: list[Any] = [
+        reading.from_document(document, f"dataset {number}", options)
+        if isinstance(document, dict) and document.get("method") in RAW
+        else from_document(document, f"dataset {number}")
         for number, document in enumerate(checked.datasets, 1)
     ]
     remarks: Document = {}
-    if checked.files:
+    if checked.files and raw:
+        station = str(options.pop("station", ""))
+        records = [
+            reading.read_record(path, _content(path), options, station) for path in checked.files
+        ]
+        soundings += records
+        remarks = {"assumed": list(dict.fromkeys(each for own in records for each in own.assumed))}
+    elif checked.files:
         batch = read_paths(checked.files, checked.options)
         soundings += [
             replace(each.sounding, position=batch.position_of(each)) for each in batch.soundings
@@ -55,4 +82,5 @@ def run(job: Document) -> Document:
             outcomes.append(Outcome(part.label, result))
         except InputError as error:
             outcomes.append(Outcome(part.label, None, str(error)))
-    return kind.merge(outcomes) | remarks
+    result = kind.merge(outcomes)
+    return result | remarks | ({"warnings": result.get("notes", [])} if raw and remarks else {})

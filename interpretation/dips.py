@@ -12,3 +12,16 @@ def correction_of(survey: Survey) -> tuple[Correction, Run | None]:
         if run.result["correction"]:
             return Correction.model_validate(run.result["correction"]), run
     return USUAL, None
+
+
+def sentence(run: Run) -> str:
+    if not (found := run.result["correction"]):
+        return ""
+    first, second, third = found["coefficients"]
+    cubic = f"{first:.3g} d {second:+.3g} d² {third:+.3g} d³".replace(" +", " + ").replace(
+        " -", " − "
+    )
+    return (
+        f"Up to 60°, a true dip d appears as {cubic}, within {found['scatter']:.1f}°. "
+        "The Dip tool of this survey's sections uses the newest study."
+    )

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Max, QuerySet
 from pydantic import Field
 
 from compute import InputError
@@ -32,6 +32,7 @@ from interpretation.wording import length, listed, rounded
 
 TEST, FIT, VOLUME = "test-section", "fit-section", "test-volume"
 METHODS = ("tem", "mt")
+_EAST = 90.0
 _Name = Annotated[str, Field(max_length=200)]
 
 
@@ -120,7 +121,7 @@ def start(section: Section, user: User, kind: str, question: Question) -> Run:
 
 
 def start_on_map(survey: Survey, user: User, question: Question) -> Run:
-    """Model the survey's prisms alone, with x to the north."""
+    """Model the survey's prisms alone, with x to the east, so that slices look like the map."""
     datasets = _datasets(survey, question)
     stations = {each.station for each in datasets if each.station}
     if unplaced := [each.name for each in stations if each.easting is None]:
@@ -133,16 +134,20 @@ def start_on_map(survey: Survey, user: User, question: Question) -> Run:
     host = question.host.model_dump(exclude_none=True) if question.host else None
     model = host or earths.host_of((), earths.rocks_of(survey), datasets)[0]
     model |= {
-        "prisms": earths.prisms_of(survey, origin, 0),
-        "relief": earths.relief_of(stations, origin, 0),
+        "prisms": earths.prisms_of(survey, origin, _EAST),
+        "relief": earths.relief_of(stations, origin, _EAST),
     }
-    settings = question.settings | {"model": model, "origin": origin.tolist(), "azimuth": 0}
+    settings = question.settings | {"model": model, "origin": origin.tolist(), "azimuth": _EAST}
     return starting.start(survey, user, VOLUME, settings, datasets)
 
 
-def tests_of(section: Section) -> QuerySet[SectionTest]:
-    found = SectionTest.objects.filter(revision__section=section).select_related("run", "revision")
+def _tests() -> QuerySet[SectionTest]:
+    found = SectionTest.objects.select_related("run", "revision")
     return found.defer("run__settings", "run__log", "revision__features", "revision__anchors")
+
+
+def tests_of(section: Section) -> QuerySet[SectionTest]:
+    return _tests().filter(revision__section=section)
 
 
 @dataclass(frozen=True)
@@ -155,26 +160,30 @@ class Standing:
 
     @property
     def rms(self) -> float | None:
-        return self.test.run.result["rms"] if self.test else None
-
-
-def standing(section: Section) -> Standing:
-    test = tests_of(section).filter(variation="", run__state=State.DONE).first()
-    current = bool(test and test.revision_id == section.latest.pk and not test.run.out_of_date)
-    return Standing(section, test, current)
+        return self.test.run.result.get("rms") if self.test else None
 
 
 def ranking(profile: Profile) -> list[Standing]:
     """Return a profile's sections, the best fit first and the untested last."""
-    return sorted(map(standing, profile.sections.alive()), key=lambda each: each.rms or np.inf)
+    plain = _tests().filter(revision__section__profile=profile, variation="", run__state=State.DONE)
+    newest = plain.order_by().values("revision__section").annotate(last=Max("pk")).values("last")
+    tests, found = {each.revision.section_id: each for each in plain.filter(pk__in=newest)}, []
+    for section in (
+        profile.sections.alive().annotate(number=Max("revisions__number")).order_by("pk")
+    ):
+        test = tests.get(section.pk)
+        current = bool(test and test.revision.number == section.number and not test.run.out_of_date)
+        found.append(Standing(section, test, current))
+    return sorted(found, key=lambda each: each.rms or np.inf)
 
 
 @transaction.atomic
-def adopt(run: Run, user: User) -> SectionRevision:
+def adopt(section: Section, run_id: int, user: User) -> SectionRevision:
     """Save the resistivities of a fit as the next revision of its section."""
-    test = SectionTest.objects.filter(run=run, run__kind=FIT, run__state=State.DONE).first()
-    if test is None or test.revision.section.deleted_at:
-        raise InputError(f"Run {run.pk} is no finished fit of a section.")
+    test = tests_of(section).filter(run=run_id, run__kind=FIT, run__state=State.DONE).first()
+    if test is None:
+        raise InputError(f"Run {run_id} is no finished fit of {section}.")
+    run = test.run
     revision, drawing = test.revision, sections.drawing_of(test.revision)
     fitted = {each["id"]: each for each in run.result["resistivities"]}
     features = []

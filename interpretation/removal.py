@@ -11,6 +11,7 @@ from interpretation.models import (
     Outline,
     Place,
     Profile,
+    Recording,
     Role,
     Sample,
     Section,
@@ -31,6 +32,7 @@ MODELS: tuple[type[Removable], ...] = (
     Sample,
     Section,
     Outline,
+    Recording,
 )
 
 

@@ -19,7 +19,9 @@ from interpretation.views import (
     lines,
     maps,
     outlines,
+    processing,
     profiles,
+    recordings,
     removal,
     reports,
     runs,
@@ -72,6 +74,11 @@ urlpatterns = [
     path("profiles/<int:pk>/edit/", profiles.edit_profile, name="edit-profile"),
     path("profiles/<int:pk>/picture.svg", profiles.profile_picture, name="profile-picture"),
     path("profiles/<int:pk>/report/", reports.report, name="report"),
+    # Raw records
+    path("surveys/<int:pk>/recordings/", recordings.recording_list, name="recordings"),
+    path("surveys/<int:pk>/calibrate/", recordings.calibrate, name="calibrate"),
+    path("stations/<int:pk>/processing/", processing.processing_page, name="processing"),
+    path("runs/<int:pk>/save/", recordings.save_outcome, name="save-outcome"),
     # Runs
     path("queue/", runs.queue_page, name="queue"),
     path("surveys/<int:pk>/runs/", runs.run_list, name="runs"),

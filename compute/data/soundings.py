@@ -17,6 +17,7 @@ __all__ = [
     "Transient",
 ]
 
+Decay = TemSounding | LotemSounding
 Sounding = TemSounding | MtSounding | DcSounding | LotemSounding | FdemSounding
 
 METHODS = ("mt", "tem", "dc", "lotem", "fdem")

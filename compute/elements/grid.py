@@ -37,6 +37,7 @@ class Grid:
     z: Floats
     elevation: Floats
     direction: int | None = None
+    coarsened: bool = False  # To fit in memory, by enough to say so.
 
     @property
     def element(self) -> Element:

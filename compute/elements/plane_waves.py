@@ -36,8 +36,8 @@ def responses(
     frequency: float,
     fineness: float = 1.0,
     progress: Callable[[float], None] = lambda _: None,
-) -> Complexes:
-    """Return for each station the 3 × 2 matrix from Hx and Hy to Ex, Ey and Hz.
+) -> tuple[Complexes, Grid]:
+    """Return for each station the 3 × 2 matrix from Hx and Hy to Ex, Ey and Hz, and the grid.
 
     The source is a uniform sheet of current on top of the grid, once along x and once along y.
     """
@@ -56,7 +56,7 @@ def responses(
         rows += [probes.field(grid, point, each, top.mean(axis=2)) for each in range(2)]
     measured = (sparse.vstack(rows) @ np.hstack(fields)).reshape(-1, 5, 2)
     measured[:, :3] /= -shift * MU_0
-    return measured[:, [3, 4, 2]] @ np.linalg.inv(measured[:, :2])
+    return measured[:, [3, 4, 2]] @ np.linalg.inv(measured[:, :2]), grid
 
 
 def _sheet(grid: Grid, direction: int) -> Floats:

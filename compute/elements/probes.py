@@ -83,7 +83,9 @@ def flux(grid: Grid, patch: Patch, component: int = 2, above: bool = False) -> s
     if component == 2 and patch[0][0] == patch[0][1]:
         slopes = _slopes(grid, patch)
         for axis in np.flatnonzero(slopes).tolist():
-            row += slopes[axis] * _probe(grid, patch, axis, True, above)
+            # B along the ground is extrapolated from either side, with errors of opposite sign.
+            for side in (False, True):
+                row += slopes[axis] / 2 * _probe(grid, patch, axis, True, side)
     return row
 
 

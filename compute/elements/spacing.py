@@ -15,7 +15,7 @@ from compute.errors import InputError
 from compute.gridded.mesh import Grading, middles, thinned
 from compute.gridded.painting import paint_volume
 
-MOST_MEGABYTES = 1400  # For a grid's own arrays, which leaves a worker under 2 GB.
+MOST_MEGABYTES = 1250  # For a grid's own arrays, which leaves a worker under 2 GB.
 DEPTHS = np.concatenate([[0], np.geomspace(0.01, 1e7, 145)])
 _STRIKE = np.array([-1.0, 1.0])  # Stands for y where nothing varies along it.
 _PROBED = 24  # Places at which the ground is sounded.
@@ -115,12 +115,12 @@ class Scene:
 
         One that needs less than `spare` MB is made finer.
         """
-        for step in range(-3 * bool(spare), 5):
+        for step in range(-3 * bool(spare), 7):
             wider = coarse.scaled(1.1**step)
             grid = self.grid(replace(wider, detail=coarse.detail * 1.3**step), harmonic)
             needed = megabytes(grid, self.plane_wave)
             if needed <= min(MOST_MEGABYTES, spare if step < 0 else np.inf):
-                return grid
+                return replace(grid, coarsened=step > 1)
         x, y = self.window.mean(axis=1)
         place = f"{x:.0f} m" if harmonic else f"x = {x:.0f} m, y = {y:.0f} m"
         raise InputError(

@@ -11,3 +11,6 @@ LARGEST_BATCH = 500 * MEGABYTE  # Unpacked.
 MOST_FILES = 20_000
 MOST_DATASETS = 30_000
 MOST_VALUES = 20_000_000
+
+LARGEST_RECORD = 450 * MEGABYTE  # Of a raw record or a raster, which are read one at a time.
+MOST_SAMPLES = 60_000_000

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from pydantic import field_validator
 
+from compute.data.calibration import Calibration
 from compute.data.lotem import FIELDS, Field
 from compute.data.positions import crs_code
 from compute.formats import units
@@ -27,9 +28,7 @@ def _option(group: str, title: str, description: str, **options: Any) -> Any:
     return setting(None, title, description, group=group, **options)
 
 
-class Instrument(Schema):
-    """The options that describe an instrument. A preset holds these."""
-
+class _Layout(Schema):
     ramp: float | None = _option(
         "TEM", "Turn-off ramp", "For files that state none, or zero.", unit="s", ge=0, le=1
     )
@@ -149,6 +148,10 @@ class Instrument(Schema):
         if value and units.transient_unit(value) is None:
             raise ValueError(f'"{value}" is not a unit such as mV, uV/A, nV/m2 or V/Am2')
         return value or None
+
+
+class Instrument(Calibration, _Layout):
+    """The options that describe an instrument. A preset holds these."""
 
 
 class ImportOptions(Instrument):

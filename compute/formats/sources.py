@@ -1,10 +1,12 @@
-"""Sources that files rarely describe: a grounded wire, and a waveform."""
+"""Sources that files rarely describe: a grounded wire, a waveform, and a calibration."""
 
 import re
 from dataclasses import replace
+from typing import Any
 
 from compute.constants import Document
-from compute.data.soundings import MtSounding, Transient
+from compute.data.soundings import MtSounding
+from compute.data.tem import Transient
 from compute.data.wires import Wire
 from compute.errors import InputError, validate
 from compute.formats.findings import Findings
@@ -45,10 +47,32 @@ def corners(text: str) -> list[list[float]]:
     return [[time / 1e6, share] for time, share in zip(values[::2], values[1::2], strict=True)]
 
 
+def _calibrated(sounding: Any, options: ImportOptions, findings: Findings) -> Any:
+    """What a file states of its own ramp and filters stays."""
+    system, factor = sounding.system, options.voltage_factor or 1.0
+    if options.current:
+        factor *= options.current / max(options.true_current(options.current), 1e-9)
+    own = {
+        name: value
+        for name, value in options.timing(options.current).items()
+        if not (getattr(system, name) or (name == "ramp" and (system.waveform or options.waveform)))
+    }
+    if not own and factor == 1:
+        return sounding
+    findings.assumed.append("The instrument's calibration is applied.")
+    own["calibration"] = system.calibration * factor
+    return replace(
+        sounding, system=validate(type(system), system.model_dump() | own, "the calibration")
+    )
+
+
 def attach(findings: Findings, options: ImportOptions) -> None:
     """Give a file's soundings the source that the options describe."""
     for index, found in enumerate(findings.soundings):
-        sounding = found.sounding
+        if isinstance(found.sounding, Transient):
+            found = replace(found, sounding=_calibrated(found.sounding, options, findings))
+        findings.soundings[index] = found
+        sounding: Any = found.sounding
         if isinstance(sounding, MtSounding) and not sounding.system and options.wire_length:
             wire = validate(Wire, wire_of({}, options, findings), "the wire")
             findings.assumed.append("These are CSAMT data, with x along the wire.")
@@ -58,4 +82,4 @@ def attach(findings: Findings, options: ImportOptions) -> None:
             system = validate(
                 type(sounding.system), sounding.system.model_dump() | own, "the option waveform"
             )
-            findings.soundings[index] = replace(found, sounding=replace(sounding, system=system))  # type: ignore[arg-type]
+            findings.soundings[index] = replace(found, sounding=replace(sounding, system=system))

@@ -4,6 +4,7 @@ from compute.errors import InputError
 from compute.kinds.appraise_1d import APPRAISE_1D
 from compute.kinds.archie import ARCHIE
 from compute.kinds.base import Kind
+from compute.kinds.calibrate import CALIBRATE
 from compute.kinds.dipping_layer import DIPPING_LAYER
 from compute.kinds.feasibility import FEASIBILITY
 from compute.kinds.fit_cole_cole import FIT_COLE_COLE
@@ -17,7 +18,9 @@ from compute.kinds.invert_1d import INVERT_1D
 from compute.kinds.invert_2d import INVERT_2D
 from compute.kinds.judge_section import TEST_SECTION
 from compute.kinds.judge_volume import TEST_VOLUME
+from compute.kinds.mt_process import MT_PROCESS
 from compute.kinds.mt_strike import MT_STRIKE
+from compute.kinds.tem_process import TEM_MERGE, TEM_PROCESS
 
 KINDS = {
     kind.name: kind
@@ -34,6 +37,10 @@ KINDS = {
         FORWARD_3D,
         TEST_VOLUME,
         DIPPING_LAYER,
+        TEM_PROCESS,
+        TEM_MERGE,
+        MT_PROCESS,
+        CALIBRATE,
         FIT_COLE_COLE,
         FIT_DEBYE,
         FIT_SERIES,

@@ -117,6 +117,8 @@ class Kind:
         Each part takes all stations, and needs their names and positions.
     variants : callable
         Takes the settings. Returns, by label, changes to them that each make a part of their own.
+    needs_data : bool
+        False if it takes data, but can do without.
     divide : callable
         For parts that depend on the data and on where they lie. Takes the settings and all placed
         datasets. Returns the settings, completed, and the parts; or raises `InputError`.
@@ -137,6 +139,7 @@ class Kind:
     together: Together | None = None
     placed: bool = False
     variants: Callable[[Any], Mapping[str, Document]] = lambda settings: {}
+    needs_data: bool = True
     divide: Callable[[Any, Sequence[Any]], tuple[Any, list[Part]]] | None = None
 
     def plan(self, settings: Any, stations: Sequence[str]) -> list[Part]:
@@ -163,7 +166,7 @@ class Kind:
     def check(self, settings: Any, methods: Sequence[str]) -> Schema:
         """Return the settings, completed, if they and the datasets' methods suit this kind."""
         checked = validate(self.settings, settings, "settings")
-        if self.methods and not methods:
+        if self.methods and self.needs_data and not methods:
             raise InputError(f"{self.name} needs at least one dataset.")
         for method in methods:
             if method not in self.methods:

@@ -6,6 +6,7 @@ import numpy as np
 
 from compute.constants import Document, Floats
 from compute.data.documents import numbers
+from compute.elements.grid import Grid
 from compute.elements.loops import Loop
 from compute.elements.soundings import Modelled
 from compute.gridded.responses import Responses
@@ -13,9 +14,14 @@ from compute.gridded.responses import Responses
 _TRUSTED_VOLTAGE, _TRUSTED_RESISTIVITY = 0.02, 0.05
 
 
+def of_grids(grids: Sequence[Grid]) -> list[str]:
+    coarse = "To fit in memory, a mesh is coarser than usual around the bodies."
+    return [coarse] * any(each.coarsened for each in grids)
+
+
 def report(loops: Sequence[Loop], found: Modelled) -> Document:
     """Return the `mesh_error`, `notes` and `meshes` of TEM responses."""
-    notes = []
+    notes = of_grids(found.grids)
     if any(each.system.loop_radius for each in loops):
         notes.append("Circular loops are modelled as squares of the same area.")
     if found.error > _TRUSTED_VOLTAGE:

@@ -64,11 +64,12 @@ def _screen(settings: VolumeForwardSettings, _: Sequence[Sounding]) -> None:
 def _compute(
     settings: VolumeForwardSettings, _: Sequence[Sounding], progress: Progress
 ) -> Document:
-    earth, system, report = settings.model.volume, settings.system, {"notes": list[str]()}
+    earth, system = settings.model.volume, settings.system
     if isinstance(system, PlaneWaves):
         (frequency,), places = system.frequency, np.array(settings.stations)
-        found = plane_waves.responses(earth, places, frequency, settings.fineness, progress)
+        found, grid = plane_waves.responses(earth, places, frequency, settings.fineness, progress)
         columns = [_tensor_columns(frequency, each) for each in found]
+        report = {"notes": checking.of_grids([grid])}
     else:
         loops = loops_at(system, settings.stations, settings.loop_centre)
         modelled = soundings.over_volume(earth, loops, settings.fineness, progress)

@@ -36,7 +36,12 @@ class SectionTestSettings(SectionJudging):
         prominent=True,
     )
     trial_resistivity: Resistivity = setting(
-        30.0, "With a resistivity of", "Try a low and a high one.", unit="Ωm", prominent=True
+        30.0,
+        "With a resistivity of",
+        "Try a low and a high one.",
+        unit="Ωm",
+        prominent=True,
+        method="",
     )
 
     @property

@@ -162,12 +162,12 @@ def _compute(
         return comparison.compared(places, curves) | checking.report(data.loops, modelled)
     (period,) = settings.periods
     readings = _readings(settings, stations, period)
-    found = plane_waves.responses(
+    found, grid = plane_waves.responses(
         earth, _places(settings, first), 1 / period, settings.fineness, progress
     )
     predicted, names = _predicted(settings, found, readings), [each.station for each in first]
     curves = comparison.of_readings(names, readings, predicted, MODES)
-    return comparison.compared(places, curves) | {"notes": []}
+    return comparison.compared(places, curves) | {"notes": checking.of_grids([grid])}
 
 
 TEST_VOLUME = Kind(

@@ -13,6 +13,7 @@ from compute.data.earth import (
     LayeredEarth,
     Polarisation,
 )
+from compute.errors import InputError
 from compute.schema import Schema, setting
 
 Thickness = Annotated[float, Field(ge=THICKNESS_RANGE[0], le=THICKNESS_RANGE[1])]
@@ -20,6 +21,20 @@ Anisotropy = Annotated[float, Field(ge=0.1, le=10)]
 Chargeability = Annotated[float, Field(ge=0, le=MOST_CHARGEABILITY)]
 Tau = Annotated[float, Field(ge=0, le=1e4)]
 Exponent = Annotated[float, Field(ge=0, le=1)]
+
+
+class Layer(Schema):
+    """A row of a table of layers."""
+
+    thickness: Thickness | None = setting(None, "Thickness", "Empty for the last.", unit="m")
+    resistivity: Resistivity = setting(..., "Resistivity", "", unit="Ωm")
+
+
+def layers_of(layers: tuple[Layer, ...], name: str) -> Document:
+    if not layers or not all(each.thickness for each in layers[:-1]):
+        raise InputError(f"The {name} needs a layer, and each layer but the last a thickness.")
+    thickness = [each.thickness for each in layers[:-1]]
+    return {"resistivity": [each.resistivity for each in layers], "thickness": thickness}
 
 
 class LayeredModel(Schema):

@@ -34,7 +34,6 @@ class Judging(Schema):
         unit="fraction",
         ge=1e-3,
         le=1,
-        prominent=True,
     )
     tipper_floor: float = setting(0.02, "Tipper floor", "Absolute.", ge=1e-4, le=1, method="mt")
     azimuth: float | None = setting(

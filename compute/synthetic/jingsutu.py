@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
-from compute.constants import Floats
+from compute.constants import Document, Floats
 from compute.data.bodies import Body, SectionEarth, VolumeEarth
 from compute.data.earth import LayeredEarth
 from compute.data.tem import TemSounding
@@ -19,6 +20,7 @@ from compute.elements.loops import Loop
 from compute.elements.spacing import painted
 from compute.synthetic.garzweiler import Site
 from compute.synthetic.noise import with_noise
+from compute.synthetic.records import as_npy, harmonics
 
 CRS = "EPSG:32647"  # UTM zone 47 north
 PROFILE, ELEVATION, AZIMUTH = "Profile N", 920.0, 105.0
@@ -27,6 +29,9 @@ DISTANCES = 100.0 * np.arange(44)
 SYSTEM = TemSystem(loop_side=100, receiver="coincident", ramp=1.2e-4)
 TIME = np.geomspace(1.7e-4, 0.08, 25)
 _NOISE, _BACKGROUND = 0.015, 2e-11
+_RATE, _HALF_CYCLES, _CURRENT = 20_000.0, 128, 5.0
+_FULL = 2**15 - 1
+_STEP = 10 / 2**15  # V
 FAR = 20_000.0
 
 # From the top of the stack down: resistivity, and vertices as distance and depth.
@@ -38,9 +43,15 @@ BODIES: dict[str, tuple[float, list[tuple[float, float]]]] = {
         [(850, 330), (1500, 110), (2900, 25), (2900, 55), (1600, 190), (950, 400)],
     ),
     "Wedge under the rhyolite": (10.0, [(300, 10), (1500, 10), (900, 150), (400, 150)]),
-    "Saline fill": (2.8, [(300, 10), (3300, 10), (3000, 230), (2000, 420), (650, 480)]),
+    "Saline fill": (
+        2.8,
+        [(400, 150), (900, 150), (1500, 10), (3300, 10), (3000, 230), (2000, 420), (650, 480)],
+    ),
     "Brackish fill": (10.0, [(3300, 10), (4000, 10), (3500, 150), (3000, 230)]),
-    "Eastern basement": (60.0, [(2000, 10), (FAR, 10), (FAR, FAR), (2000, FAR)]),
+    "Eastern basement": (
+        60.0,
+        [(2000, 420), (3000, 230), (3500, 150), (4000, 10), (FAR, 10), (FAR, FAR), (2000, FAR)],
+    ),
 }
 
 
@@ -77,3 +88,37 @@ def sites() -> Iterator[Site]:
         clean = TemSounding(station=name, columns=columns, system=SYSTEM)
         sounding = with_noise(clean, _NOISE, generator, _BACKGROUND)
         yield Site(name, PROFILE, *place(distance), ELEVATION, host, [sounding])
+
+
+def raw_records() -> Iterator[tuple[str, str, bytes, Document]]:
+    """Yield the station, the name, the file and the options of some raw records.
+
+    N12 is quiet. N38 has power-line and generator harmonics, a drift, and a windy first third.
+    """
+    generator, time = np.random.default_rng(20), TIME[0] + np.arange(1536) / _RATE
+    signs = (-1.0) ** np.arange(_HALF_CYCLES)[:, None]
+    for number, gain, error in ((12, 10, 1.04), (12, 1000, 1.0), (38, 300, 1.0)):
+        curve = CubicSpline(np.log(TIME), np.log(_voltages()[number - 1]))
+        values = signs * np.exp(curve(np.log(time))) * error
+        values += 1e-9 * generator.standard_normal(values.shape)
+        if number == 38:
+            lines = {150.0: 6e-8, 250.0: 3e-8, 350.0: 2e-8, 1310.0: 4e-8}
+            values += harmonics(time, _HALF_CYCLES, lines, generator)
+            values += np.linspace(0, 1.5e-8, _HALF_CYCLES)[:, None]
+            values[:40] += harmonics(time, 40, {9.0: 2e-8, 17.0: 1e-8}, generator)
+        volts = values * gain * _CURRENT * SYSTEM.loop_area
+        stored = np.clip(np.round(volts / _STEP), -_FULL, _FULL) * _STEP
+        options = {
+            "method": "transients",
+            "sample_rate": _RATE,
+            "first_time": TIME[0],
+            "polarity": "alternating",
+        }
+        options |= {"voltage_unit": "V", "gain": gain, "current": _CURRENT, "layout": "rows"}
+        options |= SYSTEM.model_dump(include={"loop_side", "receiver", "ramp"})
+        yield (
+            f"N{number}",
+            f"N{number} gain {gain} (synthetic).npy",
+            as_npy(stored.astype(np.float32)),
+            options,
+        )

@@ -10,7 +10,7 @@ from compute.kinds import KINDS
 from interpretation.api.fields import IdField, IdsField
 from interpretation.api.schema import reference
 from interpretation.api.serializers import RunSerializer
-from interpretation.models import Borehole, Dataset, Profile, Sample, Station
+from interpretation.models import Borehole, Dataset, Profile, Recording, Sample, Station
 
 
 @extend_schema_field({"anyOf": [reference(kind.settings) for kind in KINDS.values()]})
@@ -76,13 +76,14 @@ class StartSerializer(serializers.Serializer):
     kind = serializers.ChoiceField(list(KINDS))
     settings = SettingsField(default=dict)
     datasets = IdsField(Dataset, default=list)
+    recordings = IdsField(Recording, default=list, help_text="For the kinds that take raw records.")
     profile = IdField(
         Profile, required=False, help_text="In place of datasets: all of this profile's."
     )
     method = serializers.CharField(required=False, help_text="With a profile: only this method's.")
 
     def validate(self, values: Document) -> Document:
-        if "profile" in values and values["datasets"]:
+        if "profile" in values and (values["datasets"] or values["recordings"]):
             raise serializers.ValidationError("Give either datasets or a profile.")
         if unknown := set(self.initial_data) - set(self.fields):
             raise serializers.ValidationError(dict.fromkeys(unknown, "This is not a known name."))

@@ -68,6 +68,11 @@ class DatasetFilters(NamedFilters):
     method = filters.CharFilter()
 
 
+class RecordingFilters(NamedOfSurveyFilters):
+    station = IdFilter()
+    profile = IdFilter("station__profiles")
+
+
 class RunFilters(OfSurveyFilters):
     profile = IdFilter()
     station = IdFilter("parts__station", distinct=True)

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -172,12 +171,8 @@ class JudgedSectionViewSet(AskingViewSet):
     @action(detail=True, methods=["post"], url_path="adopt-fit")
     def adopt_fit(self, request: Request, pk: str) -> Response:
         """Save the resistivities of a fit as the next revision."""
-        test = get_object_or_404(
-            judging.tests_of(self.get_object()), run=self.valid(FitSerializer)["run"]
-        )
-        saved = SectionRevisionSerializer(
-            judging.adopt(test.run, self.user), context=self.get_serializer_context()
-        )
+        revision = judging.adopt(self.get_object(), self.valid(FitSerializer)["run"], self.user)
+        saved = SectionRevisionSerializer(revision, context=self.get_serializer_context())
         return Response(saved.data, status=201)
 
     @extend_schema(request=FileSerializer, responses=ProposalSerializer)

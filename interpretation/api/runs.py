@@ -10,13 +10,13 @@ from rest_framework.response import Response
 
 from compute.kinds import KINDS
 from interpretation.api import actions, filters, serializers
-from interpretation.api.base import RecordViewSet
 from interpretation.api.idempotency import idempotent
+from interpretation.api.recordings import ProcessedViewSet
 from interpretation.models import Part, Run
 from interpretation.runs import starting
 
 
-class RunViewSet(RecordViewSet):
+class RunViewSet(ProcessedViewSet):
     """Runs, the newest first. A list leaves out their results."""
 
     queryset = Run.objects.select_related("created_by")

@@ -150,7 +150,14 @@ class DatasetDetailSerializer(DatasetSerializer):
     error_floor = serializers.FloatField(source="revision.error_floor", allow_null=True)
 
     class Meta(DatasetSerializer.Meta):
-        fields = [*DatasetSerializer.Meta.fields, "columns", "system", "masks", "error_floor"]
+        fields = [
+            *DatasetSerializer.Meta.fields,
+            "columns",
+            "system",
+            "masks",
+            "error_floor",
+            "recipe",
+        ]
 
 
 class SourceFileSerializer(serializers.ModelSerializer):

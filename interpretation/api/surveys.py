@@ -9,8 +9,10 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from compute.data.records import RAW
 from compute.errors import validate
 from compute.formats.options import ImportOptions
+from compute.kinds import KINDS
 from interpretation import (
     access,
     boreholes,
@@ -24,6 +26,7 @@ from interpretation import (
     methods,
     outlines,
     profiles,
+    recordings,
     samples,
     units,
 )
@@ -33,6 +36,7 @@ from interpretation.api.base import EditableViewSet, RecordViewSet
 from interpretation.api.exports import ExportingViewSet
 from interpretation.api.idempotency import idempotent
 from interpretation.api.judging import JudgedSurveyViewSet, OutlineSerializer
+from interpretation.api.recordings import RecordingSurveyViewSet
 from interpretation.api.schema import query_parameters
 from interpretation.api.team import LinkSerializer
 from interpretation.archive import unpacking
@@ -52,7 +56,7 @@ from interpretation.models import (
 from interpretation.runs import starting
 
 
-class SurveyViewSet(EditableViewSet, ExportingViewSet, JudgedSurveyViewSet):
+class SurveyViewSet(EditableViewSet, ExportingViewSet, JudgedSurveyViewSet, RecordingSurveyViewSet):
     """The surveys that you are a member of."""
 
     queryset = Survey.objects.all()
@@ -122,9 +126,11 @@ class SurveyViewSet(EditableViewSet, ExportingViewSet, JudgedSurveyViewSet):
         """Start a run. Poll `/runs/{id}/` until it is done, failed or cancelled."""
         survey = self.get_object()
         body = self.valid(actions.StartSerializer, survey=survey)
-        datasets, profile = body["datasets"], body.get("profile")
+        datasets, profile = body["datasets"] + body["recordings"], body.get("profile")
         if profile:
-            datasets = starting.datasets_of(profile).select_related("station")
+            raw = KINDS[body["kind"]].methods[:1] in [(each,) for each in RAW]
+            listed = recordings.of_scope(profile).filter(method__in=KINDS[body["kind"]].methods)
+            datasets = listed if raw else starting.datasets_of(profile).select_related("station")
             if "method" in body:
                 datasets = datasets.filter(method__in=body["method"].split("+"))
         run = starting.start(survey, self.user, body["kind"], body["settings"], datasets, profile)

@@ -4,7 +4,18 @@ from django.urls import path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
-from interpretation.api import datasets, geology, habits, judging, places, runs, site, surveys, team
+from interpretation.api import (
+    datasets,
+    geology,
+    habits,
+    judging,
+    places,
+    recordings,
+    runs,
+    site,
+    surveys,
+    team,
+)
 
 router = SimpleRouter()
 router.register("surveys", surveys.SurveyViewSet)
@@ -14,6 +25,7 @@ router.register("files", surveys.SourceFileViewSet)
 router.register("stations", places.StationViewSet)
 router.register("profiles", places.ProfileViewSet)
 router.register("datasets", datasets.DatasetViewSet)
+router.register("recordings", recordings.RecordingViewSet)
 router.register("runs", runs.RunViewSet)
 router.register("units", geology.UnitViewSet)
 router.register("boreholes", geology.BoreholeViewSet)

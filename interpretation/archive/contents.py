@@ -21,6 +21,7 @@ RECORDS: dict[Any, str] = {
     models.Sample: "survey",
     models.Dataset: "survey",
     models.Revision: "dataset__survey",
+    models.Recording: "survey",
     models.Run: "survey",
     models.Part: "run__survey",
     models.CurrentModel: "station__survey",

@@ -10,9 +10,11 @@ from compute.data.boreholes import Interval, Log
 from compute.data.documents import from_document
 from compute.data.drawings import Coordinate, Drawing
 from compute.data.positions import crs_code
+from compute.data.records import Acquisition
 from compute.kinds import find_kind
 from compute.kinds.layered_model import LayeredModel
 from compute.lab.measures import Reading
+from compute.schema import Schema
 from interpretation import discussion, models
 from interpretation.models.runs import OPEN
 
@@ -22,9 +24,20 @@ Ids = Mapping[str, Mapping[int, int]]
 _Point = tuple[Coordinate, Coordinate]
 _Place = dict[str, float | None]
 _Methods = Annotated[str, Field(pattern=r"^[a-z+]*$")]
+
+
+class _Recipe(Schema):
+    kind: str
+    settings: dict[str, Any]
+    records: list[str]
+
+
 _SHAPES: dict[str, Any] = {
     "vertices": list[_Point],
     "points": list[_Point] | int,
+    "acquisition": Acquisition,
+    "traces": list[dict[str, Any]],
+    "recipe": _Recipe | None,
     "host": LayeredModel | None,
     "descriptions": list[str],
     "digests": list[str],

@@ -31,7 +31,7 @@ def pack(survey: Survey, stream: IO[bytes]) -> None:
                     count += 1
             counts[model._meta.model_name] = count
         files = SourceFile.objects.filter(survey=survey).values_list("pk", "content")
-        for pk, content in files.iterator(10):
+        for pk, content in files.iterator(1):
             archive.writestr(contents.file_name(pk), bytes(content))
         manifest = {
             "format": contents.FORMAT,

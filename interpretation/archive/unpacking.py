@@ -12,8 +12,9 @@ from django.db import DataError, IntegrityError, transaction
 from compute import InputError
 from compute.constants import Document
 from compute.data.names import tidy
+from compute.formats import limits
 from compute.formats.archives import SURVEY_MANIFEST, ZIP_FAULTS, is_plain, open_zip
-from compute.formats.limits import LARGEST_FILE, MEGABYTE
+from compute.formats.limits import MEGABYTE
 from interpretation import access, audit
 from interpretation.archive import contents, documents
 from interpretation.models import Dataset, Membership, Role, SourceFile, Survey, User
@@ -21,7 +22,7 @@ from interpretation.models.accounts import AWAY
 from interpretation.wording import listed
 
 LARGEST_ARCHIVE = 8000 * MEGABYTE  # Unpacked.
-LARGEST_RECORD = 100 * MEGABYTE
+_LONGEST_LINE = 100 * MEGABYTE
 MOST_RECORDS = 2_000_000
 _MOST_AUTHORS = 1000
 _BAD_RECORD = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError)
@@ -112,11 +113,11 @@ class _Unpacker:
             return  # Also a kind of record that the archive's version did not have.
         with self._archive.open(name) as member:
             for _ in range(expected):
-                line = member.readline(LARGEST_RECORD)
+                line = member.readline(_LONGEST_LINE)
                 if not line.endswith(b"\n"):
                     raise InputError(
                         f"{name} is cut short, or has a record above "
-                        f"{LARGEST_RECORD // MEGABYTE} MB."
+                        f"{_LONGEST_LINE // MEGABYTE} MB."
                     )
                 yield line
             if member.read(1):
@@ -169,7 +170,7 @@ class _Unpacker:
 
     def _file(self, source_id: int) -> bytes:
         with self._archive.open(contents.file_name(source_id)) as member:
-            content = member.read(LARGEST_FILE + 1)
-        if len(content) > LARGEST_FILE:
+            content = member.read(limits.LARGEST_RECORD + 1)
+        if len(content) > limits.LARGEST_RECORD:
             raise ValueError("its file is too large")
         return content

@@ -6,8 +6,9 @@ from django.db import transaction
 
 from compute.data.positions import gridded
 from compute.formats.findings import Found
+from compute.formats.raw.reading import read_record
 from compute.synthetic import garzweiler, gurinai, jingsutu
-from interpretation import accounts, importing, members, places, profiles, samples
+from interpretation import accounts, importing, members, places, profiles, recordings, samples
 from interpretation.demo import geology, graben
 from interpretation.models import Profile, Role, Station, Survey, User
 from interpretation.runs import executing, starting
@@ -70,13 +71,18 @@ def half_graben() -> Survey:
     """Make the Jingsutu survey, with sections that wait to be tested."""
     survey = Survey(name="Jingsutu graben (synthetic)", crs=jingsutu.CRS)
     survey.description = (
-        "44 coincident TEM loops across a half-graben, computed in 2.5D. Modelled on Hölz (2007), "
+        "44 coincident TEM loops across a half-graben, computed in 2.5D, with raw records at N12 "
+        "and N38. Modelled on Hölz (2007), "
         "TU Berlin; every value is synthetic."
     )
     survey.colour_minimum, survey.colour_maximum = 0.5, 300
     owner, colleague = _fill(survey, jingsutu.sites())
     survey.record(owner, "generated the synthetic graben")
     starting.start_on(survey, owner, "invert-1d", {}, None)
+    for station, name, content, options in jingsutu.raw_records():
+        record = read_record(name, content, options)
+        recordings.store(survey.stations.get(name=station), owner, record, content)
+    recordings.process(survey.profiles.get(), owner, "transients", {})
     executing.work_here(survey.runs.all())
     graben.add_geology(survey, colleague)
     return survey

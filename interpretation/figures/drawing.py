@@ -267,11 +267,17 @@ def _features(drawing: Drawing, scene: Scene, frame: Frame) -> Iterator[Document
             "kind": feature.kind,
             "points": frame.path(feature.points),
             "unit": unit,
-            "colour": unit.colour if unit else _NO_UNIT,
+            "colour": unit.colour if unit else _own_colour(feature, scene.scale),
             "title": title if unit or feature.name else "",
             "x": frame.x(spot[0]),
             "y": frame.y(spot[1]) + (4 if feature.kind == "body" else -5),
         }
+
+
+def _own_colour(feature: Feature, scale: ColourScale) -> str:
+    if feature.resistivity is None:
+        return _NO_UNIT
+    return scale.colours([float(np.exp(np.log(feature.resistivity).mean()))])[0]
 
 
 def _label_place(feature: Feature) -> tuple[float, float]:

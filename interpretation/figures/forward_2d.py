@@ -83,7 +83,7 @@ def _mesh_figure(
     name: str, mesh: Document, values: Floats, scale: ColourScale, places: list[float], depth: float
 ) -> Figure:
     ends = [with_prefix(each, "Hz") for each in mesh.get("frequency", ())]
-    ends = ends or [f"{rounded(each, 5)} m" for each in mesh["span"]]
+    ends = ends or [f"{each:.0f} m" for each in mesh["span"]]
     title = (
         f"The mesh for {' to '.join(dict.fromkeys(ends))}: {len(values)} × {values.shape[1]} cells"
     )

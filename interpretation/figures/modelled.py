@@ -73,9 +73,11 @@ def curves_figure(stations: Sequence[Document], view: str, page: int = 0) -> Fig
     columns = min(8 if len(shown) > 24 else 6 if len(shown) > 8 else 4, max(len(shown), 2))
     rows, height = -(-len(shown) // columns), 140 if columns > 6 else 175 if columns > 4 else 250
     times = base.log_range(np.concatenate([_axis(each) for *_, each in curves]))
-    across = base.log_axis(
-        "", times, lambda value: with_prefix(value, "s"), most=2 + (columns < 6), tickangle=0
-    )
+    across = base.axis("", type="log", range=times, tickangle=0)
+    # Labels at the very ends would run into those of the next panel.
+    inner = 10 ** (np.array(times) + np.array([0.12, -0.12]) * np.ptp(times))
+    across["tickvals"] = ticks = base.round_values(inner[0], inner[1], 2 + (columns < 6))
+    across["ticktext"] = [with_prefix(each, "s") for each in ticks]
     upright = base.log_axis("", base.log_range(values), most=4)
     if view not in ("tem", "resistivity"):
         reach = max(float(np.nanmax(abs(values))), 0.05) * 1.1
@@ -89,7 +91,12 @@ def curves_figure(stations: Sequence[Document], view: str, page: int = 0) -> Fig
         )
     layout: Document = {"height": rows * height + 110, "showlegend": True, "annotations": []}
     layout["margin"] = {"l": 64, "r": 16, "t": 56, "b": 54}
-    layout["legend"] = {"orientation": "h", "x": 0, "y": 1, "yref": "container"}
+    layout["legend"] = {
+        "orientation": "h",
+        "x": 0,
+        "y": 1 + 22 / (rows * height),
+        "yanchor": "bottom",
+    }
     for number, station in enumerate(shown):
         (row, column), suffix = divmod(number, columns), str(number + 1) * bool(number)
         left, top = column / columns, 1 - row / rows
@@ -212,9 +219,7 @@ def like_figure(stations: Sequence[Document], method: str, scale: ColourScale) -
         layout["annotations"].append(
             base.label(title, 0, domain[1], xanchor="left", yanchor="bottom")
         )
-    layout["xaxis"] = base.axis(
-        "Distance along the profile (m)", anchor="y2", showgrid=False, mirror="all"
-    )
+    layout["xaxis"] = base.axis("Distance along the profile (m)", anchor="y2", showgrid=False)
     headings = ["Station", "Data", "Top (m)", "Resistivity (Ωm)"]
     return Figure(
         "alike",

@@ -31,14 +31,16 @@ class Block:
     @property
     def box(self) -> Floats:
         """The least and the greatest x, y and depth."""
-        span = max(np.ptp(self.stations, axis=0).max(), 300.0)
-        near = np.array([self.stations.min(axis=0) - span, self.stations.max(axis=0) + span])
-        corners = np.vstack([self.stations, *(each.outline for each in self.model.prisms)])
-        corners = corners[((corners >= near[0]) & (corners <= near[1])).all(axis=1)]
-        depths = [z for body in self.model.bodies for _, z in body.polygon] + [
-            p.base for p in self.model.prisms
+        model = self.model
+        depths = [z for body in model.bodies for _, z in body.polygon] + [
+            p.base for p in model.prisms
         ]
-        deepest = max((each for each in depths if each < 2 * span), default=span / 4)
+        span = max(np.ptp(self.stations, axis=0).max(), 1500.0)
+        deepest = max((each for each in depths if each < span), default=span / 4)
+        near = np.array([self.stations.min(axis=0) - span, self.stations.max(axis=0) + span])
+        corners = np.vstack([self.stations, *(each.outline for each in model.prisms)])
+        corners = corners[((corners >= near[0]) & (corners <= near[1])).all(axis=1)]
+        span = max(np.ptp(corners, axis=0).max(), 4 * deepest)
         margin = 0.1 * span + np.maximum(0.4 * span - np.ptp(corners, axis=0), 0) / 2
         sides = np.array([corners.min(axis=0) - margin, corners.max(axis=0) + margin]).T
         return np.vstack([sides, [0, 1.15 * max(deepest, 1.0)]])
@@ -154,7 +156,7 @@ class Block:
                 {
                     "type": "mesh3d",
                     "flatshading": True,
-                    "opacity": 0.3 if wide else 1,
+                    "opacity": 0.25 if wide else 1,
                     "hoverinfo": "text",
                 }
                 | dict(zip("xyzijk", [*corners.T.tolist(), *triangles.T.tolist()], strict=True))
@@ -164,7 +166,7 @@ class Block:
                 }
                 | {
                     "text": f"{base.plain(name)} {resistivity:.3g} Ωm",
-                    "lighting": {"ambient": 0.75, "specular": 0},
+                    "lighting": {"ambient": 0.6, "diffuse": 0.6, "specular": 0},
                 }
             )
         x, y = self.stations.T.tolist()
@@ -197,11 +199,11 @@ class Block:
                 strict=True,
             )
         }
-        ratio = dict(zip("xyz", (2.2 * sizes * [1, 1, exaggeration]).tolist(), strict=True))
+        ratio = dict(zip("xyz", (1.9 * sizes * [1, 1, exaggeration]).tolist(), strict=True))
         scene |= {
             "aspectmode": "manual",
             "aspectratio": ratio,
-            "camera": {"eye": {"x": -0.7, "y": -1.9, "z": 0.95}},
+            "camera": {"eye": {"x": -0.8, "y": -1.9, "z": 1.1}, "center": {"z": -0.15}},
         }
         layout = {
             "scene": scene,

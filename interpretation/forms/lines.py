@@ -8,7 +8,7 @@ from django import forms
 from compute import InputError
 from compute.constants import Document
 from compute.kinds.invert_2d_settings import SectionSettings
-from compute.kinds.layered_model import Resistivity, Thickness
+from compute.kinds.layered_model import Layer, layers_of
 from compute.schema import Schema, setting
 from interpretation import lines
 from interpretation.forms.settings import SettingsForm
@@ -60,11 +60,6 @@ class LineForm(SettingsForm):
     @property
     def values(self) -> Document:
         return self.settings.model_dump() | {"leave_out": self.cleaned_data["leave_out"]}
-
-
-class Layer(Schema):
-    thickness: Thickness | None = setting(None, "Thickness", "Empty for the last.", unit="m")
-    resistivity: Resistivity = setting(..., "Resistivity", "", unit="Ωm")
 
 
 class TypedBody(Schema):
@@ -146,13 +141,6 @@ class TypedModel(Schema):
             "stations": [[x, 0] for x in stations],
             "loop_centre": centre,
         }
-
-
-def layers_of(layers: tuple[Layer, ...], name: str) -> Document:
-    if not layers or not all(each.thickness for each in layers[:-1]):
-        raise InputError(f"The {name} needs a layer, and each layer but the last a thickness.")
-    thickness = [each.thickness for each in layers[:-1]]
-    return {"resistivity": [each.resistivity for each in layers], "thickness": thickness}
 
 
 def _numbers(text: str, subject: str) -> list[float]:

@@ -91,7 +91,10 @@ class SettingsForm(forms.Form):
             return
         style = self.cleaned_data.get("style")
         values: Document = {}
+        method = self.cleaned_data.get("method") if "method" in self._declared else None
         for name, info in self._declared.items():
+            if method and hints(info).get("only", method) != method:
+                continue
             if style and hints(info).get("style", style) != style:
                 continue  # It was hidden.
             if name in self._rows:
@@ -154,7 +157,7 @@ def described(schema: type[Schema], values: Document) -> Iterator[tuple[str, str
         shown, value = hints(info), values.get(name)
         if value in (None, []) or shown.get("style", values.get("style")) != values.get("style"):
             continue
-        if ("method" in shown or value is False) and value == info.default:
+        if ("method" in shown or value is False or value == "") and value == info.default:
             continue
         unit, scale = _SHOWN_UNITS.get(shown.get("unit", ""), (shown.get("unit", ""), 1.0))
         if isinstance(value, bool):
@@ -196,7 +199,9 @@ def _nested(value: Any) -> str:
     if isinstance(value, list):
         separator = " · " if isinstance(value[0], dict | list) else ", "
         return separator.join(map(_nested, value[:12])) + (" …" if len(value) > 12 else "")
-    return f"{value:.4g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:.4g}" if abs(value) < 1e4 else f"{value:.0f}"
+    return str(value)
 
 
 def _without_none(annotation: Any) -> Any:

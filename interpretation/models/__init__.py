@@ -14,6 +14,7 @@ from interpretation.models.geology import (
 from interpretation.models.habits import Mapping, Preset
 from interpretation.models.outlines import Outline
 from interpretation.models.places import Place, Profile, ProfileStation, Station
+from interpretation.models.recordings import Recording
 from interpretation.models.runs import CurrentModel, Part, Run, State
 from interpretation.models.surveys import Activity, Membership, Survey
 from interpretation.models.team import Comment, Link, Notification, Thread
@@ -38,6 +39,7 @@ __all__ = [
     "Profile",
     "ProfileStation",
     "Receipt",
+    "Recording",
     "Revision",
     "Role",
     "Run",

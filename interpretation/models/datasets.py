@@ -45,6 +45,7 @@ class Dataset(Removable):
     points = models.PositiveIntegerField(default=0)
     digest = models.CharField(max_length=64)
     source = models.ForeignKey(SourceFile, models.RESTRICT, null=True, related_name="datasets")
+    recipe = models.JSONField(null=True, help_text="The kind, settings and records that made it.")
     revision = models.OneToOneField("Revision", models.RESTRICT, null=True, related_name="+")
     # The span of its resistivities, for the survey's colour scale and the ranges of units.
     lowest_resistivity = models.FloatField(null=True)

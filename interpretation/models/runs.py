@@ -15,6 +15,7 @@ from interpretation.models.base import CompressedJSONField, RecordQuerySet, Surv
 from interpretation.models.datasets import Dataset, Revision
 from interpretation.models.geology import Sample
 from interpretation.models.places import Profile, Station
+from interpretation.models.recordings import Recording
 from interpretation.models.surveys import Survey
 
 
@@ -98,6 +99,7 @@ class Part(SurveyRecord):
     sample = models.ForeignKey(Sample, models.CASCADE, null=True, related_name="parts")
     method = models.CharField(max_length=50, blank=True)
     revisions = models.ManyToManyField(Revision, related_name="parts")
+    recordings = models.ManyToManyField(Recording, related_name="parts")
     follows = models.BooleanField(default=False, help_text="The run's first part computes it too.")
     # A part that takes many stations lists the name and position of each dataset's, in order.
     position = models.JSONField(null=True, help_text="Its station's, if the result depends on it.")

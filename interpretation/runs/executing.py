@@ -5,7 +5,7 @@ import logging
 import time
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from django.conf import settings as site
 from django.db import InterfaceError, OperationalError, connection, transaction
@@ -108,7 +108,8 @@ def _compute(part: Part, claim: QuerySet[Part]) -> list[Outcome]:
     if part.run.code_version != site.CODE_VERSION:
         _patiently(partial(log, part, f"Computed by another version, {site.CODE_VERSION}."))
     documents = partial(documents_of, part.run.parts.all()) if together else part.documents
-    datasets = [from_document(each) for each in _patiently(documents)]
+    datasets: list[Any] = [from_document(each) for each in _patiently(documents)]
+    datasets += _patiently(lambda: [each.read() for each in part.recordings.defer("traces")])
     if together is None:
         own = kind.settings_of(settings, part.label)
         return [Outcome(part.label, kind.compute(own, datasets, report))]

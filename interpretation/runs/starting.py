@@ -12,12 +12,24 @@ from django.utils import timezone
 from compute import InputError
 from compute.constants import Document
 from compute.data.positions import Position
+from compute.data.records import SERIES
 from compute.data.soundings import Sounding
 from compute.jobs import JOB_FORMAT
 from compute.kinds import find_kind
 from compute.kinds.base import Kind
 from interpretation import methods, priors, results
-from interpretation.models import Dataset, Part, Place, Profile, Run, State, Station, Survey, User
+from interpretation.models import (
+    Dataset,
+    Part,
+    Place,
+    Profile,
+    Recording,
+    Run,
+    State,
+    Station,
+    Survey,
+    User,
+)
 from interpretation.models.runs import OPEN, documents_of
 from interpretation.runs.tasks import wake
 from interpretation.wording import counted
@@ -40,7 +52,7 @@ def start(
     user: User,
     kind_name: str,
     settings: Any,
-    datasets: Iterable[Dataset],
+    datasets: Iterable[Dataset | Recording],
     profile: Profile | None = None,
     *,
     screened: bool = True,
@@ -49,7 +61,7 @@ def start(
 
     If `screened`, data that can give no result at all are refused here and now.
     """
-    kind, inputs = find_kind(kind_name), list(datasets)
+    kind, inputs = find_kind(kind_name), list[Any](datasets)
     checked = kind.check(settings, [dataset.method for dataset in inputs])
     owners = {dataset.owner for dataset in inputs}
     profile = profile or _profile_through(
@@ -92,7 +104,7 @@ def start(
         Part(
             run=run,
             label=plan.label,
-            station=group[0].station if len({each.station_id for each in group}) == 1 else None,
+            station=_station_of(group),
             sample=group[0].sample if len({each.sample_id for each in group}) == 1 else None,
             method=methods.key_of(dataset.method for dataset in group),
             follows=bool(together) and plan is not plans[0],
@@ -106,10 +118,24 @@ def start(
         links(part_id=part.pk, revision_id=dataset.revision_id)
         for part, group in zip(parts, groups, strict=True)
         for dataset in group
+        if isinstance(dataset, Dataset)
+    )
+    links = Part.recordings.through
+    links.objects.bulk_create(
+        links(part_id=part.pk, recording_id=each.pk)
+        for part, group in zip(parts, groups, strict=True)
+        for each in group
+        if isinstance(each, Recording)
     )
     survey.record(user, f"started the {run}", run.get_absolute_url())
     transaction.on_commit(lambda: wake(run.queue, run.size))
     return run
+
+
+def _station_of(group: list[Any]) -> Station | None:
+    """A remote reference is listed after the station that it serves."""
+    alone = len({each.station_id for each in group}) == 1
+    return group[0].station if alone or (group and group[0].method == SERIES) else None
 
 
 def _check_size(kind: Kind, settings: Any, groups: list[list[Dataset]], user: User) -> None:
@@ -206,16 +232,20 @@ def repeat(run: Run, user: User, stations: Collection[int] = (), sample: int | N
     )
     datasets = Dataset.objects.alive().filter(used | added)
     profile = run.profile if run.profile and not run.profile.deleted_at else None
+    records = (
+        Recording.objects.alive().filter(pk__in=run.parts.values("recordings")).defer("traces")
+    )
     if sample:
         datasets = datasets.filter(sample=sample)
     if stations and not run.parts.filter(follows=True).exists():
         datasets, profile = datasets.filter(station__in=stations), None
+        records = records.filter(Q(station__in=stations) | Q(name=run.settings.get("remote") or ""))
     return start(
         run.survey,
         user,
         run.kind,
         run.settings,
-        datasets.select_related("station", "sample"),
+        [*datasets.select_related("station", "sample"), *records],
         profile,
         screened=False,
     )
@@ -250,6 +280,8 @@ def job_of(run: Run) -> Document:
     documents = documents_of(parts)
     if kind.divide:  # Some of its parts share theirs.
         documents = list({each["id"]: each for each in documents}.values())
+    records = Recording.objects.filter(pk__in=run.parts.values("recordings")).defer("traces")
+    documents += [each.document() for each in records]
     return {
         "format": JOB_FORMAT,
         "code_version": run.code_version,

@@ -1,15 +1,21 @@
 """Filters that every template may use."""
 
+import re
 from datetime import datetime
 
 from django import template
+from django.forms import BaseForm
 from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 from django.utils.timesince import timesince
 
+from compute.constants import Document
 from compute.formats.options import ImportOptions
+from compute.kinds import KINDS
+from compute.schema import Schema
 from interpretation import findings, judging, wording
 from interpretation.forms.imports import OPTION_MENTION, mentioned_options
+from interpretation.forms.settings import described
 
 register = template.Library()
 register.filter("counted", wording.counted)
@@ -55,6 +61,40 @@ def with_options(remark: object) -> str:
         "", ' <button type="button" class="chip" data-option="{}">{}</button>', options
     )
     return format_html("{}{}", OPTION_MENTION.sub("", str(remark)), buttons)
+
+
+@register.filter
+def with_field(remark: object, form: BaseForm) -> str:
+    """Write a refusal with the names that its options have on a form."""
+
+    def named(found: re.Match[str]) -> str:
+        labels = (
+            form.fields[each].label for each in re.findall(r"\w+", found[1]) if each in form.fields
+        )
+        return f". Fill in {wording.listed([f'“{each}”' for each in labels])}"
+
+    return re.sub(r" \(options? ([^)]*)\)", named, str(remark))
+
+
+@register.filter
+def as_words(recipe: Document) -> str:
+    """Write how a recipe departs from the usual one."""
+    schema = KINDS[recipe["kind"]].settings if recipe["kind"] in KINDS else Schema
+    usual = dict(described(schema, schema().model_dump(mode="json")))
+    changes = [
+        f"{name}: {value}"
+        for name, value in described(schema, recipe["settings"])
+        if value and usual.get(name) != value
+    ]
+    return "; ".join(changes) or "The usual one"
+
+
+@register.simple_tag(takes_context=True)
+def with_query(context: template.Context, name: str, value: str) -> str:
+    """Return the page's query with one value changed, whose name is not known in advance."""
+    query = context["request"].GET.copy()
+    query[name] = value
+    return f"?{query.urlencode()}"
 
 
 @register.filter

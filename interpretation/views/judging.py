@@ -3,7 +3,7 @@
 import numpy as np
 from django.contrib import messages
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect
 from django.utils.safestring import mark_safe
 from django.views.decorators.http import require_POST
 
@@ -82,11 +82,9 @@ def model_3d(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def adopt_fit(request: Request, pk: int) -> HttpResponse:
     section = fetch(request.user, Section, pk, Role.EDITOR)
-    run = get_object_or_404(
-        judging.tests_of(section), run=whole_number(request.POST.get("run"))
-    ).run
+    run = whole_number(request.POST.get("run")) or 0
     with refusals(request):
-        revision = judging.adopt(run, request.user)
+        revision = judging.adopt(section, run, request.user)
         messages.success(
             request, f"The fitted resistivities are saved as revision {revision.number}."
         )
@@ -136,7 +134,7 @@ def run_page(request: Request, run: Run) -> HttpResponse:
         figures,
         run=run,
         test=test,
-        fitted=_fitted(run.result) if run.kind == judging.FIT and stations else [],
+        resistivities=_fitted(run.result) if run.kind == judging.FIT and stations else [],
         settings=list(described(KINDS[run.kind].settings, run.settings)),
         open_runs=[run] if run.is_open else [],
         **context,
@@ -158,7 +156,8 @@ def _sentence(result: Document) -> str:
             f"This model {fit[judging.fit_of(result['rms'])]}: RMS {result['rms']:.2f}{parts}."
         )
         stations = sorted(result["stations"], key=lambda each: -each["rms"])
-        if poor := [each["station"] for each in stations if judging.fit_of(each["rms"]) == "poor"]:
+        poor = [each["station"] for each in stations if judging.fit_of(each["rms"]) == "poor"]
+        if poor and len(stations) > 1:
             share = f"{len(poor)} of {counted(len(stations), 'station')}"
             words.append(f"It misses at {share}, most at {listed(poor[:3])}.")
     if result.get("mesh_error") is not None:

@@ -22,7 +22,7 @@ from interpretation.models import Part, Run, State, Survey, Worker
 from interpretation.models.runs import OPEN
 from interpretation.runs import queue, starting
 from interpretation.snapshots import snapshot
-from interpretation.views import judging
+from interpretation.views import judging, recordings
 from interpretation.views.common import MOST_FOLLOWED, Request, page, whole_number
 from interpretation.views.lines import inversion_page
 from interpretation.views.profiles import drawn_section
@@ -49,6 +49,8 @@ def run_page(request: Request, pk: int) -> HttpResponse:
         run.kind == "forward-2d" and "time" in run.settings["system"]
     ):
         return judging.run_page(request, run)
+    if run.kind in recordings.KINDS_SHOWN:
+        return recordings.run_page(request, run)
     section, solutions = stitching.of_run(run, run.profile), results.of_run(run)
     figure = None
     depths: Document = {}
@@ -66,7 +68,7 @@ def run_page(request: Request, pk: int) -> HttpResponse:
     scalars = {
         name.replace("_", " "): value
         for name, value in (run.result or {}).items()
-        if isinstance(value, float)
+        if isinstance(value, float) and name != "mesh_error"
     }
     return page(
         request,
@@ -77,6 +79,7 @@ def run_page(request: Request, pk: int) -> HttpResponse:
         section=section,
         own_figures=own,
         sentences=detections(run) if own and run.kind == "feasibility" else [],
+        verdict=dips.sentence(run) if own and run.kind == dips.KIND else "",
         fitted=fitted,
         scalars=scalars,
         parts=[(part, solutions.get(part.station_id or 0)) for part in parts],

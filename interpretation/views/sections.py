@@ -46,6 +46,7 @@ def section_page(request: Request, pk: int) -> HttpResponse:
         standing.test.run if standing.test else None,
         list(judging.tests_of(section)[:8]),
     )
+    shades = np.geomspace(scene.scale.low, scene.scale.high, 33).tolist()
     typical, (correction, _) = (
         earths.rocks_of(section.home).resistivity,
         dips.correction_of(section.home),
@@ -69,6 +70,7 @@ def section_page(request: Request, pk: int) -> HttpResponse:
                 | {"resistivity": typical.get(u.pk)}
                 for u in scene.stratigraphy.units
             ],
+            "shades": list(zip(shades, scene.scale.colours(shades), strict=True)),
             "dips": [
                 [round(x) if np.isfinite(x) else None for x in correction.true(each)]
                 for each in range(91)
@@ -120,7 +122,7 @@ def section_picture(request: Request, pk: int) -> HttpResponse:
     window = _window(request.GET.get("window")) or scene.window(
         [drawing], whole_number(request.GET.get("depth"))
     )
-    test = judging.standing(section).test
+    test = next(each.test for each in judging.ranking(section.profile) if each.section == section)
     drawn, pins = (None, _pins(section)) if "bare" in request.GET else (drawing, [])
     svg = picture(
         scene, wide_frame(window, bool(test)), drawn, pins, tested=test.run if test else None

@@ -38,6 +38,7 @@ def station_page(request: Request, pk: int) -> HttpResponse:
     shown = _asked_for(request, station)
     method = methods.choose(offered, shown.part.method if shown else request.GET.get("method"))
     context: Document = {"station": station, "place": place(station.position), "methods": offered}
+    context["recorded"] = station.recordings.alive().exists()
     if method is None:
         return page(request, "stations/station.html", station, **context)
 

@@ -5,12 +5,13 @@ from django.test import Client
 from rest_framework.test import APIClient
 
 from compute.data.drawings import Drawing, Feature
-from interpretation import discussion, links, members, sections, units
+from compute.synthetic.records import as_npy
+from interpretation import discussion, links, members, recordings, sections, units
 from interpretation.models import Role, Survey, Token, Unit, User
 from interpretation.runs import starting
 from interpretation.sections import Backdrop
-from tests import samples, spectra
-from tests.interpretation.helpers import import_files, work
+from tests import samples, signals, spectra
+from tests.interpretation.helpers import import_files, uploads, work
 
 
 @pytest.fixture
@@ -91,7 +92,15 @@ def section(profile, strata, users):
 
 
 @pytest.fixture
-def records(users, survey, station, profile, dataset, run, strata, borehole, sample, section):
+def recording(survey, users):
+    files, options = uploads({"T1 low.npy": as_npy(signals.transients(8, 256))}), signals.OPTIONS
+    return recordings.add(survey, users["editor"], files, options)[0][0]
+
+
+@pytest.fixture
+def records(
+    users, survey, station, profile, dataset, run, strata, borehole, sample, section, recording
+):
     """One of everything that an address may name."""
     Token.issue(users["owner"], "own")
     link, invitation = links.issue(survey, users["owner"], 1, role="viewer")
@@ -113,6 +122,8 @@ def records(users, survey, station, profile, dataset, run, strata, borehole, sam
         "borehole": borehole,
         "sample": sample,
         "section": section,
+        "recording": recording,
+        "outline": survey.outlines.create(name="Line", kind="fault", points=[[0, 0], [9, 9]]),
         "thread": discussion.start(section, users["editor"], "@owner Look"),
         "notification": users["owner"].notifications.get(),
         "survey": survey,

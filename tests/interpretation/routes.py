@@ -9,8 +9,13 @@ PUBLIC, SIGNED_IN, STAFF, ONESELF = "public", "signed in", "staff", "oneself"
 VIEWER, COMMENTER, EDITOR, OWNER = Role
 READ, EDIT, FORM = {"get": VIEWER}, {"post": EDITOR}, {"get": EDITOR, "post": EDITOR}
 CHANGE = {"get": VIEWER, "patch": EDITOR, "delete": EDITOR}
-COMMENT, GEOLOGY = {"post": COMMENTER}, ("unit", "borehole", "sample", "section")
-UPLOADS = ("api:survey-imports", "api:survey-archives")
+COMMENT, GEOLOGY = {"post": COMMENTER}, ("unit", "borehole", "sample", "section", "outline")
+UPLOADS = (
+    "api:survey-imports",
+    "api:survey-archives",
+    "api:section-polygons",
+    "api:survey-add-recordings",
+)
 
 # By route: the record in its address, and what each method needs.
 ROUTES = {
@@ -89,6 +94,22 @@ ROUTES = {
     "new-section": ("profile", EDIT),
     **dict.fromkeys(("section", "section-picture", "compare"), ("section", READ)),
     **dict.fromkeys(("revert-section", "copy-section", "accept-section"), ("section", EDIT)),
+    **dict.fromkeys(("study-dips", "new-outline"), ("survey", FORM)),
+    "test-section": ("section", FORM),
+    "model-3d": ("survey", READ | EDIT),
+    "outline": ("outline", READ | EDIT),
+    **dict.fromkeys(("api:survey-test-3d", "api:survey-outlines"), ("survey", EDIT)),
+    "api:survey-dip": ("survey", READ),
+    "api:profile-ranking": ("profile", READ),
+    **{f"api:section-{name}": ("section", EDIT) for name in ("test", "fit", "test-3d", "polygons")},
+    **dict.fromkeys(("adopt-fit", "api:section-adopt-fit"), ("section", EDIT)),
+    "recordings": ("survey", READ | EDIT),
+    "calibrate": ("survey", FORM),
+    "processing": ("station", READ | EDIT),
+    **dict.fromkeys(("save-outcome", "api:run-save", "api:run-preset"), ("run", EDIT)),
+    "api:survey-add-recordings": ("survey", EDIT),
+    "api:recording-detail": ("recording", {"get": VIEWER, "delete": EDITOR}),
+    "api:recording-traces": ("recording", READ),
     "edit-section": ("section", FORM),
     "revoke-link": ("link", {"post": OWNER}),
     "join": ("invitation", {"get": PUBLIC, "post": PUBLIC}),
@@ -134,7 +155,9 @@ ROUTES = {
     "api:profile-sections": ("profile", EDIT),
     "api:section-revisions": ("section", READ | EDIT),
     **{f"api:section-{name}": ("section", EDIT) for name in ("revert", "copy", "accept")},
-    **{f"api:section-{name}": ("section", READ) for name in ("proposal", "ties")},
+    **{
+        f"api:section-{name}": ("section", READ) for name in ("proposal", "sketch", "ties", "tests")
+    },
     "api:thread-detail": ("thread", READ),
     **{f"api:thread-{name}": ("thread", COMMENT) for name in ("comments", "resolve", "reopen")},
     "api:notification-list": (None, {"get": SIGNED_IN}),
@@ -143,7 +166,7 @@ ROUTES = {
     "api:link-detail": ("link", {"get": VIEWER, "delete": OWNER}),
 }
 LISTED = ("membership", "activity", "sourcefile", "station", "profile", "dataset", "run")
-LISTED += (*GEOLOGY, "thread", "link")
+LISTED += (*GEOLOGY, "recording", "thread", "link")
 ROUTES |= {f"api:{name}-list": (None, {"get": SIGNED_IN}) for name in LISTED}
 ROUTES |= {f"invert-{name}": (name, FORM) for name in ("survey", "profile", "station")}
 ROUTES |= {f"discuss-{name}": (name, COMMENT) for name in discussion.SUBJECTS}
@@ -151,7 +174,7 @@ for name in ("survey", "profile", "station", "section"):
     ROUTES |= dict.fromkeys((f"export-{name}", f"api:{name}-formats"), (name, READ))
     ROUTES[f"api:{name}-export"] = (f"{name} as xyz", READ)
 ROUTES["api:thread-list"][1]["post"] = COMMENTER
-for name in ("survey", "profile", "station", "dataset", *GEOLOGY):
+for name in ("survey", "profile", "station", "dataset", "recording", *GEOLOGY):
     for route in (f"delete-{name}", f"restore-{name}", f"api:{name}-restore"):
         ROUTES[route] = (name, {"post": OWNER if name == "survey" else EDITOR})
 

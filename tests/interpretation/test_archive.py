@@ -8,7 +8,7 @@ from django.apps import apps
 
 from interpretation import discussion, editing, removal
 from interpretation.archive import contents, packing
-from interpretation.models import Survey, User
+from interpretation.models import SectionTest, Survey, User
 from interpretation.runs import starting
 from tests import samples
 from tests.interpretation.helpers import uploads, work
@@ -16,11 +16,12 @@ from tests.support import ROOT
 
 
 @pytest.fixture
-def archive(survey, users, run, borehole, sample, section, dataset):
+def archive(survey, users, run, section, dataset, records):
+    SectionTest.objects.create(revision=section.latest, run=run, variation="Other")
     editing.apply(
         {dataset.pk: editing.Edit(mask={"voltage": [3]}, system={"ramp": 1e-6})}, users["editor"]
     )
-    starting.start(survey, users["editor"], "fit-cole-cole", {}, sample.datasets.all())
+    starting.start(survey, users["editor"], "fit-cole-cole", {}, records["sample"].datasets.all())
     work()
     discussion.start(section, users["commenter"], "Too deep?", [50, 70])
     removal.delete(survey.stations.get(name="T4"), users["editor"])
@@ -49,7 +50,7 @@ def renumbered(content):
     files = members(content)
     rows = {
         model._meta.model_name: [
-            json.loads(each) for each in files[contents.member_name(model)].splitlines()
+            json.loads(each) for each in files.get(contents.member_name(model), b"").splitlines()
         ]
         for model in contents.RECORDS
     }
@@ -58,6 +59,7 @@ def renumbered(content):
     def ranked(value, key):
         key = {
             "source": "sourcefile",
+            "recordings": "recording",
             "sources": "sourcefile",
             "parent": "revision",
             "revisions": "revision",
@@ -79,6 +81,8 @@ def renumbered(content):
             )
         return rank[key][value] if key in rank and isinstance(value, int) else value
 
+    for row in rows["sectiontest"]:
+        row["sectionrevision"] = row.pop("revision")
     return {
         name: [
             ranked(row, "") | {"id": files.get(f"files/{row['id']}") if name == "sourcefile" else 0}
@@ -110,14 +114,14 @@ def test_nothing_is_lost(archive, api_of, browser_of):
     browser = browser_of("outsider")
     assert "Out of date" in browser.get(copy.stations.get(name="T1").get_absolute_url()).text
     assert "Model response" in browser.get(copy.stations.get(name="T2").get_absolute_url()).text
-    assert "commenter (archived)" in browser.get(copy.threads.get().get_absolute_url()).text
+    assert "commenter (archived)" in browser.get(copy.threads.latest("pk").get_absolute_url()).text
     assert all(browser.get(each.url).status_code == 200 for each in copy.activities.exclude(url=""))
 
 
 def test_an_archive_gives_nobody_access_and_speaks_for_nobody(archive, api_of):
     copy = Survey.objects.get(pk=open_as(api_of("outsider"), archive).json()["id"])
     assert [str(each) for each in copy.memberships.all()] == ["outsider as owner"]
-    author = User.objects.get(pk=copy.threads.get().comments.get().author_id)
+    author = User.objects.get(pk=copy.threads.latest("pk").comments.get().author_id)
     assert not (author.is_active or author.has_usable_password())
 
 

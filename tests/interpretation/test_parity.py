@@ -23,8 +23,13 @@ PAGES_BY_ENDPOINT = {
     "survey-archives": "open-archive",
     "survey-invert": "invert-survey",
     "survey-runs": "invert-profile invert-station fit-survey fit-sample archie appraise study "
-    "model-2d analyse-station analyse-profile",
+    "study-dips calibrate processing model-2d analyse-station analyse-profile",
     "profile-invert-2d": "invert-2d",
+    "section-test": "test-section",
+    "section-adopt-fit": "adopt-fit",
+    "survey-test-3d": "model-3d",
+    "survey-add-recordings": "recordings",
+    "run-save": "save-outcome",
     "survey-map": "maps",
     "survey-fence": "fence",
     "survey-members": "members",
@@ -51,7 +56,8 @@ PAGES_BY_ENDPOINT = {
     "activity-list": "activity pulse",
 }
 BY_RULE = {
-    r"(?:edit-|delete-)(\w+)|(station|profile|unit|borehole|sample|section)": r"\1\2-detail",
+    r"(?:edit-|delete-)(\w+)": r"\1-detail",
+    r"(station|profile|unit|borehole|sample|section|outline)": r"\1-detail",
     r"(restore|export|correct)-(\w+)": r"\2-\1",
     r"new-(\w+)": r"survey-\1s",
     r"(unit|borehole|sample)s": r"\1-list",

@@ -2,6 +2,7 @@
 
 import { enableMasking } from "./masking.js";
 import { swap } from "./page.js";
+import { enableRefetching, enableRejecting } from "./processing.js";
 import { enableTracing } from "./tracing.js";
 
 const CONFIG = {
@@ -42,6 +43,9 @@ async function draw(figure) {
     plot.on("plotly_afterplot", () => stateExaggeration(plot));
   }
   followLinks(plot, maskable);
+  const recipe = document.querySelector("#recipe");
+  if (layout.meta?.rejects && recipe) enableRejecting(plot, layout.meta.rejects, recipe);
+  if (layout.meta?.refetches) enableRefetching(plot);
   if (figure.closest(".tracing")) enableTracing(plot, document.querySelector("[data-traced]"));
   for (const button of figure.querySelectorAll("[data-save]")) {
     const filename = `${document.querySelector("h1").textContent} ${name}`;

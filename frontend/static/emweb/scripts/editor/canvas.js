@@ -39,9 +39,10 @@ export class Canvas {
   #box;
   #targets;
 
-  constructor(element, units) {
+  constructor(element, units, shades) {
     this.element = element;
     this.units = units;
+    this.shades = shades;
     this.#attach();
   }
 
@@ -144,7 +145,7 @@ export class Canvas {
     this.#label(feature, labels);
     const [path, unit] = [this.#path(points), this.units.get(unitId)];
     if (kind === "body") {
-      const fill = { fill: unit?.colour ?? "#e3e7e9", "fill-opacity": 0.55 };
+      const fill = { fill: unit?.colour ?? this.#shade(feature.resistivity), "fill-opacity": 0.55 };
       shape("polygon", { points: path, ...fill, stroke: INK, "stroke-width": 1.2 }, group);
       shape("polygon", { points: path, fill: `url(#section-${unit?.pattern ?? "plain"})` }, group);
       return;
@@ -154,6 +155,13 @@ export class Canvas {
     shape("polyline", { ...line, stroke: "white", "stroke-opacity": 0, "stroke-width": 12 }, group);
     shape("polyline", { ...line, stroke: "white", "stroke-opacity": 0.7, "stroke-width": 4 }, group);
     shape("polyline", { ...line, ...look, "stroke-width": 2 }, group);
+  }
+
+  #shade(resistivity) {
+    if (!resistivity) return "#e3e7e9";
+    const values = [resistivity].flat();
+    const mean = Math.exp(values.reduce((sum, each) => sum + Math.log(each), 0) / values.length);
+    return (this.shades.find(([value]) => value >= mean) ?? this.shades.at(-1))[1];
   }
 
   #label(feature, parent) {

@@ -41,14 +41,14 @@ class Editor {
   sketch = null;
 
   constructor(element) {
-    const { section, revision, features, units, dips } = JSON.parse(element.querySelector("#drawing").textContent);
+    const { section, revision, features, units, shades, dips } = JSON.parse(element.querySelector("#drawing").textContent);
     this.element = element;
     this.editable = "editable" in element.dataset;
     this.address = `/api/v1/sections/${section}`;
     this.base = revision;
     this.dips = dips;
     this.drawing = new Drawing(features);
-    this.canvas = new Canvas(element.querySelector(".canvas"), new Map(units.map((unit) => [unit.id, unit])));
+    this.canvas = new Canvas(element.querySelector(".canvas"), new Map(units.map((unit) => [unit.id, unit])), shades);
     this.savedOver = this.control("over").value;
 
     element.addEventListener("click", ({ target }) => {

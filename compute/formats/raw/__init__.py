@@ -1,0 +1,1 @@
+"""Raw records: arrays and long columns of samples."""

@@ -1,0 +1,1 @@
+"""From raw records to soundings: filters, stacking, wavelets and spectra."""

@@ -1,0 +1,65 @@
+"""Measurements of an instrument itself: its clock and its low-pass filter (Hölz 2007, App. A)."""
+
+import numpy as np
+from scipy import optimize, signal
+
+from compute.constants import Floats
+from compute.errors import InputError
+from compute.signals.prediction import spectrum
+
+
+def cycles_per_sample(samples: Floats) -> float:
+    """Return the frequency of the strongest sine in rows of samples."""
+    rows = np.nan_to_num(
+        samples[:16, : 2**17] - np.nanmean(samples[:16, : 2**17], axis=1, keepdims=True)
+    )
+    level, count = (spectrum(rows, 2) ** 2).sum(axis=0), rows.shape[1]
+    top = 6 + int(level[6:].argmax()) if len(level) > 12 else 0
+    if not top or level[top] <= 100 * np.median(level):
+        raise InputError("It holds no clear sine.")
+    windowed = rows * np.hanning(count)
+
+    def weakness(cycles: float) -> float:
+        return -float(
+            (abs(windowed @ np.exp(2j * np.pi * cycles * np.arange(count) / count)) ** 2).sum()
+        )
+
+    return (
+        optimize.minimize_scalar(
+            weakness, bounds=(top / 2 - 0.5, top / 2 + 0.5), options={"xatol": 1e-6}
+        ).x
+        / count
+    )
+
+
+def bessel_gain(frequency: Floats, cutoff: float, order: int) -> Floats:
+    poles = signal.besselap(order, norm="mag")[1]
+    return abs(np.prod(poles / (poles - 1j * frequency[:, None] / cutoff), axis=1))
+
+
+def bessel_delay(cutoff: float, order: int) -> float:
+    """Return that of slow signals, in s.
+
+    Examples
+    --------
+    >>> round(1e6 * bessel_delay(13e3, 6), 1)
+    33.1
+    """
+    return float(-(1 / signal.besselap(order, norm="mag")[1]).sum().real / (2 * np.pi * cutoff))
+
+
+def fitted_bessel(frequency: Floats, amplitude: Floats, orders: range) -> tuple[float, int, float]:
+    """Return the corner, the order and the gain that fit a sweep best."""
+    if len(np.unique(frequency)) < 3 or amplitude.min() > 0.9 * amplitude.max():
+        raise InputError("A sweep needs three frequencies, and an amplitude that falls by a tenth.")
+
+    def left(level: float, order: int) -> Floats:
+        return np.log(amplitude / bessel_gain(frequency, np.exp(level), order))
+
+    bounds = np.log([frequency.min() / 3, frequency.max() * 5])
+    fits = [
+        (optimize.minimize_scalar(lambda x, n=n: left(x, n).var(), bounds=bounds), n)
+        for n in orders
+    ]
+    best, order = min(fits, key=lambda each: each[0].fun)
+    return float(np.exp(best.x)), order, float(np.exp(left(best.x, order).mean()))

@@ -1,0 +1,111 @@
+"""The recipe for MT time series."""
+
+from typing import Any, Literal, Self
+
+from pydantic import field_validator, model_validator
+
+from compute.data.records import channel_names
+from compute.schema import Schema, setting
+
+Channel = Literal["hx", "hy", "hz", "ex", "ey"]
+_SELECTION = "Selection"
+
+
+class Response(Schema):
+    channel: Channel = setting(..., "Channel", "")
+    frequency: float | None = setting(None, "Frequency", "Empty for all.", unit="Hz", gt=0, le=1e9)
+    amplitude: float = setting(..., "Output per nT or mV/km", "", gt=0, le=1e20)
+    phase: float = setting(0.0, "Phase lead", "", unit="°", ge=-720, le=720)
+
+
+class SeriesSettings(Schema):
+    sample_rate: float | None = setting(
+        None, "Sample rate", "For files that state none.", unit="Hz", ge=1e-6, le=1e10, method="job"
+    )
+    channels: list[str] | None = setting(
+        None,
+        "Channels",
+        'Of such files\' columns: hx, hy, hz, ex and ey in nT and mV/km, "time" or "-".',
+        max_length=50,
+        method="job",
+    )
+    remote: str | None = setting(
+        None,
+        "Remote reference",
+        'A station or a file. If absent it is the second of two stations; "" is none.',
+        max_length=1000,
+        method="job",
+    )
+    regression: Literal["robust", "least-squares"] = setting(
+        "robust",
+        "Regression",
+        "The robust one also replaces spikes.",
+        labels={"robust": "Robust", "least-squares": "Least squares"},
+        prominent=True,
+    )
+    selection: Literal["none", "segments", "events"] = setting(
+        "none",
+        "Coherence selection",
+        "",
+        labels={"none": "None", "segments": "Coherent segments", "events": "Drop the worst events"},
+        prominent=True,
+    )
+    monitoring: float | None = setting(
+        None,
+        "Monitoring window",
+        "Also estimate for each such stretch.",
+        unit="h",
+        ge=1e-6,
+        le=1e5,
+        prominent=True,
+    )
+    threshold: float = setting(
+        0.7, "Least coherence", "Of a segment, not squared.", ge=0, le=0.999, group=_SELECTION
+    )
+    dropped: float = setting(
+        0.15, "Events to drop", "", unit="fraction", ge=0, le=0.5, group=_SELECTION
+    )
+    significance: Literal["none", "5", "1"] = setting(
+        "none",
+        "Fisher's test",
+        "Keep only harmonics that stand out in H, as lines do.",
+        labels={"none": "None", "5": "At 5 %", "1": "At 1 %"},
+        group=_SELECTION,
+    )
+    first: float = setting(
+        0.0, "Use from", "After the start.", unit="h", ge=0, le=1e6, group=_SELECTION
+    )
+    last: float | None = setting(None, "Use to", "", unit="h", gt=0, le=1e6, group=_SELECTION)
+    estimate: Literal["usual", "mean"] = setting(
+        "usual",
+        "Estimate to keep",
+        "The usual one is the remote one, or else that which takes H as free of noise.",
+        labels={"usual": "The usual one", "mean": "Mean of the up- and down-biased"},
+        group=_SELECTION,
+    )
+    reverse: Literal["none", "ex", "ey", "ex ey", "hx", "hy", "hz"] = setting(
+        "none",
+        "Reverse",
+        "Channels that were wired the wrong way round.",
+        group="Sensors",
+        labels={"none": "Nothing", "ex ey": "Ex and Ey"}
+        | {each: each.title() for each in ("ex", "ey", "hx", "hy", "hz")},
+    )
+    responses: tuple[Response, ...] = setting(
+        (),
+        "Sensor responses",
+        "Periods beyond a channel's frequencies are left out.",
+        max_length=1000,
+        group="Sensors",
+    )
+
+    @field_validator("channels", mode="before")
+    @classmethod
+    def _known_channels(cls, value: Any) -> Any:
+        return channel_names(value) if isinstance(value, str | list) else value
+
+    @model_validator(mode="after")
+    def _check_span(self) -> Self:
+        if self.last and self.last <= self.first:
+            raise ValueError("the stretch to use must end after it begins")
+        return self

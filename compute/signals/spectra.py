@@ -1,0 +1,87 @@
+"""Fourier coefficients of short windows in bands of period, by cascade decimation."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, signal
+
+from compute.constants import Complexes, Flags, Floats
+
+WINDOW, _STEP, _FACTOR = 128, 80, 4
+# The harmonics that start each band: five to a level, and the first level has more.
+_EDGES: tuple[int, ...] = (6, 8, 11, 14, 18, 24)
+_TOP_EDGES = (31, 40)
+FEWEST_WINDOWS = 4
+_AT_ONCE = 20_000
+_TAPS = signal.firwin(33, 0.2, window=("kaiser", 7.0))
+
+
+@dataclass(frozen=True)
+class Band:
+    """`values` is (channels, windows, harmonics). Times are in s from the start.
+
+    `share` is each coefficient's part of its window's horizontal magnetic power.
+    """
+
+    frequency: float
+    frequencies: Floats
+    values: Complexes
+    times: Floats
+    share: Floats
+
+
+def harmonics_in_a_window() -> int:
+    return _EDGES[-1] - _EDGES[0]
+
+
+def bands(series: Floats, unusable: Flags, rate: float) -> Iterator[Band]:
+    """Yield bands from short periods to long. The first two rows are Hx and Hy.
+
+    Windows with unusable samples are left out, unless those are few of the many that went in.
+    """
+    spoilt, edges, delay = unusable.astype(np.float32), _EDGES + _TOP_EDGES, 0.0
+    while series.shape[1] > WINDOW + (FEWEST_WINDOWS - 1) * _STEP:
+        starts = np.arange(0, series.shape[1] - WINDOW, _STEP)
+        windows = np.lib.stride_tricks.sliding_window_view(spoilt, WINDOW + 1)[::_STEP]
+        starts = starts[windows.sum(axis=1) < 0.9]
+        if len(starts) >= FEWEST_WINDOWS:
+            values = _transformed(series, starts, edges)
+            power = np.square(abs(values[:2]), dtype=float).sum(axis=0)
+            share = power / (
+                power[:, : harmonics_in_a_window()].sum(axis=1, keepdims=True) + 1e-300
+            )
+            for low, high in zip(edges[-2::-1], edges[:0:-1], strict=True):
+                own, frequencies = (
+                    slice(low - edges[0], high - edges[0]),
+                    np.arange(low, high) * rate / WINDOW,
+                )
+                centre = float(np.exp(np.log(frequencies).mean()))
+                yield Band(
+                    centre,
+                    frequencies,
+                    values[:, :, own],
+                    delay + (starts + WINDOW / 2) / rate,
+                    share[:, own],
+                )
+        count = (series.shape[1] - len(_TAPS)) // _FACTOR
+        skip = (len(_TAPS) - 1) // _FACTOR
+        series = np.array(
+            [signal.upfirdn(_TAPS, each, 1, _FACTOR)[skip : skip + count] for each in series]
+        )
+        spoilt = spoilt[len(_TAPS) // 2 :][: count * _FACTOR].reshape(-1, _FACTOR).mean(axis=1)
+        delay, rate, edges = delay + len(_TAPS) // 2 / rate, rate / _FACTOR, _EDGES
+
+
+def _transformed(series: Floats, starts: np.ndarray, edges: tuple[int, ...]) -> np.ndarray:
+    """First differences whiten the spectrum, so that little leaks from long periods."""
+    values, taper = (
+        np.empty((len(series), len(starts), edges[-1] - edges[0]), np.complex64),
+        signal.windows.hann(WINDOW, False),
+    )
+    for channel, found in zip(series, values, strict=True):
+        windows = np.lib.stride_tricks.sliding_window_view(channel, WINDOW + 1)
+        for first in range(0, len(starts), _AT_ONCE):
+            steps = np.diff(windows[starts[first : first + _AT_ONCE]])
+            found[first : first + _AT_ONCE] = fft.rfft(steps * taper)[:, edges[0] : edges[-1]]
+    return values

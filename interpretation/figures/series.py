@@ -1,0 +1,147 @@
+"""MT time series, and the estimates that come from them."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+
+import numpy as np
+
+from compute.constants import Document
+from interpretation.figures import base
+from interpretation.figures.base import Figure
+from interpretation.figures.charts import Line, chart, spanning
+from interpretation.figures.panels import period_axis
+from interpretation.wording import with_prefix
+
+_ESTIMATES = {
+    "down": "Biased down",
+    "up": "Biased up",
+    "mean": "Their mean",
+    "remote": "Remote reference",
+}
+_RESISTIVITY, _PHASE = "Apparent resistivity (Ωm)", "Phase (°)"
+
+
+def trace_figure(name: str, traces: Sequence[Document]) -> Figure:
+    """Zooming fetches the stretch again, in more detail."""
+    panels = [
+        (
+            base.axis(
+                f"{each['name'].title()} ({'mV/km' if each['name'][0] == 'e' else 'nT'})", nticks=4
+            ),
+            [Line("", each["time"], each["values"], number)],
+        )
+        for number, each in enumerate(traces)
+    ]
+    return chart(
+        "series", name, base.axis("Time from the start (s)"), panels, meta={"refetches": True}
+    )
+
+
+def _folded(phase: Sequence[float]) -> np.ndarray:
+    return np.array(phase, float) % 180
+
+
+def _over_period(
+    name: str, title: str, period: np.ndarray, levels: list[Line], phases: list[Line], *more: tuple
+) -> Figure:
+    panels = [
+        (spanning(_RESISTIVITY, levels, least=1, most=6), levels),
+        (base.axis(_PHASE, range=[0, 90], dtick=15), phases),
+    ]
+    return chart(name, title, period_axis(period), [*panels, *more])
+
+
+def estimate_figure(station: Document) -> Figure:
+    columns = station["columns"]
+    period, levels, phases = 1 / np.array(columns["frequency"]), [], []
+    for colour, name in enumerate(("xy", "yx")):
+        levels.append(
+            Line(
+                name, period, columns[f"rho_{name}"], colour, "points", columns[f"rho_{name}_error"]
+            )
+        )
+        phases.append(
+            Line(
+                name,
+                period,
+                _folded(columns[f"phase_{name}"]),
+                colour,
+                "points",
+                columns[f"phase_{name}_error"],
+            )
+        )
+    found = np.array(station["coherence"], float).T
+    coherence = [
+        Line(name, period, own, colour, "both")
+        for colour, (name, own) in enumerate(zip(("xy", "yx", "Tipper"), found, strict=True))
+    ]
+    return _over_period(
+        "estimate",
+        "The estimate",
+        period,
+        levels,
+        phases,
+        (base.axis("Coherence", range=[0, 1.05]), coherence),
+    )
+
+
+def bias_figures(station: Document, component: str) -> list[Figure]:
+    period, listed = (
+        1 / np.array(station["columns"]["frequency"]),
+        list(enumerate(station["estimates"].items())),
+    )
+    levels = [
+        Line(_ESTIMATES[key], period, own[f"rho_{component}"], n, "both")
+        for n, (key, own) in listed
+    ]
+    phases = [
+        Line(_ESTIMATES[key], period, _folded(own[f"phase_{component}"]), n, "both")
+        for n, (key, own) in listed
+    ]
+    segments = station["segments"]
+    scatter = [Line("", segments["coherence"], segments["real"], style="points")]
+    title = f"Single segments at {with_prefix(1 / segments['frequency'], 's')}"
+    return [
+        _over_period("biases", f"All estimators, {component}", period, levels, phases),
+        chart(
+            "coherence", title, base.axis("Coherence"), [(base.axis("Re Z ((mV/km)/nT)"), scatter)]
+        ),
+    ]
+
+
+def remote_figure(station: Document) -> Figure:
+    period, panels = 1 / np.array(station["columns"]["frequency"]), []
+    for part in ("real", "imaginary"):
+        matrix = np.array(station["to_remote"][part], float)[:, 2:].reshape(-1, 4).T
+        names = (f"H{one} on the remote's H{other}" for one in "xy" for other in "xy")
+        lines = [
+            Line(name, period, own, n, "both")
+            for n, (name, own) in enumerate(zip(names, matrix, strict=True))
+        ]
+        panels.append((base.axis(f"{part.title()} part"), lines))
+    return chart("between", "Between the two stations", period_axis(period), panels)
+
+
+def monitoring_figure(station: Document, component: str) -> Figure:
+    """Draw three periods against the date, with 68 % limits."""
+    bands, levels, phases = station["monitoring"], [], []
+    for colour, index in enumerate(np.unique(np.linspace(0, len(bands) - 1, 5)[1:-1].astype(int))):
+        band, start = bands[index], station["start"]
+        when = [
+            each / 3600
+            if start is None
+            else datetime.fromtimestamp(start + each, UTC).isoformat()[:19]
+            for each in band["time"]
+        ]
+        error, name = (
+            np.array(band["relative_error"], float)[:, int(component == "yx")],
+            with_prefix(1 / band["frequency"], "s"),
+        )
+        level = np.array(band[f"rho_{component}"], float)
+        levels.append(Line(name, when, level, colour, "both", 2 * level * error))
+        phases.append(
+            Line(name, when, _folded(band[f"phase_{component}"]), colour, "both", np.degrees(error))
+        )
+    across = base.axis("Hours from the start" if station["start"] is None else "Date (UTC)")
+    panels = [(spanning(_RESISTIVITY, levels, least=0.2), levels), (base.axis(_PHASE), phases)]
+    return chart("monitoring", f"Through time, {component}", across, panels)

@@ -1,0 +1,290 @@
+"""The processing of sampled transients: its steps, the noise, the wavelets and the segments."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from compute.constants import Document, Floats
+from interpretation.figures import base
+from interpretation.figures.base import Figure
+from interpretation.figures.charts import GREY, Line, chart, spanning
+from interpretation.figures.panels import linear_colours
+from interpretation.wording import with_prefix
+
+_VOLTAGE = "Voltage (V/(A·m²))"
+_SHADES = ["#ffffff", "#7fbfc4", "#083d4a"]
+
+
+def _times(lines: Sequence[Line]) -> Document:
+    return spanning("Time after turn-off", lines, "x", write=partial(with_prefix, unit="s"), most=6)
+
+
+def _decay(name: str, time: Sequence[float], values: Document, colour: int | str) -> list[Line]:
+    """Negative gates are hollow."""
+    voltage, error = (np.array(values[each], float) for each in ("voltage", "error"))
+    return [
+        Line(name * (sign > 0), np.array(time)[own], abs(voltage[own]), colour, style, error[own])  # type: ignore[arg-type]
+        for sign, style in ((1, "points"), (-1, "hollow"))
+        if (own := sign * voltage > 0).any()
+    ]
+
+
+def step_figures(record: Document, number: int) -> list[Figure]:
+    """Draw a step beside the one before it."""
+    steps = record["steps"]
+    shown = [(steps[number - 1], GREY)] * bool(number) + [(steps[number], 0)]
+    traces = [
+        Line(s["name"], s["first"]["time"], s["first"]["voltage"], colour) for s, colour in shown
+    ]
+    late = np.concatenate([np.array(each.y, float)[len(each.y) // 4 :] for each in traces])
+    low, high = np.nanpercentile(late, [1, 99])
+    reach = base.axis(
+        _VOLTAGE,
+        range=[low - 0.4 * (high - low), high + 0.8 * (high - low)],
+        exponentformat="power",
+    )
+    in_ms = [Line(each.name, 1e3 * np.array(each.x), each.y, each.colour) for each in traces]
+    compared = [(steps[0], 1)] * (number > 1) + shown
+    curves = [
+        line
+        for step, colour in compared
+        for line in _decay(step["name"], record["time"], step, colour)
+    ]
+    errors = [
+        Line(
+            step["name"],
+            record["time"],
+            100 * abs(np.array(step["error"], float) / (np.array(step["voltage"], float) + 1e-300)),
+            colour,
+        )
+        for step, colour in compared
+    ]
+    panels = [
+        (spanning(_VOLTAGE, curves, most=6), curves),
+        (spanning("Error (%)", errors, most=5), errors),
+    ]
+    return [
+        chart(
+            "samples",
+            "The first transient",
+            base.axis("Time after turn-off (ms)"),
+            [(reach, in_ms)],
+        ),
+        chart("stacked", "Gated and stacked", _times(curves), panels),
+    ]
+
+
+def _levels(record: Document) -> list[str]:
+    return [*(f"D{each}" for each in range(1, len(record["bands"]))), "A"]
+
+
+def _by_level(
+    name: str,
+    title: str,
+    record: Document,
+    values: Floats,
+    across: Document,
+    colours: Document,
+    x: list,
+) -> Figure:
+    cells = {
+        "type": "heatmap",
+        "x": x,
+        "y": _levels(record),
+        "coloraxis": "coloraxis",
+        "hoverinfo": "x+y+z",
+    }
+    cells["z"] = np.where(np.isfinite(values), values.round(2), None).tolist()  # type: ignore[call-overload]
+    layout = {"xaxis": across, "yaxis": base.axis("Level", showgrid=False), "coloraxis": colours}
+    rows = [[across["title"]["text"], *_levels(record)], *zip(x, *cells["z"], strict=True)]
+    return Figure(name, title, [cells], layout, lambda: rows)
+
+
+def _padded(rows: Sequence[Sequence[float]]) -> Floats:
+    return np.array([[*each, *[np.nan] * (40 - len(each))][:40] for each in rows], float)
+
+
+def noise_figures(record: Document, rejected: Sequence[Document]) -> list[Figure]:
+    ordered = record["sorted"]["voltage"]
+    share = np.linspace(0, 100, len(ordered))
+    amplitudes = [
+        Line("Transients", share, ordered, style="points"),
+        Line("Their stack", [0, 100], [record["sorted"]["stack"]] * 2, 1),
+        Line("Their mean", [0, 100], [np.mean(ordered)] * 2, base.MUTED, "dashed"),
+    ]
+    title = f"Sorted amplitudes at {with_prefix(record['sorted']['time'], 's')}"
+    figures = [
+        chart(
+            "sorted",
+            title,
+            base.axis("Rank (%)"),
+            [(base.axis(_VOLTAGE, exponentformat="power"), amplitudes)],
+        )
+    ]
+    if "bands" not in record:
+        return figures
+    energy = np.log10(np.array(record["energy"], float) + 1e-300)
+    energy -= np.percentile(energy, 20, axis=1, keepdims=True)
+    numbers = (1 + record["energy_step"] * np.arange(energy.shape[1])).tolist()
+    colours = linear_colours("Decades above the quiet", 0, max(float(energy.max()), 1.5), _SHADES)
+    across = base.axis("Transient", showgrid=False)
+    heat = _by_level(
+        "energy",
+        "Noise energy: drag over transients to reject them",
+        record,
+        energy,
+        across,
+        colours,
+        numbers,
+    )
+    # Plotly selects only where there are points.
+    heat.traces.append(
+        {
+            "type": "scatter",
+            "x": [1],
+            "y": ["A"],
+            "mode": "markers",
+            "marker": {"opacity": 0},
+            "hoverinfo": "skip",
+        }
+    )
+    box = {
+        "type": "rect",
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "fillcolor": "rgba(200,72,60,0.3)",
+        "line": {"width": 0},
+    }
+    heat.layout["shapes"] = [
+        box | {"x0": each["first"] - 0.5, "x1": min(each["last"], numbers[-1]) + 0.5}
+        for each in rejected
+        if each["record"] in ("", record["name"])
+    ]
+    heat.layout["meta"] = {"rejects": record["name"]}
+    spectrum = record["spectrum"]
+    lines = [
+        Line("As recorded", spectrum["frequency"], spectrum["before"], GREY),
+        Line("Filtered", spectrum["frequency"], spectrum["after"]),
+    ]
+    picks = [each["frequency"] for each in record["lines"]]
+    tops = [
+        max(
+            np.interp(each * np.linspace(0.99, 1.01, 21), spectrum["frequency"], spectrum["before"])
+        )
+        for each in picks
+    ]
+    lines += [Line("Predicted", picks, tops, 1, "hollow")] * bool(picks)
+    hertz = spanning("Frequency", lines, "x", write=partial(with_prefix, unit="Hz"))
+    return [
+        heat,
+        chart(
+            "noise",
+            "Noise spectrum, free of the signal",
+            hertz,
+            [(spanning(_VOLTAGE, lines, most=6), lines)],
+        ),
+        *figures,
+    ]
+
+
+def wavelet_figures(record: Document) -> list[Figure]:
+    pitch = [Line("", record["time"][1:], record["instantaneous_frequency"][1:], style="both")]
+    figures = [
+        chart(
+            "pitch",
+            "Instantaneous frequency",
+            _times(pitch),
+            [(spanning("Frequency (Hz)", pitch, most=6), pitch)],
+        )
+    ]
+    if "bands" not in record:
+        return figures
+    index, across = list(range(1, 41)), base.axis("Coefficient", showgrid=False)
+    level = np.log10(_padded(record["coefficients"]) + 1e-300)
+    colours = linear_colours(
+        "log₁₀ of its size", float(np.nanpercentile(level, 5)), float(np.nanmax(level)), _SHADES
+    )
+    sizes = _by_level(
+        "coefficients",
+        "Coefficients of the first transient, with the signal bands",
+        record,
+        level,
+        across,
+        colours,
+        index,
+    )
+    sizes.layout["shapes"] = [
+        {
+            "type": "rect",
+            "x0": first - 0.5,
+            "x1": last + 0.5,
+            "y0": row - 0.5,
+            "y1": row + 0.5,
+            "line": {"color": base.SERIES[1], "width": 1.5},
+        }
+        for row, (first, last) in enumerate(record["bands"])
+        if last
+    ]
+    counts = _padded(record["needed_by"])
+    colours = linear_colours("Random earths", 0, float(np.nanmax(counts)), _SHADES)
+    figures[:0] = [
+        sizes,
+        _by_level(
+            "needed",
+            "How many random earths need each coefficient",
+            record,
+            counts,
+            across,
+            colours,
+            index,
+        ),
+    ]
+    if ratios := record.get("compression"):
+        ranking = [Line("", list(ratios), list(ratios.values()), style="points")]
+        upright = base.axis("Samples for each coefficient", rangemode="tozero")
+        figures.append(chart("ranking", "Compression", base.axis("Wavelet"), [(upright, ranking)]))
+    return figures
+
+
+def segments_figure(station: Document) -> Figure:
+    lines = []
+    for number, each in enumerate(station["segments"]):
+        time, size, used = (
+            np.array(each["time"]),
+            abs(np.array(each["voltage"], float)),
+            np.array(each["used"]),
+        )
+        lines += [
+            Line(each["name"], time[used], size[used], number, "points"),
+            Line("", time[~used], size[~used], GREY, "hollow"),
+        ]
+    for each in station.get("noise", ()):
+        level = np.hypot(
+            *(np.nan_to_num(np.array(each[name], float)) for name in ("voltage", "error"))
+        )
+        lines.append(Line(each["name"], each["time"], level, base.MUTED, "dashed"))
+    for each in station["datasets"]:
+        lines.append(
+            Line("Outcome", each["columns"]["time"], np.abs(each["columns"]["voltage"]), base.INK)
+        )
+    return chart(
+        "joined",
+        "Segments; grey gates are cut",
+        _times(lines),
+        [(spanning(_VOLTAGE, lines), lines)],
+    )
+
+
+def check_figure(number: int, check: Document) -> Figure:
+    lines = [
+        Line("Measured", check["x"], check["measured"], style="points"),
+        Line("Fitted", check["x"], check["fitted"], 1),
+    ]
+    across = (
+        spanning(check["axes"][0], lines, "x")
+        if check.get("logarithmic")
+        else base.axis(check["axes"][0])
+    )
+    return chart(f"check-{number}", check["name"], across, [(base.axis(check["axes"][1]), lines)])

@@ -1,0 +1,71 @@
+"""The forms of raw records: their import, and the calibration of an instrument."""
+
+from typing import Any
+
+from django import forms
+
+from compute.constants import Document
+from compute.data.records import Acquisition
+from compute.kinds.calibrate import CalibrationSettings
+from interpretation import recordings
+from interpretation.forms.settings import SettingsForm
+from interpretation.models import Survey, User
+from interpretation.runs.starting import datasets_of
+
+_MOST_CHOICES = 300
+
+
+class RecordingForm(SettingsForm):
+    def __init__(self, user: User, data: Any) -> None:
+        super().__init__(Acquisition, data, initial={"method": "transients"})
+        self.fields["method"].choices = self.fields["method"].choices[1:]  # type: ignore[attr-defined]
+        for name in ("polarity", "receiver"):
+            self.fields[name].widget = forms.Select(choices=self.fields[name].choices)  # type: ignore[attr-defined]
+        self.fields["station"] = forms.CharField(
+            max_length=100,
+            required=False,
+            help_text="If empty, the one that each file's name starts with.",
+        )
+        names = list(user.presets.values_list("name", flat=True))
+        self.fields["preset"] = forms.ChoiceField(
+            label="Instrument",
+            help_text="Its preset fills in what you leave empty.",
+            choices=[("", "No preset"), *zip(names, names, strict=True)],
+            widget=None if names else forms.HiddenInput,
+            required=False,
+        )
+
+    @property
+    def options(self) -> Document:
+        return self.settings.model_dump(mode="json", exclude_defaults=True)
+
+
+class CalibrationForm(SettingsForm):
+    def __init__(self, survey: Survey, data: Any) -> None:
+        super().__init__(CalibrationSettings, data)
+        self._records = {each.name: each for each in recordings.of_scope(survey)[:_MOST_CHOICES]}
+        soundings = datasets_of(survey).filter(method="tem").select_related("station")
+        self._soundings, named = (
+            soundings,
+            dict(soundings.values_list("station", "station__name")[:_MOST_CHOICES]),
+        )
+        choices = [(each, each) for each in self._records]
+        self.fields["sine_record"].widget = forms.Select(choices=[("", ""), *choices])
+        self.fields["gains"] = forms.MultipleChoiceField(
+            label="Records of one place at different gains",
+            choices=choices,
+            widget=forms.CheckboxSelectMultiple,
+            required=False,
+        )
+        self.fields["reference"] = forms.TypedChoiceField(
+            label="The station at the reference site",
+            choices=[("", ""), *named.items()],
+            coerce=int,
+            required=False,
+        )
+
+    @property
+    def inputs(self) -> list[Any]:
+        names = dict.fromkeys([*self.cleaned_data["gains"], self.cleaned_data["sine_record"]])
+        records = [self._records[each] for each in names if each in self._records]
+        return [*self._soundings.filter(station=self.cleaned_data["reference"] or 0), *records]
