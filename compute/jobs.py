@@ -6,14 +6,17 @@ from typing import Any, Literal
 
 from compute.constants import Document
 from compute.data.documents import from_document
+from compute.data.positions import crs_code
 from compute.data.records import RAW
 from compute.errors import InputError, validate
 from compute.formats.batch import read_paths
 from compute.formats.limits import LARGEST_RECORD
+from compute.formats.rasters import read_raster
 from compute.formats.raw import reading
 from compute.kinds import find_kind
 from compute.kinds.base import Outcome, unheard
 from compute.schema import Schema
+from compute.terrain.rasters import ELEVATION
 
 JOB_FORMAT = 1
 
@@ -60,6 +63,9 @@ def run(job: Document) -> Document:
         ]
         soundings += records
         remarks = {"assumed": list(dict.fromkeys(each for own in records for each in own.assumed))}
+    elif ELEVATION in kind.methods:
+        crs = crs_code(options["crs"]) if options.get("crs") else None
+        soundings += [read_raster(path, _content(path), crs=crs) for path in checked.files]
     elif checked.files:
         batch = read_paths(checked.files, checked.options)
         soundings += [

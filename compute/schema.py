@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, WrapValidator
 from pydantic.fields import FieldInfo
 
-HINTS = ("unit", "labels", "prominent", "group", "style", "method", "only")
+HINTS = ("unit", "labels", "prominent", "group", "style", "method", "only", "pasted", "headings")
 
 
 class Schema(BaseModel):
@@ -33,9 +33,22 @@ def setting(default: Any, title: str, description: str, **options: Any) -> Any:
         No form names "job".
     only
         Hidden unless the form's own "method" has this value.
+    pasted
+        A list that a form takes as a table, pasted or in a file.
+    headings
+        What else such a table may call this column.
     """
     shown = {name: options.pop(name) for name in HINTS if name in options}
     return Field(default, title=title, description=description, json_schema_extra=shown, **options)
+
+
+def quantity(
+    title: str, unit: str, low: float, high: float, description: str = "", **options: Any
+) -> Any:
+    """Declare a number that may be left out."""
+    return setting(
+        None, title, description, ge=low, le=high, **options | ({"unit": unit} if unit else {})
+    )
 
 
 def hints(field: FieldInfo) -> dict[str, Any]:

@@ -157,14 +157,15 @@ def process(scope: starting.Scope, user: User, method: str, settings: Document) 
 @transaction.atomic
 def save(run: Run, user: User, stations: Iterable[Station] = ()) -> list[Dataset]:
     """Make a run's outcome ordinary datasets. Those that they replace can be restored."""
-    if run.kind not in KINDS.values() or run.state != State.DONE:
+    if run.kind not in (*KINDS.values(), "sq-sounding") or run.state != State.DONE:
         raise InputError(f"Run {run.pk} has no soundings to save.")
     Survey.objects.select_for_update(no_key=True).get(pk=run.survey_id)
     parts = run.parts.filter(state=State.DONE, station__deleted_at=None).select_related("station")
     wanted, entries, recipes = {each.pk for each in stations}, [], []
     for part in parts.defer("outline"):
-        if part.station is None or (wanted and part.station_id not in wanted):
+        if wanted and part.station_id not in wanted:
             continue
+        part.station = part.station or _station_named(run.survey, run.settings["station"])
         soundings, present = (
             [from_document(each) for each in part.result["datasets"]],
             part.station.datasets.alive(),
@@ -197,6 +198,12 @@ def save(run: Run, user: User, stations: Iterable[Station] = ()) -> list[Dataset
             datasets[0].get_absolute_url(),
         )
     return datasets
+
+
+def _station_named(survey: Survey, name: str) -> Station:
+    name = tidy(name) or "Station"
+    known = (each for each in survey.stations.alive() if each.name.casefold() == name.casefold())
+    return next(known, None) or Station.objects.create(survey=survey, name=name)
 
 
 def is_saved(result: Document, station: Station) -> bool:

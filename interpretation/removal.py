@@ -8,6 +8,7 @@ from interpretation import audit, places, profiles
 from interpretation.models import (
     Borehole,
     Dataset,
+    Layer,
     Outline,
     Place,
     Profile,
@@ -33,6 +34,7 @@ MODELS: tuple[type[Removable], ...] = (
     Section,
     Outline,
     Recording,
+    Layer,
 )
 
 

@@ -10,6 +10,8 @@ from django.db.models import Max, QuerySet
 from compute import InputError
 from compute.constants import Document
 from compute.data.earth import RESISTIVITY_RANGE
+from compute.errors import validate
+from compute.kinds.rocks import GeochemistrySettings
 from interpretation import places
 from interpretation.models import Dataset, Part, Sample, State, Survey, User
 from interpretation.results import changed_inputs
@@ -40,8 +42,11 @@ class Fit:
 def save(sample: Sample, user: User, values: Mapping[str, Any]) -> Sample:
     """Create or edit a sample. Readings, if there are any, decide its DC resistivity."""
     values = dict(values)
-    if "readings" in values:
-        sample.readings = [each.model_dump() for each in values.pop("readings")]
+    for name in values.keys() & {"readings", "ages"}:
+        setattr(sample, name, [each.model_dump() for each in values.pop(name)])
+    if "analysis" in values:
+        given = {"analysis": values.pop("analysis")}
+        sample.analysis = validate(GeochemistrySettings, given, "The sample").analysis
     for name in values.keys() - {"name", *places.POSITION_FIELDS}:
         setattr(sample, name, values.pop(name))
     for related in (sample.unit, sample.borehole):

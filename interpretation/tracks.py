@@ -4,15 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from compute import layout
 from compute.constants import Floats
-from interpretation.models import Borehole, Profile, ProfileStation
+from interpretation.models import Borehole, Outline, Profile, ProfileStation
 
 Points = list[list[float]]
+Crossing = TypeVar("Crossing", Profile, Outline)
 
 
 def remap(values: Floats, old: Floats, new: Floats) -> Floats:
@@ -139,8 +140,13 @@ class Track:
         ]
         return sorted(found, key=lambda each: each.distance)
 
-    def crossings(self, others: Sequence[Profile]) -> Iterator[tuple[Profile, float]]:
-        """Yield each profile that crosses this one, with the distance where it does."""
+    def structures(self) -> list[tuple[Outline, float]]:
+        """Return the faults and lineaments that cross it, with their distances."""
+        lines = self.profile.survey.outlines.alive().filter(kind__in=("fault", "lineament"))
+        return list(self.crossings(list(lines)))
+
+    def crossings(self, others: Sequence[Crossing]) -> Iterator[tuple[Crossing, float]]:
+        """Yield each line that crosses this one, with the distance where it does."""
         for other in others:
             if self.on_map and other != self.profile and len(other.vertices) > 1:
                 # Fine steps, so that a change of side pins the crossing down.

@@ -1,6 +1,7 @@
 """Synthetic raw records, and the trials of their filters, for tests and benchmarks."""
 
 import base64
+from datetime import UTC, datetime
 from functools import cache
 
 import numpy as np
@@ -9,6 +10,7 @@ import compute
 from compute.constants import MU_0
 from compute.data.earth import LayeredEarth
 from compute.data.tem_system import TemSystem
+from compute.deep.tides import moon_phase
 from compute.formats.batch import read_paths
 from compute.layered.tem import TemForward
 from compute.signals.prediction import Predictor
@@ -159,3 +161,26 @@ def against_emtf(names, theirs):
         level += abs(ours[f"rho_{name}"] / rho - 1).tolist()
         phase += abs(ours[f"phase_{name}"] - angle).tolist()
     return np.median(level), np.median(phase), result
+
+
+def tidal_series(days):
+    """Return Hx, Hy, Ex and Ey each ten minutes over 100 Ωm, with a gap, and M2 in H and in E."""
+    generator, hours = np.random.default_rng(2), np.arange(144 * days) / 6
+    frequency, lunar = np.fft.rfftfreq(len(hours), 600), 2 * np.pi * hours / 12.4206012
+    fields = np.fft.irfft(
+        np.fft.rfft(generator.standard_normal((2, len(hours)))) * 3e-3 / (frequency + 1e-5)
+    )
+    fields = fields / 3 + [[15], [20]] * np.cos(np.pi * hours / 6) + 3 * np.cos(lunar + 1)
+    electric = np.fft.irfft(np.fft.rfft(fields[::-1] * [[1], [-1]]) * np.sqrt(500j * frequency))
+    argument = lunar + np.radians(moon_phase(datetime(2024, 5, 1, tzinfo=UTC).timestamp()))
+    electric += [[0.5], [0.25]] * np.cos(argument - np.radians([[40], [130]]))
+    electric += 0.2 * generator.standard_normal(electric.shape)
+    electric[0, 1000:1100] = np.nan
+    return np.vstack([fields, electric]).T
+
+
+TIDAL = {"sample_rate": 1 / 600, "channels": "hx hy ex ey", "start": "2024-05-01"}
+
+
+def tidal_record(days):
+    return record(tidal_series(days), **TIDAL)

@@ -18,6 +18,32 @@ class Body:
 
 
 @dataclass(frozen=True)
+class Sheet:
+    """A conductance in S on the ground. `spans` are rows of from, to and another conductance."""
+
+    normal: float
+    spans: Floats
+
+    def at(self, distance: Floats) -> Floats:
+        found = np.full(len(distance), self.normal)
+        for start, stop, conductance in self.spans[::-1]:
+            found[(distance >= start) & (distance < stop)] = conductance
+        return found
+
+
+@dataclass(frozen=True)
+class LineCurrent:
+    """A current of 1 A along strike, at a `height` above level ground."""
+
+    distance: float
+    height: float
+
+    def within(self, edges: Floats) -> Floats:
+        """Return the currents on the ground between edges that give the same field below it."""
+        return np.diff(np.arctan((edges - self.distance) / self.height)) / np.pi
+
+
+@dataclass(frozen=True)
 class SectionEarth:
     """The first body lies on top. From `contact` on, `right` takes the place of `host`.
 
@@ -29,6 +55,7 @@ class SectionEarth:
     right: LayeredEarth | None = None
     contact: float = 0.0
     topography: Floats = field(default_factory=lambda: np.zeros((1, 2)))
+    sheet: Sheet | None = None
 
     def inverted(self) -> "SectionEarth":
         """Return the earth with each resistivity in place of its conductivity."""

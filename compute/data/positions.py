@@ -112,6 +112,13 @@ def project(latitude: float, longitude: float, crs: str) -> tuple[float, float]:
     return easting, northing
 
 
+def transformed(places: Floats, source: str, target: str) -> Floats:
+    """Carry x and y, along the last axis, into another system. A local grid is taken as it is."""
+    if source == target or not (source and target):
+        return places
+    return np.stack(_transformer(source, target).transform(places[..., 0], places[..., 1]), -1)
+
+
 def local_offsets(places: Sequence[Position]) -> tuple[tuple[float, float], Floats]:
     """Return the latitude and longitude of the middle, and each place's m north and east of it.
 

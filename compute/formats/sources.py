@@ -77,7 +77,7 @@ def attach(findings: Findings, options: ImportOptions) -> None:
             wire = validate(Wire, wire_of({}, options, findings), "the wire")
             findings.assumed.append("These are CSAMT data, with x along the wire.")
             findings.soundings[index] = replace(found, sounding=replace(sounding, system=wire))
-        elif isinstance(sounding, Transient) and options.waveform:
+        elif isinstance(found.sounding, Transient) and options.waveform:
             own = {"waveform": corners(options.waveform), "ramp": 0.0, "on_time": None}
             system = validate(
                 type(sounding.system), sounding.system.model_dump() | own, "the option waveform"

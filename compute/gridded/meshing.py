@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from compute.constants import MU_0, Floats
-from compute.data.bodies import SectionEarth
+from compute.data.bodies import LineCurrent, SectionEarth
 from compute.gridded.mesh import Grading, Mesh, middles, thinned
 from compute.gridded.painting import paint
 
@@ -33,15 +33,22 @@ class _Feature:
 
 
 def mesh_pair(
-    earth: SectionEarth, stations: Floats, frequency: Floats, fineness: float = 1.0
+    earth: SectionEarth,
+    stations: Floats,
+    frequency: Floats,
+    fineness: float = 1.0,
+    source: LineCurrent | None = None,
 ) -> tuple[Mesh, Mesh]:
     """Return a mesh for these frequencies, and the same with each cell cut in four."""
     shallow, deep = _penetration(earth, stations, frequency)
+    if source:  # The sides mirror it, so they must lie far away.
+        deep = max(deep, 4 * source.height + abs(stations - source.distance).max())
     extent = 6 * deep
     ends = np.array([stations.min() - 2 * extent, stations.max() + 2 * extent])
     outlines = list(_outlines(earth, ends, extent))
     features = [_outline(*each, frequency.max(), shallow) for each in outlines]
     features += _contact_and_ground(earth, frequency.max(), shallow)
+    features += _sheet_and_source(earth, frequency.max(), shallow, source)
     points = np.concatenate([[[stations[0], 0.0]], *(each.points for each in features)])
     sizes = np.concatenate([[shallow], *(each.sizes for each in features)])
     # What the stations hardly see needs no detail.
@@ -129,6 +136,26 @@ def _contact_and_ground(
         sizes = np.minimum(lengths * 0.1 / np.maximum(bends, 1e-6), shallow / (0.5 + 12 * bends))
         points = np.column_stack([distance, 0 * distance])
         yield _Feature(points, sizes, distance[bends > 0.1], np.zeros(0))
+
+
+def _sheet_and_source(
+    earth: SectionEarth, frequency: float, shallow: float, source: LineCurrent | None
+) -> Iterator[_Feature]:
+    for start, stop, conductance in earth.sheet.spans if earth.sheet else ():
+        least, most = sorted((conductance, earth.sheet.normal if earth.sheet else 0))
+        # Over these lengths a current is screened, and leaks into the ground.
+        lengths = (
+            1 / (2 * np.pi * frequency * MU_0 * most + 1e-30),
+            least * earth.host.resistivity[0],
+        )
+        span = min(shallow, stop - start)
+        size = max(min(*lengths, span), span / 2000) / 8
+        ends = np.array([start, stop])
+        yield _Feature(np.column_stack([ends, [0, 0]]), np.full(2, size), ends, np.zeros(0))
+    if source:
+        places = source.distance + source.height * np.array([-2, -1, -0.5, 0, 0.5, 1, 2])
+        sizes = np.hypot(places - source.distance, source.height) / 6
+        yield _Feature(np.column_stack([places, 0 * places]), sizes, np.zeros(0), np.zeros(0))
 
 
 def _outlines(earth: SectionEarth, ends: Floats, extent: float) -> Iterator[tuple[Floats, float]]:

@@ -13,8 +13,9 @@ import numpy as np
 from numba import njit
 
 from compute.constants import MU_0, Complexes, Floats
+from compute.data.bodies import LineCurrent
 from compute.gridded.banded import Factors
-from compute.gridded.mesh import Mesh
+from compute.gridded.mesh import Mesh, middles
 from compute.layered.elementary import COMPILE
 
 _AIR = 1e-14  # S/m
@@ -133,13 +134,18 @@ class Magnetic:
 
 
 class Electric:
-    """The TE mode, under a magnetic field that is uniform high above the ground.
+    """The TE mode, under a magnetic field that is uniform high above the ground, or a `line`'s.
 
     `values` holds ln(Z²/ωμ0) at the stations' `nodes`, and in a second row the tipper Hz/Hy.
     """
 
     def __init__(
-        self, mesh: Mesh, conductivity: Floats, frequency: float, nodes: np.ndarray
+        self,
+        mesh: Mesh,
+        conductivity: Floats,
+        frequency: float,
+        nodes: np.ndarray,
+        line: LineCurrent | None = None,
     ) -> None:
         air = self._air = len(mesh.height) - 1
         self._mesh, self._nodes = mesh, nodes
@@ -152,11 +158,15 @@ class Electric:
         )
         self._factors = Factors(_stencil(self.cells.links))
         source = np.zeros((len(mesh.distance), air + len(mesh.depth), 1), complex)
-        source[:, 0, 0] = _dual(mesh.widths)
+        if line:
+            source[:, air, 0] = line.within(np.pad(middles(mesh.distance), 1, "edge"))
+        else:
+            source[:, 0, 0] = _dual(mesh.widths)
         self.field = self._factors.solve(source)[..., 0]
         self._patch = (nodes[:, None, None] + np.arange(-1, 2)[:, None], np.array([air - 1, air]))
         measured = (self._probes * self.field[self._patch]).sum(axis=(2, 3))
         self._electric, self.horizontal, self._vertical = measured  # Hy is 1 far from anomalies.
+        self.horizontal = self.horizontal + (source[:, air, 0] / _dual(mesh.widths))[nodes]
         impedance = self._electric / self.horizontal
         scale = 2 * np.pi * MU_0 * frequency
         self.values = np.array(

@@ -14,13 +14,21 @@ from compute.kinds.fit_series import FIT_SERIES
 from compute.kinds.forward_1d import FORWARD_1D
 from compute.kinds.forward_2d import FORWARD_2D
 from compute.kinds.forward_3d import FORWARD_3D
+from compute.kinds.forward_anisotropic import FORWARD_ANISOTROPIC
 from compute.kinds.invert_1d import INVERT_1D
 from compute.kinds.invert_2d import INVERT_2D
 from compute.kinds.judge_section import TEST_SECTION
 from compute.kinds.judge_volume import TEST_VOLUME
 from compute.kinds.mt_process import MT_PROCESS
 from compute.kinds.mt_strike import MT_STRIKE
+from compute.kinds.pulse_decay import PULSE_DECAY
+from compute.kinds.rocks import GEOCHEMISTRY, K_AR_AGE
+from compute.kinds.separate_modes import SEPARATE_MODES
+from compute.kinds.sq_sounding import SQ_SOUNDING
 from compute.kinds.tem_process import TEM_MERGE, TEM_PROCESS
+from compute.kinds.terrain import TERRAIN
+from compute.kinds.tides import TIDAL_CHANNEL, TIDAL_FIELD
+from compute.kinds.vertical_gradient import VERTICAL_GRADIENT
 
 KINDS = {
     kind.name: kind
@@ -30,6 +38,8 @@ KINDS = {
         APPRAISE_1D,
         FEASIBILITY,
         MT_STRIKE,
+        SEPARATE_MODES,
+        FORWARD_ANISOTROPIC,
         FORWARD_2D,
         INVERT_2D,
         TEST_SECTION,
@@ -45,6 +55,14 @@ KINDS = {
         FIT_DEBYE,
         FIT_SERIES,
         ARCHIE,
+        GEOCHEMISTRY,
+        K_AR_AGE,
+        PULSE_DECAY,
+        SQ_SOUNDING,
+        VERTICAL_GRADIENT,
+        TIDAL_FIELD,
+        TIDAL_CHANNEL,
+        TERRAIN,
     )
 }
 

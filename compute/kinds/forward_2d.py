@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from compute.constants import Document, Floats
+from compute.constants import Document
 from compute.data.bodies import VolumeEarth
 from compute.data.documents import numbers
 from compute.data.drawings import Coordinate
@@ -14,10 +14,9 @@ from compute.data.soundings import Sounding
 from compute.data.tem_system import TemSystem
 from compute.elements import soundings
 from compute.elements.loops import Loop
-from compute.gridded.responses import responses
-from compute.kinds import checking
+from compute.kinds import checking, solvers
 from compute.kinds.base import Kind, Limits, Outcome, Progress, results_of
-from compute.kinds.section_model import SectionModel
+from compute.kinds.section_model import SheetModel
 from compute.kinds.systems import Frequency, TemGates, only
 from compute.schema import Schema, setting
 
@@ -36,16 +35,13 @@ class PlaneWaves(Schema):
     )
 
 
-class SectionForwardSettings(Schema):
-    model: SectionModel = setting(..., "Model", "The 2D earth.")
+class SectionForwardSettings(solvers.Solving):
+    model: SheetModel = setting(..., "Model", "The 2D earth.")
     system: PlaneWaves | TemGates = setting(
         ..., "System", "What is measured.", discriminator="method"
     )
     stations: list[Coordinate] = setting(
         ..., "Stations", "Distances along the profile.", unit="m", min_length=1, max_length=500
-    )
-    solver: Literal["finite-volume"] = setting(
-        "finite-volume", "Solver", "The method.", labels={"finite-volume": "Finite volumes"}
     )
     fineness: float = fineness()
     loop_centre: Coordinate | None = setting(
@@ -56,6 +52,11 @@ class SectionForwardSettings(Schema):
     def _check_loop(self) -> Self:
         if self.loop_centre is not None and getattr(self.system, "receiver", "") != "central":
             raise ValueError("a fixed loop needs a TEM system, whose receiver the stations place")
+        earth = self.model.section
+        if isinstance(self.system, PlaneWaves):
+            self.check(earth, max(self.system.frequency))
+        elif earth.sheet or self.line_current or self.solver != solvers.DEFAULT:
+            raise ValueError("a sheet, a line current and the other solvers are for MT only")
         return self
 
 
@@ -81,7 +82,10 @@ def _compute(
     settings: SectionForwardSettings, _: Sequence[Sounding], progress: Progress
 ) -> Document:
     if isinstance(settings.system, PlaneWaves):
-        return _plane_waves(settings, np.array(settings.system.frequency), progress)
+        places, frequency = np.array(settings.stations), np.array(settings.system.frequency)
+        return solvers.solve(
+            settings, settings.model.section, places, frequency, settings.fineness, progress
+        )
     loops = _loops(settings)
     found = soundings.over_section(settings.model.section, loops, settings.fineness, progress)
     stations = [
@@ -110,25 +114,7 @@ def _neighbours(settings: SectionForwardSettings) -> dict[str, Document]:
 def _merge(outcomes: Sequence[Outcome]) -> Document:
     results = results_of(outcomes)
     stations = [each for result in results for each in result["stations"]]
-    return {"stations": stations} | checking.merged(results)
-
-
-def _plane_waves(
-    settings: SectionForwardSettings, frequency: Floats, progress: Progress
-) -> Document:
-    earth = settings.model.section
-    found = responses(earth, np.array(settings.stations), frequency, settings.fineness, progress)
-    columns = {"frequency": np.broadcast_to(frequency, found.te.shape)}
-    for mode, values in (("te", found.te), ("tm", found.tm)):
-        columns[f"rho_{mode}"] = np.exp(values.real)
-        columns[f"phase_{mode}"] = np.degrees(values.imag / 2)
-    for name, values in (("tipper", found.tipper), ("perturbation", found.horizontal - 1)):
-        columns[f"{name}_real"], columns[f"{name}_imaginary"] = values.real, values.imag
-    stations = [
-        {"distance": distance, "columns": {n: numbers(v[index]) for n, v in columns.items()}}
-        for index, distance in enumerate(settings.stations)
-    ]
-    return {"stations": stations} | checking.of_waves(found, np.array(settings.stations), frequency)
+    return results[0] | {"stations": stations} | checking.merged(results)
 
 
 FORWARD_2D = Kind(
@@ -140,7 +126,16 @@ FORWARD_2D = Kind(
     result={
         "stations": "For each its `distance` and `columns`: `frequency`, `rho_te`, `phase_te`, "
         "`rho_tm` and `phase_tm`, and `tipper_` (Hz/Hy) and `perturbation_` (anomalous over normal "
-        "Hy) with `real` and `imaginary`; for TEM, `time` and `voltage`.",
+        "Hy) with `real` and `imaginary`; "
+        "for TEM, `time` and `voltage`. Under a line current `ex_` (mV/km), `by_` and `bz_` (nT) "
+        "take the place of the perturbation. Another solver lists the finite volumes' columns as "
+        "`default`.",
+        "difference": "Of another solver from the finite volumes: the largest in each `rho_` "
+        "(relative) and `phase_`.",
+        "sparsity": "Of the wavelet form at the first frequency: by `mode` and `threshold`, the "
+        "share `kept` and the largest relative `error` of ρa.",
+        "hilbert_error": "On level ground: the largest gap between the anomalous Hy and the "
+        "Hilbert transform of Hz, over the normal field.",
         "mesh_error": "The largest relative error that the self-check finds: of ρa against a "
         "coarser mesh, or of the voltage against 1D.",
         "notes": "A warning if that is too large, and what was simplified.",

@@ -17,7 +17,7 @@ from compute.kinds.section_model import Point, VolumeModel
 from compute.kinds.systems import TemGates
 from compute.schema import Schema, setting
 
-_MOST_FREQUENCIES = 60
+_MOST_FREQUENCIES, _MOST_LOOPS = 60, 200
 
 
 class VolumeForwardSettings(Schema):
@@ -26,7 +26,7 @@ class VolumeForwardSettings(Schema):
         ..., "System", "What is measured.", discriminator="method"
     )
     stations: list[Point] = setting(
-        ..., "Stations", "[x, y] pairs.", unit="m", min_length=1, max_length=200
+        ..., "Stations", "[x, y] pairs.", unit="m", min_length=1, max_length=1000
     )
     fineness: float = fineness()
     loop_centre: Point | None = setting(
@@ -39,6 +39,8 @@ class VolumeForwardSettings(Schema):
             raise ValueError("a fixed loop needs a TEM system, whose receiver the stations place")
         if len(getattr(self.system, "frequency", ())) > _MOST_FREQUENCIES:
             raise ValueError(f"a 3D model takes up to {_MOST_FREQUENCIES} frequencies")
+        if self.system.method == "tem" and len(self.stations) > _MOST_LOOPS:
+            raise ValueError(f"a 3D model takes up to {_MOST_LOOPS} TEM stations")
         return self
 
 

@@ -1,5 +1,6 @@
 """2D and 3D earths as settings hold them: as bodies in a layered host, or on a grid."""
 
+from dataclasses import replace
 from typing import Annotated, Self
 
 import numpy as np
@@ -7,7 +8,7 @@ from pydantic import Field, model_validator
 from scipy.spatial.distance import pdist, squareform
 
 from compute.constants import Floats
-from compute.data.bodies import Body, Prism, SectionEarth, VolumeEarth
+from compute.data.bodies import Body, Prism, SectionEarth, Sheet, VolumeEarth
 from compute.data.drawings import Coordinate, Resistivities, flaw
 from compute.kinds.layered_model import LayeredModel, Resistivity
 from compute.schema import Schema, setting
@@ -72,6 +73,31 @@ class SectionModel(LayeredModel):
         ground = np.array(self.topography or [(0.0, 0.0)])
         right = self.right.earth if self.right else None
         return SectionEarth(self.earth, bodies, right, self.contact, ground)
+
+
+class Span(Schema):
+    start: Coordinate = setting(..., "From", "", unit="m")
+    stop: Coordinate = setting(..., "To", "", unit="m")
+    conductance: float = setting(..., "Conductance", "", unit="S", ge=0, le=1e6)
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.stop - self.start < 1e-3:
+            raise ValueError("a span must end after it starts")
+        return self
+
+
+class SheetModel(SectionModel):
+    """A 2D earth that may lie under a thin conducting sheet."""
+
+    sheet: float = setting(0.0, "Surface sheet", "For MT: its conductance.", unit="S", ge=0, le=1e6)
+    spans: list[Span] = setting([], "Spans", "Where that conductance differs.", max_length=50)
+
+    @property
+    def section(self) -> SectionEarth:
+        spans = np.reshape([(s.start, s.stop, s.conductance) for s in self.spans], (-1, 3))
+        sheet = Sheet(self.sheet, spans) if self.sheet or self.spans else None
+        return replace(super().section, sheet=sheet)
 
 
 class FinitePolygon(Polygon):

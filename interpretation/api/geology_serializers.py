@@ -10,11 +10,13 @@ from compute.data.boreholes import MOST_INTERVALS, Interval, Log, irregularities
 from compute.data.documents import numbers
 from compute.data.drawings import Drawing, Feature
 from compute.errors import validate
+from compute.lab.dating import Dating
 from compute.lab.measures import Reading, frequency_effect
 from interpretation import models, samples, sections, units
 from interpretation.api.fields import IdField, PageField, list_of
 from interpretation.api.serializers import RecordSerializer
 from interpretation.places import POSITION_FIELDS
+from interpretation.rocks import MOST_AGES
 
 _WORDS = serializers.ListField(child=serializers.CharField())
 
@@ -78,6 +80,12 @@ class SampleSerializer(RecordSerializer):
     unit = IdField(models.Unit, required=False, allow_null=True)
     borehole = IdField(models.Borehole, required=False, allow_null=True)
     readings = list_of(Reading, 200, required=False)
+    ages = list_of(Dating, MOST_AGES, required=False)
+    analysis = serializers.DictField(
+        child=serializers.FloatField(),
+        required=False,
+        help_text="Oxides in %, and elements in ppm.",
+    )
     anisotropy = serializers.FloatField(
         source="direct_current.anisotropy", read_only=True, allow_null=True
     )
@@ -88,6 +96,7 @@ class SampleSerializer(RecordSerializer):
             *RecordSerializer.Meta.fields,
             *("description", "unit", "borehole", "depth", *POSITION_FIELDS),
             *("dummy", "diameter", "readings", "resistivity", "resistivity_spread", "anisotropy"),
+            *("analysis", "ages"),
         ]
 
 

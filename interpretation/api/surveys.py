@@ -37,8 +37,10 @@ from interpretation.api.exports import ExportingViewSet
 from interpretation.api.idempotency import idempotent
 from interpretation.api.judging import JudgedSurveyViewSet, OutlineSerializer
 from interpretation.api.recordings import RecordingSurveyViewSet
+from interpretation.api.rocks import AnalysedSurveyViewSet
 from interpretation.api.schema import query_parameters
 from interpretation.api.team import LinkSerializer
+from interpretation.api.terrain import LayeredSurveyViewSet
 from interpretation.archive import unpacking
 from interpretation.figures.surfaces import fence_figure
 from interpretation.models import (
@@ -56,7 +58,14 @@ from interpretation.models import (
 from interpretation.runs import starting
 
 
-class SurveyViewSet(EditableViewSet, ExportingViewSet, JudgedSurveyViewSet, RecordingSurveyViewSet):
+class SurveyViewSet(
+    EditableViewSet,
+    ExportingViewSet,
+    JudgedSurveyViewSet,
+    RecordingSurveyViewSet,
+    LayeredSurveyViewSet,
+    AnalysedSurveyViewSet,
+):
     """The surveys that you are a member of."""
 
     queryset = Survey.objects.all()
@@ -195,7 +204,7 @@ class SurveyViewSet(EditableViewSet, ExportingViewSet, JudgedSurveyViewSet, Reco
     @extend_schema(request=OutlineSerializer, responses={201: OutlineSerializer})
     @action(detail=True, methods=["post"])
     def outlines(self, request: Request, pk: str) -> Response:
-        """Draw a prism, a lineament or a fault on the map."""
+        """Draw a prism, a lineament, a fault or a traverse on the map."""
         return self._add(Outline, OutlineSerializer, outlines.save)
 
     @extend_schema(parameters=query_parameters(maps.MapQuery), responses=geology.MapSerializer)

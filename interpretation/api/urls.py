@@ -15,6 +15,7 @@ from interpretation.api import (
     site,
     surveys,
     team,
+    terrain,
 )
 
 router = SimpleRouter()
@@ -32,6 +33,7 @@ router.register("boreholes", geology.BoreholeViewSet)
 router.register("samples", geology.SampleViewSet)
 router.register("sections", geology.SectionViewSet)
 router.register("outlines", judging.OutlineViewSet)
+router.register("layers", terrain.LayerViewSet)
 router.register("threads", team.ThreadViewSet)
 router.register("notifications", team.NotificationViewSet)
 router.register("links", team.LinkViewSet)

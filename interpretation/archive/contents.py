@@ -29,6 +29,7 @@ RECORDS: dict[Any, str] = {
     models.SectionRevision: "section__profile__survey",
     models.SectionTest: "revision__section__profile__survey",
     models.Outline: "survey",
+    models.Layer: "survey",
     models.Thread: "survey",
     models.Comment: "thread__survey",
     models.Activity: "survey",

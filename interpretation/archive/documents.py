@@ -13,9 +13,11 @@ from compute.data.positions import crs_code
 from compute.data.records import Acquisition
 from compute.kinds import find_kind
 from compute.kinds.layered_model import LayeredModel
+from compute.lab.dating import Dating
+from compute.lab.geochemistry import Analysis
 from compute.lab.measures import Reading
 from compute.schema import Schema
-from interpretation import discussion, models
+from interpretation import discussion, layers, models
 from interpretation.models.runs import OPEN
 
 # The new id of each archived record, by the name of its model and its old id.
@@ -45,6 +47,13 @@ _SHAPES: dict[str, Any] = {
     "logs": list[Log],
     "logged_resistivity": list[tuple[float, float] | None],
     "readings": list[Reading],
+    "analysis": Analysis,
+    "ages": list[Dating],
+    "control": list[tuple[Coordinate, Coordinate, Coordinate, Coordinate]],
+    "box": tuple[_Point, _Point],
+    "notes": list[str],
+    "marks": list[tuple[Coordinate, Coordinate, float | None, str]] | None,
+    "replaced": dict[int, Coordinate | None],
     "masks": dict[str, list[str]],
     "system": dict[str, Any],
     "result": dict[str, Any] | None,
@@ -64,9 +73,9 @@ def adapt(record: Any, ids: Ids) -> None:
     for name, check in _CHECKS.items():
         if name in vars(record):
             check.validate_python(getattr(record, name))
-    if "anchors" in vars(record):
-        stations = ids["station"]
-        record.anchors = {str(stations[int(key)]): at for key, at in record.anchors.items()}
+    for name in {"anchors", "replaced"} & vars(record).keys():
+        own = getattr(record, name).items()
+        setattr(record, name, {str(ids["station"][int(key)]): value for key, value in own})
     for name in {"result", "outline"} & vars(record).keys():
         _renumber_datasets(getattr(record, name), ids["dataset"])
     _ADAPTERS.get(type(record), lambda *_: None)(record, ids)
@@ -85,6 +94,12 @@ def _renumber_datasets(value: Any, datasets: Mapping[int, int]) -> None:
 
 def _survey(survey: models.Survey, ids: Ids) -> None:
     survey.crs, survey.deleted_at = survey.crs and crs_code(survey.crs), None
+
+
+def _layer(layer: models.Layer, ids: Ids) -> None:
+    layer.crs = layer.crs and crs_code(layer.crs)
+    if layer.kind != models.Layer.Kind.POINTS:
+        layers.raster_of(layer)
 
 
 def _dataset(dataset: models.Dataset, ids: Ids) -> None:
@@ -137,6 +152,7 @@ def _activity(activity: models.Activity, ids: Ids) -> None:
 
 _ADAPTERS: dict[type, Callable[[Any, Ids], None]] = {
     models.Survey: _survey,
+    models.Layer: _layer,
     models.Dataset: _dataset,
     models.Revision: _revision,
     models.Run: _work,

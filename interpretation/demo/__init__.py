@@ -85,6 +85,7 @@ def half_graben() -> Survey:
     recordings.process(survey.profiles.get(), owner, "transients", {})
     executing.work_here(survey.runs.all())
     graben.add_geology(survey, colleague)
+    graben.add_setting(survey, colleague)
     return survey
 
 

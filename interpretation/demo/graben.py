@@ -1,8 +1,11 @@
-"""The units and the rival sections of the Jingsutu demo."""
+"""The units, the rival sections and the surroundings of the Jingsutu demo."""
+
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from compute.data.drawings import Drawing, Feature
 from compute.synthetic import jingsutu
-from interpretation import outlines, sections
+from compute.synthetic import jingsutu_setting as setting
+from interpretation import layers, outlines, rocks, sections
 from interpretation.models import Outline, Survey, User
 from interpretation.sections import Backdrop
 
@@ -27,6 +30,28 @@ _FIRST_IDEAS: dict[str, list[tuple[float, float]]] = {
         (900, 300),
     ],
 }
+
+
+def add_setting(survey: Survey, geologist: User) -> None:
+    for name, content, options in (
+        ("Relief (synthetic).tif", setting.relief(), {"name": "Relief (synthetic)"}),
+        (
+            "Epicentres (synthetic).csv",
+            setting.earthquakes().encode(),
+            {"name": "Epicentres (synthetic)", "kind": "points", "crs": jingsutu.CRS},
+        ),
+    ):
+        layers.add(
+            survey,
+            geologist,
+            layers.LayerOptions.model_validate(options),
+            SimpleUploadedFile(name, content),
+        )
+    for name, (kind, points) in setting.LINES.items():
+        values = {"name": name, "kind": kind, "points": [jingsutu.place(*each) for each in points]}
+        outlines.save(Outline(survey=survey), geologist, values)
+    rocks.add(survey, geologist, "Analyses (synthetic).csv", setting.analyses().encode(), False)
+    rocks.add(survey, geologist, "Ages (synthetic).csv", setting.AGES.encode(), True)
 
 
 def add_geology(survey: Survey, geologist: User) -> None:

@@ -127,6 +127,17 @@ def power_of_ten(value: float) -> str:
     return f"{factor}10<sup>{int(exponent)}</sup>".replace("-", "−")
 
 
+def rose_layout(bars: str) -> Document:
+    """Return polar axes with north at the top. The bars "stack" or "overlay"."""
+    ticks = {"tickfont": {"size": 11, "color": MUTED}, "gridcolor": GRID, "showline": False}
+    polar = {
+        "angularaxis": ticks | {"direction": "clockwise", "rotation": 90, "dtick": 30},
+        "radialaxis": ticks | {"nticks": 4, "ticks": ""},
+        "barmode": bars,
+    }
+    return {"polar": polar, "showlegend": True, "margin": {"l": 36, "r": 36, "t": 40, "b": 24}}
+
+
 def level_line(value: float, reference: str, **line: Any) -> Document:
     """Return a dashed line across a panel, at a value of the y axis `reference`."""
     return {

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -22,13 +22,16 @@ _FRAME = {
 
 @dataclass(frozen=True)
 class Line:
-    """`colour` is an index into the usual series, or a colour. `text` names each point."""
+    """`colour` is an index into the usual series, or a colour. `text` names each point.
+
+    The `style` is "line", "dashed", "points", "hollow" or "both".
+    """
 
     name: str
     x: Any
     y: Any
     colour: int | str = 0
-    style: Literal["line", "dashed", "points", "hollow", "both"] = "line"
+    style: str = "line"
     error: Any = None
     text: Sequence[str] = ()
 

@@ -19,7 +19,7 @@ from interpretation.figures.base import FIT_COLOURS, round_values
 from interpretation.figures.colours import ColourScale
 from interpretation.figures.frame import Frame, ticks
 from interpretation.figures.section import veil_outline
-from interpretation.models import Dataset, Profile, Run, Unit
+from interpretation.models import Dataset, Outline, Profile, Run, Unit
 from interpretation.stitching import Stitched
 from interpretation.tracks import Projected, Track
 from interpretation.units import Range, Stratigraphy
@@ -44,6 +44,7 @@ class Scene:
     scale: ColourScale
     holes: list[Projected]
     crossings: list[tuple[Profile, float]]
+    structures: list[tuple[Outline, float]]
 
     @classmethod
     def of(cls, profile: Profile, backdrop: sections.Backdrop) -> "Scene":
@@ -56,6 +57,7 @@ class Scene:
             ColourScale.of(survey),
             track.project(list(survey.boreholes.alive().defer("logs"))),
             list(track.crossings(list(survey.profiles.alive()))),
+            track.structures(),
         )
 
     def window(self, drawings: Sequence[Drawing] = (), depth: float | None = None) -> Window:
@@ -125,6 +127,7 @@ def picture(
             "crossings": [
                 (frame.x(at), profile) for profile, at in scene.crossings if frame.holds(at)
             ],
+            "structures": [(frame.x(at), each) for each, at in scene.structures if frame.holds(at)],
             "features": list(_features(drawing, scene, frame)) if drawing else [],
             "pins": [
                 each | {"x": frame.x(each["at"][0]), "y": frame.y(each["at"][1])} for each in pins

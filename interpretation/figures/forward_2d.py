@@ -8,13 +8,14 @@ from compute.data.tem import TemSounding
 from compute.data.tem_system import TemSystem
 from compute.gridded.painting import paint
 from compute.kinds.judge_section import SectionTestSettings
-from compute.kinds.section_model import SectionModel
+from compute.kinds.section_model import SheetModel
 from compute.kinds.systems import TemGates, only
 from interpretation.figures import panels
 from interpretation.figures.base import Figure
 from interpretation.figures.colours import ColourScale
 from interpretation.figures.grids import cell_figure
 from interpretation.figures.panels import Pseudosection
+from interpretation.figures.solvers import solver_figures
 from interpretation.models import Run
 from interpretation.wording import rounded, with_prefix
 
@@ -22,7 +23,7 @@ from interpretation.wording import rounded, with_prefix
 def response_figures(run: Run) -> list[Figure]:
     stations = sorted(run.result["stations"], key=lambda each: each["distance"])
     frequency, rows = np.unique(stations[0]["columns"]["frequency"], return_index=True)
-    model, meshes = SectionModel.model_validate(run.settings["model"]), run.result["meshes"]
+    model, meshes = SheetModel.model_validate(run.settings["model"]), run.result["meshes"]
     ends = [meshes[-1], meshes[0]][: len(meshes)]
     painted = [
         1 / paint(model.section, np.array(m["distance"]), np.array(m["depth"])) for m in ends
@@ -54,6 +55,7 @@ def response_figures(run: Run) -> list[Figure]:
     deepest = [depth for body in model.bodies for _, depth in body.polygon] + [sum(model.thickness)]
     depth = min(1.5 * max(deepest), np.ptp(places) or np.inf) or meshes[-1]["depth"][-1] / 6
     return [
+        *solver_figures(run),
         _mesh_figure("mesh-0", ends[0], painted[0], scale, places, depth),
         panels.pseudosections("responses", "Responses", names, 1 / frequency[::-1], grids, colours),
         *(
@@ -65,7 +67,7 @@ def response_figures(run: Run) -> list[Figure]:
 
 def chosen_mesh(run: Run, number: int, scale: ColourScale) -> Figure:
     """Draw one of the meshes of a run, painted, around the stations that it serves."""
-    earth = SectionModel.model_validate(run.settings["model"]).section
+    earth = SheetModel.model_validate(run.settings["model"]).section
     if run.kind == "test-section":
         earth = SectionTestSettings.model_validate(run.settings).earth
     mesh, places = (

@@ -80,17 +80,9 @@ def map_figure(
         )
     ]
     points = np.array([[station.easting, station.northing] for station in placed], float)
-    padding = max(0.12 * np.ptp(points, axis=0).max(), 25.0)
-    east, north = np.array([points.min(axis=0) - padding, points.max(axis=0) + padding]).T.tolist()
     named = lines[:: len(lines) // (_MOST_NAMES + 5) + 1] if linked else []
-    layout = {
-        "xaxis": base.axis("Easting (m)", range=east, tickformat="d", nticks=7),
-        "yaxis": base.axis("Northing (m)", range=north, tickformat="d", nticks=7, scaleanchor="x"),
-        "annotations": [_name(profile, points[:: len(points) // 500 + 1]) for profile in named],
-        "showlegend": True,
-        "dragmode": "pan",
-        "plot_bgcolor": "#fafbfb",
-    }
+    some = points[:: len(points) // 500 + 1]
+    layout = map_layout(points, 0.12) | {"annotations": [_name(each, some) for each in named]}
     headings = [
         "Name",
         "Easting (m)",
@@ -102,6 +94,19 @@ def map_figure(
     return Figure(
         "map", "Map", traces, layout, lambda: [headings, *(each[2:] for each in everything)]
     )
+
+
+def map_layout(points: Floats, margin: float) -> Document:
+    """Return axes that hold eastings and northings, with a share of their span around them."""
+    padding = max(margin * np.ptp(points, axis=0).max(), 25.0)
+    east, north = np.array([points.min(axis=0) - padding, points.max(axis=0) + padding]).T.tolist()
+    return {
+        "xaxis": base.axis("Easting (m)", range=east, tickformat="d", nticks=7),
+        "yaxis": base.axis("Northing (m)", range=north, tickformat="d", nticks=7, scaleanchor="x"),
+        "showlegend": True,
+        "dragmode": "pan",
+        "plot_bgcolor": "#fafbfb",
+    }
 
 
 def _line(profile: Profile) -> Document:

@@ -10,7 +10,9 @@ from interpretation.figures import base
 from interpretation.figures.base import Figure
 from interpretation.figures.colours import ColourScale
 from interpretation.figures.model import layer_table
+from interpretation.figures.overlays import LINES
 from interpretation.stitching import Column, Stitched
+from interpretation.tracks import Track
 
 MARGIN = {"l": 78, "r": 84, "t": 26, "b": 46, "autoexpand": False}
 _MOST_LABELS = 16
@@ -28,7 +30,7 @@ def section_figure(section: Stitched, scale: ColourScale, depth: float, query: s
     worst = max(solution.rms for _, solution in section.solved)
     target = section.solved[0][1].values["target_rms"]
     exaggeration = base.label(" ", 1, 0, name="exaggeration", xanchor="right", yshift=-44)
-    layout = {
+    layout: Document = {
         "xaxis": distance_axis(section, anchor="y", mirror="all"),
         "yaxis": base.axis(
             "Elevation (m)", range=[lowest, highest + headroom], domain=(0, _HEIGHT), showgrid=False
@@ -49,6 +51,19 @@ def section_figure(section: Stitched, scale: ColourScale, depth: float, query: s
         # The page knows the size in pixels, so it states the exaggeration.
         "meta": {"exaggeration": not section.profile.by_order},
     }
+    for line, at in Track(section.profile).structures():
+        look = {"line": LINES[line.kind], "x0": at, "x1": at, "y0": _HEIGHT, "y1": 0.75 * _HEIGHT}
+        layout["shapes"].append({"type": "line", "yref": "paper"} | look)
+        beside = {
+            "xref": "x",
+            "textangle": -90,
+            "xanchor": "right",
+            "yanchor": "top",
+            "bgcolor": base.VEIL,
+        }
+        layout["annotations"].append(
+            base.label(base.plain(line.name[:30]), at, 0.94 * _HEIGHT, **beside)
+        )
     traces = [
         _cells(section, lowest, links),
         *_veil(section, lowest),

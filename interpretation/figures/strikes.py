@@ -41,17 +41,7 @@ def rose_figure(analysis: Document) -> Figure | None:
         traces.append(bars | {"type": "barpolar", "name": name, "hovertemplate": "%{r} stations"})
     if not np.any(counts):
         return None
-    ticks = {
-        "tickfont": {"size": 11, "color": base.MUTED},
-        "gridcolor": base.GRID,
-        "showline": False,
-    }
-    polar = {
-        "angularaxis": ticks | {"direction": "clockwise", "rotation": 90, "dtick": 30},
-        "radialaxis": ticks | {"nticks": 4, "ticks": ""},
-        "barmode": "overlay",
-    }
-    layout = {"polar": polar, "showlegend": True, "margin": {"l": 20, "r": 20, "t": 36, "b": 24}}
+    layout = base.rose_layout("overlay")
     rows = [["Azimuth (°)", "Strike", "Local strike"], *zip(centres, *counts, strict=True)]
     return Figure("rose", "Strikes of the stations", traces, layout, lambda: rows)
 

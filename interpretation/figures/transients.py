@@ -24,7 +24,7 @@ def _decay(name: str, time: Sequence[float], values: Document, colour: int | str
     """Negative gates are hollow."""
     voltage, error = (np.array(values[each], float) for each in ("voltage", "error"))
     return [
-        Line(name * (sign > 0), np.array(time)[own], abs(voltage[own]), colour, style, error[own])  # type: ignore[arg-type]
+        Line(name * (sign > 0), np.array(time)[own], abs(voltage[own]), colour, style, error[own])
         for sign, style in ((1, "points"), (-1, "hollow"))
         if (own := sign * voltage > 0).any()
     ]

@@ -9,6 +9,8 @@ from compute import InputError
 from compute.constants import Document
 from compute.kinds.invert_2d_settings import SectionSettings
 from compute.kinds.layered_model import Layer, layers_of
+from compute.kinds.section_model import Span
+from compute.kinds.solvers import DEFAULT, Solver
 from compute.schema import Schema, setting
 from interpretation import lines
 from interpretation.forms.settings import SettingsForm
@@ -62,6 +64,9 @@ class LineForm(SettingsForm):
         return self.settings.model_dump() | {"leave_out": self.cleaned_data["leave_out"]}
 
 
+_MT = "Sheet and source, for MT in 2D"
+
+
 class TypedBody(Schema):
     vertices: str = setting(..., "Vertices", "", max_length=20_000)
     resistivity: str = setting(..., "Resistivity", "", unit="Ωm", max_length=20_000)
@@ -71,7 +76,7 @@ def _shown(default: Any, title: str, description: str = "", **options: Any) -> A
     return setting(default, title, description, prominent=True, **options)
 
 
-class TypedModel(Schema):
+class TypedModel(Solver):
     host: tuple[Layer, ...] = _shown((), "Host", "Layers from the top down.", max_length=50)
     bodies: tuple[TypedBody, ...] = _shown(
         (),
@@ -104,6 +109,21 @@ class TypedModel(Schema):
     )
     contact: float = setting(0.0, "Contact", "Where the right host begins.", unit="m")
     right: tuple[Layer, ...] = setting((), "Right host", "If it differs.", max_length=50)
+    sheet: float = setting(
+        0.0, "Surface sheet", "Its conductance.", unit="S", ge=0, le=1e6, group=_MT
+    )
+    height: float | None = setting(
+        None,
+        "Height of a line current",
+        "Of 100 kA over distance 0, as the source of TE.",
+        unit="m",
+        ge=1,
+        le=1e6,
+        group=_MT,
+    )
+    spans: tuple[Span, ...] = setting(
+        (), "Spans", "Where the sheet differs.", max_length=50, group=_MT
+    )
 
     def job(self) -> tuple[str, Document]:
         """Return the kind of forward run and its settings, which it checks further."""
@@ -133,7 +153,14 @@ class TypedModel(Schema):
             "fineness": self.fineness,
         }
         if self.strike_length is None:
+            model |= self.model_dump(include={"sheet", "spans"})
+            settings |= self.model_dump(include=set(Solver.model_fields))
+            settings["line_current"] = self.height and {"height": self.height}
             return "forward-2d", settings | {"stations": stations, "loop_centre": self.loop_centre}
+        if self.sheet or self.spans or self.height or self.solver != DEFAULT:
+            raise InputError(
+                "A sheet, a line current and the other solvers are for 2D models only."
+            )
         for each in bodies:
             each["strike"] = [-self.strike_length / 2, self.strike_length / 2]
         centre = None if self.loop_centre is None else [self.loop_centre, 0]

@@ -8,8 +8,10 @@ from django import forms
 from pydantic.fields import FieldInfo
 
 from compute.constants import Document
-from compute.errors import FieldErrors, validate
+from compute.errors import FieldErrors, InputError, validate
+from compute.formats.tables.declared import read_declared
 from compute.schema import Schema, hints
+from interpretation.forms.tables import TableField, as_text, headings_of
 from interpretation.wording import counted
 
 # What a form shows in place of a declared unit, and the size of the shown unit.
@@ -65,7 +67,7 @@ def form_field(info: FieldInfo) -> forms.Field:
 class SettingsForm(forms.Form):
     """Once valid, `settings` holds an instance of the schema.
 
-    A list of small schemas becomes a table, whose empty rows are dropped.
+    A list of small schemas becomes a table, whose empty rows are dropped, or one that is pasted.
     """
 
     def __init__(
@@ -74,6 +76,7 @@ class SettingsForm(forms.Form):
         super().__init__(*arguments, **options)
         self.schema = schema
         self.settings: Any = None
+        self.assumed: list[str] = []
         self._rows: dict[str, list[dict[str, str]]] = {}
         self._declared = {
             name: info
@@ -81,7 +84,20 @@ class SettingsForm(forms.Form):
             if {*hints(info).get("method", "").split("+")} <= {"", *methods}
         }
         for name, info in self._declared.items():
-            if get_origin(info.annotation) is tuple:
+            if hints(info).get("pasted"):
+                row, headings = (
+                    get_args(info.annotation)[0],
+                    headings_of(get_args(info.annotation)[0]),
+                )
+                words = (
+                    f"{info.description} Paste a table or choose its file. Headings: "
+                    f"{', '.join(headings)}."
+                )
+                self.fields[name] = TableField(
+                    headings, label=info.title, help_text=words, required=False
+                )
+                self.initial = {**self.initial, name: as_text(row, self.initial.get(name) or ())}
+            elif get_origin(info.annotation) is tuple:
                 self._add_table(name, get_args(info.annotation)[0])
             else:
                 self.fields[name] = form_field(info)
@@ -97,7 +113,9 @@ class SettingsForm(forms.Form):
                 continue
             if style and hints(info).get("style", style) != style:
                 continue  # It was hidden.
-            if name in self._rows:
+            if hints(info).get("pasted"):
+                values[name] = self._pasted(name, get_args(info.annotation)[0])
+            elif name in self._rows:
                 rows = [row for row in map(self._filled, self._rows[name]) if row]
                 values |= {name: rows} if rows else {}
             else:
@@ -120,7 +138,7 @@ class SettingsForm(forms.Form):
             else:
                 entry["field"] = self[name]
             groups["prominent" if hints(info).get("prominent") else "advanced"].append(entry)
-        order = list(dict.fromkeys(each["group"] for each in groups["advanced"]))
+        order = list(dict.fromkeys(["", *(each["group"] for each in groups["advanced"])]))
         groups["advanced"].sort(key=lambda each: order.index(each["group"]))
         return groups
 
@@ -135,6 +153,15 @@ class SettingsForm(forms.Form):
                 field.initial = given[index].get(column) if index < len(given) else None
                 field.widget.attrs["aria-label"] = f"{field.label}, row {index + 1}"
             self._rows[name].append(row)
+
+    def _pasted(self, name: str, row_schema: type[Schema]) -> list[Schema]:
+        if not (table := self.cleaned_data[name]):
+            raise forms.ValidationError({name: "Paste a table, or choose its file."})
+        try:
+            rows, self.assumed = read_declared(table[0], table[1], row_schema)
+        except InputError as refusal:
+            raise forms.ValidationError({name: str(refusal)}) from None
+        return rows
 
     def _filled(self, fields: dict[str, str]) -> Document:
         values = {name: self.cleaned_data[field] for name, field in fields.items()}
@@ -159,11 +186,15 @@ def described(schema: type[Schema], values: Document) -> Iterator[tuple[str, str
             continue
         if ("method" in shown or value is False or value == "") and value == info.default:
             continue
+        if name in ("wavelet", "threshold") and values.get("solver", "wavelet") != "wavelet":
+            continue
         unit, scale = _SHOWN_UNITS.get(shown.get("unit", ""), (shown.get("unit", ""), 1.0))
         if isinstance(value, bool):
             yield info.title or name, "Yes" if value else "No"
         elif isinstance(value, int | float):
             yield info.title or name, f"{value / scale:.6g} {unit}".strip()
+        elif shown.get("pasted"):
+            yield info.title or name, counted(len(value or ()), "row")
         elif name == "priors":
             yield info.title or name, f"{len(value or ())} depth intervals"
         elif isinstance(value, dict) and "bodies" in value:
@@ -186,6 +217,7 @@ def _earth(model: Document) -> str:
         for key, noun in (("bodies", "body"), ("prisms", "prism"))
         if model.get(key)
     ]
+    parts += ["a surface sheet"] * bool(model.get("sheet") or model.get("spans"))
     parts += ["topography"] * bool(model["topography"][1:] or model.get("relief"))
     return "; ".join(parts).replace("a", "A", 1)
 

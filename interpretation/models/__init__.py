@@ -12,6 +12,7 @@ from interpretation.models.geology import (
     Unit,
 )
 from interpretation.models.habits import Mapping, Preset
+from interpretation.models.layers import Layer
 from interpretation.models.outlines import Outline
 from interpretation.models.places import Place, Profile, ProfileStation, Station
 from interpretation.models.recordings import Recording
@@ -28,6 +29,7 @@ __all__ = [
     "Comment",
     "CurrentModel",
     "Dataset",
+    "Layer",
     "Link",
     "Mapping",
     "Membership",

@@ -116,6 +116,8 @@ class Sample(Place):
         help_text="Of the plug, in m.",
     )
     readings = models.JSONField(default=list, help_text="Four-electrode DC readings.")
+    analysis = models.JSONField(default=dict, help_text="Oxides in %, and elements in ppm.")
+    ages = models.JSONField(default=list, help_text="K-Ar ages, or their measurements.")
     resistivity = models.FloatField(
         "DC resistivity (Ωm)",
         null=True,

@@ -17,6 +17,7 @@ class Outline(Removable):
         PRISM = "prism"
         LINEAMENT = "lineament"
         FAULT = "fault"
+        TRAVERSE = "traverse"
 
     survey = models.ForeignKey(Survey, models.CASCADE, related_name="outlines")
     name = models.CharField(max_length=100)
@@ -33,6 +34,11 @@ class Outline(Removable):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def vertices(self) -> list[list[float]]:
+        """As a profile has them."""
+        return self.points
 
     def get_absolute_url(self) -> str:
         return reverse("outline", args=[self.pk])

@@ -80,7 +80,7 @@ def with_field(remark: object, form: BaseForm) -> str:
 def as_words(recipe: Document) -> str:
     """Write how a recipe departs from the usual one."""
     schema = KINDS[recipe["kind"]].settings if recipe["kind"] in KINDS else Schema
-    usual = dict(described(schema, schema().model_dump(mode="json")))
+    usual = dict(described(schema, schema.model_construct().model_dump(mode="json")))
     changes = [
         f"{name}: {value}"
         for name, value in described(schema, recipe["settings"])

@@ -1,6 +1,6 @@
 """What the views share."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -70,6 +70,16 @@ def refusals(target: HttpRequest | BaseForm) -> Iterator[None]:
 def posted(request: Request) -> Any:
     """Return the data that a form should be bound to, if any."""
     return request.POST if request.method == "POST" else None
+
+
+def role_for(request: Request) -> Role:
+    """Return what a page needs that all may read, and whose form is for editors."""
+    return Role.EDITOR if request.method == "POST" else Role.VIEWER
+
+
+def choice(request: Request, name: str, options: Mapping[str, str], default: int = 0) -> str:
+    """Return the option that the address names, or else the default one."""
+    return request.GET[name] if request.GET.get(name) in options else list(options)[default]
 
 
 def whole_number(text: str | None) -> int | None:

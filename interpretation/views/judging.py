@@ -22,7 +22,7 @@ from interpretation.figures.volumes import Block
 from interpretation.forms.judging import QuestionForm
 from interpretation.forms.settings import described
 from interpretation.models import Outline, Role, Run, Section, SectionTest, State, Survey
-from interpretation.views.common import Request, page, posted, refusals, whole_number
+from interpretation.views.common import Request, page, posted, refusals, role_for, whole_number
 from interpretation.wording import counted, listed, rounded
 
 KINDS_SHOWN = (judging.TEST, judging.FIT, judging.VOLUME, "forward-3d")
@@ -56,9 +56,7 @@ def test(request: Request, pk: int) -> HttpResponse:
 
 def model_3d(request: Request, pk: int) -> HttpResponse:
     """The prisms on the map, and the form that tests them."""
-    survey = fetch(
-        request.user, Survey, pk, Role.EDITOR if request.method == "POST" else Role.VIEWER
-    )
+    survey = fetch(request.user, Survey, pk, role_for(request))
     prisms = list(survey.outlines.alive().filter(kind=Outline.Kind.PRISM))
     lead = "If empty it is the data's typical apparent resistivity."
     form = QuestionForm(judging.VOLUME, survey, (), None, lead, posted(request))

@@ -8,7 +8,7 @@ from interpretation.access import fetch
 from interpretation.figures.outlines import outline_map
 from interpretation.forms.judging import OutlineForm
 from interpretation.models import Outline, Role, Survey
-from interpretation.views.common import Request, page, posted
+from interpretation.views.common import Request, page, posted, role_for
 
 
 def new_outline(request: Request, pk: int) -> HttpResponse:
@@ -19,16 +19,21 @@ def new_outline(request: Request, pk: int) -> HttpResponse:
 
 
 def outline_page(request: Request, pk: int) -> HttpResponse:
-    needed = Role.EDITOR if request.method == "POST" else Role.VIEWER
+    needed = role_for(request)
     return _edit(request, fetch(request.user, Outline, pk, needed))
 
 
 def _edit(request: Request, outline: Outline) -> HttpResponse:
-    form, back = OutlineForm(outline, posted(request)), "model-3d"
+    prism = outline.kind == Outline.Kind.PRISM
+    form, back = OutlineForm(outline, posted(request)), "model-3d" if prism else "terrain"
     if form.save_with(outlines.save, request.user):
         return redirect(back, outline.survey_id)
     others = list(outline.survey.outlines.alive().exclude(pk=outline.pk))
-    figure = outline_map(outline.survey, others)
+    figure = outline_map(
+        outline.survey,
+        [each for each in others if (each.kind == Outline.Kind.PRISM) == prism]
+        + [outline] * (bool(outline.pk) and not prism),
+    )
     return page(
         request, "maps/outline.html", outline, [figure], outline=outline, form=form, back=back
     )

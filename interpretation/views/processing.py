@@ -8,14 +8,23 @@ from django.views.decorators.http import require_http_methods
 from compute.constants import Document
 from compute.data.records import SERIES, TRANSIENTS
 from compute.kinds import KINDS
+from compute.kinds.tides import FEWEST_DAYS
 from interpretation import recordings
 from interpretation.access import fetch
 from interpretation.descriptions import place
 from interpretation.figures import series, transients
 from interpretation.figures.base import Figure
 from interpretation.forms.settings import SettingsForm
-from interpretation.models import Part, Role, State, Station
-from interpretation.views.common import Request, page, posted, refusals, whole_number
+from interpretation.models import Part, State, Station
+from interpretation.views.common import (
+    Request,
+    choice,
+    page,
+    posted,
+    refusals,
+    role_for,
+    whole_number,
+)
 
 _NAMES = {
     TRANSIENTS: "Transients",
@@ -29,9 +38,7 @@ _MOST_REMOTES = 300
 @require_http_methods(["GET", "HEAD", "POST"])
 def processing_page(request: Request, pk: int) -> HttpResponse:
     """A POST processes the station, or with `profile` all that are on it."""
-    station = fetch(
-        request.user, Station, pk, Role.EDITOR if request.method == "POST" else Role.VIEWER
-    )
+    station = fetch(request.user, Station, pk, role_for(request))
     own = list(recordings.of_scope(station))
     gated = list(station.datasets.alive().values_list("method", flat=True))
     offered = [key for key in _NAMES if any(each.method == key for each in own) or key in gated]
@@ -89,6 +96,10 @@ def processing_page(request: Request, pk: int) -> HttpResponse:
         form=form,
         recordings=own,
         profiles=profiles[:3],
+        tidal=method == SERIES
+        and any(
+            each.length / each.acquisition["sample_rate"] > 86400 * FEWEST_DAYS for each in own
+        ),
         shown=shown if result else None,
         saved=bool(result and recordings.is_saved(result, station)),
         failure=latest if latest and latest.state == State.FAILED else None,
@@ -98,22 +109,18 @@ def processing_page(request: Request, pk: int) -> HttpResponse:
     )
 
 
-def _choice(request: Request, name: str, options: dict[str, str], default: int = 0) -> str:
-    return request.GET[name] if request.GET.get(name) in options else list(options)[default]
-
-
 def _transients(request: Request, _: list, shown: Part | None) -> tuple[list[Figure], Document]:
     if shown is None:
         return [], {}
     result = shown.result
     records = {str(number): each for number, each in enumerate(result.get("records", ()))}
     views = {"steps": "Steps", "noise": "Noise", "wavelets": "Wavelets"} if records else {}
-    view = _choice(request, "view", views := views | {"segments": "Segments"})
+    view = choice(request, "view", views := views | {"segments": "Segments"})
     context: Document = {"views": views, "view": view, "notes": result["notes"]}
     if view == "segments":
         return [transients.segments_figure(result)], context
     names = {key: each["name"] for key, each in records.items()}
-    record = records[key := _choice(request, "record", names)]
+    record = records[key := choice(request, "record", names)]
     used = f"{record['used']} of {record['transients']} transients are used."
     context |= {
         "pills": [("record", names, key)] * (len(names) > 1),
@@ -121,7 +128,7 @@ def _transients(request: Request, _: list, shown: Part | None) -> tuple[list[Fig
     }
     if view == "steps":
         steps = {str(number): each["name"] for number, each in enumerate(record["steps"])}
-        context["pills"].append(("step", steps, step := _choice(request, "step", steps, -1)))
+        context["pills"].append(("step", steps, step := choice(request, "step", steps, -1)))
         return transients.step_figures(record, int(step)), context
     if view == "noise":
         return transients.noise_figures(record, shown.run.settings["rejected"]), context
@@ -136,7 +143,7 @@ def _series(request: Request, own: list, shown: Part | None) -> tuple[list[Figur
     views |= {"series": "Time series"} if own else {}
     if not views:
         return [], {}
-    view, components = _choice(request, "view", views), {"xy": "xy", "yx": "yx"}
+    view, components = choice(request, "view", views), {"xy": "xy", "yx": "yx"}
     context: Document = {
         "views": views,
         "view": view,
@@ -144,7 +151,7 @@ def _series(request: Request, own: list, shown: Part | None) -> tuple[list[Figur
     }
     if view == "series":
         names = {str(number): each.name for number, each in enumerate(own)}
-        recording = own[int(key := _choice(request, "record", names))]
+        recording = own[int(key := choice(request, "record", names))]
         traces = (
             recordings.traces_of(recording.read(), *_stretch(request))
             if "from" in request.GET
@@ -160,7 +167,7 @@ def _series(request: Request, own: list, shown: Part | None) -> tuple[list[Figur
             (series.estimate_figure if view == "estimate" else series.remote_figure)(result)
         ], context
     context["pills"] = [
-        ("component", components, component := _choice(request, "component", components))
+        ("component", components, component := choice(request, "component", components))
     ]
     if view == "biases":
         return series.bias_figures(result, component), context

@@ -16,7 +16,15 @@ from interpretation.forms.recordings import CalibrationForm, RecordingForm
 from interpretation.forms.settings import described
 from interpretation.models import Role, Run, State, Station, Survey
 from interpretation.runs import starting
-from interpretation.views.common import Request, page, posted, refusals, way_back, whole_number
+from interpretation.views.common import (
+    Request,
+    page,
+    posted,
+    refusals,
+    role_for,
+    way_back,
+    whole_number,
+)
 from interpretation.wording import counted
 
 KINDS_SHOWN = (*recordings.KINDS.values(), recordings.CALIBRATE)
@@ -24,9 +32,7 @@ KINDS_SHOWN = (*recordings.KINDS.values(), recordings.CALIBRATE)
 
 def recording_list(request: Request, pk: int) -> HttpResponse:
     """A refused import answers only with its problems, so that the browser keeps the files."""
-    survey = fetch(
-        request.user, Survey, pk, Role.EDITOR if request.method == "POST" else Role.VIEWER
-    )
+    survey = fetch(request.user, Survey, pk, role_for(request))
     form, partly = RecordingForm(request.user, posted(request)), "HX-Request" in request.headers
     if form.is_valid():
         with refusals(form):
@@ -76,7 +82,7 @@ def save_outcome(request: Request, pk: int) -> HttpResponse:
                 request,
                 f"Saved {counted(len(saved), 'dataset')}." if saved else "It is saved already.",
             )
-            if station and saved:
+            if saved and (station or "open" in request.POST):
                 return redirect(saved[0])
     return redirect(way_back(request) or run)
 

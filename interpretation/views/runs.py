@@ -17,15 +17,18 @@ from interpretation.figures.colours import ColourScale
 from interpretation.figures.dips import case_figure, dips_figure
 from interpretation.figures.feasibility import detections
 from interpretation.figures.runs import FIGURES
+from interpretation.figures.solvers import solver_sentence
 from interpretation.forms.settings import described
 from interpretation.models import Part, Run, State, Survey, Worker
 from interpretation.models.runs import OPEN
 from interpretation.runs import queue, starting
 from interpretation.snapshots import snapshot
-from interpretation.views import judging, recordings
+from interpretation.views import calculations, judging, recordings
 from interpretation.views.common import MOST_FOLLOWED, Request, page, whole_number
 from interpretation.views.lines import inversion_page
 from interpretation.views.profiles import drawn_section
+
+_VERDICTS = {dips.KIND: dips.sentence, "forward-2d": solver_sentence}
 
 
 @require_safe
@@ -49,6 +52,8 @@ def run_page(request: Request, pk: int) -> HttpResponse:
         run.kind == "forward-2d" and "time" in run.settings["system"]
     ):
         return judging.run_page(request, run)
+    if run.kind in calculations.KINDS_SHOWN:
+        return calculations.run_page(request, run)
     if run.kind in recordings.KINDS_SHOWN:
         return recordings.run_page(request, run)
     section, solutions = stitching.of_run(run, run.profile), results.of_run(run)
@@ -68,7 +73,7 @@ def run_page(request: Request, pk: int) -> HttpResponse:
     scalars = {
         name.replace("_", " "): value
         for name, value in (run.result or {}).items()
-        if isinstance(value, float) and name != "mesh_error"
+        if isinstance(value, float) and not name.endswith("_error")
     }
     return page(
         request,
@@ -79,7 +84,7 @@ def run_page(request: Request, pk: int) -> HttpResponse:
         section=section,
         own_figures=own,
         sentences=detections(run) if own and run.kind == "feasibility" else [],
-        verdict=dips.sentence(run) if own and run.kind == dips.KIND else "",
+        verdict=_VERDICTS[run.kind](run) if own and run.kind in _VERDICTS else "",
         fitted=fitted,
         scalars=scalars,
         parts=[(part, solutions.get(part.station_id or 0)) for part in parts],

@@ -7,6 +7,8 @@ from django.views.decorators.http import require_safe
 from compute.constants import Document
 from compute.data.names import loose_key
 from compute.kinds import archie
+from compute.lab.dating import Dating
+from compute.lab.geochemistry import OXIDES
 from compute.lab.measures import Reading, frequency_effect
 from interpretation import editing, samples
 from interpretation.access import fetch
@@ -36,6 +38,8 @@ def sample_list(request: Request, pk: int) -> HttpResponse:
     rows = []
     for sample in survey.samples.alive():
         dataset = spectra.get(sample.pk)
+        if (sample.analysis or sample.ages) and not (dataset or sample.resistivity):
+            continue
         measured = (dataset.spectrum(), fits.get(dataset.pk)) if dataset else (None, None)
         rows.append(SampleRow(sample, by_id.get(sample.unit_id or 0), *measured))
     rows.sort(
@@ -75,6 +79,14 @@ def sample_page(request: Request, pk: int) -> HttpResponse:
     context: Document = {
         "sample": sample,
         "place": sample.position and place(sample.position),
+        "analysis": [
+            f"{name} {value:g} {'%' if name in OXIDES else 'ppm'}"
+            for name, value in sample.analysis.items()
+        ],
+        "datings": [Dating(**each) for each in sample.ages],
+        "pulses": sample.survey.runs.filter(kind="pulse-decay", settings__sample=sample.name).only(
+            "pk"
+        )[:10],
         "readings": [
             (each, Reading(**each).resistivity(sample.diameter or 0)) for each in sample.readings
         ],

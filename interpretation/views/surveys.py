@@ -12,6 +12,7 @@ from compute.data.positions import crs_name
 from interpretation import members, removal
 from interpretation.access import fetch
 from interpretation.figures.map import map_figure, spots
+from interpretation.figures.overlays import underlay
 from interpretation.forms.records import SurveyForm
 from interpretation.models import CurrentModel, Profile, ProfileStation, Role, Survey
 from interpretation.snapshots import snapshot
@@ -70,7 +71,7 @@ def overview(request: Request, pk: int) -> HttpResponse:
         request,
         "surveys/overview.html",
         survey,
-        [map_figure(stations, labels, profiles, holes)],
+        [underlay(map_figure(stations, labels, profiles, holes), survey)],
         stations=[(station, labels.get(station.pk, "")) for station in listed],
         station_count=len(stations),
         unlisted=len(matching) - len(listed),

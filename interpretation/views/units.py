@@ -8,7 +8,7 @@ from interpretation import units
 from interpretation.access import fetch
 from interpretation.forms.geology import UnitForm
 from interpretation.models import Role, Survey, Unit
-from interpretation.views.common import Request, page, posted, whole_number
+from interpretation.views.common import Request, page, posted, role_for, whole_number
 
 
 @require_safe
@@ -44,7 +44,7 @@ def new_unit(request: Request, pk: int) -> HttpResponse:
 
 
 def unit_page(request: Request, pk: int) -> HttpResponse:
-    needed = Role.EDITOR if request.method == "POST" else Role.VIEWER
+    needed = role_for(request)
     return _edit(request, fetch(request.user, Unit, pk, needed))
 
 

@@ -18,12 +18,12 @@ from interpretation.figures.colours import ColourScale
 from interpretation.figures.sounding import fit_traces, sounding_figures
 from interpretation.figures.uncertainty import appraisal_figures, symbol
 from interpretation.modelling import Workbench
-from interpretation.models import Borehole, Role, Run, State, Station
+from interpretation.models import Borehole, Run, State, Station
 from interpretation.models.runs import inputs_changed
 from interpretation.results import Solution
 from interpretation.runs import starting
 from interpretation.snapshots import snapshot
-from interpretation.views.common import Request, page, refusals, whole_number
+from interpretation.views.common import Request, page, refusals, role_for, whole_number
 from interpretation.wording import counted, rounded
 
 _NEAREST_HOLES = 3
@@ -31,9 +31,7 @@ _UNITS = {"resistivity": "Ωm", "thickness": "m", "tau": "s"}
 
 
 def _bench(request: Request, pk: int, wanted: str | None = None) -> Workbench:
-    station = fetch(
-        request.user, Station, pk, Role.EDITOR if request.method == "POST" else Role.VIEWER
-    )
+    station = fetch(request.user, Station, pk, role_for(request))
     try:
         return Workbench(station, wanted or request.GET.get("method"))
     except InputError:

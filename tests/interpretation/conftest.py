@@ -6,11 +6,11 @@ from rest_framework.test import APIClient
 
 from compute.data.drawings import Drawing, Feature
 from compute.synthetic.records import as_npy
-from interpretation import discussion, links, members, recordings, sections, units
+from interpretation import discussion, layers, links, members, recordings, sections, units
 from interpretation.models import Role, Survey, Token, Unit, User
 from interpretation.runs import starting
 from interpretation.sections import Backdrop
-from tests import samples, signals, spectra
+from tests import grids, samples, signals, spectra
 from tests.interpretation.helpers import import_files, uploads, work
 
 
@@ -123,6 +123,12 @@ def records(
         "sample": sample,
         "section": section,
         "recording": recording,
+        "layer": layers.add(
+            survey,
+            users["editor"],
+            layers.LayerOptions(),
+            *uploads({"a.tif": grids.around(station)}),
+        ),
         "outline": survey.outlines.create(name="Line", kind="fault", points=[[0, 0], [9, 9]]),
         "thread": discussion.start(section, users["editor"], "@owner Look"),
         "notification": users["owner"].notifications.get(),

@@ -9,12 +9,15 @@ PUBLIC, SIGNED_IN, STAFF, ONESELF = "public", "signed in", "staff", "oneself"
 VIEWER, COMMENTER, EDITOR, OWNER = Role
 READ, EDIT, FORM = {"get": VIEWER}, {"post": EDITOR}, {"get": EDITOR, "post": EDITOR}
 CHANGE = {"get": VIEWER, "patch": EDITOR, "delete": EDITOR}
-COMMENT, GEOLOGY = {"post": COMMENTER}, ("unit", "borehole", "sample", "section", "outline")
+COMMENT, GEOLOGY = (
+    {"post": COMMENTER},
+    ("unit", "borehole", "sample", "section", "outline", "layer"),
+)
 UPLOADS = (
     "api:survey-imports",
     "api:survey-archives",
     "api:section-polygons",
-    "api:survey-add-recordings",
+    *(f"api:survey-{each}" for each in ("add-recordings", "add-layer", "analyses", "ages")),
 )
 
 # By route: the record in its address, and what each method needs.
@@ -110,6 +113,12 @@ ROUTES = {
     "api:survey-add-recordings": ("survey", EDIT),
     "api:recording-detail": ("recording", {"get": VIEWER, "delete": EDITOR}),
     "api:recording-traces": ("recording", READ),
+    **dict.fromkeys(("terrain", "geochemistry", "ages"), ("survey", READ | EDIT)),
+    **{f"api:survey-{name}": ("survey", EDIT) for name in ("add-layer", "analyses", "ages")},
+    "calculate": ("survey", FORM),
+    "layer": ("layer", READ | EDIT),
+    **dict.fromkeys(("layer-picture", "api:layer-picture", "api:layer-terrain"), ("layer", READ)),
+    **dict.fromkeys(("layer-heights", "api:layer-heights"), ("layer", EDIT)),
     "edit-section": ("section", FORM),
     "revoke-link": ("link", {"post": OWNER}),
     "join": ("invitation", {"get": PUBLIC, "post": PUBLIC}),

@@ -23,12 +23,16 @@ PAGES_BY_ENDPOINT = {
     "survey-archives": "open-archive",
     "survey-invert": "invert-survey",
     "survey-runs": "invert-profile invert-station fit-survey fit-sample archie appraise study "
-    "study-dips calibrate processing model-2d analyse-station analyse-profile",
+    "calculate study-dips calibrate processing model-2d analyse-station analyse-profile",
     "profile-invert-2d": "invert-2d",
     "section-test": "test-section",
     "section-adopt-fit": "adopt-fit",
     "survey-test-3d": "model-3d",
     "survey-add-recordings": "recordings",
+    "survey-add-layer": "terrain",
+    "survey-analyses": "geochemistry",
+    "survey-ages": "ages",
+    **{name: name for name in ("layer-picture", "layer-heights")},
     "run-save": "save-outcome",
     "survey-map": "maps",
     "survey-fence": "fence",
@@ -57,7 +61,7 @@ PAGES_BY_ENDPOINT = {
 }
 BY_RULE = {
     r"(?:edit-|delete-)(\w+)": r"\1-detail",
-    r"(station|profile|unit|borehole|sample|section|outline)": r"\1-detail",
+    r"(station|profile|unit|borehole|sample|section|outline|layer)": r"\1-detail",
     r"(restore|export|correct)-(\w+)": r"\2-\1",
     r"new-(\w+)": r"survey-\1s",
     r"(unit|borehole|sample)s": r"\1-list",

@@ -33,9 +33,11 @@ def impedance_columns(
         }
 
 
-def tipper_columns(axis: str, tipper: Complexes | Floats, error: Floats) -> dict[str, Floats]:
-    """Return the columns of one tipper element, with zeros as missing."""
-    missing = np.where((tipper == 0) | np.isnan(tipper), np.nan, 0.0)
+def tipper_columns(
+    axis: str, tipper: Complexes | Floats, error: Floats, alone: bool = False
+) -> dict[str, Floats]:
+    """Return the columns of one tipper element. Zeros are missing, unless it is listed `alone`."""
+    missing = np.where((tipper == 0) & (not alone) | np.isnan(tipper), np.nan, 0.0)
     return {
         f"tipper_{axis}_real": tipper.real + missing,
         f"tipper_{axis}_imaginary": tipper.imag + missing,

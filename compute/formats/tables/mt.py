@@ -228,7 +228,8 @@ def _elements(
             columns |= {f"{element}_real": real, f"{element}_imaginary": imaginary}
             continue
         if element.startswith("tipper"):
-            columns |= tipper_columns(element[-1], values, error)
+            alone = not any(each.startswith(("rho", "z_")) for each in table.matches)
+            columns |= tipper_columns(element[-1], values, error, alone)
             continue
         if not (heading.unit or options.impedance_unit):
             findings.assumed.append("Impedances are in (mV/km)/nT (option impedance_unit).")

@@ -1,0 +1,1 @@
+"""Sounding to great depths: daily variations, vertical gradients and tides."""

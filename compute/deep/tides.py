@@ -1,0 +1,88 @@
+"""The electric field of the lunar tide M2 (Junge 1986). Series are hourly, with NaN in gaps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, signal
+
+from compute.constants import Complexes, Floats
+from compute.signals.spikes import bridge
+
+M2 = 24 / 12.4206012  # Cycles per day.
+_OTHERS = (24 / 12.65834751, 24 / 25.81933871, 1, 2, 3, 4)  # N2, O1, and the sun's.
+_BAND, _DEGREE = (0.5, 8.0), 3
+
+
+@dataclass(frozen=True)
+class Tide:
+    """`line` is the amplitude of exp(iωt) in each electric channel, with t from the first hour."""
+
+    line: Complexes
+    error: Floats
+    days: int
+    frequency: Floats
+    before: Floats
+    after: Floats
+
+
+def moon_phase(seconds: float) -> float:
+    """Return the argument of M2 at Greenwich in degrees, at a time since 1970."""
+    centuries = (seconds / 86400 - 10957.5) / 36525
+    sun, moon = 280.4661 + 36000.7698 * centuries, 218.3165 + 481267.8813 * centuries
+    return 2 * (seconds % 86400 / 240 + sun - moon) % 360
+
+
+def extract(electric: Floats, magnetic: Floats, quiet: float) -> Tide:
+    """Take out what B induces, and fit the line on the `quiet` share of the days."""
+    series = np.vstack([electric, magnetic])
+    absent, count = np.isnan(series), series.shape[1]
+    for values, own in zip(series, absent, strict=True):
+        bridge(values, own)
+    whole = ~absent.any(axis=0)
+    series = signal.sosfiltfilt(signal.butter(4, _BAND[0], "high", fs=24, output="sos"), series)
+    frequency = fft.rfftfreq(2 * count, 1 / 24)
+    place = 2 * np.log(frequency.clip(*_BAND) / _BAND[0]) / np.log(_BAND[1] / _BAND[0]) - 1
+    shapes = np.polynomial.legendre.legvander(place, _DEGREE).T * np.sqrt(frequency)
+    # Each term of the impedance, with a real and an imaginary weight, gives a series.
+    terms = fft.rfft(series[-2:], 2 * count)[:, None, None] * np.array([shapes, 1j * shapes])
+    terms = fft.irfft(terms)[..., :count].reshape(-1, count)
+    hours = np.arange(count)
+
+    def waves(frequencies: Floats) -> Floats:
+        angle = 2 * np.pi / 24 * np.outer(frequencies, hours)
+        return np.stack([np.cos(angle), -np.sin(angle)], axis=1).reshape(-1, count)
+
+    lines, inner = waves(np.array([M2, *_OTHERS])), whole & (hours > 48) & (hours < count - 48)
+    weights = np.linalg.lstsq(np.vstack([terms, lines])[:, inner].T, series[:-2, inner].T)[0]
+    left = series[:-2] - weights[: len(terms)].T @ terms
+    activity = np.bincount(hours // 24, (np.diff(series[-2:], prepend=0) ** 2).sum(axis=0))
+    used = inner & (activity <= np.quantile(activity, quiet))[hours // 24]
+    found = np.linalg.lstsq(lines[:, used].T, left[:, used].T)[0]
+    rest = (left - found.T @ lines)[:, used]
+    beside = rest @ waves(M2 + np.linspace(-0.4, 0.4, 40))[:, used].T * 2 / used.sum()
+    taper = np.hanning(count) * whole
+    before, after = (abs(fft.rfft(each * taper)) * 2 / taper.sum() for each in (series[:-2], left))
+    days = len(np.unique(hours[used] // 24))
+    return Tide(
+        found[0] + 1j * found[1],
+        beside.std(axis=1),
+        days,
+        fft.rfftfreq(count, 1 / 24),
+        before,
+        after,
+    )
+
+
+def channel_field(
+    distance: Floats, half_width: float, depth: float, contrast: float, driving: float
+) -> Floats:
+    """Return E across an elliptical channel, at distances from its axis.
+
+    `contrast` is the land's conductivity over the water's, and `driving` is v Bz.
+    """
+    inside = -driving / (1 + contrast * half_width / depth)
+    away = np.maximum(abs(distance), half_width)
+    shape = away / np.sqrt(away**2 - half_width**2 + depth**2) - 1
+    return np.where(
+        abs(distance) < half_width, inside, -inside * half_width / (half_width - depth) * shape
+    )

@@ -1,0 +1,1 @@
+"""2D MT by integral equations: solvers that share no equation with the finite volumes."""

@@ -1,0 +1,75 @@
+"""The MT tensor of a layered earth with horizontal anisotropy."""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from compute.constants import MU_0, Document
+from compute.data.distortion import with_tensor
+from compute.data.documents import to_document
+from compute.data.drawings import Resistivity
+from compute.data.soundings import MtSounding
+from compute.kinds.base import Kind, Progress
+from compute.kinds.layered_model import Layer
+from compute.kinds.systems import Frequency
+from compute.layered.anisotropic import impedance
+from compute.schema import Schema, setting
+
+
+class StrikingLayer(Layer):
+    across: Resistivity | None = setting(None, "Across", "Empty if isotropic.", unit="Ωm")
+    azimuth: float = setting(0.0, "Azimuth", "Of the first resistivity.", unit="°", ge=-360, le=360)
+
+
+_EXAMPLE = (
+    StrikingLayer(thickness=2000, resistivity=100),
+    StrikingLayer(thickness=5000, resistivity=5, across=300, azimuth=30),
+    StrikingLayer(resistivity=100),
+)
+
+
+class AnisotropicSettings(Schema):
+    layers: tuple[StrikingLayer, ...] = setting(
+        _EXAMPLE,
+        "Layers",
+        "From the top down. Each resistivity holds towards its azimuth.",
+        min_length=1,
+        max_length=200,
+    )
+    highest: Frequency = setting(100.0, "Highest frequency", "", unit="Hz")
+    lowest: Frequency = setting(1e-3, "Lowest frequency", "", unit="Hz")
+    frequencies: int = setting(31, "Frequencies", "", ge=1, le=1000)
+
+    @model_validator(mode="after")
+    def _check_layers(self) -> Self:
+        if not all(each.thickness for each in self.layers[:-1]):
+            raise ValueError("each layer but the last needs a thickness")
+        return self
+
+
+def _compute(settings: AnisotropicSettings, _: Sequence[Any], progress: Progress) -> Document:
+    frequency = np.geomspace(settings.highest, settings.lowest, settings.frequencies)
+    rows = np.array(
+        [
+            (e.resistivity, e.across or e.resistivity, e.azimuth, e.thickness or 0)
+            for e in settings.layers
+        ]
+    )
+    tensor = impedance(rows[:, :2], rows[:, 2], rows[:-1, 3], frequency) * 1e-3 / MU_0
+    tensor[abs(tensor) < 1e-9 * abs(tensor).max(axis=(1, 2), keepdims=True)] = 0
+    bare = MtSounding(station="", columns={"frequency": frequency})
+    columns = to_document(with_tensor(bare, tensor, np.nan * tensor.real))["columns"]
+    return {"columns": {name: each for name, each in columns.items() if "error" not in name}}
+
+
+FORWARD_ANISOTROPIC = Kind(
+    name="forward-anisotropic",
+    title="Anisotropic layers",
+    description="The MT tensor of layers that conduct better in one horizontal direction.",
+    methods=(),
+    settings=AnisotropicSettings,
+    result={"columns": "As in an `mt` dataset, with x north."},
+    compute=_compute,
+)

@@ -1,0 +1,136 @@
+"""The permeability of a core, from pressure pulses at one or more confining pressures."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from compute.constants import Document
+from compute.errors import InputError
+from compute.kinds.base import Kind, Progress
+from compute.lab import permeability
+from compute.schema import Schema, quantity, setting
+
+
+class Pulse(Schema):
+    pressure: float = setting(
+        ..., "Pressure", "Confining.", unit="MPa", ge=0, le=1e4, headings=("confining pressure",)
+    )
+    time: float | None = quantity("Time", "s", 0, 1e9)
+    difference: float | None = quantity(
+        "Difference", "MPa", -1e4, 1e4, "Across the core.", headings=("pressure difference", "dp")
+    )
+    permeability: float | None = quantity(
+        "Permeability", "m²", 1e-30, 1e-6, "In place of a pulse.", headings=("k",)
+    )
+
+    @model_validator(mode="after")
+    def _check_values(self) -> Self:
+        if not self.permeability and None in (self.time, self.difference):
+            raise ValueError("give a time and a difference, or a permeability")
+        return self
+
+
+class PulseSettings(Schema):
+    readings: tuple[Pulse, ...] = setting(
+        ...,
+        "Readings",
+        "Rows that follow each other at one pressure make a pulse.",
+        min_length=1,
+        max_length=20_000,
+        pasted=True,
+    )
+    sample: str = setting("", "Sample", "Its name.", max_length=100)
+    diameter: float | None = quantity("Diameter", "m", 1e-3, 1, "Of the core.")
+    length: float | None = quantity("Length", "m", 1e-3, 10)
+    upstream: float | None = quantity("Upstream volume", "cm³", 1e-3, 1e6)
+    downstream: float | None = quantity(
+        "Downstream volume", "cm³", 1e-3, 1e9, "Empty if it is open."
+    )
+    viscosity: float = setting(
+        1.0, "Viscosity", "Of the fluid. Water has 1.", unit="mPa·s", ge=1e-3, le=1e6
+    )
+    compressibility: float = setting(
+        0.46, "Compressibility", "Water has 0.46.", unit="1/GPa", ge=1e-3, le=1e5
+    )
+    in_situ: float | None = quantity(
+        "Pressure in place", "MPa", 0, 1e4, "To give the permeability there."
+    )
+
+    @model_validator(mode="after")
+    def _check_apparatus(self) -> Self:
+        if not all(each.permeability for each in self.readings) and not (
+            self.diameter and self.length and self.upstream
+        ):
+            raise ValueError("pulses need the core's diameter and length, and the upstream volume")
+        return self
+
+    @property
+    def factor(self) -> float:
+        """From a pulse's rate of decay to the permeability."""
+        storage = 1e6 * (1 / (self.upstream or 1) + 1 / (self.downstream or np.inf))
+        fluid = 1e-12 * self.viscosity * self.compressibility
+        return fluid * (self.length or 1) / (np.pi / 4 * (self.diameter or 1) ** 2 * storage)
+
+
+def _compute(settings: PulseSettings, _: Sequence[Any], progress: Progress) -> Document:
+    steps: list[Document] = []
+    notes = []
+    for (pressure, given), rows in groupby(
+        settings.readings, lambda each: (each.pressure, each.permeability)
+    ):
+        steps.append({"pressure": pressure, "permeability": given, "error": None})
+        if not given:
+            time, difference = np.array([(each.time, each.difference) for each in rows], float).T
+            try:
+                start, rate, error, misfit = permeability.decay_rate(time, difference)
+            except InputError as refusal:
+                raise InputError(f"The pulse at {pressure:g} MPa: {refusal}") from None
+            steps[-1] |= {"permeability": rate * settings.factor, "error": error * settings.factor}
+            steps[-1] |= {
+                "rate": rate,
+                "time": (time - time.min()).tolist(),
+                "share": (difference / start).tolist(),
+            }
+            doubt = (
+                f"The pulse at {pressure:g} MPa is no exponential: a leak or the pores' own "
+                "storage may show."
+            )
+            notes += [doubt] * bool(misfit > 0.04)
+    result: Document = {"steps": steps, "fit": None, "notes": notes}
+    pressures, values = np.array([(each["pressure"], each["permeability"]) for each in steps]).T
+    if len(np.unique(pressures)) < 3:
+        notes.append("A fit against pressure needs three pressures.")
+    elif np.polyfit(pressures, np.log(values), 1)[0] >= 0:
+        notes.append("The permeability does not fall with pressure, so it is not fitted.")
+    else:
+        found, errors = permeability.pressure_fit(pressures, values)
+        result["fit"] = dict(
+            zip(
+                ("k0", "p0", "k0_error", "p0_error"),
+                [*found.tolist(), *(found * errors).tolist()],
+                strict=True,
+            )
+        )
+        if settings.in_situ is not None:
+            result["fit"]["in_situ"] = float(permeability.at_pressure(settings.in_situ, *found))
+    return result
+
+
+PULSE_DECAY = Kind(
+    name="pulse-decay",
+    title="Pulse-decay permeability",
+    description="A core's permeability from pressure pulses, and its fall with confining pressure.",
+    methods=(),
+    settings=PulseSettings,
+    result={
+        "steps": "For each `pressure` the `permeability` and its `error` in m², and the pulse's "
+        "`rate`, with the `share` that is left at each `time`.",
+        "fit": "`k0` and `p0` of k0/(1 + P/p0)³, each with an `_error`, and the permeability "
+        "`in_situ`.",
+        "notes": "Where the method does not hold.",
+    },
+    compute=_compute,
+)

@@ -1,0 +1,149 @@
+"""A sounding from the daily variation of the magnetic field."""
+
+from collections.abc import Sequence
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from compute.constants import MU_0, Document
+from compute.data.documents import checked, to_document
+from compute.data.soundings import MtSounding
+from compute.deep.daily import EARTH_RADIUS, SOURCES, Geometry
+from compute.errors import InputError
+from compute.kinds.base import Kind, Progress
+from compute.schema import Schema, quantity, setting
+
+
+class Harmonic(Schema):
+    harmonic: int = setting(..., "Harmonic", "Cycles a day.", ge=1, le=4, headings=("m",))
+    up_real: float | None = quantity("Up real", "nT", -1e5, 1e5, "In local time, for exp(+iωt).")
+    up_imaginary: float | None = quantity("Up imaginary", "nT", -1e5, 1e5)
+    south_real: float | None = quantity("South real", "nT", -1e5, 1e5)
+    south_imaginary: float | None = quantity("South imaginary", "nT", -1e5, 1e5)
+    east_real: float | None = quantity("East real", "nT", -1e5, 1e5)
+    east_imaginary: float | None = quantity("East imaginary", "nT", -1e5, 1e5)
+    error: float | None = quantity("Error", "nT", 0, 1e5, "Of each.")
+    c_real: float | None = quantity("C real", "km", -1e4, 1e4, "In place of the fields.")
+    c_imaginary: float | None = quantity("C imaginary", "km", -1e4, 1e4)
+    c_error: float | None = quantity("C error", "km", 0, 1e4, headings=("stderr abs c",))
+
+    def value(self, name: str) -> complex:
+        return complex(getattr(self, f"{name}_real") or 0, getattr(self, f"{name}_imaginary") or 0)
+
+    @model_validator(mode="after")
+    def _check_values(self) -> Self:
+        if not (
+            self.value("c") or (self.value("up") and (self.value("south") or self.value("east")))
+        ):
+            raise ValueError("give C, or the upward field and a horizontal one")
+        return self
+
+
+class SqSettings(Schema):
+    harmonics: tuple[Harmonic, ...] = setting(
+        ..., "Harmonics", "The fields, or C itself.", min_length=1, max_length=200, pasted=True
+    )
+    station: str = setting(
+        "Sq", "Station", "That the sounding is saved at.", min_length=1, max_length=100
+    )
+    latitude: float | None = setting(None, "Latitude", "Geomagnetic.", unit="°", ge=-90, le=90)
+    source: Literal["classical", "parkinson", "winch", "balanced"] = setting(
+        "classical",
+        "Source",
+        "Its second term.",
+        labels={
+            "classical": "None",
+            "parkinson": "Parkinson's, at equinox",
+            "winch": "Winch's, at solar minimum",
+            "balanced": "So that both ratios agree",
+        },
+    )
+
+    @model_validator(mode="after")
+    def _check_latitude(self) -> Self:
+        if (
+            not all(each.value("c") for each in self.harmonics)
+            and not 5 <= abs(self.latitude or 0) <= 60
+        ):
+            raise ValueError("the fields need a latitude of 5° to 60°, away from the electrojets")
+        return self
+
+
+def _response(settings: SqSettings, row: Harmonic) -> tuple[complex, float, complex]:
+    """Return C and its error in m, and β."""
+    if row.value("c"):
+        return 1e3 * row.value("c"), 1e3 * (row.c_error or np.nan), 0j
+    geometry, fields = (
+        Geometry(row.harmonic, settings.latitude or 0),
+        np.array([row.value("south"), row.value("east")]),
+    )
+    beta = SOURCES.get(settings.source, (0j,) * 4)[row.harmonic - 1]
+    if settings.source == "balanced":
+        if not fields.all():
+            raise InputError(
+                f"Harmonic {row.harmonic} needs both horizontal fields to be balanced."
+            )
+        beta = geometry.balancing(*fields)
+    # A weak field, as the southward one is at the focus of the currents, has little say.
+    weights = abs(fields) ** 2
+    factors = np.array(geometry.factors(beta))
+    response = row.value("up") * (factors * fields.conj()).sum() / weights.sum()
+    relative = (row.error or np.nan) * np.sqrt(abs(row.value("up")) ** -2 + 1 / weights.sum())
+    return response, abs(response) * relative, beta
+
+
+def _compute(settings: SqSettings, _: Sequence[Any], progress: Progress) -> Document:
+    rows = sorted(settings.harmonics, key=lambda each: -each.harmonic)
+    response, error, beta = map(
+        np.array, zip(*(_response(settings, each) for each in rows), strict=True)
+    )
+    harmonic, relative = np.array([each.harmonic for each in rows]), error / abs(response)
+    resistivity, phase = (
+        2 * np.pi * harmonic / 86400 * MU_0 * abs(response) ** 2,
+        90 + np.angle(response, deg=True),
+    )
+    columns = {"frequency": harmonic / 86400, "rho_xy": resistivity, "phase_xy": phase}
+    columns |= {"rho_xy_error": 2 * resistivity * relative, "phase_xy_error": np.degrees(relative)}
+    sounding = to_document(
+        checked(MtSounding(station=settings.station, columns=columns), "The response")
+    )
+    notes = [
+        f"Harmonic {each} {words}."
+        for wrong, words in (
+            (
+                abs(response) * (harmonic + 4) > 0.8 * EARTH_RADIUS,
+                "reaches too deep for this method and a flat earth",
+            ),
+            (abs(phase - 45) > 45, "has a phase that no layered earth gives; check the signs"),
+        )
+        for each in harmonic[wrong]
+    ]
+    return {
+        "responses": [
+            {"harmonic": int(m), "c": [c.real / 1e3, c.imag / 1e3], "beta": [b.real, b.imag]}
+            | {"error": None if np.isnan(e) else e / 1e3}
+            for m, c, e, b in zip(
+                harmonic, response.tolist(), error.tolist(), beta.tolist(), strict=True
+            )
+        ],
+        "columns": sounding["columns"],
+        "datasets": [sounding],
+        "notes": notes,
+    }
+
+
+SQ_SOUNDING = Kind(
+    name="sq-sounding",
+    title="Sq sounding",
+    description="The response of the upper mantle, from the daily variation by the Z/H method.",
+    methods=(),
+    settings=SqSettings,
+    result={
+        "responses": "For each `harmonic`: `c` in km and `beta` as real and imaginary part, and "
+        "the `error`.",
+        "columns, datasets": "The same as an `mt` dataset, which can be saved and inverted.",
+        "notes": "Where the method does not hold.",
+    },
+    compute=_compute,
+)

@@ -1,0 +1,147 @@
+"""Layers and drawn lines on a map, and the rose of the lines' directions."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from django.urls import reverse
+
+from compute.constants import Document, Floats
+from interpretation.figures import base
+from interpretation.figures.base import Figure
+from interpretation.figures.colours import ColourScale
+from interpretation.models import Layer, Outline, Survey
+
+LINES: dict[str, Document] = {
+    "fault": {"color": "#b3261e", "width": 2},
+    "lineament": {"color": base.INK, "width": 1.5, "dash": "dash"},
+    "traverse": {"color": base.SERIES[0], "width": 1.5, "dash": "dot"},
+}
+_BIN = 10  # Degrees.
+
+
+def outline_traces(outlines: Sequence[Outline], survey: Survey) -> list[Document]:
+    traces: list[Document] = []
+    scale = ColourScale.of(survey) if any(each.kind not in LINES for each in outlines) else None
+    for each in outlines:
+        closed = each.kind == Outline.Kind.PRISM
+        east, north = zip(*each.points, *each.points[: int(closed)], strict=True)
+        look: Document = {"line": LINES.get(each.kind, {"color": base.INK, "width": 1})}
+        if closed and scale:
+            look |= {
+                "fill": "toself",
+                "fillcolor": scale.colours([each.resistivity or 1])[0],
+                "opacity": 0.6,
+            }
+        first = not closed and all(other["legendgroup"] != each.kind for other in traces)
+        named = {"text": base.plain(each.name), "hoverinfo": "text", "showlegend": first}
+        named |= {"name": f"{each.kind.capitalize()}s", "legendgroup": each.kind}
+        traces.append({"type": "scatter", "mode": "lines", "x": east, "y": north} | named | look)
+    return traces
+
+
+def _images(layer: Layer, view: Floats) -> Iterator[Document]:
+    """Yield the whole layer and, if the view is a small part of it, a sharper picture there."""
+    whole, reach = np.array(layer.box), 1.5 * np.ptp(view, axis=0).max()
+    near = np.clip((np.add(view.mean(axis=0), [[-reach], [reach]])).round(), *whole)
+    boxes = (
+        [whole, near]
+        if 0 < np.ptp(near, axis=0).prod() < np.ptp(whole, axis=0).prod() / 6
+        else [whole]
+    )
+    for (west, south), (east, north) in (each.tolist() for each in boxes):
+        address = f"{reverse('layer-picture', args=[layer.pk])}?box={west},{south},{east},{north}"
+        placed = {"x": west, "y": north, "sizex": east - west, "sizey": north - south}
+        yield placed | {
+            "source": address,
+            "xref": "x",
+            "yref": "y",
+            "sizing": "stretch",
+            "layer": "below",
+        }
+
+
+def _marks(layer: Layer, number: int) -> Document:
+    east, north, sizes, labels = zip(*layer.marks, strict=True)
+    size = np.array(sizes, float)
+    known = size[np.isfinite(size)]
+    share = (
+        np.nan_to_num((size - known.min()) / (np.ptp(known) or 1))
+        if len(known)
+        else 0 * np.array(east) + 0.2
+    )
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": base.plain(layer.name[:40]),
+        **{"x": np.round(east, 1).tolist(), "y": np.round(north, 1).tolist()},
+        "marker": {
+            "size": (6 + 14 * share).round(1).tolist(),
+            "symbol": "circle-open",
+            "color": base.SERIES[3 + number % 3],
+            "line": {"width": 1.5},
+        },
+        "text": [
+            base.plain(", ".join(filter(None, (label, "" if each is None else f"size {each:g}"))))
+            for each, label in zip(sizes, labels, strict=True)
+        ],
+        "hoverinfo": "text",
+    }
+
+
+def underlay(
+    figure: Figure | None, survey: Survey, layers: Sequence[Layer] | None = None
+) -> Figure | None:
+    """Put layers, by default those that are shown, and the drawn lines under a map's stations."""
+    if figure:
+        listed = list(survey.layers.alive().filter(shown=True)) if layers is None else layers
+        view = np.transpose([figure.layout[each]["range"] for each in ("xaxis", "yaxis")])
+        rasters = sorted((each for each in listed if not each.marks), key=lambda each: each.kind)
+        figure.layout["images"] = [image for each in rasters for image in _images(each, view)]
+        for axis in ("xaxis", "yaxis"):
+            figure.layout[axis]["showgrid"] = not rasters
+        lines = list(survey.outlines.alive().exclude(kind=Outline.Kind.PRISM))
+        marks = [
+            _marks(each, number) for number, each in enumerate(filter(lambda e: e.marks, listed))
+        ]
+        figure.traces[:0] = [
+            each | {"legendrank": 2000} for each in outline_traces(lines, survey) + marks
+        ]
+    return figure
+
+
+def rose_figure(outlines: Sequence[Outline]) -> Figure | None:
+    """Add up the length of faults and lineaments in each direction, from grid north."""
+    centres, traces, columns = np.arange(0, 360, _BIN), list[Document](), dict[str, list]()
+    for kind, colour in (("lineament", base.MUTED), ("fault", "#b3261e")):
+        legs = [np.diff(each.points, axis=0) for each in outlines if each.kind == kind]
+        if legs:
+            east, north = np.vstack(legs).T
+            bins = np.round(np.degrees(np.arctan2(east, north)) / _BIN).astype(int) % (180 // _BIN)
+            lengths = (
+                np.tile(np.bincount(bins, np.hypot(east, north) / 1e3, 180 // _BIN), 2)
+                .round(3)
+                .tolist()
+            )
+            columns[f"{kind.capitalize()}s (km)"] = lengths
+            bars = {
+                "r": lengths,
+                "theta": centres.tolist(),
+                "width": _BIN,
+                "marker": {"color": colour, "opacity": 0.8},
+            }
+            traces.append(
+                bars
+                | {
+                    "type": "barpolar",
+                    "name": f"{kind.capitalize()}s",
+                    "hovertemplate": "%{r:.3~r} km",
+                }
+            )
+    rows = [["Azimuth (°)", *columns], *zip(centres.tolist(), *columns.values(), strict=True)]
+    return (
+        Figure(
+            "rose", "Directions, by length in km", traces, base.rose_layout("stack"), lambda: rows
+        )
+        if traces
+        else None
+    )

@@ -1,0 +1,96 @@
+"""An elevation grid along the survey's lines, and at its stations."""
+
+from typing import Literal
+
+import numpy as np
+from django.db import transaction
+
+from compute import InputError
+from compute.constants import Document
+from compute.kinds.terrain import TerrainSettings, analyse
+from compute.schema import Schema, setting
+from interpretation import layers
+from interpretation.models import Layer, Outline, Profile, Station, User
+from interpretation.tracks import Track
+from interpretation.wording import counted
+
+Heights = Literal["missing", "all", "undo"]
+
+
+class TerrainQuery(Schema):
+    along: str = setting("", "Along", 'Such as "profile:7" or "outline:3".', max_length=40)
+    width: float | None = setting(None, "Swath width", "", unit="m", gt=0, le=1e6)
+
+
+def lines_of(layer: Layer) -> dict[str, Profile | Outline]:
+    """Return the profiles and the drawn lines, by the words that a query names them with."""
+    profiles = [each for each in layer.survey.profiles.alive() if len(each.vertices) > 1]
+    drawn = layer.survey.outlines.alive().exclude(kind=Outline.Kind.PRISM)
+    lines: list[Profile | Outline] = [*profiles, *drawn]
+    return {f"{each._meta.model_name}:{each.pk}": each for each in lines}
+
+
+def _placed(layer: Layer) -> list[Station]:
+    if layer.kind != Layer.Kind.ELEVATION:
+        raise InputError(f"{layer} is no elevation grid.")
+    return list(layer.survey.stations.alive().exclude(easting=None))
+
+
+def _measured(layer: Layer, station: Station) -> float | None:
+    return layer.replaced.get(str(station.pk), station.elevation)
+
+
+def examine(layer: Layer, query: TerrainQuery) -> Document:
+    """Return the result of the kind `terrain`, with the `stations` that its heights are of."""
+    stations, line = _placed(layer), lines_of(layer).get(query.along) if query.along else None
+    if query.along and line is None:
+        raise InputError(f'This survey has no line "{query.along}".')
+    vertices, start = line.vertices if line else [], 0.0
+    if isinstance(line, Profile) and (track := Track(line)).on_map:
+        start, stop = track.distance.min(), track.distance.max()
+        vertices = track.point_at(np.linspace(start, stop, 400)).tolist()
+    points = [(each.easting, each.northing, _measured(layer, each)) for each in stations]
+    settings = TerrainSettings.model_construct(
+        crs=layer.survey.crs, line=vertices, width=query.width, points=points
+    )
+    result = analyse(settings, layers.raster_of(layer))
+    if line:
+        result["columns"]["distance"] = [
+            round(start + each, 3) for each in result["columns"]["distance"]
+        ]
+    listed = zip(stations, points, result.pop("heights", ()), strict=True)
+    return result | {
+        "stations": [
+            {"station": each.pk, "name": each.name, "measured": point[2], "grid": height}
+            for each, point, height in listed
+        ]
+    }
+
+
+@transaction.atomic
+def set_heights(layer: Layer, user: User, which: Heights) -> int:
+    """Give stations the grid's heights, or their own back. Return how many have changed."""
+    layer = Layer.objects.select_for_update(no_key=True).get(pk=layer.pk)
+    stations, changed = {each.pk: each for each in _placed(layer)}, []
+    for row in examine(layer, TerrainQuery())["stations"]:
+        station, key = stations[row["station"]], str(row["station"])
+        if which == "undo":
+            # One that was edited since keeps its new height.
+            own = layer.replaced.pop(key, station.elevation)
+            wanted = own if station.elevation == row["grid"] else station.elevation
+        elif row["grid"] is not None and (which == "all" or station.elevation is None):
+            wanted = row["grid"]
+            layer.replaced |= {key: station.elevation} if wanted != station.elevation else {}
+        else:
+            continue
+        if wanted != station.elevation:
+            station.elevation = wanted
+            changed.append(station)
+    Station.objects.bulk_update(changed, ["elevation"], 500)
+    layer.save(update_fields=["replaced"])
+    if changed:
+        verb = "their own heights back" if which == "undo" else f"the heights of {layer}"
+        layer.survey.record(
+            user, f"gave {counted(len(changed), 'station')} {verb}", layer.get_absolute_url()
+        )
+    return len(changed)

@@ -1,0 +1,115 @@
+"""The survey's surroundings: elevation grids, images, points, and lines on the map."""
+
+from typing import Any, get_args
+
+from django import forms
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_POST, require_safe
+
+from compute import InputError
+from compute.constants import Document
+from interpretation import layers, terrain
+from interpretation.access import fetch
+from interpretation.figures.outlines import outline_map
+from interpretation.figures.overlays import rose_figure
+from interpretation.figures.terrain import heights_figure, swath_figure
+from interpretation.forms.records import RecordForm
+from interpretation.forms.settings import SettingsForm
+from interpretation.models import Layer, Outline, Role, Survey
+from interpretation.views.common import Request, page, posted, refusals, role_for
+from interpretation.wording import counted
+
+
+def terrain_page(request: Request, pk: int) -> HttpResponse:
+    survey = fetch(request.user, Survey, pk, role_for(request))
+    form = SettingsForm(layers.LayerOptions, posted(request), request.FILES or None)
+    form.fields["file"] = forms.FileField(
+        help_text="GeoTIFF or SRTM .hgt; TIFF, PNG or JPEG; or a table of places."
+    )
+    form.fields["filler"] = forms.FileField(
+        label="A coarser grid",
+        help_text="To fill large voids from. Without it they are interpolated.",
+        required=False,
+    )
+    if form.is_valid():
+        with refusals(form):
+            files = (form.cleaned_data[each] for each in ("file", "filler"))
+            return redirect(layers.add(survey, request.user, form.settings, *files))
+    lines = list(survey.outlines.alive().exclude(kind=Outline.Kind.PRISM))
+    listed = list(survey.layers.alive())
+    figures = [
+        outline_map(survey, lines, [each for each in listed if each.shown]),
+        rose_figure(lines),
+    ]
+    return page(
+        request, "maps/terrain.html", survey, figures, form=form, layers=listed, lines=lines
+    )
+
+
+def layer_page(request: Request, pk: int) -> HttpResponse:
+    layer = fetch(request.user, Layer, pk, role_for(request))
+    form = RecordForm(layer, ["name", "shown"], posted(request))
+    if form.save_with(layers.save, request.user):
+        return redirect(layer)
+    relief = (
+        layer.survey.layers.alive()
+        .filter(shown=True, kind=Layer.Kind.ELEVATION)
+        .exclude(kind=layer.kind)
+    )
+    figures = [outline_map(layer.survey, [], [*relief, layer], [layer])]
+    context = _examined(request, layer, figures) if layer.kind == Layer.Kind.ELEVATION else {}
+    return page(request, "maps/layer.html", layer, figures, layer=layer, form=form, **context)
+
+
+def _examined(request: Request, layer: Layer, figures: list[Any]) -> Document:
+    lines = terrain.lines_of(layer)
+    query = SettingsForm(
+        terrain.TerrainQuery, {"along": next(iter(lines), "")} | request.GET.dict()
+    )
+    query.fields["along"].widget = forms.Select(
+        choices=[(key, each.name) for key, each in lines.items()]
+    )
+    query.fields["along"].help_text = ""
+    result, refusal = terrain.examine(layer, terrain.TerrainQuery()), ""
+    if query.is_valid() and query.settings.along:
+        try:
+            result = terrain.examine(layer, query.settings)
+            figures.append(swath_figure(result, lines[query.settings.along].name))
+        except InputError as error:
+            refusal = str(error)
+    figures.append(heights_figure(result))
+    covered = [each for each in result["stations"] if each["grid"] is not None]
+    missing = [
+        each
+        for each in covered
+        if each["measured"] is None and str(each["station"]) not in layer.replaced
+    ]
+    return {
+        "query": query if lines else None,
+        "result": result,
+        "refusal": refusal,
+        "covered": len(covered),
+        "missing": len(missing),
+    }
+
+
+@require_POST
+def set_heights(request: Request, pk: int) -> HttpResponse:
+    layer, which = fetch(request.user, Layer, pk, Role.EDITOR), request.POST.get("which", "missing")
+    if which not in get_args(terrain.Heights):
+        raise Http404
+    with refusals(request):
+        changed = terrain.set_heights(layer, request.user, which)  # type: ignore[arg-type]
+        messages.success(request, f"Changed the height of {counted(changed, 'station')}.")
+    return redirect(layer)
+
+
+@require_safe
+def layer_picture(request: Request, pk: int) -> HttpResponse:
+    try:
+        content = layers.picture(fetch(request.user, Layer, pk), request.GET.get("box", ""))
+    except InputError:
+        raise Http404 from None
+    return HttpResponse(content, "image/png", headers={"Cache-Control": "private, max-age=86400"})
