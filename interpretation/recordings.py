@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from compute import InputError
 from compute.constants import Document
-from compute.data.documents import from_document
+from compute.data.documents import from_document, rounded
 from compute.data.names import tidy
 from compute.data.records import SERIES, TRANSIENTS, Acquisition, Record
 from compute.errors import validate
@@ -21,7 +21,6 @@ from compute.formats.findings import Found
 from compute.formats.limits import LARGEST_RECORD
 from compute.formats.options import Instrument
 from compute.formats.raw.reading import read_record
-from compute.kinds.comparison import rounded
 from compute.signals.thinning import extremes
 from interpretation import habits, importing
 from interpretation.models import (

@@ -61,6 +61,11 @@ def numbers(values: Floats) -> list[float | None]:
     return (values if finite.all() else np.where(finite, values, None)).tolist()  # type: ignore[call-overload]
 
 
+def rounded(values: Any, digits: int) -> list:
+    """Do the same, to a number of significant digits."""
+    return numbers(np.char.mod(f"%.{digits}g", values).astype(float))
+
+
 def to_document(sounding: Measurement) -> Document:
     """Return a sounding as JSON-ready values."""
     document: Document = {

@@ -9,13 +9,13 @@ import numpy as np
 
 from compute.constants import Document, Floats
 from compute.data.calibration import Calibration
+from compute.data.documents import rounded
 from compute.data.earth import LayeredEarth
 from compute.data.masking import default_masks
 from compute.data.records import RAW, TRANSIENTS, Record
 from compute.data.tem import TemSounding
 from compute.errors import InputError, validate
 from compute.kinds.base import Kind, Progress, unheard
-from compute.kinds.comparison import rounded
 from compute.kinds.layered_model import Layer, layers_of
 from compute.layered.tem import TemForward
 from compute.schema import Schema, setting

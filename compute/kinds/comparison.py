@@ -1,11 +1,11 @@
 """Measured beside calculated data, station by station, as results of 2D and 3D kinds list them."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
 from compute.constants import Complexes, Document, Floats
+from compute.data.documents import rounded
 from compute.data.soundings import Sounding
 from compute.elements.measured import LoopData
 from compute.gridded.readings import MODES, Readings
@@ -19,11 +19,6 @@ STATIONS = (
 )
 
 Curve = tuple[str, str, Document]  # The station, the mode and its lists.
-
-
-def rounded(values: Any, digits: int) -> list:
-    found = np.char.mod(f"%.{digits}g", values).astype(float)
-    return np.where(np.isfinite(found), found, None).tolist()  # type: ignore[call-overload]
 
 
 def of_loops(data: LoopData, voltages: Sequence[Floats]) -> Iterator[Curve]:

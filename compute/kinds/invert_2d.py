@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from compute.constants import Document, Floats
+from compute.data.documents import rounded
 from compute.data.earth import between
 from compute.data.positions import Position
 from compute.data.soundings import Sounding
@@ -22,7 +23,6 @@ from compute.gridded.resolution import resolution
 from compute.gridded.smoothing import Smoothing, differences
 from compute.kinds import comparison
 from compute.kinds.base import Kind, Limits, Outcome, Progress, by_station, unheard
-from compute.kinds.comparison import rounded
 from compute.kinds.invert_1d_settings import InversionSettings
 from compute.kinds.invert_2d_settings import SectionSettings
 from compute.kinds.invert_along import invert_along

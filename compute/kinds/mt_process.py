@@ -6,12 +6,11 @@ import numpy as np
 
 from compute.constants import Complexes, Document
 from compute.data.distortion import with_tensor
-from compute.data.documents import numbers, to_document
+from compute.data.documents import numbers, rounded, to_document
 from compute.data.mt import COMPONENTS, MtSounding
 from compute.data.records import SERIES, Record
 from compute.errors import InputError
 from compute.kinds.base import Kind, Limits, Outcome, Part, Progress, gather
-from compute.kinds.comparison import rounded
 from compute.signals.estimates import Estimate, estimate
 from compute.signals.series import aligned
 from compute.signals.series_recipe import SeriesSettings

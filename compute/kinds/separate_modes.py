@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from compute.constants import MU_0, Complexes, Document, Floats
+from compute.data.documents import rounded
 from compute.data.lines import Line
 from compute.data.positions import Position, local_offsets
 from compute.data.soundings import MtSounding
 from compute.errors import InputError
 from compute.kinds.base import Kind, Progress
-from compute.kinds.comparison import rounded
 from compute.schema import Schema, setting
 from compute.tensors.lattice import Lattice
 from compute.tensors.spatial import CROSSED, Modes

@@ -8,13 +8,12 @@ import numpy as np
 import pywt
 
 from compute.constants import Document, Floats
-from compute.data.documents import to_document
+from compute.data.documents import rounded, to_document
 from compute.data.masking import default_masks
 from compute.data.records import TRANSIENTS, Record
 from compute.data.soundings import Decay
 from compute.errors import InputError
 from compute.kinds.base import Kind, Limits, Progress, by_station, gather
-from compute.kinds.comparison import rounded
 from compute.signals import filters, segments, wavelets
 from compute.signals.chain import Chain, Step
 from compute.signals.prediction import spectrum

@@ -8,11 +8,11 @@ import numpy as np
 from pydantic import model_validator
 
 from compute.constants import Document, Floats
+from compute.data.documents import rounded
 from compute.data.records import SERIES, Record
 from compute.deep import tides
 from compute.errors import InputError
 from compute.kinds.base import Kind, Limits, Part, Progress, gather
-from compute.kinds.comparison import rounded
 from compute.schema import Schema, setting
 from compute.tensors.ellipses import ellipse
 

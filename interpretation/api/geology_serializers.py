@@ -128,11 +128,16 @@ class SampleDetailSerializer(SampleSerializer):
 class SectionSerializer(RecordSerializer):
     survey = serializers.IntegerField(source="profile.survey_id", read_only=True)
     revision = serializers.IntegerField(read_only=True, help_text="The number of the newest.")
+    host = serializers.DictField(
+        read_only=True,
+        allow_null=True,
+        help_text="The layers that its tests put around what is drawn.",
+    )
 
     class Meta(RecordSerializer.Meta):
         model = models.Section
         fields = [*RecordSerializer.Meta.fields, "profile", "accepted", "revision", "host"]
-        read_only_fields = ["profile", "accepted", "host"]
+        read_only_fields = ["profile", "accepted"]
 
 
 class SectionRevisionSerializer(serializers.ModelSerializer):

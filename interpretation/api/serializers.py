@@ -139,6 +139,9 @@ class DatasetSerializer(serializers.ModelSerializer):
 
 
 class DatasetDetailSerializer(DatasetSerializer):
+    recipe = serializers.DictField(
+        allow_null=True, help_text="The kind, settings and records that made it."
+    )
     """With the values. They are those of the revision in force."""
 
     columns = serializers.DictField(

@@ -13,7 +13,8 @@ from interpretation.demo import geology, graben
 from interpretation.models import Profile, Role, Station, Survey, User
 from interpretation.runs import executing, starting
 
-OWNER, COLLEAGUE = ACCOUNTS = ("geophysicist", "geologist")
+ACCOUNTS = ("geophysicist", "geologist")
+OWNER = ACCOUNTS[0]
 
 
 def missing() -> list[Callable[[], Survey]]:

@@ -12,6 +12,7 @@ from interpretation.figures import base
 from interpretation.figures.base import Figure
 
 GREY = "#b4bec4"
+_MARKERS = dict.fromkeys(("points", "line", "dashed", "both"), "circle") | {"hollow": "circle-open"}
 _FRAME = {
     "type": "rect",
     "xref": "paper",
@@ -24,7 +25,7 @@ _FRAME = {
 class Line:
     """`colour` is an index into the usual series, or a colour. `text` names each point.
 
-    The `style` is "line", "dashed", "points", "hollow" or "both".
+    The `style` is "points", "hollow", "line", "dashed", "both", or the name of a marker.
     """
 
     name: str
@@ -59,7 +60,7 @@ class Line:
             "marker": {
                 "color": colour,
                 "size": 6,
-                "symbol": "circle-open" if self.style == "hollow" else "circle",
+                "symbol": _MARKERS.get(self.style, self.style),
             },
             "hovertemplate": "%{text}<br>" * bool(self.text) + "%{x}: %{y:.4~g}<extra></extra>",
             "text": [base.plain(each) for each in self.text],

@@ -10,6 +10,7 @@ from compute.constants import Document, Floats
 from compute.data.documents import numbers
 from interpretation.figures import base
 from interpretation.figures.base import Figure
+from interpretation.figures.charts import Line, chart
 from interpretation.figures.colours import colour_bar
 from interpretation.wording import with_prefix
 
@@ -18,18 +19,6 @@ DIVERGING = [
     *("#edcab1", "#e6a070", "#c16846", "#9c311c"),
 ]
 _GAP = 0.05
-
-
-@dataclass(frozen=True)
-class Series:
-    """`shape` is a marker's symbol, or "line"."""
-
-    name: str
-    period: Sequence[float]
-    values: Any
-    colour: int
-    shape: str = "circle"
-    error: Any = None
 
 
 def period_axis(period: Any, **options: Any) -> Document:
@@ -43,55 +32,15 @@ def _domains(count: int, gap: float = _GAP) -> list[tuple[float, float]]:
 
 
 def against_period(
-    name: str, title: str, panels: Sequence[tuple[Document, Sequence[Series]]]
+    name: str, title: str, panels: Sequence[tuple[Document, Sequence[Line]]]
 ) -> Figure | None:
-    """Stack panels, each an axis with its series. Return None if none has a value."""
-    traces: list[Document] = []
-    layout: Document = {"showlegend": True}
-    for number, (axis, several), domain in zip(
-        range(1, len(panels) + 1), panels, _domains(len(panels))[::-1], strict=True
-    ):
-        layout[f"yaxis{number}".removesuffix("1")] = axis | {"domain": domain}
-        for series in several:
-            if np.isfinite(np.array(series.values, float)).any():
-                new = all(each["name"] != series.name for each in traces)
-                traces.append(
-                    _trace(series) | {"yaxis": f"y{number}".removesuffix("1"), "showlegend": new}
-                )
-    if not traces:
-        return None
-    period = np.concatenate([each["x"] for each in traces])
-    layout["xaxis"] = period_axis(period, anchor=f"y{len(panels)}".removesuffix("1"), mirror="all")
-
-    def table() -> Iterator[Sequence[Any]]:
-        yield ["Quantity", "Series", "Period (s)", "Value"]
-        for axis, several in panels:
-            for each in several:
-                for pair in zip(each.period, numbers(np.array(each.values, float)), strict=True):
-                    yield [axis["title"]["text"], each.name, *pair]
-
-    return Figure(name, title, traces, layout, table)
-
-
-def _trace(series: Series) -> Document:
-    colour = base.SERIES[series.colour]
-    trace: Document = {
-        "type": "scatter",
-        "name": series.name,
-        "legendgroup": series.name,
-        "x": list(series.period),
-        "y": numbers(np.array(series.values, float)),
-        "hovertemplate": "%{x:.3~g} s: %{y:.3~r}",
-    }
-    if series.shape == "line":
-        return trace | {"mode": "lines", "line": {"color": colour, "width": 1.5}}
-    if series.error is not None:
-        bars = {"array": numbers(np.array(series.error, float)), "thickness": 1, "width": 0}
-        trace["error_y"] = bars | {"color": colour}
-    return trace | {
-        "mode": "markers",
-        "marker": {"size": 5, "color": colour, "symbol": series.shape},
-    }
+    """Return a chart over a period axis, or None if no line has a value."""
+    shown = [
+        (axis, [each for each in lines if np.isfinite(np.array(each.y, float)).any()])
+        for axis, lines in panels
+    ]
+    periods = [each.x for _, lines in shown for each in lines]
+    return chart(name, title, period_axis(np.concatenate(periods)), shown) if periods else None
 
 
 def linear_colours(

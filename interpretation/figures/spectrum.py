@@ -74,7 +74,7 @@ def spectrum_figure(spectrum: Spectrum, fit: Document | None, dummy: Spectrum | 
     if dummy:
         order = np.argsort(dummy.frequency)
         line = {"color": base.SERIES[1], "width": 1.4, "dash": "dash"}
-        name = f"Dummy {base.plain(dummy.station)}"
+        name = base.plain(dummy.station) + " (dummy)" * ("dummy" not in dummy.station.casefold())
         traces.append(
             _MODEL
             | {

@@ -8,7 +8,8 @@ from compute.constants import Document, Floats
 from compute.tensors import layering
 from interpretation.figures import base
 from interpretation.figures.base import Figure
-from interpretation.figures.panels import Series, against_period, period_axis
+from interpretation.figures.charts import Line
+from interpretation.figures.panels import against_period, period_axis
 
 _COLOURS = {"xy": 0, "yx": 1, "determinant": 2, "xx": 3, "yy": 5}
 
@@ -33,7 +34,7 @@ def _folded(phase: Any) -> Floats:
     return (_array(phase) + 45) % 180 - 45
 
 
-def _curves(name: str, title: str, resistivity: list[Series], phase: list[Series]) -> Figure | None:
+def _curves(name: str, title: str, resistivity: list[Line], phase: list[Line]) -> Figure | None:
     values = np.concatenate([[], *(_array(each.values) for each in resistivity)])
     limits = base.log_range(values, 1)
     limits[0] = max(limits[0], limits[1] - 5)
@@ -49,15 +50,15 @@ def _tensor(station: Document, frame: float) -> Figure | None:
         relative = error / np.sqrt(np.where(rho > 0, rho, np.nan))
         main = index in (1, 2)
         look = _COLOURS[name], "circle" if main else "x-thin-open"
-        resistivity.append(Series(name, period, rho, *look, 2 * rho * relative if main else None))
+        resistivity.append(Line(name, period, rho, *look, 2 * rho * relative if main else None))
         phase.append(
-            Series(name, period, _folded(angle), *look, np.degrees(relative) if main else None)
+            Line(name, period, _folded(angle), *look, np.degrees(relative) if main else None)
         )
     for name in ("xy", "yx"):
         if fit := station["layered"][name]:
             look = _COLOURS[name], "line"
-            resistivity.append(Series(f"D+ {name}", fit["period"], fit["best"]["rho"], *look))
-            phase.append(Series(f"D+ {name}", fit["period"], fit["best"]["phase"], *look))
+            resistivity.append(Line(f"D+ {name}", fit["period"], fit["best"]["rho"], *look))
+            phase.append(Line(f"D+ {name}", fit["period"], fit["best"]["phase"], *look))
     return _curves("tensor", f"The tensor, with x towards {frame:.0f}°", resistivity, phase)
 
 
@@ -76,24 +77,27 @@ def _ellipses(station: Document) -> Figure | None:
         series = []
         for index, name in enumerate(("ex", "ey")):
             values, mean = found[quantity][index], means[quantity][index]
-            series.append(Series(name, period, values, index, error=errors[quantity][index]))
-            series.append(Series(f"{name}, mean", period, [mean] * len(period), index, "line"))
+            series.append(Line(name, period, values, index, "points", errors[quantity][index]))
+            series.append(Line(f"{name}, mean", period, [mean] * len(period), index, "line"))
         panels.append((axis, series))
     return against_period("ellipses", "Telluric ellipses", panels)
 
 
 def _dimensions(station: Document) -> Figure | None:
     period, tensor = station["period"], station["phase_tensor"]
-    phases = [Series(f"Φ {n}", period, tensor[n], c) for c, n in enumerate(("largest", "smallest"))]
+    phases = [
+        Line(f"Φ {n}", period, tensor[n], c, "points")
+        for c, n in enumerate(("largest", "smallest"))
+    ]
     ratios = [
-        Series("Φ ellipticity", period, tensor["ellipticity"], 3),
-        Series("Swift skew", period, station["swift"]["skew"], 5, "diamond-open"),
+        Line("Φ ellipticity", period, tensor["ellipticity"], 3, "points"),
+        Line("Swift skew", period, station["swift"]["skew"], 5, "diamond-open"),
     ]
     panels = [
         (base.axis("Phase (°)", range=[0, 90], dtick=30), phases),
         (
             base.axis("Skew angle (°)", range=[-15, 15]),
-            [Series("Φ skew", period, tensor["skew"], 2)],
+            [Line("Φ skew", period, tensor["skew"], 2, "points")],
         ),
         (base.axis("Ratio", range=[0, 0.8]), ratios),
     ]
@@ -110,11 +114,11 @@ def _directions(station: Document) -> Figure | None:
     }
     shapes = ("diamond-open", "circle", "triangle-up-open", "triangle-down-open")
     directions = [
-        Series(name, period, _array(values) % 90, index, shapes[index])
+        Line(name, period, _array(values) % 90, index, shapes[index])
         for index, (name, values) in enumerate(angles.items())
     ]
     flatness = [
-        Series(f"SVD, {name}", period, singular[f"{field}_ellipticity"][0], index, shapes[index])
+        Line(f"SVD, {name}", period, singular[f"{field}_ellipticity"][0], index, shapes[index])
         for index, name, field in ((2, "E", "electric"), (3, "H", "magnetic"))
     ]
     panels = [
@@ -134,10 +138,10 @@ def _regional(station: Document) -> Figure | None:
     for way, values, names, first, shape in sources:
         for index, name in enumerate(names):
             label, look = f"{name}, {way}", (first + index, shape)
-            resistivity.append(Series(label, period, values["rho"][index], *look))
-            phase.append(Series(label, period, _folded(values["phase"][index]), *look))
-    resistivity.append(Series("Average", period, station["average"]["rho"], 5, "line"))
-    phase.append(Series("Average", period, _folded(station["average"]["phase"]), 5, "line"))
+            resistivity.append(Line(label, period, values["rho"][index], *look))
+            phase.append(Line(label, period, _folded(values["phase"][index]), *look))
+    resistivity.append(Line("Average", period, station["average"]["rho"], 5, "line"))
+    phase.append(Line("Average", period, _folded(station["average"]["phase"]), 5, "line"))
     return _curves("regional", "Curves without distortion, and invariants", resistivity, phase)
 
 

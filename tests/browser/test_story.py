@@ -99,4 +99,5 @@ def test_files_add_up_and_a_bad_one_can_be_left_out(visit):
 def test_the_api_reference_works_offline(visit):
     page = visit("geologist", "/account/")
     follow(page, "API reference")
+    page.get_by_role("link", name="kinds", exact=True).click()
     expect(page.get_by_text("/api/v1/kinds/")).to_be_visible()

@@ -17,7 +17,8 @@ from tests.support import ROOT
 
 @pytest.fixture
 def archive(survey, users, run, section, dataset, records):
-    SectionTest.objects.create(revision=section.latest, run=run, variation="Other")
+    starting.cancel(stopped := starting.repeat(run, users["editor"]), users["editor"])
+    SectionTest.objects.create(revision=section.latest, run=stopped)
     editing.apply(
         {dataset.pk: editing.Edit(mask={"voltage": [3]}, system={"ramp": 1e-6})}, users["editor"]
     )

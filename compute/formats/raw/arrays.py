@@ -4,18 +4,24 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 
 import numpy as np
 from numpy.lib import format as npy
 
 from compute.constants import Document, Floats
 from compute.errors import InputError
+from compute.formats import units
 from compute.formats.archives import ZIP_FAULTS
 from compute.formats.limits import LARGEST_RECORD, MEGABYTE, MOST_SAMPLES
 from compute.formats.tables.layouts import split_headings
 from compute.formats.text import LineError, decode, quoted, to_number
 
+Reader = Callable[[str], float | None]
+
+_FIELDS = ("", "-", "nt", "pt", "mv/km", "uv/m", "mv/m", "v/m")
 _HEAD = 1_000_000  # Bytes in which the numbers must begin.
 _STATEMENT = re.compile(
     r"[#%!/\s\"]*([A-Za-z][\w ]{0,30}?)\s*(?:[(\[]([^)\]]*)[)\]])?\s*[:=][\s,;]*(.*?)[\s,;\"]*"
@@ -112,62 +118,122 @@ def _separator(line: str) -> str | None:
 
 
 def _is_row(line: str) -> bool:
-    values = [to_number(each) for each in _cells(line, _separator(line))]
-    return None not in values and any(each == each for each in values)
+    """Most of its cells are numbers, so that a flaw in the first row cannot make it a heading."""
+    cells = _cells(line, _separator(line))
+    values = [to_number(each) for each in cells]
+    if not any(each is not None and each == each for each in values):
+        return False
+    read = sum(
+        value is not None or bool(_seconds(cell)) for cell, value in zip(cells, values, strict=True)
+    )
+    remark = line.lstrip().startswith(("#", "%", "!", "//")) and values[0] is None
+    return None not in values or (
+        2 * read > len(cells) and not remark and not _STATEMENT.fullmatch(line)
+    )
 
 
 def _text(content: bytes) -> Numbers:
     if b"\x00" in content[:200]:
         content = "\n".join(decode("", content).lines).encode()
-    content = content.removeprefix(b"\xef\xbb\xbf").rstrip(b"\x1a\x00")
+    content = content.removeprefix(b"\xef\xbb\xbf").rstrip(b"\x1a\x00").replace("−".encode(), b"-")
     if b"\n" not in content[:_HEAD] or b"\r\r" in content[:_HEAD]:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r", b"\n")
     head = content[:_HEAD].decode(errors="replace").split("\n")
     start = next((index for index, line in enumerate(head) if _is_row(line)), None)
     if start is None:
         decode("", content[:4096])  # Says so if it is empty, or no text.
-        raise InputError("it has no rows of numbers.")
-    separator, stated, above = (
-        _separator(head[start]),
-        {},
-        [line for line in head[:start] if line.strip(" \r\t,;")],
-    )
-    width = len(_cells(head[start], separator))
+        raise InputError("it has no rows of plain numbers.")
+    separator, above = _separator(head[start]), [e for e in head[:start] if e.strip(" \r\t,;")]
+    first, stated = _cells(head[start], separator), {}
     for found in filter(None, map(_STATEMENT.fullmatch, above)):
         stated["_".join(found[1].casefold().split())] = f"{found[3]} {found[2] or ''}".strip()
-    headings = split_headings(above[-1].strip().lstrip("#% "), separator or " ") if above else []
+    headings = _headings(above, separator, len(first))
+    width = len(headings) or len(first)
     try:
         with warnings.catch_warnings(action="error"):
+            stream = io.BytesIO(content)
             values = np.loadtxt(
-                io.BytesIO(content),
-                delimiter=separator,
-                skiprows=start,
-                ndmin=2,
-                encoding="latin-1",
+                stream, float, None, separator, None, start, ndmin=2, encoding="latin-1"
             )
+        return Numbers(values, headings[: values.shape[1]], stated)
     except (ValueError, Warning):
-        values = _slowly(content, start, separator, width)
-    named = len(headings) == width and not _STATEMENT.fullmatch(above[-1])
-    return Numbers(values, headings if named else [], stated)
+        readers = _readers(
+            [_cells(each, separator) for each in head[start : start + 3] if each.strip()]
+        )
+    values = _slowly(content, start, separator, [*readers, *[to_number] * (width - len(first))])
+    if _seconds in readers:
+        clock = readers.index(_seconds)
+        stated.setdefault("start", first[clock])
+        headings = [*headings[:clock], "time (s)", *headings[clock + 1 :]] if headings else []
+    return Numbers(values, headings, stated)
 
 
-def _slowly(content: bytes, start: int, separator: str | None, width: int) -> Floats:
-    """Read what the quick way cannot: empty cells, decimal commas, and notes at the end."""
+def _headings(above: list[str], separator: str | None, width: int) -> list[str]:
+    """Return those over the numbers, with the units of a row under them."""
+    rows = [
+        split_headings(each.strip().lstrip("#% "), separator or " ")
+        for each in above[-2:]
+        if not _STATEMENT.fullmatch(each)
+    ]
+    if not rows or _STATEMENT.fullmatch(above[-1]) or len(rows[-1]) < width:
+        return []
+    listed = [units.plain(each) for each in rows[-1]]
+    if (
+        len(rows[0]) == len(listed)
+        and rows[1:]
+        and all(units.is_unit(e) or e in _FIELDS for e in listed)
+    ):
+        return [
+            f"{name} ({unit.strip('()[]-')})".removesuffix(" ()")
+            for name, unit in zip(*rows, strict=True)
+        ]
+    return rows[-1] if separator or len(rows[-1]) == width else []
+
+
+def _seconds(cell: str) -> float | None:
+    try:
+        moment = datetime.fromisoformat(cell)
+    except ValueError:
+        return None
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+
+
+def _readers(rows: list[list[str]]) -> list[Reader]:
+    """Return for each column how its cells are read: as numbers, as moments, or not at all."""
+    found: list[Reader] = []
+    for index, cell in enumerate(rows[0]):
+        own = [each[index] for each in rows if index < len(each)]
+        if any(to_number(each) is not None for each in own):
+            found.append(to_number)
+        elif _seconds(cell) is not None:
+            found.append(_seconds)
+        else:
+            found.append(to_number if re.match(r"[(+-]?[.,]?\d", cell) else lambda _: np.nan)
+    return found
+
+
+def _slowly(content: bytes, start: int, separator: str | None, readers: list[Reader]) -> Floats:
+    """Read what the quick way cannot: empty cells, decimal commas, text, and notes at the end."""
+    width = len(readers)
     values, count, note = np.empty((content.count(b"\n") + 1, width)), 0, None
     for number, raw in enumerate(io.BytesIO(content), 1):
-        line = raw.decode(errors="replace").replace("−", "-")
-        if number <= start or not line.strip(" \r\n\t,;") or line.lstrip().startswith("#"):
+        line = raw.decode(errors="replace")
+        remark = line.lstrip().startswith("#") and not _is_row(line)
+        if number <= start or remark or not line.strip(" \r\n\t,;"):
             continue
         cells = _cells(line, separator)
-        row = [to_number(each) for each in cells]
+        row = [read(each) for read, each in zip(readers, cells, strict=False)]
         if None in row:
-            note = note or LineError(number, f"{quoted(cells[row.index(None)])} is not a number.")
-            if row[0] is not None:
+            wrong = cells[row.index(None)]
+            note = note or LineError(number, f"{quoted(wrong)} is not a number.")
+            if any(each is not None and each == each for each in row):
                 raise note
         elif note:
             raise note
-        elif len(row) > width or (len(row) < width and separator is None):
-            raise LineError(number, f"there are {len(row)} values, but the first row has {width}.")
+        elif len(cells) > width or (len(row) < width and separator is None):
+            raise LineError(
+                number, f"there are {len(cells)} values, but the first row has {width}."
+            )
         else:
             values[count], count = row + [np.nan] * (width - len(row)), count + 1
     return values[:count]

@@ -113,9 +113,11 @@ def _stated(numbers: Numbers) -> Document:
 
 def _clock(times: Floats, unit: str, acquisition: Acquisition) -> tuple[np.ndarray, float, float]:
     """Return the place of each sample on an even clock, its rate, and the factor to seconds."""
-    steps = np.diff(times.astype(float))
-    if not (len(steps) and (steps > 0).all()):
-        raise InputError("its times must rise from row to row.")
+    steps = np.diff(times.astype(float)) if len(times) > 1 else np.zeros(1)
+    for index in np.flatnonzero(~(steps > 0)):
+        raise InputError(
+            f"the time of sample {index + 1} or the next is missing, or does not rise."
+        )
     usual = np.median(steps)
     places = np.concatenate([[0], np.cumsum(np.maximum(np.round(steps / usual), 1))])
     step = steps.sum() / places[-1]

@@ -41,4 +41,8 @@ def plain_table(
     table = read_rows(*max(found, key=lambda each: len(each[1])), None)
     if not table.rows:
         raise InputError("the table has headings but no values.")
+    if table.layout.text.guessed:
+        table.remarks.append(
+            "It is not UTF-8, so check its names. If they are garbled, save it as UTF-8."
+        )
     return table

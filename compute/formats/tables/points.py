@@ -74,4 +74,6 @@ def read_points(name: str, content: bytes, crs: str | None) -> tuple[list[Point]
         skipped = [f"{len(places) - len(points)} rows have no position."] * (
             len(points) < len(places)
         )
-        return points, list(dict.fromkeys(findings.assumed + findings.warnings + skipped))
+        return points, list(
+            dict.fromkeys(findings.assumed + findings.warnings + table.remarks + skipped)
+        )

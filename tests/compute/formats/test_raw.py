@@ -51,6 +51,16 @@ def test_skipped_times_are_gaps_and_units_are_converted():
     assert record.samples[:, 0] == pytest.approx(VALUES[0, :3] * [1e-3, 1, 1e3])
 
 
+def test_moments_text_and_a_row_of_units_are_understood():
+    rows = [[f"2024-05-01T10:00:{n:02}", *each[:3], "fine"] for n, each in enumerate(VALUES)]
+    rows[0][1] = "#DIV/0!"
+    record = read_record(
+        "a", text("Date,Bx,By,Ex,State\n,pT,nT,mV/km,[]\n", ",", rows).encode(), {}
+    )
+    assert (record.acquisition.rate, record.acquisition.start) == (1, "2024-05-01T10:00:00+00:00")
+    assert np.isnan(record.samples[0, 0]) and record.samples[0, 1] == 1e-3 * VALUES[1, 0]
+
+
 def test_transients_may_follow_each_other_in_one_column():
     record = read_record("a", as_npy(VALUES.ravel()), OPTIONS | {"samples": 64, "layout": None})
     assert record.samples.shape == (3, 64) and "last 8 samples" in record.assumed[0]
@@ -68,6 +78,7 @@ def test_transients_may_follow_each_other_in_one_column():
         (as_npy(VALUES), OPTIONS | {"polarity": None}, "polarity"),
         (as_npy(VALUES.T), OPTIONS | {"voltage_unit": "V"}, "current"),
         ((text() + "1 2 x 4 5\n" + text()).encode(), SERIES, "line 41.*is not a number"),
+        (("1 2 x 4 5\n" + text()).encode(), SERIES, "line 1.*is not a number"),
         (b"", SERIES, "empty"),
     ],
 )

@@ -14,7 +14,6 @@ def run(kind, **settings):
 @pytest.mark.parametrize(
     ("analysis", "fields"),
     [
-        # The mean A-type and I-type granites of Whalen et al. (1987, table 1).
         (
             {"Al2O3": 12.4, "Rb": 169, "Y": 75, "Nb": 37, "Zr": 528, "Ga": 24.6},
             ["Within plate", "Within plate or ridge", "A type"],
@@ -40,11 +39,11 @@ def test_oxides_are_normalised_as_elements():
     assert found["chondrite"] == pytest.approx({"La": 2.9}, rel=1e-3)
 
 
-def test_the_standard_biotite_lp6_has_its_published_age():
-    measured = {"k": 8.33, "k_error": 0.03, "argon": 1.930, "argon_error": 0.015}
+def test_the_standard_biotite_ga1550_has_its_published_age():
+    measured = {"k": 7.645, "k_error": 0.05, "argon": 1.342, "argon_error": 0.007}
     found = run("k-ar-age", **measured)
-    assert found["age"] == pytest.approx(128.9, abs=0.1)
-    draws = np.random.default_rng(0).normal([8.33, 1.93], [0.03, 0.015], (400, 2))
+    assert found["age"] == pytest.approx(98.5, abs=0.1)
+    draws = np.random.default_rng(0).normal([7.645, 1.342], [0.05, 0.007], (400, 2))
     assert found["error"] == pytest.approx(
         np.std([run("k-ar-age", k=k, argon=a)["age"] for k, a in draws]), rel=0.1
     )
@@ -62,7 +61,7 @@ def test_tables_of_rocks_are_read_in_their_own_units():
     assert rock.analysis == {"SiO2": 71.5, "Fe2O3": 2.1, "Rb": 150, "U": 2.5}
     assert all(each in " ".join(assumed) for each in ("in %: Fe2O3t", "detection", "Colour"))
     (dated,), _ = read_rocks(
-        "b", b"Sample,K2O (%),40Ar* (nl/g),Error\nLP-6,10.034,43.26,0.3", ages=True
+        "b", b"Sample,K2O (%),40Ar* (nl/g),Error\nA,10.034,43.26,0.3", ages=True
     )
     assert dated.dating.dated == pytest.approx((128.9, 0.86), abs=0.05)
     for content, message in (
