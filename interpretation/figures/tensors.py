@@ -35,7 +35,7 @@ def _folded(phase: Any) -> Floats:
 
 
 def _curves(name: str, title: str, resistivity: list[Line], phase: list[Line]) -> Figure | None:
-    values = np.concatenate([[], *(_array(each.values) for each in resistivity)])
+    values = np.concatenate([[], *(_array(each.y) for each in resistivity)])
     limits = base.log_range(values, 1)
     limits[0] = max(limits[0], limits[1] - 5)
     resistivities = base.log_axis("Apparent resistivity (Ωm)", limits, most=6)
