@@ -9,6 +9,7 @@ run: .venv/installed
 	$(BIN)/emweb serve --demo --data-dir emweb-data $(OPTIONS)
 
 test: .venv/installed
+	$(BIN)/python -m compileall -q compute emweb interpretation  # Tests start many processes.
 	$(PYTEST)
 	$(PYTEST) --postgresql tests/interpretation
 

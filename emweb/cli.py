@@ -1,6 +1,7 @@
 """The `emweb` command. Each subcommand imports only what it needs, to start quickly."""
 
 import argparse
+import gc
 import json
 import os
 import sys
@@ -21,6 +22,7 @@ def main(arguments: list[str] | None = None) -> int:
     # The matrices are small: more threads would only fight the workers for the cores.
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    gc.set_threshold(20_000)  # Start-up makes many objects, and hardly any garbage.
     from compute import InputError
 
     try:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, signal
+import scipy  # Its `signal` is slow to import, and so loads on first use.
+from scipy import fft
 
 from compute.constants import Complexes, Floats
 from compute.signals.spikes import bridge
@@ -39,7 +40,9 @@ def extract(electric: Floats, magnetic: Floats, quiet: float) -> Tide:
     for values, own in zip(series, absent, strict=True):
         bridge(values, own)
     whole = ~absent.any(axis=0)
-    series = signal.sosfiltfilt(signal.butter(4, _BAND[0], "high", fs=24, output="sos"), series)
+    series = scipy.signal.sosfiltfilt(
+        scipy.signal.butter(4, _BAND[0], "high", fs=24, output="sos"), series
+    )
     frequency = fft.rfftfreq(2 * count, 1 / 24)
     place = 2 * np.log(frequency.clip(*_BAND) / _BAND[0]) / np.log(_BAND[1] / _BAND[0]) - 1
     shapes = np.polynomial.legendre.legvander(place, _DEGREE).T * np.sqrt(frequency)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-from scipy.stats import chi2
+from scipy.special import chdtri
 
 from compute.constants import Document
 from compute.data.earth import LayeredEarth
@@ -53,7 +53,7 @@ def _anomaly(station: Station | None, without: LayeredEarth) -> float:
     residual = station.observations.state(np.zeros(0), without, None).residual
     count = station.observations.count
     # On average noise adds one for each value, and the effect its square.
-    return float(np.sqrt(residual @ residual / (chi2.isf(0.05, count) - count)))
+    return float(np.sqrt(residual @ residual / (chdtri(count, 0.05) - count)))
 
 
 def _compute(settings: FeasibilitySettings, _: Sequence[Sounding], progress: Progress) -> Document:

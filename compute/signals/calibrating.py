@@ -1,7 +1,8 @@
 """Measurements of an instrument itself: its clock and its low-pass filter (Hölz 2007, App. A)."""
 
 import numpy as np
-from scipy import optimize, signal
+import scipy  # Its `signal` is slow to import, and so loads on first use.
+from scipy import optimize
 
 from compute.constants import Floats
 from compute.errors import InputError
@@ -33,7 +34,7 @@ def cycles_per_sample(samples: Floats) -> float:
 
 
 def bessel_gain(frequency: Floats, cutoff: float, order: int) -> Floats:
-    poles = signal.besselap(order, norm="mag")[1]
+    poles = scipy.signal.besselap(order, norm="mag")[1]
     return abs(np.prod(poles / (poles - 1j * frequency[:, None] / cutoff), axis=1))
 
 
@@ -45,7 +46,9 @@ def bessel_delay(cutoff: float, order: int) -> float:
     >>> round(1e6 * bessel_delay(13e3, 6), 1)
     33.1
     """
-    return float(-(1 / signal.besselap(order, norm="mag")[1]).sum().real / (2 * np.pi * cutoff))
+    return float(
+        -(1 / scipy.signal.besselap(order, norm="mag")[1]).sum().real / (2 * np.pi * cutoff)
+    )
 
 
 def fitted_bessel(frequency: Floats, amplitude: Floats, orders: range) -> tuple[float, int, float]:

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import optimize, signal
+import scipy  # Its `signal` is slow to import, and so loads on first use.
+from scipy import optimize
 
 from compute.constants import Floats
 from compute.errors import InputError
@@ -53,7 +54,7 @@ def notched(samples: Floats, frequencies: Sequence[float], width: float, rate: f
     """Run each notch forwards and backwards, which shifts no phase."""
     for frequency in frequencies:
         numerator, denominator = notch_coefficients(frequency, width, rate)
-        samples = signal.filtfilt(numerator, denominator, samples, padlen=0)
+        samples = scipy.signal.filtfilt(numerator, denominator, samples, padlen=0)
     return samples
 
 
@@ -104,5 +105,5 @@ def smoothed(samples: Floats, share: float, first: float) -> Floats:
 
 def instantaneous_frequency(transient: Floats, rate: float) -> Floats:
     """Return that between each two samples, in Hz."""
-    analytic = signal.hilbert(transient, 4 * len(transient))[: len(transient)]
+    analytic = scipy.signal.hilbert(transient, 4 * len(transient))[: len(transient)]
     return np.angle(analytic[1:] * analytic[:-1].conj()) * rate / (2 * np.pi)

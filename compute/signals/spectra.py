@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, signal
+import scipy  # Its `signal` is slow to import, and so loads on first use.
+from scipy import fft
 
 from compute.constants import Complexes, Flags, Floats
 
@@ -14,7 +15,7 @@ _EDGES: tuple[int, ...] = (6, 8, 11, 14, 18, 24)
 _TOP_EDGES = (31, 40)
 FEWEST_WINDOWS = 4
 _AT_ONCE = 20_000
-_TAPS = signal.firwin(33, 0.2, window=("kaiser", 7.0))
+_TAPS = 33
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ def bands(series: Floats, unusable: Flags, rate: float) -> Iterator[Band]:
     Windows with unusable samples are left out, unless those are few of the many that went in.
     """
     spoilt, edges, delay = unusable.astype(np.float32), _EDGES + _TOP_EDGES, 0.0
+    low_pass = scipy.signal.firwin(_TAPS, 0.2, window=("kaiser", 7.0))
     while series.shape[1] > WINDOW + (FEWEST_WINDOWS - 1) * _STEP:
         starts = np.arange(0, series.shape[1] - WINDOW, _STEP)
         windows = np.lib.stride_tricks.sliding_window_view(spoilt, WINDOW + 1)[::_STEP]
@@ -64,20 +66,23 @@ def bands(series: Floats, unusable: Flags, rate: float) -> Iterator[Band]:
                     delay + (starts + WINDOW / 2) / rate,
                     share[:, own],
                 )
-        count = (series.shape[1] - len(_TAPS)) // _FACTOR
-        skip = (len(_TAPS) - 1) // _FACTOR
+        count = (series.shape[1] - _TAPS) // _FACTOR
+        skip = (_TAPS - 1) // _FACTOR
         series = np.array(
-            [signal.upfirdn(_TAPS, each, 1, _FACTOR)[skip : skip + count] for each in series]
+            [
+                scipy.signal.upfirdn(low_pass, each, 1, _FACTOR)[skip : skip + count]
+                for each in series
+            ]
         )
-        spoilt = spoilt[len(_TAPS) // 2 :][: count * _FACTOR].reshape(-1, _FACTOR).mean(axis=1)
-        delay, rate, edges = delay + len(_TAPS) // 2 / rate, rate / _FACTOR, _EDGES
+        spoilt = spoilt[_TAPS // 2 :][: count * _FACTOR].reshape(-1, _FACTOR).mean(axis=1)
+        delay, rate, edges = delay + _TAPS // 2 / rate, rate / _FACTOR, _EDGES
 
 
 def _transformed(series: Floats, starts: np.ndarray, edges: tuple[int, ...]) -> np.ndarray:
     """First differences whiten the spectrum, so that little leaks from long periods."""
     values, taper = (
         np.empty((len(series), len(starts), edges[-1] - edges[0]), np.complex64),
-        signal.windows.hann(WINDOW, False),
+        scipy.signal.windows.hann(WINDOW, False),
     )
     for channel, found in zip(series, values, strict=True):
         windows = np.lib.stride_tricks.sliding_window_view(channel, WINDOW + 1)

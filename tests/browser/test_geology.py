@@ -1,11 +1,12 @@
 """Drawing, arguing and fitting, with a real mouse."""
 
+import re
 from types import SimpleNamespace
 
 import pytest
 from playwright.sync_api import expect
 
-from tests import samples, spectra
+from tests import grids, samples, spectra
 from tests.browser.steps import centre, choose, drawn, follow, press
 
 MARKUP = "<img src=x onerror=alert(1)><b>&amp;"
@@ -195,3 +196,22 @@ def test_a_band_is_dragged_and_fitted(visit, line):
     press(page, "Fit")
     expect(page.get_by_text("The model fits the spectrum")).to_be_visible()
     expect(page.get_by_text("95 % interval, sampled")).to_be_visible()
+
+
+def test_a_fault_is_traced_over_the_relief(site, visit, line):
+    east, north = (site.api(f"profiles/{line.profile}/")["vertices"][0][n] for n in range(2))
+    place = SimpleNamespace(easting=east, northing=north, survey=SimpleNamespace(crs="EPSG:32632"))
+    site.api(f"surveys/{line.survey}/layers/", files=[("a.tif", grids.around(place))], field="file")
+    page = visit("geophysicist", f"/surveys/{line.survey}/terrain/")
+    follow(page, "Draw a line")
+    expect(drawn(page, "map").locator("image")).not_to_have_count(0)
+    x, y = centre(drawn(page, "map").locator(".nsewdrag"))
+    for count, offset in enumerate((-120, 120), 1):
+        page.mouse.click(x, y + offset)
+        expect(page.get_by_label("Points")).to_have_value(re.compile(rf"^(\S+ \S+\n?){{{count}}}$"))
+        page.wait_for_timeout(400)  # Or Plotly takes the next click for a double one.
+    page.get_by_label("Name").fill(MARKUP)
+    press(page, "Save")
+    drawn(page, "rose")
+    page.goto(line.page)
+    expect(page.locator("svg.picture").get_by_text(MARKUP[:20])).to_be_visible()
