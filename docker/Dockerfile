@@ -9,6 +9,9 @@ RUN python -m venv /opt/emweb \
     && /opt/emweb/bin/pip install --no-cache-dir --constraint requirements.txt .
 
 FROM python:3.11-slim
+# The wheel of rasterio links to the system's XML parser.
+RUN apt-get update && apt-get install --yes --no-install-recommends libexpat1 \
+    && rm -r /var/lib/apt/lists/*
 RUN useradd --create-home --uid 10001 emweb && install --directory --owner emweb /backups
 COPY --from=build /opt/emweb /opt/emweb
 # The packages are read-only for this user, so compiled kernels go to its home.
