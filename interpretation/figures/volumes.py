@@ -199,7 +199,8 @@ class Block:
                 strict=True,
             )
         }
-        ratio = dict(zip("xyz", (1.9 * sizes * [1, 1, exaggeration] / np.hypot(*sizes[:2])).tolist(), strict=True))
+        sides = 1.9 * sizes * [1, 1, exaggeration] / np.hypot(*sizes[:2])
+        ratio = dict(zip("xyz", sides.tolist(), strict=True))
         scene |= {
             "aspectmode": "manual",
             "aspectratio": ratio,
