@@ -8,6 +8,7 @@ import signal
 import socket
 import sys
 import threading
+from contextlib import nullcontext
 from typing import Any
 
 from compute import InputError
@@ -25,18 +26,29 @@ def listen(host: str, port: int) -> socket.socket:
         raise InputError(f"Cannot listen on {host}:{port} ({cause}). Try --port.") from None
 
 
-def serve(listener: socket.socket, *, demo: bool, workers: int) -> None:
+def add_demos() -> None:
+    """Migrate, and make the demo surveys that were never made here."""
+    from compute.synthetic import ahead, jingsutu
+    from emweb import database
+
+    new = database.is_behind()
+    with ahead.graben_voltages() if new else nullcontext(jingsutu.voltages) as voltages:
+        from interpretation import demo  # It loads while the helper works.
+
+        database.migrate()
+        for make in demo.missing(voltages):
+            print("Computing a demo survey…", flush=True)
+            make()
+
+
+def serve(listener: socket.socket, *, workers: int) -> None:
     """Serve until interrupted or terminated. Django must be set up."""
     from django.conf import settings
     from waitress import create_server
 
     from compute.kinds.base import QUEUES
     from emweb.supervisor import Supervisor
-    from interpretation import demo as demonstration
 
-    for make in demonstration.missing() if demo else ():
-        print("Computing a demo survey…", flush=True)
-        make()
     host, port = listener.getsockname()[:2]
     if host not in ("127.0.0.1", "::1"):
         settings.ALLOWED_HOSTS += [host, socket.gethostname()]

@@ -79,8 +79,10 @@ def _serve(options: argparse.Namespace) -> None:
     from emweb import server
 
     listener = server.listen(options.host, options.port)
-    with _site(options):
-        server.serve(listener, demo=options.demo, workers=options.workers)
+    with _site(options, migrate=not options.demo):
+        if options.demo:
+            server.add_demos()
+        server.serve(listener, workers=options.workers)
 
 
 def _web(options: argparse.Namespace) -> None:

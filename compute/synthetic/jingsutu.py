@@ -5,7 +5,6 @@ and outlines are invented, and every measurement is computed in 2.5D.
 """
 
 from collections.abc import Iterator
-from functools import cache
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -70,27 +69,27 @@ def place(distance: float, aside: float = 0.0) -> tuple[float, float]:
     return round(_WEST_END[0] + step.imag, 1), round(_WEST_END[1] + step.real, 1)
 
 
-@cache
-def _voltages() -> list[Floats]:
+def voltages() -> Floats:
+    """Return the noiseless decay of each station. This takes some seconds."""
     # Coarser than a test's mesh, so that no test meets its own errors again.
     volume, every, found = VolumeEarth.endless(earth()), loops(), []
     for group in soundings.windows(every):
         posed = soundings.pose(volume, [every[each] for each in group], 0.6, harmonic=True)
         found += posed.voltages(painted(volume, posed.grid))
-    return found
+    return np.array(found)
 
 
-def sites() -> Iterator[Site]:
-    """Yield the 44 stations. The noise is the same each time."""
+def sites(decays: Floats) -> Iterator[Site]:
+    """Yield the 44 stations from their `voltages`. The noise is the same each time."""
     generator, host = np.random.default_rng(2007), earth().host
-    for number, (distance, voltage) in enumerate(zip(DISTANCES, _voltages(), strict=True), 1):
+    for number, (distance, voltage) in enumerate(zip(DISTANCES, decays, strict=True), 1):
         name, columns = f"N{number:02}", {"time": TIME, "voltage": voltage}
         clean = TemSounding(station=name, columns=columns, system=SYSTEM)
         sounding = with_noise(clean, _NOISE, generator, _BACKGROUND)
         yield Site(name, PROFILE, *place(distance), ELEVATION, host, [sounding])
 
 
-def raw_records() -> Iterator[tuple[str, str, bytes, Document]]:
+def raw_records(decays: Floats) -> Iterator[tuple[str, str, bytes, Document]]:
     """Yield the station, the name, the file and the options of some raw records.
 
     N12 is quiet. N38 has power-line and generator harmonics, a drift, and a windy first third.
@@ -98,7 +97,7 @@ def raw_records() -> Iterator[tuple[str, str, bytes, Document]]:
     generator, time = np.random.default_rng(20), TIME[0] + np.arange(1536) / _RATE
     signs = (-1.0) ** np.arange(_HALF_CYCLES)[:, None]
     for number, gain, error in ((12, 10, 1.04), (12, 1000, 1.0), (38, 300, 1.0)):
-        curve = CubicSpline(np.log(TIME), np.log(_voltages()[number - 1]))
+        curve = CubicSpline(np.log(TIME), np.log(decays[number - 1]))
         values = signs * np.exp(curve(np.log(time))) * error
         values += 1e-9 * generator.standard_normal(values.shape)
         if number == 38:

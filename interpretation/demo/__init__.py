@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 
 from django.db import transaction
 
+from compute.constants import Floats
 from compute.data.positions import gridded
 from compute.formats.findings import Found
 from compute.formats.raw.reading import read_record
@@ -17,13 +18,13 @@ ACCOUNTS = ("geophysicist", "geologist")
 OWNER = ACCOUNTS[0]
 
 
-def missing() -> list[Callable[[], Survey]]:
+def missing(voltages: Callable[[], Floats] = jingsutu.voltages) -> list[Callable[[], Survey]]:
     """Return what makes the surveys that were never made here. Deleted ones stay away."""
     made = Survey.objects.filter(synthetic=True)
-    marks = {
+    marks: dict[Callable[[], Survey], str] = {
         coal_mine: "generated the synthetic soundings",
         desert_basin: "generated the synthetic profile",
-        half_graben: "generated the synthetic graben",
+        lambda: half_graben(voltages()): "generated the synthetic graben",
     }
     return [make for make, mark in marks.items() if not made.filter(activities__text=mark).exists()]
 
@@ -68,8 +69,8 @@ def desert_basin() -> Survey:
 
 
 @transaction.atomic
-def half_graben() -> Survey:
-    """Make the Jingsutu survey, with sections that wait to be tested."""
+def half_graben(decays: Floats) -> Survey:
+    """Make the Jingsutu survey from its voltages, with sections that wait to be tested."""
     survey = Survey(name="Jingsutu graben (synthetic)", crs=jingsutu.CRS)
     survey.description = (
         "44 coincident TEM loops across a half-graben, computed in 2.5D, with raw records at N12 "
@@ -77,10 +78,10 @@ def half_graben() -> Survey:
         "TU Berlin; every value is synthetic."
     )
     survey.colour_minimum, survey.colour_maximum = 0.5, 300
-    owner, colleague = _fill(survey, jingsutu.sites())
+    owner, colleague = _fill(survey, jingsutu.sites(decays))
     survey.record(owner, "generated the synthetic graben")
     starting.start_on(survey, owner, "invert-1d", {}, None)
-    for station, name, content, options in jingsutu.raw_records():
+    for station, name, content, options in jingsutu.raw_records(decays):
         record = read_record(name, content, options)
         recordings.store(survey.stations.get(name=station), owner, record, content)
     recordings.process(survey.profiles.get(), owner, "transients", {})

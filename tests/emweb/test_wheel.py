@@ -24,7 +24,7 @@ def test_the_demo_is_served_from_a_wheel(tmp_path):
         cookies = urllib.request.HTTPCookieProcessor(http.cookiejar.CookieJar())
         browser = urllib.request.build_opener(cookies, urllib.request.ProxyHandler({}))
         first = browser.open(re.search(r"http\S+/sign-in/\S+", site.output)[0]).read().decode()
-        assert "Garzweiler" in first and "synthetic" in first
+        assert all(name in first for name in ("Garzweiler", "Gurinai", "Jingsutu", "synthetic"))
         section = browser.open(f"{site.origin}/profiles/1/").read().decode()
         assert "Resistivity section" in section
         for address in set(re.findall(r'(?:src|href)="(/[^"]+\.(?:js|css|svg))"', first + section)):
