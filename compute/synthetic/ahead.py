@@ -11,7 +11,6 @@ from contextlib import contextmanager
 import numpy as np
 
 from compute.constants import Floats
-from compute.layered.tem import TemForward
 from compute.synthetic import jingsutu
 
 
@@ -43,6 +42,4 @@ def _end_with_parent() -> None:
 
 if __name__ == "__main__":
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    # The parent then finds this kernel compiled.
-    TemForward([(jingsutu.SYSTEM, jingsutu.TIME)]).response(jingsutu.earth().host)
     print(json.dumps(jingsutu.voltages().tolist()), flush=True)
