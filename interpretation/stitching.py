@@ -1,10 +1,11 @@
 """The stitched section of a profile: 1D models side by side, hung from their elevations."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from compute.constants import Floats
 from interpretation import methods, profiles, results
 from interpretation.models import CurrentModel, Profile, ProfileStation, Run, Station, Survey
 from interpretation.results import Solution
@@ -24,16 +25,14 @@ class Column:
     elevation: float
     solution: Solution | None
 
-    def cells(self, lowest: float) -> Iterator[tuple[float, float, float]]:
-        """Yield top elevation, base elevation and resistivity of each layer above `lowest`."""
-        if self.solution:
-            earth = self.solution.earth
-            tops = (self.elevation - earth.tops).tolist()
-            for top, base, value in zip(
-                tops, [*tops[1:], lowest], earth.resistivity.tolist(), strict=True
-            ):
-                if top > lowest:
-                    yield top, max(base, lowest), value
+    def cells(self, lowest: float) -> Floats:
+        """Return top elevation, base elevation and resistivity of each layer above `lowest`."""
+        if not self.solution:
+            return np.zeros((0, 3))
+        earth = self.solution.earth
+        tops = self.elevation - earth.tops
+        bases = np.maximum(np.append(tops[1:], lowest), lowest)
+        return np.array([tops, bases, earth.resistivity]).T[tops > lowest]
 
 
 @dataclass(frozen=True)

@@ -83,7 +83,7 @@ def _cells(stitched: Stitched) -> Iterator[Cell]:
     for column, solution in stitched.painted:
         # The half-space is drawn a little way down, and at least as far as the data see.
         deepest = max(1.2 * solution.earth.tops[-1], solution.depth, 1.0)
-        layers = list(column.cells(column.elevation - deepest))
+        layers = column.cells(column.elevation - deepest).tolist()
         colours = scale.colours([resistivity for _, _, resistivity in layers])
         extent = (column.station.name, column.distance, column.left, column.right)
         for (top, base, resistivity), colour in zip(layers, colours, strict=True):

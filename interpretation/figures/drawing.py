@@ -188,7 +188,7 @@ def _cells(scene: Scene, frame: Frame) -> list[tuple[str, str]]:
     shades: dict[int, list[str]] = {}
     for column, _ in scene.stitched.painted:
         left, right = round(frame.x(column.left)), round(frame.x(column.right))
-        cells = np.array(list(column.cells(frame.window[2]))).reshape(-1, 3)
+        cells = column.cells(frame.window[2])
         levels = np.clip(np.log(cells[:, 2] / low) / np.log(high / low), 0, 1) * _SHADES
         layers = zip(levels.round().astype(int).tolist(), cells.tolist(), strict=True)
         for shade, alike in groupby(layers, key=itemgetter(0)):

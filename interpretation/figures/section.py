@@ -103,28 +103,23 @@ def _station_labels(section: Stitched) -> Iterator[Document]:
 
 def _cells(section: Stitched, lowest: float, links: dict[int, str]) -> Document:
     overlap = (section.columns[0].elevation - lowest) / 400  # Hides seams between the layers.
-    cells = [
-        (column, top, max(bottom - overlap, lowest), value)
-        for column, _ in section.painted
-        for top, bottom, value in column.cells(lowest)
-    ]
-    levels = np.log10([value for *_, value in cells]).round(3).tolist()
+    columns = [column for column, _ in section.painted]
+    stacks = [column.cells(lowest) for column in columns]
+    owner = np.repeat(np.arange(len(columns)), [len(each) for each in stacks])
+    top, bottom, value = np.vstack(stacks).T
+    bottom = np.maximum(bottom - overlap, lowest)
+    left, right, ground = np.array([(c.left, c.right, c.elevation) for c in columns])[owner].T
+    names = np.array([(links[c.station.pk], base.plain(c.station.name)) for c in columns], object)
+    shown = [float(f"{each:.3g}") for each in value.tolist()]
+    levels = np.log10(value).round(3).tolist()
     return {
         "type": "bar",
-        "x": [round((column.left + column.right) / 2, 2) for column, *_ in cells],
-        "width": [round(column.right - column.left, 2) for column, *_ in cells],
-        "base": [round(bottom, 3) for _, _, bottom, _ in cells],
-        "y": [round(top - bottom, 3) for _, top, bottom, _ in cells],
+        "x": ((left + right) / 2).round(2).tolist(),
+        "width": (right - left).round(2).tolist(),
+        "base": bottom.round(3).tolist(),
+        "y": (top - bottom).round(3).tolist(),
         "marker": {"color": levels, "coloraxis": "coloraxis", "line": {"width": 0}},
-        "customdata": [
-            [
-                links[each.station.pk],
-                base.plain(each.station.name),
-                float(f"{value:.3g}"),
-                round(each.elevation - top, 1),
-            ]
-            for each, top, _, value in cells
-        ],
+        "customdata": np.column_stack([names[owner], shown, (ground - top).round(1)]).tolist(),
         "hovertemplate": "<b>%{customdata[1]}</b><br>%{customdata[2]} Ωm "
         "from %{customdata[3]} m depth<extra></extra>",
         "meta": {"link": True},

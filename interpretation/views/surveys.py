@@ -59,7 +59,9 @@ def overview(request: Request, pk: int) -> HttpResponse:
         found.setdefault(station, set()).add(label)
     labels = {station: " + ".join(sorted(each)) for station, each in found.items()}
     matching = [
-        each for each in stations if wanted in f"{each.name} {labels.get(each.pk, '')}".casefold()
+        each
+        for each in stations
+        if not wanted or wanted in f"{each.name} {labels.get(each.pk, '')}".casefold()
     ]
     listed = sorted(matching[:_MOST_LISTED], key=lambda station: loose_key(station.name))
     stops = ProfileStation.objects.filter(profile__survey=survey, station__deleted_at=None)
