@@ -9,7 +9,7 @@ import dj_database_url
 import dj_email_url
 
 from compute.formats.limits import MOST_FILES
-from emweb import __version__, installation
+from emweb import api_settings, installation
 
 DATA_DIRECTORY = installation.data_directory()
 CODE_VERSION = installation.code_version()
@@ -41,6 +41,7 @@ DEFAULT_FROM_EMAIL = os.environ.get("EMWEB_MAIL_FROM") or f"emweb@{_ORIGIN.hostn
 
 API_REQUESTS_PER_MINUTE = installation.number("EMWEB_RATE_LIMIT", 6000)
 LIMIT_FACTOR = installation.number("EMWEB_LIMIT_FACTOR", 1)
+BIN_DAYS = installation.number("EMWEB_BIN_DAYS", 30)
 
 INSTALLED_APPS = [
     "emweb",
@@ -169,38 +170,8 @@ CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 
-REST_FRAMEWORK = {
-    "DEFAULT_AUTHENTICATION_CLASSES": [
-        "interpretation.api.authentication.BearerAuthentication",
-        "rest_framework.authentication.SessionAuthentication",
-    ],
-    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
-    "DEFAULT_PAGINATION_CLASS": "interpretation.api.paging.Paging",
-    "DEFAULT_PERMISSION_CLASSES": ["interpretation.api.authentication.WithinToken"],
-    "DEFAULT_PARSER_CLASSES": [
-        "interpretation.api.parsers.StorableJSONParser",
-        "rest_framework.parsers.FormParser",
-        "rest_framework.parsers.MultiPartParser",
-    ],
-    "DEFAULT_THROTTLE_CLASSES": ["interpretation.api.authentication.AccountThrottle"],
-    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "EXCEPTION_HANDLER": "interpretation.api.errors.handle",
-    "TEST_REQUEST_DEFAULT_FORMAT": "json",
-}
-SPECTACULAR_SETTINGS = {
-    "TITLE": "emweb API",
-    "DESCRIPTION": "Surveys, data and runs. Send a token as `Authorization: Bearer TOKEN`.",
-    "VERSION": __version__,
-    "OAS_VERSION": "3.1.0",
-    "SCHEMA_PATH_PREFIX": "/api/v1",
-    "COMPONENT_SPLIT_REQUEST": True,
-    "SERVE_INCLUDE_SCHEMA": False,
-    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "docExpansion": "none", "filter": True},
-    "SWAGGER_UI_DIST": "SIDECAR",
-    "SWAGGER_UI_FAVICON_HREF": f"{STATIC_URL}emweb/logo.svg",
-    "POSTPROCESSING_HOOKS": ["interpretation.api.schema.add_kinds"],
-}
+REST_FRAMEWORK = api_settings.REST_FRAMEWORK
+SPECTACULAR_SETTINGS = api_settings.SPECTACULAR_SETTINGS
 
 _STRUCTURED = os.environ.get("EMWEB_LOG_FORMAT") == "json"
 _LEVEL = os.environ.get("EMWEB_LOG_LEVEL", "INFO" if _STRUCTURED else "WARNING").upper()
