@@ -55,6 +55,15 @@ class ArchiveSerializer(serializers.Serializer):
     archive = serializers.FileField(help_text="As the export `archive` of a survey gives it.")
 
 
+class MoveSerializer(serializers.Serializer):
+    kind = serializers.ChoiceField(["station", "borehole"])
+    name = serializers.CharField()
+    distance = serializers.FloatField(allow_null=True, help_text="In m. Null if unknown.")
+    rise = serializers.FloatField(
+        allow_null=True, help_text="The change of elevation in m. Null if unknown."
+    )
+
+
 class ImportResultSerializer(serializers.Serializer):
     datasets = serializers.ListField(child=serializers.IntegerField(), help_text="The new ones.")
     profiles = serializers.ListField(
@@ -65,6 +74,9 @@ class ImportResultSerializer(serializers.Serializer):
     )
     assumed = serializers.ListField(child=serializers.CharField())
     warnings = serializers.ListField(child=serializers.CharField())
+    moves = MoveSerializer(
+        many=True, required=False, help_text="What it moves, or in a preview would move."
+    )
     found = serializers.ListField(
         child=serializers.DictField(),
         required=False,

@@ -101,12 +101,14 @@ class SurveyViewSet(
         through = survey.profiles.alive().filter(
             stations__in={each.station_id for each in datasets}
         )
+        moves: Any = getattr(stored, "moves", ()) or getattr(batch, "moves", ())
         answer = {
             "datasets": [dataset.pk for dataset in datasets],
             "profiles": list(through.values_list("pk", flat=True).distinct()),
             "boreholes": [borehole.pk for borehole in stored.boreholes],
             "assumed": batch.assumed,
             "warnings": batch.warnings,
+            "moves": actions.MoveSerializer(moves, many=True).data,
         }
         if body["preview"]:
             answer["found"] = batch.describe()["datasets"]

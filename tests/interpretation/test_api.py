@@ -18,6 +18,7 @@ def test_files_in_section_out(api):
         f"{address}/imports/", {"files": uploads(samples.tem_line()), "ramp": 0}, "multipart"
     ).json()
     assert not any("ramp" in remark for remark in imported["assumed"])
+    assert preview.json()["moves"] == imported["moves"] == []
 
     body = {"kind": "invert-1d", "settings": {"style": "layered"}, "datasets": imported["datasets"]}
     started = api.post(f"{address}/runs/", body)
