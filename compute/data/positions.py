@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from compute.constants import Floats
+from compute.data.crs_files import names_file
 from compute.errors import InputError
 
 if TYPE_CHECKING:
@@ -188,6 +189,8 @@ def _crs(code: str) -> "CRS":
     from pyproj import CRS
     from pyproj.exceptions import CRSError
 
+    if names_file(code):
+        raise InputError("the coordinate system names another file. Give an EPSG code.")
     try:
         return CRS.from_user_input(code)
     except CRSError:
@@ -196,6 +199,14 @@ def _crs(code: str) -> "CRS":
 
 @lru_cache(maxsize=64)
 def _transformer(source: str, target: str) -> "Transformer":
-    from pyproj import Transformer
+    from pyproj import Transformer, network
+    from pyproj.exceptions import ProjError
 
-    return Transformer.from_crs(_crs(source), _crs(target), always_xy=True)
+    # Under PROJ_NETWORK=ON, asking for a datum's grid would give the survey's place away.
+    network.set_network_enabled(False)
+    try:
+        return Transformer.from_crs(_crs(source), _crs(target), always_xy=True)
+    except ProjError:
+        raise InputError(
+            f'"{crs_name(source)}" cannot be converted to "{crs_name(target)}".'
+        ) from None

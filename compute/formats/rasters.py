@@ -1,6 +1,6 @@
 """Elevation grids and images: GeoTIFF, SRTM tiles, PNG and JPEG.
 
-GDAL is given only bytes and the one driver that they are for, so a file can name no other.
+GDAL is given only bytes, the one driver that they are for, and no text that names another file.
 """
 
 import io
@@ -16,7 +16,7 @@ import numpy as np
 from compute.constants import Floats
 from compute.data.positions import WGS84
 from compute.errors import InputError
-from compute.formats import units
+from compute.formats import tiff_tags, units
 from compute.formats.archives import ZIP_FAULTS
 from compute.formats.limits import LARGEST_RECORD, MEGABYTE
 from compute.formats.tables.plain import naming
@@ -96,7 +96,12 @@ def read_raster(
                 "it is not "
                 f"{'a TIFF, PNG or JPEG image' if image else 'a GeoTIFF or an SRTM tile'}."
             )
+        notes = list[str]()
+        if driver == "GTiff":
+            content = tiff_tags.self_contained(content, notes)
         with _gdal(content, driver=driver) as (opened, _):
+            if opened.tags(ns="OVERVIEWS"):  # Should GDAL ever find one in another place.
+                raise InputError("it names another file for its overviews. Save it without them.")
             rows, columns = np.max([opened.shape, *opened.block_shapes], axis=0).tolist()
             if not min(opened.shape) >= 2 or rows * columns * max(
                 opened.count / 4, 1
@@ -105,7 +110,6 @@ def read_raster(
                     f"it has {opened.width:,} × {opened.height:,} cells. Cut it to the survey's "
                     "area."
                 )
-            notes = list[str]()
             placing, system = _placing(opened, crs, control, notes)
             values = _colours(opened, notes) if image else _heights(opened, notes)
             placing = placing * [opened.width / values.shape[1], opened.height / len(values), 1]
@@ -167,7 +171,13 @@ def _placing(
     if stated and (stated.is_geographic or stated.is_projected):
         return placing, f"EPSG:{code}" if (code := stated.to_epsg()) else stated.to_wkt()
     if crs is None:
-        raise InputError("it has no coordinate system. Give its EPSG code (option crs).")
+        left_out = tiff_tags.SYSTEM_LEFT_OUT in notes
+        cause = (
+            "its coordinate system names another file"
+            if left_out
+            else "it has no coordinate system"
+        )
+        raise InputError(f"{cause}. Give its EPSG code (option crs).")
     return placing, crs
 
 
