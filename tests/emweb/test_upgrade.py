@@ -1,19 +1,54 @@
+"""What a release stored opens, whole, in this one."""
+
 import gzip
+import json
 import sqlite3
 from contextlib import closing
 
 import pytest
 
-from tests.site import Site
+import compute
+from tests.site import Site, emweb
 from tests.support import ROOT
 
+RELEASES = ROOT / "tests" / "releases"
 
-@pytest.mark.parametrize(
-    "dump", sorted((ROOT / "tests" / "releases").glob("*.sql.gz")), ids=lambda path: path.name
-)
-def test_the_data_of_an_earlier_release_open_and_work_on(dump, tmp_path):
-    with closing(sqlite3.connect(tmp_path / "emweb.sqlite3")) as database:
-        database.executescript(gzip.decompress(dump.read_bytes()).decode())
+
+def unzipped(name):
+    return gzip.decompress((RELEASES / name).read_bytes())
+
+
+def load_database(name, folder):
+    with closing(sqlite3.connect(folder / "emweb.sqlite3")) as database:
+        database.executescript(unzipped(name).decode())
+
+
+def load_backup(name, folder):
+    (folder / "backup").write_bytes(unzipped(name))
+    restored = emweb("restore", folder / "backup", "--data-dir", folder)
+    assert restored.returncode == 0, restored.stderr
+
+
+def differences(old, new, path=""):
+    """Yield the places where an answer no longer says what it did. It may say more."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key, value in old.items():
+            if key in new:
+                yield from differences(value, new[key], f"{path}.{key}")
+            else:
+                yield f"{path}.{key}"
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for index, pair in enumerate(zip(old, new, strict=True)):
+            yield from differences(*pair, f"{path}.{index}")
+    elif isinstance(old, str) and old.startswith("http://testserver"):
+        if not new.endswith(old.removeprefix("http://testserver")):
+            yield path
+    elif new != (pytest.approx(old) if isinstance(old, float) else old):
+        yield path
+
+
+def test_the_first_database_opens_and_works_on(tmp_path):
+    load_database("1.sql.gz", tmp_path)
     with Site(tmp_path, "--workers", "1") as site:
         site.token = "kept"
         counts = {
@@ -25,7 +60,29 @@ def test_the_data_of_an_earlier_release_open_and_work_on(dump, tmp_path):
             "threads": 1,
         }
         assert {name: site.api(f"{name}/")["count"] for name in counts} == counts
-        assert all(each["points"] > 1 for each in site.api("datasets/")["results"])
+        assert all(dataset["points"] > 1 for dataset in site.api("datasets/")["results"])
         section = site.api("profiles/1/section/?method=tem")["stations"]
-        assert [each["out_of_date"] for each in section] == [True, False, False]
+        assert [station["out_of_date"] for station in section] == [True, False, False]
         assert site.finished(site.api("runs/2/repeat/", {})["id"])["state"] == "done"
+
+
+@pytest.mark.parametrize(
+    ("load", "name"), [(load_database, "5.sql.gz"), (load_backup, "5.backup.gz")]
+)
+def test_a_released_site_gives_the_answers_that_it_gave(load, name, tmp_path):
+    load(name, tmp_path)
+    with Site(tmp_path, "--workers", "1") as site:
+        site.token = "kept"
+        changed = {
+            place
+            for address, old in json.loads(unzipped("5.answers.json.gz")).items()
+            for place in differences(old, site.api(address.removeprefix("/api/v1/")), address)
+        }
+        assert changed == set()
+        assert site.finished(site.api("runs/1/repeat/", {})["id"])["state"] == "done"
+
+
+def test_a_released_job_file_runs():
+    stations = compute.run(json.loads(unzipped("1.job.json.gz")))["stations"]
+    assert [station["station"] for station in stations] == ["T1", "T2", "T3"]
+    assert all(station["rms"] < 1.5 for station in stations)
