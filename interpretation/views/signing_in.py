@@ -1,15 +1,20 @@
 """Signing in, being locked out, and resetting a password."""
 
+import math
 from typing import Any
 
+from axes.helpers import get_client_username
+from axes.models import AccessAttempt
 from axes.utils import reset as lift_lock_out
 from django.conf import settings
 from django.contrib import auth, messages
 from django.contrib.auth import views
 from django.contrib.auth.decorators import login_not_required
+from django.db.models import Max
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse_lazy
+from django.utils import timezone
 from django.views.decorators.http import require_GET
 
 from interpretation import accounts, audit, rates
@@ -28,12 +33,20 @@ def sign_in_by_link(request: HttpRequest, pk: int, token: str) -> HttpResponse:
     return redirect("surveys")
 
 
-def locked_out(request: HttpRequest, *_: Any) -> HttpResponse:
-    pause = settings.AXES_COOLOFF_TIME
-    response = render(
-        request, "accounts/locked_out.html", {"minutes": pause.seconds // 60}, status=429
+def locked_out(request: HttpRequest, _: HttpResponse, credentials: Any) -> HttpResponse:
+    """Say how long the pause still lasts. It began with the last failure that was counted."""
+    failures = AccessAttempt.objects.filter(
+        username=get_client_username(request, credentials), ip_address=rates.address_of(request)
     )
-    response["Retry-After"] = pause.seconds
+    now = timezone.now()
+    began = failures.aggregate(latest=Max("attempt_time"))["latest"] or now
+    # Each browser has a row of its own, and an older one would expire before the pause is over.
+    failures.filter(attempt_time__lt=began).update(attempt_time=began)
+    seconds = max(math.ceil((began + settings.AXES_COOLOFF_TIME - now).total_seconds()), 1)
+    response = render(
+        request, "accounts/locked_out.html", {"minutes": math.ceil(seconds / 60)}, status=429
+    )
+    response["Retry-After"] = seconds
     return response
 
 
