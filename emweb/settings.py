@@ -9,7 +9,7 @@ import dj_database_url
 import dj_email_url
 
 from compute.formats.limits import MOST_FILES
-from emweb import api_settings, installation
+from emweb import api_settings, installation, redis_address
 
 DATA_DIRECTORY = installation.data_directory()
 CODE_VERSION = installation.code_version()
@@ -128,6 +128,7 @@ AUTHENTICATION_BACKENDS = [
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
 AXES_CLIENT_IP_CALLABLE = "interpretation.rates.address_of"
 AXES_LOCKOUT_CALLABLE = "interpretation.views.signing_in.locked_out"
@@ -153,15 +154,18 @@ CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL")
 if not CELERY_BROKER_URL:
     CELERY_BROKER_URL = f"sqla+sqlite:///{DATA_DIRECTORY / 'broker.sqlite3'}"
     CELERY_BROKER_TRANSPORT = "emweb.broker:Transport"
-elif CELERY_BROKER_URL.startswith("redis"):
-    _PATIENCE = {"socket_connect_timeout": 1, "socket_timeout": 5}
-    CELERY_BROKER_TRANSPORT_OPTIONS = _PATIENCE | {"max_retries": 0}
+elif redis_address.is_redis(CELERY_BROKER_URL):
+    _REDIS = redis_address.parse(CELERY_BROKER_URL)
+    # Celery prefers the environment's CELERY_BROKER_URL to that setting, but not to these two.
+    CELERY_BROKER_READ_URL = CELERY_BROKER_WRITE_URL = _REDIS.broker_url
+    CELERY_BROKER_USE_SSL = _REDIS.tls
+    CELERY_BROKER_TRANSPORT_OPTIONS = _REDIS.options | {"max_retries": 0}
     # Several processes serve the site, and must count requests together.
     CACHES = {
         "default": {
             "BACKEND": "emweb.cache.ForgivingRedisCache",
-            "LOCATION": CELERY_BROKER_URL,
-            "OPTIONS": _PATIENCE,
+            "LOCATION": [_REDIS.cache_url],
+            "OPTIONS": _REDIS.options | _REDIS.tls,
         }
     }
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None

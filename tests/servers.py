@@ -107,3 +107,34 @@ class Redis(_Server):
 
     def client(self):
         return redis.Redis.from_url(f"redis://:{self.password}@127.0.0.1:{self.port}/0")
+
+
+class SecureRedis(Redis):
+    """Also listens on `socket`, and with TLS on `tls_port`.
+
+    Its certificate is for the name localhost alone, and signed by the private `authority`.
+    """
+
+    def _prepare(self):
+        super()._prepare()
+        require(shutil.which("openssl"), "openssl")
+        self.tls_port, self.socket = free_port(), self.folder / "socket"
+        self.authority = self._certify("authority", "-addext keyUsage=keyCertSign")
+        self._certify(
+            "server",
+            "-CA authority.pem -CAkey authority.key -addext subjectAltName=DNS:localhost "
+            "-addext basicConstraints=CA:FALSE",
+        )
+
+    def _certify(self, name, options):
+        command = (
+            "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 "
+            f"-subj /CN={name} -keyout {name}.key -out {name}.pem {options}"
+        )
+        subprocess.run(command.split(), cwd=self.folder, check=True, capture_output=True)
+        return self.folder / f"{name}.pem"
+
+    def _command(self):
+        tls = "--tls-cert-file server.pem --tls-key-file server.key --tls-auth-clients no"
+        listeners = ["--tls-port", str(self.tls_port), "--unixsocket", self.socket]
+        return [*super()._command(), *tls.split(), *listeners]
