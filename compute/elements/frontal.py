@@ -7,14 +7,13 @@ is symmetric with a definite real part, so it needs no pivoting either.
 from collections.abc import Callable
 
 import numpy as np
-from numba import njit
 from scipy.linalg import get_blas_funcs, lapack, solve_triangular
 
 from compute.constants import Floats
 from compute.elements import lanes
 from compute.elements.dissection import Dissection
 from compute.errors import InputError
-from compute.layered.elementary import COMPILE
+from compute.kernels import kernel
 
 _SMALL = 32  # Rows of a complex block that is factorised without BLAS.
 _LARGE = 500  # Rows of a front after which the caller hears from us.
@@ -99,7 +98,7 @@ def _cholesky(lower: np.ndarray) -> None:
         _cholesky(lower[half:, half:])
 
 
-@njit(**COMPILE)
+@kernel
 def _eliminate(lower: np.ndarray) -> None:
     for row in range(len(lower)):
         for column in range(row + 1):
@@ -109,7 +108,7 @@ def _eliminate(lower: np.ndarray) -> None:
             lower[row, column] = np.sqrt(value) if row == column else value / lower[column, column]
 
 
-@njit(**COMPILE)
+@kernel
 def _add_elements(
     head: np.ndarray,
     side: np.ndarray,
@@ -140,7 +139,7 @@ def _add_elements(
                     tail[row - own, column - own] += value
 
 
-@njit(**COMPILE)
+@kernel
 def _add_tail(
     head: np.ndarray, side: np.ndarray, tail: np.ndarray, left: np.ndarray, places: np.ndarray
 ) -> None:

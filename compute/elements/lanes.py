@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import njit, types
+from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 from compute.constants import Floats
-from compute.layered.elementary import COMPILE
+from compute.kernels import kernel
 
 LANES = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -102,12 +102,12 @@ def unpacked(batches: Floats, count: int) -> Floats:
     return fields
 
 
-@njit(forceinline=True, **COMPILE)
+@kernel(inline=True)
 def _at(matrix: Floats, row: int, column: int) -> float:
     return matrix[np.uint64(row), np.uint64(column)]
 
 
-@njit(forceinline=True, **COMPILE)
+@kernel(inline=True)
 def _spread(matrix: Floats, row: int, first: int, to: np.ndarray, batch: Floats, at: int) -> None:
     """Take four rows, from column `first` on and times the fields from `at` on, from those `to`."""
     a, b, c, d = _load(batch, at), _load(batch, at + 1), _load(batch, at + 2), _load(batch, at + 3)
@@ -120,7 +120,7 @@ def _spread(matrix: Floats, row: int, first: int, to: np.ndarray, batch: Floats,
         _store(batch, target, _less(value, _at(matrix, row + 3, column), d))
 
 
-@njit(forceinline=True, **COMPILE)
+@kernel(inline=True)
 def _collect(
     matrix: Floats, row: int, first: int, of: np.ndarray, batch: Floats, into: Floats, to: Any
 ) -> None:
@@ -140,12 +140,12 @@ def _collect(
     _store(into, to[3], d)
 
 
-@njit(forceinline=True, **COMPILE)
+@kernel(inline=True)
 def _change(into: Floats, target: int, factor: float, batch: Floats, source: int) -> None:
     _store(into, target, _less(_load(into, target), factor, _load(batch, source)))
 
 
-@njit(forceinline=True, **COMPILE)
+@kernel(inline=True)
 def _forwards(head: Floats, side: Floats, own: np.ndarray, rest: np.ndarray, batch: Floats) -> None:
     count = len(head)
     for row in range(count):
@@ -160,7 +160,7 @@ def _forwards(head: Floats, side: Floats, own: np.ndarray, rest: np.ndarray, bat
             _change(batch, rest[column], _at(side, row, column), batch, at)
 
 
-@njit(forceinline=True, **COMPILE)
+@kernel(inline=True)
 def _backwards(
     head: Floats, side: Floats, own: np.ndarray, rest: np.ndarray, batch: Floats
 ) -> None:
@@ -177,7 +177,7 @@ def _backwards(
         _store(batch, at, _over(_load(batch, at), _at(head, row, row)))
 
 
-@njit(**COMPILE)
+@kernel
 def substitute(values: Floats, offsets: np.ndarray, rests: np.ndarray, batches: Floats) -> None:
     """Solve in place, with the factors and in the order that `Factors` and `Dissection` hold."""
     fronts, every = offsets.shape[1] - 1, np.arange(batches.shape[1])
@@ -195,7 +195,7 @@ def substitute(values: Floats, offsets: np.ndarray, rests: np.ndarray, batches: 
                 _backwards(head, side, own, rest, batches[index])
 
 
-@njit(**COMPILE)
+@kernel
 def subtract_product(matrices: Floats, unknowns: np.ndarray, batches: Floats, into: Floats) -> None:
     """Take the product of the elements' matrices with some batches from others."""
     count = unknowns.shape[1]

@@ -6,10 +6,10 @@ general band solver. Real and imaginary parts are kept apart so that the loops v
 """
 
 import numpy as np
-from numba import njit
 
 from compute.constants import Complexes, Floats
-from compute.layered.elementary import COMPILE, COMPILE_SUMS, inverse
+from compute.kernels import kernel
+from compute.layered.elementary import inverse
 
 _TOGETHER = 4  # Columns that are eliminated in one pass.
 _LANES = 4
@@ -52,19 +52,19 @@ class Factors:
         return fields.reshape(sources.shape)
 
 
-@njit(forceinline=True, **COMPILE)
+@kernel(inline=True)
 def _whole_lanes(count: int) -> int:
     return (count + _LANES - 1) // _LANES * _LANES
 
 
-@njit(forceinline=True, **COMPILE)
+@kernel(inline=True)
 def _at(values: Floats, node: int, offset: int) -> complex:
     """Unsigned indices spare the test for negative ones, which would stop vectorising."""
     row, column = np.uint64(node), np.uint64(offset)
     return complex(values[row, 0, column], values[row, 1, column])
 
 
-@njit(**COMPILE)
+@kernel
 def _factorise(band: Floats, width: int) -> None:
     """Leave each pivot in place, with its column of L behind it."""
     real, imaginary = np.zeros(band.shape[2]), np.zeros(band.shape[2])
@@ -89,7 +89,7 @@ def _factorise(band: Floats, width: int) -> None:
         band[node, 0, 0], band[node, 1, 0] = real[0], imaginary[0]
 
 
-@njit(**COMPILE_SUMS)
+@kernel(sums=True)
 def _substitute_one(band: Floats, width: int, real: Floats, imaginary: Floats) -> None:
     for node in range(_TOGETHER, len(band) - _TOGETHER):
         known = complex(real[node], imaginary[node])
@@ -105,7 +105,7 @@ def _substitute_one(band: Floats, width: int, real: Floats, imaginary: Floats) -
         real[node], imaginary[node] = value.real, value.imag
 
 
-@njit(**COMPILE)
+@kernel
 def _substitute_many(band: Floats, width: int, fields: Floats) -> None:
     """Substitute forwards and then backwards, with the sources side by side in the lanes."""
     lanes, last = fields.shape[2], len(band) - _TOGETHER - 1

@@ -10,13 +10,12 @@ and the last row continues downwards for ever.
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 
 from compute.constants import MU_0, Complexes, Floats
 from compute.data.bodies import LineCurrent
 from compute.gridded.banded import Factors
 from compute.gridded.mesh import Mesh, middles
-from compute.layered.elementary import COMPILE
+from compute.kernels import kernel
 
 _AIR = 1e-14  # S/m
 
@@ -210,7 +209,7 @@ class Electric:
         )
 
 
-@njit(**COMPILE)
+@kernel
 def _contract(links: Complexes, field: Complexes, adjoint: Complexes) -> Complexes:
     """Return adjointᵀ A field for each cell alone, where A is made of these links."""
     columns, rows = links.shape[1:]

@@ -9,13 +9,12 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from numba import njit
 from scipy.special import erfc, loggamma
 
 from compute.constants import Floats
 from compute.data.dc import SIGNS
 from compute.data.earth import LayeredEarth
-from compute.layered.elementary import COMPILE
+from compute.kernels import kernel
 
 _STEP = 0.17  # In ln λ.
 _MARGINS = (7.0, 9.0)  # In ln λ, beyond the longest and the shortest distance.
@@ -70,7 +69,7 @@ class DcForward:
         return resistivity, self._weights @ derivatives.T
 
 
-@njit(**COMPILE)
+@kernel
 def _sweep(wavenumber: Floats, resistivity: Floats, thickness: Floats) -> tuple[Floats, Floats]:
     count, layers = len(wavenumber), len(resistivity)
     transform, derivatives = np.empty(count), np.zeros((2 * layers - 1, count))

@@ -4,28 +4,18 @@ Each is accurate to about 1e-12.
 """
 
 import math
-from typing import Any
 
 import numpy as np
-from numba import njit
 
 from compute.constants import Floats
-
-# The fast-math flags keep NaN and infinity. Only loops that add up may reorder their terms.
-COMPILE: dict[str, Any] = {
-    "cache": True,
-    "nogil": True,
-    "error_model": "numpy",
-    "fastmath": {"contract", "nsz", "arcp"},
-}
-COMPILE_SUMS: dict[str, Any] = COMPILE | {"fastmath": {"contract", "nsz", "reassoc"}}
+from compute.kernels import kernel
 
 _EXPONENTIAL = tuple(1 / math.factorial(power) for power in range(9))
 _SINE = tuple((-1) ** term / math.factorial(2 * term + 1) for term in range(9))
 _COSINE = tuple((-1) ** term / math.factorial(2 * term) for term in range(9))
 
 
-@njit(forceinline=True, **COMPILE)
+@kernel(inline=True)
 def _series(terms: tuple[float, ...], x: float) -> float:
     """Sum nine terms in Estrin's order, whose steps need not wait for one another."""
     square = x * x
@@ -35,7 +25,7 @@ def _series(terms: tuple[float, ...], x: float) -> float:
     return low + (high + terms[8] * fourth) * fourth
 
 
-@njit(forceinline=True, **COMPILE)
+@kernel(inline=True)
 def decay(exponent: complex) -> complex:
     """Return exp(-exponent) for a real part of 0 or more. Real parts above 40 count as 40."""
     size = _series(_EXPONENTIAL, min(exponent.real, 40.0) * (-1 / 32))
@@ -48,7 +38,7 @@ def decay(exponent: complex) -> complex:
     return complex(size * (cosine * cosine - sine * sine), -2 * size * sine * cosine)
 
 
-@njit(forceinline=True, **COMPILE)
+@kernel(inline=True)
 def root(value: complex) -> complex:
     """Return the principal square root of a number in the upper half-plane."""
     modulus = math.sqrt(value.real * value.real + value.imag * value.imag)
@@ -58,20 +48,20 @@ def root(value: complex) -> complex:
     return complex(larger if right else smaller, smaller if right else larger)
 
 
-@njit(forceinline=True, **COMPILE)
+@kernel(inline=True)
 def inverse(value: complex) -> complex:
     """Return 1 / value."""
     scale = 1.0 / (value.real * value.real + value.imag * value.imag)
     return complex(value.real * scale, -value.imag * scale)
 
 
-@njit(forceinline=True, **COMPILE)
+@kernel(inline=True)
 def load(rows: Floats, lane: int) -> complex:
     """Read from a complex vector that is held as a real and an imaginary row."""
     return complex(rows[0, lane], rows[1, lane])
 
 
-@njit(forceinline=True, **COMPILE)
+@kernel(inline=True)
 def store(rows: Floats, lane: int, value: complex) -> None:
     """Write to a complex vector that is held as a real and an imaginary row."""
     rows[0, lane] = value.real

@@ -1,15 +1,15 @@
 """The TM impedance of a layered earth, summed over wavenumbers. Grounded sources excite it."""
 
 import numpy as np
-from numba import njit
 
 from compute.constants import MU_0, Complexes, Floats
-from compute.layered.elementary import COMPILE, decay, inverse, root
+from compute.kernels import kernel
+from compute.layered.elementary import decay, inverse, root
 
 _OUT_OF_REACH = 26.0  # As in `reflection`.
 
 
-@njit(**COMPILE)
+@kernel
 def impedance_sums(
     wavenumber: Floats, weight: Floats, nodes: Complexes, resistivity: Floats, thickness: Floats
 ) -> tuple[Complexes, Complexes]:

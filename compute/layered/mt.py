@@ -5,11 +5,11 @@ from the electric field in the ground: δZ = -Z² ∫ δσ (E/E₀)² dz.
 """
 
 import numpy as np
-from numba import njit
 
 from compute.constants import MU_0, Floats
 from compute.data.earth import LayeredEarth
-from compute.layered.elementary import COMPILE, decay, inverse, load, store
+from compute.kernels import kernel
+from compute.layered.elementary import decay, inverse, load, store
 
 
 def response(earth: LayeredEarth, frequency: Floats) -> tuple[Floats, Floats]:
@@ -34,7 +34,7 @@ def linearise(earth: LayeredEarth, frequency: Floats) -> tuple[Floats, Floats]:
     return values.ravel(), derivatives.reshape(len(derivatives), -1).T
 
 
-@njit(**COMPILE)
+@kernel
 def _sweep(frequency: Floats, resistivity: Floats, thickness: Floats) -> tuple[Floats, Floats]:
     count, layers = len(frequency), len(resistivity)
     # A layer's vertical wavenumber is (1 + i) × scale × admittance.

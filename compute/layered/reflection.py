@@ -9,16 +9,16 @@ lets the compiler use vector instructions.
 """
 
 import numpy as np
-from numba import njit
 
 from compute.constants import Complexes, Floats
-from compute.layered.elementary import COMPILE, COMPILE_SUMS, decay, inverse, load, root, store
+from compute.kernels import kernel
+from compute.layered.elementary import decay, inverse, load, root, store
 
 LANES = 8  # The number of wavenumbers must be a multiple of this, the widest vector.
 _OUT_OF_REACH = 26.0  # A wave damped by exp(-26) on its way down and up again is dropped.
 
 
-@njit(**COMPILE)
+@kernel
 def _descend(
     count: int,
     wavenumber: Floats,
@@ -37,7 +37,7 @@ def _descend(
         store(damping, lane, decay(path))
 
 
-@njit(**COMPILE)
+@kernel
 def _reflect(
     count: int,
     contrast: complex,
@@ -55,7 +55,7 @@ def _reflect(
         store(at_top, lane, (contrast + total * echo) * inverse(total + contrast * echo))
 
 
-@njit(**COMPILE_SUMS)
+@kernel(sums=True)
 def _sense(
     count: int,
     thickness: float,
@@ -98,7 +98,7 @@ def summed(
     return sums, np.hstack([-by_induction, by_thickness])
 
 
-@njit(**COMPILE)
+@kernel
 def reflection_sums(
     wavenumber: Floats, weight: Floats, induction: Complexes, thickness: Floats, derivatives: bool
 ) -> tuple[Complexes, Complexes, Complexes]:

@@ -29,4 +29,4 @@ def test_the_demo_is_served_from_a_wheel(tmp_path):
         assert "Resistivity section" in section
         for address in set(re.findall(r'(?:src|href)="(/[^"]+\.(?:js|css|svg))"', first + section)):
             assert browser.open(site.origin + address).read()
-    assert list(installed.glob("compute/layered/__pycache__/*.nbi")), "the kernels were not cached"
+    assert list(installed.rglob("*.nbc")), "the kernels were not cached"
