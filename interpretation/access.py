@@ -24,7 +24,7 @@ def require_unlimited(user: Any) -> None:
 def require_administrator(user: Any) -> None:
     require_unlimited(user)
     if not user.is_staff:
-        raise PermissionDenied("Only administrators manage accounts.")
+        raise PermissionDenied("Only administrators manage accounts and the whole site.")
 
 
 def require(user: Any, record: SurveyRecord, needed: Role) -> None:

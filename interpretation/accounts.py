@@ -2,29 +2,21 @@
 
 import secrets
 
-from django.contrib.auth.tokens import PasswordResetTokenGenerator, default_token_generator
 from django.core.exceptions import ValidationError
+from django.db import transaction
 from django.db.models import QuerySet
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.http import urlsafe_base64_encode
 
 from compute import InputError
-from interpretation import audit
-from interpretation.models import User
+from interpretation import audit, links, members, tokens
+from interpretation.models import Survey, User
 from interpretation.models.accounts import AWAY
+from interpretation.signed_links import ResetTokens, SignInTokens
 
 BACKEND = "django.contrib.auth.backends.ModelBackend"
 OPERATOR = "The operator"  # Whoever can run commands on the server.
-
-
-class _SignInTokens(PasswordResetTokenGenerator):
-    """Valid for three days, and until the user next signs in or changes password."""
-
-    key_salt = "interpretation.accounts.sign-in"
-
-    def _make_hash_value(self, user: User, timestamp: int) -> str:
-        # Django rounds the last sign-in to seconds, which would leave a used link valid.
-        return f"{user.pk}{user.password}{user.last_login}{timestamp}"
 
 
 def everybody() -> QuerySet[User]:
@@ -50,14 +42,43 @@ def create(
     return user
 
 
-def set_active(user: User, actor: User, active: bool) -> User:
-    """Close or reopen an account. Its work stays."""
+@transaction.atomic
+def close(user: User, actor: User, successor: User | None = None) -> list[Survey]:
+    """Close an account, and end its sessions, tokens and links for good. Its work stays.
+
+    The surveys that it alone owns pass to the successor, or else to the actor. They are returned.
+    """
     if user == actor:
         raise InputError("You cannot close your own account. Ask another administrator.")
-    user.is_active = active
-    user.save(update_fields=["is_active"])
-    audit.note(actor, f"{'reopened' if active else 'closed'} the account {user}")
-    return user
+    if user == successor:
+        raise InputError(f"{user} is being closed. Name another account to take its surveys.")
+    # Otherwise two owners of a survey could be closed at the same moment, and leave it none.
+    list(Survey.objects.select_for_update(no_key=True).filter(memberships__user=user))
+    passed = members.owned_alone(user)
+    for survey in passed:
+        members.transfer(survey, actor, successor or actor)
+    user.is_active, user.closed_at = False, timezone.now()
+    user.save(update_fields=["is_active", "closed_at"])
+    audit.note(actor, f"closed the account {user}")
+    _end_grants(user, actor)
+    return passed
+
+
+@transaction.atomic
+def reopen(user: User, actor: User) -> None:
+    """Let an account sign in with its password again. Nothing that it granted comes back."""
+    if not user.is_active:
+        _end_grants(user, actor)  # A request may have been under way while it was closed.
+        user.is_active = True
+        user.save(update_fields=["is_active"])
+        audit.note(actor, f"reopened the account {user}")
+
+
+def _end_grants(user: User, actor: User) -> None:
+    for token in user.tokens.all():
+        tokens.revoke(token, actor)
+    for survey in Survey.objects.filter(links__created_by=user).distinct():
+        links.revoke_unbacked(survey, actor)
 
 
 def set_email(user: User, email: str) -> None:
@@ -70,7 +91,7 @@ def reset_path(user: User, actor: User) -> str:
     """Return a link at which the user can set a password, once and within three days."""
     audit.note(actor, f"made a link to set the password of {user}")
     who = urlsafe_base64_encode(str(user.pk).encode())
-    return reverse("set-password", args=[who, default_token_generator.make_token(user)])
+    return reverse("set-password", args=[who, ResetTokens(actor).make_token(user)])
 
 
 def new_password(user: User) -> str:
@@ -83,9 +104,9 @@ def new_password(user: User) -> str:
 
 def sign_in_path(user: User) -> str:
     """Return a link that signs the user in once."""
-    return reverse("sign-in-link", args=[user.pk, _SignInTokens().make_token(user)])
+    return reverse("sign-in-link", args=[user.pk, SignInTokens().make_token(user)])
 
 
 def user_of_link(pk: int, token: str) -> User | None:
     user = User.objects.filter(pk=pk, is_active=True).first()
-    return user if _SignInTokens().check_token(user, token) else None
+    return user if SignInTokens().check_token(user, token) else None

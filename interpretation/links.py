@@ -1,17 +1,30 @@
-"""Invitations and read-only links. A link is shown once, expires, and can be revoked."""
+"""Invitations and read-only links. A link is shown once, expires, and can be revoked.
+
+It holds only while its maker could make it again: as an owner, with an open account.
+"""
 
 import secrets
 from datetime import timedelta
 
 from django.db import transaction
+from django.db.models import Exists, OuterRef
 from django.urls import reverse
 from django.utils import timezone
 
 from compute import InputError
 from interpretation import audit
-from interpretation.models import Link, Membership, Profile, Survey, Token, User
+from interpretation.models import Link, Membership, Profile, Role, Survey, Token, User
 
 LONGEST_DAYS = 365
+
+_MAKER_IS_OWNER = Exists(
+    Membership.objects.filter(
+        survey=OuterRef("survey"),
+        user=OuterRef("created_by"),
+        role=Role.OWNER,
+        user__is_active=True,
+    )
+)
 
 
 @transaction.atomic
@@ -38,13 +51,20 @@ def issue(
 def find(secret: str) -> Link | None:
     """Return the link with this secret, as long as it is valid."""
     valid = Link.objects.alive().filter(expires_at__gt=timezone.now(), profile__deleted_at=None)
-    return valid.filter(digest=Token.digest_of(secret)).first()
+    return valid.filter(_MAKER_IS_OWNER, digest=Token.digest_of(secret)).first()
 
 
 @transaction.atomic
 def revoke(link: Link, user: User) -> None:
     audit.announce(link.survey, user, f"revoked {link}")
     link.delete()
+
+
+def revoke_unbacked(survey: Survey, actor: User) -> None:
+    """Revoke the links whose makers are owners no longer, so that no later role revives them."""
+    for link in survey.links.filter(~_MAKER_IS_OWNER).select_related("profile", "created_by"):
+        audit.announce(survey, actor, f"ended {link}, which {link.created_by} had made")
+        link.delete()
 
 
 @transaction.atomic

@@ -6,8 +6,9 @@ from typing import Any
 from django.db import transaction
 
 from compute import InputError
-from interpretation import access, audit
+from interpretation import access, audit, links, tokens
 from interpretation.models import Membership, Role, Survey, User
+from interpretation.wording import listed
 
 
 @transaction.atomic
@@ -30,14 +31,27 @@ def save_survey(survey: Survey, user: User, values: Mapping[str, Any]) -> Survey
 @transaction.atomic
 def set_role(survey: Survey, actor: User, username: str, role: str) -> Membership:
     """Add a member, or change a member's role."""
-    user = User.objects.filter(username__iexact=username, is_active=True).first()
-    if user is None:
-        raise InputError(f'There is no account "{username}". An administrator can make one.')
+    user = open_account(username)
     _lock(survey)
+    links.revoke_unbacked(survey, actor)
     membership, _ = survey.memberships.update_or_create(user=user, defaults={"role": role})
     _keep_an_owner(survey)
     audit.announce(survey, actor, f"gave {user} the role of {role}")
+    links.revoke_unbacked(survey, actor)
     return membership
+
+
+@transaction.atomic
+def transfer(survey: Survey, actor: User, successor: User) -> None:
+    """Make one account the survey's only owner. The former owners stay on as editors."""
+    _lock(survey)
+    links.revoke_unbacked(survey, actor)
+    former = survey.memberships.filter(role=Role.OWNER).exclude(user=successor)
+    names = listed(list(former.values_list("user__username", flat=True))) or "nobody"
+    former.update(role=Role.EDITOR)
+    survey.memberships.update_or_create(user=successor, defaults={"role": Role.OWNER})
+    audit.announce(survey, actor, f"passed the ownership from {names} to {successor}")
+    links.revoke_unbacked(survey, actor)
 
 
 @transaction.atomic
@@ -46,6 +60,23 @@ def remove(membership: Membership, actor: User) -> None:
     membership.delete()
     _keep_an_owner(membership.survey)
     audit.announce(membership.survey, actor, f"removed {membership.user} from the survey")
+    links.revoke_unbacked(membership.survey, actor)
+    tokens.withdraw_survey(membership.survey, membership.user, actor)
+
+
+def open_account(username: str) -> User:
+    user = User.objects.filter(username__iexact=username, is_active=True).first()
+    if user is None:
+        raise InputError(f'There is no account "{username}". An administrator can make one.')
+    return user
+
+
+def owned_alone(user: User) -> list[Survey]:
+    """Return the surveys, deleted ones too, that would have no owner without this user."""
+    owners = Membership.objects.filter(role=Role.OWNER)
+    shared = owners.filter(user__is_active=True).exclude(user=user).values("survey")
+    owned = owners.filter(user=user).values("survey")
+    return list(Survey.objects.filter(pk__in=owned).exclude(pk__in=shared))
 
 
 def _lock(survey: Survey) -> None:
@@ -54,5 +85,5 @@ def _lock(survey: Survey) -> None:
 
 
 def _keep_an_owner(survey: Survey) -> None:
-    if not survey.memberships.filter(role=Role.OWNER).exists():
+    if not survey.active_owners().exists():
         raise InputError("A survey needs an owner. Make somebody else an owner first.")

@@ -1,5 +1,8 @@
-"""Deleting and restoring. Nothing is erased."""
+"""Deleting and restoring. Only a survey is ever erased, after its time in the bin."""
 
+from datetime import datetime, timedelta
+
+from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
@@ -36,10 +39,16 @@ MODELS: tuple[type[Removable], ...] = (
     Recording,
     Layer,
 )
+_LONGEST_GRACE_DAYS = 36_500  # Keeps the date within what databases store.
 
 
 def role_needed(model: type[Removable]) -> Role:
     return Role.OWNER if model is Survey else Role.EDITOR
+
+
+def end_of_grace() -> datetime:
+    """Return when a survey that is deleted now will be erased."""
+    return timezone.now() + timedelta(days=min(settings.BIN_DAYS, _LONGEST_GRACE_DAYS))
 
 
 @transaction.atomic
@@ -64,5 +73,7 @@ def _save(record: Removable, user: User, verb: str) -> None:
         for profile in record.profiles.all():
             profiles.measure(profile)
     if isinstance(record, Survey):
+        record.erase_after = record.deleted_at and end_of_grace()
+        record.save(update_fields=["erase_after"])
         audit.note(user, f"{verb} it", record)
     record.home.record(user, f"{verb} {record}")

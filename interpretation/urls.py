@@ -6,8 +6,10 @@ from django.urls import path
 from interpretation.discussion import SUBJECTS
 from interpretation.models import Profile, Sample, Section, Station, Survey
 from interpretation.removal import MODELS
+from interpretation.signed_links import ResetTokens
 from interpretation.views import (
     accounts,
+    administration,
     boreholes,
     calculations,
     comparing,
@@ -43,14 +45,19 @@ urlpatterns = [
     path("sign-in/", LoginView.as_view(template_name="accounts/sign_in.html"), name="sign-in"),
     path("sign-in/<int:pk>/<str:token>/", signing_in.sign_in_by_link, name="sign-in-link"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
-    path("reset/", signing_in.AskForReset.as_view(), name="reset"),
-    path("reset/<uidb64>/<token>/", signing_in.SetPassword.as_view(), name="set-password"),
+    path("reset/", signing_in.AskForReset.as_view(token_generator=ResetTokens()), name="reset"),
+    path(
+        "reset/<uidb64>/<token>/",
+        signing_in.SetPassword.as_view(token_generator=ResetTokens()),
+        name="set-password",
+    ),
     path("audit/", accounts.audit_trail, name="audit"),
     path("account/", accounts.account, name="account"),
     path("tokens/<int:pk>/revoke/", accounts.revoke_token, name="revoke-token"),
     path("presets/<int:pk>/forget/", accounts.forget, {"own": "presets"}, name="forget-preset"),
     path("mappings/<int:pk>/forget/", accounts.forget, {"own": "mappings"}, name="forget-mapping"),
     path("people/", accounts.people, name="people"),
+    path("all-surveys/", administration.all_surveys, name="all-surveys"),
     # Surveys
     path("", surveys.survey_list, name="surveys"),
     path("surveys/new/", surveys.new_survey, name="new-survey"),

@@ -8,7 +8,7 @@ from rest_framework.decorators import action, api_view
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from interpretation import access, accounts, audit, tokens
+from interpretation import access, accounts, audit, members, tokens
 from interpretation.api import filters
 from interpretation.api.base import OwnViewSet, UnboundViewSet
 from interpretation.models import AuditEvent, Token, User
@@ -22,7 +22,16 @@ class TokenSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Token
-        fields = ["id", "name", "read_only", "surveys", "created_at", "expires_at", "used_at"]
+        fields = [
+            "id",
+            "name",
+            "read_only",
+            "surveys",
+            "created_by",
+            "created_at",
+            "expires_at",
+            "used_at",
+        ]
 
 
 class AccountSerializer(serializers.ModelSerializer):
@@ -37,6 +46,23 @@ class AccountSerializer(serializers.ModelSerializer):
         model = User
         fields = ["id", "username", "email", "is_staff", "is_active", "last_login", "address"]
         read_only_fields = ["is_staff", "is_active", "last_login"]
+
+
+class ClosingSerializer(serializers.Serializer):
+    successor = serializers.CharField(
+        max_length=150,
+        required=False,
+        help_text="The user name of who gets the surveys that it alone owns. By default, yours.",
+    )
+
+
+class ClosedAccountSerializer(AccountSerializer):
+    transferred = serializers.ListField(
+        child=serializers.IntegerField(), help_text="The surveys that went to the successor."
+    )
+
+    class Meta(AccountSerializer.Meta):
+        fields = [*AccountSerializer.Meta.fields, "transferred"]
 
 
 class AuditEventSerializer(serializers.ModelSerializer):
@@ -114,20 +140,22 @@ class AccountViewSet(mixins.ListModelMixin, UnboundViewSet):
         """Make a link at which a new password can be set."""
         return self._with_link(self.get_object(), 200)
 
-    @extend_schema(request=None)
+    @extend_schema(request=ClosingSerializer, responses=ClosedAccountSerializer)
     @action(detail=True, methods=["post"])
     def close(self, request: Request, pk: str) -> Response:
-        """Stop it from signing in, and its tokens from working."""
-        return Response(
-            AccountSerializer(accounts.set_active(self.get_object(), self.user, False)).data
-        )
+        """Stop it from signing in, and end its sessions, tokens and links for good."""
+        account, name = self.get_object(), self.valid(ClosingSerializer).get("successor")
+        passed = accounts.close(account, self.user, members.open_account(name) if name else None)
+        transferred = {"transferred": [survey.pk for survey in passed]}
+        return Response(AccountSerializer(account).data | transferred)
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])
     def reopen(self, request: Request, pk: str) -> Response:
-        return Response(
-            AccountSerializer(accounts.set_active(self.get_object(), self.user, True)).data
-        )
+        """Let it sign in with its password again. Its tokens and links stay ended."""
+        account = self.get_object()
+        accounts.reopen(account, self.user)
+        return Response(AccountSerializer(account).data)
 
     def _with_link(self, account: User, status: int) -> Response:
         address = self.request.build_absolute_uri(accounts.reset_path(account, self.user))

@@ -82,9 +82,13 @@ class LinkSerializer(serializers.ModelSerializer):
         read_only=True, allow_null=True, help_text="Only when it is made."
     )
 
+    created_by = serializers.CharField(
+        read_only=True, allow_null=True, help_text="It holds only while they are an owner."
+    )
+
     class Meta:
         model = Link
-        fields = ["id", "survey", "role", "profile", "days", "expires_at", "address"]
+        fields = ["id", "survey", "role", "profile", "days", "expires_at", "created_by", "address"]
         read_only_fields = ["survey", "expires_at"]
 
 
@@ -156,7 +160,7 @@ class NotificationViewSet(RecordViewSet):
 class LinkViewSet(RecordViewSet):
     """Invitations and read-only links, without their secrets."""
 
-    queryset = Link.objects.all()
+    queryset = Link.objects.select_related("created_by")
     serializer_class = LinkSerializer
     filterset_class = filters.OfSurveyFilters
     writing_role = Role.OWNER

@@ -5,6 +5,7 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from rest_framework.routers import SimpleRouter
 
 from interpretation.api import (
+    administration,
     datasets,
     geology,
     habits,
@@ -41,6 +42,7 @@ router.register("presets", habits.PresetViewSet)
 router.register("mappings", habits.MappingViewSet)
 router.register("tokens", site.TokenViewSet)
 router.register("accounts", site.AccountViewSet)
+router.register("all-surveys", administration.SiteSurveyViewSet, basename="site-survey")
 router.register("audit", site.AuditViewSet)
 
 app_name = "api"

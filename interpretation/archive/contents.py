@@ -45,12 +45,13 @@ def file_name(source_id: int) -> str:
 
 
 def stored_fields(model: Any) -> list[Any]:
-    """Return the fields of a record, without its id, the bytes of a file, and its stamp."""
+    """Return the fields of a record, without its id, the bytes of a file, and its stamps."""
     fields = model._meta.concrete_fields
     return [
         each
         for each in fields
-        if each.name not in ("id", "changed_at") and not isinstance(each, orm.BinaryField)
+        if each.name not in ("id", "changed_at", "erase_after")
+        and not isinstance(each, orm.BinaryField)
     ]
 
 

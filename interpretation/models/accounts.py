@@ -15,9 +15,20 @@ class User(AbstractUser):
     """An account. Staff may make accounts, but see only the surveys that they belong to."""
 
     served_at = models.DateTimeField(null=True, editable=False, help_text="By a worker, last.")
+    closed_at = models.DateTimeField(
+        null=True, editable=False, help_text="When it was last closed. Reopening keeps this."
+    )
 
     # While a token that is limited to some surveys acts for the user: their ids.
     only_surveys: list[int] | None = None
+
+    @property
+    def closure_mark(self) -> str:
+        """Goes into whatever is signed for the account, so that closing it ends those for good."""
+        return self.closed_at.isoformat() if self.closed_at else ""
+
+    def get_session_auth_hash(self) -> str:
+        return super().get_session_auth_hash() + self.closure_mark
 
 
 class Token(models.Model):
@@ -28,6 +39,9 @@ class Token(models.Model):
     digest = models.CharField(max_length=64, unique=True, editable=False)
     read_only = models.BooleanField(default=False)
     surveys = models.JSONField(null=True, help_text="The ids that it is limited to. Null for all.")
+    created_by = models.CharField(
+        max_length=150, default="", help_text="Its user, or the operator."
+    )
     created_at = models.DateTimeField(auto_now_add=True)
     expires_at = models.DateTimeField(null=True)
     used_at = models.DateTimeField(null=True, help_text="Last, to within an hour.")
@@ -50,5 +64,6 @@ class Token(models.Model):
     def issue(cls, user: User, name: str, **limits: Any) -> str:
         """Make a token and return its secret, which cannot be had again."""
         secret = f"emweb_{secrets.token_urlsafe(32)}"
-        cls.objects.create(user=user, name=name, digest=cls.digest_of(secret), **limits)
+        values = {"created_by": user.username} | limits
+        cls.objects.create(user=user, name=name, digest=cls.digest_of(secret), **values)
         return secret

@@ -39,6 +39,9 @@ class Survey(Removable):
         "Colour scale to (Ωm)", null=True, blank=True, validators=RESISTIVITY
     )
     created_at = models.DateTimeField(auto_now_add=True)
+    erase_after = models.DateTimeField(
+        null=True, editable=False, help_text="In the bin: when it is erased for good."
+    )
 
     class Meta:
         ordering = ["pk"]
@@ -54,9 +57,12 @@ class Survey(Removable):
         """The id of the newest activity. Open pages watch it to notice others' changes."""
         return self.activities.values_list("pk", flat=True).first() or 0
 
-    def record(self, user: User | None, text: str, url: str = "") -> None:
+    def active_owners(self) -> "models.QuerySet[Membership]":
+        return self.memberships.filter(role=Role.OWNER, user__is_active=True)
+
+    def record(self, user: User | None, text: str, url: str = "") -> "Activity":
         """Add to the activity feed. `text` continues a sentence that starts with the user."""
-        Activity.objects.create(survey=self, user=user, text=text, url=url)
+        return Activity.objects.create(survey=self, user=user, text=text, url=url)
 
 
 class Membership(Tracked):

@@ -6,6 +6,7 @@ from django.db import transaction
 from django.db.models.functions import Now
 from django.utils import timezone
 
+from interpretation import administration
 from interpretation.models import Part, Receipt, Run, State, Worker
 from interpretation.runs.executing import claim_on, finish, log
 
@@ -23,6 +24,7 @@ def recover() -> None:
 
 def tidy_up() -> None:
     Receipt.objects.filter(created_at__lt=timezone.now() - RECEIPTS_LAST).delete()
+    administration.empty_bin()
 
 
 def retire(worker: int, *, blameless: bool = False) -> None:

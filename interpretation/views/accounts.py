@@ -11,11 +11,12 @@ from django.views.decorators.http import require_POST, require_safe
 
 from compute.constants import Document
 from compute.formats.options import Instrument
-from interpretation import access, accounts, audit, tokens
+from interpretation import access, accounts, audit, members, tokens
 from interpretation.forms.accounts import PASSWORD_RULE, AccountForm, EmailForm, TokenForm
 from interpretation.forms.settings import described
 from interpretation.models import Survey, User
 from interpretation.views.common import Request, refusals, whole_number
+from interpretation.wording import listed
 
 
 @never_cache
@@ -91,17 +92,31 @@ def people(request: Request) -> HttpResponse:
             )
             context["made"] = {"user": user, "password": accounts.new_password(user)}
             form = AccountForm()
-    for action in {"reset", "close", "reopen"} & request.POST.keys():
+    for action in {"reset", "ask_to_close", "close", "reopen"} & request.POST.keys():
         user = get_object_or_404(accounts.everybody(), pk=whole_number(request.POST[action]))
         with refusals(request):
             if action == "reset":
                 address = request.build_absolute_uri(accounts.reset_path(user, request.user))
                 context["reset"] = {"user": user, "address": address}
+            elif action == "reopen":
+                accounts.reopen(user, request.user)
+            elif action == "ask_to_close" and (owned := members.owned_alone(user)):
+                others = accounts.everybody().filter(is_active=True).exclude(pk=user.pk)
+                question = {"person": user, "owned": owned, "successors": others}
+                return render(request, "accounts/close.html", question)
             else:
-                accounts.set_active(user, request.user, action == "reopen")
+                _close(request, user)
     return render(
         request, "accounts/people.html", {"form": form, "people": accounts.everybody(), **context}
     )
+
+
+def _close(request: Request, user: User) -> None:
+    name = request.POST.get("successor")
+    successor = members.open_account(name) if name else request.user
+    passed = accounts.close(user, request.user, successor)
+    handed_over = f" {successor} now owns {listed(list(map(str, passed)))}." if passed else ""
+    messages.success(request, f"Closed {user}, and ended its tokens and links.{handed_over}")
 
 
 @require_safe
@@ -109,5 +124,5 @@ def audit_trail(request: Request) -> HttpResponse:
     events = audit.readable_by(request.user)
     if survey := whole_number(request.GET.get("survey")):
         events = events.filter(survey=survey)
-    listed = Paginator(events, 50).get_page(request.GET.get("page"))
-    return render(request, "accounts/audit.html", {"events": listed})
+    shown = Paginator(events, 50).get_page(request.GET.get("page"))
+    return render(request, "accounts/audit.html", {"events": shown})

@@ -3,6 +3,7 @@
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
+from django.utils.formats import date_format
 from django.views.decorators.http import require_POST
 
 from interpretation import removal
@@ -16,7 +17,9 @@ from interpretation.views.common import Request, refusals
 def delete(request: Request, pk: int, model: type[Removable]) -> HttpResponse:
     record = fetch(request.user, model, pk, removal.role_needed(model))
     removal.delete(record, request.user)
-    where = "below" if model is Survey else "from the survey's settings"
+    where = "from the survey's settings"
+    if isinstance(record, Survey):
+        where = f"below, until {date_format(record.erase_after, 'j F Y')}"
     messages.success(request, f"Deleted {record}. It can be restored {where}.")
     return redirect("surveys" if model is Survey else record.home)
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.db.models import Count, Exists, OuterRef, Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -98,4 +99,11 @@ def survey_settings(request: Request, pk: int) -> HttpResponse:
             **{"__".join(model.parents): survey}
         )
     ]
-    return page(request, "surveys/settings.html", survey, form=form, deleted=deleted)
+    return page(
+        request,
+        "surveys/settings.html",
+        survey,
+        form=form,
+        deleted=deleted,
+        bin_days=settings.BIN_DAYS,
+    )

@@ -4,6 +4,7 @@ import gzip
 import json
 import sqlite3
 from contextlib import closing
+from urllib.error import HTTPError
 
 import pytest
 
@@ -80,6 +81,19 @@ def test_a_released_site_gives_the_answers_that_it_gave(load, name, tmp_path):
         }
         assert changed == set()
         assert site.finished(site.api("runs/1/repeat/", {})["id"])["state"] == "done"
+
+        assert [link["created_by"] for link in site.api("links/")["results"]] == ["owner"] * 2
+        for kind in ("join", "shared"):
+            assert site.open(f"{site.origin}/{kind}/owner-{kind}/").status == 200
+            with pytest.raises(HTTPError, match="404"):
+                site.open(f"{site.origin}/{kind}/former-{kind}/")
+        # It was deleted when deleting promised to erase nothing.
+        assert site.api("all-surveys/2/")["erase_after"] is None
+        assert site.api("surveys/2/restore/", {})["name"] == "Synthetic, deleted"
+        assert site.api("accounts/6/reopen/", {})["username"] == "closed"
+        site.token = "closed"
+        with pytest.raises(HTTPError, match="401"):
+            site.api("surveys/")
 
 
 def test_a_released_job_file_runs():

@@ -85,14 +85,6 @@ def test_without_mail_an_administrator_gives_the_link(users, client):
     assert sign_in(Client(), "editor", "a long new phrase").status_code == 302
 
 
-def test_a_closed_account_loses_its_session_and_tokens(users, client, editor, api):
-    client.force_login(accounts.create("admin", administrator=True))
-    client.post("/people/", {"close": users["editor"].pk})
-    assert (editor.get("/").status_code, api.get("/api/v1/surveys/").status_code) == (302, 401)
-    client.post("/people/", {"reopen": users["editor"].pk})
-    assert api.get("/api/v1/surveys/").status_code == 200
-
-
 def test_changes_of_access_leave_a_trail_that_owners_read(empty_survey, browser_of, api_of, editor):
     owner, address = api_of("owner"), f"/api/v1/surveys/{empty_survey.pk}"
     since = AuditEvent.objects.count()

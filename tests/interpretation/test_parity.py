@@ -11,6 +11,7 @@ BROWSER_ONLY = "health sign-in sign-in-link sign-out reset set-password"
 PAGES_BY_ENDPOINT = {
     "user-me": "account",
     "user-list": "people",
+    "site-survey-list": "all-surveys",
     "auditevent-list": "audit",
     "token-detail": "revoke-token",
     "preset-detail": "forget-preset",
