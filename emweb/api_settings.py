@@ -16,7 +16,7 @@ REST_FRAMEWORK = {
         "rest_framework.parsers.MultiPartParser",
     ],
     "DEFAULT_THROTTLE_CLASSES": ["interpretation.api.authentication.AccountThrottle"],
-    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_RENDERER_CLASSES": ["interpretation.api.unknown_names.WarningRenderer"],
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "interpretation.api.errors.handle",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
@@ -32,5 +32,5 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "docExpansion": "none", "filter": True},
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "/static/emweb/logo.svg",
-    "POSTPROCESSING_HOOKS": ["interpretation.api.schema.add_kinds"],
+    "POSTPROCESSING_HOOKS": ["interpretation.api.schema.complete"],
 }

@@ -7,15 +7,28 @@ from rest_framework import serializers
 
 from compute.constants import Document
 from compute.kinds import KINDS
-from interpretation.api.fields import IdField, IdsField
+from compute.kinds.result_units import result_units
+from interpretation.api.fields import IdField, IdsField, UnitsField
 from interpretation.api.schema import reference
 from interpretation.api.serializers import RunSerializer
 from interpretation.models import Borehole, Dataset, Profile, Recording, Sample, Station
 
+_SETTINGS = {name: reference(kind.settings) for name, kind in KINDS.items()}
 
-@extend_schema_field({"anyOf": [reference(kind.settings) for kind in KINDS.values()]})
+
+@extend_schema_field({"anyOf": list(_SETTINGS.values()), "x-by-kind": _SETTINGS})
 class SettingsField(serializers.DictField):
     """Checked by the kind's own declaration."""
+
+
+@extend_schema_field(_SETTINGS["invert-1d"])
+class InversionSettingsField(serializers.DictField):
+    """Those of `invert-1d`."""
+
+
+@extend_schema_field(_SETTINGS["invert-2d"])
+class SectionSettingsField(serializers.DictField):
+    """Those of `invert-2d`."""
 
 
 class ImportSerializer(serializers.Serializer):
@@ -80,7 +93,7 @@ class ImportResultSerializer(serializers.Serializer):
     found = serializers.ListField(
         child=serializers.DictField(),
         required=False,
-        help_text="As `emweb read --json` gives them.",
+        help_text="As `emweb read --json` gives them, with their `units`.",
     )
 
 
@@ -103,7 +116,7 @@ class StartSerializer(serializers.Serializer):
 
 
 class StartEverywhereSerializer(serializers.Serializer):
-    settings = SettingsField(default=dict)
+    settings = InversionSettingsField(default=dict)
     method = serializers.CharField(default=None, help_text="If absent, each method by itself.")
 
 
@@ -135,6 +148,7 @@ class TrialSerializer(serializers.Serializer):
     data = serializers.ListField(child=serializers.DictField())  # type: ignore[assignment]
     response = serializers.ListField(child=serializers.ListField(child=serializers.FloatField()))
     residual = serializers.ListField(child=serializers.ListField(child=serializers.FloatField()))
+    units = UnitsField(lambda values: result_units("invert-1d", {}, values))
 
 
 class ColumnSerializer(serializers.Serializer):
@@ -160,9 +174,23 @@ class ColumnSerializer(serializers.Serializer):
     )
 
 
+def _section_units(stitched: Any) -> Document:
+    shown = [
+        {name: column.solution.values.get(name) for name in ("model", "importance")}
+        for column in stitched.columns
+        if column.solution
+    ]
+    lengths = ("distance", "offset", "elevation", "depth_of_investigation")
+    return {
+        **{f"stations.{name}": "m" for name in lengths},
+        **result_units("invert-1d", {}, {"stations": shown}),
+    }
+
+
 class StitchedSerializer(serializers.Serializer):
     method = serializers.CharField()
     stations: Any = ColumnSerializer(source="columns", many=True)
+    units = UnitsField(_section_units)
 
 
 class ReportedSectionSerializer(StitchedSerializer):

@@ -1,33 +1,33 @@
-"""What all endpoints share: the access rule, ETags and undoable deletion."""
+"""What all endpoints share: the access rule, repeats, warnings, ETags and undoable deletion."""
 
 import hashlib
 from collections.abc import Callable
-from contextlib import nullcontext
+from copy import deepcopy
+from functools import partial
 from typing import Any
 
 from django.db import transaction
-from django.http import HttpRequest
 from django.utils.http import parse_etags
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers, viewsets
 from rest_framework.decorators import action
-from rest_framework.exceptions import APIException
+from rest_framework.exceptions import APIException, NotAcceptable
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from interpretation import access, removal, versions
-from interpretation.models import Role, User
+from interpretation.api import idempotency, unknown_names
+from interpretation.api.operations import operation_of
+from interpretation.api.schema import KEY_HEADER
+from interpretation.api.standing import Standing
+from interpretation.models import Role, Survey, SurveyRecord, User
 
 
 class Stale(APIException):
     status_code = 412
     default_detail = "It has changed since you read it. Read it again, and send its new ETag."
-
-
-def _etag(data: Any) -> str:
-    return f'"{hashlib.sha256(JSONRenderer().render(data)).hexdigest()[:32]}"'
 
 
 def _names(header: str, etag: str) -> bool:
@@ -40,6 +40,67 @@ class UnboundViewSet(viewsets.GenericViewSet):
 
     lookup_value_regex = "[0-9]{1,18}"
     http_method_names = ["get", "post", "patch", "delete", "head", "options"]
+
+    def initial(self, request: Request, *arguments: Any, **options: Any) -> None:
+        self._surveys: set[int] = set()  # Those that the answer is about.
+        super().initial(request, *arguments, **options)
+        method = str(request.method).lower()
+        if method in ("post", "patch", "delete") and hasattr(self, method):
+            setattr(self, method, partial(self._change, getattr(self, method)))
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        try:
+            return super().perform_content_negotiation(request, force)
+        except NotAcceptable:
+            # A generated client asks for a file by its own type, which no renderer has.
+            if (operation := operation_of(request)) and operation.gives_file:
+                return super().perform_content_negotiation(request, force=True)
+            raise
+
+    def _change(self, handler: Callable[..., Any], request: Request, **arguments: Any) -> Any:
+        """Wrap every action that writes, so that none can forget the conventions."""
+        perform = partial(self.guarded, partial(handler, request, **arguments))
+        if request.method == "POST":
+            perform = partial(idempotency.once, self, handler, perform)
+        # What must happen outside the transactions, such as waiting for a run.
+        around = getattr(handler, "around", None)
+        return around(self, perform) if around else perform()
+
+    def guarded(self, perform: Callable[[], Any]) -> Any:
+        return perform()
+
+    def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
+        response = super().finalize_response(request, response, *args, **kwargs)
+        if not isinstance(response, Response):  # A file does not pass the renderer.
+            unknown_names.report(self, response)
+        return response
+
+    def get_object(self) -> Any:
+        return self._noted(super().get_object())
+
+    def _noted(self, record: Any) -> Any:
+        if isinstance(record, SurveyRecord) and KEY_HEADER in self.request.headers:
+            self._surveys.add(record.home.pk)
+        return record
+
+    def sufficient_role(self) -> Role | None:
+        """Return the role that is all this action takes, if that is known."""
+        return None
+
+    def standing(self, response: Any) -> Standing:
+        """Return the access that it takes to get this answer again."""
+        data = getattr(response, "data", None)
+        named = data.get("survey") if isinstance(data, dict) else None
+        surveys = self._surveys | ({named} if isinstance(named, int) else set())
+        return Standing.of(self.user, surveys, self.sufficient_role())
+
+    def check_plain_receipt(self, answer: Any) -> None:
+        """Version 0.1.0 noted no standing. It kept answers about a record, and opened archives."""
+        if self.detail:
+            UnboundViewSet.get_object(self)
+        else:
+            access.require_unlimited(self.user)
+            access.fetch(self.user, Survey, answer["id"])
 
     @property
     def user(self) -> User:
@@ -62,15 +123,19 @@ class RecordViewSet(mixins.ListModelMixin, UnboundViewSet):
     """Members may read; changing anything takes `writing_role`, and obeys If-Match."""
 
     writing_role = Role.EDITOR
+    record_before: Any = None  # As a PATCH found it, to tell which read-only fields it changes.
 
-    def dispatch(self, request: HttpRequest, *arguments: Any, **options: Any) -> Any:
-        # The record stays locked from the comparison to the change.
-        guarded = "If-Match" in request.headers and request.method not in SAFE_METHODS
-        with transaction.atomic() if guarded else nullcontext():
-            response = super().dispatch(request, *arguments, **options)
-            if guarded and response.status_code >= 400:
+    def guarded(self, perform: Callable[[], Any]) -> Any:
+        if "If-Match" not in self.request.headers:
+            return perform()
+        with transaction.atomic():  # The record stays locked from the comparison to the change.
+            response = perform()
+            if response.status_code >= 400:
                 transaction.set_rollback(True)
         return response
+
+    def sufficient_role(self) -> Role | None:
+        return self.writing_role if self.detail else None
 
     def get_queryset(self) -> Any:
         everything: Any = super().get_queryset()
@@ -91,8 +156,10 @@ class RecordViewSet(mixins.ListModelMixin, UnboundViewSet):
                 .values("pk")
             )
             record = super().get_object()
-            if not _names(wanted, _etag(self.get_serializer(record).data)):
+            if not _names(wanted, self.etag(self.get_serializer(record).data)):
                 raise Stale
+        if self.request.method == "PATCH" and self.record_before is None:
+            self.record_before = deepcopy(dict(self.get_serializer(record).data))
         return record
 
     def check_object_permissions(self, request: Request, obj: Any) -> None:
@@ -108,11 +175,14 @@ class RecordViewSet(mixins.ListModelMixin, UnboundViewSet):
     def show(self, record: Any, status: int = 200) -> Response:
         """Return a record of this endpoint, read afresh."""
         everything: Any = self.queryset
-        return self._tagged(everything.filter(pk=record.pk).get(), status)
+        return self._tagged(self._noted(everything.filter(pk=record.pk).get()), status)
 
     def _tagged(self, record: Any, status: int) -> Response:
         data = self.get_serializer(record).data
-        return Response(data, status=status, headers={"ETag": _etag(data)})
+        return Response(data, status=status, headers={"ETag": self.etag(data)})
+
+    def etag(self, data: Any) -> str:
+        return f'"{hashlib.sha256(JSONRenderer().render(data)).hexdigest()[:32]}"'
 
 
 class OwnViewSet(mixins.DestroyModelMixin, RecordViewSet):

@@ -26,7 +26,11 @@ class FormatSerializer(serializers.Serializer):
 
 
 class ExportingViewSet(RecordViewSet):
-    @extend_schema(responses=FormatSerializer(many=True), filters=False)
+    @extend_schema(
+        parameters=query_parameters(ExportOptions),
+        responses=FormatSerializer(many=True),
+        filters=False,
+    )
     @action(detail=True, pagination_class=None)
     def formats(self, request: Request, pk: str) -> Response:
         """The formats that it can be exported in."""

@@ -1,8 +1,10 @@
 """Fields that several serializers use."""
 
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from drf_spectacular.extensions import OpenApiSerializerFieldExtension
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from compute.constants import Document
@@ -19,6 +21,22 @@ class PageField(serializers.URLField):
 
     def to_representation(self, value: str) -> str:
         return self.context["request"].build_absolute_uri(value)
+
+
+_UNIT = {"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "string"}}]}
+
+
+@extend_schema_field({"type": "object", "additionalProperties": _UNIT})
+class UnitsField(serializers.Field):
+    """The units of an answer's columns: fixed, or a function of what is shown."""
+
+    def __init__(self, units: Mapping[str, Any] | Callable[[Any], Mapping[str, Any]]) -> None:
+        self.units = units
+        about = 'The unit of each column, by its name or its path. "1" is a pure number.'
+        super().__init__(source="*", read_only=True, help_text=about)
+
+    def to_representation(self, value: Any) -> Mapping[str, Any]:
+        return self.units(value) if callable(self.units) else self.units
 
 
 def _of_survey(model: Any, survey: Any, ids: list[int]) -> list[Any]:

@@ -16,9 +16,10 @@ from interpretation import dips, earths, judging, models, outlines
 from interpretation.api import filters
 from interpretation.api.base import EditableViewSet, RecordViewSet
 from interpretation.api.geology_serializers import ProposalSerializer, SectionRevisionSerializer
-from interpretation.api.idempotency import idempotent
+from interpretation.api.idempotency import only_computes
 from interpretation.api.schema import reference
 from interpretation.api.serializers import RecordSerializer, RunDetailSerializer
+from interpretation.api.waiting import starts_run
 
 _ASKED: Any = {
     "request": {"application/json": reference(judging.Question)},
@@ -104,9 +105,9 @@ class AskingViewSet(RecordViewSet):
 
 
 class JudgedSurveyViewSet(AskingViewSet):
+    @starts_run
     @extend_schema(**_ASKED)
     @action(detail=True, methods=["post"], url_path="test-3d")
-    @idempotent
     def test_3d(self, request: Request, pk: str) -> Response:
         """Start a `test-volume` of its prisms."""
         return self.started(judging.start_on_map(self.get_object(), self.user, self.question()))
@@ -139,23 +140,23 @@ class JudgedSectionViewSet(AskingViewSet):
     def _start(self, kind: str) -> Response:
         return self.started(judging.start(self.get_object(), self.user, kind, self.question()))
 
+    @starts_run
     @extend_schema(**_ASKED)
     @action(detail=True, methods=["post"])
-    @idempotent
     def test(self, request: Request, pk: str) -> Response:
         """Start a `test-section`. A refusal of the drawing names the `feature` and the `place`."""
         return self._start(judging.TEST)
 
+    @starts_run
     @extend_schema(**_ASKED)
     @action(detail=True, methods=["post"])
-    @idempotent
     def fit(self, request: Request, pk: str) -> Response:
         """Start a `fit-section`."""
         return self._start(judging.FIT)
 
+    @starts_run
     @extend_schema(**_ASKED)
     @action(detail=True, methods=["post"], url_path="test-3d")
-    @idempotent
     def test_3d(self, request: Request, pk: str) -> Response:
         """Start a `test-volume`, with the survey's prisms over its bodies."""
         return self._start(judging.VOLUME)
@@ -175,6 +176,7 @@ class JudgedSectionViewSet(AskingViewSet):
         saved = SectionRevisionSerializer(revision, context=self.get_serializer_context())
         return Response(saved.data, status=201)
 
+    @only_computes()
     @extend_schema(request=FileSerializer, responses=ProposalSerializer)
     @action(detail=True, methods=["post"], parser_classes=[MultiPartParser])
     def polygons(self, request: Request, pk: str) -> Response:

@@ -6,20 +6,25 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from compute.constants import Document
 from compute.errors import validate
 from interpretation import distortions, lines
-from interpretation.api.actions import SettingsField
+from interpretation.api.actions import SectionSettingsField
 from interpretation.api.base import RecordViewSet
-from interpretation.api.idempotency import idempotent
+from interpretation.api.idempotency import only_computes
 from interpretation.api.schema import reference
 from interpretation.api.serializers import RunDetailSerializer
+from interpretation.api.waiting import starts_run
 
 
 class LineSerializer(serializers.Serializer):
-    settings = SettingsField(default=dict, help_text="Of `invert-2d`.")
+    settings = SectionSettingsField(default=dict, help_text="Of `invert-2d`.")
     method = serializers.ChoiceField(
-        ["mt", "tem", "mt+tem"], default="", help_text="The data. MT, if the profile has any."
+        ["mt", "tem", "mt+tem"], required=False, help_text="The data. MT, if the profile has any."
     )
+
+    def validate(self, values: Document) -> Document:
+        return {"method": ""} | values
 
 
 class StartLineSerializer(LineSerializer):
@@ -51,7 +56,6 @@ class CorrectingViewSet(RecordViewSet):
         responses=CorrectedSerializer,
     )
     @action(detail=True, methods=["post"])
-    @idempotent
     def correct(self, request: Request, pk: str) -> Response:
         """Take static shift or distortion out of its MT data, as a new revision of each dataset."""
         scope = self.get_object()
@@ -60,9 +64,9 @@ class CorrectingViewSet(RecordViewSet):
 
 
 class LineViewSet(CorrectingViewSet):
+    @starts_run
     @extend_schema(request=StartLineSerializer, responses={201: RunDetailSerializer})
     @action(detail=True, methods=["post"], url_path="invert-2d")
-    @idempotent
     def invert_2d(self, request: Request, pk: str) -> Response:
         """Start a 2D inversion of its MT or TEM data, perhaps from a section that it has."""
         profile, body = self.get_object(), self.valid(StartLineSerializer)
@@ -72,6 +76,7 @@ class LineViewSet(CorrectingViewSet):
             RunDetailSerializer(run, context=self.get_serializer_context()).data, status=201
         )
 
+    @only_computes()
     @extend_schema(request=LineSerializer, responses=EstimateSerializer)
     @action(detail=True, methods=["post"], url_path="estimate-2d")
     def estimate_2d(self, request: Request, pk: str) -> Response:

@@ -3,9 +3,12 @@
 import re
 from typing import IO, Any
 
+from django.core.exceptions import SuspiciousOperation
 from rest_framework import parsers
-from rest_framework.exceptions import ParseError
+from rest_framework.exceptions import ParseError, UnsupportedMediaType
+from rest_framework.request import Request
 
+UNREADABLE = (ParseError, UnsupportedMediaType, SuspiciousOperation)
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
 
@@ -17,6 +20,14 @@ class StorableJSONParser(parsers.JSONParser):
         except RecursionError:
             raise ParseError("The JSON is nested too deeply.") from None
         return body
+
+
+def body_if_readable(request: Request) -> Any:
+    """Return the body, or nothing. Whether a bad one is refused is for the action to say."""
+    try:
+        return request.data
+    except UNREADABLE:
+        return {}
 
 
 def _check(value: Any) -> None:

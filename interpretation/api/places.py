@@ -10,6 +10,7 @@ from rest_framework.response import Response
 
 from compute import InputError
 from compute.kinds.layered_model import LayeredModel
+from compute.kinds.result_units import add_curve_units
 from interpretation import (
     access,
     methods,
@@ -25,10 +26,10 @@ from interpretation.api import actions, filters, serializers
 from interpretation.api.base import EditableViewSet
 from interpretation.api.exports import ExportingViewSet
 from interpretation.api.geology_serializers import NewSectionSerializer, SectionSerializer
-from interpretation.api.idempotency import idempotent
 from interpretation.api.judging import JudgedProfileViewSet
 from interpretation.api.lines import CorrectingViewSet, LineViewSet
-from interpretation.models import CurrentModel, Profile, Run, Station
+from interpretation.api.run_results import lotem_units
+from interpretation.models import CurrentModel, Profile, Revision, Run, Station
 from interpretation.runs import starting
 
 _TRIAL = [
@@ -76,7 +77,10 @@ class StationViewSet(EditableViewSet, ExportingViewSet, CorrectingViewSet):
             model = modelling.model_at(
                 hole.validated_data["borehole"], model.earth, station.elevation
             )
-        return Response(actions.TrialSerializer(bench.tried(model).values).data)
+        values = bench.tried(model).values
+        in_force = Revision.objects.filter(pk__in=station.datasets.values("revision"))
+        add_curve_units(values["data"], lotem_units(in_force))
+        return Response(actions.TrialSerializer(values).data)
 
 
 class ProfileViewSet(EditableViewSet, ExportingViewSet, LineViewSet, JudgedProfileViewSet):
@@ -119,7 +123,6 @@ class ProfileViewSet(EditableViewSet, ExportingViewSet, LineViewSet, JudgedProfi
         filters=False,
     )
     @action(detail=True, methods=["post"], pagination_class=None)
-    @idempotent
     def refresh(self, request: Request, pk: str) -> Response:
         """Invert its out-of-date stations again, each with the settings that it had."""
         runs = starting.refresh(

@@ -7,12 +7,12 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from compute.data.records import SERIES
 from interpretation import models, recordings
 from interpretation.api import filters
 from interpretation.api.base import RecordViewSet, RemovableViewSet
 from interpretation.api.fields import IdsField, PageField
 from interpretation.api.habits import PresetSerializer
-from interpretation.api.idempotency import idempotent
 
 
 class RecordingSerializer(serializers.ModelSerializer):
@@ -46,6 +46,7 @@ class TraceSerializer(serializers.Serializer):
     name = serializers.CharField()
     time = serializers.ListField(child=serializers.FloatField())
     values = serializers.ListField(child=serializers.FloatField(allow_null=True))
+    units = serializers.DictField(child=serializers.CharField())
 
 
 class RecordingViewSet(RemovableViewSet):
@@ -63,7 +64,13 @@ class RecordingViewSet(RemovableViewSet):
         """Its channels or its first two transients, thinned to their extremes."""
         recording, asked = self.get_object(), StretchSerializer(data=request.query_params)
         asked.is_valid(raise_exception=True)
-        return Response(recordings.traces_of(recording.read(), **asked.validated_data))
+        record = recording.read()
+        traces = recordings.traces_of(record, **asked.validated_data)
+        for trace in traces:
+            field = "mV/km" if trace["name"].startswith("e") else "nT"
+            unit = field if record.method == SERIES else record.acquisition.voltage_unit or ""
+            trace["units"] = {"time": "s", "values": unit}
+        return Response(traces)
 
 
 class NewRecordingsSerializer(serializers.Serializer):
@@ -82,7 +89,6 @@ class AddedSerializer(serializers.Serializer):
 class RecordingSurveyViewSet(RecordViewSet):
     @extend_schema(request=NewRecordingsSerializer, responses={201: AddedSerializer})
     @action(detail=True, methods=["post"], parser_classes=[MultiPartParser], url_path="recordings")
-    @idempotent
     def add_recordings(self, request: Request, pk: str) -> Response:
         """Import raw records, all or nothing."""
         survey, body = self.get_object(), self.valid(NewRecordingsSerializer)

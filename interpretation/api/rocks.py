@@ -10,7 +10,6 @@ from rest_framework.response import Response
 from compute.data.names import tidy
 from interpretation import rocks
 from interpretation.api.base import RecordViewSet
-from interpretation.api.idempotency import idempotent
 from interpretation.api.judging import FileSerializer
 
 
@@ -27,14 +26,12 @@ class AnalysedSurveyViewSet(RecordViewSet):
 
     @extend_schema(request=FileSerializer, responses={201: RocksSerializer})
     @action(detail=True, methods=["post"], parser_classes=[MultiPartParser])
-    @idempotent
     def analyses(self, request: Request, pk: str) -> Response:
         """Import a table of whole-rock analyses, all or nothing."""
         return self._import_rocks(ages=False)
 
     @extend_schema(request=FileSerializer, responses={201: RocksSerializer})
     @action(detail=True, methods=["post"], parser_classes=[MultiPartParser])
-    @idempotent
     def ages(self, request: Request, pk: str) -> Response:
         """Import a table of K-Ar ages, or of their measurements."""
         return self._import_rocks(ages=True)

@@ -3,14 +3,14 @@
 from typing import Any
 
 from django.db.models import Avg
+from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action, api_view
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from compute.kinds import KINDS
-from interpretation.api import actions, filters, serializers
-from interpretation.api.idempotency import idempotent
+from interpretation.api import actions, filters, serializers, waiting
 from interpretation.api.recordings import ProcessedViewSet
 from interpretation.models import Part, Run
 from interpretation.runs import starting
@@ -21,6 +21,7 @@ class RunViewSet(ProcessedViewSet):
 
     queryset = Run.objects.select_related("created_by")
     filterset_class = filters.RunFilters
+    l_curves = True
 
     def get_queryset(self) -> Any:
         runs = super().get_queryset()
@@ -39,6 +40,26 @@ class RunViewSet(ProcessedViewSet):
             serializers.RunSerializer if self.action == "list" else serializers.RunDetailSerializer
         )
 
+    def get_serializer_context(self) -> dict[str, Any]:
+        return {**super().get_serializer_context(), "l_curves": self.l_curves}
+
+    def etag(self, data: Any) -> str:
+        # A result never changes, and the tag must not depend on how much of it was asked for.
+        return super().etag(data | {"result": None, "units": None})
+
+    @extend_schema(parameters=[waiting.RunQuerySerializer])
+    def retrieve(self, request: Request, pk: str) -> Response:
+        """A run, with its result once it is done."""
+        query = waiting.query_of(self)
+        self.l_curves, headers = query["l_curves"], {}
+        if query["wait"]:
+            visible = get_object_or_404(self.get_queryset().values_list("pk", flat=True), pk=pk)
+            headers = waiting.wait_for(visible, query["wait"])
+        response = super().retrieve(request, pk)
+        for name, value in headers.items():
+            response[name] = value
+        return response
+
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])
     def cancel(self, request: Request, pk: str) -> Response:
@@ -47,11 +68,11 @@ class RunViewSet(ProcessedViewSet):
         starting.cancel(run, self.user)
         return self.show(run)
 
+    @waiting.starts_run
     @extend_schema(
         request=actions.RepeatSerializer, responses={201: serializers.RunDetailSerializer}
     )
     @action(detail=True, methods=["post"])
-    @idempotent
     def repeat(self, request: Request, pk: str) -> Response:
         """Start a run with the same settings, on the data as they are now."""
         run = self.get_object()

@@ -1,86 +1,105 @@
-"""Puts the pydantic declarations into the OpenAPI schema."""
+"""Completes the OpenAPI document with what all routes share."""
 
 from typing import Any
 
-from drf_spectacular.utils import OpenApiParameter
-from pydantic.json_schema import models_json_schema
-
 from compute.constants import Document
-from compute.data.boreholes import Interval, Log
-from compute.data.drawings import Feature
-from compute.formats.options import ImportOptions, Instrument
-from compute.kinds import KINDS
-from compute.lab.measures import Reading
-from compute.schema import HINTS, Schema
-from interpretation.editing import Edit
+from compute.data.records import Acquisition
+from compute.formats.options import ImportOptions
+from interpretation.api.declarations import COMPONENTS, query_parameters, reference, resolve
 
-_PLACE = "#/components/schemas/{model}"
+__all__ = ["JSON", "KEY_HEADER", "WARNINGS_HEADER", "complete", "query_parameters", "reference"]
+
+JSON = "application/json"
+KEY_HEADER = "Idempotency-Key"
+WARNINGS_HEADER = "Emweb-Warnings"
+
+_TEXT = {"type": "string"}
+_TEXTS = {"type": "array", "items": _TEXT}
 _REFUSAL = {
     "type": "object",
     "required": ["detail", "errors"],
     "properties": {
-        "detail": {"type": "string"},
-        "errors": {
-            "type": "object",
-            "additionalProperties": {"type": "array", "items": {"type": "string"}},
-        },
+        "detail": _TEXT,
+        "errors": {"type": "object", "additionalProperties": _TEXTS},
         "latest": {"type": "integer", "description": "With 409: the version to save over."},
     },
 }
+_REFUSED = {"4XX": "Refused. 429 has Retry-After.", "503": "The database is away. Has Retry-After."}
+_ABOUT_KEY = (
+    "Any text of up to 255 characters. For a week, the same request with the same key gets the "
+    "first answer again, and is not done twice."
+)
+_ABOUT_WARNINGS = "Names in the request that are unknown or read-only, if there are any."
+# Uploads that take each option as a further field.
+_OPTIONS = {
+    "ImportRequest": reference(ImportOptions),
+    "NewRecordingsRequest": reference(Acquisition),
+}
 
 
-def reference(schema: type[Schema]) -> Document:
-    return {"$ref": _PLACE.format(model=schema.__name__)}
+def complete(result: Document, **_: Any) -> Document:
+    """The hook that drf-spectacular calls with what it has found."""
+    result["components"]["schemas"]["Refusal"] = _REFUSAL
+    for name, options in _OPTIONS.items():
+        result["components"]["schemas"][name]["x-options"] = options
+    document = resolve(result)
+    schemas = document["components"]["schemas"]
+    for name in _OPTIONS:
+        _add_options(schemas[name], schemas)
+    for path, operations in document["paths"].items():
+        for method, operation in operations.items():
+            _describe_conventions(path, method, operation)
+            _describe_warnings(operation, schemas)
+            _suit_generators(operation)
+    return document
 
 
-def query_parameters(schema: type[Schema]) -> list[OpenApiParameter]:
-    return [
-        OpenApiParameter(name, {key: value for key, value in field.items() if key not in HINTS})
-        for name, field in schema.model_json_schema()["properties"].items()
-    ]
+def _add_options(upload: Document, schemas: Document) -> None:
+    options = schemas[upload.pop("x-options")["$ref"].removeprefix(COMPONENTS)]
+    for name, field in options["properties"].items():
+        # A generated client would send each default, and so override the preset.
+        plain = {key: value for key, value in field.items() if key != "default"}
+        upload["properties"].setdefault(name, plain)
 
 
 def _describe_conventions(path: str, method: str, operation: Document) -> None:
-    refusal = {"application/json": {"schema": {"$ref": _PLACE.format(model="Refusal")}}}
-    meanings = {
-        "4XX": "Refused. 429 has Retry-After.",
-        "503": "The database is away. Has Retry-After.",
-    }
-    operation["responses"] |= {
-        key: {"description": text, "content": refusal} for key, text in meanings.items()
-    }
-    header = {"in": "header", "schema": {"type": "string"}}
+    responses, parameters = operation["responses"], operation.setdefault("parameters", [])
+    refusal = {JSON: {"schema": {"$ref": f"{COMPONENTS}Refusal"}}}
+    responses |= {key: {"description": text, "content": refusal} for key, text in _REFUSED.items()}
+    header = {"in": "header", "schema": _TEXT}
+    if method == "post":
+        parameters.append(header | {"name": KEY_HEADER, "description": _ABOUT_KEY})
     if "{id}" in path and method != "get" and "/accounts/" not in path:
         about = "The record's ETag. If it has changed since, the answer is 412."
-        operation["parameters"].append(header | {"name": "If-Match", "description": about})
+        parameters.append(header | {"name": "If-Match", "description": about})
     elif path.endswith("{id}/") and method == "get":
-        operation["responses"]["200"]["headers"] = {"ETag": {"schema": {"type": "string"}}}
-        operation["responses"]["304"] = {"description": "It still has the ETag in If-None-Match."}
-        operation["parameters"].append(header | {"name": "If-None-Match"})
+        responses["200"]["headers"] = {"ETag": {"schema": _TEXT}}
+        responses["304"] = {"description": "It still has the ETag in If-None-Match."}
+        parameters.append(header | {"name": "If-None-Match"})
 
 
-def add_kinds(result: Document, **_: Any) -> Document:
-    declared: list[type[Schema]] = [
-        Edit,
-        Interval,
-        Log,
-        Reading,
-        Feature,
-        ImportOptions,
-        Instrument,
-        *(kind.settings for kind in KINDS.values()),
-    ]
-    definitions = models_json_schema(
-        [(each, "validation") for each in declared], ref_template=_PLACE
-    )[1]["$defs"]
-    for definition in definitions.values():
-        for field in definition["properties"].values():
-            # OpenAPI allows further keywords only with this prefix.
-            field.update({f"x-{hint}": field.pop(hint) for hint in HINTS if hint in field})
-    schemas = result["components"]["schemas"]
-    schemas["ImportRequest"]["properties"] |= definitions.pop("ImportOptions")["properties"]
-    schemas |= definitions | {"Refusal": _REFUSAL}
-    for path, operations in result["paths"].items():
-        for method, operation in operations.items():
-            _describe_conventions(path, method, operation)
-    return result
+def _describe_warnings(operation: Document, schemas: Document) -> None:
+    """A page of a list keeps its shape, and so does a free-form object such as a job."""
+    for response in operation["responses"].values():
+        response.setdefault("headers", {})[WARNINGS_HEADER] = {
+            "schema": _TEXT,
+            "description": f"{_ABOUT_WARNINGS} A JSON list.",
+        }
+        pointer = response.get("content", {}).get(JSON, {}).get("schema", {}).get("$ref", "")
+        if pointer and not pointer.startswith(f"{COMPONENTS}Paginated"):
+            properties = schemas[pointer.removeprefix(COMPONENTS)].setdefault("properties", {})
+            properties.setdefault("warnings", _TEXTS | {"description": _ABOUT_WARNINGS})
+
+
+def _suit_generators(operation: Document) -> None:
+    body = operation.get("requestBody", {})
+    if JSON in body.get("content", {}):
+        # Forms are taken too, but a generated client would mix the three encodings up.
+        body["content"] = {JSON: body["content"][JSON]}
+    for response in operation["responses"].values():
+        if (content := response.get("content")) and JSON not in content:
+            # Generators drop an answer of a type that they do not know, such as a picture.
+            content.setdefault("application/octet-stream", next(iter(content.values())))
+    for parameter in operation["parameters"]:
+        if (parameter["in"], parameter["name"]) == ("path", "id"):
+            parameter["schema"] = {"type": "integer", "minimum": 0}

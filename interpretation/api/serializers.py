@@ -5,9 +5,28 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from compute.constants import Document
+from compute.data.column_units import column_units
+from compute.kinds.result_units import result_units
 from interpretation import models
-from interpretation.api.fields import IdsField, PageField
+from interpretation.api.fields import IdsField, PageField, UnitsField
+from interpretation.api.run_results import shown_result
 from interpretation.places import POSITION_FIELDS
+
+# The columns that named records may have. A log's `values` have its own `unit`.
+_UNITS = {
+    **dict.fromkeys(("vertices", "stops.distance", "stops.offset", "points", "box"), "m"),
+    **dict.fromkeys(("intervals.top", "intervals.base", "logs.depth"), "m"),
+    "host.resistivity": "Ωm",
+    "host.thickness": "m",
+    "readings.spacing": "m",
+    "readings.voltage": "V",
+    "readings.current": "A",
+    "spectra.frequency_effect.frequency": "Hz",
+    "spectra.frequency_effect.effect": "%",
+    "spectra.frequency_effect.phase": "mrad",
+    "spectra.frequency_effect.metal_factor": "S/m",
+}
 
 
 class RecordSerializer(serializers.ModelSerializer):
@@ -25,6 +44,11 @@ class RecordSerializer(serializers.ModelSerializer):
         fields = ["id", "survey", "name", "version", "changed_at", "page"]
         read_only_fields = ["survey"]
         validators: list[Any] = []  # The services check names, for the pages too.
+
+    def get_fields(self) -> dict[str, Any]:
+        fields = super().get_fields()
+        own = {path: unit for path, unit in _UNITS.items() if path.partition(".")[0] in fields}
+        return fields | ({"units": UnitsField(own)} if own else {})
 
 
 class SurveySerializer(RecordSerializer):
@@ -139,15 +163,16 @@ class DatasetSerializer(serializers.ModelSerializer):
 
 
 class DatasetDetailSerializer(DatasetSerializer):
+    """With the values. They are those of the revision in force."""
+
     recipe = serializers.DictField(
         allow_null=True, help_text="The kind, settings and records that made it."
     )
-    """With the values. They are those of the revision in force."""
-
     columns = serializers.DictField(
         source="document.columns",
         child=serializers.ListField(child=serializers.FloatField(allow_null=True)),
     )
+    units = UnitsField(lambda dataset: column_units(dataset.document()))
     system = serializers.DictField(source="document.system", allow_null=True)
     masks = serializers.JSONField(source="revision.masks")
     error_floor = serializers.FloatField(source="revision.error_floor", allow_null=True)
@@ -156,6 +181,7 @@ class DatasetDetailSerializer(DatasetSerializer):
         fields = [
             *DatasetSerializer.Meta.fields,
             "columns",
+            "units",
             "system",
             "masks",
             "error_floor",
@@ -188,10 +214,17 @@ class RunSerializer(serializers.ModelSerializer):
 class RunDetailSerializer(RunSerializer):
     datasets = serializers.SerializerMethodField()
     out_of_date = serializers.BooleanField()
-    result = serializers.DictField(allow_null=True, help_text="Null until the run is done.")
+    result = serializers.SerializerMethodField(help_text="Null until the run is done.")
+    units = UnitsField(
+        lambda run: result_units(run.kind, run.settings, run.result) if run.result else {}
+    )
 
     class Meta(RunSerializer.Meta):
-        fields = [*RunSerializer.Meta.fields, "datasets", "out_of_date", "log", "result"]
+        fields = [*RunSerializer.Meta.fields, "datasets", "out_of_date", "log", "result", "units"]
+
+    @extend_schema_field(serializers.DictField(allow_null=True))
+    def get_result(self, run: models.Run) -> Document | None:
+        return shown_result(run, l_curves=self.context.get("l_curves", True))
 
     @extend_schema_field(serializers.ListField(child=serializers.IntegerField()))
     def get_datasets(self, run: models.Run) -> list[int]:

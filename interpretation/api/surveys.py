@@ -5,14 +5,17 @@ from typing import Any
 from django.http import HttpResponse
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.decorators import action
+from rest_framework.fields import BooleanField
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from compute.data.column_units import column_units
 from compute.data.records import RAW
 from compute.errors import validate
 from compute.formats.options import ImportOptions
 from compute.kinds import KINDS
+from compute.kinds.result_units import unit_in
 from interpretation import (
     access,
     boreholes,
@@ -34,13 +37,15 @@ from interpretation.api import actions, filters, serializers
 from interpretation.api import geology_serializers as geology
 from interpretation.api.base import EditableViewSet, RecordViewSet
 from interpretation.api.exports import ExportingViewSet
-from interpretation.api.idempotency import idempotent
+from interpretation.api.fields import UnitsField
+from interpretation.api.idempotency import only_computes
 from interpretation.api.judging import JudgedSurveyViewSet, OutlineSerializer
 from interpretation.api.recordings import RecordingSurveyViewSet
 from interpretation.api.rocks import AnalysedSurveyViewSet
 from interpretation.api.schema import query_parameters
 from interpretation.api.team import LinkSerializer
 from interpretation.api.terrain import LayeredSurveyViewSet
+from interpretation.api.waiting import starts_run
 from interpretation.archive import unpacking
 from interpretation.figures.surfaces import fence_figure
 from interpretation.models import (
@@ -56,6 +61,26 @@ from interpretation.models import (
     Unit,
 )
 from interpretation.runs import starting
+
+# Any other action on a survey may take its owner, or an administrator.
+_FOR_EDITORS = (
+    *("imports", "add_recordings", "add_layer", "analyses", "ages", "runs", "invert", "test_3d"),
+    *("profiles", "units", "boreholes", "samples", "outlines"),
+)
+
+
+def _is_preview(request: Request) -> bool:
+    return str(request.POST.get("preview")).lower() in BooleanField.TRUE_VALUES
+
+
+def _map_units(found: maps.Map) -> dict[str, str]:
+    unit = unit_in(found.quantity)
+    places = dict.fromkeys(("points", "grid.easting", "grid.northing"), "m")
+    return places | {"values": unit, "grid.values": "log10(Ωm)" if unit == "Ωm" else unit}
+
+
+class MapSerializer(geology.MapSerializer):
+    units = UnitsField(_map_units)
 
 
 class SurveyViewSet(
@@ -73,18 +98,21 @@ class SurveyViewSet(
     filterset_class = filters.NamedFilters
     service = staticmethod(members.save_survey)
 
+    def sufficient_role(self) -> Role | None:
+        return Role.EDITOR if self.action in _FOR_EDITORS else None
+
     @extend_schema(responses={201: serializers.SurveySerializer})
     def create(self, request: Request) -> Response:
         """Create a survey, with you as its owner."""
         values = self.valid(serializers.SurveySerializer) | {"version": 0}
         return self.show(members.save_survey(Survey(), self.user, values), status=201)
 
+    @only_computes(when=_is_preview)
     @extend_schema(
         request=actions.ImportSerializer,
         responses={200: actions.ImportResultSerializer, 201: actions.ImportResultSerializer},
     )
     @action(detail=True, methods=["post"], parser_classes=[MultiPartParser])
-    @idempotent
     def imports(self, request: Request, pk: str) -> Response:
         """Import files, all or nothing. The status is 200 if no data were added."""
         survey = self.get_object()
@@ -111,7 +139,9 @@ class SurveyViewSet(
             "moves": actions.MoveSerializer(moves, many=True).data,
         }
         if body["preview"]:
-            answer["found"] = batch.describe()["datasets"]
+            answer["found"] = [
+                found | {"units": column_units(found)} for found in batch.describe()["datasets"]
+            ]
         return Response(answer, status=201 if datasets or stored.boreholes else 200)
 
     @extend_schema(responses=actions.ImportProgressSerializer)
@@ -122,19 +152,18 @@ class SurveyViewSet(
 
     @extend_schema(request=actions.ArchiveSerializer, responses={201: serializers.SurveySerializer})
     @action(detail=False, methods=["post"], parser_classes=[MultiPartParser])
-    @idempotent
     def archives(self, request: Request) -> Response:
         """Open the archive of a survey as a new one, with you as its owner."""
         file = self.valid(actions.ArchiveSerializer)["archive"]
         return self.show(unpacking.unpack(file.name, file, self.user), status=201)
 
+    @starts_run
     @extend_schema(
         request=actions.StartSerializer, responses={201: serializers.RunDetailSerializer}
     )
     @action(detail=True, methods=["post"])
-    @idempotent
     def runs(self, request: Request, pk: str) -> Response:
-        """Start a run. Poll `/runs/{id}/` until it is done, failed or cancelled."""
+        """Start a run. Ask `/runs/{id}/?wait=30` until it is done, failed or cancelled."""
         survey = self.get_object()
         body = self.valid(actions.StartSerializer, survey=survey)
         datasets, profile = body["datasets"] + body["recordings"], body.get("profile")
@@ -154,7 +183,6 @@ class SurveyViewSet(
         filters=False,
     )
     @action(detail=True, methods=["post"], pagination_class=None)
-    @idempotent
     def invert(self, request: Request, pk: str) -> Response:
         """Start a 1D inversion of every profile, and of the stations that are on none."""
         survey = self.get_object()
@@ -209,13 +237,13 @@ class SurveyViewSet(
         """Draw a prism, a lineament, a fault or a traverse on the map."""
         return self._add(Outline, OutlineSerializer, outlines.save)
 
-    @extend_schema(parameters=query_parameters(maps.MapQuery), responses=geology.MapSerializer)
+    @extend_schema(parameters=query_parameters(maps.MapQuery), responses=MapSerializer)
     @action(detail=True)
     def map(self, request: Request, pk: str) -> Response:
         """A contour map from the picks of sections and boreholes, or a slice of resistivity."""
         survey = self.get_object()
         query = validate(maps.MapQuery, request.query_params.dict(), "query")
-        return Response(geology.MapSerializer(maps.make(survey, query)).data)
+        return Response(MapSerializer(maps.make(survey, query)).data)
 
     @extend_schema(request=LinkSerializer, responses={201: LinkSerializer})
     @action(detail=True, methods=["post"])

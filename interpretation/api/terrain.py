@@ -12,10 +12,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from compute.errors import validate
+from compute.kinds.result_units import result_units
 from interpretation import layers, models, terrain
 from interpretation.api import filters
 from interpretation.api.base import EditableViewSet, RecordViewSet
-from interpretation.api.idempotency import idempotent
 from interpretation.api.schema import query_parameters
 from interpretation.api.serializers import RecordSerializer
 
@@ -68,11 +68,10 @@ class LayerViewSet(EditableViewSet):
     def terrain(self, request: Request, pk: str) -> Response:
         """The result of the kind `terrain` along a line, with each of the `stations`' heights."""
         layer = self.get_object()
-        return Response(
-            terrain.examine(
-                layer, validate(terrain.TerrainQuery, request.query_params.dict(), "query")
-            )
-        )
+        query = validate(terrain.TerrainQuery, request.query_params.dict(), "query")
+        result = terrain.examine(layer, query)
+        heights = {"stations.measured": "m", "stations.grid": "m"}
+        return Response(result | {"units": {**result_units("terrain", {}, result), **heights}})
 
     @extend_schema(request=HeightsSerializer, responses=HeightsSerializer)
     @action(detail=True, methods=["post"])
@@ -87,7 +86,6 @@ class LayerViewSet(EditableViewSet):
 class LayeredSurveyViewSet(RecordViewSet):
     @extend_schema(request=NewLayerSerializer, responses={201: LayerSerializer})
     @action(detail=True, methods=["post"], parser_classes=[MultiPartParser], url_path="layers")
-    @idempotent
     def add_layer(self, request: Request, pk: str) -> Response:
         """Add an elevation grid, an image or a table of points to the map."""
         survey, body = self.get_object(), self.valid(NewLayerSerializer)
