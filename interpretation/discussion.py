@@ -1,14 +1,18 @@
 """Comment threads on records, mentions, and the inbox."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils import timezone
 
 from compute import InputError
-from interpretation import models
-from interpretation.models import Comment, Notification, Section, SurveyRecord, Thread, User
+from interpretation import access, models
+from interpretation.history.watching import Watch
+from interpretation.models import Comment, Notification, Role, Section, SurveyRecord, Thread, User
 from interpretation.tracks import anchors_of, carried
 
 SUBJECTS: dict[str, type[SurveyRecord]] = {
@@ -20,10 +24,16 @@ SUBJECTS: dict[str, type[SurveyRecord]] = {
 }
 MENTION = re.compile(r"(?<![\w.])@([\w.@+-]*\w)")
 LONGEST_COMMENT = 5000
+# Matches threads. One whose comments are all deleted is gone too.
+HAS_COMMENTS = Q(Exists(Comment.objects.filter(thread=OuterRef("pk"), deleted_at=None)))
 
 
-def threads_on(record: SurveyRecord) -> QuerySet[Thread]:
-    threads = Thread.objects.filter(subject=record._meta.model_name, subject_id=record.pk)
+def threads_on(record: SurveyRecord, reader: User | None = None) -> QuerySet[Thread]:
+    """Return a record's threads, and those that only the reader's deleted comments are left of."""
+    own = Exists(Comment.objects.filter(thread=OuterRef("pk"), author=reader.pk if reader else 0))
+    threads = Thread.objects.filter(
+        HAS_COMMENTS | Q(own), subject=record._meta.model_name, subject_id=record.pk
+    )
     return threads.select_related("resolved_by").prefetch_related("comments__author")
 
 
@@ -44,28 +54,52 @@ def start(
 @transaction.atomic
 def reply(thread: Thread, user: User, text: str) -> Comment:
     """Add a comment. The members whom it mentions, and those in the thread, are told."""
-    text = text.replace("\x00", "").strip()
-    if not 0 < len(text) <= LONGEST_COMMENT:
-        raise InputError(f"A comment holds 1 to {LONGEST_COMMENT} characters.")
-    comment = thread.comments.create(author=user, text=text)
+    comment = thread.comments.create(author=user, text=_checked(text))
     thread.touch()
-    named = {name.casefold() for name in MENTION.findall(text)}
-    taking_part = set(thread.comments.values_list("author", flat=True))
-    Notification.objects.bulk_create(
-        Notification(user=member, comment=comment, mentioned=member.username.casefold() in named)
-        for member in User.objects.filter(memberships__survey=thread.survey).exclude(pk=user.pk)
-        if member.pk in taking_part or member.username.casefold() in named
-    )
-    thread.survey.record(user, f"commented on {_subject(thread)}", thread.get_absolute_url())
+    _notify(comment, set(thread.comments.values_list("author", flat=True)))
+    _announce(thread, user, "commented")
     return comment
+
+
+def require_author(comment: Comment, user: User) -> None:
+    access.require(user, comment, Role.COMMENTER)
+    if comment.author_id != user.pk:
+        raise PermissionDenied("Only its author may change a comment.")
+
+
+@transaction.atomic
+def edit(comment: Comment, user: User, values: Mapping[str, Any]) -> None:
+    """Reword one's own comment. The earlier wording stays in its history."""
+    require_author(comment, user)
+    watch, text = Watch(comment), _checked(values.get("text", comment.text))
+    if text != comment.text:
+        save_wording(comment, text)
+        watch.store(_announce(comment.thread, user, "edited a comment"))
+
+
+def save_wording(comment: Comment, text: str) -> None:
+    """Store a comment's new text, and tell those whom it mentions for the first time."""
+    comment.text, comment.edited_at = text, timezone.now()
+    comment.save()
+    comment.thread.touch()
+    _notify(comment, set())
+
+
+@transaction.atomic
+def set_deleted(comment: Comment, user: User, deleted: bool) -> None:
+    """Delete or restore one's own comment."""
+    require_author(comment, user)
+    comment.deleted_at = timezone.now() if deleted else None
+    comment.save(update_fields=["deleted_at"])
+    comment.thread.touch()
+    _announce(comment.thread, user, f"{'deleted' if deleted else 'restored'} a comment")
 
 
 @transaction.atomic
 def resolve(thread: Thread, user: User, resolved: bool) -> None:
     thread.resolved_by = user if resolved else None
     thread.save(update_fields=["resolved_by"])
-    text = f"{'resolved' if resolved else 'reopened'} a thread on {_subject(thread)}"
-    thread.survey.record(user, text, thread.get_absolute_url())
+    _announce(thread, user, f"{'resolved' if resolved else 'reopened'} a thread")
 
 
 def pin_of(thread: Thread) -> list[float] | None:
@@ -81,5 +115,26 @@ def inbox(user: User) -> QuerySet[Notification]:
     return Notification.objects.visible_to(user).filter(user=user)
 
 
-def _subject(thread: Thread) -> SurveyRecord:
-    return SUBJECTS[thread.subject].objects.get(pk=thread.subject_id)
+def _checked(text: str) -> str:
+    text = text.replace("\x00", "").strip()
+    if not 0 < len(text) <= LONGEST_COMMENT:
+        raise InputError(f"A comment holds 1 to {LONGEST_COMMENT} characters.")
+    return text
+
+
+def _notify(comment: Comment, taking_part: set[int | None]) -> None:
+    named = {name.casefold() for name in MENTION.findall(comment.text)}
+    told = Notification.objects.filter(comment=comment).values("user")
+    others = User.objects.filter(memberships__survey=comment.thread.survey).exclude(pk__in=told)
+    Notification.objects.bulk_create(
+        Notification(user=member, comment=comment, mentioned=member.username.casefold() in named)
+        for member in others.exclude(pk=comment.author_id or 0)
+        if member.pk in taking_part or member.username.casefold() in named
+    )
+
+
+def _announce(thread: Thread, user: User, deed: str) -> models.Activity:
+    # A proposed profile may have been dropped since.
+    subject = SUBJECTS[thread.subject].objects.filter(pk=thread.subject_id).first()
+    text = f"{deed} on {subject or f'a {thread.subject}'}"
+    return thread.survey.record(user, text, thread.get_absolute_url())

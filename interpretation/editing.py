@@ -10,6 +10,7 @@ from compute import InputError
 from compute.data.documents import from_document
 from compute.data.masking import POLARISED, default_masks
 from compute.schema import Schema, setting
+from interpretation.history.watching import Watch
 from interpretation.models import Dataset, Revision, User
 from interpretation.wording import counted, listed, rounded
 
@@ -39,20 +40,20 @@ class Edit(Schema):
 def apply(edits: Mapping[int, Edit], user: User) -> None:
     """Apply edits, keyed by dataset id, as one step that one undo takes back."""
     now, notes = timezone.now(), {}
-    owners = set()
+    owners, watch = set(), Watch(Dataset.objects.filter(pk__in=edits))
     for dataset in _locked(list(edits)):
         revision = _revise(dataset, edits[dataset.pk])
         if revision.note:
             revision.author, revision.created_at = user, now
             revision.save()
-            _put_in_force(dataset, revision)
+            put_in_force(dataset, revision)
             notes[revision.note] = dataset
             owners.add(dataset.owner)
     if notes:
         note, dataset = notes.popitem()
         text = f"{'edited the data' if notes else note} at {dataset.owner}"
         text += f" and {len(owners) - 1} more" if len(owners) > 1 else ""
-        dataset.home.record(user, text, dataset.get_absolute_url())
+        watch.store(dataset.home.record(user, text, dataset.get_absolute_url()))
 
 
 def last_step(datasets: Sequence[Dataset]) -> list[Dataset]:
@@ -65,15 +66,17 @@ def last_step(datasets: Sequence[Dataset]) -> list[Dataset]:
 @transaction.atomic
 def undo(ids: Sequence[int], user: User) -> None:
     """Take back the newest edit of these datasets. Runs on the older state are current again."""
+    watch = Watch(Dataset.objects.filter(pk__in=ids))
     changed = last_step(_locked(ids))
     if not changed:
         raise InputError("There is no edit to undo.")
     for dataset in changed:
-        _put_in_force(dataset, dataset.current.parent)
-    dataset.home.record(user, f"undid an edit at {dataset.owner}", dataset.get_absolute_url())
+        put_in_force(dataset, dataset.current.parent)
+    text = f"undid an edit at {dataset.owner}"
+    watch.store(dataset.home.record(user, text, dataset.get_absolute_url()))
 
 
-def _put_in_force(dataset: Dataset, revision: Revision | None) -> None:
+def put_in_force(dataset: Dataset, revision: Revision | None) -> None:
     dataset.revision = revision
     if dataset.sample_id:  # Editing a sounding must not shift the colours of every section.
         dataset.note_span(dataset.spectrum())

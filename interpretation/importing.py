@@ -16,6 +16,7 @@ from compute.formats.findings import Found
 from compute.formats.options import ImportOptions
 from compute.formats.tables.reading import ColumnMapping
 from interpretation import boreholes, habits, places, profiles
+from interpretation.history.watching import Watch
 from interpretation.import_progress import reporting
 from interpretation.models import (
     Borehole,
@@ -28,6 +29,7 @@ from interpretation.models import (
     Survey,
     User,
 )
+from interpretation.moves import Move, moves_to, warning_about
 from interpretation.wording import counted, listed
 
 Entry = tuple[Station | Sample, Found, int | None]
@@ -72,8 +74,15 @@ def read(
         batch = read_batch(
             ((file.name or "file", file) for file in files), options, known, progress
         )
-    places.settle(survey, _placements(batch))  # Refuses now what could not be stored later.
+    # This also refuses now what could not be stored later.
+    if found := moves(survey, batch):
+        batch.warnings.insert(0, warning_about(found))
     return batch
+
+
+def moves(survey: Survey, batch: Batch) -> list[Move]:
+    """Return the stations and boreholes whose known positions the batch would replace."""
+    return moves_to(survey, places.settle(survey, _placements(batch))[1])
 
 
 @transaction.atomic
@@ -87,6 +96,12 @@ def store(survey: Survey, user: User, batch: Batch) -> Stored:
         (hole, file) for hole, file in batch.boreholes if borehole_digest(hole) not in present
     ]
     habits.remember(user, batch.tables)
+    watch = Watch()
+    if batch.positions:
+        watch.add(survey.stations.alive())
+    touched = {name.casefold() for name in batch.collars}
+    names = survey.boreholes.alive().values_list("pk", "name")
+    watch.add(survey.boreholes.filter(pk__in=[pk for pk, n in names if n.casefold() in touched]))
     by_name, placed = _place(survey, batch)
     if not (fresh or records or placed):
         return Stored()
@@ -117,7 +132,7 @@ def store(survey: Survey, user: User, batch: Batch) -> Stored:
         stored = Stored(add_datasets(user, entries, progress), list(holes), placed)
     if batch.positions:
         profiles.propose(survey)
-    survey.record(user, f"imported {stored} from {counted(len(sources), 'file')}")
+    watch.store(survey.record(user, f"imported {stored} from {counted(len(sources), 'file')}"))
     return stored
 
 

@@ -100,8 +100,8 @@ def start(section: Section, user: User, kind: str, question: Question) -> Run:
         earths.frame_of(profile),
     )
     if question.host:
-        section.host = question.host.model_dump(include={"resistivity", "thickness"})
-        section.save(update_fields=["host"])
+        host = question.host.model_dump(include={"resistivity", "thickness"})
+        sections.set_host(section, user, host)
     model = dict(section.host or earths.host_of(drawing.features, rocks, datasets)[0])
     model["bodies"] = earths.bodies_of(
         drawing.features, rocks, ground, question.off, kind == VOLUME
@@ -197,8 +197,8 @@ def adopt(section: Section, run_id: int, user: User) -> SectionRevision:
         for each in run.result["resistivities"]
         if not each["id"]
     ]
-    revision.section.host = {"resistivity": layers, "thickness": run.settings["model"]["thickness"]}
-    revision.section.save(update_fields=["host"])
+    host = {"resistivity": layers, "thickness": run.settings["model"]["thickness"]}
+    sections.set_host(revision.section, user, host)
     note = f"Resistivities fitted in run {run.pk}"
     backdrop = sections.Backdrop.of(revision)
     return sections.save(

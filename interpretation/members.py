@@ -7,6 +7,7 @@ from django.db import transaction
 
 from compute import InputError
 from interpretation import access, audit, links, tokens
+from interpretation.history.watching import Watch
 from interpretation.models import Membership, Role, Survey, User
 from interpretation.wording import listed
 
@@ -14,6 +15,7 @@ from interpretation.wording import listed
 @transaction.atomic
 def save_survey(survey: Survey, user: User, values: Mapping[str, Any]) -> Survey:
     """Edit a survey, or create it with the user as its first owner."""
+    watch = Watch(survey)
     for name, value in values.items():
         setattr(survey, name, value)
     low, high, new = survey.colour_minimum, survey.colour_maximum, survey.pk is None
@@ -24,7 +26,8 @@ def save_survey(survey: Survey, user: User, values: Mapping[str, Any]) -> Survey
         access.require_unlimited(user)
         audit.note(user, "created it, as its owner", survey)
         Membership.objects.create(survey=survey, user=user, role=Role.OWNER)
-    survey.record(user, "created the survey" if new else "changed the survey's settings")
+    text = "created the survey" if new else "changed the survey's settings"
+    watch.store(survey.record(user, text))
     return survey
 
 

@@ -7,6 +7,7 @@ from django.db import transaction
 
 from compute import InputError
 from compute.data.drawings import flaw
+from interpretation.history.watching import Watch
 from interpretation.models import Outline, User
 
 MOST_POINTS = 500
@@ -14,6 +15,7 @@ MOST_POINTS = 500
 
 @transaction.atomic
 def save(outline: Outline, user: User, values: Mapping[str, Any]) -> Outline:
+    watch = Watch(outline)
     for name, value in values.items():
         setattr(outline, name, value)
     outline.points = [list(each) for each in outline.points]
@@ -30,5 +32,6 @@ def save(outline: Outline, user: User, values: Mapping[str, Any]) -> Outline:
             raise InputError("The base must lie deeper than the top.")
     verb = "edited" if outline.pk else "drew"
     outline.save()
-    outline.survey.record(user, f"{verb} the {outline.kind} {outline}", outline.get_absolute_url())
+    text = f"{verb} the {outline.kind} {outline}"
+    watch.store(outline.survey.record(user, text, outline.get_absolute_url()))
     return outline

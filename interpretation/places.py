@@ -12,6 +12,7 @@ from compute.data import positions
 from compute.data.names import tidy
 from compute.data.positions import Position
 from interpretation import profiles
+from interpretation.history.watching import Watch
 from interpretation.models import Borehole, Place, Sample, Station, Survey, User
 
 POSITION_FIELDS = ("latitude", "longitude", "easting", "northing", "elevation", "distance")
@@ -49,6 +50,7 @@ def move(record: Place, place: Position) -> None:
 @transaction.atomic
 def save(record: Place, user: User, values: Mapping[str, Any]) -> None:
     """Save with a new name or position. Either pair of coordinates brings the other along."""
+    watch = Watch(record)
     changed = {key: value for key, value in values.items() if value != getattr(record, key)}
     survey, verb = record.home, "edited" if record.pk else "added"
     record.name = tidy(changed.pop("name", record.name))
@@ -75,9 +77,8 @@ def save(record: Place, user: User, values: Mapping[str, Any]) -> None:
     record.save()
     for profile in record.profiles.all() if isinstance(record, Station) else ():
         profiles.measure(profile)
-    survey.record(
-        user, f"{verb} the {record._meta.verbose_name} {record}", record.get_absolute_url()
-    )
+    text = f"{verb} the {record._meta.verbose_name} {record}"
+    watch.store(survey.record(user, text, record.get_absolute_url()))
 
 
 def check_name_is_free(record: Place) -> None:

@@ -10,6 +10,7 @@ from django.db import transaction
 from compute import InputError, layout
 from compute.constants import Floats
 from compute.data.names import loose_key
+from interpretation.history.watching import Watch
 from interpretation.models import Profile, ProfileStation, Station, Survey, User
 
 
@@ -60,7 +61,7 @@ def propose(survey: Survey) -> None:
 @transaction.atomic
 def save(profile: Profile, user: User, values: Mapping[str, Any]) -> Profile:
     """Create or edit a profile. `values` may hold its fields and its `stations`."""
-    values = dict(values)
+    watch, values = Watch(profile), dict(values)
     stations = values.pop("stations", None)
     if "vertices" in values:
         values.setdefault("shape", Profile.Shape.GIVEN)
@@ -74,7 +75,7 @@ def save(profile: Profile, user: User, values: Mapping[str, Any]) -> Profile:
     profile.proposed = False
     profile.save()
     measure(profile, None if stations is None else set(stations))
-    profile.survey.record(user, f"{verb} {profile}", profile.get_absolute_url())
+    watch.store(profile.survey.record(user, f"{verb} {profile}", profile.get_absolute_url()))
     return profile
 
 

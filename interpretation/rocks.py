@@ -7,6 +7,7 @@ from compute.errors import validate
 from compute.formats.tables.rocks import read_rocks
 from compute.kinds.rocks import GeochemistrySettings
 from interpretation import units
+from interpretation.history.watching import Watch
 from interpretation.models import Sample, SourceFile, Survey, Unit, User
 from interpretation.wording import counted
 
@@ -47,11 +48,12 @@ def add(
             sample.ages = [*sample.ages, listed]
         if len(sample.ages) > MOST_AGES:
             raise InputError(f"{where}: a sample has up to {MOST_AGES} ages.")
+    watch = Watch()
+    watch.add(survey.samples.alive(), ["unit_id", "analysis", "ages"])
     for sample in touched.values():
         sample.version += bool(sample.pk)
         sample.save()
     SourceFile.objects.create(survey=survey, name=name, content=content, uploaded_by=user)
-    survey.record(
-        user, f"imported the {'ages' if ages else 'analyses'} of {counted(len(touched), 'sample')}"
-    )
+    text = f"imported the {'ages' if ages else 'analyses'} of {counted(len(touched), 'sample')}"
+    watch.store(survey.record(user, text))
     return list(touched.values()), list(dict.fromkeys(assumed))

@@ -7,15 +7,18 @@ from typing import Any
 
 import numpy as np
 from django.db import transaction
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, F, OuterRef, Q
+from django.utils import timezone
 
 from compute import InputError
+from compute.constants import Document
 from compute.data.drawings import Drawing, Feature, flaw
 from compute.data.earth import between
 from compute.geology import horizons
 from compute.geology.earths import outlines
 from compute.gridded.mesh import middles
 from interpretation import gridding, methods, stitching
+from interpretation.history.watching import Watch
 from interpretation.models import Profile, Run, Section, SectionRevision, Survey, Unit, User
 from interpretation.runs.starting import datasets_of
 from interpretation.stitching import Stitched
@@ -115,36 +118,82 @@ def copy(section: Section, user: User, name: str, drawing: Drawing | None = None
 
 
 @transaction.atomic
-def accept(section: Section, user: User) -> None:
-    """Make this the profile's accepted section, in place of any other."""
+def accept(section: Section, user: User, number: int | None = None) -> None:
+    """Make a revision, by default the newest, the profile's accepted one in place of any other."""
     Profile.objects.select_for_update().get(pk=section.profile_id)
-    section.profile.sections.update(accepted=False)
-    section.accepted = True
-    section.save(update_fields=["accepted"])
-    section.home.record(user, f"accepted the section {section}", section.get_absolute_url())
+    watch = Watch(section.profile.sections.all())
+    number = number or section.latest.number
+    mark_accepted(section, user, number)
+    text = f"accepted revision {number} of the section {section}"
+    watch.store(section.home.record(user, text, section.get_absolute_url()))
 
 
+def mark_accepted(section: Section, user: User, number: int | None) -> None:
+    """Note which revision is accepted, if any. The rivals lose their acceptance to it."""
+    nobody = {
+        "accepted": False,
+        "accepted_revision": None,
+        "accepted_by": None,
+        "accepted_at": None,
+    }
+    rivals = section.profile.sections.exclude(accepted_revision=None)
+    (rivals if number else rivals.filter(pk=section.pk)).update(**nobody)
+    if number:
+        if not section.revisions.filter(number=number).exists():
+            raise InputError(f"{section} has no revision {number}.")
+        Section.objects.filter(pk=section.pk).update(
+            accepted=number == section.latest.number,
+            accepted_revision=number,
+            accepted_by=user,
+            accepted_at=timezone.now(),
+        )
+    section.refresh_from_db(fields=list(nobody))
+
+
+@transaction.atomic
 def rename(section: Section, user: User, values: Mapping[str, Any]) -> None:
+    watch = Watch(section)
     section.name = values.get("name", section.name)
     section.save(update_fields=["name"])
-    section.home.record(user, f"renamed a section to {section}", section.get_absolute_url())
+    text = f"renamed a section to {section}"
+    watch.store(section.home.record(user, text, section.get_absolute_url()))
+
+
+def set_host(section: Section, user: User, host: Document) -> None:
+    """Keep the layers that the section's tests put around what is drawn."""
+    watch = Watch(section)
+    if section.host != host:
+        section.host = host
+        section.save(update_fields=["host"])
+        text = f"set the host layers of the section {section}"
+        watch.store(section.home.record(user, text, section.get_absolute_url()))
 
 
 def leading(profile: Profile) -> Section | None:
-    """Return the section that maps and reports use: the accepted one, or else the first."""
+    """Return the section that has the accepted revision, or else the first."""
     return profile.sections.alive().first()
 
 
+def leading_revision(profile: Profile) -> SectionRevision | None:
+    """Return what maps and reports use: the accepted revision, or the first section's newest."""
+    section = leading(profile)
+    if section and section.accepted_revision:
+        return section.revisions.get(number=section.accepted_revision)
+    return section.latest if section else None
+
+
 def leading_revisions(survey: Survey) -> dict[int, SectionRevision]:
-    """Return the latest revision of each profile's leading section, by profile id."""
+    """Return the leading revision of each profile, by profile id."""
     alive = Section.objects.alive().filter(profile__survey=survey)
-    leaders = dict(alive.reverse().values_list("profile", "pk"))
+    leaders = dict(list(alive.values_list("profile", "pk"))[::-1])
     later = SectionRevision.objects.filter(
         section=OuterRef("section"), number__gt=OuterRef("number")
     )
-    latest = SectionRevision.objects.filter(~Exists(later), section__in=leaders.values())
-    ordered = latest.select_related("section__profile").order_by("section__profile")
-    return {each.section.profile_id: each for each in ordered}
+    accepted = Q(number=F("section__accepted_revision"))
+    newest = Q(~Exists(later), section__accepted_revision=None)
+    leading = SectionRevision.objects.filter(accepted | newest, section__in=leaders.values())
+    ordered = leading.select_related("section__profile").order_by("section__profile")
+    return {revision.section.profile_id: revision for revision in ordered}
 
 
 def drawing_of(revision: SectionRevision) -> Drawing:
@@ -270,7 +319,8 @@ def _append(
     for feature in drawing.features:
         if feature.unit and feature.unit not in known:
             raise InputError(f"This survey has no unit {feature.unit}.")
-    section.touch()
+    section.accepted = False  # The acceptance stays with the revision that it was given to.
+    section.save(update_fields=["accepted"])
     return section.revisions.create(
         number=number,
         features=drawing.model_dump(mode="json")["features"],

@@ -9,6 +9,7 @@ from django.db import transaction
 from django.db.models import F
 
 from compute import InputError
+from interpretation.history.watching import Watch
 from interpretation.models import Borehole, Dataset, Survey, Unit, User
 from interpretation.wording import counted
 
@@ -51,7 +52,9 @@ class Range:
 
 @transaction.atomic
 def save(unit: Unit, user: User, values: Mapping[str, Any]) -> Unit:
-    """Create or edit a unit. The others move aside for its place in the order."""
+    """Create or edit a unit."""
+    watch = Watch(unit)
+    watch.add(unit.survey.units.all(), ["descriptions"])
     former = key_of(unit.name)
     by_name = unit.pk and Stratigraphy(unit.survey).unit_of(former) == unit
     for name, value in values.items():
@@ -62,10 +65,20 @@ def save(unit: Unit, user: User, values: Mapping[str, Any]) -> Unit:
     low, high = unit.lowest_resistivity, unit.highest_resistivity
     if (low is None) != (high is None) or (low and high and low > high):
         raise InputError("Give both ends of the resistivity range, the lower one first.")
+    text = f"{'edited' if unit.pk else 'added'} the unit {unit}"
+    arrange(unit)
+    watch.store(unit.survey.record(user, text, unit.get_absolute_url()))
+    return unit
+
+
+def arrange(unit: Unit) -> None:
+    """Store a unit. The others make room for it in the order, and give up its descriptions."""
+    if unit.deleted_at:
+        unit.save()
+        return
     others = list(unit.survey.units.alive().exclude(pk=unit.pk))
     if key_of(unit.name) in {key_of(other.name) for other in others}:
         raise InputError(f'Another unit is called "{unit.name}".')
-    verb = "edited" if unit.pk else "added"
     unit.order = min(unit.order or len(others) + 1, len(others) + 1)
     unit.descriptions = sorted({key_of(each) for each in unit.descriptions})
     unit.save()
@@ -73,21 +86,20 @@ def save(unit: Unit, user: User, values: Mapping[str, Any]) -> Unit:
         other.order = place + (place >= unit.order)
         other.descriptions = [key for key in other.descriptions if key not in unit.descriptions]
     Unit.objects.bulk_update(others, ["order", "descriptions"])
-    unit.survey.record(user, f"{verb} the unit {unit}", unit.get_absolute_url())
-    return unit
 
 
 @transaction.atomic
 def assign(survey: Survey, user: User, descriptions: Iterable[str], unit: Unit | None) -> None:
     """Say what descriptions mean, in every borehole of the survey. None takes the meaning away."""
-    keys = {key_of(each) for each in descriptions}
-    for each in survey.units.select_for_update():
+    keys, watch = {key_of(each) for each in descriptions}, Watch(survey.units.all())
+    for each in survey.units.all():
         meant = sorted(
             set(each.descriptions) | keys if each == unit else set(each.descriptions) - keys
         )
         if meant != each.descriptions:
             survey.units.filter(pk=each.pk).update(descriptions=meant, version=F("version") + 1)
-    survey.record(user, f"mapped {counted(len(keys), 'description')} to {unit or 'no unit'}")
+    text = f"mapped {counted(len(keys), 'description')} to {unit or 'no unit'}"
+    watch.store(survey.record(user, text))
 
 
 def descriptions(survey: Survey) -> list[tuple[str, int]]:

@@ -4,6 +4,7 @@ from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import path
 
 from interpretation.discussion import SUBJECTS
+from interpretation.history.subjects import GROUPS
 from interpretation.models import Profile, Sample, Section, Station, Survey
 from interpretation.removal import MODELS
 from interpretation.signed_links import ResetTokens
@@ -16,6 +17,7 @@ from interpretation.views import (
     datasets,
     discussion,
     exports,
+    history,
     imports,
     judging,
     launching,
@@ -147,10 +149,23 @@ urlpatterns = [
     path("join/<str:secret>/", sharing.join, name="join"),
     path("shared/<str:secret>/", sharing.shared, name="shared"),
     path("threads/<int:pk>/", discussion.answer_thread, name="answer"),
+    path("comments/<int:pk>/edit/", discussion.edit_comment, name="edit-comment"),
+    *(
+        path(
+            f"comments/<int:pk>/{action}/",
+            discussion.set_comment_deleted,
+            {"deleted": action == "delete"},
+            name=f"{action}-comment",
+        )
+        for action in ("delete", "restore")
+    ),
     path("inbox/", discussion.inbox, name="inbox"),
     path("inbox/<int:pk>/", discussion.open_notification, name="open-notification"),
     path("surveys/<int:pk>/activity/", discussion.activity, name="activity"),
     path("surveys/<int:pk>/pulse/", discussion.pulse, name="pulse"),
+    path("activities/<int:pk>/", history.activity_changes, name="activity-changes"),
+    path("activities/<int:pk>/revert/", history.revert_activity, name="revert-activity"),
+    path("changes/<int:pk>/revert/", history.revert_change, name="revert-change"),
 ]
 
 # Actions that several kinds of record share, as /stations/7/delete/ named "delete-station".
@@ -160,6 +175,7 @@ for action, view, models in (
     ("fit", launching.fit, (Survey, Sample)),
     ("export", exports.export, (Survey, Profile, Station, Section)),
     ("discuss", discussion.start_thread, SUBJECTS.values()),
+    ("history", history.record_history, GROUPS),
     ("delete", removal.delete, MODELS),
     ("restore", removal.restore, MODELS),
 ):

@@ -69,7 +69,7 @@ class SectionViewSet(EditableViewSet, ExportingViewSet, JudgedSectionViewSet):
     """Geological sections. Their drawings are in their revisions."""
 
     queryset = (
-        Section.objects.select_related("profile")
+        Section.objects.select_related("profile", "accepted_by")
         .annotate(revision=Max("revisions__number"))
         .order_by("pk")
     )
@@ -124,12 +124,13 @@ class SectionViewSet(EditableViewSet, ExportingViewSet, JudgedSectionViewSet):
         )
         return self.show(sections.copy(section, self.user, body["name"], drawing), status=201)
 
-    @extend_schema(request=None)
+    @extend_schema(request=serializers.AcceptanceSerializer)
     @action(detail=True, methods=["post"])
     def accept(self, request: Request, pk: str) -> Response:
-        """Make it the profile's accepted section."""
+        """Make one of its revisions the profile's accepted one. Later ones do not inherit that."""
         section = self.get_object()
-        sections.accept(section, self.user)
+        number = self.valid(serializers.AcceptanceSerializer).get("revision")
+        sections.accept(section, self.user, number)
         return self.show(section)
 
     @extend_schema(

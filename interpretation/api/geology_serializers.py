@@ -134,15 +134,24 @@ class SectionSerializer(RecordSerializer):
         help_text="The layers that its tests put around what is drawn.",
     )
 
+    accepted_by = serializers.CharField(read_only=True, allow_null=True)
+
     class Meta(RecordSerializer.Meta):
         model = models.Section
-        fields = [*RecordSerializer.Meta.fields, "profile", "accepted", "revision", "host"]
-        read_only_fields = ["profile", "accepted"]
+        read_only_fields = ["profile", "accepted", "accepted_revision", "accepted_at"]
+        fields = [
+            *RecordSerializer.Meta.fields,
+            *read_only_fields,
+            "accepted_by",
+            "revision",
+            "host",
+        ]
 
 
 class SectionRevisionSerializer(serializers.ModelSerializer):
     author = serializers.CharField(allow_null=True)
     features = list_of(Feature, 500, source="drawing.features")
+    accepted = serializers.BooleanField()
     page = PageField(source="section.get_absolute_url")
 
     class Meta:
@@ -154,6 +163,7 @@ class SectionRevisionSerializer(serializers.ModelSerializer):
             "method",
             "run",
             "note",
+            "accepted",
             "author",
             "created_at",
             "page",
@@ -192,6 +202,12 @@ class SaveSectionSerializer(DrawingSerializer):
 class RevertSerializer(serializers.Serializer):
     revision = serializers.IntegerField(min_value=1, max_value=2**30)
     base = serializers.IntegerField(help_text="The newest revision, as you last saw it.")
+
+
+class AcceptanceSerializer(serializers.Serializer):
+    revision = serializers.IntegerField(
+        min_value=1, max_value=2**30, required=False, help_text="By default, the newest."
+    )
 
 
 class CopySerializer(serializers.Serializer):

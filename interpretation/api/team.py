@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django_filters.rest_framework import BooleanFilter
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -11,7 +12,7 @@ from rest_framework.response import Response
 from compute import InputError
 from interpretation import access, discussion, links
 from interpretation.api import filters
-from interpretation.api.base import RecordViewSet
+from interpretation.api.base import RecordViewSet, RemovableViewSet
 from interpretation.api.fields import IdField, PageField
 from interpretation.api.serializers import MembershipSerializer
 from interpretation.models import Comment, Link, Notification, Profile, Role, Thread
@@ -22,7 +23,7 @@ class CommentSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Comment
-        fields = ["id", "thread", "author", "text", "created_at"]
+        fields = ["id", "thread", "author", "text", "created_at", "edited_at"]
         read_only_fields = ["thread"]
 
 
@@ -40,7 +41,7 @@ class ThreadSerializer(serializers.ModelSerializer):
         write_only=True, help_text="The first comment. @name notifies a member."
     )
     resolved_by = serializers.CharField(read_only=True, allow_null=True)
-    comments = CommentSerializer(many=True, read_only=True)
+    comments = CommentSerializer(source="standing_comments", many=True, read_only=True)
     page = PageField()
 
     class Meta:
@@ -99,7 +100,11 @@ class InvitationSerializer(serializers.Serializer):
 class ThreadViewSet(RecordViewSet):
     """Comment threads. Writing takes the role of commenter."""
 
-    queryset = Thread.objects.select_related("resolved_by").prefetch_related("comments__author")
+    queryset = (
+        Thread.objects.filter(discussion.HAS_COMMENTS)
+        .select_related("resolved_by")
+        .prefetch_related("comments__author")
+    )
     serializer_class = ThreadSerializer
     filterset_class = filters.ThreadFilters
     writing_role = Role.COMMENTER
@@ -134,6 +139,46 @@ class ThreadViewSet(RecordViewSet):
         thread = self.get_object()
         discussion.resolve(thread, self.user, resolved)
         return self.show(thread)
+
+
+class CommentFilters(filters.ChangeFilters):
+    survey = filters.IdFilter("thread__survey")
+    thread = filters.IdFilter()
+    deleted = BooleanFilter(method="chosen_earlier", help_text="Only your own deleted ones.")
+
+    chosen_earlier = filters.NamedFilters.chosen_earlier
+
+
+class CommentViewSet(RemovableViewSet):
+    """Comments. Only its author edits, deletes or restores one."""
+
+    queryset = Comment.objects.select_related("author")
+    serializer_class = CommentSerializer
+    filterset_class = CommentFilters
+    writing_role = Role.COMMENTER
+
+    def get_queryset(self) -> Any:
+        comments = super().get_queryset()
+        return comments.filter(author=self.request.user.pk) if self.wants_deleted() else comments
+
+    def partial_update(self, request: Request, pk: str) -> Response:
+        """Reword it. The earlier text stays in its history."""
+        comment = self.get_object()
+        discussion.edit(comment, self.user, self.valid(CommentSerializer))
+        return self.show(comment)
+
+    def destroy(self, request: Request, pk: str) -> Response:
+        """Delete it. Nobody else sees it any more, and you can restore it."""
+        discussion.set_deleted(self.get_object(), self.user, True)
+        return Response(status=204)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def restore(self, request: Request, pk: str) -> Response:
+        """Undo its deletion."""
+        comment = self.get_object()
+        discussion.set_deleted(comment, self.user, False)
+        return self.show(comment)
 
 
 class NotificationViewSet(RecordViewSet):

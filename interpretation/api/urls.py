@@ -9,6 +9,7 @@ from interpretation.api import (
     datasets,
     geology,
     habits,
+    history,
     judging,
     places,
     recordings,
@@ -22,7 +23,8 @@ from interpretation.api import (
 router = SimpleRouter()
 router.register("surveys", surveys.SurveyViewSet)
 router.register("memberships", surveys.MembershipViewSet)
-router.register("activities", surveys.ActivityViewSet)
+router.register("activities", history.ActivityViewSet)
+router.register("changes", history.ChangeViewSet)
 router.register("files", surveys.SourceFileViewSet)
 router.register("stations", places.StationViewSet)
 router.register("profiles", places.ProfileViewSet)
@@ -36,6 +38,7 @@ router.register("sections", geology.SectionViewSet)
 router.register("outlines", judging.OutlineViewSet)
 router.register("layers", terrain.LayerViewSet)
 router.register("threads", team.ThreadViewSet)
+router.register("comments", team.CommentViewSet)
 router.register("notifications", team.NotificationViewSet)
 router.register("links", team.LinkViewSet)
 router.register("presets", habits.PresetViewSet)

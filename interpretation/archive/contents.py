@@ -7,7 +7,7 @@ from django.db import models as orm
 from interpretation import models
 
 FORMAT = "emweb-survey"
-VERSION = 1
+VERSION = 2
 
 # Each record with its path to the survey. One comes after those that it refers to.
 RECORDS: dict[Any, str] = {
@@ -33,6 +33,7 @@ RECORDS: dict[Any, str] = {
     models.Thread: "survey",
     models.Comment: "thread__survey",
     models.Activity: "survey",
+    models.Change: "activity__survey",
 }
 
 

@@ -1,5 +1,6 @@
 """The JSON inside archived records: checking it, and renumbering the ids that it holds."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any
@@ -18,6 +19,7 @@ from compute.lab.geochemistry import Analysis
 from compute.lab.measures import Reading
 from compute.schema import Schema
 from interpretation import discussion, layers, models
+from interpretation.history import subjects
 from interpretation.models.runs import OPEN
 
 # The new id of each archived record, by the name of its model and its old id.
@@ -70,9 +72,8 @@ _ID_IN_ADDRESS = re.compile(r"(?:(?<=/)(\w+)s/|(dataset|run)=|#(thread)-)(\d+)")
 
 def adapt(record: Any, ids: Ids) -> None:
     """Make an unsaved record fit for this server, or raise ValueError."""
-    for name, check in _CHECKS.items():
-        if name in vars(record):
-            check.validate_python(getattr(record, name))
+    for name in _CHECKS.keys() & vars(record).keys():
+        _CHECKS[name].validate_python(getattr(record, name))
     for name in {"anchors", "replaced"} & vars(record).keys():
         own = getattr(record, name).items()
         setattr(record, name, {str(ids["station"][int(key)]): value for key, value in own})
@@ -150,6 +151,47 @@ def _activity(activity: models.Activity, ids: Ids) -> None:
         activity.url = ""
 
 
+def _change(change: models.Change, ids: Ids) -> None:
+    """A revert stores these values, so they are held to what the record's own are."""
+    model = subjects.SUBJECTS[change.subject]
+    change.subject_id = ids[change.subject][change.subject_id]
+    groups = [group for group in subjects.GROUPS[model] if change.before.keys() & set(group)]
+    for side in (change.before, change.after):
+        if not groups or side.keys() != {name for group in groups for name in group}:
+            raise ValueError(f"these are not the fields of a {change.subject}")
+        for name, value in side.items():
+            if name == "stations":
+                side[name] = sorted(ids["station"][station] for station in value)
+            elif name == subjects.CRS:
+                side[name] = crs_code(value) if value != "" else value
+            else:
+                side[name] = _earlier_value(model._meta.get_field(name), value, ids)
+
+
+def _earlier_value(field: Any, value: Any, ids: Ids) -> Any:
+    if value is None and not field.null:
+        raise ValueError(f"{field.name} is missing")
+    if field.name in _CHECKS:
+        _CHECKS[field.name].validate_python(value)
+    return field_value(field, value, ids)
+
+
+def field_value(field: Any, value: Any, ids: Ids) -> Any:
+    """Return an archived value as a field of this server holds it, or raise."""
+    if value is None:
+        return None
+    if field.related_model:
+        # Only ids of the archive itself, so that nothing can point into another survey.
+        return ids[field.related_model._meta.model_name][value]
+    value = field.to_python(value)
+    field.run_validators(value)
+    if field.choices and value and value not in dict(field.choices):
+        raise ValueError(f"{field.name} is not one of its choices")
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ValueError(f"{field.name} is not finite")
+    return value
+
+
 _ADAPTERS: dict[type, Callable[[Any, Ids], None]] = {
     models.Survey: _survey,
     models.Layer: _layer,
@@ -160,4 +202,5 @@ _ADAPTERS: dict[type, Callable[[Any, Ids], None]] = {
     models.SectionRevision: _drawing,
     models.Thread: _thread,
     models.Activity: _activity,
+    models.Change: _change,
 }

@@ -11,7 +11,7 @@ from django.conf import settings
 from compute.constants import Document
 from compute.formats.archives import SURVEY_MANIFEST
 from interpretation.archive import contents
-from interpretation.models import SourceFile, Survey, User
+from interpretation.models import Change, Comment, SourceFile, Survey, User
 from interpretation.models.accounts import AWAY
 from interpretation.snapshots import snapshot
 
@@ -45,6 +45,12 @@ def pack(survey: Survey, stream: IO[bytes]) -> None:
 
 def _rows(model: Any, survey: Survey, names: dict[int, str]) -> Iterator[Document]:
     records = model._base_manager.filter(**{contents.RECORDS[model]: survey.pk}).order_by("pk")
+    # Any member may download an archive, and a deleted comment is for its author alone.
+    deleted = Comment.objects.exclude(deleted_at=None).values("pk")
+    if model is Comment:
+        records = records.exclude(pk__in=deleted)
+    elif model is Change:
+        records = records.exclude(subject="comment", subject_id__in=deleted)
     fields = contents.stored_fields(model)
     authors = [field.name for field in fields if field.related_model is User]
     linked: dict[str, dict[int, list[int]]] = {}

@@ -1,7 +1,6 @@
 """Opening an archive as a new survey. It may come from anybody, so every value is checked."""
 
 import json
-import math
 import zipfile
 from collections.abc import Iterator
 from typing import IO, Any
@@ -16,7 +15,7 @@ from compute.formats import limits
 from compute.formats.archives import SURVEY_MANIFEST, ZIP_FAULTS, is_plain, open_zip
 from compute.formats.limits import MEGABYTE
 from interpretation import access, audit
-from interpretation.archive import contents, documents
+from interpretation.archive import acceptances, contents, documents
 from interpretation.models import Dataset, Membership, Role, SourceFile, Survey, User
 from interpretation.models.accounts import AWAY
 from interpretation.wording import listed
@@ -35,6 +34,7 @@ def unpack(name: str, stream: IO[bytes], user: User) -> Survey:
         with open_zip(stream) as archive, transaction.atomic():
             manifest = _manifest(archive)
             survey = _Unpacker(archive, user).unpack(manifest["records"])
+            acceptances.settle(survey, manifest["version"])
             Membership.objects.create(survey=survey, user=user, role=Role.OWNER)
             members = [
                 f"{tidy(key)} ({tidy(str(role))})" for key, role in manifest["members"].items()
@@ -143,20 +143,9 @@ class _Unpacker:
             getattr(record, link.name).add(*(others[each] for each in row.get(link.name, ())))
 
     def _value(self, field: Any, value: Any) -> Any:
-        if value is None:
-            return None
-        if field.related_model is User:
+        if field.related_model is User and value is not None:
             return self._author(value)
-        if field.related_model:
-            # Only ids of the archive itself, so that nothing can point into another survey.
-            return self._ids[field.related_model._meta.model_name][value]
-        value = field.to_python(value)
-        field.run_validators(value)
-        if field.choices and value and value not in dict(field.choices):
-            raise ValueError(f"{field.name} is not one of its choices")
-        if isinstance(value, float) and not math.isfinite(value):
-            raise ValueError(f"{field.name} is not finite")
-        return value
+        return documents.field_value(field, value, self._ids)
 
     def _author(self, name: str) -> int:
         """Return a stand-in that cannot sign in. An archive must not speak for local accounts."""

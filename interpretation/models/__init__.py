@@ -12,6 +12,7 @@ from interpretation.models.geology import (
     Unit,
 )
 from interpretation.models.habits import Mapping, Preset
+from interpretation.models.history import Change
 from interpretation.models.layers import Layer
 from interpretation.models.outlines import Outline
 from interpretation.models.places import Place, Profile, ProfileStation, Station
@@ -26,6 +27,7 @@ __all__ = [
     "Activity",
     "AuditEvent",
     "Borehole",
+    "Change",
     "Comment",
     "CurrentModel",
     "Dataset",

@@ -146,19 +146,26 @@ class Sample(Place):
 
 
 class Section(Removable):
-    """A geological drawing on a profile. A profile may have rivals, and one accepted."""
+    """A geological drawing on a profile. A profile may have rivals, and one accepted revision."""
 
     parents = ("profile", "survey")
 
     profile = models.ForeignKey(Profile, models.CASCADE, related_name="sections")
     name = models.CharField(max_length=200)
-    accepted = models.BooleanField(default=False)
+    accepted = models.BooleanField(
+        default=False, help_text="Its newest revision is the accepted one."
+    )
+    accepted_revision = models.PositiveIntegerField(
+        null=True, help_text="The number of the revision that maps and reports use."
+    )
+    accepted_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    accepted_at = models.DateTimeField(null=True)
     host = models.JSONField(
         null=True, blank=True, help_text="The layers that its tests put around what is drawn."
     )
 
     class Meta:
-        ordering = ["-accepted", "pk"]
+        ordering = [models.F("accepted_revision").desc(nulls_last=True), "pk"]
 
     def __str__(self) -> str:
         return self.name
@@ -196,6 +203,10 @@ class SectionRevision(SurveyRecord):
 
     def __str__(self) -> str:
         return f"{self.section}, revision {self.number}"
+
+    @property
+    def accepted(self) -> bool:
+        return self.number == self.section.accepted_revision
 
 
 class SectionTest(SurveyRecord):

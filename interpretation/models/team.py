@@ -4,7 +4,7 @@ from django.db import models
 from django.utils import timezone
 
 from interpretation.models.accounts import User
-from interpretation.models.base import Role, SurveyRecord, Tracked
+from interpretation.models.base import Removable, Role, Tracked
 from interpretation.models.places import Profile
 from interpretation.models.surveys import Survey
 
@@ -29,20 +29,30 @@ class Thread(Tracked):
     def get_absolute_url(self) -> str:
         return f"/{self.subject}s/{self.subject_id}/#thread-{self.pk}"
 
+    @property
+    def standing_comments(self) -> "list[Comment]":
+        return [comment for comment in self.comments.all() if not comment.deleted_at]
 
-class Comment(SurveyRecord):
+
+class Comment(Removable):
+    """Only its author edits or deletes it. Once it is deleted, nobody else sees its text."""
+
     parents = ("thread", "survey")
 
     thread = models.ForeignKey(Thread, models.CASCADE, related_name="comments")
     author = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     text = models.TextField(max_length=5000)
     created_at = models.DateTimeField(auto_now_add=True)
+    edited_at = models.DateTimeField(null=True, editable=False)
 
     class Meta:
         ordering = ["pk"]
 
     def __str__(self) -> str:
         return self.text
+
+    def get_absolute_url(self) -> str:
+        return self.thread.get_absolute_url()
 
 
 class Notification(Tracked):

@@ -15,14 +15,16 @@ register = template.Library()
 
 @register.inclusion_tag("discussion/threads.html", takes_context=True)
 def threads(context: RequestContext, record: SurveyRecord) -> Document:
-    found = list(discussion.threads_on(record))
-    pinned = [thread for thread in found if thread.pin]
-    numbered = [(thread, pinned.index(thread) + 1 if thread.pin else None) for thread in found]
+    found = list(discussion.threads_on(record, context["user"]))
+    pinned = [thread for thread in found if thread.pin and thread.standing_comments]
+    numbered = [
+        (thread, pinned.index(thread) + 1 if thread in pinned else None) for thread in found
+    ]
     return {
         "threads": sorted(numbered, key=lambda each: each[0].resolved_by_id is not None),
         "address": reverse(f"discuss-{record._meta.model_name}", args=[record.pk]),
         "members": record.home.memberships.values_list("user__username", flat=True),
-        **{name: context.get(name) for name in ("request", "can_comment", "csrf_token")},
+        **{name: context.get(name) for name in ("request", "user", "can_comment", "csrf_token")},
     }
 
 

@@ -5,6 +5,7 @@ from datetime import datetime
 
 from django import template
 from django.forms import BaseForm
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 from django.utils.timesince import timesince
@@ -16,6 +17,7 @@ from compute.schema import Schema
 from interpretation import findings, judging, wording
 from interpretation.forms.imports import OPTION_MENTION, mentioned_options
 from interpretation.forms.settings import described
+from interpretation.models import SurveyRecord
 
 register = template.Library()
 register.filter("counted", wording.counted)
@@ -95,6 +97,12 @@ def with_query(context: template.Context, name: str, value: str) -> str:
     query = context["request"].GET.copy()
     query[name] = value
     return f"?{query.urlencode()}"
+
+
+@register.simple_tag
+def history_link(record: SurveyRecord) -> str:
+    address = reverse(f"history-{record._meta.model_name}", args=[record.pk])
+    return format_html('<a href="{}">History</a>', address)
 
 
 @register.filter

@@ -3,13 +3,14 @@
 from typing import Any
 
 from django.core.paginator import Paginator
+from django.db.models import Exists, OuterRef
 from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from interpretation import discussion
 from interpretation.access import fetch
-from interpretation.models import Role, Survey, SurveyRecord, Thread
+from interpretation.models import Change, Comment, Role, Survey, SurveyRecord, Thread
 from interpretation.views.common import Request, page, refusals, way_back
 
 
@@ -36,6 +37,21 @@ def answer_thread(request: Request, pk: int) -> HttpResponse:
     return redirect(way_back(request) or thread)
 
 
+@require_POST
+def edit_comment(request: Request, pk: int) -> HttpResponse:
+    comment = fetch(request.user, Comment, pk)
+    with refusals(request):
+        discussion.edit(comment, request.user, {"text": request.POST.get("text", "")})
+    return redirect(way_back(request) or comment)
+
+
+@require_POST
+def set_comment_deleted(request: Request, pk: int, deleted: bool) -> HttpResponse:
+    comment = fetch(request.user, Comment, pk, deleted=not deleted)
+    discussion.set_deleted(comment, request.user, deleted)
+    return redirect(way_back(request) or comment)
+
+
 def inbox(request: Request) -> HttpResponse:
     notifications = discussion.inbox(request.user)
     if request.method == "POST":
@@ -60,9 +76,9 @@ def open_notification(request: Request, pk: int) -> HttpResponse:
 @require_safe
 def activity(request: Request, pk: int) -> HttpResponse:
     survey = fetch(request.user, Survey, pk)
-    listed = Paginator(survey.activities.select_related("user"), 50).get_page(
-        request.GET.get("page")
-    )
+    changes = Change.objects.alive().filter(activity=OuterRef("pk"))
+    activities = survey.activities.select_related("user").annotate(has_changes=Exists(changes))
+    listed = Paginator(activities, 50).get_page(request.GET.get("page"))
     return page(request, "surveys/activity.html", survey, activities=listed)
 
 

@@ -56,6 +56,10 @@ def import_files(request: Request, pk: int) -> HttpResponse:
                 "batch": batch,
                 "summary": _summary(batch),
                 "rows": list(islice(_rows(batch), _MOST_ROWS)),
+                "moves": [
+                    (move, place(move.before), place(move.after))
+                    for move in importing.moves(survey, batch)[:_MOST_ROWS]
+                ],
                 "has_instrument": form.settings.model_fields_set & Instrument.model_fields.keys(),
             }
         except InputError as refusal:

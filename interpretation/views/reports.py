@@ -31,8 +31,7 @@ def report(request: Request, pk: int) -> HttpResponse:
 
 def render_report(request: HttpRequest, profile: Profile, link: Link | None) -> HttpResponse:
     """Show the leading section, then each method's current models, and all that is behind them."""
-    section = sections.leading(profile)
-    revision = section.latest if section else None
+    revision = sections.leading_revision(profile)
     scene = Scene.of(profile, Backdrop.of(revision) if revision else Backdrop())
     shown = reports.solved_sections(profile)
     pictures = [

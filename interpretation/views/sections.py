@@ -181,7 +181,8 @@ def copy_section(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def accept_section(request: Request, pk: int) -> HttpResponse:
     section = fetch(request.user, Section, pk, Role.EDITOR)
-    sections.accept(section, request.user)
+    with refusals(request):
+        sections.accept(section, request.user, whole_number(request.POST.get("revision")))
     return redirect(section)
 
 

@@ -79,7 +79,10 @@ def test_a_released_site_gives_the_answers_that_it_gave(load, name, tmp_path):
             for address, old in json.loads(unzipped("5.answers.json.gz")).items()
             for place in differences(old, site.api(address.removeprefix("/api/v1/")), address)
         }
-        assert changed == set()
+        # It was edited after it had been accepted.
+        assert changed == {"/api/v1/sections/.results.0.accepted", "/api/v1/sections/1/.accepted"}
+        section = site.api("sections/1/")
+        assert (section["accepted_revision"], section["accepted_by"]) == (2, "owner")
         assert site.finished(site.api("runs/1/repeat/", {})["id"])["state"] == "done"
 
         assert [link["created_by"] for link in site.api("links/")["results"]] == ["owner"] * 2

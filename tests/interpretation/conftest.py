@@ -7,7 +7,7 @@ from rest_framework.test import APIClient
 from compute.data.drawings import Drawing, Feature
 from compute.synthetic.records import as_npy
 from interpretation import discussion, layers, links, members, recordings, sections, units
-from interpretation.models import Role, Survey, Token, Unit, User
+from interpretation.models import Change, Role, Survey, Token, Unit, User
 from interpretation.runs import starting
 from interpretation.sections import Backdrop
 from tests import grids, samples, signals, spectra
@@ -103,6 +103,8 @@ def records(
 ):
     """One of everything that an address may name."""
     Token.issue(users["owner"], "own")
+    units.save(strata[0], users["editor"], {"name": "Fine sand"})
+    thread = discussion.start(section, users["editor"], "@owner Look")
     link, invitation = links.issue(survey, users["owner"], 1, role="viewer")
     view = links.issue(survey, users["owner"], 1, profile=profile)[1]
     return {
@@ -130,7 +132,10 @@ def records(
             *uploads({"a.tif": grids.around(station)}),
         ),
         "outline": survey.outlines.create(name="Line", kind="fault", points=[[0, 0], [9, 9]]),
-        "thread": discussion.start(section, users["editor"], "@owner Look"),
+        "thread": thread,
+        "comment": discussion.reply(thread, users["owner"], "Seen"),
+        "edit": Change.objects.get().activity,
+        "change": Change.objects.get(),
         "notification": users["owner"].notifications.get(),
         "survey": survey,
         "station": station,

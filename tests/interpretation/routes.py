@@ -3,10 +3,12 @@
 from django.urls import URLResolver
 
 from interpretation import discussion
+from interpretation.history import subjects
 from interpretation.models import Role
 
 PUBLIC, SIGNED_IN, STAFF, ONESELF = "public", "signed in", "staff", "oneself"
 VIEWER, COMMENTER, EDITOR, OWNER = Role
+AUTHOR = OWNER  # Of the comment that the tests name.
 READ, EDIT, FORM = {"get": VIEWER}, {"post": EDITOR}, {"get": EDITOR, "post": EDITOR}
 CHANGE = {"get": VIEWER, "patch": EDITOR, "delete": EDITOR}
 COMMENT, GEOLOGY = (
@@ -127,6 +129,14 @@ ROUTES = {
     "join": ("invitation", {"get": PUBLIC, "post": PUBLIC}),
     "shared": ("view", {"get": PUBLIC}),
     "answer": ("thread", COMMENT),
+    **{f"{name}-comment": ("comment", {"post": AUTHOR}) for name in ("edit", "delete", "restore")},
+    "api:comment-detail": ("comment", {"get": VIEWER, "patch": AUTHOR, "delete": AUTHOR}),
+    "api:comment-restore": ("comment", {"post": ONESELF}),
+    **{f"history-{name}": (name, READ) for name in subjects.SUBJECTS},
+    "activity-changes": ("activity", READ),
+    "api:change-detail": ("change", READ),
+    **dict.fromkeys(("revert-change", "api:change-revert"), ("change", EDIT)),
+    **dict.fromkeys(("revert-activity", "api:activity-revert"), ("edit", EDIT)),
     "inbox": (None, {"get": SIGNED_IN, "post": SIGNED_IN}),
     "open-notification": ("notification", {"post": ONESELF}),
     "api:schema": (None, {"get": PUBLIC}),
@@ -178,7 +188,7 @@ ROUTES = {
     "api:link-detail": ("link", {"get": VIEWER, "delete": OWNER}),
 }
 LISTED = ("membership", "activity", "sourcefile", "station", "profile", "dataset", "run")
-LISTED += (*GEOLOGY, "recording", "thread", "link")
+LISTED += (*GEOLOGY, "recording", "thread", "link", "comment", "change")
 ROUTES |= {f"api:{name}-list": (None, {"get": SIGNED_IN}) for name in LISTED}
 ROUTES |= {f"invert-{name}": (name, FORM) for name in ("survey", "profile", "station")}
 ROUTES |= {f"discuss-{name}": (name, COMMENT) for name in discussion.SUBJECTS}

@@ -63,6 +63,7 @@ def renumbered(content):
             "recordings": "recording",
             "sources": "sourcefile",
             "parent": "revision",
+            "revision_id": "revision",
             "revisions": "revision",
         }.get(key, key)
         if key == "anchors":
@@ -135,7 +136,7 @@ def changed(content, member, old, new):
 @pytest.mark.parametrize(
     ("member", "old", "new", "message"),
     [
-        ("emweb-survey.json", b'"version": 1', b'"version": 2', "format version 2.*Upgrade"),
+        ("emweb-survey.json", b'"version": 2', b'"version": 3', "format version 3.*Upgrade"),
         ("emweb-survey.json", b'"station": 4', b'"station": 5', "station.jsonl is cut short"),
         (
             "records/dataset.jsonl",
@@ -144,6 +145,9 @@ def changed(content, member, old, new):
             "dataset.jsonl, line 1",
         ),
         ("records/dataset.jsonl", rb'"time": \[', b'"time": [1, ', "dataset.jsonl, line 1"),
+        ("records/change.jsonl", rb'"revision_id": \d+', b'"revision_id": 987654', "change.jsonl"),
+        ("records/change.jsonl", rb'"revision_id"', b'"survey_id"', "not the fields of a dataset"),
+        ("records/change.jsonl", rb'"name": "Sand"', b'"name": null', "change.jsonl, line 1"),
         ("records/unit.jsonl", rb"#d9c58b", b"url(x)", "unit.jsonl, line 1"),
         (
             "records/station.jsonl",
@@ -188,6 +192,8 @@ def test_archives_of_earlier_releases_open_whole(path, api_of):
     content = path.read_bytes()
     copy = Survey.objects.get(pk=open_as(api_of("outsider"), content).json()["id"])
     before, after = renumbered(content), renumbered(packed(copy))
+    if path.name == "1-all-records.emweb.zip":  # It was edited after it had been accepted.
+        before["section"][0] |= {"accepted": False, "accepted_revision": 2, "accepted_by": "owner"}
     for name, rows in before.items():
         assert [
             {key: new[key] for key in old} for old, new in zip(rows, after[name], strict=False)

@@ -59,6 +59,8 @@ PAGES_BY_ENDPOINT = {
     "notification-list": "inbox",
     "notification-read": "open-notification",
     "activity-list": "activity pulse",
+    "change-list": "activity-changes",
+    **{f"{name}-revert": f"revert-{name}" for name in ("change", "activity")},
 }
 BY_RULE = {
     r"(?:edit-|delete-)(\w+)": r"\1-detail",
@@ -66,6 +68,7 @@ BY_RULE = {
     r"(restore|export|correct)-(\w+)": r"\2-\1",
     r"new-(\w+)": r"survey-\1s",
     r"(unit|borehole|sample)s": r"\1-list",
+    r"history-\w+": "change-list",
     r"discuss-\w+": "thread-list",
 }
 

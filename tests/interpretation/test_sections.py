@@ -108,3 +108,35 @@ def test_a_deleted_unit_leaves_the_drawing_whole(api, editor, section, strata, p
     for address in (section.get_absolute_url(), f"/profiles/{profile.pk}/report/"):
         assert editor.get(address).status_code == 200
     assert save(api, section, 1, section.latest.features).status_code == 201
+
+
+def test_acceptance_stays_with_its_revision(api, editor, section, profile, run):
+    address = f"/api/v1/sections/{section.pk}/"
+    assert api.post(f"{address}accept/").json()["accepted"]
+    later = [{"id": "f", "kind": "fault", "name": "Unseen", "points": [[50, 90], [60, 40]]}]
+    api.post(f"{address}revisions/", {"base": 1, "features": later})
+
+    now = api.get(address).json()
+    assert (now["accepted"], now["accepted_revision"], now["revision"]) == (False, 1, 2)
+    listed = api.get(f"{address}revisions/").json()["results"]
+    assert [revision["accepted"] for revision in listed] == [False, True]
+    report = editor.get(f"/profiles/{profile.pk}/report/").text
+    assert "Accepted section: First, revision 1" in report and "Unseen" not in report
+    assert "has been edited since" in report
+    assert sections.leading_revisions(profile.survey)[profile.pk].number == 1
+    assert "Nobody has accepted the changes" in editor.get(section.get_absolute_url()).text
+
+    assert api.post(f"{address}accept/", {"revision": 3}).status_code == 400
+    editor.post(f"/sections/{section.pk}/accept/", {"revision": 2})
+    assert "Unseen" in editor.get(f"/profiles/{profile.pk}/report/").text
+
+
+def test_reverting_an_acceptance_gives_it_back_to_the_rival(api, section, profile):
+    rival = api.post(f"/api/v1/sections/{section.pk}/copy/").json()["id"]
+    api.post(f"/api/v1/sections/{rival}/accept/")
+    api.post(f"/api/v1/sections/{section.pk}/accept/")
+    api.post(f"/api/v1/activities/{profile.survey.activities.first().pk}/revert/")
+    assert list(Section.objects.values_list("pk", "accepted")) == [
+        (rival, True),
+        (section.pk, False),
+    ]

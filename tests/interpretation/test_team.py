@@ -1,10 +1,13 @@
+import io
+import zipfile
 from datetime import timedelta
 
 import pytest
 from django.utils import timezone
 
 from interpretation import members
-from interpretation.models import Link, Thread, User
+from interpretation.archive import packing
+from interpretation.models import Change, Comment, Link, Thread, User
 
 
 def inbox(api):
@@ -79,3 +82,42 @@ def test_a_read_only_link_ends(ending, api_of, browser_of, survey, profile, run,
         record = f"links/{made['id']}" if ending == "revocation" else f"profiles/{profile.pk}"
         api_of("owner").delete(f"/api/v1/{record}/")
     assert stranger.get(made["address"]).status_code == 404
+
+
+def test_only_its_author_rewords_a_comment(api_of, browser_of, station):
+    author, other = browser_of("commenter"), api_of("owner")
+    author.post(f"/stations/{station.pk}/discuss/", {"text": "Noisy, @editor"})
+    comment = Comment.objects.get()
+    assert other.patch(f"/api/v1/comments/{comment.pk}/", {"text": "Fine"}).status_code == 403
+
+    author.post(f"/comments/{comment.pk}/edit/", {"text": "Noisy, @editor and @owner"})
+    assert inbox(other) == inbox(api_of("editor")) == [("Noisy, @editor and @owner", True)]
+    assert ">edited</a>" in author.get(station.get_absolute_url()).text
+    (change,) = other.get("/api/v1/changes/?subject=comment").json()["results"]
+    assert change["before"] == {"text": "Noisy, @editor"}
+    assert other.post(f"/api/v1/changes/{change['id']}/revert/").status_code == 403
+    assert api_of("commenter").post(f"/api/v1/changes/{change['id']}/revert/").status_code == 200
+
+
+def test_a_deleted_comment_is_for_its_author_alone(api_of, browser_of, station):
+    author, other = api_of("commenter"), api_of("owner")
+    body = {"subject": "station", "subject_id": station.pk, "text": "Regrettable, @owner"}
+    address = (
+        f"/api/v1/comments/{author.post('/api/v1/threads/', body).json()['comments'][0]['id']}/"
+    )
+    author.patch(address, {"text": "Regrettable indeed, @owner"})
+    assert other.delete(address).status_code == 403 and author.delete(address).status_code == 204
+
+    lists = ("threads/", "comments/", "comments/?deleted=true", "changes/", "notifications/")
+    assert [other.get(f"/api/v1/{name}").json()["count"] for name in lists] == [0] * 5
+    edit = Change.objects.get().activity_id
+    for page in (station.get_absolute_url(), "/inbox/", f"/activities/{edit}/"):
+        assert "Regrettable" not in browser_of("owner").get(page).text
+    stream = io.BytesIO()
+    packing.pack(station.survey, stream)
+    with zipfile.ZipFile(stream) as archive:
+        assert not any(b"Regrettable" in archive.read(name) for name in archive.namelist())
+
+    assert "You deleted" in browser_of("commenter").get(station.get_absolute_url()).text
+    assert author.post(f"{address}restore/").json()["text"] == "Regrettable indeed, @owner"
+    assert other.get("/api/v1/threads/").json()["count"] == 1
