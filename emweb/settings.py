@@ -1,5 +1,6 @@
 """Settings. The defaults suit one machine; docs/operations.md lists the environment variables."""
 
+import logging
 import os
 from datetime import timedelta
 from typing import Any
@@ -7,7 +8,9 @@ from urllib.parse import urlsplit
 
 import dj_database_url
 import dj_email_url
+from django.conf import global_settings
 
+from compute import InputError
 from compute.formats.limits import MOST_FILES
 from emweb import api_settings, installation, redis_address
 
@@ -61,7 +64,8 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
-    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "emweb.static_files.StaticFiles",
+    "emweb.compression.Compression",
     "emweb.middleware.Frame",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -144,7 +148,9 @@ STATICFILES_DIRS = [
     _FRONTEND / "static",
     ("plotly", installation.package_directory("plotly") / "package_data"),
 ]
-WHITENOISE_USE_FINDERS = True
+STORAGES = global_settings.STORAGES | {
+    "staticfiles": {"BACKEND": "emweb.static_files.VersionedStorage"}
+}
 
 DATA_UPLOAD_MAX_NUMBER_FILES = DATA_UPLOAD_MAX_NUMBER_FIELDS = MOST_FILES
 DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 1024**2
@@ -178,7 +184,12 @@ REST_FRAMEWORK = api_settings.REST_FRAMEWORK
 SPECTACULAR_SETTINGS = api_settings.SPECTACULAR_SETTINGS
 
 _STRUCTURED = os.environ.get("EMWEB_LOG_FORMAT") == "json"
-_LEVEL = os.environ.get("EMWEB_LOG_LEVEL", "INFO" if _STRUCTURED else "WARNING").upper()
+_LEVEL = os.environ.get("EMWEB_LOG_LEVEL") or ("info" if _STRUCTURED else "warning")
+if _LEVEL.upper() not in logging.getLevelNamesMapping():
+    raise InputError(
+        f'EMWEB_LOG_LEVEL must be debug, info, warning, error or critical, not "{_LEVEL}".'
+    )
+_LEVEL = _LEVEL.upper()
 _PLAIN = {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}
 LOGGING = {
     "version": 1,

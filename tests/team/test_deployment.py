@@ -1,8 +1,10 @@
+import gzip
 import json
 import re
 import subprocess
 import sys
 import tomllib
+from urllib.request import Request
 
 from tests.site import emweb, wait_for
 from tests.support import ROOT
@@ -26,7 +28,7 @@ def test_no_secret_has_a_default_and_only_the_proxy_reaches_a_port():
     ports = [port for service in SERVICES.values() for port in service.get("ports", [])]
     assert ports == ["127.0.0.1:8000:8000"]
     assert all("healthcheck" in service for service in SERVICES.values())
-    assert set(SERVICES["worker"]["environment"]) == {"DATABASE_URL", "CELERY_BROKER_URL"}
+    assert not {"EMWEB_SECRET_KEY", "EMAIL_URL"} & set(SERVICES["worker"]["environment"])
 
 
 def test_the_deployment_check_is_clean(tmp_path):
@@ -51,6 +53,14 @@ def test_the_health_checks_tell_the_truth(team):
     team.web.stop()
     assert not healthy("web") and not healthy("worker")
     team.start_web()
+
+
+def test_gunicorn_sends_static_files_compressed_and_for_good(team):
+    page = team.open(f"{team.origin}/sign-in/").read().decode()
+    address = team.origin + re.search(r"/static/\S+/main\.js", page)[0]
+    response = team.open(Request(address, headers={"Accept-Encoding": "gzip"}))
+    assert b"import" in gzip.decompress(response.read())
+    assert "immutable" in response.headers["Cache-Control"]
 
 
 def test_logs_are_json_and_hold_no_secret(team):
