@@ -1,9 +1,14 @@
-# A team's site. Its secrets come from a file .env beside this one: see docs/operations.md.
+# A team's site. Its settings come from a file .env beside this one: see docs/operations.md.
 name: emweb
 
-x-urls: &urls
+x-settings: &settings
   DATABASE_URL: postgres://emweb:${POSTGRES_PASSWORD:?Set it in .env}@database:5432/emweb
   CELERY_BROKER_URL: redis://:${REDIS_PASSWORD:?Set it in .env}@broker:6379/0
+  EMWEB_DATA_DIR: ${EMWEB_DATA_DIR:-}
+  EMWEB_BIN_DAYS: ${EMWEB_BIN_DAYS:-}
+  EMWEB_LOG_FORMAT: ${EMWEB_LOG_FORMAT:-json}
+  EMWEB_LOG_LEVEL: ${EMWEB_LOG_LEVEL:-}
+  EMWEB_DEBUG: ${EMWEB_DEBUG:-}
 
 x-emweb: &emweb
   build: {context: .., dockerfile: docker/Dockerfile}
@@ -15,7 +20,9 @@ x-emweb: &emweb
 
 x-worker: &worker
   <<: *emweb
-  environment: *urls
+  environment:
+    <<: *settings
+    EMWEB_LIMIT_FACTOR: ${EMWEB_LIMIT_FACTOR:-}
   healthcheck:
     test: [CMD, emweb, worker, --check]
     interval: 60s
@@ -26,9 +33,11 @@ services:
     <<: *emweb
     command: [web, --host, 0.0.0.0, --port, "8000"]
     environment:
-      <<: *urls
+      <<: *settings
       EMWEB_SECRET_KEY: ${EMWEB_SECRET_KEY:?Set it in .env}
       EMWEB_ORIGIN: ${EMWEB_ORIGIN:?Set it in .env}
+      EMWEB_ALLOWED_HOSTS: ${EMWEB_ALLOWED_HOSTS:-}
+      EMWEB_RATE_LIMIT: ${EMWEB_RATE_LIMIT:-}
       EMAIL_URL: ${EMAIL_URL:-}
       EMWEB_MAIL_FROM: ${EMWEB_MAIL_FROM:-}
     ports: ["127.0.0.1:8000:8000"]  # For the TLS proxy on this machine.

@@ -47,7 +47,8 @@ class Team(Partner):
         ports = {"database:5432": self.postgresql.port, "broker:6379": self.redis.port}
         for inside, port in (ports | {"127.0.0.1:8000": self.port}).items():
             text = text.replace(inside, f"127.0.0.1:{port}")
-        return re.sub(r"\$\{(\w+):.*?}", lambda match: values.get(match[1], ""), text)
+        variable = r"\$\{(\w+):(?:-(.*?)|\?.*?)}"
+        return re.sub(variable, lambda match: values.get(match[1], match[2]), text)
 
     def environment(self, service):
         stated = SERVICES[service]["environment"]
