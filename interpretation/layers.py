@@ -21,6 +21,7 @@ from compute.schema import Schema, setting
 from compute.terrain import pictures, voids
 from compute.terrain.rasters import Raster
 from interpretation import places
+from interpretation.history.watching import Watch
 from interpretation.models import Layer, SourceFile, Station, Survey, User
 
 MOST_LAYERS = 40
@@ -137,10 +138,11 @@ def _mark(layer: Layer, source: SourceFile, crs: str | None) -> np.ndarray:
 
 @transaction.atomic
 def save(layer: Layer, user: User, values: Mapping[str, Any]) -> Layer:
+    watch = Watch(layer)
     for name, value in values.items():
         setattr(layer, name, value)
     layer.save()
-    layer.survey.record(user, f"edited the layer {layer}", layer.get_absolute_url())
+    watch.store(layer.survey.record(user, f"edited the layer {layer}", layer.get_absolute_url()))
     return layer
 
 

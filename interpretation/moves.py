@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from compute.data.positions import Position
-from interpretation.models import Borehole, Station, Survey
+from interpretation.models import Borehole, Place, Station, Survey
 from interpretation.places import POSITION_FIELDS, Placements
 from interpretation.wording import length, listed
 
@@ -47,7 +47,7 @@ class Move:
 
 def moves_to(survey: Survey, settled: Placements) -> list[Move]:
     """Return the moves to positions in the survey's system, the largest first."""
-    present = {
+    present: dict[tuple[type[Place], str], Place] = {
         (model, record.name.casefold()): record
         for model in (Station, Borehole)
         for record in model.objects.alive().filter(survey=survey).only("name", *_fields(model))

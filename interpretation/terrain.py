@@ -10,6 +10,7 @@ from compute.constants import Document
 from compute.kinds.terrain import TerrainSettings, analyse
 from compute.schema import Schema, setting
 from interpretation import layers
+from interpretation.history.watching import Watch
 from interpretation.models import Layer, Outline, Profile, Station, User
 from interpretation.tracks import Track
 from interpretation.wording import counted
@@ -71,6 +72,8 @@ def examine(layer: Layer, query: TerrainQuery) -> Document:
 def set_heights(layer: Layer, user: User, which: Heights) -> int:
     """Give stations the grid's heights, or their own back. Return how many have changed."""
     layer = Layer.objects.select_for_update(no_key=True).get(pk=layer.pk)
+    watch = Watch()
+    watch.add(layer.survey.stations.alive(), ["elevation"])
     stations, changed = {each.pk: each for each in _placed(layer)}, []
     for row in examine(layer, TerrainQuery())["stations"]:
         station, key = stations[row["station"]], str(row["station"])
@@ -84,13 +87,12 @@ def set_heights(layer: Layer, user: User, which: Heights) -> int:
         else:
             continue
         if wanted != station.elevation:
-            station.elevation = wanted
+            station.elevation, station.version = wanted, station.version + 1
             changed.append(station)
-    Station.objects.bulk_update(changed, ["elevation"], 500)
+    Station.objects.bulk_update(changed, ["elevation", "version"], 500)
     layer.save(update_fields=["replaced"])
     if changed:
         verb = "their own heights back" if which == "undo" else f"the heights of {layer}"
-        layer.survey.record(
-            user, f"gave {counted(len(changed), 'station')} {verb}", layer.get_absolute_url()
-        )
+        text = f"gave {counted(len(changed), 'station')} {verb}"
+        watch.store(layer.survey.record(user, text, layer.get_absolute_url()))
     return len(changed)

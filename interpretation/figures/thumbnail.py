@@ -20,7 +20,9 @@ def thumbnail(section: Stitched, scale: ColourScale) -> str:
         return round(_HEIGHT * (highest - elevation) / (highest - lowest))
 
     cells = [
-        (column, *cell) for column in section.columns for cell in column.cells(lowest).tolist()
+        (column, top, base, value)
+        for column in section.columns
+        for top, base, value in column.cells(lowest).tolist()
     ]
     shapes = [
         f'<path d="M{x(column.left)} {y(top)}H{x(column.right)}V{y(base)}H{x(column.left)}" '

@@ -84,7 +84,7 @@ def present_states(changes: Iterable[Change]) -> dict[int, Document]:
 
 def records_of(changes: Iterable[Change]) -> dict[int, Any]:
     """Return the record of each change, by the id of the change."""
-    records = {}
+    records: dict[int, Any] = {}
     for model, own in by_model(changes).items():
         found = _light(model).in_bulk({change.subject_id for change in own})
         records |= {change.pk: found[change.subject_id] for change in own}

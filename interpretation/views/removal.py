@@ -18,7 +18,7 @@ def delete(request: Request, pk: int, model: type[Removable]) -> HttpResponse:
     record = fetch(request.user, model, pk, removal.role_needed(model))
     removal.delete(record, request.user)
     where = "from the survey's settings"
-    if isinstance(record, Survey):
+    if isinstance(record, Survey) and record.erase_after:
         where = f"below, until {date_format(record.erase_after, 'j F Y')}"
     messages.success(request, f"Deleted {record}. It can be restored {where}.")
     return redirect("surveys" if model is Survey else record.home)

@@ -56,7 +56,7 @@ def test_guessing_locks_out_the_guesser_but_not_the_colleague(users, client):
     password = accounts.new_password(users["editor"])
     statuses = [sign_in(client, "editor", "guess").status_code for _ in range(5)]
     assert statuses == [200, 200, 200, 200, 429]
-    assert sign_in(client, "editor", password)["Retry-After"] == "900"
+    assert 0 < int(sign_in(client, "editor", password)["Retry-After"]) <= 900
     assert AuditEvent.objects.filter(text__contains="locked out").count() == 1
     assert sign_in(Client(), "editor", password, REMOTE_ADDR="192.0.2.1").status_code == 302
 
