@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 _PREFIXES = {
     "Hz": ((1e6, "M"), (1e3, "k"), (1.0, "")),
     "s": ((1.0, ""), (1e-3, "m"), (1e-6, "µ")),
@@ -16,7 +18,8 @@ def counted(count: int, noun: str) -> str:
 
 def rounded(value: float, digits: int = 3) -> str:
     """Write a number to a few significant digits, without an exponent."""
-    return f"{float(f'{value:.{digits}g}'):.12f}".rstrip("0").rstrip(".")
+    shortened = round(float(f"{value:.{digits}g}"), 12)
+    return np.format_float_positional(shortened, trim="-")
 
 
 def length(metres: float, digits: int = 2) -> str:

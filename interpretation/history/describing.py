@@ -11,9 +11,10 @@ from compute.constants import Document
 from compute.data.positions import Position
 from interpretation.history.subjects import COORDINATES, CRS, SUBJECTS
 from interpretation.models import Borehole, Change, Comment, Dataset, Revision, Station, Unit
-from interpretation.wording import counted, length, listed, rounded
+from interpretation.wording import counted, length, listed, rounded, with_prefix
 
 _MOST_ITEMS = 12
+_TIMES = ("ramp", "delay", "on_time")
 _UNSHOWN = {CRS, "digests"}
 _REFERENCES: dict[str, Any] = {
     "unit_id": Unit,
@@ -80,7 +81,11 @@ def _edits(revision: Revision) -> str:
     words += (
         [f"error floor {rounded(100 * revision.error_floor)} %"] if revision.error_floor else []
     )
-    words += [_pairs(revision.system) + " (SI)"] if revision.system else []
+    for name, value in revision.system.items():
+        if name in _TIMES and isinstance(value, float):
+            words.append(f"{name.replace('_', ' ')} {with_prefix(value, 's')}")
+        elif value is not None:
+            words.append(_pairs({name: value}))
     return ", ".join(words)
 
 
@@ -104,7 +109,9 @@ def _items(field: Field, value: Any, names: Mapping[int, str] | None) -> list[st
         return [listed([names.get(pk, "?") for pk in values], _MOST_ITEMS)] if values else []
     choices = dict(field.choices or ())
     words = [str(choices[item]) if choices else _word(item) for item in values[:_MOST_ITEMS]]
-    return words + [f"and {len(values) - _MOST_ITEMS} more"] * (len(values) > _MOST_ITEMS)
+    if len(values) > _MOST_ITEMS:
+        words.append(f"and {len(values) - _MOST_ITEMS} more")
+    return words
 
 
 def _word(value: Any) -> str:
