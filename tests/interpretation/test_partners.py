@@ -12,7 +12,7 @@ from interpretation import editing, members, removal
 from interpretation.models import Run, Survey, Token
 from tests import samples
 from tests.interpretation.helpers import import_files, uploads, work
-from tests.interpretation.routes import LISTED, ROUTES
+from tests.interpretation.routes import LISTED, ROUTES, STAFF
 
 
 def token_from(browser, **fields):
@@ -41,8 +41,9 @@ def test_a_token_for_one_survey_reaches_no_other(records, users, browser_of):
         if route.startswith("api:") and hasattr(records.get(subject), "home"):
             for method in methods:
                 response = getattr(partner, method)(reverse(route, args=[records[subject].pk]))
-                assert response.status_code in (400, 404), f"{method} {route}"
-                assert "adopt" in route or response.status_code == 404, f"{method} {route}"
+                refusals = (400, 404) if "adopt" in route else (404,)
+                expected = (403,) if methods[method] == STAFF else refusals
+                assert response.status_code in expected, f"{method} {route}"
     assert partner.post(f"/api/v1/surveys/{shared.pk}/units/", {"name": "Clay"}).status_code == 201
     for path, body in (
         ("", {"name": "Another"}),
