@@ -199,6 +199,9 @@ class ReportedSectionSerializer(StitchedSerializer):
 
 class ReportSerializer(serializers.Serializer):
     section = serializers.IntegerField(allow_null=True, help_text="The leading geological section.")
+    section_revision = serializers.IntegerField(
+        allow_null=True, help_text="Its accepted revision or, if it has none, its newest."
+    )
     models = ReportedSectionSerializer(many=True)
     runs = RunSerializer(many=True)
     revisions = serializers.ListField(
@@ -218,6 +221,7 @@ class NearbyModelSerializer(serializers.Serializer):
     distance = serializers.FloatField(help_text="From the borehole, in m.")
     run = serializers.IntegerField()
     model = serializers.DictField()
+    units = UnitsField(lambda nearby: result_units("invert-1d", {}, nearby))
 
 
 class KindSerializer(serializers.Serializer):

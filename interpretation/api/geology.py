@@ -50,7 +50,7 @@ class BoreholeViewSet(EditableViewSet):
             | {"run": row.part.run_id, "model": solution.values["model"]}
             for row, solution, apart in boreholes.nearby_models(self.get_object())
         ]
-        return Response(found)
+        return Response(actions.NearbyModelSerializer(found, many=True).data)
 
 
 class SampleViewSet(EditableViewSet):

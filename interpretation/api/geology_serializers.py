@@ -10,6 +10,7 @@ from compute.data.boreholes import MOST_INTERVALS, Interval, Log, irregularities
 from compute.data.documents import numbers
 from compute.data.drawings import Drawing, Feature
 from compute.errors import validate
+from compute.kinds.result_units import add_entry_units, result_units
 from compute.lab.dating import Dating
 from compute.lab.measures import Reading, frequency_effect
 from interpretation import models, samples, sections, units
@@ -100,6 +101,11 @@ class SampleSerializer(RecordSerializer):
         ]
 
 
+def _with_units(kind: str, fit: Document) -> Document:
+    add_entry_units(kind, {"samples": [fit]}, {})
+    return fit | {"units": {**result_units(kind, {}, fit), **fit["units"]}}
+
+
 class SampleDetailSerializer(SampleSerializer):
     spectra = serializers.SerializerMethodField(
         help_text="Each `dataset` with its `frequency_effect` and its newest `fits` by kind."
@@ -119,7 +125,9 @@ class SampleDetailSerializer(SampleSerializer):
                 for name, value in vars(effect).items()
             }
             own = {
-                kind: each[dataset.pk].values for kind, each in fits.items() if dataset.pk in each
+                kind: _with_units(kind, each[dataset.pk].values)
+                for kind, each in fits.items()
+                if dataset.pk in each
             }
             found.append({"dataset": dataset.pk, "frequency_effect": measures, "fits": own})
         return found

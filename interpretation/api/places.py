@@ -139,9 +139,10 @@ class ProfileViewSet(EditableViewSet, ExportingViewSet, LineViewSet, JudgedProfi
         """Its current sections, with the runs, revisions and files behind them."""
         profile = self.get_object()
         shown = [stitched for _, stitched in reports.solved_sections(profile)]
-        (runs, revisions), leading = reports.provenance(shown), sections.leading(profile)
+        (runs, revisions), leading = reports.provenance(shown), sections.leading_revision(profile)
         report = {
-            "section": leading and leading.pk,
+            "section": leading and leading.section_id,
+            "section_revision": leading and leading.number,
             "models": shown,
             "runs": runs,
             "revisions": [each.pk for each in revisions],

@@ -49,7 +49,6 @@ from interpretation.api.waiting import starts_run
 from interpretation.archive import unpacking
 from interpretation.figures.surfaces import fence_figure
 from interpretation.models import (
-    Activity,
     Borehole,
     Membership,
     Outline,
@@ -122,6 +121,7 @@ class SurveyViewSet(
         options = validate(ImportOptions, preset | given, "options")
         files = body["files"] + importing.pasted(body["text"])
         batch = importing.read(survey, self.user, files, options)
+        moves: Any = importing.moves(survey, batch)
         stored = (
             importing.Stored() if body["preview"] else importing.store(survey, self.user, batch)
         )
@@ -129,7 +129,6 @@ class SurveyViewSet(
         through = survey.profiles.alive().filter(
             stations__in={each.station_id for each in datasets}
         )
-        moves: Any = getattr(stored, "moves", ()) or getattr(batch, "moves", ())
         answer = {
             "datasets": [dataset.pk for dataset in datasets],
             "profiles": list(through.values_list("pk", flat=True).distinct()),
@@ -288,14 +287,6 @@ class MembershipViewSet(RecordViewSet):
         """Remove a member. For owners."""
         members.remove(self.get_object(), self.user)
         return Response(status=204)
-
-
-class ActivityViewSet(RecordViewSet):
-    """What has happened in your surveys, the newest first."""
-
-    queryset = Activity.objects.select_related("user")
-    serializer_class = serializers.ActivitySerializer
-    filterset_class = filters.OfSurveyFilters
 
 
 class SourceFileViewSet(RecordViewSet):

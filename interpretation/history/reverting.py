@@ -118,7 +118,9 @@ def _put_back(survey: Survey, user: User, reversals: list[Reversal], watch: Watc
 def _move_back(survey: Survey, reversals: list[Reversal]) -> None:
     """Set the coordinates, in a system that suits all the survey's places."""
     earlier = {
-        (type(record), record.name): Position(**{name: values[name] for name in COORDINATES}, crs=values[CRS])
+        (type(record), record.name): Position(
+            **{name: values[name] for name in COORDINATES}, crs=values[CRS]
+        )
         for record, values in reversals
     }
     if survey.crs and any(

@@ -74,6 +74,9 @@ def test_every_column_of_every_route(records, api_of):
         "api:layer-terrain": f"?along=profile:{records['profile'].pk}",
     }
     api, missing = api_of("owner"), set()
+    job = {"kind": "fit-cole-cole", "datasets": [records["sample"].datasets.get().pk]}
+    assert api.post(f"/api/v1/surveys/{records['survey'].pk}/runs/", job).status_code == 201
+    work()
     hole = records["borehole"]
     hole.logs = [{"name": "GR", "unit": "API", "depth": [1.0], "values": [80.0]}]
     hole.save()
@@ -86,7 +89,7 @@ def test_every_column_of_every_route(records, api_of):
             assert response.status_code == 200 or route not in queries
             if response["Content-Type"] == "application/json":
                 missing |= {(route, path) for path in without_unit(response.json())}
-    assert {route for route, _ in missing} <= {"api:borehole-models"}, missing
+    assert not missing
 
 
 def test_units_follow_what_was_measured(api, empty_survey, users):
