@@ -16,6 +16,8 @@ RUN useradd --create-home --uid 10001 emweb && install --directory --owner emweb
 COPY --from=build /opt/emweb /opt/emweb
 # The packages are read-only for this user, so compiled kernels go to its home.
 ENV PATH=/opt/emweb/bin:$PATH NUMBA_CACHE_DIR=/home/emweb/kernels PYTHONUNBUFFERED=1
+# A restore keeps what it replaces there, since no other folder outlives the container.
+ENV EMWEB_BACKUP_DIR=/backups
 USER emweb
 WORKDIR /home/emweb
 EXPOSE 8000

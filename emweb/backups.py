@@ -4,7 +4,7 @@ import sqlite3
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from itertools import islice
+from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,8 @@ from django.apps import apps
 from django.contrib.sessions.models import Session
 from django.core.management import call_command
 from django.core.management.color import no_style
-from django.db import DEFAULT_DB_ALIAS, connection, connections, models, transaction
+from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection, connections, models, transaction
+from django.utils import timezone
 
 from compute import InputError
 from emweb import database
@@ -20,7 +21,7 @@ from interpretation import accounts, audit
 from interpretation.models import Part, SourceFile, State, Survey, Token, User, Worker
 from interpretation.snapshots import snapshot
 
-_COPY = "copy"
+_READ, _WRITTEN = "read", "written"  # The aliases of backups that are open as databases.
 _SQLITE_MARK = b"SQLite format 3\0"
 
 
@@ -39,14 +40,17 @@ def back_up(path: Path) -> None:
         if connection.vendor == "sqlite":
             _clone(connection.settings_dict["NAME"], draft)
         else:
-            with _opened(draft), snapshot(), transaction.atomic(_COPY):
-                _copy(DEFAULT_DB_ALIAS, _COPY)
+            with _opened(draft, _WRITTEN), snapshot(), transaction.atomic(_WRITTEN):
+                _copy(DEFAULT_DB_ALIAS, _WRITTEN)
         draft.chmod(0o600)
         draft.replace(path)
 
 
-def restore(path: Path, replace: bool) -> None:
-    """Put a backup, or another site's SQLite file, in place of all that this site holds."""
+def restore(path: Path, replace: bool, keep_in: Path) -> Path | None:
+    """Put a backup, or another site's SQLite file, in place of all that this site holds.
+
+    Unless the site was empty, return the backup of it that was first written into `keep_in`.
+    """
     if not _is_database(path):
         raise InputError(f"{path}: this is not a backup of emweb.")
     in_use = (
@@ -65,14 +69,34 @@ def restore(path: Path, replace: bool) -> None:
             raise InputError(
                 f"{path}: it is damaged, or not a backup of emweb ({error})."
             ) from None
-        with _opened(Path(folder) / "copy"), transaction.atomic():
+        with _opened(Path(folder) / "copy", _READ), transaction.atomic():
+            _stop_writers()  # First, so that nothing is stored between the copy and the deletion.
+            occupied = User.objects.exists() or Survey.objects.exists()
+            kept = _keep_copy(keep_in) if replace and occupied else None
             _empty()
-            _copy(_COPY, DEFAULT_DB_ALIAS)
+            _copy(_READ, DEFAULT_DB_ALIAS)
             Part.objects.filter(state=State.RUNNING).update(state=State.QUEUED, progress=0.0)
             for statement in connection.ops.sequence_reset_sql(no_style(), _models()):
                 connection.cursor().execute(statement)
             audit.note(accounts.OPERATOR, "restored the site from a backup")
     database.analyse()
+    return kept
+
+
+def _keep_copy(folder: Path) -> Path:
+    name = f"before-restore-{timezone.now():%Y-%m-%d-%H%M%S}"
+    paths = (folder / f"{name}{f'-{number}' if number else ''}.sqlite3" for number in count())
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        path = next(path for path in paths if not path.exists())
+        back_up(path)
+    except (OSError, sqlite3.Error, DatabaseError) as error:
+        cause = getattr(error, "strerror", None) or " ".join(str(error).split())
+        raise InputError(
+            f"Nothing was restored, since a copy of this site cannot be written to {folder} "
+            f"({cause}). Name another folder with --keep-in."
+        ) from None
+    return path
 
 
 def _is_database(path: Path) -> bool:
@@ -93,17 +117,17 @@ def _clone(source: Path, target: Path) -> None:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[None]:
+def _opened(path: Path, alias: str) -> Iterator[None]:
     """Open an SQLite file as a second database, brought up to this release."""
     own = {"ENGINE": "django.db.backends.sqlite3", "NAME": path, "OPTIONS": {}}
-    connections.settings[_COPY] = connection.settings_dict | own
+    connections.settings[alias] = connection.settings_dict | own
     try:
-        if database.is_behind(_COPY):
-            call_command("migrate", database=_COPY, verbosity=0, skip_checks=True)
+        if database.is_behind(alias):
+            call_command("migrate", database=alias, verbosity=0, skip_checks=True)
         yield
     finally:
-        connections[_COPY].close()
-        del connections[_COPY], connections.settings[_COPY]
+        connections[alias].close()
+        del connections[alias], connections.settings[alias]
 
 
 def _models() -> list[Any]:
@@ -113,15 +137,22 @@ def _models() -> list[Any]:
     return [model for model in own if model not in unused]
 
 
-def _empty() -> None:
-    """Delete everything. Pages go on reading the old data until the commit."""
-    tables = [
+def _tables() -> list[str]:
+    return [
         connection.ops.quote_name(model._meta.db_table) for model in (Worker, Session, *_models())
     ]
+
+
+def _stop_writers() -> None:
+    """Make them wait for the commit. On SQLite, every transaction does."""
+    if connection.vendor == "postgresql":
+        connection.cursor().execute(f"LOCK TABLE {', '.join(_tables())} IN EXCLUSIVE MODE")
+
+
+def _empty() -> None:
+    """Delete everything. Pages go on reading the old data until the commit."""
     with connection.cursor() as cursor:
-        if connection.vendor == "postgresql":
-            cursor.execute(f"LOCK TABLE {', '.join(tables)} IN EXCLUSIVE MODE")
-        for table in tables:
+        for table in _tables():
             cursor.execute(f"DELETE FROM {table}")
 
 

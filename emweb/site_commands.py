@@ -45,6 +45,12 @@ def declare(commands: Any) -> None:
     backup = command("backup", _back_up, "write the whole site to one file, also while it serves")
     restore = command("restore", _restore, "load a backup, or another site's emweb.sqlite3")
     restore.add_argument("--replace", action="store_true", help="even if this site is in use")
+    restore.add_argument(
+        "--keep-in",
+        type=Path,
+        metavar="DIR",
+        help="for the copy of what is replaced; default: EMWEB_BACKUP_DIR, or the data folder",
+    )
     for each in (backup, restore):
         each.add_argument("file", type=Path, metavar="FILE")
 
@@ -141,7 +147,12 @@ def _back_up(options: argparse.Namespace) -> None:
 
 def _restore(options: argparse.Namespace) -> None:
     with _site(options):
+        from django.conf import settings
+
         from emweb import backups
 
-        backups.restore(options.file, options.replace)
+        folder = options.keep_in or os.environ.get("EMWEB_BACKUP_DIR") or settings.DATA_DIRECTORY
+        kept = backups.restore(options.file, options.replace, Path(folder).expanduser().resolve())
         print(f"Restored {options.file}. Everybody signs in again.")
+        if kept:
+            print(f"What the site held before is kept in {kept}. Restore that file to go back.")

@@ -1,14 +1,16 @@
 import json
+import re
 import sqlite3
 from contextlib import closing, suppress
 from datetime import datetime
+from pathlib import Path
 
 import pytest
 
 from tests import samples
 from tests.site import Site, emweb, wait_for
 from tests.support import ROOT
-from tests.team.deployment import Team
+from tests.team.deployment import SERVICES, Team
 
 
 def meaning(value):
@@ -38,6 +40,11 @@ def rows(path):
         }
 
 
+def kept_by(restore):
+    assert restore.returncode == 0, restore.stderr
+    return Path(re.search(r"is kept in (.+)\. Restore", restore.stdout)[1])
+
+
 def test_a_laptop_moves_to_a_server_and_back_while_both_serve(tmp_path_factory):
     laptop, server, files = map(tmp_path_factory.mktemp, ("laptop", "server", "files"))
     with Site(laptop, "--workers", "1") as site, Team(server) as team:
@@ -51,7 +58,10 @@ def test_a_laptop_moves_to_a_server_and_back_while_both_serve(tmp_path_factory):
         refused = team.run("restore", files / "laptop")
         assert refused.returncode == 1 and "--replace" in refused.stderr
         team.add_worker()
-        assert team.run("restore", files / "laptop", "--replace").returncode == 0
+        assert team.run("backup", files / "replaced").returncode == 0
+        assert rows(kept_by(team.run("restore", files / "laptop", "--replace"))) == rows(
+            files / "replaced"
+        )
         assert team.run("backup", files / "server").returncode == 0
         assert rows(files / "server") == rows(files / "laptop")
         assert len(rows(files / "server")["interpretation_sectionrevision"]) > 0
@@ -77,6 +87,39 @@ def test_a_bad_backup_changes_nothing(team, tmp_path, content, cause):
     refused = team.run("restore", tmp_path / "file", "--replace")
     assert refused.returncode == 1 and cause in refused.stderr
     assert team.api("accounts/me/")["username"] == "partner"
+
+
+def test_a_restore_can_be_undone_and_does_nothing_without_its_copy(tmp_path):
+    def run(*arguments, **environment):
+        return emweb(*arguments, "--data-dir", tmp_path, environment=environment)
+
+    def names(path=tmp_path / "emweb.sqlite3"):
+        return [user["username"] for user in rows(path)["interpretation_user"]]
+
+    monday = tmp_path / "monday"
+    run("adduser", "early")
+    run("backup", monday)
+    run("adduser", "late")
+    refused = run("restore", monday, "--replace", "--keep-in", monday / "no folder")
+    assert refused.returncode == 1 and "Nothing was restored" in refused.stderr
+    assert names() == ["early", "late"]
+
+    kept = kept_by(run("restore", monday, "--replace"))
+    assert kept.parent == tmp_path and kept.stat().st_mode & 0o077 == 0 and names() == ["early"]
+    second = kept_by(run("restore", kept, "--replace", EMWEB_BACKUP_DIR=str(tmp_path / "volume")))
+    assert names() == ["early", "late"]
+    assert second.parent == tmp_path / "volume" and names(second) == ["early"]
+
+
+def test_the_image_keeps_the_copy_on_a_volume_and_a_server_does_nothing_without_it(team, tmp_path):
+    image = (ROOT / "docker" / "Dockerfile").read_text()
+    (folder,) = re.findall(r"^ENV EMWEB_BACKUP_DIR=(\S+)", image, re.M)
+    assert f"backups:{folder}" in SERVICES["web"]["volumes"]
+    assert team.run("backup", tmp_path / "file").returncode == 0
+    survey = team.api("surveys/", {"name": "Since the backup"})["id"]
+    refused = team.run("restore", tmp_path / "file", "--replace", "--keep-in", tmp_path / "file")
+    assert refused.returncode == 1 and "Nothing was restored" in refused.stderr
+    assert team.api(f"surveys/{survey}/")["name"] == "Since the backup"
 
 
 def test_a_backup_overwrites_no_other_file(tmp_path):
