@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import NoReturn
 
-from emweb import __version__, site_commands
+from emweb import __version__, site_commands, terminal
 
 
 class _Parser(argparse.ArgumentParser):
@@ -18,6 +18,7 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: list[str] | None = None) -> int:
     """Run a subcommand. A refusal is one message on standard error, and status 1."""
+    terminal.accept_any_text()
     options = _parser().parse_args(arguments)
     # The matrices are small: more threads would only fight the workers for the cores.
     for library in ("OMP", "OPENBLAS", "MKL"):
@@ -65,7 +66,8 @@ def _read(options: argparse.Namespace) -> None:
     for assignment in options.set:
         if "=" not in assignment:
             raise InputError(f'--set takes KEY=VALUE, not "{assignment}".')
-    batch = read_paths(options.files, dict(each.split("=", 1) for each in options.set))
+    chosen = dict(assignment.split("=", 1) for assignment in options.set)
+    batch = read_paths(terminal.expand(options.files), chosen)
     if options.json:
         print(json.dumps(batch.describe()))
         return

@@ -3,7 +3,9 @@
 import logging
 import threading
 
+from django.apps import apps
 from django.core.management import call_command
+from django.core.management.sql import emit_post_migrate_signal
 from django.db import DEFAULT_DB_ALIAS, OperationalError, connection, connections
 from django.db.migrations.executor import MigrationExecutor
 
@@ -28,6 +30,8 @@ def is_behind(alias: str = DEFAULT_DB_ALIAS) -> bool:
 
 def migrate() -> None:
     """Migrate. On PostgreSQL, servers that start together take turns."""
+    if connection.vendor == "sqlite" and not connection.introspection.table_names():
+        _create_tables()
     if not is_behind():
         return
     if connection.vendor == "postgresql":
@@ -36,6 +40,20 @@ def migrate() -> None:
         call_command("migrate", verbosity=0, skip_checks=True)
     finally:
         connection.close()  # That releases the lock.
+
+
+def _create_tables() -> None:
+    """Make a new SQLite database as it is today. Replaying every migration would take seconds."""
+    with connection.schema_editor() as editor:
+        if connection.introspection.table_names():  # Another process was first.
+            return
+        executor = MigrationExecutor(connection)
+        editor.create_model(executor.recorder.Migration)
+        for model in apps.get_models():
+            editor.create_model(model)
+        for migration, _ in executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            executor.record_migration(migration)  # type: ignore[call-arg, arg-type]
+    emit_post_migrate_signal(verbosity=0, interactive=False, db=DEFAULT_DB_ALIAS)
 
 
 def wait_until_current(stopping: threading.Event) -> None:

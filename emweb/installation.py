@@ -51,5 +51,5 @@ def code_version() -> str:
     """Return the release and a fingerprint of the physics, which runs record."""
     fingerprint = hashlib.sha256()
     for path in sorted(package_directory("compute").rglob("*.py")):
-        fingerprint.update(path.read_bytes())
+        fingerprint.update(path.read_bytes().replace(b"\r\n", b"\n"))  # As git writes on Windows.
     return f"{__version__}+{fingerprint.hexdigest()[:8]}"

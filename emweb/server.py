@@ -2,16 +2,16 @@
 
 import gc
 import logging
-import os
-import shlex
 import signal
 import socket
 import sys
 import threading
-from contextlib import nullcontext
+from collections.abc import Callable
 from typing import Any
 
 from compute import InputError
+from emweb import terminal
+from emweb.background_demo import BackgroundDemo
 
 logger = logging.getLogger(__name__)
 
@@ -22,26 +22,29 @@ def listen(host: str, port: int) -> socket.socket:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         return socket.create_server((host, port), family=family)
     except (OSError, OverflowError) as error:
-        cause = os.strerror(error.errno) if isinstance(error, OSError) and error.errno else error
+        # Not os.strerror, which knows neither Windows' socket errors nor those of host names.
+        cause = str(getattr(error, "strerror", None) or error).partition(" (while")[0].rstrip(".")
         raise InputError(f"Cannot listen on {host}:{port} ({cause}). Try --port.") from None
 
 
-def add_demos() -> None:
-    """Migrate, and make the demo surveys that were never made here."""
-    from compute.synthetic import ahead, jingsutu
-    from emweb import database
+def serve_with_demo(listener: socket.socket, *, workers: int, wait: bool) -> None:
+    """Serve while the missing demo surveys are computed, or with `wait` once they have been."""
+    demo = BackgroundDemo()
+    try:
+        if wait:
+            demo.follow()
+            while not demo.ended.wait(0.25):  # On Windows, Ctrl+C does not end an endless wait.
+                pass
+            if demo.error:
+                raise InputError(f"The demo is incomplete. {demo.error}")
+        serve(listener, workers=workers, after_greeting=None if wait else demo.follow)
+    finally:
+        demo.stop()
 
-    new = database.is_behind()
-    with ahead.graben_voltages() if new else nullcontext(jingsutu.voltages) as voltages:
-        from interpretation import demo  # It loads while the helper works.
 
-        database.migrate()
-        for make in demo.missing(voltages):
-            print("Computing a demo survey…", flush=True)
-            make()
-
-
-def serve(listener: socket.socket, *, workers: int) -> None:
+def serve(
+    listener: socket.socket, *, workers: int, after_greeting: Callable[[], None] | None = None
+) -> None:
     """Serve until interrupted or terminated. Django must be set up."""
     from django.conf import settings
     from waitress import create_server
@@ -57,8 +60,6 @@ def serve(listener: socket.socket, *, workers: int) -> None:
 
     stopping = stop_signal()
     prepare_broker()
-    supervisor = Supervisor(workers, QUEUES)
-    supervisor.look()
     # Django reads the proxy's headers itself, and only if it is told that there is one.
     web = create_server(
         warm_application(),
@@ -69,7 +70,11 @@ def serve(listener: socket.socket, *, workers: int) -> None:
     )
     gc.freeze()  # Otherwise a large page makes the collector walk through every loaded library.
     threading.Thread(target=web.run, daemon=True).start()
+    supervisor = Supervisor(workers, QUEUES)
+    supervisor.look()  # Only now, since starting workers would take the cores from the above.
     print(greeting, flush=True)
+    if after_greeting:
+        after_greeting()
     supervisor.run(stopping)
 
 
@@ -88,7 +93,7 @@ def warm_application() -> Any:
 def stop_signal() -> threading.Event:
     """Return an event that Ctrl+C, termination and a closed terminal set."""
     stopping = threading.Event()
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda *_: stopping.set())
     return stopping
@@ -130,7 +135,7 @@ def _greeting(origin: str) -> str:
     if guide:
         link = origin + accounts.sign_in_path(guide)
         lines += [f"  This link signs you in once, as {guide.username}: {link}"]
-    folder = shlex.quote(str(settings.DATA_DIRECTORY))
-    lines += [f"  More accounts: emweb adduser NAME --data-dir {folder}"]
+    adding = terminal.command("adduser", "NAME", "--data-dir", settings.DATA_DIRECTORY)
+    lines += [f"  More accounts: {adding}"]
     lines += ["  A lost password: the same command with --reset", "", "Ctrl+C stops it."]
     return "\n".join(lines)

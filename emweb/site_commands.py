@@ -3,8 +3,10 @@
 import argparse
 import os
 import secrets
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +24,9 @@ def declare(commands: Any) -> None:
     per_core = {"type": int, "default": cores, "help": "default: one per core, at most 8"}
     serve = command("serve", _serve, "serve the site, with its workers")
     serve.add_argument("--demo", action="store_true", help="add synthetic surveys, if absent")
+    serve.add_argument(
+        "--wait-for-demo", action="store_true", help="as --demo, but serve only once they are made"
+    )
     serve.add_argument("--workers", **per_core)  # type: ignore[arg-type]
     web = command("web", _web, "serve a team's site through gunicorn, without workers")
     for each in (serve, web):
@@ -85,13 +90,19 @@ def _serve(options: argparse.Namespace) -> None:
     from emweb import server
 
     listener = server.listen(options.host, options.port)
-    with _site(options, migrate=not options.demo):
-        if options.demo:
-            server.add_demos()
-        server.serve(listener, workers=options.workers)
+    with _site(options):
+        if options.demo or options.wait_for_demo:
+            server.serve_with_demo(listener, workers=options.workers, wait=options.wait_for_demo)
+        else:
+            server.serve(listener, workers=options.workers)
 
 
 def _web(options: argparse.Namespace) -> None:
+    if sys.platform == "win32" or find_spec("gunicorn") is None:
+        raise InputError(
+            "emweb web needs gunicorn, which is not installed or, on Windows, cannot run. "
+            "emweb serve --workers 0 serves the same site without it."
+        )
     os.environ.setdefault("EMWEB_LOG_FORMAT", "json")
     with _site(options):
         from emweb import team

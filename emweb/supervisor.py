@@ -8,20 +8,18 @@ import logging
 import os
 import socket
 import subprocess
-import sys
 import threading
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-import psutil
 from django.conf import settings
 from django.db import DatabaseError, InterfaceError, connection
 from django.db.models.functions import Now
 
 from compute.kinds import KINDS
 from compute.kinds.base import Limits
-from emweb import database
+from emweb import database, processes
 from interpretation.models import Part, State, Worker
 from interpretation.models.workers import SILENCE
 from interpretation.runs import executing, recovery
@@ -49,8 +47,7 @@ class _Child:
             os.write(self.process.stdin.fileno(), b".")
 
     def stop(self) -> None:
-        self.process.kill()
-        self.process.communicate()
+        processes.kill(self.process)
 
 
 class Supervisor:
@@ -157,7 +154,7 @@ class Supervisor:
         excess = ""
         if seconds > longest:
             excess = f"It ran past the time limit of {longest:g} s for one part"
-        elif _megabytes(child.process.pid) > largest:
+        elif processes.megabytes(child.process) > largest:
             excess = f"It went past the memory limit of {largest:g} MB for one part"
         if excess or (part.state != State.RUNNING and seconds > _GRACE):
             child.blameless = True  # It may have gone on to another part this very moment.
@@ -173,18 +170,6 @@ class Supervisor:
                 row = Worker.objects.create(
                     host=socket.gethostname(), queues=names, code_version=settings.CODE_VERSION
                 )
-                # -P keeps a folder named like one of our packages from being imported instead.
-                process = subprocess.Popen(
-                    [sys.executable, "-P", "-m", "emweb.worker"],
-                    stdin=subprocess.PIPE,
-                    env=os.environ | {"EMWEB_WORKER": str(row.pk), "EMWEB_QUEUES": names},
-                    start_new_session=True,  # Ctrl+C is for the supervisor to handle.
-                )
+                own = {"EMWEB_WORKER": str(row.pk), "EMWEB_QUEUES": names}
+                process = processes.start("emweb.worker", env=os.environ | own)
                 self._children[place] = _Child(row.pk, process)
-
-
-def _megabytes(pid: int) -> float:
-    try:
-        return psutil.Process(pid).memory_info().rss / 1024**2
-    except psutil.Error:
-        return 0.0

@@ -1,12 +1,11 @@
 """One supervised Celery worker.
 
-It lives as long as its standard input stays open, and looks for work when a byte comes there.
+It lives as long as the supervisor's pipe stays open, and looks for work when a byte comes there.
 """
 
 import contextlib
 import os
 import socket
-import sys
 import threading
 import traceback
 import warnings
@@ -16,16 +15,11 @@ import django
 from django.db import connection
 
 import compute
+from emweb import processes
 from emweb.celery import app
 
-_NICENESS = 15
+_NICENESS = 5  # A quarter of a contested core. At 15 a worker starved on a busy machine.
 _nudged = threading.Event()
-
-
-def _listen_to_the_supervisor() -> None:
-    while os.read(sys.stdin.fileno(), 1):
-        _nudged.set()
-    os._exit(0)
 
 
 def _answer_nudges() -> None:
@@ -61,13 +55,13 @@ def _give_way() -> None:
 
 
 def main() -> None:
-    threading.Thread(target=_listen_to_the_supervisor, daemon=True).start()
+    _give_way()
     os.environ["CELERY_SKIP_CHECKS"] = "1"  # They would load the whole web application.
     # In a container, Celery would bury the sign-in lines under a warning for each worker.
     warnings.filterwarnings("ignore", "You're running the worker with superuser")
     django.setup()
+    processes.follow_parent(_nudged.set)
     _load_kernels()
-    _give_way()
     threading.Thread(target=_answer_nudges, daemon=True).start()
     app.Worker(
         hostname=f"{os.getpid()}@{socket.gethostname()}",

@@ -72,10 +72,12 @@ class Service:
 
     @property
     def output(self):
-        return self._log.read_text()
+        return self._log.read_text(encoding="utf-8")
 
-    def wait_to_say(self, pattern):
-        wait_for(lambda: re.search(pattern, self.output) or self.process.poll() is not None)
+    def wait_to_say(self, pattern, seconds=90):
+        wait_for(
+            lambda: re.search(pattern, self.output) or self.process.poll() is not None, seconds
+        )
         assert self.process.poll() is None, self.output
         return re.search(pattern, self.output)[0]
 
@@ -146,6 +148,14 @@ class Site(Service, Partner):
 
     def __exit__(self, *_):
         self.stop()
+
+    @property
+    def sign_in_link(self):
+        return re.search(r"http\S+/sign-in/\S+", self.output)[0]
+
+    def wait_for_demo(self):
+        said = self.wait_to_say(r"The demo surveys (are ready|could not be made)", 600)
+        assert said.endswith("ready"), self.output
 
     def run(self, *arguments):
         return emweb(*arguments, "--data-dir", self.folder, **self._how)

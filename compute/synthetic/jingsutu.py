@@ -4,7 +4,7 @@ The layout and the kinds of ground follow the dissertation of Hölz (2007), TU B
 and outlines are invented, and every measurement is computed in 2.5D.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -69,11 +69,12 @@ def place(distance: float, aside: float = 0.0) -> tuple[float, float]:
     return round(_WEST_END[0] + step.imag, 1), round(_WEST_END[1] + step.real, 1)
 
 
-def voltages() -> Floats:
+def voltages(progress: Callable[[float], None] = lambda share: None) -> Floats:
     """Return the noiseless decay of each station. This takes some seconds."""
     # Coarser than a test's mesh, so that no test meets its own errors again.
     volume, every, found = VolumeEarth.endless(earth()), loops(), []
     for group in soundings.windows(every):
+        progress(len(found) / len(every))
         posed = soundings.pose(volume, [every[each] for each in group], 0.6, harmonic=True)
         found += posed.voltages(painted(volume, posed.grid))
     return np.array(found)

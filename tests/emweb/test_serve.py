@@ -1,5 +1,6 @@
 """`emweb serve` with its real processes."""
 
+import os
 import signal
 from pathlib import Path
 
@@ -32,6 +33,7 @@ def test_it_starts_safely_and_leaves_no_process_behind(tmp_path, stop):
         busy = emweb("serve", "--port", site.origin.split(":")[-1], "--data-dir", tmp_path)
         assert busy.returncode == 1 and "Cannot listen" in busy.stderr
         workers = site.process.children()
+        wait_for(lambda: all(worker.nice() == min(os.nice(0) + 5, 19) for worker in workers))
         site.process.send_signal(stop)
         assert site.process.wait(20) == 0
     assert len(workers) == 2 and gone(workers)

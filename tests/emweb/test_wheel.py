@@ -23,7 +23,10 @@ def test_the_demo_is_served_from_a_wheel(tmp_path):
     with Site(tmp_path, "--demo", "--workers", "0", command=[sys.executable, "-c", start]) as site:
         cookies = urllib.request.HTTPCookieProcessor(http.cookiejar.CookieJar())
         browser = urllib.request.build_opener(cookies, urllib.request.ProxyHandler({}))
-        first = browser.open(re.search(r"http\S+/sign-in/\S+", site.output)[0]).read().decode()
+        assert "being computed" in browser.open(site.sign_in_link).read().decode()
+        site.wait_for_demo()
+        first = browser.open(site.origin).read().decode()
+        assert first.count('<a class="tile"') == 3 and "hx-get" not in first
         assert all(name in first for name in ("Garzweiler", "Gurinai", "Jingsutu", "synthetic"))
         section = browser.open(f"{site.origin}/profiles/1/").read().decode()
         assert "Resistivity section" in section
