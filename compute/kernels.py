@@ -43,7 +43,7 @@ def kernel(
         return partial(kernel, inline=inline, sums=sums)
     # These fast-math flags keep NaN and infinity.
     fastmath = {"contract", "nsz", "reassoc" if sums else "arcp"}
-    compiled = numba.njit(
+    compiled: Any = numba.njit(
         function, nogil=True, error_model="numpy", fastmath=fastmath, forceinline=inline
     )
     _source_digest(function.__code__.co_filename)  # Now, before a pull can change the file.

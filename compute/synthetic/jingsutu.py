@@ -72,7 +72,8 @@ def place(distance: float, aside: float = 0.0) -> tuple[float, float]:
 def voltages(progress: Callable[[float], None] = lambda share: None) -> Floats:
     """Return the noiseless decay of each station. This takes some seconds."""
     # Coarser than a test's mesh, so that no test meets its own errors again.
-    volume, every, found = VolumeEarth.endless(earth()), loops(), []
+    volume, every = VolumeEarth.endless(earth()), loops()
+    found: list[Floats] = []
     for group in soundings.windows(every):
         progress(len(found) / len(every))
         posed = soundings.pose(volume, [every[each] for each in group], 0.6, harmonic=True)
