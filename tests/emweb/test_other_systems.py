@@ -113,6 +113,8 @@ def test_a_busy_port_is_named_in_windows_words(monkeypatch, capsys):
 
 def test_web_without_gunicorn_says_what_to_use(tmp_path):
     hidden = "import sys; sys.modules['gunicorn'] = None; import emweb.__main__"
-    refused = emweb("web", "--data-dir", tmp_path, command=[sys.executable, "-c", hidden])
+    refused = emweb(
+        "web", "--port", 0, "--data-dir", tmp_path, command=[sys.executable, "-c", hidden]
+    )
     assert refused.returncode == 1 and refused.stderr.count("\n") == 1
     assert "emweb serve" in refused.stderr

@@ -19,8 +19,12 @@ def test_the_demo_is_served_from_a_wheel(tmp_path):
     # With the checkout off the path, nothing can be taken from it by accident.
     paths = [str(installed), *(path for path in sys.path if path not in ("", str(ROOT)))]
     start = f"import sys; sys.path[:] = {paths!r}; from emweb.cli import main; sys.exit(main())"
+    from_wheel = {
+        "command": [sys.executable, "-c", start],
+        "environment": {"PYTHONPATH": str(installed)},  # For the process that makes the demo.
+    }
 
-    with Site(tmp_path, "--demo", "--workers", "0", command=[sys.executable, "-c", start]) as site:
+    with Site(tmp_path, "--demo", "--workers", "0", **from_wheel) as site:
         cookies = urllib.request.HTTPCookieProcessor(http.cookiejar.CookieJar())
         browser = urllib.request.build_opener(cookies, urllib.request.ProxyHandler({}))
         assert "being computed" in browser.open(site.sign_in_link).read().decode()
