@@ -6,7 +6,7 @@ from base64 import b64decode, b64encode
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from django.core.signing import BadSignature
+from cryptography.fernet import InvalidToken
 from django.db import transaction
 from django.http import HttpResponse
 from rest_framework.exceptions import APIException
@@ -105,7 +105,7 @@ def _replay(view: Any, receipt: Receipt, key: str, fingerprint: str) -> HttpResp
         return Response(data, receipt.status, headers=_REPLAYED)
     try:
         answer = json.loads(sealing.unseal(receipt.body.removeprefix(_SEALED), key))
-    except BadSignature:
+    except InvalidToken:
         raise AnswerLost from None
     Standing(**answer["standing"]).require(view.user)
     headers = answer["headers"] | _REPLAYED
