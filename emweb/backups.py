@@ -17,7 +17,7 @@ from django.utils import timezone
 
 from compute import InputError
 from emweb import database
-from interpretation import accounts, audit
+from interpretation import accounts, administration, audit
 from interpretation.models import Part, SourceFile, State, Survey, Token, User, Worker
 from interpretation.snapshots import snapshot
 
@@ -78,6 +78,7 @@ def restore(path: Path, replace: bool, keep_in: Path) -> Path | None:
             Part.objects.filter(state=State.RUNNING).update(state=State.QUEUED, progress=0.0)
             for statement in connection.ops.sequence_reset_sql(no_style(), _models()):
                 connection.cursor().execute(statement)
+            administration.renew_grace()
             audit.note(accounts.OPERATOR, "restored the site from a backup")
     database.analyse()
     return kept

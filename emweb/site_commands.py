@@ -86,6 +86,11 @@ def _site(options: argparse.Namespace, *, migrate: bool = True) -> Iterator[None
         raise InputError(f"The database cannot be used: {' '.join(str(error).split())}") from None
 
 
+def _default_to(name: str, value: str) -> None:
+    """Set a variable that is absent or empty."""
+    os.environ[name] = os.environ.get(name) or value
+
+
 def _serve(options: argparse.Namespace) -> None:
     from emweb import server
 
@@ -103,7 +108,7 @@ def _web(options: argparse.Namespace) -> None:
             "emweb web needs gunicorn, which is not installed or, on Windows, cannot run. "
             "emweb serve --workers 0 serves the same site without it."
         )
-    os.environ.setdefault("EMWEB_LOG_FORMAT", "json")
+    _default_to("EMWEB_LOG_FORMAT", "json")
     with _site(options):
         from emweb import team
 
@@ -111,8 +116,8 @@ def _web(options: argparse.Namespace) -> None:
 
 
 def _work(options: argparse.Namespace) -> None:
-    os.environ.setdefault("EMWEB_LOG_FORMAT", "json")
-    os.environ.setdefault("EMWEB_SECRET_KEY", secrets.token_urlsafe(50))  # It signs nothing.
+    _default_to("EMWEB_LOG_FORMAT", "json")
+    _default_to("EMWEB_SECRET_KEY", secrets.token_urlsafe(50))  # It signs nothing.
     with _site(options, migrate=False):
         from compute.kinds.base import QUEUES
         from emweb import team
@@ -142,7 +147,7 @@ def _add_user(options: argparse.Namespace) -> None:
             audit.note(accounts.OPERATOR, f"gave {user} a new password")
             lift_lock_out(username=user.username)
         if options.token:
-            print(tokens.issue(user, "command line"))
+            print(tokens.issue(user, "command line", actor=accounts.OPERATOR))
         else:
             print(f"Sign in as {user.username} with the password {accounts.new_password(user)}")
 

@@ -19,8 +19,8 @@ from django.core.signals import setting_changed
 from django.dispatch import receiver
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
-from whitenoise import WhiteNoise  # type: ignore[import-untyped]
-from whitenoise.middleware import WhiteNoiseMiddleware  # type: ignore[import-untyped]
+from whitenoise import WhiteNoise
+from whitenoise.middleware import WhiteNoiseMiddleware
 
 from emweb.compression import accepts_gzip, is_text
 

@@ -1,7 +1,7 @@
 """MT time series, and the estimates that come from them."""
 
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from interpretation.figures.charts import Line, chart, spanning
 from interpretation.figures.panels import period_axis
 from interpretation.wording import with_prefix
 
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)  # On Windows, fromtimestamp refuses earlier times.
 _ESTIMATES = {
     "down": "Biased down",
     "up": "Biased up",
@@ -130,7 +131,7 @@ def monitoring_figure(station: Document, component: str) -> Figure:
         when = [
             each / 3600
             if start is None
-            else datetime.fromtimestamp(start + each, UTC).isoformat()[:19]
+            else (_EPOCH + timedelta(seconds=start + each)).isoformat()[:19]
             for each in band["time"]
         ]
         error, name = (
