@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from django.db import transaction
 
-from compute import InputError, layout
+from compute import InputError
 from compute.constants import Floats
+from compute.data import layout
 from compute.data.names import loose_key
 from interpretation.history.watching import Watch
 from interpretation.models import Profile, ProfileStation, Station, Survey, User

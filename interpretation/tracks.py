@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from compute import layout
 from compute.constants import Floats
+from compute.data import layout
 from interpretation.models import Borehole, Outline, Profile, ProfileStation
 
 Points = list[list[float]]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compute import layout
 from compute.constants import Floats
+from compute.data import layout
 from compute.data.positions import Position, local_offsets
 from compute.errors import InputError
 

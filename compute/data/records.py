@@ -7,12 +7,12 @@ from typing import Any, Literal
 from pydantic import field_validator
 
 from compute.constants import Floats
+from compute.data import units
 from compute.data.calibration import Calibration
 from compute.data.lotem import FIELDS, Field, LotemSystem
 from compute.data.positions import Position
 from compute.data.tem_system import TemSystem
 from compute.errors import InputError, validate
-from compute.formats import units
 from compute.schema import Schema, setting
 
 TRANSIENTS, SERIES = RAW = ("transients", "series")

@@ -11,10 +11,10 @@ import numpy as np
 from scipy import sparse
 
 from compute.constants import MU_0, Floats
-from compute.elements import lanes
 from compute.elements.basis import WEIGHTS, Element, element
-from compute.elements.dissection import Dissection
 from compute.gridded.mesh import middles
+from compute.numerics import lanes
+from compute.numerics.dissection import Dissection
 
 
 def cell_edges(edges: Floats) -> Floats:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from compute.constants import Floats
-from compute.elements.frontal import Factors
 from compute.elements.grid import Grid
-from compute.elements.lanes import LANES, packed, unpacked
+from compute.numerics.frontal import Factors
+from compute.numerics.lanes import LANES, packed, unpacked
 
 _DECADES = 1.35  # Of time, that one factorisation serves.
 

@@ -10,9 +10,9 @@ from scipy import sparse
 from compute.constants import MU_0, Complexes, Floats
 from compute.data.bodies import VolumeEarth
 from compute.elements import probes
-from compute.elements.frontal import Factors
 from compute.elements.grid import Grid
 from compute.elements.spacing import Coarseness, Scene, painted
+from compute.numerics.frontal import Factors
 
 _PLANE_WAVE = Coarseness(skin=0.5, wire=1.0, detail=0.45, growth=0.9, margin=7)
 

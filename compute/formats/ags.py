@@ -9,12 +9,12 @@ import numpy as np
 from compute.data.boreholes import BoreholeRecord, Interval
 from compute.data.names import tidy
 from compute.data.positions import Position, geographic, gridded
+from compute.data.units import METRES
 from compute.errors import InputError
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
 from compute.formats.tables.boreholes import interval
 from compute.formats.text import LineError, Text, degrees, quoted, to_number
-from compute.formats.units import METRES
 
 _GRIDS = {"OSGB": "EPSG:27700", "OSI": "EPSG:29903", "ITM": "EPSG:2157"}
 

@@ -13,12 +13,12 @@ from compute.data.boreholes import BoreholeRecord, Interval, Log
 from compute.data.documents import numbers
 from compute.data.names import tidy
 from compute.data.positions import Position, geographic, gridded
+from compute.data.units import METRES
 from compute.errors import InputError, validate
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
 from compute.formats.tables.boreholes import interval
 from compute.formats.text import LineError, Text, number, quoted, to_number
-from compute.formats.units import METRES
 
 _LENGTHS = METRES | {"f": 0.3048, "meter": 1.0, "metre": 1.0}
 _SECTION = re.compile(r"\s*~\s*(\w*)")

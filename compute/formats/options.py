@@ -5,10 +5,10 @@ from typing import Any, Literal
 
 from pydantic import field_validator
 
+from compute.data import units
 from compute.data.calibration import Calibration
 from compute.data.lotem import FIELDS, Field
 from compute.data.positions import crs_code
-from compute.formats import units
 from compute.schema import Schema, setting
 
 TableMethod = Literal["mt", "tem", "dc", "fdem", "sip", "borehole", "positions"]

@@ -14,9 +14,10 @@ from typing import Any
 import numpy as np
 
 from compute.constants import Floats
+from compute.data import units
 from compute.data.positions import WGS84
 from compute.errors import InputError
-from compute.formats import tiff_tags, units
+from compute.formats import tiff_tags
 from compute.formats.archives import ZIP_FAULTS
 from compute.formats.limits import LARGEST_RECORD, MEGABYTE
 from compute.formats.tables.plain import naming

@@ -13,9 +13,9 @@ import numpy as np
 
 from compute.constants import MU_0, Complexes, Floats
 from compute.data.bodies import LineCurrent
-from compute.gridded.banded import Factors
 from compute.gridded.mesh import Mesh, middles
 from compute.kernels import kernel
+from compute.numerics.banded import Factors
 
 _AIR = 1e-14  # S/m
 

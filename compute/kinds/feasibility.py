@@ -9,6 +9,7 @@ from scipy.special import chdtri
 
 from compute.constants import Document
 from compute.data.earth import LayeredEarth
+from compute.data.noise import with_noise
 from compute.data.soundings import LotemSounding, MtSounding, Sounding
 from compute.errors import InputError
 from compute.kinds.base import Kind, Progress
@@ -16,7 +17,6 @@ from compute.kinds.feasibility_settings import FeasibilitySettings, Layout
 from compute.kinds.invert_1d_settings import InversionSettings
 from compute.kinds.layered_model import model_of
 from compute.kinds.station import Station
-from compute.synthetic.noise import with_noise
 
 _STEPS, _INVERTED = 25, 4  # Values of the sweep, and every how many of them are inverted.
 _ELECTRIC_BACKGROUND = 100.0  # V/m of noise for each V/m² in a coil.

@@ -4,7 +4,7 @@ import numpy as np
 
 from compute.constants import MU_0, Complexes, Floats
 from compute.kernels import kernel
-from compute.layered.elementary import decay, inverse, root
+from compute.numerics.elementary import decay, inverse, root
 
 _OUT_OF_REACH = 26.0  # As in `reflection`.
 

@@ -9,7 +9,7 @@ import numpy as np
 from compute.constants import MU_0, Floats
 from compute.data.earth import LayeredEarth
 from compute.kernels import kernel
-from compute.layered.elementary import decay, inverse, load, store
+from compute.numerics.elementary import decay, inverse, load, store
 
 
 def response(earth: LayeredEarth, frequency: Floats) -> tuple[Floats, Floats]:

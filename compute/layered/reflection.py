@@ -12,7 +12,7 @@ import numpy as np
 
 from compute.constants import Complexes, Floats
 from compute.kernels import kernel
-from compute.layered.elementary import decay, inverse, load, root, store
+from compute.numerics.elementary import decay, inverse, load, root, store
 
 LANES = 8  # The number of wavenumbers must be a multiple of this, the widest vector.
 _OUT_OF_REACH = 26.0  # A wave damped by exp(-26) on its way down and up again is dropped.

@@ -15,10 +15,10 @@ from compute.constants import Complexes, Floats
 from compute.data.distortion import rotation, with_tensor
 from compute.data.earth import LayeredEarth
 from compute.data.mt import COMPONENTS
+from compute.data.noise import with_noise
 from compute.data.soundings import MtSounding, Sounding
 from compute.kinds.systems import DcSpacings, System, TemGates
 from compute.synthetic.garzweiler import Site
-from compute.synthetic.noise import with_noise
 from compute.synthetic.sections import plane_waves
 from compute.tensors.ellipses import distortion_matrix
 

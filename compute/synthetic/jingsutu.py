@@ -12,13 +12,13 @@ from scipy.interpolate import CubicSpline
 from compute.constants import Document, Floats
 from compute.data.bodies import Body, SectionEarth, VolumeEarth
 from compute.data.earth import LayeredEarth
+from compute.data.noise import with_noise
 from compute.data.tem import TemSounding
 from compute.data.tem_system import TemSystem
 from compute.elements import soundings
 from compute.elements.loops import Loop
 from compute.elements.spacing import painted
 from compute.synthetic.garzweiler import Site
-from compute.synthetic.noise import with_noise
 from compute.synthetic.records import as_npy, harmonics
 
 CRS = "EPSG:32647"  # UTM zone 47 north

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from compute.constants import Flags, Floats
+from compute.data import units
 from compute.data.mt import COMPONENTS
 from compute.data.positions import Position, geographic
 from compute.errors import InputError
-from compute.formats import units
 from compute.formats.findings import Findings, check_count
 from compute.formats.mt.edi_blocks import Block, split_blocks
 from compute.formats.mt.edi_spectra import spectra_columns

@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from compute.constants import Complexes, Floats
+from compute.data import units
 from compute.data.documents import MOST_POINTS
 from compute.data.mt import COMPONENTS
 from compute.data.positions import Position, geographic
 from compute.errors import InputError
-from compute.formats import units
 from compute.formats.findings import Findings
 from compute.formats.mt.impedance import add_sounding, impedance_columns, tipper_columns
 from compute.formats.options import ImportOptions

@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from compute.constants import Floats
+from compute.data import units
 from compute.data.mt import COMPONENTS
 from compute.data.positions import Position, geographic
 from compute.errors import InputError
-from compute.formats import units
 from compute.formats.findings import Findings
 from compute.formats.mt.impedance import add_sounding, impedance_columns, merged, tipper_columns
 from compute.formats.options import ImportOptions

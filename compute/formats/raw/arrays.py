@@ -12,8 +12,8 @@ import numpy as np
 from numpy.lib import format as npy
 
 from compute.constants import Document, Floats
+from compute.data import units
 from compute.errors import InputError
-from compute.formats import units
 from compute.formats.archives import ZIP_FAULTS
 from compute.formats.limits import LARGEST_RECORD, MEGABYTE, MOST_SAMPLES
 from compute.formats.tables.layouts import split_headings

@@ -10,10 +10,10 @@ import numpy as np
 from pydantic import Base64Bytes, ConfigDict, Field
 
 from compute.constants import Document, Floats
+from compute.data import units
 from compute.data.names import tidy
 from compute.data.records import CHANNELS, SERIES, Acquisition, Record, channel_names, missing
 from compute.errors import InputError, validate
-from compute.formats import units
 from compute.formats.limits import MOST_SAMPLES
 from compute.formats.raw.arrays import Numbers, read_numbers
 from compute.formats.tables.headings import Heading, parse

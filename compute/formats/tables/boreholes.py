@@ -10,6 +10,7 @@ from compute.data.boreholes import MOST_INTERVALS, BoreholeRecord, Interval, Log
 from compute.data.documents import numbers
 from compute.data.names import tidy
 from compute.data.positions import Position
+from compute.data.units import METRES
 from compute.errors import InputError, validate
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
@@ -17,7 +18,6 @@ from compute.formats.tables import positions
 from compute.formats.tables.separating import cell_name
 from compute.formats.tables.table import Table, TableKind
 from compute.formats.text import LineError, quoted
-from compute.formats.units import METRES
 
 _VOCABULARY = {
     **{name: positions.BESIDE_DATA[name] for name in ("latitude", "longitude", "zone")},

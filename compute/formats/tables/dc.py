@@ -5,10 +5,10 @@ from collections.abc import Collection
 import numpy as np
 
 from compute.constants import Floats
+from compute.data import units
 from compute.data.dc import DcSounding
 from compute.data.documents import check_electrodes
 from compute.errors import InputError
-from compute.formats import units
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
 from compute.formats.tables import positions

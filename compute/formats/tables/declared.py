@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from compute.constants import Document
+from compute.data import units
 from compute.errors import InputError, validate
-from compute.formats import units
 from compute.formats.findings import Findings
 from compute.formats.limits import LARGEST_FILE, MEGABYTE
 from compute.formats.tables.headings import errors_of

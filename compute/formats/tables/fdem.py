@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 import numpy as np
 
+from compute.data import units
 from compute.data.fdem import Coils, FdemSounding
 from compute.errors import InputError, validate
-from compute.formats import units
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
 from compute.formats.tables import positions

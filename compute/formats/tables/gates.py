@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from compute.constants import Floats
+from compute.data import units
 from compute.errors import InputError
-from compute.formats import units
 from compute.formats.findings import Findings
 from compute.formats.limits import MOST_CELLS
 from compute.formats.options import ImportOptions

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from compute.formats import units
+from compute.data import units
 
 # For each meaning, the headings that stand for it, the most telling first.
 Vocabulary = Mapping[str, Sequence[str]]

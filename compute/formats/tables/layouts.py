@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
-from compute.formats import units
+from compute.data import units
 from compute.formats.limits import MOST_COLUMNS
 from compute.formats.tables.headings import Heading, parse
 from compute.formats.text import Text, to_number

@@ -5,10 +5,10 @@ from collections.abc import Collection
 import numpy as np
 
 from compute.constants import Floats
+from compute.data import units
 from compute.data.mt import COMPONENTS
 from compute.data.wires import Wire
 from compute.errors import validate
-from compute.formats import units
 from compute.formats.findings import Findings
 from compute.formats.mt.impedance import add_sounding, impedance_columns, merged, tipper_columns
 from compute.formats.options import ImportOptions

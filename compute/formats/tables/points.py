@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compute.data import units
 from compute.data.positions import Position
 from compute.errors import InputError
-from compute.formats import units
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
 from compute.formats.tables import positions

@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from compute.constants import Document, Floats
+from compute.data import units
 from compute.data.drawings import Drawing
 from compute.errors import validate
-from compute.formats import units
 from compute.formats.tables.plain import naming, plain_table
 from compute.formats.text import LineError, quoted
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from compute.data.names import tidy
 from compute.data.positions import Position, crs_code, geographic, gridded
+from compute.data.units import METRES
 from compute.errors import InputError
 from compute.formats.findings import Findings
 from compute.formats.limits import MOST_DATASETS
@@ -15,7 +16,6 @@ from compute.formats.options import ImportOptions
 from compute.formats.tables.separating import Piece, cell_name
 from compute.formats.tables.table import Table, TableKind
 from compute.formats.text import LineError, degrees, quoted, to_number
-from compute.formats.units import METRES
 
 BOREHOLE_HEADINGS = (
     "borehole",

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from compute.data import units
 from compute.data.names import tidy
-from compute.formats import units
 from compute.formats.findings import Findings
 from compute.formats.text import LineError, quoted, to_number
 

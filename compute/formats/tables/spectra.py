@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from compute.constants import Floats
+from compute.data import units
 from compute.data.names import tidy
 from compute.data.positions import Position
 from compute.data.spectra import Cell, Spectrum
 from compute.errors import InputError, validate
-from compute.formats import units
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
 from compute.formats.tables.headings import errors_of

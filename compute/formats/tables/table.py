@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from compute.constants import Floats
-from compute.formats import units
+from compute.data import units
 from compute.formats.findings import Findings
 from compute.formats.limits import MOST_CELLS
 from compute.formats.options import ImportOptions

@@ -8,11 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from compute.constants import Floats
+from compute.data import units
 from compute.data.lotem import LotemSounding
 from compute.data.tem import TemSounding
 from compute.data.tem_system import Receiver
 from compute.errors import InputError
-from compute.formats import units
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
 from compute.formats.tables import gates, positions, wires

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from compute.constants import Document, Floats
+from compute.data import units
 from compute.data.lotem import FIELDS, LotemSounding, LotemSystem
 from compute.errors import InputError, validate
-from compute.formats import sources, units
+from compute.formats import sources
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
 from compute.formats.tables.separating import Piece

@@ -6,10 +6,10 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data.tem_system import Receiver, TemSystem
+from compute.data.units import TransientUnit
 from compute.errors import InputError, validate
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
-from compute.formats.units import TransientUnit
 
 NO_RAMP = (
     "The turn-off ramp is not stated, or is zero. Early gates will be modelled too low "

@@ -5,12 +5,12 @@ import re
 import numpy as np
 
 from compute.constants import Document, Floats
+from compute.data import units
 from compute.data.names import tidy
 from compute.data.positions import Position, crs_code, gridded
 from compute.data.soundings import DcSounding, TemSounding
 from compute.data.tem_system import TemSystem
 from compute.errors import InputError, validate
-from compute.formats import units
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
 from compute.formats.tem.transients import NO_RAMP, to_si, upright

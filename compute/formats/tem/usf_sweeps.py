@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from compute.constants import Floats
-from compute.formats import units
+from compute.data import units
 from compute.formats.limits import MOST_CELLS
 from compute.formats.text import LineError, Text, number, quoted, to_number
 

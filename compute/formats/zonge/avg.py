@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from compute.constants import Floats
+from compute.data import units
 from compute.data.names import tidy
 from compute.data.tem import TemSounding
 from compute.data.tem_system import Receiver
 from compute.errors import InputError
-from compute.formats import units
 from compute.formats.findings import Findings
 from compute.formats.mt.impedance import add_sounding, merged, tipper_columns
 from compute.formats.options import ImportOptions

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from compute.constants import Floats
+from compute.data import units
 from compute.data.names import tidy
 from compute.data.positions import Position, geographic
-from compute.formats import units
 from compute.formats.findings import Findings
 from compute.formats.limits import MOST_CELLS
 from compute.formats.text import LineError, Text, degrees, numbers_in, quoted, to_number

@@ -8,13 +8,14 @@ from scipy.sparse.linalg import spsolve
 import compute
 from compute.data.bodies import Prism, VolumeEarth
 from compute.data.tem_system import TemSystem
-from compute.elements import lanes, soundings
-from compute.elements.frontal import Factors
+from compute.elements import soundings
 from compute.elements.grid import Grid
 from compute.elements.loops import Loop
 from compute.elements.spacing import painted
 from compute.gridded.painting import paint_volume
 from compute.kinds.section_model import SectionModel
+from compute.numerics import lanes
+from compute.numerics.frontal import Factors
 from tests import lines, loops
 from tests.support import forward
 

@@ -4,8 +4,8 @@ import pytest
 from compute import InputError
 from compute.data.bodies import Body, SectionEarth
 from compute.data.earth import LayeredEarth
-from compute.gridded.banded import Factors
 from compute.gridded.painting import paint
+from compute.numerics.banded import Factors
 from tests.lines import box, forward_2d
 from tests.support import forward, shared
 

@@ -10,10 +10,10 @@ import numpy as np
 from scipy.linalg import get_blas_funcs, lapack, solve_triangular
 
 from compute.constants import Floats
-from compute.elements import lanes
-from compute.elements.dissection import Dissection
 from compute.errors import InputError
 from compute.kernels import kernel
+from compute.numerics import lanes
+from compute.numerics.dissection import Dissection
 
 _SMALL = 32  # Rows of a complex block that is factorised without BLAS.
 _LARGE = 500  # Rows of a front after which the caller hears from us.

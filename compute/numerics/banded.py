@@ -9,7 +9,7 @@ import numpy as np
 
 from compute.constants import Complexes, Floats
 from compute.kernels import kernel
-from compute.layered.elementary import inverse
+from compute.numerics.elementary import inverse
 
 _TOGETHER = 4  # Columns that are eliminated in one pass.
 _LANES = 4

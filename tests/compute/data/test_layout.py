@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from compute import layout
+from compute.data import layout
 from compute.data.positions import project, utm_zone
 from compute.formats.batch import read_paths
 from tests.support import shared, tzibana_files

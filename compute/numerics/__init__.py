@@ -1,0 +1,1 @@
+"""Hand-tuned linear algebra and elementary functions, which know no physics."""
