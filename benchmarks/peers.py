@@ -26,7 +26,7 @@ import numpy as np
 import compute
 from compute.data.earth import LayeredEarth
 from compute.data.tem_system import TemSystem
-from compute.layered.tem import TemForward
+from compute.forward.layered.tem import TemForward
 
 FOLDER = Path(sys.argv[2] if len(sys.argv) > 2 else "../shared/peers").resolve()
 sys.path.insert(0, str(FOLDER))

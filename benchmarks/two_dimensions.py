@@ -19,7 +19,7 @@ import numpy as np
 
 import compute
 from tests import lines
-from tests.compute.gridded.test_forward import commemi_errors
+from tests.compute.forward.test_finite_volume import commemi_errors
 from tests.support import ROOT, shared
 
 STATIONS, FREQUENCY = np.linspace(-3800, 3800, 20), np.geomspace(0.01, 100, 20)

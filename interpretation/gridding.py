@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from compute.constants import Document, Floats
-from compute.gridded.mesh import middles
+from compute.forward.mesh.draped import middles
 from interpretation import stitching
 from interpretation.models import Dataset, Part, Profile, Run, State
 from interpretation.results import Solution

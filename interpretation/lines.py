@@ -8,9 +8,9 @@ from compute import InputError
 from compute.constants import Document, Floats
 from compute.data.earth import between
 from compute.errors import validate
+from compute.forward.mesh.draped import middles
+from compute.forward.mesh.painting import paint
 from compute.geology.earths import cover_of
-from compute.gridded.mesh import middles
-from compute.gridded.painting import paint
 from compute.kinds import line
 from compute.kinds.invert_2d_settings import SectionSettings
 from compute.kinds.section_model import SectionModel

@@ -14,9 +14,9 @@ from compute import InputError
 from compute.constants import Document
 from compute.data.drawings import Drawing, Feature, flaw
 from compute.data.earth import between
+from compute.forward.mesh.draped import middles
 from compute.geology import horizons
 from compute.geology.earths import outlines
-from compute.gridded.mesh import middles
 from interpretation import gridding, methods, stitching
 from interpretation.history.watching import Watch
 from interpretation.models import Profile, Run, Section, SectionRevision, Survey, Unit, User

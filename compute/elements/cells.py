@@ -8,11 +8,11 @@ import numpy as np
 from compute.constants import Floats
 from compute.data.bodies import SectionEarth, VolumeEarth
 from compute.data.earth import LayeredEarth
-from compute.elements import soundings
 from compute.elements.measured import LoopData
-from compute.elements.transients import Diffusion
-from compute.gridded.mesh import Mesh
-from compute.gridded.painting import shares
+from compute.forward.finite_element import soundings
+from compute.forward.finite_element.transients import Diffusion
+from compute.forward.mesh.draped import Mesh
+from compute.forward.mesh.painting import shares
 
 _LEEWAY = 1.5  # By which the ground may turn out more conductive or more resistive than the start.
 _ENDLESS = 1e12

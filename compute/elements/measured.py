@@ -8,7 +8,7 @@ import numpy as np
 from compute.constants import Floats
 from compute.data.masking import default_masks
 from compute.data.tem import TemSounding
-from compute.elements.loops import Loop
+from compute.forward.finite_element.loops import Loop
 from compute.inversion.blocks import Transients
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from compute.constants import MU_0, Floats
 from compute.errors import InputError
-from compute.gridded.mesh import Grading, Mesh, thinned
+from compute.forward.mesh.draped import Grading, Mesh, thinned
 from compute.gridded.readings import TIPPER, Readings
 
 _ROW_GROWTH, _MOST_ROWS = 0.2, 48

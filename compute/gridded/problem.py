@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from compute.constants import Complexes, Floats
-from compute.gridded.mesh import Mesh
-from compute.gridded.plane_wave import Electric, Magnetic
+from compute.forward.finite_volume.plane_wave import Electric, Magnetic
+from compute.forward.mesh.draped import Mesh
 from compute.gridded.readings import TIPPER, TM, Readings
 
 

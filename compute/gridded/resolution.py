@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from compute.constants import Floats
-from compute.gridded.mesh import Mesh
+from compute.forward.mesh.draped import Mesh
 
 _NOTICED = 4.0  # Growth of χ² by which a change counts as seen.
 

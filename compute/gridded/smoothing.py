@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.linalg import cho_solve_banded, cholesky_banded, solve_triangular
 
 from compute.constants import Flags, Floats
-from compute.gridded.mesh import Mesh, middles
+from compute.forward.mesh.draped import Mesh, middles
 
 _TORN = 1e-3
 _SHIFT = 2.0  # The weight of a static shift, beside 1 for a step between two cells.

@@ -9,9 +9,9 @@ import numpy as np
 from compute.constants import Flags, Floats
 from compute.data.earth import LayeredEarth
 from compute.data.soundings import DcSounding, FdemSounding, MtSounding, Sounding, TemSounding
-from compute.layered import controlled, mt
-from compute.layered.dc import dc_forward
-from compute.layered.tem import TemForward
+from compute.forward.layered import controlled, mt
+from compute.forward.layered.dc import dc_forward
+from compute.forward.layered.tem import TemForward
 
 # Residual, Jacobian and misfit as in `gauss_newton.State`, and the derivative by the adjustment.
 Compared = tuple[Floats, Floats, Floats, Floats]

@@ -15,9 +15,9 @@ from compute.data.masking import default_masks
 from compute.data.records import RAW, TRANSIENTS, Record
 from compute.data.tem import TemSounding
 from compute.errors import InputError, validate
+from compute.forward.layered.tem import TemForward
 from compute.kinds.base import Kind, Progress, unheard
 from compute.kinds.layered_model import Layer, layers_of
-from compute.layered.tem import TemForward
 from compute.schema import Schema, setting
 from compute.signals import calibrating, segments
 from compute.signals.chain import Chain

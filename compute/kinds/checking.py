@@ -6,10 +6,10 @@ import numpy as np
 
 from compute.constants import Document, Floats
 from compute.data.documents import numbers
-from compute.elements.grid import Grid
-from compute.elements.loops import Loop
-from compute.elements.soundings import Modelled
-from compute.gridded.responses import Responses
+from compute.forward.finite_element.grid import Grid
+from compute.forward.finite_element.loops import Loop
+from compute.forward.finite_element.soundings import Modelled
+from compute.forward.finite_volume.responses import Responses
 
 _TRUSTED_VOLTAGE, _TRUSTED_RESISTIVITY = 0.02, 0.05
 

@@ -12,9 +12,9 @@ from compute.data.bodies import Body, SectionEarth
 from compute.data.earth import LayeredEarth
 from compute.data.soundings import Sounding, TemSounding
 from compute.data.tem_system import TemSystem
-from compute.elements import soundings
-from compute.elements.loops import Loop
 from compute.errors import InputError
+from compute.forward.finite_element import soundings
+from compute.forward.finite_element.loops import Loop
 from compute.geology.dips import STEEPEST, Correction
 from compute.kinds import checking
 from compute.kinds.base import Kind, Limits, Outcome, Progress, results_of, unheard

@@ -9,15 +9,15 @@ from scipy import sparse
 from compute.constants import Complexes, Document, Floats
 from compute.data.bodies import VolumeEarth
 from compute.data.soundings import Sounding
-from compute.elements import soundings as modelling
 from compute.elements.measured import LoopData
 from compute.errors import InputError
+from compute.forward.finite_element import soundings as modelling
+from compute.forward.finite_volume.responses import Responses
+from compute.forward.mesh.painting import paint
+from compute.forward.mesh.scalable import Scalable
 from compute.gridded import cooling
 from compute.gridded.descent import GaussNewton
-from compute.gridded.painting import paint
 from compute.gridded.problem import Problem
-from compute.gridded.responses import Responses
-from compute.gridded.scalable import Scalable
 from compute.gridded.smoothing import Smoothing
 from compute.kinds import checking, comparison
 from compute.kinds.base import Kind, Limits, Progress

@@ -12,8 +12,8 @@ from compute.data.documents import numbers
 from compute.data.drawings import Coordinate
 from compute.data.soundings import Sounding
 from compute.data.tem_system import TemSystem
-from compute.elements import soundings
-from compute.elements.loops import Loop
+from compute.forward.finite_element import soundings
+from compute.forward.finite_element.loops import Loop
 from compute.kinds import checking, solvers
 from compute.kinds.base import Kind, Limits, Outcome, Progress, results_of
 from compute.kinds.section_model import SheetModel

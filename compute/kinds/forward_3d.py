@@ -9,7 +9,7 @@ from pydantic import model_validator
 from compute.constants import MU_0, Complexes, Document
 from compute.data.documents import numbers
 from compute.data.soundings import Sounding
-from compute.elements import plane_waves, soundings
+from compute.forward.finite_element import plane_waves, soundings
 from compute.kinds import checking
 from compute.kinds.base import Kind, Limits, Outcome, Progress, results_of
 from compute.kinds.forward_2d import PlaneWaves, fineness, loops_at

@@ -11,10 +11,10 @@ from compute.data.distortion import with_tensor
 from compute.data.documents import to_document
 from compute.data.drawings import Resistivity
 from compute.data.soundings import MtSounding
+from compute.forward.layered.anisotropic import impedance
 from compute.kinds.base import Kind, Progress
 from compute.kinds.layered_model import Layer
 from compute.kinds.systems import Frequency
-from compute.layered.anisotropic import impedance
 from compute.schema import Schema, setting
 
 

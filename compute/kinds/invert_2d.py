@@ -10,13 +10,13 @@ from compute.data.documents import rounded
 from compute.data.earth import between
 from compute.data.positions import Position
 from compute.data.soundings import Sounding
-from compute.elements import soundings as modelling
 from compute.elements.cells import CellLoops, envelope
 from compute.errors import InputError
+from compute.forward.finite_element import soundings as modelling
+from compute.forward.mesh.draped import middles
 from compute.gridded import cooling
 from compute.gridded.descent import ConjugateGradients, GaussNewton
 from compute.gridded.joint import Joint
-from compute.gridded.mesh import middles
 from compute.gridded.problem import Problem
 from compute.gridded.readings import MODES
 from compute.gridded.resolution import resolution

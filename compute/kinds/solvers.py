@@ -8,9 +8,9 @@ from compute.constants import MU_0, Document, Floats
 from compute.data.bodies import LineCurrent, SectionEarth
 from compute.data.documents import numbers
 from compute.data.drawings import Coordinate
-from compute.gridded.responses import Responses, responses
-from compute.integral import responses as integral
-from compute.integral import sheets
+from compute.forward.finite_volume.responses import Responses, responses
+from compute.forward.integral_equation import responses as integral
+from compute.forward.integral_equation import sheets
 from compute.kinds import checking
 from compute.kinds.base import Progress
 from compute.schema import Schema, setting

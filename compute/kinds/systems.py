@@ -16,9 +16,9 @@ from compute.data.measured import FREQUENCY_RANGE
 from compute.data.soundings import DcSounding, FdemSounding, LotemSounding, MtSounding, TemSounding
 from compute.data.tem_system import TIME_RANGE, TemSystem, Timing
 from compute.data.wires import Wire
-from compute.layered import controlled, mt
-from compute.layered.dc import dc_forward
-from compute.layered.tem import TemForward
+from compute.forward.layered import controlled, mt
+from compute.forward.layered.dc import dc_forward
+from compute.forward.layered.tem import TemForward
 from compute.schema import Schema, setting
 
 Frequency = Annotated[float, Field(ge=FREQUENCY_RANGE[0], le=FREQUENCY_RANGE[1])]

@@ -14,8 +14,8 @@ from compute.data.records import Record
 from compute.data.soundings import Decay
 from compute.data.tem import TemSounding
 from compute.errors import InputError
-from compute.layered.controlled import LotemForward
-from compute.layered.tem import TemForward
+from compute.forward.layered.controlled import LotemForward
+from compute.forward.layered.tem import TemForward
 from compute.signals import filters, spikes
 from compute.signals.prediction import Prediction, Predictor
 from compute.signals.stacking import Gates, stacked

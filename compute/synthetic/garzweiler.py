@@ -14,8 +14,8 @@ from compute.constants import Floats
 from compute.data.earth import LayeredEarth
 from compute.data.soundings import MtSounding, Sounding, TemSounding
 from compute.data.tem_system import TemSystem
-from compute.layered import mt
-from compute.layered.tem import TemForward
+from compute.forward.layered import mt
+from compute.forward.layered.tem import TemForward
 from compute.synthetic.sections import plane_waves
 
 CRS = "EPSG:31466"  # Gauss-Krüger zone 2

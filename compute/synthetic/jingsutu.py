@@ -15,9 +15,9 @@ from compute.data.earth import LayeredEarth
 from compute.data.noise import with_noise
 from compute.data.tem import TemSounding
 from compute.data.tem_system import TemSystem
-from compute.elements import soundings
-from compute.elements.loops import Loop
-from compute.elements.spacing import painted
+from compute.forward.finite_element import soundings
+from compute.forward.finite_element.loops import Loop
+from compute.forward.finite_element.spacing import painted
 from compute.synthetic.garzweiler import Site
 from compute.synthetic.records import as_npy, harmonics
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from compute.constants import Complexes, Floats
 from compute.data.earth import LayeredEarth
-from compute.gridded.mesh import Grading, Mesh
-from compute.gridded.plane_wave import Electric, Magnetic
+from compute.forward.finite_volume.plane_wave import Electric, Magnetic
+from compute.forward.mesh.draped import Grading, Mesh
 
 
 def plane_waves(

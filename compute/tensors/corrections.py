@@ -8,7 +8,7 @@ from compute.constants import Complexes, Floats
 from compute.data.distortion import rotation
 from compute.data.earth import LayeredEarth
 from compute.errors import InputError
-from compute.layered import mt
+from compute.forward.layered import mt
 from compute.tensors import ellipses, invariants, layering
 from compute.tensors.transfer import Transfer
 

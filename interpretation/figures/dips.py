@@ -4,8 +4,8 @@ import numpy as np
 
 from compute.constants import Document
 from compute.data.earth import LayeredEarth
+from compute.forward.mesh.draped import middles
 from compute.geology.dips import STEEPEST, Correction
-from compute.gridded.mesh import middles
 from interpretation.figures import base
 from interpretation.figures.base import Figure
 from interpretation.figures.colours import ColourScale

@@ -6,7 +6,7 @@ from compute.constants import Document, Floats
 from compute.data.documents import numbers
 from compute.data.tem import TemSounding
 from compute.data.tem_system import TemSystem
-from compute.gridded.painting import paint
+from compute.forward.mesh.painting import paint
 from compute.kinds.judge_section import SectionTestSettings
 from compute.kinds.section_model import SheetModel
 from compute.kinds.systems import TemGates, only

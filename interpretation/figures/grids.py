@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from compute.constants import Document, Floats
-from compute.gridded.mesh import middles
+from compute.forward.mesh.draped import middles
 from interpretation.figures import base
 from interpretation.figures.base import Figure
 

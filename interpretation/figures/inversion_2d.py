@@ -3,7 +3,7 @@
 import numpy as np
 
 from compute.constants import Document, Floats
-from compute.gridded.mesh import middles
+from compute.forward.mesh.draped import middles
 from interpretation.figures import base, panels
 from interpretation.figures.base import Figure
 from interpretation.figures.colours import ColourScale, colour_bar

@@ -8,7 +8,7 @@ import numpy as np
 from compute.constants import Document, Floats
 from compute.data.distortion import rotation
 from compute.data.earth import LayeredEarth
-from compute.gridded.mesh import middles
+from compute.forward.mesh.draped import middles
 from interpretation.figures import base
 from interpretation.figures.base import Figure
 from interpretation.figures.colours import ColourScale

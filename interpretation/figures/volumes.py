@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from compute.constants import Document, Floats
-from compute.gridded.mesh import middles
-from compute.gridded.painting import paint_volume
+from compute.forward.mesh.draped import middles
+from compute.forward.mesh.painting import paint_volume
 from compute.kinds.section_model import VolumeModel
 from interpretation.figures import base
 from interpretation.figures.base import Figure

@@ -12,9 +12,9 @@ from compute.data.earth import LayeredEarth
 from compute.deep import gradient, tides
 from compute.deep.daily import EARTH_RADIUS
 from compute.formats.tables.declared import read_declared
+from compute.forward.layered import mt
 from compute.kinds.sq_sounding import Harmonic
 from compute.kinds.vertical_gradient import Gradient
-from compute.layered import mt
 from tests.signals import tidal_record
 from tests.support import invert, shared
 

@@ -6,9 +6,9 @@ from compute.data.documents import from_document
 from compute.data.drawings import Feature
 from compute.errors import Misdrawn
 from compute.formats.tables.polygons import read_polygons
+from compute.forward.mesh.painting import paint
 from compute.geology import earths
 from compute.geology.dips import USUAL
-from compute.gridded.painting import paint
 from compute.kinds.base import unheard
 from compute.kinds.fit_section import SectionFitSettings, _Fit
 from compute.kinds.section_model import SectionModel

@@ -5,7 +5,7 @@ from scipy import signal
 import compute
 from compute.data.earth import LayeredEarth
 from compute.data.lotem import LotemSystem
-from compute.layered.controlled import LotemForward
+from compute.forward.layered.controlled import LotemForward
 from tests.signals import RATE, THREE_LAYERS, process, record, relative_errors, times, transients
 from tests.support import tem_dataset
 

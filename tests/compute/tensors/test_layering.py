@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from compute.data.earth import LayeredEarth
-from compute.layered import mt
+from compute.forward.layered import mt
 from compute.tensors import layering
 
 

@@ -1,0 +1,1 @@
+"""Forward modelling: the responses of an earth, and their derivatives."""

@@ -1,0 +1,1 @@
+"""2D MT by finite volumes."""

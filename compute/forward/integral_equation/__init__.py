@@ -1,0 +1,1 @@
+"""2D MT by integral equations, which cross-check the finite volumes."""

@@ -1,0 +1,1 @@
+"""Responses of a layered (1D) earth."""

@@ -1,0 +1,1 @@
+"""The meshes of a 2D earth, and painting an earth onto them."""

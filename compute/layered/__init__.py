@@ -1,1 +1,0 @@
-"""Responses of a layered earth, with their Jacobians."""
