@@ -9,7 +9,7 @@ from compute.constants import Document, Floats
 from compute.data.distortion import rotation
 from compute.data.drawings import Feature
 from compute.geology import earths
-from compute.gridded.line_mesh import ground_through
+from compute.inversion.two_d.line_mesh import ground_through
 from interpretation import stitching, units
 from interpretation.models import Dataset, Outline, Profile, Station, Survey
 from interpretation.tracks import Track

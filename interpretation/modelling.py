@@ -10,7 +10,7 @@ from compute.constants import Document
 from compute.data.earth import LayeredEarth
 from compute.data.soundings import METHODS, Sounding
 from compute.errors import validate
-from compute.inversion.few_layers import block
+from compute.inversion.one_d.few_layers import block
 from compute.kinds import solutions
 from compute.kinds.layered_model import LayeredModel, model_of
 from compute.kinds.station import Station as Prepared

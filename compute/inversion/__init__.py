@@ -1,1 +1,1 @@
-"""One inversion engine for every method."""
+"""Inversion: one engine, and the 1D and 2D problems that it solves."""

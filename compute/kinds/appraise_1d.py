@@ -8,8 +8,9 @@ import numpy as np
 from compute.constants import Document, Floats
 from compute.data.soundings import METHODS, Sounding
 from compute.errors import InputError
-from compute.inversion import appraisal, equivalence
-from compute.inversion.family import Family, Fit
+from compute.inversion.engine import appraisal
+from compute.inversion.one_d import equivalence
+from compute.inversion.one_d.family import Family, Fit
 from compute.kinds import solutions
 from compute.kinds.base import Kind, Limits, Progress, by_station, gather
 from compute.kinds.layered_model import model_of

@@ -7,8 +7,8 @@ import numpy as np
 from compute.constants import Complexes, Document, Floats
 from compute.data.documents import rounded
 from compute.data.soundings import Sounding
-from compute.elements.measured import LoopData
-from compute.gridded.readings import MODES, Readings
+from compute.inversion.two_d.readings import MODES, Readings
+from compute.inversion.two_d.tem_data import LoopData
 from compute.kinds import checking
 from compute.kinds.base import Outcome, results_of
 

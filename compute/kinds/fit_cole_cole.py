@@ -7,7 +7,7 @@ import numpy as np
 from compute.constants import Document, Floats
 from compute.data.spectra import Spectrum
 from compute.errors import InputError
-from compute.inversion.sampling import disagreement
+from compute.inversion.engine.sampling import disagreement
 from compute.kinds import spectra
 from compute.kinds.base import Kind, Progress
 from compute.lab import cole_cole

@@ -9,16 +9,16 @@ from scipy import sparse
 from compute.constants import Complexes, Document, Floats
 from compute.data.bodies import VolumeEarth
 from compute.data.soundings import Sounding
-from compute.elements.measured import LoopData
 from compute.errors import InputError
 from compute.forward.finite_element import soundings as modelling
 from compute.forward.finite_volume.responses import Responses
 from compute.forward.mesh.painting import paint
 from compute.forward.mesh.scalable import Scalable
-from compute.gridded import cooling
-from compute.gridded.descent import GaussNewton
-from compute.gridded.problem import Problem
-from compute.gridded.smoothing import Smoothing
+from compute.inversion.two_d import cooling
+from compute.inversion.two_d.descent import GaussNewton
+from compute.inversion.two_d.problem import Problem
+from compute.inversion.two_d.smoothing import Smoothing
+from compute.inversion.two_d.tem_data import LoopData
 from compute.kinds import checking, comparison
 from compute.kinds.base import Kind, Limits, Progress
 from compute.kinds.judge_section import usable_data

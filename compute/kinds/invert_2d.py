@@ -10,17 +10,17 @@ from compute.data.documents import rounded
 from compute.data.earth import between
 from compute.data.positions import Position
 from compute.data.soundings import Sounding
-from compute.elements.cells import CellLoops, envelope
 from compute.errors import InputError
 from compute.forward.finite_element import soundings as modelling
 from compute.forward.mesh.draped import middles
-from compute.gridded import cooling
-from compute.gridded.descent import ConjugateGradients, GaussNewton
-from compute.gridded.joint import Joint
-from compute.gridded.problem import Problem
-from compute.gridded.readings import MODES
-from compute.gridded.resolution import resolution
-from compute.gridded.smoothing import Smoothing, differences
+from compute.inversion.two_d import cooling
+from compute.inversion.two_d.descent import ConjugateGradients, GaussNewton
+from compute.inversion.two_d.joint import Joint
+from compute.inversion.two_d.problem import Problem
+from compute.inversion.two_d.readings import MODES
+from compute.inversion.two_d.resolution import resolution
+from compute.inversion.two_d.smoothing import Smoothing, differences
+from compute.inversion.two_d.tem_problem import CellLoops, envelope
 from compute.kinds import comparison
 from compute.kinds.base import Kind, Limits, Outcome, Progress, by_station, unheard
 from compute.kinds.invert_1d_settings import InversionSettings

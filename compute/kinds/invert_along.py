@@ -9,11 +9,11 @@ from compute.constants import Document
 from compute.data.names import loose_key
 from compute.data.soundings import Sounding
 from compute.errors import InputError
-from compute.inversion import lateral
-from compute.inversion.family import Fit
-from compute.inversion.neighbours import Network, network
-from compute.inversion.smooth_earth import layering
-from compute.inversion.walking import walk
+from compute.inversion.one_d import lateral
+from compute.inversion.one_d.family import Fit
+from compute.inversion.one_d.neighbours import Network, network
+from compute.inversion.one_d.smooth_earth import layering
+from compute.inversion.one_d.walking import walk
 from compute.kinds import solutions
 from compute.kinds.base import Outcome, Progress
 from compute.kinds.invert_1d_settings import InversionSettings

@@ -10,9 +10,9 @@ from compute.constants import Document, Floats
 from compute.data.bodies import Body, SectionEarth, VolumeEarth
 from compute.data.documents import numbers
 from compute.data.soundings import MtSounding, Sounding
-from compute.elements.measured import LoopData
 from compute.errors import InputError
 from compute.forward.finite_element import soundings as modelling
+from compute.inversion.two_d.tem_data import LoopData
 from compute.kinds import checking, comparison
 from compute.kinds.base import Kind, Limits, Part, Progress, unheard
 from compute.kinds.forward_2d import LOOPS_IN_A_PART

@@ -7,11 +7,11 @@ import numpy as np
 from compute.constants import MU_0, Complexes, Document, Floats
 from compute.data.distortion import rotation
 from compute.data.soundings import MtSounding, Sounding, TemSounding
-from compute.elements.measured import LoopData
 from compute.errors import InputError
 from compute.forward.finite_element import plane_waves
 from compute.forward.finite_element import soundings as modelling
-from compute.gridded.readings import Readings
+from compute.inversion.two_d.readings import Readings
+from compute.inversion.two_d.tem_data import LoopData
 from compute.kinds import checking, comparison
 from compute.kinds.base import Kind, Limits, Part, Progress, by_station
 from compute.kinds.section_data import Judging, distances_of

@@ -9,12 +9,12 @@ import numpy as np
 from compute.constants import Floats
 from compute.data.lines import Line
 from compute.data.soundings import MtSounding, Sounding, TemSounding
-from compute.elements.measured import LoopData
 from compute.errors import InputError
-from compute.gridded import readings as data
-from compute.gridded.line_mesh import depths_of, line_mesh
-from compute.gridded.problem import Problem
-from compute.gridded.readings import TE, TIPPER, TM, Readings
+from compute.inversion.two_d import readings as data
+from compute.inversion.two_d.line_mesh import depths_of, line_mesh
+from compute.inversion.two_d.problem import Problem
+from compute.inversion.two_d.readings import TE, TIPPER, TM, Readings
+from compute.inversion.two_d.tem_data import LoopData
 from compute.kinds.invert_2d_settings import SectionSettings
 from compute.tensors import strike as strikes
 from compute.tensors.transfer import Transfer, by_station

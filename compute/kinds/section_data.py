@@ -10,11 +10,11 @@ from compute.constants import Complexes, Floats
 from compute.data.bodies import SectionEarth
 from compute.data.lines import Line
 from compute.data.soundings import MtSounding, Sounding, TemSounding
-from compute.elements.measured import LoopData
 from compute.errors import InputError
 from compute.forward.finite_volume.responses import Responses, responses
-from compute.gridded import readings as data
-from compute.gridded.readings import TIPPER, Readings
+from compute.inversion.two_d import readings as data
+from compute.inversion.two_d.readings import TIPPER, Readings
+from compute.inversion.two_d.tem_data import LoopData
 from compute.kinds import comparison
 from compute.kinds.forward_2d import fineness
 from compute.kinds.section_model import SectionModel

@@ -8,10 +8,10 @@ import numpy as np
 from compute.constants import Document, Floats
 from compute.data.earth import LayeredEarth
 from compute.errors import InputError
-from compute.inversion import appraisal
-from compute.inversion.family import Fit
-from compute.inversion.gauss_newton import State
-from compute.inversion.observations import OUTLIER, Observations
+from compute.inversion.engine import appraisal
+from compute.inversion.engine.gauss_newton import State
+from compute.inversion.one_d.family import Fit
+from compute.inversion.one_d.observations import OUTLIER, Observations
 from compute.kinds.layered_model import model_of
 from compute.kinds.station import Station
 

@@ -11,13 +11,13 @@ from compute.data.error_floors import floor_in_force, stated_scatter
 from compute.data.masking import POLARISED, default_masks, with_reversed_gates
 from compute.data.soundings import MtSounding, Sounding, TemSounding
 from compute.errors import InputError
-from compute.inversion.family import Family, Fit
-from compute.inversion.few_layers import block, invert_layered, layer_counts
-from compute.inversion.observations import Observations, Treatment
-from compute.inversion.occam import Goal
-from compute.inversion.polarised import invert_polarised
-from compute.inversion.priors import Known
-from compute.inversion.smooth_earth import SmoothModels, TopLayer, invert_smooth, layering
+from compute.inversion.engine.occam import Goal
+from compute.inversion.one_d.family import Family, Fit
+from compute.inversion.one_d.few_layers import block, invert_layered, layer_counts
+from compute.inversion.one_d.observations import Observations, Treatment
+from compute.inversion.one_d.polarised import invert_polarised
+from compute.inversion.one_d.priors import Known
+from compute.inversion.one_d.smooth_earth import SmoothModels, TopLayer, invert_smooth, layering
 from compute.kinds.base import Progress, unheard
 from compute.kinds.invert_1d_settings import InversionSettings
 from compute.kinds.station_settings import StationSettings

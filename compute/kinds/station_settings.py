@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 from pydantic import model_validator
 
 from compute.data.soundings import METHODS
-from compute.inversion.family import Bounds
+from compute.inversion.one_d.family import Bounds
 from compute.kinds.layered_model import LayeredModel
 from compute.schema import Schema, setting
 

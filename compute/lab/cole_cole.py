@@ -13,8 +13,8 @@ from functools import partial
 import numpy as np
 
 from compute.constants import Complexes, Floats
-from compute.inversion.gauss_newton import Problem, State, minimise
-from compute.inversion.sampling import sample
+from compute.inversion.engine.gauss_newton import Problem, State, minimise
+from compute.inversion.engine.sampling import sample
 from compute.lab.relaxations import (
     EXPONENT_RANGE,
     Band,

@@ -7,7 +7,7 @@ is a relaxation with exponent n and the time (τ / sin(nπ/2))^(1/n), and is fit
 import numpy as np
 
 from compute.constants import Complexes, Floats
-from compute.inversion.gauss_newton import Problem, State, minimise
+from compute.inversion.engine.gauss_newton import Problem, State, minimise
 from compute.lab.relaxations import EXPONENT_RANGE, Band, best_relaxations, relaxation
 
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import compute
-from compute.inversion import appraisal, sampling
-from compute.inversion.gauss_newton import Problem, State, minimise
-from compute.inversion.priors import with_prior
+from compute.inversion.engine import appraisal, sampling
+from compute.inversion.engine.gauss_newton import Problem, State, minimise
+from compute.inversion.one_d.priors import with_prior
 from tests.support import synthetic
 from tests.systems import EARTH, SYSTEMS
 

@@ -7,9 +7,9 @@ import numpy as np
 from compute.constants import Floats
 from compute.data.earth import LayeredEarth
 from compute.errors import InputError
-from compute.inversion.family import Bounds, Family, Fit
-from compute.inversion.observations import Observations
-from compute.inversion.smooth_earth import SmoothModels
+from compute.inversion.one_d.family import Bounds, Family, Fit
+from compute.inversion.one_d.observations import Observations
+from compute.inversion.one_d.smooth_earth import SmoothModels
 
 _MOST_TRIED = 6
 

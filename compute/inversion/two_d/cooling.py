@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from compute.constants import Floats
-from compute.gridded.descent import ConjugateGradients, GaussNewton, rms
+from compute.inversion.two_d.descent import ConjugateGradients, GaussNewton, rms
 
 _COOLING = 3.0
 _WORTHWHILE = 0.04  # The least share of the misfit that a rougher model must gain.

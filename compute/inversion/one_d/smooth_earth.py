@@ -8,10 +8,10 @@ from scipy.optimize import brentq
 
 from compute.constants import Floats
 from compute.data.earth import LayeredEarth
-from compute.inversion import occam
-from compute.inversion.gauss_newton import Problem, State
-from compute.inversion.observations import Observations
-from compute.inversion.priors import Known
+from compute.inversion.engine import occam
+from compute.inversion.engine.gauss_newton import Problem, State
+from compute.inversion.one_d.observations import Observations
+from compute.inversion.one_d.priors import Known
 
 RESISTIVITY_BOUNDS = (0.01, 1e6)  # ohm m
 _SHARPENINGS = 5

@@ -7,7 +7,7 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data.earth import LayeredEarth
-from compute.inversion.gauss_newton import State
+from compute.inversion.engine.gauss_newton import State
 
 _SLICES = 3  # Of an interval, so that a boundary inside it is felt.
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data.soundings import DcSounding
-from compute.inversion.blocks import Adjustment, Block, Impedances, Ratios, Readings
+from compute.inversion.one_d.residuals import Adjustment, Block, Impedances, Ratios, Readings
 
 # Prior standard deviations: of a factor's logarithm, and of a tilt in rad.
 _STATIC, _SEGMENT, _CALIBRATION, _TILT = 1.0, 0.15, 0.2, np.radians(5)

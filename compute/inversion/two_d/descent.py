@@ -8,8 +8,8 @@ from scipy.linalg import blas, cho_factor, cho_solve
 
 from compute.constants import Floats
 from compute.data.earth import RESISTIVITY_RANGE
-from compute.gridded.problem import Problem
-from compute.gridded.smoothing import Smoothing
+from compute.inversion.two_d.problem import Problem
+from compute.inversion.two_d.smoothing import Smoothing
 
 _LONGEST_STEP = 3.0  # In ln resistivity.
 _CONJUGATE_STEPS = 12

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from compute.constants import Floats
-from compute.elements.cells import CellLoops
-from compute.gridded.problem import Problem
+from compute.inversion.two_d.problem import Problem
+from compute.inversion.two_d.tem_problem import CellLoops
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from compute.inversion.appraisal import covariance
-from compute.inversion.family import Family, Fit
-from compute.inversion.neighbours import Network
-from compute.inversion.priors import with_prior
+from compute.inversion.engine.appraisal import covariance
+from compute.inversion.one_d.family import Family, Fit
+from compute.inversion.one_d.neighbours import Network
+from compute.inversion.one_d.priors import with_prior
 
 
 def walk(

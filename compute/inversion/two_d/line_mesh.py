@@ -5,7 +5,7 @@ import numpy as np
 from compute.constants import MU_0, Floats
 from compute.errors import InputError
 from compute.forward.mesh.draped import Grading, Mesh, thinned
-from compute.gridded.readings import TIPPER, Readings
+from compute.inversion.two_d.readings import TIPPER, Readings
 
 _ROW_GROWTH, _MOST_ROWS = 0.2, 48
 _STEEPEST = 1.0  # Between stations. More is taken for an error of their elevations.

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from compute.constants import Floats
-from compute.inversion import sampling
-from compute.inversion.appraisal import covariance
-from compute.inversion.family import Fit
-from compute.inversion.gauss_newton import State
+from compute.inversion.engine import sampling
+from compute.inversion.engine.appraisal import covariance
+from compute.inversion.engine.gauss_newton import State
+from compute.inversion.one_d.family import Fit
 
 Progress = Callable[[float], None]
 

@@ -9,7 +9,7 @@ from compute.constants import Floats
 from compute.data.masking import default_masks
 from compute.data.tem import TemSounding
 from compute.forward.finite_element.loops import Loop
-from compute.inversion.blocks import Transients
+from compute.inversion.one_d.residuals import Transients
 
 
 class LoopData:

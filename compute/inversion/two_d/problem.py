@@ -12,7 +12,7 @@ import numpy as np
 from compute.constants import Complexes, Floats
 from compute.forward.finite_volume.plane_wave import Electric, Magnetic
 from compute.forward.mesh.draped import Mesh
-from compute.gridded.readings import TIPPER, TM, Readings
+from compute.inversion.two_d.readings import TIPPER, TM, Readings
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,12 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from compute.constants import Floats
 from compute.data.earth import LayeredEarth
-from compute.inversion.family import Fit
-from compute.inversion.gauss_newton import LONGEST_STEP, State
-from compute.inversion.neighbours import Network
-from compute.inversion.observations import Observations
-from compute.inversion.occam import roughening, sharpening
-from compute.inversion.smooth_earth import RESISTIVITY_BOUNDS
+from compute.inversion.engine.gauss_newton import LONGEST_STEP, State
+from compute.inversion.engine.occam import roughening, sharpening
+from compute.inversion.one_d.family import Fit
+from compute.inversion.one_d.neighbours import Network
+from compute.inversion.one_d.observations import Observations
+from compute.inversion.one_d.smooth_earth import RESISTIVITY_BOUNDS
 
 Progress = Callable[[float], None]
 # Takes a row of parameters for each station. Returns what should be zero, and its Jacobian.

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from compute.data.earth import LayeredEarth
-from compute.inversion.family import Family, Fit
+from compute.inversion.one_d.family import Family, Fit
 
 _ROUNDS = 10
 

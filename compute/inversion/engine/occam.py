@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from compute.constants import Floats
-from compute.inversion.gauss_newton import Problem, State, minimise
+from compute.inversion.engine.gauss_newton import Problem, State, minimise
 
 _RUNG = np.sqrt(10.0)
 _LEAST_TRADE_OFF = 0.03

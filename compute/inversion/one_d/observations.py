@@ -10,10 +10,10 @@ from compute.constants import Floats
 from compute.data.earth import LayeredEarth
 from compute.data.soundings import DcSounding, FdemSounding, MtSounding, Sounding, Transient
 from compute.errors import InputError
-from compute.inversion.adjustments import Adjusted, unknowns
-from compute.inversion.blocks import Block, Impedances, Ratios, Readings, Transients
-from compute.inversion.gauss_newton import State
-from compute.inversion.priors import Known, KnownIntervals
+from compute.inversion.engine.gauss_newton import State
+from compute.inversion.one_d.adjustments import Adjusted, unknowns
+from compute.inversion.one_d.priors import Known, KnownIntervals
+from compute.inversion.one_d.residuals import Block, Impedances, Ratios, Readings, Transients
 
 _FREEDOM = 8.0  # Of the Student distribution that a robust misfit takes the errors to follow.
 OUTLIER = 3.5  # Standard errors from which a robust RMS may leave a point out.

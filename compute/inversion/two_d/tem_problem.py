@@ -8,11 +8,11 @@ import numpy as np
 from compute.constants import Floats
 from compute.data.bodies import SectionEarth, VolumeEarth
 from compute.data.earth import LayeredEarth
-from compute.elements.measured import LoopData
 from compute.forward.finite_element import soundings
 from compute.forward.finite_element.transients import Diffusion
 from compute.forward.mesh.draped import Mesh
 from compute.forward.mesh.painting import shares
+from compute.inversion.two_d.tem_data import LoopData
 
 _LEEWAY = 1.5  # By which the ground may turn out more conductive or more resistive than the start.
 _ENDLESS = 1e12

@@ -8,9 +8,9 @@ import numpy as np
 
 from compute.constants import Flags, Floats
 from compute.data.earth import MOST_CHARGEABILITY, LayeredEarth, Polarisation
-from compute.inversion.gauss_newton import Problem, State, minimise
-from compute.inversion.observations import Observations
-from compute.inversion.smooth_earth import RESISTIVITY_BOUNDS
+from compute.inversion.engine.gauss_newton import Problem, State, minimise
+from compute.inversion.one_d.observations import Observations
+from compute.inversion.one_d.smooth_earth import RESISTIVITY_BOUNDS
 
 # Lower and upper limits by ("resistivity" or "thickness", layer counted from 0).
 Bounds = Mapping[tuple[str, int], tuple[float | None, float | None]]

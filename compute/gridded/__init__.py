@@ -1,1 +1,0 @@
-"""Fields in a 2D earth, on a mesh that follows the ground."""

@@ -1,0 +1,1 @@
+"""Minimisers, misfits, regularisation and sampling, which know no method."""

@@ -1,0 +1,1 @@
+"""Layered models of stations, alone or tied to their neighbours."""

@@ -1,0 +1,1 @@
+"""Sections along a line."""
