@@ -9,9 +9,9 @@ from compute import InputError
 from compute.constants import Complexes, Floats
 from compute.data.mt import MtSounding
 from compute.kinds.mt_strike import Band
+from compute.mt_analysis import corrections, strike
+from compute.mt_analysis.transfer import Transfer
 from compute.schema import setting
-from compute.tensors import corrections, strike
-from compute.tensors.transfer import Transfer
 from interpretation import editing, results
 from interpretation.models import Dataset, Profile, Station, User
 from interpretation.runs.starting import datasets_of

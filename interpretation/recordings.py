@@ -21,7 +21,7 @@ from compute.formats.findings import Found
 from compute.formats.limits import LARGEST_RECORD
 from compute.formats.options import Instrument
 from compute.formats.raw.reading import read_record
-from compute.signals.thinning import extremes
+from compute.processing.thinning import extremes
 from interpretation import habits, importing
 from interpretation.models import (
     Dataset,

@@ -8,8 +8,8 @@ from compute.data.documents import from_document, to_document
 from compute.data.mt import MtSounding
 from compute.data.positions import Position
 from compute.exports import edi
+from compute.mt_analysis.ellipses import distortion_matrix
 from compute.synthetic import garzweiler
-from compute.tensors.ellipses import distortion_matrix
 from tests.support import unit_noise
 
 

@@ -10,11 +10,11 @@ import compute
 from compute.constants import MU_0
 from compute.data.earth import LayeredEarth
 from compute.data.tem_system import TemSystem
-from compute.deep.tides import moon_phase
 from compute.formats.batch import read_paths
 from compute.forward.layered.tem import TemForward
-from compute.signals.prediction import Predictor
-from compute.signals.wavelets import Bands, random_transients
+from compute.geomagnetic.tides import moon_phase
+from compute.processing.prediction import Predictor
+from compute.processing.wavelets import Bands, random_transients
 from compute.synthetic.records import as_npy, harmonics
 from tests.support import shared
 

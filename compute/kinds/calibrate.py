@@ -18,10 +18,10 @@ from compute.errors import InputError, validate
 from compute.forward.layered.tem import TemForward
 from compute.kinds.base import Kind, Progress, unheard
 from compute.kinds.layered_model import Layer, layers_of
+from compute.processing import calibrating, segments
+from compute.processing.chain import Chain
+from compute.processing.transient_recipe import Filtering
 from compute.schema import Schema, setting
-from compute.signals import calibrating, segments
-from compute.signals.chain import Chain
-from compute.signals.transient_recipe import Filtering
 
 Found = tuple[Document, Document]  # Values for a preset, and the check that they come from.
 

@@ -16,9 +16,9 @@ from compute.kinds import checking, comparison
 from compute.kinds.base import Kind, Limits, Part, Progress, by_station
 from compute.kinds.section_data import Judging, distances_of
 from compute.kinds.section_model import Point, VolumeModel
+from compute.mt_analysis import transfer
+from compute.mt_analysis.transfer import Transfer
 from compute.schema import setting
-from compute.tensors import transfer
-from compute.tensors.transfer import Transfer
 
 MODES = ("xy", "yx", "tipper_north", "tipper_east")
 _PERIODS = 6  # Unless they are given.

@@ -16,8 +16,8 @@ from compute.inversion.two_d.problem import Problem
 from compute.inversion.two_d.readings import TE, TIPPER, TM, Readings
 from compute.inversion.two_d.tem_data import LoopData
 from compute.kinds.invert_2d_settings import SectionSettings
-from compute.tensors import strike as strikes
-from compute.tensors.transfer import Transfer, by_station
+from compute.mt_analysis import strike as strikes
+from compute.mt_analysis.transfer import Transfer, by_station
 
 MOST_SECONDS, MOST_MEGABYTES = 7200, 2000
 _MOST_STATIONS = 1000

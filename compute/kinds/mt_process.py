@@ -11,10 +11,10 @@ from compute.data.mt import COMPONENTS, MtSounding
 from compute.data.records import SERIES, Record
 from compute.errors import InputError
 from compute.kinds.base import Kind, Limits, Outcome, Part, Progress, gather
-from compute.signals.estimates import Estimate, estimate
-from compute.signals.series import aligned
-from compute.signals.series_recipe import SeriesSettings
-from compute.signals.spectra import FEWEST_WINDOWS, WINDOW, bands
+from compute.processing.estimates import Estimate, estimate
+from compute.processing.series import aligned
+from compute.processing.series_recipe import SeriesSettings
+from compute.processing.spectra import FEWEST_WINDOWS, WINDOW, bands
 
 _CURVES = ("down", "up", "mean", "remote")
 

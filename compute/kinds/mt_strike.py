@@ -11,9 +11,9 @@ from compute.data.documents import numbers
 from compute.data.mt import MtSounding
 from compute.errors import InputError
 from compute.kinds.base import Kind, Progress
+from compute.mt_analysis import advice, ellipses, invariants, layering, strike
+from compute.mt_analysis.transfer import Transfer, by_station
 from compute.schema import Schema, setting
-from compute.tensors import advice, ellipses, invariants, layering, strike
-from compute.tensors.transfer import Transfer, by_station
 
 _MOST_TENSORS = 100_000
 _MOST_FITTED = 400  # Periods of a D+ fit.

@@ -18,8 +18,8 @@ from compute.inversion.two_d.tem_data import LoopData
 from compute.kinds import comparison
 from compute.kinds.forward_2d import fineness
 from compute.kinds.section_model import SectionModel
+from compute.mt_analysis.transfer import Transfer, by_station
 from compute.schema import Schema, setting
-from compute.tensors.transfer import Transfer, by_station
 
 _PER_DECADE = 3
 

@@ -11,10 +11,10 @@ from compute.data.positions import Position, local_offsets
 from compute.data.soundings import MtSounding
 from compute.errors import InputError
 from compute.kinds.base import Kind, Progress
+from compute.mt_analysis.lattice import Lattice
+from compute.mt_analysis.spatial import CROSSED, Modes
+from compute.mt_analysis.transfer import Transfer, by_station
 from compute.schema import Schema, setting
-from compute.tensors.lattice import Lattice
-from compute.tensors.spatial import CROSSED, Modes
-from compute.tensors.transfer import Transfer, by_station
 
 _MOST_PERIODS = 4
 _USUAL_RESISTIVITY = 1000.0

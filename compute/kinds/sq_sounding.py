@@ -9,8 +9,8 @@ from pydantic import model_validator
 from compute.constants import MU_0, Document
 from compute.data.documents import checked, to_document
 from compute.data.soundings import MtSounding
-from compute.deep.daily import EARTH_RADIUS, SOURCES, Geometry
 from compute.errors import InputError
+from compute.geomagnetic.daily import EARTH_RADIUS, SOURCES, Geometry
 from compute.kinds.base import Kind, Progress
 from compute.schema import Schema, quantity, setting
 

@@ -14,11 +14,11 @@ from compute.data.records import TRANSIENTS, Record
 from compute.data.soundings import Decay
 from compute.errors import InputError
 from compute.kinds.base import Kind, Limits, Progress, by_station, gather
-from compute.signals import filters, segments, wavelets
-from compute.signals.chain import Chain, Step
-from compute.signals.prediction import spectrum
-from compute.signals.thinning import extremes
-from compute.signals.transient_recipe import Joining, TransientSettings
+from compute.processing import filters, segments, wavelets
+from compute.processing.chain import Chain, Step
+from compute.processing.prediction import spectrum
+from compute.processing.thinning import extremes
+from compute.processing.transient_recipe import Joining, TransientSettings
 
 _MAPPED = 60  # Coefficients of each level.
 _LEAST_CYCLES = 6  # Slower noise lies within the signal bands.

@@ -10,11 +10,11 @@ from pydantic import model_validator
 from compute.constants import Document, Floats
 from compute.data.documents import rounded
 from compute.data.records import SERIES, Record
-from compute.deep import tides
 from compute.errors import InputError
+from compute.geomagnetic import tides
 from compute.kinds.base import Kind, Limits, Part, Progress, gather
+from compute.mt_analysis.ellipses import ellipse
 from compute.schema import Schema, setting
-from compute.tensors.ellipses import ellipse
 
 FEWEST_DAYS = 35
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from compute.constants import Document
 from compute.data.documents import numbers
-from compute.deep import gradient
 from compute.errors import InputError
+from compute.geomagnetic import gradient
 from compute.kinds.base import Kind, Progress
 from compute.schema import Schema, quantity, setting
 

@@ -18,9 +18,9 @@ from compute.data.mt import COMPONENTS
 from compute.data.noise import with_noise
 from compute.data.soundings import MtSounding, Sounding
 from compute.kinds.systems import DcSpacings, System, TemGates
+from compute.mt_analysis.ellipses import distortion_matrix
 from compute.synthetic.garzweiler import Site
 from compute.synthetic.sections import plane_waves
-from compute.tensors.ellipses import distortion_matrix
 
 CRS = "EPSG:32647"  # UTM zone 47 north
 PROFILE = "AA′"

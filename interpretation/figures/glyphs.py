@@ -7,8 +7,8 @@ import numpy as np
 
 from compute.constants import Complexes, Document, Floats
 from compute.data.documents import numbers
-from compute.tensors import ellipses, invariants
-from compute.tensors.transfer import Transfer
+from compute.mt_analysis import ellipses, invariants
+from compute.mt_analysis.transfer import Transfer
 from interpretation.figures import base
 from interpretation.figures.base import Figure
 from interpretation.figures.panels import DIVERGING, linear_colours

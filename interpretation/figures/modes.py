@@ -7,7 +7,7 @@ import numpy as np
 
 from compute.constants import Document, Floats
 from compute.data.documents import numbers
-from compute.tensors.lattice import Lattice
+from compute.mt_analysis.lattice import Lattice
 from interpretation.figures import base, panels
 from interpretation.figures.base import Figure
 from interpretation.figures.charts import Line, chart, spanning

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from compute.constants import Document, Floats
-from compute.tensors import layering
+from compute.mt_analysis import layering
 from interpretation.figures import base
 from interpretation.figures.base import Figure
 from interpretation.figures.charts import Line

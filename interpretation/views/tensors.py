@@ -13,7 +13,7 @@ from compute.constants import Document
 from compute.data.lines import Line
 from compute.data.mt import MtSounding
 from compute.kinds import mt_strike
-from compute.tensors.transfer import Transfer
+from compute.mt_analysis.transfer import Transfer
 from interpretation import distortions, editing, methods
 from interpretation.access import fetch
 from interpretation.descriptions import place

@@ -7,7 +7,7 @@ import numpy as np
 
 from compute.constants import Complexes, Floats
 from compute.data.distortion import rotation
-from compute.tensors.transfer import Transfer
+from compute.mt_analysis.transfer import Transfer
 
 MODES = ("te", "tm", "tipper")
 TE, TM, TIPPER = range(3)

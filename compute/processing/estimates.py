@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from compute.constants import Complexes, Document, Flags, Floats
-from compute.signals import regression
-from compute.signals.regression import Fit, cross, inverse
-from compute.signals.series_recipe import SeriesSettings
-from compute.signals.spectra import FEWEST_WINDOWS, Band, harmonics_in_a_window
+from compute.processing import regression
+from compute.processing.regression import Fit, cross, inverse
+from compute.processing.series_recipe import SeriesSettings
+from compute.processing.spectra import FEWEST_WINDOWS, Band, harmonics_in_a_window
 
 _OUTPUTS = ("ex", "ey", "hz")
 _SEGMENT = 25  # Windows, or about 2048 samples.

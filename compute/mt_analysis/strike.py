@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from compute.constants import Floats
-from compute.tensors.ellipses import ellipse, errors_of
-from compute.tensors.transfer import Transfer
+from compute.mt_analysis.ellipses import ellipse, errors_of
+from compute.mt_analysis.transfer import Transfer
 
 _STEP = 3.0
 _LEAST_ARROW = 0.03

@@ -8,8 +8,8 @@ from scipy import ndimage
 from compute.constants import Flags, Floats
 from compute.data.records import CHANNELS, Record
 from compute.errors import InputError
-from compute.signals import spikes
-from compute.signals.series_recipe import SeriesSettings
+from compute.processing import spikes
+from compute.processing.series_recipe import SeriesSettings
 
 _SHORT = 3  # Missing samples in a row that are filled in.
 

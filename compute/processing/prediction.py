@@ -11,7 +11,7 @@ from scipy import fft
 from scipy.linalg import cho_factor, cho_solve
 
 from compute.constants import Complexes, Floats
-from compute.signals.wavelets import Bands
+from compute.processing.wavelets import Bands
 
 _MOST_LINES = 16
 _STANDS_OUT = 5.0  # Times the median of the spectrum around it.

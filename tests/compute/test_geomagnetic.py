@@ -9,10 +9,10 @@ from scipy import special
 import compute
 from compute.constants import MU_0
 from compute.data.earth import LayeredEarth
-from compute.deep import gradient, tides
-from compute.deep.daily import EARTH_RADIUS
 from compute.formats.tables.declared import read_declared
 from compute.forward.layered import mt
+from compute.geomagnetic import gradient, tides
+from compute.geomagnetic.daily import EARTH_RADIUS
 from compute.kinds.sq_sounding import Harmonic
 from compute.kinds.vertical_gradient import Gradient
 from tests.signals import tidal_record

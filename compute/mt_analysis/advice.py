@@ -6,8 +6,8 @@ from itertools import groupby
 import numpy as np
 
 from compute.constants import Document, Floats
-from compute.tensors import invariants, strike
-from compute.tensors.transfer import Transfer
+from compute.mt_analysis import invariants, strike
+from compute.mt_analysis.transfer import Transfer
 
 _MOSTLY = 0.5
 _LEFT_OUT = 0.6  # Share of 3D periods from which a station misleads a 2D inversion.

@@ -8,10 +8,10 @@ from scipy import signal, special
 from compute.constants import MU_0
 from compute.data.tem import TemSounding
 from compute.data.tem_system import TemSystem
-from compute.signals import filters, segments, wavelets
-from compute.signals.prediction import Predictor, spectrum
-from compute.signals.stacking import Gates, stacked
-from compute.signals.thinning import extremes
+from compute.processing import filters, segments, wavelets
+from compute.processing.prediction import Predictor, spectrum
+from compute.processing.stacking import Gates, stacked
+from compute.processing.thinning import extremes
 from compute.synthetic.records import harmonics
 from tests import signals
 from tests.signals import RATE, bands, response, times

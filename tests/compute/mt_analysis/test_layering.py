@@ -5,7 +5,7 @@ import pytest
 
 from compute.data.earth import LayeredEarth
 from compute.forward.layered import mt
-from compute.tensors import layering
+from compute.mt_analysis import layering
 
 
 def layered(period, seed):

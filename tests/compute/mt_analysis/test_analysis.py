@@ -7,9 +7,9 @@ import compute
 from compute import InputError
 from compute.data.documents import from_document
 from compute.formats.batch import read_paths
+from compute.mt_analysis import corrections, ellipses, invariants, strike
+from compute.mt_analysis.transfer import Transfer
 from compute.synthetic import gurinai
-from compute.tensors import corrections, ellipses, invariants, strike
-from compute.tensors.transfer import Transfer
 from tests import lines
 
 FREQUENCY = np.geomspace(1e3, 1e-2, 31)

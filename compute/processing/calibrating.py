@@ -6,7 +6,7 @@ from scipy import optimize
 
 from compute.constants import Floats
 from compute.errors import InputError
-from compute.signals.prediction import spectrum
+from compute.processing.prediction import spectrum
 
 
 def cycles_per_sample(samples: Floats) -> float:

@@ -5,8 +5,8 @@ from typing import Literal, Self
 import pywt
 from pydantic import field_validator, model_validator
 
+from compute.processing.stacking import Method
 from compute.schema import Schema, setting
-from compute.signals.stacking import Method
 
 _MAINS, _STACKING, _WAVELETS, _SEGMENTS = (
     "Notch and lock-in",

@@ -9,8 +9,8 @@ from compute.data.distortion import rotation
 from compute.data.earth import LayeredEarth
 from compute.errors import InputError
 from compute.forward.layered import mt
-from compute.tensors import ellipses, invariants, layering
-from compute.tensors.transfer import Transfer
+from compute.mt_analysis import ellipses, invariants, layering
+from compute.mt_analysis.transfer import Transfer
 
 
 def normal_from_model(transfer: Transfer, earth: LayeredEarth, depth: float) -> Complexes:

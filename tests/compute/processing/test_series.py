@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import compute
-from compute.signals.regression import fisher
+from compute.processing.regression import fisher
 from tests.signals import against_emtf, process, series, timed_series, with_spikes
 
 LENGTH = 40_000

@@ -16,11 +16,11 @@ from compute.data.tem import TemSounding
 from compute.errors import InputError
 from compute.forward.layered.controlled import LotemForward
 from compute.forward.layered.tem import TemForward
-from compute.signals import filters, spikes
-from compute.signals.prediction import Prediction, Predictor
-from compute.signals.stacking import Gates, stacked
-from compute.signals.transient_recipe import Filtering
-from compute.signals.wavelets import Bands, random_transients
+from compute.processing import filters, spikes
+from compute.processing.prediction import Prediction, Predictor
+from compute.processing.stacking import Gates, stacked
+from compute.processing.transient_recipe import Filtering
+from compute.processing.wavelets import Bands, random_transients
 
 _MOST_MISSING = 0.01  # Of a transient's samples, that are bridged.
 _FEWEST_LEVELS, _LONGEST = 4, 2**15

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from compute.constants import Complexes, Floats
-from compute.tensors.transfer import Transfer
+from compute.mt_analysis.transfer import Transfer
 
 
 class Ellipse(NamedTuple):

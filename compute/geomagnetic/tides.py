@@ -7,7 +7,7 @@ import scipy  # Its `signal` is slow to import, and so loads on first use.
 from scipy import fft
 
 from compute.constants import Complexes, Floats
-from compute.signals.spikes import bridge
+from compute.processing.spikes import bridge
 
 M2 = 24 / 12.4206012  # Cycles per day.
 _OTHERS = (24 / 12.65834751, 24 / 25.81933871, 1, 2, 3, 4)  # N2, O1, and the sun's.

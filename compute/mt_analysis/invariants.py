@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from compute.constants import Complexes, Floats
-from compute.tensors.ellipses import ellipse
-from compute.tensors.transfer import Transfer
+from compute.mt_analysis.ellipses import ellipse
+from compute.mt_analysis.transfer import Transfer
 
 _SKEWED, _SPLIT = 3.0, 0.1  # The usual limits of the phase tensor's skew angle and ellipticity.
 

@@ -7,7 +7,7 @@ import pytest
 
 import compute
 from compute.constants import MU_0
-from compute.tensors.spatial import CROSSED, Modes
+from compute.mt_analysis.spatial import CROSSED, Modes
 from tests.grids import (
     VLF,
     separated,
