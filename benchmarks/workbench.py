@@ -17,7 +17,7 @@ import numpy as np
 import compute
 from compute.data.documents import to_document
 from compute.data.earth import LayeredEarth
-from compute.kinds.layered_model import LayeredModel
+from compute.settings.layered_model import LayeredModel
 from compute.synthetic import garzweiler, gurinai
 from tests.support import shared, synthetic
 from tests.systems import SYSTEMS

@@ -14,7 +14,7 @@ from compute.formats.limits import LARGEST_RECORD
 from compute.formats.rasters import read_raster
 from compute.formats.raw import reading
 from compute.kinds import find_kind
-from compute.kinds.base import Outcome, unheard
+from compute.parts import Outcome, ignore_progress
 from compute.schema import Schema
 from compute.terrain.rasters import ELEVATION
 
@@ -80,11 +80,11 @@ def run(job: Document) -> Document:
         parts = kind.plan(settings, [sounding.station for sounding in soundings])
     groups = [[soundings[index] for index in part.datasets] for part in parts]
     if together := kind.as_one(settings, len(parts)):
-        return kind.merge(together.compute(settings, groups, unheard)) | remarks
+        return kind.merge(together.compute(settings, groups, ignore_progress)) | remarks
     outcomes = []
     for part, group in zip(parts, groups, strict=True):
         try:
-            result = kind.compute(kind.settings_of(settings, part.label), group, unheard)
+            result = kind.compute(kind.settings_of(settings, part.label), group, ignore_progress)
             outcomes.append(Outcome(part.label, result))
         except InputError as error:
             outcomes.append(Outcome(part.label, None, str(error)))

@@ -13,8 +13,8 @@ from compute import InputError
 from compute.constants import Document
 from compute.data.drawings import Drawing
 from compute.geology.earths import Rocks
-from compute.kinds.layered_model import LayeredModel
 from compute.schema import Schema, setting
+from compute.settings.layered_model import LayeredModel
 from interpretation import earths, sections
 from interpretation.models import (
     Dataset,

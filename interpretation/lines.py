@@ -11,9 +11,9 @@ from compute.errors import validate
 from compute.forward.mesh.draped import middles
 from compute.forward.mesh.painting import paint
 from compute.geology.earths import cover_of
-from compute.kinds import line
-from compute.kinds.invert_2d_settings import SectionSettings
-from compute.kinds.section_model import SectionModel
+from compute.settings.invert_2d import SectionSettings
+from compute.settings.section_model import SectionModel
+from compute.workflows import line
 from interpretation import earths, gridding, methods, sections, stitching
 from interpretation.models import Dataset, Profile, Run, Section, State, User
 from interpretation.runs import starting

@@ -11,10 +11,10 @@ from compute.data.earth import LayeredEarth
 from compute.data.soundings import METHODS, Sounding
 from compute.errors import validate
 from compute.inversion.one_d.few_layers import block
-from compute.kinds import solutions
-from compute.kinds.layered_model import LayeredModel, model_of
-from compute.kinds.station import Station as Prepared
-from compute.kinds.station_settings import MOST_FREE_LAYERS, StationSettings
+from compute.settings.layered_model import LayeredModel, model_of
+from compute.settings.station import MOST_FREE_LAYERS, StationSettings
+from compute.workflows import solutions
+from compute.workflows.station import Station as Prepared
 from interpretation import methods, results
 from interpretation.models import Borehole, Part, Station
 from interpretation.priors import Beds

@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from compute import InputError
-from compute.kinds.station_settings import Prior
+from compute.settings.station import Prior
 from interpretation import units
 from interpretation.models import Borehole, Station, Survey
 

@@ -17,18 +17,18 @@ from compute.kinds.forward_3d import FORWARD_3D
 from compute.kinds.forward_anisotropic import FORWARD_ANISOTROPIC
 from compute.kinds.invert_1d import INVERT_1D
 from compute.kinds.invert_2d import INVERT_2D
-from compute.kinds.judge_section import TEST_SECTION
-from compute.kinds.judge_volume import TEST_VOLUME
 from compute.kinds.mt_process import MT_PROCESS
 from compute.kinds.mt_strike import MT_STRIKE
 from compute.kinds.pulse_decay import PULSE_DECAY
 from compute.kinds.rocks import GEOCHEMISTRY, K_AR_AGE
+from compute.kinds.section_test import TEST_SECTION
 from compute.kinds.separate_modes import SEPARATE_MODES
 from compute.kinds.sq_sounding import SQ_SOUNDING
 from compute.kinds.tem_process import TEM_MERGE, TEM_PROCESS
 from compute.kinds.terrain import TERRAIN
 from compute.kinds.tides import TIDAL_CHANNEL, TIDAL_FIELD
 from compute.kinds.vertical_gradient import VERTICAL_GRADIENT
+from compute.kinds.volume_test import TEST_VOLUME
 
 KINDS = {
     kind.name: kind

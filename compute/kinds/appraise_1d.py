@@ -11,12 +11,13 @@ from compute.errors import InputError
 from compute.inversion.engine import appraisal
 from compute.inversion.one_d import equivalence
 from compute.inversion.one_d.family import Family, Fit
-from compute.kinds import solutions
-from compute.kinds.base import Kind, Limits, Progress, by_station, gather
-from compute.kinds.layered_model import model_of
-from compute.kinds.station import Station
-from compute.kinds.station_settings import StationSettings
+from compute.kinds.base import Kind, Limits
+from compute.parts import Progress, by_station, gather
 from compute.schema import setting
+from compute.settings.layered_model import model_of
+from compute.settings.station import StationSettings
+from compute.workflows import solutions
+from compute.workflows.station import Station
 
 _PERCENTILES = {"low": 5, "median": 50, "high": 95}
 _CONVERGED = 1.05

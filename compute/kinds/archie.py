@@ -7,7 +7,8 @@ from pydantic import model_validator
 
 from compute.constants import Document
 from compute.errors import InputError
-from compute.kinds.base import Kind, Progress
+from compute.kinds.base import Kind
+from compute.parts import Progress
 from compute.schema import Schema, setting
 
 

@@ -2,23 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, Protocol
+from typing import Any, Literal
 
 from compute.constants import Document
 from compute.errors import InputError, validate
+from compute.parts import Outcome, Part, Progress
 from compute.schema import Schema
 
 QUEUES = ("quick", "long")  # In the order in which a worker looks at them.
-
-
-class Progress(Protocol):
-    """Takes the share that is done, and perhaps a draft of the result. It may raise, to stop."""
-
-    def __call__(self, share: float, draft: Document | None = None, /) -> None: ...
-
-
-def unheard(share: float, draft: Document | None = None) -> None:
-    """The `Progress` of work that nobody follows."""
 
 
 @dataclass(frozen=True)
@@ -31,36 +22,12 @@ class Limits:
 
 
 @dataclass(frozen=True)
-class Part:
-    """Work that can run on its own, with the indices of the datasets that it needs."""
-
-    label: str
-    datasets: tuple[int, ...]
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """A part's result, or why it has none."""
-
-    label: str
-    result: Document | None
-    error: str = ""
-
-
-@dataclass(frozen=True)
 class Together:
     """For settings under which the parts depend on each other: one call gives all outcomes."""
 
     wanted: Callable[[Any], bool]
     compute: Callable[[Any, Sequence[Sequence[Any]], Progress], list[Outcome]]
     limits: Limits
-
-
-def by_station(stations: Sequence[str]) -> list[Part]:
-    groups: dict[str, list[int]] = {}
-    for index, station in enumerate(stations):
-        groups.setdefault(station, []).append(index)
-    return [Part(station, tuple(indices)) for station, indices in groups.items()]
 
 
 def _single_part(stations: Sequence[str]) -> list[Part]:
@@ -71,24 +38,6 @@ def _single_result(outcomes: Sequence[Outcome]) -> Document:
     if outcomes[0].result is None:
         raise InputError(outcomes[0].error)
     return outcomes[0].result
-
-
-def results_of(outcomes: Sequence[Outcome]) -> list[Document]:
-    """Return all parts' results, for a run that is worth nothing without any one of them."""
-    for each in outcomes:
-        if each.result is None:
-            raise InputError(f"{each.label}: {each.error}" if each.label else each.error)
-    return [each.result for each in outcomes if each.result]
-
-
-def gather(outcomes: Sequence[Outcome], noun: str) -> Document:
-    """List the parts' results under the plural of `noun`, and the rest under "failed"."""
-    results = [outcome.result for outcome in outcomes if outcome.result]
-    failed = [{noun: each.label, "error": each.error} for each in outcomes if not each.result]
-    if not results:
-        others = f" The other {len(failed) - 1} failed too." if len(failed) > 1 else ""
-        raise InputError(f"{noun.capitalize()} {failed[0][noun]}: {failed[0]['error']}{others}")
-    return {f"{noun}s": results, "failed": failed}
 
 
 @dataclass(frozen=True)

@@ -16,12 +16,13 @@ from compute.data.records import RAW, TRANSIENTS, Record
 from compute.data.tem import TemSounding
 from compute.errors import InputError, validate
 from compute.forward.layered.tem import TemForward
-from compute.kinds.base import Kind, Progress, unheard
-from compute.kinds.layered_model import Layer, layers_of
+from compute.kinds.base import Kind
+from compute.parts import Progress, ignore_progress
 from compute.processing import calibrating, segments
 from compute.processing.chain import Chain
 from compute.processing.transient_recipe import Filtering
 from compute.schema import Schema, setting
+from compute.settings.layered_model import Layer, layers_of
 
 Found = tuple[Document, Document]  # Values for a preset, and the check that they come from.
 
@@ -135,7 +136,7 @@ def _gains(records: Sequence[Record]) -> Found:
     for record in records:
         bare = record.acquisition.model_copy(update={"gain_factors": None})
         chain = Chain(replace(record, acquisition=bare), Filtering(harmonics="none"))
-        *_, last = chain.steps(unheard)
+        *_, last = chain.steps(ignore_progress)
         curves[bare.gain or 1.0] = chain.sounding(*chain.gated(last.samples))
     if len(curves) < 2 or len(segments.alike(list(curves.values()))) > 1:
         raise InputError("The gains need records of one system and ramp, at two gains or more.")

@@ -16,12 +16,13 @@ from compute.errors import InputError
 from compute.forward.finite_element import soundings
 from compute.forward.finite_element.loops import Loop
 from compute.geology.dips import STEEPEST, Correction
-from compute.kinds import checking
-from compute.kinds.base import Kind, Limits, Outcome, Progress, results_of, unheard
+from compute.kinds.base import Kind, Limits
 from compute.kinds.invert_1d import INVERT_1D
-from compute.kinds.invert_1d_settings import InversionSettings
-from compute.kinds.layered_model import Resistivity
+from compute.parts import Outcome, Progress, ignore_progress, results_of
 from compute.schema import Schema, setting
+from compute.settings.invert_1d import InversionSettings
+from compute.settings.layered_model import Resistivity
+from compute.workflows import mesh_checks
 
 _STATIONS = np.array([-1, 0, 1, 1.5, 2, 2.5, 3, 3.5])  # In loop sides from the outcrop.
 _FAR = 1e6
@@ -100,12 +101,14 @@ def _compute(settings: DippingSettings, _: Sequence[Sounding], progress: Progres
     blank = TemSounding(station="", columns={}, system=system, masks={"voltage": [""] * len(time)})
     for x, voltage in zip(places.tolist(), found.voltages, strict=True):
         sounding = replace(blank, columns={"time": time, "voltage": voltage})
-        fit = INVERT_1D.compute(blocky, [sounding], unheard)
+        fit = INVERT_1D.compute(blocky, [sounding], ignore_progress)
         if len(fit["model"]["resistivity"]) > 3:
-            fit = INVERT_1D.compute(blocky.model_copy(update={"layers": 3}), [sounding], unheard)
+            fit = INVERT_1D.compute(
+                blocky.model_copy(update={"layers": 3}), [sounding], ignore_progress
+            )
         stations.append({"distance": x, "misfit": 0.01 * fit["rms"], **fit["model"]})
     case = {"dip": dip, **pair.model_dump(), "apparent": _apparent(stations), "stations": stations}
-    return case | checking.report(loops, found)
+    return case | mesh_checks.report(loops, found)
 
 
 def _apparent(stations: Sequence[Document]) -> float | None:
@@ -128,7 +131,7 @@ def _merge(outcomes: Sequence[Outcome]) -> Document:
     pairs: Floats = np.array(
         [(c["dip"], c["apparent"]) for c in cases if c["apparent"] and c["dip"] <= STEEPEST]
     )
-    checked, correction = checking.merged(results), None
+    checked, correction = mesh_checks.merged(results), None
     if len(pairs) and len(np.unique(pairs[:, 0])) >= 3:
         correction = Correction.fitted(*pairs.T).model_dump(mode="json")
     else:

@@ -12,11 +12,12 @@ from compute.data.earth import LayeredEarth
 from compute.data.noise import with_noise
 from compute.data.soundings import LotemSounding, MtSounding, Sounding
 from compute.errors import InputError
-from compute.kinds.base import Kind, Progress
-from compute.kinds.feasibility_settings import FeasibilitySettings, Layout
-from compute.kinds.invert_1d_settings import InversionSettings
-from compute.kinds.layered_model import model_of
-from compute.kinds.station import Station
+from compute.kinds.base import Kind
+from compute.parts import Progress
+from compute.settings.feasibility import FeasibilitySettings, Layout
+from compute.settings.invert_1d import InversionSettings
+from compute.settings.layered_model import model_of
+from compute.workflows.station import Station
 
 _STEPS, _INVERTED = 25, 4  # Values of the sweep, and every how many of them are inverted.
 _ELECTRIC_BACKGROUND = 100.0  # V/m of noise for each V/m² in a coil.

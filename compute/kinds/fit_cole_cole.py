@@ -8,10 +8,11 @@ from compute.constants import Document, Floats
 from compute.data.spectra import Spectrum
 from compute.errors import InputError
 from compute.inversion.engine.sampling import disagreement
-from compute.kinds import spectra
-from compute.kinds.base import Kind, Progress
+from compute.kinds.base import Kind
 from compute.lab import cole_cole
+from compute.parts import Progress
 from compute.schema import setting
+from compute.workflows import spectra
 
 
 class ColeColeSettings(spectra.BandSettings):

@@ -6,9 +6,10 @@ import numpy as np
 
 from compute.constants import Document
 from compute.data.spectra import Spectrum
-from compute.kinds import spectra
-from compute.kinds.base import Kind, Progress
+from compute.kinds.base import Kind
 from compute.lab.debye import decompose
+from compute.parts import Progress
+from compute.workflows import spectra
 
 
 def _compute(settings: spectra.BandSettings, inputs: Sequence[Spectrum], _: Progress) -> Document:

@@ -19,11 +19,12 @@ from compute.inversion.two_d.descent import GaussNewton
 from compute.inversion.two_d.problem import Problem
 from compute.inversion.two_d.smoothing import Smoothing
 from compute.inversion.two_d.tem_data import LoopData
-from compute.kinds import checking, comparison
-from compute.kinds.base import Kind, Limits, Progress
-from compute.kinds.judge_section import usable_data
-from compute.kinds.section_data import SectionJudging, WaveData
+from compute.kinds.base import Kind, Limits
+from compute.kinds.section_test import usable_data
+from compute.parts import Progress
 from compute.schema import setting
+from compute.workflows import comparison, mesh_checks
+from compute.workflows.section_data import SectionJudging, WaveData
 
 _MOST_PARAMETERS = 60
 _SETTLED = 0.01  # The least share of the misfit that a further step must gain.
@@ -164,7 +165,7 @@ def _compute(
     ]
     result = comparison.compared(comparison.places_of(soundings), state.curves)
     result["stations"].sort(key=lambda each: each["distance"])
-    checked = checking.merged([{"mesh_error": max(fit.errors) or None, "notes": []}])
+    checked = mesh_checks.merged([{"mesh_error": max(fit.errors) or None, "notes": []}])
     return result | checked | {"resistivities": fitted, "history": history}
 
 

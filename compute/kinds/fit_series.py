@@ -7,11 +7,12 @@ import numpy as np
 from compute.constants import Document
 from compute.data.spectra import Spectrum
 from compute.errors import InputError
-from compute.kinds import spectra
-from compute.kinds.base import Kind, Progress
+from compute.kinds.base import Kind
 from compute.lab import series
 from compute.lab.relaxations import information_criterion
+from compute.parts import Progress
 from compute.schema import setting
+from compute.workflows import spectra
 
 
 class SeriesSettings(spectra.BandSettings):

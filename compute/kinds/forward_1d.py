@@ -8,10 +8,11 @@ from pydantic import model_validator
 from compute.constants import Document
 from compute.data.documents import numbers
 from compute.data.soundings import Sounding
-from compute.kinds.base import Kind, Progress
-from compute.kinds.layered_model import LayeredModel
-from compute.kinds.systems import System
+from compute.kinds.base import Kind
+from compute.parts import Progress
 from compute.schema import Schema, setting
+from compute.settings.layered_model import LayeredModel
+from compute.settings.systems import System
 
 
 class ForwardSettings(Schema):

@@ -14,11 +14,12 @@ from compute.data.soundings import Sounding
 from compute.data.tem_system import TemSystem
 from compute.forward.finite_element import soundings
 from compute.forward.finite_element.loops import Loop
-from compute.kinds import checking, solvers
-from compute.kinds.base import Kind, Limits, Outcome, Progress, results_of
-from compute.kinds.section_model import SheetModel
-from compute.kinds.systems import Frequency, TemGates, only
+from compute.kinds.base import Kind, Limits
+from compute.parts import Outcome, Progress, results_of
 from compute.schema import Schema, setting
+from compute.settings.section_model import SheetModel
+from compute.settings.systems import Frequency, TemGates, only
+from compute.workflows import mesh_checks, solvers
 
 LOOPS_IN_A_PART = 8
 
@@ -92,7 +93,7 @@ def _compute(
         {"distance": x, "columns": {"time": list(settings.system.time), "voltage": numbers(each)}}
         for x, each in zip(settings.stations, found.voltages, strict=True)
     ]
-    return {"stations": stations} | checking.report(loops, found)
+    return {"stations": stations} | mesh_checks.report(loops, found)
 
 
 def _screen(settings: SectionForwardSettings, _: Sequence[Sounding]) -> None:
@@ -114,7 +115,7 @@ def _neighbours(settings: SectionForwardSettings) -> dict[str, Document]:
 def _merge(outcomes: Sequence[Outcome]) -> Document:
     results = results_of(outcomes)
     stations = [each for result in results for each in result["stations"]]
-    return results[0] | {"stations": stations} | checking.merged(results)
+    return results[0] | {"stations": stations} | mesh_checks.merged(results)
 
 
 FORWARD_2D = Kind(

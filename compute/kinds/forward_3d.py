@@ -10,12 +10,13 @@ from compute.constants import MU_0, Complexes, Document
 from compute.data.documents import numbers
 from compute.data.soundings import Sounding
 from compute.forward.finite_element import plane_waves, soundings
-from compute.kinds import checking
-from compute.kinds.base import Kind, Limits, Outcome, Progress, results_of
+from compute.kinds.base import Kind, Limits
 from compute.kinds.forward_2d import PlaneWaves, fineness, loops_at
-from compute.kinds.section_model import Point, VolumeModel
-from compute.kinds.systems import TemGates
+from compute.parts import Outcome, Progress, results_of
 from compute.schema import Schema, setting
+from compute.settings.section_model import Point, VolumeModel
+from compute.settings.systems import TemGates
+from compute.workflows import mesh_checks
 
 _MOST_FREQUENCIES, _MOST_LOOPS = 60, 200
 
@@ -71,12 +72,12 @@ def _compute(
         (frequency,), places = system.frequency, np.array(settings.stations)
         found, grid = plane_waves.responses(earth, places, frequency, settings.fineness, progress)
         columns = [_tensor_columns(frequency, each) for each in found]
-        report = {"notes": checking.of_grids([grid])}
+        report = {"notes": mesh_checks.of_grids([grid])}
     else:
         loops = loops_at(system, settings.stations, settings.loop_centre)
         modelled = soundings.over_volume(earth, loops, settings.fineness, progress)
         columns = [{"time": list(system.time), "voltage": numbers(modelled.voltages[0])}]
-        report = checking.report(loops, modelled)
+        report = mesh_checks.report(loops, modelled)
     pairs = zip(settings.stations, columns, strict=True)
     return {"stations": [{"x": x, "y": y, "columns": own} for (x, y), own in pairs]} | report
 
@@ -99,7 +100,7 @@ def _merge(outcomes: Sequence[Outcome]) -> Document:
             own[0] | {"columns": {n: [s["columns"][n][0] for s in own] for n in own[0]["columns"]}}
             for own in zip(*(each["stations"] for each in results), strict=True)
         ]
-    return {"stations": stations, "notes": checking.merged(results)["notes"]}
+    return {"stations": stations, "notes": mesh_checks.merged(results)["notes"]}
 
 
 FORWARD_3D = Kind(

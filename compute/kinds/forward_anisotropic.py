@@ -12,10 +12,11 @@ from compute.data.documents import to_document
 from compute.data.drawings import Resistivity
 from compute.data.soundings import MtSounding
 from compute.forward.layered.anisotropic import impedance
-from compute.kinds.base import Kind, Progress
-from compute.kinds.layered_model import Layer
-from compute.kinds.systems import Frequency
+from compute.kinds.base import Kind
+from compute.parts import Progress
 from compute.schema import Schema, setting
+from compute.settings.layered_model import Layer
+from compute.settings.systems import Frequency
 
 
 class StrikingLayer(Layer):

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from compute.constants import Document
 from compute.data.soundings import METHODS, Sounding
-from compute.kinds import solutions
-from compute.kinds.base import Kind, Limits, Progress, Together, by_station, gather
-from compute.kinds.invert_1d_settings import InversionSettings
-from compute.kinds.invert_along import invert_along
-from compute.kinds.station import SMOOTH_LAYERS, Station
+from compute.kinds.base import Kind, Limits, Together
+from compute.parts import Progress, by_station, gather
+from compute.settings.invert_1d import InversionSettings
+from compute.workflows import solutions
+from compute.workflows.invert_along import invert_along
+from compute.workflows.station import SMOOTH_LAYERS, Station
 
 _LARGEST = 5_000_000  # Points times layers. That takes about 1 GB.
 _SHORTFALLS = {

@@ -21,14 +21,15 @@ from compute.inversion.two_d.readings import MODES
 from compute.inversion.two_d.resolution import resolution
 from compute.inversion.two_d.smoothing import Smoothing, differences
 from compute.inversion.two_d.tem_problem import CellLoops, envelope
-from compute.kinds import comparison
-from compute.kinds.base import Kind, Limits, Outcome, Progress, by_station, unheard
-from compute.kinds.invert_1d_settings import InversionSettings
-from compute.kinds.invert_2d_settings import SectionSettings
-from compute.kinds.invert_along import invert_along
-from compute.kinds.layered_model import LayeredModel
-from compute.kinds.line import MOST_MEGABYTES, MOST_SECONDS, Prepared, prepare
-from compute.kinds.section_model import GridModel
+from compute.kinds.base import Kind, Limits
+from compute.parts import Outcome, Progress, by_station, ignore_progress
+from compute.settings.invert_1d import InversionSettings
+from compute.settings.invert_2d import SectionSettings
+from compute.settings.layered_model import LayeredModel
+from compute.settings.section_model import GridModel
+from compute.workflows import comparison
+from compute.workflows.invert_along import invert_along
+from compute.workflows.line import MOST_MEGABYTES, MOST_SECONDS, Prepared, prepare
 
 _PULL, _PRIOR_PULL = 1e-4, 0.03  # Towards the reference, beside 1 for a step between cells.
 _MIDDLE, _SPREAD = 20.0, 40.0  # An L-curve runs from this many times its middle to that fraction.
@@ -94,7 +95,7 @@ def _tied(prepared: Prepared) -> GridModel | None:
         return None
     try:
         outcomes = invert_along(
-            InversionSettings(along="constrained", tie="depth"), groups, unheard
+            InversionSettings(along="constrained", tie="depth"), groups, ignore_progress
         )
     except InputError:
         return None

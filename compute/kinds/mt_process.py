@@ -10,7 +10,8 @@ from compute.data.documents import numbers, rounded, to_document
 from compute.data.mt import COMPONENTS, MtSounding
 from compute.data.records import SERIES, Record
 from compute.errors import InputError
-from compute.kinds.base import Kind, Limits, Outcome, Part, Progress, gather
+from compute.kinds.base import Kind, Limits
+from compute.parts import Outcome, Part, Progress, gather
 from compute.processing.estimates import Estimate, estimate
 from compute.processing.series import aligned
 from compute.processing.series_recipe import SeriesSettings

@@ -10,9 +10,10 @@ from compute.constants import Complexes, Document, Floats
 from compute.data.documents import numbers
 from compute.data.mt import MtSounding
 from compute.errors import InputError
-from compute.kinds.base import Kind, Progress
+from compute.kinds.base import Kind
 from compute.mt_analysis import advice, ellipses, invariants, layering, strike
 from compute.mt_analysis.transfer import Transfer, by_station
+from compute.parts import Progress
 from compute.schema import Schema, setting
 
 _MOST_TENSORS = 100_000

@@ -9,8 +9,9 @@ from pydantic import model_validator
 
 from compute.constants import Document
 from compute.errors import InputError
-from compute.kinds.base import Kind, Progress
+from compute.kinds.base import Kind
 from compute.lab import permeability
+from compute.parts import Progress
 from compute.schema import Schema, quantity, setting
 
 

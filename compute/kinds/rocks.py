@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from compute.constants import Document
-from compute.kinds.base import Kind, Progress
+from compute.kinds.base import Kind
 from compute.lab.dating import Dating
 from compute.lab.geochemistry import DIAGRAMS, NORMS, Analysis, normalised
+from compute.parts import Progress
 from compute.schema import Schema, setting
 
 

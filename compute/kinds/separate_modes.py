@@ -10,10 +10,11 @@ from compute.data.lines import Line
 from compute.data.positions import Position, local_offsets
 from compute.data.soundings import MtSounding
 from compute.errors import InputError
-from compute.kinds.base import Kind, Progress
+from compute.kinds.base import Kind
 from compute.mt_analysis.lattice import Lattice
 from compute.mt_analysis.spatial import CROSSED, Modes
 from compute.mt_analysis.transfer import Transfer, by_station
+from compute.parts import Progress
 from compute.schema import Schema, setting
 
 _MOST_PERIODS = 4

@@ -11,7 +11,8 @@ from compute.data.documents import checked, to_document
 from compute.data.soundings import MtSounding
 from compute.errors import InputError
 from compute.geomagnetic.daily import EARTH_RADIUS, SOURCES, Geometry
-from compute.kinds.base import Kind, Progress
+from compute.kinds.base import Kind
+from compute.parts import Progress
 from compute.schema import Schema, quantity, setting
 
 

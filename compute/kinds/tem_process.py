@@ -13,7 +13,8 @@ from compute.data.masking import default_masks
 from compute.data.records import TRANSIENTS, Record
 from compute.data.soundings import Decay
 from compute.errors import InputError
-from compute.kinds.base import Kind, Limits, Progress, by_station, gather
+from compute.kinds.base import Kind, Limits
+from compute.parts import Progress, by_station, gather
 from compute.processing import filters, segments, wavelets
 from compute.processing.chain import Chain, Step
 from compute.processing.prediction import spectrum

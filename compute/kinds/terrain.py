@@ -9,9 +9,10 @@ from compute.data.documents import numbers
 from compute.data.drawings import Coordinate
 from compute.data.positions import crs_code, is_metric_grid
 from compute.errors import InputError
-from compute.kinds.base import Kind, Progress
-from compute.kinds.section_model import Point
+from compute.kinds.base import Kind
+from compute.parts import Progress
 from compute.schema import Schema, setting
+from compute.settings.section_model import Point
 from compute.terrain import voids
 from compute.terrain.rasters import ELEVATION, Raster
 from compute.terrain.swaths import swath

@@ -12,8 +12,9 @@ from compute.data.documents import rounded
 from compute.data.records import SERIES, Record
 from compute.errors import InputError
 from compute.geomagnetic import tides
-from compute.kinds.base import Kind, Limits, Part, Progress, gather
+from compute.kinds.base import Kind, Limits
 from compute.mt_analysis.ellipses import ellipse
+from compute.parts import Part, Progress, gather
 from compute.schema import Schema, setting
 
 FEWEST_DAYS = 35

@@ -9,7 +9,8 @@ from compute.constants import Document
 from compute.data.documents import numbers
 from compute.errors import InputError
 from compute.geomagnetic import gradient
-from compute.kinds.base import Kind, Progress
+from compute.kinds.base import Kind
+from compute.parts import Progress
 from compute.schema import Schema, quantity, setting
 
 

@@ -17,8 +17,8 @@ from compute.data.earth import LayeredEarth
 from compute.data.mt import COMPONENTS
 from compute.data.noise import with_noise
 from compute.data.soundings import MtSounding, Sounding
-from compute.kinds.systems import DcSpacings, System, TemGates
 from compute.mt_analysis.ellipses import distortion_matrix
+from compute.settings.systems import DcSpacings, System, TemGates
 from compute.synthetic.garzweiler import Site
 from compute.synthetic.sections import plane_waves
 

@@ -9,8 +9,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from compute import InputError
-from compute.kinds.layered_model import LayeredModel
 from compute.kinds.result_units import add_curve_units
+from compute.settings.layered_model import LayeredModel
 from interpretation import (
     access,
     methods,

@@ -13,11 +13,11 @@ from compute.data.drawings import Coordinate, Drawing
 from compute.data.positions import crs_code
 from compute.data.records import Acquisition
 from compute.kinds import find_kind
-from compute.kinds.layered_model import LayeredModel
 from compute.lab.dating import Dating
 from compute.lab.geochemistry import Analysis
 from compute.lab.measures import Reading
 from compute.schema import Schema
+from compute.settings.layered_model import LayeredModel
 from interpretation import discussion, layers, models
 from interpretation.history import subjects
 from interpretation.models.runs import OPEN

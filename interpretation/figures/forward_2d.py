@@ -7,9 +7,9 @@ from compute.data.documents import numbers
 from compute.data.tem import TemSounding
 from compute.data.tem_system import TemSystem
 from compute.forward.mesh.painting import paint
-from compute.kinds.judge_section import SectionTestSettings
-from compute.kinds.section_model import SheetModel
-from compute.kinds.systems import TemGates, only
+from compute.kinds.section_test import SectionTestSettings
+from compute.settings.section_model import SheetModel
+from compute.settings.systems import TemGates, only
 from interpretation.figures import panels
 from interpretation.figures.base import Figure
 from interpretation.figures.colours import ColourScale

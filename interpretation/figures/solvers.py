@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from compute.constants import Document
-from compute.kinds.solvers import NAMES
+from compute.workflows.solvers import NAMES
 from interpretation.figures import base
 from interpretation.figures.base import Figure
 from interpretation.figures.charts import Line, chart, spanning

@@ -10,7 +10,7 @@ import shapely
 from compute.constants import Document, Floats
 from compute.forward.mesh.draped import middles
 from compute.forward.mesh.painting import paint_volume
-from compute.kinds.section_model import VolumeModel
+from compute.settings.section_model import VolumeModel
 from interpretation.figures import base
 from interpretation.figures.base import Figure
 from interpretation.figures.colours import ColourScale

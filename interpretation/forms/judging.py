@@ -11,8 +11,8 @@ from compute import InputError
 from compute.constants import Document
 from compute.errors import validate
 from compute.kinds import KINDS
-from compute.kinds.layered_model import Layer, layers_of
 from compute.schema import Schema, hints, setting
+from compute.settings.layered_model import Layer, layers_of
 from interpretation import judging
 from interpretation.forms.lines import pairs_in
 from interpretation.forms.records import RecordForm

@@ -7,11 +7,11 @@ from django import forms
 
 from compute import InputError
 from compute.constants import Document
-from compute.kinds.invert_2d_settings import SectionSettings
-from compute.kinds.layered_model import Layer, layers_of
-from compute.kinds.section_model import Span
-from compute.kinds.solvers import DEFAULT, Solver
 from compute.schema import Schema, setting
+from compute.settings.invert_2d import SectionSettings
+from compute.settings.layered_model import Layer, layers_of
+from compute.settings.section_model import Span
+from compute.workflows.solvers import DEFAULT, Solver
 from interpretation import lines
 from interpretation.forms.settings import SettingsForm
 from interpretation.models import Profile

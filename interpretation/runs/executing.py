@@ -18,7 +18,7 @@ from compute.constants import Document
 from compute.data.documents import from_document
 from compute.errors import validate
 from compute.kinds import find_kind
-from compute.kinds.base import Outcome
+from compute.parts import Outcome
 from interpretation.models import CurrentModel, Part, Run, State, Station, Worker
 from interpretation.models.runs import OPEN, documents_of
 from interpretation.runs import scheduling

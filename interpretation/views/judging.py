@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 from compute.constants import Document
 from compute.geology.earths import stacked
 from compute.kinds import KINDS
-from compute.kinds.section_model import VolumeModel
+from compute.settings.section_model import VolumeModel
 from interpretation import earths, judging, sections
 from interpretation.access import fetch
 from interpretation.figures import forward_2d, modelled

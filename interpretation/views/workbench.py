@@ -10,7 +10,7 @@ from django.views.decorators.http import require_safe
 from compute import InputError
 from compute.constants import Document
 from compute.data.documents import from_document
-from compute.kinds.layered_model import LayeredModel
+from compute.settings.layered_model import LayeredModel
 from interpretation import findings, methods, modelling, priors
 from interpretation.access import fetch
 from interpretation.descriptions import place

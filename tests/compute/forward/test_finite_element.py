@@ -13,9 +13,9 @@ from compute.forward.finite_element.grid import Grid
 from compute.forward.finite_element.loops import Loop
 from compute.forward.finite_element.spacing import painted
 from compute.forward.mesh.painting import paint_volume
-from compute.kinds.section_model import SectionModel
 from compute.numerics import lanes
 from compute.numerics.frontal import Factors
+from compute.settings.section_model import SectionModel
 from tests import lines, loops
 from tests.support import forward
 

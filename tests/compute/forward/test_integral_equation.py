@@ -14,7 +14,7 @@ from compute.forward.integral_equation.responses import cells_of
 from compute.forward.integral_equation.volumes import Equation
 from compute.forward.layered.anisotropic import impedance
 from compute.forward.mesh.draped import Mesh
-from compute.kinds.section_model import SheetModel
+from compute.settings.section_model import SheetModel
 from tests.grids import VLF
 from tests.lines import box, forward_2d
 

@@ -4,7 +4,7 @@ import pytest
 import compute
 from compute.data.positions import Position
 from compute.inversion.one_d.neighbours import network
-from compute.kinds.layered_model import LayeredModel
+from compute.settings.layered_model import LayeredModel
 from tests.support import synthetic
 from tests.systems import SYSTEMS
 

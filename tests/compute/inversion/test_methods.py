@@ -7,9 +7,9 @@ import pytest
 
 from compute import InputError
 from compute.data.documents import from_document
-from compute.kinds.invert_1d_settings import InversionSettings
-from compute.kinds.layered_model import LayeredModel
-from compute.kinds.station import Station
+from compute.settings.invert_1d import InversionSettings
+from compute.settings.layered_model import LayeredModel
+from compute.workflows.station import Station
 from tests.support import invert, synthetic
 from tests.systems import EARTH, POLARISABLE, SYSTEMS
 

@@ -7,9 +7,9 @@ import compute
 from compute import InputError
 from compute.data.documents import from_document
 from compute.kinds.invert_2d import corner
-from compute.kinds.invert_2d_settings import SectionSettings
-from compute.kinds.line import prepare
+from compute.settings.invert_2d import SectionSettings
 from compute.synthetic import garzweiler
+from compute.workflows.line import prepare
 from tests import lines
 from tests.lines import resistivity_at
 

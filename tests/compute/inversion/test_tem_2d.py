@@ -9,9 +9,9 @@ from compute.formats.tables.polygons import read_polygons
 from compute.forward.mesh.painting import paint
 from compute.geology import earths
 from compute.geology.dips import USUAL
-from compute.kinds.base import unheard
 from compute.kinds.fit_section import SectionFitSettings, _Fit
-from compute.kinds.section_model import SectionModel
+from compute.parts import ignore_progress
+from compute.settings.section_model import SectionModel
 from tests import lines, loops
 
 STATIONS, TIME = np.array([-120.0, -40, 40, 120]), np.geomspace(2e-4, 4e-3, 8)
@@ -63,7 +63,9 @@ def test_a_fit_finds_the_resistivities_again(soundings):
 
 def test_the_derivatives_by_the_bodies_are_those_of_the_misfit(soundings, tensors):
     settings = SectionFitSettings(model=loops.FAULT, fineness=0.6, static_shift="solve")
-    fit = _Fit(settings, [from_document(each) for each in [soundings[2], *tensors]], unheard)
+    fit = _Fit(
+        settings, [from_document(each) for each in [soundings[2], *tensors]], ignore_progress
+    )
     step, (residual, transposed) = np.array([0.02, -0.01]), fit.linearise(np.zeros(2))
     change = residual - fit.residual(step)
     assert np.linalg.norm(change - step @ transposed) < 0.06 * np.linalg.norm(change)

@@ -10,8 +10,8 @@ from scipy.spatial.distance import pdist, squareform
 from compute.constants import Floats
 from compute.data.bodies import Body, Prism, SectionEarth, Sheet, VolumeEarth
 from compute.data.drawings import Coordinate, Resistivities, flaw
-from compute.kinds.layered_model import LayeredModel, Resistivity
 from compute.schema import Schema, setting
+from compute.settings.layered_model import LayeredModel, Resistivity
 
 _STEEPEST = 60.0  # Degrees. Sheared cells lose their accuracy beyond this.
 _MOST_VERTICES = 5000

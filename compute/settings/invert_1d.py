@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from compute.kinds.station_settings import MODEL, StationSettings
 from compute.schema import setting
+from compute.settings.station import MODEL, StationSettings
 
 _LATERAL = "Along the profile"
 

@@ -11,9 +11,9 @@ from compute.data.drawings import Coordinate
 from compute.forward.finite_volume.responses import Responses, responses
 from compute.forward.integral_equation import responses as integral
 from compute.forward.integral_equation import sheets
-from compute.kinds import checking
-from compute.kinds.base import Progress
+from compute.parts import Progress
 from compute.schema import Schema, setting
+from compute.workflows import mesh_checks
 
 DEFAULT = "finite-volume"
 NAMES = {
@@ -113,7 +113,7 @@ def solve(
             stations.tolist(), _columns(usual, frequency, line), strict=True
         )
     ]
-    result: Document = {"stations": listed} | checking.of_waves(usual, stations, frequency)
+    result: Document = {"stations": listed} | mesh_checks.of_waves(usual, stations, frequency)
     if usual.mismatch is not None:
         result["hilbert_error"] = worst = float(usual.mismatch.max())
         doubt = f"Hy and the Hilbert transform of Hz differ by {100 * worst:.0f} % of the field."
@@ -147,6 +147,6 @@ def solve(
     for mode, apart in (("te", other.te - usual.te), ("tm", other.tm - usual.tm)):
         difference[f"rho_{mode}"] = float(abs(np.expm1(apart.real)).max())
         difference[f"phase_{mode}"] = float(np.degrees(abs(apart.imag).max() / 2))
-    own = checking.of_waves(other, stations, frequency)
+    own = mesh_checks.of_waves(other, stations, frequency)
     notes = list(dict.fromkeys(result["notes"] + own["notes"]))
     return result | own | {"notes": notes, "meshes": result["meshes"], "difference": difference}

@@ -6,8 +6,8 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError, model_validator
 
 from compute.data.earth import LayeredEarth
-from compute.kinds.systems import System
 from compute.schema import Schema, setting
+from compute.settings.systems import System
 
 INSTRUMENTS = {
     "central": "TEM, central loop",

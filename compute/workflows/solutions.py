@@ -12,8 +12,8 @@ from compute.inversion.engine import appraisal
 from compute.inversion.engine.gauss_newton import State
 from compute.inversion.one_d.family import Fit
 from compute.inversion.one_d.observations import OUTLIER, Observations
-from compute.kinds.layered_model import model_of
-from compute.kinds.station import Station
+from compute.settings.layered_model import model_of
+from compute.workflows.station import Station
 
 
 def data_of(observations: Observations) -> list[Document]:

@@ -6,8 +6,8 @@ from pydantic import model_validator
 
 from compute.data.soundings import METHODS
 from compute.inversion.one_d.family import Bounds
-from compute.kinds.layered_model import LayeredModel
 from compute.schema import Schema, setting
+from compute.settings.layered_model import LayeredModel
 
 MOST_FREE_LAYERS = 12
 MODEL, DATA, JOINT, KNOWN = "Model", "Data", "Joint inversion", "What is known"

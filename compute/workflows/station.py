@@ -18,9 +18,9 @@ from compute.inversion.one_d.observations import Observations, Treatment
 from compute.inversion.one_d.polarised import invert_polarised
 from compute.inversion.one_d.priors import Known
 from compute.inversion.one_d.smooth_earth import SmoothModels, TopLayer, invert_smooth, layering
-from compute.kinds.base import Progress, unheard
-from compute.kinds.invert_1d_settings import InversionSettings
-from compute.kinds.station_settings import StationSettings
+from compute.parts import Progress, ignore_progress
+from compute.settings.invert_1d import InversionSettings
+from compute.settings.station import StationSettings
 
 SMOOTH_LAYERS = 30
 _MOST_POLARISED_LAYERS = 4
@@ -105,7 +105,7 @@ class Station:
             self.observations, layers, (min(thickness), max(thickness)), self.settings.bounds()
         )
 
-    def layered(self, layers: int | None = None, progress: Progress = unheard) -> Fit:
+    def layered(self, layers: int | None = None, progress: Progress = ignore_progress) -> Fit:
         """Return the best model of so many layers, of those set, or of as few as the data need."""
         settings = self.settings
         families = [self.family(count) for count in self._counts(layers or settings.layer_count)]

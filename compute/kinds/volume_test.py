@@ -12,13 +12,14 @@ from compute.forward.finite_element import plane_waves
 from compute.forward.finite_element import soundings as modelling
 from compute.inversion.two_d.readings import Readings
 from compute.inversion.two_d.tem_data import LoopData
-from compute.kinds import checking, comparison
-from compute.kinds.base import Kind, Limits, Part, Progress, by_station
-from compute.kinds.section_data import Judging, distances_of
-from compute.kinds.section_model import Point, VolumeModel
+from compute.kinds.base import Kind, Limits
 from compute.mt_analysis import transfer
 from compute.mt_analysis.transfer import Transfer
+from compute.parts import Part, Progress, by_station
 from compute.schema import setting
+from compute.settings.section_model import Point, VolumeModel
+from compute.workflows import comparison, mesh_checks
+from compute.workflows.section_data import Judging, distances_of
 
 MODES = ("xy", "yx", "tipper_north", "tipper_east")
 _PERIODS = 6  # Unless they are given.
@@ -159,7 +160,7 @@ def _compute(
         data = _loops(settings, soundings)
         modelled = modelling.over_volume(earth, data.loops, settings.fineness, progress)
         curves = comparison.of_loops(data, modelled.voltages)
-        return comparison.compared(places, curves) | checking.report(data.loops, modelled)
+        return comparison.compared(places, curves) | mesh_checks.report(data.loops, modelled)
     (period,) = settings.periods
     readings = _readings(settings, stations, period)
     found, grid = plane_waves.responses(
@@ -167,7 +168,7 @@ def _compute(
     )
     predicted, names = _predicted(settings, found, readings), [each.station for each in first]
     curves = comparison.of_readings(names, readings, predicted, MODES)
-    return comparison.compared(places, curves) | {"notes": checking.of_grids([grid])}
+    return comparison.compared(places, curves) | {"notes": mesh_checks.of_grids([grid])}
 
 
 TEST_VOLUME = Kind(

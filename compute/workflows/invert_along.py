@@ -14,10 +14,10 @@ from compute.inversion.one_d.family import Fit
 from compute.inversion.one_d.neighbours import Network, network
 from compute.inversion.one_d.smooth_earth import layering
 from compute.inversion.one_d.walking import walk
-from compute.kinds import solutions
-from compute.kinds.base import Outcome, Progress
-from compute.kinds.invert_1d_settings import InversionSettings
-from compute.kinds.station import SMOOTH_LAYERS, Station
+from compute.parts import Outcome, Progress
+from compute.settings.invert_1d import InversionSettings
+from compute.workflows import solutions
+from compute.workflows.station import SMOOTH_LAYERS, Station
 
 _CANDIDATES = 7  # For the control station.
 _LARGEST = 40_000_000  # Stations times layers squared. That takes about 3 GB.

@@ -13,14 +13,15 @@ from compute.data.soundings import MtSounding, Sounding
 from compute.errors import InputError
 from compute.forward.finite_element import soundings as modelling
 from compute.inversion.two_d.tem_data import LoopData
-from compute.kinds import checking, comparison
-from compute.kinds.base import Kind, Limits, Part, Progress, unheard
+from compute.kinds.base import Kind, Limits
 from compute.kinds.forward_2d import LOOPS_IN_A_PART
 from compute.kinds.invert_1d import INVERT_1D
-from compute.kinds.invert_1d_settings import InversionSettings
-from compute.kinds.layered_model import Resistivity
-from compute.kinds.section_data import SectionJudging, WaveData, loop_data
+from compute.parts import Part, Progress, ignore_progress
 from compute.schema import setting
+from compute.settings.invert_1d import InversionSettings
+from compute.settings.layered_model import Resistivity
+from compute.workflows import comparison, mesh_checks
+from compute.workflows.section_data import SectionJudging, WaveData, loop_data
 
 _BENEATH = np.array([[-1e8, 0], [1e8, 0], [1e8, 1e8], [-1e8, 1e8]])
 
@@ -89,13 +90,13 @@ def _compute(
     if waves := WaveData.of(settings, soundings):
         predicted, solved = waves.predict(settings.earth, settings.fineness, progress)
         result = comparison.compared(places, waves.curves(predicted))
-        report = checking.of_waves(solved, waves.distance, np.unique(waves.readings.frequency))
+        report = mesh_checks.of_waves(solved, waves.distance, np.unique(waves.readings.frequency))
         alike = {each["station"]: _impedances(each["data"]) for each in result["stations"]}
     else:
         data = loop_data(settings, soundings)
         found = modelling.over_section(settings.earth, data.loops, settings.fineness, progress)
         result = comparison.compared(places, comparison.of_loops(data, found.voltages))
-        report, alike = checking.report(data.loops, found), _transients(data, found.voltages)
+        report, alike = mesh_checks.report(data.loops, found), _transients(data, found.voltages)
     for station in result["stations"]:
         station[f"{'mt' if waves else 'tem'}_in_1d"] = dict(_inverted(alike[station["station"]]))
     return result | report
@@ -137,7 +138,9 @@ def _inverted(alike: Alike) -> Iterator[tuple[str, Document]]:
     for side, soundings in alike.items():
         with suppress(InputError):  # Too few of its data are left, or none has a 1D meaning.
             if soundings:
-                found = INVERT_1D.compute(InversionSettings(error_floor=0.03), soundings, unheard)
+                found = INVERT_1D.compute(
+                    InversionSettings(error_floor=0.03), soundings, ignore_progress
+                )
                 model = {
                     name: numbers(np.round(values, 3)) for name, values in found["model"].items()
                 }

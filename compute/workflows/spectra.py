@@ -8,8 +8,8 @@ from pydantic import model_validator
 
 from compute.constants import Complexes, Document, Floats
 from compute.data.spectra import Spectrum
-from compute.kinds.base import Outcome, Part, gather
 from compute.lab.relaxations import Band
+from compute.parts import Outcome, Part, gather
 from compute.schema import Schema, setting
 
 RESULT = {

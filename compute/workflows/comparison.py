@@ -9,8 +9,8 @@ from compute.data.documents import rounded
 from compute.data.soundings import Sounding
 from compute.inversion.two_d.readings import MODES, Readings
 from compute.inversion.two_d.tem_data import LoopData
-from compute.kinds import checking
-from compute.kinds.base import Outcome, results_of
+from compute.parts import Outcome, results_of
+from compute.workflows import mesh_checks
 
 STATIONS = (
     "For each its `distance` and `rms`. `data` has by mode the `measured`, `calculated` and "
@@ -112,4 +112,4 @@ def merge(outcomes: Sequence[Outcome]) -> Document:
         (s for each in results for s in each["stations"]), key=lambda s: s["distance"]
     )
     curves = [(each["station"], *pair) for each in stations for pair in each["data"].items()]
-    return compared(stations, curves) | checking.merged(results)
+    return compared(stations, curves) | mesh_checks.merged(results)

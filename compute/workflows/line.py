@@ -15,9 +15,9 @@ from compute.inversion.two_d.line_mesh import depths_of, line_mesh
 from compute.inversion.two_d.problem import Problem
 from compute.inversion.two_d.readings import TE, TIPPER, TM, Readings
 from compute.inversion.two_d.tem_data import LoopData
-from compute.kinds.invert_2d_settings import SectionSettings
 from compute.mt_analysis import strike as strikes
 from compute.mt_analysis.transfer import Transfer, by_station
+from compute.settings.invert_2d import SectionSettings
 
 MOST_SECONDS, MOST_MEGABYTES = 7200, 2000
 _MOST_STATIONS = 1000

@@ -1,0 +1,1 @@
+"""What users set for a run, with units, bounds and defaults."""

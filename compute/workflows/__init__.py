@@ -1,0 +1,1 @@
+"""The steps that kinds share, from settings and data to a result."""
