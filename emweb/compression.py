@@ -7,7 +7,7 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.middleware.gzip import GZipMiddleware
 
-from interpretation import rates
+from interpretation.common import rates
 
 _GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(?![.\d]*[1-9]))")
 _TEXT = re.compile(r"text/|[^;]*(json|xml|yaml|openapi)")

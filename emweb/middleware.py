@@ -12,7 +12,8 @@ from django.shortcuts import render
 from django.template.loader import render_to_string
 
 from emweb import logs
-from interpretation import audit, rates
+from interpretation import audit
+from interpretation.common import rates
 
 # Plotly styles its elements inline, and saves figures through data and blob addresses.
 POLICY = (

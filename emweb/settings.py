@@ -97,7 +97,7 @@ TEMPLATES = [
         },
     }
 ]
-FORM_RENDERER = "interpretation.forms.rendering.Renderer"
+FORM_RENDERER = "interpretation.common.forms.rendering.Renderer"
 
 # Immediate transactions make writers queue, where deferred ones would fail on a busy database.
 SQLITE_OPTIONS = {
@@ -134,7 +134,7 @@ AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
-AXES_CLIENT_IP_CALLABLE = "interpretation.rates.address_of"
+AXES_CLIENT_IP_CALLABLE = "interpretation.common.rates.address_of"
 AXES_LOCKOUT_CALLABLE = "interpretation.views.signing_in.locked_out"
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "surveys"
@@ -154,7 +154,7 @@ STORAGES = global_settings.STORAGES | {
 
 DATA_UPLOAD_MAX_NUMBER_FILES = DATA_UPLOAD_MAX_NUMBER_FIELDS = MOST_FILES
 DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 1024**2
-FILE_UPLOAD_HANDLERS = ["interpretation.uploads.SpoolingUploadHandler"]
+FILE_UPLOAD_HANDLERS = ["interpretation.common.uploads.SpoolingUploadHandler"]
 
 CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL")
 if not CELERY_BROKER_URL:

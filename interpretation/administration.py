@@ -10,7 +10,7 @@ from django.db.models.functions import Concat, Length
 from django.utils import timezone
 
 from interpretation import audit, removal, tokens
-from interpretation.archive.contents import RECORDS
+from interpretation.common.survey_records import RECORDS
 from interpretation.models import Activity, Membership, Survey
 
 THE_BIN = "The bin"  # As an actor in the audit trail.

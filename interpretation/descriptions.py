@@ -7,7 +7,7 @@ from compute.data.positions import Position
 from compute.data.soundings import DcSounding, FdemSounding, LotemSounding, MtSounding, TemSounding
 from compute.data.tem_system import TemSystem, Timing
 from compute.data.wires import Wire
-from interpretation.wording import counted, listed, rounded, with_prefix
+from interpretation.common.wording import counted, listed, rounded, with_prefix
 
 
 def coverage(sounding: Measurement) -> str:

@@ -10,10 +10,11 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from compute import InputError
-from interpretation import access, models
-from interpretation.history.watching import Watch
+from interpretation import models
+from interpretation.common import access
+from interpretation.common.anchors import anchors_of, shift_points
+from interpretation.common.history import Watch
 from interpretation.models import Comment, Notification, Role, Section, SurveyRecord, Thread, User
-from interpretation.tracks import anchors_of, carried
 
 SUBJECTS: dict[str, type[SurveyRecord]] = {
     model.__name__.lower(): model
@@ -107,7 +108,7 @@ def pin_of(thread: Thread) -> list[float] | None:
     if thread.pin is None:
         return None
     profile = models.Profile.objects.get(sections=thread.subject_id)
-    return carried([thread.pin], thread.anchors, anchors_of(profile))[0]
+    return shift_points([thread.pin], thread.anchors, anchors_of(profile))[0]
 
 
 def inbox(user: User) -> QuerySet[Notification]:

@@ -11,10 +11,10 @@ from compute.data.drawings import Feature
 from compute.geology import earths
 from compute.inversion.two_d.line_mesh import ground_through
 from interpretation import stitching, units
+from interpretation.common.wording import rounded
 from interpretation.models import Dataset, Outline, Profile, Station, Survey
 from interpretation.tracks import Track
 from interpretation.units import Stratigraphy
-from interpretation.wording import rounded
 
 
 def rocks_of(survey: Survey) -> earths.Rocks:

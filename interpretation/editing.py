@@ -10,9 +10,9 @@ from compute import InputError
 from compute.data.documents import from_document
 from compute.data.masking import POLARISED, default_masks
 from compute.schema import Schema, setting
-from interpretation.history.watching import Watch
+from interpretation.common.history import Watch
+from interpretation.common.wording import counted, listed, rounded
 from interpretation.models import Dataset, Revision, User
-from interpretation.wording import counted, listed, rounded
 
 BY_HAND = "masked by hand"
 

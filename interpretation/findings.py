@@ -1,9 +1,9 @@
 """What a station's result says beside its model, in words and rows."""
 
 from compute.constants import Document
+from interpretation.common.wording import rounded, with_prefix
 from interpretation.models import Run
 from interpretation.results import Solution
-from interpretation.wording import rounded, with_prefix
 
 METHOD_LABELS = {"mt": "MT", "tem": "TEM", "dc": "DC", "lotem": "LOTEM", "fdem": "Hz/Hr"}
 _MANNERS = {

@@ -16,7 +16,8 @@ from compute.formats.findings import Found
 from compute.formats.options import ImportOptions
 from compute.formats.tables.reading import ColumnMapping
 from interpretation import boreholes, habits, places, profiles
-from interpretation.history.watching import Watch
+from interpretation.common.history import Watch
+from interpretation.common.wording import counted, listed
 from interpretation.import_progress import reporting
 from interpretation.models import (
     Borehole,
@@ -30,7 +31,6 @@ from interpretation.models import (
     User,
 )
 from interpretation.moves import Move, moves_to, warning_about
-from interpretation.wording import counted, listed
 
 Entry = tuple[Station | Sample, Found, int | None]
 

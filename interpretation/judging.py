@@ -16,6 +16,7 @@ from compute.geology.earths import Rocks
 from compute.schema import Schema, setting
 from compute.settings.layered_model import LayeredModel
 from interpretation import earths, sections
+from interpretation.common.wording import length, listed, rounded
 from interpretation.models import (
     Dataset,
     Profile,
@@ -28,7 +29,6 @@ from interpretation.models import (
     User,
 )
 from interpretation.runs import starting
-from interpretation.wording import length, listed, rounded
 
 TEST, FIT, VOLUME = "test-section", "fit-section", "test-volume"
 METHODS = ("tem", "mt")

@@ -21,7 +21,7 @@ from compute.schema import Schema, setting
 from compute.terrain import pictures, voids
 from compute.terrain.rasters import Raster
 from interpretation import places
-from interpretation.history.watching import Watch
+from interpretation.common.history import Watch
 from interpretation.models import Layer, SourceFile, Station, Survey, User
 
 MOST_LAYERS = 40

@@ -11,11 +11,11 @@ from compute.constants import Floats
 from compute.geology import surfaces
 from compute.schema import Schema, setting
 from interpretation import methods, results, sections
+from interpretation.common.wording import counted, rounded
 from interpretation.models import Survey, Unit
 from interpretation.runs.starting import datasets_of
 from interpretation.tracks import tracks_on_map
 from interpretation.units import Stratigraphy
-from interpretation.wording import counted, rounded
 
 _PICKS_PER_PROFILE = 25
 

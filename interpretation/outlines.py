@@ -7,7 +7,7 @@ from django.db import transaction
 
 from compute import InputError
 from compute.data.drawings import flaw
-from interpretation.history.watching import Watch
+from interpretation.common.history import Watch
 from interpretation.models import Outline, User
 
 MOST_POINTS = 500

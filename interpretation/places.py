@@ -12,7 +12,7 @@ from compute.data import positions
 from compute.data.names import tidy
 from compute.data.positions import Position
 from interpretation import profiles
-from interpretation.history.watching import Watch
+from interpretation.common.history import Watch
 from interpretation.models import Borehole, Place, Sample, Station, Survey, User
 
 POSITION_FIELDS = ("latitude", "longitude", "easting", "northing", "elevation", "distance")

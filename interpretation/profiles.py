@@ -11,7 +11,7 @@ from compute import InputError
 from compute.constants import Floats
 from compute.data import layout
 from compute.data.names import loose_key
-from interpretation.history.watching import Watch
+from interpretation.common.history import Watch
 from interpretation.models import Profile, ProfileStation, Station, Survey, User
 
 

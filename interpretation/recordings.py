@@ -23,6 +23,7 @@ from compute.formats.options import Instrument
 from compute.formats.raw.reading import read_record
 from compute.processing.thinning import extremes
 from interpretation import habits, importing
+from interpretation.common.wording import counted
 from interpretation.models import (
     Dataset,
     Preset,
@@ -36,7 +37,6 @@ from interpretation.models import (
     User,
 )
 from interpretation.runs import starting
-from interpretation.wording import counted
 
 MERGE, CALIBRATE = "tem-merge", "calibrate"
 KINDS = {TRANSIENTS: "tem-process", SERIES: "mt-process", "tem": MERGE, "lotem": MERGE}

@@ -11,10 +11,10 @@ from django.db.models import BooleanField, ExpressionWrapper, QuerySet
 from compute import InputError
 from compute.constants import Document
 from compute.data.earth import LayeredEarth
+from interpretation.common.wording import length, rounded
 from interpretation.methods import matching
 from interpretation.models import CurrentModel, Part, Run, State, Station, User
 from interpretation.models.runs import inputs_changed
-from interpretation.wording import length, rounded
 
 _NEAR_MISS = 1.5  # Up to this multiple of the target, a fit is fair.
 

@@ -7,9 +7,9 @@ from compute.errors import validate
 from compute.formats.tables.rocks import read_rocks
 from compute.kinds.rocks import GeochemistrySettings
 from interpretation import units
-from interpretation.history.watching import Watch
+from interpretation.common.history import Watch
+from interpretation.common.wording import counted
 from interpretation.models import Sample, SourceFile, Survey, Unit, User
-from interpretation.wording import counted
 
 MOST_ROWS, MOST_AGES = 3000, 50
 

@@ -18,14 +18,15 @@ from compute.forward.mesh.draped import middles
 from compute.geology import horizons
 from compute.geology.earths import outlines
 from interpretation import gridding, methods, stitching
-from interpretation.history.watching import Watch
+from interpretation.common.anchors import anchors_of, shift_points
+from interpretation.common.history import Watch
+from interpretation.common.versions import Conflict
+from interpretation.common.wording import rounded
 from interpretation.models import Profile, Run, Section, SectionRevision, Survey, Unit, User
 from interpretation.runs.starting import datasets_of
 from interpretation.stitching import Stitched
-from interpretation.tracks import Projected, anchors_of, carried
+from interpretation.tracks import Projected
 from interpretation.units import Range, Stratigraphy
-from interpretation.versions import Conflict
-from interpretation.wording import rounded
 
 
 @dataclass(frozen=True)
@@ -200,7 +201,7 @@ def drawing_of(revision: SectionRevision) -> Drawing:
     """Return a drawing in today's distances: it follows its stations when a profile changes."""
     now = anchors_of(revision.section.profile)
     features = [
-        each | {"points": carried(each["points"], revision.anchors, now)}
+        each | {"points": shift_points(each["points"], revision.anchors, now)}
         for each in revision.features
     ]
     return Drawing.model_validate({"features": features})

@@ -7,10 +7,10 @@ import numpy as np
 
 from compute.constants import Floats
 from interpretation import methods, profiles, results
+from interpretation.common.wording import counted, length, listed, rounded
 from interpretation.models import CurrentModel, Profile, ProfileStation, Run, Station, Survey
 from interpretation.results import Solution
 from interpretation.runs.starting import datasets_of
-from interpretation.wording import counted, length, listed, rounded
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from compute.constants import Document
 from compute.kinds.terrain import TerrainSettings, analyse
 from compute.schema import Schema, setting
 from interpretation import layers
-from interpretation.history.watching import Watch
+from interpretation.common.history import Watch
+from interpretation.common.wording import counted
 from interpretation.models import Layer, Outline, Profile, Station, User
 from interpretation.tracks import Track
-from interpretation.wording import counted
 
 Heights = Literal["missing", "all", "undo"]
 

@@ -7,8 +7,8 @@ from django.db import transaction
 from django.utils import timezone
 
 from interpretation import audit
+from interpretation.common.wording import counted, listed
 from interpretation.models import Survey, Token, User
-from interpretation.wording import counted, listed
 
 
 @transaction.atomic

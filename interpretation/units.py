@@ -9,9 +9,9 @@ from django.db import transaction
 from django.db.models import F
 
 from compute import InputError
-from interpretation.history.watching import Watch
+from interpretation.common.history import Watch
+from interpretation.common.wording import counted
 from interpretation.models import Borehole, Dataset, Survey, Unit, User
-from interpretation.wording import counted
 
 
 def key_of(description: str) -> str:

@@ -3,8 +3,8 @@
 from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import path
 
+from interpretation.common.history_fields import GROUPS
 from interpretation.discussion import SUBJECTS
-from interpretation.history.subjects import GROUPS
 from interpretation.models import Profile, Sample, Section, Station, Survey
 from interpretation.removal import MODELS
 from interpretation.signed_links import ResetTokens

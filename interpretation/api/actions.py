@@ -8,9 +8,9 @@ from rest_framework import serializers
 from compute.constants import Document
 from compute.kinds import KINDS
 from compute.kinds.result_units import result_units
-from interpretation.api.fields import IdField, IdsField, UnitsField
-from interpretation.api.schema import reference
 from interpretation.api.serializers import RunSerializer
+from interpretation.common.api.fields import IdField, IdsField, UnitsField
+from interpretation.common.api.schema import reference
 from interpretation.models import Borehole, Dataset, Profile, Recording, Sample, Station
 
 _SETTINGS = {name: reference(kind.settings) for name, kind in KINDS.items()}

@@ -8,8 +8,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from interpretation import access, administration, members, removal
-from interpretation.api.base import UnboundViewSet
+from interpretation import administration, members, removal
+from interpretation.common import access
+from interpretation.common.api.base import UnboundViewSet
 from interpretation.models import Role, Survey
 
 

@@ -9,9 +9,10 @@ from rest_framework.response import Response
 
 from compute.errors import validate
 from interpretation import editing
-from interpretation.api import filters, serializers
-from interpretation.api.base import RemovableViewSet
-from interpretation.api.schema import reference
+from interpretation.api import serializers
+from interpretation.common.api import filters
+from interpretation.common.api.base import RemovableViewSet
+from interpretation.common.api.schema import reference
 from interpretation.models import Dataset
 
 

@@ -10,8 +10,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from compute.errors import validate
-from interpretation.api.base import RecordViewSet
-from interpretation.api.schema import query_parameters
+from interpretation.common.api.base import RecordViewSet
+from interpretation.common.api.schema import query_parameters
 from interpretation.exporting import formats
 from interpretation.exporting.selection import ExportOptions, Selection
 

@@ -12,11 +12,12 @@ from rest_framework.response import Response
 from compute.data.drawings import Drawing
 from compute.errors import validate
 from interpretation import boreholes, samples, sections, units
-from interpretation.api import actions, filters
+from interpretation.api import actions
 from interpretation.api import geology_serializers as serializers
-from interpretation.api.base import EditableViewSet
 from interpretation.api.exports import ExportingViewSet
 from interpretation.api.judging import JudgedSectionViewSet
+from interpretation.common.api import filters
+from interpretation.common.api.base import EditableViewSet
 from interpretation.figures.drawing import Scene
 from interpretation.models import Borehole, Sample, Section, SectionRevision, Unit
 

@@ -14,8 +14,8 @@ from compute.kinds.result_units import add_entry_units, result_units
 from compute.lab.dating import Dating
 from compute.lab.measures import Reading, frequency_effect
 from interpretation import models, samples, sections, units
-from interpretation.api.fields import IdField, PageField, list_of
-from interpretation.api.serializers import RecordSerializer
+from interpretation.common.api.base import RecordSerializer
+from interpretation.common.api.fields import IdField, PageField, list_of
 from interpretation.places import POSITION_FIELDS
 from interpretation.rocks import MOST_AGES
 

@@ -8,8 +8,8 @@ from rest_framework.response import Response
 from compute.errors import validate
 from compute.formats.options import Instrument
 from interpretation import habits
-from interpretation.api.base import OwnViewSet
-from interpretation.api.schema import reference
+from interpretation.common.api.base import OwnViewSet
+from interpretation.common.api.schema import reference
 from interpretation.models import Mapping, Preset
 
 

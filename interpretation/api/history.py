@@ -12,11 +12,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from compute.constants import Document
-from interpretation.api import filters
-from interpretation.api.base import RecordViewSet
 from interpretation.api.serializers import ActivitySerializer
+from interpretation.common.api import filters
+from interpretation.common.api.base import RecordViewSet
+from interpretation.common.history_fields import CRS, SUBJECTS
 from interpretation.history import reverting
-from interpretation.history.subjects import CRS, SUBJECTS
 from interpretation.models import Activity, Change, Role
 
 

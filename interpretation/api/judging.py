@@ -13,13 +13,13 @@ from rest_framework.response import Response
 from compute.errors import validate
 from compute.formats.tables.polygons import read_polygons
 from interpretation import dips, earths, judging, models, outlines
-from interpretation.api import filters
-from interpretation.api.base import EditableViewSet, RecordViewSet
 from interpretation.api.geology_serializers import ProposalSerializer, SectionRevisionSerializer
-from interpretation.api.idempotency import only_computes
-from interpretation.api.schema import reference
-from interpretation.api.serializers import RecordSerializer, RunDetailSerializer
+from interpretation.api.serializers import RunDetailSerializer
 from interpretation.api.waiting import starts_run
+from interpretation.common.api import filters
+from interpretation.common.api.base import EditableViewSet, RecordSerializer, RecordViewSet
+from interpretation.common.api.idempotency import only_computes
+from interpretation.common.api.schema import reference
 
 _ASKED: Any = {
     "request": {"application/json": reference(judging.Question)},

@@ -10,11 +10,11 @@ from compute.constants import Document
 from compute.errors import validate
 from interpretation import distortions, lines
 from interpretation.api.actions import SectionSettingsField
-from interpretation.api.base import RecordViewSet
-from interpretation.api.idempotency import only_computes
-from interpretation.api.schema import reference
 from interpretation.api.serializers import RunDetailSerializer
 from interpretation.api.waiting import starts_run
+from interpretation.common.api.base import RecordViewSet
+from interpretation.common.api.idempotency import only_computes
+from interpretation.common.api.schema import reference
 
 
 class LineSerializer(serializers.Serializer):

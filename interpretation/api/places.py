@@ -12,7 +12,6 @@ from compute import InputError
 from compute.kinds.result_units import add_curve_units
 from compute.settings.layered_model import LayeredModel
 from interpretation import (
-    access,
     methods,
     modelling,
     places,
@@ -22,13 +21,15 @@ from interpretation import (
     sections,
     stitching,
 )
-from interpretation.api import actions, filters, serializers
-from interpretation.api.base import EditableViewSet
+from interpretation.api import actions, serializers
 from interpretation.api.exports import ExportingViewSet
 from interpretation.api.geology_serializers import NewSectionSerializer, SectionSerializer
 from interpretation.api.judging import JudgedProfileViewSet
 from interpretation.api.lines import CorrectingViewSet, LineViewSet
 from interpretation.api.run_results import lotem_units
+from interpretation.common import access
+from interpretation.common.api import filters
+from interpretation.common.api.base import EditableViewSet
 from interpretation.models import CurrentModel, Profile, Revision, Run, Station
 from interpretation.runs import starting
 

@@ -9,10 +9,10 @@ from rest_framework.response import Response
 
 from compute.data.records import SERIES
 from interpretation import models, recordings
-from interpretation.api import filters
-from interpretation.api.base import RecordViewSet, RemovableViewSet
-from interpretation.api.fields import IdsField, PageField
 from interpretation.api.habits import PresetSerializer
+from interpretation.common.api import filters
+from interpretation.common.api.base import RecordViewSet, RemovableViewSet
+from interpretation.common.api.fields import IdsField, PageField
 
 
 class RecordingSerializer(serializers.ModelSerializer):

@@ -10,8 +10,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from compute.kinds import KINDS
-from interpretation.api import actions, filters, serializers, waiting
+from interpretation.api import actions, serializers, waiting
 from interpretation.api.recordings import ProcessedViewSet
+from interpretation.common.api import filters
 from interpretation.models import Part, Run
 from interpretation.runs import starting
 

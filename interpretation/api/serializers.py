@@ -9,46 +9,10 @@ from compute.constants import Document
 from compute.data.column_units import column_units
 from compute.kinds.result_units import result_units
 from interpretation import models
-from interpretation.api.fields import IdsField, PageField, UnitsField
 from interpretation.api.run_results import shown_result
+from interpretation.common.api.base import RecordSerializer
+from interpretation.common.api.fields import IdsField, PageField, UnitsField
 from interpretation.places import POSITION_FIELDS
-
-# The columns that named records may have. A log's `values` have its own `unit`.
-_UNITS = {
-    **dict.fromkeys(("vertices", "stops.distance", "stops.offset", "points", "box"), "m"),
-    **dict.fromkeys(("intervals.top", "intervals.base", "logs.depth"), "m"),
-    "host.resistivity": "Ωm",
-    "host.thickness": "m",
-    "readings.spacing": "m",
-    "readings.voltage": "V",
-    "readings.current": "A",
-    "spectra.frequency_effect.frequency": "Hz",
-    "spectra.frequency_effect.effect": "%",
-    "spectra.frequency_effect.phase": "mrad",
-    "spectra.frequency_effect.metal_factor": "S/m",
-}
-
-
-class RecordSerializer(serializers.ModelSerializer):
-    """A named record that users edit."""
-
-    version = serializers.IntegerField(
-        required=False,
-        min_value=0,
-        max_value=2**31 - 1,
-        help_text="Send back the one you read; if it has moved on, the answer is 409.",
-    )
-    page = PageField()
-
-    class Meta:
-        fields = ["id", "survey", "name", "version", "changed_at", "page"]
-        read_only_fields = ["survey"]
-        validators: list[Any] = []  # The services check names, for the pages too.
-
-    def get_fields(self) -> dict[str, Any]:
-        fields = super().get_fields()
-        own = {path: unit for path, unit in _UNITS.items() if path.partition(".")[0] in fields}
-        return fields | ({"units": UnitsField(own)} if own else {})
 
 
 class SurveySerializer(RecordSerializer):

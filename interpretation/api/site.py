@@ -8,9 +8,10 @@ from rest_framework.decorators import action, api_view
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from interpretation import access, accounts, audit, members, tokens
-from interpretation.api import filters
-from interpretation.api.base import OwnViewSet, UnboundViewSet
+from interpretation import accounts, audit, members, tokens
+from interpretation.common import access
+from interpretation.common.api import filters
+from interpretation.common.api.base import OwnViewSet, UnboundViewSet
 from interpretation.models import AuditEvent, Token, User
 from interpretation.runs import queue
 

@@ -17,9 +17,7 @@ from compute.formats.options import ImportOptions
 from compute.kinds import KINDS
 from compute.kinds.result_units import unit_in
 from interpretation import (
-    access,
     boreholes,
-    downloads,
     habits,
     import_progress,
     importing,
@@ -33,20 +31,22 @@ from interpretation import (
     samples,
     units,
 )
-from interpretation.api import actions, filters, serializers
+from interpretation.api import actions, serializers
 from interpretation.api import geology_serializers as geology
-from interpretation.api.base import EditableViewSet, RecordViewSet
 from interpretation.api.exports import ExportingViewSet
-from interpretation.api.fields import UnitsField
-from interpretation.api.idempotency import only_computes
 from interpretation.api.judging import JudgedSurveyViewSet, OutlineSerializer
 from interpretation.api.recordings import RecordingSurveyViewSet
 from interpretation.api.rocks import AnalysedSurveyViewSet
-from interpretation.api.schema import query_parameters
 from interpretation.api.team import LinkSerializer
 from interpretation.api.terrain import LayeredSurveyViewSet
 from interpretation.api.waiting import starts_run
 from interpretation.archive import unpacking
+from interpretation.common import access, downloads
+from interpretation.common.api import filters
+from interpretation.common.api.base import EditableViewSet, RecordViewSet
+from interpretation.common.api.fields import UnitsField
+from interpretation.common.api.idempotency import only_computes
+from interpretation.common.api.schema import query_parameters
 from interpretation.figures.surfaces import fence_figure
 from interpretation.models import (
     Borehole,

@@ -10,11 +10,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from compute import InputError
-from interpretation import access, discussion, links
-from interpretation.api import filters
-from interpretation.api.base import RecordViewSet, RemovableViewSet
-from interpretation.api.fields import IdField, PageField
+from interpretation import discussion, links
 from interpretation.api.serializers import MembershipSerializer
+from interpretation.common import access
+from interpretation.common.api import filters
+from interpretation.common.api.base import RecordViewSet, RemovableViewSet
+from interpretation.common.api.fields import IdField, PageField
 from interpretation.models import Comment, Link, Notification, Profile, Role, Thread
 
 

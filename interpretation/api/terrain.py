@@ -14,10 +14,9 @@ from rest_framework.response import Response
 from compute.errors import validate
 from compute.kinds.result_units import result_units
 from interpretation import layers, models, terrain
-from interpretation.api import filters
-from interpretation.api.base import EditableViewSet, RecordViewSet
-from interpretation.api.schema import query_parameters
-from interpretation.api.serializers import RecordSerializer
+from interpretation.common.api import filters
+from interpretation.common.api.base import EditableViewSet, RecordSerializer, RecordViewSet
+from interpretation.common.api.schema import query_parameters
 
 
 class LayerSerializer(RecordSerializer):

@@ -9,9 +9,9 @@ from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.response import Response
 
-from interpretation import access
-from interpretation.api.idempotency import Action
 from interpretation.api.serializers import RunDetailSerializer
+from interpretation.common import access
+from interpretation.common.api.idempotency import Action
 from interpretation.models import Run
 from interpretation.models.runs import OPEN
 

@@ -4,37 +4,8 @@ from typing import Any
 
 from django.db import models as orm
 
-from interpretation import models
-
 FORMAT = "emweb-survey"
 VERSION = 2
-
-# Each record with its path to the survey. One comes after those that it refers to.
-RECORDS: dict[Any, str] = {
-    models.Survey: "pk",
-    models.SourceFile: "survey",
-    models.Station: "survey",
-    models.Profile: "survey",
-    models.ProfileStation: "profile__survey",
-    models.Unit: "survey",
-    models.Borehole: "survey",
-    models.Sample: "survey",
-    models.Dataset: "survey",
-    models.Revision: "dataset__survey",
-    models.Recording: "survey",
-    models.Run: "survey",
-    models.Part: "run__survey",
-    models.CurrentModel: "station__survey",
-    models.Section: "profile__survey",
-    models.SectionRevision: "section__profile__survey",
-    models.SectionTest: "revision__section__profile__survey",
-    models.Outline: "survey",
-    models.Layer: "survey",
-    models.Thread: "survey",
-    models.Comment: "thread__survey",
-    models.Activity: "survey",
-    models.Change: "activity__survey",
-}
 
 
 def member_name(model: Any) -> str:

@@ -19,7 +19,7 @@ from compute.lab.measures import Reading
 from compute.schema import Schema
 from compute.settings.layered_model import LayeredModel
 from interpretation import discussion, layers, models
-from interpretation.history import subjects
+from interpretation.common import history_fields
 from interpretation.models.runs import OPEN
 
 # The new id of each archived record, by the name of its model and its old id.
@@ -153,16 +153,16 @@ def _activity(activity: models.Activity, ids: Ids) -> None:
 
 def _change(change: models.Change, ids: Ids) -> None:
     """A revert stores these values, so they are held to what the record's own are."""
-    model = subjects.SUBJECTS[change.subject]
+    model = history_fields.SUBJECTS[change.subject]
     change.subject_id = ids[change.subject][change.subject_id]
-    groups = [group for group in subjects.GROUPS[model] if change.before.keys() & set(group)]
+    groups = [group for group in history_fields.GROUPS[model] if change.before.keys() & set(group)]
     for side in (change.before, change.after):
         if not groups or side.keys() != {name for group in groups for name in group}:
             raise ValueError(f"these are not the fields of a {change.subject}")
         for name, value in side.items():
             if name == "stations":
                 side[name] = sorted(ids["station"][station] for station in value)
-            elif name == subjects.CRS:
+            elif name == history_fields.CRS:
                 side[name] = crs_code(value) if value != "" else value
             else:
                 side[name] = _earlier_value(model._meta.get_field(name), value, ids)

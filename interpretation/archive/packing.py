@@ -11,9 +11,10 @@ from django.conf import settings
 from compute.constants import Document
 from compute.formats.archives import SURVEY_MANIFEST
 from interpretation.archive import contents
+from interpretation.common.snapshots import snapshot
+from interpretation.common.survey_records import RECORDS
 from interpretation.models import Change, Comment, SourceFile, Survey, User
 from interpretation.models.accounts import AWAY
-from interpretation.snapshots import snapshot
 
 
 def pack(survey: Survey, stream: IO[bytes]) -> None:
@@ -23,7 +24,7 @@ def pack(survey: Survey, stream: IO[bytes]) -> None:
             pk: name.removesuffix(AWAY) for pk, name in User.objects.values_list("pk", "username")
         }
         counts = {}
-        for model in contents.RECORDS:
+        for model in RECORDS:
             count = 0
             with archive.open(contents.member_name(model), "w", force_zip64=True) as member:
                 for row in _rows(model, survey, names):
@@ -44,7 +45,7 @@ def pack(survey: Survey, stream: IO[bytes]) -> None:
 
 
 def _rows(model: Any, survey: Survey, names: dict[int, str]) -> Iterator[Document]:
-    records = model._base_manager.filter(**{contents.RECORDS[model]: survey.pk}).order_by("pk")
+    records = model._base_manager.filter(**{RECORDS[model]: survey.pk}).order_by("pk")
     # Any member may download an archive, and a deleted comment is for its author alone.
     deleted = Comment.objects.exclude(deleted_at=None).values("pk")
     if model is Comment:

@@ -14,11 +14,13 @@ from compute.data.names import tidy
 from compute.formats import limits
 from compute.formats.archives import SURVEY_MANIFEST, ZIP_FAULTS, is_plain, open_zip
 from compute.formats.limits import MEGABYTE
-from interpretation import access, audit
+from interpretation import audit
 from interpretation.archive import acceptances, contents, documents
+from interpretation.common import access
+from interpretation.common.survey_records import RECORDS
+from interpretation.common.wording import listed
 from interpretation.models import Dataset, Membership, Role, SourceFile, Survey, User
 from interpretation.models.accounts import AWAY
-from interpretation.wording import listed
 
 LARGEST_ARCHIVE = 8000 * MEGABYTE  # Unpacked.
 _LONGEST_LINE = 100 * MEGABYTE
@@ -85,13 +87,11 @@ class _Unpacker:
     def __init__(self, archive: zipfile.ZipFile, user: User) -> None:
         self._archive = archive
         self._authors = {user.username: user.pk}
-        self._ids: dict[str, dict[int, int]] = {
-            model._meta.model_name: {} for model in contents.RECORDS
-        }
+        self._ids: dict[str, dict[int, int]] = {model._meta.model_name: {} for model in RECORDS}
         self._revisions_in_force: dict[int, int] = {}
 
     def unpack(self, counts: dict[str, int]) -> Survey:
-        for model in contents.RECORDS:
+        for model in RECORDS:
             member, expected = contents.member_name(model), counts.get(model._meta.model_name, 0)
             for line, content in enumerate(self._lines(member, expected), 1):
                 try:

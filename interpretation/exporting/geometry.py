@@ -9,8 +9,8 @@ from compute.data.positions import gridded
 from compute.exports.places import Mark
 from compute.exports.sections import Cell, CrossSection, Line
 from interpretation import sections
+from interpretation.common.figures.colours import ColourScale
 from interpretation.exporting.selection import Selection
-from interpretation.figures.colours import ColourScale
 from interpretation.models import Section
 from interpretation.stitching import Stitched
 from interpretation.tracks import Projected, Track

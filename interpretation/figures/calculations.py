@@ -6,12 +6,12 @@ import numpy as np
 
 from compute.constants import Document
 from compute.lab.permeability import at_pressure
-from interpretation.figures import base
-from interpretation.figures.base import Figure
-from interpretation.figures.charts import GREY, Line, chart, spanning
-from interpretation.figures.panels import period_axis
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.charts import GREY, Line, chart, spanning
+from interpretation.common.figures.panels import period_axis
+from interpretation.common.wording import length, rounded
 from interpretation.models import Run
-from interpretation.wording import length, rounded
 
 Shown = tuple[list[Figure], str]
 

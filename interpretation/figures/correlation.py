@@ -10,12 +10,12 @@ import numpy as np
 from compute.constants import Document, Floats
 from compute.data.boreholes import Log
 from compute.data.documents import numbers
-from interpretation.figures import base
-from interpretation.figures.base import Figure
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.wording import length, rounded
 from interpretation.models import Borehole, CurrentModel, Sample
 from interpretation.results import Solution
 from interpretation.units import Stratigraphy
-from interpretation.wording import length, rounded
 
 _SHAPES = {
     "dots": ".",

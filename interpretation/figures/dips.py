@@ -6,10 +6,10 @@ from compute.constants import Document
 from compute.data.earth import LayeredEarth
 from compute.forward.mesh.draped import middles
 from compute.geology.dips import STEEPEST, Correction
-from interpretation.figures import base
-from interpretation.figures.base import Figure
-from interpretation.figures.colours import ColourScale
-from interpretation.figures.grids import cell_figure
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.figures.grids import cell_figure
 from interpretation.models import Run
 
 

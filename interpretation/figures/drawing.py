@@ -15,15 +15,15 @@ from django.template.loader import render_to_string
 from compute.constants import Document
 from compute.data.drawings import Drawing, Feature
 from interpretation import judging, sections, units
-from interpretation.figures.base import FIT_COLOURS, round_values
-from interpretation.figures.colours import ColourScale
+from interpretation.common.figures.base import FIT_COLOURS, round_values
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.wording import rounded
 from interpretation.figures.frame import Frame, ticks
 from interpretation.figures.section import veil_outline
 from interpretation.models import Dataset, Outline, Profile, Run, Unit
 from interpretation.stitching import Stitched
 from interpretation.tracks import Projected, Track
 from interpretation.units import Range, Stratigraphy
-from interpretation.wording import rounded
 
 WIDE, HALF = (1200, 520), (760, 500)
 _STRIP = 62  # Pixels for the misfits above a section.

@@ -8,8 +8,8 @@ import numpy as np
 
 from compute.constants import Document, Floats
 from compute.data.earth import LayeredEarth
-from interpretation.figures import base
-from interpretation.figures.base import Figure
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
 
 Named = Sequence[tuple[str, LayeredEarth]]
 

@@ -4,11 +4,12 @@ import numpy as np
 
 from compute.constants import Document
 from compute.data.earth import LayeredEarth
-from interpretation.figures import base, earths
-from interpretation.figures.base import Figure
-from interpretation.figures.colours import ColourScale
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.wording import listed, rounded
+from interpretation.figures import earths
 from interpretation.models import Run
-from interpretation.wording import listed, rounded
 
 _VARIED = {
     "thickness": ("Thickness of the target", "m"),

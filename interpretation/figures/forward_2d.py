@@ -10,14 +10,14 @@ from compute.forward.mesh.painting import paint
 from compute.kinds.section_test import SectionTestSettings
 from compute.settings.section_model import SheetModel
 from compute.settings.systems import TemGates, only
-from interpretation.figures import panels
-from interpretation.figures.base import Figure
-from interpretation.figures.colours import ColourScale
-from interpretation.figures.grids import cell_figure
-from interpretation.figures.panels import Pseudosection
+from interpretation.common.figures import panels
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.figures.grids import cell_figure
+from interpretation.common.figures.panels import Pseudosection
+from interpretation.common.wording import rounded, with_prefix
 from interpretation.figures.solvers import solver_figures
 from interpretation.models import Run
-from interpretation.wording import rounded, with_prefix
 
 
 def response_figures(run: Run) -> list[Figure]:

@@ -4,11 +4,11 @@ import numpy as np
 
 from compute.constants import Document, Floats
 from compute.forward.mesh.draped import middles
-from interpretation.figures import base, panels
-from interpretation.figures.base import Figure
-from interpretation.figures.colours import ColourScale, colour_bar
-from interpretation.figures.grids import cell_figure
-from interpretation.figures.panels import Pseudosection
+from interpretation.common.figures import base, panels
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.colours import ColourScale, colour_bar
+from interpretation.common.figures.grids import cell_figure
+from interpretation.common.figures.panels import Pseudosection
 from interpretation.models import Run
 
 MODES = {"te": "TE", "tm": "TM", "tipper": "Tipper", "tem": "TEM"}

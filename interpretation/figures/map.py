@@ -7,8 +7,8 @@ import numpy as np
 from django.db.models import QuerySet
 
 from compute.constants import Document, Floats
-from interpretation.figures import base
-from interpretation.figures.base import Figure
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
 from interpretation.models import Profile
 
 _MOST_NAMES = 16

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from interpretation.figures import base
-from interpretation.figures.base import Figure
-from interpretation.figures.colours import ColourScale
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.wording import length, rounded
 from interpretation.results import Solution
-from interpretation.wording import length, rounded
 
 _LOGARITHMIC_FROM = 1000  # Ratio of the depth shown to the top layer's thickness.
 

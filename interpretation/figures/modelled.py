@@ -9,12 +9,12 @@ from compute.constants import Document, Floats
 from compute.data.distortion import rotation
 from compute.data.earth import LayeredEarth
 from compute.forward.mesh.draped import middles
-from interpretation.figures import base
-from interpretation.figures.base import Figure
-from interpretation.figures.colours import ColourScale
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.wording import rounded, with_prefix
 from interpretation.figures.glyphs import ARROW, path_of
 from interpretation.judging import fit_of
-from interpretation.wording import rounded, with_prefix
 
 PANELS = 48  # On one page.
 _NAMES = {"tem": "TEM", "te": "TE", "tm": "TM", "tipper": "Tipper"}

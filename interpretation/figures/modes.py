@@ -8,12 +8,12 @@ import numpy as np
 from compute.constants import Document, Floats
 from compute.data.documents import numbers
 from compute.mt_analysis.lattice import Lattice
-from interpretation.figures import base, panels
-from interpretation.figures.base import Figure
-from interpretation.figures.charts import Line, chart, spanning
-from interpretation.figures.colours import ColourScale
+from interpretation.common.figures import base, panels
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.charts import Line, chart, spanning
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.wording import with_prefix
 from interpretation.figures.glyphs import ARROW, path_of
-from interpretation.wording import with_prefix
 
 ARROWS = {
     "wiese": "Induction arrows",

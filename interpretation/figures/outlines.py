@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from interpretation.figures.base import Figure
+from interpretation.common.figures.base import Figure
 from interpretation.figures.map import map_figure, map_layout, spots
 from interpretation.figures.overlays import outline_traces, underlay
 from interpretation.models import Layer, Outline, Survey

@@ -6,9 +6,9 @@ import numpy as np
 from django.urls import reverse
 
 from compute.constants import Document, Floats
-from interpretation.figures import base
-from interpretation.figures.base import Figure
-from interpretation.figures.colours import ColourScale
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.colours import ColourScale
 from interpretation.models import Layer, Outline, Survey
 
 LINES: dict[str, Document] = {

@@ -9,12 +9,12 @@ import numpy as np
 from compute.constants import Document, Floats
 from compute.data.documents import numbers
 from compute.data.soundings import FdemSounding, MtSounding, Sounding, Transient
-from interpretation.figures import base
-from interpretation.figures.base import Figure
-from interpretation.figures.colours import ColourScale, colour_bar
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.colours import ColourScale, colour_bar
+from interpretation.common.wording import with_prefix
 from interpretation.figures.section import MARGIN, compass_labels, distance_axis
 from interpretation.stitching import Stitched
-from interpretation.wording import with_prefix
 
 _ROWS = 72
 _PHASE_COLOURS = [

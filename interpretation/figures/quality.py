@@ -4,9 +4,9 @@ import numpy as np
 
 from compute.constants import Document
 from interpretation import findings
-from interpretation.figures import base
-from interpretation.figures.base import Figure
-from interpretation.figures.colours import colour_bar
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.colours import colour_bar
 from interpretation.figures.section import MARGIN, distance_axis
 from interpretation.stitching import Column, Stitched
 

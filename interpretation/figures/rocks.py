@@ -8,9 +8,9 @@ import shapely
 from compute.constants import Document, Floats
 from compute.lab.dating import Dating
 from compute.lab.geochemistry import DIAGRAMS, NORMS, OXIDES, Diagram, amount, normalised
-from interpretation.figures import base
-from interpretation.figures.base import Figure
-from interpretation.figures.charts import Line, chart, spanning
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.charts import Line, chart, spanning
 from interpretation.models import Sample
 
 Groups = Mapping[str, Sequence[Sample]]

@@ -10,11 +10,11 @@ import numpy as np
 from compute.constants import Document
 from compute.data.spectra import Spectrum
 from compute.lab.measures import FrequencyEffect, frequency_effect
-from interpretation.figures import base
-from interpretation.figures.base import Figure
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.wording import rounded
 from interpretation.models import Sample, Unit
 from interpretation.samples import Fit
-from interpretation.wording import rounded
 
 
 @dataclass(frozen=True)

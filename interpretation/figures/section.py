@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from compute.constants import Document
-from interpretation.figures import base
-from interpretation.figures.base import Figure
-from interpretation.figures.colours import ColourScale
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.colours import ColourScale
 from interpretation.figures.model import layer_table
 from interpretation.figures.overlays import LINES
 from interpretation.stitching import Column, Stitched

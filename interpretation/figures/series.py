@@ -6,11 +6,11 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from compute.constants import Document
-from interpretation.figures import base
-from interpretation.figures.base import Figure
-from interpretation.figures.charts import Line, chart, spanning
-from interpretation.figures.panels import period_axis
-from interpretation.wording import with_prefix
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.charts import Line, chart, spanning
+from interpretation.common.figures.panels import period_axis
+from interpretation.common.wording import with_prefix
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)  # On Windows, fromtimestamp refuses earlier times.
 _ESTIMATES = {

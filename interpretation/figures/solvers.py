@@ -6,11 +6,11 @@ import numpy as np
 
 from compute.constants import Document
 from compute.workflows.solvers import NAMES
-from interpretation.figures import base
-from interpretation.figures.base import Figure
-from interpretation.figures.charts import Line, chart, spanning
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.charts import Line, chart, spanning
+from interpretation.common.wording import rounded, with_prefix
 from interpretation.models import Run
-from interpretation.wording import rounded, with_prefix
 
 
 def _along(stations: list[Document], key: str, name: str, style: str) -> list[Line]:

@@ -10,8 +10,9 @@ from compute.constants import Document, Flags, Floats
 from compute.data.documents import numbers
 from compute.data.masking import with_reversed_gates
 from compute.data.soundings import FdemSounding, LotemSounding, MtSounding, Sounding, TemSounding
-from interpretation.figures import base
-from interpretation.figures.base import Figure
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.wording import rounded, with_prefix
 from interpretation.figures.curves import (
     MeasuredCurve,
     apparent_resistivity,
@@ -19,7 +20,6 @@ from interpretation.figures.curves import (
     panels_of,
 )
 from interpretation.results import Solution
-from interpretation.wording import rounded, with_prefix
 
 # By component of a fitted series, where its channel has another name.
 _CHANNELS = {"z": "voltage", "dc": "rho"}

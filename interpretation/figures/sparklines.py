@@ -3,9 +3,9 @@
 import numpy as np
 
 from compute.constants import Document
-from interpretation.figures.base import SERIES
+from interpretation.common.figures.base import SERIES
+from interpretation.common.wording import with_prefix
 from interpretation.results import Solution
-from interpretation.wording import with_prefix
 
 WIDTH, HEIGHT = 200, 96
 _UNITS = {"z": "s", "dc": "m"}  # Of the axis, by component. Those of MT are in Hz.

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from compute.constants import Document
-from interpretation.figures import base
-from interpretation.figures.base import Figure
-from interpretation.figures.colours import ColourScale
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.colours import ColourScale
 
 _BIN = 10
 

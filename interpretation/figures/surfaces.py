@@ -9,9 +9,9 @@ import numpy as np
 from compute.constants import Document, Floats
 from compute.data.documents import numbers
 from interpretation import sections, stitching
-from interpretation.figures import base
-from interpretation.figures.base import Figure
-from interpretation.figures.colours import ColourScale, colour_bar
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.colours import ColourScale, colour_bar
 from interpretation.maps import Map
 from interpretation.methods import Method
 from interpretation.models import Borehole, SectionRevision, Survey

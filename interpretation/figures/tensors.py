@@ -6,10 +6,10 @@ import numpy as np
 
 from compute.constants import Document, Floats
 from compute.mt_analysis import layering
-from interpretation.figures import base
-from interpretation.figures.base import Figure
-from interpretation.figures.charts import Line
-from interpretation.figures.panels import against_period, period_axis
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.charts import Line
+from interpretation.common.figures.panels import against_period, period_axis
 
 _COLOURS = {"xy": 0, "yx": 1, "determinant": 2, "xx": 3, "yy": 5}
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from compute.constants import Document
-from interpretation.figures import base
-from interpretation.figures.base import Figure
-from interpretation.figures.charts import GREY, Line, chart
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.charts import GREY, Line, chart
 
 
 def swath_figure(result: Document, name: str) -> Figure:

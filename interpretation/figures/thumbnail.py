@@ -1,6 +1,6 @@
 """A section as a small SVG picture, for lists."""
 
-from interpretation.figures.colours import ColourScale
+from interpretation.common.figures.colours import ColourScale
 from interpretation.figures.section import veil_outline
 from interpretation.stitching import Stitched
 

@@ -8,9 +8,9 @@ import numpy as np
 from compute.constants import Document
 from compute.data.documents import numbers
 from compute.data.soundings import MtSounding, Sounding
-from interpretation.figures import base
-from interpretation.figures.base import Figure
-from interpretation.wording import with_prefix
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.wording import with_prefix
 
 _PARTS = [(axis, part) for axis in "xy" for part in ("real", "imaginary")]
 

@@ -10,14 +10,15 @@ from compute.constants import Document
 from compute.data.earth import LayeredEarth
 from compute.data.soundings import Sounding
 from interpretation import findings
-from interpretation.figures import base, earths
-from interpretation.figures.base import Figure
-from interpretation.figures.colours import colour_bar
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.colours import colour_bar
+from interpretation.common.wording import with_prefix
+from interpretation.figures import earths
 from interpretation.figures.earths import Depths
 from interpretation.figures.sounding import fit_traces, sounding_figures
 from interpretation.models import Part
 from interpretation.results import Solution
-from interpretation.wording import with_prefix
 
 _SYMBOLS = {
     "resistivity": "ρ",

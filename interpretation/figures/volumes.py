@@ -11,10 +11,10 @@ from compute.constants import Document, Floats
 from compute.forward.mesh.draped import middles
 from compute.forward.mesh.painting import paint_volume
 from compute.settings.section_model import VolumeModel
-from interpretation.figures import base
-from interpretation.figures.base import Figure
-from interpretation.figures.colours import ColourScale
-from interpretation.wording import length
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.wording import length
 
 _SLICES = np.array([0.08, 0.25, 0.5, 0.85])  # Of the depth that is shown.
 _CELLS = 90

@@ -13,8 +13,8 @@ from compute.errors import FieldErrors, validate
 from compute.formats.text import number
 from compute.lab.measures import Reading
 from compute.schema import Schema
-from interpretation.forms.records import RecordForm
-from interpretation.forms.settings import ScaledField
+from interpretation.common.forms.records import RecordForm
+from interpretation.common.forms.settings import ScaledField
 from interpretation.models import Borehole, Sample, Unit
 
 _PLACE = ["latitude", "longitude", "easting", "northing", "elevation"]

@@ -7,7 +7,7 @@ from typing import Any
 from compute.constants import Document
 from compute.formats.options import TABLE_METHODS, ImportOptions
 from compute.formats.tables.reading import SKIPPED, TABLE_KINDS, ColumnMapping, Sighting
-from interpretation.forms.settings import SettingsForm
+from interpretation.common.forms.settings import SettingsForm
 from interpretation.models import User
 
 OPTION_MENTION = re.compile(r" ?\(options? (\w+(?:, \w+)*)\)")

@@ -14,9 +14,9 @@ from compute.kinds import KINDS
 from compute.schema import Schema, hints, setting
 from compute.settings.layered_model import Layer, layers_of
 from interpretation import judging
+from interpretation.common.forms.records import RecordForm
+from interpretation.common.forms.settings import SettingsForm
 from interpretation.forms.lines import pairs_in
-from interpretation.forms.records import RecordForm
-from interpretation.forms.settings import SettingsForm
 from interpretation.models import Outline, Profile, Survey
 
 _HOST = "Layers from the top down, around all that is drawn."

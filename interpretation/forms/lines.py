@@ -13,7 +13,7 @@ from compute.settings.layered_model import Layer, layers_of
 from compute.settings.section_model import Span
 from compute.workflows.solvers import DEFAULT, Solver
 from interpretation import lines
-from interpretation.forms.settings import SettingsForm
+from interpretation.common.forms.settings import SettingsForm
 from interpretation.models import Profile
 
 

@@ -8,7 +8,7 @@ from compute.constants import Document
 from compute.data.records import Acquisition
 from compute.kinds.calibrate import CalibrationSettings
 from interpretation import recordings
-from interpretation.forms.settings import SettingsForm
+from interpretation.common.forms.settings import SettingsForm
 from interpretation.models import Survey, User
 from interpretation.runs.starting import datasets_of
 

@@ -9,9 +9,9 @@ from django.utils.text import capfirst
 
 from compute.constants import Document
 from compute.data.positions import Position
-from interpretation.history.subjects import COORDINATES, CRS, SUBJECTS
+from interpretation.common.history_fields import COORDINATES, CRS, SUBJECTS
+from interpretation.common.wording import counted, length, listed, rounded, with_prefix
 from interpretation.models import Borehole, Change, Comment, Dataset, Revision, Station, Unit
-from interpretation.wording import counted, length, listed, rounded, with_prefix
 
 _MOST_ITEMS = 12
 _TIMES = ("ramp", "delay", "on_time")

@@ -10,11 +10,12 @@ from django.db.models import F
 from compute import InputError
 from compute.constants import Document
 from compute.data.positions import Position
-from interpretation import access, boreholes, discussion, editing, places, profiles, sections, units
-from interpretation.history import subjects
+from interpretation import boreholes, discussion, editing, places, profiles, sections, units
+from interpretation.common import access, history_fields
+from interpretation.common.history import Watch
+from interpretation.common.history_fields import COORDINATES, CRS
+from interpretation.common.wording import counted, listed
 from interpretation.history.describing import title_of
-from interpretation.history.subjects import COORDINATES, CRS
-from interpretation.history.watching import Watch
 from interpretation.models import (
     Borehole,
     Change,
@@ -30,7 +31,6 @@ from interpretation.models import (
     Unit,
     User,
 )
-from interpretation.wording import counted, listed
 
 Reversal = tuple[Any, Document]  # A record, and the values that it goes back to.
 
@@ -49,7 +49,7 @@ class Superseded(InputError):
 
 def standings(changes: Sequence[Change]) -> dict[int, Standing]:
     """Return the standing of each change, by its id."""
-    present = subjects.present_states(changes)
+    present = history_fields.present_states(changes)
     found = dict.fromkeys(present, Standing.SUPERSEDED)
     for change in changes:
         if present[change.pk] == change.before:
@@ -69,10 +69,10 @@ def revert(changes: Sequence[Change], user: User, overwrite: bool = False) -> No
         raise InputError("This changed no earlier values, so there is nothing to go back to.")
     survey = Survey.objects.select_for_update(no_key=True).get(pk=changes[0].activity.survey_id)
     watch = Watch()
-    for model, own in subjects.by_model(changes).items():
+    for model, own in history_fields.by_model(changes).items():
         fields = {name for change in own for name in change.before}
         watch.add(model.objects.filter(pk__in=[change.subject_id for change in own]), fields)
-    records, standing = subjects.records_of(changes), standings(changes)
+    records, standing = history_fields.records_of(changes), standings(changes)
     _require_rights(user, survey, list(records.values()))
     due = [change for change in changes if standing[change.pk] != Standing.REVERTED]
     if not due:

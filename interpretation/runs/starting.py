@@ -18,6 +18,7 @@ from compute.jobs import JOB_FORMAT
 from compute.kinds import find_kind
 from compute.kinds.base import Kind
 from interpretation import methods, priors, results
+from interpretation.common.wording import counted
 from interpretation.models import (
     Dataset,
     Part,
@@ -32,7 +33,6 @@ from interpretation.models import (
 )
 from interpretation.models.runs import OPEN, documents_of
 from interpretation.runs.tasks import wake
-from interpretation.wording import counted
 
 MOST_WAITING = 100_000  # Parts of one user.
 _MOST_SCREENED = 200

@@ -14,9 +14,10 @@ from compute.constants import Document
 from compute.formats.options import ImportOptions
 from compute.kinds import KINDS
 from compute.schema import Schema
-from interpretation import findings, judging, wording
+from interpretation import findings, judging
+from interpretation.common import wording
+from interpretation.common.forms.settings import described
 from interpretation.forms.imports import OPTION_MENTION, mentioned_options
-from interpretation.forms.settings import described
 from interpretation.models import SurveyRecord
 
 register = template.Library()

@@ -11,12 +11,13 @@ from django.views.decorators.http import require_POST, require_safe
 
 from compute.constants import Document
 from compute.formats.options import Instrument
-from interpretation import access, accounts, audit, members, tokens
+from interpretation import accounts, audit, members, tokens
+from interpretation.common import access
+from interpretation.common.forms.settings import described
+from interpretation.common.views import Request, refusals, whole_number
+from interpretation.common.wording import listed
 from interpretation.forms.accounts import PASSWORD_RULE, AccountForm, EmailForm, TokenForm
-from interpretation.forms.settings import described
 from interpretation.models import Survey, User
-from interpretation.views.common import Request, refusals, whole_number
-from interpretation.wording import listed
 
 
 @never_cache

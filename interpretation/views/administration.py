@@ -7,9 +7,10 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 
-from interpretation import access, accounts, administration, members, removal
+from interpretation import accounts, administration, members, removal
+from interpretation.common import access
+from interpretation.common.views import Request, refusals, whole_number
 from interpretation.models import Role, Survey
-from interpretation.views.common import Request, refusals, whole_number
 
 
 @never_cache

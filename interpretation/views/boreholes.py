@@ -7,14 +7,14 @@ from django.views.decorators.http import require_safe
 from compute.data.boreholes import Interval, formation_log, irregularities
 from compute.data.names import loose_key
 from interpretation import boreholes, methods
-from interpretation.access import fetch
+from interpretation.common.access import fetch
+from interpretation.common.views import Request, page, posted
 from interpretation.descriptions import place
 from interpretation.figures.correlation import correlation_figure
 from interpretation.forms.geology import BoreholeForm
 from interpretation.models import Borehole, Dataset, Role, Survey
 from interpretation.runs.starting import datasets_of
 from interpretation.units import Stratigraphy
-from interpretation.views.common import Request, page, posted
 
 
 @require_safe

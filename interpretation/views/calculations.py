@@ -12,15 +12,15 @@ from compute.constants import Document
 from compute.data.records import SERIES
 from compute.kinds import KINDS
 from interpretation import recordings
-from interpretation.access import fetch
+from interpretation.common.access import fetch
+from interpretation.common.figures.base import Figure
+from interpretation.common.forms.settings import SettingsForm, described
+from interpretation.common.views import Request, choice, page, posted, refusals, whole_number
+from interpretation.common.wording import rounded, with_prefix
 from interpretation.figures import modes
-from interpretation.figures.base import Figure
 from interpretation.figures.calculations import SHOWN
-from interpretation.forms.settings import SettingsForm, described
 from interpretation.models import Role, Run, State, Survey
 from interpretation.runs import starting
-from interpretation.views.common import Request, choice, page, posted, refusals, whole_number
-from interpretation.wording import rounded, with_prefix
 
 SEPARATION = "separate-modes"
 KINDS_SHOWN = (*SHOWN, SEPARATION)

@@ -8,15 +8,15 @@ from django.views.decorators.http import require_safe
 
 from compute.constants import Document
 from interpretation import findings, results, stitching
-from interpretation.access import fetch
+from interpretation.common.access import fetch
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.snapshots import snapshot
+from interpretation.common.views import Request, page, whole_number
 from interpretation.figures import earths
-from interpretation.figures.base import Figure
-from interpretation.figures.colours import ColourScale
 from interpretation.figures.section import section_figure
 from interpretation.models import Run, State, Station, Survey
 from interpretation.results import Solution
-from interpretation.snapshots import snapshot
-from interpretation.views.common import Request, page, whole_number
 
 _MOST_RUNS = 6
 

@@ -9,12 +9,13 @@ from django.views.decorators.http import require_POST, require_safe
 from compute import InputError
 from compute.constants import Document
 from compute.errors import validate
-from interpretation import downloads, editing, methods
-from interpretation.access import fetch
-from interpretation.forms.records import DatasetForm
+from interpretation import editing, methods
+from interpretation.common import downloads
+from interpretation.common.access import fetch
+from interpretation.common.forms.records import DatasetForm
+from interpretation.common.views import Request, refusals, way_back, whole_number
 from interpretation.models import Dataset, Role, SourceFile, Station
 from interpretation.runs.starting import datasets_of
-from interpretation.views.common import Request, refusals, way_back, whole_number
 
 
 @require_POST

@@ -9,9 +9,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from interpretation import discussion
-from interpretation.access import fetch
+from interpretation.common.access import fetch
+from interpretation.common.views import Request, page, refusals, way_back
 from interpretation.models import Change, Comment, Role, Survey, SurveyRecord, Thread
-from interpretation.views.common import Request, page, refusals, way_back
 
 
 @require_POST

@@ -10,11 +10,12 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST, require_safe
 
 from compute.constants import Document
-from interpretation.access import fetch
-from interpretation.history import describing, reverting, subjects
+from interpretation.common import history_fields
+from interpretation.common.access import fetch
+from interpretation.common.views import Request, page, refusals, way_back
+from interpretation.history import describing, reverting
 from interpretation.history.reverting import Standing
 from interpretation.models import Activity, Change, Role, Sample, Station
-from interpretation.views.common import Request, page, refusals, way_back
 
 
 @require_safe
@@ -83,7 +84,7 @@ def _page_of(request: Request, changes: QuerySet[Change]) -> Page[Change]:
 
 def _entries(listed: Page[Change]) -> list[Document]:
     changes = list(listed)
-    records, standings = subjects.records_of(changes), reverting.standings(changes)
+    records, standings = history_fields.records_of(changes), reverting.standings(changes)
     differences = describing.differences(changes)
     return [
         {

@@ -19,7 +19,10 @@ from compute.formats.collecting import Batch
 from compute.formats.findings import Found
 from compute.formats.options import TABLE_METHODS, ImportOptions, Instrument
 from interpretation import habits, import_progress, importing
-from interpretation.access import fetch
+from interpretation.common.access import fetch
+from interpretation.common.forms.settings import SettingsForm
+from interpretation.common.views import Request, page, posted
+from interpretation.common.wording import counted, listed
 from interpretation.descriptions import coverage, place, setup
 from interpretation.forms.imports import (
     chosen_mappings,
@@ -27,10 +30,7 @@ from interpretation.forms.imports import (
     mentioned_options,
     presets_as_typed,
 )
-from interpretation.forms.settings import SettingsForm
 from interpretation.models import Role, Survey
-from interpretation.views.common import Request, page, posted
-from interpretation.wording import counted, listed
 
 _MOST_ROWS = 200
 

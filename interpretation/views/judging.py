@@ -12,18 +12,18 @@ from compute.geology.earths import stacked
 from compute.kinds import KINDS
 from compute.settings.section_model import VolumeModel
 from interpretation import earths, judging, sections
-from interpretation.access import fetch
+from interpretation.common.access import fetch
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.forms.settings import described
+from interpretation.common.views import Request, page, posted, refusals, role_for, whole_number
+from interpretation.common.wording import counted, listed, rounded
 from interpretation.figures import forward_2d, modelled
-from interpretation.figures.base import Figure
-from interpretation.figures.colours import ColourScale
 from interpretation.figures.drawing import Scene, picture, wide_frame
 from interpretation.figures.outlines import outline_map
 from interpretation.figures.volumes import Block
 from interpretation.forms.judging import QuestionForm
-from interpretation.forms.settings import described
 from interpretation.models import Outline, Role, Run, Section, SectionTest, State, Survey
-from interpretation.views.common import Request, page, posted, refusals, role_for, whole_number
-from interpretation.wording import counted, listed, rounded
 
 KINDS_SHOWN = (judging.TEST, judging.FIT, judging.VOLUME, "forward-3d")
 _VERBS = {judging.TEST: "Test", judging.FIT: "Fit", judging.VOLUME: "Test in 3D"}

@@ -20,8 +20,9 @@ from compute.kinds.dipping_layer import DIPPING_LAYER
 from compute.kinds.feasibility import FEASIBILITY
 from compute.kinds.invert_1d import INVERT_1D
 from interpretation import methods, modelling, results, samples
-from interpretation.access import fetch
-from interpretation.forms.settings import SettingsForm
+from interpretation.common.access import fetch
+from interpretation.common.forms.settings import SettingsForm
+from interpretation.common.views import Request, page, posted, refusals, way_back, whole_number
 from interpretation.models import (
     Borehole,
     Profile,
@@ -33,7 +34,6 @@ from interpretation.models import (
     SurveyRecord,
 )
 from interpretation.runs import starting
-from interpretation.views.common import Request, page, posted, refusals, way_back, whole_number
 
 
 def invert(request: Request, pk: int, model: type[starting.Scope]) -> HttpResponse:

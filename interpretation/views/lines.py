@@ -8,16 +8,16 @@ from compute.constants import Document
 from compute.kinds import KINDS
 from compute.kinds.forward_2d import FORWARD_2D
 from interpretation import gridding, lines
-from interpretation.access import fetch
+from interpretation.common.access import fetch
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.forms.settings import SettingsForm, described
+from interpretation.common.views import Request, page, posted, refusals, whole_number
+from interpretation.common.wording import counted, rounded
 from interpretation.figures import inversion_2d, modelled
-from interpretation.figures.colours import ColourScale
 from interpretation.forms.lines import LineForm, TypedModel
-from interpretation.forms.settings import SettingsForm, described
 from interpretation.models import Profile, Role, Run, State, Survey
 from interpretation.runs import starting
-from interpretation.views.common import Request, page, posted, refusals, whole_number
 from interpretation.views.profiles import drawn_section
-from interpretation.wording import counted, rounded
 
 _HANDED_OVER = (
     "strike",

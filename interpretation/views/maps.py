@@ -6,13 +6,13 @@ from django.views.decorators.http import require_safe
 
 from compute import InputError
 from interpretation import maps, methods
-from interpretation.access import fetch
-from interpretation.figures.colours import ColourScale
+from interpretation.common.access import fetch
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.forms.settings import SettingsForm
+from interpretation.common.views import Request, page
 from interpretation.figures.surfaces import contour_figure, fence_figure
-from interpretation.forms.settings import SettingsForm
 from interpretation.models import Survey
 from interpretation.runs.starting import datasets_of
-from interpretation.views.common import Request, page
 
 
 @require_safe

@@ -4,11 +4,11 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 
 from interpretation import outlines
-from interpretation.access import fetch
+from interpretation.common.access import fetch
+from interpretation.common.views import Request, page, posted, role_for
 from interpretation.figures.outlines import outline_map
 from interpretation.forms.judging import OutlineForm
 from interpretation.models import Outline, Role, Survey
-from interpretation.views.common import Request, page, posted, role_for
 
 
 def new_outline(request: Request, pk: int) -> HttpResponse:

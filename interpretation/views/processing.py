@@ -10,13 +10,10 @@ from compute.data.records import SERIES, TRANSIENTS
 from compute.kinds import KINDS
 from compute.kinds.tides import FEWEST_DAYS
 from interpretation import recordings
-from interpretation.access import fetch
-from interpretation.descriptions import place
-from interpretation.figures import series, transients
-from interpretation.figures.base import Figure
-from interpretation.forms.settings import SettingsForm
-from interpretation.models import Part, State, Station
-from interpretation.views.common import (
+from interpretation.common.access import fetch
+from interpretation.common.figures.base import Figure
+from interpretation.common.forms.settings import SettingsForm
+from interpretation.common.views import (
     Request,
     choice,
     page,
@@ -25,6 +22,9 @@ from interpretation.views.common import (
     role_for,
     whole_number,
 )
+from interpretation.descriptions import place
+from interpretation.figures import series, transients
+from interpretation.models import Part, State, Station
 
 _NAMES = {
     TRANSIENTS: "Transients",

@@ -10,9 +10,12 @@ from django.views.decorators.http import require_safe
 from compute.constants import Document
 from compute.data.soundings import Sounding
 from interpretation import lines, methods, profiles, stitching
-from interpretation.access import fetch
-from interpretation.figures.base import Figure, round_values
-from interpretation.figures.colours import ColourScale
+from interpretation.common.access import fetch
+from interpretation.common.figures.base import Figure, round_values
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.forms.records import ProfileForm
+from interpretation.common.snapshots import snapshot
+from interpretation.common.views import MOST_FOLLOWED, Request, page, posted, whole_number
 from interpretation.figures.pseudosection import pseudosection_figure
 from interpretation.figures.quality import (
     adjustment_figure,
@@ -22,12 +25,9 @@ from interpretation.figures.quality import (
 )
 from interpretation.figures.section import section_figure
 from interpretation.figures.thumbnail import thumbnail
-from interpretation.forms.records import ProfileForm
 from interpretation.models import Profile, Role, Run, State, Survey
 from interpretation.runs.starting import datasets_of
-from interpretation.snapshots import snapshot
 from interpretation.stitching import Stitched
-from interpretation.views.common import MOST_FOLLOWED, Request, page, posted, whole_number
 
 _COMPONENTS = {"determinant": "Determinant", "xy": "xy", "yx": "yx"}
 

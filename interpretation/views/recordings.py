@@ -10,13 +10,9 @@ from django_htmx.http import HttpResponseClientRedirect
 
 from compute.kinds import KINDS
 from interpretation import recordings
-from interpretation.access import fetch
-from interpretation.figures.transients import check_figure
-from interpretation.forms.recordings import CalibrationForm, RecordingForm
-from interpretation.forms.settings import described
-from interpretation.models import Role, Run, State, Station, Survey
-from interpretation.runs import starting
-from interpretation.views.common import (
+from interpretation.common.access import fetch
+from interpretation.common.forms.settings import described
+from interpretation.common.views import (
     Request,
     page,
     posted,
@@ -25,7 +21,11 @@ from interpretation.views.common import (
     way_back,
     whole_number,
 )
-from interpretation.wording import counted
+from interpretation.common.wording import counted
+from interpretation.figures.transients import check_figure
+from interpretation.forms.recordings import CalibrationForm, RecordingForm
+from interpretation.models import Role, Run, State, Station, Survey
+from interpretation.runs import starting
 
 KINDS_SHOWN = (*recordings.KINDS.values(), recordings.CALIBRATE)
 

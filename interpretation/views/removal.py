@@ -7,10 +7,10 @@ from django.utils.formats import date_format
 from django.views.decorators.http import require_POST
 
 from interpretation import removal
-from interpretation.access import fetch
+from interpretation.common.access import fetch
+from interpretation.common.views import Request, refusals
 from interpretation.models import Survey
 from interpretation.models.base import Removable
-from interpretation.views.common import Request, refusals
 
 
 @require_POST

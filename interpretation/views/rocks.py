@@ -11,12 +11,12 @@ from compute.kinds.rocks import classified
 from compute.lab.dating import Dating
 from compute.lab.geochemistry import SUN
 from interpretation import rocks
-from interpretation.access import fetch
+from interpretation.common.access import fetch
+from interpretation.common.forms.tables import TableForm, headings_of
+from interpretation.common.views import Request, choice, page, posted, refusals, role_for
+from interpretation.common.wording import counted
 from interpretation.figures import rocks as figures
-from interpretation.forms.tables import TableForm, headings_of
 from interpretation.models import Sample, Survey
-from interpretation.views.common import Request, choice, page, posted, refusals, role_for
-from interpretation.wording import counted
 
 _VIEWS = {"harker": "Harker", "spider": "Spider", "granite": "Granites"}
 

@@ -11,20 +11,21 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from compute.constants import Document
 from compute.kinds import KINDS
-from interpretation import dips, downloads, gridding, results, stitching
-from interpretation.access import fetch
-from interpretation.figures.colours import ColourScale
+from interpretation import dips, gridding, results, stitching
+from interpretation.common import downloads
+from interpretation.common.access import fetch
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.forms.settings import described
+from interpretation.common.snapshots import snapshot
+from interpretation.common.views import MOST_FOLLOWED, Request, page, whole_number
 from interpretation.figures.dips import case_figure, dips_figure
 from interpretation.figures.feasibility import detections
 from interpretation.figures.runs import FIGURES
 from interpretation.figures.solvers import solver_sentence
-from interpretation.forms.settings import described
 from interpretation.models import Part, Run, State, Survey, Worker
 from interpretation.models.runs import OPEN
 from interpretation.runs import queue, starting
-from interpretation.snapshots import snapshot
 from interpretation.views import calculations, judging, recordings
-from interpretation.views.common import MOST_FOLLOWED, Request, page, whole_number
 from interpretation.views.lines import inversion_page
 from interpretation.views.profiles import drawn_section
 

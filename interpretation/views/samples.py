@@ -11,18 +11,18 @@ from compute.lab.dating import Dating
 from compute.lab.geochemistry import OXIDES
 from compute.lab.measures import Reading, frequency_effect
 from interpretation import editing, samples
-from interpretation.access import fetch
+from interpretation.common.access import fetch
+from interpretation.common.forms.records import DatasetForm
+from interpretation.common.forms.settings import SettingsForm
+from interpretation.common.snapshots import snapshot
+from interpretation.common.views import Request, page, posted, refusals, whole_number
+from interpretation.common.wording import with_prefix
 from interpretation.descriptions import coverage, place
 from interpretation.figures import spectrum as figures
 from interpretation.figures.samples import SampleRow, cross_plots
 from interpretation.forms.geology import SampleForm
-from interpretation.forms.records import DatasetForm
-from interpretation.forms.settings import SettingsForm
 from interpretation.models import Dataset, Role, Sample, State, Survey
-from interpretation.snapshots import snapshot
 from interpretation.units import Stratigraphy
-from interpretation.views.common import Request, page, posted, refusals, whole_number
-from interpretation.wording import with_prefix
 
 
 @require_safe

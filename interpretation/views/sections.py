@@ -10,16 +10,17 @@ from django.views.decorators.http import require_POST, require_safe
 
 from compute.constants import Document
 from compute.data.drawings import Drawing
-from interpretation import dips, discussion, downloads, earths, gridding, judging, methods, sections
-from interpretation.access import fetch
-from interpretation.figures.base import round_values
+from interpretation import dips, discussion, earths, gridding, judging, methods, sections
+from interpretation.common import downloads
+from interpretation.common.access import fetch
+from interpretation.common.figures.base import round_values
+from interpretation.common.forms.records import RecordForm
+from interpretation.common.views import Request, page, posted, refusals, whole_number
 from interpretation.figures.drawing import HALF, Scene, Window, drawing_table, picture, wide_frame
 from interpretation.figures.frame import Frame
-from interpretation.forms.records import RecordForm
 from interpretation.models import Profile, Role, Section, SectionRevision, State
 from interpretation.runs.starting import datasets_of
 from interpretation.sections import Backdrop
-from interpretation.views.common import Request, page, posted, refusals, whole_number
 
 
 @require_POST

@@ -9,11 +9,11 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 from interpretation import accounts, links, members
-from interpretation.access import fetch
+from interpretation.common.access import fetch
+from interpretation.common.forms.records import LinkForm, MemberForm
+from interpretation.common.views import Request, page, refusals
 from interpretation.forms.accounts import SignUpForm
-from interpretation.forms.records import LinkForm, MemberForm
 from interpretation.models import Link, Membership, Role, Survey, User
-from interpretation.views.common import Request, page, refusals
 from interpretation.views.reports import render_report
 
 

@@ -17,7 +17,8 @@ from django.urls import reverse_lazy
 from django.utils import timezone
 from django.views.decorators.http import require_GET
 
-from interpretation import accounts, audit, rates
+from interpretation import accounts, audit
+from interpretation.common import rates
 from interpretation.forms.accounts import PASSWORD_RULE
 
 _RESETS_PER_HOUR = 10

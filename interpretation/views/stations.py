@@ -14,20 +14,20 @@ from compute.constants import Document
 from compute.data.error_floors import floor_in_force
 from compute.data.soundings import Sounding
 from interpretation import editing, findings, methods, places, results
-from interpretation.access import fetch
+from interpretation.common.access import fetch
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.forms.records import DatasetForm, RecordForm
+from interpretation.common.snapshots import snapshot
+from interpretation.common.views import MOST_FOLLOWED, Request, page, posted, refusals, whole_number
+from interpretation.common.wording import rounded, with_prefix
 from interpretation.descriptions import coverage, place, setup
-from interpretation.figures.colours import ColourScale
 from interpretation.figures.curves import MeasuredCurve, measured_curves
 from interpretation.figures.model import l_curve_figure, model_figure, share_figure
 from interpretation.figures.sounding import sounding_figures
 from interpretation.figures.tipper import tipper_figure
-from interpretation.forms.records import DatasetForm, RecordForm
 from interpretation.models import Dataset, Role, Run, State, Station
 from interpretation.results import Solution
 from interpretation.runs.starting import datasets_of
-from interpretation.snapshots import snapshot
-from interpretation.views.common import MOST_FOLLOWED, Request, page, posted, refusals, whole_number
-from interpretation.wording import rounded, with_prefix
 
 
 @require_safe

@@ -11,13 +11,13 @@ from django.views.decorators.http import require_safe
 from compute.data.names import loose_key
 from compute.data.positions import crs_name
 from interpretation import members, removal
-from interpretation.access import fetch
+from interpretation.common.access import fetch
+from interpretation.common.forms.records import SurveyForm
+from interpretation.common.snapshots import snapshot
+from interpretation.common.views import MOST_FOLLOWED, Request, page, posted
 from interpretation.figures.map import map_figure, spots
 from interpretation.figures.overlays import underlay
-from interpretation.forms.records import SurveyForm
 from interpretation.models import CurrentModel, Profile, ProfileStation, Role, Survey
-from interpretation.snapshots import snapshot
-from interpretation.views.common import MOST_FOLLOWED, Request, page, posted
 
 _MOST_LISTED = 150
 

@@ -15,16 +15,16 @@ from compute.data.mt import MtSounding
 from compute.kinds import mt_strike
 from compute.mt_analysis.transfer import Transfer
 from interpretation import distortions, editing, methods
-from interpretation.access import fetch
+from interpretation.common.access import fetch
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.forms.settings import SettingsForm
+from interpretation.common.snapshots import snapshot
+from interpretation.common.views import Request, page, refusals, way_back
+from interpretation.common.wording import listed, with_prefix
 from interpretation.descriptions import place
 from interpretation.figures import glyphs, strikes, tensors
-from interpretation.figures.colours import ColourScale
-from interpretation.forms.settings import SettingsForm
 from interpretation.models import Dataset, Profile, Role, Station
 from interpretation.runs import starting
-from interpretation.snapshots import snapshot
-from interpretation.views.common import Request, page, refusals, way_back
-from interpretation.wording import listed, with_prefix
 
 _MOST_STATIONS = 300  # On the page. A run of mt-strike takes more.
 

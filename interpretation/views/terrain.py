@@ -11,15 +11,15 @@ from django.views.decorators.http import require_POST, require_safe
 from compute import InputError
 from compute.constants import Document
 from interpretation import layers, terrain
-from interpretation.access import fetch
+from interpretation.common.access import fetch
+from interpretation.common.forms.records import RecordForm
+from interpretation.common.forms.settings import SettingsForm
+from interpretation.common.views import Request, page, posted, refusals, role_for
+from interpretation.common.wording import counted
 from interpretation.figures.outlines import outline_map
 from interpretation.figures.overlays import rose_figure
 from interpretation.figures.terrain import heights_figure, swath_figure
-from interpretation.forms.records import RecordForm
-from interpretation.forms.settings import SettingsForm
 from interpretation.models import Layer, Outline, Role, Survey
-from interpretation.views.common import Request, page, posted, refusals, role_for
-from interpretation.wording import counted
 
 
 def terrain_page(request: Request, pk: int) -> HttpResponse:

@@ -5,10 +5,10 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST, require_safe
 
 from interpretation import units
-from interpretation.access import fetch
+from interpretation.common.access import fetch
+from interpretation.common.views import Request, page, posted, role_for, whole_number
 from interpretation.forms.geology import UnitForm
 from interpretation.models import Role, Survey, Unit
-from interpretation.views.common import Request, page, posted, role_for, whole_number
 
 
 @require_safe

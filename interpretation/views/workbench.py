@@ -12,9 +12,12 @@ from compute.constants import Document
 from compute.data.documents import from_document
 from compute.settings.layered_model import LayeredModel
 from interpretation import findings, methods, modelling, priors
-from interpretation.access import fetch
+from interpretation.common.access import fetch
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.snapshots import snapshot
+from interpretation.common.views import Request, page, refusals, role_for, whole_number
+from interpretation.common.wording import counted, rounded
 from interpretation.descriptions import place
-from interpretation.figures.colours import ColourScale
 from interpretation.figures.sounding import fit_traces, sounding_figures
 from interpretation.figures.uncertainty import appraisal_figures, symbol
 from interpretation.modelling import Workbench
@@ -22,9 +25,6 @@ from interpretation.models import Borehole, Run, State, Station
 from interpretation.models.runs import inputs_changed
 from interpretation.results import Solution
 from interpretation.runs import starting
-from interpretation.snapshots import snapshot
-from interpretation.views.common import Request, page, refusals, role_for, whole_number
-from interpretation.wording import counted, rounded
 
 _NEAREST_HOLES = 3
 _UNITS = {"resistivity": "Ωm", "thickness": "m", "tau": "s"}

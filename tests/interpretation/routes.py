@@ -3,7 +3,7 @@
 from django.urls import URLResolver
 
 from interpretation import discussion
-from interpretation.history import subjects
+from interpretation.common import history_fields
 from interpretation.models import Role
 
 PUBLIC, SIGNED_IN, STAFF, ONESELF = "public", "signed in", "staff", "oneself"
@@ -132,7 +132,7 @@ ROUTES = {
     **{f"{name}-comment": ("comment", {"post": AUTHOR}) for name in ("edit", "delete", "restore")},
     "api:comment-detail": ("comment", {"get": VIEWER, "patch": AUTHOR, "delete": AUTHOR}),
     "api:comment-restore": ("comment", {"post": ONESELF}),
-    **{f"history-{name}": (name, READ) for name in subjects.SUBJECTS},
+    **{f"history-{name}": (name, READ) for name in history_fields.SUBJECTS},
     "activity-changes": ("activity", READ),
     "api:change-detail": ("change", READ),
     **dict.fromkeys(("revert-change", "api:change-revert"), ("change", EDIT)),

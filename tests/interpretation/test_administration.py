@@ -4,7 +4,7 @@ import pytest
 from django.utils import timezone
 
 from interpretation import administration, members, removal, tokens
-from interpretation.archive.contents import RECORDS
+from interpretation.common.survey_records import RECORDS
 from interpretation.models import AuditEvent, SourceFile, Survey
 from interpretation.runs import recovery
 

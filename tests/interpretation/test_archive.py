@@ -8,6 +8,7 @@ from django.apps import apps
 
 from interpretation import discussion, editing, removal
 from interpretation.archive import contents, packing
+from interpretation.common.survey_records import RECORDS
 from interpretation.models import SectionTest, Survey, User
 from interpretation.runs import starting
 from tests import samples
@@ -53,7 +54,7 @@ def renumbered(content):
         model._meta.model_name: [
             json.loads(each) for each in files.get(contents.member_name(model), b"").splitlines()
         ]
-        for model in contents.RECORDS
+        for model in RECORDS
     }
     rank = {name: {row["id"]: index for index, row in enumerate(own)} for name, own in rows.items()}
 
@@ -98,7 +99,7 @@ def test_every_record_of_a_survey_is_archived_or_known_not_to_be():
     left = {
         model.__name__
         for model in apps.get_app_config("interpretation").get_models()
-        if model not in contents.RECORDS
+        if model not in RECORDS
     }
     assert left == {
         *("User", "Token", "Preset", "Mapping", "Membership", "Link", "Notification"),

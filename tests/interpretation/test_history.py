@@ -3,7 +3,7 @@
 import pytest
 
 from interpretation import editing, removal, units
-from interpretation.history import subjects
+from interpretation.common import history_fields
 from interpretation.models import Change, Survey
 from tests import samples
 from tests.interpretation.helpers import import_files, order_of, uploads
@@ -43,8 +43,10 @@ def table_moving(station, north):
 
 def test_every_record_that_can_be_edited_has_a_history():
     never_edited = {"Recording"}
-    assert {model.__name__ for model in {*removal.MODELS} - {*subjects.GROUPS}} == never_edited
-    assert {*EDITS, "dataset"} == set(subjects.SUBJECTS)
+    assert {
+        model.__name__ for model in {*removal.MODELS} - {*history_fields.GROUPS}
+    } == never_edited
+    assert {*EDITS, "dataset"} == set(history_fields.SUBJECTS)
 
 
 def test_each_kind_of_edit_is_kept_and_reverted_and_the_revert_too(records, api_of, browser_of):
@@ -123,8 +125,8 @@ def test_a_later_change_is_not_replaced_unknowingly(api, editor, station):
 
     assert revert(api, first, overwrite=True).status_code == 200
     now = api.get(address).json()
-    assert [now[name] for name in subjects.COORDINATES] == [
-        getattr(station, name) for name in subjects.COORDINATES
+    assert [now[name] for name in history_fields.COORDINATES] == [
+        getattr(station, name) for name in history_fields.COORDINATES
     ]
     assert now["elevation"] == 7
     assert api.patch(address, {"version": now["version"] - 1, "name": "Late"}).status_code == 409

@@ -8,7 +8,7 @@ from celery import Celery
 from kombu.exceptions import OperationalError
 
 from compute import InputError
-from interpretation import rates
+from interpretation.common import rates
 from tests.servers import Redis, SecureRedis
 from tests.support import ROOT
 

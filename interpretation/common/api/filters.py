@@ -1,0 +1,99 @@
+"""The filters of the lists. Ids are plain numbers, so that a filter reveals nothing."""
+
+from typing import Any
+
+from django import forms
+from django.core.validators import MaxValueValidator
+from django_filters import rest_framework as django_filters
+
+from interpretation.models import State
+
+
+class IdFilter(django_filters.NumberFilter):
+    field_class = forms.IntegerField
+
+    def get_max_validator(self) -> MaxValueValidator:
+        return MaxValueValidator(2**62)
+
+
+class ChangeFilters(django_filters.FilterSet):
+    changed_since = django_filters.IsoDateTimeFilter(
+        "changed_at",
+        "gte",
+        help_text="Only what was made or changed since. A time without a zone is in UTC.",
+    )
+
+
+class AuditFilters(django_filters.FilterSet):
+    survey = IdFilter()
+    changed_since = django_filters.IsoDateTimeFilter("created_at", "gte")
+
+
+class NotificationFilters(ChangeFilters):
+    read = django_filters.BooleanFilter()
+
+
+class NamedFilters(ChangeFilters):
+    deleted = django_filters.BooleanFilter(
+        method="chosen_earlier", help_text="Only what can be restored."
+    )
+    search = django_filters.CharFilter("name", "icontains", help_text="Part of the name.")
+
+    def chosen_earlier(self, queryset: Any, name: str, value: bool) -> Any:
+        return queryset  # The access rule has applied it.
+
+
+class OfSurveyFilters(ChangeFilters):
+    survey = IdFilter()
+
+
+class NamedOfSurveyFilters(NamedFilters, OfSurveyFilters):
+    name = django_filters.CharFilter()
+
+
+class StationFilters(NamedOfSurveyFilters):
+    profile = IdFilter("profiles")
+
+
+class ProfileFilters(NamedOfSurveyFilters):
+    station = IdFilter("stations")
+
+
+class DatasetFilters(NamedFilters):
+    search = django_filters.CharFilter(
+        "station__name", "icontains", help_text="Part of the station's name."
+    )
+    survey = IdFilter()
+    sample = IdFilter()
+    profile = IdFilter("station__profiles")
+    station = IdFilter()
+    method = django_filters.CharFilter()
+
+
+class RecordingFilters(NamedOfSurveyFilters):
+    station = IdFilter()
+    profile = IdFilter("station__profiles")
+
+
+class RunFilters(OfSurveyFilters):
+    profile = IdFilter()
+    station = IdFilter("parts__station", distinct=True)
+    kind = django_filters.CharFilter()
+    state = django_filters.ChoiceFilter(choices=State.choices)
+
+
+class SampleFilters(NamedOfSurveyFilters):
+    unit = IdFilter()
+    borehole = IdFilter()
+
+
+class SectionFilters(NamedFilters):
+    survey = IdFilter("profile__survey")
+    profile = IdFilter()
+    accepted = django_filters.BooleanFilter()
+
+
+class ThreadFilters(OfSurveyFilters):
+    subject = django_filters.CharFilter()
+    subject_id = IdFilter()
+    open = django_filters.BooleanFilter("resolved_by", "isnull")

@@ -1,0 +1,155 @@
+"""Forms for surveys, members, stations, profiles and datasets."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from django import forms
+from django.db import transaction
+
+from compute import InputError
+from compute.constants import Document
+from compute.data.fdem import Coils
+from compute.data.names import loose_key
+from compute.data.soundings import Sounding
+from compute.data.spectra import Cell
+from compute.data.tem_system import TemSystem, Timing
+from compute.data.wires import Wire
+from compute.formats.options import Instrument
+from compute.formats.sources import corners
+from interpretation import links
+from interpretation.common import versions
+from interpretation.common.forms.settings import form_field
+from interpretation.editing import Edit
+from interpretation.models import Profile, Role, Survey, User
+from interpretation.models.base import Removable
+
+
+class RecordForm(forms.Form):
+    """Edits some fields of a record. A service does the saving, so the API shares its rules."""
+
+    version = forms.IntegerField(required=False, widget=forms.HiddenInput)
+
+    def __init__(self, record: Removable, names: Sequence[str], data: Any) -> None:
+        initial = {name: getattr(record, name) for name in [*names, "version"]}
+        super().__init__(data, initial=initial)
+        self.record = record
+        self.fields = forms.fields_for_model(type(record), list(names)) | self.fields
+
+    def values(self) -> Document:
+        return {name: value for name, value in self.cleaned_data.items() if name != "version"}
+
+    def save_with(self, service: Callable[[Any, User, Document], Any], user: User) -> bool:
+        """Save, and tell whether that worked. If not, the form keeps the input and says why."""
+        if not self.is_valid():
+            return False
+        unsaved = {name: getattr(self.record, name) for name in ("id", "name")}
+        try:
+            with transaction.atomic():
+                versions.claim(self.record, self.cleaned_data["version"])
+                service(self.record, user, self.values())
+        except versions.Conflict as conflict:
+            data: Any = self.data
+            self.data = data = data.copy()
+            data["version"] = conflict.latest
+            self.add_error(
+                None,
+                f"{conflict} Your entries are kept here. "
+                "Look at theirs in another tab; saving again replaces them.",
+            )
+        except InputError as refusal:
+            self.add_error(None, str(refusal))
+            vars(self.record).update(unsaved)
+        return not self.errors
+
+
+class SurveyForm(RecordForm):
+    def __init__(self, survey: Survey, data: Any) -> None:
+        later = ["colour_minimum", "colour_maximum", "synthetic"] if survey.pk else []
+        super().__init__(survey, ["name", "description", *later], data)
+        self.fields["description"].widget.attrs["rows"] = 3
+
+
+class MemberForm(forms.Form):
+    username = forms.CharField(label="User name", max_length=150)
+    role = forms.ChoiceField(choices=Role, initial=Role.VIEWER)
+
+
+class LinkForm(forms.Form):
+    """An invitation has a role, and a read-only link a profile."""
+
+    days = forms.IntegerField(
+        label="Valid for (days)", initial=14, min_value=1, max_value=links.LONGEST_DAYS
+    )
+
+    def __init__(self, survey: Survey, data: Any, sharing: bool) -> None:
+        super().__init__(data, auto_id=f"{'share' if sharing else 'invite'}-%s")
+        if sharing:
+            self.fields["profile"] = forms.ModelChoiceField(
+                survey.profiles.alive(), empty_label=None
+            )
+        else:
+            self.fields["role"] = forms.ChoiceField(
+                label="Invite as", choices=Role, initial=Role.COMMENTER
+            )
+        self.order_fields(["profile", "role"])
+
+
+class ProfileForm(RecordForm):
+    def __init__(self, profile: Profile, data: Any) -> None:
+        super().__init__(profile, ["name", "shape", "reversed"], data)
+        self.initial["stations"] = (
+            list(profile.stations.values_list("pk", flat=True)) if profile.pk else []
+        )
+        if profile.shape != Profile.Shape.GIVEN:
+            self.fields["shape"].choices = Profile.Shape.choices[:-1]  # type: ignore[attr-defined]
+        stations = profile.survey.stations.alive()
+        field = forms.ModelMultipleChoiceField(stations, widget=forms.CheckboxSelectMultiple)
+        field.choices = [
+            (each.pk, each.name) for each in sorted(stations, key=lambda s: loose_key(s.name))
+        ]
+        self.fields["stations"] = field
+
+
+class DatasetForm(forms.Form):
+    """The error floor of a station's datasets, or the corrections to one dataset's system."""
+
+    error_floor = form_field(Edit.model_fields["error_floor"])
+    ramp = form_field(TemSystem.model_fields["ramp"])
+    delay = form_field(TemSystem.model_fields["delay"])
+    geometric_factor = form_field(Cell.model_fields["geometric_factor"])
+    waveform = form_field(Instrument.model_fields["waveform"])
+    wire_length = form_field(Instrument.model_fields["wire_length"])
+    wire_along = form_field(Instrument.model_fields["wire_along"])
+    wire_across = form_field(Instrument.model_fields["wire_across"])
+    offset = form_field(Coils.model_fields["offset"])
+
+    @classmethod
+    def corrections(cls, sounding: Sounding, auto_id: str) -> list[forms.BoundField]:
+        """Return the fields of what can be corrected in a sounding's system, as it stands."""
+        system, initial = getattr(sounding, "system", None), dict[str, Any]()
+        if isinstance(system, Timing):
+            pairs = (f"{1e6 * time:g} {share:g}" for time, share in system.waveform or ())
+            initial |= {"ramp": system.ramp, "delay": system.delay, "waveform": "; ".join(pairs)}
+        if isinstance(system, Coils):
+            initial["offset"] = system.offset
+        if isinstance(system, Wire) or sounding.label == "MT":
+            values = (
+                (system.wire_length, *system.receiver) if isinstance(system, Wire) else [None] * 3
+            )
+            initial |= zip(("wire_length", "wire_along", "wire_across"), values, strict=True)
+        form = cls(initial=initial, auto_id=auto_id)
+        return [form[name] for name in initial]
+
+    def system(self) -> Document:
+        """Return the corrections that were sent."""
+        sent = {name: value for name, value in self.cleaned_data.items() if name in self.data}
+        system: Document = {
+            name: sent[name] or 0.0 for name in ("ramp", "delay", "offset") if name in sent
+        }
+        if "waveform" in sent:
+            system["waveform"] = corners(sent["waveform"]) or None
+            system |= {"ramp": 0.0, "on_time": None} if system["waveform"] else {}
+        if sent.get("wire_length"):
+            system["wire_length"] = sent["wire_length"]
+            system["receiver"] = [sent.get("wire_along") or 0.0, sent.get("wire_across") or 0.0]
+        return system
