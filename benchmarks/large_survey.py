@@ -21,9 +21,9 @@ from typing import Any
 from django.db import transaction
 
 from emweb import database
-from interpretation import accounts, members
 from interpretation.models import Part, Run, Survey
 from interpretation.runs import executing, starting
+from interpretation.team import accounts, members
 from tests import samples
 from tests.interpretation.helpers import import_files
 

@@ -10,4 +10,4 @@ class SiteConfig(AppConfig):
         from emweb.celery import app
 
         app.set_default()
-        import interpretation.audit  # noqa: F401 (it listens for lock-outs)
+        import interpretation.team.audit  # noqa: F401 (it listens for lock-outs)

@@ -12,8 +12,8 @@ from django.shortcuts import render
 from django.template.loader import render_to_string
 
 from emweb import logs
-from interpretation import audit
 from interpretation.common import rates
+from interpretation.team import audit
 
 # Plotly styles its elements inline, and saves figures through data and blob addresses.
 POLICY = (

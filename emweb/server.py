@@ -117,8 +117,9 @@ def _greeting(origin: str) -> str:
     """Say where the site is and how to sign in. Unused first accounts get a fresh password."""
     from django.conf import settings
 
-    from interpretation import accounts, demo
+    from interpretation import demo
     from interpretation.models import User
+    from interpretation.team import accounts
 
     administrator = User.objects.filter(is_staff=True, is_active=True).order_by("pk").first()
     if administrator is None and not User.objects.filter(username__iexact="admin").exists():

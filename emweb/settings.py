@@ -135,7 +135,7 @@ AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
 AXES_CLIENT_IP_CALLABLE = "interpretation.common.rates.address_of"
-AXES_LOCKOUT_CALLABLE = "interpretation.views.signing_in.locked_out"
+AXES_LOCKOUT_CALLABLE = "interpretation.team.views.signing_in.locked_out"
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "surveys"
 

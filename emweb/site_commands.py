@@ -137,8 +137,8 @@ def _add_user(options: argparse.Namespace) -> None:
     with _site(options):
         from axes.utils import reset as lift_lock_out
 
-        from interpretation import accounts, audit, tokens
         from interpretation.models import User
+        from interpretation.team import accounts, audit, tokens
 
         user = User.objects.filter(username=options.name).first()
         if user is None or not (options.token or options.reset):

@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from compute import InputError
-from interpretation import audit, places, profiles
+from interpretation import places, profiles
 from interpretation.models import (
     Borehole,
     Dataset,
@@ -25,6 +25,7 @@ from interpretation.models import (
     User,
 )
 from interpretation.models.base import Removable
+from interpretation.team import audit
 
 MODELS: tuple[type[Removable], ...] = (
     Survey,

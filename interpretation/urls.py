@@ -4,18 +4,17 @@ from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import path
 
 from interpretation.common.history_fields import GROUPS
-from interpretation.discussion import SUBJECTS
 from interpretation.models import Profile, Sample, Section, Station, Survey
 from interpretation.removal import MODELS
-from interpretation.signed_links import ResetTokens
+from interpretation.team.discussion import SUBJECTS
+from interpretation.team.signed_links import ResetTokens
+from interpretation.team.views import accounts, discussion, sharing, signing_in
 from interpretation.views import (
-    accounts,
     administration,
     boreholes,
     calculations,
     comparing,
     datasets,
-    discussion,
     exports,
     history,
     imports,
@@ -33,8 +32,6 @@ from interpretation.views import (
     runs,
     samples,
     sections,
-    sharing,
-    signing_in,
     stations,
     surveys,
     tensors,
@@ -44,7 +41,7 @@ from interpretation.views import (
 )
 
 urlpatterns = [
-    path("sign-in/", LoginView.as_view(template_name="accounts/sign_in.html"), name="sign-in"),
+    path("sign-in/", LoginView.as_view(template_name="team/accounts/sign_in.html"), name="sign-in"),
     path("sign-in/<int:pk>/<str:token>/", signing_in.sign_in_by_link, name="sign-in-link"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("reset/", signing_in.AskForReset.as_view(token_generator=ResetTokens()), name="reset"),

@@ -24,16 +24,6 @@ class SurveySerializer(RecordSerializer):
         ]
 
 
-class MembershipSerializer(serializers.ModelSerializer):
-    username = serializers.CharField(source="user.username")
-
-    class Meta:
-        model = models.Membership
-        fields = ["id", "survey", "username", "role", "changed_at"]
-        read_only_fields = ["survey"]
-        validators: list[Any] = []
-
-
 class ActivitySerializer(serializers.ModelSerializer):
     user = serializers.CharField(allow_null=True)
 

@@ -21,9 +21,7 @@ from interpretation import (
     habits,
     import_progress,
     importing,
-    links,
     maps,
-    members,
     methods,
     outlines,
     profiles,
@@ -37,7 +35,6 @@ from interpretation.api.exports import ExportingViewSet
 from interpretation.api.judging import JudgedSurveyViewSet, OutlineSerializer
 from interpretation.api.recordings import RecordingSurveyViewSet
 from interpretation.api.rocks import AnalysedSurveyViewSet
-from interpretation.api.team import LinkSerializer
 from interpretation.api.terrain import LayeredSurveyViewSet
 from interpretation.api.waiting import starts_run
 from interpretation.archive import unpacking
@@ -50,7 +47,6 @@ from interpretation.common.api.schema import query_parameters
 from interpretation.figures.surfaces import fence_figure
 from interpretation.models import (
     Borehole,
-    Membership,
     Outline,
     Profile,
     Role,
@@ -60,6 +56,8 @@ from interpretation.models import (
     Unit,
 )
 from interpretation.runs import starting
+from interpretation.team import links, members
+from interpretation.team.api.members import LinkSerializer, MembershipSerializer
 
 # Any other action on a survey may take its owner, or an administrator.
 _FOR_EDITORS = (
@@ -255,17 +253,15 @@ class SurveyViewSet(
             LinkSerializer(link).data | {"address": request.build_absolute_uri(path)}, status=201
         )
 
-    @extend_schema(
-        request=serializers.MembershipSerializer, responses=serializers.MembershipSerializer
-    )
+    @extend_schema(request=MembershipSerializer, responses=MembershipSerializer)
     @action(detail=True, methods=["post"])
     def members(self, request: Request, pk: str) -> Response:
         """Add a member or change a role. For owners."""
         survey = self.get_object()
         access.require(self.user, survey, Role.OWNER)
-        body = self.valid(serializers.MembershipSerializer)
+        body = self.valid(MembershipSerializer)
         membership = members.set_role(survey, self.user, body["user"]["username"], body["role"])
-        return Response(serializers.MembershipSerializer(membership).data)
+        return Response(MembershipSerializer(membership).data)
 
     def _add(self, model: Any, serializer: Any, service: Any) -> Response:
         survey = self.get_object()
@@ -273,20 +269,6 @@ class SurveyViewSet(
         values.pop("version", None)
         service(record, self.user, values)
         return Response(serializer(record, context=self.get_serializer_context()).data, status=201)
-
-
-class MembershipViewSet(RecordViewSet):
-    """Who belongs to your surveys."""
-
-    queryset = Membership.objects.select_related("user")
-    serializer_class = serializers.MembershipSerializer
-    filterset_class = filters.OfSurveyFilters
-    writing_role = Role.OWNER
-
-    def destroy(self, request: Request, pk: str) -> Response:
-        """Remove a member. For owners."""
-        members.remove(self.get_object(), self.user)
-        return Response(status=204)
 
 
 class SourceFileViewSet(RecordViewSet):

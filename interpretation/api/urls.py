@@ -14,15 +14,16 @@ from interpretation.api import (
     places,
     recordings,
     runs,
-    site,
     surveys,
-    team,
     terrain,
 )
+from interpretation.runs.api import queue
+from interpretation.team.api import accounts, discussion
+from interpretation.team.api.members import LinkViewSet, MembershipViewSet
 
 router = SimpleRouter()
 router.register("surveys", surveys.SurveyViewSet)
-router.register("memberships", surveys.MembershipViewSet)
+router.register("memberships", MembershipViewSet)
 router.register("activities", history.ActivityViewSet)
 router.register("changes", history.ChangeViewSet)
 router.register("files", surveys.SourceFileViewSet)
@@ -37,22 +38,22 @@ router.register("samples", geology.SampleViewSet)
 router.register("sections", geology.SectionViewSet)
 router.register("outlines", judging.OutlineViewSet)
 router.register("layers", terrain.LayerViewSet)
-router.register("threads", team.ThreadViewSet)
-router.register("comments", team.CommentViewSet)
-router.register("notifications", team.NotificationViewSet)
-router.register("links", team.LinkViewSet)
+router.register("threads", discussion.ThreadViewSet)
+router.register("comments", discussion.CommentViewSet)
+router.register("notifications", discussion.NotificationViewSet)
+router.register("links", LinkViewSet)
 router.register("presets", habits.PresetViewSet)
 router.register("mappings", habits.MappingViewSet)
-router.register("tokens", site.TokenViewSet)
-router.register("accounts", site.AccountViewSet)
+router.register("tokens", accounts.TokenViewSet)
+router.register("accounts", accounts.AccountViewSet)
 router.register("all-surveys", administration.SiteSurveyViewSet, basename="site-survey")
-router.register("audit", site.AuditViewSet)
+router.register("audit", accounts.AuditViewSet)
 
 app_name = "api"
 urlpatterns = [
     *router.urls,
     path("kinds/", runs.kinds, name="kinds"),
-    path("queue/", site.queue_state, name="queue"),
+    path("queue/", queue.queue_state, name="queue"),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
 ]

@@ -14,13 +14,13 @@ from compute.data.error_floors import floor_in_force
 from compute.data.soundings import MtSounding, TemSounding
 from compute.exports import edi, modem, places, sections, usf
 from compute.exports.spreadsheets import write_csv, write_xlsx
-from interpretation import audit
 from interpretation.archive import packing
 from interpretation.common import downloads
 from interpretation.exporting import geometry
 from interpretation.exporting.selection import Selection
 from interpretation.exporting.tables import all_tables
 from interpretation.models import Dataset, Section, Station, Survey, User
+from interpretation.team import audit
 
 
 @dataclass(frozen=True)

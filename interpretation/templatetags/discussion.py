@@ -7,13 +7,13 @@ from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
 from compute.constants import Document
-from interpretation import discussion
 from interpretation.models import SurveyRecord, User
+from interpretation.team import discussion
 
 register = template.Library()
 
 
-@register.inclusion_tag("discussion/threads.html", takes_context=True)
+@register.inclusion_tag("team/discussion/threads.html", takes_context=True)
 def threads(context: RequestContext, record: SurveyRecord) -> Document:
     found = list(discussion.threads_on(record, context["user"]))
     pinned = [thread for thread in found if thread.pin and thread.standing_comments]

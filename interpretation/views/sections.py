@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from compute.constants import Document
 from compute.data.drawings import Drawing
-from interpretation import dips, discussion, earths, gridding, judging, methods, sections
+from interpretation import dips, earths, gridding, judging, methods, sections
 from interpretation.common import downloads
 from interpretation.common.access import fetch
 from interpretation.common.figures.base import round_values
@@ -21,6 +21,7 @@ from interpretation.figures.frame import Frame
 from interpretation.models import Profile, Role, Section, SectionRevision, State
 from interpretation.runs.starting import datasets_of
 from interpretation.sections import Backdrop
+from interpretation.team import discussion
 
 
 @require_POST

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_safe
 
 from compute.data.names import loose_key
 from compute.data.positions import crs_name
-from interpretation import members, removal
+from interpretation import removal
 from interpretation.common.access import fetch
 from interpretation.common.forms.records import SurveyForm
 from interpretation.common.snapshots import snapshot
@@ -18,6 +18,7 @@ from interpretation.common.views import MOST_FOLLOWED, Request, page, posted
 from interpretation.figures.map import map_figure, spots
 from interpretation.figures.overlays import underlay
 from interpretation.models import CurrentModel, Profile, ProfileStation, Role, Survey
+from interpretation.team import members
 
 _MOST_LISTED = 150
 

@@ -2,9 +2,9 @@
 
 from django.urls import URLResolver
 
-from interpretation import discussion
 from interpretation.common import history_fields
 from interpretation.models import Role
+from interpretation.team import discussion
 
 PUBLIC, SIGNED_IN, STAFF, ONESELF = "public", "signed in", "staff", "oneself"
 VIEWER, COMMENTER, EDITOR, OWNER = Role

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 
 from compute.synthetic import garzweiler, gurinai
-from interpretation import discussion, results
+from interpretation import results
 from interpretation.demo import making, progress
 from interpretation.demo.surveys import DEMOS, Demo
 from interpretation.models import CurrentModel, Survey, User
 from interpretation.runs import executing
+from interpretation.team import discussion
 
 COAL_MINE, DESERT_BASIN, HALF_GRABEN = DEMOS
 

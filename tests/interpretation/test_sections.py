@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from defusedxml import ElementTree
 
-from interpretation import discussion, sections, units
+from interpretation import sections, units
 from interpretation.models import Section
+from interpretation.team import discussion
 from tests.interpretation.helpers import import_files, revisions_of
 
 FAULT = {"id": "f", "kind": "fault", "points": [[10, 100], [30, 40]]}

@@ -24,15 +24,6 @@ class ChangeFilters(django_filters.FilterSet):
     )
 
 
-class AuditFilters(django_filters.FilterSet):
-    survey = IdFilter()
-    changed_since = django_filters.IsoDateTimeFilter("created_at", "gte")
-
-
-class NotificationFilters(ChangeFilters):
-    read = django_filters.BooleanFilter()
-
-
 class NamedFilters(ChangeFilters):
     deleted = django_filters.BooleanFilter(
         method="chosen_earlier", help_text="Only what can be restored."
@@ -91,9 +82,3 @@ class SectionFilters(NamedFilters):
     survey = IdFilter("profile__survey")
     profile = IdFilter()
     accepted = django_filters.BooleanFilter()
-
-
-class ThreadFilters(OfSurveyFilters):
-    subject = django_filters.CharFilter()
-    subject_id = IdFilter()
-    open = django_filters.BooleanFilter("resolved_by", "isnull")

@@ -16,11 +16,10 @@ from compute.data.tem_system import TemSystem, Timing
 from compute.data.wires import Wire
 from compute.formats.options import Instrument
 from compute.formats.sources import corners
-from interpretation import links
 from interpretation.common import versions
 from interpretation.common.forms.settings import form_field
 from interpretation.editing import Edit
-from interpretation.models import Profile, Role, Survey, User
+from interpretation.models import Profile, Survey, User
 from interpretation.models.base import Removable
 
 
@@ -67,31 +66,6 @@ class SurveyForm(RecordForm):
         later = ["colour_minimum", "colour_maximum", "synthetic"] if survey.pk else []
         super().__init__(survey, ["name", "description", *later], data)
         self.fields["description"].widget.attrs["rows"] = 3
-
-
-class MemberForm(forms.Form):
-    username = forms.CharField(label="User name", max_length=150)
-    role = forms.ChoiceField(choices=Role, initial=Role.VIEWER)
-
-
-class LinkForm(forms.Form):
-    """An invitation has a role, and a read-only link a profile."""
-
-    days = forms.IntegerField(
-        label="Valid for (days)", initial=14, min_value=1, max_value=links.LONGEST_DAYS
-    )
-
-    def __init__(self, survey: Survey, data: Any, sharing: bool) -> None:
-        super().__init__(data, auto_id=f"{'share' if sharing else 'invite'}-%s")
-        if sharing:
-            self.fields["profile"] = forms.ModelChoiceField(
-                survey.profiles.alive(), empty_label=None
-            )
-        else:
-            self.fields["role"] = forms.ChoiceField(
-                label="Invite as", choices=Role, initial=Role.COMMENTER
-            )
-        self.order_fields(["profile", "role"])
 
 
 class ProfileForm(RecordForm):

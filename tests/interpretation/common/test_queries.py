@@ -3,11 +3,12 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from compute.data.drawings import Drawing
-from interpretation import discussion, links, members, sections, tokens, units
 from interpretation import samples as rocks
+from interpretation import sections, units
 from interpretation.models import Profile, Survey, Unit, User
 from interpretation.profiles import measure
 from interpretation.runs import starting
+from interpretation.team import discussion, links, members, tokens
 from tests import samples, spectra
 from tests.interpretation.helpers import import_files, new_worker, work
 from tests.interpretation.routes import ROUTES

@@ -1,7 +1,8 @@
-"""Discussion, the inbox, and links."""
+"""Discussion and the inbox."""
 
 from typing import Any
 
+from django_filters import rest_framework as django_filters
 from django_filters.rest_framework import BooleanFilter
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -9,14 +10,13 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from compute import InputError
-from interpretation import discussion, links
-from interpretation.api.serializers import MembershipSerializer
 from interpretation.common import access
 from interpretation.common.api import filters
 from interpretation.common.api.base import RecordViewSet, RemovableViewSet
-from interpretation.common.api.fields import IdField, PageField
-from interpretation.models import Comment, Link, Notification, Profile, Role, Thread
+from interpretation.common.api.fields import PageField
+from interpretation.common.api.filters import ChangeFilters, IdFilter, OfSurveyFilters
+from interpretation.models import Comment, Notification, Role, Thread
+from interpretation.team import discussion
 
 
 class CommentSerializer(serializers.ModelSerializer):
@@ -73,29 +73,14 @@ class NotificationSerializer(serializers.ModelSerializer):
         fields = ["id", "comment", "mentioned", "read"]
 
 
-class LinkSerializer(serializers.ModelSerializer):
-    """An invitation has a role. A read-only link to a report has a profile."""
-
-    profile = IdField(Profile, required=False, allow_null=True)
-    days = serializers.IntegerField(
-        write_only=True, default=14, min_value=1, max_value=links.LONGEST_DAYS
-    )
-    address = serializers.URLField(
-        read_only=True, allow_null=True, help_text="Only when it is made."
-    )
-
-    created_by = serializers.CharField(
-        read_only=True, allow_null=True, help_text="It holds only while they are an owner."
-    )
-
-    class Meta:
-        model = Link
-        fields = ["id", "survey", "role", "profile", "days", "expires_at", "created_by", "address"]
-        read_only_fields = ["survey", "expires_at"]
+class NotificationFilters(ChangeFilters):
+    read = django_filters.BooleanFilter()
 
 
-class InvitationSerializer(serializers.Serializer):
-    address = serializers.CharField(help_text="The link that you were sent.")
+class ThreadFilters(OfSurveyFilters):
+    subject = django_filters.CharFilter()
+    subject_id = IdFilter()
+    open = django_filters.BooleanFilter("resolved_by", "isnull")
 
 
 class ThreadViewSet(RecordViewSet):
@@ -107,7 +92,7 @@ class ThreadViewSet(RecordViewSet):
         .prefetch_related("comments__author")
     )
     serializer_class = ThreadSerializer
-    filterset_class = filters.ThreadFilters
+    filterset_class = ThreadFilters
     writing_role = Role.COMMENTER
 
     def create(self, request: Request) -> Response:
@@ -187,7 +172,7 @@ class NotificationViewSet(RecordViewSet):
 
     queryset = Notification.objects.select_related("comment__author")
     serializer_class = NotificationSerializer
-    filterset_class = filters.NotificationFilters
+    filterset_class = NotificationFilters
     writing_role = Role.VIEWER
 
     def get_queryset(self) -> Any:
@@ -201,30 +186,3 @@ class NotificationViewSet(RecordViewSet):
         notification.read = True
         notification.save(update_fields=["read"])
         return self.show(notification)
-
-
-class LinkViewSet(RecordViewSet):
-    """Invitations and read-only links, without their secrets."""
-
-    queryset = Link.objects.select_related("created_by")
-    serializer_class = LinkSerializer
-    filterset_class = filters.OfSurveyFilters
-    writing_role = Role.OWNER
-
-    def destroy(self, request: Request, pk: str) -> Response:
-        """Revoke it. For owners."""
-        links.revoke(self.get_object(), self.user)
-        return Response(status=204)
-
-    @extend_schema(request=InvitationSerializer, responses=MembershipSerializer)
-    @action(detail=False, methods=["post"])
-    def accept(self, request: Request) -> Response:
-        """Join a survey by an invitation."""
-        access.require_unlimited(self.user)
-        link = links.find(
-            self.valid(InvitationSerializer)["address"].rstrip("/").rpartition("/")[2]
-        )
-        if link is None or not link.role:
-            raise InputError("That invitation has been used, revoked or has expired.")
-        links.join(link, self.user)
-        return Response(MembershipSerializer(link.survey.memberships.get(user=self.user)).data)

@@ -6,11 +6,11 @@ from typing import Any
 from django.db import transaction
 
 from compute import InputError
-from interpretation import audit, links, tokens
 from interpretation.common import access
 from interpretation.common.history import Watch
 from interpretation.common.wording import listed
 from interpretation.models import Membership, Role, Survey, User
+from interpretation.team import audit, links, tokens
 
 
 @transaction.atomic

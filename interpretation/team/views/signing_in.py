@@ -17,9 +17,9 @@ from django.urls import reverse_lazy
 from django.utils import timezone
 from django.views.decorators.http import require_GET
 
-from interpretation import accounts, audit
 from interpretation.common import rates
-from interpretation.forms.accounts import PASSWORD_RULE
+from interpretation.team import accounts, audit
+from interpretation.team.forms import PASSWORD_RULE
 
 _RESETS_PER_HOUR = 10
 
@@ -45,7 +45,7 @@ def locked_out(request: HttpRequest, _: HttpResponse, credentials: Any) -> HttpR
     failures.filter(attempt_time__lt=began).update(attempt_time=began)
     seconds = max(math.ceil((began + settings.AXES_COOLOFF_TIME - now).total_seconds()), 1)
     response = render(
-        request, "accounts/locked_out.html", {"minutes": math.ceil(seconds / 60)}, status=429
+        request, "team/accounts/locked_out.html", {"minutes": math.ceil(seconds / 60)}, status=429
     )
     response["Retry-After"] = seconds
     return response
@@ -54,9 +54,9 @@ def locked_out(request: HttpRequest, _: HttpResponse, credentials: Any) -> HttpR
 class AskForReset(views.PasswordResetView):
     """Mails a link. The answer is the same whether or not the address is known."""
 
-    template_name = "accounts/reset.html"
-    email_template_name = "accounts/reset_mail.txt"
-    subject_template_name = "accounts/reset_subject.txt"
+    template_name = "team/accounts/reset.html"
+    email_template_name = "team/accounts/reset_mail.txt"
+    subject_template_name = "team/accounts/reset_subject.txt"
     success_url = reverse_lazy("sign-in")
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
@@ -72,7 +72,7 @@ class AskForReset(views.PasswordResetView):
 
 
 class SetPassword(views.PasswordResetConfirmView):
-    template_name = "accounts/set_password.html"
+    template_name = "team/accounts/set_password.html"
     success_url = reverse_lazy("sign-in")
 
     def get_form(self, form_class: Any = None) -> Any:

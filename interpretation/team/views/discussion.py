@@ -8,10 +8,10 @@ from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from interpretation import discussion
 from interpretation.common.access import fetch
 from interpretation.common.views import Request, page, refusals, way_back
 from interpretation.models import Change, Comment, Role, Survey, SurveyRecord, Thread
+from interpretation.team import discussion
 
 
 @require_POST
@@ -60,7 +60,7 @@ def inbox(request: Request) -> HttpResponse:
     listed = notifications.select_related("comment__author", "comment__thread__survey")
     return render(
         request,
-        "discussion/inbox.html",
+        "team/discussion/inbox.html",
         {"notifications": Paginator(listed, 50).get_page(request.GET.get("page"))},
     )
 
@@ -79,7 +79,7 @@ def activity(request: Request, pk: int) -> HttpResponse:
     changes = Change.objects.alive().filter(activity=OuterRef("pk"))
     activities = survey.activities.select_related("user").annotate(has_changes=Exists(changes))
     listed = Paginator(activities, 50).get_page(request.GET.get("page"))
-    return page(request, "surveys/activity.html", survey, activities=listed)
+    return page(request, "team/activity.html", survey, activities=listed)
 
 
 @require_safe

@@ -5,7 +5,8 @@ from typing import Any
 from django import forms
 from django.contrib.auth.forms import UserCreationForm
 
-from interpretation.models import Survey, User
+from interpretation.models import Role, Survey, User
+from interpretation.team import links
 
 PASSWORD_RULE = "At least 8 characters, and not a common one."
 
@@ -63,3 +64,28 @@ class TokenForm(forms.Form):
         self.fields["surveys"] = forms.ModelMultipleChoiceField(
             Survey.objects.visible_to(user), required=False, widget=forms.CheckboxSelectMultiple
         )
+
+
+class MemberForm(forms.Form):
+    username = forms.CharField(label="User name", max_length=150)
+    role = forms.ChoiceField(choices=Role, initial=Role.VIEWER)
+
+
+class LinkForm(forms.Form):
+    """An invitation has a role, and a read-only link a profile."""
+
+    days = forms.IntegerField(
+        label="Valid for (days)", initial=14, min_value=1, max_value=links.LONGEST_DAYS
+    )
+
+    def __init__(self, survey: Survey, data: Any, sharing: bool) -> None:
+        super().__init__(data, auto_id=f"{'share' if sharing else 'invite'}-%s")
+        if sharing:
+            self.fields["profile"] = forms.ModelChoiceField(
+                survey.profiles.alive(), empty_label=None
+            )
+        else:
+            self.fields["role"] = forms.ChoiceField(
+                label="Invite as", choices=Role, initial=Role.COMMENTER
+            )
+        self.order_fields(["profile", "role"])

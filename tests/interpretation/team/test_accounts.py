@@ -2,8 +2,8 @@ import re
 
 from django.test import Client
 
-from interpretation import accounts
 from interpretation.models import AuditEvent, Token
+from interpretation.team import accounts
 
 
 def sign_in(client, name, password, **options):

@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from interpretation import accounts
+from interpretation.team import accounts
 
 
 @pytest.fixture

@@ -12,8 +12,8 @@ from django.urls import reverse
 from django.utils import timezone
 
 from compute import InputError
-from interpretation import audit
 from interpretation.models import Link, Membership, Profile, Role, Survey, Token, User
+from interpretation.team import audit
 
 LONGEST_DAYS = 365
 

@@ -5,9 +5,9 @@ from django.contrib.auth.tokens import default_token_generator
 from django.test import Client
 
 from compute import InputError
-from interpretation import accounts, links, members, tokens
 from interpretation.models import Link, Survey, User
-from interpretation.signed_links import ResetTokens
+from interpretation.team import accounts, links, members, tokens
+from interpretation.team.signed_links import ResetTokens
 
 SIGN_UP = {"username": "newcomer", "password1": "lignite-seam", "password2": "lignite-seam"}
 

@@ -5,9 +5,9 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from interpretation import members
 from interpretation.archive import packing
 from interpretation.models import Change, Comment, Link, Thread, User
+from interpretation.team import members
 
 
 def inbox(api):

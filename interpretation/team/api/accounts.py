@@ -1,19 +1,19 @@
-"""What belongs to no survey: accounts, tokens, the audit trail and the queue."""
+"""What belongs to no survey: accounts, tokens and the audit trail."""
 
 from typing import Any
 
+from django_filters import rest_framework as django_filters
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers
-from rest_framework.decorators import action, api_view
+from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from interpretation import accounts, audit, members, tokens
 from interpretation.common import access
-from interpretation.common.api import filters
 from interpretation.common.api.base import OwnViewSet, UnboundViewSet
+from interpretation.common.api.filters import IdFilter
 from interpretation.models import AuditEvent, Token, User
-from interpretation.runs import queue
+from interpretation.team import accounts, audit, members, tokens
 
 
 class TokenSerializer(serializers.ModelSerializer):
@@ -70,29 +70,6 @@ class AuditEventSerializer(serializers.ModelSerializer):
     class Meta:
         model = AuditEvent
         fields = ["id", "actor", "address", "survey", "text", "created_at"]
-
-
-class QueueSerializer(serializers.Serializer):
-    name = serializers.CharField()
-    workers = serializers.IntegerField()
-    waiting = serializers.IntegerField(help_text="Parts, of everybody's runs.")
-    running = serializers.IntegerField()
-
-
-class WorkerSerializer(serializers.Serializer):
-    id = serializers.IntegerField()
-    host = serializers.CharField(help_text="For administrators.")
-    queues = serializers.ListField(child=serializers.CharField())
-    code_version = serializers.CharField()
-    same_version = serializers.BooleanField(help_text="As the web server's.")
-    started_at = serializers.DateTimeField()
-    busy = serializers.BooleanField()
-    run = serializers.IntegerField(allow_null=True, help_text="If you may see it.")
-
-
-class QueueStateSerializer(serializers.Serializer):
-    queues = QueueSerializer(many=True)
-    workers = WorkerSerializer(many=True)
 
 
 class TokenViewSet(OwnViewSet):
@@ -163,21 +140,18 @@ class AccountViewSet(mixins.ListModelMixin, UnboundViewSet):
         return Response(AccountSerializer(account).data | {"address": address}, status=status)
 
 
+class AuditFilters(django_filters.FilterSet):
+    survey = IdFilter()
+    changed_since = django_filters.IsoDateTimeFilter("created_at", "gte")
+
+
 class AuditViewSet(mixins.ListModelMixin, UnboundViewSet):
     """Changes of access, the newest first: your own, and those in surveys that you own."""
 
     queryset = AuditEvent.objects.all()
     serializer_class = AuditEventSerializer
-    filterset_class = filters.AuditFilters
+    filterset_class = AuditFilters
 
     def get_queryset(self) -> Any:
         described = getattr(self, "swagger_fake_view", False)
         return self.queryset if described else audit.readable_by(self.user)
-
-
-@extend_schema(responses=QueueStateSerializer)
-@api_view()
-def queue_state(request: Request) -> Response:
-    """The queues and the living workers. Without a worker, runs wait."""
-    assert isinstance(request.user, User)
-    return Response(QueueStateSerializer(queue.overview(request.user)).data)

@@ -11,13 +11,13 @@ from django.views.decorators.http import require_POST, require_safe
 
 from compute.constants import Document
 from compute.formats.options import Instrument
-from interpretation import accounts, audit, members, tokens
 from interpretation.common import access
 from interpretation.common.forms.settings import described
 from interpretation.common.views import Request, refusals, whole_number
 from interpretation.common.wording import listed
-from interpretation.forms.accounts import PASSWORD_RULE, AccountForm, EmailForm, TokenForm
 from interpretation.models import Survey, User
+from interpretation.team import accounts, audit, members, tokens
+from interpretation.team.forms import PASSWORD_RULE, AccountForm, EmailForm, TokenForm
 
 
 @never_cache
@@ -51,7 +51,7 @@ def account(request: Request) -> HttpResponse:
         "tokens": [(token, tokens.reach(token, names)) for token in user.tokens.all()],
         "habits": _habits(user),
     }
-    return render(request, "accounts/account.html", context)
+    return render(request, "team/accounts/account.html", context)
 
 
 def _habits(user: User) -> list[tuple[str, object, str]]:
@@ -104,11 +104,13 @@ def people(request: Request) -> HttpResponse:
             elif action == "ask_to_close" and (owned := members.owned_alone(user)):
                 others = accounts.everybody().filter(is_active=True).exclude(pk=user.pk)
                 question = {"person": user, "owned": owned, "successors": others}
-                return render(request, "accounts/close.html", question)
+                return render(request, "team/accounts/close.html", question)
             else:
                 _close(request, user)
     return render(
-        request, "accounts/people.html", {"form": form, "people": accounts.everybody(), **context}
+        request,
+        "team/accounts/people.html",
+        {"form": form, "people": accounts.everybody(), **context},
     )
 
 
@@ -126,4 +128,4 @@ def audit_trail(request: Request) -> HttpResponse:
     if survey := whole_number(request.GET.get("survey")):
         events = events.filter(survey=survey)
     shown = Paginator(events, 50).get_page(request.GET.get("page"))
-    return render(request, "accounts/audit.html", {"events": shown})
+    return render(request, "team/accounts/audit.html", {"events": shown})

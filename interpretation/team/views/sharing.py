@@ -8,12 +8,11 @@ from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
-from interpretation import accounts, links, members
 from interpretation.common.access import fetch
-from interpretation.common.forms.records import LinkForm, MemberForm
 from interpretation.common.views import Request, page, refusals
-from interpretation.forms.accounts import SignUpForm
 from interpretation.models import Link, Membership, Role, Survey, User
+from interpretation.team import accounts, links, members
+from interpretation.team.forms import LinkForm, MemberForm, SignUpForm
 from interpretation.views.reports import render_report
 
 
@@ -42,7 +41,7 @@ def member_list(request: Request, pk: int) -> HttpResponse:
     )
     return page(
         request,
-        "surveys/members.html",
+        "team/members.html",
         survey,
         form=form,
         memberships=survey.memberships.select_related("user"),
@@ -85,7 +84,7 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
             links.join(link, user)
             auth.login(request, user, accounts.BACKEND)
         return redirect(link.survey)
-    return render(request, "accounts/join.html", {"link": link, "form": form})
+    return render(request, "team/accounts/join.html", {"link": link, "form": form})
 
 
 @login_not_required
@@ -101,4 +100,4 @@ def shared(request: HttpRequest, secret: str) -> HttpResponse:
 
 
 def _gone(request: HttpRequest) -> HttpResponse:
-    return render(request, "accounts/link_gone.html", status=404)
+    return render(request, "team/accounts/link_gone.html", status=404)

@@ -10,10 +10,10 @@ from django.utils import timezone
 from django.utils.http import urlsafe_base64_encode
 
 from compute import InputError
-from interpretation import audit, links, members, tokens
 from interpretation.models import Survey, User
 from interpretation.models.accounts import AWAY
-from interpretation.signed_links import ResetTokens, SignInTokens
+from interpretation.team import audit, links, members, tokens
+from interpretation.team.signed_links import ResetTokens, SignInTokens
 
 BACKEND = "django.contrib.auth.backends.ModelBackend"
 OPERATOR = "The operator"  # Whoever can run commands on the server.

@@ -6,9 +6,9 @@ from datetime import timedelta
 from django.db import transaction
 from django.utils import timezone
 
-from interpretation import audit
 from interpretation.common.wording import counted, listed
 from interpretation.models import Survey, Token, User
+from interpretation.team import audit
 
 
 @transaction.atomic

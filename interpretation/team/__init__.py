@@ -1,0 +1,1 @@
+"""People: accounts, members, links, tokens, the audit trail and discussion."""
