@@ -17,9 +17,9 @@ from django.utils import timezone
 
 from compute import InputError
 from emweb import database
-from interpretation import administration
 from interpretation.common.snapshots import snapshot
 from interpretation.models import Part, SourceFile, State, Survey, Token, User, Worker
+from interpretation.surveys import administration
 from interpretation.team import accounts, audit
 
 _READ, _WRITTEN = "read", "written"  # The aliases of backups that are open as databases.

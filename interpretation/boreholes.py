@@ -8,9 +8,9 @@ from django.db import transaction
 
 from compute.data.boreholes import BoreholeRecord, Interval, Log, formation_log
 from compute.formats.collecting import borehole_digest
-from interpretation import places
 from interpretation.models import Borehole, CurrentModel, User
 from interpretation.results import Solution
+from interpretation.surveys import places
 
 _NEAREST_STATIONS = 2
 

@@ -10,17 +10,18 @@ from compute.data.distortion import rotation
 from compute.data.drawings import Feature
 from compute.geology import earths
 from compute.inversion.two_d.line_mesh import ground_through
-from interpretation import stitching, units
+from interpretation import stitching
 from interpretation.common.wording import rounded
 from interpretation.models import Dataset, Outline, Profile, Station, Survey
-from interpretation.tracks import Track
-from interpretation.units import Stratigraphy
+from interpretation.surveys import stratigraphy as surveys_stratigraphy
+from interpretation.surveys.stratigraphy import Stratigraphy
+from interpretation.surveys.tracks import Track
 
 
 def rocks_of(survey: Survey) -> earths.Rocks:
     """A unit's typical resistivity is the middle of its range."""
     stratigraphy = Stratigraphy(survey)
-    ranges = units.ranges(survey, stratigraphy)
+    ranges = surveys_stratigraphy.ranges(survey, stratigraphy)
     typical = {unit: float(rounded(np.sqrt(each.low * each.high))) for unit, each in ranges.items()}
     return earths.Rocks({each.pk: each.name for each in stratigraphy.units}, typical)
 

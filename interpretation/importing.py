@@ -15,7 +15,7 @@ from compute.formats.collecting import Batch, Known, borehole_digest, digest
 from compute.formats.findings import Found
 from compute.formats.options import ImportOptions
 from compute.formats.tables.reading import ColumnMapping
-from interpretation import boreholes, habits, places, profiles
+from interpretation import boreholes, habits
 from interpretation.common.history import Watch
 from interpretation.common.wording import counted, listed
 from interpretation.import_progress import reporting
@@ -31,6 +31,7 @@ from interpretation.models import (
     User,
 )
 from interpretation.moves import Move, moves_to, warning_about
+from interpretation.surveys import places, profiles
 
 Entry = tuple[Station | Sample, Found, int | None]
 

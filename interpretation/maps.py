@@ -14,8 +14,8 @@ from interpretation import methods, results, sections
 from interpretation.common.wording import counted, rounded
 from interpretation.models import Survey, Unit
 from interpretation.runs.starting import datasets_of
-from interpretation.tracks import tracks_on_map
-from interpretation.units import Stratigraphy
+from interpretation.surveys.stratigraphy import Stratigraphy
+from interpretation.surveys.tracks import tracks_on_map
 
 _PICKS_PER_PROFILE = 25
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from compute.data.positions import Position
 from interpretation.common.wording import length, listed
 from interpretation.models import Borehole, Place, Station, Survey
-from interpretation.places import POSITION_FIELDS, Placements
+from interpretation.surveys.places import POSITION_FIELDS, Placements
 
 _SMALLEST = 0.01  # m; less than this is the rounding of a conversion.
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from compute import InputError
 from compute.settings.station import Prior
-from interpretation import units
 from interpretation.models import Borehole, Station, Survey
+from interpretation.surveys import stratigraphy
+from interpretation.surveys.stratigraphy import Stratigraphy
 
 _LEAST_SPREAD, _MOST_SPREAD = 0.15, 1.5  # Of a ln resistivity. A vaguer prior is dropped.
 _WANDER = 0.25  # Added to the spread for each thickness of a bed that lies between the two places.
@@ -32,8 +33,8 @@ class Beds:
     """A survey's boreholes as beds, with the logged resistivities or else their units' ranges."""
 
     def __init__(self, survey: Survey) -> None:
-        self._stratigraphy = units.Stratigraphy(survey)
-        self._ranges = units.ranges(survey, self._stratigraphy)
+        self._stratigraphy = Stratigraphy(survey)
+        self._ranges = stratigraphy.ranges(survey, self._stratigraphy)
 
     def of(self, hole: Borehole) -> list[Bed]:
         def meaning(row: tuple[dict, object]) -> object:

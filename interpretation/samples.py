@@ -12,9 +12,9 @@ from compute.constants import Document
 from compute.data.earth import RESISTIVITY_RANGE
 from compute.errors import validate
 from compute.kinds.rocks import GeochemistrySettings
-from interpretation import places
 from interpretation.models import Dataset, Part, Sample, State, Survey, User
 from interpretation.results import changed_inputs
+from interpretation.surveys import places
 
 FIT_KINDS = {"fit-cole-cole": "Cole-Cole", "fit-debye": "Debye", "fit-series": "Series"}
 

@@ -25,8 +25,8 @@ from interpretation.common.wording import rounded
 from interpretation.models import Profile, Run, Section, SectionRevision, Survey, Unit, User
 from interpretation.runs.starting import datasets_of
 from interpretation.stitching import Stitched
-from interpretation.tracks import Projected
-from interpretation.units import Range, Stratigraphy
+from interpretation.surveys.stratigraphy import Range, Stratigraphy
+from interpretation.surveys.tracks import Projected
 
 
 @dataclass(frozen=True)

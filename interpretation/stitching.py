@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from compute.constants import Floats
-from interpretation import methods, profiles, results
+from interpretation import methods, results
 from interpretation.common.wording import counted, length, listed, rounded
 from interpretation.models import CurrentModel, Profile, ProfileStation, Run, Station, Survey
 from interpretation.results import Solution
 from interpretation.runs.starting import datasets_of
+from interpretation.surveys import profiles
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from django.urls import path
 
 from interpretation.common.history_fields import GROUPS
 from interpretation.models import Profile, Sample, Section, Station, Survey
-from interpretation.removal import MODELS
+from interpretation.surveys.removal import MODELS
+from interpretation.surveys.views import administration, outlines, places, removal, surveys, terrain
 from interpretation.team.discussion import SUBJECTS
 from interpretation.team.signed_links import ResetTokens
 from interpretation.team.views import accounts, discussion, sharing, signing_in
 from interpretation.views import (
-    administration,
     boreholes,
     calculations,
     comparing,
@@ -22,20 +22,16 @@ from interpretation.views import (
     launching,
     lines,
     maps,
-    outlines,
     processing,
     profiles,
     recordings,
-    removal,
     reports,
     rocks,
     runs,
     samples,
     sections,
     stations,
-    surveys,
     tensors,
-    terrain,
     units,
     workbench,
 )
@@ -68,7 +64,7 @@ urlpatterns = [
     path("files/<int:pk>/", datasets.source_file, name="source-file"),
     # Stations and profiles
     path("stations/<int:pk>/", stations.station_page, name="station"),
-    path("stations/<int:pk>/edit/", stations.edit_station, name="edit-station"),
+    path("stations/<int:pk>/edit/", places.edit_station, name="edit-station"),
     path("stations/<int:pk>/data/", datasets.edit_soundings, name="edit-data"),
     path("stations/<int:pk>/adopt/", stations.adopt, name="adopt"),
     path("stations/<int:pk>/model/", workbench.modelling_page, name="modelling"),
@@ -78,9 +74,9 @@ urlpatterns = [
     path("stations/<int:pk>/analysis/", tensors.station_page, name="analyse-station"),
     path("profiles/<int:pk>/analysis/", tensors.profile_page, name="analyse-profile"),
     path("profiles/<int:pk>/quality/", profiles.quality_page, name="quality"),
-    path("surveys/<int:pk>/profiles/new/", profiles.new_profile, name="new-profile"),
+    path("surveys/<int:pk>/profiles/new/", places.new_profile, name="new-profile"),
     path("profiles/<int:pk>/", profiles.profile_page, name="profile"),
-    path("profiles/<int:pk>/edit/", profiles.edit_profile, name="edit-profile"),
+    path("profiles/<int:pk>/edit/", places.edit_profile, name="edit-profile"),
     path("profiles/<int:pk>/picture.svg", profiles.profile_picture, name="profile-picture"),
     path("profiles/<int:pk>/report/", reports.report, name="report"),
     # Raw records

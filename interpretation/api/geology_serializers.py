@@ -13,11 +13,13 @@ from compute.errors import validate
 from compute.kinds.result_units import add_entry_units, result_units
 from compute.lab.dating import Dating
 from compute.lab.measures import Reading, frequency_effect
-from interpretation import models, samples, sections, units
+from interpretation import models, samples, sections
 from interpretation.common.api.base import RecordSerializer
 from interpretation.common.api.fields import IdField, PageField, list_of
-from interpretation.places import POSITION_FIELDS
 from interpretation.rocks import MOST_AGES
+from interpretation.surveys import stratigraphy
+from interpretation.surveys.places import POSITION_FIELDS
+from interpretation.surveys.stratigraphy import Stratigraphy
 
 _WORDS = serializers.ListField(child=serializers.CharField())
 
@@ -46,7 +48,7 @@ class UnitSerializer(RecordSerializer):
     def get_range(self, unit: models.Unit) -> dict[str, Any] | None:
         known = cast("Document", self.context).setdefault("ranges", {})
         if unit.survey_id not in known:
-            known[unit.survey_id] = units.ranges(unit.survey, units.Stratigraphy(unit.survey))
+            known[unit.survey_id] = stratigraphy.ranges(unit.survey, Stratigraphy(unit.survey))
         span = known[unit.survey_id].get(unit.pk)
         return span and vars(span)
 

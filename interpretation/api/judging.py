@@ -12,12 +12,11 @@ from rest_framework.response import Response
 
 from compute.errors import validate
 from compute.formats.tables.polygons import read_polygons
-from interpretation import dips, earths, judging, models, outlines
+from interpretation import dips, earths, judging, models
 from interpretation.api.geology_serializers import ProposalSerializer, SectionRevisionSerializer
 from interpretation.api.serializers import RunDetailSerializer
 from interpretation.api.waiting import starts_run
-from interpretation.common.api import filters
-from interpretation.common.api.base import EditableViewSet, RecordSerializer, RecordViewSet
+from interpretation.common.api.base import RecordViewSet
 from interpretation.common.api.idempotency import only_computes
 from interpretation.common.api.schema import reference
 
@@ -26,29 +25,6 @@ _ASKED: Any = {
     "responses": {201: RunDetailSerializer},
 }
 _LARGEST_TABLE = 5_000_000
-
-
-class OutlineSerializer(RecordSerializer):
-    points = serializers.ListField(
-        child=serializers.ListField(
-            child=serializers.FloatField(min_value=-1e8, max_value=1e8), min_length=2, max_length=2
-        ),
-        max_length=outlines.MOST_POINTS,
-        help_text="[easting, northing] pairs.",
-    )
-
-    class Meta(RecordSerializer.Meta):
-        model = models.Outline
-        fields = [*RecordSerializer.Meta.fields, "kind", "points", "top", "base", "resistivity"]
-
-
-class OutlineViewSet(EditableViewSet):
-    """Prisms, lineaments and faults on the map."""
-
-    queryset = models.Outline.objects.all()
-    serializer_class = OutlineSerializer
-    filterset_class = filters.NamedOfSurveyFilters
-    service = staticmethod(outlines.save)
 
 
 class SectionTestSerializer(serializers.Serializer):

@@ -1,7 +1,5 @@
 """The records as JSON."""
 
-from typing import Any
-
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -10,18 +8,7 @@ from compute.data.column_units import column_units
 from compute.kinds.result_units import result_units
 from interpretation import models
 from interpretation.api.run_results import shown_result
-from interpretation.common.api.base import RecordSerializer
-from interpretation.common.api.fields import IdsField, PageField, UnitsField
-from interpretation.places import POSITION_FIELDS
-
-
-class SurveySerializer(RecordSerializer):
-    class Meta:
-        model = models.Survey
-        fields = [
-            *("id", "name", "description", "crs", "synthetic", "colour_minimum", "colour_maximum"),
-            *("created_at", "changed_at", "version", "page"),
-        ]
+from interpretation.common.api.fields import PageField, UnitsField
 
 
 class ActivitySerializer(serializers.ModelSerializer):
@@ -30,70 +17,6 @@ class ActivitySerializer(serializers.ModelSerializer):
     class Meta:
         model = models.Activity
         fields = ["id", "survey", "user", "text", "url", "created_at"]
-
-
-class CurrentModelSerializer(serializers.ModelSerializer):
-    run = serializers.IntegerField(source="part.run_id")
-
-    class Meta:
-        model = models.CurrentModel
-        fields = ["method", "run", "point"]
-
-
-class StationSerializer(RecordSerializer):
-    current_models = CurrentModelSerializer(many=True, read_only=True)
-
-    class Meta(RecordSerializer.Meta):
-        model = models.Station
-        fields = [*RecordSerializer.Meta.fields, *POSITION_FIELDS, "line", "current_models"]
-        read_only_fields = ["survey", "line"]
-
-
-class StopSerializer(serializers.ModelSerializer):
-    class Meta:
-        model = models.ProfileStation
-        fields = ["station", "distance", "offset"]
-
-
-class ProfileSerializer(RecordSerializer):
-    stations = IdsField(models.Station, write_only=True)
-    vertices = serializers.ListField(
-        child=serializers.ListField(
-            child=serializers.FloatField(min_value=-1e8, max_value=1e8), min_length=2, max_length=2
-        ),
-        max_length=1000,
-        required=False,
-        help_text="[easting, northing] pairs. Sending them makes the shape `given`.",
-    )
-    stops = serializers.SerializerMethodField()
-
-    class Meta(RecordSerializer.Meta):
-        model = models.Profile
-        fields = [
-            *RecordSerializer.Meta.fields,
-            "shape",
-            "reversed",
-            "vertices",
-            "by_order",
-            "proposed",
-            "stations",
-            "stops",
-        ]
-
-    @extend_schema_field(StopSerializer(many=True))
-    def get_stops(self, profile: models.Profile) -> list[dict[str, float]]:
-        # Plain rows, for a whole page of profiles at once: it may hold thousands.
-        known = vars(self).setdefault("_stops", {})
-        if profile.pk not in known:
-            page: Any = self.parent.instance if self.parent else [profile]
-            known |= {each.pk: [] for each in page}
-            deleted = models.Station.objects.exclude(deleted_at=None)
-            stops = models.ProfileStation.objects.filter(profile__in=page).exclude(
-                station__in=deleted
-            )
-            for row in stops.values("profile", *StopSerializer.Meta.fields):
-                known[row.pop("profile")].append(row)
-        return known[profile.pk]
 
 
 class RevisionSerializer(serializers.ModelSerializer):

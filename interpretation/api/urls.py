@@ -4,20 +4,10 @@ from django.urls import path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
-from interpretation.api import (
-    administration,
-    datasets,
-    geology,
-    habits,
-    history,
-    judging,
-    places,
-    recordings,
-    runs,
-    surveys,
-    terrain,
-)
+from interpretation.api import datasets, geology, habits, history, recordings, runs
 from interpretation.runs.api import queue
+from interpretation.surveys.api import administration, places, surveys, terrain
+from interpretation.surveys.api.outlines import OutlineViewSet
 from interpretation.team.api import accounts, discussion
 from interpretation.team.api.members import LinkViewSet, MembershipViewSet
 
@@ -36,7 +26,7 @@ router.register("units", geology.UnitViewSet)
 router.register("boreholes", geology.BoreholeViewSet)
 router.register("samples", geology.SampleViewSet)
 router.register("sections", geology.SectionViewSet)
-router.register("outlines", judging.OutlineViewSet)
+router.register("outlines", OutlineViewSet)
 router.register("layers", terrain.LayerViewSet)
 router.register("threads", discussion.ThreadViewSet)
 router.register("comments", discussion.CommentViewSet)

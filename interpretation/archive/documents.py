@@ -18,9 +18,10 @@ from compute.lab.geochemistry import Analysis
 from compute.lab.measures import Reading
 from compute.schema import Schema
 from compute.settings.layered_model import LayeredModel
-from interpretation import layers, models
+from interpretation import models
 from interpretation.common import history_fields
 from interpretation.models.runs import OPEN
+from interpretation.surveys import layers
 from interpretation.team import discussion
 
 # The new id of each archived record, by the name of its model and its old id.

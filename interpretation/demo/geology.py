@@ -8,9 +8,10 @@ from compute.data.drawings import Drawing, Feature
 from compute.formats.findings import Found
 from compute.synthetic import garzweiler_rocks as rocks
 from compute.synthetic.garzweiler import Site
-from interpretation import boreholes, editing, importing, places, sections
+from interpretation import boreholes, editing, importing, sections
 from interpretation.models import Borehole, Profile, Sample, Survey, Unit, User
 from interpretation.sections import Backdrop
+from interpretation.surveys import places
 from interpretation.team import discussion
 
 _COAL, _MAIN_SEAM = "Garzweiler Coal", "Frimmersdorf Coal"

@@ -5,9 +5,10 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from compute.data.drawings import Drawing, Feature
 from compute.synthetic import jingsutu
 from compute.synthetic import jingsutu_setting as setting
-from interpretation import layers, outlines, rocks, sections
+from interpretation import rocks, sections
 from interpretation.models import Outline, Survey, User
 from interpretation.sections import Backdrop
+from interpretation.surveys import layers, outlines
 
 _LOOKS = {
     "Dry cover": ("#e6d7a8", "dots"),

@@ -13,8 +13,8 @@ from interpretation.common.figures.colours import ColourScale
 from interpretation.exporting.selection import Selection
 from interpretation.models import Section
 from interpretation.stitching import Stitched
-from interpretation.tracks import Projected, Track
-from interpretation.units import Stratigraphy
+from interpretation.surveys.stratigraphy import Stratigraphy
+from interpretation.surveys.tracks import Projected, Track
 
 
 def marks(selection: Selection) -> list[Mark]:

@@ -16,7 +16,7 @@ from interpretation.models import Borehole, Dataset, Profile, Section, Station, 
 from interpretation.runs.starting import datasets_of
 from interpretation.sections import Backdrop
 from interpretation.stitching import Stitched
-from interpretation.tracks import Track
+from interpretation.surveys.tracks import Track
 
 Scope = Survey | Profile | Station | Section
 

@@ -9,7 +9,7 @@ from compute.exports.spreadsheets import Rows
 from interpretation import results, samples
 from interpretation.exporting.selection import Selection
 from interpretation.models import CurrentModel, Place
-from interpretation.places import POSITION_FIELDS
+from interpretation.surveys.places import POSITION_FIELDS
 
 _PLACE = ("Latitude", "Longitude", "Easting (m)", "Northing (m)", "Elevation (m)", "Distance (m)")
 

@@ -15,7 +15,7 @@ from interpretation.common.figures.base import Figure
 from interpretation.common.wording import length, rounded
 from interpretation.models import Borehole, CurrentModel, Sample
 from interpretation.results import Solution
-from interpretation.units import Stratigraphy
+from interpretation.surveys.stratigraphy import Stratigraphy
 
 _SHAPES = {
     "dots": ".",

@@ -14,7 +14,7 @@ from django.template.loader import render_to_string
 
 from compute.constants import Document
 from compute.data.drawings import Drawing, Feature
-from interpretation import judging, sections, units
+from interpretation import judging, sections
 from interpretation.common.figures.base import FIT_COLOURS, round_values
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.wording import rounded
@@ -22,8 +22,9 @@ from interpretation.figures.frame import Frame, ticks
 from interpretation.figures.section import veil_outline
 from interpretation.models import Dataset, Outline, Profile, Run, Unit
 from interpretation.stitching import Stitched
-from interpretation.tracks import Projected, Track
-from interpretation.units import Range, Stratigraphy
+from interpretation.surveys import stratigraphy as surveys_stratigraphy
+from interpretation.surveys.stratigraphy import Range, Stratigraphy
+from interpretation.surveys.tracks import Projected, Track
 
 WIDE, HALF = (1200, 520), (760, 500)
 _STRIP = 62  # Pixels for the misfits above a section.
@@ -53,7 +54,7 @@ class Scene:
         return cls(
             backdrop.stitched(profile),
             stratigraphy,
-            units.ranges(survey, stratigraphy),
+            surveys_stratigraphy.ranges(survey, stratigraphy),
             ColourScale.of(survey),
             track.project(list(survey.boreholes.alive().defer("logs"))),
             list(track.crossings(list(survey.profiles.alive()))),

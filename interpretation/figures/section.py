@@ -10,9 +10,9 @@ from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
 from interpretation.figures.model import layer_table
-from interpretation.figures.overlays import LINES
 from interpretation.stitching import Column, Stitched
-from interpretation.tracks import Track
+from interpretation.surveys.figures.overlays import LINES
+from interpretation.surveys.tracks import Track
 
 MARGIN = {"l": 78, "r": 84, "t": 26, "b": 46, "autoexpand": False}
 _MOST_LABELS = 16

@@ -16,8 +16,8 @@ from interpretation.maps import Map
 from interpretation.methods import Method
 from interpretation.models import Borehole, SectionRevision, Survey
 from interpretation.stitching import Stitched
-from interpretation.tracks import Track, tracks_on_map
-from interpretation.units import Stratigraphy
+from interpretation.surveys.stratigraphy import Stratigraphy
+from interpretation.surveys.tracks import Track, tracks_on_map
 
 _ROWS = 40
 _MOST_NAMES = 12

@@ -7,17 +7,14 @@ from typing import Any
 from django import forms
 from pydantic import create_model
 
-from compute import InputError
 from compute.constants import Document
 from compute.errors import validate
 from compute.kinds import KINDS
 from compute.schema import Schema, hints, setting
 from compute.settings.layered_model import Layer, layers_of
 from interpretation import judging
-from interpretation.common.forms.records import RecordForm
 from interpretation.common.forms.settings import SettingsForm
-from interpretation.forms.lines import pairs_in
-from interpretation.models import Outline, Profile, Survey
+from interpretation.models import Profile, Survey
 
 _HOST = "Layers from the top down, around all that is drawn."
 
@@ -79,29 +76,3 @@ class QuestionForm(SettingsForm):
         }
         host = layers_of(self.settings.host, "host") if self.settings.host else None
         return validate(judging.Question, asked | {"settings": settings, "host": host}, "the form")
-
-
-class OutlineForm(RecordForm):
-    def __init__(self, outline: Outline, data: Any) -> None:
-        prism = outline.kind == Outline.Kind.PRISM
-        super().__init__(
-            outline, ["name", *(("top", "base", "resistivity") if prism else ("kind",))], data
-        )
-        if not prism:
-            self.fields["kind"] = forms.ChoiceField(choices=Outline.Kind.choices[1:])
-        self.fields["points"] = forms.CharField(
-            help_text="Click them on the map, or type an easting and a northing on each line.",
-            initial="\n".join(f"{east:.10g} {north:.10g}" for east, north in outline.points or ()),
-            widget=forms.Textarea({"rows": 7, "data-traced": "closed" if prism else "open"}),
-        )
-
-    def clean_points(self) -> list[list[float]]:
-        try:
-            points = pairs_in(self.cleaned_data["points"], "The points")
-        except InputError:
-            raise forms.ValidationError(
-                "Write two numbers on each line, with decimal points."
-            ) from None
-        if not all(abs(value) < 1e8 for each in points for value in each):
-            raise forms.ValidationError("A coordinate is out of range.")
-        return points

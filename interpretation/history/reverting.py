@@ -10,7 +10,7 @@ from django.db.models import F
 from compute import InputError
 from compute.constants import Document
 from compute.data.positions import Position
-from interpretation import boreholes, editing, places, profiles, sections, units
+from interpretation import boreholes, editing, sections, units
 from interpretation.common import access, history_fields
 from interpretation.common.history import Watch
 from interpretation.common.history_fields import COORDINATES, CRS
@@ -31,6 +31,7 @@ from interpretation.models import (
     Unit,
     User,
 )
+from interpretation.surveys import places, profiles
 from interpretation.team import discussion
 
 Reversal = tuple[Any, Document]  # A record, and the values that it goes back to.

@@ -6,9 +6,9 @@ from django.db import transaction
 from django.db.models.functions import Now
 from django.utils import timezone
 
-from interpretation import administration
 from interpretation.models import Part, Receipt, Run, State, Worker
 from interpretation.runs.executing import claim_on, finish, log
+from interpretation.surveys import administration
 
 MOST_RETRIES = 3
 RECEIPTS_LAST = timedelta(days=7)

@@ -14,7 +14,7 @@ from interpretation.figures.correlation import correlation_figure
 from interpretation.forms.geology import BoreholeForm
 from interpretation.models import Borehole, Dataset, Role, Survey
 from interpretation.runs.starting import datasets_of
-from interpretation.units import Stratigraphy
+from interpretation.surveys.stratigraphy import Stratigraphy
 
 
 @require_safe

@@ -20,10 +20,10 @@ from interpretation.common.views import Request, page, posted, refusals, role_fo
 from interpretation.common.wording import counted, listed, rounded
 from interpretation.figures import forward_2d, modelled
 from interpretation.figures.drawing import Scene, picture, wide_frame
-from interpretation.figures.outlines import outline_map
 from interpretation.figures.volumes import Block
 from interpretation.forms.judging import QuestionForm
 from interpretation.models import Outline, Role, Run, Section, SectionTest, State, Survey
+from interpretation.surveys.figures.outlines import outline_map
 
 KINDS_SHOWN = (judging.TEST, judging.FIT, judging.VOLUME, "forward-3d")
 _VERBS = {judging.TEST: "Test", judging.FIT: "Fit", judging.VOLUME: "Test in 3D"}

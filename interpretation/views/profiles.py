@@ -4,18 +4,16 @@ from urllib.parse import urlencode
 
 import numpy as np
 from django.http import Http404, HttpResponse
-from django.shortcuts import redirect
 from django.views.decorators.http import require_safe
 
 from compute.constants import Document
 from compute.data.soundings import Sounding
-from interpretation import lines, methods, profiles, stitching
+from interpretation import lines, methods, stitching
 from interpretation.common.access import fetch
 from interpretation.common.figures.base import Figure, round_values
 from interpretation.common.figures.colours import ColourScale
-from interpretation.common.forms.records import ProfileForm
 from interpretation.common.snapshots import snapshot
-from interpretation.common.views import MOST_FOLLOWED, Request, page, posted, whole_number
+from interpretation.common.views import MOST_FOLLOWED, Request, page, whole_number
 from interpretation.figures.pseudosection import pseudosection_figure
 from interpretation.figures.quality import (
     adjustment_figure,
@@ -25,7 +23,7 @@ from interpretation.figures.quality import (
 )
 from interpretation.figures.section import section_figure
 from interpretation.figures.thumbnail import thumbnail
-from interpretation.models import Profile, Role, Run, State, Survey
+from interpretation.models import Profile, Run, State
 from interpretation.runs.starting import datasets_of
 from interpretation.stitching import Stitched
 
@@ -141,18 +139,3 @@ def profile_picture(request: Request, pk: int) -> HttpResponse:
         raise Http404
     picture = thumbnail(section, ColourScale.of(profile.survey))
     return HttpResponse(picture, content_type="image/svg+xml")
-
-
-def new_profile(request: Request, pk: int) -> HttpResponse:
-    return _edit(request, Profile(survey=fetch(request.user, Survey, pk, Role.EDITOR)))
-
-
-def edit_profile(request: Request, pk: int) -> HttpResponse:
-    return _edit(request, fetch(request.user, Profile, pk, Role.EDITOR))
-
-
-def _edit(request: Request, profile: Profile) -> HttpResponse:
-    form = ProfileForm(profile, posted(request))
-    if form.save_with(profiles.save, request.user):
-        return redirect(profile)
-    return page(request, "profiles/edit.html", profile, profile=profile, form=form)

@@ -16,11 +16,11 @@ from interpretation.common.forms.settings import described
 from interpretation.common.views import Request
 from interpretation.figures.drawing import WIDE, Scene, picture
 from interpretation.figures.frame import Frame
-from interpretation.figures.map import map_figure, spots
 from interpretation.figures.sparklines import sparklines
 from interpretation.models import Borehole, Link, Profile, Station
 from interpretation.sections import Backdrop
 from interpretation.stitching import Stitched
+from interpretation.surveys.figures.map import map_figure, spots
 from interpretation.views.sections import about_scene
 
 

@@ -22,7 +22,7 @@ from interpretation.figures import spectrum as figures
 from interpretation.figures.samples import SampleRow, cross_plots
 from interpretation.forms.geology import SampleForm
 from interpretation.models import Dataset, Role, Sample, State, Survey
-from interpretation.units import Stratigraphy
+from interpretation.surveys.stratigraphy import Stratigraphy
 
 
 @require_safe

@@ -13,12 +13,12 @@ from compute import InputError
 from compute.constants import Document
 from compute.data.error_floors import floor_in_force
 from compute.data.soundings import Sounding
-from interpretation import editing, findings, methods, places, results
+from interpretation import editing, findings, methods, results
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
-from interpretation.common.forms.records import DatasetForm, RecordForm
+from interpretation.common.forms.records import DatasetForm
 from interpretation.common.snapshots import snapshot
-from interpretation.common.views import MOST_FOLLOWED, Request, page, posted, refusals, whole_number
+from interpretation.common.views import MOST_FOLLOWED, Request, page, refusals, whole_number
 from interpretation.common.wording import rounded, with_prefix
 from interpretation.descriptions import coverage, place, setup
 from interpretation.figures.curves import MeasuredCurve, measured_curves
@@ -85,14 +85,6 @@ def station_page(request: Request, pk: int) -> HttpResponse:
         .reverse()[:8],
         **context | _neighbours(station, method),
     )
-
-
-def edit_station(request: Request, pk: int) -> HttpResponse:
-    station = fetch(request.user, Station, pk, Role.EDITOR)
-    form = RecordForm(station, ["name", *places.POSITION_FIELDS], posted(request))
-    if form.save_with(places.save, request.user):
-        return redirect(station)
-    return page(request, "stations/edit.html", station, station=station, form=form)
 
 
 @require_POST

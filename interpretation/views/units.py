@@ -9,15 +9,18 @@ from interpretation.common.access import fetch
 from interpretation.common.views import Request, page, posted, role_for, whole_number
 from interpretation.forms.geology import UnitForm
 from interpretation.models import Role, Survey, Unit
+from interpretation.surveys import stratigraphy as surveys_stratigraphy
+from interpretation.surveys.stratigraphy import Stratigraphy
 
 
 @require_safe
 def unit_list(request: Request, pk: int) -> HttpResponse:
     survey = fetch(request.user, Survey, pk)
-    stratigraphy = units.Stratigraphy(survey)
-    ranges = units.ranges(survey, stratigraphy)
+    stratigraphy = Stratigraphy(survey)
+    ranges = surveys_stratigraphy.ranges(survey, stratigraphy)
     descriptions = [
-        (text, count, stratigraphy.unit_of(text)) for text, count in units.descriptions(survey)
+        (text, count, stratigraphy.unit_of(text))
+        for text, count in surveys_stratigraphy.descriptions(survey)
     ]
     return page(
         request,
@@ -52,5 +55,5 @@ def _edit(request: Request, unit: Unit) -> HttpResponse:
     form = UnitForm(unit, posted(request))
     if form.save_with(units.save, request.user):
         return redirect("units", unit.survey_id)
-    span = units.ranges(unit.survey, units.Stratigraphy(unit.survey)).get(unit.pk)
+    span = surveys_stratigraphy.ranges(unit.survey, Stratigraphy(unit.survey)).get(unit.pk)
     return page(request, "units/unit.html", unit, unit=unit, form=form, span=span)

@@ -6,10 +6,11 @@ from rest_framework.test import APIClient
 
 from compute.data.drawings import Drawing, Feature
 from compute.synthetic.records import as_npy
-from interpretation import layers, recordings, sections, units
+from interpretation import recordings, sections, units
 from interpretation.models import Change, Role, Survey, Token, Unit, User
 from interpretation.runs import starting
 from interpretation.sections import Backdrop
+from interpretation.surveys import layers
 from interpretation.team import discussion, links, members
 from tests import grids, samples, signals, spectra
 from tests.interpretation.helpers import import_files, uploads, work

@@ -6,11 +6,12 @@ import zipfile
 import pytest
 from django.apps import apps
 
-from interpretation import editing, removal
+from interpretation import editing
 from interpretation.archive import contents, packing
 from interpretation.common.survey_records import RECORDS
 from interpretation.models import SectionTest, Survey, User
 from interpretation.runs import starting
+from interpretation.surveys import removal
 from interpretation.team import discussion
 from tests import samples
 from tests.interpretation.helpers import uploads, work

@@ -9,7 +9,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from interpretation import places
+from interpretation.surveys import places
 from tests import samples
 from tests.compute.formats.reading import read
 from tests.interpretation.helpers import import_files

@@ -2,9 +2,10 @@
 
 import pytest
 
-from interpretation import editing, removal, units
+from interpretation import editing, units
 from interpretation.common import history_fields
 from interpretation.models import Change, Survey
+from interpretation.surveys import removal
 from tests import samples
 from tests.interpretation.helpers import import_files, order_of, uploads
 

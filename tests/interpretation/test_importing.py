@@ -3,8 +3,9 @@ import pytest
 from compute import InputError
 from compute.formats.limits import LARGEST_FILE
 from compute.formats.options import ImportOptions
-from interpretation import import_progress, importing, profiles
+from interpretation import import_progress, importing
 from interpretation.models import Dataset, SourceFile, Station
+from interpretation.surveys import profiles
 from tests import samples
 from tests.compute.formats import instruments
 from tests.interpretation.helpers import import_files, order_of, uploads, work

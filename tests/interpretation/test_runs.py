@@ -2,10 +2,11 @@ from dataclasses import replace
 
 import compute
 from compute.kinds import KINDS
-from interpretation import editing, removal
+from interpretation import editing
 from interpretation.editing import Edit
 from interpretation.models import CurrentModel, Part, State
 from interpretation.runs import executing, starting
+from interpretation.surveys import removal
 from tests import samples
 from tests.interpretation.helpers import import_files, new_worker, work
 

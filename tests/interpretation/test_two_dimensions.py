@@ -8,11 +8,12 @@ import pytest
 
 import compute
 from compute.data.drawings import Drawing, Feature
-from interpretation import gridding, profiles, sections, units
+from interpretation import gridding, sections, units
 from interpretation.archive import packing, unpacking
 from interpretation.models import Dataset, Run, Unit
 from interpretation.runs import executing
 from interpretation.sections import Backdrop
+from interpretation.surveys import profiles
 from tests import lines
 from tests.interpretation.helpers import every_figure_saves, import_files, run_by, work
 from tests.support import synthetic

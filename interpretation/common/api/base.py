@@ -17,7 +17,6 @@ from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from interpretation import removal
 from interpretation.common import access, versions
 from interpretation.common.api import idempotency, unknown_names
 from interpretation.common.api.fields import PageField, UnitsField
@@ -25,6 +24,7 @@ from interpretation.common.api.operations import operation_of
 from interpretation.common.api.schema import KEY_HEADER
 from interpretation.common.api.standing import Standing
 from interpretation.models import Role, Survey, SurveyRecord, User
+from interpretation.surveys import removal
 
 
 class Stale(APIException):

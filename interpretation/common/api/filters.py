@@ -42,14 +42,6 @@ class NamedOfSurveyFilters(NamedFilters, OfSurveyFilters):
     name = django_filters.CharFilter()
 
 
-class StationFilters(NamedOfSurveyFilters):
-    profile = IdFilter("profiles")
-
-
-class ProfileFilters(NamedOfSurveyFilters):
-    station = IdFilter("stations")
-
-
 class DatasetFilters(NamedFilters):
     search = django_filters.CharFilter(
         "station__name", "icontains", help_text="Part of the station's name."

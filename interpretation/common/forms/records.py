@@ -9,7 +9,6 @@ from django.db import transaction
 from compute import InputError
 from compute.constants import Document
 from compute.data.fdem import Coils
-from compute.data.names import loose_key
 from compute.data.soundings import Sounding
 from compute.data.spectra import Cell
 from compute.data.tem_system import TemSystem, Timing
@@ -19,7 +18,7 @@ from compute.formats.sources import corners
 from interpretation.common import versions
 from interpretation.common.forms.settings import form_field
 from interpretation.editing import Edit
-from interpretation.models import Profile, Survey, User
+from interpretation.models import User
 from interpretation.models.base import Removable
 
 
@@ -59,29 +58,6 @@ class RecordForm(forms.Form):
             self.add_error(None, str(refusal))
             vars(self.record).update(unsaved)
         return not self.errors
-
-
-class SurveyForm(RecordForm):
-    def __init__(self, survey: Survey, data: Any) -> None:
-        later = ["colour_minimum", "colour_maximum", "synthetic"] if survey.pk else []
-        super().__init__(survey, ["name", "description", *later], data)
-        self.fields["description"].widget.attrs["rows"] = 3
-
-
-class ProfileForm(RecordForm):
-    def __init__(self, profile: Profile, data: Any) -> None:
-        super().__init__(profile, ["name", "shape", "reversed"], data)
-        self.initial["stations"] = (
-            list(profile.stations.values_list("pk", flat=True)) if profile.pk else []
-        )
-        if profile.shape != Profile.Shape.GIVEN:
-            self.fields["shape"].choices = Profile.Shape.choices[:-1]  # type: ignore[attr-defined]
-        stations = profile.survey.stations.alive()
-        field = forms.ModelMultipleChoiceField(stations, widget=forms.CheckboxSelectMultiple)
-        field.choices = [
-            (each.pk, each.name) for each in sorted(stations, key=lambda s: loose_key(s.name))
-        ]
-        self.fields["stations"] = field
 
 
 class DatasetForm(forms.Form):

@@ -13,10 +13,11 @@ from django.utils import timezone
 from rest_framework.response import Response
 from rest_framework.test import APIClient
 
-from interpretation import importing, lines, removal
+from interpretation import importing, lines
 from interpretation.api import urls
-from interpretation.api.places import StationViewSet
 from interpretation.models import Receipt, Run, Survey, Token
+from interpretation.surveys import removal
+from interpretation.surveys.api.places import StationViewSet
 from interpretation.team import tokens
 from tests import samples
 from tests.interpretation.helpers import uploads

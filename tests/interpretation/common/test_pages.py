@@ -6,8 +6,9 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from interpretation import places, results
+from interpretation import results
 from interpretation.runs import starting
+from interpretation.surveys import places
 from tests import samples
 from tests.interpretation.helpers import import_files, order_of, work
 

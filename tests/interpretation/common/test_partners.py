@@ -8,8 +8,9 @@ from django.urls import reverse
 from django.utils import timezone
 from rest_framework.test import APIClient
 
-from interpretation import editing, removal
+from interpretation import editing
 from interpretation.models import Run, Survey, Token
+from interpretation.surveys import removal
 from interpretation.team import members
 from tests import samples
 from tests.interpretation.helpers import import_files, uploads, work

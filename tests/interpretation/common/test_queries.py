@@ -6,8 +6,8 @@ from compute.data.drawings import Drawing
 from interpretation import samples as rocks
 from interpretation import sections, units
 from interpretation.models import Profile, Survey, Unit, User
-from interpretation.profiles import measure
 from interpretation.runs import starting
+from interpretation.surveys.profiles import measure
 from interpretation.team import discussion, links, members, tokens
 from tests import samples, spectra
 from tests.interpretation.helpers import import_files, new_worker, work

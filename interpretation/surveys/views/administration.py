@@ -7,10 +7,10 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 
-from interpretation import administration, removal
 from interpretation.common import access
 from interpretation.common.views import Request, refusals, whole_number
 from interpretation.models import Role, Survey
+from interpretation.surveys import administration, removal
 from interpretation.team import accounts, members
 
 
@@ -43,7 +43,7 @@ def all_surveys(request: Request) -> HttpResponse:
         "people": accounts.everybody().filter(is_active=True),
         "bin_days": settings.BIN_DAYS,
     }
-    return render(request, "team/accounts/all_surveys.html", context)
+    return render(request, "surveys/all_surveys.html", context)
 
 
 def _act(request: Request) -> None:

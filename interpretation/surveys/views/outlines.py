@@ -3,12 +3,12 @@
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 
-from interpretation import outlines
 from interpretation.common.access import fetch
 from interpretation.common.views import Request, page, posted, role_for
-from interpretation.figures.outlines import outline_map
-from interpretation.forms.judging import OutlineForm
 from interpretation.models import Outline, Role, Survey
+from interpretation.surveys import outlines
+from interpretation.surveys.figures.outlines import outline_map
+from interpretation.surveys.forms import OutlineForm
 
 
 def new_outline(request: Request, pk: int) -> HttpResponse:
@@ -35,5 +35,5 @@ def _edit(request: Request, outline: Outline) -> HttpResponse:
         + [outline] * (bool(outline.pk) and not prism),
     )
     return page(
-        request, "maps/outline.html", outline, [figure], outline=outline, form=form, back=back
+        request, "surveys/outline.html", outline, [figure], outline=outline, form=form, back=back
     )

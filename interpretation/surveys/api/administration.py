@@ -8,10 +8,10 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from interpretation import administration, removal
 from interpretation.common import access
 from interpretation.common.api.base import UnboundViewSet
 from interpretation.models import Role, Survey
+from interpretation.surveys import administration, removal
 from interpretation.team import members
 
 

@@ -11,16 +11,7 @@ from rest_framework.response import Response
 from compute import InputError
 from compute.kinds.result_units import add_curve_units
 from compute.settings.layered_model import LayeredModel
-from interpretation import (
-    methods,
-    modelling,
-    places,
-    profiles,
-    reports,
-    results,
-    sections,
-    stitching,
-)
+from interpretation import methods, modelling, reports, results, sections, stitching
 from interpretation.api import actions, serializers
 from interpretation.api.exports import ExportingViewSet
 from interpretation.api.geology_serializers import NewSectionSerializer, SectionSerializer
@@ -28,10 +19,12 @@ from interpretation.api.judging import JudgedProfileViewSet
 from interpretation.api.lines import CorrectingViewSet, LineViewSet
 from interpretation.api.run_results import lotem_units
 from interpretation.common import access
-from interpretation.common.api import filters
 from interpretation.common.api.base import EditableViewSet
+from interpretation.common.api.filters import IdFilter, NamedOfSurveyFilters
 from interpretation.models import CurrentModel, Profile, Revision, Run, Station
 from interpretation.runs import starting
+from interpretation.surveys import places, profiles
+from interpretation.surveys.api.serializers import ProfileSerializer, StationSerializer
 
 _TRIAL = [
     OpenApiParameter("method"),
@@ -43,6 +36,14 @@ _TRIAL = [
 ]
 
 
+class StationFilters(NamedOfSurveyFilters):
+    profile = IdFilter("profiles")
+
+
+class ProfileFilters(NamedOfSurveyFilters):
+    station = IdFilter("stations")
+
+
 class StationViewSet(EditableViewSet, ExportingViewSet, CorrectingViewSet):
     """Stations. Imports create them. Changing either pair of coordinates brings the other along."""
 
@@ -52,8 +53,8 @@ class StationViewSet(EditableViewSet, ExportingViewSet, CorrectingViewSet):
             CurrentModel.objects.select_related("part").defer("part__result", "part__outline"),
         )
     )
-    serializer_class = serializers.StationSerializer
-    filterset_class = filters.StationFilters
+    serializer_class = StationSerializer
+    filterset_class = StationFilters
     service = staticmethod(places.save)
 
     @extend_schema(request=actions.AdoptSerializer)
@@ -88,8 +89,8 @@ class ProfileViewSet(EditableViewSet, ExportingViewSet, LineViewSet, JudgedProfi
     """Profiles, with their stations in order."""
 
     queryset = Profile.objects.all()
-    serializer_class = serializers.ProfileSerializer
-    filterset_class = filters.ProfileFilters
+    serializer_class = ProfileSerializer
+    filterset_class = ProfileFilters
     service = staticmethod(profiles.save)
 
     @extend_schema(request=NewSectionSerializer, responses={201: SectionSerializer})

@@ -7,7 +7,6 @@ from django.db import transaction
 from django.utils import timezone
 
 from compute import InputError
-from interpretation import places, profiles
 from interpretation.models import (
     Borehole,
     Dataset,
@@ -25,6 +24,7 @@ from interpretation.models import (
     User,
 )
 from interpretation.models.base import Removable
+from interpretation.surveys import places, profiles
 from interpretation.team import audit
 
 MODELS: tuple[type[Removable], ...] = (

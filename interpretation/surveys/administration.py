@@ -9,9 +9,9 @@ from django.db.models import F, OuterRef, Prefetch, QuerySet, Subquery, Sum, Val
 from django.db.models.functions import Concat, Length
 from django.utils import timezone
 
-from interpretation import removal
 from interpretation.common.survey_records import RECORDS
 from interpretation.models import Activity, Membership, Survey
+from interpretation.surveys import removal
 from interpretation.team import audit, tokens
 
 THE_BIN = "The bin"  # As an actor in the audit trail.

@@ -23,8 +23,6 @@ from interpretation import (
     importing,
     maps,
     methods,
-    outlines,
-    profiles,
     recordings,
     samples,
     units,
@@ -32,10 +30,9 @@ from interpretation import (
 from interpretation.api import actions, serializers
 from interpretation.api import geology_serializers as geology
 from interpretation.api.exports import ExportingViewSet
-from interpretation.api.judging import JudgedSurveyViewSet, OutlineSerializer
+from interpretation.api.judging import JudgedSurveyViewSet
 from interpretation.api.recordings import RecordingSurveyViewSet
 from interpretation.api.rocks import AnalysedSurveyViewSet
-from interpretation.api.terrain import LayeredSurveyViewSet
 from interpretation.api.waiting import starts_run
 from interpretation.archive import unpacking
 from interpretation.common import access, downloads
@@ -56,6 +53,10 @@ from interpretation.models import (
     Unit,
 )
 from interpretation.runs import starting
+from interpretation.surveys import outlines, profiles
+from interpretation.surveys.api.outlines import OutlineSerializer
+from interpretation.surveys.api.serializers import ProfileSerializer, SurveySerializer
+from interpretation.surveys.api.terrain import LayeredSurveyViewSet
 from interpretation.team import links, members
 from interpretation.team.api.members import LinkSerializer, MembershipSerializer
 
@@ -91,17 +92,17 @@ class SurveyViewSet(
     """The surveys that you are a member of."""
 
     queryset = Survey.objects.all()
-    serializer_class = serializers.SurveySerializer
+    serializer_class = SurveySerializer
     filterset_class = filters.NamedFilters
     service = staticmethod(members.save_survey)
 
     def sufficient_role(self) -> Role | None:
         return Role.EDITOR if self.action in _FOR_EDITORS else None
 
-    @extend_schema(responses={201: serializers.SurveySerializer})
+    @extend_schema(responses={201: SurveySerializer})
     def create(self, request: Request) -> Response:
         """Create a survey, with you as its owner."""
-        values = self.valid(serializers.SurveySerializer) | {"version": 0}
+        values = self.valid(SurveySerializer) | {"version": 0}
         return self.show(members.save_survey(Survey(), self.user, values), status=201)
 
     @only_computes(when=_is_preview)
@@ -147,7 +148,7 @@ class SurveyViewSet(
         """How far your import into this survey has come, while its request is open."""
         return Response(import_progress.current(self.get_object(), self.user))
 
-    @extend_schema(request=actions.ArchiveSerializer, responses={201: serializers.SurveySerializer})
+    @extend_schema(request=actions.ArchiveSerializer, responses={201: SurveySerializer})
     @action(detail=False, methods=["post"], parser_classes=[MultiPartParser])
     def archives(self, request: Request) -> Response:
         """Open the archive of a survey as a new one, with you as its owner."""
@@ -200,13 +201,11 @@ class SurveyViewSet(
         figure = fence_figure(survey, method)
         return Response(figure.plot if figure else {"data": [], "layout": {}})
 
-    @extend_schema(
-        request=serializers.ProfileSerializer, responses={201: serializers.ProfileSerializer}
-    )
+    @extend_schema(request=ProfileSerializer, responses={201: ProfileSerializer})
     @action(detail=True, methods=["post"])
     def profiles(self, request: Request, pk: str) -> Response:
         """Create a profile."""
-        return self._add(Profile, serializers.ProfileSerializer, profiles.save)
+        return self._add(Profile, ProfileSerializer, profiles.save)
 
     @extend_schema(request=geology.UnitSerializer, responses={201: geology.UnitSerializer})
     @action(detail=True, methods=["post"])

@@ -10,14 +10,14 @@ from django.views.decorators.http import require_safe
 
 from compute.data.names import loose_key
 from compute.data.positions import crs_name
-from interpretation import removal
 from interpretation.common.access import fetch
-from interpretation.common.forms.records import SurveyForm
 from interpretation.common.snapshots import snapshot
 from interpretation.common.views import MOST_FOLLOWED, Request, page, posted
-from interpretation.figures.map import map_figure, spots
-from interpretation.figures.overlays import underlay
 from interpretation.models import CurrentModel, Profile, ProfileStation, Role, Survey
+from interpretation.surveys import removal
+from interpretation.surveys.figures.map import map_figure, spots
+from interpretation.surveys.figures.overlays import underlay
+from interpretation.surveys.forms import SurveyForm
 from interpretation.team import members
 
 _MOST_LISTED = 150

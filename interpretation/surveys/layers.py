@@ -20,9 +20,9 @@ from compute.formats.tables.points import read_points
 from compute.schema import Schema, setting
 from compute.terrain import pictures, voids
 from compute.terrain.rasters import Raster
-from interpretation import places
 from interpretation.common.history import Watch
 from interpretation.models import Layer, SourceFile, Station, Survey, User
+from interpretation.surveys import places
 
 MOST_LAYERS = 40
 

@@ -9,11 +9,11 @@ from compute import InputError
 from compute.constants import Document
 from compute.kinds.terrain import TerrainSettings, analyse
 from compute.schema import Schema, setting
-from interpretation import layers
 from interpretation.common.history import Watch
 from interpretation.common.wording import counted
 from interpretation.models import Layer, Outline, Profile, Station, User
-from interpretation.tracks import Track
+from interpretation.surveys import layers
+from interpretation.surveys.tracks import Track
 
 Heights = Literal["missing", "all", "undo"]
 

@@ -13,10 +13,11 @@ from rest_framework.response import Response
 
 from compute.errors import validate
 from compute.kinds.result_units import result_units
-from interpretation import layers, models, terrain
+from interpretation import models
 from interpretation.common.api import filters
 from interpretation.common.api.base import EditableViewSet, RecordSerializer, RecordViewSet
 from interpretation.common.api.schema import query_parameters
+from interpretation.surveys import layers, terrain
 
 
 class LayerSerializer(RecordSerializer):

@@ -10,16 +10,16 @@ from django.views.decorators.http import require_POST, require_safe
 
 from compute import InputError
 from compute.constants import Document
-from interpretation import layers, terrain
 from interpretation.common.access import fetch
 from interpretation.common.forms.records import RecordForm
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.common.views import Request, page, posted, refusals, role_for
 from interpretation.common.wording import counted
-from interpretation.figures.outlines import outline_map
-from interpretation.figures.overlays import rose_figure
-from interpretation.figures.terrain import heights_figure, swath_figure
 from interpretation.models import Layer, Outline, Role, Survey
+from interpretation.surveys import layers, terrain
+from interpretation.surveys.figures.outlines import outline_map
+from interpretation.surveys.figures.overlays import rose_figure
+from interpretation.surveys.figures.terrain import heights_figure, swath_figure
 
 
 def terrain_page(request: Request, pk: int) -> HttpResponse:
@@ -44,7 +44,7 @@ def terrain_page(request: Request, pk: int) -> HttpResponse:
         rose_figure(lines),
     ]
     return page(
-        request, "maps/terrain.html", survey, figures, form=form, layers=listed, lines=lines
+        request, "surveys/terrain.html", survey, figures, form=form, layers=listed, lines=lines
     )
 
 
@@ -60,7 +60,7 @@ def layer_page(request: Request, pk: int) -> HttpResponse:
     )
     figures = [outline_map(layer.survey, [], [*relief, layer], [layer])]
     context = _examined(request, layer, figures) if layer.kind == Layer.Kind.ELEVATION else {}
-    return page(request, "maps/layer.html", layer, figures, layer=layer, form=form, **context)
+    return page(request, "surveys/layer.html", layer, figures, layer=layer, form=form, **context)
 
 
 def _examined(request: Request, layer: Layer, figures: list[Any]) -> Document:

@@ -3,10 +3,10 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from interpretation import administration, removal
 from interpretation.common.survey_records import RECORDS
 from interpretation.models import AuditEvent, SourceFile, Survey
 from interpretation.runs import recovery
+from interpretation.surveys import administration, removal
 from interpretation.team import members, tokens
 
 

@@ -11,9 +11,9 @@ from compute import InputError
 from compute.data import positions
 from compute.data.names import tidy
 from compute.data.positions import Position
-from interpretation import profiles
 from interpretation.common.history import Watch
 from interpretation.models import Borehole, Place, Sample, Station, Survey, User
+from interpretation.surveys import profiles
 
 POSITION_FIELDS = ("latitude", "longitude", "easting", "northing", "elevation", "distance")
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from interpretation.common.figures.base import Figure
-from interpretation.figures.map import map_figure, map_layout, spots
-from interpretation.figures.overlays import outline_traces, underlay
 from interpretation.models import Layer, Outline, Survey
+from interpretation.surveys.figures.map import map_figure, map_layout, spots
+from interpretation.surveys.figures.overlays import outline_traces, underlay
 
 
 def outline_map(

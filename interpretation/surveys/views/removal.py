@@ -6,11 +6,11 @@ from django.shortcuts import redirect
 from django.utils.formats import date_format
 from django.views.decorators.http import require_POST
 
-from interpretation import removal
 from interpretation.common.access import fetch
 from interpretation.common.views import Request, refusals
 from interpretation.models import Survey
 from interpretation.models.base import Removable
+from interpretation.surveys import removal
 
 
 @require_POST

@@ -1,0 +1,1 @@
+"""Surveys and what lies on their maps: stations, profiles, layers and outlines."""
