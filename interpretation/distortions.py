@@ -12,9 +12,10 @@ from compute.kinds.mt_strike import Band
 from compute.mt_analysis import corrections, strike
 from compute.mt_analysis.transfer import Transfer
 from compute.schema import setting
-from interpretation import editing, results
+from interpretation import results
+from interpretation.datasets import editing
+from interpretation.datasets.selection import datasets_of
 from interpretation.models import Dataset, Profile, Station, User
-from interpretation.runs.starting import datasets_of
 
 WAYS = {
     "tem": "Slide the curves onto the TEM model's",

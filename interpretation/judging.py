@@ -17,6 +17,7 @@ from compute.schema import Schema, setting
 from compute.settings.layered_model import LayeredModel
 from interpretation import earths, sections
 from interpretation.common.wording import length, listed, rounded
+from interpretation.datasets import selection
 from interpretation.models import (
     Dataset,
     Profile,
@@ -57,7 +58,7 @@ def fit_of(rms: float) -> str:
 
 
 def usable(scope: Survey | Profile) -> QuerySet[Dataset]:
-    return starting.datasets_of(scope).filter(method__in=METHODS)
+    return selection.datasets_of(scope).filter(method__in=METHODS)
 
 
 def _datasets(scope: Survey | Profile, question: Question) -> list[Dataset]:

@@ -14,7 +14,8 @@ from compute.geology.earths import cover_of
 from compute.settings.invert_2d import SectionSettings
 from compute.settings.section_model import SectionModel
 from compute.workflows import line
-from interpretation import earths, gridding, methods, sections, stitching
+from interpretation import earths, gridding, sections, stitching
+from interpretation.datasets import selection
 from interpretation.models import Dataset, Profile, Run, Section, State, User
 from interpretation.runs import starting
 
@@ -23,21 +24,21 @@ _MOST_RUNS = 20
 
 def methods_of(profile: Profile) -> dict[str, str]:
     """Return the keys and names of the data that can be inverted, the usual choice first."""
-    present = set(starting.datasets_of(profile).values_list("method", flat=True))
+    present = set(selection.datasets_of(profile).values_list("method", flat=True))
     named = {"mt": "MT or RMT", "tem": "TEM", "mt+tem": "Both, jointly"}
     return {key: name for key, name in named.items() if present >= {*key.split("+")}}
 
 
 def datasets_of(profile: Profile, method: str = "") -> list[Dataset]:
     chosen = method or next(iter(methods_of(profile)), "mt")
-    found = starting.datasets_of(profile).filter(method__in=chosen.split("+"))
+    found = selection.datasets_of(profile).filter(method__in=chosen.split("+"))
     return list(found.select_related("station", "revision"))
 
 
 def starts(profile: Profile) -> Iterator[tuple[str, str]]:
     """Yield the key and the name of each model that an inversion can start from."""
     yield "", "A half-space, or for TEM the tied 1D models"
-    for each in methods.offered(starting.datasets_of(profile)):
+    for each in selection.offered(selection.datasets_of(profile)):
         yield f"method:{each.key}", f"The stitched 1D models of {each.label}"
     for section in profile.sections.alive():
         yield f"section:{section.pk}", f"The drawn section {section}"
@@ -115,7 +116,7 @@ def _continued(profile: Profile, number: str, point: str = "") -> Document:
 
 def _stitched(profile: Profile, key: str, distance: Floats, depth: Floats) -> tuple[Floats, str]:
     """Return the 1D models interpolated between their stations, and what they are."""
-    method = methods.choose(methods.offered(starting.datasets_of(profile)), key)
+    method = selection.choose(selection.offered(selection.datasets_of(profile)), key)
     solved = stitching.current(profile, method).solved if method and method.answers_to(key) else []
     if not (method and solved):
         raise InputError(

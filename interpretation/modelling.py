@@ -15,11 +15,12 @@ from compute.settings.layered_model import LayeredModel, model_of
 from compute.settings.station import MOST_FREE_LAYERS, StationSettings
 from compute.workflows import solutions
 from compute.workflows.station import Station as Prepared
-from interpretation import methods, results
+from interpretation import results
+from interpretation.datasets import selection
+from interpretation.datasets.selection import datasets_of
 from interpretation.models import Borehole, Part, Station
 from interpretation.priors import Beds
 from interpretation.results import Solution
-from interpretation.runs.starting import datasets_of
 
 _MOST_LAYERS, _MOST_POINTS = 60, 3000
 _OF_THE_DATA = (
@@ -32,16 +33,16 @@ class Workbench:
     """A station's data of one method, treated as in the run behind its current model."""
 
     def __init__(self, station: Station, wanted: str | None) -> None:
-        self.station, self.offered = station, methods.offered(datasets_of(station))
-        method = methods.choose(self.offered, wanted)
+        self.station, self.offered = station, selection.offered(datasets_of(station))
+        method = selection.choose(self.offered, wanted)
         if method is None:
             raise InputError(f"{station} has no soundings.")
         self.method = method
         self.datasets = list(
-            methods.select(datasets_of(station), method).select_related("revision")
+            selection.select(datasets_of(station), method).select_related("revision")
         )
         self.soundings: list[Sounding] = [dataset.sounding() for dataset in self.datasets]
-        rows = station.current_models.filter(**methods.matching(method.key)).order_by("part")
+        rows = station.current_models.filter(**selection.matching(method.key)).order_by("part")
         earlier = rows.values_list("part__run__settings", flat=True).last() or {}
         self.settings = {name: earlier[name] for name in _OF_THE_DATA if name in earlier}
 

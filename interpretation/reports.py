@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from django.db.models import QuerySet
 
-from interpretation import methods, stitching
+from interpretation import stitching
+from interpretation.datasets import selection
+from interpretation.datasets.selection import datasets_of
 from interpretation.models import Profile, Revision, Run
-from interpretation.runs.starting import datasets_of
 from interpretation.stitching import Stitched
 
 
@@ -14,7 +15,7 @@ def solved_sections(profile: Profile) -> list[tuple[str, Stitched]]:
     """Return the label and the current section of each method that has been inverted."""
     shown = (
         (each.label, stitching.current(profile, each))
-        for each in methods.offered(datasets_of(profile))
+        for each in selection.offered(datasets_of(profile))
     )
     return [(label, stitched) for label, stitched in shown if stitched.solved]
 

@@ -12,7 +12,7 @@ from compute import InputError
 from compute.constants import Document
 from compute.data.earth import LayeredEarth
 from interpretation.common.wording import length, rounded
-from interpretation.methods import matching
+from interpretation.datasets.selection import matching
 from interpretation.models import CurrentModel, Part, Run, State, Station, User
 from interpretation.models.runs import inputs_changed
 

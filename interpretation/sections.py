@@ -17,13 +17,14 @@ from compute.data.earth import between
 from compute.forward.mesh.draped import middles
 from compute.geology import horizons
 from compute.geology.earths import outlines
-from interpretation import gridding, methods, stitching
+from interpretation import gridding, stitching
 from interpretation.common.anchors import anchors_of, shift_points
 from interpretation.common.history import Watch
 from interpretation.common.versions import Conflict
 from interpretation.common.wording import rounded
+from interpretation.datasets import selection
+from interpretation.datasets.selection import datasets_of
 from interpretation.models import Profile, Run, Section, SectionRevision, Survey, Unit, User
-from interpretation.runs.starting import datasets_of
 from interpretation.stitching import Stitched
 from interpretation.surveys.stratigraphy import Range, Stratigraphy
 from interpretation.surveys.tracks import Projected
@@ -50,7 +51,7 @@ class Backdrop:
             return of_run
         wanted = self.method or stitching.last_inverted(profile)
         return stitching.current(
-            profile, methods.choose(methods.offered(datasets_of(profile)), wanted)
+            profile, selection.choose(selection.offered(datasets_of(profile)), wanted)
         )
 
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from compute.constants import Floats
-from interpretation import methods, results
+from interpretation import results
 from interpretation.common.wording import counted, length, listed, rounded
+from interpretation.datasets import selection
+from interpretation.datasets.selection import datasets_of
 from interpretation.models import CurrentModel, Profile, ProfileStation, Run, Station, Survey
 from interpretation.results import Solution
-from interpretation.runs.starting import datasets_of
 from interpretation.surveys import profiles
 
 
@@ -123,20 +124,20 @@ def last_inverted(profile: Profile) -> str | None:
     return models.order_by("-part").values_list("method", flat=True).first()
 
 
-def current(profile: Profile, method: methods.Method | None) -> Stitched:
+def current(profile: Profile, method: selection.Method | None) -> Stitched:
     """Return the section through the current models of the stations that have this method."""
     if method is None:
         bare = profile.stops.filter(station__deleted_at=None).select_related("station")
         return Stitched(profile, "", columns_of(list(bare), {}))
-    stations = methods.select(datasets_of(profile), method).values("station")
+    stations = selection.select(datasets_of(profile), method).values("station")
     stops = list(profile.stops.filter(station__in=stations).select_related("station"))
     solutions = results.current([stop.station for stop in stops], method.key)
     return Stitched(profile, method.key, columns_of(stops, solutions))
 
 
-def of_survey(survey: Survey, method: methods.Method) -> dict[int, Stitched]:
+def of_survey(survey: Survey, method: selection.Method) -> dict[int, Stitched]:
     """Return the current section of each profile that has this method, by profile id."""
-    stations = methods.select(datasets_of(survey), method).values("station")
+    stations = selection.select(datasets_of(survey), method).values("station")
     solutions = results.current(Station.objects.filter(pk__in=stations), method.key)
     lines = survey.profiles.alive().in_bulk()
     stops: dict[int, list[ProfileStation]] = {}

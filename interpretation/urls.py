@@ -4,6 +4,7 @@ from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import path
 
 from interpretation.common.history_fields import GROUPS
+from interpretation.datasets.views import datasets, imports
 from interpretation.models import Profile, Sample, Section, Station, Survey
 from interpretation.surveys.removal import MODELS
 from interpretation.surveys.views import administration, outlines, places, removal, surveys, terrain
@@ -14,10 +15,8 @@ from interpretation.views import (
     boreholes,
     calculations,
     comparing,
-    datasets,
     exports,
     history,
-    imports,
     judging,
     launching,
     lines,

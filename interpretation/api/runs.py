@@ -11,8 +11,8 @@ from rest_framework.response import Response
 
 from compute.kinds import KINDS
 from interpretation.api import actions, serializers, waiting
-from interpretation.api.recordings import ProcessedViewSet
 from interpretation.common.api import filters
+from interpretation.datasets.api.recordings import ProcessedViewSet
 from interpretation.models import Part, Run
 from interpretation.runs import starting
 

@@ -4,7 +4,6 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from compute.constants import Document
-from compute.data.column_units import column_units
 from compute.kinds.result_units import result_units
 from interpretation import models
 from interpretation.api.run_results import shown_result
@@ -17,61 +16,6 @@ class ActivitySerializer(serializers.ModelSerializer):
     class Meta:
         model = models.Activity
         fields = ["id", "survey", "user", "text", "url", "created_at"]
-
-
-class RevisionSerializer(serializers.ModelSerializer):
-    author = serializers.CharField(allow_null=True)
-
-    class Meta:
-        model = models.Revision
-        fields = ["id", "parent", "masks", "error_floor", "system", "note", "author", "created_at"]
-
-
-class DatasetSerializer(serializers.ModelSerializer):
-    name = serializers.CharField(source="owner.name", help_text="Of its station or sample.")
-    file = serializers.CharField(source="source.name", allow_null=True)
-
-    class Meta:
-        model = models.Dataset
-        fields = [
-            *("id", "survey", "station", "sample", "name", "method", "label", "source", "file"),
-            *("points", "revision", "created_at", "changed_at"),
-        ]
-
-
-class DatasetDetailSerializer(DatasetSerializer):
-    """With the values. They are those of the revision in force."""
-
-    recipe = serializers.DictField(
-        allow_null=True, help_text="The kind, settings and records that made it."
-    )
-    columns = serializers.DictField(
-        source="document.columns",
-        child=serializers.ListField(child=serializers.FloatField(allow_null=True)),
-    )
-    units = UnitsField(lambda dataset: column_units(dataset.document()))
-    system = serializers.DictField(source="document.system", allow_null=True)
-    masks = serializers.JSONField(source="revision.masks")
-    error_floor = serializers.FloatField(source="revision.error_floor", allow_null=True)
-
-    class Meta(DatasetSerializer.Meta):
-        fields = [
-            *DatasetSerializer.Meta.fields,
-            "columns",
-            "units",
-            "system",
-            "masks",
-            "error_floor",
-            "recipe",
-        ]
-
-
-class SourceFileSerializer(serializers.ModelSerializer):
-    uploaded_by = serializers.CharField(allow_null=True)
-
-    class Meta:
-        model = models.SourceFile
-        fields = ["id", "survey", "name", "uploaded_by", "created_at"]
 
 
 class RunSerializer(serializers.ModelSerializer):

@@ -4,7 +4,8 @@ from django.urls import path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
-from interpretation.api import datasets, geology, habits, history, recordings, runs
+from interpretation.api import geology, history, runs
+from interpretation.datasets.api import datasets, presets, recordings
 from interpretation.runs.api import queue
 from interpretation.surveys.api import administration, places, surveys, terrain
 from interpretation.surveys.api.outlines import OutlineViewSet
@@ -16,7 +17,7 @@ router.register("surveys", surveys.SurveyViewSet)
 router.register("memberships", MembershipViewSet)
 router.register("activities", history.ActivityViewSet)
 router.register("changes", history.ChangeViewSet)
-router.register("files", surveys.SourceFileViewSet)
+router.register("files", datasets.SourceFileViewSet)
 router.register("stations", places.StationViewSet)
 router.register("profiles", places.ProfileViewSet)
 router.register("datasets", datasets.DatasetViewSet)
@@ -32,8 +33,8 @@ router.register("threads", discussion.ThreadViewSet)
 router.register("comments", discussion.CommentViewSet)
 router.register("notifications", discussion.NotificationViewSet)
 router.register("links", LinkViewSet)
-router.register("presets", habits.PresetViewSet)
-router.register("mappings", habits.MappingViewSet)
+router.register("presets", presets.PresetViewSet)
+router.register("mappings", presets.MappingViewSet)
 router.register("tokens", accounts.TokenViewSet)
 router.register("accounts", accounts.AccountViewSet)
 router.register("all-surveys", administration.SiteSurveyViewSet, basename="site-survey")

@@ -8,7 +8,8 @@ from compute.data.drawings import Drawing, Feature
 from compute.formats.findings import Found
 from compute.synthetic import garzweiler_rocks as rocks
 from compute.synthetic.garzweiler import Site
-from interpretation import boreholes, editing, importing, sections
+from interpretation import sections
+from interpretation.datasets import borehole_logs, editing, importing
 from interpretation.models import Borehole, Profile, Sample, Survey, Unit, User
 from interpretation.sections import Backdrop
 from interpretation.surveys import places
@@ -28,7 +29,7 @@ def add_rocks(survey: Survey, user: User, sites: dict[str, Site]) -> None:
     holes = {name: Borehole(survey=survey, name=name) for name in records}
     for name, hole in holes.items():
         places.move(hole, records[name].position)
-        boreholes.add_record(hole, records[name])
+        borehole_logs.add_record(hole, records[name])
         hole.save()
 
     entries = []

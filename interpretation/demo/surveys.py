@@ -7,7 +7,8 @@ from compute.data.positions import gridded
 from compute.formats.findings import Found
 from compute.formats.raw.reading import read_record
 from compute.synthetic import garzweiler, gurinai, jingsutu
-from interpretation import importing, recordings, samples
+from interpretation import processing, samples
+from interpretation.datasets import importing, recordings
 from interpretation.demo import geology, graben
 from interpretation.models import Part, Profile, State, Station, Survey, User
 from interpretation.runs import executing, starting
@@ -78,7 +79,7 @@ def _half_graben(survey: Survey, owner: User, report: Report) -> Furnish:
     for station, name, content, options in jingsutu.raw_records(decays):
         record = read_record(name, content, options)
         recordings.store(survey.stations.get(name=station), owner, record, content)
-    recordings.process(survey.profiles.get(), owner, "transients", {})
+    processing.process(survey.profiles.get(), owner, "transients", {})
     _compute_runs(survey, report)
 
     def furnish(stored: Survey, owner: User, colleague: User) -> None:

@@ -11,9 +11,10 @@ from compute import InputError
 from compute.data.documents import Measurement, from_document
 from compute.data.names import loose_key
 from compute.schema import Schema, setting
-from interpretation import methods, stitching
+from interpretation import stitching
+from interpretation.datasets import selection
+from interpretation.datasets.selection import datasets_of
 from interpretation.models import Borehole, Dataset, Profile, Section, Station, Survey
-from interpretation.runs.starting import datasets_of
 from interpretation.sections import Backdrop
 from interpretation.stitching import Stitched
 from interpretation.surveys.tracks import Track
@@ -106,8 +107,8 @@ class Selection:
         if not isinstance(self.scope, Profile):
             return None
         wanted = self.options.method.replace(" ", "+")
-        method = methods.choose(
-            methods.offered(self.datasets), wanted or stitching.last_inverted(self.scope)
+        method = selection.choose(
+            selection.offered(self.datasets), wanted or stitching.last_inverted(self.scope)
         )
         if wanted and (method is None or method.key != wanted):
             raise InputError(f"{self.scope} has no {wanted} data.")

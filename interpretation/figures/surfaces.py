@@ -12,8 +12,8 @@ from interpretation import sections, stitching
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale, colour_bar
+from interpretation.datasets.selection import Method
 from interpretation.maps import Map
-from interpretation.methods import Method
 from interpretation.models import Borehole, SectionRevision, Survey
 from interpretation.stitching import Stitched
 from interpretation.surveys.stratigraphy import Stratigraphy

@@ -10,11 +10,12 @@ from django.db.models import F
 from compute import InputError
 from compute.constants import Document
 from compute.data.positions import Position
-from interpretation import boreholes, editing, sections, units
+from interpretation import sections, units
 from interpretation.common import access, history_fields
 from interpretation.common.history import Watch
 from interpretation.common.history_fields import COORDINATES, CRS
 from interpretation.common.wording import counted, listed
+from interpretation.datasets import borehole_logs, editing
 from interpretation.history.describing import title_of
 from interpretation.models import (
     Borehole,
@@ -165,7 +166,7 @@ def _save_survey(survey: Survey, user: User, values: Document, watch: Watch) -> 
 def _save_borehole(borehole: Borehole, user: User, values: Document, watch: Watch) -> None:
     if values.keys() & {"intervals", "logs"}:
         contents = borehole.record()
-        boreholes.fill(borehole, contents.intervals, contents.logs)
+        borehole_logs.fill(borehole, contents.intervals, contents.logs)
     borehole.save()
 
 

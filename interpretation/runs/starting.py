@@ -17,8 +17,10 @@ from compute.data.soundings import Sounding
 from compute.jobs import JOB_FORMAT
 from compute.kinds import find_kind
 from compute.kinds.base import Kind
-from interpretation import methods, priors, results
+from interpretation import priors, results
 from interpretation.common.wording import counted
+from interpretation.datasets import selection
+from interpretation.datasets.selection import Scope, datasets_of
 from interpretation.models import (
     Dataset,
     Part,
@@ -36,14 +38,6 @@ from interpretation.runs.tasks import wake
 
 MOST_WAITING = 100_000  # Parts of one user.
 _MOST_SCREENED = 200
-
-Scope = Survey | Profile | Station
-
-
-def datasets_of(scope: Scope) -> QuerySet[Dataset]:
-    """Return the soundings of a survey, a profile or a station."""
-    lookup = {Survey: "station__survey", Profile: "station__profiles", Station: "station"}
-    return Dataset.objects.alive().filter(**{lookup[type(scope)]: scope})
 
 
 @transaction.atomic
@@ -93,7 +87,7 @@ def start(
         profile=profile,
         kind=kind.name,
         title=_title(kind.title, inputs, owners, profile),
-        method=methods.key_of(dataset.method for dataset in inputs),
+        method=selection.key_of(dataset.method for dataset in inputs),
         settings=checked.model_dump(mode="json"),
         queue=(together or kind).limits.queue,
         size=len(plans),
@@ -106,7 +100,7 @@ def start(
             label=plan.label,
             station=_station_of(group),
             sample=group[0].sample if len({each.sample_id for each in group}) == 1 else None,
-            method=methods.key_of(dataset.method for dataset in group),
+            method=selection.key_of(dataset.method for dataset in group),
             follows=bool(together) and plan is not plans[0],
             position=positions.get(plan.label),
             touched_at=timezone.now(),
@@ -209,9 +203,9 @@ def start_on(scope: Scope, user: User, kind: str, settings: Any, method: str | N
     else:
         groups = [(scope if isinstance(scope, Profile) else None, everything)]
     jobs = [
-        (methods.select(datasets, offered), profile)
+        (selection.select(datasets, offered), profile)
         for profile, datasets in groups
-        for offered in methods.offered(datasets)
+        for offered in selection.offered(datasets)
         if (offered.answers_to(method) if method else not offered.joint)
     ]
     if not jobs:

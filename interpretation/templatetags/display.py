@@ -17,7 +17,7 @@ from compute.schema import Schema
 from interpretation import findings, judging
 from interpretation.common import wording
 from interpretation.common.forms.settings import described
-from interpretation.forms.imports import OPTION_MENTION, mentioned_options
+from interpretation.datasets.forms.imports import OPTION_MENTION, mentioned_options
 from interpretation.models import SurveyRecord
 
 register = template.Library()

@@ -6,14 +6,15 @@ from django.views.decorators.http import require_safe
 
 from compute.data.boreholes import Interval, formation_log, irregularities
 from compute.data.names import loose_key
-from interpretation import boreholes, methods
+from interpretation import boreholes
 from interpretation.common.access import fetch
 from interpretation.common.views import Request, page, posted
-from interpretation.descriptions import place
+from interpretation.datasets import selection
+from interpretation.datasets.descriptions import place
+from interpretation.datasets.selection import datasets_of
 from interpretation.figures.correlation import correlation_figure
 from interpretation.forms.geology import BoreholeForm
 from interpretation.models import Borehole, Dataset, Role, Survey
-from interpretation.runs.starting import datasets_of
 from interpretation.surveys.stratigraphy import Stratigraphy
 
 
@@ -42,7 +43,7 @@ def borehole_page(request: Request, pk: int) -> HttpResponse:
     plotted = [
         (each, value) for each in samples if (value := each.resistivity or by_spectrum.get(each.pk))
     ]
-    labels = {each.key: each.label for each in methods.offered(datasets_of(borehole.survey))}
+    labels = {each.key: each.label for each in selection.offered(datasets_of(borehole.survey))}
     models = [(*each, labels.get(each[0].method, "")) for each in boreholes.nearby_models(borehole)]
     return page(
         request,

@@ -11,12 +11,13 @@ from django.urls import reverse
 from compute.constants import Document
 from compute.data.records import SERIES
 from compute.kinds import KINDS
-from interpretation import recordings
 from interpretation.common.access import fetch
 from interpretation.common.figures.base import Figure
 from interpretation.common.forms.settings import SettingsForm, described
 from interpretation.common.views import Request, choice, page, posted, refusals, whole_number
 from interpretation.common.wording import rounded, with_prefix
+from interpretation.datasets import recordings, selection
+from interpretation.datasets.selection import Scope
 from interpretation.figures import modes
 from interpretation.figures.calculations import SHOWN
 from interpretation.models import Role, Run, State, Survey
@@ -80,11 +81,11 @@ def calculate(request: Request, pk: int) -> HttpResponse:
     return page(request, "runs/launch.html", survey, scope=scope, form=form, back=back, **words)
 
 
-def _inputs(scope: starting.Scope, methods: tuple[str, ...]) -> Iterable[Any]:
+def _inputs(scope: Scope, methods: tuple[str, ...]) -> Iterable[Any]:
     if SERIES in methods:
         return recordings.of_scope(scope).filter(method=SERIES)
     return (
-        starting.datasets_of(scope)
+        selection.datasets_of(scope)
         .filter(method__in=methods)
         .select_related("station")
         .defer("measured")

@@ -9,10 +9,10 @@ from django.views.decorators.http import require_safe
 
 from compute import InputError
 from compute.errors import validate
-from interpretation import methods
 from interpretation.archive import unpacking
 from interpretation.common.access import fetch
 from interpretation.common.views import Request, page, refusals
+from interpretation.datasets import selection as methods
 from interpretation.exporting import formats
 from interpretation.exporting.selection import ExportOptions, Selection
 from interpretation.models import Profile, Survey

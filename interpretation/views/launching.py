@@ -19,10 +19,11 @@ from compute.kinds.base import Kind
 from compute.kinds.dipping_layer import DIPPING_LAYER
 from compute.kinds.feasibility import FEASIBILITY
 from compute.kinds.invert_1d import INVERT_1D
-from interpretation import methods, modelling, results, samples
+from interpretation import modelling, results, samples
 from interpretation.common.access import fetch
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.common.views import Request, page, posted, refusals, way_back, whole_number
+from interpretation.datasets import selection
 from interpretation.models import (
     Borehole,
     Profile,
@@ -36,12 +37,12 @@ from interpretation.models import (
 from interpretation.runs import starting
 
 
-def invert(request: Request, pk: int, model: type[starting.Scope]) -> HttpResponse:
+def invert(request: Request, pk: int, model: type[selection.Scope]) -> HttpResponse:
     """Invert a station, a profile or a whole survey."""
     scope = fetch(request.user, model, pk, Role.EDITOR)
-    assert isinstance(scope, starting.Scope)
-    offered = methods.offered(starting.datasets_of(scope))
-    method = methods.choose(offered, request.GET["method"]) if "method" in request.GET else None
+    assert isinstance(scope, selection.Scope)
+    offered = selection.offered(selection.datasets_of(scope))
+    method = selection.choose(offered, request.GET["method"]) if "method" in request.GET else None
     key, subject = (method.key, f"{method.label} data") if method else (None, "Each method")
     return _launch(
         request,
@@ -58,7 +59,7 @@ def invert(request: Request, pk: int, model: type[starting.Scope]) -> HttpRespon
 
 
 def _circumstances(
-    scope: starting.Scope, method: methods.Method | None, offered: list[methods.Method]
+    scope: selection.Scope, method: selection.Method | None, offered: list[selection.Method]
 ) -> set[str]:
     """Return the methods, and whatever else makes further settings worth offering."""
     parts = set(method.parts if method else [each.key for each in offered if not each.joint])
@@ -74,8 +75,8 @@ def _circumstances(
 def appraise(request: Request, pk: int) -> HttpResponse:
     """Appraise a station's model. Unless the form says otherwise, as it was inverted."""
     station = fetch(request.user, Station, pk, Role.EDITOR)
-    offered = methods.offered(starting.datasets_of(station))
-    method = methods.choose(offered, request.GET.get("method"))
+    offered = selection.offered(selection.datasets_of(station))
+    method = selection.choose(offered, request.GET.get("method"))
     if method is None:
         raise Http404
     solution, carried = results.current([station], method.key).get(pk), {}

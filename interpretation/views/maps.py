@@ -5,20 +5,21 @@ from django.http import HttpResponse
 from django.views.decorators.http import require_safe
 
 from compute import InputError
-from interpretation import maps, methods
+from interpretation import maps
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.common.views import Request, page
+from interpretation.datasets import selection
+from interpretation.datasets.selection import datasets_of
 from interpretation.figures.surfaces import contour_figure, fence_figure
 from interpretation.models import Survey
-from interpretation.runs.starting import datasets_of
 
 
 @require_safe
 def map_page(request: Request, pk: int) -> HttpResponse:
     survey = fetch(request.user, Survey, pk)
-    units, offered = list(survey.units.alive()), methods.offered(datasets_of(survey))
+    units, offered = list(survey.units.alive()), selection.offered(datasets_of(survey))
     drawn = maps.deepest_drawn(survey)
     first = {"show": "top", "unit": drawn.pk} if drawn else {"show": "slice"}
     defaults = maps.MapQuery().model_dump() | first
@@ -43,7 +44,7 @@ def map_page(request: Request, pk: int) -> HttpResponse:
 @require_safe
 def fence_page(request: Request, pk: int) -> HttpResponse:
     survey = fetch(request.user, Survey, pk)
-    offered = methods.offered(datasets_of(survey))
-    method = methods.choose(offered, request.GET.get("method") or maps.drawn_over(survey))
+    offered = selection.offered(datasets_of(survey))
+    method = selection.choose(offered, request.GET.get("method") or maps.drawn_over(survey))
     figure = fence_figure(survey, method)
     return page(request, "maps/fence.html", survey, [figure], methods=offered, method=method)

@@ -9,7 +9,7 @@ from compute.constants import Document
 from compute.data.records import SERIES, TRANSIENTS
 from compute.kinds import KINDS
 from compute.kinds.tides import FEWEST_DAYS
-from interpretation import recordings
+from interpretation import processing
 from interpretation.common.access import fetch
 from interpretation.common.figures.base import Figure
 from interpretation.common.forms.settings import SettingsForm
@@ -22,7 +22,8 @@ from interpretation.common.views import (
     role_for,
     whole_number,
 )
-from interpretation.descriptions import place
+from interpretation.datasets import recordings
+from interpretation.datasets.descriptions import place
 from interpretation.figures import series, transients
 from interpretation.models import Part, State, Station
 
@@ -44,7 +45,7 @@ def processing_page(request: Request, pk: int) -> HttpResponse:
     offered = [key for key in _NAMES if any(each.method == key for each in own) or key in gated]
     method = request.GET.get("method", "")
     method = method if method in offered else next(iter(offered), TRANSIENTS)
-    kind, own = KINDS[recordings.KINDS[method]], [each for each in own if each.method == method]
+    kind, own = KINDS[processing.KINDS[method]], [each for each in own if each.method == method]
     parts = (
         station.parts.filter(run__kind=kind.name, method=method)
         .select_related("run")
@@ -70,7 +71,7 @@ def processing_page(request: Request, pk: int) -> HttpResponse:
             settings = form.settings.model_dump() | (
                 {"remote": form.cleaned_data["remote"]} if method == SERIES else {}
             )
-            run = recordings.process(
+            run = processing.process(
                 get_object_or_404(profiles, pk=line) if line else station,
                 request.user,
                 method,
@@ -101,7 +102,7 @@ def processing_page(request: Request, pk: int) -> HttpResponse:
             each.length / each.acquisition["sample_rate"] > 86400 * FEWEST_DAYS for each in own
         ),
         shown=shown if result else None,
-        saved=bool(result and recordings.is_saved(result, station)),
+        saved=bool(result and processing.is_saved(result, station)),
         failure=latest if latest and latest.state == State.FAILED else None,
         open_runs=[latest.run] if latest and latest.run.is_open else [],
         listed=figures,

@@ -8,12 +8,14 @@ from django.views.decorators.http import require_safe
 
 from compute.constants import Document
 from compute.data.soundings import Sounding
-from interpretation import lines, methods, stitching
+from interpretation import lines, stitching
 from interpretation.common.access import fetch
 from interpretation.common.figures.base import Figure, round_values
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.snapshots import snapshot
 from interpretation.common.views import MOST_FOLLOWED, Request, page, whole_number
+from interpretation.datasets import selection
+from interpretation.datasets.selection import datasets_of
 from interpretation.figures.pseudosection import pseudosection_figure
 from interpretation.figures.quality import (
     adjustment_figure,
@@ -24,7 +26,6 @@ from interpretation.figures.quality import (
 from interpretation.figures.section import section_figure
 from interpretation.figures.thumbnail import thumbnail
 from interpretation.models import Profile, Run, State
-from interpretation.runs.starting import datasets_of
 from interpretation.stitching import Stitched
 
 _COMPONENTS = {"determinant": "Determinant", "xy": "xy", "yx": "yx"}
@@ -34,15 +35,17 @@ _COMPONENTS = {"determinant": "Determinant", "xy": "xy", "yx": "yx"}
 @snapshot()
 def profile_page(request: Request, pk: int) -> HttpResponse:
     profile = fetch(request.user, Profile, pk)
-    offered = methods.offered(datasets_of(profile))
-    method = methods.choose(offered, request.GET.get("method") or stitching.last_inverted(profile))
+    offered = selection.offered(datasets_of(profile))
+    method = selection.choose(
+        offered, request.GET.get("method") or stitching.last_inverted(profile)
+    )
     if method is None:
         return page(request, "profiles/profile.html", profile, profile=profile)
 
     section, scale = stitching.current(profile, method), ColourScale.of(profile.survey)
     figure, depths = drawn_section(request, section, scale, urlencode({"method": method.key}))
     soundings: dict[str, dict[int, list[Sounding]]] = {part: {} for part in method.parts}
-    for dataset in methods.select(datasets_of(profile), method).select_related("revision"):
+    for dataset in selection.select(datasets_of(profile), method).select_related("revision"):
         soundings[dataset.method].setdefault(dataset.station_id or 0, []).append(dataset.sounding())
     tensors = any(
         len(each.channels) > 1 for group in soundings.get("mt", {}).values() for each in group
@@ -64,7 +67,7 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
     ]
 
     latest = (
-        profile.runs.filter(kind="invert-1d", **methods.matching(method.key))
+        profile.runs.filter(kind="invert-1d", **selection.matching(method.key))
         .defer("result")
         .first()
     )
@@ -106,8 +109,10 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
 def quality_page(request: Request, pk: int) -> HttpResponse:
     """Show how well a profile's models fit, and how well they are known."""
     profile = fetch(request.user, Profile, pk)
-    offered = methods.offered(datasets_of(profile))
-    method = methods.choose(offered, request.GET.get("method") or stitching.last_inverted(profile))
+    offered = selection.offered(datasets_of(profile))
+    method = selection.choose(
+        offered, request.GET.get("method") or stitching.last_inverted(profile)
+    )
     section = stitching.current(profile, method)
     drawn = (histogram_figure, misfit_figure, importance_figure) if section.solved else ()
     figures = [draw(section) for draw in drawn]
@@ -133,7 +138,9 @@ def drawn_section(
 @require_safe
 def profile_picture(request: Request, pk: int) -> HttpResponse:
     profile = fetch(request.user, Profile, pk)
-    method = methods.choose(methods.offered(datasets_of(profile)), stitching.last_inverted(profile))
+    method = selection.choose(
+        selection.offered(datasets_of(profile)), stitching.last_inverted(profile)
+    )
     section = method and stitching.current(profile, method)
     if not section or not section.solved:
         raise Http404

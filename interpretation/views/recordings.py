@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
 from compute.kinds import KINDS
-from interpretation import recordings
+from interpretation import processing
 from interpretation.common.access import fetch
 from interpretation.common.forms.settings import described
 from interpretation.common.views import (
@@ -22,12 +22,14 @@ from interpretation.common.views import (
     whole_number,
 )
 from interpretation.common.wording import counted
+from interpretation.datasets import recordings
+from interpretation.datasets.forms.recordings import CalibrationForm, RecordingForm
 from interpretation.figures.transients import check_figure
-from interpretation.forms.recordings import CalibrationForm, RecordingForm
 from interpretation.models import Role, Run, State, Station, Survey
+from interpretation.processing import CALIBRATE
 from interpretation.runs import starting
 
-KINDS_SHOWN = (*recordings.KINDS.values(), recordings.CALIBRATE)
+KINDS_SHOWN = (*processing.KINDS.values(), CALIBRATE)
 
 
 def recording_list(request: Request, pk: int) -> HttpResponse:
@@ -48,9 +50,9 @@ def recording_list(request: Request, pk: int) -> HttpResponse:
             address = stored[0].get_absolute_url() if single else request.path
             return HttpResponseClientRedirect(address) if partly else redirect(address)
     if partly and form.is_bound:
-        return render(request, "recordings/problems.html", {"form": form})
+        return render(request, "datasets/recording_problems.html", {"form": form})
     listed = Paginator(recordings.of_scope(survey), 50).get_page(request.GET.get("page"))
-    return page(request, "recordings/list.html", survey, form=form, recordings=listed)
+    return page(request, "datasets/recordings.html", survey, form=form, recordings=listed)
 
 
 def calibrate(request: Request, pk: int) -> HttpResponse:
@@ -59,9 +61,7 @@ def calibrate(request: Request, pk: int) -> HttpResponse:
     if form.is_valid():
         with refusals(form):
             settings = form.settings.model_dump()
-            return redirect(
-                starting.start(survey, request.user, recordings.CALIBRATE, settings, form.inputs)
-            )
+            return redirect(starting.start(survey, request.user, CALIBRATE, settings, form.inputs))
     return page(request, "recordings/calibrate.html", survey, form=form)
 
 
@@ -71,11 +71,11 @@ def save_outcome(request: Request, pk: int) -> HttpResponse:
     run = fetch(request.user, Run, pk, Role.EDITOR)
     station = whole_number(request.POST.get("station"))
     with refusals(request):
-        if run.kind == recordings.CALIBRATE:
-            preset = recordings.keep_calibration(run, request.user, request.POST.get("name", ""))
+        if run.kind == CALIBRATE:
+            preset = processing.keep_calibration(run, request.user, request.POST.get("name", ""))
             messages.success(request, f"Saved in your preset {preset}.")
         else:
-            saved = recordings.save(
+            saved = processing.save(
                 run, request.user, [fetch(request.user, Station, station)] if station else ()
             )
             messages.success(
@@ -88,9 +88,7 @@ def save_outcome(request: Request, pk: int) -> HttpResponse:
 
 
 def run_page(request: Request, run: Run) -> HttpResponse:
-    checks = (
-        run.result["checks"] if run.kind == recordings.CALIBRATE and run.state == State.DONE else []
-    )
+    checks = run.result["checks"] if run.kind == CALIBRATE and run.state == State.DONE else []
     figures = [
         check_figure(number, each) if "x" in each else None for number, each in enumerate(checks)
     ]
@@ -104,7 +102,7 @@ def run_page(request: Request, run: Run) -> HttpResponse:
             part,
             f"{reverse('processing', args=[part.station_id])}?method={part.method}&part={part.pk}",
         )
-        for part in (parts[:500] if run.kind != recordings.CALIBRATE else ())
+        for part in (parts[:500] if run.kind != CALIBRATE else ())
     ]
     return page(
         request,

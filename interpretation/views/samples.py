@@ -10,14 +10,15 @@ from compute.kinds import archie
 from compute.lab.dating import Dating
 from compute.lab.geochemistry import OXIDES
 from compute.lab.measures import Reading, frequency_effect
-from interpretation import editing, samples
+from interpretation import samples
 from interpretation.common.access import fetch
-from interpretation.common.forms.records import DatasetForm
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.common.snapshots import snapshot
 from interpretation.common.views import Request, page, posted, refusals, whole_number
 from interpretation.common.wording import with_prefix
-from interpretation.descriptions import coverage, place
+from interpretation.datasets import editing
+from interpretation.datasets.descriptions import coverage, place
+from interpretation.datasets.forms.editing import DatasetForm
 from interpretation.figures import spectrum as figures
 from interpretation.figures.samples import SampleRow, cross_plots
 from interpretation.forms.geology import SampleForm

@@ -10,16 +10,17 @@ from django.views.decorators.http import require_POST, require_safe
 
 from compute.constants import Document
 from compute.data.drawings import Drawing
-from interpretation import dips, earths, gridding, judging, methods, sections
+from interpretation import dips, earths, gridding, judging, sections
 from interpretation.common import downloads
 from interpretation.common.access import fetch
 from interpretation.common.figures.base import round_values
 from interpretation.common.forms.records import RecordForm
 from interpretation.common.views import Request, page, posted, refusals, whole_number
+from interpretation.datasets import selection
+from interpretation.datasets.selection import datasets_of
 from interpretation.figures.drawing import HALF, Scene, Window, drawing_table, picture, wide_frame
 from interpretation.figures.frame import Frame
 from interpretation.models import Profile, Role, Section, SectionRevision, State
-from interpretation.runs.starting import datasets_of
 from interpretation.sections import Backdrop
 from interpretation.team import discussion
 
@@ -82,7 +83,7 @@ def section_page(request: Request, pk: int) -> HttpResponse:
         backdrops=[
             *(
                 (f"method:{each.key}", f"Current {each.label} models")
-                for each in methods.offered(datasets_of(profile))
+                for each in selection.offered(datasets_of(profile))
             ),
             *(
                 (f"run:{run.pk}", f"Run {run.pk}: {run}, {run.settings.get('style', 'smooth')}")

@@ -13,30 +13,31 @@ from compute import InputError
 from compute.constants import Document
 from compute.data.error_floors import floor_in_force
 from compute.data.soundings import Sounding
-from interpretation import editing, findings, methods, results
+from interpretation import findings, results
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
-from interpretation.common.forms.records import DatasetForm
 from interpretation.common.snapshots import snapshot
 from interpretation.common.views import MOST_FOLLOWED, Request, page, refusals, whole_number
 from interpretation.common.wording import rounded, with_prefix
-from interpretation.descriptions import coverage, place, setup
+from interpretation.datasets import editing, selection
+from interpretation.datasets.descriptions import coverage, place, setup
+from interpretation.datasets.forms.editing import DatasetForm
+from interpretation.datasets.selection import datasets_of
 from interpretation.figures.curves import MeasuredCurve, measured_curves
 from interpretation.figures.model import l_curve_figure, model_figure, share_figure
 from interpretation.figures.sounding import sounding_figures
 from interpretation.figures.tipper import tipper_figure
 from interpretation.models import Dataset, Role, Run, State, Station
 from interpretation.results import Solution
-from interpretation.runs.starting import datasets_of
 
 
 @require_safe
 @snapshot()
 def station_page(request: Request, pk: int) -> HttpResponse:
     station = fetch(request.user, Station, pk)
-    offered = methods.offered(datasets_of(station))
+    offered = selection.offered(datasets_of(station))
     shown = _asked_for(request, station)
-    method = methods.choose(offered, shown.part.method if shown else request.GET.get("method"))
+    method = selection.choose(offered, shown.part.method if shown else request.GET.get("method"))
     context: Document = {"station": station, "place": place(station.position), "methods": offered}
     context["recorded"] = station.recordings.alive().exists()
     if method is None:
@@ -45,7 +46,7 @@ def station_page(request: Request, pk: int) -> HttpResponse:
     current = results.current([station], method.key, l_curves=True).get(station.pk)
     shown = shown or current
     datasets = list(
-        methods.select(datasets_of(station), method)
+        selection.select(datasets_of(station), method)
         .select_related("revision__author", "source")
         .defer("source__content")
     )
@@ -59,7 +60,7 @@ def station_page(request: Request, pk: int) -> HttpResponse:
         if "l_curve" in shown.values:
             figures.append(l_curve_figure(shown, lambda point: _address(station, shown, point)))
 
-    parts = station.parts.filter(run__kind="invert-1d", **methods.matching(method.key)).defer(
+    parts = station.parts.filter(run__kind="invert-1d", **selection.matching(method.key)).defer(
         "result", "outline"
     )
     latest = parts.last()
@@ -153,12 +154,12 @@ def _about_dataset(
     return about
 
 
-def _neighbours(station: Station, method: methods.Method) -> Document:
+def _neighbours(station: Station, method: selection.Method) -> Document:
     """Return the station's profile, and the stations before and after it that have the method."""
     profile = station.profiles.alive().first()
     if profile is None:
         return {}
-    having = methods.select(datasets_of(profile), method).values("station")
+    having = selection.select(datasets_of(profile), method).values("station")
     stops = profile.stops.filter(station__in=having).values_list("station", "station__name")
     line = list(stops)
     index = line.index((station.pk, station.name))

@@ -14,14 +14,15 @@ from compute.data.lines import Line
 from compute.data.mt import MtSounding
 from compute.kinds import mt_strike
 from compute.mt_analysis.transfer import Transfer
-from interpretation import distortions, editing, methods
+from interpretation import distortions
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.common.snapshots import snapshot
 from interpretation.common.views import Request, page, refusals, way_back
 from interpretation.common.wording import listed, with_prefix
-from interpretation.descriptions import place
+from interpretation.datasets import editing, selection
+from interpretation.datasets.descriptions import place
 from interpretation.figures import glyphs, strikes, tensors
 from interpretation.models import Dataset, Profile, Role, Station
 from interpretation.runs import starting
@@ -56,14 +57,14 @@ def _analysed(
 def station_page(request: Request, pk: int) -> HttpResponse:
     station = fetch(request.user, Station, pk)
     context, _, _ = _analysed(request, distortions.tensors_of(station), None)
-    offered, figures = methods.offered(starting.datasets_of(station)), []
+    offered, figures = selection.offered(selection.datasets_of(station)), []
     if analysis := context["analysis"]:
         own = context["own"] = analysis["stations"][0]
         figures = [*tensors.station_figures(own, analysis["frame"]), strikes.scan_figure(analysis)]
         context |= {"verdict": _verdict(analysis, None), "shown": list(filter(None, figures))}
     context |= {"station": station, "place": place(station.position), "methods": offered}
     context |= {
-        "method": methods.choose(offered, "mt"),
+        "method": selection.choose(offered, "mt"),
         "profile": station.profiles.alive().first(),
     }
     return page(request, "stations/analysis.html", station, figures, **context)

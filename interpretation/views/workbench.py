@@ -11,13 +11,14 @@ from compute import InputError
 from compute.constants import Document
 from compute.data.documents import from_document
 from compute.settings.layered_model import LayeredModel
-from interpretation import findings, methods, modelling, priors
+from interpretation import findings, modelling, priors
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.snapshots import snapshot
 from interpretation.common.views import Request, page, refusals, role_for, whole_number
 from interpretation.common.wording import counted, rounded
-from interpretation.descriptions import place
+from interpretation.datasets import selection
+from interpretation.datasets.descriptions import place
 from interpretation.figures.sounding import fit_traces, sounding_figures
 from interpretation.figures.uncertainty import appraisal_figures, symbol
 from interpretation.modelling import Workbench
@@ -131,7 +132,7 @@ def uncertainty_page(request: Request, pk: int) -> HttpResponse:
     run = whole_number(request.GET.get("run"))
     bench = _bench(request, pk, fetch(request.user, Run, run).method if run else None)
     parts = bench.station.parts.filter(run__kind="appraise-1d").defer("outline")
-    parts = parts.filter(run=run) if run else parts.filter(**methods.matching(bench.method.key))
+    parts = parts.filter(run=run) if run else parts.filter(**selection.matching(bench.method.key))
     latest, done = parts.defer("result").last(), parts.filter(state=State.DONE).last()
     context: Document = {
         "open_runs": Run.objects.open().filter(parts__in=parts),

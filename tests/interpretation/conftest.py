@@ -6,7 +6,8 @@ from rest_framework.test import APIClient
 
 from compute.data.drawings import Drawing, Feature
 from compute.synthetic.records import as_npy
-from interpretation import recordings, sections, units
+from interpretation import sections, units
+from interpretation.datasets import recordings
 from interpretation.models import Change, Role, Survey, Token, Unit, User
 from interpretation.runs import starting
 from interpretation.sections import Backdrop

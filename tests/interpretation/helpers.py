@@ -1,7 +1,7 @@
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from compute.formats.options import ImportOptions
-from interpretation import importing
+from interpretation.datasets import importing
 from interpretation.models import Run, State, Worker
 from interpretation.models.runs import OPEN
 from interpretation.runs import executing

@@ -2,8 +2,9 @@
 
 import pytest
 
-from interpretation import editing, units
+from interpretation import units
 from interpretation.common import history_fields
+from interpretation.datasets import editing
 from interpretation.models import Change, Survey
 from interpretation.surveys import removal
 from tests import samples

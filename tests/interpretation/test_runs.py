@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import compute
 from compute.kinds import KINDS
-from interpretation import editing
-from interpretation.editing import Edit
+from interpretation.datasets import editing
+from interpretation.datasets.editing import Edit
 from interpretation.models import CurrentModel, Part, State
 from interpretation.runs import executing, starting
 from interpretation.surveys import removal

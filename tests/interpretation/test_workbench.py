@@ -5,8 +5,9 @@ import io
 import pytest
 
 import compute
-from interpretation import editing, results, units
+from interpretation import results, units
 from interpretation.archive import packing, unpacking
+from interpretation.datasets import editing
 from interpretation.models import Run, State
 from interpretation.runs import recovery, scheduling, starting
 from tests.interpretation.helpers import every_figure_saves, import_files, new_worker, run_by, work

@@ -42,22 +42,6 @@ class NamedOfSurveyFilters(NamedFilters, OfSurveyFilters):
     name = django_filters.CharFilter()
 
 
-class DatasetFilters(NamedFilters):
-    search = django_filters.CharFilter(
-        "station__name", "icontains", help_text="Part of the station's name."
-    )
-    survey = IdFilter()
-    sample = IdFilter()
-    profile = IdFilter("station__profiles")
-    station = IdFilter()
-    method = django_filters.CharFilter()
-
-
-class RecordingFilters(NamedOfSurveyFilters):
-    station = IdFilter()
-    profile = IdFilter("station__profiles")
-
-
 class RunFilters(OfSurveyFilters):
     profile = IdFilter()
     station = IdFilter("parts__station", distinct=True)

@@ -11,7 +11,7 @@ from rest_framework.response import Response
 from compute import InputError
 from compute.kinds.result_units import add_curve_units
 from compute.settings.layered_model import LayeredModel
-from interpretation import methods, modelling, reports, results, sections, stitching
+from interpretation import modelling, reports, results, sections, stitching
 from interpretation.api import actions, serializers
 from interpretation.api.exports import ExportingViewSet
 from interpretation.api.geology_serializers import NewSectionSerializer, SectionSerializer
@@ -21,6 +21,7 @@ from interpretation.api.run_results import lotem_units
 from interpretation.common import access
 from interpretation.common.api.base import EditableViewSet
 from interpretation.common.api.filters import IdFilter, NamedOfSurveyFilters
+from interpretation.datasets import selection
 from interpretation.models import CurrentModel, Profile, Revision, Run, Station
 from interpretation.runs import starting
 from interpretation.surveys import places, profiles
@@ -114,7 +115,7 @@ class ProfileViewSet(EditableViewSet, ExportingViewSet, LineViewSet, JudgedProfi
             self.get_object(),
             request.query_params.get("method", "").replace(" ", "+"),
         )
-        method = methods.choose(methods.offered(starting.datasets_of(profile)), wanted)
+        method = selection.choose(selection.offered(selection.datasets_of(profile)), wanted)
         if method is None or (wanted and not method.answers_to(wanted)):
             raise InputError(f"{profile} has no {wanted or 'sounding'} data.")
         return Response(actions.StitchedSerializer(stitching.current(profile, method)).data)

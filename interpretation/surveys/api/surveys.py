@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.http import HttpResponse
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.decorators import action
 from rest_framework.fields import BooleanField
@@ -16,31 +15,28 @@ from compute.errors import validate
 from compute.formats.options import ImportOptions
 from compute.kinds import KINDS
 from compute.kinds.result_units import unit_in
-from interpretation import (
-    boreholes,
-    habits,
-    import_progress,
-    importing,
-    maps,
-    methods,
-    recordings,
-    samples,
-    units,
-)
+from interpretation import boreholes, maps, samples, units
 from interpretation.api import actions, serializers
 from interpretation.api import geology_serializers as geology
 from interpretation.api.exports import ExportingViewSet
 from interpretation.api.judging import JudgedSurveyViewSet
-from interpretation.api.recordings import RecordingSurveyViewSet
 from interpretation.api.rocks import AnalysedSurveyViewSet
 from interpretation.api.waiting import starts_run
 from interpretation.archive import unpacking
-from interpretation.common import access, downloads
+from interpretation.common import access
 from interpretation.common.api import filters
-from interpretation.common.api.base import EditableViewSet, RecordViewSet
+from interpretation.common.api.base import EditableViewSet
 from interpretation.common.api.fields import UnitsField
 from interpretation.common.api.idempotency import only_computes
 from interpretation.common.api.schema import query_parameters
+from interpretation.datasets import import_progress, importing, presets, recordings, selection
+from interpretation.datasets.api.imports import (
+    ImportProgressSerializer,
+    ImportResultSerializer,
+    ImportSerializer,
+    MoveSerializer,
+)
+from interpretation.datasets.api.recordings import RecordingSurveyViewSet
 from interpretation.figures.surfaces import fence_figure
 from interpretation.models import (
     Borehole,
@@ -48,7 +44,6 @@ from interpretation.models import (
     Profile,
     Role,
     Sample,
-    SourceFile,
     Survey,
     Unit,
 )
@@ -107,16 +102,16 @@ class SurveyViewSet(
 
     @only_computes(when=_is_preview)
     @extend_schema(
-        request=actions.ImportSerializer,
-        responses={200: actions.ImportResultSerializer, 201: actions.ImportResultSerializer},
+        request=ImportSerializer,
+        responses={200: ImportResultSerializer, 201: ImportResultSerializer},
     )
     @action(detail=True, methods=["post"], parser_classes=[MultiPartParser])
     def imports(self, request: Request, pk: str) -> Response:
         """Import files, all or nothing. The status is 200 if no data were added."""
         survey = self.get_object()
-        body = self.valid(actions.ImportSerializer)
+        body = self.valid(ImportSerializer)
         given = {name: value for name, value in request.POST.items() if value and name not in body}
-        preset = habits.preset_options(self.user, body["preset"]) if body["preset"] else {}
+        preset = presets.preset_options(self.user, body["preset"]) if body["preset"] else {}
         options = validate(ImportOptions, preset | given, "options")
         files = body["files"] + importing.pasted(body["text"])
         batch = importing.read(survey, self.user, files, options)
@@ -134,7 +129,7 @@ class SurveyViewSet(
             "boreholes": [borehole.pk for borehole in stored.boreholes],
             "assumed": batch.assumed,
             "warnings": batch.warnings,
-            "moves": actions.MoveSerializer(moves, many=True).data,
+            "moves": MoveSerializer(moves, many=True).data,
         }
         if body["preview"]:
             answer["found"] = [
@@ -142,7 +137,7 @@ class SurveyViewSet(
             ]
         return Response(answer, status=201 if datasets or stored.boreholes else 200)
 
-    @extend_schema(responses=actions.ImportProgressSerializer)
+    @extend_schema(responses=ImportProgressSerializer)
     @action(detail=True, url_path="imports/progress")
     def import_progress(self, request: Request, pk: str) -> Response:
         """How far your import into this survey has come, while its request is open."""
@@ -168,7 +163,7 @@ class SurveyViewSet(
         if profile:
             raw = KINDS[body["kind"]].methods[:1] in [(each,) for each in RAW]
             listed = recordings.of_scope(profile).filter(method__in=KINDS[body["kind"]].methods)
-            datasets = listed if raw else starting.datasets_of(profile).select_related("station")
+            datasets = listed if raw else selection.datasets_of(profile).select_related("station")
             if "method" in body:
                 datasets = datasets.filter(method__in=body["method"].split("+"))
         run = starting.start(survey, self.user, body["kind"], body["settings"], datasets, profile)
@@ -197,7 +192,7 @@ class SurveyViewSet(
         """The sections and boreholes standing in 3D, as a Plotly figure."""
         survey = self.get_object()
         wanted = request.query_params.get("method") or maps.drawn_over(survey)
-        method = methods.choose(methods.offered(starting.datasets_of(survey)), wanted)
+        method = selection.choose(selection.offered(selection.datasets_of(survey)), wanted)
         figure = fence_figure(survey, method)
         return Response(figure.plot if figure else {"data": [], "layout": {}})
 
@@ -268,17 +263,3 @@ class SurveyViewSet(
         values.pop("version", None)
         service(record, self.user, values)
         return Response(serializer(record, context=self.get_serializer_context()).data, status=201)
-
-
-class SourceFileViewSet(RecordViewSet):
-    """The imported files."""
-
-    queryset = SourceFile.objects.select_related("uploaded_by").defer("content")
-    serializer_class = serializers.SourceFileSerializer
-    filterset_class = filters.OfSurveyFilters
-
-    @extend_schema(responses={(200, "application/octet-stream"): bytes})
-    @action(detail=True)
-    def content(self, request: Request, pk: str) -> HttpResponse:
-        """The file, byte for byte."""
-        return downloads.source_file(self.get_object())

@@ -13,8 +13,9 @@ from django.utils import timezone
 from rest_framework.response import Response
 from rest_framework.test import APIClient
 
-from interpretation import importing, lines
+from interpretation import lines
 from interpretation.api import urls
+from interpretation.datasets import importing
 from interpretation.models import Receipt, Run, Survey, Token
 from interpretation.surveys import removal
 from interpretation.surveys.api.places import StationViewSet

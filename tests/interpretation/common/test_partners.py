@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 from rest_framework.test import APIClient
 
-from interpretation import editing
+from interpretation.datasets import editing
 from interpretation.models import Run, Survey, Token
 from interpretation.surveys import removal
 from interpretation.team import members

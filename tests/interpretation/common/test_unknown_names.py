@@ -10,9 +10,9 @@ import compute
 from interpretation.common.api import unknown_names
 from interpretation.common.api.operations import Operation
 from tests import samples, signals
+from tests.interpretation.datasets.test_recordings import upload
 from tests.interpretation.helpers import uploads
 from tests.interpretation.routes import ROUTES, UPLOADS
-from tests.interpretation.test_recordings import upload
 
 
 def warnings_of(response):

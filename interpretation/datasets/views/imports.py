@@ -18,13 +18,13 @@ from compute.formats.batch import FORMATS
 from compute.formats.collecting import Batch
 from compute.formats.findings import Found
 from compute.formats.options import TABLE_METHODS, ImportOptions, Instrument
-from interpretation import habits, import_progress, importing
 from interpretation.common.access import fetch
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.common.views import Request, page, posted
 from interpretation.common.wording import counted, listed
-from interpretation.descriptions import coverage, place, setup
-from interpretation.forms.imports import (
+from interpretation.datasets import import_progress, importing, presets
+from interpretation.datasets.descriptions import coverage, place, setup
+from interpretation.datasets.forms.imports import (
     chosen_mappings,
     mapping_editor,
     mentioned_options,
@@ -46,7 +46,7 @@ def import_files(request: Request, pk: int) -> HttpResponse:
             batch = importing.read(survey, request.user, files, form.settings, chosen)
             if "confirm" in request.POST:
                 if name := request.POST.get("save_preset", "").strip():
-                    habits.save_preset(request.user, name, form.settings)
+                    presets.save_preset(request.user, name, form.settings)
                 return _store(request, survey, batch)
             tables, asking = (
                 batch.tables,
@@ -78,10 +78,10 @@ def import_files(request: Request, pk: int) -> HttpResponse:
             ],
         }
     if "HX-Request" in request.headers:
-        return page(request, "imports/preview.html", survey, form=form, **outcome)
+        return page(request, "datasets/imports/preview.html", survey, form=form, **outcome)
     return page(
         request,
-        "imports/import.html",
+        "datasets/imports/import.html",
         survey,
         form=form,
         formats=FORMATS,

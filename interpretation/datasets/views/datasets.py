@@ -9,23 +9,23 @@ from django.views.decorators.http import require_POST, require_safe
 from compute import InputError
 from compute.constants import Document
 from compute.errors import validate
-from interpretation import editing, methods
 from interpretation.common import downloads
 from interpretation.common.access import fetch
-from interpretation.common.forms.records import DatasetForm
 from interpretation.common.views import Request, refusals, way_back, whole_number
+from interpretation.datasets import editing, selection
+from interpretation.datasets.forms.editing import DatasetForm
+from interpretation.datasets.selection import datasets_of
 from interpretation.models import Dataset, Role, SourceFile, Station
-from interpretation.runs.starting import datasets_of
 
 
 @require_POST
 def edit_soundings(request: Request, pk: int) -> HttpResponse:
     """Apply one step to the station's datasets of a method."""
     station = fetch(request.user, Station, pk, Role.EDITOR)
-    method = methods.choose(methods.offered(datasets_of(station)), request.POST.get("method"))
+    method = selection.choose(selection.offered(datasets_of(station)), request.POST.get("method"))
     if method is None:
         raise Http404
-    _step(request, {each.pk: each for each in methods.select(datasets_of(station), method)})
+    _step(request, {each.pk: each for each in selection.select(datasets_of(station), method)})
     return redirect(f"{station.get_absolute_url()}?{urlencode({'method': method.key})}")
 
 

@@ -3,7 +3,7 @@ import pytest
 from compute import InputError
 from compute.formats.limits import LARGEST_FILE
 from compute.formats.options import ImportOptions
-from interpretation import import_progress, importing
+from interpretation.datasets import import_progress, importing
 from interpretation.models import Dataset, SourceFile, Station
 from interpretation.surveys import profiles
 from tests import samples

@@ -7,9 +7,9 @@ from rest_framework.response import Response
 
 from compute.errors import validate
 from compute.formats.options import Instrument
-from interpretation import habits
 from interpretation.common.api.base import OwnViewSet
 from interpretation.common.api.schema import reference
+from interpretation.datasets import presets
 from interpretation.models import Mapping, Preset
 
 
@@ -44,7 +44,7 @@ class PresetViewSet(OwnViewSet):
         """Save a preset, in place of any of that name."""
         body = self.valid(PresetSerializer)
         options = validate(Instrument, body["options"], "options")
-        return self.show(habits.save_preset(self.user, body["name"], options), status=201)
+        return self.show(presets.save_preset(self.user, body["name"], options), status=201)
 
 
 class MappingViewSet(OwnViewSet):

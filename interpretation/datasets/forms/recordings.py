@@ -7,10 +7,10 @@ from django import forms
 from compute.constants import Document
 from compute.data.records import Acquisition
 from compute.kinds.calibrate import CalibrationSettings
-from interpretation import recordings
 from interpretation.common.forms.settings import SettingsForm
+from interpretation.datasets import recordings
+from interpretation.datasets.selection import datasets_of
 from interpretation.models import Survey, User
-from interpretation.runs.starting import datasets_of
 
 _MOST_CHOICES = 300
 

@@ -8,11 +8,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from compute.data.records import SERIES
-from interpretation import models, recordings
-from interpretation.api.habits import PresetSerializer
-from interpretation.common.api import filters
+from interpretation import models, processing
 from interpretation.common.api.base import RecordViewSet, RemovableViewSet
 from interpretation.common.api.fields import IdsField, PageField
+from interpretation.common.api.filters import IdFilter, NamedOfSurveyFilters
+from interpretation.datasets import recordings
+from interpretation.datasets.api.presets import PresetSerializer
 
 
 class RecordingSerializer(serializers.ModelSerializer):
@@ -49,12 +50,17 @@ class TraceSerializer(serializers.Serializer):
     units = serializers.DictField(child=serializers.CharField())
 
 
+class RecordingFilters(NamedOfSurveyFilters):
+    station = IdFilter()
+    profile = IdFilter("station__profiles")
+
+
 class RecordingViewSet(RemovableViewSet):
     """Raw records. They never change."""
 
     queryset = models.Recording.objects.defer("traces")
     serializer_class = RecordingSerializer
-    filterset_class = filters.RecordingFilters
+    filterset_class = RecordingFilters
 
     @extend_schema(
         parameters=[StretchSerializer], responses=TraceSerializer(many=True), filters=False
@@ -118,7 +124,7 @@ class ProcessedViewSet(RecordViewSet):
     def save(self, request: Request, pk: str) -> Response:
         """Make its soundings datasets, in place of those from the same records or segments."""
         run = self.get_object()
-        saved = recordings.save(
+        saved = processing.save(
             run, self.user, **self.valid(SaveOutcomeSerializer, survey=run.survey)
         )
         return Response({"datasets": [each.pk for each in saved]})
@@ -127,7 +133,7 @@ class ProcessedViewSet(RecordViewSet):
     @action(detail=True, methods=["post"])
     def preset(self, request: Request, pk: str) -> Response:
         """Put what a calibration found into one of your presets."""
-        kept = recordings.keep_calibration(
+        kept = processing.keep_calibration(
             self.get_object(), self.user, **self.valid(PresetNameSerializer)
         )
         return Response(PresetSerializer(kept).data)

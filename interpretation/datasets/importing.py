@@ -15,10 +15,11 @@ from compute.formats.collecting import Batch, Known, borehole_digest, digest
 from compute.formats.findings import Found
 from compute.formats.options import ImportOptions
 from compute.formats.tables.reading import ColumnMapping
-from interpretation import boreholes, habits
 from interpretation.common.history import Watch
 from interpretation.common.wording import counted, listed
-from interpretation.import_progress import reporting
+from interpretation.datasets import borehole_logs, presets
+from interpretation.datasets.import_progress import reporting
+from interpretation.datasets.moves import Move, moves_to, warning_about
 from interpretation.models import (
     Borehole,
     Dataset,
@@ -30,7 +31,6 @@ from interpretation.models import (
     Survey,
     User,
 )
-from interpretation.moves import Move, moves_to, warning_about
 from interpretation.surveys import places, profiles
 
 Entry = tuple[Station | Sample, Found, int | None]
@@ -69,7 +69,7 @@ def read(
         _digests(survey),
         {hole.name: hole.position for hole in holes},
         frozenset(hole.name for hole in holes if hole.intervals),
-        habits.mappings_of(user) | dict(mappings or {}),
+        presets.mappings_of(user) | dict(mappings or {}),
     )
     with reporting(survey, user, "reading") as progress:
         batch = read_batch(
@@ -96,7 +96,7 @@ def store(survey: Survey, user: User, batch: Batch) -> Stored:
     records = [
         (hole, file) for hole, file in batch.boreholes if borehole_digest(hole) not in present
     ]
-    habits.remember(user, batch.tables)
+    presets.remember(user, batch.tables)
     watch = Watch()
     if batch.positions:
         watch.add(survey.stations.alive())
@@ -123,7 +123,7 @@ def store(survey: Survey, user: User, batch: Batch) -> Stored:
     holes: dict[Borehole, None] = {}
     for record, file in records:
         hole = by_name[Borehole, record.name.casefold()]
-        boreholes.add_record(hole, record)
+        borehole_logs.add_record(hole, record)
         hole.version += 1
         hole.save()
         hole.sources.add(sources[file])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from django.db.models import Count, QuerySet
 
-from interpretation.models import Dataset
+from interpretation.models import Dataset, Profile, Station, Survey
 
 
 @dataclass(frozen=True)
@@ -63,3 +63,12 @@ def select(datasets: QuerySet[Dataset], method: Method) -> QuerySet[Dataset]:
 def matching(key: str, field: str = "method") -> dict[str, str]:
     """Return the filter for records of a method, or of any joint one."""
     return {f"{field}__contains": "+"} if "+" in key else {field: key}
+
+
+Scope = Survey | Profile | Station
+
+
+def datasets_of(scope: Scope) -> QuerySet[Dataset]:
+    """Return the soundings of a survey, a profile or a station."""
+    lookup = {Survey: "station__survey", Profile: "station__profiles", Station: "station"}
+    return Dataset.objects.alive().filter(**{lookup[type(scope)]: scope})

@@ -1,0 +1,1 @@
+"""Measurements: importing them, editing them, and the raw records behind them."""

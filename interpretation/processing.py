@@ -1,0 +1,113 @@
+"""Processing raw records, and keeping the soundings that come out."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from compute import InputError
+from compute.constants import Document
+from compute.data.documents import from_document
+from compute.data.names import tidy
+from compute.data.records import SERIES, TRANSIENTS
+from compute.errors import validate
+from compute.formats.collecting import digest
+from compute.formats.findings import Found
+from compute.formats.options import Instrument
+from interpretation.common.wording import counted
+from interpretation.datasets import importing, presets, selection
+from interpretation.datasets.recordings import of_scope
+from interpretation.datasets.selection import Scope
+from interpretation.models import Dataset, Preset, Profile, Run, State, Station, Survey, User
+from interpretation.runs import starting
+
+MERGE, CALIBRATE = "tem-merge", "calibrate"
+KINDS = {TRANSIENTS: "tem-process", SERIES: "mt-process", "tem": MERGE, "lotem": MERGE}
+
+
+def process(scope: Scope, user: User, method: str, settings: Document) -> Run:
+    """Apply a recipe to the records of a station or a profile, or merge their gated segments."""
+    inputs: list[Any]
+    if KINDS[method] == MERGE:
+        inputs = list(selection.datasets_of(scope).filter(method=method).select_related("station"))
+    else:
+        inputs = list(of_scope(scope).filter(method=method))
+    if not inputs:
+        raise InputError(f"{scope} has no such records.")
+    if method == SERIES:
+        settings = {"remote": ""} | settings
+        inputs += (
+            of_scope(scope.home)
+            .filter(name=settings["remote"])
+            .exclude(pk__in=[each.pk for each in inputs])
+        )
+    profile = scope if isinstance(scope, Profile) else None
+    return starting.start(scope.home, user, KINDS[method], settings, inputs, profile)
+
+
+@transaction.atomic
+def save(run: Run, user: User, stations: Iterable[Station] = ()) -> list[Dataset]:
+    """Make a run's outcome ordinary datasets. Those that they replace can be restored."""
+    if run.kind not in (*KINDS.values(), "sq-sounding") or run.state != State.DONE:
+        raise InputError(f"Run {run.pk} has no soundings to save.")
+    Survey.objects.select_for_update(no_key=True).get(pk=run.survey_id)
+    parts = run.parts.filter(state=State.DONE, station__deleted_at=None).select_related("station")
+    wanted, entries, recipes = {each.pk for each in stations}, [], []
+    for part in parts.defer("outline"):
+        if wanted and part.station_id not in wanted:
+            continue
+        part.station = part.station or _station_named(run.survey, run.settings["station"])
+        soundings, present = (
+            [from_document(each) for each in part.result["datasets"]],
+            part.station.datasets.alive(),
+        )
+        names, fingerprints = (
+            sorted(part.recordings.values_list("name", flat=True)),
+            list(map(digest, soundings)),
+        )
+        own = set(names) - {run.settings.get("remote")}
+        replaced = [
+            pk
+            for pk, recipe in present.exclude(recipe=None).values_list("pk", "recipe")
+            if own & set((recipe or {})["records"])
+        ] + list(part.revisions.values_list("dataset", flat=True))
+        present.filter(pk__in=replaced).exclude(digest__in=fingerprints).update(
+            deleted_at=timezone.now()
+        )
+        for sounding, fingerprint in zip(soundings, fingerprints, strict=True):
+            if not present.filter(digest=fingerprint).exists():
+                entries.append((part.station, Found(sounding, digest=fingerprint), None))
+                recipes.append({"kind": run.kind, "settings": run.settings, "records": names})
+    datasets = importing.add_datasets(user, entries)
+    for dataset, recipe in zip(datasets, recipes, strict=True):
+        dataset.recipe = recipe
+    Dataset.objects.bulk_update(datasets, ["recipe"])
+    if datasets:
+        run.survey.record(
+            user,
+            f"saved {counted(len(datasets), 'processed dataset')}",
+            datasets[0].get_absolute_url(),
+        )
+    return datasets
+
+
+def _station_named(survey: Survey, name: str) -> Station:
+    name = tidy(name) or "Station"
+    known = (each for each in survey.stations.alive() if each.name.casefold() == name.casefold())
+    return next(known, None) or Station.objects.create(survey=survey, name=name)
+
+
+def is_saved(result: Document, station: Station) -> bool:
+    fingerprints = {digest(from_document(each)) for each in result["datasets"]}
+    return station.datasets.alive().filter(digest__in=fingerprints).count() >= len(fingerprints)
+
+
+def keep_calibration(run: Run, user: User, name: str) -> Preset:
+    """Put what a calibration found into a preset, beside what that holds already."""
+    if run.kind != CALIBRATE or run.state != State.DONE:
+        raise InputError(f"Run {run.pk} is no finished calibration.")
+    before = user.presets.filter(name=tidy(name)).values_list("options", flat=True).first() or {}
+    return presets.save_preset(
+        user, name, validate(Instrument, before | run.result["calibration"], "the preset")
+    )
