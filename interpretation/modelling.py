@@ -19,8 +19,8 @@ from interpretation import results
 from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of
 from interpretation.models import Borehole, Part, Station
-from interpretation.priors import Beds
 from interpretation.results import Solution
+from interpretation.runs.borehole_priors import Beds
 
 _MOST_LAYERS, _MOST_POINTS = 60, 3000
 _OF_THE_DATA = (

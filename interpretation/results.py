@@ -11,10 +11,12 @@ from django.db.models import BooleanField, ExpressionWrapper, QuerySet
 from compute import InputError
 from compute.constants import Document
 from compute.data.earth import LayeredEarth
+from interpretation import results
 from interpretation.common.wording import length, rounded
 from interpretation.datasets.selection import matching
-from interpretation.models import CurrentModel, Part, Run, State, Station, User
+from interpretation.models import CurrentModel, Part, Profile, Run, State, Station, User
 from interpretation.models.runs import inputs_changed
+from interpretation.runs.starting import repeat
 
 _NEAR_MISS = 1.5  # Up to this multiple of the target, a fit is fair.
 
@@ -138,3 +140,14 @@ def adopt(station: Station, user: User, run: Run, point: int | None) -> None:
     station.touch()
     text = f"adopted a model of {station} with RMS {solution.rms:.2f}"
     station.survey.record(user, text, station.get_absolute_url())
+
+
+@transaction.atomic
+def refresh(profile: Profile, user: User, method: str) -> list[Run]:
+    """Invert a section's out-of-date stations again, each with the settings that it had."""
+    stale: dict[Run, list[int]] = {}
+    on_line = Station.objects.alive().filter(profiles=profile)
+    for station, solution in results.current(on_line, method).items():
+        if solution.out_of_date:
+            stale.setdefault(solution.part.run, []).append(station)
+    return [repeat(run, user, stations) for run, stations in stale.items()]

@@ -6,6 +6,7 @@ from django.urls import path
 from interpretation.common.history_fields import GROUPS
 from interpretation.datasets.views import datasets, imports
 from interpretation.models import Profile, Sample, Section, Station, Survey
+from interpretation.runs.views import calculations, launching, runs
 from interpretation.surveys.removal import MODELS
 from interpretation.surveys.views import administration, outlines, places, removal, surveys, terrain
 from interpretation.team.discussion import SUBJECTS
@@ -13,12 +14,10 @@ from interpretation.team.signed_links import ResetTokens
 from interpretation.team.views import accounts, discussion, sharing, signing_in
 from interpretation.views import (
     boreholes,
-    calculations,
     comparing,
     exports,
     history,
     judging,
-    launching,
     lines,
     maps,
     processing,
@@ -26,7 +25,6 @@ from interpretation.views import (
     recordings,
     reports,
     rocks,
-    runs,
     samples,
     sections,
     stations,

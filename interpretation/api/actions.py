@@ -2,69 +2,17 @@
 
 from typing import Any
 
-from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from compute.constants import Document
-from compute.kinds import KINDS
 from compute.kinds.result_units import result_units
-from interpretation.api.serializers import RunSerializer
-from interpretation.common.api.fields import IdField, IdsField, UnitsField
-from interpretation.common.api.schema import reference
-from interpretation.models import Borehole, Dataset, Profile, Recording, Sample, Station
-
-_SETTINGS = {name: reference(kind.settings) for name, kind in KINDS.items()}
-
-
-@extend_schema_field({"anyOf": list(_SETTINGS.values()), "x-by-kind": _SETTINGS})
-class SettingsField(serializers.DictField):
-    """Checked by the kind's own declaration."""
-
-
-@extend_schema_field(_SETTINGS["invert-1d"])
-class InversionSettingsField(serializers.DictField):
-    """Those of `invert-1d`."""
-
-
-@extend_schema_field(_SETTINGS["invert-2d"])
-class SectionSettingsField(serializers.DictField):
-    """Those of `invert-2d`."""
+from interpretation.common.api.fields import IdField, UnitsField
+from interpretation.models import Borehole
+from interpretation.runs.api.serializers import RunSerializer
 
 
 class ArchiveSerializer(serializers.Serializer):
     archive = serializers.FileField(help_text="As the export `archive` of a survey gives it.")
-
-
-class StartSerializer(serializers.Serializer):
-    kind = serializers.ChoiceField(list(KINDS))
-    settings = SettingsField(default=dict)
-    datasets = IdsField(Dataset, default=list)
-    recordings = IdsField(Recording, default=list, help_text="For the kinds that take raw records.")
-    profile = IdField(
-        Profile, required=False, help_text="In place of datasets: all of this profile's."
-    )
-    method = serializers.CharField(required=False, help_text="With a profile: only this method's.")
-
-    def validate(self, values: Document) -> Document:
-        if "profile" in values and (values["datasets"] or values["recordings"]):
-            raise serializers.ValidationError("Give either datasets or a profile.")
-        if unknown := set(self.initial_data) - set(self.fields):
-            raise serializers.ValidationError(dict.fromkeys(unknown, "This is not a known name."))
-        return values
-
-
-class StartEverywhereSerializer(serializers.Serializer):
-    settings = InversionSettingsField(default=dict)
-    method = serializers.CharField(default=None, help_text="If absent, each method by itself.")
-
-
-class RepeatSerializer(serializers.Serializer):
-    stations = IdsField(Station, default=list, help_text="Only these.")
-    sample = IdField(Sample, required=False, help_text="Only this one.")
-
-
-class RefreshSerializer(serializers.Serializer):
-    method = serializers.CharField()
 
 
 class AdoptSerializer(serializers.Serializer):
@@ -160,13 +108,3 @@ class NearbyModelSerializer(serializers.Serializer):
     run = serializers.IntegerField()
     model = serializers.DictField()
     units = UnitsField(lambda nearby: result_units("invert-1d", {}, nearby))
-
-
-class KindSerializer(serializers.Serializer):
-    name = serializers.CharField()
-    title = serializers.CharField()
-    description = serializers.CharField()
-    methods = serializers.ListField(child=serializers.CharField())
-    settings = serializers.DictField(
-        source="settings.model_json_schema", help_text="A JSON Schema."
-    )

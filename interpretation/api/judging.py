@@ -14,11 +14,11 @@ from compute.errors import validate
 from compute.formats.tables.polygons import read_polygons
 from interpretation import dips, earths, judging, models
 from interpretation.api.geology_serializers import ProposalSerializer, SectionRevisionSerializer
-from interpretation.api.serializers import RunDetailSerializer
-from interpretation.api.waiting import starts_run
 from interpretation.common.api.base import RecordViewSet
 from interpretation.common.api.idempotency import only_computes
 from interpretation.common.api.schema import reference
+from interpretation.runs.api.serializers import RunDetailSerializer
+from interpretation.runs.api.waiting import starts_run
 
 _ASKED: Any = {
     "request": {"application/json": reference(judging.Question)},

@@ -9,12 +9,11 @@ from rest_framework.response import Response
 from compute.constants import Document
 from compute.errors import validate
 from interpretation import distortions, lines
-from interpretation.api.actions import SectionSettingsField
-from interpretation.api.serializers import RunDetailSerializer
-from interpretation.api.waiting import starts_run
 from interpretation.common.api.base import RecordViewSet
 from interpretation.common.api.idempotency import only_computes
 from interpretation.common.api.schema import reference
+from interpretation.runs.api.serializers import RunDetailSerializer, SectionSettingsField
+from interpretation.runs.api.waiting import starts_run
 
 
 class LineSerializer(serializers.Serializer):

@@ -4,9 +4,9 @@ from django.urls import path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
-from interpretation.api import geology, history, runs
+from interpretation.api import geology, history
 from interpretation.datasets.api import datasets, presets, recordings
-from interpretation.runs.api import queue
+from interpretation.runs.api import queue, runs
 from interpretation.surveys.api import administration, places, surveys, terrain
 from interpretation.surveys.api.outlines import OutlineViewSet
 from interpretation.team.api import accounts, discussion

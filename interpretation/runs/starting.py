@@ -17,7 +17,6 @@ from compute.data.soundings import Sounding
 from compute.jobs import JOB_FORMAT
 from compute.kinds import find_kind
 from compute.kinds.base import Kind
-from interpretation import priors, results
 from interpretation.common.wording import counted
 from interpretation.datasets import selection
 from interpretation.datasets.selection import Scope, datasets_of
@@ -34,6 +33,7 @@ from interpretation.models import (
     User,
 )
 from interpretation.models.runs import OPEN, documents_of
+from interpretation.runs import borehole_priors
 from interpretation.runs.tasks import wake
 
 MOST_WAITING = 100_000  # Parts of one user.
@@ -73,7 +73,9 @@ def start(
         _screen(kind, checked, groups)
     stations = [group[0].station for group in groups if group and group[0].station]
     if getattr(checked, "borehole_priors", False):
-        checked = checked.model_copy(update={"priors": priors.from_boreholes(survey, stations)})
+        checked = checked.model_copy(
+            update={"priors": borehole_priors.from_boreholes(survey, stations)}
+        )
     together = kind.as_one(checked, len(plans))
     positions: Document = _positions(stations, profile) if together else {}
     if kind.placed:
@@ -243,17 +245,6 @@ def repeat(run: Run, user: User, stations: Collection[int] = (), sample: int | N
         profile,
         screened=False,
     )
-
-
-@transaction.atomic
-def refresh(profile: Profile, user: User, method: str) -> list[Run]:
-    """Invert a section's out-of-date stations again, each with the settings that it had."""
-    stale: dict[Run, list[int]] = {}
-    on_line = Station.objects.alive().filter(profiles=profile)
-    for station, solution in results.current(on_line, method).items():
-        if solution.out_of_date:
-            stale.setdefault(solution.part.run, []).append(station)
-    return [repeat(run, user, stations) for run, stations in stale.items()]
 
 
 @transaction.atomic

@@ -11,7 +11,7 @@ from compute import InputError
 from compute.constants import Document
 from compute.data.documents import from_document
 from compute.settings.layered_model import LayeredModel
-from interpretation import findings, modelling, priors
+from interpretation import findings, modelling
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.snapshots import snapshot
@@ -25,7 +25,7 @@ from interpretation.modelling import Workbench
 from interpretation.models import Borehole, Run, State, Station
 from interpretation.models.runs import inputs_changed
 from interpretation.results import Solution
-from interpretation.runs import starting
+from interpretation.runs import borehole_priors, starting
 
 _NEAREST_HOLES = 3
 _UNITS = {"resistivity": "Ωm", "thickness": "m", "tau": "s"}
@@ -71,7 +71,7 @@ def modelling_page(request: Request, pk: int) -> HttpResponse:
             "verdict": _verdict(solution),
         }
     holes = station.survey.boreholes.alive().filter(depth__gt=0).defer("logs", "intervals")
-    apart = {hole: priors.distance_between(station, hole) for hole in holes}
+    apart = {hole: borehole_priors.distance_between(station, hole) for hole in holes}
     nearest = sorted(apart.items(), key=lambda each: each[1])[:_NEAREST_HOLES]
     context["holes"] = [
         (hole, distance if np.isfinite(distance) else None) for hole, distance in nearest

@@ -6,8 +6,6 @@ from django import forms
 from django.core.validators import MaxValueValidator
 from django_filters import rest_framework as django_filters
 
-from interpretation.models import State
-
 
 class IdFilter(django_filters.NumberFilter):
     field_class = forms.IntegerField
@@ -40,13 +38,6 @@ class OfSurveyFilters(ChangeFilters):
 
 class NamedOfSurveyFilters(NamedFilters, OfSurveyFilters):
     name = django_filters.CharFilter()
-
-
-class RunFilters(OfSurveyFilters):
-    profile = IdFilter()
-    station = IdFilter("parts__station", distinct=True)
-    kind = django_filters.CharFilter()
-    state = django_filters.ChoiceFilter(choices=State.choices)
 
 
 class SampleFilters(NamedOfSurveyFilters):

@@ -12,18 +12,18 @@ from compute import InputError
 from compute.kinds.result_units import add_curve_units
 from compute.settings.layered_model import LayeredModel
 from interpretation import modelling, reports, results, sections, stitching
-from interpretation.api import actions, serializers
+from interpretation.api import actions
 from interpretation.api.exports import ExportingViewSet
 from interpretation.api.geology_serializers import NewSectionSerializer, SectionSerializer
 from interpretation.api.judging import JudgedProfileViewSet
 from interpretation.api.lines import CorrectingViewSet, LineViewSet
-from interpretation.api.run_results import lotem_units
 from interpretation.common import access
 from interpretation.common.api.base import EditableViewSet
 from interpretation.common.api.filters import IdFilter, NamedOfSurveyFilters
 from interpretation.datasets import selection
 from interpretation.models import CurrentModel, Profile, Revision, Run, Station
-from interpretation.runs import starting
+from interpretation.runs.api.results import lotem_units
+from interpretation.runs.api.serializers import RefreshSerializer, RunSerializer
 from interpretation.surveys import places, profiles
 from interpretation.surveys.api.serializers import ProfileSerializer, StationSerializer
 
@@ -121,20 +121,16 @@ class ProfileViewSet(EditableViewSet, ExportingViewSet, LineViewSet, JudgedProfi
         return Response(actions.StitchedSerializer(stitching.current(profile, method)).data)
 
     @extend_schema(
-        request=actions.RefreshSerializer,
-        responses={201: serializers.RunSerializer(many=True)},
+        request=RefreshSerializer,
+        responses={201: RunSerializer(many=True)},
         filters=False,
     )
     @action(detail=True, methods=["post"], pagination_class=None)
     def refresh(self, request: Request, pk: str) -> Response:
         """Invert its out-of-date stations again, each with the settings that it had."""
-        runs = starting.refresh(
-            self.get_object(), self.user, **self.valid(actions.RefreshSerializer)
-        )
+        runs = results.refresh(self.get_object(), self.user, **self.valid(RefreshSerializer))
         context = self.get_serializer_context()
-        return Response(
-            serializers.RunSerializer(runs, many=True, context=context).data, status=201
-        )
+        return Response(RunSerializer(runs, many=True, context=context).data, status=201)
 
     @extend_schema(responses=actions.ReportSerializer)
     @action(detail=True)

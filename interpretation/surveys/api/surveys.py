@@ -16,12 +16,11 @@ from compute.formats.options import ImportOptions
 from compute.kinds import KINDS
 from compute.kinds.result_units import unit_in
 from interpretation import boreholes, maps, samples, units
-from interpretation.api import actions, serializers
+from interpretation.api import actions
 from interpretation.api import geology_serializers as geology
 from interpretation.api.exports import ExportingViewSet
 from interpretation.api.judging import JudgedSurveyViewSet
 from interpretation.api.rocks import AnalysedSurveyViewSet
-from interpretation.api.waiting import starts_run
 from interpretation.archive import unpacking
 from interpretation.common import access
 from interpretation.common.api import filters
@@ -48,6 +47,13 @@ from interpretation.models import (
     Unit,
 )
 from interpretation.runs import starting
+from interpretation.runs.api.serializers import (
+    RunDetailSerializer,
+    RunSerializer,
+    StartEverywhereSerializer,
+    StartSerializer,
+)
+from interpretation.runs.api.waiting import starts_run
 from interpretation.surveys import outlines, profiles
 from interpretation.surveys.api.outlines import OutlineSerializer
 from interpretation.surveys.api.serializers import ProfileSerializer, SurveySerializer
@@ -151,14 +157,12 @@ class SurveyViewSet(
         return self.show(unpacking.unpack(file.name, file, self.user), status=201)
 
     @starts_run
-    @extend_schema(
-        request=actions.StartSerializer, responses={201: serializers.RunDetailSerializer}
-    )
+    @extend_schema(request=StartSerializer, responses={201: RunDetailSerializer})
     @action(detail=True, methods=["post"])
     def runs(self, request: Request, pk: str) -> Response:
         """Start a run. Ask `/runs/{id}/?wait=30` until it is done, failed or cancelled."""
         survey = self.get_object()
-        body = self.valid(actions.StartSerializer, survey=survey)
+        body = self.valid(StartSerializer, survey=survey)
         datasets, profile = body["datasets"] + body["recordings"], body.get("profile")
         if profile:
             raw = KINDS[body["kind"]].methods[:1] in [(each,) for each in RAW]
@@ -168,23 +172,21 @@ class SurveyViewSet(
                 datasets = datasets.filter(method__in=body["method"].split("+"))
         run = starting.start(survey, self.user, body["kind"], body["settings"], datasets, profile)
         context = self.get_serializer_context()
-        return Response(serializers.RunDetailSerializer(run, context=context).data, status=201)
+        return Response(RunDetailSerializer(run, context=context).data, status=201)
 
     @extend_schema(
-        request=actions.StartEverywhereSerializer,
-        responses={201: serializers.RunSerializer(many=True)},
+        request=StartEverywhereSerializer,
+        responses={201: RunSerializer(many=True)},
         filters=False,
     )
     @action(detail=True, methods=["post"], pagination_class=None)
     def invert(self, request: Request, pk: str) -> Response:
         """Start a 1D inversion of every profile, and of the stations that are on none."""
         survey = self.get_object()
-        body = self.valid(actions.StartEverywhereSerializer)
+        body = self.valid(StartEverywhereSerializer)
         runs = starting.start_on(survey, self.user, "invert-1d", body["settings"], body["method"])
         context = self.get_serializer_context()
-        return Response(
-            serializers.RunSerializer(runs, many=True, context=context).data, status=201
-        )
+        return Response(RunSerializer(runs, many=True, context=context).data, status=201)
 
     @extend_schema(parameters=[OpenApiParameter("method")], responses=actions.FigureSerializer)
     @action(detail=True)

@@ -20,12 +20,13 @@ from interpretation.common.snapshots import snapshot
 from interpretation.common.views import MOST_FOLLOWED, Request, page, whole_number
 from interpretation.figures.dips import case_figure, dips_figure
 from interpretation.figures.feasibility import detections
-from interpretation.figures.runs import FIGURES
 from interpretation.figures.solvers import solver_sentence
 from interpretation.models import Part, Run, State, Survey, Worker
 from interpretation.models.runs import OPEN
 from interpretation.runs import queue, starting
-from interpretation.views import calculations, judging, recordings
+from interpretation.runs.figures.runs import FIGURES
+from interpretation.runs.views import calculations
+from interpretation.views import judging, recordings
 from interpretation.views.lines import inversion_page
 from interpretation.views.profiles import drawn_section
 

@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import pytest
 from django.db import connection
 
-from interpretation.api import waiting
 from interpretation.models import Run
+from interpretation.runs.api import waiting
 from tests.interpretation.helpers import work
 
 

@@ -228,5 +228,5 @@ def repeat(request: Request, pk: int) -> HttpResponse:
 def refresh(request: Request, pk: int) -> HttpResponse:
     profile = fetch(request.user, Profile, pk, Role.EDITOR)
     with refusals(request):
-        starting.refresh(profile, request.user, request.POST.get("method", ""))
+        results.refresh(profile, request.user, request.POST.get("method", ""))
     return redirect(way_back(request) or profile)

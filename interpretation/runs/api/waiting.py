@@ -9,11 +9,11 @@ from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.response import Response
 
-from interpretation.api.serializers import RunDetailSerializer
 from interpretation.common import access
 from interpretation.common.api.idempotency import Action
 from interpretation.models import Run
 from interpretation.models.runs import OPEN
+from interpretation.runs.api.serializers import RunDetailSerializer
 
 LONGEST_WAIT = 30  # s. Proxies tend to give up after 60.
 MOST_WAITING = 2  # A web process has four threads or more, and the others stay free.

@@ -4,24 +4,38 @@ from typing import Any
 
 from django.db.models import Avg
 from django.shortcuts import get_object_or_404
+from django_filters import rest_framework as django_filters
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action, api_view
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from compute.kinds import KINDS
-from interpretation.api import actions, serializers, waiting
-from interpretation.common.api import filters
+from interpretation.common.api.filters import IdFilter, OfSurveyFilters
 from interpretation.datasets.api.recordings import ProcessedViewSet
-from interpretation.models import Part, Run
+from interpretation.models import Part, Run, State
 from interpretation.runs import starting
+from interpretation.runs.api import waiting
+from interpretation.runs.api.serializers import (
+    KindSerializer,
+    RepeatSerializer,
+    RunDetailSerializer,
+    RunSerializer,
+)
+
+
+class RunFilters(OfSurveyFilters):
+    profile = IdFilter()
+    station = IdFilter("parts__station", distinct=True)
+    kind = django_filters.CharFilter()
+    state = django_filters.ChoiceFilter(choices=State.choices)
 
 
 class RunViewSet(ProcessedViewSet):
     """Runs, the newest first. A list leaves out their results."""
 
     queryset = Run.objects.select_related("created_by")
-    filterset_class = filters.RunFilters
+    filterset_class = RunFilters
     l_curves = True
 
     def get_queryset(self) -> Any:
@@ -37,9 +51,7 @@ class RunViewSet(ProcessedViewSet):
         return runs
 
     def get_serializer_class(self) -> Any:
-        return (
-            serializers.RunSerializer if self.action == "list" else serializers.RunDetailSerializer
-        )
+        return RunSerializer if self.action == "list" else RunDetailSerializer
 
     def get_serializer_context(self) -> dict[str, Any]:
         return {**super().get_serializer_context(), "l_curves": self.l_curves}
@@ -70,14 +82,12 @@ class RunViewSet(ProcessedViewSet):
         return self.show(run)
 
     @waiting.starts_run
-    @extend_schema(
-        request=actions.RepeatSerializer, responses={201: serializers.RunDetailSerializer}
-    )
+    @extend_schema(request=RepeatSerializer, responses={201: RunDetailSerializer})
     @action(detail=True, methods=["post"])
     def repeat(self, request: Request, pk: str) -> Response:
         """Start a run with the same settings, on the data as they are now."""
         run = self.get_object()
-        body = self.valid(actions.RepeatSerializer, survey=run.survey)
+        body = self.valid(RepeatSerializer, survey=run.survey)
         sample = body["sample"].pk if "sample" in body else None
         run = starting.repeat(run, self.user, [each.pk for each in body["stations"]], sample)
         return Response(self.get_serializer(run).data, status=201)
@@ -89,8 +99,8 @@ class RunViewSet(ProcessedViewSet):
         return Response(starting.job_of(self.get_object()))
 
 
-@extend_schema(responses=actions.KindSerializer(many=True))
+@extend_schema(responses=KindSerializer(many=True))
 @api_view()
 def kinds(request: Request) -> Response:
     """The kinds of run, each with the schema of its settings."""
-    return Response(actions.KindSerializer(list(KINDS.values()), many=True).data)
+    return Response(KindSerializer(list(KINDS.values()), many=True).data)

@@ -19,9 +19,9 @@ from interpretation.common.wording import rounded, with_prefix
 from interpretation.datasets import recordings, selection
 from interpretation.datasets.selection import Scope
 from interpretation.figures import modes
-from interpretation.figures.calculations import SHOWN
 from interpretation.models import Role, Run, State, Survey
 from interpretation.runs import starting
+from interpretation.runs.figures.calculations import SHOWN
 
 SEPARATION = "separate-modes"
 KINDS_SHOWN = (*SHOWN, SEPARATION)
