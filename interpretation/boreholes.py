@@ -8,7 +8,7 @@ from django.db import transaction
 
 from interpretation.datasets.borehole_logs import fill
 from interpretation.models import Borehole, CurrentModel, User
-from interpretation.results import Solution
+from interpretation.soundings.station_models import Solution
 from interpretation.surveys import places
 
 _NEAREST_STATIONS = 2

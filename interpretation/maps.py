@@ -10,11 +10,12 @@ from compute import InputError
 from compute.constants import Floats
 from compute.geology import surfaces
 from compute.schema import Schema, setting
-from interpretation import results, sections
+from interpretation import sections
 from interpretation.common.wording import counted, rounded
 from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of
 from interpretation.models import Survey, Unit
+from interpretation.soundings import station_models
 from interpretation.surveys.stratigraphy import Stratigraphy
 from interpretation.surveys.tracks import tracks_on_map
 
@@ -147,7 +148,7 @@ def _picks(survey: Survey, stratigraphy: Stratigraphy, unit: Unit) -> Floats:
 def _slice(survey: Survey, query: MapQuery) -> Map:
     method = selection.choose(selection.offered(datasets_of(survey)), query.method)
     stations = survey.stations.alive().filter(easting__isnull=False)
-    solutions = results.current(stations, method.key) if method else {}
+    solutions = station_models.current(stations, method.key) if method else {}
     seeing = [
         station
         for station in stations

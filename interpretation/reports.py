@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from django.db.models import QuerySet
 
-from interpretation import stitching
 from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of
 from interpretation.models import Profile, Revision, Run
-from interpretation.stitching import Stitched
+from interpretation.soundings import stitching
+from interpretation.soundings.stitching import Stitched
 
 
 def solved_sections(profile: Profile) -> list[tuple[str, Stitched]]:

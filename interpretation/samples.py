@@ -13,7 +13,7 @@ from compute.data.earth import RESISTIVITY_RANGE
 from compute.errors import validate
 from compute.kinds.rocks import GeochemistrySettings
 from interpretation.models import Dataset, Part, Sample, State, Survey, User
-from interpretation.results import changed_inputs
+from interpretation.soundings.station_models import changed_inputs
 from interpretation.surveys import places
 
 FIT_KINDS = {"fit-cole-cole": "Cole-Cole", "fit-debye": "Debye", "fit-series": "Series"}

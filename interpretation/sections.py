@@ -17,7 +17,6 @@ from compute.data.earth import between
 from compute.forward.mesh.draped import middles
 from compute.geology import horizons
 from compute.geology.earths import outlines
-from interpretation import gridding, stitching
 from interpretation.common.anchors import anchors_of, shift_points
 from interpretation.common.history import Watch
 from interpretation.common.versions import Conflict
@@ -25,7 +24,8 @@ from interpretation.common.wording import rounded
 from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of
 from interpretation.models import Profile, Run, Section, SectionRevision, Survey, Unit, User
-from interpretation.stitching import Stitched
+from interpretation.soundings import sections_2d, stitching
+from interpretation.soundings.stitching import Stitched
 from interpretation.surveys.stratigraphy import Range, Stratigraphy
 from interpretation.surveys.tracks import Projected
 
@@ -43,8 +43,8 @@ class Backdrop:
         return cls(revision.method, run)
 
     def stitched(self, profile: Profile) -> Stitched:
-        if self.run and self.run.kind == gridding.KIND:
-            of_run = gridding.stitched(self.run, profile, gridding.result_of(self.run))
+        if self.run and self.run.kind == sections_2d.KIND:
+            of_run = sections_2d.stitched(self.run, profile, sections_2d.result_of(self.run))
         else:
             of_run = stitching.of_run(self.run, profile) if self.run else None
         if of_run:

@@ -7,6 +7,16 @@ from interpretation.common.history_fields import GROUPS
 from interpretation.datasets.views import datasets, imports
 from interpretation.models import Profile, Sample, Section, Station, Survey
 from interpretation.runs.views import calculations, launching, runs
+from interpretation.soundings.views import (
+    comparing,
+    modelling,
+    processing,
+    profiles,
+    recordings,
+    stations,
+    tensors,
+    two_dimensions,
+)
 from interpretation.surveys.removal import MODELS
 from interpretation.surveys.views import administration, outlines, places, removal, surveys, terrain
 from interpretation.team.discussion import SUBJECTS
@@ -14,23 +24,15 @@ from interpretation.team.signed_links import ResetTokens
 from interpretation.team.views import accounts, discussion, sharing, signing_in
 from interpretation.views import (
     boreholes,
-    comparing,
     exports,
     history,
     judging,
-    lines,
     maps,
-    processing,
-    profiles,
-    recordings,
     reports,
     rocks,
     samples,
     sections,
-    stations,
-    tensors,
     units,
-    workbench,
 )
 
 urlpatterns = [
@@ -64,9 +66,9 @@ urlpatterns = [
     path("stations/<int:pk>/edit/", places.edit_station, name="edit-station"),
     path("stations/<int:pk>/data/", datasets.edit_soundings, name="edit-data"),
     path("stations/<int:pk>/adopt/", stations.adopt, name="adopt"),
-    path("stations/<int:pk>/model/", workbench.modelling_page, name="modelling"),
-    path("stations/<int:pk>/model/fit/", workbench.trial, name="trial"),
-    path("stations/<int:pk>/uncertainty/", workbench.uncertainty_page, name="uncertainty"),
+    path("stations/<int:pk>/model/", modelling.modelling_page, name="modelling"),
+    path("stations/<int:pk>/model/fit/", modelling.trial, name="trial"),
+    path("stations/<int:pk>/uncertainty/", modelling.uncertainty_page, name="uncertainty"),
     path("stations/<int:pk>/appraise/", launching.appraise, name="appraise"),
     path("stations/<int:pk>/analysis/", tensors.station_page, name="analyse-station"),
     path("profiles/<int:pk>/analysis/", tensors.profile_page, name="analyse-profile"),
@@ -89,8 +91,8 @@ urlpatterns = [
     path("surveys/<int:pk>/calculate/", calculations.calculate, name="calculate"),
     path("surveys/<int:pk>/feasibility/", launching.study, name="study"),
     path("surveys/<int:pk>/dipping-layer/", launching.study_dips, name="study-dips"),
-    path("surveys/<int:pk>/model-2d/", lines.model, name="model-2d"),
-    path("profiles/<int:pk>/invert-2d/", lines.invert, name="invert-2d"),
+    path("surveys/<int:pk>/model-2d/", two_dimensions.model, name="model-2d"),
+    path("profiles/<int:pk>/invert-2d/", two_dimensions.invert, name="invert-2d"),
     path("surveys/<int:pk>/runs/cancel/", launching.cancel, name="cancel"),
     path("profiles/<int:pk>/refresh/", launching.refresh, name="refresh-profile"),
     path("runs/<int:pk>/", runs.run_page, name="run"),

@@ -1,82 +1,15 @@
 """The bodies and answers of actions that are not plain records."""
 
-from typing import Any
-
 from rest_framework import serializers
 
-from compute.constants import Document
 from compute.kinds.result_units import result_units
-from interpretation.common.api.fields import IdField, UnitsField
-from interpretation.models import Borehole
+from interpretation.common.api.fields import UnitsField
 from interpretation.runs.api.serializers import RunSerializer
+from interpretation.soundings.api.serializers import StitchedSerializer
 
 
 class ArchiveSerializer(serializers.Serializer):
     archive = serializers.FileField(help_text="As the export `archive` of a survey gives it.")
-
-
-class AdoptSerializer(serializers.Serializer):
-    run = serializers.IntegerField(min_value=1, max_value=2**62)
-    point = serializers.IntegerField(default=None, allow_null=True, help_text="Index in `l_curve`.")
-
-
-class HoleSerializer(serializers.Serializer):
-    borehole = IdField(Borehole)
-
-
-class TrialSerializer(serializers.Serializer):
-    """As for a station in the result of `invert-1d`."""
-
-    model = serializers.DictField()
-    rms = serializers.FloatField()
-    misfits = serializers.DictField(child=serializers.FloatField())
-    adjustments = serializers.ListField(child=serializers.DictField())
-    data = serializers.ListField(child=serializers.DictField())  # type: ignore[assignment]
-    response = serializers.ListField(child=serializers.ListField(child=serializers.FloatField()))
-    residual = serializers.ListField(child=serializers.ListField(child=serializers.FloatField()))
-    units = UnitsField(lambda values: result_units("invert-1d", {}, values))
-
-
-class ColumnSerializer(serializers.Serializer):
-    """The values of the model are null where a station has none."""
-
-    station = serializers.CharField()
-    station_id = serializers.IntegerField(source="station.pk")
-    distance = serializers.FloatField()
-    offset = serializers.FloatField()
-    elevation = serializers.FloatField()
-    run = serializers.IntegerField(source="solution.part.run_id", allow_null=True)
-    rms = serializers.FloatField(source="solution.rms", allow_null=True)
-    target_reached = serializers.BooleanField(
-        source="solution.values.target_reached", allow_null=True
-    )
-    depth_of_investigation = serializers.FloatField(source="solution.depth", allow_null=True)
-    out_of_date = serializers.BooleanField(source="solution.out_of_date", allow_null=True)
-    model = serializers.DictField(source="solution.values.model", allow_null=True)
-    misfits = serializers.DictField(source="solution.values.misfits", allow_null=True)
-    importance = serializers.DictField(source="solution.values.importance", allow_null=True)
-    adjustments = serializers.ListField(
-        child=serializers.DictField(), source="solution.values.adjustments", allow_null=True
-    )
-
-
-def _section_units(stitched: Any) -> Document:
-    shown = [
-        {name: column.solution.values.get(name) for name in ("model", "importance")}
-        for column in stitched.columns
-        if column.solution
-    ]
-    lengths = ("distance", "offset", "elevation", "depth_of_investigation")
-    return {
-        **{f"stations.{name}": "m" for name in lengths},
-        **result_units("invert-1d", {}, {"stations": shown}),
-    }
-
-
-class StitchedSerializer(serializers.Serializer):
-    method = serializers.CharField()
-    stations: Any = ColumnSerializer(source="columns", many=True)
-    units = UnitsField(_section_units)
 
 
 class ReportedSectionSerializer(StitchedSerializer):

@@ -7,11 +7,12 @@ from compute.data.positions import gridded
 from compute.formats.findings import Found
 from compute.formats.raw.reading import read_record
 from compute.synthetic import garzweiler, gurinai, jingsutu
-from interpretation import processing, samples
+from interpretation import samples
 from interpretation.datasets import importing, recordings
 from interpretation.demo import geology, graben
 from interpretation.models import Part, Profile, State, Station, Survey, User
 from interpretation.runs import executing, starting
+from interpretation.soundings import processing
 from interpretation.surveys import places, profiles
 
 # Takes the step that begins, and a rough share of the work that is done.

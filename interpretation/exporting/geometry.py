@@ -12,7 +12,7 @@ from interpretation import sections
 from interpretation.common.figures.colours import ColourScale
 from interpretation.exporting.selection import Selection
 from interpretation.models import Section
-from interpretation.stitching import Stitched
+from interpretation.soundings.stitching import Stitched
 from interpretation.surveys.stratigraphy import Stratigraphy
 from interpretation.surveys.tracks import Projected, Track
 

@@ -11,12 +11,12 @@ from compute import InputError
 from compute.data.documents import Measurement, from_document
 from compute.data.names import loose_key
 from compute.schema import Schema, setting
-from interpretation import stitching
 from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of
 from interpretation.models import Borehole, Dataset, Profile, Section, Station, Survey
 from interpretation.sections import Backdrop
-from interpretation.stitching import Stitched
+from interpretation.soundings import stitching
+from interpretation.soundings.stitching import Stitched
 from interpretation.surveys.tracks import Track
 
 Scope = Survey | Profile | Station | Section

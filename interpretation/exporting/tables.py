@@ -6,9 +6,10 @@ from typing import Any
 
 from compute.exports import tables
 from compute.exports.spreadsheets import Rows
-from interpretation import results, samples
+from interpretation import samples
 from interpretation.exporting.selection import Selection
 from interpretation.models import CurrentModel, Place
+from interpretation.soundings import station_models
 from interpretation.surveys.places import POSITION_FIELDS
 
 _PLACE = ("Latitude", "Longitude", "Easting (m)", "Northing (m)", "Elevation (m)", "Distance (m)")
@@ -57,7 +58,7 @@ def _models(selection: Selection) -> Table:
     ]
     current = CurrentModel.objects.filter(station__survey=selection.survey)
     for method in sorted(set(current.values_list("method", flat=True))):
-        solutions = results.current(selection.stations, method)
+        solutions = station_models.current(selection.stations, method)
         for station in selection.stations:
             if (solution := solutions.get(station.pk)) and solution.part.method == method:
                 earth, fit = solution.earth, (solution.rms, solution.depth, solution.part.run_id)

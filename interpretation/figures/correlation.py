@@ -14,7 +14,7 @@ from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.wording import length, rounded
 from interpretation.models import Borehole, CurrentModel, Sample
-from interpretation.results import Solution
+from interpretation.soundings.station_models import Solution
 from interpretation.surveys.stratigraphy import Stratigraphy
 
 _SHAPES = {

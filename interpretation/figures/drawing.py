@@ -19,9 +19,9 @@ from interpretation.common.figures.base import FIT_COLOURS, round_values
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.wording import rounded
 from interpretation.figures.frame import Frame, ticks
-from interpretation.figures.section import veil_outline
 from interpretation.models import Dataset, Outline, Profile, Run, Unit
-from interpretation.stitching import Stitched
+from interpretation.soundings.figures.section import veil_outline
+from interpretation.soundings.stitching import Stitched
 from interpretation.surveys import stratigraphy as surveys_stratigraphy
 from interpretation.surveys.stratigraphy import Range, Stratigraphy
 from interpretation.surveys.tracks import Projected, Track

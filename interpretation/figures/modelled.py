@@ -13,8 +13,8 @@ from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.wording import rounded, with_prefix
-from interpretation.figures.glyphs import ARROW, path_of
 from interpretation.judging import fit_of
+from interpretation.soundings.figures.glyphs import ARROW, path_of
 
 PANELS = 48  # On one page.
 _NAMES = {"tem": "TEM", "te": "TE", "tm": "TM", "tipper": "Tipper"}

@@ -8,14 +8,15 @@ import numpy as np
 
 from compute.constants import Document, Floats
 from compute.data.documents import numbers
-from interpretation import sections, stitching
+from interpretation import sections
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale, colour_bar
 from interpretation.datasets.selection import Method
 from interpretation.maps import Map
 from interpretation.models import Borehole, SectionRevision, Survey
-from interpretation.stitching import Stitched
+from interpretation.soundings import stitching
+from interpretation.soundings.stitching import Stitched
 from interpretation.surveys.stratigraphy import Stratigraphy
 from interpretation.surveys.tracks import Track, tracks_on_map
 

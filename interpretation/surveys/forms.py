@@ -7,8 +7,8 @@ from django import forms
 from compute import InputError
 from compute.data.names import loose_key
 from interpretation.common.forms.records import RecordForm
-from interpretation.forms.lines import pairs_in
 from interpretation.models import Outline, Profile, Survey
+from interpretation.soundings.forms import pairs_in
 
 
 class SurveyForm(RecordForm):

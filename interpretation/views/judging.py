@@ -18,11 +18,12 @@ from interpretation.common.figures.colours import ColourScale
 from interpretation.common.forms.settings import described
 from interpretation.common.views import Request, page, posted, refusals, role_for, whole_number
 from interpretation.common.wording import counted, listed, rounded
-from interpretation.figures import forward_2d, modelled
+from interpretation.figures import modelled
 from interpretation.figures.drawing import Scene, picture, wide_frame
 from interpretation.figures.volumes import Block
 from interpretation.forms.judging import QuestionForm
 from interpretation.models import Outline, Role, Run, Section, SectionTest, State, Survey
+from interpretation.soundings.figures import forward_2d
 from interpretation.surveys.figures.outlines import outline_map
 
 KINDS_SHOWN = (judging.TEST, judging.FIT, judging.VOLUME, "forward-3d")

@@ -16,10 +16,10 @@ from interpretation.common.forms.settings import described
 from interpretation.common.views import Request
 from interpretation.figures.drawing import WIDE, Scene, picture
 from interpretation.figures.frame import Frame
-from interpretation.figures.sparklines import sparklines
 from interpretation.models import Borehole, Link, Profile, Station
 from interpretation.sections import Backdrop
-from interpretation.stitching import Stitched
+from interpretation.soundings.figures.sparklines import sparklines
+from interpretation.soundings.stitching import Stitched
 from interpretation.surveys.figures.map import map_figure, spots
 from interpretation.views.sections import about_scene
 
@@ -64,7 +64,9 @@ def render_report(request: HttpRequest, profile: Profile, link: Link | None) -> 
         ],
     }
     return render(
-        request, "profiles/report.html", context | _provenance([each for _, each in shown])
+        request,
+        "soundings/profiles/report.html",
+        context | _provenance([each for _, each in shown]),
     )
 
 

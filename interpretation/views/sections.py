@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from compute.constants import Document
 from compute.data.drawings import Drawing
-from interpretation import dips, earths, gridding, judging, sections
+from interpretation import dips, earths, judging, sections
 from interpretation.common import downloads
 from interpretation.common.access import fetch
 from interpretation.common.figures.base import round_values
@@ -22,6 +22,7 @@ from interpretation.figures.drawing import HALF, Scene, Window, drawing_table, p
 from interpretation.figures.frame import Frame
 from interpretation.models import Profile, Role, Section, SectionRevision, State
 from interpretation.sections import Backdrop
+from interpretation.soundings import sections_2d
 from interpretation.team import discussion
 
 
@@ -40,7 +41,7 @@ def section_page(request: Request, pk: int) -> HttpResponse:
     if request.GET.get("csv") == "drawing":
         return downloads.csv_file(drawing_table(drawing, scene.stratigraphy), section.name)
     window = scene.window([drawing])
-    in_2d = Q(profile=profile, kind=gridding.KIND)
+    in_2d = Q(profile=profile, kind=sections_2d.KIND)
     runs = profile.survey.runs.filter(Q(parts__station__profiles=profile) | in_2d, state=State.DONE)
     over = f"run:{latest.run_id}" if latest.run_id else f"method:{scene.stitched.method}"
     reach, ranking = window[3] - window[2], judging.ranking(profile)

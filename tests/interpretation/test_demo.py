@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from compute.synthetic import garzweiler, gurinai
-from interpretation import results
 from interpretation.demo import making, progress
 from interpretation.demo.surveys import DEMOS, Demo
 from interpretation.models import CurrentModel, Survey, User
 from interpretation.runs import executing
+from interpretation.soundings import station_models
 from interpretation.team import discussion
 
 COAL_MINE, DESERT_BASIN, HALF_GRABEN = DEMOS
@@ -22,7 +22,7 @@ def test_the_demo_is_inverted_and_finds_the_coal(db):
     assert CurrentModel.objects.count() == 119
 
     by_name = {station.name: station.pk for station in survey.stations.all()}
-    solutions = results.current(survey.stations.all(), "tem")
+    solutions = station_models.current(survey.stations.all(), "tem")
     assert len(solutions) == 33
     for site in garzweiler.sites():
         if solution := solutions.get(by_name[site.name]):
@@ -36,7 +36,7 @@ def test_the_demo_is_inverted_and_finds_the_coal(db):
 
 def test_the_second_demo_gives_its_static_shifts_back(db):
     survey = making.make(DESERT_BASIN)
-    solutions = results.current(survey.stations.all(), "dc+mt+tem").values()
+    solutions = station_models.current(survey.stations.all(), "dc+mt+tem").values()
     found = {each.part.label: each.values["adjustments"] for each in solutions}
     assert len(found) == 17 and making.missing() == [COAL_MINE, HALF_GRABEN]
     for site in gurinai.sites():

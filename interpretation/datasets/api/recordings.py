@@ -8,12 +8,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from compute.data.records import SERIES
-from interpretation import models, processing
+from interpretation import models
 from interpretation.common.api.base import RecordViewSet, RemovableViewSet
 from interpretation.common.api.fields import IdsField, PageField
 from interpretation.common.api.filters import IdFilter, NamedOfSurveyFilters
 from interpretation.datasets import recordings
 from interpretation.datasets.api.presets import PresetSerializer
+from interpretation.soundings import processing
 
 
 class RecordingSerializer(serializers.ModelSerializer):

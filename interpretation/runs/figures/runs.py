@@ -7,10 +7,10 @@ import numpy as np
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.wording import rounded, with_prefix
-from interpretation.figures import strikes
-from interpretation.figures.feasibility import study_figures
-from interpretation.figures.forward_2d import response_figures
 from interpretation.models import Run
+from interpretation.soundings.figures import strikes
+from interpretation.soundings.figures.feasibility import study_figures
+from interpretation.soundings.figures.forward_2d import response_figures
 
 # By the column of values: that of the axis, its title and unit, and the title of the values.
 _CURVES = {

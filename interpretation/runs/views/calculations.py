@@ -18,10 +18,10 @@ from interpretation.common.views import Request, choice, page, posted, refusals,
 from interpretation.common.wording import rounded, with_prefix
 from interpretation.datasets import recordings, selection
 from interpretation.datasets.selection import Scope
-from interpretation.figures import modes
 from interpretation.models import Role, Run, State, Survey
 from interpretation.runs import starting
 from interpretation.runs.figures.calculations import SHOWN
+from interpretation.soundings.figures import modes
 
 SEPARATION = "separate-modes"
 KINDS_SHOWN = (*SHOWN, SEPARATION)

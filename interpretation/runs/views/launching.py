@@ -19,7 +19,7 @@ from compute.kinds.base import Kind
 from compute.kinds.dipping_layer import DIPPING_LAYER
 from compute.kinds.feasibility import FEASIBILITY
 from compute.kinds.invert_1d import INVERT_1D
-from interpretation import modelling, results, samples
+from interpretation import samples
 from interpretation.common.access import fetch
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.common.views import Request, page, posted, refusals, way_back, whole_number
@@ -35,6 +35,7 @@ from interpretation.models import (
     SurveyRecord,
 )
 from interpretation.runs import starting
+from interpretation.soundings import modelling, station_models
 
 
 def invert(request: Request, pk: int, model: type[selection.Scope]) -> HttpResponse:
@@ -79,7 +80,7 @@ def appraise(request: Request, pk: int) -> HttpResponse:
     method = selection.choose(offered, request.GET.get("method"))
     if method is None:
         raise Http404
-    solution, carried = results.current([station], method.key).get(pk), {}
+    solution, carried = station_models.current([station], method.key).get(pk), {}
     if solution:
         names = APPRAISE_1D.settings.model_fields.keys() - {"layers", "start", "priors"}
         carried = {
@@ -228,5 +229,5 @@ def repeat(request: Request, pk: int) -> HttpResponse:
 def refresh(request: Request, pk: int) -> HttpResponse:
     profile = fetch(request.user, Profile, pk, Role.EDITOR)
     with refusals(request):
-        results.refresh(profile, request.user, request.POST.get("method", ""))
+        station_models.refresh(profile, request.user, request.POST.get("method", ""))
     return redirect(way_back(request) or profile)

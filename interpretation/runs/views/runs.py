@@ -11,7 +11,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from compute.constants import Document
 from compute.kinds import KINDS
-from interpretation import dips, gridding, results, stitching
+from interpretation import dips
 from interpretation.common import downloads
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
@@ -19,16 +19,18 @@ from interpretation.common.forms.settings import described
 from interpretation.common.snapshots import snapshot
 from interpretation.common.views import MOST_FOLLOWED, Request, page, whole_number
 from interpretation.figures.dips import case_figure, dips_figure
-from interpretation.figures.feasibility import detections
-from interpretation.figures.solvers import solver_sentence
 from interpretation.models import Part, Run, State, Survey, Worker
 from interpretation.models.runs import OPEN
 from interpretation.runs import queue, starting
 from interpretation.runs.figures.runs import FIGURES
 from interpretation.runs.views import calculations
-from interpretation.views import judging, recordings
-from interpretation.views.lines import inversion_page
-from interpretation.views.profiles import drawn_section
+from interpretation.soundings import sections_2d, station_models, stitching
+from interpretation.soundings.figures.feasibility import detections
+from interpretation.soundings.figures.solvers import solver_sentence
+from interpretation.soundings.views import recordings
+from interpretation.soundings.views.profiles import drawn_section
+from interpretation.soundings.views.two_dimensions import inversion_page
+from interpretation.views import judging
 
 _VERDICTS = {dips.KIND: dips.sentence, "forward-2d": solver_sentence}
 
@@ -48,7 +50,7 @@ def run_list(request: Request, pk: int) -> HttpResponse:
 @snapshot()
 def run_page(request: Request, pk: int) -> HttpResponse:
     run = fetch(request.user, Run, pk)
-    if run.kind == gridding.KIND:
+    if run.kind == sections_2d.KIND:
         return inversion_page(request, run)
     if run.kind in judging.KINDS_SHOWN or (
         run.kind == "forward-2d" and "time" in run.settings["system"]
@@ -58,7 +60,7 @@ def run_page(request: Request, pk: int) -> HttpResponse:
         return calculations.run_page(request, run)
     if run.kind in recordings.KINDS_SHOWN:
         return recordings.run_page(request, run)
-    section, solutions = stitching.of_run(run, run.profile), results.of_run(run)
+    section, solutions = stitching.of_run(run, run.profile), station_models.of_run(run)
     figure = None
     depths: Document = {}
     if section:

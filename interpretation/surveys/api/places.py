@@ -11,12 +11,11 @@ from rest_framework.response import Response
 from compute import InputError
 from compute.kinds.result_units import add_curve_units
 from compute.settings.layered_model import LayeredModel
-from interpretation import modelling, reports, results, sections, stitching
+from interpretation import reports, sections
 from interpretation.api import actions
 from interpretation.api.exports import ExportingViewSet
 from interpretation.api.geology_serializers import NewSectionSerializer, SectionSerializer
 from interpretation.api.judging import JudgedProfileViewSet
-from interpretation.api.lines import CorrectingViewSet, LineViewSet
 from interpretation.common import access
 from interpretation.common.api.base import EditableViewSet
 from interpretation.common.api.filters import IdFilter, NamedOfSurveyFilters
@@ -24,6 +23,14 @@ from interpretation.datasets import selection
 from interpretation.models import CurrentModel, Profile, Revision, Run, Station
 from interpretation.runs.api.results import lotem_units
 from interpretation.runs.api.serializers import RefreshSerializer, RunSerializer
+from interpretation.soundings import modelling, station_models, stitching
+from interpretation.soundings.api.serializers import (
+    AdoptSerializer,
+    HoleSerializer,
+    StitchedSerializer,
+    TrialSerializer,
+)
+from interpretation.soundings.api.two_dimensions import CorrectingViewSet, LineViewSet
 from interpretation.surveys import places, profiles
 from interpretation.surveys.api.serializers import ProfileSerializer, StationSerializer
 
@@ -58,16 +65,18 @@ class StationViewSet(EditableViewSet, ExportingViewSet, CorrectingViewSet):
     filterset_class = StationFilters
     service = staticmethod(places.save)
 
-    @extend_schema(request=actions.AdoptSerializer)
+    @extend_schema(request=AdoptSerializer)
     @action(detail=True, methods=["post"])
     def adopt(self, request: Request, pk: str) -> Response:
         """Make a run's model, or a point of its L-curve, the one that sections show."""
         station = self.get_object()
-        body = self.valid(actions.AdoptSerializer)
-        results.adopt(station, self.user, access.fetch(self.user, Run, body["run"]), body["point"])
+        body = self.valid(AdoptSerializer)
+        station_models.adopt(
+            station, self.user, access.fetch(self.user, Run, body["run"]), body["point"]
+        )
         return self.show(station)
 
-    @extend_schema(parameters=_TRIAL, responses=actions.TrialSerializer)
+    @extend_schema(parameters=_TRIAL, responses=TrialSerializer)
     @action(detail=True, url_path="response")
     def trial(self, request: Request, pk: str) -> Response:
         """How a layered model fits its data, at once. Without one, a first model is chosen."""
@@ -75,7 +84,7 @@ class StationViewSet(EditableViewSet, ExportingViewSet, CorrectingViewSet):
         bench = modelling.Workbench(station, query.get("method"))
         model = modelling.model_in(query) if "resistivity" in query else bench.first_model()
         if "borehole" in query:
-            hole = actions.HoleSerializer(data=query, context={"survey": station.survey})
+            hole = HoleSerializer(data=query, context={"survey": station.survey})
             hole.is_valid(raise_exception=True)
             model = modelling.model_at(
                 hole.validated_data["borehole"], model.earth, station.elevation
@@ -83,7 +92,7 @@ class StationViewSet(EditableViewSet, ExportingViewSet, CorrectingViewSet):
         values = bench.tried(model).values
         in_force = Revision.objects.filter(pk__in=station.datasets.values("revision"))
         add_curve_units(values["data"], lotem_units(in_force))
-        return Response(actions.TrialSerializer(values).data)
+        return Response(TrialSerializer(values).data)
 
 
 class ProfileViewSet(EditableViewSet, ExportingViewSet, LineViewSet, JudgedProfileViewSet):
@@ -107,7 +116,7 @@ class ProfileViewSet(EditableViewSet, ExportingViewSet, LineViewSet, JudgedProfi
             SectionSerializer(section, context=self.get_serializer_context()).data, status=201
         )
 
-    @extend_schema(parameters=[OpenApiParameter("method")], responses=actions.StitchedSerializer)
+    @extend_schema(parameters=[OpenApiParameter("method")], responses=StitchedSerializer)
     @action(detail=True)
     def section(self, request: Request, pk: str) -> Response:
         """The current model of each station, with its distance and elevation."""
@@ -118,7 +127,7 @@ class ProfileViewSet(EditableViewSet, ExportingViewSet, LineViewSet, JudgedProfi
         method = selection.choose(selection.offered(selection.datasets_of(profile)), wanted)
         if method is None or (wanted and not method.answers_to(wanted)):
             raise InputError(f"{profile} has no {wanted or 'sounding'} data.")
-        return Response(actions.StitchedSerializer(stitching.current(profile, method)).data)
+        return Response(StitchedSerializer(stitching.current(profile, method)).data)
 
     @extend_schema(
         request=RefreshSerializer,
@@ -128,7 +137,7 @@ class ProfileViewSet(EditableViewSet, ExportingViewSet, LineViewSet, JudgedProfi
     @action(detail=True, methods=["post"], pagination_class=None)
     def refresh(self, request: Request, pk: str) -> Response:
         """Invert its out-of-date stations again, each with the settings that it had."""
-        runs = results.refresh(self.get_object(), self.user, **self.valid(RefreshSerializer))
+        runs = station_models.refresh(self.get_object(), self.user, **self.valid(RefreshSerializer))
         context = self.get_serializer_context()
         return Response(RunSerializer(runs, many=True, context=context).data, status=201)
 

@@ -13,10 +13,10 @@ from django.utils import timezone
 from rest_framework.response import Response
 from rest_framework.test import APIClient
 
-from interpretation import lines
 from interpretation.api import urls
 from interpretation.datasets import importing
 from interpretation.models import Receipt, Run, Survey, Token
+from interpretation.soundings import inversion_2d as lines
 from interpretation.surveys import removal
 from interpretation.surveys.api.places import StationViewSet
 from interpretation.team import tokens

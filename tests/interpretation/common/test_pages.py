@@ -6,8 +6,8 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from interpretation import results
 from interpretation.runs import starting
+from interpretation.soundings import station_models
 from interpretation.surveys import places
 from tests import samples
 from tests.interpretation.helpers import import_files, order_of, work
@@ -60,7 +60,7 @@ def test_an_adopted_model_reaches_the_section_and_leaves_the_run_alone(editor, s
     assert "Adopt this model" in editor.get(f"/stations/{station.pk}/?run={run.pk}&point=1").text
     editor.post(f"/stations/{station.pk}/adopt/", {"run": run.pk, "point": 1})
     smoother = before["stations"][0]["l_curve"][1]["rms"]
-    assert results.current([station], "tem")[station.pk].rms == smoother
+    assert station_models.current([station], "tem")[station.pk].rms == smoother
     rows = table(editor, f"/profiles/{run.profile_id}/?csv=section")
     assert float(rows[1][3]) == pytest.approx(smoother)
     run.refresh_from_db()

@@ -1,0 +1,1 @@
+"""Resistivity models: of stations, stitched along profiles, and in 2D."""

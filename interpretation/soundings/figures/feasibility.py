@@ -1,0 +1,143 @@
+"""The outcome of a feasibility study."""
+
+import numpy as np
+
+from compute.constants import Document
+from compute.data.earth import LayeredEarth
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.wording import listed, rounded
+from interpretation.models import Run
+from interpretation.soundings.figures import earths
+
+_VARIED = {
+    "thickness": ("Thickness of the target", "m"),
+    "resistivity": ("Resistivity of the target", "Ωm"),
+    "cover": ("Thickness above the target", "m"),
+}
+
+
+def detections(run: Run) -> list[tuple[str, str]]:
+    """Return each layout's label, and a sentence on where it detects the target."""
+    unit, values = _VARIED[run.settings["vary"]][1], run.result["values"]
+
+    def stretch(start: float, stop: float) -> str:
+        words = [f"from {rounded(start, 2)} {unit}"] * (start > values[0])
+        words += [f"up to {rounded(stop, 2)} {unit}"] * (stop < values[-1])
+        return " ".join(words) + " on" * (start > values[0] and stop >= values[-1])
+
+    def sentence(ranges: list[list[float]]) -> str:
+        where = listed([stretch(*each) for each in ranges])
+        if not where:
+            return f"detects the target {'all through' if ranges else 'nowhere in'} the sweep."
+        return f"detects the target for a {run.settings['vary']} {where}."
+
+    return [(each["label"], sentence(each["detected"])) for each in run.result["layouts"]]
+
+
+def study_figures(run: Run) -> list[Figure]:
+    title, unit = _VARIED[run.settings["vary"]]
+    values, layouts, heading = run.result["values"], run.result["layouts"], f"{title} ({unit})"
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": each["label"],
+            "x": values,
+            "y": np.maximum(each["anomaly"], 1e-3).tolist(),
+            "line": earths.style_of(index),
+        }
+        for index, each in enumerate(layouts)
+    ]
+    highest = max(3, *(max(each["anomaly"]) for each in layouts))
+    layout = {
+        "xaxis": base.log_axis(heading, np.log10([values[0], values[-1]]).tolist()),
+        "yaxis": base.log_axis(
+            "Effect over the least that is detected", [-1.3, float(np.log10(highest)) + 0.1]
+        ),
+        "shapes": [base.level_line(1, "y")],
+        "annotations": [
+            base.label("Detected above this line", 0, 0, yref="y", xanchor="left", yanchor="bottom")
+        ],
+        "showlegend": True,
+    }
+    rows = [
+        [heading, *(each["label"] for each in layouts)],
+        *zip(values, *(each["anomaly"] for each in layouts), strict=True),
+    ]
+    return [
+        Figure("detection", "Is the target detected?", traces, layout, lambda: rows),
+        _recovered(run, heading),
+    ]
+
+
+def _recovered(run: Run, heading: str) -> Figure:
+    """Draw the true ground and each layout's smooth models, a column for each inverted value."""
+    steps = run.result["layouts"][0]["inversions"]
+    panels = {"Truth": [each["truth"] for each in steps]}
+    for index, each in enumerate(run.result["layouts"], 1):
+        label = each["label"] + f" ({index})" * (each["label"] in panels)
+        panels[label] = [step["model"] for step in each["inversions"]]
+    truth = np.concatenate([each["resistivity"] for each in panels["Truth"]])
+    deepest = 1.5 * max(sum(each["thickness"]) for each in panels["Truth"])
+    shallowest = max(min(each["thickness"][0] for each in panels["Truth"]) / 3, deepest / 300)
+    depth = np.geomspace(shallowest, deepest, 150)
+
+    def levels(model: Document | None) -> list[float | None]:
+        earth = model and LayeredEarth(np.array(model["resistivity"]), np.array(model["thickness"]))
+        return (
+            np.log10(earth.resistivity_at(depth)).round(3).tolist()
+            if earth
+            else [None] * len(depth)
+        )
+
+    layout: Document = {
+        "yaxis": base.log_axis(
+            "Depth (m)",
+            np.log10([deepest, shallowest]).tolist(),
+            of_logarithms=True,
+            showgrid=False,
+        ),
+        "coloraxis": ColourScale(truth.min() / 1.5, truth.max() * 1.5).axis(),
+        "annotations": [base.label(heading, 0.5, 0, yshift=-52)],
+        "margin": {"l": 64, "r": 16, "t": 44, "b": 56},
+    }
+    traces, rows = [], [["Layout", heading, "Top (m)", "Resistivity (Ωm)"]]
+    for index, (label, models) in enumerate(panels.items()):
+        suffix, left = str(index + 1) * bool(index), index / len(panels)
+        ticks = {
+            "tickvals": list(range(len(steps))),
+            "ticktext": [rounded(each["value"], 2) for each in steps],
+        }
+        layout[f"xaxis{suffix}"] = base.axis(
+            "", domain=(left, left + 0.95 / len(panels)), showgrid=False, **ticks
+        )
+        text = label.replace(", ", ",<br>", len(panels) > 4)
+        layout["annotations"].append(
+            base.label(text, left, 1, xanchor="left", yanchor="bottom", align="left")
+        )
+        values = {
+            "y": np.log10(depth).tolist(),
+            "z": list(zip(*map(levels, models), strict=True)),
+            "xgap": 2,
+        }
+        traces.append(
+            {
+                "type": "heatmap",
+                "xaxis": f"x{suffix}",
+                "coloraxis": "coloraxis",
+                "hoverinfo": "skip",
+            }
+            | values
+        )
+        for step, model in zip(steps, models, strict=True):
+            layers = (
+                zip(np.cumsum([0, *model["thickness"]]), model["resistivity"], strict=True)
+                if model
+                else ()
+            )
+            rows += [[label, step["value"], *layer] for layer in layers]
+    return Figure(
+        "recovered", "What a smooth inversion of noisy data shows", traces, layout, lambda: rows
+    )

@@ -1,0 +1,197 @@
+"""The stitched resistivity section, with a strip of misfits above it."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from compute.constants import Document
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.colours import ColourScale
+from interpretation.soundings.figures.model import layer_table
+from interpretation.soundings.stitching import Column, Stitched
+from interpretation.surveys.figures.overlays import LINES
+from interpretation.surveys.tracks import Track
+
+MARGIN = {"l": 78, "r": 84, "t": 26, "b": 46, "autoexpand": False}
+_MOST_LABELS = 16
+_HEIGHT = 0.78  # The section's share of the figure.
+
+
+def section_figure(section: Stitched, scale: ColourScale, depth: float, query: str) -> Figure:
+    """Draw down to `depth`. A click opens the station's page with `query`."""
+    lowest = section.lowest(depth)
+    highest = max(column.elevation for column in section.columns)
+    headroom = 0.045 * (highest - lowest)
+    links = {
+        each.station.pk: f"{each.station.get_absolute_url()}?{query}" for each in section.columns
+    }
+    worst = max(solution.rms for _, solution in section.solved)
+    target = section.solved[0][1].values["target_rms"]
+    exaggeration = base.label(" ", 1, 0, name="exaggeration", xanchor="right", yshift=-44)
+    layout: Document = {
+        "xaxis": distance_axis(section, anchor="y", mirror="all"),
+        "yaxis": base.axis(
+            "Elevation (m)", range=[lowest, highest + headroom], domain=(0, _HEIGHT), showgrid=False
+        ),
+        "yaxis2": base.axis(
+            "RMS",
+            range=[0, 1.15 * max(worst, 1.6 * target)],
+            domain=(0.87, 1),
+            nticks=3,
+            fixedrange=True,
+        ),
+        "coloraxis": scale.axis(len=_HEIGHT, y=0, yanchor="bottom", x=1, xpad=12),
+        "barmode": "overlay",
+        "bargap": 0,
+        "margin": MARGIN,
+        "shapes": [base.level_line(target, "y2")],
+        "annotations": [*_station_labels(section), *compass_labels(section), exaggeration],
+        # The page knows the size in pixels, so it states the exaggeration.
+        "meta": {"exaggeration": not section.profile.by_order},
+    }
+    for line, at in Track(section.profile).structures():
+        look = {"line": LINES[line.kind], "x0": at, "x1": at, "y0": _HEIGHT, "y1": 0.75 * _HEIGHT}
+        layout["shapes"].append({"type": "line", "yref": "paper"} | look)
+        beside = {
+            "xref": "x",
+            "textangle": -90,
+            "xanchor": "right",
+            "yanchor": "top",
+            "bgcolor": base.VEIL,
+        }
+        layout["annotations"].append(
+            base.label(base.plain(line.name[:30]), at, 0.94 * _HEIGHT, **beside)
+        )
+    traces = [
+        _cells(section, lowest, links),
+        *_veil(section, lowest),
+        _markers(section, headroom / 2, links),
+        _misfits(section, links),
+    ]
+    return Figure("section", "Resistivity section", traces, layout, lambda: _table(section))
+
+
+def distance_axis(section: Stitched, **options: Any) -> Document:
+    title = "Station, in order" if section.profile.by_order else "Distance along the profile (m)"
+    return base.axis(title, range=section.span, showgrid=False, **options)
+
+
+def compass_labels(section: Stitched) -> list[Document]:
+    font = {"size": 13, "color": base.INK, "weight": 600}
+    return [
+        base.label(text, side, 1, xanchor=("left", "right")[side], yanchor="bottom", font=font)
+        for side, text in enumerate(section.compass_ends)
+        if text
+    ]
+
+
+def _station_labels(section: Stitched) -> Iterator[Document]:
+    """Name as many stations as there is room for."""
+    left, right = section.span
+    longest = max(len(column.station.name) for column in section.columns)
+    room = (right - left) * max(1 / (2 * _MOST_LABELS), (min(longest, 16) + 2) / 125)
+    last = -np.inf
+    for column in section.columns:
+        if column.distance - last >= room:
+            last, name = column.distance, column.station.name
+            text = base.plain(name if len(name) <= 16 else f"{name[:15]}…")
+            font = {"size": 10, "color": base.MUTED}
+            yield base.label(text, column.distance, _HEIGHT, xref="x", yanchor="bottom", font=font)
+
+
+def _cells(section: Stitched, lowest: float, links: dict[int, str]) -> Document:
+    overlap = (section.columns[0].elevation - lowest) / 400  # Hides seams between the layers.
+    columns = [column for column, _ in section.painted]
+    stacks = [column.cells(lowest) for column in columns]
+    owner = np.repeat(np.arange(len(columns)), [len(each) for each in stacks])
+    top, bottom, value = np.vstack(stacks).T
+    bottom = np.maximum(bottom - overlap, lowest)
+    left, right, ground = np.array([(c.left, c.right, c.elevation) for c in columns])[owner].T
+    names = np.array([(links[c.station.pk], base.plain(c.station.name)) for c in columns], object)
+    shown = [float(f"{each:.3g}") for each in value.tolist()]
+    levels = np.log10(value).round(3).tolist()
+    return {
+        "type": "bar",
+        "x": ((left + right) / 2).round(2).tolist(),
+        "width": (right - left).round(2).tolist(),
+        "base": bottom.round(3).tolist(),
+        "y": (top - bottom).round(3).tolist(),
+        "marker": {"color": levels, "coloraxis": "coloraxis", "line": {"width": 0}},
+        "customdata": np.column_stack([names[owner], shown, (ground - top).round(1)]).tolist(),
+        "hovertemplate": "<b>%{customdata[1]}</b><br>%{customdata[2]} Ωm "
+        "from %{customdata[3]} m depth<extra></extra>",
+        "meta": {"link": True},
+    }
+
+
+def veil_outline(section: Stitched, lowest: float) -> list[tuple[float, float]]:
+    """Return the depth of investigation along the section, as distance and elevation."""
+    return [
+        (edge, max(column.elevation - solution.depth, lowest))
+        for column, solution in section.painted
+        for edge in (column.left, column.right)
+    ]
+
+
+def _veil(section: Stitched, lowest: float) -> list[Document]:
+    x, y = (list(each) for each in zip(*veil_outline(section, lowest), strict=True))
+    common = {"type": "scatter", "mode": "lines", "hoverinfo": "skip"}
+    area = {"x": [*x, x[-1], x[0]], "y": [*y, lowest, lowest], "line": {"width": 0}}
+    line = {"x": x, "y": y, "line": {"color": base.INK, "width": 1, "dash": "dot"}}
+    return [common | area | {"fill": "toself", "fillcolor": base.VEIL}, common | line]
+
+
+def _described(column: Column) -> str:
+    fit = f"RMS {column.solution.rms:.2f}" if column.solution else "No model"
+    aside = f"<br>{abs(column.offset):.0f} m off the line" if abs(column.offset) >= 1 else ""
+    return f"<b>{base.plain(column.station.name)}</b><br>{fit}{aside}"
+
+
+def _markers(section: Stitched, lift: float, links: dict[int, str]) -> Document:
+    columns = section.columns
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": [column.distance for column in columns],
+        "y": [column.elevation + lift for column in columns],
+        "marker": {
+            "symbol": ["triangle-down" if column.solution else "x" for column in columns],
+            "color": [
+                base.INK if column.solution else base.FIT_COLOURS["poor"] for column in columns
+            ],
+            "size": 8 if len(columns) < 80 else 4,
+        },
+        "text": [_described(column) for column in columns],
+        "customdata": [[links[column.station.pk]] for column in columns],
+        "hovertemplate": "%{text}<extra></extra>",
+        "meta": {"link": True},
+    }
+
+
+def _misfits(section: Stitched, links: dict[int, str]) -> Document:
+    solved = section.solved
+    left, distance, right = np.array([(c.left, c.distance, c.right) for c, _ in solved]).T
+    width = np.minimum(0.7 * (right - left), (section.span[1] - section.span[0]) / 70)
+    return {
+        "type": "bar",
+        "yaxis": "y2",
+        "x": np.clip(distance, left + width / 2, right - width / 2).tolist(),
+        "y": [solution.rms for _, solution in solved],
+        "width": width.tolist(),
+        "marker": {"color": [base.FIT_COLOURS[solution.fit] for _, solution in solved]},
+        "hovertext": [_described(column) for column, _ in solved],
+        "customdata": [[links[column.station.pk]] for column, _ in solved],
+        "hovertemplate": "%{hovertext}<extra></extra>",
+        "meta": {"link": True},
+    }
+
+
+def _table(section: Stitched) -> Iterator[Sequence[Any]]:
+    for index, (column, solution) in enumerate(section.painted):
+        headings, *layers = layer_table(solution)
+        if not index:
+            yield ["Station", "Distance (m)", "Elevation (m)", "RMS", *headings]
+        for layer in layers:
+            yield [column.station.name, column.distance, column.elevation, solution.rms, *layer]

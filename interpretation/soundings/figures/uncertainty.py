@@ -1,0 +1,208 @@
+"""The figures of a station's appraisal."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from compute.constants import Document
+from compute.data.earth import LayeredEarth
+from compute.data.soundings import Sounding
+from interpretation.common.figures import base
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.colours import colour_bar
+from interpretation.common.wording import with_prefix
+from interpretation.models import Part
+from interpretation.soundings import summary
+from interpretation.soundings.figures import earths
+from interpretation.soundings.figures.earths import Depths
+from interpretation.soundings.figures.sounding import fit_traces, sounding_figures
+from interpretation.soundings.station_models import Solution
+
+_SYMBOLS = {
+    "resistivity": "ρ",
+    "thickness": "h",
+    "anisotropy": "λ",
+    "chargeability": "m",
+    "tau": "τ",
+    "exponent": "c",
+}
+_AXES = {"voltage": ("Time after turn-off", "s"), "dc": ("Spacing", "m")}
+_BAND = "rgba(31,111,178,0.18)"
+
+
+def symbol(parameter: Document) -> str:
+    return f"{_SYMBOLS[parameter['name']]}{parameter['layer']}"
+
+
+def _earth(model: Document) -> LayeredEarth:
+    return LayeredEarth(np.array(model["resistivity"]), np.array(model["thickness"]))
+
+
+def _others(result: Document) -> list[tuple[str, Document]]:
+    limits = zip(("Limit model 1", "Limit model 2"), result["limit_models"], strict=True)
+    minima = [(f"Other minimum, RMS {each['rms']:.2f}", each) for each in result["minima"][1:]]
+    return [*limits, *minima]
+
+
+def appraisal_figures(result: Document, soundings: Sequence[Sounding]) -> dict[str, list[Figure]]:
+    """Return the figures of the models, of their responses, and of the sensitivities."""
+    depth = result["depth"]
+    even = np.allclose(np.diff(depth), depth[1] - depth[0])
+    depths, best = Depths(0.0 if even else depth[0], depth[-1]), _earth(result["best"]["model"])
+    named = [("Best", best), *((label, _earth(each["model"])) for label, each in _others(result))]
+    return {
+        "models": [
+            _bands(result, depths, best),
+            earths.models_figure("alternatives", "Other models that fit", named, depths),
+            earths.conductance_figure(named[:1], depths, [_band(result["conductance"], depth)]),
+            _eigenparameters(result),
+        ],
+        "responses": _responses(result, soundings),
+        "sensitivities": list(_sensitivities(result)),
+    }
+
+
+def _band(band: Document, depth: list[float]) -> Document:
+    outline = {
+        "x": band["low"] + band["high"][::-1],
+        "y": depth + depth[::-1],
+        "line": {"width": 0},
+    }
+    filled = {"fill": "toself", "fillcolor": _BAND, "hoverinfo": "skip"}
+    return {"type": "scatter", "mode": "lines", "name": "90 % credible"} | outline | filled
+
+
+def _bands(result: Document, depths: Depths, best: LayeredEarth) -> Figure:
+    band, depth, probability = (
+        result["resistivity"],
+        result["depth"],
+        result["interface_probability"],
+    )
+    outlines = [depths.steps(_earth(each)) for each in result["equivalent_models"]]
+    x, y = ([value for each in outlines for value in (*each[axis], None)] for axis in (0, 1))
+    traces = [
+        earths.line("Equivalent models", x, y, "Ωm", color="rgba(102,118,127,0.22)", width=1)
+        | {"hoverinfo": "skip", "hovertemplate": None},
+        _band(band, depth),
+        earths.line("Median", band["median"], depth, "Ωm", color=base.SERIES[0], width=2),
+        earths.line("Best", *depths.steps(best), "Ωm", color=base.INK, width=1.2, dash="dot"),
+        earths.line("Boundary", probability, depth, "", color=base.SERIES[1], width=1.2)
+        | {"xaxis": "x2", "fill": "tozerox", "showlegend": False},
+    ]
+    limits = base.log_range(band["low"] + band["high"], 1.0)
+    layout = {
+        "xaxis": base.log_axis("Resistivity (Ωm)", limits, domain=(0, 0.78)),
+        "xaxis2": base.axis(
+            "Probability of a boundary",
+            domain=(0.81, 1),
+            range=[0, 1.05 * max(0.1, *probability)],
+            nticks=4,
+        ),
+        "yaxis": depths.axis(),
+        "showlegend": True,
+    }
+    headings = ["Depth (m)", "5 % (Ωm)", "Median (Ωm)", "95 % (Ωm)", "Probability of a boundary"]
+    rows = [
+        headings,
+        *zip(depth, band["low"], band["median"], band["high"], probability, strict=True),
+    ]
+    return Figure("bands", "What the data allow", traces, layout, lambda: rows)
+
+
+def _eigenparameters(result: Document) -> Figure:
+    names, found = list(map(symbol, result["parameters"])), result["eigenparameters"]
+    errors = [
+        f"±{100 * each['error']:.2g} %"
+        if each["error"] < 0.5
+        else "open"
+        if each["error"] > 2
+        else f"×{np.exp(each['error']):.1f}"
+        for each in found
+    ]
+    trace = {
+        "type": "heatmap",
+        "x": names,
+        "z": [each["weights"] for each in found],
+        **{"zmin": -1, "zmax": 1, "xgap": 1, "ygap": 1},
+        "colorscale": [[0, base.SERIES[1]], [0.5, "#f6f7f7"], [1, base.SERIES[0]]],
+        "colorbar": colour_bar("Weight"),
+        "hovertemplate": "%{x}: %{z:.2f}<extra></extra>",
+    }
+    layout = {
+        "xaxis": base.axis("Parameter", showgrid=False),
+        "yaxis": base.axis(
+            "Combination, by its error",
+            tickvals=list(range(len(found))),
+            ticktext=errors,
+            autorange="reversed",
+            showgrid=False,
+        ),
+    }
+    rows = [["Error", *names], *([each["error"], *each["weights"]] for each in found)]
+    return Figure("eigenparameters", "Eigenparameters", [trace], layout, lambda: rows)
+
+
+def _responses(result: Document, soundings: Sequence[Sounding]) -> list[Figure]:
+    """Draw the data with the best model's response, and the others' in their colours."""
+    figures = {
+        each.name: each
+        for each in sounding_figures(soundings, Solution(Part(result=result["best"])))
+    }
+    for index, (label, other) in enumerate(_others(result), 1):
+        for name, traces in fit_traces(
+            soundings, Solution(Part(result=result["best"] | other))
+        ).items():
+            own = {
+                "name": label,
+                "legendgroup": label,
+                "line": earths.style_of(index) | {"width": 1},
+            }
+            lines = [trace | own for trace in traces if trace["mode"] == "lines"]
+            figures[name] = replace(figures[name], traces=figures[name].traces + lines)
+    return list(figures.values())
+
+
+def _sensitivities(result: Document) -> Iterator[Figure]:
+    names, curves = (
+        list(map(symbol, result["parameters"])),
+        dict[str, list[tuple[Document, list]]](),
+    )
+    for data, rows in zip(result["best"]["data"], result["sensitivity"], strict=True):
+        if data["quantity"] != "phase":
+            curves.setdefault(data["method"], []).append((data, rows))
+    for method, own in curves.items():
+        title, unit = _AXES.get(own[0][0]["quantity"], _AXES.get(method, ("Frequency", "Hz")))
+        # Gaps part the curves of a method's datasets.
+        order = [np.argsort(data["axis"], kind="stable").tolist() for data, _ in own]
+        axis = [
+            each
+            for (data, _), at in zip(own, order, strict=True)
+            for each in (*(data["axis"][n] for n in at), None)
+        ]
+        columns = [
+            [
+                each
+                for (_, rows), at in zip(own, order, strict=True)
+                for each in (*(rows[index][n] for n in at), None)
+            ]
+            for index in range(len(names))
+        ]
+        traces = [
+            {"type": "scatter", "mode": "lines", "name": name, "x": axis, "y": values}
+            | {
+                "line": earths.style_of(each["layer"] - 1)
+                | {"dash": {"resistivity": "solid", "thickness": "dash"}.get(each["name"], "dot")}
+            }
+            for name, values, each in zip(names, columns, result["parameters"], strict=True)
+        ]
+        limits = base.log_range(np.array(axis, float))[:: -1 if unit == "Hz" else 1]
+        layout = {
+            "xaxis": base.log_axis(title, limits, partial(with_prefix, unit=unit), most=6),
+            "yaxis": base.axis("Errors per factor e"),
+            "showlegend": True,
+        }
+        table = [[f"{title} ({unit})", *names], *zip(axis, *columns, strict=True)]
+        heading = f"Sensitivity of the {summary.METHOD_LABELS[method]} data"
+        yield Figure(f"{method}-sensitivity", heading, traces, layout, table.copy)

@@ -1,0 +1,136 @@
+"""Trying a model against a station's data, at once and without a run."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from compute import InputError
+from compute.constants import Document
+from compute.data.earth import LayeredEarth
+from compute.data.soundings import METHODS, Sounding
+from compute.errors import validate
+from compute.inversion.one_d.few_layers import block
+from compute.settings.layered_model import LayeredModel, model_of
+from compute.settings.station import MOST_FREE_LAYERS, StationSettings
+from compute.workflows import solutions
+from compute.workflows.station import Station as Prepared
+from interpretation.datasets import selection
+from interpretation.datasets.selection import datasets_of
+from interpretation.models import Borehole, Part, Station
+from interpretation.runs.borehole_priors import Beds
+from interpretation.soundings import station_models
+from interpretation.soundings.station_models import Solution
+
+_MOST_LAYERS, _MOST_POINTS = 60, 3000
+_OF_THE_DATA = (
+    *("error_floor", "target_rms", "component", "azimuth", "segment_shifts", "calibration"),
+    *("robust", "static_shift", *(f"weight_{each}" for each in METHODS)),
+)
+
+
+class Workbench:
+    """A station's data of one method, treated as in the run behind its current model."""
+
+    def __init__(self, station: Station, wanted: str | None) -> None:
+        self.station, self.offered = station, selection.offered(datasets_of(station))
+        method = selection.choose(self.offered, wanted)
+        if method is None:
+            raise InputError(f"{station} has no soundings.")
+        self.method = method
+        self.datasets = list(
+            selection.select(datasets_of(station), method).select_related("revision")
+        )
+        self.soundings: list[Sounding] = [dataset.sounding() for dataset in self.datasets]
+        rows = station.current_models.filter(**selection.matching(method.key)).order_by("part")
+        earlier = rows.values_list("part__run__settings", flat=True).last() or {}
+        self.settings = {name: earlier[name] for name in _OF_THE_DATA if name in earlier}
+
+    def current(self) -> Solution | None:
+        return station_models.current([self.station], self.method.key).get(self.station.pk)
+
+    def prepared(self, polarised: bool = False) -> Prepared:
+        if sum(map(len, self.soundings)) > _MOST_POINTS:
+            raise InputError(f"Live modelling takes up to {_MOST_POINTS:,} points.")
+        settings = self.settings | {"polarisation": "on" if polarised else "automatic"}
+        return Prepared(validate(StationSettings, settings, "settings"), self.soundings)
+
+    def tried(self, model: LayeredModel) -> Solution:
+        """Return how a model fits, in the form of an inversion's result."""
+        earth = model.earth
+        station = self.prepared(bool(earth.polarisation))
+        state = station.observations.state(np.zeros(0), earth, None)
+        values = solutions.result_of(
+            station, "layered", solutions.fit_of(station.observations, earth, state), ""
+        )
+        return Solution(Part(result=values | {"notes": station.notes}))
+
+    def first_model(self) -> LayeredModel:
+        """Return the current model, in a few blocks if it is smooth, or else one from the curve."""
+        solution = self.current()
+        if solution and not solution.smooth:
+            return LayeredModel(**solution.values["model"])
+        if solution:
+            tops = solution.earth.tops[: max(np.sum(solution.earth.tops < solution.depth), 4)]
+            levels = solution.earth.resistivity_at(tops)
+        else:
+            station = self.prepared()
+            order = np.argsort(station.observations.depth)
+            depth, apparent = (
+                station.observations.depth[order],
+                station.observations.resistivity[order],
+            )
+            tops = station.grid.tops[:-4]
+            levels = np.interp(2 * tops, depth, apparent)
+        return _rounded(block(LayeredEarth(levels, np.diff(tops)), min(4, len(tops))))
+
+
+def model_in(values: Mapping[str, Any]) -> LayeredModel:
+    """Read a model from a query or a form, in which each list is numbers parted by commas."""
+    lists = {
+        name: values[name].split(",") for name in LayeredModel.model_fields if values.get(name)
+    }
+    model = validate(LayeredModel, lists, "model")
+    if len(model.resistivity) > _MOST_LAYERS:
+        raise InputError(f"Live modelling takes up to {_MOST_LAYERS} layers.")
+    return model
+
+
+def model_at(
+    hole: Borehole, otherwise: LayeredEarth, elevation: float | None = None
+) -> LayeredModel:
+    """Return a borehole's thickest beds, as they would lie under this elevation.
+
+    Beds of unknown resistivity take that of another earth.
+    """
+    rise = np.nan_to_num(np.subtract(*np.array([elevation, hole.elevation], float)))
+    beds = [bed for bed in Beds(hole.survey).of(hole) if bed.base + rise > 0.05]
+    if not beds:
+        raise InputError(f"{hole} has no intervals below this ground.")
+    beds = sorted(
+        sorted(beds, key=lambda bed: bed.top - bed.base)[:MOST_FREE_LAYERS], key=lambda bed: bed.top
+    )
+    tops = np.array([0.0, *(bed.top + rise for bed in beds[1:])])
+    middles = np.maximum([(bed.top + bed.base) / 2 + rise for bed in beds], 0)
+    levels = [
+        bed.resistivity or other
+        for bed, other in zip(beds, otherwise.resistivity_at(middles), strict=True)
+    ]
+    return _rounded(LayeredEarth(np.clip(levels, 0.01, 1e6), np.maximum(np.diff(tops), 0.05)))
+
+
+def constraints(model: LayeredModel, locks: Sequence[str]) -> list[Document]:
+    """Return what holds the parameters named like "thickness-2" at the model's values."""
+    return [
+        {"layer": layer, "parameter": name, "value": value}
+        for name in ("resistivity", "thickness")
+        for layer, value in enumerate(getattr(model, name), 1)
+        if f"{name}-{layer}" in locks
+    ]
+
+
+def _rounded(earth: LayeredEarth) -> LayeredModel:
+    lists: Document = {
+        name: [float(f"{each:.3g}") for each in values] for name, values in model_of(earth).items()
+    }
+    return LayeredModel(**lists)

@@ -1,0 +1,100 @@
+"""The result of a 2D inversion, as the section that pages and exports draw."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from compute.constants import Document, Floats
+from compute.forward.mesh.draped import middles
+from interpretation.models import Dataset, Part, Profile, Run, State
+from interpretation.soundings import stitching
+from interpretation.soundings.station_models import Solution
+from interpretation.soundings.stitching import Column, Stitched
+
+KIND = "invert-2d"
+
+
+@dataclass(frozen=True)
+class Slice(Solution):
+    """One column of a 2D section."""
+
+    own: Document = field(default_factory=dict, compare=False)
+
+    @cached_property
+    def values(self) -> Document:
+        return self.own
+
+
+def result_of(run: Run, point: int | None = None) -> Document | None:
+    """Return a run's result or a point of its L-curve; until it has one, its latest draft."""
+    if run.state == State.DONE:
+        points = run.result.get("l_curve", ())
+        return points[point] if point is not None and point < len(points) else run.result
+    drafted = run.parts.filter(outline__isnull=False).defer("result")
+    part = drafted.filter(state=State.RUNNING).first() or drafted.last()
+    return part.outline | part.outline["iterations"][-1] if part else None
+
+
+def stitched(run: Run, profile: Profile | None, result: Document | None) -> Stitched | None:
+    """Return a result along a profile as it is today, or None if it has left the stations."""
+    if profile is None or result is None:
+        return None
+    listed = Dataset.objects.filter(pk__in=[each["dataset"] for each in result["stations"]])
+    owners = dict(listed.values_list("pk", "station"))
+    entries = {owners.get(each["dataset"]): each for each in result["stations"]}
+    stops = profile.stops.filter(station__in=entries.keys() - {None}, station__deleted_at=None)
+    bare = stitching.columns_of(list(stops.select_related("station")), {})
+    then = np.array([entries[each.station.pk]["distance"] for each in bare])
+    if len(np.unique(then)) < 2:
+        return None
+    # The profile may have been reversed, or lengthened at its start, since the run.
+    today = np.array([each.distance for each in bare])
+    section, part = result["section"], run.parts.defer("result", "outline").first()
+    edges = np.polyval(np.polyfit(then, today, 1), section["distance"])
+    assert part is not None
+
+    def under(column: Column, distance: float) -> Slice:
+        index = int(abs(middles(edges) - distance).argmin())
+        return _slice(part, result, index, entries[column.station.pk])
+
+    columns = [replace(each, solution=under(each, each.distance)) for each in bare]
+    ground, blocks = middles(np.array(section["elevation"])), []
+    for index in np.argsort(middles(edges)):
+        left, right = np.clip(np.sort(edges[index : index + 2]), bare[0].left, bare[-1].right)
+        if right > left:
+            nearest, middle = bare[abs(today - left).argmin()], float(middles(edges)[index])
+            place = float(left + right) / 2, 0.0, float(left), float(right), float(ground[index])
+            blocks.append(Column(nearest.station, *place, under(nearest, middle)))
+    return Stitched(profile, run.method, columns, blocks)
+
+
+def _slice(part: Part, result: Document, index: int, station: Document) -> Slice:
+    section = result["section"]
+    curves = {mode: each for mode, each in station.get("data", {}).items() if mode != "tipper"}
+    depth: Floats = np.array(section["depth"])
+    seen = section.get("depth_of_investigation")
+    model = {
+        "resistivity": section["resistivity"][index],
+        "thickness": np.diff(depth)[:-1].tolist(),
+    }
+    own = {
+        "model": model,
+        "style": "smooth",
+        "rms": station.get("rms", result["rms"]),
+        "data": [
+            {
+                "quantity": "voltage" if mode == "tem" else "rho",
+                "component": mode,
+                "axis": each.get("frequency") or each["time"],
+                "observed": each["measured"][0],
+            }
+            for mode, each in curves.items()
+        ],
+        "response": [each["calculated"][0] for each in curves.values()],
+        # Some stations of a section that fits lie above its target, by chance alone.
+        "target_rms": 1.2 * result.get("target_rms", 1.0),
+        "depth_of_investigation": seen[index] if seen else float(depth[-1]),
+        "notes": [],
+    }
+    return Slice(part, own=own)

@@ -1,0 +1,153 @@
+"""A station's inverted model as pages show it, and adopting one as the current model."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from django.db import transaction
+from django.db.models import BooleanField, ExpressionWrapper, QuerySet
+
+from compute import InputError
+from compute.constants import Document
+from compute.data.earth import LayeredEarth
+from interpretation.common.wording import length, rounded
+from interpretation.datasets.selection import matching
+from interpretation.models import CurrentModel, Part, Profile, Run, State, Station, User
+from interpretation.models.runs import inputs_changed
+from interpretation.runs.starting import repeat
+from interpretation.soundings import station_models
+
+_NEAR_MISS = 1.5  # Up to this multiple of the target, a fit is fair.
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A part's own model, or the one at `point` on its L-curve."""
+
+    part: Part
+    point: int | None = None
+    out_of_date: bool = False
+
+    @cached_property
+    def values(self) -> Document:
+        """The station's result, with the values of the shown model in place."""
+        if self.point is None:
+            outlined = "result" in self.part.get_deferred_fields()
+            return self.part.outline if outlined else self.part.result
+        result = self.part.result
+        shown = result["l_curve"][self.point]
+        reached = shown["rms"] <= result["target_rms"]
+        return result | shown | {"chosen": self.point, "target_reached": reached}
+
+    @cached_property
+    def earth(self) -> LayeredEarth:
+        model = self.values["model"]
+        return LayeredEarth(np.array(model["resistivity"]), np.array(model["thickness"]))
+
+    @property
+    def smooth(self) -> bool:
+        return self.values["style"] == "smooth"
+
+    @property
+    def rms(self) -> float:
+        return self.values["rms"]
+
+    @property
+    def depth(self) -> float:
+        """The depth of investigation in m."""
+        return self.values["depth_of_investigation"]
+
+    @property
+    def fit(self) -> str:
+        """ "good", "fair" or "poor"."""
+        ratio = self.rms / self.values["target_rms"]
+        return "good" if ratio <= 1 else "fair" if ratio <= _NEAR_MISS else "poor"
+
+    @property
+    def notes(self) -> list[str]:
+        """What the run had to say about its own choice."""
+        return self.values["notes"] if self.point is None else []
+
+    @property
+    def sentence(self) -> str:
+        """How far to trust the model, for a geologist."""
+        fit = {
+            "good": "fits the data within their errors",
+            "fair": "comes close to the data, but not within their errors",
+            "poor": "does not fit the data, so treat it with care",
+        }[self.fit]
+        if not self.depth:
+            return f"This model {fit} (RMS {self.rms:.2f}). The data constrain no depth."
+        seen = self.earth.resistivity[self.earth.tops < self.depth]
+        low, high = rounded(seen.min(), 2), rounded(seen.max(), 2)
+        span = f"{low} Ωm" if low == high else f"{low} to {high} Ωm"
+        return (
+            f"This model {fit} (RMS {self.rms:.2f}). "
+            f"The data see down to about {length(self.depth)}, through ground of {span}."
+        )
+
+
+def changed_inputs(path: str = "") -> ExpressionWrapper:
+    """Return an annotation that tells whether the part at `path` is out of date."""
+    return ExpressionWrapper(inputs_changed(path), BooleanField())
+
+
+def current(
+    stations: Iterable[Station] | QuerySet[Station], method: str, *, l_curves: bool = False
+) -> dict[int, Solution]:
+    """Return the current model of each station that has one, by station id."""
+    rows = CurrentModel.objects.filter(station__in=stations, **matching(method)).order_by("part")
+    rows = rows if l_curves else rows.defer("part__result")
+    return {
+        row.station_id: Solution(row.part, row.point, row.changed)
+        for row in rows.select_related("part").annotate(changed=changed_inputs("part__"))
+    }
+
+
+def of_run(run: Run, station: Station | None = None) -> dict[int, Solution]:
+    """Return a finished run's own models by station id, or one station's with its L-curve."""
+    parts = run.parts.filter(state=State.DONE, run__state=State.DONE, station__isnull=False)
+    parts = parts.filter(station=station) if station else parts.defer("result")
+    return {
+        part.station_id: Solution(part, None, part.changed)
+        for part in parts.annotate(changed=changed_inputs())
+        if part.station_id and "model" in part.outline
+    }
+
+
+def at_point(solution: Solution, point: int | None) -> Solution:
+    """Return the model at a point of the same L-curve. None means the run's own choice."""
+    result = solution.part.result
+    if point is not None and not 0 <= point < len(result.get("l_curve", ())):
+        raise InputError(f"The L-curve of this run has no point {point}.")
+    return Solution(
+        solution.part, None if point == result.get("chosen") else point, solution.out_of_date
+    )
+
+
+@transaction.atomic
+def adopt(station: Station, user: User, run: Run, point: int | None) -> None:
+    """Make a run's model, or another on its L-curve, the one that sections show."""
+    found = of_run(run, station).get(station.pk)
+    if found is None:
+        raise InputError(f"Run {run.pk} has no model of {station}.")
+    solution = at_point(found, point)
+    station.current_models.filter(**matching(solution.part.method)).delete()
+    station.current_models.create(
+        method=solution.part.method, part=solution.part, point=solution.point
+    )
+    station.touch()
+    text = f"adopted a model of {station} with RMS {solution.rms:.2f}"
+    station.survey.record(user, text, station.get_absolute_url())
+
+
+@transaction.atomic
+def refresh(profile: Profile, user: User, method: str) -> list[Run]:
+    """Invert a section's out-of-date stations again, each with the settings that it had."""
+    stale: dict[Run, list[int]] = {}
+    on_line = Station.objects.alive().filter(profiles=profile)
+    for station, solution in station_models.current(on_line, method).items():
+        if solution.out_of_date:
+            stale.setdefault(solution.part.run, []).append(station)
+    return [repeat(run, user, stations) for run, stations in stale.items()]

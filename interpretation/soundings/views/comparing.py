@@ -1,0 +1,69 @@
+"""Inversions side by side: as sections, or as the models of one station."""
+
+from dataclasses import replace
+
+import numpy as np
+from django.http import HttpResponse
+from django.views.decorators.http import require_safe
+
+from compute.constants import Document
+from interpretation.common.access import fetch
+from interpretation.common.figures.base import Figure
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.snapshots import snapshot
+from interpretation.common.views import Request, page, whole_number
+from interpretation.models import Run, State, Station, Survey
+from interpretation.soundings import station_models, stitching, summary
+from interpretation.soundings.figures import earths
+from interpretation.soundings.figures.section import section_figure
+from interpretation.soundings.station_models import Solution
+
+_MOST_RUNS = 6
+
+
+@require_safe
+@snapshot()
+def compare_runs(request: Request, pk: int) -> HttpResponse:
+    survey = fetch(request.user, Survey, pk)
+    wanted = [whole_number(each) or 0 for each in request.GET.getlist("run")]
+    done = survey.runs.filter(pk__in=wanted, kind="invert-1d", state=State.DONE)
+    runs = list(done.defer("result", "log").order_by("pk")[:_MOST_RUNS])
+    chosen = whole_number(request.GET.get("station"))
+    station = fetch(request.user, Station, chosen) if chosen else None
+    found = [station_models.of_run(run, station) for run in runs]
+    stations = list(survey.stations.alive().filter(pk__in={key for each in found for key in each}))
+    station = stations[0] if len(stations) == 1 else None
+
+    context: Document = {"runs": runs, "station": station, "left_out": len(set(wanted)) - len(runs)}
+    context["rows"] = [
+        (each, [(run, own.get(each.pk)) for run, own in zip(runs, found, strict=True)])
+        for each in stations
+    ]
+    figures = (
+        _of_station(context["rows"][0][1]) if station else _sections(runs, ColourScale.of(survey))
+    )
+    return page(request, "soundings/compare.html", survey, figures, shown=figures, **context)
+
+
+def _of_station(solutions: list[tuple[Run, Solution | None]]) -> list[Figure]:
+    named = [(f"Run {run.pk}", each.earth) for run, each in solutions if each]
+    deepest = max(1.0, *(1.2 * each.depth for _, each in solutions if each))
+    depths = earths.Depths.down_to(deepest, [earth for _, earth in named])
+    return [
+        earths.models_figure("models", "Models", named, depths),
+        earths.conductance_figure(named, depths),
+    ]
+
+
+def _sections(runs: list[Run], scale: ColourScale) -> list[Figure]:
+    """Draw each run's section, all to one depth."""
+    stitched = {run: each for run in runs if (each := stitching.of_run(run, run.profile))}
+    depth = float(np.median([each.natural_depth for each in stitched.values()] or [0]))
+    return [
+        replace(
+            section_figure(each, scale, depth, f"run={run.pk}"),
+            name=f"section-{run.pk}",
+            title=f"Run {run.pk}: {run}, {summary.manner(run)}",
+        )
+        for run, each in stitched.items()
+    ]

@@ -1,0 +1,197 @@
+"""A station's further pages: trying models by hand, and how well a model is known."""
+
+from urllib.parse import urlencode
+
+import numpy as np
+from django.http import Http404, HttpResponse, JsonResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_safe
+
+from compute import InputError
+from compute.constants import Document
+from compute.data.documents import from_document
+from compute.settings.layered_model import LayeredModel
+from interpretation.common.access import fetch
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.snapshots import snapshot
+from interpretation.common.views import Request, page, refusals, role_for, whole_number
+from interpretation.common.wording import counted, rounded
+from interpretation.datasets import selection
+from interpretation.datasets.descriptions import place
+from interpretation.models import Borehole, Run, State, Station
+from interpretation.models.runs import inputs_changed
+from interpretation.runs import borehole_priors, starting
+from interpretation.soundings import modelling, summary
+from interpretation.soundings.figures.sounding import fit_traces, sounding_figures
+from interpretation.soundings.figures.uncertainty import appraisal_figures, symbol
+from interpretation.soundings.modelling import Workbench
+from interpretation.soundings.station_models import Solution
+
+_NEAREST_HOLES = 3
+_UNITS = {"resistivity": "Ωm", "thickness": "m", "tau": "s"}
+
+
+def _bench(request: Request, pk: int, wanted: str | None = None) -> Workbench:
+    station = fetch(request.user, Station, pk, role_for(request))
+    try:
+        return Workbench(station, wanted or request.GET.get("method"))
+    except InputError:
+        raise Http404 from None
+
+
+def _frame(bench: Workbench) -> Document:
+    station = bench.station
+    context = {"station": station, "place": place(station.position), "method": bench.method}
+    return context | {"methods": bench.offered, "profile": station.profiles.alive().first()}
+
+
+def modelling_page(request: Request, pk: int) -> HttpResponse:
+    """Show the editor of a model. A POST starts an inversion from that model."""
+    bench, context = _bench(request, pk), dict[str, object]()
+    station, figures = bench.station, []
+    if request.method == "POST":
+        with refusals(request):
+            model = modelling.model_in(request.POST)
+            held = modelling.constraints(model, request.POST.getlist("lock"))
+            settings = bench.settings | {"style": "layered", "start": model, "constraints": held}
+            starting.start_on(station, request.user, "invert-1d", settings, bench.method.key)
+            return redirect(
+                f"{station.get_absolute_url()}?{urlencode({'method': bench.method.key})}"
+            )
+    with refusals(request):
+        model, locks = _model_asked_for(request, bench)
+        solution, scale = bench.tried(model), ColourScale.of(station.survey)
+        figures = sounding_figures(bench.soundings, solution)
+        context["editor"] = {
+            "model": model.model_dump(exclude_none=True),
+            "locks": locks,
+            "polarisable": bool(model.chargeability) or bench.prepared().polarised,
+            "scale": [scale.low, scale.high],
+            "colours": scale.colours(np.geomspace(scale.low, scale.high, 64).tolist()),
+            "verdict": _verdict(solution),
+        }
+    holes = station.survey.boreholes.alive().filter(depth__gt=0).defer("logs", "intervals")
+    apart = {hole: borehole_priors.distance_between(station, hole) for hole in holes}
+    nearest = sorted(apart.items(), key=lambda each: each[1])[:_NEAREST_HOLES]
+    context["holes"] = [
+        (hole, distance if np.isfinite(distance) else None) for hole, distance in nearest
+    ]
+    return page(
+        request,
+        "soundings/stations/modelling.html",
+        station,
+        figures,
+        curve_figures=figures,
+        **context | _frame(bench),
+    )
+
+
+def _model_asked_for(request: Request, bench: Workbench) -> tuple[LayeredModel, list[str]]:
+    """Return the model of the form, the address or a borehole, or else the first; and its locks."""
+    values = request.POST or request.GET
+    model = modelling.model_in(values) if "resistivity" in values else bench.first_model()
+    if not (hole := whole_number(values.get("borehole"))):
+        return model, values.getlist("lock")
+    model = modelling.model_at(
+        fetch(request.user, Borehole, hole), model.earth, bench.station.elevation
+    )
+    return model, [f"thickness-{layer}" for layer in range(1, len(model.resistivity))]
+
+
+def _verdict(solution: Solution) -> Document:
+    misfits = ", ".join(summary.misfits(solution))
+    details = [misfits and f"({misfits}).", *summary.adjustments(solution)]
+    return {
+        "rms": f"RMS {solution.rms:.2f}",
+        "fit": solution.fit,
+        "details": " ".join(filter(None, details)),
+    }
+
+
+@require_safe
+def trial(request: Request, pk: int) -> JsonResponse:
+    """Answer the editor with what changes on its page."""
+    bench = _bench(request, pk)
+    try:
+        solution = bench.tried(modelling.model_in(request.GET))
+    except InputError as refusal:
+        return JsonResponse(
+            {"verdict": {"rms": "", "fit": "poor", "details": str(refusal)}, "curves": {}}
+        )
+    traces = fit_traces(bench.soundings, solution)
+    curves = {
+        name: [{"x": each["x"], "y": each["y"]} for each in own] for name, own in traces.items()
+    }
+    return JsonResponse({"verdict": _verdict(solution), "curves": curves})
+
+
+@require_safe
+@snapshot()
+def uncertainty_page(request: Request, pk: int) -> HttpResponse:
+    """Show the newest appraisal of a method, or that of a run."""
+    run = whole_number(request.GET.get("run"))
+    bench = _bench(request, pk, fetch(request.user, Run, run).method if run else None)
+    parts = bench.station.parts.filter(run__kind="appraise-1d").defer("outline")
+    parts = parts.filter(run=run) if run else parts.filter(**selection.matching(bench.method.key))
+    latest, done = parts.defer("result").last(), parts.filter(state=State.DONE).last()
+    context: Document = {
+        "open_runs": Run.objects.open().filter(parts__in=parts),
+        "failure": latest if latest and latest.state == State.FAILED else None,
+    }
+    groups = {}
+    if done:
+        groups = appraisal_figures(done.result, [from_document(each) for each in done.documents()])  # type: ignore[misc]
+        context |= {
+            "part": done,
+            "result": done.result,
+            "sentence": _sentence(done.result),
+            "out_of_date": parts.filter(inputs_changed(), pk=done.pk).exists(),
+            "parameters": [
+                each
+                | {
+                    "symbol": symbol(each),
+                    "unit": _UNITS.get(each["name"], ""),
+                    "open": _is_open(each),
+                }
+                for each in done.result["parameters"]
+            ],
+        }
+    figures = [figure for group in groups.values() for figure in group]
+    return page(
+        request,
+        "soundings/stations/uncertainty.html",
+        bench.station,
+        figures,
+        groups=groups,
+        **context | _frame(bench),
+    )
+
+
+def _is_open(parameter: Document) -> bool:
+    """Tell whether the range of the search, not the data, ends its interval."""
+    values = np.array([parameter[name] for name in ("minimum", "low", "high", "maximum")])
+    values = values if parameter["name"] in ("chargeability", "exponent") else np.log(values)
+    below, inside, above = np.diff(values)
+    return bool(min(below, above) < 0.1 * inside)
+
+
+def _sentence(result: Document) -> str:
+    """Say how far to trust the model, for a geologist."""
+    plain = [each for each in result["parameters"] if each["name"] in ("resistivity", "thickness")]
+    firm = [each for each in plain if each["high"] < 1.5 * each["low"]]
+    layers, others = len(result["best"]["model"]["resistivity"]), len(result["minima"]) - 1
+    words = [
+        f"If the ground has {counted(layers, 'layer')}, the data fix {len(firm)} of its "
+        f"{len(plain)} "
+        "free resistivities and thicknesses to within about 20 %."
+    ]
+    if loose := max(plain, key=lambda each: each["high"] / each["low"], default=None):
+        words += [
+            f"The {loose['name']} of layer {loose['layer']} is known least: "
+            f"{rounded(loose['low'], 2)} "
+            f"to {rounded(loose['high'], 2)} {_UNITS[loose['name']]}."
+        ]
+    words += [
+        f"The search also found {counted(others, 'quite different model')} with a similar fit."
+    ] * bool(others)
+    return " ".join(words)

@@ -1,0 +1,185 @@
+"""The page on which a station's raw records become a sounding."""
+
+from django import forms
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_http_methods
+
+from compute.constants import Document
+from compute.data.records import SERIES, TRANSIENTS
+from compute.kinds import KINDS
+from compute.kinds.tides import FEWEST_DAYS
+from interpretation.common.access import fetch
+from interpretation.common.figures.base import Figure
+from interpretation.common.forms.settings import SettingsForm
+from interpretation.common.views import (
+    Request,
+    choice,
+    page,
+    posted,
+    refusals,
+    role_for,
+    whole_number,
+)
+from interpretation.datasets import recordings
+from interpretation.datasets.descriptions import place
+from interpretation.models import Part, State, Station
+from interpretation.soundings import processing
+from interpretation.soundings.figures import series, transients
+
+_NAMES = {
+    TRANSIENTS: "Transients",
+    SERIES: "Time series",
+    "tem": "Gated segments",
+    "lotem": "Gated LOTEM",
+}
+_MOST_REMOTES = 300
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def processing_page(request: Request, pk: int) -> HttpResponse:
+    """A POST processes the station, or with `profile` all that are on it."""
+    station = fetch(request.user, Station, pk, role_for(request))
+    own = list(recordings.of_scope(station))
+    gated = list(station.datasets.alive().values_list("method", flat=True))
+    offered = [key for key in _NAMES if any(each.method == key for each in own) or key in gated]
+    method = request.GET.get("method", "")
+    method = method if method in offered else next(iter(offered), TRANSIENTS)
+    kind, own = KINDS[processing.KINDS[method]], [each for each in own if each.method == method]
+    parts = (
+        station.parts.filter(run__kind=kind.name, method=method)
+        .select_related("run")
+        .defer("run__result", "outline")
+    )
+    asked, latest = whole_number(request.GET.get("part")), parts.defer("result").last()
+    shown = get_object_or_404(parts, pk=asked) if asked else parts.filter(state=State.DONE).last()
+    recipe = (shown if asked else latest).run.settings if latest else {}  # type: ignore[union-attr]
+    form = SettingsForm(kind.settings, posted(request), initial=recipe)
+    if method == SERIES:
+        others = recordings.of_scope(station.survey).filter(method=SERIES).exclude(station=station)
+        choices = [
+            ("", "None"),
+            *((each.name, f"{each.station}: {each}") for each in others[:_MOST_REMOTES]),
+        ]
+        form.fields["remote"] = forms.ChoiceField(
+            label="Remote reference", choices=choices, required=False
+        )
+    profiles = station.profiles.alive()
+    if form.is_valid():
+        with refusals(form):
+            line = whole_number(request.POST.get("profile"))
+            settings = form.settings.model_dump() | (
+                {"remote": form.cleaned_data["remote"]} if method == SERIES else {}
+            )
+            run = processing.process(
+                get_object_or_404(profiles, pk=line) if line else station,
+                request.user,
+                method,
+                settings,
+            )
+            kept = request.GET.copy()
+            kept.pop("part", None)
+            return redirect(run if line else f"{request.path}?{kept.urlencode()}")
+
+    result = shown.result if shown and shown.state == State.DONE else None
+    figures, context = (_series if method == SERIES else _transients)(
+        request, own, shown if result else None
+    )
+    return page(
+        request,
+        "soundings/processing/processing.html",
+        station,
+        figures,
+        station=station,
+        place=place(station.position),
+        offered={key: _NAMES[key] for key in offered},
+        chosen=method,
+        form=form,
+        recordings=own,
+        profiles=profiles[:3],
+        tidal=method == SERIES
+        and any(
+            each.length / each.acquisition["sample_rate"] > 86400 * FEWEST_DAYS for each in own
+        ),
+        shown=shown if result else None,
+        saved=bool(result and processing.is_saved(result, station)),
+        failure=latest if latest and latest.state == State.FAILED else None,
+        open_runs=[latest.run] if latest and latest.run.is_open else [],
+        listed=figures,
+        **context,
+    )
+
+
+def _transients(request: Request, _: list, shown: Part | None) -> tuple[list[Figure], Document]:
+    if shown is None:
+        return [], {}
+    result = shown.result
+    records = {str(number): each for number, each in enumerate(result.get("records", ()))}
+    views = {"steps": "Steps", "noise": "Noise", "wavelets": "Wavelets"} if records else {}
+    view = choice(request, "view", views := views | {"segments": "Segments"})
+    context: Document = {"views": views, "view": view, "notes": result["notes"]}
+    if view == "segments":
+        return [transients.segments_figure(result)], context
+    names = {key: each["name"] for key, each in records.items()}
+    record = records[key := choice(request, "record", names)]
+    used = f"{record['used']} of {record['transients']} transients are used."
+    context |= {
+        "pills": [("record", names, key)] * (len(names) > 1),
+        "notes": [used, *record["notes"]],
+    }
+    if view == "steps":
+        steps = {str(number): each["name"] for number, each in enumerate(record["steps"])}
+        context["pills"].append(("step", steps, step := choice(request, "step", steps, -1)))
+        return transients.step_figures(record, int(step)), context
+    if view == "noise":
+        return transients.noise_figures(record, shown.run.settings["rejected"]), context
+    return transients.wavelet_figures(record), context
+
+
+def _series(request: Request, own: list, shown: Part | None) -> tuple[list[Figure], Document]:
+    result = shown.result if shown else {}
+    views = {"estimate": "Estimate", "biases": "Estimators"} if result else {}
+    views |= {"remote": "Between stations"} if "to_remote" in result else {}
+    views |= {"monitoring": "Monitoring"} if result.get("monitoring") else {}
+    views |= {"series": "Time series"} if own else {}
+    if not views:
+        return [], {}
+    view, components = choice(request, "view", views), {"xy": "xy", "yx": "yx"}
+    context: Document = {
+        "views": views,
+        "view": view,
+        "notes": view == "estimate" and result["notes"],
+    }
+    if view == "series":
+        names = {str(number): each.name for number, each in enumerate(own)}
+        recording = own[int(key := choice(request, "record", names))]
+        traces = (
+            recordings.traces_of(recording.read(), *_stretch(request))
+            if "from" in request.GET
+            else recording.traces
+        )
+        context |= {
+            "pills": [("record", names, key)] * (len(names) > 1),
+            "zoomed": "from" in request.GET,
+        }
+        return [series.trace_figure(recording.name, traces)], context
+    if view in ("estimate", "remote"):
+        return [
+            (series.estimate_figure if view == "estimate" else series.remote_figure)(result)
+        ], context
+    context["pills"] = [
+        ("component", components, component := choice(request, "component", components))
+    ]
+    if view == "biases":
+        return series.bias_figures(result, component), context
+    return [series.monitoring_figure(result, component)], context
+
+
+def _stretch(request: Request) -> tuple[float, float]:
+    try:
+        first, last = float(request.GET["from"]), float(request.GET.get("to", "inf"))
+    except ValueError:
+        raise Http404 from None
+    if not first < last:
+        raise Http404
+    return first, last

@@ -1,0 +1,150 @@
+"""A profile: its section and pseudosection, and the choice of its stations."""
+
+from urllib.parse import urlencode
+
+import numpy as np
+from django.http import Http404, HttpResponse
+from django.views.decorators.http import require_safe
+
+from compute.constants import Document
+from compute.data.soundings import Sounding
+from interpretation.common.access import fetch
+from interpretation.common.figures.base import Figure, round_values
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.snapshots import snapshot
+from interpretation.common.views import MOST_FOLLOWED, Request, page, whole_number
+from interpretation.datasets import selection
+from interpretation.datasets.selection import datasets_of
+from interpretation.models import Profile, Run, State
+from interpretation.soundings import inversion_2d, stitching
+from interpretation.soundings.figures.pseudosection import pseudosection_figure
+from interpretation.soundings.figures.quality import (
+    adjustment_figure,
+    histogram_figure,
+    importance_figure,
+    misfit_figure,
+)
+from interpretation.soundings.figures.section import section_figure
+from interpretation.soundings.figures.thumbnail import thumbnail
+from interpretation.soundings.stitching import Stitched
+
+_COMPONENTS = {"determinant": "Determinant", "xy": "xy", "yx": "yx"}
+
+
+@require_safe
+@snapshot()
+def profile_page(request: Request, pk: int) -> HttpResponse:
+    profile = fetch(request.user, Profile, pk)
+    offered = selection.offered(datasets_of(profile))
+    method = selection.choose(
+        offered, request.GET.get("method") or stitching.last_inverted(profile)
+    )
+    if method is None:
+        return page(request, "soundings/profiles/profile.html", profile, profile=profile)
+
+    section, scale = stitching.current(profile, method), ColourScale.of(profile.survey)
+    figure, depths = drawn_section(request, section, scale, urlencode({"method": method.key}))
+    soundings: dict[str, dict[int, list[Sounding]]] = {part: {} for part in method.parts}
+    for dataset in selection.select(datasets_of(profile), method).select_related("revision"):
+        soundings[dataset.method].setdefault(dataset.station_id or 0, []).append(dataset.sounding())
+    tensors = any(
+        len(each.channels) > 1 for group in soundings.get("mt", {}).values() for each in group
+    )
+    component = request.GET.get("component", "")
+    component = component if tensors and component in _COMPONENTS else "determinant"
+    angles = [
+        each.column("azimuth") % 180 for group in soundings.get("mt", {}).values() for each in group
+    ]
+    azimuths = [
+        round(each)
+        for each in np.unique(np.concatenate([[], *angles]).round())
+        if np.isfinite(each)
+    ]
+    azimuth = whole_number(request.GET.get("azimuth"))
+    pseudosections = [
+        pseudosection_figure(section, each, scale, component, azimuth)
+        for each in soundings.values()
+    ]
+
+    latest = (
+        profile.runs.filter(kind="invert-1d", **selection.matching(method.key))
+        .defer("result")
+        .first()
+    )
+    working = Run.objects.open().filter(parts__station__profiles=profile)
+    failures = latest.parts.filter(state=State.FAILED).defer("result", "outline") if latest else []
+    # A failure is old news once the station has been inverted again.
+    newer = {
+        column.station.pk
+        for column, each in section.solved
+        if latest and each.part.run_id > latest.pk
+    }
+    return page(
+        request,
+        "soundings/profiles/profile.html",
+        profile,
+        [figure, adjustment_figure(section), *pseudosections],
+        profile=profile,
+        methods=offered,
+        method=method,
+        section=section,
+        length=section.columns[-1].distance - section.columns[0].distance,
+        pseudosections=list(filter(None, pseudosections)),
+        components=_COMPONENTS if tensors else {},
+        component=component,
+        azimuths=azimuths if 1 < len(azimuths) <= 12 else [],
+        azimuth=azimuth,
+        open_runs=working.defer("result").distinct()[:MOST_FOLLOWED],
+        latest=latest,
+        sections=profile.sections.alive(),
+        method_2d="+".join(each for each in ("mt", "tem") if method and each in method.parts),
+        inversions_2d=inversion_2d.runs_of(profile).exclude(
+            state__in=[State.FAILED, State.CANCELLED]
+        )[:4],
+        failures=[part for part in failures if part.station_id not in newer],
+        **depths,
+    )
+
+
+@require_safe
+@snapshot()
+def quality_page(request: Request, pk: int) -> HttpResponse:
+    """Show how well a profile's models fit, and how well they are known."""
+    profile = fetch(request.user, Profile, pk)
+    offered = selection.offered(datasets_of(profile))
+    method = selection.choose(
+        offered, request.GET.get("method") or stitching.last_inverted(profile)
+    )
+    section = stitching.current(profile, method)
+    drawn = (histogram_figure, misfit_figure, importance_figure) if section.solved else ()
+    figures = [draw(section) for draw in drawn]
+    context = {"profile": profile, "methods": offered, "method": method, "section": section}
+    return page(request, "soundings/profiles/quality.html", profile, figures, **context)
+
+
+def drawn_section(
+    request: Request, section: Stitched, scale: ColourScale, query: str
+) -> tuple[Figure | None, Document]:
+    """Return the section down to the depth in the address, and the depths to choose from."""
+    if not section.solved:
+        return None, {}
+    natural = section.natural_depth
+    depth = whole_number(request.GET.get("depth"))
+    choices = [round(each) for each in round_values(max(natural / 30, 2), max(2.5 * natural, 5), 7)]
+    return section_figure(section, scale, depth or natural, query), {
+        "depths": choices,
+        "depth": depth,
+    }
+
+
+@require_safe
+def profile_picture(request: Request, pk: int) -> HttpResponse:
+    profile = fetch(request.user, Profile, pk)
+    method = selection.choose(
+        selection.offered(datasets_of(profile)), stitching.last_inverted(profile)
+    )
+    section = method and stitching.current(profile, method)
+    if not section or not section.solved:
+        raise Http404
+    picture = thumbnail(section, ColourScale.of(profile.survey))
+    return HttpResponse(picture, content_type="image/svg+xml")

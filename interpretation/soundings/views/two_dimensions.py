@@ -1,0 +1,135 @@
+"""2D modelling and inversion: their forms, and the page of an inversion."""
+
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+
+from compute import InputError
+from compute.constants import Document
+from compute.kinds import KINDS
+from compute.kinds.forward_2d import FORWARD_2D
+from interpretation import starting_models
+from interpretation.common.access import fetch
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.forms.settings import SettingsForm, described
+from interpretation.common.views import Request, page, posted, refusals, whole_number
+from interpretation.common.wording import counted, rounded
+from interpretation.figures import modelled
+from interpretation.models import Profile, Role, Run, State, Survey
+from interpretation.runs import starting
+from interpretation.soundings import inversion_2d as lines
+from interpretation.soundings import sections_2d
+from interpretation.soundings.figures import inverted_section
+from interpretation.soundings.forms import LineForm, TypedModel
+from interpretation.soundings.views.profiles import drawn_section
+
+_HANDED_OVER = (
+    "strike",
+    "min_period",
+    "max_period",
+    "trade_off",
+    "l_curve",
+    "start_from",
+    "method",
+)
+_EXAMPLE = {
+    "host": [{"resistivity": 100.0}],
+    "bodies": [{"vertices": "-500 250; 500 250; 500 2250; -500 2250", "resistivity": "5"}],
+}
+
+
+def invert(request: Request, pk: int) -> HttpResponse:
+    """Invert a profile in 2D. A POST with `estimate` only says what that would take."""
+    profile = fetch(request.user, Profile, pk, Role.EDITOR)
+    earlier = whole_number(request.GET.get("like"))
+    like = fetch(request.user, Run, earlier) if earlier else None
+    initial = like.settings | {"method": like.method} if like else {}
+    initial |= {name: request.GET[name] for name in _HANDED_OVER if name in request.GET}
+    initial |= {"leave_out": request.GET.getlist("leave_out")} if "leave_out" in request.GET else {}
+    form = LineForm(profile, posted(request), initial)
+    if "estimate" in request.POST:
+        return render(request, "soundings/estimate.html", _estimate(profile, form))
+    if form.is_valid():
+        with refusals(form):
+            chosen = (form.cleaned_data[each] for each in ("start_from", "tears_from", "method"))
+            return redirect(starting_models.invert(profile, request.user, form.values, *chosen))
+    adjusted = bool(earlier or {"min_period", "leave_out"} & initial.keys())
+    return page(
+        request,
+        "soundings/launch_2d.html",
+        profile,
+        profile=profile,
+        form=form,
+        adjusted=adjusted,
+        with_mt="mt" in lines.methods_of(profile),
+    )
+
+
+def _estimate(profile: Profile, form: LineForm) -> Document:
+    if not form.is_valid():
+        return {"refusal": "A setting is out of range. Press Invert to see which."}
+    try:
+        posed = lines.prepared(profile, form.values, form.cleaned_data["method"])
+    except InputError as refusal:
+        return {"refusal": str(refusal)}
+    seconds, points = posed.estimate.seconds, form.settings.l_curve
+    time = f"{max(round(seconds), 1)} s" if seconds < 90 else f"{rounded(seconds / 60, 2)} min"
+    columns, rows = posed.problem.mesh.shape
+    data, stations = posed.count, counted(len(posed.stations), "station")
+    each = f" for each of {points} points" * (points > 1)
+    return {
+        "cost": f"About {time} and {rounded(posed.estimate.megabytes, 2)} MB{each}.",
+        "size": f"{data} data at {stations}, on {columns} × {rows} cells.",
+        "notes": posed.notes,
+    }
+
+
+def inversion_page(request: Request, run: Run) -> HttpResponse:
+    point = whole_number(request.GET.get("point"))
+    result = sections_2d.result_of(run, point)
+    section, scale = sections_2d.stitched(run, run.profile, result), ColourScale.of(run.survey)
+    figure, depths = (
+        drawn_section(request, section, scale, f"method={run.method.split('+')[0]}")
+        if section
+        else (None, {})
+    )
+    figures, context = [figure, result and inverted_section.convergence_figure(result)], {}
+    if result and run.state == State.DONE:
+        modes = {key: inverted_section.MODES[key] for key in result["misfits"]}
+        mode = request.GET["mode"] if request.GET.get("mode") in modes else next(iter(modes))
+        figures += [
+            None if section else inverted_section.grid_figure(result, scale),
+            modelled.curves_figure(result["stations"], mode)
+            if mode == "tem"
+            else inverted_section.fit_figure(result, mode, scale),
+            inverted_section.sensitivity_figure(result, depths.get("depth")),
+            inverted_section.l_curve_figure(run, result),
+        ]
+        misfits = [(name, result["misfits"][key]) for key, name in modes.items()]
+        context = {"modes": modes, "mode": mode, "misfits": misfits}
+    return page(
+        request,
+        "soundings/inversion_2d.html",
+        run,
+        figures,  # type: ignore[arg-type]
+        run=run,
+        result=result,
+        section=section,
+        point=point,
+        drafting=run.is_open,
+        settings=list(described(KINDS[run.kind].settings, run.settings)),
+        open_runs=[run] if run.is_open else [],
+        **context | depths,
+    )
+
+
+def model(request: Request, pk: int) -> HttpResponse:
+    """Compute the MT or TEM response of a 2D model that is typed in."""
+    survey = fetch(request.user, Survey, pk, Role.EDITOR)
+    form = SettingsForm(TypedModel, posted(request), initial=_EXAMPLE)
+    if form.is_valid():
+        with refusals(form):
+            kind, settings = form.settings.job()
+            return redirect(starting.start(survey, request.user, kind, settings, []))
+    words = {"verb": "Start", "heading": FORWARD_2D.title, "lead": FORWARD_2D.description}
+    back = survey.get_absolute_url()
+    return page(request, "runs/launch.html", survey, scope=survey, form=form, back=back, **words)
