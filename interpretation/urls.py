@@ -5,6 +5,7 @@ from django.urls import path
 
 from interpretation.common.history_fields import GROUPS
 from interpretation.datasets.views import datasets, imports
+from interpretation.laboratory.views import rocks, samples
 from interpretation.models import Profile, Sample, Section, Station, Survey
 from interpretation.runs.views import calculations, launching, runs
 from interpretation.soundings.views import (
@@ -29,8 +30,6 @@ from interpretation.views import (
     judging,
     maps,
     reports,
-    rocks,
-    samples,
     sections,
     units,
 )

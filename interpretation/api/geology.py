@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from compute.data.drawings import Drawing
 from compute.errors import validate
-from interpretation import boreholes, samples, sections, units
+from interpretation import boreholes, sections, units
 from interpretation.api import actions
 from interpretation.api import geology_serializers as serializers
 from interpretation.api.exports import ExportingViewSet
@@ -19,7 +19,7 @@ from interpretation.api.judging import JudgedSectionViewSet
 from interpretation.common.api import filters
 from interpretation.common.api.base import EditableViewSet
 from interpretation.figures.drawing import Scene
-from interpretation.models import Borehole, Sample, Section, SectionRevision, Unit
+from interpretation.models import Borehole, Section, SectionRevision, Unit
 
 
 class UnitViewSet(EditableViewSet):
@@ -52,18 +52,6 @@ class BoreholeViewSet(EditableViewSet):
             for row, solution, apart in boreholes.nearby_models(self.get_object())
         ]
         return Response(actions.NearbyModelSerializer(found, many=True).data)
-
-
-class SampleViewSet(EditableViewSet):
-    """Rock samples. Importing a spectrum creates its sample, unless one has its name."""
-
-    queryset = Sample.objects.all()
-    filterset_class = filters.SampleFilters
-    service = staticmethod(samples.save)
-
-    def get_serializer_class(self) -> Any:
-        listing = self.action == "list"
-        return serializers.SampleSerializer if listing else serializers.SampleDetailSerializer
 
 
 class SectionViewSet(EditableViewSet, ExportingViewSet, JudgedSectionViewSet):

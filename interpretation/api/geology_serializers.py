@@ -10,13 +10,9 @@ from compute.data.boreholes import MOST_INTERVALS, Interval, Log, irregularities
 from compute.data.documents import numbers
 from compute.data.drawings import Drawing, Feature
 from compute.errors import validate
-from compute.kinds.result_units import add_entry_units, result_units
-from compute.lab.dating import Dating
-from compute.lab.measures import Reading, frequency_effect
-from interpretation import models, samples, sections
+from interpretation import models, sections
 from interpretation.common.api.base import RecordSerializer
 from interpretation.common.api.fields import IdField, PageField, list_of
-from interpretation.rocks import MOST_AGES
 from interpretation.surveys import stratigraphy
 from interpretation.surveys.places import POSITION_FIELDS
 from interpretation.surveys.stratigraphy import Stratigraphy
@@ -77,62 +73,6 @@ class BoreholeDetailSerializer(BoreholeSerializer):
 
     class Meta(BoreholeSerializer.Meta):
         fields = [*BoreholeSerializer.Meta.fields, "logs"]
-
-
-class SampleSerializer(RecordSerializer):
-    unit = IdField(models.Unit, required=False, allow_null=True)
-    borehole = IdField(models.Borehole, required=False, allow_null=True)
-    readings = list_of(Reading, 200, required=False)
-    ages = list_of(Dating, MOST_AGES, required=False)
-    analysis = serializers.DictField(
-        child=serializers.FloatField(),
-        required=False,
-        help_text="Oxides in %, and elements in ppm.",
-    )
-    anisotropy = serializers.FloatField(
-        source="direct_current.anisotropy", read_only=True, allow_null=True
-    )
-
-    class Meta(RecordSerializer.Meta):
-        model = models.Sample
-        fields = [
-            *RecordSerializer.Meta.fields,
-            *("description", "unit", "borehole", "depth", *POSITION_FIELDS),
-            *("dummy", "diameter", "readings", "resistivity", "resistivity_spread", "anisotropy"),
-            *("analysis", "ages"),
-        ]
-
-
-def _with_units(kind: str, fit: Document) -> Document:
-    add_entry_units(kind, {"samples": [fit]}, {})
-    return fit | {"units": {**result_units(kind, {}, fit), **fit["units"]}}
-
-
-class SampleDetailSerializer(SampleSerializer):
-    spectra = serializers.SerializerMethodField(
-        help_text="Each `dataset` with its `frequency_effect` and its newest `fits` by kind."
-    )
-
-    class Meta(SampleSerializer.Meta):
-        fields = [*SampleSerializer.Meta.fields, "spectra"]
-
-    def get_spectra(self, sample: models.Sample) -> list[dict[str, Any]]:
-        datasets = list(samples.spectra_of(sample))
-        fits = {kind: samples.latest_fits(datasets, kind) for kind in samples.FIT_KINDS}
-        found = []
-        for dataset in datasets:
-            effect = frequency_effect(dataset.spectrum())
-            measures = effect and {
-                name: value if name == "slope" else numbers(value)
-                for name, value in vars(effect).items()
-            }
-            own = {
-                kind: _with_units(kind, each[dataset.pk].values)
-                for kind, each in fits.items()
-                if dataset.pk in each
-            }
-            found.append({"dataset": dataset.pk, "frequency_effect": measures, "fits": own})
-        return found
 
 
 class SectionSerializer(RecordSerializer):

@@ -6,6 +6,7 @@ from rest_framework.routers import SimpleRouter
 
 from interpretation.api import geology, history
 from interpretation.datasets.api import datasets, presets, recordings
+from interpretation.laboratory.api.samples import SampleViewSet
 from interpretation.runs.api import queue, runs
 from interpretation.surveys.api import administration, places, surveys, terrain
 from interpretation.surveys.api.outlines import OutlineViewSet
@@ -25,7 +26,7 @@ router.register("recordings", recordings.RecordingViewSet)
 router.register("runs", runs.RunViewSet)
 router.register("units", geology.UnitViewSet)
 router.register("boreholes", geology.BoreholeViewSet)
-router.register("samples", geology.SampleViewSet)
+router.register("samples", SampleViewSet)
 router.register("sections", geology.SectionViewSet)
 router.register("outlines", OutlineViewSet)
 router.register("layers", terrain.LayerViewSet)

@@ -5,7 +5,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from compute.data.drawings import Drawing, Feature
 from compute.synthetic import jingsutu
 from compute.synthetic import jingsutu_setting as setting
-from interpretation import rocks, sections
+from interpretation import sections
+from interpretation.laboratory import rocks
 from interpretation.models import Outline, Survey, User
 from interpretation.sections import Backdrop
 from interpretation.surveys import layers, outlines

@@ -7,9 +7,9 @@ from compute.data.positions import gridded
 from compute.formats.findings import Found
 from compute.formats.raw.reading import read_record
 from compute.synthetic import garzweiler, gurinai, jingsutu
-from interpretation import samples
 from interpretation.datasets import importing, recordings
 from interpretation.demo import geology, graben
+from interpretation.laboratory import samples
 from interpretation.models import Part, Profile, State, Station, Survey, User
 from interpretation.runs import executing, starting
 from interpretation.soundings import processing

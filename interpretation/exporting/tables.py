@@ -6,8 +6,8 @@ from typing import Any
 
 from compute.exports import tables
 from compute.exports.spreadsheets import Rows
-from interpretation import samples
 from interpretation.exporting.selection import Selection
+from interpretation.laboratory import samples
 from interpretation.models import CurrentModel, Place
 from interpretation.soundings import station_models
 from interpretation.surveys.places import POSITION_FIELDS

@@ -1,6 +1,5 @@
-"""Forms for units, boreholes and samples."""
+"""Forms for units and boreholes."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,15 +8,11 @@ from django import forms
 from compute import InputError
 from compute.constants import Document
 from compute.data.boreholes import Interval, Log
-from compute.errors import FieldErrors, validate
+from compute.errors import validate
 from compute.formats.text import number
-from compute.lab.measures import Reading
-from compute.schema import Schema
-from interpretation.common.forms.records import RecordForm
-from interpretation.common.forms.settings import ScaledField
-from interpretation.models import Borehole, Sample, Unit
-
-_PLACE = ["latitude", "longitude", "easting", "northing", "elevation"]
+from interpretation.common.forms.records import PLACE_FIELDS, RecordForm
+from interpretation.common.forms.rows import RowForm, Rows
+from interpretation.models import Borehole, Unit
 
 
 class UnitForm(RecordForm):
@@ -32,72 +27,11 @@ class UnitForm(RecordForm):
         self.fields["order"].initial = None
 
 
-class RowForm(forms.Form):
-    """One row of a table of inputs. Once valid, `item` holds an instance of `schema`."""
-
-    schema: type[Schema]
-    item: Any = None
-
-    def has_changed(self) -> bool:
-        return any(field.data for field in self)
-
-    def clean(self) -> None:
-        if not self.errors:
-            try:
-                self.item = validate(
-                    self.schema, {k: v for k, v in self.cleaned_data.items() if v != ""}, "row"
-                )
-            except FieldErrors as refusal:
-                for field, message in refusal.messages.items():
-                    self.add_error(field or None, message[:1].upper() + message[1:])
-
-
 class IntervalForm(RowForm):
     schema = Interval
     top = forms.FloatField(label="Top (m)")
     base = forms.FloatField(label="Base (m)")
     description = forms.CharField(required=False, widget=forms.TextInput({"list": "unit-names"}))
-
-
-class ReadingForm(RowForm):
-    schema = Reading
-    spacing = ScaledField(label="Probe spacing (mm)", scale=1e-3)
-    voltage = ScaledField(label="Voltage (mV)", scale=1e-3)
-    current = ScaledField(label="Current (µA)", scale=1e-6)
-    direction = forms.ChoiceField(
-        label="Bedding",
-        required=False,
-        choices=[("", ""), ("along", "Along"), ("across", "Across")],
-    )
-
-
-class Rows:
-    """A table of inputs. Rows that are left or made empty are dropped."""
-
-    def __init__(self, form: type[RowForm], present: list[Document], data: Any) -> None:
-        sent = data and sum(key.endswith(f"-{next(iter(form.base_fields))}") for key in data)
-        self.forms = [
-            form(
-                data,
-                prefix=f"row{index}",
-                initial=present[index] if index < len(present) else None,
-                empty_permitted=True,
-                use_required_attribute=False,
-            )
-            for index in range(sent or len(present) + 4)
-        ]
-        for index, row in enumerate(self.forms, 1):
-            for field in row:
-                field.field.widget.attrs["aria-label"] = f"{field.label}, row {index}"
-
-    def __iter__(self) -> Iterator[RowForm]:
-        return iter(self.forms)
-
-    def is_valid(self) -> bool:
-        return all([row.is_valid() for row in self.forms])  # noqa: C419 (each row gets its errors)
-
-    def items(self) -> list[Any]:
-        return [row.item for row in self.forms if row.item]
 
 
 class BoreholeForm(RecordForm):
@@ -109,7 +43,7 @@ class BoreholeForm(RecordForm):
     )
 
     def __init__(self, borehole: Borehole, data: Any) -> None:
-        super().__init__(borehole, ["name", *_PLACE, "distance"], data)
+        super().__init__(borehole, ["name", *PLACE_FIELDS, "distance"], data)
         self.rows = Rows(IntervalForm, borehole.intervals, data)
         self._logs = borehole.record().logs
         if self._logs:
@@ -150,33 +84,3 @@ class BoreholeForm(RecordForm):
             [added] if added else []
         )
         return values | {"intervals": self.rows.items(), "logs": logs}
-
-
-class SampleForm(RecordForm):
-    diameter = ScaledField(
-        label="Plug diameter (mm)", scale=1e-3, min_value=0.1, max_value=1e4, required=False
-    )
-
-    def __init__(self, sample: Sample, data: Any) -> None:
-        names = [
-            "name",
-            "description",
-            "unit",
-            "dummy",
-            "borehole",
-            "depth",
-            *_PLACE,
-            "resistivity",
-            "resistivity_spread",
-        ]
-        super().__init__(sample, names, data)
-        self.initial["diameter"] = sample.diameter
-        self.fields["unit"].queryset = sample.survey.units.alive()  # type: ignore[attr-defined]
-        self.fields["borehole"].queryset = sample.survey.boreholes.alive().defer("logs")  # type: ignore[attr-defined]
-        self.rows = Rows(ReadingForm, sample.readings, data)
-
-    def is_valid(self) -> bool:
-        return self.rows.is_valid() & super().is_valid()
-
-    def values(self) -> Document:
-        return super().values() | {"readings": self.rows.items()}

@@ -40,11 +40,6 @@ class NamedOfSurveyFilters(NamedFilters, OfSurveyFilters):
     name = django_filters.CharFilter()
 
 
-class SampleFilters(NamedOfSurveyFilters):
-    unit = IdFilter()
-    borehole = IdFilter()
-
-
 class SectionFilters(NamedFilters):
     survey = IdFilter("profile__survey")
     profile = IdFilter()

@@ -49,3 +49,6 @@ class RecordForm(forms.Form):
             self.add_error(None, str(refusal))
             vars(self.record).update(unsaved)
         return not self.errors
+
+
+PLACE_FIELDS = ["latitude", "longitude", "easting", "northing", "elevation"]

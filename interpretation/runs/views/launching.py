@@ -19,11 +19,11 @@ from compute.kinds.base import Kind
 from compute.kinds.dipping_layer import DIPPING_LAYER
 from compute.kinds.feasibility import FEASIBILITY
 from compute.kinds.invert_1d import INVERT_1D
-from interpretation import samples
 from interpretation.common.access import fetch
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.common.views import Request, page, posted, refusals, way_back, whole_number
 from interpretation.datasets import selection
+from interpretation.laboratory import samples
 from interpretation.models import (
     Borehole,
     Profile,

@@ -15,12 +15,11 @@ from compute.errors import validate
 from compute.formats.options import ImportOptions
 from compute.kinds import KINDS
 from compute.kinds.result_units import unit_in
-from interpretation import boreholes, maps, samples, units
+from interpretation import boreholes, maps, units
 from interpretation.api import actions
 from interpretation.api import geology_serializers as geology
 from interpretation.api.exports import ExportingViewSet
 from interpretation.api.judging import JudgedSurveyViewSet
-from interpretation.api.rocks import AnalysedSurveyViewSet
 from interpretation.archive import unpacking
 from interpretation.common import access
 from interpretation.common.api import filters
@@ -37,6 +36,9 @@ from interpretation.datasets.api.imports import (
 )
 from interpretation.datasets.api.recordings import RecordingSurveyViewSet
 from interpretation.figures.surfaces import fence_figure
+from interpretation.laboratory import samples
+from interpretation.laboratory.api.rocks import AnalysedSurveyViewSet
+from interpretation.laboratory.api.samples import SampleSerializer
 from interpretation.models import (
     Borehole,
     Outline,
@@ -218,11 +220,11 @@ class SurveyViewSet(
         """Create a borehole."""
         return self._add(Borehole, geology.BoreholeDetailSerializer, boreholes.save)
 
-    @extend_schema(request=geology.SampleSerializer, responses={201: geology.SampleSerializer})
+    @extend_schema(request=SampleSerializer, responses={201: SampleSerializer})
     @action(detail=True, methods=["post"])
     def samples(self, request: Request, pk: str) -> Response:
         """Create a sample."""
-        return self._add(Sample, geology.SampleSerializer, samples.save)
+        return self._add(Sample, SampleSerializer, samples.save)
 
     @extend_schema(request=OutlineSerializer, responses={201: OutlineSerializer})
     @action(detail=True, methods=["post"])

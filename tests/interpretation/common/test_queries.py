@@ -3,8 +3,8 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from compute.data.drawings import Drawing
-from interpretation import samples as rocks
 from interpretation import sections, units
+from interpretation.laboratory import samples as rocks
 from interpretation.models import Profile, Survey, Unit, User
 from interpretation.runs import starting
 from interpretation.surveys.profiles import measure

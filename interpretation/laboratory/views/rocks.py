@@ -10,12 +10,12 @@ from compute.data.names import loose_key
 from compute.kinds.rocks import classified
 from compute.lab.dating import Dating
 from compute.lab.geochemistry import SUN
-from interpretation import rocks
 from interpretation.common.access import fetch
 from interpretation.common.forms.tables import TableForm, headings_of
 from interpretation.common.views import Request, choice, page, posted, refusals, role_for
 from interpretation.common.wording import counted
-from interpretation.figures import rocks as figures
+from interpretation.laboratory import rocks
+from interpretation.laboratory.figures import rocks as figures
 from interpretation.models import Sample, Survey
 
 _VIEWS = {"harker": "Harker", "spider": "Spider", "granite": "Granites"}
@@ -66,7 +66,7 @@ def geochemistry_page(request: Request, pk: int) -> HttpResponse:
     pills = [("diagram", _VIEWS, view)]
     context = {"form": form, "drawn": drawn, "rows": rows, "pills": pills, "view": view}
     return page(
-        request, "samples/geochemistry.html", survey, [each for each, _ in drawn], **context
+        request, "laboratory/geochemistry.html", survey, [each for each, _ in drawn], **context
     )
 
 
@@ -88,5 +88,5 @@ def ages_page(request: Request, pk: int) -> HttpResponse:
         for each in sample.ages
     ]
     return page(
-        request, "samples/ages.html", survey, [figures.ages_figure(groups)], form=form, rows=rows
+        request, "laboratory/ages.html", survey, [figures.ages_figure(groups)], form=form, rows=rows
     )

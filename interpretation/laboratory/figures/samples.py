@@ -13,8 +13,8 @@ from compute.lab.measures import FrequencyEffect, frequency_effect
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.wording import rounded
+from interpretation.laboratory.samples import Fit
 from interpretation.models import Sample, Unit
-from interpretation.samples import Fit
 
 
 @dataclass(frozen=True)

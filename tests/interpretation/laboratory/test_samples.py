@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 import compute
+from interpretation.laboratory.samples import FIT_KINDS
 from interpretation.models import Run
-from interpretation.samples import FIT_KINDS
 from tests import spectra
 from tests.interpretation.helpers import import_files, work
 from tests.support import shared

@@ -10,7 +10,6 @@ from compute.kinds import archie
 from compute.lab.dating import Dating
 from compute.lab.geochemistry import OXIDES
 from compute.lab.measures import Reading, frequency_effect
-from interpretation import samples
 from interpretation.common.access import fetch
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.common.snapshots import snapshot
@@ -19,9 +18,10 @@ from interpretation.common.wording import with_prefix
 from interpretation.datasets import editing
 from interpretation.datasets.descriptions import coverage, place
 from interpretation.datasets.forms.editing import DatasetForm
-from interpretation.figures import spectrum as figures
-from interpretation.figures.samples import SampleRow, cross_plots
-from interpretation.forms.geology import SampleForm
+from interpretation.laboratory import samples
+from interpretation.laboratory.figures import spectrum as figures
+from interpretation.laboratory.figures.samples import SampleRow, cross_plots
+from interpretation.laboratory.forms import SampleForm
 from interpretation.models import Dataset, Role, Sample, State, Survey
 from interpretation.surveys.stratigraphy import Stratigraphy
 
@@ -55,7 +55,7 @@ def sample_list(request: Request, pk: int) -> HttpResponse:
     latest = runs.first()
     return page(
         request,
-        "samples/list.html",
+        "laboratory/list.html",
         survey,
         plots,
         rows=rows,
@@ -93,7 +93,7 @@ def sample_page(request: Request, pk: int) -> HttpResponse:
         ],
     }
     if dataset is None:
-        return page(request, "samples/sample.html", sample, **context)
+        return page(request, "laboratory/sample.html", sample, **context)
 
     parts = (
         sample.parts.filter(revisions__dataset=dataset)
@@ -125,7 +125,7 @@ def sample_page(request: Request, pk: int) -> HttpResponse:
     drawn += [figures.distribution_figure(values)] if values and "distribution" in values else []
     return page(
         request,
-        "samples/sample.html",
+        "laboratory/sample.html",
         sample,
         drawn,
         **context | _about_spectrum(dataset),
@@ -178,7 +178,7 @@ def _edit(request: Request, sample: Sample) -> HttpResponse:
     form = SampleForm(sample, posted(request))
     if form.save_with(samples.save, request.user):
         return redirect(sample)
-    return page(request, "samples/edit.html", sample, record=sample, form=form)
+    return page(request, "laboratory/edit.html", sample, record=sample, form=form)
 
 
 @require_safe
@@ -193,4 +193,4 @@ def archie_page(request: Request, pk: int) -> HttpResponse:
         with refusals(form):
             answer = archie.solve(form.settings)
             answer["percent"] = 100 * answer["porosity"]
-    return page(request, "samples/archie.html", survey, form=form, answer=answer)
+    return page(request, "laboratory/archie.html", survey, form=form, answer=answer)

@@ -8,9 +8,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from compute.data.names import tidy
-from interpretation import rocks
 from interpretation.api.judging import FileSerializer
 from interpretation.common.api.base import RecordViewSet
+from interpretation.laboratory import rocks
 
 
 class RocksSerializer(serializers.Serializer):

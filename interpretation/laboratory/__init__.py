@@ -1,0 +1,1 @@
+"""Rock samples: their readings, spectra, analyses and ages."""
