@@ -5,6 +5,7 @@ from django.urls import path
 
 from interpretation.common.history_fields import GROUPS
 from interpretation.datasets.views import datasets, imports
+from interpretation.geology.views import boreholes, maps, section_tests, sections, units
 from interpretation.laboratory.views import rocks, samples
 from interpretation.models import Profile, Sample, Section, Station, Survey
 from interpretation.runs.views import calculations, launching, runs
@@ -23,16 +24,7 @@ from interpretation.surveys.views import administration, outlines, places, remov
 from interpretation.team.discussion import SUBJECTS
 from interpretation.team.signed_links import ResetTokens
 from interpretation.team.views import accounts, discussion, sharing, signing_in
-from interpretation.views import (
-    boreholes,
-    exports,
-    history,
-    judging,
-    maps,
-    reports,
-    sections,
-    units,
-)
+from interpretation.views import exports, history, reports
 
 urlpatterns = [
     path("sign-in/", LoginView.as_view(template_name="team/accounts/sign_in.html"), name="sign-in"),
@@ -122,9 +114,9 @@ urlpatterns = [
     path("sections/<int:pk>/revert/", sections.restore_revision, name="revert-section"),
     path("sections/<int:pk>/copy/", sections.copy_section, name="copy-section"),
     path("sections/<int:pk>/accept/", sections.accept_section, name="accept-section"),
-    path("sections/<int:pk>/test/", judging.test, name="test-section"),
-    path("sections/<int:pk>/adopt-fit/", judging.adopt_fit, name="adopt-fit"),
-    path("surveys/<int:pk>/model-3d/", judging.model_3d, name="model-3d"),
+    path("sections/<int:pk>/test/", section_tests.test, name="test-section"),
+    path("sections/<int:pk>/adopt-fit/", section_tests.adopt_fit, name="adopt-fit"),
+    path("surveys/<int:pk>/model-3d/", section_tests.model_3d, name="model-3d"),
     path("surveys/<int:pk>/outlines/new/", outlines.new_outline, name="new-outline"),
     path("outlines/<int:pk>/", outlines.outline_page, name="outline"),
     path("surveys/<int:pk>/maps/", maps.map_page, name="maps"),

@@ -2,8 +2,6 @@
 
 from rest_framework import serializers
 
-from compute.kinds.result_units import result_units
-from interpretation.common.api.fields import UnitsField
 from interpretation.runs.api.serializers import RunSerializer
 from interpretation.soundings.api.serializers import StitchedSerializer
 
@@ -27,17 +25,3 @@ class ReportSerializer(serializers.Serializer):
         child=serializers.IntegerField(), help_text="Of the data, as inverted."
     )
     files = serializers.ListField(child=serializers.IntegerField())
-
-
-class FigureSerializer(serializers.Serializer):
-    data = serializers.ListField(child=serializers.DictField(), help_text="Plotly's traces.")  # type: ignore[assignment]
-    layout = serializers.DictField()
-
-
-class NearbyModelSerializer(serializers.Serializer):
-    station = serializers.IntegerField()
-    method = serializers.CharField()
-    distance = serializers.FloatField(help_text="From the borehole, in m.")
-    run = serializers.IntegerField()
-    model = serializers.DictField()
-    units = UnitsField(lambda nearby: result_units("invert-1d", {}, nearby))

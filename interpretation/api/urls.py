@@ -4,8 +4,9 @@ from django.urls import path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
-from interpretation.api import geology, history
+from interpretation.api import history
 from interpretation.datasets.api import datasets, presets, recordings
+from interpretation.geology.api import records
 from interpretation.laboratory.api.samples import SampleViewSet
 from interpretation.runs.api import queue, runs
 from interpretation.surveys.api import administration, places, surveys, terrain
@@ -24,10 +25,10 @@ router.register("profiles", places.ProfileViewSet)
 router.register("datasets", datasets.DatasetViewSet)
 router.register("recordings", recordings.RecordingViewSet)
 router.register("runs", runs.RunViewSet)
-router.register("units", geology.UnitViewSet)
-router.register("boreholes", geology.BoreholeViewSet)
+router.register("units", records.UnitViewSet)
+router.register("boreholes", records.BoreholeViewSet)
 router.register("samples", SampleViewSet)
-router.register("sections", geology.SectionViewSet)
+router.register("sections", records.SectionViewSet)
 router.register("outlines", OutlineViewSet)
 router.register("layers", terrain.LayerViewSet)
 router.register("threads", discussion.ThreadViewSet)

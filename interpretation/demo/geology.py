@@ -8,10 +8,10 @@ from compute.data.drawings import Drawing, Feature
 from compute.formats.findings import Found
 from compute.synthetic import garzweiler_rocks as rocks
 from compute.synthetic.garzweiler import Site
-from interpretation import sections
 from interpretation.datasets import borehole_logs, editing, importing
+from interpretation.geology import sections
+from interpretation.geology.sections import Backdrop
 from interpretation.models import Borehole, Profile, Sample, Survey, Unit, User
-from interpretation.sections import Backdrop
 from interpretation.surveys import places
 from interpretation.team import discussion
 

@@ -5,10 +5,10 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from compute.data.drawings import Drawing, Feature
 from compute.synthetic import jingsutu
 from compute.synthetic import jingsutu_setting as setting
-from interpretation import sections
+from interpretation.geology import sections
+from interpretation.geology.sections import Backdrop
 from interpretation.laboratory import rocks
 from interpretation.models import Outline, Survey, User
-from interpretation.sections import Backdrop
 from interpretation.surveys import layers, outlines
 
 _LOOKS = {

@@ -8,9 +8,9 @@ from compute.constants import Floats
 from compute.data.positions import gridded
 from compute.exports.places import Mark
 from compute.exports.sections import Cell, CrossSection, Line
-from interpretation import sections
 from interpretation.common.figures.colours import ColourScale
 from interpretation.exporting.selection import Selection
+from interpretation.geology import sections
 from interpretation.models import Section
 from interpretation.soundings.stitching import Stitched
 from interpretation.surveys.stratigraphy import Stratigraphy

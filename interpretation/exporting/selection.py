@@ -13,8 +13,8 @@ from compute.data.names import loose_key
 from compute.schema import Schema, setting
 from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of
+from interpretation.geology.sections import Backdrop
 from interpretation.models import Borehole, Dataset, Profile, Section, Station, Survey
-from interpretation.sections import Backdrop
 from interpretation.soundings import stitching
 from interpretation.soundings.stitching import Stitched
 from interpretation.surveys.tracks import Track

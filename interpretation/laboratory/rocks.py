@@ -6,9 +6,9 @@ from compute import InputError
 from compute.errors import validate
 from compute.formats.tables.rocks import read_rocks
 from compute.kinds.rocks import GeochemistrySettings
-from interpretation import units
 from interpretation.common.history import Watch
 from interpretation.common.wording import counted
+from interpretation.geology import units
 from interpretation.models import Sample, SourceFile, Survey, Unit, User
 
 MOST_ROWS, MOST_AGES = 3000, 50

@@ -12,8 +12,8 @@ from compute.settings.invert_2d import SectionSettings
 from compute.settings.layered_model import Layer, layers_of
 from compute.settings.section_model import Span
 from compute.workflows.solvers import DEFAULT, Solver
-from interpretation import starting_models
 from interpretation.common.forms.settings import SettingsForm
+from interpretation.geology import starting_models
 from interpretation.models import Profile
 from interpretation.soundings import inversion_2d
 

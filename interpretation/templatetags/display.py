@@ -14,16 +14,16 @@ from compute.constants import Document
 from compute.formats.options import ImportOptions
 from compute.kinds import KINDS
 from compute.schema import Schema
-from interpretation import judging
 from interpretation.common import wording
 from interpretation.common.forms.settings import described
 from interpretation.datasets.forms.imports import OPTION_MENTION, mentioned_options
+from interpretation.geology import section_tests
 from interpretation.models import SurveyRecord
 from interpretation.soundings import summary
 
 register = template.Library()
 register.filter("counted", wording.counted)
-register.filter("drawn_fit", judging.fit_of)
+register.filter("drawn_fit", section_tests.fit_of)
 register.filter("manner", summary.manner)
 register.filter("listed", lambda items: wording.listed([str(item) for item in items]))
 

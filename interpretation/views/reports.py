@@ -10,18 +10,19 @@ from django.views.decorators.http import require_safe
 from compute.constants import Document
 from compute.data.drawings import Drawing
 from compute.kinds import KINDS
-from interpretation import reports, sections
+from interpretation import reports
 from interpretation.common.access import fetch
 from interpretation.common.forms.settings import described
 from interpretation.common.views import Request
-from interpretation.figures.drawing import WIDE, Scene, picture
-from interpretation.figures.frame import Frame
+from interpretation.geology import sections
+from interpretation.geology.figures.drawing import WIDE, Scene, picture
+from interpretation.geology.figures.frame import Frame
+from interpretation.geology.sections import Backdrop
+from interpretation.geology.views.sections import about_scene
 from interpretation.models import Borehole, Link, Profile, Station
-from interpretation.sections import Backdrop
 from interpretation.soundings.figures.sparklines import sparklines
 from interpretation.soundings.stitching import Stitched
 from interpretation.surveys.figures.map import map_figure, spots
-from interpretation.views.sections import about_scene
 
 
 @require_safe

@@ -6,11 +6,11 @@ from rest_framework.test import APIClient
 
 from compute.data.drawings import Drawing, Feature
 from compute.synthetic.records import as_npy
-from interpretation import sections, units
 from interpretation.datasets import recordings
+from interpretation.geology import sections, units
+from interpretation.geology.sections import Backdrop
 from interpretation.models import Change, Role, Survey, Token, Unit, User
 from interpretation.runs import starting
-from interpretation.sections import Backdrop
 from interpretation.surveys import layers
 from interpretation.team import discussion, links, members
 from tests import grids, samples, signals, spectra

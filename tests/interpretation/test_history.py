@@ -2,9 +2,9 @@
 
 import pytest
 
-from interpretation import units
 from interpretation.common import history_fields
 from interpretation.datasets import editing
+from interpretation.geology import units
 from interpretation.models import Change, Survey
 from interpretation.surveys import removal
 from tests import samples

@@ -38,9 +38,3 @@ class OfSurveyFilters(ChangeFilters):
 
 class NamedOfSurveyFilters(NamedFilters, OfSurveyFilters):
     name = django_filters.CharFilter()
-
-
-class SectionFilters(NamedFilters):
-    survey = IdFilter("profile__survey")
-    profile = IdFilter()
-    accepted = django_filters.BooleanFilter()

@@ -8,8 +8,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from compute.data.names import tidy
-from interpretation.api.judging import FileSerializer
 from interpretation.common.api.base import RecordViewSet
+from interpretation.geology.api.section_tests import FileSerializer
 from interpretation.laboratory import rocks
 
 

@@ -11,14 +11,15 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from compute.constants import Document
 from compute.kinds import KINDS
-from interpretation import dips
 from interpretation.common import downloads
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.forms.settings import described
 from interpretation.common.snapshots import snapshot
 from interpretation.common.views import MOST_FOLLOWED, Request, page, whole_number
-from interpretation.figures.dips import case_figure, dips_figure
+from interpretation.geology import dips
+from interpretation.geology.figures.dips import case_figure, dips_figure
+from interpretation.geology.views import section_tests
 from interpretation.models import Part, Run, State, Survey, Worker
 from interpretation.models.runs import OPEN
 from interpretation.runs import queue, starting
@@ -30,7 +31,6 @@ from interpretation.soundings.figures.solvers import solver_sentence
 from interpretation.soundings.views import recordings
 from interpretation.soundings.views.profiles import drawn_section
 from interpretation.soundings.views.two_dimensions import inversion_page
-from interpretation.views import judging
 
 _VERDICTS = {dips.KIND: dips.sentence, "forward-2d": solver_sentence}
 
@@ -52,10 +52,10 @@ def run_page(request: Request, pk: int) -> HttpResponse:
     run = fetch(request.user, Run, pk)
     if run.kind == sections_2d.KIND:
         return inversion_page(request, run)
-    if run.kind in judging.KINDS_SHOWN or (
+    if run.kind in section_tests.KINDS_SHOWN or (
         run.kind == "forward-2d" and "time" in run.settings["system"]
     ):
-        return judging.run_page(request, run)
+        return section_tests.run_page(request, run)
     if run.kind in calculations.KINDS_SHOWN:
         return calculations.run_page(request, run)
     if run.kind in recordings.KINDS_SHOWN:

@@ -8,10 +8,10 @@ from rest_framework.response import Response
 
 from compute.constants import Document
 from compute.errors import validate
-from interpretation import starting_models
 from interpretation.common.api.base import RecordViewSet
 from interpretation.common.api.idempotency import only_computes
 from interpretation.common.api.schema import reference
+from interpretation.geology import starting_models
 from interpretation.runs.api.serializers import RunDetailSerializer, SectionSettingsField
 from interpretation.runs.api.waiting import starts_run
 from interpretation.soundings import distortions, inversion_2d

@@ -7,13 +7,13 @@ from compute import InputError
 from compute.constants import Document
 from compute.kinds import KINDS
 from compute.kinds.forward_2d import FORWARD_2D
-from interpretation import starting_models
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.forms.settings import SettingsForm, described
 from interpretation.common.views import Request, page, posted, refusals, whole_number
 from interpretation.common.wording import counted, rounded
-from interpretation.figures import modelled
+from interpretation.geology import starting_models
+from interpretation.geology.figures import modelled
 from interpretation.models import Profile, Role, Run, State, Survey
 from interpretation.runs import starting
 from interpretation.soundings import inversion_2d as lines

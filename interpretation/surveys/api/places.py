@@ -11,15 +11,16 @@ from rest_framework.response import Response
 from compute import InputError
 from compute.kinds.result_units import add_curve_units
 from compute.settings.layered_model import LayeredModel
-from interpretation import reports, sections
+from interpretation import reports
 from interpretation.api import actions
 from interpretation.api.exports import ExportingViewSet
-from interpretation.api.geology_serializers import NewSectionSerializer, SectionSerializer
-from interpretation.api.judging import JudgedProfileViewSet
 from interpretation.common import access
 from interpretation.common.api.base import EditableViewSet
 from interpretation.common.api.filters import IdFilter, NamedOfSurveyFilters
 from interpretation.datasets import selection
+from interpretation.geology import sections
+from interpretation.geology.api.section_tests import JudgedProfileViewSet
+from interpretation.geology.api.serializers import NewSectionSerializer, SectionSerializer
 from interpretation.models import CurrentModel, Profile, Revision, Run, Station
 from interpretation.runs.api.results import lotem_units
 from interpretation.runs.api.serializers import RefreshSerializer, RunSerializer

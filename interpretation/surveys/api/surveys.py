@@ -15,11 +15,8 @@ from compute.errors import validate
 from compute.formats.options import ImportOptions
 from compute.kinds import KINDS
 from compute.kinds.result_units import unit_in
-from interpretation import boreholes, maps, units
 from interpretation.api import actions
-from interpretation.api import geology_serializers as geology
 from interpretation.api.exports import ExportingViewSet
-from interpretation.api.judging import JudgedSurveyViewSet
 from interpretation.archive import unpacking
 from interpretation.common import access
 from interpretation.common.api import filters
@@ -35,7 +32,10 @@ from interpretation.datasets.api.imports import (
     MoveSerializer,
 )
 from interpretation.datasets.api.recordings import RecordingSurveyViewSet
-from interpretation.figures.surfaces import fence_figure
+from interpretation.geology import boreholes, maps, units
+from interpretation.geology.api import serializers
+from interpretation.geology.api.section_tests import JudgedSurveyViewSet
+from interpretation.geology.figures.surfaces import fence_figure
 from interpretation.laboratory import samples
 from interpretation.laboratory.api.rocks import AnalysedSurveyViewSet
 from interpretation.laboratory.api.samples import SampleSerializer
@@ -80,7 +80,7 @@ def _map_units(found: maps.Map) -> dict[str, str]:
     return places | {"values": unit, "grid.values": "log10(Ωm)" if unit == "Ωm" else unit}
 
 
-class MapSerializer(geology.MapSerializer):
+class MapSerializer(serializers.MapSerializer):
     units = UnitsField(_map_units)
 
 
@@ -190,7 +190,7 @@ class SurveyViewSet(
         context = self.get_serializer_context()
         return Response(RunSerializer(runs, many=True, context=context).data, status=201)
 
-    @extend_schema(parameters=[OpenApiParameter("method")], responses=actions.FigureSerializer)
+    @extend_schema(parameters=[OpenApiParameter("method")], responses=serializers.FigureSerializer)
     @action(detail=True)
     def fence(self, request: Request, pk: str) -> Response:
         """The sections and boreholes standing in 3D, as a Plotly figure."""
@@ -206,19 +206,20 @@ class SurveyViewSet(
         """Create a profile."""
         return self._add(Profile, ProfileSerializer, profiles.save)
 
-    @extend_schema(request=geology.UnitSerializer, responses={201: geology.UnitSerializer})
+    @extend_schema(request=serializers.UnitSerializer, responses={201: serializers.UnitSerializer})
     @action(detail=True, methods=["post"])
     def units(self, request: Request, pk: str) -> Response:
         """Create a unit."""
-        return self._add(Unit, geology.UnitSerializer, units.save)
+        return self._add(Unit, serializers.UnitSerializer, units.save)
 
     @extend_schema(
-        request=geology.BoreholeDetailSerializer, responses={201: geology.BoreholeDetailSerializer}
+        request=serializers.BoreholeDetailSerializer,
+        responses={201: serializers.BoreholeDetailSerializer},
     )
     @action(detail=True, methods=["post"])
     def boreholes(self, request: Request, pk: str) -> Response:
         """Create a borehole."""
-        return self._add(Borehole, geology.BoreholeDetailSerializer, boreholes.save)
+        return self._add(Borehole, serializers.BoreholeDetailSerializer, boreholes.save)
 
     @extend_schema(request=SampleSerializer, responses={201: SampleSerializer})
     @action(detail=True, methods=["post"])

@@ -3,7 +3,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from compute.data.drawings import Drawing
-from interpretation import sections, units
+from interpretation.geology import sections, units
 from interpretation.laboratory import samples as rocks
 from interpretation.models import Profile, Survey, Unit, User
 from interpretation.runs import starting

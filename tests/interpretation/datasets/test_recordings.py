@@ -5,8 +5,8 @@ import compute
 from compute.synthetic.records import as_npy
 from interpretation.models import Dataset, Recording, Run
 from tests import signals
+from tests.interpretation.geology.test_section_tests import post
 from tests.interpretation.helpers import uploads, work
-from tests.interpretation.test_judging import post
 
 
 def upload(api, survey, files, **options):

@@ -5,9 +5,9 @@ import io
 import pytest
 
 import compute
-from interpretation import units
 from interpretation.archive import packing, unpacking
 from interpretation.datasets import editing
+from interpretation.geology import units
 from interpretation.models import Run, State
 from interpretation.runs import recovery, scheduling, starting
 from interpretation.soundings import station_models

@@ -8,11 +8,11 @@ import pytest
 
 import compute
 from compute.data.drawings import Drawing, Feature
-from interpretation import sections, units
 from interpretation.archive import packing, unpacking
+from interpretation.geology import sections, units
+from interpretation.geology.sections import Backdrop
 from interpretation.models import Dataset, Run, Unit
 from interpretation.runs import executing
-from interpretation.sections import Backdrop
 from interpretation.soundings import sections_2d
 from interpretation.surveys import profiles
 from tests import lines

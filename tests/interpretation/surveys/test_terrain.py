@@ -9,8 +9,8 @@ from compute.synthetic import jingsutu_setting
 from interpretation.models import Layer, Run, Station
 from tests import grids, signals
 from tests.interpretation.datasets.test_recordings import upload
+from tests.interpretation.geology.test_section_tests import post
 from tests.interpretation.helpers import import_files, uploads, work
-from tests.interpretation.test_judging import post
 
 
 def add(api, survey, name, content, status=201, **options):

@@ -1,0 +1,1 @@
+"""Units, boreholes, drawn sections, their tests against the data, and maps."""

@@ -1,0 +1,331 @@
+"""A geological section as SVG: models, boreholes and crossings, with the drawing on top.
+
+It is not a Plotly figure, so that it opens at once, prints as it is, and can be drawn on.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+from django.template.loader import render_to_string
+
+from compute.constants import Document
+from compute.data.drawings import Drawing, Feature
+from interpretation.common.figures.base import FIT_COLOURS, round_values
+from interpretation.common.figures.colours import ColourScale
+from interpretation.common.wording import rounded
+from interpretation.geology import section_tests, sections
+from interpretation.geology.figures.frame import Frame, ticks
+from interpretation.models import Dataset, Outline, Profile, Run, Unit
+from interpretation.soundings.figures.section import veil_outline
+from interpretation.soundings.stitching import Stitched
+from interpretation.surveys import stratigraphy as surveys_stratigraphy
+from interpretation.surveys.stratigraphy import Range, Stratigraphy
+from interpretation.surveys.tracks import Projected, Track
+
+WIDE, HALF = (1200, 520), (760, 500)
+_STRIP = 62  # Pixels for the misfits above a section.
+_WORST = 30.0  # The RMS that fills them.
+_SHADES = 64
+_NO_UNIT = "#e3e7e9"
+
+Window = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
+class Scene:
+    """All that lies under and around a drawing."""
+
+    stitched: Stitched
+    stratigraphy: Stratigraphy
+    ranges: dict[int, Range]
+    scale: ColourScale
+    holes: list[Projected]
+    crossings: list[tuple[Profile, float]]
+    structures: list[tuple[Outline, float]]
+
+    @classmethod
+    def of(cls, profile: Profile, backdrop: sections.Backdrop) -> "Scene":
+        survey, track = profile.survey, Track(profile)
+        stratigraphy = Stratigraphy(survey)
+        return cls(
+            backdrop.stitched(profile),
+            stratigraphy,
+            surveys_stratigraphy.ranges(survey, stratigraphy),
+            ColourScale.of(survey),
+            track.project(list(survey.boreholes.alive().defer("logs"))),
+            list(track.crossings(list(survey.profiles.alive()))),
+            track.structures(),
+        )
+
+    def window(self, drawings: Sequence[Drawing] = (), depth: float | None = None) -> Window:
+        """Return the whole line, down to `depth` or to a little below what there is to see."""
+        columns = self.stitched.columns
+        left, right = self.stitched.span if columns else (0.0, 100.0)
+        levels = [each.elevation for each in columns] + [each.elevation for each in self.holes]
+        highest = max(levels, default=0.0)
+        drawn = [
+            point[1] for each in drawings for feature in each.features for point in feature.points
+        ]
+        if depth is None and drawn:
+            depth = max(
+                1.15 * (highest - min(drawn)),
+                self.stitched.natural_depth / 2 if self.stitched.solved else 1.0,
+            )
+        elif depth is None:
+            drilled = max((hole.borehole.depth for hole in self.holes), default=0.0)
+            depth = (
+                self.stitched.natural_depth
+                if self.stitched.solved
+                else 1.1 * drilled or (right - left) / 4
+            )
+        lowest = self.stitched.lowest(depth) if columns else -depth
+        return left, right, lowest, highest + 0.04 * (highest - lowest)
+
+
+def wide_frame(window: Window, tested: bool) -> Frame:
+    """Return the frame of a page's own section, with room for the misfits if it is `tested`."""
+    return Frame(window, WIDE[0], WIDE[1] + _STRIP * tested, top=Frame.top + _STRIP * tested)
+
+
+def picture(
+    scene: Scene,
+    frame: Frame,
+    drawing: Drawing | None = None,
+    pins: Sequence[Document] = (),
+    key: str = "section",
+    tested: Run | None = None,
+) -> str:
+    """Return the SVG. `key` keeps the ids of several pictures on one page apart."""
+    stitched, (left, right, bottom, top) = scene.stitched, frame.window
+    ground = [(column.distance, column.elevation) for column in stitched.columns]
+    snaps = [*ground, *_boundaries(scene)] if drawing is None else []
+    veil = veil_outline(stitched, bottom)
+    return render_to_string(
+        "geology/sections/picture.svg",
+        {
+            "key": key,
+            "editing": drawing is None,
+            "frame": frame,
+            "misfits": tested and _misfits(tested, stitched.profile, frame),
+            "by_order": stitched.profile.by_order,
+            "compass": stitched.compass_ends,
+            "cells": _cells(scene, frame),
+            "veil_line": frame.path(veil),
+            "veil": veil and frame.path([*veil, (veil[-1][0], bottom), (veil[0][0], bottom)]),
+            "ground": frame.path(ground),
+            "station_names": list(_station_names(stitched, frame)),
+            "markers": _markers(stitched, frame),
+            "x_ticks": [
+                (frame.x(each), rounded(each, 7)) for each in ticks(left, right, frame.width // 110)
+            ],
+            "y_ticks": [(frame.y(each), rounded(each, 7)) for each in ticks(bottom, top, 8)],
+            "holes": list(_holes(scene, frame)),
+            "beds": _beds(scene, frame),
+            "crossings": [
+                (frame.x(at), profile) for profile, at in scene.crossings if frame.holds(at)
+            ],
+            "structures": [(frame.x(at), each) for each, at in scene.structures if frame.holds(at)],
+            "features": list(_features(drawing, scene, frame)) if drawing else [],
+            "pins": [
+                each | {"x": frame.x(each["at"][0]), "y": frame.y(each["at"][1])} for each in pins
+            ],
+            "snaps": " ".join(f"{x},{z}" for x, z in snaps),
+            **_colour_bar(scene, frame),
+        },
+    )
+
+
+def drawing_table(drawing: Drawing, stratigraphy: Stratigraphy) -> Iterator[Sequence[Any]]:
+    own = any(each.resistivity for each in drawing.features)
+    yield [
+        "Feature",
+        "Kind",
+        "Vertex",
+        "Distance (m)",
+        "Elevation (m)",
+        *["Resistivity (Ωm)"] * own,
+    ]
+    for feature in drawing.features:
+        title, value = sections.title(feature, stratigraphy), feature.resistivity
+        for index, point in enumerate(feature.points):
+            here = value[index] if isinstance(value, list) else value
+            yield [title, feature.kind, index + 1, *point, *[here] * own]
+
+
+def _misfits(run: Run, profile: Profile, frame: Frame) -> Document:
+    """Lay out a bar for each station's RMS, on a logarithmic scale."""
+
+    def height(rms: float) -> float:
+        return round(
+            float(np.clip(np.log(2 * rms + 1e-9) / np.log(2 * _WORST), 0.03, 1)) * (_STRIP - 14), 1
+        )
+
+    stations, base = run.result["stations"], _STRIP + 10
+    owners = dict(
+        Dataset.objects.filter(pk__in=[s["dataset"] for s in stations]).values_list("pk", "station")
+    )
+    places = dict(profile.stops.values_list("station", "distance"))
+    placed = [(places.get(owners.get(each["dataset"]) or 0), each) for each in stations]
+    shown = [(frame.x(at), each) for at, each in placed if at is not None and frame.holds(at)]
+    gaps = np.diff(np.unique([x for x, _ in shown]))
+    width = round(float(np.clip(0.7 * np.median(gaps) if len(gaps) else 16, 2, 16)), 1)
+    bars = [
+        each
+        | {"x": round(x - width / 2, 1), "y": round(base - height(each["rms"]), 1)}
+        | {"height": height(each["rms"]), "colour": FIT_COLOURS[section_tests.fit_of(each["rms"])]}
+        for x, each in shown
+    ]
+    levels = [(round(base - height(each), 1), each) for each in (1, 3, 10)]
+    return {"bars": bars, "width": width, "levels": levels, "run": run}
+
+
+def _cells(scene: Scene, frame: Frame) -> list[tuple[str, str]]:
+    """Return one path for each shade, which keeps a long section light."""
+    low, high = scene.scale.low, scene.scale.high
+    shades: dict[int, list[str]] = {}
+    for column, _ in scene.stitched.painted:
+        left, right = round(frame.x(column.left)), round(frame.x(column.right))
+        cells = column.cells(frame.window[2])
+        levels = np.clip(np.log(cells[:, 2] / low) / np.log(high / low), 0, 1) * _SHADES
+        layers = zip(levels.round().astype(int).tolist(), cells.tolist(), strict=True)
+        for shade, alike in groupby(layers, key=itemgetter(0)):
+            stack = [cell for _, cell in alike]
+            top, base = round(frame.y(stack[0][0])), round(frame.y(stack[-1][1]))
+            shades.setdefault(shade, []).append(f"M{left} {top}H{right}V{base}H{left}z")
+    colours = scene.scale.colours([low * (high / low) ** (shade / _SHADES) for shade in shades])
+    return [
+        (colour, "".join(paths)) for colour, paths in zip(colours, shades.values(), strict=True)
+    ]
+
+
+def _station_names(stitched: Stitched, frame: Frame) -> Iterator[tuple[float, str]]:
+    """Yield as many names as there is room for."""
+    free_from = 0.0
+    for column in stitched.columns:
+        x, name = frame.x(column.distance), column.station.name[:14]
+        if frame.holds(column.distance) and x - 3.2 * len(name) >= free_from:
+            free_from = x + 3.2 * len(name) + 10
+            yield x, name
+
+
+def _markers(stitched: Stitched, frame: Frame) -> dict[str, str]:
+    """Return the paths of the stations whose models fit poorly, and of the others."""
+    paths = {"poor": "", "other": ""}
+    for column in stitched.columns:
+        kind = "poor" if column.solution and column.solution.fit == "poor" else "other"
+        paths[kind] += f"M{frame.x(column.distance)} {frame.y(column.elevation)}l-3.5-7h7z"
+    return paths
+
+
+def _holes(scene: Scene, frame: Frame) -> Iterator[Document]:
+    free_from = 0.0
+    for hole in scene.holes:
+        if not frame.holds(hole.distance):
+            continue
+        x, borehole = frame.x(hole.distance), hole.borehole
+        half = 3.3 * max(len(borehole.name[:18]), len(hole.aside))
+        named = x - half >= free_from
+        free_from = x + half + 6 if named else free_from
+        top = frame.y(hole.elevation)
+        height = round(frame.y(hole.elevation - borehole.depth) - top, 1)
+        yield {
+            "borehole": borehole,
+            "x": x,
+            "y": top,
+            "height": height,
+            "aside": hole.aside,
+            "named": named,
+        }
+
+
+def _beds(scene: Scene, frame: Frame) -> list[tuple[Unit | None, str]]:
+    """Return one path for each unit, through all boreholes."""
+    paths: dict[Unit | None, list[str]] = {}
+    for hole in scene.holes:
+        left = round(frame.x(hole.distance) - 5, 1)
+        for each in hole.borehole.intervals:
+            top, base = (frame.y(hole.elevation - each[side]) for side in ("top", "base"))
+            unit = scene.stratigraphy.unit_of(each["description"])
+            paths.setdefault(unit, []).append(f"M{left} {top}h10V{base}h-10z")
+    return [(unit, "".join(pieces)) for unit, pieces in paths.items()]
+
+
+def _boundaries(scene: Scene) -> Iterator[tuple[float, float]]:
+    for hole in scene.holes:
+        for depth in {each[side] for each in hole.borehole.intervals for side in ("top", "base")}:
+            yield round(hole.distance, 3), round(hole.elevation - depth, 3)
+
+
+def _features(drawing: Drawing, scene: Scene, frame: Frame) -> Iterator[Document]:
+    for feature in drawing.features:
+        unit, title = (
+            scene.stratigraphy.by_id.get(feature.unit or 0),
+            sections.title(feature, scene.stratigraphy),
+        )
+        spot = _label_place(feature)
+        yield {
+            "kind": feature.kind,
+            "points": frame.path(feature.points),
+            "unit": unit,
+            "colour": unit.colour if unit else _own_colour(feature, scene.scale),
+            "title": title if unit or feature.name else "",
+            "x": frame.x(spot[0]),
+            "y": frame.y(spot[1]) + (4 if feature.kind == "body" else -5),
+        }
+
+
+def _own_colour(feature: Feature, scale: ColourScale) -> str:
+    if feature.resistivity is None:
+        return _NO_UNIT
+    return scale.colours([float(np.exp(np.log(feature.resistivity).mean()))])[0]
+
+
+def _label_place(feature: Feature) -> tuple[float, float]:
+    """Follow the editor's rule: bodies are labelled towards their left, lines to their right."""
+    distance = np.array(feature.points)[:, 0]
+    at = np.array([distance.min() + (0.2 if feature.kind == "body" else 0.75) * np.ptp(distance)])
+    level = (feature.elevations(at, "top") + feature.elevations(at, "base"))[0] / 2
+    return (at[0], level) if np.isfinite(level) else feature.points[0]
+
+
+def _colour_bar(scene: Scene, frame: Frame) -> Document:
+    """Lay out the colour bar, with each unit's range as a strip beside it."""
+    low, high = scene.scale.low, scene.scale.high
+
+    def y(resistivity: float) -> float:
+        share = np.clip(np.log(resistivity / low) / np.log(high / low), 0, 1)
+        return round(float(frame.bottom - share * frame.size[1]), 1)
+
+    ranged = [unit for unit in scene.stratigraphy.units if unit.pk in scene.ranges]
+    width = min(7.0, 54 / max(len(ranged), 1))
+    strips = []
+    for index, unit in enumerate(ranged):
+        span = scene.ranges[unit.pk]
+        height = max(y(span.low) - y(span.high), 4)
+        strips.append(
+            {
+                "unit": unit,
+                "span": span,
+                "x": round(index * width, 1),
+                "y": min(y(span.high), frame.bottom - 4),
+                "height": round(height, 1),
+            }
+        )
+    shares = np.linspace(0, 1, 17)
+    return {
+        "gradient": list(
+            zip(
+                shares.tolist(),
+                scene.scale.colours((low * (high / low) ** shares).tolist()),
+                strict=True,
+            )
+        ),
+        "bar_ticks": [(y(each), rounded(each)) for each in round_values(low, high)],
+        "strips": strips,
+        "strip_width": round(width - 1, 1),
+        "bar_x": round(len(ranged) * width + 2, 1),
+    }
