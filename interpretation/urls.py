@@ -5,6 +5,7 @@ from django.urls import path
 
 from interpretation.common.history_fields import GROUPS
 from interpretation.datasets.views import datasets, imports
+from interpretation.exchange.views import exports, reports
 from interpretation.geology.views import boreholes, maps, section_tests, sections, units
 from interpretation.laboratory.views import rocks, samples
 from interpretation.models import Profile, Sample, Section, Station, Survey
@@ -24,7 +25,7 @@ from interpretation.surveys.views import administration, outlines, places, remov
 from interpretation.team.discussion import SUBJECTS
 from interpretation.team.signed_links import ResetTokens
 from interpretation.team.views import accounts, discussion, sharing, signing_in
-from interpretation.views import exports, history, reports
+from interpretation.views import history
 
 urlpatterns = [
     path("sign-in/", LoginView.as_view(template_name="team/accounts/sign_in.html"), name="sign-in"),

@@ -12,9 +12,9 @@ from django.apps import apps
 from django.db import DEFAULT_DB_ALIAS, connections, transaction
 from django.db.backends.sqlite3.base import DatabaseWrapper
 
-from interpretation.archive import packing, unpacking
 from interpretation.demo import ACCOUNTS, OWNER
 from interpretation.demo.surveys import DEMOS, Demo, Report
+from interpretation.exchange.archive import packing, unpacking
 from interpretation.models import AuditEvent, Role, Survey, User
 from interpretation.team import accounts, audit, members
 

@@ -12,10 +12,10 @@ from rest_framework.response import Response
 
 from compute.data.drawings import Drawing
 from compute.errors import validate
-from interpretation.api.exports import ExportingViewSet
 from interpretation.common.api import filters
 from interpretation.common.api.base import EditableViewSet
 from interpretation.common.api.filters import IdFilter, NamedFilters
+from interpretation.exchange.api.exports import ExportingViewSet
 from interpretation.geology import boreholes, sections, units
 from interpretation.geology.api import serializers
 from interpretation.geology.api.section_tests import JudgedSectionViewSet

@@ -11,13 +11,13 @@ from rest_framework.response import Response
 from compute import InputError
 from compute.kinds.result_units import add_curve_units
 from compute.settings.layered_model import LayeredModel
-from interpretation import reports
-from interpretation.api import actions
-from interpretation.api.exports import ExportingViewSet
 from interpretation.common import access
 from interpretation.common.api.base import EditableViewSet
 from interpretation.common.api.filters import IdFilter, NamedOfSurveyFilters
 from interpretation.datasets import selection
+from interpretation.exchange import reports
+from interpretation.exchange.api.exports import ExportingViewSet
+from interpretation.exchange.api.serializers import ReportSerializer
 from interpretation.geology import sections
 from interpretation.geology.api.section_tests import JudgedProfileViewSet
 from interpretation.geology.api.serializers import NewSectionSerializer, SectionSerializer
@@ -142,7 +142,7 @@ class ProfileViewSet(EditableViewSet, ExportingViewSet, LineViewSet, JudgedProfi
         context = self.get_serializer_context()
         return Response(RunSerializer(runs, many=True, context=context).data, status=201)
 
-    @extend_schema(responses=actions.ReportSerializer)
+    @extend_schema(responses=ReportSerializer)
     @action(detail=True)
     def report(self, request: Request, pk: str) -> Response:
         """Its current sections, with the runs, revisions and files behind them."""
@@ -159,6 +159,4 @@ class ProfileViewSet(EditableViewSet, ExportingViewSet, LineViewSet, JudgedProfi
                 {each.dataset.source_id for each in revisions if each.dataset.source_id}
             ),
         }
-        return Response(
-            actions.ReportSerializer(report, context=self.get_serializer_context()).data
-        )
+        return Response(ReportSerializer(report, context=self.get_serializer_context()).data)

@@ -15,9 +15,6 @@ from compute.errors import validate
 from compute.formats.options import ImportOptions
 from compute.kinds import KINDS
 from compute.kinds.result_units import unit_in
-from interpretation.api import actions
-from interpretation.api.exports import ExportingViewSet
-from interpretation.archive import unpacking
 from interpretation.common import access
 from interpretation.common.api import filters
 from interpretation.common.api.base import EditableViewSet
@@ -32,6 +29,9 @@ from interpretation.datasets.api.imports import (
     MoveSerializer,
 )
 from interpretation.datasets.api.recordings import RecordingSurveyViewSet
+from interpretation.exchange.api.exports import ExportingViewSet
+from interpretation.exchange.api.serializers import ArchiveSerializer
+from interpretation.exchange.archive import unpacking
 from interpretation.geology import boreholes, maps, units
 from interpretation.geology.api import serializers
 from interpretation.geology.api.section_tests import JudgedSurveyViewSet
@@ -151,11 +151,11 @@ class SurveyViewSet(
         """How far your import into this survey has come, while its request is open."""
         return Response(import_progress.current(self.get_object(), self.user))
 
-    @extend_schema(request=actions.ArchiveSerializer, responses={201: SurveySerializer})
+    @extend_schema(request=ArchiveSerializer, responses={201: SurveySerializer})
     @action(detail=False, methods=["post"], parser_classes=[MultiPartParser])
     def archives(self, request: Request) -> Response:
         """Open the archive of a survey as a new one, with you as its owner."""
-        file = self.valid(actions.ArchiveSerializer)["archive"]
+        file = self.valid(ArchiveSerializer)["archive"]
         return self.show(unpacking.unpack(file.name, file, self.user), status=201)
 
     @starts_run

@@ -10,10 +10,10 @@ from django.views.decorators.http import require_POST, require_safe
 
 from interpretation.common.access import fetch
 from interpretation.common.views import Request, page, refusals
+from interpretation.exchange.views.reports import render_report
 from interpretation.models import Link, Membership, Role, Survey, User
 from interpretation.team import accounts, links, members
 from interpretation.team.forms import LinkForm, MemberForm, SignUpForm
-from interpretation.views.reports import render_report
 
 
 @never_cache

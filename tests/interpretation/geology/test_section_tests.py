@@ -5,7 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 import compute
-from interpretation.archive import packing, unpacking
+from interpretation.exchange.archive import packing, unpacking
 from interpretation.models import Run, SectionTest
 from tests.interpretation.helpers import work
 

@@ -5,8 +5,8 @@ import io
 import pytest
 
 import compute
-from interpretation.archive import packing, unpacking
 from interpretation.datasets import editing
+from interpretation.exchange.archive import packing, unpacking
 from interpretation.geology import units
 from interpretation.models import Run, State
 from interpretation.runs import recovery, scheduling, starting

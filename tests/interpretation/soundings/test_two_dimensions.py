@@ -8,7 +8,7 @@ import pytest
 
 import compute
 from compute.data.drawings import Drawing, Feature
-from interpretation.archive import packing, unpacking
+from interpretation.exchange.archive import packing, unpacking
 from interpretation.geology import sections, units
 from interpretation.geology.sections import Backdrop
 from interpretation.models import Dataset, Run, Unit

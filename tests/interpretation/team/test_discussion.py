@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from interpretation.archive import packing
+from interpretation.exchange.archive import packing
 from interpretation.models import Change, Comment, Link, Thread, User
 from interpretation.team import members
 

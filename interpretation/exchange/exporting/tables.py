@@ -6,7 +6,7 @@ from typing import Any
 
 from compute.exports import tables
 from compute.exports.spreadsheets import Rows
-from interpretation.exporting.selection import Selection
+from interpretation.exchange.exporting.selection import Selection
 from interpretation.laboratory import samples
 from interpretation.models import CurrentModel, Place
 from interpretation.soundings import station_models

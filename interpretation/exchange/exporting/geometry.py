@@ -9,7 +9,7 @@ from compute.data.positions import gridded
 from compute.exports.places import Mark
 from compute.exports.sections import Cell, CrossSection, Line
 from interpretation.common.figures.colours import ColourScale
-from interpretation.exporting.selection import Selection
+from interpretation.exchange.exporting.selection import Selection
 from interpretation.geology import sections
 from interpretation.models import Section
 from interpretation.soundings.stitching import Stitched

@@ -14,11 +14,11 @@ from compute.data.error_floors import floor_in_force
 from compute.data.soundings import MtSounding, TemSounding
 from compute.exports import edi, modem, places, sections, usf
 from compute.exports.spreadsheets import write_csv, write_xlsx
-from interpretation.archive import packing
 from interpretation.common import downloads
-from interpretation.exporting import geometry
-from interpretation.exporting.selection import Selection
-from interpretation.exporting.tables import all_tables
+from interpretation.exchange.archive import packing
+from interpretation.exchange.exporting import geometry
+from interpretation.exchange.exporting.selection import Selection
+from interpretation.exchange.exporting.tables import all_tables
 from interpretation.models import Dataset, Section, Station, Survey, User
 from interpretation.team import audit
 

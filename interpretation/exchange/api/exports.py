@@ -12,8 +12,8 @@ from rest_framework.response import Response
 from compute.errors import validate
 from interpretation.common.api.base import RecordViewSet
 from interpretation.common.api.schema import query_parameters
-from interpretation.exporting import formats
-from interpretation.exporting.selection import ExportOptions, Selection
+from interpretation.exchange.exporting import formats
+from interpretation.exchange.exporting.selection import ExportOptions, Selection
 
 _NAME = OpenApiParameter("name", str, "path", enum=[each.name for each in formats.FORMATS])
 

@@ -6,9 +6,9 @@ import zipfile
 import pytest
 from django.apps import apps
 
-from interpretation.archive import contents, packing
 from interpretation.common.survey_records import RECORDS
 from interpretation.datasets import editing
+from interpretation.exchange.archive import contents, packing
 from interpretation.models import SectionTest, Survey, User
 from interpretation.runs import starting
 from interpretation.surveys import removal

@@ -10,9 +10,9 @@ from django.conf import settings
 
 from compute.constants import Document
 from compute.formats.archives import SURVEY_MANIFEST
-from interpretation.archive import contents
 from interpretation.common.snapshots import snapshot
 from interpretation.common.survey_records import RECORDS
+from interpretation.exchange.archive import contents
 from interpretation.models import Change, Comment, SourceFile, Survey, User
 from interpretation.models.accounts import AWAY
 

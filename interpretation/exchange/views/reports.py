@@ -10,10 +10,10 @@ from django.views.decorators.http import require_safe
 from compute.constants import Document
 from compute.data.drawings import Drawing
 from compute.kinds import KINDS
-from interpretation import reports
 from interpretation.common.access import fetch
 from interpretation.common.forms.settings import described
 from interpretation.common.views import Request
+from interpretation.exchange import reports
 from interpretation.geology import sections
 from interpretation.geology.figures.drawing import WIDE, Scene, picture
 from interpretation.geology.figures.frame import Frame
@@ -66,7 +66,7 @@ def render_report(request: HttpRequest, profile: Profile, link: Link | None) -> 
     }
     return render(
         request,
-        "soundings/profiles/report.html",
+        "exchange/report.html",
         context | _provenance([each for _, each in shown]),
     )
 

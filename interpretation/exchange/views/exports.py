@@ -9,12 +9,12 @@ from django.views.decorators.http import require_safe
 
 from compute import InputError
 from compute.errors import validate
-from interpretation.archive import unpacking
 from interpretation.common.access import fetch
 from interpretation.common.views import Request, page, refusals
 from interpretation.datasets import selection as methods
-from interpretation.exporting import formats
-from interpretation.exporting.selection import ExportOptions, Selection
+from interpretation.exchange.archive import unpacking
+from interpretation.exchange.exporting import formats
+from interpretation.exchange.exporting.selection import ExportOptions, Selection
 from interpretation.models import Profile, Survey
 
 
@@ -34,7 +34,7 @@ def export(request: Request, pk: int, model: Any) -> HttpResponseBase:
     shown = methods.offered(selection.datasets) if model is Profile else []
     return page(
         request,
-        "exports/survey.html" if model is Survey else "exports/record.html",
+        "exchange/exports/survey.html" if model is Survey else "exchange/exports/record.html",
         scope,
         scope=scope,
         formats=sorted(offered, key=lambda each: bool(each[1])),

@@ -1,0 +1,1 @@
+"""What leaves the site and comes back: exports, archives and reports."""
