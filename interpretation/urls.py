@@ -7,6 +7,7 @@ from interpretation.common.history_fields import GROUPS
 from interpretation.datasets.views import datasets, imports
 from interpretation.exchange.views import exports, reports
 from interpretation.geology.views import boreholes, maps, section_tests, sections, units
+from interpretation.history import views
 from interpretation.laboratory.views import rocks, samples
 from interpretation.models import Profile, Sample, Section, Station, Survey
 from interpretation.runs.views import calculations, launching, runs
@@ -25,7 +26,6 @@ from interpretation.surveys.views import administration, outlines, places, remov
 from interpretation.team.discussion import SUBJECTS
 from interpretation.team.signed_links import ResetTokens
 from interpretation.team.views import accounts, discussion, sharing, signing_in
-from interpretation.views import history
 
 urlpatterns = [
     path("sign-in/", LoginView.as_view(template_name="team/accounts/sign_in.html"), name="sign-in"),
@@ -147,9 +147,9 @@ urlpatterns = [
     path("inbox/<int:pk>/", discussion.open_notification, name="open-notification"),
     path("surveys/<int:pk>/activity/", discussion.activity, name="activity"),
     path("surveys/<int:pk>/pulse/", discussion.pulse, name="pulse"),
-    path("activities/<int:pk>/", history.activity_changes, name="activity-changes"),
-    path("activities/<int:pk>/revert/", history.revert_activity, name="revert-activity"),
-    path("changes/<int:pk>/revert/", history.revert_change, name="revert-change"),
+    path("activities/<int:pk>/", views.activity_changes, name="activity-changes"),
+    path("activities/<int:pk>/revert/", views.revert_activity, name="revert-activity"),
+    path("changes/<int:pk>/revert/", views.revert_change, name="revert-change"),
 ]
 
 # Actions that several kinds of record share, as /stations/7/delete/ named "delete-station".
@@ -159,7 +159,7 @@ for action, view, models in (
     ("fit", launching.fit, (Survey, Sample)),
     ("export", exports.export, (Survey, Profile, Station, Section)),
     ("discuss", discussion.start_thread, SUBJECTS.values()),
-    ("history", history.record_history, GROUPS),
+    ("history", views.record_history, GROUPS),
     ("delete", removal.delete, MODELS),
     ("restore", removal.restore, MODELS),
 ):

@@ -4,9 +4,9 @@ from django.urls import path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
-from interpretation.api import history
 from interpretation.datasets.api import datasets, presets, recordings
 from interpretation.geology.api import records
+from interpretation.history import api
 from interpretation.laboratory.api.samples import SampleViewSet
 from interpretation.runs.api import queue, runs
 from interpretation.surveys.api import administration, places, surveys, terrain
@@ -17,8 +17,8 @@ from interpretation.team.api.members import LinkViewSet, MembershipViewSet
 router = SimpleRouter()
 router.register("surveys", surveys.SurveyViewSet)
 router.register("memberships", MembershipViewSet)
-router.register("activities", history.ActivityViewSet)
-router.register("changes", history.ChangeViewSet)
+router.register("activities", api.ActivityViewSet)
+router.register("changes", api.ChangeViewSet)
 router.register("files", datasets.SourceFileViewSet)
 router.register("stations", places.StationViewSet)
 router.register("profiles", places.ProfileViewSet)

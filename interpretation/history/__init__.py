@@ -1,1 +1,1 @@
-"""The history of edited records: who changed what, and going back to how it was."""
+"""Showing what edits changed, and reverting them."""

@@ -12,7 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from compute.constants import Document
-from interpretation.api.serializers import ActivitySerializer
+from interpretation import models
 from interpretation.common.api import filters
 from interpretation.common.api.base import RecordViewSet
 from interpretation.common.history_fields import CRS, SUBJECTS
@@ -106,6 +106,14 @@ class ChangeViewSet(RevertingViewSet):
         change = self.get_object()
         self.go_back([change])
         return self.show(change)
+
+
+class ActivitySerializer(serializers.ModelSerializer):
+    user = serializers.CharField(allow_null=True)
+
+    class Meta:
+        model = models.Activity
+        fields = ["id", "survey", "user", "text", "url", "created_at"]
 
 
 class ActivityViewSet(RevertingViewSet):
