@@ -32,6 +32,5 @@ handler500 = middleware.server_error
 
 urlpatterns = [
     path("healthz", health, name="health"),
-    path("api/v1/", include("interpretation.api.urls")),
     path("", include("interpretation.urls")),
 ]

@@ -30,9 +30,10 @@ KINDS_SHOWN = (section_tests.TEST, section_tests.FIT, section_tests.VOLUME, "for
 _VERBS = {section_tests.TEST: "Test", section_tests.FIT: "Fit", section_tests.VOLUME: "Test in 3D"}
 _LEADS = {
     section_tests.TEST: "Its bodies and horizons become a 2D earth, whose response is compared.",
-    section_tests.FIT: "The shapes stay as drawn, and each one's resistivity is adjusted to the data.",
-    section_tests.VOLUME: "Its bodies end along strike where the editor says so, and the prisms of the "
-    "map lie over them. Each TEM station and MT period takes about 20 s of a worker.",
+    section_tests.FIT: "The shapes stay as drawn, and each one's resistivity is adjusted to the "
+    "data.",
+    section_tests.VOLUME: "Its bodies end along strike where the editor says so, and the prisms "
+    "of the map lie over them. Each TEM station and MT period takes about 20 s of a worker.",
 }
 
 
@@ -152,7 +153,8 @@ def _sentence(result: Document) -> str:
         modes = [f"{modelled.mode_name(mode)} {rms:.1f}" for mode, rms in result["misfits"].items()]
         parts = f" ({', '.join(modes)})" * (len(modes) > 1)
         words.append(
-            f"This model {fit[section_tests.fit_of(result['rms'])]}: RMS {result['rms']:.2f}{parts}."
+            f"This model {fit[section_tests.fit_of(result['rms'])]}: "
+            f"RMS {result['rms']:.2f}{parts}."
         )
         stations = sorted(result["stations"], key=lambda each: -each["rms"])
         poor = [each["station"] for each in stations if section_tests.fit_of(each["rms"]) == "poor"]

@@ -1,12 +1,10 @@
 """Raw records: the list with its import, calibration, and keeping what a run gave."""
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST
-from django_htmx.http import HttpResponseClientRedirect
 
 from compute.kinds import KINDS
 from interpretation.common.access import fetch
@@ -16,13 +14,11 @@ from interpretation.common.views import (
     page,
     posted,
     refusals,
-    role_for,
     way_back,
     whole_number,
 )
 from interpretation.common.wording import counted
-from interpretation.datasets import recordings
-from interpretation.datasets.forms.recordings import CalibrationForm, RecordingForm
+from interpretation.datasets.forms.recordings import CalibrationForm
 from interpretation.models import Role, Run, State, Station, Survey
 from interpretation.runs import starting
 from interpretation.soundings import processing
@@ -30,29 +26,6 @@ from interpretation.soundings.figures.transients import check_figure
 from interpretation.soundings.processing import CALIBRATE
 
 KINDS_SHOWN = (*processing.KINDS.values(), CALIBRATE)
-
-
-def recording_list(request: Request, pk: int) -> HttpResponse:
-    """A refused import answers only with its problems, so that the browser keeps the files."""
-    survey = fetch(request.user, Survey, pk, role_for(request))
-    form, partly = RecordingForm(request.user, posted(request)), "HX-Request" in request.headers
-    if form.is_valid():
-        with refusals(form):
-            options = recordings.options_with(
-                request.user, form.cleaned_data["preset"], form.options
-            )
-            files, station = request.FILES.getlist("files"), form.cleaned_data["station"]
-            stored, assumed = recordings.add(survey, request.user, files, options, station)
-            messages.success(
-                request, " ".join([f"Imported {counted(len(stored), 'raw record')}.", *assumed[:5]])
-            )
-            single = len({each.station_id for each in stored}) == 1
-            address = stored[0].get_absolute_url() if single else request.path
-            return HttpResponseClientRedirect(address) if partly else redirect(address)
-    if partly and form.is_bound:
-        return render(request, "datasets/recording_problems.html", {"form": form})
-    listed = Paginator(recordings.of_scope(survey), 50).get_page(request.GET.get("page"))
-    return page(request, "datasets/recordings.html", survey, form=form, recordings=listed)
 
 
 def calibrate(request: Request, pk: int) -> HttpResponse:

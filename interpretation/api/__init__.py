@@ -1,1 +1,0 @@
-"""The REST API, over the same services and access rule as the pages."""

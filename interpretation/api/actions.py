@@ -1,1 +1,0 @@
-"""The bodies and answers of actions that are not plain records."""

@@ -1,1 +1,0 @@
-"""Plotly figures as plain dictionaries, each with the table of its numbers."""

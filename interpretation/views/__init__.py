@@ -1,1 +1,0 @@
-"""The pages. Each view fetches through `access`, calls one service, and renders."""
