@@ -1,7 +1,7 @@
 """The response of a 2D earth."""
 
 from collections.abc import Sequence
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -18,15 +18,11 @@ from compute.kinds.base import Kind, Limits
 from compute.parts import Outcome, Progress, results_of
 from compute.schema import Schema, setting
 from compute.settings.section_model import SheetModel
+from compute.settings.shared import fineness
 from compute.settings.systems import Frequency, TemGates, only
 from compute.workflows import mesh_checks, solvers
 
 LOOPS_IN_A_PART = 8
-
-
-def fineness() -> Any:
-    meaning = "2 halves the cells of the mesh. Where a self-check asks, it rises to that."
-    return setting(1.0, "Fineness", meaning, ge=0.5, le=2)
 
 
 class PlaneWaves(Schema):

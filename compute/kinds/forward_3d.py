@@ -11,10 +11,11 @@ from compute.data.documents import numbers
 from compute.data.soundings import Sounding
 from compute.forward.finite_element import plane_waves, soundings
 from compute.kinds.base import Kind, Limits
-from compute.kinds.forward_2d import PlaneWaves, fineness, loops_at
+from compute.kinds.forward_2d import PlaneWaves, loops_at
 from compute.parts import Outcome, Progress, results_of
 from compute.schema import Schema, setting
 from compute.settings.section_model import Point, VolumeModel
+from compute.settings.shared import fineness
 from compute.settings.systems import TemGates
 from compute.workflows import mesh_checks
 

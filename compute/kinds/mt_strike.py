@@ -1,10 +1,9 @@
 """Dimensionality, strike and distortion of MT stations."""
 
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
-from pydantic import model_validator
 
 from compute.constants import Complexes, Document, Floats
 from compute.data.documents import numbers
@@ -14,25 +13,11 @@ from compute.kinds.base import Kind
 from compute.mt_analysis import advice, ellipses, invariants, layering, strike
 from compute.mt_analysis.transfer import Transfer, by_station
 from compute.parts import Progress
-from compute.schema import Schema, setting
+from compute.schema import setting
+from compute.settings.shared import Band
 
 _MOST_TENSORS = 100_000
 _MOST_FITTED = 400  # Periods of a D+ fit.
-
-
-class Band(Schema):
-    min_period: float | None = setting(
-        None, "Shortest period", "Empty for all.", unit="seconds", ge=1e-9, le=1e9, group="Data"
-    )
-    max_period: float | None = setting(
-        None, "Longest period", "Empty for all.", unit="seconds", ge=1e-9, le=1e9, group="Data"
-    )
-
-    @model_validator(mode="after")
-    def _check_order(self) -> Self:
-        if (self.min_period or 0) > (self.max_period or np.inf):
-            raise ValueError("the shortest period is longer than the longest")
-        return self
 
 
 class StrikeSettings(Band):

@@ -4,10 +4,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from compute.kinds.mt_strike import Band
 from compute.schema import Schema, setting
 from compute.settings.layered_model import Resistivity
 from compute.settings.section_model import GridModel, Point
+from compute.settings.shared import Band
 
 
 def _floor(default: float | None, title: str, description: str) -> Any:

@@ -15,10 +15,10 @@ from compute.forward.finite_volume.responses import Responses, responses
 from compute.inversion.two_d import readings as data
 from compute.inversion.two_d.readings import TIPPER, Readings
 from compute.inversion.two_d.tem_data import LoopData
-from compute.kinds.forward_2d import fineness
 from compute.mt_analysis.transfer import Transfer, by_station
 from compute.schema import Schema, setting
 from compute.settings.section_model import SectionModel
+from compute.settings.shared import fineness
 from compute.workflows import comparison
 
 _PER_DECADE = 3

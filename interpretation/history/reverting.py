@@ -15,7 +15,7 @@ from interpretation.common.history import Watch
 from interpretation.common.history_fields import COORDINATES, CRS
 from interpretation.common.wording import counted, listed
 from interpretation.datasets import borehole_logs, editing
-from interpretation.geology import sections, units
+from interpretation.geology import sections
 from interpretation.history.describing import title_of
 from interpretation.models import (
     Borehole,
@@ -32,7 +32,7 @@ from interpretation.models import (
     Unit,
     User,
 )
-from interpretation.surveys import places, profiles
+from interpretation.surveys import places, profiles, units
 from interpretation.team import discussion
 
 Reversal = tuple[Any, Document]  # A record, and the values that it goes back to.

@@ -8,8 +8,8 @@ from compute.formats.tables.rocks import read_rocks
 from compute.kinds.rocks import GeochemistrySettings
 from interpretation.common.history import Watch
 from interpretation.common.wording import counted
-from interpretation.geology import units
 from interpretation.models import Sample, SourceFile, Survey, Unit, User
+from interpretation.surveys import units
 
 MOST_ROWS, MOST_AGES = 3000, 50
 

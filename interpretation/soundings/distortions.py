@@ -8,10 +8,10 @@ import numpy as np
 from compute import InputError
 from compute.constants import Complexes, Floats
 from compute.data.mt import MtSounding
-from compute.kinds.mt_strike import Band
 from compute.mt_analysis import corrections, strike
 from compute.mt_analysis.transfer import Transfer
 from compute.schema import setting
+from compute.settings.shared import Band
 from interpretation.datasets import editing
 from interpretation.datasets.selection import datasets_of
 from interpretation.models import Dataset, Profile, Station, User

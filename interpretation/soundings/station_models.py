@@ -16,7 +16,6 @@ from interpretation.datasets.selection import matching
 from interpretation.models import CurrentModel, Part, Profile, Run, State, Station, User
 from interpretation.models.runs import inputs_changed
 from interpretation.runs.starting import repeat
-from interpretation.soundings import station_models
 
 _NEAR_MISS = 1.5  # Up to this multiple of the target, a fit is fair.
 
@@ -147,7 +146,7 @@ def refresh(profile: Profile, user: User, method: str) -> list[Run]:
     """Invert a section's out-of-date stations again, each with the settings that it had."""
     stale: dict[Run, list[int]] = {}
     on_line = Station.objects.alive().filter(profiles=profile)
-    for station, solution in station_models.current(on_line, method).items():
+    for station, solution in current(on_line, method).items():
         if solution.out_of_date:
             stale.setdefault(solution.part.run, []).append(station)
     return [repeat(run, user, stations) for run, stations in stale.items()]

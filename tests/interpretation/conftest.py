@@ -7,11 +7,11 @@ from rest_framework.test import APIClient
 from compute.data.drawings import Drawing, Feature
 from compute.synthetic.records import as_npy
 from interpretation.datasets import recordings
-from interpretation.geology import sections, units
+from interpretation.geology import sections
 from interpretation.geology.sections import Backdrop
 from interpretation.models import Change, Role, Survey, Token, Unit, User
 from interpretation.runs import starting
-from interpretation.surveys import layers
+from interpretation.surveys import layers, units
 from interpretation.team import discussion, links, members
 from tests import grids, samples, signals, spectra
 from tests.interpretation.helpers import import_files, uploads, work

@@ -16,11 +16,12 @@ from interpretation.common.api import filters
 from interpretation.common.api.base import EditableViewSet
 from interpretation.common.api.filters import IdFilter, NamedFilters
 from interpretation.exchange.api.exports import ExportingViewSet
-from interpretation.geology import boreholes, sections, units
+from interpretation.geology import boreholes, sections
 from interpretation.geology.api import serializers
 from interpretation.geology.api.section_tests import JudgedSectionViewSet
 from interpretation.geology.figures.drawing import Scene
 from interpretation.models import Borehole, Section, SectionRevision, Unit
+from interpretation.surveys import units
 
 
 class UnitViewSet(EditableViewSet):

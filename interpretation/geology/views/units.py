@@ -6,10 +6,10 @@ from django.views.decorators.http import require_POST, require_safe
 
 from interpretation.common.access import fetch
 from interpretation.common.views import Request, page, posted, role_for, whole_number
-from interpretation.geology import units
 from interpretation.geology.forms.records import UnitForm
 from interpretation.models import Role, Survey, Unit
 from interpretation.surveys import stratigraphy as surveys_stratigraphy
+from interpretation.surveys import units
 from interpretation.surveys.stratigraphy import Stratigraphy
 
 

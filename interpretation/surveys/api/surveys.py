@@ -32,7 +32,7 @@ from interpretation.datasets.api.recordings import RecordingSurveyViewSet
 from interpretation.exchange.api.exports import ExportingViewSet
 from interpretation.exchange.api.serializers import ArchiveSerializer
 from interpretation.exchange.archive import unpacking
-from interpretation.geology import boreholes, maps, units
+from interpretation.geology import boreholes, maps
 from interpretation.geology.api import serializers
 from interpretation.geology.api.section_tests import JudgedSurveyViewSet
 from interpretation.geology.figures.surfaces import fence_figure
@@ -56,7 +56,7 @@ from interpretation.runs.api.serializers import (
     StartSerializer,
 )
 from interpretation.runs.api.waiting import starts_run
-from interpretation.surveys import outlines, profiles
+from interpretation.surveys import outlines, profiles, units
 from interpretation.surveys.api.outlines import OutlineSerializer
 from interpretation.surveys.api.serializers import ProfileSerializer, SurveySerializer
 from interpretation.surveys.api.terrain import LayeredSurveyViewSet

@@ -3,10 +3,11 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from compute.data.drawings import Drawing
-from interpretation.geology import sections, units
+from interpretation.geology import sections
 from interpretation.laboratory import samples as rocks
 from interpretation.models import Profile, Survey, Unit, User
 from interpretation.runs import starting
+from interpretation.surveys import units
 from interpretation.surveys.profiles import measure
 from interpretation.team import discussion, links, members, tokens
 from tests import samples, spectra

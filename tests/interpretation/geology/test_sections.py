@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from defusedxml import ElementTree
 
-from interpretation.geology import sections, units
+from interpretation.geology import sections
 from interpretation.models import Section
+from interpretation.surveys import units
 from interpretation.team import discussion
 from tests.interpretation.helpers import import_files, revisions_of
 

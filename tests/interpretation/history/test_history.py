@@ -4,9 +4,8 @@ import pytest
 
 from interpretation.common import history_fields
 from interpretation.datasets import editing
-from interpretation.geology import units
 from interpretation.models import Change, Survey
-from interpretation.surveys import removal
+from interpretation.surveys import removal, units
 from tests import samples
 from tests.interpretation.helpers import import_files, order_of, uploads
 

@@ -7,10 +7,10 @@ import pytest
 import compute
 from interpretation.datasets import editing
 from interpretation.exchange.archive import packing, unpacking
-from interpretation.geology import units
 from interpretation.models import Run, State
 from interpretation.runs import recovery, scheduling, starting
 from interpretation.soundings import station_models
+from interpretation.surveys import units
 from tests.interpretation.helpers import every_figure_saves, import_files, new_worker, run_by, work
 from tests.support import synthetic
 from tests.systems import EARTH, POLARISABLE, SYSTEMS, table_of

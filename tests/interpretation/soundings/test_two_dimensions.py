@@ -9,12 +9,12 @@ import pytest
 import compute
 from compute.data.drawings import Drawing, Feature
 from interpretation.exchange.archive import packing, unpacking
-from interpretation.geology import sections, units
+from interpretation.geology import sections
 from interpretation.geology.sections import Backdrop
 from interpretation.models import Dataset, Run, Unit
 from interpretation.runs import executing
 from interpretation.soundings import sections_2d
-from interpretation.surveys import profiles
+from interpretation.surveys import profiles, units
 from tests import lines
 from tests.interpretation.helpers import every_figure_saves, import_files, run_by, work
 from tests.support import synthetic
