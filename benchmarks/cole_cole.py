@@ -28,7 +28,7 @@ def main() -> None:
         sampled, slow = timed(dataset, terms=len(terms), sampling=True)
         fitted.append(given["rms"] <= 1.01 * true_rms(rho0, terms, dataset))
         right_count.append(len(free["terms"]) == len(terms))
-        intervals = np.array([each["interval"] for each in sampled["parameters"]])
+        intervals = np.array([parameter["interval"] for parameter in sampled["parameters"]])
         truth = np.array([rho0, *np.ravel(terms)])
         held += ((intervals[:, 0] <= truth) & (truth <= intervals[:, 1])).tolist()
         seconds.append((quick, choosing, slow))

@@ -41,7 +41,7 @@ def round_trips(page: Page, origin: str, station: int, method: str) -> list[floa
         return performance.now() - start;
     }"""
     address = f"fit/?method={method}&thickness=10,40,20&resistivity=30,200,20,"
-    return sorted(page.evaluate(script, f"{address}{100 + each}") for each in range(40))
+    return sorted(page.evaluate(script, f"{address}{100 + trial}") for trial in range(40))
 
 
 def follow_the_demo(page: Page, site: Site, start: float) -> None:
@@ -88,14 +88,14 @@ def main() -> None:
                 print(f"Live modelling, {method}: median {times[20]:.0f} ms, p95 {times[38]:.0f}")
             print(
                 "Workers (MB):",
-                [round(peak_megabytes(each.pid)) for each in site.process.children()],
+                [round(peak_megabytes(child.pid)) for child in site.process.children()],
             )
 
         os.environ["NUMBA_CACHE_DIR"] = f"{folder}/none"
         with Site(folder) as site:
             page.goto(site.sign_in_link)
             click_to_section(page, site.origin)
-            peaks = [round(peak_megabytes(each.pid)) for each in site.process.children()]
+            peaks = [round(peak_megabytes(child.pid)) for child in site.process.children()]
             print("Workers that compile the kernels themselves (MB):", peaks)
 
 

@@ -37,9 +37,9 @@ def main(seconds: str = "120", seed: str = "1", *names: str) -> int:
                 outcome = "refused"
             except Exception as error:
                 frames = [
-                    each
-                    for each in traceback.extract_tb(error.__traceback__)
-                    if "compute" in each.filename
+                    frame
+                    for frame in traceback.extract_tb(error.__traceback__)
+                    if "compute" in frame.filename
                 ]
                 outcome, place = "crashed", f"{error!r:.80} at {frames[-1:]}"
             if time.monotonic() - start > SLOW:

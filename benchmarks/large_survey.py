@@ -58,8 +58,8 @@ def add_history(survey: Survey, model: Run) -> None:
             for run, (station, _) in zip(runs, inputs, strict=False)
         )
         links.objects.bulk_create(
-            links(part_id=each.pk, revision_id=revision)
-            for each, (_, revision) in zip(parts, inputs, strict=False)
+            links(part_id=part.pk, revision_id=revision)
+            for part, (_, revision) in zip(parts, inputs, strict=False)
         )
 
 

@@ -58,7 +58,7 @@ def browse(
 ) -> list:
     generator, visits, polled = random.Random(seed), [], 0.0
     while not ended.wait(pause * generator.uniform(0.2, 1.8)):
-        (name,) = generator.choices(list(VISITS), [each[2] for each in VISITS.values()])
+        (name,) = generator.choices(list(VISITS), [visits[2] for visits in VISITS.values()])
         due = {name: VISITS[name][0].format(generator.randint(1, VISITS[name][1]))}
         if time.monotonic() - polled > 3 - pause:
             due["Polling"], polled = "/surveys/1/pulse/", time.monotonic()
@@ -84,8 +84,8 @@ def one_round(site: Partner, sessions: list, pause: float, seconds: float) -> No
     with ThreadPoolExecutor(USERS + 1) as pool:
         feeder = pool.submit(keep_workers_busy, site, ended)
         users = [
-            pool.submit(browse, site.origin, each, n, pause, ended)
-            for n, each in enumerate(sessions)
+            pool.submit(browse, site.origin, session, n, pause, ended)
+            for n, session in enumerate(sessions)
         ]
         time.sleep(seconds)
         ended.set()
@@ -96,7 +96,7 @@ def one_round(site: Partner, sessions: list, pause: float, seconds: float) -> No
     errors = sum(status != 200 for *_, status in visits) + site.api("runs/?state=failed")["count"]
     runs = site.api("runs/?state=done")["count"] - before
     print(f"{len(visits)} requests, {errors} errors, {runs} runs of 50 stations done")
-    times["All of these"] = [each for name in VISITS for each in times[name]]
+    times["All of these"] = [seconds for name in VISITS for seconds in times[name]]
     for name in [*VISITS, "All of these"]:
         median, high = np.percentile(times[name], [50, 95])
         print(f"  {name:14} {len(times[name]):4}  median {median:4.0f} ms  p95 {high:4.0f} ms")

@@ -80,7 +80,7 @@ def tem_forward() -> None:
         ("TEM forward and Jacobian", "forward_jacobian", lambda: forward.linearise(earth)[0]),
     ):
         voltage, ours = timed(function, 500)
-        name = min(alike, key=lambda each, task=task: peers[each][task]["cpu_s"])
+        name = min(alike, key=lambda peer, task=task: peers[peer][task]["cpu_s"])
         error = f"error {100 * abs(voltage / CLEAN - 1).max():.2g} %"
         remark = f"error {peers[name]['max_err_pct']} %"
         report(title, ours, error, name, peers[name][task]["cpu_s"], remark)

@@ -69,11 +69,11 @@ def solvers() -> None:
         )[0]
         print(
             " ",
-            {key: f"{each:.2g}" for key, each in result["difference"].items()},
+            {key: f"{difference:.2g}" for key, difference in result["difference"].items()},
             f"Hilbert {result['hilbert_error']:.2%}",
         )
-    for each in result["sparsity"]:
-        print("  {mode} at {threshold:g}: {kept:.0%} kept, {error:.3%} off".format(**each))
+    for level in result["sparsity"]:
+        print("  {mode} at {threshold:g}: {kept:.0%} kept, {error:.3%} off".format(**level))
 
 
 def modes() -> None:
@@ -85,8 +85,8 @@ def modes() -> None:
         datasets,
         resistivity=300,
     )
-    for each in result["periods"]:
-        print(f"  {each['period']:g} s:", grids.signs_of_the_graben(result, each))
+    for entry in result["periods"]:
+        print(f"  {entry['period']:g} s:", grids.signs_of_the_graben(result, entry))
 
 
 if __name__ == "__main__":

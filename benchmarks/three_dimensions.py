@@ -51,7 +51,7 @@ def accuracy(_: str) -> None:
     for kind in ("forward-2d", "forward-3d"):
         print(
             kind,
-            [f"{loops.layered_error(kind, *each)[0]:.2%}" for each in loops.LAYERED],
+            [f"{loops.layered_error(kind, *case)[0]:.2%}" for case in loops.LAYERED],
             flush=True,
         )
     apart, over = loops.prism_errors()
@@ -137,7 +137,12 @@ def speed(peers: str) -> None:
         output = subprocess.check_output(command, cwd=folder, text=True, stderr=subprocess.DEVNULL)
         theirs = json.loads(output.splitlines()[-1])["emg3d_layered"]
         print(f"emg3d: {theirs['cpu_s']} s, {theirs['max_err_pct']} % off")
-        print({name: f"{theirs['cpu_s'] / each:.0f} times as fast" for name, each in times.items()})
+        print(
+            {
+                name: f"{theirs['cpu_s'] / seconds:.0f} times as fast"
+                for name, seconds in times.items()
+            }
+        )
 
 
 def inversion(_: str) -> None:
@@ -166,7 +171,7 @@ def dips(_: str) -> None:
 
 
 if __name__ == "__main__":
-    parts = {each.__name__: each for each in (accuracy, mt, speed, inversion, dips)}
+    parts = {benchmark.__name__: benchmark for benchmark in (accuracy, mt, speed, inversion, dips)}
     parser = argparse.ArgumentParser()
     parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument("--peers")

@@ -15,7 +15,7 @@ SEDIMENT = np.arange(0.25, 20, 0.5)  # m below the lake floor
 def on_gates(dataset: dict, time: np.ndarray) -> dict:
     """Return the dataset with every gate masked that the authors did not use."""
     used = np.isclose(np.array(dataset["columns"]["time"])[:, None], time, 1e-3, 0).any(axis=1)
-    return dataset | {"masks": {"voltage": ["" if each else "not used" for each in used]}}
+    return dataset | {"masks": {"voltage": ["" if kept else "not used" for kept in used]}}
 
 
 def main() -> None:
@@ -32,7 +32,7 @@ def main() -> None:
         fixed = invert(on_gates(dataset, time), top_resistivity=25, top_thickness=floor)
         water = np.log10(earth_of(free).resistivity_at(np.linspace(0, 0.7, 20) * floor)).mean()
         below = np.log10(
-            [each.resistivity_at(floor + SEDIMENT) for each in (theirs, earth_of(fixed))]
+            [earth.resistivity_at(floor + SEDIMENT) for earth in (theirs, earth_of(fixed))]
         )
         their_mean, our_mean = 10 ** below.mean(axis=1)
         print(

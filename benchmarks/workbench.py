@@ -32,11 +32,11 @@ def run(kind: str, datasets: list, **settings: Any) -> list:
 
 def documents(sites: list, method: str = "") -> list:
     return [
-        to_document(each)
+        to_document(sounding)
         | {"position": {name: getattr(site, name) for name in ("easting", "northing", "elevation")}}
         for site in sites
-        for each in site.soundings
-        if method in ("", each.method)
+        for sounding in site.soundings
+        if method in ("", sounding.method)
     ]
 
 
@@ -48,7 +48,11 @@ def shifts() -> None:
     sites = [site for site in gurinai.sites() if len(site.soundings) > 1]
     for style in ("smooth", "layered"):
         found = [
-            next(each["value"] for each in station["adjustments"] if each["name"] == "static_shift")
+            next(
+                adjustment["value"]
+                for adjustment in station["adjustments"]
+                if adjustment["name"] == "static_shift"
+            )
             for station in run("invert-1d", documents(sites), style=style)
         ]
         errors = 100 * abs(np.array(found) / [site.shift for site in sites] - 1)
@@ -64,12 +68,14 @@ def seams() -> None:
         ("Upper", "mt", 2, 0, 1),
         ("Main", "tem", 4, 2, 4),
     ):
-        own = [site for site in sites if any(each.method == method for each in site.soundings)]
+        own = [
+            site for site in sites if any(sounding.method == method for sounding in site.soundings)
+        ]
         for along in ("alone", "walk", "posterior", "constrained"):
             stations = run(
                 "invert-1d", documents(own, method), style="layered", layers=layers, along=along
             )
-            bases = [np.cumsum(each["model"]["thickness"])[boundary] for each in stations]
+            bases = [np.cumsum(station["model"]["thickness"])[boundary] for station in stations]
             truth = [site.earth.tops[true + (seam == "Main")] for site in own]
             print(
                 f"{seam} seam's base, {len(own)} {method} soundings, {along}: "
@@ -81,16 +87,18 @@ def field() -> None:
     sets = [[path] for path in shared("field/ves/*/*") + shared("field/tem/zonge*/*.AVG")]
     for files in (*sets, shared("field/tem/usf-walktem/*"), shared("field/tem/*soda*/*_txt.tem")):
         result, robust = (
-            compute.run({"kind": "invert-1d", "settings": {"robust": each}, "files": files})
-            for each in (False, True)
+            compute.run(
+                {"kind": "invert-1d", "settings": {"robust": robust_misfit}, "files": files}
+            )
+            for robust_misfit in (False, True)
         )
-        misfits = [each["rms"] for each in result["stations"]]
-        relative = [100 * relative_misfit(each) for each in result["stations"]]
+        misfits = [station["rms"] for station in result["stations"]]
+        relative = [100 * relative_misfit(station) for station in result["stations"]]
         print(
             f"{Path(files[0]).name}: {len(misfits)} models, {len(result['failed'])} "
             "failed, RMS median "
             f"{np.median(misfits):.2f}, most {max(misfits):.2f}; {np.median(relative):.1f} %"
-            f"; robust {np.median([each['rms'] for each in robust['stations']]):.2f}"
+            f"; robust {np.median([station['rms'] for station in robust['stations']]):.2f}"
         )
     compared = compute.run({"kind": "invert-1d", "files": shared("field/tem/*soda*/*comp*")})
     for station in compared["stations"]:
@@ -99,7 +107,7 @@ def field() -> None:
 
 def beside_the_published(station: dict) -> None:
     paths = shared(f"field/tem/*soda*/models/*{station['station']}*.csv")
-    model, fit = (np.loadtxt(each, delimiter=",", skiprows=1) for each in paths)
+    model, fit = (np.loadtxt(path, delimiter=",", skiprows=1) for path in paths)
     theirs, ours = LayeredEarth(model[:, 4], model[:-1, 3]), LayeredModel(**station["model"]).earth
     depth = np.linspace(1, min(theirs.tops[-1], station["depth_of_investigation"]), 200)
     apart = rms(np.log10(ours.resistivity_at(depth) / theirs.resistivity_at(depth)))
@@ -111,7 +119,7 @@ def beside_the_published(station: dict) -> None:
 
 
 def relative_misfit(station: dict) -> float:
-    observed = np.concatenate([each["observed"] for each in station["data"]])
+    observed = np.concatenate([entry["observed"] for entry in station["data"]])
     return rms(np.concatenate(station["response"]) / observed - 1)
 
 
@@ -141,7 +149,7 @@ def lateral() -> None:
             time.perf_counter() - start,
             resource.getrusage(resource.RUSAGE_SELF).ru_maxrss,
         )
-        misfit = rms([each["rms"] for each in stations])
+        misfit = rms([station["rms"] for station in stations])
         print(
             f"{count} in {rows} rows {settings}: {seconds:.1f} s, RMS {misfit:.2f}, "
             f"{peak / 1024:.0f} MB"

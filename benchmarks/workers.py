@@ -50,7 +50,7 @@ def scaling(team: Team) -> None:
 def overhead(team: Team) -> None:
     def database_seconds() -> float:
         server = psutil.Process(team.postgresql.process.pid)
-        return sum(sum(each.cpu_times()[:4]) for each in [server, *server.children()])
+        return sum(sum(process.cpu_times()[:4]) for process in [server, *server.children()])
 
     ready(team, 1)
     line = team.survey_of(samples.tem_line(STATIONS))

@@ -55,9 +55,9 @@ class Frame:
             route = getattr(request.resolver_match, "view_name", "unknown")
             # Only a user who has been loaded already, by the API or from the session.
             users = (
-                vars(each)
-                for each in map(vars(request).get, ("user", "_cached_user"))
-                if each is not None
+                vars(loaded)
+                for loaded in map(vars(request).get, ("user", "_cached_user"))
+                if loaded is not None
             )
             facts: dict[str, object] = {
                 "method": request.method,
@@ -65,7 +65,9 @@ class Frame:
                 "status": response.status_code,
             }
             facts["milliseconds"] = round(1000 * (time.perf_counter() - started), 1)
-            facts["user"] = next(filter(None, (each.get("username") for each in users)), None)
+            facts["user"] = next(
+                filter(None, (attributes.get("username") for attributes in users)), None
+            )
             logger.info("%s %s", request.method, route, extra=facts)
         finally:
             audit.client_address.reset(context[0])

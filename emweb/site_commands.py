@@ -29,16 +29,16 @@ def declare(commands: Any) -> None:
     )
     serve.add_argument("--workers", **per_core)  # type: ignore[arg-type]
     web = command("web", _web, "serve a team's site through gunicorn, without workers")
-    for each in (serve, web):
-        each.add_argument(
+    for subcommand in (serve, web):
+        subcommand.add_argument(
             "--port", type=int, default=8000, help="default: 8000; 0 takes a free one"
         )
-        each.add_argument("--host", default="127.0.0.1", help="default: this machine only")
+        subcommand.add_argument("--host", default="127.0.0.1", help="default: this machine only")
     worker = command("worker", _work, "compute for the site of DATABASE_URL and CELERY_BROKER_URL")
     worker.add_argument("--queue", choices=("quick", "long"), help="default: both")
     worker.add_argument("--check", action="store_true", help="only ask if this machine has one")
-    for each in (web, worker):
-        each.add_argument("--processes", **per_core)  # type: ignore[arg-type]
+    for subcommand in (web, worker):
+        subcommand.add_argument("--processes", **per_core)  # type: ignore[arg-type]
 
     adduser = command("adduser", _add_user, "make an account, and print its password")
     adduser.add_argument("name", metavar="NAME")
@@ -56,8 +56,8 @@ def declare(commands: Any) -> None:
         metavar="DIR",
         help="for the copy of what is replaced; default: EMWEB_BACKUP_DIR, or the data folder",
     )
-    for each in (backup, restore):
-        each.add_argument("file", type=Path, metavar="FILE")
+    for subcommand in (backup, restore):
+        subcommand.add_argument("file", type=Path, metavar="FILE")
 
 
 @contextmanager

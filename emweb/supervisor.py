@@ -89,9 +89,9 @@ class Supervisor:
     def _beat(self) -> None:
         started = time.monotonic()
         if self._children:
-            Worker.objects.filter(pk__in=[each.worker for each in self._children.values()]).update(
-                seen_at=Now()
-            )
+            Worker.objects.filter(
+                pk__in=[child.worker for child in self._children.values()]
+            ).update(seen_at=Now())
         now = time.monotonic()
         if now - started > SILENCE.seconds / 2:
             self._connected_at = now
@@ -149,7 +149,7 @@ class Supervisor:
         seconds, kind = time.monotonic() - child.since, KINDS.get(part.run.kind)
         limits = kind.limits_in(part.run.queue) if kind else Limits()
         longest, largest = (
-            settings.LIMIT_FACTOR * each for each in (limits.seconds, limits.megabytes)
+            settings.LIMIT_FACTOR * limit for limit in (limits.seconds, limits.megabytes)
         )
         excess = ""
         if seconds > longest:

@@ -29,7 +29,7 @@ def anchors_of(profile: Profile) -> dict[str, float]:
 def shift_points(points: Points, then: Mapping[str, float], now: Mapping[str, float]) -> Points:
     """Move [distance, elevation] points with their stations, when a profile has changed."""
     shared = sorted(then.keys() & now.keys())
-    old, new = ([each[key] for key in shared] for each in (then, now))
+    old, new = ([distances[key] for key in shared] for distances in (then, now))
     if old == new:
         return points
     distance, elevation = np.array(points).T

@@ -31,7 +31,7 @@ def length(metres: float, digits: int = 2) -> str:
 def with_prefix(value: float, unit: str) -> str:
     """Write a quantity such as "21.5 µs" or "10.4 kHz"."""
     scales = _PREFIXES.get(unit, ((1.0, ""),))
-    scale, prefix = next((each for each in scales if abs(value) >= 0.9995 * each[0]), scales[-1])
+    scale, prefix = next((step for step in scales if abs(value) >= 0.9995 * step[0]), scales[-1])
     return f"{rounded(value / scale)} {prefix}{unit}"
 
 

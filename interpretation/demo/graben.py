@@ -50,7 +50,11 @@ def add_setting(survey: Survey, geologist: User) -> None:
             SimpleUploadedFile(name, content),
         )
     for name, (kind, points) in setting.LINES.items():
-        values = {"name": name, "kind": kind, "points": [jingsutu.place(*each) for each in points]}
+        values = {
+            "name": name,
+            "kind": kind,
+            "points": [jingsutu.place(*point) for point in points],
+        }
         outlines.save(Outline(survey=survey), geologist, values)
     rocks.add(survey, geologist, "Analyses (synthetic).csv", setting.analyses().encode(), False)
     rocks.add(survey, geologist, "Ages (synthetic).csv", setting.AGES.encode(), True)
@@ -96,5 +100,5 @@ def add_geology(survey: Survey, geologist: User) -> None:
     outlines.save(
         Outline(survey=survey),
         geologist,
-        values | {"points": [jingsutu.place(*each) for each in corners]},
+        values | {"points": [jingsutu.place(*point) for point in corners]},
     )

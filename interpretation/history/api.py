@@ -83,11 +83,16 @@ class HistoryFilters(django_filters.FilterSet):
 class RevertingViewSet(RecordViewSet):
     """Reverting takes the role of editor or, for a comment, being its author."""
 
-    writing_role = Role.COMMENTER
+    writing_role = Role.VIEWER  # The revert itself knows which role it takes.
 
-    def go_back(self, changes: Sequence[Change]) -> None:
+    def sufficient_role(self) -> None:
+        return None
+
+    def go_back(self, activity: Activity, changes: Sequence[Change]) -> None:
         try:
-            reverting.revert(changes, self.user, self.valid(ReversalSerializer)["overwrite"])
+            reverting.revert(
+                activity, changes, self.user, self.valid(ReversalSerializer)["overwrite"]
+            )
         except reverting.Superseded as refusal:
             raise ChangedSince(f"{refusal} Send overwrite to replace that too.") from None
 
@@ -104,7 +109,7 @@ class ChangeViewSet(RevertingViewSet):
     def revert(self, request: Request, pk: str) -> Response:
         """Put back the values from before. That is noted as a further change."""
         change = self.get_object()
-        self.go_back([change])
+        self.go_back(change.activity, [change])
         return self.show(change)
 
 
@@ -128,5 +133,5 @@ class ActivityViewSet(RevertingViewSet):
     def revert(self, request: Request, pk: str) -> Response:
         """Revert all its changes at once, such as the moves of an import. What it added stays."""
         activity = self.get_object()
-        self.go_back(list(activity.changes.alive()))
+        self.go_back(activity, list(activity.changes.alive()))
         return self.show(activity)

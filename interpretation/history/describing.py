@@ -23,13 +23,12 @@ _REFERENCES: dict[str, Any] = {
     "revision_id": Revision,
 }
 _LABELS = {
-    "revision_id": "Data",
     "host": "Host layers",
     "diameter": "Diameter (m)",
     "line": "Survey line",
 }
 
-Names = Mapping[str, Mapping[int, str]]  # By the field that refers to a record, and its id.
+Records = Mapping[str, Mapping[int, Any]]  # By the field that refers to one, and its id.
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,8 @@ def title_of(record: Any) -> str:
         return f"a comment by {record.author}"
     if isinstance(record, Dataset):
         return f"the {record}"
-    return f"the {record._meta.verbose_name} {record}"
+    noun, name = str(record._meta.verbose_name), str(record)
+    return name if name.casefold().startswith(noun) else f"the {noun} {name}"
 
 
 def movement(change: Change) -> str:
@@ -61,52 +61,69 @@ def movement(change: Change) -> str:
 
 def differences(changes: Sequence[Change]) -> dict[int, list[Difference]]:
     """Return the lines of each change, by its id."""
-    names = {field: _names(model, field, changes) for field, model in _REFERENCES.items()}
-    return {change.pk: list(_lines(change, names)) for change in changes}
+    named = {field: _referred_to(model, field, changes) for field, model in _REFERENCES.items()}
+    return {change.pk: list(_lines(change, named)) for change in changes}
 
 
-def _names(model: Any, field: str, changes: Sequence[Change]) -> dict[int, str]:
+def _referred_to(model: Any, field: str, changes: Sequence[Change]) -> dict[int, Any]:
     ids: set[int] = set()
     for change in changes:
         for value in (change.before.get(field), change.after.get(field)):
             ids.update(value if isinstance(value, list) else [value] if value else [])
-    if model is Revision:
-        return {pk: _edits(revision) for pk, revision in model.objects.in_bulk(ids).items()}
-    return {pk: record.name for pk, record in model.objects.only("name").in_bulk(ids).items()}
+    return (model.objects if model is Revision else model.objects.only("name")).in_bulk(ids)
 
 
-def _edits(revision: Revision) -> str:
-    masked = sum(bool(reason) for reasons in revision.masks.values() for reason in reasons)
-    words = [f"{counted(masked, 'point')} masked"]
-    words += (
-        [f"error floor {rounded(100 * revision.error_floor)} %"] if revision.error_floor else []
-    )
-    for name, value in revision.system.items():
-        if name in _TIMES and isinstance(value, float):
-            words.append(f"{name.replace('_', ' ')} {with_prefix(value, 's')}")
-        elif value is not None:
-            words.append(_pairs({name: value}))
-    return ", ".join(words)
+def _edits(before: Revision, after: Revision) -> Iterator[Difference]:
+    """Compare the masks, the error floor and the corrections of a dataset."""
+    for channel in after.masks:
+        old, new = (
+            {number for number, reason in enumerate(side.masks.get(channel, ()), 1) if reason}
+            for side in (before, after)
+        )
+        label = f"Points of {channel}" if len(after.masks) > 1 else "Points"
+        for points, states in ((new - old, ("used", "masked")), (old - new, ("masked", "used"))):
+            if points:
+                numbers = listed([str(number) for number in sorted(points)], _MOST_ITEMS)
+                yield Difference(f"{label} {numbers}", *([state] for state in states))
+    if before.error_floor != after.error_floor:
+        floors = (side.error_floor for side in (before, after))
+        words = ([f"{rounded(100 * floor)} %" if floor else "automatic"] for floor in floors)
+        yield Difference("Error floor", *words)
+    for name in sorted(before.system.keys() | after.system.keys()):
+        if before.system.get(name) != after.system.get(name):
+            words = ([_correction(name, side.system.get(name))] for side in (before, after))
+            yield Difference(capfirst(name.replace("_", " ")), *words)
 
 
-def _lines(change: Change, names: Names) -> Iterator[Difference]:
+def _correction(name: str, value: Any) -> str:
+    if value is None:
+        return "as measured"
+    return with_prefix(value, "s") if name in _TIMES else _word(value)
+
+
+def _lines(change: Change, records: Records) -> Iterator[Difference]:
     model = SUBJECTS[change.subject]
     for name, old in change.before.items():
         if name in _UNSHOWN or old == (new := change.after[name]):
             continue
-        field = model._meta.get_field(name)
+        if name == "revision_id":
+            yield from _edits(records[name][old], records[name][new])
+            continue
+        field, note = model._meta.get_field(name), ""
         if isinstance(old, dict) and isinstance(new, dict):
             old, new = ([{key: value} for key, value in side.items()] for side in (old, new))
         if isinstance(old, list) and isinstance(new, list):
-            old, new = [item for item in old if item not in new], [i for i in new if i not in old]
-        sides = (_items(field, side, names.get(name)) for side in (old, new))
-        yield Difference(_LABELS.get(name) or capfirst(field.verbose_name), *sides)
+            kept = [item for item in old if item in new]
+            old, new = ([item for item in side if item not in kept] for side in (old, new))
+            note = f" (beside {len(kept)} that stayed)" if kept else ""
+        sides = (_items(field, side, records.get(name)) for side in (old, new))
+        yield Difference((_LABELS.get(name) or capfirst(field.verbose_name)) + note, *sides)
 
 
-def _items(field: Field, value: Any, names: Mapping[int, str] | None) -> list[str]:
+def _items(field: Field, value: Any, records: Mapping[int, Any] | None) -> list[str]:
     values = value if isinstance(value, list) else [] if value in (None, "") else [value]
-    if names is not None:
-        return [listed([names.get(pk, "?") for pk in values], _MOST_ITEMS)] if values else []
+    if records is not None:
+        return [listed([str(records[pk]) for pk in values], _MOST_ITEMS)] if values else []
     choices = dict(field.choices or ())
     words = [str(choices[item]) if choices else _word(item) for item in values[:_MOST_ITEMS]]
     if len(values) > _MOST_ITEMS:

@@ -18,6 +18,7 @@ from interpretation.datasets import borehole_logs, editing
 from interpretation.geology import sections
 from interpretation.history.describing import title_of
 from interpretation.models import (
+    Activity,
     Borehole,
     Change,
     Comment,
@@ -36,6 +37,8 @@ from interpretation.surveys import places, profiles, units
 from interpretation.team import discussion
 
 Reversal = tuple[Any, Document]  # A record, and the values that it goes back to.
+
+_PASSED_ON = {"accepted_revision", "descriptions"}  # One record gains what another loses.
 
 
 class Standing(StrEnum):
@@ -63,20 +66,27 @@ def standings(changes: Sequence[Change]) -> dict[int, Standing]:
 
 
 @transaction.atomic
-def revert(changes: Sequence[Change], user: User, overwrite: bool = False) -> None:
-    """Put back what the changes of one activity replaced, all or nothing.
+def revert(
+    activity: Activity, changes: Sequence[Change], user: User, overwrite: bool = False
+) -> None:
+    """Put back what some changes of an activity replaced, all or nothing.
 
     Fields that were changed again since go back only with `overwrite`.
     """
+    only_comments = changes and all(change.subject == "comment" for change in changes)
+    access.require(user, activity, Role.COMMENTER if only_comments else Role.EDITOR)
     if not changes:
         raise InputError("This changed no earlier values, so there is nothing to go back to.")
-    survey = Survey.objects.select_for_update(no_key=True).get(pk=changes[0].activity.survey_id)
+    survey = Survey.objects.select_for_update(no_key=True).get(pk=activity.survey_id)
+    changes = _with_counterparts(activity, changes)
     watch = Watch()
     for model, own in history_fields.by_model(changes).items():
         fields = {name for change in own for name in change.before}
         watch.add(model.objects.filter(pk__in=[change.subject_id for change in own]), fields)
     records, standing = history_fields.records_of(changes), standings(changes)
-    _require_rights(user, survey, list(records.values()))
+    for record in records.values():
+        if isinstance(record, Comment):
+            discussion.require_author(record, user)
     due = [change for change in changes if standing[change.pk] != Standing.REVERTED]
     if not due:
         raise InputError("That is already as it was before.")
@@ -92,12 +102,12 @@ def revert(changes: Sequence[Change], user: User, overwrite: bool = False) -> No
     watch.store(survey.record(user, f"reverted a change of {what}", address))
 
 
-def _require_rights(user: User, survey: Survey, records: list[Any]) -> None:
-    comments = [record for record in records if isinstance(record, Comment)]
-    for comment in comments:
-        discussion.require_author(comment, user)
-    if len(comments) < len(records):
-        access.require(user, survey, Role.EDITOR)
+def _with_counterparts(activity: Activity, changes: Sequence[Change]) -> list[Change]:
+    """Add the other half of whatever passed from one record to another."""
+    subjects = {change.subject for change in changes if change.before.keys() & _PASSED_ON}
+    siblings = activity.changes.filter(subject__in=subjects)
+    others = [change for change in siblings if change.before.keys() & _PASSED_ON]
+    return list(dict.fromkeys([*changes, *others]))
 
 
 def _put_back(survey: Survey, user: User, reversals: list[Reversal], watch: Watch) -> None:

@@ -15,7 +15,7 @@ from interpretation.common.access import fetch
 from interpretation.common.views import Request, page, refusals, way_back
 from interpretation.history import describing, reverting
 from interpretation.history.reverting import Standing
-from interpretation.models import Activity, Change, Role, Sample, Station
+from interpretation.models import Activity, Change, Sample, Station
 
 
 @require_safe
@@ -57,19 +57,19 @@ def activity_changes(request: Request, pk: int) -> HttpResponse:
 
 @require_POST
 def revert_change(request: Request, pk: int) -> HttpResponse:
-    change = fetch(request.user, Change, pk, Role.COMMENTER)
+    change = fetch(request.user, Change, pk)
     return _revert(request, change.activity, [change])
 
 
 @require_POST
 def revert_activity(request: Request, pk: int) -> HttpResponse:
-    activity = fetch(request.user, Activity, pk, Role.COMMENTER)
+    activity = fetch(request.user, Activity, pk)
     return _revert(request, activity, list(activity.changes.alive()))
 
 
 def _revert(request: Request, activity: Activity, changes: list[Change]) -> HttpResponse:
     with refusals(request):
-        reverting.revert(changes, request.user, overwrite="overwrite" in request.POST)
+        reverting.revert(activity, changes, request.user, overwrite="overwrite" in request.POST)
         messages.success(request, "Reverted. What that replaced stays in the history.")
     return (
         redirect(way_back(request))

@@ -83,9 +83,9 @@ class Borehole(Place):
         constraints = [unique_names("borehole")]
 
     def record(self) -> BoreholeRecord:
-        intervals = tuple(Interval(**each) for each in self.intervals)
+        intervals = tuple(Interval(**interval) for interval in self.intervals)
         return BoreholeRecord(
-            self.name, self.position, intervals, tuple(Log(**each) for each in self.logs)
+            self.name, self.position, intervals, tuple(Log(**log) for log in self.logs)
         )
 
 
@@ -139,7 +139,7 @@ class Sample(Place):
     @property
     def direct_current(self) -> DirectCurrent | None:
         if self.readings and self.diameter:
-            return direct_current([Reading(**each) for each in self.readings], self.diameter)
+            return direct_current([Reading(**reading) for reading in self.readings], self.diameter)
         return (
             DirectCurrent(self.resistivity, self.resistivity_spread) if self.resistivity else None
         )

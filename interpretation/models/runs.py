@@ -134,10 +134,10 @@ def documents_of(parts: "models.QuerySet[Part]") -> list[Document]:
     ).order_by("part", "dataset_id")
     documents = []
     for _, group in groupby(labelled, attrgetter("part")):
-        for index, each in enumerate(group):
-            listed = isinstance(each.place, list)
-            name, place = each.place[index] if listed else (each.label, each.place)
-            named = each.dataset.document(each) | {"station": name}
+        for index, revision in enumerate(group):
+            listed = isinstance(revision.place, list)
+            name, place = revision.place[index] if listed else (revision.label, revision.place)
+            named = revision.dataset.document(revision) | {"station": name}
             documents.append(named | ({"position": place} if place else {}))
     return documents
 

@@ -29,7 +29,8 @@ class ProfileForm(RecordForm):
         stations = profile.survey.stations.alive()
         field = forms.ModelMultipleChoiceField(stations, widget=forms.CheckboxSelectMultiple)
         field.choices = [
-            (each.pk, each.name) for each in sorted(stations, key=lambda s: loose_key(s.name))
+            (station.pk, station.name)
+            for station in sorted(stations, key=lambda s: loose_key(s.name))
         ]
         self.fields["stations"] = field
 
@@ -55,6 +56,6 @@ class OutlineForm(RecordForm):
             raise forms.ValidationError(
                 "Write two numbers on each line, with decimal points."
             ) from None
-        if not all(abs(value) < 1e8 for each in points for value in each):
+        if not all(abs(value) < 1e8 for point in points for value in point):
             raise forms.ValidationError("A coordinate is out of range.")
         return points

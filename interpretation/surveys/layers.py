@@ -49,8 +49,8 @@ class LayerOptions(Schema):
     @property
     def points(self) -> list[list[float]]:
         try:
-            rows = [each.split() for each in self.control.replace("\n", ";").split(";")]
-            found = np.array([each for each in rows if each], float).reshape(-1, 4)
+            rows = [text.split() for text in self.control.replace("\n", ";").split(";")]
+            found = np.array([row for row in rows if row], float).reshape(-1, 4)
         except ValueError:
             found = np.full((1, 4), np.nan)
         if len(found) != sum(map(bool, rows)) or not (abs(found) < 1e8).all():
@@ -74,11 +74,11 @@ def add(
     sources = [
         SourceFile(
             survey=survey,
-            name=tidy(each.name or "") or "layer",
-            content=each.read(LARGEST_RECORD + 1),
+            name=tidy(upload.name or "") or "layer",
+            content=upload.read(LARGEST_RECORD + 1),
             uploaded_by=user,
         )
-        for each in filter(None, (file, filler))
+        for upload in filter(None, (file, filler))
     ]
     crs = positions.crs_code(options.crs) if options.crs else None
     layer = Layer(
@@ -111,7 +111,7 @@ def add(
 def _settled(survey: Survey, named: Mapping[str, Position]) -> list[Position]:
     """Return places in the survey's system, which the first on the globe choose."""
     survey.crs, settled = places.settle(
-        survey, {(Station, f"of {name}"): each for name, each in named.items()}
+        survey, {(Station, f"of {name}"): position for name, position in named.items()}
     )
     survey.save(update_fields=["crs"])
     return list(settled.values())
@@ -122,18 +122,18 @@ def _mark(layer: Layer, source: SourceFile, crs: str | None) -> np.ndarray:
         raise InputError(f"{source.name}: it is above the limit of {LARGEST_FILE // MEGABYTE} MB.")
     points, layer.notes = read_points(source.name, bytes(source.content), crs)
     settled = _settled(
-        layer.survey, {f"row {n}": each.position for n, each in enumerate(points, 1)}
+        layer.survey, {f"row {n}": point.position for n, point in enumerate(points, 1)}
     )
     layer.marks = [
         [
             place.easting,
             place.northing,
-            each.size,
-            ", ".join(filter(None, (each.name, each.depth and f"{each.depth} deep"))),
+            point.size,
+            ", ".join(filter(None, (point.name, point.depth and f"{point.depth} deep"))),
         ]
-        for place, each in zip(settled, points, strict=True)
+        for place, point in zip(settled, points, strict=True)
     ]
-    return np.array([each[:2] for each in layer.marks])
+    return np.array([mark[:2] for mark in layer.marks])
 
 
 @transaction.atomic
@@ -149,15 +149,17 @@ def save(layer: Layer, user: User, values: Mapping[str, Any]) -> Layer:
 def _read(kind: str, sources: list[SourceFile], crs: str | None, control: list) -> Raster:
     image, points = kind == Layer.Kind.IMAGE, np.array(control, float) if control else None
     own, *others = (
-        rasters.read_raster(each.name, bytes(each.content), image, crs, None if index else points)
-        for index, each in enumerate(sources)
+        rasters.read_raster(
+            source.name, bytes(source.content), image, crs, None if index else points
+        )
+        for index, source in enumerate(sources)
     )
     return own if image else voids.filled(own, *others)
 
 
 @lru_cache(maxsize=2)
 def _kept(kind: str, ids: tuple[int, ...], digest: str, crs: str, control: str) -> Raster:
-    return _read(kind, [SourceFile.objects.get(pk=each) for each in ids], crs, json.loads(control))
+    return _read(kind, [SourceFile.objects.get(pk=pk) for pk in ids], crs, json.loads(control))
 
 
 def raster_of(layer: Layer) -> Raster:

@@ -18,9 +18,9 @@ def save(outline: Outline, user: User, values: Mapping[str, Any]) -> Outline:
     watch = Watch(outline)
     for name, value in values.items():
         setattr(outline, name, value)
-    outline.points = [list(each) for each in outline.points]
+    outline.points = [list(point) for point in outline.points]
     least = 3 if outline.kind == Outline.Kind.PRISM else 2
-    if not least <= len({tuple(each) for each in outline.points}) <= MOST_POINTS:
+    if not least <= len({tuple(point) for point in outline.points}) <= MOST_POINTS:
         raise InputError(f"A {outline.kind} needs {least} to {MOST_POINTS} different points.")
     if outline.kind == Outline.Kind.PRISM:
         if place := flaw(outline.points):

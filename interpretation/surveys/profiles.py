@@ -38,13 +38,16 @@ def propose(survey: Survey) -> None:
     groups = [[placed[index] for index in line] for line in found]
     groups += [group for group in lines.values() if len(group) > 1]
 
-    members = {each: set(each.stops.values_list("station", flat=True)) for each in open_profiles}
+    members = {
+        candidate: set(candidate.stops.values_list("station", flat=True))
+        for candidate in open_profiles
+    }
     taken = set(survey.profiles.values_list("name", flat=True))
     names = (name for number in count(1) if (name := f"Profile {number}") not in taken)
     for group in sorted(groups, key=len, reverse=True):
         own, line = {station.pk for station in group}, group[0].line
-        shared = {each: len(ids & own) for each, ids in members.items()}
-        match = max(shared, key=lambda each: shared[each], default=None)
+        shared = {candidate: len(ids & own) for candidate, ids in members.items()}
+        match = max(shared, key=lambda candidate: shared[candidate], default=None)
         if match and shared[match] > 1:
             del members[match]
         else:
@@ -68,7 +71,10 @@ def save(profile: Profile, user: User, values: Mapping[str, Any]) -> Profile:
         values.setdefault("shape", Profile.Shape.GIVEN)
     for name, value in values.items():
         setattr(profile, name, value)
-    if profile.shape == Profile.Shape.GIVEN and len({tuple(each) for each in profile.vertices}) < 2:
+    if (
+        profile.shape == Profile.Shape.GIVEN
+        and len({tuple(vertex) for vertex in profile.vertices}) < 2
+    ):
         raise InputError("A given line needs two different vertices or more.")
     if stations is not None and len(set(stations)) < 2:
         raise InputError("A profile needs two stations or more.")

@@ -27,13 +27,17 @@ class Stratigraphy:
 
     def depth_of(self, borehole: Borehole, unit: Unit, side: str) -> float | None:
         """Return the depth of a unit's top or base in a borehole. Its end is no base."""
-        own = [each for each in borehole.intervals if self.unit_of(each["description"]) == unit]
+        own = [
+            interval
+            for interval in borehole.intervals
+            if self.unit_of(interval["description"]) == unit
+        ]
         if not own:
             return None
         if side == "top":
-            return min(each["top"] for each in own)
-        base = max(each["base"] for each in own)
-        return base if base < max(each["base"] for each in borehole.intervals) else None
+            return min(interval["top"] for interval in own)
+        base = max(interval["base"] for interval in own)
+        return base if base < max(interval["base"] for interval in borehole.intervals) else None
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,10 @@ def descriptions(survey: Survey) -> list[tuple[str, int]]:
     """Return the boreholes' distinct descriptions with their counts, the commonest first."""
     lists = survey.boreholes.alive().values_list("intervals", flat=True)
     written = [
-        each["description"] for intervals in lists for each in intervals if each["description"]
+        interval["description"]
+        for intervals in lists
+        for interval in intervals
+        if interval["description"]
     ]
     spelling = {key_of(text): text for text in reversed(written)}
     return [(spelling[key], count) for key, count in Counter(map(key_of, written)).most_common()]
@@ -67,8 +74,8 @@ def ranges(survey: Survey, stratigraphy: Stratigraphy) -> dict[int, Range]:
         sample__survey=survey, lowest_resistivity__isnull=False
     )
     by_spectrum = {
-        each[0]: each[1:]
-        for each in spectra.values_list("sample", "lowest_resistivity", "highest_resistivity")
+        row[0]: row[1:]
+        for row in spectra.values_list("sample", "lowest_resistivity", "highest_resistivity")
     }
     for sample in survey.samples.alive().filter(dummy=False):
         mean, spread = sample.resistivity, sample.resistivity_spread or 0.0

@@ -25,10 +25,10 @@ class TerrainQuery(Schema):
 
 def lines_of(layer: Layer) -> dict[str, Profile | Outline]:
     """Return the profiles and the drawn lines, by the words that a query names them with."""
-    profiles = [each for each in layer.survey.profiles.alive() if len(each.vertices) > 1]
+    profiles = [profile for profile in layer.survey.profiles.alive() if len(profile.vertices) > 1]
     drawn = layer.survey.outlines.alive().exclude(kind=Outline.Kind.PRISM)
     lines: list[Profile | Outline] = [*profiles, *drawn]
-    return {f"{each._meta.model_name}:{each.pk}": each for each in lines}
+    return {f"{line._meta.model_name}:{line.pk}": line for line in lines}
 
 
 def _placed(layer: Layer) -> list[Station]:
@@ -50,20 +50,22 @@ def examine(layer: Layer, query: TerrainQuery) -> Document:
     if isinstance(line, Profile) and (track := Track(line)).on_map:
         start, stop = track.distance.min(), track.distance.max()
         vertices = track.point_at(np.linspace(start, stop, 400)).tolist()
-    points = [(each.easting, each.northing, _measured(layer, each)) for each in stations]
+    points = [
+        (station.easting, station.northing, _measured(layer, station)) for station in stations
+    ]
     settings = TerrainSettings.model_construct(
         crs=layer.survey.crs, line=vertices, width=query.width, points=points
     )
     result = analyse(settings, layers.raster_of(layer))
     if line:
         result["columns"]["distance"] = [
-            round(start + each, 3) for each in result["columns"]["distance"]
+            round(start + distance, 3) for distance in result["columns"]["distance"]
         ]
     listed = zip(stations, points, result.pop("heights", ()), strict=True)
     return result | {
         "stations": [
-            {"station": each.pk, "name": each.name, "measured": point[2], "grid": height}
-            for each, point, height in listed
+            {"station": station.pk, "name": station.name, "measured": point[2], "grid": height}
+            for station, point, height in listed
         ]
     }
 
@@ -74,7 +76,7 @@ def set_heights(layer: Layer, user: User, which: Heights) -> int:
     layer = Layer.objects.select_for_update(no_key=True).get(pk=layer.pk)
     watch = Watch()
     watch.add(layer.survey.stations.alive(), ["elevation"])
-    stations, changed = {each.pk: each for each in _placed(layer)}, []
+    stations, changed = {station.pk: station for station in _placed(layer)}, []
     for row in examine(layer, TerrainQuery())["stations"]:
         station, key = stations[row["station"]], str(row["station"])
         if which == "undo":

@@ -43,7 +43,7 @@ def _stops_of(profiles: Sequence[Profile]) -> dict[int, list[Any]]:
 
 def tracks_on_map(profiles: Sequence[Profile]) -> list["Track"]:
     stops = _stops_of(profiles)
-    return [track for each in profiles if (track := Track(each, stops[each.pk])).on_map]
+    return [track for profile in profiles if (track := Track(profile, stops[profile.pk])).on_map]
 
 
 class Track:
@@ -84,8 +84,8 @@ class Track:
         if self.profile.by_order or len(self.distance) < 2:
             return []
         if self.on_map:
-            boreholes = [each for each in boreholes if each.easting is not None]
-            points = np.array([[each.easting, each.northing] for each in boreholes], float).reshape(
+            boreholes = [hole for hole in boreholes if hole.easting is not None]
+            points = np.array([[hole.easting, hole.northing] for hole in boreholes], float).reshape(
                 -1, 2
             )
             measured, offset = layout.project(points, self._vertices)
@@ -93,7 +93,7 @@ class Track:
             offset = -offset if self.profile.reversed else offset
             towards = [layout.compass(step) for step in points - self.point_at(distance)]
         else:
-            distance = np.array([each.distance for each in boreholes], float)
+            distance = np.array([hole.distance for hole in boreholes], float)
             offset, towards = np.zeros(len(distance)), [""] * len(distance)
         length = np.ptp(self.distance)
         near = (abs(offset) <= max(length / 5, 50)) & (
@@ -111,7 +111,7 @@ class Track:
             for n, hole in enumerate(boreholes)
             if near[n]
         ]
-        return sorted(found, key=lambda each: each.distance)
+        return sorted(found, key=lambda hole: hole.distance)
 
     def structures(self) -> list[tuple[Outline, float]]:
         """Return the faults and lineaments that cross it, with their distances."""

@@ -43,7 +43,7 @@ def arrange(unit: Unit) -> None:
     if key_of(unit.name) in {key_of(other.name) for other in others}:
         raise InputError(f'Another unit is called "{unit.name}".')
     unit.order = min(unit.order or len(others) + 1, len(others) + 1)
-    unit.descriptions = sorted({key_of(each) for each in unit.descriptions})
+    unit.descriptions = sorted({key_of(description) for description in unit.descriptions})
     unit.save()
     for place, other in enumerate(others, 1):
         other.order = place + (place >= unit.order)
@@ -54,12 +54,12 @@ def arrange(unit: Unit) -> None:
 @transaction.atomic
 def assign(survey: Survey, user: User, descriptions: Iterable[str], unit: Unit | None) -> None:
     """Say what descriptions mean, in every borehole of the survey. None takes the meaning away."""
-    keys, watch = {key_of(each) for each in descriptions}, Watch(survey.units.all())
-    for each in survey.units.all():
+    keys, watch = {key_of(description) for description in descriptions}, Watch(survey.units.all())
+    for other in survey.units.all():
         meant = sorted(
-            set(each.descriptions) | keys if each == unit else set(each.descriptions) - keys
+            set(other.descriptions) | keys if other == unit else set(other.descriptions) - keys
         )
-        if meant != each.descriptions:
-            survey.units.filter(pk=each.pk).update(descriptions=meant, version=F("version") + 1)
+        if meant != other.descriptions:
+            survey.units.filter(pk=other.pk).update(descriptions=meant, version=F("version") + 1)
     text = f"mapped {counted(len(keys), 'description')} to {unit or 'no unit'}"
     watch.store(survey.record(user, text))

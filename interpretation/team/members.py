@@ -69,9 +69,11 @@ def remove(membership: Membership, actor: User) -> None:
 
 
 def open_account(username: str) -> User:
-    user = User.objects.filter(username__iexact=username, is_active=True).first()
+    user = User.objects.filter(username__iexact=username).first()
     if user is None:
         raise InputError(f'There is no account "{username}". An administrator can make one.')
+    if not user.is_active:
+        raise InputError(f"The account {user} is closed. An administrator can reopen it.")
     return user
 
 

@@ -21,9 +21,11 @@ def threads(context: RequestContext, record: SurveyRecord) -> Document:
         (thread, pinned.index(thread) + 1 if thread in pinned else None) for thread in found
     ]
     return {
-        "threads": sorted(numbered, key=lambda each: each[0].resolved_by_id is not None),
+        "threads": sorted(numbered, key=lambda entry: entry[0].resolved_by_id is not None),
         "address": reverse(f"discuss-{record._meta.model_name}", args=[record.pk]),
-        "members": record.home.memberships.values_list("user__username", flat=True),
+        "members": record.home.memberships.filter(user__is_active=True).values_list(
+            "user__username", flat=True
+        ),
         **{name: context.get(name) for name in ("request", "user", "can_comment", "csrf_token")},
     }
 
@@ -39,7 +41,7 @@ def with_mentions(text: str) -> SafeString:
     pieces = discussion.MENTION.split(text)
     return mark_safe(
         "".join(
-            format_html("<b>@{}</b>", each) if index % 2 else escape(each)
-            for index, each in enumerate(pieces)
+            format_html("<b>@{}</b>", piece) if index % 2 else escape(piece)
+            for index, piece in enumerate(pieces)
         )
     )

@@ -34,7 +34,7 @@ class Stale(APIException):
 
 def _names(header: str, etag: str) -> bool:
     """A proxy that compresses marks the tag as weak, which says nothing about the record."""
-    return any(each.removeprefix("W/") in (etag, "*") for each in parse_etags(header))
+    return any(tag.removeprefix("W/") in (etag, "*") for tag in parse_etags(header))
 
 
 class UnboundViewSet(viewsets.GenericViewSet):

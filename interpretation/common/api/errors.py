@@ -27,7 +27,10 @@ def handle(error: Exception, context: Any) -> Response | None:
             {"detail": "A value is too large to be stored.", "errors": errors}, status=400
         )
     if isinstance(error, Misdrawn):
-        where = {"feature": error.feature, "place": [float(each) for each in error.place]}
+        where = {
+            "feature": error.feature,
+            "place": [float(coordinate) for coordinate in error.place],
+        }
         return Response({"detail": str(error), "errors": errors} | where, status=400)
     if isinstance(error, InputError):
         if isinstance(error, FieldErrors):
@@ -42,7 +45,8 @@ def handle(error: Exception, context: Any) -> Response | None:
     if isinstance(error, exceptions.ValidationError):
         for field, message in _flattened(error.detail, ""):
             errors.setdefault(field, []).append(message)
-        detail = " ".join(f"{field}: {texts[0]}".lstrip(": ") for field, texts in errors.items())
+        sentences = (f"{field}: {texts[0]}".lstrip(": ") for field, texts in errors.items())
+        detail = " ".join(text if text.endswith((".", "?")) else f"{text}." for text in sentences)
         errors.pop("", None)
     else:
         detail = "Not found." if response.status_code == 404 else response.data["detail"]

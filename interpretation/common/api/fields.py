@@ -43,11 +43,11 @@ def _of_survey(model: Any, survey: Any, ids: list[int]) -> list[Any]:
     """Return records of a survey by id. Any other id is simply unknown."""
     records = model.objects.alive().filter(**{"__".join(model.parents): survey})
     found = records.select_related(*model.owners, model.parents[0]).in_bulk(ids)
-    if unknown := [each for each in ids if each not in found]:
+    if unknown := [pk for pk in ids if pk not in found]:
         raise serializers.ValidationError(
             f"This survey has no {model._meta.verbose_name} {unknown[0]}."
         )
-    return [found[each] for each in dict.fromkeys(ids)]
+    return [found[pk] for pk in dict.fromkeys(ids)]
 
 
 class IdField(serializers.IntegerField):

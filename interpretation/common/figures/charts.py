@@ -63,7 +63,7 @@ class Line:
                 "symbol": _MARKERS.get(self.style, self.style),
             },
             "hovertemplate": "%{text}<br>" * bool(self.text) + "%{x}: %{y:.4~g}<extra></extra>",
-            "text": [base.plain(each) for each in self.text],
+            "text": [base.plain(label) for label in self.text],
         }
         if self.error is not None:
             trace["error_y"] = {
@@ -87,7 +87,7 @@ def spanning(
     title: str, lines: Sequence[Line], side: str = "y", least: float = 0.5, **options: Any
 ) -> Document:
     """Return a logarithmic axis that holds the lines."""
-    values = np.concatenate([np.array(getattr(each, side), float) for each in lines])
+    values = np.concatenate([np.array(getattr(line, side), float) for line in lines])
     limits = base.log_range(values, least)
     if "write" not in options and not -3.5 < limits[0] <= limits[1] < 6:
         options["write"] = base.power_of_ten
@@ -111,9 +111,9 @@ def chart(
         frame = {"x0": 0, "x1": 1, "y0": max(top - size, 0), "y1": top}
         layout.setdefault("shapes", []).append(_FRAME | frame)
         for line in lines:
-            new = bool(line.name) and all(each["legendgroup"] != line.name for each in traces)
+            new = bool(line.name) and all(trace["legendgroup"] != line.name for trace in traces)
             traces.append(line.trace | {"yaxis": f"y{suffix}", "showlegend": new})
-    layout["showlegend"] = sum(each["showlegend"] for each in traces) > 1
+    layout["showlegend"] = sum(trace["showlegend"] for trace in traces) > 1
 
     def table() -> Iterator[Sequence[Any]]:
         yield ["Quantity", "Series", across["title"]["text"], "Value", "Error"]

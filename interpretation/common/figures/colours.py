@@ -57,7 +57,9 @@ class ColourScale:
 
     def colours(self, resistivity: list[float]) -> list[str]:
         fraction = np.log(np.array(resistivity) / self.low) / np.log(self.high / self.low)
-        mixed = np.array([np.interp(fraction, _FRACTIONS, each) for each in _CHANNELS], np.uint8)
+        mixed = np.array(
+            [np.interp(fraction, _FRACTIONS, channel) for channel in _CHANNELS], np.uint8
+        )
         return [f"#{bytes(colour).hex()}" for colour in mixed.T.tolist()]
 
 

@@ -45,8 +45,12 @@ def cell_figure(
 
     def table() -> Iterator[Sequence[Any]]:
         yield ["Distance (m)", "Depth (m)", quantity]
-        distances, depths = (middles(np.array(edges[each])) for each in ("distance", "depth"))
+        distances, depths = (
+            middles(np.array(edges[axis_name])) for axis_name in ("distance", "depth")
+        )
         for distance, column in zip(distances, values, strict=True):
-            yield from ([distance, *each] for each in zip(depths, column, strict=True))
+            yield from (
+                [distance, *depth_and_value] for depth_and_value in zip(depths, column, strict=True)
+            )
 
     return Figure(name, title, [cells, markers], layout, table)

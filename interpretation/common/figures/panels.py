@@ -36,10 +36,10 @@ def against_period(
 ) -> Figure | None:
     """Return a chart over a period axis, or None if no line has a value."""
     shown = [
-        (axis, [each for each in lines if np.isfinite(np.array(each.y, float)).any()])
+        (axis, [line for line in lines if np.isfinite(np.array(line.y, float)).any()])
         for axis, lines in panels
     ]
-    periods = [each.x for _, lines in shown for each in lines]
+    periods = [line.x for _, lines in shown for line in lines]
     return chart(name, title, period_axis(np.concatenate(periods)), shown) if periods else None
 
 
@@ -76,7 +76,9 @@ def pseudosections(
     Each row has the bar of its first panel's colours on the right, and others stand beyond.
     """
     layout: Document = {"annotations": [], "margin": {"l": 70, "r": 20, "t": 26, "b": 46}}
-    keys = {each: f"coloraxis{number}".removesuffix("1") for number, each in enumerate(colours, 1)}
+    keys = {
+        colour: f"coloraxis{number}".removesuffix("1") for number, colour in enumerate(colours, 1)
+    }
     level, traces = np.log10(period), list[Document]()
     half = np.ptp(level) / max(2 * len(level) - 2, 1) or 0.25
     room = 120 // len(rows[0]) // (min(max(map(len, stations)), 12) + 4)
@@ -142,7 +144,7 @@ def pseudosections(
         panels = [panel for row in rows for panel in row]
         yield ["Station", "Period (s)", *(panel.title for panel in panels)]
         for column, station in enumerate(stations):
-            values = numbers(np.array([period, *(each.values[:, column] for each in panels)]).T)
-            yield from ([station, *each] for each in values)  # type: ignore[misc]
+            values = numbers(np.array([period, *(panel.values[:, column] for panel in panels)]).T)
+            yield from ([station, *grid] for grid in values)  # type: ignore[misc]
 
     return Figure(name, title, traces, layout, table)

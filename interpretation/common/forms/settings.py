@@ -138,8 +138,8 @@ class SettingsForm(forms.Form):
             else:
                 entry["field"] = self[name]
             groups["prominent" if hints(info).get("prominent") else "advanced"].append(entry)
-        order = list(dict.fromkeys(["", *(each["group"] for each in groups["advanced"])]))
-        groups["advanced"].sort(key=lambda each: order.index(each["group"]))
+        order = list(dict.fromkeys(["", *(group["group"] for group in groups["advanced"])]))
+        groups["advanced"].sort(key=lambda group: order.index(group["group"]))
         return groups
 
     def _add_table(self, name: str, row_schema: type[Schema]) -> None:
@@ -224,9 +224,9 @@ def _earth(model: Document) -> str:
 
 def _nested(value: Any) -> str:
     if isinstance(value, dict):
-        given = {name: each for name, each in value.items() if each not in (None, [])}
+        given = {name: inner for name, inner in value.items() if inner not in (None, [])}
         return "; ".join(
-            f"{name.replace('_', ' ')} {_nested(each)}" for name, each in given.items()
+            f"{name.replace('_', ' ')} {_nested(inner)}" for name, inner in given.items()
         )
     if isinstance(value, list):
         separator = " · " if isinstance(value[0], dict | list) else ", "

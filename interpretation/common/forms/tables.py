@@ -53,7 +53,7 @@ def as_text(schema: type[Schema], rows: Sequence[Mapping[str, Any]]) -> str:
         if any(row.get(name) is not None for row in rows)
     }
     cells = [["" if row.get(name) is None else str(row[name]) for name in used] for row in rows]
-    return "\n".join("\t".join(each) for each in [used.values(), *cells]).strip("\n")
+    return "\n".join("\t".join(row) for row in [used.values(), *cells]).strip("\n")
 
 
 class TableForm(forms.Form):

@@ -15,7 +15,9 @@ from interpretation.common.api.schema import query_parameters
 from interpretation.exchange.exporting import formats
 from interpretation.exchange.exporting.selection import ExportOptions, Selection
 
-_NAME = OpenApiParameter("name", str, "path", enum=[each.name for each in formats.FORMATS])
+_NAME = OpenApiParameter(
+    "name", str, "path", enum=[export_format.name for export_format in formats.FORMATS]
+)
 
 
 class FormatSerializer(serializers.Serializer):
@@ -35,7 +37,8 @@ class ExportingViewSet(RecordViewSet):
     def formats(self, request: Request, pk: str) -> Response:
         """The formats that it can be exported in."""
         listed: Any = [
-            vars(each) | {"lack": lack} for each, lack in formats.offered(self._selection())
+            vars(export_format) | {"lack": lack}
+            for export_format, lack in formats.offered(self._selection())
         ]
         return Response(FormatSerializer(listed, many=True).data)
 

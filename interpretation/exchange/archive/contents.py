@@ -20,15 +20,15 @@ def stored_fields(model: Any) -> list[Any]:
     """Return the fields of a record, without its id, the bytes of a file, and its stamps."""
     fields = model._meta.concrete_fields
     return [
-        each
-        for each in fields
-        if each.name not in ("id", "changed_at", "erase_after")
-        and not isinstance(each, orm.BinaryField)
+        field
+        for field in fields
+        if field.name not in ("id", "changed_at", "erase_after")
+        and not isinstance(field, orm.BinaryField)
     ]
 
 
 def links(model: Any) -> list[Any]:
     """Return the many-to-many fields that have no record of their own."""
     return [
-        each for each in model._meta.many_to_many if each.remote_field.through._meta.auto_created
+        field for field in model._meta.many_to_many if field.remote_field.through._meta.auto_created
     ]

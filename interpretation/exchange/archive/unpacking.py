@@ -58,7 +58,7 @@ def _manifest(archive: zipfile.ZipFile) -> Document:
         raise InputError(
             "this is not the archive of a survey. Import field files into a new survey."
         )
-    if sum(each.file_size for each in members) > LARGEST_ARCHIVE:
+    if sum(info.file_size for info in members) > LARGEST_ARCHIVE:
         raise InputError(f"an archive holds at most {LARGEST_ARCHIVE // MEGABYTE:,} MB unpacked.")
     with archive.open(SURVEY_MANIFEST) as member:
         manifest = json.loads(member.read(MEGABYTE))
@@ -72,7 +72,7 @@ def _manifest(archive: zipfile.ZipFile) -> Document:
         )
     if not all(isinstance(manifest.get(key), shape) for key, shape in shapes.items()):
         raise ValueError
-    if not all(isinstance(each, int) and each >= 0 for each in manifest["records"].values()):
+    if not all(isinstance(count, int) and count >= 0 for count in manifest["records"].values()):
         raise ValueError
     if sum(manifest["records"].values()) > MOST_RECORDS:
         raise InputError(f"an archive holds at most {MOST_RECORDS:,} records.")
@@ -140,7 +140,7 @@ class _Unpacker:
             self._revisions_in_force[record.pk] = int(in_force or 0)
         for link in contents.links(model):
             others = self._ids[link.related_model._meta.model_name]
-            getattr(record, link.name).add(*(others[each] for each in row.get(link.name, ())))
+            getattr(record, link.name).add(*(others[old_id] for old_id in row.get(link.name, ())))
 
     def _value(self, field: Any, value: Any) -> Any:
         if field.related_model is User and value is not None:

@@ -37,7 +37,7 @@ def export(request: Request, pk: int, model: Any) -> HttpResponseBase:
         "exchange/exports/survey.html" if model is Survey else "exchange/exports/record.html",
         scope,
         scope=scope,
-        formats=sorted(offered, key=lambda each: bool(each[1])),
+        formats=sorted(offered, key=lambda offer: bool(offer[1])),
         profiles=selection.profiles,
         methods=shown,
         method=methods.choose(shown, selection.stitched.method if selection.stitched else None),

@@ -40,13 +40,13 @@ def render_report(request: HttpRequest, profile: Profile, link: Link | None) -> 
         | _drawn(replace(scene, stitched=stitched), Drawing(), f"method{index}")
         for index, (label, stitched) in enumerate(shown)
     ]
-    listed = {solution.part for _, each in shown for _, solution in each.solved}
+    listed = {solution.part for _, stitched in shown for _, solution in stitched.solved}
     if revision and any(solution.part not in listed for _, solution in scene.stitched.solved):
         shown.append((f"Run {revision.run_id}", scene.stitched))
     stations = spots(Station.objects.alive().filter(profiles=profile))
     figure = map_figure(
         stations,
-        dict.fromkeys((each.pk for each in stations), "Stations"),
+        dict.fromkeys((station.pk for station in stations), "Stations"),
         [profile],
         spots(Borehole.objects.filter(pk__in=[hole.borehole.pk for hole in scene.holes])),
         linked=False,
@@ -60,14 +60,17 @@ def render_report(request: HttpRequest, profile: Profile, link: Link | None) -> 
         "drawn": revision and _drawn(scene, sections.drawing_of(revision), "drawn"),
         "pictures": pictures,
         "fits": [
-            (label, [(column, solution, sparklines(solution)) for column, solution in each.solved])
-            for label, each in shown
+            (
+                label,
+                [(column, solution, sparklines(solution)) for column, solution in stitched.solved],
+            )
+            for label, stitched in shown
         ],
     }
     return render(
         request,
         "exchange/report.html",
-        context | _provenance([each for _, each in shown]),
+        context | _provenance([stitched for _, stitched in shown]),
     )
 
 
@@ -81,7 +84,7 @@ def _provenance(shown: list[Stitched]) -> Document:
     return {
         "runs": [(run, list(described(KINDS[run.kind].settings, run.settings))) for run in runs],
         "inputs": [
-            (each, sum(any(reasons) for reasons in zip(*each.masks.values(), strict=True)))
-            for each in revisions
+            (revision, sum(any(reasons) for reasons in zip(*revision.masks.values(), strict=True)))
+            for revision in revisions
         ],
     }

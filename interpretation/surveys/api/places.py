@@ -154,9 +154,9 @@ class ProfileViewSet(EditableViewSet, ExportingViewSet, LineViewSet, JudgedProfi
             "section_revision": leading and leading.number,
             "models": shown,
             "runs": runs,
-            "revisions": [each.pk for each in revisions],
+            "revisions": [revision.pk for revision in revisions],
             "files": sorted(
-                {each.dataset.source_id for each in revisions if each.dataset.source_id}
+                {revision.dataset.source_id for revision in revisions if revision.dataset.source_id}
             ),
         }
         return Response(ReportSerializer(report, context=self.get_serializer_context()).data)

@@ -74,7 +74,7 @@ class ProfileSerializer(RecordSerializer):
         known = vars(self).setdefault("_stops", {})
         if profile.pk not in known:
             page: Any = self.parent.instance if self.parent else [profile]
-            known |= {each.pk: [] for each in page}
+            known |= {station.pk: [] for station in page}
             deleted = models.Station.objects.exclude(deleted_at=None)
             stops = models.ProfileStation.objects.filter(profile__in=page).exclude(
                 station__in=deleted

@@ -71,7 +71,9 @@ _FOR_EDITORS = (
 
 
 def _is_preview(request: Request) -> bool:
-    return str(request.POST.get("preview")).lower() in BooleanField.TRUE_VALUES
+    """Whoever asks for a preview in the address must not get an import."""
+    asked = (values.get("preview") for values in (request.POST, request.query_params))
+    return any(str(value).lower() in BooleanField.TRUE_VALUES for value in asked)
 
 
 def _map_units(found: maps.Map) -> dict[str, str]:
@@ -110,6 +112,7 @@ class SurveyViewSet(
 
     @only_computes(when=_is_preview)
     @extend_schema(
+        parameters=[OpenApiParameter("preview", bool, description="As in the body.")],
         request=ImportSerializer,
         responses={200: ImportResultSerializer, 201: ImportResultSerializer},
     )
@@ -124,12 +127,11 @@ class SurveyViewSet(
         files = body["files"] + importing.pasted(body["text"])
         batch = importing.read(survey, self.user, files, options)
         moves: Any = importing.moves(survey, batch)
-        stored = (
-            importing.Stored() if body["preview"] else importing.store(survey, self.user, batch)
-        )
+        preview = _is_preview(request)
+        stored = importing.Stored() if preview else importing.store(survey, self.user, batch)
         datasets = stored.datasets
         through = survey.profiles.alive().filter(
-            stations__in={each.station_id for each in datasets}
+            stations__in={dataset.station_id for dataset in datasets}
         )
         answer = {
             "datasets": [dataset.pk for dataset in datasets],
@@ -139,7 +141,7 @@ class SurveyViewSet(
             "warnings": batch.warnings,
             "moves": MoveSerializer(moves, many=True).data,
         }
-        if body["preview"]:
+        if preview:
             answer["found"] = [
                 found | {"units": column_units(found)} for found in batch.describe()["datasets"]
             ]
@@ -167,7 +169,7 @@ class SurveyViewSet(
         body = self.valid(StartSerializer, survey=survey)
         datasets, profile = body["datasets"] + body["recordings"], body.get("profile")
         if profile:
-            raw = KINDS[body["kind"]].methods[:1] in [(each,) for each in RAW]
+            raw = KINDS[body["kind"]].methods[:1] in [(raw_method,) for raw_method in RAW]
             listed = recordings.of_scope(profile).filter(method__in=KINDS[body["kind"]].methods)
             datasets = listed if raw else selection.datasets_of(profile).select_related("station")
             if "method" in body:

@@ -76,13 +76,13 @@ def map_figure(
             "meta": {"link": linked},
         }
         for index, (name, group) in enumerate(
-            sorted(groups.items(), key=lambda each: (each[0] == _BOREHOLES, each[0]))
+            sorted(groups.items(), key=lambda group: (group[0] == _BOREHOLES, group[0]))
         )
     ]
     points = np.array([[station.easting, station.northing] for station in placed], float)
     named = lines[:: len(lines) // (_MOST_NAMES + 5) + 1] if linked else []
     some = points[:: len(points) // 500 + 1]
-    layout = map_layout(points, 0.12) | {"annotations": [_name(each, some) for each in named]}
+    layout = map_layout(points, 0.12) | {"annotations": [_name(spot, some) for spot in named]}
     headings = [
         "Name",
         "Easting (m)",
@@ -92,7 +92,7 @@ def map_figure(
         "Elevation (m)",
     ]
     return Figure(
-        "map", "Map", traces, layout, lambda: [headings, *(each[2:] for each in everything)]
+        "map", "Map", traces, layout, lambda: [headings, *(spot[2:] for spot in everything)]
     )
 
 

@@ -21,14 +21,14 @@ def outline_map(
     Of the outlines the prisms are drawn; the survey's lines always are.
     """
     stations = spots(survey.stations.alive())
-    labels = dict.fromkeys((each.pk for each in stations), "Stations")
+    labels = dict.fromkeys((station.pk for station in stations), "Stations")
     figure = map_figure(stations, labels, list(survey.profiles.alive()), [], linked=False)
     held = held or ([] if figure else list(survey.layers.alive().filter(shown=True)))
-    points = [point for each in outlines for point in each.points]
-    points += [corner for each in held for corner in each.box]
+    points = [point for outline in outlines for point in outline.points]
+    points += [corner for layer in held for corner in layer.box]
     if figure:
         points += np.transpose(
-            [figure.layout[each]["range"] for each in ("xaxis", "yaxis")]
+            [figure.layout[axis_name]["range"] for axis_name in ("xaxis", "yaxis")]
         ).tolist()
     elif points:
         figure = Figure("map", "Map", [], {}, lambda: [["Name"]])
@@ -36,6 +36,6 @@ def outline_map(
         return None
     figure.layout.update(map_layout(np.array(points), 0.02))
     figure.traces[:0] = outline_traces(
-        [each for each in outlines if each.kind == Outline.Kind.PRISM], survey
+        [outline for outline in outlines if outline.kind == Outline.Kind.PRISM], survey
     )
     return underlay(figure, survey, layers)

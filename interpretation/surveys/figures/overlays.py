@@ -21,20 +21,22 @@ _BIN = 10  # Degrees.
 
 def outline_traces(outlines: Sequence[Outline], survey: Survey) -> list[Document]:
     traces: list[Document] = []
-    scale = ColourScale.of(survey) if any(each.kind not in LINES for each in outlines) else None
-    for each in outlines:
-        closed = each.kind == Outline.Kind.PRISM
-        east, north = zip(*each.points, *each.points[: int(closed)], strict=True)
-        look: Document = {"line": LINES.get(each.kind, {"color": base.INK, "width": 1})}
+    scale = (
+        ColourScale.of(survey) if any(outline.kind not in LINES for outline in outlines) else None
+    )
+    for outline in outlines:
+        closed = outline.kind == Outline.Kind.PRISM
+        east, north = zip(*outline.points, *outline.points[: int(closed)], strict=True)
+        look: Document = {"line": LINES.get(outline.kind, {"color": base.INK, "width": 1})}
         if closed and scale:
             look |= {
                 "fill": "toself",
-                "fillcolor": scale.colours([each.resistivity or 1])[0],
+                "fillcolor": scale.colours([outline.resistivity or 1])[0],
                 "opacity": 0.6,
             }
-        first = not closed and all(other["legendgroup"] != each.kind for other in traces)
-        named = {"text": base.plain(each.name), "hoverinfo": "text", "showlegend": first}
-        named |= {"name": f"{each.kind.capitalize()}s", "legendgroup": each.kind}
+        first = not closed and all(other["legendgroup"] != outline.kind for other in traces)
+        named = {"text": base.plain(outline.name), "hoverinfo": "text", "showlegend": first}
+        named |= {"name": f"{outline.kind.capitalize()}s", "legendgroup": outline.kind}
         traces.append({"type": "scatter", "mode": "lines", "x": east, "y": north} | named | look)
     return traces
 
@@ -48,7 +50,7 @@ def _images(layer: Layer, view: Floats) -> Iterator[Document]:
         if 0 < np.ptp(near, axis=0).prod() < np.ptp(whole, axis=0).prod() / 6
         else [whole]
     )
-    for (west, south), (east, north) in (each.tolist() for each in boxes):
+    for (west, south), (east, north) in (box.tolist() for box in boxes):
         address = f"{reverse('layer-picture', args=[layer.pk])}?box={west},{south},{east},{north}"
         placed = {"x": west, "y": north, "sizex": east - west, "sizey": north - south}
         yield placed | {
@@ -81,8 +83,8 @@ def _marks(layer: Layer, number: int) -> Document:
             "line": {"width": 1.5},
         },
         "text": [
-            base.plain(", ".join(filter(None, (label, "" if each is None else f"size {each:g}"))))
-            for each, label in zip(sizes, labels, strict=True)
+            base.plain(", ".join(filter(None, (label, "" if size is None else f"size {size:g}"))))
+            for size, label in zip(sizes, labels, strict=True)
         ],
         "hoverinfo": "text",
     }
@@ -94,17 +96,19 @@ def underlay(
     """Put layers, by default those that are shown, and the drawn lines under a map's stations."""
     if figure:
         listed = list(survey.layers.alive().filter(shown=True)) if layers is None else layers
-        view = np.transpose([figure.layout[each]["range"] for each in ("xaxis", "yaxis")])
-        rasters = sorted((each for each in listed if not each.marks), key=lambda each: each.kind)
-        figure.layout["images"] = [image for each in rasters for image in _images(each, view)]
+        view = np.transpose([figure.layout[axis_name]["range"] for axis_name in ("xaxis", "yaxis")])
+        rasters = sorted(
+            (layer for layer in listed if not layer.marks), key=lambda layer: layer.kind
+        )
+        figure.layout["images"] = [image for layer in rasters for image in _images(layer, view)]
         for axis in ("xaxis", "yaxis"):
             figure.layout[axis]["showgrid"] = not rasters
         lines = list(survey.outlines.alive().exclude(kind=Outline.Kind.PRISM))
         marks = [
-            _marks(each, number) for number, each in enumerate(filter(lambda e: e.marks, listed))
+            _marks(layer, number) for number, layer in enumerate(filter(lambda e: e.marks, listed))
         ]
         figure.traces[:0] = [
-            each | {"legendrank": 2000} for each in outline_traces(lines, survey) + marks
+            trace | {"legendrank": 2000} for trace in outline_traces(lines, survey) + marks
         ]
     return figure
 
@@ -113,7 +117,7 @@ def rose_figure(outlines: Sequence[Outline]) -> Figure | None:
     """Add up the length of faults and lineaments in each direction, from grid north."""
     centres, traces, columns = np.arange(0, 360, _BIN), list[Document](), dict[str, list]()
     for kind, colour in (("lineament", base.MUTED), ("fault", "#b3261e")):
-        legs = [np.diff(each.points, axis=0) for each in outlines if each.kind == kind]
+        legs = [np.diff(outline.points, axis=0) for outline in outlines if outline.kind == kind]
         if legs:
             east, north = np.vstack(legs).T
             bins = np.round(np.degrees(np.arctan2(east, north)) / _BIN).astype(int) % (180 // _BIN)

@@ -9,7 +9,7 @@ from interpretation.common.figures.charts import GREY, Line, chart
 
 
 def swath_figure(result: Document, name: str) -> Figure:
-    columns = {key: np.array(each, float) for key, each in result["columns"].items()}
+    columns = {key: np.array(values, float) for key, values in result["columns"].items()}
     at = columns["distance"]
     heights = [
         Line("Highest and lowest", at, columns["highest"], GREY),
@@ -21,7 +21,7 @@ def swath_figure(result: Document, name: str) -> Figure:
         (base.axis("Elevation (m)"), heights),
         (
             base.axis("Less the trend (m)"),
-            [Line(each.name, at, each.y - columns["trend"], each.colour) for each in heights[2:]],
+            [Line(line.name, at, line.y - columns["trend"], line.colour) for line in heights[2:]],
         ),
         (base.axis("Roughness (m)", rangemode="tozero"), [Line("", at, columns["roughness"], 1)]),
     ]
@@ -29,11 +29,11 @@ def swath_figure(result: Document, name: str) -> Figure:
 
 
 def heights_figure(result: Document) -> Figure | None:
-    both = [each for each in result["stations"] if None not in (each["grid"], each["measured"])]
+    both = [row for row in result["stations"] if None not in (row["grid"], row["measured"])]
     if not both:
         return None
-    own, apart = np.array([(each["measured"], each["grid"] - each["measured"]) for each in both]).T
-    points = Line("", own, apart, style="points", text=[each["name"] for each in both])
+    own, apart = np.array([(row["measured"], row["grid"] - row["measured"]) for row in both]).T
+    points = Line("", own, apart, style="points", text=[row["name"] for row in both])
     upright = base.axis("Grid less station (m)", zeroline=True, zerolinecolor=base.MUTED)
     return chart(
         "heights",

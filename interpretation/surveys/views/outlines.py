@@ -31,7 +31,7 @@ def _edit(request: Request, outline: Outline) -> HttpResponse:
     others = list(outline.survey.outlines.alive().exclude(pk=outline.pk))
     figure = outline_map(
         outline.survey,
-        [each for each in others if (each.kind == Outline.Kind.PRISM) == prism]
+        [other for other in others if (other.kind == Outline.Kind.PRISM) == prism]
         + [outline] * (bool(outline.pk) and not prism),
     )
     return page(

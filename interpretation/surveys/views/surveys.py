@@ -59,11 +59,13 @@ def overview(request: Request, pk: int) -> HttpResponse:
         survey.datasets.filter(deleted_at=None).order_by().values_list("station", "label")
     ):
         found.setdefault(station, set()).add(label)
-    labels = {station: " + ".join(sorted(each)) for station, each in found.items()}
+    labels = {
+        station: " + ".join(sorted(station_labels)) for station, station_labels in found.items()
+    }
     matching = [
-        each
-        for each in stations
-        if not wanted or wanted in f"{each.name} {labels.get(each.pk, '')}".casefold()
+        station
+        for station in stations
+        if not wanted or wanted in f"{station.name} {labels.get(station.pk, '')}".casefold()
     ]
     listed = sorted(matching[:_MOST_LISTED], key=lambda station: loose_key(station.name))
     stops = ProfileStation.objects.filter(profile__survey=survey, station__deleted_at=None)

@@ -35,12 +35,12 @@ def terrain_page(request: Request, pk: int) -> HttpResponse:
     )
     if form.is_valid():
         with refusals(form):
-            files = (form.cleaned_data[each] for each in ("file", "filler"))
+            files = (form.cleaned_data[field_name] for field_name in ("file", "filler"))
             return redirect(layers.add(survey, request.user, form.settings, *files))
     lines = list(survey.outlines.alive().exclude(kind=Outline.Kind.PRISM))
     listed = list(survey.layers.alive())
     figures = [
-        outline_map(survey, lines, [each for each in listed if each.shown]),
+        outline_map(survey, lines, [layer for layer in listed if layer.shown]),
         rose_figure(lines),
     ]
     return page(
@@ -69,7 +69,7 @@ def _examined(request: Request, layer: Layer, figures: list[Any]) -> Document:
         terrain.TerrainQuery, {"along": next(iter(lines), "")} | request.GET.dict()
     )
     query.fields["along"].widget = forms.Select(
-        choices=[(key, each.name) for key, each in lines.items()]
+        choices=[(key, line.name) for key, line in lines.items()]
     )
     query.fields["along"].help_text = ""
     result, refusal = terrain.examine(layer, terrain.TerrainQuery()), ""
@@ -80,11 +80,11 @@ def _examined(request: Request, layer: Layer, figures: list[Any]) -> Document:
         except InputError as error:
             refusal = str(error)
     figures.append(heights_figure(result))
-    covered = [each for each in result["stations"] if each["grid"] is not None]
+    covered = [row for row in result["stations"] if row["grid"] is not None]
     missing = [
-        each
-        for each in covered
-        if each["measured"] is None and str(each["station"]) not in layer.replaced
+        row
+        for row in covered
+        if row["measured"] is None and str(row["station"]) not in layer.replaced
     ]
     return {
         "query": query if lines else None,

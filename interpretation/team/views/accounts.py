@@ -60,10 +60,10 @@ def _habits(user: User) -> list[tuple[str, object, str]]:
             f"{title.lower()} {value}" for title, value in described(Instrument, options)
         )
 
-    presets = [("forget-preset", each, about(each.options)) for each in user.presets.all()]
+    presets = [("forget-preset", preset, about(preset.options)) for preset in user.presets.all()]
     mappings = (
-        ("forget-mapping", each, ", ".join(filter(None, each.headings)))
-        for each in user.mappings.all()
+        ("forget-mapping", mapping, ", ".join(filter(None, mapping.headings)))
+        for mapping in user.mappings.all()
     )
     return [*presets, *mappings]
 

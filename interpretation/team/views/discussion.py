@@ -91,9 +91,9 @@ def pulse(request: Request, pk: int) -> HttpResponse:
 
 def _pin(text: str | None) -> list[float] | None:
     try:
-        pin = [float(each) for each in text.split(",")] if text else None
+        pin = [float(coordinate) for coordinate in text.split(",")] if text else None
     except ValueError:
         raise Http404 from None
-    if pin and (len(pin) != 2 or not all(abs(each) <= 1e8 for each in pin)):
+    if pin and (len(pin) != 2 or not all(abs(coordinate) <= 1e8 for coordinate in pin)):
         raise Http404
     return pin

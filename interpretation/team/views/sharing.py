@@ -33,9 +33,9 @@ def member_list(request: Request, pk: int) -> HttpResponse:
     }
     made = next(
         (
-            links.issue(survey, request.user, **each.cleaned_data)
-            for each in link_forms.values()
-            if each.is_valid()
+            links.issue(survey, request.user, **link_form.cleaned_data)
+            for link_form in link_forms.values()
+            if link_form.is_valid()
         ),
         None,
     )

@@ -96,6 +96,14 @@ def test_the_api_says_what_an_import_moves(api, station):
         assert any("moves T1" in warning for warning in answer["warnings"]) == bool(expected)
 
 
+def test_a_preview_that_is_asked_for_in_the_address_moves_nothing(api, station):
+    address = f"/api/v1/surveys/{station.survey_id}/imports/?preview=true"
+    assert api.post(address, {"files": uploads(table_moving(station, 900))}, "multipart").json()[
+        "moves"
+    ]
+    assert not Change.objects.exists()
+
+
 def test_a_whole_import_goes_back_to_the_local_grid(empty_survey, users, api):
     def place(rows):
         import_files(empty_survey, users["editor"], {"at.csv": rows})
@@ -169,13 +177,14 @@ def test_descriptions_return_to_their_unit(api, survey, users, strata):
     sand, clay = strata
     units.assign(survey, users["editor"], ["Loam"], sand)
     units.assign(survey, users["editor"], ["Loam"], clay)
-    api.post(f"/api/v1/activities/{survey.activities.first().pk}/revert/")
+    revert(api, changes_of(api, clay)[0])
     assert list(survey.units.values_list("descriptions", "order")) == [(["loam"], 1), ([], 2)]
 
 
 def test_edits_of_data_are_in_their_stations_history(api, editor, dataset, users):
     editing.apply({dataset.pk: editing.Edit(mask={"voltage": [3, 4]})}, users["editor"])
-    assert "masked 2 points" in editor.get(f"/stations/{dataset.station_id}/history/").text
+    history = editor.get(f"/stations/{dataset.station_id}/history/").text
+    assert "Points 4 and 5" in history and "<ins>masked</ins>" in history
     first = dataset.revision
     revert(api, changes_of(api, dataset)[0])
     dataset.refresh_from_db()
