@@ -62,7 +62,8 @@ class Line:
                 "size": 6,
                 "symbol": _MARKERS.get(self.style, self.style),
             },
-            "hovertemplate": "%{text}<br>" * bool(self.text) + "%{x}: %{y:.4~g}<extra></extra>",
+            "hovertemplate": ("%{text}<br>" if self.text else "")
+            + "%{x}: %{y:.4~g}<extra></extra>",
             "text": [base.plain(label) for label in self.text],
         }
         if self.error is not None:

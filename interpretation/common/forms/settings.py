@@ -217,8 +217,10 @@ def _earth(model: Document) -> str:
         for key, noun in (("bodies", "body"), ("prisms", "prism"))
         if model.get(key)
     ]
-    parts += ["a surface sheet"] * bool(model.get("sheet") or model.get("spans"))
-    parts += ["topography"] * bool(model["topography"][1:] or model.get("relief"))
+    if model.get("sheet") or model.get("spans"):
+        parts.append("a surface sheet")
+    if model["topography"][1:] or model.get("relief"):
+        parts.append("topography")
     return "; ".join(parts).replace("a", "A", 1)
 
 

@@ -29,11 +29,10 @@ def _edit(request: Request, outline: Outline) -> HttpResponse:
     if form.save_with(outlines.save, request.user):
         return redirect(back, outline.survey_id)
     others = list(outline.survey.outlines.alive().exclude(pk=outline.pk))
-    figure = outline_map(
-        outline.survey,
-        [other for other in others if (other.kind == Outline.Kind.PRISM) == prism]
-        + [outline] * (bool(outline.pk) and not prism),
-    )
+    shown = [other for other in others if (other.kind == Outline.Kind.PRISM) == prism]
+    if outline.pk and not prism:
+        shown.append(outline)
+    figure = outline_map(outline.survey, shown)
     return page(
         request, "surveys/outline.html", outline, [figure], outline=outline, form=form, back=back
     )
