@@ -8,15 +8,14 @@ import pytest
 from django.db import connection, transaction
 from django.http import FileResponse, HttpResponse
 from django.test.utils import CaptureQueriesContext
-from django.urls import reverse
+from django.urls import get_resolver, reverse
 from django.utils import timezone
 from rest_framework.response import Response
 from rest_framework.test import APIClient
 
-from interpretation.api import urls
 from interpretation.datasets import importing
 from interpretation.models import Receipt, Run, Survey, Token
-from interpretation.soundings import inversion_2d as lines
+from interpretation.soundings import inversion_2d
 from interpretation.surveys import removal
 from interpretation.surveys.api.places import StationViewSet
 from interpretation.team import tokens
@@ -27,7 +26,7 @@ from tests.interpretation.routes import ROUTES, UPLOADS
 KEY = {"Idempotency-Key": "a key"}
 POSTS = {
     f"api:{pattern.name}": pattern.callback
-    for pattern in urls.urlpatterns
+    for pattern in get_resolver().namespace_dict["api"][1].url_patterns
     if "post" in getattr(pattern.callback, "actions", vars(pattern.callback.cls))
 }
 
@@ -199,7 +198,7 @@ def test_a_bad_body_is_refused_only_by_an_action_that_reads_it(api, run):
 @pytest.mark.parametrize(
     ("module", "function", "path", "sent"),
     [
-        (lines, "prepared", "profiles/{profile}/estimate-2d", lambda: ({}, "json")),
+        (inversion_2d, "prepared", "profiles/{profile}/estimate-2d", lambda: ({}, "json")),
         (
             importing,
             "read",
