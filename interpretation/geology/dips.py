@@ -1,20 +1,22 @@
 """The correction of dips that are measured on a stitched TEM section."""
 
 from compute.geology.dips import USUAL, Correction
+from compute.kinds.dipping_layer import DIPPING_LAYER
 from interpretation.models import Run, State, Survey
 
-KIND = "dipping-layer"
+_MAX_STUDIES_TRIED = 10
 
 
 def correction_of(survey: Survey) -> tuple[Correction, Run | None]:
     """Return that of the survey's newest study, or else the usual one."""
-    for run in survey.runs.filter(kind=KIND, state=State.DONE)[:10]:
+    for run in survey.runs.filter(kind=DIPPING_LAYER.name, state=State.DONE)[:_MAX_STUDIES_TRIED]:
         if run.result["correction"]:
             return Correction.model_validate(run.result["correction"]), run
     return USUAL, None
 
 
-def sentence(run: Run) -> str:
+def verdict(run: Run) -> str:
+    """Write out the cubic that a finished study found, if it found one."""
     if not (found := run.result["correction"]):
         return ""
     first, second, third = found["coefficients"]

@@ -13,6 +13,10 @@ from compute import InputError
 from compute.constants import Document
 from compute.data.drawings import Drawing
 from compute.geology.earths import Rocks
+from compute.kinds.base import Kind
+from compute.kinds.fit_section import FIT_SECTION
+from compute.kinds.section_test import TEST_SECTION
+from compute.kinds.volume_test import TEST_VOLUME
 from compute.schema import Schema, setting
 from compute.settings.layered_model import LayeredModel
 from interpretation.common.wording import length, listed, rounded
@@ -31,9 +35,49 @@ from interpretation.models import (
 )
 from interpretation.runs import starting
 
-TEST, FIT, VOLUME = "test-section", "fit-section", "test-volume"
+
+@dataclass(frozen=True)
+class Modelling:
+    """A way to hold a drawing against the data.
+
+    Attributes
+    ----------
+    verb, lead
+        The button of its form, and the sentence above it.
+    variation
+        How the list of a section's tests marks it. Empty for the plain test, which is ranked.
+    in_3d
+        Bodies end along strike, and the survey's prisms lie over them.
+    """
+
+    kind: Kind
+    verb: str
+    lead: str
+    variation: str = ""
+    in_3d: bool = False
+
+
+TEST = Modelling(
+    TEST_SECTION, "Test", "Its bodies and horizons become a 2D earth, whose response is compared."
+)
+FIT = Modelling(
+    FIT_SECTION,
+    "Fit",
+    "The shapes stay as drawn, and each one's resistivity is adjusted to the data.",
+    variation="fitted",
+)
+VOLUME = Modelling(
+    TEST_VOLUME,
+    "Test in 3D",
+    "Its bodies end along strike where the editor says so, and the prisms of the map lie over "
+    "them. Each TEM station and MT period takes about 20 s of a worker.",
+    variation="in 3D",
+    in_3d=True,
+)
+MODELLINGS = {modelling.kind.name: modelling for modelling in (TEST, FIT, VOLUME)}
 METHODS = ("tem", "mt")
-_EAST = 90.0
+_EAST = 90.0  # As an azimuth in degrees.
+_GOOD_RMS, _FAIR_RMS = 1.5, 3.0
 _Name = Annotated[str, Field(max_length=200)]
 
 
@@ -53,11 +97,19 @@ class Question(Schema):
 
 
 def fit_of(rms: float) -> str:
-    """A drawing is held to less than an inversion is."""
-    return "good" if rms <= 1.5 else "fair" if rms <= 3 else "poor"
+    """Return good (RMS ≤ 1.5), fair (≤ 3) or poor.
+
+    The limits are our own. They are looser than an inversion's, as a drawing is not adjusted to
+    the data.
+
+    >>> fit_of(1.2), fit_of(2.0), fit_of(4.0)
+    ('good', 'fair', 'poor')
+    """
+    return "good" if rms <= _GOOD_RMS else "fair" if rms <= _FAIR_RMS else "poor"
 
 
 def usable(scope: Survey | Profile) -> QuerySet[Dataset]:
+    """Return the datasets that a drawing can be tested against."""
     return selection.datasets_of(scope).filter(method__in=METHODS)
 
 
@@ -78,7 +130,7 @@ def _variation(question: Question, run: Run, drawing: Drawing, rocks: Rocks) -> 
     settings = run.settings
     depth = settings.get("trial_depth")
     words = [
-        {FIT: "fitted", VOLUME: "in 3D"}.get(run.kind),
+        MODELLINGS[run.kind].variation,
         off and f"without {listed(off, 3)}",
         depth and f"{rounded(settings['trial_resistivity'])} Ωm below {length(depth, 3)}",
         question.method and f"{question.method.upper()} alone",
@@ -89,7 +141,7 @@ def _variation(question: Question, run: Run, drawing: Drawing, rocks: Rocks) -> 
 
 
 @transaction.atomic
-def start(section: Section, user: User, kind: str, question: Question) -> Run:
+def start(section: Section, user: User, modelling: Modelling, question: Question) -> Run:
     """Model a section's newest revision. In 3D, the survey's prisms lie over it."""
     profile, revision, survey = section.profile, section.latest, section.home
     if profile.by_order:
@@ -105,14 +157,19 @@ def start(section: Section, user: User, kind: str, question: Question) -> Run:
         sections.set_host(section, user, host)
     model = dict(section.host or earths.host_of(drawing.features, rocks, datasets)[0])
     model["bodies"] = earths.bodies_of(
-        drawing.features, rocks, ground, question.off, kind == VOLUME
+        drawing.features, rocks, ground, question.off, modelling.in_3d
     )
     model["topography"] = ground.tolist() if np.ptp(ground[:, 1]) else ground[:1].tolist()
     placed: Document = {"azimuth": frame and frame[1]}
-    if kind == VOLUME and frame:
+    if modelling.in_3d and frame:
         model["prisms"], placed["origin"] = earths.prisms_of(survey, *frame), frame[0].tolist()
     run = starting.start(
-        survey, user, kind, question.settings | placed | {"model": model}, datasets, profile
+        survey,
+        user,
+        modelling.kind.name,
+        question.settings | placed | {"model": model},
+        datasets,
+        profile,
     )
     variation = _variation(question, run, drawing, rocks)
     SectionTest.objects.create(revision=revision, run=run, variation=variation)
@@ -139,7 +196,7 @@ def start_on_map(survey: Survey, user: User, question: Question) -> Run:
         "relief": earths.relief_of(stations, origin, _EAST),
     }
     settings = question.settings | {"model": model, "origin": origin.tolist(), "azimuth": _EAST}
-    return starting.start(survey, user, VOLUME, settings, datasets)
+    return starting.start(survey, user, VOLUME.kind.name, settings, datasets)
 
 
 def _tests() -> QuerySet[SectionTest]:
@@ -181,7 +238,9 @@ def ranking(profile: Profile) -> list[Standing]:
 @transaction.atomic
 def adopt(section: Section, run_id: int, user: User) -> SectionRevision:
     """Save the resistivities of a fit as the next revision of its section."""
-    test = tests_of(section).filter(run=run_id, run__kind=FIT, run__state=State.DONE).first()
+    test = (
+        tests_of(section).filter(run=run_id, run__kind=FIT.kind.name, run__state=State.DONE).first()
+    )
     if test is None:
         raise InputError(f"Run {run_id} is no finished fit of {section}.")
     run = test.run

@@ -25,6 +25,7 @@ from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of
 from interpretation.models import Profile, Run, Section, SectionRevision, Survey, Unit, User
 from interpretation.soundings import sections_2d, stitching
+from interpretation.soundings.products import Product, product_of
 from interpretation.soundings.stitching import Stitched
 from interpretation.surveys.stratigraphy import Range, Stratigraphy
 from interpretation.surveys.tracks import Projected
@@ -43,7 +44,7 @@ class Backdrop:
         return cls(revision.method, run)
 
     def stitched(self, profile: Profile) -> Stitched:
-        if self.run and self.run.kind == sections_2d.KIND:
+        if self.run and product_of(self.run) is Product.SECTION_2D:
             of_run = sections_2d.stitched(self.run, profile, sections_2d.result_of(self.run))
         else:
             of_run = stitching.of_run(self.run, profile) if self.run else None

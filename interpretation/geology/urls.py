@@ -4,7 +4,7 @@ from django.urls import path
 from rest_framework.routers import SimpleRouter
 
 from interpretation.geology.api.records import BoreholeViewSet, SectionViewSet, UnitViewSet
-from interpretation.geology.views import boreholes, maps, section_tests, sections, units
+from interpretation.geology.views import boreholes, dips, maps, section_tests, sections, units
 
 urlpatterns = [
     path("surveys/<int:pk>/units/", units.unit_list, name="units"),
@@ -26,6 +26,7 @@ urlpatterns = [
     path("sections/<int:pk>/test/", section_tests.test, name="test-section"),
     path("sections/<int:pk>/adopt-fit/", section_tests.adopt_fit, name="adopt-fit"),
     path("surveys/<int:pk>/model-3d/", section_tests.model_3d, name="model-3d"),
+    path("surveys/<int:pk>/dipping-layer/", dips.study_dips, name="study-dips"),
     path("surveys/<int:pk>/maps/", maps.map_page, name="maps"),
     path("surveys/<int:pk>/fence/", maps.fence_page, name="fence"),
 ]

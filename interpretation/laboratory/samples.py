@@ -11,16 +11,25 @@ from compute import InputError
 from compute.constants import Document
 from compute.data.earth import RESISTIVITY_RANGE
 from compute.errors import validate
+from compute.kinds.fit_cole_cole import FIT_COLE_COLE
+from compute.kinds.fit_debye import FIT_DEBYE
+from compute.kinds.fit_series import FIT_SERIES
 from compute.kinds.rocks import GeochemistrySettings
 from interpretation.models import Dataset, Part, Sample, State, Survey, User
 from interpretation.soundings.station_models import changed_inputs
 from interpretation.surveys import places
 
-FIT_KINDS = {"fit-cole-cole": "Cole-Cole", "fit-debye": "Debye", "fit-series": "Series"}
+FIT_KINDS = {FIT_COLE_COLE.name: "Cole-Cole", FIT_DEBYE.name: "Debye", FIT_SERIES.name: "Series"}
+USUAL_FIT = FIT_COLE_COLE.name
+# Our own grades of a fit. The shares are of the magnitude, or radians of phase.
+_GOOD_RMS = 1.5
+_GOOD_SHARE, _FAIR_SHARE = 0.003, 0.02
 
 
 @dataclass(frozen=True)
 class Fit:
+    """The fit of one spectrum, which is out of date if the spectrum was edited since."""
+
     part: Part
     out_of_date: bool
 
@@ -30,19 +39,23 @@ class Fit:
 
     @property
     def fit(self) -> str:
-        """Stated errors are often a thousandth of any model's shortcomings, so sizes count too."""
+        """Return good, fair or poor.
+
+        Stated errors are often a thousandth of any model's shortcomings, so a fit with a high RMS
+        is graded by the size of its misfit.
+        """
         values = self.values
-        if values["rms"] <= 1.5 and not values["errors_estimated"]:
+        if values["rms"] <= _GOOD_RMS and not values["errors_estimated"]:
             return "good"
         worst = max(values["magnitude_misfit"], values["phase_misfit"] / 1e3)
-        return "good" if worst <= 0.003 else "fair" if worst <= 0.02 else "poor"
+        return "good" if worst <= _GOOD_SHARE else "fair" if worst <= _FAIR_SHARE else "poor"
 
 
 @transaction.atomic
 def save(sample: Sample, user: User, values: Mapping[str, Any]) -> Sample:
     """Create or edit a sample. Readings, if there are any, decide its DC resistivity."""
     values = dict(values)
-    for name in values.keys() & {"readings", "ages"}:
+    for name in sorted(values.keys() & {"readings", "ages"}):
         setattr(sample, name, [each.model_dump() for each in values.pop(name)])
     if "analysis" in values:
         given = {"analysis": values.pop("analysis")}

@@ -3,8 +3,10 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
+from interpretation.common.routes import routes_for
 from interpretation.laboratory.api.samples import SampleViewSet
-from interpretation.laboratory.views import rocks, samples
+from interpretation.laboratory.views import fitting, rocks, samples
+from interpretation.models import Sample, Survey
 
 urlpatterns = [
     path("surveys/<int:pk>/samples/", samples.sample_list, name="samples"),
@@ -14,6 +16,7 @@ urlpatterns = [
     path("surveys/<int:pk>/ages/", rocks.ages_page, name="ages"),
     path("samples/<int:pk>/", samples.sample_page, name="sample"),
     path("samples/<int:pk>/edit/", samples.edit_sample, name="edit-sample"),
+    *routes_for("fit", fitting.fit, (Survey, Sample)),
 ]
 
 router = SimpleRouter()

@@ -7,6 +7,8 @@ from django import forms
 
 from compute import InputError
 from compute.constants import Document
+from compute.kinds.forward_2d import FORWARD_2D
+from compute.kinds.forward_3d import FORWARD_3D
 from compute.schema import Schema, setting
 from compute.settings.invert_2d import SectionSettings
 from compute.settings.layered_model import Layer, layers_of
@@ -26,7 +28,10 @@ class LineForm(SettingsForm):
         scalar = any("azimuth" in each.measured["columns"] for each in datasets)
         offered = inversion_2d.methods_of(profile)
         super().__init__(
-            SectionSettings, data, methods=[*offered, *["azimuth"] * scalar], initial=initial
+            SectionSettings,
+            data,
+            methods=[*offered, *(["azimuth"] if scalar else [])],
+            initial=initial,
         )
         self.fields["method"] = forms.ChoiceField(
             label="Data",
@@ -157,7 +162,10 @@ class TypedModel(Solver):
             model |= self.model_dump(include={"sheet", "spans"})
             settings |= self.model_dump(include=set(Solver.model_fields))
             settings["line_current"] = self.height and {"height": self.height}
-            return "forward-2d", settings | {"stations": stations, "loop_centre": self.loop_centre}
+            return FORWARD_2D.name, settings | {
+                "stations": stations,
+                "loop_centre": self.loop_centre,
+            }
         if self.sheet or self.spans or self.height or self.solver != DEFAULT:
             raise InputError(
                 "A sheet, a line current and the other solvers are for 2D models only."
@@ -165,7 +173,7 @@ class TypedModel(Solver):
         for each in bodies:
             each["strike"] = [-self.strike_length / 2, self.strike_length / 2]
         centre = None if self.loop_centre is None else [self.loop_centre, 0]
-        return "forward-3d", settings | {
+        return FORWARD_3D.name, settings | {
             "stations": [[x, 0] for x in stations],
             "loop_centre": centre,
         }

@@ -1,6 +1,7 @@
 """Processing raw records, and keeping the soundings that come out."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 from django.db import transaction
@@ -15,21 +16,40 @@ from compute.errors import validate
 from compute.formats.collecting import digest
 from compute.formats.findings import Found
 from compute.formats.options import Instrument
+from compute.kinds.base import Kind
+from compute.kinds.mt_process import MT_PROCESS
+from compute.kinds.tem_process import TEM_MERGE, TEM_PROCESS
 from interpretation.common.wording import counted
 from interpretation.datasets import importing, presets, selection
 from interpretation.datasets.recordings import of_scope
 from interpretation.datasets.selection import Scope
 from interpretation.models import Dataset, Preset, Profile, Run, State, Station, Survey, User
 from interpretation.runs import starting
+from interpretation.soundings.products import Product, product_of
 
-MERGE, CALIBRATE = "tem-merge", "calibrate"
-KINDS = {TRANSIENTS: "tem-process", SERIES: "mt-process", "tem": MERGE, "lotem": MERGE}
+
+@dataclass(frozen=True)
+class Source:
+    """What a sounding can be made from: raw recordings, or else datasets of gated segments."""
+
+    label: str
+    kind: Kind
+    is_raw: bool
+
+
+SOURCES = {  # By the method of the recordings or datasets.
+    TRANSIENTS: Source("Transients", TEM_PROCESS, is_raw=True),
+    SERIES: Source("Time series", MT_PROCESS, is_raw=True),
+    "tem": Source("Gated segments", TEM_MERGE, is_raw=False),
+    "lotem": Source("Gated LOTEM", TEM_MERGE, is_raw=False),
+}
 
 
 def process(scope: Scope, user: User, method: str, settings: Document) -> Run:
     """Apply a recipe to the records of a station or a profile, or merge their gated segments."""
+    source = SOURCES[method]
     inputs: list[Any]
-    if KINDS[method] == MERGE:
+    if not source.is_raw:
         inputs = list(selection.datasets_of(scope).filter(method=method).select_related("station"))
     else:
         inputs = list(of_scope(scope).filter(method=method))
@@ -43,13 +63,13 @@ def process(scope: Scope, user: User, method: str, settings: Document) -> Run:
             .exclude(pk__in=[each.pk for each in inputs])
         )
     profile = scope if isinstance(scope, Profile) else None
-    return starting.start(scope.home, user, KINDS[method], settings, inputs, profile)
+    return starting.start(scope.home, user, source.kind.name, settings, inputs, profile)
 
 
 @transaction.atomic
 def save(run: Run, user: User, stations: Iterable[Station] = ()) -> list[Dataset]:
     """Make a run's outcome ordinary datasets. Those that they replace can be restored."""
-    if run.kind not in (*KINDS.values(), "sq-sounding") or run.state != State.DONE:
+    if product_of(run) is not Product.SOUNDINGS or run.state != State.DONE:
         raise InputError(f"Run {run.pk} has no soundings to save.")
     Survey.objects.select_for_update(no_key=True).get(pk=run.survey_id)
     parts = run.parts.filter(state=State.DONE, station__deleted_at=None).select_related("station")
@@ -99,13 +119,14 @@ def _station_named(survey: Survey, name: str) -> Station:
 
 
 def is_saved(result: Document, station: Station) -> bool:
+    """Return whether the station has every sounding of a part's result as a dataset."""
     fingerprints = {digest(from_document(each)) for each in result["datasets"]}
     return station.datasets.alive().filter(digest__in=fingerprints).count() >= len(fingerprints)
 
 
 def keep_calibration(run: Run, user: User, name: str) -> Preset:
     """Put what a calibration found into a preset, beside what that holds already."""
-    if run.kind != CALIBRATE or run.state != State.DONE:
+    if product_of(run) is not Product.CALIBRATION or run.state != State.DONE:
         raise InputError(f"Run {run.pk} is no finished calibration.")
     before = user.presets.filter(name=tidy(name)).values_list("options", flat=True).first() or {}
     return presets.save_preset(

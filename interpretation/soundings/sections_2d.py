@@ -7,12 +7,15 @@ import numpy as np
 
 from compute.constants import Document, Floats
 from compute.forward.mesh.draped import middles
+from compute.kinds.invert_2d import INVERT_2D
 from interpretation.models import Dataset, Part, Profile, Run, State
 from interpretation.soundings import stitching
 from interpretation.soundings.station_models import Solution
 from interpretation.soundings.stitching import Column, Stitched
 
-KIND = "invert-2d"
+KIND = INVERT_2D.name
+# Some stations of a section that fits lie above its target by chance alone. The factor is our own.
+_STATION_TOLERANCE = 1.2
 
 
 @dataclass(frozen=True)
@@ -92,8 +95,7 @@ def _slice(part: Part, result: Document, index: int, station: Document) -> Slice
             for mode, each in curves.items()
         ],
         "response": [each["calculated"][0] for each in curves.values()],
-        # Some stations of a section that fits lie above its target, by chance alone.
-        "target_rms": 1.2 * result.get("target_rms", 1.0),
+        "target_rms": _STATION_TOLERANCE * result.get("target_rms", 1.0),
         "depth_of_investigation": seen[index] if seen else float(depth[-1]),
         "notes": [],
     }

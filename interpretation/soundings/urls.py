@@ -3,9 +3,10 @@
 from django.urls import path
 
 from interpretation.common.routes import routes_for
-from interpretation.models import Profile, Station
+from interpretation.models import Profile, Station, Survey
 from interpretation.soundings.views import (
     comparing,
+    launching,
     modelling,
     processing,
     profiles,
@@ -32,5 +33,9 @@ urlpatterns = [
     path("surveys/<int:pk>/runs/compare/", comparing.compare_runs, name="compare-runs"),
     path("surveys/<int:pk>/model-2d/", two_dimensions.model, name="model-2d"),
     path("profiles/<int:pk>/invert-2d/", two_dimensions.invert, name="invert-2d"),
+    path("stations/<int:pk>/appraise/", launching.appraise, name="appraise"),
+    path("surveys/<int:pk>/feasibility/", launching.study, name="study"),
+    path("profiles/<int:pk>/refresh/", launching.refresh, name="refresh-profile"),
+    *routes_for("invert", launching.invert, (Survey, Profile, Station)),
     *routes_for("correct", tensors.correct, (Profile, Station)),
 ]

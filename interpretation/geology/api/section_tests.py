@@ -118,9 +118,9 @@ class JudgedProfileViewSet(RecordViewSet):
 
 
 class JudgedSectionViewSet(AskingViewSet):
-    def _start(self, kind: str) -> Response:
+    def _start(self, modelling: section_tests.Modelling) -> Response:
         return self.started(
-            section_tests.start(self.get_object(), self.user, kind, self.question())
+            section_tests.start(self.get_object(), self.user, modelling, self.question())
         )
 
     @starts_run

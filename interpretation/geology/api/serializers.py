@@ -10,6 +10,7 @@ from compute.data.boreholes import MOST_INTERVALS, Interval, Log, irregularities
 from compute.data.documents import numbers
 from compute.data.drawings import Drawing, Feature
 from compute.errors import validate
+from compute.kinds.invert_1d import INVERT_1D
 from compute.kinds.result_units import result_units
 from interpretation import models
 from interpretation.common.api.base import RecordSerializer
@@ -213,4 +214,4 @@ class NearbyModelSerializer(serializers.Serializer):
     distance = serializers.FloatField(help_text="From the borehole, in m.")
     run = serializers.IntegerField()
     model = serializers.DictField()
-    units = UnitsField(lambda nearby: result_units("invert-1d", {}, nearby))
+    units = UnitsField(lambda nearby: result_units(INVERT_1D.name, {}, nearby))

@@ -166,7 +166,7 @@ def curves_figure(stations: Sequence[Document], view: str, page: int = 0) -> Fig
     def table() -> Iterator[Sequence[Any]]:
         yield ["Station", "Mode", "Time or period (s)", f"{title}, measured", "Modelled"]
         for station in having:
-            for mode in station["data"].keys() & {*modes}:
+            for mode in [mode for mode in modes if mode in station["data"]]:
                 curve = station["data"][mode]
                 measured = (
                     curve["measured"][part] if "measured" in curve else [None] * len(_axis(curve))
@@ -237,7 +237,7 @@ def arrows_figure(
     arrows: dict[float, list[tuple[Document, Document, Document, int, int]]] = {}
     for station in stations:
         north, east = (station["data"].get(each, {"frequency": []}) for each in _TIPPERS[1:])
-        for frequency in set(north["frequency"]) & set(east["frequency"]):
+        for frequency in sorted(set(north["frequency"]) & set(east["frequency"])):
             rows = north["frequency"].index(frequency), east["frequency"].index(frequency)
             arrows.setdefault(frequency, []).append((station, north, east, *rows))
     if not arrows:

@@ -9,7 +9,7 @@ from pydantic import create_model
 
 from compute.constants import Document
 from compute.errors import validate
-from compute.kinds import KINDS
+from compute.kinds.base import Kind
 from compute.schema import Schema, hints, setting
 from compute.settings.layered_model import Layer, layers_of
 from interpretation.common.forms.settings import SettingsForm
@@ -19,10 +19,12 @@ from interpretation.models import Profile, Survey
 _HOST = "Layers from the top down, around all that is drawn."
 
 
-def _with_host(kind: str, lead: str) -> type[Schema]:
-    declared = KINDS[kind].settings.model_fields.items()
+def _with_host(kind: Kind, lead: str) -> type[Schema]:
+    declared = kind.settings.model_fields.items()
     fields: Document = {
-        n: (i.annotation, i) for n, i in declared if hints(i).get("method") != "job"
+        name: (field.annotation, field)
+        for name, field in declared
+        if hints(field).get("method") != "job"
     }
     host = setting((), "Host", f"{_HOST} {lead}", max_length=50)
     return create_model("Asked", __base__=Schema, **fields, host=(tuple[Layer, ...], host))
@@ -33,7 +35,7 @@ class QuestionForm(SettingsForm):
 
     def __init__(
         self,
-        kind: str,
+        modelling: section_tests.Modelling,
         scope: Survey | Profile,
         features: Sequence[tuple[str, str]],
         host: Document | None,
@@ -44,7 +46,7 @@ class QuestionForm(SettingsForm):
         offered = sorted({method for method, _ in listed})
         layers = zip_longest(host["resistivity"], host["thickness"]) if host else ()
         initial = {"host": [{"resistivity": value, "thickness": each} for value, each in layers]}
-        super().__init__(_with_host(kind, lead), data, methods=offered, initial=initial)
+        super().__init__(_with_host(modelling.kind, lead), data, methods=offered, initial=initial)
         self.fields["method"] = forms.ChoiceField(
             label="Data",
             choices=[("", "TEM and MT"), *((each, each.upper()) for each in offered)],
@@ -59,7 +61,7 @@ class QuestionForm(SettingsForm):
             self.fields[name] = forms.MultipleChoiceField(
                 label=label, choices=choices, widget=forms.CheckboxSelectMultiple, required=False
             )
-        if kind == section_tests.VOLUME and "mt" in offered:
+        if modelling.in_3d and "mt" in offered:
             self.fields["periods"] = forms.CharField(
                 label="MT periods (s)",
                 help_text="Parted by spaces. Empty takes six from the data.",

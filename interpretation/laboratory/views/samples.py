@@ -7,6 +7,7 @@ from django.views.decorators.http import require_safe
 from compute.constants import Document
 from compute.data.names import loose_key
 from compute.kinds import archie
+from compute.kinds.pulse_decay import PULSE_DECAY
 from compute.lab.dating import Dating
 from compute.lab.geochemistry import OXIDES
 from compute.lab.measures import Reading, frequency_effect
@@ -25,6 +26,8 @@ from interpretation.laboratory.forms import SampleForm
 from interpretation.models import Dataset, Role, Sample, State, Survey
 from interpretation.surveys.stratigraphy import Stratigraphy
 
+_STRONG_CORRELATION = 0.9  # Above it, the table of correlations stresses a value.
+
 
 @require_safe
 @snapshot()
@@ -35,7 +38,7 @@ def sample_list(request: Request, pk: int) -> HttpResponse:
         each.sample_id: each
         for each in survey.datasets.alive().filter(method="sip").select_related("revision")
     }
-    fits = samples.latest_fits(spectra.values(), "fit-cole-cole")
+    fits = samples.latest_fits(spectra.values(), samples.USUAL_FIT)
     rows = []
     for sample in survey.samples.alive():
         dataset = spectra.get(sample.pk)
@@ -85,9 +88,10 @@ def sample_page(request: Request, pk: int) -> HttpResponse:
             for name, value in sample.analysis.items()
         ],
         "datings": [Dating(**each) for each in sample.ages],
-        "pulses": sample.survey.runs.filter(kind="pulse-decay", settings__sample=sample.name).only(
-            "pk"
-        )[:10],
+        "pulse_kind": PULSE_DECAY.name,
+        "pulses": sample.survey.runs.filter(
+            kind=PULSE_DECAY.name, settings__sample=sample.name
+        ).only("pk")[:10],
         "readings": [
             (each, Reading(**each).resistivity(sample.diameter or 0)) for each in sample.readings
         ],
@@ -102,7 +106,7 @@ def sample_page(request: Request, pk: int) -> HttpResponse:
     )
     newest = parts.last()
     kind = request.GET.get("kind") or (newest.run.kind if newest else "")
-    kind = kind if kind in samples.FIT_KINDS else "fit-cole-cole"
+    kind = kind if kind in samples.FIT_KINDS else samples.USUAL_FIT
     fit, latest = (
         samples.latest_fits([dataset], kind).get(dataset.pk),
         parts.filter(run__kind=kind).last(),
@@ -133,8 +137,7 @@ def sample_page(request: Request, pk: int) -> HttpResponse:
         kinds=samples.FIT_KINDS,
         kind=kind,
         fit=fit,
-        correlation=values
-        and list(zip(values.get("parameters", ()), values.get("correlation", ()), strict=True)),
+        correlation=_correlations(values) if values else [],
         small_figures=small,
         effect=effect
         and {
@@ -147,6 +150,16 @@ def sample_page(request: Request, pk: int) -> HttpResponse:
         open_runs=sample.survey.runs.open().filter(parts__sample=sample).distinct(),
         failure=latest if latest and latest.state == State.FAILED else None,
     )
+
+
+def _correlations(fit: Document) -> list[tuple[Document, list[tuple[float, bool]]]]:
+    """Return each parameter with its correlations, and whether each of those is strong."""
+    return [
+        (parameter, [(value, abs(value or 0) > _STRONG_CORRELATION) for value in row])
+        for parameter, row in zip(
+            fit.get("parameters", ()), fit.get("correlation", ()), strict=True
+        )
+    ]
 
 
 def _about_spectrum(dataset: Dataset) -> Document:

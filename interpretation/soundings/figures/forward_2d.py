@@ -3,11 +3,11 @@
 import numpy as np
 
 from compute.constants import Document, Floats
+from compute.data.bodies import SectionEarth
 from compute.data.documents import numbers
 from compute.data.tem import TemSounding
 from compute.data.tem_system import TemSystem
 from compute.forward.mesh.painting import paint
-from compute.kinds.section_test import SectionTestSettings
 from compute.settings.section_model import SheetModel
 from compute.settings.systems import TemGates, only
 from interpretation.common.figures import panels
@@ -65,11 +65,8 @@ def response_figures(run: Run) -> list[Figure]:
     ]
 
 
-def chosen_mesh(run: Run, number: int, scale: ColourScale) -> Figure:
-    """Draw one of the meshes of a run, painted, around the stations that it serves."""
-    earth = SheetModel.model_validate(run.settings["model"]).section
-    if run.kind == "test-section":
-        earth = SectionTestSettings.model_validate(run.settings).earth
+def chosen_mesh(run: Run, number: int, earth: SectionEarth, scale: ColourScale) -> Figure:
+    """Draw one of the meshes of a run, painted with `earth`, around the stations that it serves."""
     mesh, places = (
         run.result["meshes"][number],
         [each["distance"] for each in run.result["stations"]],

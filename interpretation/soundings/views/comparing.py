@@ -7,6 +7,7 @@ from django.http import HttpResponse
 from django.views.decorators.http import require_safe
 
 from compute.constants import Document
+from compute.kinds.invert_1d import INVERT_1D
 from interpretation.common.access import fetch
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
@@ -26,7 +27,7 @@ _MOST_RUNS = 6
 def compare_runs(request: Request, pk: int) -> HttpResponse:
     survey = fetch(request.user, Survey, pk)
     wanted = [whole_number(each) or 0 for each in request.GET.getlist("run")]
-    done = survey.runs.filter(pk__in=wanted, kind="invert-1d", state=State.DONE)
+    done = survey.runs.filter(pk__in=wanted, kind=INVERT_1D.name, state=State.DONE)
     runs = list(done.defer("result", "log").order_by("pk")[:_MOST_RUNS])
     chosen = whole_number(request.GET.get("station"))
     station = fetch(request.user, Station, chosen) if chosen else None

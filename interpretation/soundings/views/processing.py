@@ -7,8 +7,7 @@ from django.views.decorators.http import require_http_methods
 
 from compute.constants import Document
 from compute.data.records import SERIES, TRANSIENTS
-from compute.kinds import KINDS
-from compute.kinds.tides import FEWEST_DAYS
+from compute.kinds.tides import FEWEST_DAYS, TIDAL_FIELD
 from interpretation.common.access import fetch
 from interpretation.common.figures.base import Figure
 from interpretation.common.forms.settings import SettingsForm
@@ -27,13 +26,8 @@ from interpretation.models import Part, State, Station
 from interpretation.soundings import processing
 from interpretation.soundings.figures import series, transients
 
-_NAMES = {
-    TRANSIENTS: "Transients",
-    SERIES: "Time series",
-    "tem": "Gated segments",
-    "lotem": "Gated LOTEM",
-}
 _MOST_REMOTES = 300
+_SECONDS_A_DAY = 86_400
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -42,10 +36,12 @@ def processing_page(request: Request, pk: int) -> HttpResponse:
     station = fetch(request.user, Station, pk, role_for(request))
     own = list(recordings.of_scope(station))
     gated = list(station.datasets.alive().values_list("method", flat=True))
-    offered = [key for key in _NAMES if any(each.method == key for each in own) or key in gated]
+    offered = [
+        key for key in processing.SOURCES if any(each.method == key for each in own) or key in gated
+    ]
     method = request.GET.get("method", "")
     method = method if method in offered else next(iter(offered), TRANSIENTS)
-    kind, own = KINDS[processing.KINDS[method]], [each for each in own if each.method == method]
+    kind, own = processing.SOURCES[method].kind, [each for each in own if each.method == method]
     parts = (
         station.parts.filter(run__kind=kind.name, method=method)
         .select_related("run")
@@ -92,14 +88,16 @@ def processing_page(request: Request, pk: int) -> HttpResponse:
         figures,
         station=station,
         place=place(station.position),
-        offered={key: _NAMES[key] for key in offered},
+        offered={key: processing.SOURCES[key].label for key in offered},
         chosen=method,
         form=form,
         recordings=own,
         profiles=profiles[:3],
-        tidal=method == SERIES
+        tidal_kind=TIDAL_FIELD.name,
+        can_find_tides=method == SERIES
         and any(
-            each.length / each.acquisition["sample_rate"] > 86400 * FEWEST_DAYS for each in own
+            each.length / each.acquisition["sample_rate"] > _SECONDS_A_DAY * FEWEST_DAYS
+            for each in own
         ),
         shown=shown if result else None,
         saved=bool(result and processing.is_saved(result, station)),
@@ -124,7 +122,7 @@ def _transients(request: Request, _: list, shown: Part | None) -> tuple[list[Fig
     record = records[key := choice(request, "record", names)]
     used = f"{record['used']} of {record['transients']} transients are used."
     context |= {
-        "pills": [("record", names, key)] * (len(names) > 1),
+        "pills": [("record", names, key)] if len(names) > 1 else [],
         "notes": [used, *record["notes"]],
     }
     if view == "steps":
@@ -159,7 +157,7 @@ def _series(request: Request, own: list, shown: Part | None) -> tuple[list[Figur
             else recording.traces
         )
         context |= {
-            "pills": [("record", names, key)] * (len(names) > 1),
+            "pills": [("record", names, key)] if len(names) > 1 else [],
             "zoomed": "from" in request.GET,
         }
         return [series.trace_figure(recording.name, traces)], context

@@ -1,4 +1,4 @@
-"""Raw records: the list with its import, calibration, and keeping what a run gave."""
+"""Calibration, the pages of runs on raw records, and keeping what those gave."""
 
 from django.contrib import messages
 from django.http import HttpResponse
@@ -6,9 +6,8 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from compute.kinds import KINDS
+from compute.kinds.calibrate import CALIBRATE
 from interpretation.common.access import fetch
-from interpretation.common.forms.settings import described
 from interpretation.common.views import (
     Request,
     page,
@@ -21,11 +20,14 @@ from interpretation.common.wording import counted
 from interpretation.datasets.forms.recordings import CalibrationForm
 from interpretation.models import Role, Run, State, Station, Survey
 from interpretation.runs import starting
+from interpretation.runs.views.registry import (
+    Contents,
+)
 from interpretation.soundings import processing
 from interpretation.soundings.figures.transients import check_figure
-from interpretation.soundings.processing import CALIBRATE
+from interpretation.soundings.products import Product, product_of
 
-KINDS_SHOWN = (*processing.KINDS.values(), CALIBRATE)
+_MAX_STATIONS_LISTED = 500
 
 
 def calibrate(request: Request, pk: int) -> HttpResponse:
@@ -34,7 +36,9 @@ def calibrate(request: Request, pk: int) -> HttpResponse:
     if form.is_valid():
         with refusals(form):
             settings = form.settings.model_dump()
-            return redirect(starting.start(survey, request.user, CALIBRATE, settings, form.inputs))
+            return redirect(
+                starting.start(survey, request.user, CALIBRATE.name, settings, form.inputs)
+            )
     return page(request, "soundings/processing/calibrate.html", survey, form=form)
 
 
@@ -44,7 +48,7 @@ def save_outcome(request: Request, pk: int) -> HttpResponse:
     run = fetch(request.user, Run, pk, Role.EDITOR)
     station = whole_number(request.POST.get("station"))
     with refusals(request):
-        if run.kind == CALIBRATE:
+        if product_of(run) is Product.CALIBRATION:
             preset = processing.keep_calibration(run, request.user, request.POST.get("name", ""))
             messages.success(request, f"Saved in your preset {preset}.")
         else:
@@ -60,11 +64,21 @@ def save_outcome(request: Request, pk: int) -> HttpResponse:
     return redirect(way_back(request) or run)
 
 
-def run_page(request: Request, run: Run) -> HttpResponse:
-    checks = run.result["checks"] if run.kind == CALIBRATE and run.state == State.DONE else []
+def calibration_contents(request: Request, run: Run) -> Contents:
+    """Show each check of an instrument, and offer the user's presets to keep the outcome in."""
+    checks = run.result["checks"] if run.state == State.DONE else []
     figures = [
-        check_figure(number, each) if "x" in each else None for number, each in enumerate(checks)
+        check_figure(number, check) if "x" in check else None for number, check in enumerate(checks)
     ]
+    context = {
+        "checks": list(zip(checks, figures, strict=True)),
+        "presets": request.user.presets.values_list("name", flat=True),
+    }
+    return Contents(figures, context=context)
+
+
+def processing_contents(request: Request, run: Run) -> Contents:
+    """List the stations, each with a link to the page that shows its processing."""
     parts = (
         run.parts.filter(station__deleted_at=None, station__isnull=False)
         .select_related("station")
@@ -75,17 +89,6 @@ def run_page(request: Request, run: Run) -> HttpResponse:
             part,
             f"{reverse('processing', args=[part.station_id])}?method={part.method}&part={part.pk}",
         )
-        for part in (parts[:500] if run.kind != CALIBRATE else ())
+        for part in parts[:_MAX_STATIONS_LISTED]
     ]
-    return page(
-        request,
-        "soundings/processing/run.html",
-        run,
-        figures,
-        run=run,
-        rows=rows,
-        checks=list(zip(checks, figures, strict=True)),
-        presets=request.user.presets.values_list("name", flat=True),
-        settings=list(described(KINDS[run.kind].settings, run.settings)),
-        open_runs=[run] if run.is_open else [],
-    )
+    return Contents(context={"rows": rows})

@@ -5,19 +5,18 @@ from django.shortcuts import redirect, render
 
 from compute import InputError
 from compute.constants import Document
-from compute.kinds import KINDS
 from compute.kinds.forward_2d import FORWARD_2D
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
-from interpretation.common.forms.settings import SettingsForm, described
+from interpretation.common.forms.settings import SettingsForm
 from interpretation.common.views import Request, page, posted, refusals, whole_number
 from interpretation.common.wording import counted, rounded
 from interpretation.geology import starting_models
 from interpretation.geology.figures import modelled
 from interpretation.models import Profile, Role, Run, State, Survey
 from interpretation.runs import starting
-from interpretation.soundings import inversion_2d as lines
-from interpretation.soundings import sections_2d
+from interpretation.runs.views.registry import Contents
+from interpretation.soundings import inversion_2d, sections_2d
 from interpretation.soundings.figures import inverted_section
 from interpretation.soundings.forms import LineForm, TypedModel
 from interpretation.soundings.views.profiles import drawn_section
@@ -60,7 +59,7 @@ def invert(request: Request, pk: int) -> HttpResponse:
         profile=profile,
         form=form,
         adjusted=adjusted,
-        with_mt="mt" in lines.methods_of(profile),
+        with_mt="mt" in inversion_2d.methods_of(profile),
     )
 
 
@@ -68,22 +67,23 @@ def _estimate(profile: Profile, form: LineForm) -> Document:
     if not form.is_valid():
         return {"refusal": "A setting is out of range. Press Invert to see which."}
     try:
-        posed = lines.prepared(profile, form.values, form.cleaned_data["method"])
+        posed = inversion_2d.prepared(profile, form.values, form.cleaned_data["method"])
     except InputError as refusal:
         return {"refusal": str(refusal)}
     seconds, points = posed.estimate.seconds, form.settings.l_curve
     time = f"{max(round(seconds), 1)} s" if seconds < 90 else f"{rounded(seconds / 60, 2)} min"
     columns, rows = posed.problem.mesh.shape
     data, stations = posed.count, counted(len(posed.stations), "station")
-    each = f" for each of {points} points" * (points > 1)
+    per_point = f" for each of {points} points" if points > 1 else ""
     return {
-        "cost": f"About {time} and {rounded(posed.estimate.megabytes, 2)} MB{each}.",
+        "cost": f"About {time} and {rounded(posed.estimate.megabytes, 2)} MB{per_point}.",
         "size": f"{data} data at {stations}, on {columns} × {rows} cells.",
         "notes": posed.notes,
     }
 
 
-def inversion_page(request: Request, run: Run) -> HttpResponse:
+def inversion_contents(request: Request, run: Run) -> Contents:
+    """Show the section at the `point` of the L-curve that the address names, or a draft."""
     point = whole_number(request.GET.get("point"))
     result = sections_2d.result_of(run, point)
     section, scale = sections_2d.stitched(run, run.profile, result), ColourScale.of(run.survey)
@@ -92,7 +92,8 @@ def inversion_page(request: Request, run: Run) -> HttpResponse:
         if section
         else (None, {})
     )
-    figures, context = [figure, result and inverted_section.convergence_figure(result)], {}
+    figures = [figure, inverted_section.convergence_figure(result) if result else None]
+    context: Document = {}
     if result and run.state == State.DONE:
         modes = {key: inverted_section.MODES[key] for key in result["misfits"]}
         mode = request.GET["mode"] if request.GET.get("mode") in modes else next(iter(modes))
@@ -106,20 +107,14 @@ def inversion_page(request: Request, run: Run) -> HttpResponse:
         ]
         misfits = [(name, result["misfits"][key]) for key, name in modes.items()]
         context = {"modes": modes, "mode": mode, "misfits": misfits}
-    return page(
-        request,
-        "soundings/inversion_2d.html",
-        run,
-        figures,  # type: ignore[arg-type]
-        run=run,
-        result=result,
-        section=section,
-        point=point,
-        drafting=run.is_open,
-        settings=list(described(KINDS[run.kind].settings, run.settings)),
-        open_runs=[run] if run.is_open else [],
-        **context | depths,
-    )
+    context |= {
+        "result": result,
+        "section": section,
+        "point": point,
+        "drafting": run.is_open,
+        "has_static_shifts": "mt" in run.method.split("+"),
+    }
+    return Contents(figures, context=context | depths)
 
 
 def model(request: Request, pk: int) -> HttpResponse:

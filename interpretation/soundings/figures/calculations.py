@@ -1,11 +1,8 @@
-"""The small kinds: each one's figures, and the sentence that sums it up."""
-
-from collections.abc import Callable
+"""Anisotropic layers and deep soundings: the figures and the verdict of each calculation."""
 
 import numpy as np
 
 from compute.constants import Document
-from compute.lab.permeability import at_pressure
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.charts import GREY, Line, chart, spanning
@@ -13,7 +10,8 @@ from interpretation.common.figures.panels import period_axis
 from interpretation.common.wording import length, rounded
 from interpretation.models import Run
 
-Shown = tuple[list[Figure], str]
+_MAX_TIDAL_STATIONS = 6
+_M2_HOURS = 12.4206  # The period of the principal lunar tide.
 
 
 def _curves(columns: Document, components: list[str]) -> Figure:
@@ -47,19 +45,20 @@ def _curves(columns: Document, components: list[str]) -> Figure:
     return chart("response", "Response", period_axis(period), panels, height=500)
 
 
-def _anisotropic(run: Run) -> Shown:
+def anisotropic_figures(run: Run) -> list[Figure]:
+    columns = run.result["columns"]
+    present = [name for name in ("xy", "yx", "xx", "yy") if any(columns[f"rho_{name}"])]
+    return [_curves(columns, present)]
+
+
+def anisotropic_verdict(run: Run) -> str:
     columns = run.result["columns"]
     ratio = np.array(columns["rho_xy"]) / columns["rho_yx"]
-    words = (
-        "The two curves differ by up to a factor of "
-        f"{rounded(max(ratio.max(), 1 / ratio.min()), 2)}. x is north."
-    )
-    return [
-        _curves(columns, [each for each in ("xy", "yx", "xx", "yy") if any(columns[f"rho_{each}"])])
-    ], words
+    factor = rounded(max(ratio.max(), 1 / ratio.min()), 2)
+    return f"The two curves differ by up to a factor of {factor}. x is north."
 
 
-def _sq(run: Run) -> Shown:
+def sq_figures(run: Run) -> list[Figure]:
     rows = run.result["responses"]
     harmonic, errors = ([each[name] for each in rows] for name in ("harmonic", "error"))
     real, imaginary = np.transpose([each["c"] for each in rows])
@@ -74,11 +73,15 @@ def _sq(run: Run) -> Shown:
         [(base.axis("C (km)", rangemode="tozero"), lines)],
         height=300,
     )
-    words = f"The induced currents centre on depths of {real.min():.0f} to {real.max():.0f} km."
-    return [figure, _curves(run.result["columns"], ["xy"])], words
+    return [figure, _curves(run.result["columns"], ["xy"])]
 
 
-def _gradient(run: Run) -> Shown:
+def sq_verdict(run: Run) -> str:
+    depths = [response["c"][0] for response in run.result["responses"]]
+    return f"The induced currents centre on depths of {min(depths):.0f} to {max(depths):.0f} km."
+
+
+def gradient_figures(run: Run) -> list[Figure]:
     columns, means = run.result["columns"], run.result["conductance"]
     period = 1 / np.array(columns["frequency"])
     panels = [
@@ -96,20 +99,23 @@ def _gradient(run: Run) -> Shown:
         )
         for part in ("real", "imaginary")
     ]
+    title = "Conductance above the sensor"
+    return [chart("overburden", title, period_axis(period), panels, height=480)]
+
+
+def gradient_verdict(run: Run) -> str:
+    means = run.result["conductance"]
     found = " and ".join(f"{rounded(value)} S by {name}" for name, value in means.items())
-    words = (
-        f"The ground above the sensor has {found}."
-        + " Over a 2D earth, the direction across the strike comes closer." * (len(means) > 1)
-    )
-    return [
-        chart("overburden", "Conductance above the sensor", period_axis(period), panels, height=480)
-    ], words
+    verdict = f"The ground above the sensor has {found}."
+    if len(means) > 1:
+        verdict += " Over a 2D earth, the direction across the strike comes closer."
+    return verdict
 
 
-def _tidal_field(run: Run) -> Shown:
-    stations, turn = run.result["stations"][:6], np.exp(1j * np.linspace(0, 2 * np.pi, 73))
-    ellipses, spectra, words = [], [], []
-    for number, each in enumerate(stations):
+def tidal_field_figures(run: Run) -> list[Figure]:
+    turn = np.exp(1j * np.linspace(0, 2 * np.pi, 73))
+    ellipses, spectra = [], []
+    for number, each in enumerate(run.result["stations"][:_MAX_TIDAL_STATIONS]):
         x, y = (np.outer(each["amplitude"] * np.exp(-1j * np.radians(each["lag"])), turn)).real
         ellipses.append(Line(each["station"], y, x, number))
         own = each["spectrum"]
@@ -119,14 +125,10 @@ def _tidal_field(run: Run) -> Shown:
                 f"{each['station']}, less the induced part", own["frequency"], own["after"], number
             ),
         ]
-        size = f"{rounded(each['major'], 2)} ± {rounded(max(each['error']), 1)} mV/km"
-        words += [
-            f"At {each['station']} the tide gives {size} along {each['azimuth']:.0f}°, from "
-            f"{each['days']} days.",
-            *each["notes"],
-        ]
     upright = spanning("Electric field (mV/km)", spectra, most=6)
-    marks = [base.label("M2", 24 / 12.4206, 1, xref="x", xanchor="right", yanchor="top", xshift=-6)]
+    marks = [
+        base.label("M2", 24 / _M2_HOURS, 1, xref="x", xanchor="right", yanchor="top", xshift=-6)
+    ]
     return [
         chart(
             "tides",
@@ -143,10 +145,22 @@ def _tidal_field(run: Run) -> Shown:
             [(base.axis("Ex (mV/km)", scaleanchor="x"), ellipses)],
             height=340,
         ),
-    ], " ".join(words)
+    ]
 
 
-def _tidal_channel(run: Run) -> Shown:
+def tidal_field_verdict(run: Run) -> str:
+    sentences = []
+    for station in run.result["stations"][:_MAX_TIDAL_STATIONS]:
+        size = f"{rounded(station['major'], 2)} ± {rounded(max(station['error']), 1)} mV/km"
+        sentences += [
+            f"At {station['station']} the tide gives {size} along {station['azimuth']:.0f}°, from "
+            f"{station['days']} days.",
+            *station["notes"],
+        ]
+    return " ".join(sentences)
+
+
+def tidal_channel_figures(run: Run) -> list[Figure]:
     result = run.result
     lines = [
         Line("", np.array(result["columns"]["distance"]) / 1e3, np.abs(result["columns"]["field"]))
@@ -155,63 +169,13 @@ def _tidal_channel(run: Run) -> Shown:
         spanning("Distance from the coast (km)", lines, "x"),
         spanning("Size of the field (mV/km)", lines),
     )
-    words = (
+    return [chart("inland", "The field on land", across, [(upright, lines)])]
+
+
+def tidal_channel_verdict(run: Run) -> str:
+    result = run.result
+    return (
         f"The field is {rounded(result['inside'])} mV/km in the channel, and "
         f"{rounded(result['on_land'], 2)} mV/km at {length(run.settings['inland'])} from the "
         "coast."
     )
-    return [chart("inland", "The field on land", across, [(upright, lines)])], words
-
-
-def _pulse_decay(run: Run) -> Shown:
-    steps, fit = run.result["steps"], run.result["fit"]
-    pressure, values, errors = (
-        [each[name] for each in steps] for name in ("pressure", "permeability", "error")
-    )
-    lines = [Line("Measured", pressure, values, 0, "points", errors)]
-    words = f"The permeability is {values[0]:.3g} m² at {pressure[0]:g} MPa."
-    if fit:
-        at = np.linspace(0, max(*pressure, run.settings["in_situ"] or 0), 60)
-        lines.append(Line("k₀ / (1 + P/P₀)³", at, at_pressure(at, fit["k0"], fit["p0"]), 1))
-        words = (
-            f"k₀ is {fit['k0']:.3g} ± {fit['k0_error']:.1g} m², and P₀ is {rounded(fit['p0'])} ± "
-            f"{rounded(fit['p0_error'], 2)} MPa."
-        )
-        words += (
-            f" In place the permeability is {fit['in_situ']:.2g} m²." if "in_situ" in fit else ""
-        )
-    figures = [
-        chart(
-            "permeability",
-            "Permeability",
-            base.axis("Confining pressure (MPa)"),
-            [(spanning("Permeability (m²)", lines, most=6), lines)],
-            height=340,
-        )
-    ]
-    pulses = []
-    for number, each in enumerate([each for each in steps if "rate" in each][:12]):
-        name, time = f"{each['pressure']:g} MPa", np.array(each["time"])
-        pulses += [
-            Line(name, time, each["share"], number, "points"),
-            Line(name, time, np.exp(-each["rate"] * time), number),
-        ]
-    if pulses:
-        upright = base.log_axis(
-            "Share of the pulse",
-            [max(base.log_range(np.hstack([p.y for p in pulses]))[0], -2), 0.05],
-        )
-        figures.append(
-            chart("pulses", "Pulses", base.axis("Time (s)"), [(upright, pulses)], height=340)
-        )
-    return figures, words
-
-
-SHOWN: dict[str, Callable[[Run], Shown]] = {
-    "forward-anisotropic": _anisotropic,
-    "sq-sounding": _sq,
-    "vertical-gradient": _gradient,
-    "tidal-field": _tidal_field,
-    "tidal-channel": _tidal_channel,
-    "pulse-decay": _pulse_decay,
-}

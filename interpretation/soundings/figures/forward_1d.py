@@ -1,6 +1,4 @@
-"""The figures of a finished run, by kind."""
-
-from collections.abc import Callable
+"""The response of a layered model, for any method."""
 
 import numpy as np
 
@@ -8,9 +6,6 @@ from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.wording import rounded, with_prefix
 from interpretation.models import Run
-from interpretation.soundings.figures import strikes
-from interpretation.soundings.figures.feasibility import study_figures
-from interpretation.soundings.figures.forward_2d import response_figures
 
 # By the column of values: that of the axis, its title and unit, and the title of the values.
 _CURVES = {
@@ -20,7 +15,7 @@ _CURVES = {
 }
 
 
-def _forward_response(run: Run) -> list[Figure]:
+def response_figures(run: Run) -> list[Figure]:
     columns = run.result["columns"]
     line = {"type": "scatter", "mode": "lines+markers", "line": {"color": base.SERIES[0]}}
     if "rho_xy" not in columns:
@@ -57,16 +52,3 @@ def _forward_response(run: Run) -> list[Figure]:
     )
     rows = [list(columns), *zip(*columns.values(), strict=True)]
     return [Figure("response", "Response", traces, layout, lambda: rows)]
-
-
-def _strikes(run: Run) -> list[Figure]:
-    return list(filter(None, [strikes.rose_figure(run.result), strikes.scan_figure(run.result)]))
-
-
-# Kinds whose result is a model per station need no entry: they are shown as a section.
-FIGURES: dict[str, Callable[[Run], list[Figure]]] = {
-    "forward-1d": _forward_response,
-    "feasibility": study_figures,
-    "forward-2d": response_figures,
-    "mt-strike": _strikes,
-}
