@@ -39,11 +39,14 @@ def nearby_models(borehole: Borehole) -> list[tuple[CurrentModel, Solution, floa
         )
         by_method.setdefault(method, []).append((apart, pk))
     nearest = {
-        pk: apart for each in by_method.values() for apart, pk in sorted(each)[:_NEAREST_STATIONS]
+        pk: apart
+        for by_station in by_method.values()
+        for apart, pk in sorted(by_station)[:_NEAREST_STATIONS]
     }
     rows = candidates.filter(pk__in=nearest).select_related("part", "station").defer("part__result")
     found = [(row, Solution(row.part, row.point), nearest[row.pk]) for row in rows]
     # A model says nothing about ground that lies farther aside than several times its reach.
     return sorted(
-        (each for each in found if each[2] <= max(3 * each[1].depth, 50)), key=lambda each: each[2]
+        (entry for entry in found if entry[2] <= max(3 * entry[1].depth, 50)),
+        key=lambda entry: entry[2],
     )

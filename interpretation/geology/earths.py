@@ -22,8 +22,8 @@ def rocks_of(survey: Survey) -> earths.Rocks:
     """A unit's typical resistivity is the middle of its range."""
     stratigraphy = Stratigraphy(survey)
     ranges = surveys_stratigraphy.ranges(survey, stratigraphy)
-    typical = {unit: float(rounded(np.sqrt(each.low * each.high))) for unit, each in ranges.items()}
-    return earths.Rocks({each.pk: each.name for each in stratigraphy.units}, typical)
+    typical = {unit: float(rounded(np.sqrt(span.low * span.high))) for unit, span in ranges.items()}
+    return earths.Rocks({unit.pk: unit.name for unit in stratigraphy.units}, typical)
 
 
 def ground_of(profile: Profile) -> Floats:
@@ -31,7 +31,7 @@ def ground_of(profile: Profile) -> Floats:
     columns = stitching.current(profile, None).columns
     if not columns:
         raise InputError(f"{profile} has no stations.")
-    places = np.array([(each.distance, each.elevation) for each in columns])
+    places = np.array([(column.distance, column.elevation) for column in columns])
     return np.column_stack(ground_through(*places.T))
 
 
@@ -57,7 +57,7 @@ def bodies_of(
     finite: bool,
 ) -> list[Document]:
     """Return the bodies of a model. If `finite`, they keep their ends along strike."""
-    if unknown := set(off) - {each.id for each in features}:
+    if unknown := set(off) - {feature.id for feature in features}:
         raise InputError(f'The drawing has no feature "{min(unknown)}" to switch off.')
     bodies = []
     for feature in earths.stacked(features, rocks):
@@ -83,9 +83,9 @@ def in_frame(points: Sequence[Sequence[float]] | Floats, origin: Floats, azimuth
 def prisms_of(survey: Survey, origin: Floats, azimuth: float) -> list[Document]:
     """Return the survey's prisms, the newest on top."""
     return [
-        {"outline": in_frame(each.points, origin, azimuth).tolist(), "name": each.name}
-        | {name: getattr(each, name) for name in ("top", "base", "resistivity")}
-        for each in survey.outlines.alive().filter(kind=Outline.Kind.PRISM).reverse()
+        {"outline": in_frame(prism.points, origin, azimuth).tolist(), "name": prism.name}
+        | {name: getattr(prism, name) for name in ("top", "base", "resistivity")}
+        for prism in survey.outlines.alive().filter(kind=Outline.Kind.PRISM).reverse()
     ]
 
 

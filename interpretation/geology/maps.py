@@ -101,7 +101,7 @@ def deepest_drawn(survey: Survey) -> Unit | None:
     drawn = Counter(
         unit
         for revision in sections.leading_revisions(survey).values()
-        for unit in {each["unit"] for each in revision.features}
+        for unit in {feature["unit"] for feature in revision.features}
     )
     units = survey.units.alive().filter(pk__in=drawn.keys() - {None})
     return max(units, key=lambda unit: (drawn[unit.pk], unit.order), default=None)
@@ -110,7 +110,12 @@ def deepest_drawn(survey: Survey) -> Unit | None:
 def drawn_over(survey: Survey) -> str:
     """Return the method to open the fence view with: one that a section is drawn over."""
     return next(
-        (each.method for each in sections.leading_revisions(survey).values() if each.method), ""
+        (
+            revision.method
+            for revision in sections.leading_revisions(survey).values()
+            if revision.method
+        ),
+        "",
     )
 
 
@@ -118,7 +123,7 @@ def _picks(survey: Survey, stratigraphy: Stratigraphy, unit: Unit) -> Floats:
     """Return rows of easting, northing, and the elevations of ground, top and base."""
     rows = [np.zeros((0, 5))]
     revisions = sections.leading_revisions(survey)
-    for track in tracks_on_map([each.section.profile for each in revisions.values()]):
+    for track in tracks_on_map([revision.section.profile for revision in revisions.values()]):
         drawing = sections.drawing_of(revisions[track.profile.pk])
         distance = np.linspace(
             track.distance[0], track.distance[-1], min(len(track.distance), _PICKS_PER_PROFILE)
@@ -158,7 +163,10 @@ def _slice(survey: Survey, query: MapQuery) -> Map:
         raise InputError(f"No current model of this method sees down to {rounded(query.depth)} m.")
     points = np.array([[station.easting, station.northing] for station in seeing], float)
     values = np.array(
-        [solutions[each.pk].earth.resistivity_at(np.array([query.depth]))[0] for each in seeing]
+        [
+            solutions[station.pk].earth.resistivity_at(np.array([query.depth]))[0]
+            for station in seeing
+        ]
     )
     sentence = f"{len(seeing)} of {counted(len(solutions), 'model')} see this deep."
     title = f"{method.label} resistivity at {rounded(query.depth)} m depth"

@@ -126,7 +126,7 @@ def _datasets(scope: Survey | Profile, question: Question) -> list[Dataset]:
 
 
 def _variation(question: Question, run: Run, drawing: Drawing, rocks: Rocks) -> str:
-    off = [rocks.name_of(each) for each in drawing.features if each.id in question.off]
+    off = [rocks.name_of(feature) for feature in drawing.features if feature.id in question.off]
     settings = run.settings
     depth = settings.get("trial_depth")
     words = [
@@ -136,7 +136,7 @@ def _variation(question: Question, run: Run, drawing: Drawing, rocks: Rocks) -> 
         question.method and f"{question.method.upper()} alone",
         question.stations and f"at {listed(question.stations, 3)}",
     ]
-    text = ", ".join(str(each) for each in words if each)
+    text = ", ".join(str(phrase) for phrase in words if phrase)
     return (text[:1].upper() + text[1:])[:500]
 
 
@@ -181,13 +181,13 @@ def start(section: Section, user: User, modelling: Modelling, question: Question
 def start_on_map(survey: Survey, user: User, question: Question) -> Run:
     """Model the survey's prisms alone, with x to the east, so that slices look like the map."""
     datasets = _datasets(survey, question)
-    stations = {each.station for each in datasets if each.station}
-    if unplaced := [each.name for each in stations if each.easting is None]:
+    stations = {dataset.station for dataset in datasets if dataset.station}
+    if unplaced := [station.name for station in stations if station.easting is None]:
         raise InputError(
             f"{min(unplaced)} is not on the map. Give it coordinates, or leave it out."
         )
     origin = np.mean(
-        np.array([(each.easting, each.northing) for each in stations], float), axis=0
+        np.array([(station.easting, station.northing) for station in stations], float), axis=0
     ).round()
     host = question.host.model_dump(exclude_none=True) if question.host else None
     model = host or earths.host_of((), earths.rocks_of(survey), datasets)[0]
@@ -225,14 +225,14 @@ def ranking(profile: Profile) -> list[Standing]:
     """Return a profile's sections, the best fit first and the untested last."""
     plain = _tests().filter(revision__section__profile=profile, variation="", run__state=State.DONE)
     newest = plain.order_by().values("revision__section").annotate(last=Max("pk")).values("last")
-    tests, found = {each.revision.section_id: each for each in plain.filter(pk__in=newest)}, []
+    tests, found = {test.revision.section_id: test for test in plain.filter(pk__in=newest)}, []
     for section in (
         profile.sections.alive().annotate(number=Max("revisions__number")).order_by("pk")
     ):
         test = tests.get(section.pk)
         current = bool(test and test.revision.number == section.number and not test.run.out_of_date)
         found.append(Standing(section, test, current))
-    return sorted(found, key=lambda each: each.rms or np.inf)
+    return sorted(found, key=lambda standing: standing.rms or np.inf)
 
 
 @transaction.atomic
@@ -245,7 +245,7 @@ def adopt(section: Section, run_id: int, user: User) -> SectionRevision:
         raise InputError(f"Run {run_id} is no finished fit of {section}.")
     run = test.run
     revision, drawing = test.revision, sections.drawing_of(test.revision)
-    fitted = {each["id"]: each for each in run.result["resistivities"]}
+    fitted = {body["id"]: body for body in run.result["resistivities"]}
     features = []
     for feature in drawing.features:
         if found := fitted.get(feature.id):
@@ -253,9 +253,9 @@ def adopt(section: Section, run_id: int, user: User) -> SectionRevision:
             feature = feature.model_copy(update={"resistivity": _scaled(drawn, found["factor"])})
         features.append(feature)
     layers = [
-        _scaled(each["drawn"], each["factor"])
-        for each in run.result["resistivities"]
-        if not each["id"]
+        _scaled(body["drawn"], body["factor"])
+        for body in run.result["resistivities"]
+        if not body["id"]
     ]
     host = {"resistivity": layers, "thickness": run.settings["model"]["thickness"]}
     sections.set_host(revision.section, user, host)
@@ -267,5 +267,5 @@ def adopt(section: Section, run_id: int, user: User) -> SectionRevision:
 
 
 def _scaled(drawn: Sequence[float] | float, factor: float) -> list[float] | float:
-    values = [float(f"{each:.3g}") for each in np.clip(np.ravel(drawn) * factor, 1e-3, 1e8)]
+    values = [float(f"{value:.3g}") for value in np.clip(np.ravel(drawn) * factor, 1e-3, 1e8)]
     return values if isinstance(drawn, list) else values[0]

@@ -203,15 +203,17 @@ def drawing_of(revision: SectionRevision) -> Drawing:
     """Return a drawing in today's distances: it follows its stations when a profile changes."""
     now = anchors_of(revision.section.profile)
     features = [
-        each | {"points": shift_points(each["points"], revision.anchors, now)}
-        for each in revision.features
+        feature | {"points": shift_points(feature["points"], revision.anchors, now)}
+        for feature in revision.features
     ]
     return Drawing.model_validate({"features": features})
 
 
 def changes(before: Drawing, after: Drawing, stratigraphy: Stratigraphy) -> list[str]:
     """Say what differs between two drawings."""
-    old, new = ({each.id: each for each in drawing.features} for drawing in (before, after))
+    old, new = (
+        {feature.id: feature for feature in drawing.features} for drawing in (before, after)
+    )
     found = [f"Removed: {title(old[key], stratigraphy)}" for key in old if key not in new]
     for key, feature in new.items():
         if key not in old:
@@ -223,6 +225,7 @@ def changes(before: Drawing, after: Drawing, stratigraphy: Stratigraphy) -> list
 
 
 def title(feature: Feature, stratigraphy: Stratigraphy) -> str:
+    """Return a feature's own name, or else one made from its unit or its kind."""
     unit = stratigraphy.by_id.get(feature.unit or 0)
     if feature.name or not unit or feature.kind == "fault":
         return feature.name or feature.kind.capitalize()
@@ -278,8 +281,10 @@ def sketch(stitched: Stitched) -> list[Feature]:
     """Return bodies that fill the section with its resistivities, as a first 2D model."""
     if len(stitched.solved) < 2:
         raise InputError("A sketch needs models at two stations or more.")
-    painted = [(column.distance, each.earth, each.depth) for column, each in stitched.painted]
-    ground = np.array([(each.distance, each.elevation) for each in stitched.columns])
+    painted = [
+        (column.distance, solution.earth, solution.depth) for column, solution in stitched.painted
+    ]
+    ground = np.array([(column.distance, column.elevation) for column in stitched.columns])
     distance = np.linspace(*stitched.span, 81)
     depth = stitched.natural_depth * np.linspace(0, 1, 51) ** 1.6
     features = []
@@ -296,8 +301,10 @@ def sketch(stitched: Stitched) -> list[Feature]:
 def ties(drawing: Drawing, holes: Sequence[Projected], stratigraphy: Stratigraphy) -> Iterator[Tie]:
     """Compare the drawing with each boundary that a projected borehole met."""
     order, distance = list(stratigraphy.by_id), np.array([hole.distance for hole in holes])
-    lines = {(each.unit, each.side) for each in drawing.features if each.kind == "horizon"}
-    filled = {each.unit for each in drawing.features if each.kind == "body"}
+    lines = {
+        (feature.unit, feature.side) for feature in drawing.features if feature.kind == "horizon"
+    }
+    filled = {feature.unit for feature in drawing.features if feature.kind == "body"}
     sides = [(unit, side) for unit in stratigraphy.units for side in ("top", "base")]
     # A boundary that a horizon draws goes by that horizon's name, so those come first.
     named = [(unit, side) for unit, side in sides if (unit.pk, side) in lines]

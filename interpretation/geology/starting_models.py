@@ -17,17 +17,17 @@ from interpretation.runs import starting
 from interpretation.soundings import sections_2d, stitching
 from interpretation.soundings.inversion_2d import datasets_of, prepared, runs_of
 
-_MOST_RUNS = 20
+_MAX_RUNS = 20
 
 
 def starts(profile: Profile) -> Iterator[tuple[str, str]]:
     """Yield the key and the name of each model that an inversion can start from."""
     yield "", "A half-space, or for TEM the tied 1D models"
-    for each in selection.offered(selection.datasets_of(profile)):
-        yield f"method:{each.key}", f"The stitched 1D models of {each.label}"
+    for method in selection.offered(selection.datasets_of(profile)):
+        yield f"method:{method.key}", f"The stitched 1D models of {method.label}"
     for section in profile.sections.alive():
         yield f"section:{section.pk}", f"The drawn section {section}"
-    for run in runs_of(profile).filter(state=State.DONE)[:_MOST_RUNS]:
+    for run in runs_of(profile).filter(state=State.DONE)[:_MAX_RUNS]:
         yield f"run:{run.pk}", f"The 2D section of run {run.pk}"
 
 
@@ -45,7 +45,10 @@ def invert(
         settings["start"] = _start(profile, start, settings, method)
     if tears:
         features = sections.drawing_of(_section(profile, tears).latest).features
-        settings["tears"] = [f.points + f.points[:1] * (f.kind == "body") for f in features]
+        settings["tears"] = [
+            feature.points + feature.points[:1] if feature.kind == "body" else feature.points
+            for feature in features
+        ]
     return starting.start(
         profile.home, user, sections_2d.KIND, settings, datasets_of(profile, method), profile
     )
@@ -63,13 +66,13 @@ def _section(profile: Profile, key: str) -> Section:
 
 
 def _start(profile: Profile, key: str, settings: Document, method: str) -> Document:
-    kind, _, name = key.partition(":")
-    if kind == "run":
+    origin_type, _, name = key.partition(":")
+    if origin_type == "run":
         return _continued(profile, *name.split(":")[:2])
     posed = prepared(profile, settings, method)
     mesh = posed.problem.mesh
     distance, depth = middles(posed.edges), middles(mesh.depth)
-    if kind == "method":
+    if origin_type == "method":
         values, origin = _stitched(profile, name, distance, depth)
     else:
         section = _section(profile, key)
@@ -96,7 +99,7 @@ def _stitched(profile: Profile, key: str, distance: Floats, depth: Floats) -> tu
         raise InputError(
             f'{profile} has no 1D models of "{key}" to start from. Invert it in 1D first.'
         )
-    columns = [(column.distance, each.earth, each.depth) for column, each in solved]
+    columns = [(column.distance, solution.earth, solution.depth) for column, solution in solved]
     return between(columns, distance, depth), f"The stitched 1D models of {method.label}"
 
 
@@ -104,7 +107,9 @@ def _drawn(section: Section, distance: Floats, depth: Floats, half_space: float)
     """Return the resistivity of cells with these edges. What has none is left out."""
     rocks, features = earths.rocks_of(section.home), sections.drawing_of(section.latest).features
     unknown = [
-        f.id for f in features if not (f.resistivity or rocks.inside(f) in rocks.resistivity)
+        feature.id
+        for feature in features
+        if not (feature.resistivity or rocks.inside(feature) in rocks.resistivity)
     ]
     bodies = earths.bodies_of(features, rocks, earths.ground_of(section.profile), unknown, False)
     if not bodies:

@@ -23,8 +23,8 @@ def add(
     if len(rocks) > MOST_ROWS:
         raise InputError(f"{name}: a table of samples has up to {MOST_ROWS:,} rows.")
     survey = Survey.objects.select_for_update(no_key=True).get(pk=survey.pk)
-    samples = {each.name.casefold(): each for each in survey.samples.alive()}
-    strata = {each.name.casefold(): each for each in survey.units.alive()}
+    samples = {sample.name.casefold(): sample for sample in survey.samples.alive()}
+    strata = {unit.name.casefold(): unit for unit in survey.units.alive()}
     touched: dict[str, Sample] = {}
     for rock in rocks:
         key, where = rock.sample.casefold(), f"{name}: line {rock.line}"
@@ -39,7 +39,10 @@ def add(
             )
             assumed.append(f"{rock.unit} is a new unit.")
         sample.unit = strata.get(rock.unit.casefold(), sample.unit) if rock.unit else sample.unit
-        if any(sample.analysis.get(each, value) != value for each, value in rock.analysis.items()):
+        if any(
+            sample.analysis.get(component, value) != value
+            for component, value in rock.analysis.items()
+        ):
             assumed.append("Where a sample had another value of an analyte, the new one stands.")
         sample.analysis = validate(
             GeochemistrySettings, {"analysis": sample.analysis | rock.analysis}, where

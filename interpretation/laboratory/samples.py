@@ -56,7 +56,7 @@ def save(sample: Sample, user: User, values: Mapping[str, Any]) -> Sample:
     """Create or edit a sample. Readings, if there are any, decide its DC resistivity."""
     values = dict(values)
     for name in sorted(values.keys() & {"readings", "ages"}):
-        setattr(sample, name, [each.model_dump() for each in values.pop(name)])
+        setattr(sample, name, [entry.model_dump() for entry in values.pop(name)])
     if "analysis" in values:
         given = {"analysis": values.pop("analysis")}
         sample.analysis = validate(GeochemistrySettings, given, "The sample").analysis

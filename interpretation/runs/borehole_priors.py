@@ -12,8 +12,10 @@ from interpretation.models import Borehole, Station, Survey
 from interpretation.surveys import stratigraphy
 from interpretation.surveys.stratigraphy import Stratigraphy
 
-_LEAST_SPREAD, _MOST_SPREAD = 0.15, 1.5  # Of a ln resistivity. A vaguer prior is dropped.
+# These three are heuristics of our own.
+_MIN_SPREAD, _MAX_SPREAD = 0.15, 1.5  # Of a ln resistivity. A vaguer prior is dropped.
 _WANDER = 0.25  # Added to the spread for each thickness of a bed that lies between the two places.
+_MAX_PRIORS = 50_000
 
 
 @dataclass(frozen=True)
@@ -48,17 +50,17 @@ class Beds:
             ends = [end for span in logged if span for end in span if end > 0]
             if not ends and (own := self._ranges.get(getattr(unit, "pk", 0))):
                 ends = [own.low, own.high]
-            top, base = intervals[0]["top"], max(each["base"] for each in intervals)
+            top, base = intervals[0]["top"], max(interval["base"] for interval in intervals)
             if base > top + 0.01:
                 beds.append(Bed(top, base, (min(ends), max(ends)) if ends else None))
         return beds
 
 
 def distance_between(station: Station, hole: Borehole) -> float:
-    """Return it in m, on the map or along their line. It is infinite if neither tells."""
+    """Return the distance in m, on the map or along their line; infinite if neither is known."""
     for names in (("easting", "northing"), ("distance",)):
         here, there = (
-            np.array([getattr(each, name) for name in names], float) for each in (station, hole)
+            np.array([getattr(place, name) for name in names], float) for place in (station, hole)
         )
         if np.isfinite(apart := np.linalg.norm(here - there)):
             return float(apart)
@@ -73,22 +75,23 @@ def from_boreholes(survey: Survey, stations: Sequence[Station]) -> tuple[Prior, 
     priors = []
     for station in stations if holes else ():
         apart, hole = min(
-            ((distance_between(station, each), each) for each in holes), key=lambda pair: pair[0]
+            ((distance_between(station, hole), hole) for hole in holes), key=lambda pair: pair[0]
         )
         rise = np.nan_to_num(np.subtract(*np.array([station.elevation, hole.elevation], float)))
         for bed in holes[hole]:
             top, base = max(bed.top + rise, 0.0), bed.base + rise
             if bed.span and base > top + 0.01:
-                own = max(np.log(bed.span[1] / bed.span[0]) / 2, _LEAST_SPREAD)
+                own = max(np.log(bed.span[1] / bed.span[0]) / 2, _MIN_SPREAD)
                 spread = np.hypot(own, _WANDER * apart / (bed.base - bed.top))
                 values = np.round(
                     [top, base, np.clip(bed.resistivity or 0, 0.01, 1e7), np.exp(min(spread, 5))], 3
                 ).tolist()
                 named = dict(zip(("top", "base", "resistivity", "factor"), values, strict=True))
-                priors += [Prior(station=station.name, **named)] * bool(spread <= _MOST_SPREAD)
+                if spread <= _MAX_SPREAD:
+                    priors.append(Prior(station=station.name, **named))
     if not priors:
         raise InputError(
             "No borehole near these stations has beds of known resistivity. Import a log, or give "
             "the units their samples or ranges."
         )
-    return tuple(priors[:50_000])
+    return tuple(priors[:_MAX_PRIORS])

@@ -16,7 +16,7 @@ def overview(user: User) -> Document:
             "pk", "host", "queues", "code_version", "started_at", "part__run", "part__label"
         )
     )
-    runs = Run.objects.visible_to(user).filter(pk__in=[each["part__run"] for each in workers])
+    runs = Run.objects.visible_to(user).filter(pk__in=[worker["part__run"] for worker in workers])
     titles = dict(runs.values_list("pk", "title"))
     counts = (
         Part.objects.filter(state__in=OPEN)
@@ -26,27 +26,27 @@ def overview(user: User) -> Document:
             waiting=Count("pk", Q(state=State.QUEUED)), running=Count("pk", Q(state=State.RUNNING))
         )
     )
-    by_queue = {each.pop("run__queue"): each for each in counts}  # type: ignore[misc]
+    by_queue = {count.pop("run__queue"): count for count in counts}  # type: ignore[misc]
     return {
         "queues": [
-            {"name": name, "workers": sum(name in each["queues"] for each in workers)}
+            {"name": name, "workers": sum(name in worker["queues"] for worker in workers)}
             | by_queue.get(name, {"waiting": 0, "running": 0})
             for name in QUEUES
         ],
         "workers": [
             {
-                "id": each["pk"],
-                "host": each["host"] if user.is_staff else "",
-                "queues": each["queues"].split(),
-                "code_version": each["code_version"],
-                "same_version": each["code_version"] == settings.CODE_VERSION,
-                "started_at": each["started_at"],
-                "busy": each["part__run"] is not None,
-                "run": each["part__run"] if each["part__run"] in titles else None,
-                "doing": f"{titles[each['part__run']]}: {each['part__label']}".rstrip(": ")
-                if each["part__run"] in titles
+                "id": worker["pk"],
+                "host": worker["host"] if user.is_staff else "",
+                "queues": worker["queues"].split(),
+                "code_version": worker["code_version"],
+                "same_version": worker["code_version"] == settings.CODE_VERSION,
+                "started_at": worker["started_at"],
+                "busy": worker["part__run"] is not None,
+                "run": worker["part__run"] if worker["part__run"] in titles else None,
+                "doing": f"{titles[worker['part__run']]}: {worker['part__label']}".rstrip(": ")
+                if worker["part__run"] in titles
                 else "",
             }
-            for each in workers
+            for worker in workers
         ],
     }

@@ -23,6 +23,7 @@ def recover() -> None:
 
 
 def tidy_up() -> None:
+    """Delete old receipts of the API, and what has lain in the bin for long enough."""
     Receipt.objects.filter(created_at__lt=timezone.now() - RECEIPTS_LAST).delete()
     administration.empty_bin()
 

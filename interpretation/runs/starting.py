@@ -37,7 +37,7 @@ from interpretation.runs import borehole_priors
 from interpretation.runs.tasks import wake
 
 MOST_WAITING = 100_000  # Parts of one user.
-_MOST_SCREENED = 200
+_MAX_SCREENED = 200
 
 
 @transaction.atomic
@@ -53,13 +53,29 @@ def start(
 ) -> Run:
     """Record a run on the datasets as they are now. Workers are woken once that is committed.
 
-    If `screened`, data that can give no result at all are refused here and now.
+    Parameters
+    ----------
+    kind_name
+        A key of `compute.kinds.KINDS`.
+    settings
+        As in a job file. The kind checks and completes them.
+    datasets
+        The inputs. Empty for a kind that takes none.
+    profile
+        Gives the stations their distances. By default, the first that holds them all.
+    screened
+        Refuse at once data that can give no result, instead of leaving that to the workers.
+
+    Raises
+    ------
+    InputError
+        If the settings or the data do not suit the kind, or the run would pass a limit.
     """
     kind, inputs = find_kind(kind_name), list[Any](datasets)
     checked = kind.check(settings, [dataset.method for dataset in inputs])
     owners = {dataset.owner for dataset in inputs}
     profile = profile or _profile_through(
-        survey, {each for each in owners if isinstance(each, Station)}
+        survey, {owner for owner in owners if isinstance(owner, Station)}
     )
     if kind.divide:
         checked, plans = kind.divide(checked, placed_soundings(inputs, profile))
@@ -101,7 +117,7 @@ def start(
             run=run,
             label=plan.label,
             station=_station_of(group),
-            sample=group[0].sample if len({each.sample_id for each in group}) == 1 else None,
+            sample=group[0].sample if len({dataset.sample_id for dataset in group}) == 1 else None,
             method=selection.key_of(dataset.method for dataset in group),
             follows=bool(together) and plan is not plans[0],
             position=positions.get(plan.label),
@@ -118,10 +134,10 @@ def start(
     )
     links = Part.recordings.through
     links.objects.bulk_create(
-        links(part_id=part.pk, recording_id=each.pk)
+        links(part_id=part.pk, recording_id=recording.pk)
         for part, group in zip(parts, groups, strict=True)
-        for each in group
-        if isinstance(each, Recording)
+        for recording in group
+        if isinstance(recording, Recording)
     )
     survey.record(user, f"started the {run}", run.get_absolute_url())
     transaction.on_commit(lambda: wake(run.queue, run.size))
@@ -129,8 +145,8 @@ def start(
 
 
 def _station_of(group: list[Any]) -> Station | None:
-    """A remote reference is listed after the station that it serves."""
-    alone = len({each.station_id for each in group}) == 1
+    """Return the station of a part, if it has one. It is listed before its remote reference."""
+    alone = len({dataset.station_id for dataset in group}) == 1
     return group[0].station if alone or (group and group[0].method == SERIES) else None
 
 
@@ -147,7 +163,7 @@ def _check_size(kind: Kind, settings: Any, groups: list[list[Dataset]], user: Us
 
 def _screen(kind: Kind, settings: Any, groups: list[list[Dataset]]) -> None:
     """Refuse if every part would fail at once. A large run is left to find that out."""
-    if kind.screen is None or len(groups) > _MOST_SCREENED:
+    if kind.screen is None or len(groups) > _MAX_SCREENED:
         return
     refusals = []
     for group in groups:
@@ -157,15 +173,20 @@ def _screen(kind: Kind, settings: Any, groups: list[list[Dataset]]) -> None:
             refusals.append(f"{group[0].owner}: {refusal}")
         else:
             return
-    raise InputError(refusals[0] + " No other station can be inverted either." * (len(groups) > 1))
+    others = " No other station can be inverted either." if len(groups) > 1 else ""
+    raise InputError(refusals[0] + others)
 
 
 def _positions(stations: list[Station], profile: Profile | None) -> dict[str, Document]:
     distances = dict(profile.stops.values_list("station", "distance")) if profile else {}
     return {
-        each.name: {"easting": each.easting, "northing": each.northing, "elevation": each.elevation}
-        | {"distance": distances.get(each.pk, each.distance)}
-        for each in stations
+        station.name: {
+            "easting": station.easting,
+            "northing": station.northing,
+            "elevation": station.elevation,
+        }
+        | {"distance": distances.get(station.pk, station.distance)}
+        for station in stations
     }
 
 
@@ -264,9 +285,9 @@ def job_of(run: Run) -> Document:
         parts = parts.filter(pk=parts.values_list("pk", flat=True)[0])
     documents = documents_of(parts)
     if kind.divide:  # Some of its parts share theirs.
-        documents = list({each["id"]: each for each in documents}.values())
+        documents = list({document["id"]: document for document in documents}.values())
     records = Recording.objects.filter(pk__in=run.parts.values("recordings")).defer("traces")
-    documents += [each.document() for each in records]
+    documents += [recording.document() for recording in records]
     return {
         "format": JOB_FORMAT,
         "code_version": run.code_version,

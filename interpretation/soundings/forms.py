@@ -25,7 +25,7 @@ class LineForm(SettingsForm):
 
     def __init__(self, profile: Profile, data: Any, initial: Document) -> None:
         datasets = inversion_2d.datasets_of(profile)
-        scalar = any("azimuth" in each.measured["columns"] for each in datasets)
+        scalar = any("azimuth" in dataset.measured["columns"] for dataset in datasets)
         offered = inversion_2d.methods_of(profile)
         super().__init__(
             SectionSettings,
@@ -50,7 +50,10 @@ class LineForm(SettingsForm):
         self.fields["tears_from"] = forms.ChoiceField(
             label="Tear along",
             help_text="Resistivity may jump across the lines of a drawn section.",
-            choices=[("", "Nothing"), *(e for e in starts.items() if e[0].startswith("section:"))],
+            choices=[
+                ("", "Nothing"),
+                *(start for start in starts.items() if start[0].startswith("section:")),
+            ],
             required=False,
         )
         self.fields["leave_out"] = forms.MultipleChoiceField(
@@ -58,7 +61,7 @@ class LineForm(SettingsForm):
             choices=[
                 (name, name)
                 for name in sorted(
-                    {each.owner.name for each in inversion_2d.datasets_of(profile, "mt+tem")}
+                    {dataset.owner.name for dataset in inversion_2d.datasets_of(profile, "mt+tem")}
                 )
             ],
             widget=forms.CheckboxSelectMultiple,
@@ -170,8 +173,8 @@ class TypedModel(Solver):
             raise InputError(
                 "A sheet, a line current and the other solvers are for 2D models only."
             )
-        for each in bodies:
-            each["strike"] = [-self.strike_length / 2, self.strike_length / 2]
+        for described_body in bodies:
+            described_body["strike"] = [-self.strike_length / 2, self.strike_length / 2]
         centre = None if self.loop_centre is None else [self.loop_centre, 0]
         return FORWARD_3D.name, settings | {
             "stations": [[x, 0] for x in stations],
@@ -181,7 +184,7 @@ class TypedModel(Solver):
 
 def _numbers(text: str, subject: str) -> list[float]:
     try:
-        return [float(each) for each in text.replace(";", " ").split()]
+        return [float(word) for word in text.replace(";", " ").split()]
     except ValueError:
         raise InputError(
             f"{subject}: write numbers with decimal points, parted by spaces."
@@ -189,7 +192,12 @@ def _numbers(text: str, subject: str) -> list[float]:
 
 
 def pairs_in(text: str, subject: str) -> list[list[float]]:
-    pairs = [_numbers(each, subject) for each in text.replace("\n", ";").split(";") if each.strip()]
-    if any(len(each) != 2 for each in pairs):
+    """Read pairs of numbers, parted by semicolons or lines. Errors begin with `subject`.
+
+    >>> pairs_in("0 10; 50 12.5", "The topography")
+    [[0.0, 10.0], [50.0, 12.5]]
+    """
+    pairs = [_numbers(pair, subject) for pair in text.replace("\n", ";").split(";") if pair.strip()]
+    if any(len(pair) != 2 for pair in pairs):
         raise InputError(f"{subject}: write pairs of numbers, parted by semicolons.")
     return pairs

@@ -20,12 +20,14 @@ def methods_of(profile: Profile) -> dict[str, str]:
 
 
 def datasets_of(profile: Profile, method: str = "") -> list[Dataset]:
+    """Return a profile's datasets for a key of `methods_of`, by default its first."""
     chosen = method or next(iter(methods_of(profile)), "mt")
     found = selection.datasets_of(profile).filter(method__in=chosen.split("+"))
     return list(found.select_related("station", "revision"))
 
 
 def runs_of(profile: Profile) -> QuerySet[Run]:
+    """Return a profile's 2D inversions, newest first, without their large fields."""
     return profile.runs.filter(kind=sections_2d.KIND).defer("result", "log", "settings")
 
 

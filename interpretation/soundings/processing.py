@@ -60,7 +60,7 @@ def process(scope: Scope, user: User, method: str, settings: Document) -> Run:
         inputs += (
             of_scope(scope.home)
             .filter(name=settings["remote"])
-            .exclude(pk__in=[each.pk for each in inputs])
+            .exclude(pk__in=[record.pk for record in inputs])
         )
     profile = scope if isinstance(scope, Profile) else None
     return starting.start(scope.home, user, source.kind.name, settings, inputs, profile)
@@ -73,13 +73,13 @@ def save(run: Run, user: User, stations: Iterable[Station] = ()) -> list[Dataset
         raise InputError(f"Run {run.pk} has no soundings to save.")
     Survey.objects.select_for_update(no_key=True).get(pk=run.survey_id)
     parts = run.parts.filter(state=State.DONE, station__deleted_at=None).select_related("station")
-    wanted, entries, recipes = {each.pk for each in stations}, [], []
+    wanted, entries, recipes = {station.pk for station in stations}, [], []
     for part in parts.defer("outline"):
         if wanted and part.station_id not in wanted:
             continue
         part.station = part.station or _station_named(run.survey, run.settings["station"])
         soundings, present = (
-            [from_document(each) for each in part.result["datasets"]],
+            [from_document(document) for document in part.result["datasets"]],
             part.station.datasets.alive(),
         )
         names, fingerprints = (
@@ -114,13 +114,15 @@ def save(run: Run, user: User, stations: Iterable[Station] = ()) -> list[Dataset
 
 def _station_named(survey: Survey, name: str) -> Station:
     name = tidy(name) or "Station"
-    known = (each for each in survey.stations.alive() if each.name.casefold() == name.casefold())
+    known = (
+        station for station in survey.stations.alive() if station.name.casefold() == name.casefold()
+    )
     return next(known, None) or Station.objects.create(survey=survey, name=name)
 
 
 def is_saved(result: Document, station: Station) -> bool:
     """Return whether the station has every sounding of a part's result as a dataset."""
-    fingerprints = {digest(from_document(each)) for each in result["datasets"]}
+    fingerprints = {digest(from_document(document)) for document in result["datasets"]}
     return station.datasets.alive().filter(digest__in=fingerprints).count() >= len(fingerprints)
 
 

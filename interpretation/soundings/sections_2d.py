@@ -43,16 +43,16 @@ def stitched(run: Run, profile: Profile | None, result: Document | None) -> Stit
     """Return a result along a profile as it is today, or None if it has left the stations."""
     if profile is None or result is None:
         return None
-    listed = Dataset.objects.filter(pk__in=[each["dataset"] for each in result["stations"]])
+    listed = Dataset.objects.filter(pk__in=[entry["dataset"] for entry in result["stations"]])
     owners = dict(listed.values_list("pk", "station"))
-    entries = {owners.get(each["dataset"]): each for each in result["stations"]}
+    entries = {owners.get(entry["dataset"]): entry for entry in result["stations"]}
     stops = profile.stops.filter(station__in=entries.keys() - {None}, station__deleted_at=None)
     bare = stitching.columns_of(list(stops.select_related("station")), {})
-    then = np.array([entries[each.station.pk]["distance"] for each in bare])
+    then = np.array([entries[column.station.pk]["distance"] for column in bare])
     if len(np.unique(then)) < 2:
         return None
     # The profile may have been reversed, or lengthened at its start, since the run.
-    today = np.array([each.distance for each in bare])
+    today = np.array([column.distance for column in bare])
     section, part = result["section"], run.parts.defer("result", "outline").first()
     edges = np.polyval(np.polyfit(then, today, 1), section["distance"])
     assert part is not None
@@ -61,7 +61,7 @@ def stitched(run: Run, profile: Profile | None, result: Document | None) -> Stit
         index = int(abs(middles(edges) - distance).argmin())
         return _slice(part, result, index, entries[column.station.pk])
 
-    columns = [replace(each, solution=under(each, each.distance)) for each in bare]
+    columns = [replace(column, solution=under(column, column.distance)) for column in bare]
     ground, blocks = middles(np.array(section["elevation"])), []
     for index in np.argsort(middles(edges)):
         left, right = np.clip(np.sort(edges[index : index + 2]), bare[0].left, bare[-1].right)
@@ -74,7 +74,7 @@ def stitched(run: Run, profile: Profile | None, result: Document | None) -> Stit
 
 def _slice(part: Part, result: Document, index: int, station: Document) -> Slice:
     section = result["section"]
-    curves = {mode: each for mode, each in station.get("data", {}).items() if mode != "tipper"}
+    curves = {mode: curve for mode, curve in station.get("data", {}).items() if mode != "tipper"}
     depth: Floats = np.array(section["depth"])
     seen = section.get("depth_of_investigation")
     model = {
@@ -89,12 +89,12 @@ def _slice(part: Part, result: Document, index: int, station: Document) -> Slice
             {
                 "quantity": "voltage" if mode == "tem" else "rho",
                 "component": mode,
-                "axis": each.get("frequency") or each["time"],
-                "observed": each["measured"][0],
+                "axis": curve.get("frequency") or curve["time"],
+                "observed": curve["measured"][0],
             }
-            for mode, each in curves.items()
+            for mode, curve in curves.items()
         ],
-        "response": [each["calculated"][0] for each in curves.values()],
+        "response": [curve["calculated"][0] for curve in curves.values()],
         "target_rms": _STATION_TOLERANCE * result.get("target_rms", 1.0),
         "depth_of_investigation": seen[index] if seen else float(depth[-1]),
         "notes": [],

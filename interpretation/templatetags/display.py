@@ -47,11 +47,13 @@ def symbol(name: str) -> str:
 
 @register.filter
 def seconds(value: float | None) -> str:
+    """Write a time in s with an SI prefix, or a dash if there is none."""
     return "–" if value is None else wording.with_prefix(value, "s")
 
 
 @register.filter
 def metres(value: float | None, digits: int = 2) -> str:
+    """Write a length that is given in m, or a dash if there is none."""
     return "–" if value is None else wording.length(value, digits)
 
 
@@ -73,9 +75,9 @@ def with_field(remark: object, form: BaseForm) -> str:
 
     def named(found: re.Match[str]) -> str:
         labels = (
-            form.fields[each].label for each in re.findall(r"\w+", found[1]) if each in form.fields
+            form.fields[name].label for name in re.findall(r"\w+", found[1]) if name in form.fields
         )
-        return f". Fill in {wording.listed([f'“{each}”' for each in labels])}"
+        return f". Fill in {wording.listed([f'“{label}”' for label in labels])}"
 
     return re.sub(r" \(options? ([^)]*)\)", named, str(remark))
 

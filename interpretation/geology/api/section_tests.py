@@ -99,8 +99,8 @@ class JudgedSurveyViewSet(AskingViewSet):
         asked = ApparentDipSerializer(data=request.query_params)
         asked.is_valid(raise_exception=True)
         found = [
-            each if np.isfinite(each) else None
-            for each in correction.true(asked.validated_data["apparent"])
+            dip if np.isfinite(dip) else None
+            for dip in correction.true(asked.validated_data["apparent"])
         ]
         return Response(
             dict(zip(("low", "true", "high"), found, strict=True)) | {"run": run and run.pk}

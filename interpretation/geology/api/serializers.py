@@ -68,7 +68,7 @@ class BoreholeSerializer(RecordSerializer):
 
     @extend_schema_field(_WORDS)
     def get_irregularities(self, borehole: models.Borehole) -> list[str]:
-        return irregularities([Interval(**each) for each in borehole.intervals])
+        return irregularities([Interval(**interval) for interval in borehole.intervals])
 
 
 class BoreholeDetailSerializer(BoreholeSerializer):

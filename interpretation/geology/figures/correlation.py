@@ -26,7 +26,7 @@ _SHAPES = {
     "stripes": "/",
 }
 _GREYS = ("#e3e7e9", "#c9d1d5", "#f3f5f6", "#b0bbc1")  # For descriptions without a unit.
-_MOST_POINTS = 3000
+_MAX_POINTS = 3000
 
 
 def correlation_figure(
@@ -37,7 +37,7 @@ def correlation_figure(
     models: Sequence[tuple[CurrentModel, Solution, float, str]],
 ) -> Figure:
     """Draw the panel. `samples` come with a resistivity, `models` with a distance and a label."""
-    tops = [each["top"] for each in borehole.intervals] + ([min(log.depth)] if log else [])
+    tops = [interval["top"] for interval in borehole.intervals] + ([min(log.depth)] if log else [])
     shallowest = 0.0 if models or not tops else min(tops)
     deepest = max(borehole.depth, shallowest + 0.1, *(sample.depth or 0 for sample, _ in samples))
     resistivity = log.resistivity() if log else None
@@ -64,7 +64,8 @@ def correlation_figure(
         )
     traces += [_samples(samples, "x3" if foreign else "x2")] if samples else []
     traces += [
-        _model(borehole, *each, base.SERIES[n % len(base.SERIES)]) for n, each in enumerate(models)
+        _model(borehole, *entry, base.SERIES[n % len(base.SERIES)])
+        for n, entry in enumerate(models)
     ]
 
     panels = [
@@ -111,7 +112,7 @@ def correlation_figure(
 
 def _thinned(depth: Floats, values: Floats) -> tuple[Floats, Floats]:
     """Keep the least and the greatest value of each stretch, so that thin beds stay visible."""
-    size = 2 * len(depth) // _MOST_POINTS
+    size = 2 * len(depth) // _MAX_POINTS
     if size < 3:
         return depth, values
     blocks = values[: len(values) // size * size].reshape(-1, size)
@@ -121,19 +122,21 @@ def _thinned(depth: Floats, values: Floats) -> tuple[Floats, Floats]:
 
 
 def _lithology(intervals: Sequence[Document], stratigraphy: Stratigraphy) -> Document:
-    found = [stratigraphy.unit_of(each["description"]) for each in intervals]
-    grey = dict(zip(dict.fromkeys(each["description"] for each in intervals), cycle(_GREYS)))
+    found = [stratigraphy.unit_of(interval["description"]) for interval in intervals]
+    grey = dict(
+        zip(dict.fromkeys(interval["description"] for interval in intervals), cycle(_GREYS))
+    )
     return {
         "type": "bar",
         "orientation": "h",
         "showlegend": False,
         "x": [0.16] * len(intervals),
-        "y": [(each["top"] + each["base"]) / 2 for each in intervals],
-        "width": [each["base"] - each["top"] for each in intervals],
+        "y": [(interval["top"] + interval["base"]) / 2 for interval in intervals],
+        "width": [interval["base"] - interval["top"] for interval in intervals],
         "marker": {
             "color": [
-                unit.colour if unit else grey[each["description"]]
-                for unit, each in zip(found, intervals, strict=True)
+                unit.colour if unit else grey[interval["description"]]
+                for unit, interval in zip(found, intervals, strict=True)
             ],
             "line": {"color": base.MUTED, "width": 0.6},
             "pattern": {
@@ -144,11 +147,11 @@ def _lithology(intervals: Sequence[Document], stratigraphy: Stratigraphy) -> Doc
         "hovertext": [
             "<br>".join(
                 [
-                    f"{each['top']:.5g} to {each['base']:.5g} m",
-                    *map(base.plain, wrap(each["description"], 50)),
+                    f"{interval['top']:.5g} to {interval['base']:.5g} m",
+                    *map(base.plain, wrap(interval["description"], 50)),
                 ]
             )
-            for each in intervals
+            for interval in intervals
         ],
         "hovertemplate": "%{hovertext}<extra></extra>",
     }
@@ -158,12 +161,15 @@ def _names(
     intervals: Sequence[Document], stratigraphy: Stratigraphy, span: float, width: int
 ) -> Iterator[Document]:
     free_from = -np.inf
-    for each in intervals:
-        middle, unit = (each["top"] + each["base"]) / 2, stratigraphy.unit_of(each["description"])
+    for interval in intervals:
+        middle, unit = (
+            (interval["top"] + interval["base"]) / 2,
+            stratigraphy.unit_of(interval["description"]),
+        )
         if middle >= free_from:
             free_from = middle + span / 36
             text = base.plain(
-                shorten(unit.name if unit else each["description"], width, placeholder="…")
+                shorten(unit.name if unit else interval["description"], width, placeholder="…")
             )
             yield base.label(
                 text or " ", 0.18, middle, xref="x", yref="y", xanchor="left", font={"size": 11}
@@ -220,8 +226,14 @@ def _table(
         "Unit",
         f"{log.name} ({log.unit})" if log else "Log",
     ]
-    for each in borehole.intervals:
-        unit = stratigraphy.unit_of(each["description"])
-        yield [each["top"], each["base"], each["description"], unit.name if unit else "", None]
+    for interval in borehole.intervals:
+        unit = stratigraphy.unit_of(interval["description"])
+        yield [
+            interval["top"],
+            interval["base"],
+            interval["description"],
+            unit.name if unit else "",
+            None,
+        ]
     for depth, value in zip(log.depth, log.values, strict=True) if log else ():
         yield [depth, None, "", "", value]

@@ -70,14 +70,15 @@ def dips_figure(run: Run) -> Figure:
 
 
 def case_figure(run: Run, number: int | None) -> Figure:
+    """Draw the stitched section of a case, or of the middle one, with both interfaces."""
     cases = run.result["cases"]
     case = cases[number if number is not None and number < len(cases) else len(cases) // 2]
-    places = np.array([each["distance"] for each in case["stations"]])
+    places = np.array([station["distance"] for station in case["stations"]])
     depth = np.linspace(0, 0.7 * np.ptp(places), 161)
     earths = (
         LayeredEarth(np.array(s["resistivity"]), np.array(s["thickness"])) for s in case["stations"]
     )
-    values = np.array([each.resistivity_at(middles(depth)) for each in earths])
+    values = np.array([earth.resistivity_at(middles(depth)) for earth in earths])
     edges = {
         "distance": middles(np.pad(places, 1, "reflect", reflect_type="odd")).tolist(),
         "depth": depth.tolist(),

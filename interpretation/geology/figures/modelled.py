@@ -1,5 +1,6 @@
 """The responses of 2D and 3D models beside the data: curves, arrows, and both inverted in 1D."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -12,6 +13,7 @@ from compute.forward.mesh.draped import middles
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
+from interpretation.common.figures.subplots import axis_suffix
 from interpretation.common.wording import rounded, with_prefix
 from interpretation.geology.section_tests import fit_of
 from interpretation.soundings.figures.glyphs import ARROW, path_of
@@ -31,7 +33,8 @@ VIEWS = {
 
 
 def views_of(stations: Sequence[Document]) -> dict[str, str]:
-    modes = {mode for each in stations for mode in each["data"]}
+    """Return the key and the name of each view that these stations have data for."""
+    modes = {mode for station in stations for mode in station["data"]}
     return {key: name for key, (name, own, *_) in VIEWS.items() if modes & {*own}}
 
 
@@ -47,20 +50,20 @@ def _pieces(axis: Floats, values: list) -> tuple[list, list]:
     """Lift the pen where one segment of a sounding ends and the next begins."""
     order = np.sign(np.median(np.diff(axis))) if len(axis) > 1 else 1
     breaks = np.flatnonzero(order * np.diff(axis) <= 0) + 1
-    x, y = (np.insert(np.array(each, object), breaks, None).tolist() for each in (axis, values))  # type: ignore[call-overload]
+    x, y = (np.insert(np.array(series, object), breaks, None).tolist() for series in (axis, values))  # type: ignore[call-overload]
     return x, y
 
 
 def curves_figure(stations: Sequence[Document], view: str, page: int = 0) -> Figure:
     """Draw a small panel for each station, on shared axes: dots are measured, lines modelled."""
     _, modes, part, title = VIEWS[view]
-    having = [each for each in stations if each["data"].keys() & {*modes}]
+    having = [station for station in stations if station["data"].keys() & {*modes}]
     shown = having[page * PANELS : (page + 1) * PANELS] or having[:PANELS]
     curves = [
-        (n, mode, each["data"][mode])
-        for n, each in enumerate(shown)
+        (n, mode, station["data"][mode])
+        for n, station in enumerate(shown)
         for mode in modes
-        if mode in each["data"]
+        if mode in station["data"]
     ]
     values = np.concatenate(
         [
@@ -71,13 +74,14 @@ def curves_figure(stations: Sequence[Document], view: str, page: int = 0) -> Fig
         ]
     )
     columns = min(8 if len(shown) > 24 else 6 if len(shown) > 8 else 4, max(len(shown), 2))
-    rows, height = -(-len(shown) // columns), 140 if columns > 6 else 175 if columns > 4 else 250
-    times = base.log_range(np.concatenate([_axis(each) for *_, each in curves]))
+    rows = math.ceil(len(shown) / columns)
+    height = 140 if columns > 6 else 175 if columns > 4 else 250
+    times = base.log_range(np.concatenate([_axis(curve) for *_, curve in curves]))
     across = base.axis("", type="log", range=times, tickangle=0)
     # Labels at the very ends would run into those of the next panel.
     inner = 10 ** (np.array(times) + np.array([0.12, -0.12]) * np.ptp(times))
     across["tickvals"] = ticks = base.round_values(inner[0], inner[1], 2 + (columns < 6))
-    across["ticktext"] = [with_prefix(each, "s") for each in ticks]
+    across["ticktext"] = [with_prefix(tick, "s") for tick in ticks]
     upright = base.log_axis("", base.log_range(values), most=4)
     if view not in ("tem", "resistivity"):
         reach = max(float(np.nanmax(abs(values))), 0.05) * 1.1
@@ -98,7 +102,7 @@ def curves_figure(stations: Sequence[Document], view: str, page: int = 0) -> Fig
         "yanchor": "bottom",
     }
     for number, station in enumerate(shown):
-        (row, column), suffix = divmod(number, columns), str(number + 1) * bool(number)
+        (row, column), suffix = divmod(number, columns), axis_suffix(number)
         left, top = column / columns, 1 - row / rows
         lowest = {"showticklabels": number + columns >= len(shown), "automargin": False}
         layout[f"xaxis{suffix}"] = (
@@ -125,7 +129,7 @@ def curves_figure(stations: Sequence[Document], view: str, page: int = 0) -> Fig
     ]
     present, traces = list(dict.fromkeys(mode for _, mode, _ in curves)), list[Document]()
     for number, mode, curve in curves:
-        suffix, colour = str(number + 1) * bool(number), base.SERIES[present.index(mode)]
+        suffix, colour = axis_suffix(number), base.SERIES[present.index(mode)]
         for side, words in (("measured", "measured"), ("calculated", "modelled")):
             if side in curve:
                 name = f"{_NAMES[mode]}, {words}"
@@ -178,15 +182,19 @@ def curves_figure(stations: Sequence[Document], view: str, page: int = 0) -> Fig
     return Figure("curves", heading, traces, layout, table)
 
 
-def like_figure(stations: Sequence[Document], method: str, scale: ColourScale) -> Figure | None:
+def like_with_like_figure(
+    stations: Sequence[Document], method: str, scale: ColourScale
+) -> Figure | None:
     """Stitch the 1D models of the measured data, and beneath them those of the modelled."""
     key = f"{method}_in_1d"
-    pairs = [each for each in stations if len(each.get(key, ())) == 2]
-    places, first = np.unique([each["distance"] for each in pairs], return_index=True)
+    pairs = [station for station in stations if len(station.get(key, ())) == 2]
+    places, first = np.unique([station["distance"] for station in pairs], return_index=True)
     if len(places) < 2:
         return None
-    pairs = [pairs[each] for each in first]
-    seen = np.percentile([each[key]["measured"]["depth_of_investigation"] for each in pairs], 75)
+    pairs = [pairs[index] for index in first]
+    seen = np.percentile(
+        [station[key]["measured"]["depth_of_investigation"] for station in pairs], 75
+    )
     depth = np.linspace(0, max(min(seen, np.ptp(places) / 2), seen / 4, 1), 121)
     traces, rows = [], []
     layout: Document = {"coloraxis": scale.axis(), "annotations": []}
@@ -201,8 +209,8 @@ def like_figure(stations: Sequence[Document], method: str, scale: ColourScale) -
             values = np.log10(earth.resistivity_at(middles(depth))).round(3)
             columns.append(np.where(middles(depth) < model["depth_of_investigation"], values, None))  # type: ignore[call-overload]
             rows += [
-                [station["station"], side, *each]
-                for each in zip(earth.tops, earth.resistivity, strict=True)
+                [station["station"], side, *layer]
+                for layer in zip(earth.tops, earth.resistivity, strict=True)
             ]
         traces.append(
             {
@@ -236,7 +244,7 @@ def arrows_figure(
     """Draw the induction arrows on the map, with a slider for the period."""
     arrows: dict[float, list[tuple[Document, Document, Document, int, int]]] = {}
     for station in stations:
-        north, east = (station["data"].get(each, {"frequency": []}) for each in _TIPPERS[1:])
+        north, east = (station["data"].get(mode, {"frequency": []}) for mode in _TIPPERS[1:])
         for frequency in sorted(set(north["frequency"]) & set(east["frequency"])):
             rows = north["frequency"].index(frequency), east["frequency"].index(frequency)
             arrows.setdefault(frequency, []).append((station, north, east, *rows))
@@ -247,7 +255,7 @@ def arrows_figure(
         north, east = np.array([station["distance"], station["y"]]) @ rotation(azimuth)
         return complex(origin[0] + east, origin[1] + north)
 
-    places = np.array([place(each) for each in stations])
+    places = np.array([place(station) for station in stations])
     span = max(np.ptp(places.real), np.ptp(places.imag), 1.0)
     kinds = [
         (s, p)
@@ -267,9 +275,9 @@ def arrows_figure(
         [
             path_of(
                 np.array([place(a[0]) for a in arrows[f]])[:, None]
-                + span / 8 / unit * each[:, None] * ARROW
+                + span / 8 / unit * row[:, None] * ARROW
             )
-            for each in own
+            for row in own
         ]
         for f, own in vectors.items()
     ]
@@ -297,14 +305,15 @@ def arrows_figure(
         {"label": with_prefix(float(f"{1 / frequency:.2g}"), "s"), "method": "restyle"}
         | {
             "args": [
-                {axis: [each[axis] for each in frame] for axis in "xy"},
+                {axis: [arrow_path[axis] for arrow_path in frame] for axis in "xy"},
                 list(range(len(frame))),
             ]
         }
         for frequency, frame in zip(vectors, frames, strict=True)
     ]
     east, north = (
-        [each.min() - span / 6, each.max() + span / 6] for each in (places.real, places.imag)
+        [coordinates.min() - span / 6, coordinates.max() + span / 6]
+        for coordinates in (places.real, places.imag)
     )
     slider = {"steps": steps, "active": middle, "currentvalue": {"prefix": "Period: "}}
     length = f"A tipper of {unit:g} is {rounded(span / 8, 2)} m long."
@@ -331,5 +340,5 @@ def arrows_figure(
                         value.real,
                     ]
 
-    named = dots | {"text": [base.plain(each["station"]) for each in stations]}
+    named = dots | {"text": [base.plain(station["station"]) for station in stations]}
     return Figure("arrows", "Induction arrows", [*traces, named], layout, table)

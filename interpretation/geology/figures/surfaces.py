@@ -21,7 +21,7 @@ from interpretation.surveys.stratigraphy import Stratigraphy
 from interpretation.surveys.tracks import Track, tracks_on_map
 
 _ROWS = 40
-_MOST_NAMES = 12
+_MAX_NAMES = 12
 
 
 def contour_figure(found: Map, scale: ColourScale | None) -> Figure:
@@ -66,11 +66,13 @@ def contour_figure(found: Map, scale: ColourScale | None) -> Figure:
 def fence_figure(survey: Survey, method: Method | None) -> Figure | None:
     """Hang each profile's models and leading drawing along its line, among the boreholes."""
     stratigraphy = Stratigraphy(survey)
-    tracks = {each.profile.pk: each for each in tracks_on_map(list(survey.profiles.alive()))}
+    tracks = {track.profile.pk: track for track in tracks_on_map(list(survey.profiles.alive()))}
     stitched = stitching.of_survey(survey, method) if method else {}
-    panels = [(tracks[pk], each) for pk, each in stitched.items() if pk in tracks and each.solved]
-    depth = max((each.natural_depth for _, each in panels), default=0.0)
-    traces = [_curtain(track, each, depth) for track, each in panels]
+    panels = [
+        (tracks[pk], section) for pk, section in stitched.items() if pk in tracks and section.solved
+    ]
+    depth = max((section.natural_depth for _, section in panels), default=0.0)
+    traces = [_curtain(track, section, depth) for track, section in panels]
     for pk, revision in sections.leading_revisions(survey).items():
         if pk in tracks:
             traces += _drawn(revision, tracks[pk], stratigraphy)
@@ -80,7 +82,7 @@ def fence_figure(survey: Survey, method: Method | None) -> Figure | None:
         return None
 
     def span(name: str) -> float:
-        values = np.concatenate([np.array(each[name], float).ravel() for each in traces])
+        values = np.concatenate([np.array(trace[name], float).ravel() for trace in traces])
         return float(np.nanmax(values) - np.nanmin(values))
 
     east, north, height = (max(span(name), 1.0) for name in "xyz")
@@ -107,7 +109,7 @@ def fence_figure(survey: Survey, method: Method | None) -> Figure | None:
             **{"x": hole.easting, "y": hole.northing, "z": hole.elevation or 0},
             **{"text": base.plain(hole.name), "ax": 0, "ay": -28, "arrowhead": 0, "arrowwidth": 1},
         }
-        for hole in holes[:_MOST_NAMES]
+        for hole in holes[:_MAX_NAMES]
     ]
     scene["camera"] = {"eye": {"x": 0.75, "y": -1.3, "z": 1.05}, "center": {"z": -0.15}}
     layout = {
@@ -143,7 +145,7 @@ def _curtain(track: Track, stitched: Stitched, depth: float) -> Document:
 
 
 def _line(points: Floats, name: str, colour: str, width: float) -> Document:
-    east, north, elevation = (numbers(each) for each in points.T.round(2))
+    east, north, elevation = (numbers(coordinates) for coordinates in points.T.round(2))
     line = {"color": colour, "width": width}
     return {
         "type": "scatter3d",
@@ -173,10 +175,10 @@ def _drawn(
 def _holes(holes: Sequence[Borehole], stratigraphy: Stratigraphy) -> Iterator[Document]:
     for hole in holes:
         by_colour: dict[str, list[list[Any]]] = {}
-        for each in hole.intervals or [{"top": 0, "base": hole.depth, "description": ""}]:
-            unit = stratigraphy.unit_of(each["description"])
+        for interval in hole.intervals or [{"top": 0, "base": hole.depth, "description": ""}]:
+            unit = stratigraphy.unit_of(interval["description"])
             ends = [
-                [hole.easting, hole.northing, (hole.elevation or 0) - each[side]]
+                [hole.easting, hole.northing, (hole.elevation or 0) - interval[side]]
                 for side in ("top", "base")
             ]
             by_colour.setdefault(unit.colour if unit else base.MUTED, []).extend(

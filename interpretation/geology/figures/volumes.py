@@ -14,6 +14,7 @@ from compute.settings.section_model import VolumeModel
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
+from interpretation.common.figures.subplots import axis_suffix
 from interpretation.common.wording import length
 
 _SLICES = np.array([0.08, 0.25, 0.5, 0.85])  # Of the depth that is shown.
@@ -36,9 +37,9 @@ class Block:
             p.base for p in model.prisms
         ]
         span = max(np.ptp(self.stations, axis=0).max(), 1500.0)
-        deepest = max((each for each in depths if each < span), default=span / 4)
+        deepest = max((depth for depth in depths if depth < span), default=span / 4)
         near = np.array([self.stations.min(axis=0) - span, self.stations.max(axis=0) + span])
-        corners = np.vstack([self.stations, *(each.outline for each in model.prisms)])
+        corners = np.vstack([self.stations, *(prism.outline for prism in model.prisms)])
         corners = corners[((corners >= near[0]) & (corners <= near[1])).all(axis=1)]
         span = max(np.ptp(corners, axis=0).max(), 4 * deepest)
         margin = 0.1 * span + np.maximum(0.4 * span - np.ptp(corners, axis=0), 0) / 2
@@ -52,7 +53,7 @@ class Block:
         traces: list[Document] = []
         layout: Document = {"coloraxis": self.scale.axis(), "annotations": []}
         for number, (depth, cells) in enumerate(zip(depths, values, strict=True)):
-            (row, column), suffix = divmod(number, 2), str(number + 1) * bool(number)
+            (row, column), suffix = divmod(number, 2), axis_suffix(number)
             left, top = 0.51 * column, 1 - 0.54 * row
             on = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
             level = np.log10(cells.T).round(3).tolist()
@@ -78,7 +79,7 @@ class Block:
             ]
             fixed = {"showgrid": False, "constrain": "domain"}
             layout[f"xaxis{suffix}"] = base.axis(
-                "x (m)" * row,
+                "x (m)" if row else "",
                 domain=[left, left + 0.49],
                 anchor=on["yaxis"],
                 range=[x[0], x[-1]],
@@ -87,7 +88,7 @@ class Block:
             )
             # y lies to the right of x, so it grows downwards on a map.
             layout[f"yaxis{suffix}"] = base.axis(
-                "y (m)" * (1 - column),
+                "" if column else "y (m)",
                 domain=[max(top - 0.46, 0), top],
                 anchor=on["xaxis"],
                 range=[y[-1], y[0]],
@@ -132,14 +133,16 @@ class Block:
             region = shapely.Polygon(outline).intersection(
                 shapely.box(*np.delete(box, axis, 0).T.ravel())
             )
-            pieces = [each for each in shapely.get_parts(region) if each.area > 0 and high > low]
+            pieces = [
+                polygon for polygon in shapely.get_parts(region) if polygon.area > 0 and high > low
+            ]
             for piece in pieces:
                 caps = shapely.get_coordinates(
                     shapely.constrained_delaunay_triangles(piece)
                 ).reshape(-1, 4, 2)[:, :3]
                 ring = np.array(piece.exterior.coords)
-                lower, upper = (np.insert(ring, axis, each, axis=1) for each in (low, high))
-                faces = [np.insert(caps, axis, each, axis=2) for each in (low, high)]
+                lower, upper = (np.insert(ring, axis, end, axis=1) for end in (low, high))
+                faces = [np.insert(caps, axis, end, axis=2) for end in (low, high)]
                 faces += [
                     np.stack([lower[:-1], lower[1:], upper[1:]], 1),
                     np.stack([lower[:-1], upper[1:], upper[:-1]], 1),
@@ -215,9 +218,9 @@ class Block:
             ],
         }
         rows = [
-            [name, value, *each]
+            [name, value, *corner]
             for name, value, corners, _ in solids
-            for each in np.unique(corners, axis=0).tolist()
+            for corner in np.unique(corners, axis=0).tolist()
         ]
         headings = ["Body", "Resistivity (Ωm)", "x (m)", "y (m)", "Depth (m)"]
         return Figure("blocks", "Block view", traces, layout, lambda: [headings, *rows])

@@ -50,7 +50,7 @@ class BoreholeForm(RecordForm):
             self.fields["dropped"] = forms.MultipleChoiceField(
                 label="Remove logs",
                 required=False,
-                choices=[(each.name, each.name) for each in self._logs],
+                choices=[(log.name, log.name) for log in self._logs],
                 widget=forms.CheckboxSelectMultiple,
             )
 
@@ -80,7 +80,5 @@ class BoreholeForm(RecordForm):
     def values(self) -> Document:
         values = super().values()
         added, dropped = values.pop("log"), values.pop("dropped", ())
-        logs = [each for each in self._logs if each.name not in dropped] + (
-            [added] if added else []
-        )
+        logs = [log for log in self._logs if log.name not in dropped] + ([added] if added else [])
         return values | {"intervals": self.rows.items(), "logs": logs}

@@ -45,11 +45,13 @@ class QuestionForm(SettingsForm):
         listed = list(section_tests.usable(scope).values_list("method", "station__name"))
         offered = sorted({method for method, _ in listed})
         layers = zip_longest(host["resistivity"], host["thickness"]) if host else ()
-        initial = {"host": [{"resistivity": value, "thickness": each} for value, each in layers]}
+        initial = {
+            "host": [{"resistivity": value, "thickness": thickness} for value, thickness in layers]
+        }
         super().__init__(_with_host(modelling.kind, lead), data, methods=offered, initial=initial)
         self.fields["method"] = forms.ChoiceField(
             label="Data",
-            choices=[("", "TEM and MT"), *((each, each.upper()) for each in offered)],
+            choices=[("", "TEM and MT"), *((method, method.upper()) for method in offered)],
             required=False,
             widget=forms.RadioSelect if len(offered) > 1 else forms.HiddenInput,
         )

@@ -23,7 +23,11 @@ def borehole_list(request: Request, pk: int) -> HttpResponse:
     survey = fetch(request.user, Survey, pk)
     holes = sorted(survey.boreholes.alive().defer("logs"), key=lambda hole: loose_key(hole.name))
     rows = [
-        (hole, place(hole.position), irregularities([Interval(**each) for each in hole.intervals]))
+        (
+            hole,
+            place(hole.position),
+            irregularities([Interval(**interval) for interval in hole.intervals]),
+        )
         for hole in holes
     ]
     return page(request, "geology/boreholes/list.html", survey, rows=rows)
@@ -33,18 +37,24 @@ def borehole_list(request: Request, pk: int) -> HttpResponse:
 def borehole_page(request: Request, pk: int) -> HttpResponse:
     borehole = fetch(request.user, Borehole, pk)
     record, stratigraphy = borehole.record(), Stratigraphy(borehole.survey)
-    logs = [each for each in record.logs if any(value is not None for value in each.values)]
-    chosen = next((each for each in logs if each.name == request.GET.get("log")), None)
+    logs = [log for log in record.logs if any(value is not None for value in log.values)]
+    chosen = next((log for log in logs if log.name == request.GET.get("log")), None)
     log = chosen or formation_log(logs) or next(iter(logs), None)
 
     spectra = Dataset.objects.alive().filter(sample__borehole=borehole)
     by_spectrum = dict(spectra.values_list("sample", "highest_resistivity"))
     samples = list(borehole.samples.alive().order_by("depth"))
     plotted = [
-        (each, value) for each in samples if (value := each.resistivity or by_spectrum.get(each.pk))
+        (sample, value)
+        for sample in samples
+        if (value := sample.resistivity or by_spectrum.get(sample.pk))
     ]
-    labels = {each.key: each.label for each in selection.offered(datasets_of(borehole.survey))}
-    models = [(*each, labels.get(each[0].method, "")) for each in boreholes.nearby_models(borehole)]
+    labels = {
+        method.key: method.label for method in selection.offered(datasets_of(borehole.survey))
+    }
+    models = [
+        (*nearby, labels.get(nearby[0].method, "")) for nearby in boreholes.nearby_models(borehole)
+    ]
     return page(
         request,
         "geology/boreholes/borehole.html",
@@ -52,7 +62,9 @@ def borehole_page(request: Request, pk: int) -> HttpResponse:
         [correlation_figure(borehole, stratigraphy, log, plotted, models)],
         borehole=borehole,
         place=place(borehole.position),
-        intervals=[(each, stratigraphy.unit_of(each.description)) for each in record.intervals],
+        intervals=[
+            (interval, stratigraphy.unit_of(interval.description)) for interval in record.intervals
+        ],
         irregularities=irregularities(record.intervals),
         logs=logs,
         log=log,

@@ -26,7 +26,7 @@ def map_page(request: Request, pk: int) -> HttpResponse:
     form = SettingsForm(maps.MapQuery, defaults | request.GET.dict())
     form.fields["unit"].widget = forms.Select(choices=[(unit.pk, unit.name) for unit in units])
     form.fields["method"].widget = forms.Select(
-        choices=[(each.key, each.label) for each in offered]
+        choices=[(method.key, method.label) for method in offered]
     )
     figure, sentence = None, ""
     if form.is_valid():

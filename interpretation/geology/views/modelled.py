@@ -71,9 +71,9 @@ def _contents(request: Request, run: Run, earth_of: Callable[[Document], Section
             modelled.curves_figure(stations, mode, whole_number(request.GET.get("page")) or 0)
         )
         method = "tem" if mode == "tem" else "mt"
-        figures.append(modelled.like_figure(stations, method, scale))
+        figures.append(modelled.like_with_like_figure(stations, method, scale))
         if "prisms" in run.settings["model"]:
-            places = np.array([(each["distance"], each["y"]) for each in stations])
+            places = np.array([(station["distance"], station["y"]) for station in stations])
             block = Block(VolumeModel.model_validate(run.settings["model"]), places, scale)
             placed = run.settings.get("origin") or (0, 0), run.settings.get("azimuth") or 0
             figures += [block.blocks(), block.slices(), modelled.arrows_figure(stations, *placed)]
@@ -108,8 +108,12 @@ def _verdict(result: Document) -> str:
             f"This model {fit[section_tests.fit_of(result['rms'])]}: "
             f"RMS {result['rms']:.2f}{parts}."
         )
-        stations = sorted(result["stations"], key=lambda each: -each["rms"])
-        poor = [each["station"] for each in stations if section_tests.fit_of(each["rms"]) == "poor"]
+        stations = sorted(result["stations"], key=lambda station: -station["rms"])
+        poor = [
+            station["station"]
+            for station in stations
+            if section_tests.fit_of(station["rms"]) == "poor"
+        ]
         if poor and len(stations) > 1:
             share = f"{len(poor)} of {counted(len(stations), 'station')}"
             words.append(f"It misses at {share}, most at {listed(poor[:3])}.")
@@ -120,11 +124,11 @@ def _verdict(result: Document) -> str:
 
 def _fitted(result: Document) -> list[Document]:
     rows = []
-    for each in result["resistivities"]:
-        drawn = float(np.exp(np.log(each["drawn"]).mean()))
-        value, spread = drawn * each["factor"], each["uncertainty"]
+    for body in result["resistivities"]:
+        drawn = float(np.exp(np.log(body["drawn"]).mean()))
+        value, spread = drawn * body["factor"], body["uncertainty"]
         rows.append(
-            each
+            body
             | {"drawn": drawn, "value": value, "low": value / spread, "high": value * spread}
             | {"resolved": spread <= _MAX_RESOLVED_FACTOR}
         )

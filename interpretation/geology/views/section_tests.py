@@ -26,7 +26,7 @@ def test(request: Request, pk: int) -> HttpResponse:
         features, rocks, list(section_tests.usable(section.profile).defer("measured"))
     )
     lead = "" if section.host else f"If empty it is {rounded(host['resistivity'][0])} Ωm, {source}."
-    named = [(each.id, rocks.name_of(each)) for each in stacked(features, rocks)]
+    named = [(feature.id, rocks.name_of(feature)) for feature in stacked(features, rocks)]
     form = QuestionForm(modelling, section.profile, named, section.host, lead, posted(request))
     if form.is_valid():
         with refusals(form):

@@ -27,7 +27,7 @@ def unit_list(request: Request, pk: int) -> HttpResponse:
         "geology/units/list.html",
         survey,
         units=[(unit, ranges.get(unit.pk)) for unit in stratigraphy.units],
-        descriptions=sorted(descriptions, key=lambda each: each[2] is not None),
+        descriptions=sorted(descriptions, key=lambda row: row[2] is not None),
         unmapped=sum(unit is None for *_, unit in descriptions),
     )
 

@@ -22,7 +22,9 @@ class AnalysedSurveyViewSet(RecordViewSet):
     def _import_rocks(self, ages: bool) -> Response:
         survey, file = self.get_object(), self.valid(FileSerializer)["file"]
         stored, assumed = rocks.add(survey, self.user, tidy(file.name), file.read(), ages)
-        return Response({"samples": [each.pk for each in stored], "assumed": assumed}, status=201)
+        return Response(
+            {"samples": [sample.pk for sample in stored], "assumed": assumed}, status=201
+        )
 
     @extend_schema(request=FileSerializer, responses={201: RocksSerializer})
     @action(detail=True, methods=["post"], parser_classes=[MultiPartParser])

@@ -67,9 +67,9 @@ class SampleDetailSerializer(SampleSerializer):
                 for name, value in vars(effect).items()
             }
             own = {
-                kind: _with_units(kind, each[dataset.pk].values)
-                for kind, each in fits.items()
-                if dataset.pk in each
+                kind: _with_units(kind, by_dataset[dataset.pk].values)
+                for kind, by_dataset in fits.items()
+                if dataset.pk in by_dataset
             }
             found.append({"dataset": dataset.pk, "frequency_effect": measures, "fits": own})
         return found

@@ -17,7 +17,7 @@ Groups = Mapping[str, Sequence[Sample]]
 
 _NORMS = {"mantle": "primitive mantle", "chondrite": "C1 chondrite"}
 _LOWERED = str.maketrans("2345", "₂₃₄₅")
-_MOST_SPIDERS = 200
+_MAX_SPIDERS = 200
 
 
 def _title(name: str) -> str:
@@ -32,15 +32,17 @@ def _points(groups: Groups, across: str, upright: str) -> list[Line]:
     lines = []
     for number, (name, samples) in enumerate(groups.items()):
         x, y = (
-            np.array([amount(each.analysis, own) for each in samples]) for own in (across, upright)
+            np.array([amount(sample.analysis, own) for sample in samples])
+            for own in (across, upright)
         )
         if (known := np.isfinite(x + y)).any():
-            names = np.array([each.name for each in samples])[known].tolist()
+            names = np.array([sample.name for sample in samples])[known].tolist()
             lines.append(Line(name, x[known], y[known], number, "points", text=names))
     return lines
 
 
 def harker_figures(groups: Groups) -> Iterator[Figure]:
+    """Yield a Harker diagram, an oxide against silica, for each oxide that was analysed."""
     for oxide in OXIDES[1:-1]:
         if lines := _points(groups, "SiO2", oxide):
             title, panels = oxide.translate(_LOWERED), [(base.axis(_title(oxide)), lines)]
@@ -56,14 +58,14 @@ def spider_figures(groups: Groups) -> Iterator[Figure]:
                 list(found.values()),
                 number,
                 "both",
-                text=[each.name] * len(found),
+                text=[sample.name] * len(found),
             )
             for number, (name, samples) in enumerate(groups.items())
-            for each in samples[: _MOST_SPIDERS // len(groups) + 1]
-            if len(found := normalised(each.analysis, norm)) > 3
+            for sample in samples[: _MAX_SPIDERS // len(groups) + 1]
+            if len(found := normalised(sample.analysis, norm)) > 3
         ]
         if lines:
-            order = [each for each in NORMS[norm] if any(each in line.x for line in lines)]
+            order = [element for element in NORMS[norm] if any(element in line.x for line in lines)]
             across = base.axis(
                 "Element", type="category", categoryorder="array", categoryarray=order
             )
@@ -77,14 +79,14 @@ def spider_figures(groups: Groups) -> Iterator[Figure]:
 
 
 def _discriminating(name: str, diagram: Diagram, lines: list[Line]) -> Figure:
-    fields = [np.array(each) for each in diagram.fields.values()]
+    fields = [np.array(corners) for corners in diagram.fields.values()]
     corners = np.log10(np.vstack(fields))
     limits = np.array([corners.min(axis=0), corners.max(axis=0)]).T.tolist()
     across, upright = (
         base.log_axis(_title(own), span, most=5, showgrid=False)
         for own, span in zip((diagram.across, diagram.upright), limits, strict=True)
     )
-    labels = [_label(text, np.log10(each)) for text, each in diagram.fields.items()]
+    labels = [_label(text, np.log10(corners)) for text, corners in diagram.fields.items()]
     title = f"{diagram.upright} against {diagram.across.replace('+', ' + ')}"
     figure = chart(
         f"granite-{name}", title, across, [(upright, lines)], annotations=labels, height=380
@@ -97,8 +99,8 @@ def _discriminating(name: str, diagram: Diagram, lines: list[Line]) -> Figure:
         "line": {"color": base.MUTED, "width": 1},
     }
     figure.traces[:0] = [
-        look | dict(zip("xy", np.vstack([each, each[:1]]).T.tolist(), strict=True))
-        for each in fields
+        look | dict(zip("xy", np.vstack([corners, corners[:1]]).T.tolist(), strict=True))
+        for corners in fields
     ]
     return figure
 
@@ -123,9 +125,9 @@ def ages_figure(groups: Groups) -> Figure | None:
     lines = []
     for number, (name, samples) in enumerate(groups.items()):
         dated = [
-            (base.plain(f"{s.name} {each['mineral']}".strip()), *Dating(**each).dated)
+            (base.plain(f"{s.name} {age['mineral']}".strip()), *Dating(**age).dated)
             for s in samples
-            for each in s.ages
+            for age in s.ages
         ]
         labels, ages, errors = zip(*dated, strict=True)
         lines.append(Line(name, labels, ages, number, "points", errors))

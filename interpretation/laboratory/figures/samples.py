@@ -48,7 +48,11 @@ class SampleRow:
         if not self.fit:
             return []
         number = str(self.fit.values["terms"].index(self.term) + 1)
-        flagged = [each["name"] for each in self.fit.values["parameters"] if not each["resolved"]]
+        flagged = [
+            parameter["name"]
+            for parameter in self.fit.values["parameters"]
+            if not parameter["resolved"]
+        ]
         return [name.removesuffix(number) for name in flagged if name.endswith(("0", number))]
 
     @cached_property

@@ -74,7 +74,9 @@ def spectrum_figure(spectrum: Spectrum, fit: Document | None, dummy: Spectrum | 
     if dummy:
         order = np.argsort(dummy.frequency)
         line = {"color": base.SERIES[1], "width": 1.4, "dash": "dash"}
-        name = base.plain(dummy.station) + " (dummy)" * ("dummy" not in dummy.station.casefold())
+        name = base.plain(dummy.station)
+        if "dummy" not in dummy.station.casefold():
+            name += " (dummy)"
         traces.append(
             _MODEL
             | {
@@ -127,7 +129,7 @@ def _fit_traces(fit: Document) -> Iterator[Document]:
     yield _MODEL | {"x": curve["frequency"], "y": curve["magnitude"], "name": "Fit"}
     yield _MODEL | {
         "x": curve["frequency"],
-        "y": [-each for each in curve["phase"]],
+        "y": [-phase for phase in curve["phase"]],
         "yaxis": "y2",
         "showlegend": False,
     }
@@ -166,7 +168,7 @@ def _table(spectrum: Spectrum, errors: Sequence[Floats]) -> Iterator[Sequence[An
 def argand_figure(spectrum: Spectrum, fit: Document | None) -> Figure:
     used = spectrum.usable
     values, unit = spectrum.values[used], spectrum.unit
-    texts = [with_prefix(each, "Hz") for each in spectrum.frequency[used]]
+    texts = [with_prefix(frequency, "Hz") for frequency in spectrum.frequency[used]]
     traces = [_dots(values.real, -values.imag, text=texts, hovertemplate="%{text}<extra></extra>")]
     if fit:
         curve = np.array(fit["curve"]["magnitude"]) * np.exp(

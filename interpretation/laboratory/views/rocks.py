@@ -33,12 +33,13 @@ def _imported(request: Request, survey: Survey, form: TableForm, ages: bool) -> 
 
 def _by_unit(samples: Sequence[Sample]) -> dict[str, list[Sample]]:
     groups: dict[str, list[Sample]] = {}
-    for each in sorted(
-        samples, key=lambda each: (each.unit.order if each.unit else 1e6, loose_key(each.name))
+    for sample in sorted(
+        samples,
+        key=lambda sample: (sample.unit.order if sample.unit else 1e6, loose_key(sample.name)),
     ):
         groups.setdefault(
-            each.unit.name if each.unit and not each.unit.deleted_at else "No unit", []
-        ).append(each)
+            sample.unit.name if sample.unit and not sample.unit.deleted_at else "No unit", []
+        ).append(sample)
     return groups
 
 
@@ -50,23 +51,23 @@ def geochemistry_page(request: Request, pk: int) -> HttpResponse:
     if _imported(request, survey, form, ages=False):
         return redirect("geochemistry", pk)
     groups = _by_unit(
-        [each for each in survey.samples.alive().select_related("unit") if each.analysis]
+        [sample for sample in survey.samples.alive().select_related("unit") if sample.analysis]
     )
     view = choice(request, "diagram", _VIEWS)
     drawn = {
-        "harker": lambda: [(each, "") for each in figures.harker_figures(groups)],
-        "spider": lambda: [(each, SUN) for each in figures.spider_figures(groups)],
+        "harker": lambda: [(figure, "") for figure in figures.harker_figures(groups)],
+        "spider": lambda: [(figure, SUN) for figure in figures.spider_figures(groups)],
         "granite": lambda: list(figures.granite_figures(groups)),
     }[view]()
     rows = [
-        (each, name, classified(each.analysis)["fields"].values())
+        (sample, name, classified(sample.analysis)["fields"].values())
         for name, own in groups.items()
-        for each in own
+        for sample in own
     ]
     pills = [("diagram", _VIEWS, view)]
     context = {"form": form, "drawn": drawn, "rows": rows, "pills": pills, "view": view}
     return page(
-        request, "laboratory/geochemistry.html", survey, [each for each, _ in drawn], **context
+        request, "laboratory/geochemistry.html", survey, [figure for figure, _ in drawn], **context
     )
 
 
@@ -80,12 +81,14 @@ def ages_page(request: Request, pk: int) -> HttpResponse:
     form = TableForm(headings, lead, posted(request), request.FILES or None)
     if _imported(request, survey, form, ages=True):
         return redirect("ages", pk)
-    groups = _by_unit([each for each in survey.samples.alive().select_related("unit") if each.ages])
+    groups = _by_unit(
+        [sample for sample in survey.samples.alive().select_related("unit") if sample.ages]
+    )
     rows = [
-        (sample, name, Dating(**each))
+        (sample, name, Dating(**age))
         for name, own in groups.items()
         for sample in own
-        for each in sample.ages
+        for age in sample.ages
     ]
     return page(
         request, "laboratory/ages.html", survey, [figures.ages_figure(groups)], form=form, rows=rows

@@ -35,8 +35,8 @@ def sample_list(request: Request, pk: int) -> HttpResponse:
     survey = fetch(request.user, Survey, pk)
     by_id = Stratigraphy(survey).by_id
     spectra = {
-        each.sample_id: each
-        for each in survey.datasets.alive().filter(method="sip").select_related("revision")
+        dataset.sample_id: dataset
+        for dataset in survey.datasets.alive().filter(method="sip").select_related("revision")
     }
     fits = samples.latest_fits(spectra.values(), samples.USUAL_FIT)
     rows = []
@@ -78,7 +78,8 @@ def sample_page(request: Request, pk: int) -> HttpResponse:
     datasets = list(samples.spectra_of(sample).select_related("revision__author"))
     wanted = whole_number(request.GET.get("dataset"))
     dataset = next(
-        (each for each in datasets if each.pk == wanted), datasets[-1] if datasets else None
+        (dataset for dataset in datasets if dataset.pk == wanted),
+        datasets[-1] if datasets else None,
     )
     context: Document = {
         "sample": sample,
@@ -87,13 +88,14 @@ def sample_page(request: Request, pk: int) -> HttpResponse:
             f"{name} {value:g} {'%' if name in OXIDES else 'ppm'}"
             for name, value in sample.analysis.items()
         ],
-        "datings": [Dating(**each) for each in sample.ages],
+        "datings": [Dating(**age) for age in sample.ages],
         "pulse_kind": PULSE_DECAY.name,
         "pulses": sample.survey.runs.filter(
             kind=PULSE_DECAY.name, settings__sample=sample.name
         ).only("pk")[:10],
         "readings": [
-            (each, Reading(**each).resistivity(sample.diameter or 0)) for each in sample.readings
+            (reading, Reading(**reading).resistivity(sample.diameter or 0))
+            for reading in sample.readings
         ],
     }
     if dataset is None:

@@ -102,7 +102,7 @@ def launch_study(
 def cancel(request: Request, pk: int) -> HttpResponse:
     survey = fetch(request.user, Survey, pk, Role.EDITOR)
     for run in survey.runs.filter(
-        pk__in=[whole_number(each) for each in request.POST.getlist("run")]
+        pk__in=[whole_number(text) for text in request.POST.getlist("run")]
     ):
         starting.cancel(run, request.user)
     return redirect(way_back(request) or survey)

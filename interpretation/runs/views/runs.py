@@ -87,7 +87,7 @@ def _numbers(run: Run) -> dict[str, float]:
 def progress(request: Request, pk: int) -> HttpResponse:
     """Show how far some runs are, and reload the page once they have all ended."""
     survey = fetch(request.user, Survey, pk)
-    runs = survey.runs.filter(pk__in=[whole_number(each) for each in request.GET.getlist("run")])
+    runs = survey.runs.filter(pk__in=[whole_number(text) for text in request.GET.getlist("run")])
     if not runs.filter(state__in=OPEN).exists():
         return HttpResponseClientRefresh()
     totals = Part.objects.filter(run__in=runs).aggregate(
@@ -95,7 +95,7 @@ def progress(request: Request, pk: int) -> HttpResponse:
     )
     started = runs.exclude(state=State.QUEUED).exists()
     needed = set(runs.filter(state__in=OPEN).values_list("queue", flat=True))
-    unserved = not all(Worker.objects.serving(each).exists() for each in needed)
+    unserved = not all(Worker.objects.serving(queue_name).exists() for queue_name in needed)
     return render(
         request, "runs/progress_bar.html", totals | {"started": started, "unserved": unserved}
     )

@@ -20,15 +20,15 @@ def _curves(columns: Document, components: list[str]) -> Figure:
     levels, phases = (
         [
             Line(
-                each,
+                component,
                 period,
-                np.array(columns[f"{name}_{each}"], float) % turn,
+                np.array(columns[f"{name}_{component}"], float) % turn,
                 number,
                 style,
-                columns.get(f"{name}_{each}_error"),
+                columns.get(f"{name}_{component}_error"),
             )
-            for number, each in enumerate(components)
-            if name == "rho" or each in ("xy", "yx")
+            for number, component in enumerate(components)
+            if name == "rho" or component in ("xy", "yx")
         ]
         for name, turn in (("rho", np.inf), ("phase", 180))
     )
@@ -60,8 +60,8 @@ def anisotropic_verdict(run: Run) -> str:
 
 def sq_figures(run: Run) -> list[Figure]:
     rows = run.result["responses"]
-    harmonic, errors = ([each[name] for each in rows] for name in ("harmonic", "error"))
-    real, imaginary = np.transpose([each["c"] for each in rows])
+    harmonic, errors = ([row[name] for row in rows] for name in ("harmonic", "error"))
+    real, imaginary = np.transpose([row["c"] for row in rows])
     lines = [
         Line("Real", harmonic, real, 0, "points", errors),
         Line("Imaginary, turned in sign", harmonic, -imaginary, 1, "hollow", errors),
@@ -115,14 +115,19 @@ def gradient_verdict(run: Run) -> str:
 def tidal_field_figures(run: Run) -> list[Figure]:
     turn = np.exp(1j * np.linspace(0, 2 * np.pi, 73))
     ellipses, spectra = [], []
-    for number, each in enumerate(run.result["stations"][:_MAX_TIDAL_STATIONS]):
-        x, y = (np.outer(each["amplitude"] * np.exp(-1j * np.radians(each["lag"])), turn)).real
-        ellipses.append(Line(each["station"], y, x, number))
-        own = each["spectrum"]
+    for number, station in enumerate(run.result["stations"][:_MAX_TIDAL_STATIONS]):
+        x, y = (
+            np.outer(station["amplitude"] * np.exp(-1j * np.radians(station["lag"])), turn)
+        ).real
+        ellipses.append(Line(station["station"], y, x, number))
+        own = station["spectrum"]
         spectra += [
             Line("As recorded", own["frequency"], own["before"], GREY),
             Line(
-                f"{each['station']}, less the induced part", own["frequency"], own["after"], number
+                f"{station['station']}, less the induced part",
+                own["frequency"],
+                own["after"],
+                number,
             ),
         ]
     upright = spanning("Electric field (mV/km)", spectra, most=6)

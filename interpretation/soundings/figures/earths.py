@@ -24,7 +24,9 @@ class Depths:
     @classmethod
     def down_to(cls, deepest: float, earths: Sequence[LayeredEarth]) -> "Depths":
         """Return a linear range, or for deep soundings one from the shallowest boundary on."""
-        first = min((each.thickness[0] for each in earths if len(each.thickness)), default=deepest)
+        first = min(
+            (earth.thickness[0] for earth in earths if len(earth.thickness)), default=deepest
+        )
         return cls(max(first, deepest / 1e4) if deepest > max(1000, 30 * first) else 0.0, deepest)
 
     def axis(self, **options: Any) -> Document:
@@ -46,6 +48,7 @@ class Depths:
 
 
 def line(name: str, x: Sequence[Any], y: Sequence[Any], unit: str, **style: Any) -> Document:
+    """Return the trace of values `x`, in `unit`, against depths `y` in m."""
     hover = f"%{{x:.3~r}} {unit} at %{{y:.3~r}} m"
     return {
         "type": "scatter",
@@ -67,7 +70,7 @@ def models_figure(name: str, title: str, earths: Named, depths: Depths) -> Figur
         line(label, *depths.steps(earth), "Ωm", **style_of(n))
         for n, (label, earth) in enumerate(earths)
     ]
-    limits = base.log_range(np.concatenate([each["x"] for each in traces]), 1.0)
+    limits = base.log_range(np.concatenate([trace["x"] for trace in traces]), 1.0)
     layout = {
         "xaxis": base.log_axis("Resistivity (Ωm)", limits, most=6),
         "yaxis": depths.axis(),
@@ -85,11 +88,12 @@ def models_figure(name: str, title: str, earths: Named, depths: Depths) -> Figur
 
 
 def conductance_figure(earths: Named, depths: Depths, behind: Sequence[Document] = ()) -> Figure:
+    """Draw the conductance in S of each model from the surface down, over the traces `behind`."""
     depth = depths.samples()
     values = {label: earth.conductance(depth).tolist() for label, earth in earths}
     traces = [
-        line(label, each, depth.tolist(), "S", **style_of(n))
-        for n, (label, each) in enumerate(values.items())
+        line(label, conductance, depth.tolist(), "S", **style_of(n))
+        for n, (label, conductance) in enumerate(values.items())
     ]
     title = "Conductance from the surface (S)"
     limits = base.log_range(np.concatenate(list(values.values())))

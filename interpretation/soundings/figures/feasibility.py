@@ -7,6 +7,7 @@ from compute.data.earth import LayeredEarth
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
+from interpretation.common.figures.subplots import axis_suffix
 from interpretation.common.wording import listed, rounded
 from interpretation.models import Run
 from interpretation.soundings.figures import earths
@@ -23,34 +24,36 @@ def detections(run: Run) -> list[tuple[str, str]]:
     unit, values = _VARIED[run.settings["vary"]][1], run.result["values"]
 
     def stretch(start: float, stop: float) -> str:
-        words = [f"from {rounded(start, 2)} {unit}"] * (start > values[0])
-        words += [f"up to {rounded(stop, 2)} {unit}"] * (stop < values[-1])
-        return " ".join(words) + " on" * (start > values[0] and stop >= values[-1])
+        lower, upper = f"from {rounded(start, 2)} {unit}", f"up to {rounded(stop, 2)} {unit}"
+        if start > values[0]:
+            return f"{lower} {upper}" if stop < values[-1] else f"{lower} on"
+        return upper if stop < values[-1] else ""
 
     def sentence(ranges: list[list[float]]) -> str:
-        where = listed([stretch(*each) for each in ranges])
+        where = listed([stretch(*span) for span in ranges])
         if not where:
             return f"detects the target {'all through' if ranges else 'nowhere in'} the sweep."
         return f"detects the target for a {run.settings['vary']} {where}."
 
-    return [(each["label"], sentence(each["detected"])) for each in run.result["layouts"]]
+    return [(layout["label"], sentence(layout["detected"])) for layout in run.result["layouts"]]
 
 
 def study_figures(run: Run) -> list[Figure]:
+    """Draw each layout's anomaly along the sweep, and what its inversions recover."""
     title, unit = _VARIED[run.settings["vary"]]
     values, layouts, heading = run.result["values"], run.result["layouts"], f"{title} ({unit})"
     traces = [
         {
             "type": "scatter",
             "mode": "lines",
-            "name": each["label"],
+            "name": layout["label"],
             "x": values,
-            "y": np.maximum(each["anomaly"], 1e-3).tolist(),
+            "y": np.maximum(layout["anomaly"], 1e-3).tolist(),
             "line": earths.style_of(index),
         }
-        for index, each in enumerate(layouts)
+        for index, layout in enumerate(layouts)
     ]
-    highest = max(3, *(max(each["anomaly"]) for each in layouts))
+    highest = max(3, *(max(layout["anomaly"]) for layout in layouts))
     layout = {
         "xaxis": base.log_axis(heading, np.log10([values[0], values[-1]]).tolist()),
         "yaxis": base.log_axis(
@@ -63,8 +66,8 @@ def study_figures(run: Run) -> list[Figure]:
         "showlegend": True,
     }
     rows = [
-        [heading, *(each["label"] for each in layouts)],
-        *zip(values, *(each["anomaly"] for each in layouts), strict=True),
+        [heading, *(layout["label"] for layout in layouts)],
+        *zip(values, *(layout["anomaly"] for layout in layouts), strict=True),
     ]
     return [
         Figure("detection", "Is the target detected?", traces, layout, lambda: rows),
@@ -75,13 +78,15 @@ def study_figures(run: Run) -> list[Figure]:
 def _recovered(run: Run, heading: str) -> Figure:
     """Draw the true ground and each layout's smooth models, a column for each inverted value."""
     steps = run.result["layouts"][0]["inversions"]
-    panels = {"Truth": [each["truth"] for each in steps]}
-    for index, each in enumerate(run.result["layouts"], 1):
-        label = each["label"] + f" ({index})" * (each["label"] in panels)
-        panels[label] = [step["model"] for step in each["inversions"]]
-    truth = np.concatenate([each["resistivity"] for each in panels["Truth"]])
-    deepest = 1.5 * max(sum(each["thickness"]) for each in panels["Truth"])
-    shallowest = max(min(each["thickness"][0] for each in panels["Truth"]) / 3, deepest / 300)
+    panels = {"Truth": [step["truth"] for step in steps]}
+    for index, field_layout in enumerate(run.result["layouts"], 1):
+        label = field_layout["label"]
+        if label in panels:
+            label += f" ({index})"
+        panels[label] = [step["model"] for step in field_layout["inversions"]]
+    truth = np.concatenate([model["resistivity"] for model in panels["Truth"]])
+    deepest = 1.5 * max(sum(model["thickness"]) for model in panels["Truth"])
+    shallowest = max(min(model["thickness"][0] for model in panels["Truth"]) / 3, deepest / 300)
     depth = np.geomspace(shallowest, deepest, 150)
 
     def levels(model: Document | None) -> list[float | None]:
@@ -105,15 +110,15 @@ def _recovered(run: Run, heading: str) -> Figure:
     }
     traces, rows = [], [["Layout", heading, "Top (m)", "Resistivity (Ωm)"]]
     for index, (label, models) in enumerate(panels.items()):
-        suffix, left = str(index + 1) * bool(index), index / len(panels)
+        suffix, left = axis_suffix(index), index / len(panels)
         ticks = {
             "tickvals": list(range(len(steps))),
-            "ticktext": [rounded(each["value"], 2) for each in steps],
+            "ticktext": [rounded(step["value"], 2) for step in steps],
         }
         layout[f"xaxis{suffix}"] = base.axis(
             "", domain=(left, left + 0.95 / len(panels)), showgrid=False, **ticks
         )
-        text = label.replace(", ", ",<br>", len(panels) > 4)
+        text = label.replace(", ", ",<br>", 1) if len(panels) > 4 else label
         layout["annotations"].append(
             base.label(text, left, 1, xanchor="left", yanchor="bottom", align="left")
         )

@@ -16,10 +16,11 @@ _CURVES = {
 
 
 def response_figures(run: Run) -> list[Figure]:
+    """Draw resistivity and phase for MT, and the size of the response for other methods."""
     columns = run.result["columns"]
     line = {"type": "scatter", "mode": "lines+markers", "line": {"color": base.SERIES[0]}}
     if "rho_xy" not in columns:
-        name = next(each for each in _CURVES if each in columns)
+        name = next(column for column in _CURVES if column in columns)
         key, title, unit, quantity = _CURVES[name]
         axis, size = (
             columns.get("separation") or columns[key],

@@ -21,7 +21,8 @@ from interpretation.soundings.figures.solvers import solver_figures
 
 
 def response_figures(run: Run) -> list[Figure]:
-    stations = sorted(run.result["stations"], key=lambda each: each["distance"])
+    """Draw the MT responses as pseudosections, with the painted meshes and any cross-check."""
+    stations = sorted(run.result["stations"], key=lambda station: station["distance"])
     frequency, rows = np.unique(stations[0]["columns"]["frequency"], return_index=True)
     model, meshes = SheetModel.model_validate(run.settings["model"]), run.result["meshes"]
     ends = [meshes[-1], meshes[0]][: len(meshes)]
@@ -31,7 +32,7 @@ def response_figures(run: Run) -> list[Figure]:
     scale = ColourScale(painted[-1].min() / 2, painted[-1].max() * 2)
 
     def grid(name: str) -> Floats:
-        return np.array([each["columns"][name] for each in stations], float).T[rows[::-1]]
+        return np.array([station["columns"][name] for station in stations], float).T[rows[::-1]]
 
     reach = max(float(abs(grid("tipper_real")).max()), 0.02)
     colours = {
@@ -50,8 +51,8 @@ def response_figures(run: Run) -> list[Figure]:
             for p in ("real", "imaginary")
         ],
     ]
-    places = [each["distance"] for each in stations]
-    names = [f"{rounded(each, 5)} m" for each in places]
+    places = [station["distance"] for station in stations]
+    names = [f"{rounded(place, 5)} m" for place in places]
     deepest = [depth for body in model.bodies for _, depth in body.polygon] + [sum(model.thickness)]
     depth = min(1.5 * max(deepest), np.ptp(places) or np.inf) or meshes[-1]["depth"][-1] / 6
     return [
@@ -69,10 +70,10 @@ def chosen_mesh(run: Run, number: int, earth: SectionEarth, scale: ColourScale) 
     """Draw one of the meshes of a run, painted with `earth`, around the stations that it serves."""
     mesh, places = (
         run.result["meshes"][number],
-        [each["distance"] for each in run.result["stations"]],
+        [station["distance"] for station in run.result["stations"]],
     )
     left, right = mesh.get("span", (-np.inf, np.inf))
-    places = [each for each in places if left <= each <= right] if left < right else places
+    places = [place for place in places if left <= place <= right] if left < right else places
     values = 1 / paint(earth, np.array(mesh["distance"]), np.array(mesh["depth"]))
     depth = min(mesh["depth"][-1] / 10, max(np.ptp(places) * 0.8, mesh["depth"][-1] / 40))
     return _mesh_figure("mesh", mesh, values, scale, places, depth)
@@ -81,8 +82,8 @@ def chosen_mesh(run: Run, number: int, earth: SectionEarth, scale: ColourScale) 
 def _mesh_figure(
     name: str, mesh: Document, values: Floats, scale: ColourScale, places: list[float], depth: float
 ) -> Figure:
-    ends = [with_prefix(each, "Hz") for each in mesh.get("frequency", ())]
-    ends = ends or [f"{each:.0f} m" for each in mesh["span"]]
+    ends = [with_prefix(frequency, "Hz") for frequency in mesh.get("frequency", ())]
+    ends = ends or [f"{end:.0f} m" for end in mesh["span"]]
     title = (
         f"The mesh for {' to '.join(dict.fromkeys(ends))}: {len(values)} × {values.shape[1]} cells"
     )
@@ -96,8 +97,12 @@ def as_compared(run: Run) -> list[Document]:
     if "rms" in run.result:
         return run.result["stations"]
     stations = []
-    for each in run.result["stations"]:
-        x, y, columns = each.get("distance", each.get("x")), each.get("y"), each["columns"]
+    for station in run.result["stations"]:
+        x, y, columns = (
+            station.get("distance", station.get("x")),
+            station.get("y"),
+            station["columns"],
+        )
         if "time" in columns:
             system = only(TemSystem, TemGates.model_validate(run.settings["system"]))
             time, voltage = (np.array(columns[name], float) for name in ("time", "voltage"))

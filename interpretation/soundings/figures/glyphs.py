@@ -21,17 +21,17 @@ _SKEWS = np.arange(-12, 13, 3)
 _TURN = np.linspace(0, 2 * np.pi, 21)
 ARROW = np.array([0, 1, 0.8 + 0.08j, 1, 0.8 - 0.08j])
 _UNIT = 3.0  # Lengths of an ellipse that a tipper or perturbation of 1 would span.
-_MOST_PERIODS = 24
+_MAX_PERIODS = 24
 
 
 def _sampled(stations: Stations, most: int) -> tuple[Floats, list[tuple[np.ndarray, Transfer]]]:
     """Return some periods, each with the stations that have data near it and those data."""
-    every = np.unique(np.concatenate([each.period for _, each in stations]))
+    every = np.unique(np.concatenate([transfer.period for _, transfer in stations]))
     wanted = np.geomspace(every[0], every[-1], most)
     periods, rows = np.unique(every[abs(np.log(every / wanted[:, None])).argmin(axis=1)]), []
     for period in periods:
-        apart = [abs(np.log(each.period / period)) for _, each in stations]
-        near = np.flatnonzero([each.min() < 0.25 for each in apart])
+        apart = [abs(np.log(transfer.period / period)) for _, transfer in stations]
+        near = np.flatnonzero([gaps.min() < 0.25 for gaps in apart])
         rows.append(
             (
                 near,
@@ -44,6 +44,10 @@ def _sampled(stations: Stations, most: int) -> tuple[Floats, list[tuple[np.ndarr
 
 
 def path_of(shapes: Complexes) -> Document:
+    """Return the `x` and `y` of one trace, from shapes (shapes, points) given as x + iy.
+
+    A shape with a point that is not finite is left out.
+    """
     whole = shapes[np.isfinite(shapes).all(axis=1)]
     points = np.pad(whole, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
     return {
@@ -75,7 +79,8 @@ def _glyphs(centres: Complexes, size: float, transfer: Transfer) -> list[Documen
         }
         # An empty trace would lose its place in the legend.
         points = {
-            axis: each or [None] for axis, each in path_of(outlines[classes == index]).items()
+            axis: coordinates or [None]
+            for axis, coordinates in path_of(outlines[classes == index]).items()
         }
         traces.append(points | look | named)
 
@@ -102,7 +107,7 @@ def _glyphs(centres: Complexes, size: float, transfer: Transfer) -> list[Documen
     for number, (name, colour, shapes) in enumerate(lines):
         look = {"name": name, "line": {"color": colour, "width": 1.4}}
         traces.append(path_of(shapes) | look | {"visible": True if number < 2 else "legendonly"})
-    return [{"type": "scatter", "mode": "lines", "hoverinfo": "skip"} | each for each in traces]
+    return [{"type": "scatter", "mode": "lines", "hoverinfo": "skip"} | trace for trace in traces]
 
 
 def _finished(
@@ -122,33 +127,39 @@ def _finished(
             "Im Tx",
             "Im Ty",
         ]
-        for station, each in stations:
-            tensor = invariants.phase_tensor(each.turned(0.0).impedance)
-            values = np.vstack([each.period, *tensor, each.tipper.real.T, each.tipper.imag.T])
+        for station, transfer in stations:
+            tensor = invariants.phase_tensor(transfer.turned(0.0).impedance)
+            values = np.vstack(
+                [transfer.period, *tensor, transfer.tipper.real.T, transfer.tipper.imag.T]
+            )
             yield from ([station.name, *row] for row in numbers(values.T))  # type: ignore[misc]
 
     return Figure(name, title, [*traces, bar | {"showlegend": False}], layout, table)
 
 
 def _has_glyphs(stations: Stations) -> bool:
-    return any(each.complete.any() or np.isfinite(each.tipper).any() for _, each in stations)
+    return any(
+        transfer.complete.any() or np.isfinite(transfer.tipper).any() for _, transfer in stations
+    )
 
 
 def map_figure(stations: Stations) -> Figure | None:
-    stations = [each for each in stations if each[0].easting is not None]
-    places = np.array([complex(each.easting or 0, each.northing or 0) for each, _ in stations])
+    stations = [pair for pair in stations if pair[0].easting is not None]
+    places = np.array(
+        [complex(station.easting or 0, station.northing or 0) for station, _ in stations]
+    )
     if len(np.unique(places)) < 2 or not _has_glyphs(stations):
         return None
     span = np.hypot(np.ptp(places.real), np.ptp(places.imag))
     size = max(0.9 * float(np.median(abs(np.diff(places)))), span / 24)
-    periods, rows = _sampled(stations, _MOST_PERIODS)
+    periods, rows = _sampled(stations, _MAX_PERIODS)
     frames = [_glyphs(places[near], size, transfer) for near, transfer in rows]
     steps = [
         {
             "label": with_prefix(float(f"{period:.2g}"), "s"),
             "method": "restyle",
             "args": [
-                {axis: [each[axis] for each in frame] for axis in "xy"},
+                {axis: [trace[axis] for trace in frame] for axis in "xy"},
                 list(range(len(frame))),
             ],
         }
@@ -159,11 +170,12 @@ def map_figure(stations: Stations) -> Figure | None:
         "mode": "markers",
         **{"x": places.real.tolist(), "y": places.imag.tolist(), "showlegend": False},
         "marker": {"size": 4, "color": base.INK},
-        "text": [base.plain(each.name) for each, _ in stations],
+        "text": [base.plain(station.name) for station, _ in stations],
         "hovertemplate": "%{text}<extra></extra>",
     }
     east, north = (
-        [each.min() - 1.5 * size, each.max() + 1.5 * size] for each in (places.real, places.imag)
+        [coordinates.min() - 1.5 * size, coordinates.max() + 1.5 * size]
+        for coordinates in (places.real, places.imag)
     )
     slider = {"steps": steps, "active": len(steps) // 2, "currentvalue": {"prefix": "Period: "}}
     layout = {
@@ -184,7 +196,7 @@ def map_figure(stations: Stations) -> Figure | None:
 def pseudosection_figure(stations: Stations) -> Figure | None:
     if not _has_glyphs(stations):
         return None
-    periods, rows = _sampled(stations, int(np.clip(0.6 * len(stations), 8, _MOST_PERIODS)))
+    periods, rows = _sampled(stations, int(np.clip(0.6 * len(stations), 8, _MAX_PERIODS)))
     centres = np.concatenate([near - 1j * number for number, (near, _) in enumerate(rows)])
     traces = _glyphs(centres, 0.85, Transfer.joined([transfer for _, transfer in rows]))
     named = list(range(0, len(stations), -(-len(stations) // 30)))
@@ -193,14 +205,14 @@ def pseudosection_figure(stations: Stations) -> Figure | None:
         "xaxis": base.axis(
             "Station; north is up",
             tickvals=named,
-            ticktext=[base.plain(stations[each][0].name[:12]) for each in named],
+            ticktext=[base.plain(stations[index][0].name[:12]) for index in named],
             range=[-1, len(stations)],
             **fixed,
         ),
         "yaxis": base.axis(
             "Period",
             tickvals=list(range(0, -len(periods), -1)),
-            ticktext=[with_prefix(float(f"{each:.2g}"), "s") for each in periods],
+            ticktext=[with_prefix(float(f"{period:.2g}"), "s") for period in periods],
             range=[0.3 - len(periods), 0.7],
             scaleanchor="x",
             **fixed,

@@ -15,7 +15,7 @@ MODES = {"te": "TE", "tm": "TM", "tipper": "Tipper", "tem": "TEM"}
 
 
 def _places(result: Document) -> list[float]:
-    return [each["distance"] for each in result["stations"]]
+    return [station["distance"] for station in result["stations"]]
 
 
 def _reach(result: Document) -> float:
@@ -38,8 +38,9 @@ def grid_figure(result: Document, scale: ColourScale) -> Figure:
 
 
 def sensitivity_figure(result: Document, depth: float | None) -> Figure:
+    """Draw each cell's sensitivity over the largest, down to `depth` in m if that is given."""
     section, powers = result["section"], list(range(-6, 1))
-    ticks = {"tickvals": powers, "ticktext": [base.power_of_ten(10.0**each) for each in powers]}
+    ticks = {"tickvals": powers, "ticktext": [base.power_of_ten(10.0**power) for power in powers]}
     colours = panels.linear_colours("", -6, 0, ["#ffffff", "#7fbfc4", "#083d4a"])
     colours["colorbar"] = colour_bar("Sensitivity over the largest") | ticks
     values = np.array(section["sensitivity"])
@@ -56,15 +57,17 @@ def sensitivity_figure(result: Document, depth: float | None) -> Figure:
 
 def fit_figure(result: Document, mode: str, scale: ColourScale) -> Figure:
     """Draw measured beside calculated pseudosections, and the misfit of each datum."""
-    stations = sorted(result["stations"], key=lambda each: each["distance"])
-    data = [each["data"].get(mode) for each in stations]
-    frequency = np.unique(np.concatenate([each["frequency"] for each in data if each]))
+    stations = sorted(result["stations"], key=lambda station: station["distance"])
+    data = [station["data"].get(mode) for station in stations]
+    frequency = np.unique(np.concatenate([curve["frequency"] for curve in data if curve]))
 
     def grid(quantity: str, part: int) -> Floats:
         values = np.full((len(frequency), len(stations)), np.nan)
-        for column, each in enumerate(data):
-            if each:
-                values[np.searchsorted(frequency, each["frequency"]), column] = each[quantity][part]
+        for column, curve in enumerate(data):
+            if curve:
+                values[np.searchsorted(frequency, curve["frequency"]), column] = curve[quantity][
+                    part
+                ]
         return values[::-1]
 
     if mode == "tipper":
@@ -86,7 +89,7 @@ def fit_figure(result: Document, mode: str, scale: ColourScale) -> Figure:
         for part, name in enumerate(colours)
     ]
     colours["misfit"] = panels.linear_colours("Measured less calculated, over the error", -5, 5)
-    names = [each["station"] for each in stations]
+    names = [station["station"] for station in stations]
     return panels.pseudosections(
         "fit", "Fit to the data", names, 1 / frequency[::-1], rows, colours
     )
@@ -97,8 +100,8 @@ def convergence_figure(result: Document) -> Figure:
     trace = {
         "type": "scatter",
         "mode": "lines+markers",
-        "y": [each["rms"] for each in steps],
-        "customdata": [each["trade_off"] for each in steps],
+        "y": [step["rms"] for step in steps],
+        "customdata": [step["trade_off"] for step in steps],
         "line": {"color": base.SERIES[0]},
         "hovertemplate": "RMS %{y:.2f} at a trade-off of %{customdata:.3~r}<extra></extra>",
     }
@@ -108,7 +111,7 @@ def convergence_figure(result: Document) -> Figure:
         "yaxis": base.log_axis("RMS", base.log_range([*trace["y"], target]), most=5),
         "shapes": [base.level_line(target, "y")],
     }
-    rows = [[n, each["trade_off"], each["rms"], each["roughness"]] for n, each in enumerate(steps)]
+    rows = [[n, step["trade_off"], step["rms"], step["roughness"]] for n, step in enumerate(steps)]
     headings = ["Iteration", "Trade-off", "RMS", "Roughness"]
     return Figure("convergence", "Convergence", [trace], layout, lambda: [headings, *rows])
 
@@ -117,20 +120,20 @@ def l_curve_figure(run: Run, shown: Document) -> Figure | None:
     """A click on a point shows its section."""
     if not (points := run.result.get("l_curve")):
         return None
-    rows = [[each["trade_off"], each["roughness"], each["rms"]] for each in points]
+    rows = [[point["trade_off"], point["roughness"], point["rms"]] for point in points]
     trade_off, roughness, misfit = zip(*rows, strict=True)
-    here = [each == shown["trade_off"] for each in trade_off]
+    here = [value == shown["trade_off"] for value in trade_off]
     trace = {
         "type": "scatter",
         "mode": "lines+markers+text",
         **{"x": roughness, "y": misfit, "line": {"color": base.MUTED, "width": 1}},
         "marker": {
-            "size": [14 if each else 9 for each in here],
-            "color": [base.SERIES[1] if each else base.SERIES[0] for each in here],
+            "size": [14 if is_shown else 9 for is_shown in here],
+            "color": [base.SERIES[1] if is_shown else base.SERIES[0] for is_shown in here],
         },
         "text": [
-            f"{each:g}{', corner' * (n == run.result['chosen'])}"
-            for n, each in enumerate(trade_off)
+            f"{value:g}, corner" if n == run.result["chosen"] else f"{value:g}"
+            for n, value in enumerate(trade_off)
         ],
         "textposition": "top right",
         "cliponaxis": False,

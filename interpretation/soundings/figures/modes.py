@@ -12,6 +12,7 @@ from interpretation.common.figures import base, panels
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.charts import Line, chart, spanning
 from interpretation.common.figures.colours import ColourScale
+from interpretation.common.figures.subplots import axis_suffix
 from interpretation.common.wording import with_prefix
 from interpretation.soundings.figures.glyphs import ARROW, path_of
 
@@ -68,7 +69,7 @@ def maps_figure(result: Document, quantity: str) -> Figure:
     """Draw "rho" or "phase" on one scale, with a row for each period and a column for each mode."""
     periods, traces = result["periods"], list[Document]()
     every = np.hstack(
-        [np.array(each[quantity][mode], float) for each in periods for mode in _modes(each)]
+        [np.array(period[quantity][mode], float) for period in periods for mode in _modes(period)]
     )
     low, high = np.nanpercentile(every, [0.5, 99.5])
     reach = max(high - 45, 45 - low, 2)
@@ -77,7 +78,7 @@ def maps_figure(result: Document, quantity: str) -> Figure:
         if quantity == "rho"
         else panels.phase_colours(45 - reach, 45 + reach)
     )
-    columns = max(len(_modes(each)) for each in periods)
+    columns = max(len(_modes(period)) for period in periods)
     grid = {
         "rows": len(periods),
         "columns": columns,
@@ -100,7 +101,7 @@ def maps_figure(result: Document, quantity: str) -> Figure:
                 lattice.spread(np.log10(values) if quantity == "rho" else values),
                 np.nan,
             )
-            suffix = str(row * columns + column + 1) * bool(row + column)
+            suffix = axis_suffix(row * columns + column)
             traces.append(
                 {
                     "type": "heatmap",
@@ -117,9 +118,11 @@ def maps_figure(result: Document, quantity: str) -> Figure:
                 }
             )
             fixed = {"showgrid": False, "constrain": "domain", "tickformat": "d", "nticks": 4}
-            layout[f"xaxis{suffix}"] = base.axis("Easting (m)" * (period is periods[-1]), **fixed)
+            layout[f"xaxis{suffix}"] = base.axis(
+                "Easting (m)" if period is periods[-1] else "", **fixed
+            )
             layout[f"yaxis{suffix}"] = base.axis(
-                "Northing (m)" * (not column),
+                "" if column else "Northing (m)",
                 scaleanchor=f"x{suffix}",
                 showticklabels=not column,
                 **fixed,
@@ -146,16 +149,16 @@ def maps_figure(result: Document, quantity: str) -> Figure:
             "Resistivity (Ωm)",
             "Phase (°)",
         ]
-        for each in periods:
-            for mode in each["rho"]:
+        for period in periods:
+            for mode in period["rho"]:
                 for n, *values in zip(
-                    each["stations"], each["rho"][mode], each["phase"][mode], strict=True
+                    period["stations"], period["rho"][mode], period["phase"][mode], strict=True
                 ):
                     yield [
                         result["stations"][n],
                         result["x"][n],
                         result["y"][n],
-                        each["period"],
+                        period["period"],
                         _MODES[mode],
                         *values,
                     ]
@@ -178,12 +181,12 @@ def arrows_figure(result: Document, period: Document, key: str) -> Figure:
     vectors = {
         name: np.array(period["arrows"][name], float) @ np.array([1j, 1]) for name in key.split()
     }
-    longest = max(abs(each).max() for each in vectors.values()) or 1.0
+    longest = max(abs(vector).max() for vector in vectors.values()) or 1.0
     traces, colours = list[Document](), iter(("#c8483c", base.SERIES[0], *base.SERIES[2:]))
     for name, parts in vectors.items():
         for part, values in zip(("Real", "Imaginary"), parts, strict=True):
             look: Document = {
-                "name": f"{part} {name * (' ' in key)}".strip(),
+                "name": f"{part} {name}".strip() if " " in key else part,
                 "line": {"color": next(colours), "width": 1.3},
             }
             look |= {"visible": "legendonly" if " " in key and part != "Real" else True}
@@ -207,7 +210,7 @@ def arrows_figure(result: Document, period: Document, key: str) -> Figure:
         for axis in ("north", "east")
     ]
     lists = [
-        values for parts in vectors.values() for each in parts for values in (each.imag, each.real)
+        values for parts in vectors.values() for part in parts for values in (part.imag, part.real)
     ]
     rows = [
         ["Station", *headings],

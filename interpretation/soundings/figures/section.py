@@ -15,7 +15,7 @@ from interpretation.surveys.figures.overlays import LINES
 from interpretation.surveys.tracks import Track
 
 MARGIN = {"l": 78, "r": 84, "t": 26, "b": 46, "autoexpand": False}
-_MOST_LABELS = 16
+_MAX_LABELS = 16
 _HEIGHT = 0.78  # The section's share of the figure.
 
 
@@ -25,7 +25,8 @@ def section_figure(section: Stitched, scale: ColourScale, depth: float, query: s
     highest = max(column.elevation for column in section.columns)
     headroom = 0.045 * (highest - lowest)
     links = {
-        each.station.pk: f"{each.station.get_absolute_url()}?{query}" for each in section.columns
+        column.station.pk: f"{column.station.get_absolute_url()}?{query}"
+        for column in section.columns
     }
     worst = max(solution.rms for _, solution in section.solved)
     target = section.solved[0][1].values["target_rms"]
@@ -91,7 +92,7 @@ def _station_labels(section: Stitched) -> Iterator[Document]:
     """Name as many stations as there is room for."""
     left, right = section.span
     longest = max(len(column.station.name) for column in section.columns)
-    room = (right - left) * max(1 / (2 * _MOST_LABELS), (min(longest, 16) + 2) / 125)
+    room = (right - left) * max(1 / (2 * _MAX_LABELS), (min(longest, 16) + 2) / 125)
     last = -np.inf
     for column in section.columns:
         if column.distance - last >= room:
@@ -105,12 +106,12 @@ def _cells(section: Stitched, lowest: float, links: dict[int, str]) -> Document:
     overlap = (section.columns[0].elevation - lowest) / 400  # Hides seams between the layers.
     columns = [column for column, _ in section.painted]
     stacks = [column.cells(lowest) for column in columns]
-    owner = np.repeat(np.arange(len(columns)), [len(each) for each in stacks])
+    owner = np.repeat(np.arange(len(columns)), [len(stack) for stack in stacks])
     top, bottom, value = np.vstack(stacks).T
     bottom = np.maximum(bottom - overlap, lowest)
     left, right, ground = np.array([(c.left, c.right, c.elevation) for c in columns])[owner].T
     names = np.array([(links[c.station.pk], base.plain(c.station.name)) for c in columns], object)
-    shown = [float(f"{each:.3g}") for each in value.tolist()]
+    shown = [float(f"{resistivity:.3g}") for resistivity in value.tolist()]
     levels = np.log10(value).round(3).tolist()
     return {
         "type": "bar",
@@ -136,7 +137,7 @@ def veil_outline(section: Stitched, lowest: float) -> list[tuple[float, float]]:
 
 
 def _veil(section: Stitched, lowest: float) -> list[Document]:
-    x, y = (list(each) for each in zip(*veil_outline(section, lowest), strict=True))
+    x, y = (list(coordinates) for coordinates in zip(*veil_outline(section, lowest), strict=True))
     common = {"type": "scatter", "mode": "lines", "hoverinfo": "skip"}
     area = {"x": [*x, x[-1], x[0]], "y": [*y, lowest, lowest], "line": {"width": 0}}
     line = {"x": x, "y": y, "line": {"color": base.INK, "width": 1, "dash": "dot"}}

@@ -27,11 +27,12 @@ def trace_figure(name: str, traces: Sequence[Document]) -> Figure:
     panels = [
         (
             base.axis(
-                f"{each['name'].title()} ({'mV/km' if each['name'][0] == 'e' else 'nT'})", nticks=4
+                f"{trace['name'].title()} ({'mV/km' if trace['name'][0] == 'e' else 'nT'})",
+                nticks=4,
             ),
-            [Line("", each["time"], each["values"], number)],
+            [Line("", trace["time"], trace["values"], number)],
         )
-        for number, each in enumerate(traces)
+        for number, trace in enumerate(traces)
     ]
     return chart(
         "series", name, base.axis("Time from the start (s)"), panels, meta={"refetches": True}
@@ -129,10 +130,10 @@ def monitoring_figure(station: Document, component: str) -> Figure:
     for colour, index in enumerate(np.unique(np.linspace(0, len(bands) - 1, 5)[1:-1].astype(int))):
         band, start = bands[index], station["start"]
         when = [
-            each / 3600
+            seconds / 3600
             if start is None
-            else (_EPOCH + timedelta(seconds=start + each)).isoformat()[:19]
-            for each in band["time"]
+            else (_EPOCH + timedelta(seconds=start + seconds)).isoformat()[:19]
+            for seconds in band["time"]
         ]
         error, name = (
             np.array(band["relative_error"], float)[:, int(component == "yx")],

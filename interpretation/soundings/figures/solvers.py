@@ -15,13 +15,13 @@ from interpretation.models import Run
 
 def _along(stations: list[Document], key: str, name: str, style: str) -> list[Line]:
     """Return a column along the profile, at the highest, a middle and the lowest frequency."""
-    frequency, at = stations[0][key]["frequency"], [each["distance"] for each in stations]
+    frequency, at = stations[0][key]["frequency"], [station["distance"] for station in stations]
     order = np.argsort(frequency)[::-1]
     return [
         Line(
             with_prefix(frequency[n], "Hz"),
             at,
-            [each[key][name][n] for each in stations],
+            [station[key][name][n] for station in stations],
             colour,
             style,
         )
@@ -30,8 +30,9 @@ def _along(stations: list[Document], key: str, name: str, style: str) -> list[Li
 
 
 def solver_figures(run: Run) -> Iterator[Figure]:
+    """Yield those that a run has of: the cross-check, the sparsity, the line current's fields."""
     stations, across = (
-        sorted(run.result["stations"], key=lambda each: each["distance"]),
+        sorted(run.result["stations"], key=lambda station: station["distance"]),
         base.axis("Distance along the profile (m)"),
     )
     if "default" in stations[0]:
@@ -62,7 +63,7 @@ def solver_figures(run: Run) -> Iterator[Figure]:
                 text=[f"Threshold {e['threshold']:g}" for e in own],
             )
             for n, mode in enumerate(("te", "tm"))
-            if (own := [each for each in curve if each["mode"] == mode])
+            if (own := [point for point in curve if point["mode"] == mode])
         ]
         yield chart(
             "sparsity",
@@ -89,7 +90,8 @@ def solver_figures(run: Run) -> Iterator[Figure]:
         )
 
 
-def solver_sentence(run: Run) -> str:
+def solver_verdict(run: Run) -> str:
+    """Say how far the solvers and the self-checks of a 2D model agree."""
     result, words = run.result, []
     if apart := result.get("difference"):
         modes = [

@@ -33,7 +33,9 @@ def rose_figure(analysis: Document) -> Figure | None:
     centres, counts = np.arange(_BIN / 2, 360, _BIN), []
     traces: list[Document] = []
     for key, name, period in (("strike", "Strike", 90), ("local_strike", "Local strike", 180)):
-        angles = np.array([each[key] for each in analysis["stations"] if each[key] is not None])
+        angles = np.array(
+            [station[key] for station in analysis["stations"] if station[key] is not None]
+        )
         count = np.histogram(angles % period, np.arange(0, period + 1, _BIN))[0]
         counts.append(np.tile(count, 360 // period).tolist())
         marker = {"color": base.SERIES[len(traces)], "opacity": 0.65}
@@ -51,9 +53,9 @@ def depth_figure(
 ) -> Figure | None:
     """Draw each station's determinant, or only curve, as ρ*-z* or by Bostick's transform."""
     rows = [
-        (each["station"], distances[each["station"]], depth, value)
-        for each in analysis["stations"]
-        for fit in list(filter(None, each["layered"].values()))[-1:]
+        (station["station"], distances[station["station"]], depth, value)
+        for station in analysis["stations"]
+        for fit in list(filter(None, station["layered"].values()))[-1:]
         for depth, value in zip(*fit[transform].values(), strict=True)
         if depth and value
     ]

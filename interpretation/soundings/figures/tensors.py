@@ -35,7 +35,7 @@ def _folded(phase: Any) -> Floats:
 
 
 def _curves(name: str, title: str, resistivity: list[Line], phase: list[Line]) -> Figure | None:
-    values = np.concatenate([[], *(_array(each.y) for each in resistivity)])
+    values = np.concatenate([[], *(_array(line.y) for line in resistivity)])
     limits = base.log_range(values, 1)
     limits[0] = max(limits[0], limits[1] - 5)
     resistivities = base.log_axis("Apparent resistivity (Ωm)", limits, most=6)
@@ -46,7 +46,9 @@ def _curves(name: str, title: str, resistivity: list[Line], phase: list[Line]) -
 def _tensor(station: Document, frame: float) -> Figure | None:
     period, tensor, resistivity, phase = station["period"], station["impedance"], [], []
     for index, name in ((1, "xy"), (2, "yx"), (0, "xx"), (3, "yy")):
-        rho, angle, error = (_array(tensor[each][index]) for each in ("rho", "phase", "error"))
+        rho, angle, error = (
+            _array(tensor[quantity][index]) for quantity in ("rho", "phase", "error")
+        )
         relative = error / np.sqrt(np.where(rho > 0, rho, np.nan))
         main = index in (1, 2)
         look = _COLOURS[name], "circle" if main else "x-thin-open"
@@ -153,7 +155,7 @@ def _transforms(station: Document) -> Figure | None:
             ("bostick", "Bostick", "circle-open"),
         ):
             if fit and name != "determinant":
-                rows += [[name, label, *each] for each in zip(*fit[key].values(), strict=True)]
+                rows += [[name, label, *row] for row in zip(*fit[key].values(), strict=True)]
                 marker = {"size": 5, "color": base.SERIES[_COLOURS[name]], "symbol": symbol}
                 points = {"x": fit[key]["rho"], "y": fit[key]["depth"], "marker": marker}
                 traces.append(

@@ -22,9 +22,16 @@ def _times(lines: Sequence[Line]) -> Document:
 
 def _decay(name: str, time: Sequence[float], values: Document, colour: int | str) -> list[Line]:
     """Negative gates are hollow."""
-    voltage, error = (np.array(values[each], float) for each in ("voltage", "error"))
+    voltage, error = (np.array(values[quantity], float) for quantity in ("voltage", "error"))
     return [
-        Line(name * (sign > 0), np.array(time)[own], abs(voltage[own]), colour, style, error[own])
+        Line(
+            name if sign > 0 else "",
+            np.array(time)[own],
+            abs(voltage[own]),
+            colour,
+            style,
+            error[own],
+        )
         for sign, style in ((1, "points"), (-1, "hollow"))
         if (own := sign * voltage > 0).any()
     ]
@@ -33,19 +40,21 @@ def _decay(name: str, time: Sequence[float], values: Document, colour: int | str
 def step_figures(record: Document, number: int) -> list[Figure]:
     """Draw a step beside the one before it."""
     steps = record["steps"]
-    shown = [(steps[number - 1], GREY)] * bool(number) + [(steps[number], 0)]
+    before = [(steps[number - 1], GREY)] if number else []
+    shown = [*before, (steps[number], 0)]
     traces = [
-        Line(s["name"], s["first"]["time"], s["first"]["voltage"], colour) for s, colour in shown
+        Line(step["name"], step["first"]["time"], step["first"]["voltage"], colour)
+        for step, colour in shown
     ]
-    late = np.concatenate([np.array(each.y, float)[len(each.y) // 4 :] for each in traces])
+    late = np.concatenate([np.array(trace.y, float)[len(trace.y) // 4 :] for trace in traces])
     low, high = np.nanpercentile(late, [1, 99])
     reach = base.axis(
         _VOLTAGE,
         range=[low - 0.4 * (high - low), high + 0.8 * (high - low)],
         exponentformat="power",
     )
-    in_ms = [Line(each.name, 1e3 * np.array(each.x), each.y, each.colour) for each in traces]
-    compared = [(steps[0], 1)] * (number > 1) + shown
+    in_ms = [Line(trace.name, 1e3 * np.array(trace.x), trace.y, trace.colour) for trace in traces]
+    compared = [(steps[0], 1), *shown] if number > 1 else shown
     curves = [
         line
         for step, colour in compared
@@ -76,7 +85,7 @@ def step_figures(record: Document, number: int) -> list[Figure]:
 
 
 def _levels(record: Document) -> list[str]:
-    return [*(f"D{each}" for each in range(1, len(record["bands"]))), "A"]
+    return [*(f"D{level}" for level in range(1, len(record["bands"]))), "A"]
 
 
 def _by_level(
@@ -102,7 +111,7 @@ def _by_level(
 
 
 def _padded(rows: Sequence[Sequence[float]]) -> Floats:
-    return np.array([[*each, *[np.nan] * (40 - len(each))][:40] for each in rows], float)
+    return np.array([[*row, *[np.nan] * (40 - len(row))][:40] for row in rows], float)
 
 
 def noise_figures(record: Document, rejected: Sequence[Document]) -> list[Figure]:
@@ -158,9 +167,9 @@ def noise_figures(record: Document, rejected: Sequence[Document]) -> list[Figure
         "line": {"width": 0},
     }
     heat.layout["shapes"] = [
-        box | {"x0": each["first"] - 0.5, "x1": min(each["last"], numbers[-1]) + 0.5}
-        for each in rejected
-        if each["record"] in ("", record["name"])
+        box | {"x0": stretch["first"] - 0.5, "x1": min(stretch["last"], numbers[-1]) + 0.5}
+        for stretch in rejected
+        if stretch["record"] in ("", record["name"])
     ]
     heat.layout["meta"] = {"rejects": record["name"]}
     spectrum = record["spectrum"]
@@ -168,14 +177,15 @@ def noise_figures(record: Document, rejected: Sequence[Document]) -> list[Figure
         Line("As recorded", spectrum["frequency"], spectrum["before"], GREY),
         Line("Filtered", spectrum["frequency"], spectrum["after"]),
     ]
-    picks = [each["frequency"] for each in record["lines"]]
+    picks = [line["frequency"] for line in record["lines"]]
     tops = [
         max(
-            np.interp(each * np.linspace(0.99, 1.01, 21), spectrum["frequency"], spectrum["before"])
+            np.interp(pick * np.linspace(0.99, 1.01, 21), spectrum["frequency"], spectrum["before"])
         )
-        for each in picks
+        for pick in picks
     ]
-    lines += [Line("Predicted", picks, tops, 1, "hollow")] * bool(picks)
+    if picks:
+        lines.append(Line("Predicted", picks, tops, 1, "hollow"))
     hertz = spanning("Frequency", lines, "x", write=partial(with_prefix, unit="Hz"))
     return [
         heat,
@@ -250,24 +260,29 @@ def wavelet_figures(record: Document) -> list[Figure]:
 
 def segments_figure(station: Document) -> Figure:
     lines = []
-    for number, each in enumerate(station["segments"]):
+    for number, segment in enumerate(station["segments"]):
         time, size, used = (
-            np.array(each["time"]),
-            abs(np.array(each["voltage"], float)),
-            np.array(each["used"]),
+            np.array(segment["time"]),
+            abs(np.array(segment["voltage"], float)),
+            np.array(segment["used"]),
         )
         lines += [
-            Line(each["name"], time[used], size[used], number, "points"),
+            Line(segment["name"], time[used], size[used], number, "points"),
             Line("", time[~used], size[~used], GREY, "hollow"),
         ]
-    for each in station.get("noise", ()):
+    for noise in station.get("noise", ()):
         level = np.hypot(
-            *(np.nan_to_num(np.array(each[name], float)) for name in ("voltage", "error"))
+            *(np.nan_to_num(np.array(noise[name], float)) for name in ("voltage", "error"))
         )
-        lines.append(Line(each["name"], each["time"], level, base.MUTED, "dashed"))
-    for each in station["datasets"]:
+        lines.append(Line(noise["name"], noise["time"], level, base.MUTED, "dashed"))
+    for dataset in station["datasets"]:
         lines.append(
-            Line("Outcome", each["columns"]["time"], np.abs(each["columns"]["voltage"]), base.INK)
+            Line(
+                "Outcome",
+                dataset["columns"]["time"],
+                np.abs(dataset["columns"]["voltage"]),
+                base.INK,
+            )
         )
     return chart(
         "joined",

@@ -42,7 +42,9 @@ def _earth(model: Document) -> LayeredEarth:
 
 def _others(result: Document) -> list[tuple[str, Document]]:
     limits = zip(("Limit model 1", "Limit model 2"), result["limit_models"], strict=True)
-    minima = [(f"Other minimum, RMS {each['rms']:.2f}", each) for each in result["minima"][1:]]
+    minima = [
+        (f"Other minimum, RMS {minimum['rms']:.2f}", minimum) for minimum in result["minima"][1:]
+    ]
     return [*limits, *minima]
 
 
@@ -51,7 +53,7 @@ def appraisal_figures(result: Document, soundings: Sequence[Sounding]) -> dict[s
     depth = result["depth"]
     even = np.allclose(np.diff(depth), depth[1] - depth[0])
     depths, best = Depths(0.0 if even else depth[0], depth[-1]), _earth(result["best"]["model"])
-    named = [("Best", best), *((label, _earth(each["model"])) for label, each in _others(result))]
+    named = [("Best", best), *((label, _earth(other["model"])) for label, other in _others(result))]
     return {
         "models": [
             _bands(result, depths, best),
@@ -80,8 +82,8 @@ def _bands(result: Document, depths: Depths, best: LayeredEarth) -> Figure:
         result["depth"],
         result["interface_probability"],
     )
-    outlines = [depths.steps(_earth(each)) for each in result["equivalent_models"]]
-    x, y = ([value for each in outlines for value in (*each[axis], None)] for axis in (0, 1))
+    outlines = [depths.steps(_earth(equivalent)) for equivalent in result["equivalent_models"]]
+    x, y = ([value for outline in outlines for value in (*outline[axis], None)] for axis in (0, 1))
     traces = [
         earths.line("Equivalent models", x, y, "Ωm", color="rgba(102,118,127,0.22)", width=1)
         | {"hoverinfo": "skip", "hovertemplate": None},
@@ -114,17 +116,17 @@ def _bands(result: Document, depths: Depths, best: LayeredEarth) -> Figure:
 def _eigenparameters(result: Document) -> Figure:
     names, found = list(map(symbol, result["parameters"])), result["eigenparameters"]
     errors = [
-        f"±{100 * each['error']:.2g} %"
-        if each["error"] < 0.5
+        f"±{100 * combination['error']:.2g} %"
+        if combination["error"] < 0.5
         else "open"
-        if each["error"] > 2
-        else f"×{np.exp(each['error']):.1f}"
-        for each in found
+        if combination["error"] > 2
+        else f"×{np.exp(combination['error']):.1f}"
+        for combination in found
     ]
     trace = {
         "type": "heatmap",
         "x": names,
-        "z": [each["weights"] for each in found],
+        "z": [combination["weights"] for combination in found],
         **{"zmin": -1, "zmax": 1, "xgap": 1, "ygap": 1},
         "colorscale": [[0, base.SERIES[1]], [0.5, "#f6f7f7"], [1, base.SERIES[0]]],
         "colorbar": colour_bar("Weight"),
@@ -140,15 +142,18 @@ def _eigenparameters(result: Document) -> Figure:
             showgrid=False,
         ),
     }
-    rows = [["Error", *names], *([each["error"], *each["weights"]] for each in found)]
+    rows = [
+        ["Error", *names],
+        *([combination["error"], *combination["weights"]] for combination in found),
+    ]
     return Figure("eigenparameters", "Eigenparameters", [trace], layout, lambda: rows)
 
 
 def _responses(result: Document, soundings: Sequence[Sounding]) -> list[Figure]:
     """Draw the data with the best model's response, and the others' in their colours."""
     figures = {
-        each.name: each
-        for each in sounding_figures(soundings, Solution(Part(result=result["best"])))
+        figure.name: figure
+        for figure in sounding_figures(soundings, Solution(Part(result=result["best"])))
     }
     for index, (label, other) in enumerate(_others(result), 1):
         for name, traces in fit_traces(
@@ -177,25 +182,29 @@ def _sensitivities(result: Document) -> Iterator[Figure]:
         # Gaps part the curves of a method's datasets.
         order = [np.argsort(data["axis"], kind="stable").tolist() for data, _ in own]
         axis = [
-            each
+            value
             for (data, _), at in zip(own, order, strict=True)
-            for each in (*(data["axis"][n] for n in at), None)
+            for value in (*(data["axis"][n] for n in at), None)
         ]
         columns = [
             [
-                each
+                value
                 for (_, rows), at in zip(own, order, strict=True)
-                for each in (*(rows[index][n] for n in at), None)
+                for value in (*(rows[index][n] for n in at), None)
             ]
             for index in range(len(names))
         ]
         traces = [
             {"type": "scatter", "mode": "lines", "name": name, "x": axis, "y": values}
             | {
-                "line": earths.style_of(each["layer"] - 1)
-                | {"dash": {"resistivity": "solid", "thickness": "dash"}.get(each["name"], "dot")}
+                "line": earths.style_of(parameter["layer"] - 1)
+                | {
+                    "dash": {"resistivity": "solid", "thickness": "dash"}.get(
+                        parameter["name"], "dot"
+                    )
+                }
             }
-            for name, values, each in zip(names, columns, result["parameters"], strict=True)
+            for name, values, parameter in zip(names, columns, result["parameters"], strict=True)
         ]
         limits = base.log_range(np.array(axis, float))[:: -1 if unit == "Hz" else 1]
         layout = {

@@ -19,26 +19,28 @@ from interpretation.soundings.figures import earths
 from interpretation.soundings.figures.section import section_figure
 from interpretation.soundings.station_models import Solution
 
-_MOST_RUNS = 6
+_MAX_RUNS = 6
 
 
 @require_safe
 @snapshot()
 def compare_runs(request: Request, pk: int) -> HttpResponse:
     survey = fetch(request.user, Survey, pk)
-    wanted = [whole_number(each) or 0 for each in request.GET.getlist("run")]
+    wanted = [whole_number(text) or 0 for text in request.GET.getlist("run")]
     done = survey.runs.filter(pk__in=wanted, kind=INVERT_1D.name, state=State.DONE)
-    runs = list(done.defer("result", "log").order_by("pk")[:_MOST_RUNS])
+    runs = list(done.defer("result", "log").order_by("pk")[:_MAX_RUNS])
     chosen = whole_number(request.GET.get("station"))
     station = fetch(request.user, Station, chosen) if chosen else None
     found = [station_models.of_run(run, station) for run in runs]
-    stations = list(survey.stations.alive().filter(pk__in={key for each in found for key in each}))
+    stations = list(
+        survey.stations.alive().filter(pk__in={key for solutions in found for key in solutions})
+    )
     station = stations[0] if len(stations) == 1 else None
 
     context: Document = {"runs": runs, "station": station, "left_out": len(set(wanted)) - len(runs)}
     context["rows"] = [
-        (each, [(run, own.get(each.pk)) for run, own in zip(runs, found, strict=True)])
-        for each in stations
+        (station, [(run, own.get(station.pk)) for run, own in zip(runs, found, strict=True)])
+        for station in stations
     ]
     figures = (
         _of_station(context["rows"][0][1]) if station else _sections(runs, ColourScale.of(survey))
@@ -47,8 +49,8 @@ def compare_runs(request: Request, pk: int) -> HttpResponse:
 
 
 def _of_station(solutions: list[tuple[Run, Solution | None]]) -> list[Figure]:
-    named = [(f"Run {run.pk}", each.earth) for run, each in solutions if each]
-    deepest = max(1.0, *(1.2 * each.depth for _, each in solutions if each))
+    named = [(f"Run {run.pk}", solution.earth) for run, solution in solutions if solution]
+    deepest = max(1.0, *(1.2 * solution.depth for _, solution in solutions if solution))
     depths = earths.Depths.down_to(deepest, [earth for _, earth in named])
     return [
         earths.models_figure("models", "Models", named, depths),
@@ -58,13 +60,13 @@ def _of_station(solutions: list[tuple[Run, Solution | None]]) -> list[Figure]:
 
 def _sections(runs: list[Run], scale: ColourScale) -> list[Figure]:
     """Draw each run's section, all to one depth."""
-    stitched = {run: each for run in runs if (each := stitching.of_run(run, run.profile))}
-    depth = float(np.median([each.natural_depth for each in stitched.values()] or [0]))
+    stitched = {run: section for run in runs if (section := stitching.of_run(run, run.profile))}
+    depth = float(np.median([section.natural_depth for section in stitched.values()] or [0]))
     return [
         replace(
-            section_figure(each, scale, depth, f"run={run.pk}"),
+            section_figure(section, scale, depth, f"run={run.pk}"),
             name=f"section-{run.pk}",
             title=f"Run {run.pk}: {run}, {summary.manner(run)}",
         )
-        for run, each in stitched.items()
+        for run, section in stitched.items()
     ]

@@ -52,12 +52,12 @@ def _circumstances(
     scope: selection.Scope, method: selection.Method | None, offered: list[selection.Method]
 ) -> set[str]:
     """Return the methods, and whatever else makes further settings worth offering."""
-    parts = set(method.parts if method else [each.key for each in offered if not each.joint])
+    parts = set(method.parts if method else [offer.key for offer in offered if not offer.joint])
     holds = {
         "joint": method and method.joint,
         "profile": not isinstance(scope, Station),
         "transients": parts & {"tem", "lotem"},
-        "azimuth": "mt" in parts and any("RMT" in each.label for each in offered),
+        "azimuth": "mt" in parts and any("RMT" in offer.label for offer in offered),
     }
     return parts | {name for name in holds if holds[name]}
 

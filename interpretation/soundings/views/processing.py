@@ -26,7 +26,7 @@ from interpretation.models import Part, State, Station
 from interpretation.soundings import processing
 from interpretation.soundings.figures import series, transients
 
-_MOST_REMOTES = 300
+_MAX_REMOTES = 300
 _SECONDS_A_DAY = 86_400
 
 
@@ -37,11 +37,16 @@ def processing_page(request: Request, pk: int) -> HttpResponse:
     own = list(recordings.of_scope(station))
     gated = list(station.datasets.alive().values_list("method", flat=True))
     offered = [
-        key for key in processing.SOURCES if any(each.method == key for each in own) or key in gated
+        key
+        for key in processing.SOURCES
+        if any(recording.method == key for recording in own) or key in gated
     ]
     method = request.GET.get("method", "")
     method = method if method in offered else next(iter(offered), TRANSIENTS)
-    kind, own = processing.SOURCES[method].kind, [each for each in own if each.method == method]
+    kind, own = (
+        processing.SOURCES[method].kind,
+        [recording for recording in own if recording.method == method],
+    )
     parts = (
         station.parts.filter(run__kind=kind.name, method=method)
         .select_related("run")
@@ -55,7 +60,7 @@ def processing_page(request: Request, pk: int) -> HttpResponse:
         others = recordings.of_scope(station.survey).filter(method=SERIES).exclude(station=station)
         choices = [
             ("", "None"),
-            *((each.name, f"{each.station}: {each}") for each in others[:_MOST_REMOTES]),
+            *((other.name, f"{other.station}: {other}") for other in others[:_MAX_REMOTES]),
         ]
         form.fields["remote"] = forms.ChoiceField(
             label="Remote reference", choices=choices, required=False
@@ -96,8 +101,8 @@ def processing_page(request: Request, pk: int) -> HttpResponse:
         tidal_kind=TIDAL_FIELD.name,
         can_find_tides=method == SERIES
         and any(
-            each.length / each.acquisition["sample_rate"] > _SECONDS_A_DAY * FEWEST_DAYS
-            for each in own
+            recording.length / recording.acquisition["sample_rate"] > _SECONDS_A_DAY * FEWEST_DAYS
+            for recording in own
         ),
         shown=shown if result else None,
         saved=bool(result and processing.is_saved(result, station)),
@@ -112,13 +117,13 @@ def _transients(request: Request, _: list, shown: Part | None) -> tuple[list[Fig
     if shown is None:
         return [], {}
     result = shown.result
-    records = {str(number): each for number, each in enumerate(result.get("records", ()))}
+    records = {str(number): record for number, record in enumerate(result.get("records", ()))}
     views = {"steps": "Steps", "noise": "Noise", "wavelets": "Wavelets"} if records else {}
     view = choice(request, "view", views := views | {"segments": "Segments"})
     context: Document = {"views": views, "view": view, "notes": result["notes"]}
     if view == "segments":
         return [transients.segments_figure(result)], context
-    names = {key: each["name"] for key, each in records.items()}
+    names = {key: record["name"] for key, record in records.items()}
     record = records[key := choice(request, "record", names)]
     used = f"{record['used']} of {record['transients']} transients are used."
     context |= {
@@ -126,7 +131,7 @@ def _transients(request: Request, _: list, shown: Part | None) -> tuple[list[Fig
         "notes": [used, *record["notes"]],
     }
     if view == "steps":
-        steps = {str(number): each["name"] for number, each in enumerate(record["steps"])}
+        steps = {str(number): step["name"] for number, step in enumerate(record["steps"])}
         context["pills"].append(("step", steps, step := choice(request, "step", steps, -1)))
         return transients.step_figures(record, int(step)), context
     if view == "noise":
@@ -149,7 +154,7 @@ def _series(request: Request, own: list, shown: Part | None) -> tuple[list[Figur
         "notes": view == "estimate" and result["notes"],
     }
     if view == "series":
-        names = {str(number): each.name for number, each in enumerate(own)}
+        names = {str(number): recording.name for number, recording in enumerate(own)}
         recording = own[int(key := choice(request, "record", names))]
         traces = (
             recordings.traces_of(recording.read(), *_stretch(request))

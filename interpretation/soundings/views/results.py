@@ -79,7 +79,7 @@ def forward_2d_contents(request: Request, run: Run) -> Contents:
         return replace(modelled.model_contents(request, run), template=modelled.TEMPLATE)
     if run.state != State.DONE:
         return Contents()
-    return Contents(forward_2d.response_figures(run), solvers.solver_sentence(run))
+    return Contents(forward_2d.response_figures(run), solvers.solver_verdict(run))
 
 
 def separation_contents(request: Request, run: Run) -> Contents:

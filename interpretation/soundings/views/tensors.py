@@ -27,7 +27,9 @@ from interpretation.runs import starting
 from interpretation.soundings import distortions
 from interpretation.soundings.figures import glyphs, strikes, tensors
 
-_MOST_STATIONS = 300  # On the page. A run of mt-strike takes more.
+_MAX_STATIONS = 300  # On the page. A run of mt-strike takes more.
+_MAX_WARNINGS = 4
+_ROUGH_MISFIT = 2.0  # Our own limit, above which the verdict says that 2D holds only roughly.
 
 
 def _analysed(
@@ -39,13 +41,15 @@ def _analysed(
     context: Document = {"form": form, "ways": distortions.WAYS, "analysis": None}
     context["undoable"] = editing.last_step(datasets)
     soundings = [
-        s for s in starting.placed_soundings(datasets, profile) if isinstance(s, MtSounding)
+        sounding
+        for sounding in starting.placed_soundings(datasets, profile)
+        if isinstance(sounding, MtSounding)
     ]
     try:
         if not datasets or not form.is_valid():
             raise InputError("" if datasets else "There are no MT data here.")
-        if len({each.station_id for each in datasets}) > _MOST_STATIONS:
-            raise InputError(f"This page shows up to {_MOST_STATIONS} stations. Split the profile.")
+        if len({dataset.station_id for dataset in datasets}) > _MAX_STATIONS:
+            raise InputError(f"This page shows up to {_MAX_STATIONS} stations. Split the profile.")
         transfers = mt_strike.transfers(form.settings, soundings)
     except InputError as refusal:
         return context | {"refusal": str(refusal)}, {}, soundings
@@ -77,12 +81,16 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
     datasets, figures = distortions.tensors_of(profile), []
     context, transfers, soundings = _analysed(request, datasets, profile)
     if analysis := context["analysis"]:
-        stations = {each.owner.name: each.owner for each in datasets}
+        stations = {dataset.owner.name: dataset.owner for dataset in datasets}
         along = dict(profile.stops.values_list("station__name", "distance"))
         names = sorted(transfers, key=lambda name: along[name])
-        entries = {each["station"]: each for each in analysis["stations"]}
-        placed = all(each.position.distance is not None for each in soundings)
-        line = Line.through({each.station: each.position for each in soundings}) if placed else None
+        entries = {entry["station"]: entry for entry in analysis["stations"]}
+        placed = all(sounding.position.distance is not None for sounding in soundings)
+        line = (
+            Line.through({sounding.station: sounding.position for sounding in soundings})
+            if placed
+            else None
+        )
         transform = "bostick" if request.GET.get("transform") == "bostick" else "schmucker"
         ordered = [(stations[name], transfers[name]) for name in names]
         figures = [
@@ -108,7 +116,7 @@ def _verdict(analysis: Document, line: Line | None) -> str:
     advice = analysis["recommendation"]
     if advice is None:
         return "No period has the whole tensor, so neither strike nor dimension can be told."
-    band = " to ".join(with_prefix(advice[each], "s") for each in ("min_period", "max_period"))
+    band = " to ".join(with_prefix(advice[end], "s") for end in ("min_period", "max_period"))
     words = [
         {
             "1D": f"From {band} the data are mostly 1D: stitched 1D models will serve.",
@@ -117,9 +125,9 @@ def _verdict(analysis: Document, line: Line | None) -> str:
             "TM mode most.",
         }[advice["character"]]
     ]
-    if advice["character"] != "3D" and advice["misfit"] > 2:
+    if advice["character"] != "3D" and advice["misfit"] > _ROUGH_MISFIT:
         words.append(f"That holds only roughly: the misfit of 2D ground is {advice['misfit']:.1f}.")
-    if advice["character"] != "3D" and any(each["character"] == "3D" for each in analysis["bands"]):
+    if advice["character"] != "3D" and any(band["character"] == "3D" for band in analysis["bands"]):
         words.append("Other periods are mostly 3D; leave them out.")
     if advice["strike"] is None:
         words.append("The strike is undefined.")
@@ -154,11 +162,12 @@ def correct(request: Request, pk: int, model: type[Profile | Station]) -> HttpRe
     form = SettingsForm(distortions.Correction, request.POST)
     with refusals(request):
         if "undo" in request.POST:
-            editing.undo([each.pk for each in distortions.tensors_of(scope)], request.user)
+            editing.undo([dataset.pk for dataset in distortions.tensors_of(scope)], request.user)
         elif not form.is_valid():
             raise InputError(
-                " ".join(str(error) for each in form.errors.values() for error in each)
+                " ".join(str(error) for errors in form.errors.values() for error in errors)
             )
         elif skipped := distortions.correct(scope, request.user, form.settings):
-            messages.warning(request, " ".join(skipped[:4]) + " …" * (len(skipped) > 4))
+            more = ["…"] if len(skipped) > _MAX_WARNINGS else []
+            messages.warning(request, " ".join([*skipped[:_MAX_WARNINGS], *more]))
     return redirect(way_back(request) or reverse(f"analyse-{model.__name__.lower()}", args=[pk]))

@@ -49,7 +49,7 @@ def invert(request: Request, pk: int) -> HttpResponse:
         return render(request, "soundings/estimate.html", _estimate(profile, form))
     if form.is_valid():
         with refusals(form):
-            chosen = (form.cleaned_data[each] for each in ("start_from", "tears_from", "method"))
+            chosen = (form.cleaned_data[name] for name in ("start_from", "tears_from", "method"))
             return redirect(starting_models.invert(profile, request.user, form.values, *chosen))
     adjusted = bool(earlier or {"min_period", "leave_out"} & initial.keys())
     return page(
