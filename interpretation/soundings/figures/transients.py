@@ -41,7 +41,7 @@ def step_figures(record: Document, number: int) -> list[Figure]:
     """Draw a step beside the one before it."""
     steps = record["steps"]
     before = [(steps[number - 1], GREY)] if number else []
-    shown = [*before, (steps[number], 0)]
+    shown: list[tuple[Document, int | str]] = [*before, (steps[number], 0)]
     traces = [
         Line(step["name"], step["first"]["time"], step["first"]["voltage"], colour)
         for step, colour in shown
