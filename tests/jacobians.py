@@ -11,7 +11,8 @@ def check_jacobian(function, jacobian, point, *, step=1e-5, tolerance=1e-4, dire
     Each parameter is tried alone; where `function` is slow, give a number of random `directions`.
 
     Each direction and each value is held to its own size, so that a fault in a weak parameter or
-    in a few rows cannot hide behind the strong ones.
+    in a few rows cannot hide behind the strong ones. That size is at least a thousandth of the
+    largest derivative, so scale values that span more, such as the gates of a transient.
     """
     point = np.asarray(point, float)
     tried = np.eye(point.size)

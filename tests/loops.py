@@ -31,7 +31,7 @@ def modelled(kind, model, stations, time, system=COINCIDENT, **more):
     settings = {"model": model, "system": system | {"time": np.asarray(time).tolist()}}
     settings |= {"stations": np.asarray(stations, float).tolist()} | more
     result = compute.run({"kind": kind, "settings": settings})
-    return result, np.array([each["columns"]["voltage"] for each in result["stations"]])
+    return result, np.array([station["columns"]["voltage"] for station in result["stations"]])
 
 
 def layered_error(kind, resistivity, thickness, last, system=COINCIDENT, **more):
@@ -74,20 +74,22 @@ def datasets(model, stations, time, noise=0.03, system=COINCIDENT, **more):
 
 def fault_errors(soundings, result, depth=200):
     """Return the RMS error of log10 resistivity under a line: of its section, and of 1D models."""
-    places = np.array([each["position"]["distance"] for each in soundings])
+    places = np.array([sounding["position"]["distance"] for sounding in soundings])
     x, z = np.meshgrid(np.linspace(places[0], places[-1], 101), np.linspace(2, depth, 60))
     true = np.where((z > 30) & (z < 150) & (x > (z - 30) / 3), 4, 60)
     section = result["section"]
     cells = np.searchsorted(section["distance"], x) - 1, np.searchsorted(section["depth"], z) - 1
     job = {"kind": "invert-1d", "datasets": soundings, "settings": {"error_floor": 0.03}}
     earths = [
-        LayeredEarth(*(np.array(each["model"][name]) for name in ("resistivity", "thickness")))
-        for each in compute.run(job)["stations"]
+        LayeredEarth(*(np.array(station["model"][name]) for name in ("resistivity", "thickness")))
+        for station in compute.run(job)["stations"]
     ]
-    stitched = [earths[abs(places - each).argmin()].resistivity_at(z[:, 0]) for each in x[0]]
+    stitched = [
+        earths[abs(places - distance).argmin()].resistivity_at(z[:, 0]) for distance in x[0]
+    ]
     return tuple(
-        float(np.sqrt(np.mean(np.log10(each / true) ** 2)))
-        for each in (np.array(section["resistivity"])[cells], np.transpose(stitched))
+        float(np.sqrt(np.mean(np.log10(estimate / true) ** 2)))
+        for estimate in (np.array(section["resistivity"])[cells], np.transpose(stitched))
     )
 
 
@@ -96,8 +98,11 @@ def plane_waves(model, stations, frequency, **more):
     settings = {"model": model, "stations": np.asarray(stations, float).tolist()} | more
     settings["system"] = {"method": "mt", "frequency": np.asarray(frequency, float).tolist()}
     result = compute.run({"kind": "forward-3d", "settings": settings})
-    columns = [each["columns"] for each in result["stations"]]
-    return {name: np.array([each[name] for each in columns]) for name in columns[0]}
+    columns = [station["columns"] for station in result["stations"]]
+    return {
+        name: np.array([station_columns[name] for station_columns in columns])
+        for name in columns[0]
+    }
 
 
 def prism(x, y, top, base, resistivity):

@@ -144,7 +144,7 @@ def with_spikes(values, columns, share=0.1):
 def against_emtf(names, theirs):
     """Return the median differences in resistivity and in degrees of phase, and the result."""
     folder = "field/mt/timeseries-emtf-synthetic"
-    files = [shared(f"{folder}/{each}.asc")[0] for each in names]
+    files = [shared(f"{folder}/{file_name}.asc")[0] for file_name in names]
     result = compute.run(
         {"kind": "mt-process", "files": files, "settings": {"sample_rate": 1, "channels": CHANNELS}}
     )
@@ -155,8 +155,8 @@ def against_emtf(names, theirs):
     at, level, phase = -np.log(ours["frequency"]), [], []
     for name in ("xy", "yx"):
         rho, angle = (
-            np.interp(at, -np.log(other["frequency"]), other[f"{each}_{name}"])
-            for each in ("rho", "phase")
+            np.interp(at, -np.log(other["frequency"]), other[f"{quantity}_{name}"])
+            for quantity in ("rho", "phase")
         )
         level += abs(ours[f"rho_{name}"] / rho - 1).tolist()
         phase += abs(ours[f"phase_{name}"] - angle).tolist()

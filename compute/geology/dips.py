@@ -6,7 +6,7 @@ from compute.constants import Floats
 from compute.schema import Schema
 
 STEEPEST = 60.0  # Degrees. Steeper interfaces all look alike.
-_TRUE = np.linspace(0, STEEPEST, 121)
+_TRUE_DIPS = np.linspace(0, STEEPEST, 121)
 
 
 class Correction(Schema):
@@ -17,18 +17,26 @@ class Correction(Schema):
 
     @classmethod
     def fitted(cls, true: Floats, apparent: Floats) -> "Correction":
+        """Return the least-squares cubic through zero, from pairs of dips in degrees."""
         powers = true[:, None] ** np.arange(1, 4)
-        found = np.linalg.lstsq(powers, apparent)[0]
-        return cls(coefficients=found.tolist(), scatter=float(np.std(apparent - powers @ found)))
+        coefficients = np.linalg.lstsq(powers, apparent)[0]
+        return cls(
+            coefficients=coefficients.tolist(),
+            scatter=float(np.std(apparent - powers @ coefficients)),
+        )
 
     def apparent(self, true: Floats) -> Floats:
+        """Return the apparent dips of these true ones, in degrees."""
         return true[:, None] ** np.arange(1, 4) @ np.array(self.coefficients)
 
     def true(self, apparent: float) -> tuple[float, float, float]:
-        """Return the least, likeliest and greatest true dip; infinite if over `STEEPEST`."""
-        curve = np.maximum.accumulate(self.apparent(_TRUE))
+        """Return the least, likeliest and greatest true dip; infinite if over `STEEPEST`.
+
+        The range is our own heuristic: the `scatter`, in proportion to the apparent dip.
+        """
+        curve = np.maximum.accumulate(self.apparent(_TRUE_DIPS))
         spread = self.scatter * min(apparent / np.mean(curve), 1.5) * np.array([-1, 0, 1])
-        low, middle, high = np.interp(apparent + spread, curve, _TRUE, right=np.inf).tolist()
+        low, middle, high = np.interp(apparent + spread, curve, _TRUE_DIPS, right=np.inf).tolist()
         return low, middle, high
 
 

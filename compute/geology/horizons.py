@@ -9,13 +9,24 @@ import numpy as np
 from compute.constants import Floats
 from compute.data.earth import LayeredEarth
 
-_LEAST_CONTRAST = np.log(1.5)
-_UNMATCHED = 0.45  # The cost of leaving a boundary without a partner at the next station.
+_MIN_CONTRAST = np.log(1.5)
+_UNMATCHED_COST = 0.45  # The cost of leaving a boundary without a partner at the next station.
 
 
 @dataclass(frozen=True)
 class Model:
-    """A station's earth, hung at a distance and an elevation, and trusted down to `depth`."""
+    """A station's 1D model at its place on a profile.
+
+    Attributes
+    ----------
+    distance, elevation : float
+        Of the station, in m.
+    earth : LayeredEarth
+    depth : float
+        The depth of investigation in m. Boundaries below it are ignored.
+    smooth : bool
+        Whether it has many thin layers, so that a boundary is a slope and not a step.
+    """
 
     distance: float
     elevation: float
@@ -34,7 +45,17 @@ class Horizon:
 
 
 def propose(models: Sequence[Model]) -> list[Horizon]:
-    """Link like boundaries from station to station, without crossings. Return the top one first."""
+    """Return horizons that link like boundaries from station to station, the top one first.
+
+    This is our own heuristic. The boundaries of neighbours are aligned by dynamic programming, so
+    horizons never cross. A pair costs its relative change of depth and a little for its change of
+    resistivity. A horizon needs three stations, or all if there are fewer.
+
+    Parameters
+    ----------
+    models : sequence of Model
+        In order along the profile.
+    """
     picks = [_boundaries(model) for model in models]
     chains: list[list[tuple[int, int]]] = []
     ending: dict[int, list[tuple[int, int]]] = {}
@@ -76,7 +97,7 @@ def _boundaries(model: Model) -> Floats:
     rows = []
     for start, stop in pairwise([0, *turns.tolist(), len(steps)]):
         change = level[stop] - level[start]
-        if abs(change) >= _LEAST_CONTRAST:
+        if abs(change) >= _MIN_CONTRAST:
             climbed = (np.cumsum(steps[start:stop]) - steps[start:stop] / 2) / change
             depth = np.interp(0.5, climbed, tops[start + 1 : stop + 1])
             rows += [(depth, level[start], level[stop])] if depth < model.depth else []
@@ -89,7 +110,7 @@ def _matches(left: Floats, right: Floats, rise: float) -> list[tuple[int, int]]:
     for one in range(len(left) + 1):
         for other in range(len(right) + 1):
             if not (one and other):
-                best[one, other] = (_UNMATCHED * (one + other), [])
+                best[one, other] = (_UNMATCHED_COST * (one + other), [])
                 continue
             cost, pairs = best[one - 1, other - 1]
             paired = (
@@ -97,7 +118,7 @@ def _matches(left: Floats, right: Floats, rise: float) -> list[tuple[int, int]]:
                 [*pairs, (one - 1, other - 1)],
             )
             skipped = min(best[one - 1, other], best[one, other - 1])
-            best[one, other] = min(paired, (skipped[0] + _UNMATCHED, skipped[1]))
+            best[one, other] = min(paired, (skipped[0] + _UNMATCHED_COST, skipped[1]))
     return best[len(left), len(right)][1]
 
 

@@ -10,12 +10,12 @@ from compute.constants import Floats
 from compute.errors import InputError
 
 _CELLS = 90  # Along the longer side.
-_MOST_POINTS = 1500
+_MAX_POINTS = 1500
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Values with one row per northing. They are NaN far from any pick."""
+    """A surface on axes in m. `values` is (northings, eastings), and NaN far from any pick."""
 
     easting: Floats
     northing: Floats
@@ -23,14 +23,22 @@ class Grid:
 
 
 def grid(points: Floats, values: Floats) -> Grid:
-    """Interpolate about the best plane, with a linear radial basis, which does not overshoot."""
+    """Interpolate about the best plane, with a linear radial basis, which does not overshoot.
+
+    Parameters
+    ----------
+    points : ndarray, shape (picks, 2)
+        Easting and northing in m. They must span an area.
+    values : ndarray, shape (picks,)
+        In any unit.
+    """
     _require_area(points)
     extent = np.ptp(points, axis=0).max()
     # Picks that nearly coincide, as where profiles cross, are averaged.
-    fineness = 200 if len(points) <= _MOST_POINTS else np.sqrt(_MOST_POINTS)
+    fineness = 200 if len(points) <= _MAX_POINTS else np.sqrt(_MAX_POINTS)
     cell = np.unique(np.round(points / extent * fineness), axis=0, return_inverse=True)[1]
     east, north, mean = (
-        np.bincount(cell, each) / np.bincount(cell) for each in (*points.T, values)
+        np.bincount(cell, column) / np.bincount(cell) for column in (*points.T, values)
     )
     known = np.column_stack([east, north])
     _require_area(known)
@@ -46,6 +54,13 @@ def grid(points: Floats, values: Floats) -> Grid:
 def dip(points: Floats, elevation: Floats) -> tuple[float, float]:
     """Return the dip of the best plane, and the azimuth that it dips towards, in degrees.
 
+    Parameters
+    ----------
+    points : ndarray, shape (picks, 2)
+        Easting and northing in m. They must span an area.
+    elevation : ndarray, shape (picks,)
+        In m, positive up.
+
     Examples
     --------
     >>> corners = np.array([[0.0, 0.0], [100.0, 0.0], [0.0, 100.0]])
@@ -60,7 +75,15 @@ def dip(points: Floats, elevation: Floats) -> tuple[float, float]:
 
 
 def stripping_ratio(overburden: Floats, thickness: Floats, density: float) -> Floats:
-    """Return m³ of cover per tonne of seam, for a density in t/m³. NaN where there is no seam."""
+    """Return m³ of cover per tonne of seam, and NaN where there is no seam.
+
+    Parameters
+    ----------
+    overburden, thickness : ndarray
+        Of the cover and of the seam, in m.
+    density : float
+        Of the seam, in t/m³.
+    """
     return np.maximum(overburden, 0) / np.where(thickness > 0.01, thickness * density, np.nan)
 
 

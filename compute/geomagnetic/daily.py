@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 EARTH_RADIUS = 6.371e6  # m
+# β of the first four daily harmonics, by model of the source.
 SOURCES = {
     "parkinson": (-0.24 + 0.01j, -0.07 + 0.11j, -0.09 + 0.08j, 0j),
     "winch": (-0.13 - 0.03j, -0.06 + 0.02j, 0j, 0j),
@@ -16,6 +17,16 @@ SOURCES = {
 
 @dataclass(frozen=True)
 class Geometry:
+    """The shape of one daily harmonic of the Sq field at an observatory.
+
+    Attributes
+    ----------
+    harmonic : int
+        m, in cycles per day.
+    latitude : float
+        In degrees north.
+    """
+
     harmonic: int
     latitude: float
 
@@ -32,12 +43,14 @@ class Geometry:
         return cosine, sine, m * cosine**2 - sine**2, scale * (cosine**2 - node), slope
 
     def factors(self, beta: complex) -> tuple[complex, complex]:
-        """Return what turns up over south, and up over east, into C in m."""
+        """Return the factors in m that turn the ratios up/south and up/east of B into C."""
         m, (cosine, sine, first, second, slope) = self.harmonic, self._terms
         size = EARTH_RADIUS / (sine * ((m + 1) * (m + 2) + beta * second * (m + 3) * (m + 4)))
         return size * (first + beta * slope) / cosine, size * 1j * m * (1 + beta * second)
 
     def balancing(self, south: complex, east: complex) -> complex:
-        """Return the β at which both ratios give the same C."""
-        (cosine, _, first, second, slope), own = self._terms, 1j * self.harmonic * south
-        return (own * cosine - first * east) / (slope * east - own * second * cosine)
+        """Return the β at which both ratios give the same C, from the complex horizontal fields."""
+        (cosine, _, first, second, slope), scaled_south = self._terms, 1j * self.harmonic * south
+        return (scaled_south * cosine - first * east) / (
+            slope * east - scaled_south * second * cosine
+        )

@@ -6,14 +6,36 @@ from compute.constants import MU_0, Complexes, Floats
 
 
 def conductance(ratio: Complexes, response: Complexes, frequency: Floats) -> Complexes:
-    """Take E as constant down to the depth where B is `ratio` times that at the ground."""
+    """Return the complex conductance in S above the lower sensor, taking E as constant down to it.
+
+    Parameters
+    ----------
+    ratio : ndarray, shape (frequencies,)
+        The complex horizontal B at depth, over that at the ground.
+    response : ndarray, shape (frequencies,)
+        C at the ground, in m.
+    frequency : ndarray, shape (frequencies,)
+        In Hz.
+    """
     return (1 - ratio) / (2j * np.pi * frequency * MU_0 * response)
 
 
 def ratios(
     conductivity: Complexes | float, depth: float, response: Complexes, frequency: Floats
 ) -> tuple[Complexes, Complexes]:
-    """Return B and E at a depth in a uniform layer, over their values on top of it."""
+    """Return B and E at a depth in a uniform layer, over their values on top of it.
+
+    Parameters
+    ----------
+    conductivity : float or ndarray
+        Of the layer, in S/m.
+    depth : float
+        Of the lower sensor, in m.
+    response : ndarray, shape (frequencies,)
+        C at the ground, in m.
+    frequency : ndarray, shape (frequencies,)
+        In Hz.
+    """
     wavenumber = np.sqrt(2j * np.pi * frequency * MU_0 * conductivity)
     even, odd = np.cosh(wavenumber * depth), np.sinh(wavenumber * depth)
     return even - wavenumber * response * odd, even - odd / (wavenumber * response)
@@ -22,12 +44,29 @@ def ratios(
 def uniform_conductance(
     ratio: Complexes, response: Complexes, frequency: Floats, depth: float
 ) -> Complexes:
-    """Return that of the uniform layer which gives this ratio exactly, or NaN if none is near."""
-    found = conductance(ratio, response, frequency) / depth
+    """Return the conductance in S of the uniform layer that gives this ratio exactly.
+
+    It is found by Newton's method, and is NaN where that does not converge.
+
+    Parameters
+    ----------
+    ratio : ndarray, shape (frequencies,)
+        The complex horizontal B at depth, over that at the ground.
+    response : ndarray, shape (frequencies,)
+        C at the ground, in m.
+    frequency : ndarray, shape (frequencies,)
+        In Hz.
+    depth : float
+        Of the lower sensor, in m.
+    """
+    conductivity = conductance(ratio, response, frequency) / depth
     with np.errstate(all="ignore"):
         for _ in range(30):
-            own, nearby = (
-                ratios(each * found, depth, response, frequency)[0] for each in (1, 1.0001)
+            modelled, nearby = (
+                ratios(factor * conductivity, depth, response, frequency)[0]
+                for factor in (1, 1.0001)
             )
-            found = found - (own - ratio) * 1e-4 * found / (nearby - own)
-    return np.where(abs(own - ratio) < 1e-6, found * depth, np.nan)
+            conductivity = conductivity - (modelled - ratio) * 1e-4 * conductivity / (
+                nearby - modelled
+            )
+    return np.where(abs(modelled - ratio) < 1e-6, conductivity * depth, np.nan)

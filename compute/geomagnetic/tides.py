@@ -7,16 +7,31 @@ import scipy  # Its `signal` is slow to import, and so loads on first use.
 from scipy import fft
 
 from compute.constants import Complexes, Floats
-from compute.processing.spikes import bridge
+from compute.processing.spikes import interpolate_gaps
 
 M2 = 24 / 12.4206012  # Cycles per day.
-_OTHERS = (24 / 12.65834751, 24 / 25.81933871, 1, 2, 3, 4)  # N2, O1, and the sun's.
-_BAND, _DEGREE = (0.5, 8.0), 3
+_OTHER_LINES = (24 / 12.65834751, 24 / 25.81933871, 1, 2, 3, 4)  # N2, O1, and the sun's.
+_BAND = (0.5, 8.0)  # Cycles per day over which the impedance is fitted.
+_DEGREE = 3  # Of its polynomial in ln frequency.
 
 
 @dataclass(frozen=True)
 class Tide:
-    """`line` is the amplitude of exp(iωt) in each electric channel, with t from the first hour."""
+    """The M2 line of each electric channel, in the unit of the channels.
+
+    Attributes
+    ----------
+    line : ndarray, shape (channels,)
+        The amplitude of exp(iωt), with t from the first hour.
+    error : ndarray, shape (channels,)
+        The scatter of the amplitudes at frequencies beside M2.
+    days : int
+        How many were used.
+    frequency : ndarray
+        In cycles per day.
+    before, after : ndarray, shape (channels, frequencies)
+        Amplitude spectra with and without what B induces.
+    """
 
     line: Complexes
     error: Floats
@@ -34,12 +49,22 @@ def moon_phase(seconds: float) -> float:
 
 
 def extract(electric: Floats, magnetic: Floats, quiet: float) -> Tide:
-    """Take out what B induces, and fit the line on the `quiet` share of the days."""
+    """Return the M2 line of the electric field, after taking out what B induces.
+
+    Parameters
+    ----------
+    electric : ndarray, shape (channels, hours)
+        Hourly means.
+    magnetic : ndarray, shape (2, hours)
+        Those of the two horizontal components.
+    quiet : float
+        The share of the days, the magnetically quietest, to which the line is fitted.
+    """
     series = np.vstack([electric, magnetic])
     absent, count = np.isnan(series), series.shape[1]
-    for values, own in zip(series, absent, strict=True):
-        bridge(values, own)
-    whole = ~absent.any(axis=0)
+    for values, gaps in zip(series, absent, strict=True):
+        interpolate_gaps(values, gaps)
+    complete = ~absent.any(axis=0)
     series = scipy.signal.sosfiltfilt(
         scipy.signal.butter(4, _BAND[0], "high", fs=24, output="sos"), series
     )
@@ -55,19 +80,24 @@ def extract(electric: Floats, magnetic: Floats, quiet: float) -> Tide:
         angle = 2 * np.pi / 24 * np.outer(frequencies, hours)
         return np.stack([np.cos(angle), -np.sin(angle)], axis=1).reshape(-1, count)
 
-    lines, inner = waves(np.array([M2, *_OTHERS])), whole & (hours > 48) & (hours < count - 48)
+    lines, inner = (
+        waves(np.array([M2, *_OTHER_LINES])),
+        complete & (hours > 48) & (hours < count - 48),
+    )
     weights = np.linalg.lstsq(np.vstack([terms, lines])[:, inner].T, series[:-2, inner].T)[0]
-    left = series[:-2] - weights[: len(terms)].T @ terms
+    residual = series[:-2] - weights[: len(terms)].T @ terms
     activity = np.bincount(hours // 24, (np.diff(series[-2:], prepend=0) ** 2).sum(axis=0))
     used = inner & (activity <= np.quantile(activity, quiet))[hours // 24]
-    found = np.linalg.lstsq(lines[:, used].T, left[:, used].T)[0]
-    rest = (left - found.T @ lines)[:, used]
+    amplitudes = np.linalg.lstsq(lines[:, used].T, residual[:, used].T)[0]
+    rest = (residual - amplitudes.T @ lines)[:, used]
     beside = rest @ waves(M2 + np.linspace(-0.4, 0.4, 40))[:, used].T * 2 / used.sum()
-    taper = np.hanning(count) * whole
-    before, after = (abs(fft.rfft(each * taper)) * 2 / taper.sum() for each in (series[:-2], left))
+    taper = np.hanning(count) * complete
+    before, after = (
+        abs(fft.rfft(channels * taper)) * 2 / taper.sum() for channels in (series[:-2], residual)
+    )
     days = len(np.unique(hours[used] // 24))
     return Tide(
-        found[0] + 1j * found[1],
+        amplitudes[0] + 1j * amplitudes[1],
         beside.std(axis=1),
         days,
         fft.rfftfreq(count, 1 / 24),
@@ -79,9 +109,18 @@ def extract(electric: Floats, magnetic: Floats, quiet: float) -> Tide:
 def channel_field(
     distance: Floats, half_width: float, depth: float, contrast: float, driving: float
 ) -> Floats:
-    """Return E across an elliptical channel, at distances from its axis.
+    """Return the electric field across a channel of elliptical section, in the unit of `driving`.
 
-    `contrast` is the land's conductivity over the water's, and `driving` is v Bz.
+    Parameters
+    ----------
+    distance : ndarray
+        From the channel's axis, in m.
+    half_width, depth : float
+        Its semi-axes in m.
+    contrast : float
+        The land's conductivity over the water's.
+    driving : float
+        The water's speed times the vertical magnetic field.
     """
     inside = -driving / (1 + contrast * half_width / depth)
     away = np.maximum(abs(distance), half_width)

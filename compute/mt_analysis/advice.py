@@ -9,24 +9,28 @@ from compute.constants import Document, Floats
 from compute.mt_analysis import invariants, strike
 from compute.mt_analysis.transfer import Transfer
 
-_MOSTLY = 0.5
-_LEFT_OUT = 0.6  # Share of 3D periods from which a station misleads a 2D inversion.
+# These limits are our own heuristics.
+_SHARE_3D = 0.5  # A band with more 3D tensors is 3D.
+_SHARE_1D = 0.75  # One with this many 1D tensors is 1D.
+_MISLEADING_SHARE = 0.6  # Share of 3D periods from which a station misleads a 2D inversion.
 
 
 def shares(dimensions: Floats) -> list[float]:
-    """Return the shares of 1D, 2D and 3D among the whole tensors."""
+    """Return the shares of 1D, 2D and 3D, from an array of 1, 2, 3, and NaN for no tensor."""
     count = max(int(np.isfinite(dimensions).sum()), 1)
-    return [float(np.sum(dimensions == each) / count) for each in (1, 2, 3)]
+    return [float(np.sum(dimensions == dimension) / count) for dimension in (1, 2, 3)]
 
 
 def character(dimensions: Floats) -> str | None:
+    """Return "1D", "2D" or "3D" for an array of 1, 2, 3 and NaN, or None if all are NaN."""
     if not np.isfinite(dimensions).any():
         return None
     one, _, three = shares(dimensions)
-    return "3D" if three > _MOSTLY else "1D" if one >= 0.75 else "2D"
+    return "3D" if three > _SHARE_3D else "1D" if one >= _SHARE_1D else "2D"
 
 
 def described(found: strike.Strike | None) -> Document:
+    """Return a result's `strike` and `strike_error` in degrees, `settled` and `misfit`."""
     return {
         "strike": found and found.azimuth,
         "strike_error": found and found.error,
@@ -37,27 +41,42 @@ def described(found: strike.Strike | None) -> Document:
 
 def bands(everything: Transfer) -> list[Document]:
     """Return the character and the strike of each decade of periods."""
-    decade, found = np.floor(np.log10(everything.period) + 1e-3), []
-    for each in np.unique(decade[everything.complete]):
-        band = everything[decade == each]
+    decade, decades = np.floor(np.log10(everything.period) + 1e-3), []
+    for exponent in np.unique(decade[everything.complete]):
+        band = everything[decade == exponent]
         dimensions = invariants.dimensions(band)
         limits = {"min_period": float(band.period.min()), "max_period": float(band.period.max())}
         about = {"character": character(dimensions), "shares": shares(dimensions)}
-        found.append(limits | about | described(strike.regional(band)))
-    return found
+        decades.append(limits | about | described(strike.regional(band)))
+    return decades
 
 
 def recommend(stations: Mapping[str, Transfer], decades: list[Document]) -> Document | None:
-    """Take the longest run of decades that are not 3D, and in it the stations that are not."""
+    """Return the periods, strike and stations for a 2D inversion, or None without data.
+
+    It takes the longest run of decades that are not 3D. Stations that are mostly 3D there are left
+    out, unless they are more than a third of all.
+
+    Parameters
+    ----------
+    stations : mapping of str to Transfer
+        By name.
+    decades : list of dict
+        Each decade's `character`, and its `min_period` and `max_period` in s, ascending.
+    """
     if not decades:
         return None
     runs = groupby(decades, lambda band: band["character"] != "3D")
     chosen = max((list(run) for fit, run in runs if fit), key=len, default=decades)
     limits = chosen[0]["min_period"], chosen[-1]["max_period"]
-    inside = {name: each.within(*limits) for name, each in stations.items()}
-    skewed = [n for n, t in inside.items() if shares(invariants.dimensions(t))[2] > _LEFT_OUT]
+    inside = {name: transfer.within(*limits) for name, transfer in stations.items()}
+    skewed = [
+        name
+        for name, transfer in inside.items()
+        if shares(invariants.dimensions(transfer))[2] > _MISLEADING_SHARE
+    ]
     skewed = skewed if len(skewed) <= len(inside) / 3 else []
-    kept = Transfer.joined([each for name, each in inside.items() if name not in skewed])
+    kept = Transfer.joined([transfer for name, transfer in inside.items() if name not in skewed])
     return {
         "character": character(invariants.dimensions(kept)),
         "min_period": limits[0],

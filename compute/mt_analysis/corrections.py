@@ -14,21 +14,39 @@ from compute.mt_analysis.transfer import Transfer
 
 
 def normal_from_model(transfer: Transfer, earth: LayeredEarth, depth: float) -> Complexes:
-    """Return a model's impedance at the periods that stay above `depth`, and NaN at others."""
+    """Return a 1D model's Z/√(ωμ0) at a station's periods, and NaN at those that sense too deep.
+
+    Parameters
+    ----------
+    transfer : Transfer
+        One station's transfer functions.
+    earth : LayeredEarth
+        The model, such as that of a TEM sounding.
+    depth : float
+        In m, down to which it holds. |c| must stay under half of it.
+    """
     resistivity, phase = mt.response(earth, 1 / transfer.period)
     normal = np.sqrt(resistivity) * np.exp(1j * np.radians(phase))
     return np.where(abs(layering.response(transfer.period, normal)) < depth / 2, normal, np.nan)
 
 
 def normal_from_neighbours(transfer: Transfer, others: Sequence[Transfer]) -> Complexes:
-    """Return the median of the stations' invariant curves, where three or more have data."""
+    """Return the median of other stations' determinant impedances, as Z/√(ωμ0).
+
+    Parameters
+    ----------
+    transfer : Transfer
+        One station's transfer functions. They give the periods.
+    others : sequence of Transfer
+        The result is NaN where fewer than three of them have data.
+    """
     curves = np.full((len(others), len(transfer)), np.nan, complex)
     for curve, other in zip(curves, others, strict=True):
         mean = invariants.determinant(other.impedance)
         mean = np.where(np.isnan(other.impedance[:, 1, 0]), other.impedance[:, 0, 1], mean)
         if (known := abs(mean) > 0).any():
-            own = np.log(other.period[known]), np.log(mean[known])
-            curve[:] = np.interp(np.log(transfer.period), *own, left=np.nan, right=np.nan)
+            log_curve = np.log(other.period[known]), np.log(mean[known])
+            curve[:] = np.interp(np.log(transfer.period), *log_curve, left=np.nan, right=np.nan)
     enough = np.isfinite(curves).sum(axis=0) >= 3
     normal, shared = np.full(len(transfer), np.nan, complex), curves[:, enough]
     shared = np.where(np.isfinite(shared), shared, complex(np.nan, np.nan))
@@ -45,16 +63,32 @@ def shift_matrix(transfer: Transfer, factors: Sequence[float]) -> Floats:
 
 
 def by_sliding(transfer: Transfer, normal: Complexes) -> Floats:
-    """Return the static shift that slides each curve onto a normal one."""
+    """Return the 2 × 2 static shift that slides ρxy and ρyx onto a normal curve.
+
+    Parameters
+    ----------
+    transfer : Transfer
+        One station's transfer functions.
+    normal : ndarray, shape (periods,)
+        The undistorted 1D impedance as Z/√(ωμ0), with NaN at periods to ignore.
+    """
     ratios = abs(transfer.impedance[:, [0, 1], [1, 0]].T) ** 2 / abs(normal) ** 2
-    factors = [float(np.nanmedian(each)) for each in ratios if np.isfinite(each).any()]
+    factors = [float(np.nanmedian(curve)) for curve in ratios if np.isfinite(curve).any()]
     if not factors:
         raise InputError("it shares no period with the curve that it should slide onto")
     return shift_matrix(transfer, [factors[0], factors[-1]])
 
 
 def by_matrix(transfer: Transfer, normal: Complexes) -> Floats:
-    """Return the real D that best gives Z = D × normal Z (Junge 1986)."""
+    """Return the real D that best gives Z = D × normal Z (Junge 1986).
+
+    Parameters
+    ----------
+    transfer : Transfer
+        One station's transfer functions.
+    normal : ndarray, shape (periods,)
+        The undistorted 1D impedance as Z/√(ωμ0), with NaN at periods to ignore.
+    """
     north, known = transfer.turned(0.0), transfer.complete & np.isfinite(normal)
     if not known.any():
         raise InputError("it has no whole tensor at the periods of the normal curve")
@@ -64,7 +98,15 @@ def by_matrix(transfer: Transfer, normal: Complexes) -> Floats:
 
 
 def by_angles(transfer: Transfer, strike: float) -> Floats:
-    """Return the D, with unit gains, that turns the telluric vectors off the axes."""
+    """Return the D, with unit gains, that turns the telluric vectors off the axes.
+
+    Parameters
+    ----------
+    transfer : Transfer
+        One station's transfer functions.
+    strike : float
+        The regional one, in degrees east of north.
+    """
     angles, _ = ellipses.distortion_angles(transfer.turned(strike))
     if not np.isfinite(angles).all():
         raise InputError("it has no whole tensor at these periods")

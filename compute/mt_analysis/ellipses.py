@@ -22,7 +22,13 @@ class Ellipse(NamedTuple):
 
 
 def ellipse(vector: Complexes) -> Ellipse:
-    """Take vectors along the last axis."""
+    """Return the polarisation ellipses of complex vectors of shape (..., 2).
+
+    Examples
+    --------
+    >>> float(ellipse(np.array([2, 1j])).ellipticity)
+    0.5
+    """
     first, second = vector[..., 0], vector[..., 1]
     square = first**2 + second**2
     major = np.sqrt((abs(first) ** 2 + abs(second) ** 2 + abs(square)) / 2)
@@ -35,7 +41,7 @@ def ellipse(vector: Complexes) -> Ellipse:
     )
 
 
-def errors_of(found: Ellipse, error: Floats) -> Ellipse:
+def ellipse_errors(found: Ellipse, error: Floats) -> Ellipse:
     """Return the standard deviations, from that of each component's real and imaginary part."""
     share, variance = np.cos(np.radians(found.direction)) ** 2, error**2
     major = share * variance[..., 0] + (1 - share) * variance[..., 1]
@@ -57,11 +63,17 @@ def telluric(transfer: Transfer) -> tuple[Ellipse, Ellipse]:
     found = found._replace(
         direction=found.direction - 180 * turns, phase=(found.phase + 180 * turns + 180) % 360 - 180
     )
-    return found, errors_of(found, transfer.error.swapaxes(1, 2))
+    return found, ellipse_errors(found, transfer.error.swapaxes(1, 2))
 
 
 def weighted(values: Floats, errors: Floats) -> tuple[Floats, Floats]:
-    """Return the weighted mean of each column, and the scatter of single periods about it."""
+    """Return the inverse-variance mean of each column, and the scatter of the rows about it.
+
+    Parameters
+    ----------
+    values, errors : ndarray, shape (periods, columns)
+        In the same unit. NaN is left out.
+    """
     weights = np.where(np.isfinite(values + errors), np.maximum(errors, 1e-12) ** -2.0, 0)
     weights = weights / np.where(weights.any(axis=0), weights.sum(axis=0), np.nan)
     mean = (weights * np.nan_to_num(values)).sum(axis=0)
@@ -76,7 +88,7 @@ def distortion_angles(transfer: Transfer) -> tuple[Floats, Floats]:
 
 
 def distortion_matrix(angles: Floats) -> Floats:
-    """Return D with unit gains, in the frame of the strike."""
+    """Return the 2 × 2 D with unit gains in the frame of the strike, from βx and βy in degrees."""
     (cosine_x, cosine_y), (sine_x, sine_y) = np.cos(np.radians(angles)), np.sin(np.radians(angles))
     return np.array([[cosine_x, -sine_y], [sine_x, cosine_y]])
 
@@ -88,7 +100,10 @@ def regional_from_ellipses(transfer: Transfer) -> Complexes:
 
 
 def regional_from_matrix(transfer: Transfer) -> Complexes:
-    """Return the same from D⁻¹Z. It is NaN where the telluric vectors are nearly parallel."""
+    """Return Zxy and Zyx of D⁻¹Z as two columns.
+
+    They are NaN where the telluric vectors are nearly parallel.
+    """
     matrix = distortion_matrix(distortion_angles(transfer)[0])
     if not np.isfinite(matrix).all() or np.linalg.det(matrix) < 0.1:
         return np.full((len(transfer), 2), np.nan, complex)

@@ -11,20 +11,21 @@ from compute.constants import Complexes, Floats
 from compute.mt_analysis.ellipses import ellipse
 from compute.mt_analysis.transfer import Transfer
 
-_SKEWED, _SPLIT = 3.0, 0.1  # The usual limits of the phase tensor's skew angle and ellipticity.
+# The usual limits of the phase tensor: of its skew angle in 2D, and of its ellipticity in 1D.
+_MAX_SKEW, _MAX_ELLIPTICITY = 3.0, 0.1
 
 
 def _elements(tensor: np.ndarray) -> np.ndarray:
     return tensor.reshape(-1, 4).T
 
 
-def _ratio(above: np.ndarray, below: np.ndarray) -> np.ndarray:
+def _ratio(numerator: np.ndarray, denominator: np.ndarray) -> np.ndarray:
     with np.errstate(invalid="ignore"):
-        return above / np.where(below == 0, np.nan, below)
+        return numerator / np.where(denominator == 0, np.nan, denominator)
 
 
 def average(impedance: Complexes) -> Complexes:
-    """Return Berdichevsky's invariant."""
+    """Return Berdichevsky's invariant (Zxy - Zyx) / 2 for each period."""
     return (impedance[:, 0, 1] - impedance[:, 1, 0]) / 2
 
 
@@ -53,6 +54,19 @@ class PhaseTensor(NamedTuple):
 
 
 def phase_tensor(impedance: Complexes) -> PhaseTensor:
+    """Return the invariants of (Re Z)⁻¹ Im Z, which galvanic distortion does not change.
+
+    Parameters
+    ----------
+    impedance : ndarray, shape (periods, 2, 2)
+        Complex, in any unit.
+
+    Examples
+    --------
+    >>> tensor = phase_tensor(np.array([[[0, 1 + 1j], [-3 - 1j, 0]]]))
+    >>> round(float(tensor.largest[0]), 1), round(float(tensor.smallest[0]), 1)
+    (45.0, 18.4)
+    """
     a, b, c, d = _elements(impedance.real)
     adjugate = np.array([d, -b, -c, a]).T.reshape(-1, 2, 2)
     xx, xy, yx, yy = _ratio(_elements(adjugate @ impedance.imag), a * d - b * c)
@@ -70,8 +84,10 @@ def dimensions(transfer: Transfer) -> Floats:
         return np.array([tensor.skew, tensor.ellipticity])
 
     (skew, split), errors = transfer.propagated(measures)
-    skewed = abs(skew) > np.maximum(_SKEWED, 2 * errors[0])
-    found = np.select([skewed, split > np.maximum(_SPLIT, 2 * errors[1])], [3.0, 2.0], 1.0)
+    skewed = abs(skew) > np.maximum(_MAX_SKEW, 2 * errors[0])
+    found = np.select(
+        [skewed, split > np.maximum(_MAX_ELLIPTICITY, 2 * errors[1])], [3.0, 2.0], 1.0
+    )
     return np.where(np.isfinite(skew), found, np.nan)
 
 

@@ -12,7 +12,15 @@ from compute.constants import MU_0, Complexes, Flags, Floats
 
 
 def response(period: Floats, impedance: Complexes) -> Complexes:
-    """Return c from Z/√(ωμ0) in the first quadrant."""
+    """Return Schmucker's response c in m.
+
+    Parameters
+    ----------
+    period : ndarray, shape (periods,)
+        In s.
+    impedance : ndarray, shape (periods,)
+        Z/√(ωμ0) in √(ohm m), in the first quadrant.
+    """
     return -1j * impedance * np.sqrt(period / (2 * np.pi * MU_0))
 
 
@@ -22,7 +30,17 @@ class BestFit(NamedTuple):
 
 
 def best_layered(period: Floats, measured: Complexes, error: Floats) -> BestFit:
-    """Return Parker's (1980) D+: the least misfit that any 1D earth can reach, and its curve."""
+    """Return Parker's (1980) D+: the least misfit that any 1D earth can reach, and its curve.
+
+    Parameters
+    ----------
+    period : ndarray, shape (periods,)
+        In s.
+    measured : ndarray, shape (periods,)
+        The complex response c in m.
+    error : ndarray, shape (periods,)
+        The standard deviation of its real and of its imaginary part, in m.
+    """
     angular = 2 * np.pi / period
     low, high = angular.min() / 1e3, angular.max() * 1e3
     poles = np.append(0, np.geomspace(low, high, int(16 * np.log10(high / low))))
@@ -38,7 +56,15 @@ def best_layered(period: Floats, measured: Complexes, error: Floats) -> BestFit:
 
 
 def passes_determinants(period: Floats, measured: Complexes) -> bool:
-    """Tell whether the data, taken as exact, are 1D (Yee and Paulson 1986)."""
+    """Tell whether the data, taken as exact, are 1D (Yee and Paulson 1986).
+
+    Parameters
+    ----------
+    period : ndarray, shape (periods,)
+        In s.
+    measured : ndarray, shape (periods,)
+        The complex response c in m.
+    """
     angular = 2 * np.pi / period
     total, scaled = angular[:, None] + angular, angular * measured
     matrices = 1j * (measured[:, None] - measured.conj()), scaled[:, None] + scaled.conj()
@@ -60,25 +86,56 @@ def allowed_circles(ratio: Floats, first: Complexes) -> tuple[Complexes, Floats]
 
 
 def passing_pairs(period: Floats, measured: Complexes) -> Flags:
-    """Return for each two periods whether their data, taken as exact, are 1D."""
+    """Return for each two periods whether their data, taken as exact, are 1D.
+
+    Parameters
+    ----------
+    period : ndarray, shape (periods,)
+        In s.
+    measured : ndarray, shape (periods,)
+        The complex response c in m.
+    """
     centres, radii = allowed_circles(period[:, None] / period, measured[:, None])
     return np.asarray((abs(measured - centres) <= radii + 1e-9 * abs(measured)).all(axis=0))
 
 
 def schmucker(period: Floats, measured: Complexes) -> tuple[Floats, Floats]:
-    """Return z* in m and ρ* in Ωm. Both are NaN outside the first quadrant."""
-    g, h = _parts(measured)
+    """Return z* in m and ρ* in Ωm. Both are NaN outside the first quadrant.
+
+    Parameters
+    ----------
+    period : ndarray, shape (periods,)
+        In s.
+    measured : ndarray, shape (periods,)
+        The complex response c in m.
+    """
+    g, h = _g_and_h(measured)
     scale = 2 * np.pi * MU_0 / period
     return g, scale * np.where(g >= h, 2 * h**2, (g**2 + h**2) ** 2 / (2 * g**2))
 
 
 def bostick(period: Floats, measured: Complexes) -> tuple[Floats, Floats]:
-    """Return Bostick's depth in m and resistivity in Ωm, NaN outside the first quadrant."""
-    g, h = _parts(measured)
+    """Return Bostick's depth in m and resistivity in Ωm, NaN outside the first quadrant.
+
+    Parameters
+    ----------
+    period : ndarray, shape (periods,)
+        In s.
+    measured : ndarray, shape (periods,)
+        The complex response c in m.
+
+    Examples
+    --------
+    >>> period = np.ones(1)
+    >>> depth, resistivity = bostick(period, response(period, np.sqrt([100j])))
+    >>> round(float(depth[0])), round(float(resistivity[0]))
+    (3559, 100)
+    """
+    g, h = _g_and_h(measured)
     depth = np.hypot(g, h)
     return depth, 2 * np.pi * MU_0 / period * depth**2 * (np.pi / 2 / np.arctan2(g, h) - 1)
 
 
-def _parts(measured: Complexes) -> Floats:
+def _g_and_h(measured: Complexes) -> Floats:
     parts = np.array([measured.real, -measured.imag])
     return np.where((parts > 0).all(axis=0), parts, np.nan)

@@ -11,19 +11,19 @@ from scipy import fft
 from compute.constants import MU_0, Complexes, Floats
 from compute.errors import InputError
 
-_TOLERANCE, _MOST_STEPS = 1e-6, 200
-CROSSED = np.array([[0, 1], [-1, 0]])
+_TOLERANCE, _MAX_STEPS = 1e-6, 200
+CROSSED = np.array([[0, 1], [-1, 0]])  # The tensor of a 1D earth, over its Zxy.
 
 
-class Plane:
+class WavenumberPlane:
     """Fourier transforms over a grid that is carried on with fading values."""
 
     def __init__(self, shape: tuple[int, ...], spacing: float) -> None:
-        self._own = tuple(slice(each) for each in shape[:2])
+        self._own = tuple(slice(length) for length in shape[:2])
         times = 16 if shape[0] == 1 else 3
-        sizes = [fft.next_fast_len(times * each) if each > 1 else 1 for each in shape[:2]]
+        sizes = [fft.next_fast_len(times * length) if length > 1 else 1 for length in shape[:2]]
         self.x, self.y = np.meshgrid(
-            *(2 * np.pi * fft.fftfreq(each, spacing) for each in sizes), indexing="ij"
+            *(2 * np.pi * fft.fftfreq(length, spacing) for length in sizes), indexing="ij"
         )
         self.size = np.hypot(self.x, self.y)
         self.size[0, 0] = np.inf
@@ -53,17 +53,34 @@ class Modes:
     `magnetic` has rows for x, y and z. `inductive` is the TE part of the impedance in ohm.
     """
 
-    plane: Plane
+    plane: WavenumberPlane
     magnetic: Complexes
     inductive: Complexes
 
     @classmethod
     def of(cls, tipper: Complexes, spacing: float, frequency: float, normal: complex) -> "Modes":
-        """Iterate between Hz = T H and the potential field of Hz. `normal` is the 1D impedance."""
-        plane, vertical = Plane(tipper.shape, spacing), tipper
-        slopes = [1j * each / plane.size for each in (plane.x, plane.y)]
-        for _ in range(_MOST_STEPS):
-            anomaly = np.stack([plane.filtered(vertical, each) for each in slopes], axis=2)
+        """Return the TE fields, by iterating between Hz = T H and the potential field of Hz.
+
+        Parameters
+        ----------
+        tipper : ndarray, shape (x, y, 2)
+            On a regular grid.
+        spacing : float
+            Of the grid, in m.
+        frequency : float
+            In Hz.
+        normal : complex
+            The 1D impedance far away, in ohm.
+
+        Raises
+        ------
+        InputError
+            If the iteration does not converge.
+        """
+        plane, vertical = WavenumberPlane(tipper.shape, spacing), tipper
+        slopes = [1j * wavenumber / plane.size for wavenumber in (plane.x, plane.y)]
+        for _ in range(_MAX_STEPS):
+            anomaly = np.stack([plane.filtered(vertical, slope) for slope in slopes], axis=2)
             before, vertical = vertical, tipper + np.einsum("xya,xyab->xyb", tipper, anomaly)
             if abs(vertical - before).max() < _TOLERANCE or abs(vertical).max() > 1e3:
                 break
@@ -75,21 +92,31 @@ class Modes:
             raise InputError("The tippers are too large to be the field of currents in the ground.")
         scale = 2 * np.pi * frequency * MU_0 / plane.size**2
         electric = np.stack(
-            [plane.filtered(vertical, each * scale, True) for each in (plane.y, -plane.x)], axis=2
+            [
+                plane.filtered(vertical, wavenumber * scale, True)
+                for wavenumber in (plane.y, -plane.x)
+            ],
+            axis=2,
         )
         inductive = (normal * CROSSED + electric) @ np.linalg.inv(horizontal)
         return cls(plane, np.concatenate([anomaly, vertical[:, :, None]], axis=2), inductive)
 
     def galvanic(self, impedance: Complexes) -> Complexes:
-        """Return the TM part of the anomalous electric field, with rows for x, y and z."""
-        own, plane = (
+        """Return the TM part of the anomalous electric field, with rows for x, y and z.
+
+        Parameters
+        ----------
+        impedance : ndarray, shape (x, y, 2, 2)
+            The measured one on the grid, in ohm.
+        """
+        horizontal, plane = (
             (impedance - self.inductive) @ (np.eye(2) + self.magnetic[:, :, :2]),
             self.plane,
         )
         # E jumps at contacts, so its shortest waves would only ring.
         taper = np.cos(np.minimum(plane.size / abs(plane.y).max(), 1) * np.pi / 2) ** 2
         vertical = sum(
-            plane.filtered(own[:, :, row], -1j * taper * each / plane.size)
-            for row, each in enumerate((plane.x, plane.y))
+            plane.filtered(horizontal[:, :, row], -1j * taper * wavenumber / plane.size)
+            for row, wavenumber in enumerate((plane.x, plane.y))
         )
-        return np.concatenate([own, np.asarray(vertical)[:, :, None]], axis=2)
+        return np.concatenate([horizontal, np.asarray(vertical)[:, :, None]], axis=2)

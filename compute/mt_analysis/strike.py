@@ -7,11 +7,11 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from compute.constants import Floats
-from compute.mt_analysis.ellipses import ellipse, errors_of
+from compute.mt_analysis.ellipses import ellipse, ellipse_errors
 from compute.mt_analysis.transfer import Transfer
 
-_STEP = 3.0
-_LEAST_ARROW = 0.03
+_SCAN_STEP = 3.0
+_MIN_ARROW = 0.03
 
 
 @dataclass(frozen=True)
@@ -30,20 +30,35 @@ class Strike:
     misfits: Floats
 
 
-def _departures(transfer: Transfer, azimuth: float) -> Floats:
+def _ellipticity_misfit(transfer: Transfer, azimuth: float) -> Floats:
     """Return the squared ellipticity over its error, summed for ex and for ey."""
     turned = transfer.turned(azimuth)
     found = ellipse(turned.impedance.swapaxes(1, 2))
-    errors = errors_of(found, turned.error.swapaxes(1, 2))
+    errors = ellipse_errors(found, turned.error.swapaxes(1, 2))
     return np.nansum((found.ellipticity / errors.ellipticity) ** 2, axis=0)
 
 
 def regional(transfer: Transfer) -> Strike | None:
-    """Return the strike of any number of sites and periods, or None without a whole tensor."""
-    whole = transfer[transfer.complete]
-    if not len(whole):
+    """Return the strike that makes both telluric vectors most nearly linear (Becken 2005, §4).
+
+    The induction arrows settle its ambiguity of 90°, where they can.
+
+    Parameters
+    ----------
+    transfer : Transfer
+        Of any number of sites and periods.
+
+    Returns
+    -------
+    Strike or None
+        None without a complete tensor.
+    """
+    complete = transfer[transfer.complete]
+    if not len(complete):
         return None
-    found = _least(lambda angle: _departures(whole, angle).sum(), 90, len(whole), 2)
+    found = _minimise_misfit(
+        lambda angle: _ellipticity_misfit(complete, angle).sum(), 90, len(complete), 2
+    )
     across = arrow_azimuth(transfer)
     if found.azimuth is None or across is None:
         return found
@@ -56,17 +71,23 @@ def regional(transfer: Transfer) -> Strike | None:
 
 def local(transfer: Transfer) -> Strike | None:
     """Return the direction in which ey alone is linear at all periods of one site."""
-    whole = transfer[transfer.complete]
-    if not len(whole):
+    complete = transfer[transfer.complete]
+    if not len(complete):
         return None
-    return _least(lambda angle: _departures(whole, angle)[1], 180, len(whole), 1)
+    return _minimise_misfit(
+        lambda angle: _ellipticity_misfit(complete, angle)[1], 180, len(complete), 1
+    )
 
 
-def _least(misfit: Callable[[float], float], period: float, count: int, each: int) -> Strike:
-    angles = np.arange(0, period + 1, _STEP)
-    scan, freedom = np.array([misfit(angle) for angle in angles]), max(each * count - 1, 1)
+def _minimise_misfit(
+    misfit: Callable[[float], float], symmetry: float, count: int, vectors: int
+) -> Strike:
+    angles = np.arange(0, symmetry + 1, _SCAN_STEP)
+    scan, freedom = np.array([misfit(angle) for angle in angles]), max(vectors * count - 1, 1)
     start = angles[scan.argmin()]
-    best = minimize_scalar(misfit, bounds=(start - _STEP, start + _STEP), options={"xatol": 1e-3})
+    best = minimize_scalar(
+        misfit, bounds=(start - _SCAN_STEP, start + _SCAN_STEP), options={"xatol": 1e-3}
+    )
     # Stated errors are often far off, so where there are enough tensors their scatter counts.
     noise = max(best.fun / freedom, 1e-3 if count >= 5 else 1.0)
     # Noise alone makes the scan of 1D data swing by 2√N on average, and seldom by 7√N.
@@ -74,15 +95,18 @@ def _least(misfit: Callable[[float], float], period: float, count: int, each: in
         return Strike(None, None, best.fun / freedom, False, angles, scan / freedom)
     curvature = max(misfit(best.x - 1) + misfit(best.x + 1) - 2 * best.fun, 1e-12)
     error = min(float(np.sqrt(2 * noise / curvature)), 45.0)
-    azimuth = round(float(best.x), 2) % period
+    azimuth = round(float(best.x), 2) % symmetry
     return Strike(azimuth, error, best.fun / freedom, False, angles, scan / freedom)
 
 
 def arrow_azimuth(transfer: Transfer) -> float | None:
-    """Return the line of the real induction arrows, if they are long enough to agree on one."""
+    """Return the mean line of the real induction arrows, from 0 to 180° east of north.
+
+    It is None if they are too short, or disagree. The limits for that are our own heuristics.
+    """
     arrows = transfer.tipper.real @ np.array([1, 1j])
     noise = np.nan_to_num(np.hypot(*transfer.tipper_error.T))
-    arrows = arrows[abs(arrows) > np.maximum(_LEAST_ARROW, 2 * noise)]
+    arrows = arrows[abs(arrows) > np.maximum(_MIN_ARROW, 2 * noise)]
     if not len(arrows):
         return None
     mean = np.mean((arrows / abs(arrows)) ** 2)

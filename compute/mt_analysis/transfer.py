@@ -9,16 +9,27 @@ from compute.constants import Complexes, Flags, Floats
 from compute.data.distortion import mixed, rotation
 from compute.data.mt import MtSounding
 
-_LARGEST_TIPPER = 2.0  # Beyond this it is noise.
+_MAX_TIPPER = 2.0  # Beyond this it is noise.
 
 
 @dataclass(frozen=True)
 class Transfer:
-    """One row for each period in s. What is masked or missing is NaN.
+    """MT transfer functions with a row for each period. What is masked or missing is NaN.
 
-    `impedance` is Z/√(ωμ0), so that its squared modulus is the apparent resistivity. `error` is
-    the standard deviation of its real and of its imaginary part. x points to `frame`, in degrees.
-    The tipper and the perturbation are always north and east.
+    Attributes
+    ----------
+    period : ndarray, shape (periods,)
+        In s.
+    frame : ndarray, shape (periods,)
+        The azimuth of the impedance's x, in degrees east of north.
+    impedance : ndarray, shape (periods, 2, 2)
+        Z/√(ωμ0), so that its squared modulus is the apparent resistivity in ohm m.
+    error : ndarray, shape (periods, 2, 2)
+        The standard deviation of its real and of its imaginary part.
+    tipper, tipper_error : ndarray, shape (periods, 2)
+        Always north and east.
+    perturbation : ndarray, shape (periods, 2, 2)
+        Of the horizontal magnetic field, always north and east.
     """
 
     period: Floats
@@ -32,15 +43,17 @@ class Transfer:
     @classmethod
     def of(cls, soundings: Sequence[MtSounding]) -> "Transfer":
         """Join a station's soundings, from short periods to long."""
-        joined = cls.joined([_of_one(each) for each in soundings])
+        joined = cls.joined([_from_sounding(sounding) for sounding in soundings])
         return joined[np.argsort(joined.period, kind="stable")]
 
     @classmethod
     def joined(cls, several: Sequence["Transfer"]) -> "Transfer":
-        return cls(*(np.concatenate([vars(t)[each.name] for t in several]) for each in fields(cls)))
+        return cls(
+            *(np.concatenate([vars(part)[field.name] for part in several]) for field in fields(cls))
+        )
 
     def __getitem__(self, rows: np.ndarray) -> "Transfer":
-        return Transfer(*(vars(self)[each.name][rows] for each in fields(self)))
+        return Transfer(*(vars(self)[field.name][rows] for field in fields(self)))
 
     def __len__(self) -> int:
         return len(self.period)
@@ -51,11 +64,12 @@ class Transfer:
         return np.asarray(np.isfinite(self.impedance).all(axis=(1, 2)))
 
     def within(self, shortest: float | None, longest: float | None) -> "Transfer":
+        """Return the rows between two periods in s, give or take 0.1 %. None is no limit."""
         limits = 0.999 * (shortest or 0), 1.001 * (longest or np.inf)
         return self[(self.period >= limits[0]) & (self.period <= limits[1])]
 
     def turned(self, azimuth: Floats | float, negligible: float = 1e-6) -> "Transfer":
-        """Return the impedance with x pointing to `azimuth`."""
+        """Return the impedance rotated so that x points to `azimuth`, in degrees east of north."""
         turn = rotation(azimuth - self.frame)
         impedance, error = mixed(turn, self.impedance, self.error, turn, negligible)
         return replace(self, frame=azimuth + 0 * self.frame, impedance=impedance, error=error)
@@ -76,7 +90,7 @@ class Transfer:
         return value, np.sqrt(variance)
 
 
-def _of_one(sounding: MtSounding) -> Transfer:
+def _from_sounding(sounding: MtSounding) -> Transfer:
     (impedance, error), scale = sounding.tensor(), np.sqrt(5 * sounding.frequency)[:, None, None]
     impedance, error = impedance / scale, error / scale
     for row, channel in enumerate(("xy", "yx")):
@@ -85,7 +99,7 @@ def _of_one(sounding: MtSounding) -> Transfer:
 
     tipper, tipper_error = sounding.tipper()
     size = np.sqrt((np.nan_to_num(abs(tipper)) ** 2).sum(axis=1))
-    tipper[(size == 0) | (size > _LARGEST_TIPPER)] = np.nan
+    tipper[(size == 0) | (size > _MAX_TIPPER)] = np.nan
     north = rotation(-sounding.tipper_frame)
     tipper, tipper_error = mixed(np.eye(1), tipper[:, None], tipper_error[:, None], north)
     tipper[np.isnan(tipper)] = complex(np.nan, np.nan)
@@ -98,6 +112,7 @@ def _of_one(sounding: MtSounding) -> Transfer:
 
 
 def by_station(soundings: Sequence[MtSounding]) -> dict[str, list[MtSounding]]:
+    """Return the soundings grouped by their station's name, in their order."""
     groups: dict[str, list[MtSounding]] = {}
     for sounding in soundings:
         groups.setdefault(sounding.station, []).append(sounding)

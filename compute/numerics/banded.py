@@ -11,22 +11,32 @@ from compute.constants import Complexes, Floats
 from compute.kernels import kernel
 from compute.numerics.elementary import inverse
 
-_TOGETHER = 4  # Columns that are eliminated in one pass.
+_BLOCK = 4  # Columns that are eliminated in one pass.
 _LANES = 4
 
 
-class Factors:
-    """`stencil` holds five arrays of shape (columns, rows).
+class BandedFactors:
+    """The factors of a nine-point stencil, ready for any number of sources.
 
-    They are each node's diagonal, then its entries for the nodes below, right and above, right,
-    and right and below.
+    Parameters
+    ----------
+    stencil : ndarray, shape (5, columns, rows)
+        Each node's diagonal, then its entries for the nodes below, right and above, right, and
+        right and below. Entries for nodes beyond the mesh must be zero.
+
+    Examples
+    --------
+    >>> stencil = np.zeros((5, 2, 3), complex)
+    >>> stencil[0] = 4
+    >>> float(BandedFactors(stencil).solve(np.ones((2, 3, 1), complex)).real.mean())
+    0.25
     """
 
     def __init__(self, stencil: Complexes) -> None:
         rows, count = stencil.shape[2], stencil[0].size
-        self._width, self._nodes = rows + 1, slice(_TOGETHER, _TOGETHER + count)
+        self._width, self._nodes = rows + 1, slice(_BLOCK, _BLOCK + count)
         # Zeros all round let the loops run past the ends of the matrix and of the band.
-        self._band = np.zeros((count + 2 * _TOGETHER, 2, self._width + _TOGETHER + _LANES))
+        self._band = np.zeros((count + 2 * _BLOCK, 2, self._width + _BLOCK + _LANES))
         for offset, entries in zip((0, 1, rows - 1, rows, rows + 1), stencil, strict=True):
             self._band[self._nodes, 0, offset] += entries.real.ravel()
             self._band[self._nodes, 1, offset] += entries.imag.ravel()
@@ -68,10 +78,10 @@ def _at(values: Floats, node: int, offset: int) -> complex:
 def _factorise(band: Floats, width: int) -> None:
     """Leave each pivot in place, with its column of L behind it."""
     real, imaginary = np.zeros(band.shape[2]), np.zeros(band.shape[2])
-    for node in range(_TOGETHER, len(band) - _TOGETHER):
+    for node in range(_BLOCK, len(band) - _BLOCK):
         for n in range(band.shape[2]):
             real[n], imaginary[n] = band[node, 0, n], band[node, 1, n]
-        for back in range(1, min(node - _TOGETHER, width) + 1, _TOGETHER):
+        for back in range(1, min(node - _BLOCK, width) + 1, _BLOCK):
             one, two, three, four = node - back, node - back - 1, node - back - 2, node - back - 3
             a = _at(band, one, back) * _at(band, one, 0)
             b = _at(band, two, back + 1) * _at(band, two, 0)
@@ -91,13 +101,13 @@ def _factorise(band: Floats, width: int) -> None:
 
 @kernel(sums=True)
 def _substitute_one(band: Floats, width: int, real: Floats, imaginary: Floats) -> None:
-    for node in range(_TOGETHER, len(band) - _TOGETHER):
+    for node in range(_BLOCK, len(band) - _BLOCK):
         known = complex(real[node], imaginary[node])
         for n in range(1, width + 1):
             change = _at(band, node, n) * known
             real[np.uint64(node + n)] -= change.real
             imaginary[np.uint64(node + n)] -= change.imag
-    for node in range(len(band) - _TOGETHER - 1, _TOGETHER - 1, -1):
+    for node in range(len(band) - _BLOCK - 1, _BLOCK - 1, -1):
         value = complex(real[node], imaginary[node]) * inverse(_at(band, node, 0))
         for n in range(1, width + 1):
             later = np.uint64(node + n)
@@ -108,16 +118,16 @@ def _substitute_one(band: Floats, width: int, real: Floats, imaginary: Floats) -
 @kernel
 def _substitute_many(band: Floats, width: int, fields: Floats) -> None:
     """Substitute forwards and then backwards, with the sources side by side in the lanes."""
-    lanes, last = fields.shape[2], len(band) - _TOGETHER - 1
+    lanes, last = fields.shape[2], len(band) - _BLOCK - 1
     real, imaginary = np.zeros(lanes), np.zeros(lanes)
     for step in (-1, 1):
-        for count in range(last + 1 - _TOGETHER):
-            node = _TOGETHER + count if step < 0 else last - count
+        for count in range(last + 1 - _BLOCK):
+            node = _BLOCK + count if step < 0 else last - count
             scale = 1 + 0j if step < 0 else inverse(_at(band, node, 0))
             for lane in range(lanes):
                 value = _at(fields, node, lane) * scale
                 real[lane], imaginary[lane] = value.real, value.imag
-            for apart in range(1, min(count, width) + 1, _TOGETHER):
+            for apart in range(1, min(count, width) + 1, _BLOCK):
                 one = node + step * apart
                 two, three, four = one + step, one + 2 * step, one + 3 * step
                 a, b = _at(band, min(node, one), apart), _at(band, min(node, two), apart + 1)

@@ -21,9 +21,23 @@ class Front:
 
 
 class Dissection:
-    """`labels` names the unknowns of each element of a box, with -1 for those that are fixed.
+    """The order of elimination for a box of elements, which is halved again and again.
 
-    `unknowns` numbers them anew, a row for each element, and gives the fixed ones `size`.
+    Parameters
+    ----------
+    labels : ndarray of int, shape (*box, unknowns of an element)
+        Names each element's unknowns, with -1 for those that are fixed.
+    leaf : int
+        A box of this many elements or fewer is not halved.
+
+    Attributes
+    ----------
+    size : int
+        The number of free unknowns.
+    unknowns : ndarray of int, shape (elements, unknowns of an element)
+        Their numbers in the order of elimination. The fixed ones have `size`.
+    fronts : list of Front
+        Each comes after the two that it is summed from.
     """
 
     def __init__(self, labels: np.ndarray, leaf: int) -> None:
@@ -31,15 +45,15 @@ class Dissection:
         self._users = np.bincount(labels[labels >= 0])
         self._found: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
         self._split(np.arange(len(self._labels)).reshape(labels.shape[:-1]))
-        order = np.concatenate([own for own, _, _ in self._found])
+        order = np.concatenate([eliminated for eliminated, _, _ in self._found])
         self.size = len(order)
         number = np.full(len(self._users) + 1, self.size)
         number[order] = np.arange(self.size)
         self.unknowns = number[self._labels]
         self.fronts: list[Front] = []
         start, waiting = 0, list[np.ndarray]()
-        for own, others, elements in self._found:
-            stop, rest = start + len(own), np.sort(number[others])
+        for eliminated, others, elements in self._found:
+            stop, rest = start + len(eliminated), np.sort(number[others])
             listed = np.concatenate([np.arange(start, stop), rest])
             if len(elements):
                 used = self.unknowns[elements]
@@ -50,10 +64,12 @@ class Dissection:
             self.fronts.append(Front(start, stop, rest, elements, places))
             waiting.append(rest)
             start = stop
-        own, others = np.array([[f.stop - f.start, len(f.rest)] for f in self.fronts]).T
+        eliminated, others = np.array([[f.stop - f.start, len(f.rest)] for f in self.fronts]).T
         # For each front: where its unknowns, its `rest` and its factors begin.
-        self.offsets = np.pad(np.cumsum([own, others, own * (own + others)], 1), ((0, 0), (1, 0)))
-        self.rests = np.concatenate([each.rest for each in self.fronts])
+        self.offsets = np.pad(
+            np.cumsum([eliminated, others, eliminated * (eliminated + others)], 1), ((0, 0), (1, 0))
+        )
+        self.rests = np.concatenate([front.rest for front in self.fronts])
 
     def _split(self, box: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the unknowns that a box shares with others, and how many of its own use each."""

@@ -10,36 +10,48 @@ from compute.processing.prediction import spectrum
 
 
 def cycles_per_sample(samples: Floats) -> float:
-    """Return the frequency of the strongest sine in rows of samples."""
+    """Return the frequency of the strongest sine, in cycles per sample.
+
+    Parameters
+    ----------
+    samples : ndarray, shape (records, samples)
+        Only the first 16 records and 2¹⁷ samples are used.
+
+    Raises
+    ------
+    InputError
+        If no sine stands out.
+    """
     rows = np.nan_to_num(
         samples[:16, : 2**17] - np.nanmean(samples[:16, : 2**17], axis=1, keepdims=True)
     )
     level, count = (spectrum(rows, 2) ** 2).sum(axis=0), rows.shape[1]
-    top = 6 + int(level[6:].argmax()) if len(level) > 12 else 0
-    if not top or level[top] <= 100 * np.median(level):
+    peak = 6 + int(level[6:].argmax()) if len(level) > 12 else 0
+    if not peak or level[peak] <= 100 * np.median(level):
         raise InputError("It holds no clear sine.")
     windowed = rows * np.hanning(count)
 
-    def weakness(cycles: float) -> float:
+    def negative_power(cycles: float) -> float:
         return -float(
             (abs(windowed @ np.exp(2j * np.pi * cycles * np.arange(count) / count)) ** 2).sum()
         )
 
     return (
         optimize.minimize_scalar(
-            weakness, bounds=(top / 2 - 0.5, top / 2 + 0.5), options={"xatol": 1e-6}
+            negative_power, bounds=(peak / 2 - 0.5, peak / 2 + 0.5), options={"xatol": 1e-6}
         ).x
         / count
     )
 
 
 def bessel_gain(frequency: Floats, cutoff: float, order: int) -> Floats:
+    """Return the gain of a Bessel low-pass at frequencies in Hz. It is -3 dB at `cutoff` Hz."""
     poles = scipy.signal.besselap(order, norm="mag")[1]
     return abs(np.prod(poles / (poles - 1j * frequency[:, None] / cutoff), axis=1))
 
 
 def bessel_delay(cutoff: float, order: int) -> float:
-    """Return that of slow signals, in s.
+    """Return the group delay in s at low frequencies, of a Bessel low-pass at `cutoff` Hz.
 
     Examples
     --------
@@ -52,17 +64,27 @@ def bessel_delay(cutoff: float, order: int) -> float:
 
 
 def fitted_bessel(frequency: Floats, amplitude: Floats, orders: range) -> tuple[float, int, float]:
-    """Return the corner, the order and the gain that fit a sweep best."""
+    """Return the cut-off in Hz, the order and the gain of the Bessel filter that fits a sweep.
+
+    Parameters
+    ----------
+    frequency : ndarray, shape (frequencies,)
+        In Hz.
+    amplitude : ndarray, shape (frequencies,)
+        Of the output, in any unit.
+    orders : range
+        The orders to try.
+    """
     if len(np.unique(frequency)) < 3 or amplitude.min() > 0.9 * amplitude.max():
         raise InputError("A sweep needs three frequencies, and an amplitude that falls by a tenth.")
 
-    def left(level: float, order: int) -> Floats:
-        return np.log(amplitude / bessel_gain(frequency, np.exp(level), order))
+    def log_residual(log_cutoff: float, order: int) -> Floats:
+        return np.log(amplitude / bessel_gain(frequency, np.exp(log_cutoff), order))
 
     bounds = np.log([frequency.min() / 3, frequency.max() * 5])
     fits = [
-        (optimize.minimize_scalar(lambda x, n=n: left(x, n).var(), bounds=bounds), n)
+        (optimize.minimize_scalar(lambda x, n=n: log_residual(x, n).var(), bounds=bounds), n)
         for n in orders
     ]
-    best, order = min(fits, key=lambda each: each[0].fun)
-    return float(np.exp(best.x)), order, float(np.exp(left(best.x, order).mean()))
+    best, order = min(fits, key=lambda fit: fit[0].fun)
+    return float(np.exp(best.x)), order, float(np.exp(log_residual(best.x, order).mean()))

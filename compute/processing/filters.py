@@ -9,7 +9,7 @@ from scipy import optimize
 from compute.constants import Floats
 from compute.errors import InputError
 
-_SIGNIFICANT = 30.0  # The fall in χ². A drift fitted to noise would add to the noise.
+_MIN_CHI_SQUARE_FALL = 30.0  # The fall in χ². A drift fitted to noise would add to the noise.
 
 
 def paired(samples: Floats) -> Floats:
@@ -31,7 +31,7 @@ def drift(samples: Floats, order: Floats, alternating: bool, duty: float) -> Flo
     design = np.hstack([columns, signs])
     terms = np.linalg.lstsq(design, tails)[0]
     scatter, terms = (tails - design @ terms).var(), terms[: degree + 1]
-    if len(order) * (columns @ terms).var() <= _SIGNIFICANT * scatter:
+    if len(order) * (columns @ terms).var() <= _MIN_CHI_SQUARE_FALL * scatter:
         return None
     # Without alternation a constant cannot be told from the signal.
     terms[0] *= alternating
@@ -41,7 +41,10 @@ def drift(samples: Floats, order: Floats, alternating: bool, duty: float) -> Flo
 
 
 def notch_coefficients(frequency: float, width: float, rate: float) -> tuple[Floats, Floats]:
-    """Return those of the recursive notch whose gain is 1 at zero and at half the rate."""
+    """Return the numerator and denominator of a recursive notch. All arguments are in Hz.
+
+    Its gain is 1 at zero and at half the sample rate.
+    """
     if not 0 < frequency < rate / 2 or width >= rate / 8:
         raise InputError(
             f"A notch at {frequency:g} Hz, {width:g} Hz wide, does not suit a rate of {rate:g} Hz."
@@ -95,15 +98,23 @@ def smoothed(samples: Floats, share: float, first: float) -> Floats:
     `first` is the time of the first sample, in samples.
     """
     delay = share * (first + np.arange(samples.shape[1]))
-    memory, found = delay / (1 + delay), samples.T.copy()
+    memory, filtered = delay / (1 + delay), samples.T.copy()
     for step in (1, -1):
-        rows, kept = found[::step], memory[::step]
+        rows, kept = filtered[::step], memory[::step]
         for index in range(1, len(rows)):
             rows[index] += kept[index] * (rows[index - 1] - rows[index])
-    return found.T
+    return filtered.T
 
 
 def instantaneous_frequency(transient: Floats, rate: float) -> Floats:
-    """Return that between each two samples, in Hz."""
+    """Return the frequency in Hz between each two samples, from the analytic signal.
+
+    Parameters
+    ----------
+    transient : ndarray, shape (samples,)
+        In any unit.
+    rate : float
+        The sample rate in Hz.
+    """
     analytic = scipy.signal.hilbert(transient, 4 * len(transient))[: len(transient)]
     return np.angle(analytic[1:] * analytic[:-1].conj()) * rate / (2 * np.pi)

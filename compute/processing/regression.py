@@ -9,7 +9,8 @@ import numpy as np
 
 from compute.constants import Complexes, Flags, Floats
 
-_HUBER, _CUT = 1.5, 2.8
+_HUBER, _CUTOFF = 1.5, 2.8  # In scales of the residuals: where weights fall, and vanish.
+_MAX_STEPS = 30
 _SAMPLES = 50_000  # That the scale of the residuals is taken from.
 
 
@@ -23,13 +24,13 @@ class Fit:
     weights: Floats
 
 
-def cross(one: Complexes, other: Complexes, weights: Floats | float = 1.0) -> Complexes:
+def cross_spectra(one: Complexes, other: Complexes, weights: Floats | float = 1.0) -> Complexes:
     """Return the matrix of summed products of the first with the conjugates of the second."""
     return (one * weights).reshape(len(one), -1) @ other.reshape(len(other), -1).conj().T
 
 
 def inverse(matrix: Complexes) -> Complexes:
-    """Return NaN for fields that do not span two directions."""
+    """Return the inverse of a 2 × 2 matrix, or NaN if the fields do not span two directions."""
     determinant, size = (
         np.linalg.det(matrix),
         abs(matrix).prod(axis=1).max() + abs(np.diag(matrix)).prod(),
@@ -39,7 +40,7 @@ def inverse(matrix: Complexes) -> Complexes:
     return np.full((2, 2), complex(np.nan))
 
 
-def solved(
+def solve_transfer(
     output: Complexes, inputs: Complexes, references: Complexes, weights: Floats
 ) -> Complexes:
     weighted = (references.conj() * weights).reshape(2, -1).T
@@ -53,18 +54,18 @@ def residual(output: Complexes, inputs: Complexes, transfer: Complexes) -> Compl
 def regress(output: Complexes, inputs: Complexes, references: Complexes, robust: bool) -> Fit:
     """Iterate Huber's weights, and in the end cut what lies far out (Egbert and Booker 1986)."""
     weights = np.ones(output.shape)
-    transfer, slope = solved(output, inputs, references, weights), 1.0
-    for step in range(30 * robust):
+    transfer, slope = solve_transfer(output, inputs, references, weights), 1.0
+    for step in range(_MAX_STEPS if robust else 0):
         size = abs(residual(output, inputs, transfer))
         scale = np.median(size.ravel()[:: 1 + size.size // _SAMPLES]) / np.sqrt(np.log(2))
         if not scale > 0:
             break
         size /= scale
         weights = _HUBER / np.maximum(size, _HUBER)
-        before, transfer = transfer, solved(output, inputs, references, weights)
-        if abs(transfer - before).max() < 2e-3 * abs(transfer).max() or step == 29:
-            weights *= np.exp(-np.exp(_CUT * (np.minimum(size, 8) - _CUT)))
-            transfer = solved(output, inputs, references, weights)
+        before, transfer = transfer, solve_transfer(output, inputs, references, weights)
+        if abs(transfer - before).max() < 2e-3 * abs(transfer).max() or step == _MAX_STEPS - 1:
+            weights *= np.exp(-np.exp(_CUTOFF * (np.minimum(size, 8) - _CUTOFF)))
+            transfer = solve_transfer(output, inputs, references, weights)
             slope = 1 - float(np.average(size > _HUBER, weights=weights)) / 2
             break
     return weighted_fit(output, inputs, references, weights, slope)
@@ -73,16 +74,20 @@ def regress(output: Complexes, inputs: Complexes, references: Complexes, robust:
 def weighted_fit(
     output: Complexes, inputs: Complexes, references: Complexes, weights: Floats, slope: float = 1.0
 ) -> Fit:
-    """Errors are from each window's pull on the answer: its harmonics are not independent."""
-    transfer = solved(output, inputs, references, weights)
-    left = residual(output, inputs, transfer)
-    pulls = (references.conj() * (weights * left)).sum(axis=2).T @ inverse(
-        cross(inputs, references, weights)
+    """Return the weighted least-squares fit.
+
+    Its errors are from each window's influence on the answer, since the harmonics of a window are
+    not independent. `slope` is the mean derivative of the robust influence function.
+    """
+    transfer = solve_transfer(output, inputs, references, weights)
+    residuals = residual(output, inputs, transfer)
+    pulls = (references.conj() * (weights * residuals)).sum(axis=2).T @ inverse(
+        cross_spectra(inputs, references, weights)
     )
     spare = len(pulls) / max(len(pulls) - 2, 1)
     error = np.sqrt(spare * (abs(pulls) ** 2).sum(axis=0) / 2) / slope
     power = (weights * abs(output) ** 2).sum()
-    unexplained = (weights * abs(left) ** 2).sum() / power if power > 0 else np.nan
+    unexplained = (weights * abs(residuals) ** 2).sum() / power if power > 0 else np.nan
     return Fit(transfer, error, float(np.sqrt(np.clip(1 - unexplained, 0, 1))), weights)
 
 
@@ -108,9 +113,9 @@ def coherent_events(output: Complexes, inputs: Complexes, share: float) -> Flags
     """Drop, in five rounds, the `share` of windows whose loss most raises the coherence."""
     kept, power = np.ones(len(output), bool), (abs(output) ** 2).sum(axis=1)
     for dropped in np.diff(np.linspace(0, share * len(output), 6).astype(int)):
-        transfer = solved(output, inputs, inputs, kept[:, None] * 1.0)
-        left = (abs(residual(output, inputs, transfer)) ** 2).sum(axis=1)
-        after = (left[kept].sum() - left) / np.maximum(power[kept].sum() - power, 1e-300)
+        transfer = solve_transfer(output, inputs, inputs, kept[:, None] * 1.0)
+        residuals = (abs(residual(output, inputs, transfer)) ** 2).sum(axis=1)
+        after = (residuals[kept].sum() - residuals) / np.maximum(power[kept].sum() - power, 1e-300)
         kept[np.argsort(np.where(kept, after, np.inf))[:dropped]] = False
     return kept
 

@@ -12,21 +12,29 @@ from compute.errors import InputError
 
 Segment = TypeVar("Segment", bound=Transient)
 _SAME_TIME = 0.08  # In ln time. Gates that are nearer count as one.
-_UNSTATED = 0.03  # The relative error of gates that have none.
+_DEFAULT_ERROR = 0.03  # The relative error of gates that have none.
 
 
-def _good(segment: Transient) -> np.ndarray:
+def _good_gates(segment: Transient) -> np.ndarray:
     return segment.usable & (segment.column("quality") != 0)
 
 
 def _errors(segment: Transient) -> Floats:
     voltage, error = segment.columns["voltage"], segment.column("error")
-    return np.where(error > 0, np.fmax(error, 1e-4 * abs(voltage)), _UNSTATED * abs(voltage))
+    return np.where(error > 0, np.fmax(error, 1e-4 * abs(voltage)), _DEFAULT_ERROR * abs(voltage))
 
 
 def cut_at_noise(segment: Segment, noise: Floats) -> Segment:
-    """Reject all from the first of two gates in a row that are within twice the noise."""
-    weak, good = abs(segment.columns["voltage"]) < 2 * noise, _good(segment)
+    """Reject all from the first of two gates in a row that are within twice the noise.
+
+    Parameters
+    ----------
+    segment : Transient
+        Gated voltages. Only those from the strongest on are tested.
+    noise : ndarray, shape (gates,)
+        The noise level, in the unit of the voltages.
+    """
+    weak, good = abs(segment.columns["voltage"]) < 2 * noise, _good_gates(segment)
     strongest = int(np.argmax(abs(np.nan_to_num(segment.columns["voltage"])) * good))
     ended = np.maximum.accumulate(
         weak & np.append(weak[1:], True) & (np.arange(len(weak)) >= strongest)
@@ -34,16 +42,16 @@ def cut_at_noise(segment: Segment, noise: Floats) -> Segment:
     return replace(segment, columns={**segment.columns, "quality": (good & ~ended).astype(float)})
 
 
-def _at(segment: Transient, time: Floats) -> tuple[Floats, Floats]:
+def _interpolate(segment: Transient, time: Floats) -> tuple[Floats, Floats]:
     """Return the true voltage and its error at other times, and NaN beyond the good gates."""
-    good = np.flatnonzero(_good(segment))
+    good = np.flatnonzero(_good_gates(segment))
     good = good[np.argsort(segment.time[good])]
     if not len(good):
         return np.nan * time, np.nan * time
     axis, level = np.log(segment.time[good]), np.log(time)
     voltage, error = (
-        each[good] * segment.system.calibration
-        for each in (segment.columns["voltage"], _errors(segment))
+        column[good] * segment.system.calibration
+        for column in (segment.columns["voltage"], _errors(segment))
     )
     floor = abs(voltage).min() * (1e-3 if (voltage > 0).all() else 1)
     values = np.arcsinh(voltage / floor)
@@ -61,25 +69,38 @@ def _at(segment: Transient, time: Floats) -> tuple[Floats, Floats]:
 
 
 def factor_onto(segment: Transient, reference: Transient) -> float | None:
-    """Return what brings a segment onto another, if three clear gates of them overlap."""
-    time = segment.time[_good(segment)]
-    (own, own_error), (other, error) = _at(segment, time), _at(reference, time)
-    relative = np.hypot(own_error / own, error / other)
-    clear = (relative < 0.1) & (own * other > 0)
+    """Return the factor that scales a segment's voltages onto those of a reference.
+
+    It is their weighted geometric mean ratio, or None unless three gates overlap whose ratio is
+    known to 10 %. Those limits are our own.
+    """
+    time = segment.time[_good_gates(segment)]
+    (voltage, voltage_error), (other, error) = (
+        _interpolate(segment, time),
+        _interpolate(reference, time),
+    )
+    relative = np.hypot(voltage_error / voltage, error / other)
+    clear = (relative < 0.1) & (voltage * other > 0)
     if clear.sum() < 3:
         return None
     weights = 1 / (relative[clear] ** 2 + 0.005**2)
     return float(
-        np.exp(np.average(np.log(other / own, where=clear, out=0 * own)[clear], weights=weights))
+        np.exp(
+            np.average(
+                np.log(other / voltage, where=clear, out=0 * voltage)[clear], weights=weights
+            )
+        )
     )
 
 
 def scaled(segment: Segment, factor: float) -> Segment:
+    """Return a segment with its voltages and errors multiplied by a factor."""
     changed = {name: factor * segment.column(name) for name in ("voltage", "error")}
     return replace(segment, columns={**segment.columns, **changed})
 
 
 def with_system(segment: Segment, changes: Document) -> Segment:
+    """Return a segment with some fields of its system replaced, unchecked and in SI units."""
     return replace(segment, system=segment.system.model_copy(update=changes))
 
 
@@ -87,33 +108,33 @@ def spliced(segments: Sequence[Segment]) -> Segment:
     """Return one segment of their good gates, with the inverse-variance mean where they overlap."""
     gates = [
         (
-            _errors(each)[n] / abs(each.columns["voltage"][n]),
-            each.time[n],
-            each.system.gate_windows(each.time)[1][n],
+            _errors(segment)[gate] / abs(segment.columns["voltage"][gate]),
+            segment.time[gate],
+            segment.system.gate_windows(segment.time)[1][gate],
         )
-        for each in segments
-        for n in np.flatnonzero(_good(each))
+        for segment in segments
+        for gate in np.flatnonzero(_good_gates(segment))
     ]
     if not gates:
         raise InputError("No gate stands above the noise.")
     chosen: dict[float, float] = {}
     for _, at, width in sorted(gates):
-        if all(abs(np.log(at / each)) >= _SAME_TIME for each in chosen):
+        if all(abs(np.log(at / other_time)) >= _SAME_TIME for other_time in chosen):
             chosen[at] = width
     time, widths = np.array(sorted(chosen.items())).T
-    values, errors = np.transpose([_at(each, time) for each in segments], (1, 0, 2))
+    values, errors = np.transpose([_interpolate(segment, time) for segment in segments], (1, 0, 2))
     weights = np.where(np.isnan(values), 0, errors**-2.0)
     columns = {
         "time": time,
         "voltage": (weights * np.nan_to_num(values)).sum(axis=0) / weights.sum(axis=0),
     }
-    own = {
+    changes = {
         "gate_width": tuple(widths.tolist()) if widths.any() else None,
         "delay": 0.0,
         "calibration": 1.0,
         "dead_time": 0.0,
     }
-    system = segments[0].system.model_copy(update=own)
+    system = segments[0].system.model_copy(update=changes)
     return replace(
         segments[0],
         columns=columns | {"error": weights.sum(axis=0) ** -0.5},
@@ -156,10 +177,10 @@ def _mean_decay(span: Floats) -> Floats:
 
 
 def alike(segments: Sequence[Segment]) -> list[list[int]]:
-    """Return the indices of those that measure the same thing, and differ only in their gates."""
+    """Return the indices of segments in groups whose systems differ only in their gates."""
     groups: dict[str, list[int]] = {}
-    for index, each in enumerate(segments):
-        key = each.system.model_dump_json(
+    for index, segment in enumerate(segments):
+        key = segment.system.model_dump_json(
             exclude={"gate_width", "delay", "calibration", "dead_time"}
         )
         groups.setdefault(key, []).append(index)

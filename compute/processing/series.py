@@ -11,7 +11,7 @@ from compute.errors import InputError
 from compute.processing import spikes
 from compute.processing.series_recipe import SeriesSettings
 
-_SHORT = 3  # Missing samples in a row that are filled in.
+_MAX_FILLED = 3  # Missing samples in a row that are filled in.
 
 
 @dataclass(frozen=True)
@@ -39,10 +39,10 @@ def _overlap(local: Record, remote: Record | None, notes: list[str]) -> tuple[in
     notes.append(f"The remote reference is {remote.station}.")
     if begins[0] is None or begins[1] is None:
         notes.append("Without both start times, the two records are taken to begin together.")
-        late = 0
+        lag = 0
     else:
-        late = round((begins[1] - begins[0]) * rate)
-    first, last = max(late, 0), min(local.samples.shape[1], late + remote.samples.shape[1])
+        lag = round((begins[1] - begins[0]) * rate)
+    first, last = max(lag, 0), min(local.samples.shape[1], lag + remote.samples.shape[1])
     if last <= first:
         raise InputError(
             f"The remote {remote.name} does not overlap {local.name} in time: they begin at "
@@ -53,26 +53,40 @@ def _overlap(local: Record, remote: Record | None, notes: list[str]) -> tuple[in
             f"The remote covers {(last - first) / local.samples.shape[1]:.0%} of the record, and "
             "only that is used."
         )
-    return first, last, late
+    return first, last, lag
 
 
 def aligned(local: Record, remote: Record | None, settings: SeriesSettings) -> Series:
+    """Return the stretch that a station shares with its remote, without spikes and short gaps.
+
+    Parameters
+    ----------
+    local : Record
+        Hx and Hy, and any of Hz, Ex and Ey.
+    remote : Record or None
+        At the same sample rate. Only its Hx and Hy are used.
+    settings : SeriesSettings
+        The stretch to use, the reversed channels, and whether to replace spikes.
+
+    Raises
+    ------
+    InputError
+        If the records do not overlap, or a needed channel has no signal.
+    """
     notes, rate = list(local.assumed), local.acquisition.rate
-    first, last, late = _overlap(local, remote, notes)
+    first, last, lag = _overlap(local, remote, notes)
     first = max(first, int(settings.first * 3600 * rate))
     last = min(last, int(settings.last * 3600 * rate)) if settings.last else last
     if last - first < 16:
         raise InputError("The stretch to use lies beyond the record.")
     rows = {name: local.channels[name][first:last] for name in CHANNELS if name in local.channels}
     rows |= {
-        f"r{axis}": remote.channels[f"h{axis}"][first - late : last - late]
-        for axis in "xy"
-        if remote
+        f"r{axis}": remote.channels[f"h{axis}"][first - lag : last - lag] for axis in "xy" if remote
     }
     for name in [
         name
-        for name, each in rows.items()
-        if np.isnan(each).all() or np.nanmin(each) == np.nanmax(each)
+        for name, samples in rows.items()
+        if np.isnan(samples).all() or np.nanmin(samples) == np.nanmax(samples)
     ]:
         if name not in ("hz", "ex", "ey"):
             raise InputError(
@@ -84,28 +98,31 @@ def aligned(local: Record, remote: Record | None, settings: SeriesSettings) -> S
         raise InputError(f"{local.name} needs Ex, Ey or Hz beside Hx and Hy.")
 
     names, values = list(rows), np.array(list(rows.values()))
-    absent, unusable, full = np.isnan(values), np.zeros(values.shape[1], bool), 0
+    absent, unusable, clipped = np.isnan(values), np.zeros(values.shape[1], bool), 0
     missing = int(absent.any(axis=0).sum())
-    for name, channel, own in zip(names, values, absent, strict=True):
+    for name, channel, gaps in zip(names, values, absent, strict=True):
         channel *= -1 if name in settings.reverse.split() else 1
-        saturated = spikes.clipped(channel)
-        own |= saturated
-        full += int(saturated.sum())
-        if own.any():
-            unusable |= ndimage.binary_opening(own, np.ones(_SHORT + 1))
-            spikes.bridge(channel, own)
+        saturated = spikes.find_clipping(channel)
+        gaps |= saturated
+        clipped += int(saturated.sum())
+        if gaps.any():
+            unusable |= ndimage.binary_opening(gaps, np.ones(_MAX_FILLED + 1))
+            spikes.interpolate_gaps(channel, gaps)
     if settings.regression == "robust":
-        found = spikes.spikes(values, np.array([each[0] != "e" for each in names]))
-        notes += [
-            f"{found.sum():,} samples ({100 * found.mean():.2g} %) were spikes, and are replaced."
-        ] * bool(found.any())
-        absent |= found
-    spikes.predict(values, absent & ~unusable, unusable)
-    for count, what in ((missing, "missing"), (full, "clipped")):
-        notes += [
-            f"{count:,} samples are {what}. Up to {_SHORT} in a row are filled in; windows with "
-            "more are left out."
-        ] * bool(count)
+        is_spike = spikes.find_spikes(
+            values, np.array([channel_name[0] != "e" for channel_name in names])
+        )
+        if is_spike.any():
+            count, percent = int(is_spike.sum()), 100 * is_spike.mean()
+            notes.append(f"{count:,} samples ({percent:.2g} %) were spikes, and are replaced.")
+        absent |= is_spike
+    spikes.predict_gaps(values, absent & ~unusable, unusable)
+    for count, what in ((missing, "missing"), (clipped, "clipped")):
+        if count:
+            notes.append(
+                f"{count:,} samples are {what}. Up to {_MAX_FILLED} in a row are filled in; "
+                "windows with more are left out."
+            )
     begin = local.acquisition.begin
     return Series(
         names, values, unusable, rate, None if begin is None else begin + first / rate, notes

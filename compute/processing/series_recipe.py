@@ -89,7 +89,7 @@ class SeriesSettings(Schema):
         "Channels that were wired the wrong way round.",
         group="Sensors",
         labels={"none": "Nothing", "ex ey": "Ex and Ey"}
-        | {each: each.title() for each in ("ex", "ey", "hx", "hy", "hz")},
+        | {name: name.title() for name in ("ex", "ey", "hx", "hy", "hz")},
     )
     responses: tuple[Response, ...] = setting(
         (),

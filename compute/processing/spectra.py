@@ -9,12 +9,13 @@ from scipy import fft
 
 from compute.constants import Complexes, Flags, Floats
 
-WINDOW, _STEP, _FACTOR = 128, 80, 4
+WINDOW, _STEP = 128, 80  # Samples in a window, and from one to the next.
+_DECIMATION = 4  # From one level to the next.
 # The harmonics that start each band: five to a level, and the first level has more.
 _EDGES: tuple[int, ...] = (6, 8, 11, 14, 18, 24)
 _TOP_EDGES = (31, 40)
 FEWEST_WINDOWS = 4
-_AT_ONCE = 20_000
+_BATCH_SIZE = 20_000
 _TAPS = 33
 
 
@@ -37,9 +38,17 @@ def harmonics_in_a_window() -> int:
 
 
 def bands(series: Floats, unusable: Flags, rate: float) -> Iterator[Band]:
-    """Yield bands from short periods to long. The first two rows are Hx and Hy.
+    """Yield the Fourier coefficients of each band, from short periods to long.
 
     Windows with unusable samples are left out, unless those are few of the many that went in.
+
+    Parameters
+    ----------
+    series : ndarray, shape (channels, samples)
+        The first two rows are Hx and Hy.
+    unusable : ndarray of bool, shape (samples,)
+    rate : float
+        The sample rate in Hz.
     """
     spoilt, edges, delay = unusable.astype(np.float32), _EDGES + _TOP_EDGES, 0.0
     low_pass = scipy.signal.firwin(_TAPS, 0.2, window=("kaiser", 7.0))
@@ -48,13 +57,13 @@ def bands(series: Floats, unusable: Flags, rate: float) -> Iterator[Band]:
         windows = np.lib.stride_tricks.sliding_window_view(spoilt, WINDOW + 1)[::_STEP]
         starts = starts[windows.sum(axis=1) < 0.9]
         if len(starts) >= FEWEST_WINDOWS:
-            values = _transformed(series, starts, edges)
+            values = _fourier_coefficients(series, starts, edges)
             power = np.square(abs(values[:2]), dtype=float).sum(axis=0)
             share = power / (
                 power[:, : harmonics_in_a_window()].sum(axis=1, keepdims=True) + 1e-300
             )
             for low, high in zip(edges[-2::-1], edges[:0:-1], strict=True):
-                own, frequencies = (
+                harmonics, frequencies = (
                     slice(low - edges[0], high - edges[0]),
                     np.arange(low, high) * rate / WINDOW,
                 )
@@ -62,31 +71,33 @@ def bands(series: Floats, unusable: Flags, rate: float) -> Iterator[Band]:
                 yield Band(
                     centre,
                     frequencies,
-                    values[:, :, own],
+                    values[:, :, harmonics],
                     delay + (starts + WINDOW / 2) / rate,
-                    share[:, own],
+                    share[:, harmonics],
                 )
-        count = (series.shape[1] - _TAPS) // _FACTOR
-        skip = (_TAPS - 1) // _FACTOR
+        count = (series.shape[1] - _TAPS) // _DECIMATION
+        skip = (_TAPS - 1) // _DECIMATION
         series = np.array(
             [
-                scipy.signal.upfirdn(low_pass, each, 1, _FACTOR)[skip : skip + count]
-                for each in series
+                scipy.signal.upfirdn(low_pass, channel, 1, _DECIMATION)[skip : skip + count]
+                for channel in series
             ]
         )
-        spoilt = spoilt[_TAPS // 2 :][: count * _FACTOR].reshape(-1, _FACTOR).mean(axis=1)
-        delay, rate, edges = delay + _TAPS // 2 / rate, rate / _FACTOR, _EDGES
+        spoilt = spoilt[_TAPS // 2 :][: count * _DECIMATION].reshape(-1, _DECIMATION).mean(axis=1)
+        delay, rate, edges = delay + _TAPS // 2 / rate, rate / _DECIMATION, _EDGES
 
 
-def _transformed(series: Floats, starts: np.ndarray, edges: tuple[int, ...]) -> np.ndarray:
+def _fourier_coefficients(series: Floats, starts: np.ndarray, edges: tuple[int, ...]) -> np.ndarray:
     """First differences whiten the spectrum, so that little leaks from long periods."""
     values, taper = (
         np.empty((len(series), len(starts), edges[-1] - edges[0]), np.complex64),
         scipy.signal.windows.hann(WINDOW, False),
     )
-    for channel, found in zip(series, values, strict=True):
+    for channel, coefficients in zip(series, values, strict=True):
         windows = np.lib.stride_tricks.sliding_window_view(channel, WINDOW + 1)
-        for first in range(0, len(starts), _AT_ONCE):
-            steps = np.diff(windows[starts[first : first + _AT_ONCE]])
-            found[first : first + _AT_ONCE] = fft.rfft(steps * taper)[:, edges[0] : edges[-1]]
+        for first in range(0, len(starts), _BATCH_SIZE):
+            steps = np.diff(windows[starts[first : first + _BATCH_SIZE]])
+            coefficients[first : first + _BATCH_SIZE] = fft.rfft(steps * taper)[
+                :, edges[0] : edges[-1]
+            ]
     return values

@@ -17,7 +17,10 @@ _RESAMPLES = 48
 
 @dataclass(frozen=True)
 class Gates:
-    """They run from each of the `starts` to the next. `number` counts them from one second."""
+    """Logarithmic gates, with their `time` and `width` in s.
+
+    Each runs from its sample in `starts` to the next. `number` counts them from one second.
+    """
 
     starts: np.ndarray
     time: Floats
@@ -26,7 +29,7 @@ class Gates:
 
     @classmethod
     def over(cls, time: Floats, per_decade: float) -> "Gates":
-        """Take evenly spaced times, all above zero."""
+        """Return the gates over evenly spaced sample times in s, all above zero."""
         number, starts, counts = np.unique(
             np.floor(np.log10(time) * per_decade + 1e-9), True, return_counts=True
         )
@@ -80,11 +83,11 @@ _ESTIMATORS: dict[str, Callable[[Floats, float], Floats]] = {
 }
 
 
-def stacked(
+def stack_transients(
     values: Floats,
     method: Method,
     share: float,
-    then: Callable[[Floats], Floats] = lambda each: each,
+    then: Callable[[Floats], Floats] = lambda stack: stack,
 ) -> tuple[Floats, Floats]:
     """Return each column's stack and its standard error, which is from the bootstrap.
 
@@ -97,5 +100,5 @@ def stacked(
     if len(values) < 2:
         return estimate(values), estimate(values) * np.nan
     draws = np.random.default_rng(0).integers(len(values), size=(_RESAMPLES, len(values)))
-    spread = np.std([estimate(values[each]) for each in draws], axis=0, ddof=1)
+    spread = np.std([estimate(values[draw]) for draw in draws], axis=0, ddof=1)
     return estimate(values), spread * np.sqrt(len(values) / (len(values) - 1))

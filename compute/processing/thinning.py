@@ -5,17 +5,24 @@ import numpy as np
 from compute.constants import Floats
 
 
-def extremes(values: Floats, most: int = 1500) -> np.ndarray:
+def extremes(values: Floats, max_points: int = 1500) -> np.ndarray:
     """Return the indices of the least and the greatest value in each stretch, and of its gaps.
+
+    Parameters
+    ----------
+    values : ndarray, shape (samples,)
+        With NaN in gaps.
+    max_points : int
+        About how many to keep. A shorter record is kept whole.
 
     Examples
     --------
     >>> 777 in extremes(np.arange(100_000) == 777, 50)
     True
     """
-    if len(values) <= most:
+    if len(values) <= max_points:
         return np.arange(len(values))
-    length = -(-2 * len(values) // most)
+    length = -(-2 * len(values) // max_points)
     starts = np.arange(0, len(values), length)
     blocks = np.pad(np.asarray(values, float), (0, -len(values) % length), "edge").reshape(
         -1, length

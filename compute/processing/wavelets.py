@@ -28,13 +28,27 @@ FAMILIES = (
 _TOLERANCE = 0.01
 _MARGIN = 6  # Coefficients after a band that may still hold a trace of the signal.
 _SPARE = 1  # Of those, that the basic filter keeps.
-_FOR_ENERGY = 15
+_ENERGY_COEFFICIENTS = 15
 
 
 def random_transients(
     respond: Callable[[Floats, LayeredEarth], Floats], time: Floats, count: int = 60
 ) -> Floats:
-    """Return the samples of earths of one to six layers, of 1 to 1000 Ωm and 5 to 200 m."""
+    """Return the transients of random earths of one to six layers, 1 to 1000 Ωm and 5 to 200 m.
+
+    Parameters
+    ----------
+    respond : callable
+        Gives the voltages from times in s and an earth.
+    time : ndarray, shape (samples,)
+        Ascending, in s.
+    count : int
+        The number of earths, which are the same at every call.
+
+    Returns
+    -------
+    ndarray, shape (count, samples)
+    """
     generator, knots = np.random.default_rng(2007), np.geomspace(time[0], time[-1], 48)
     earths = [
         LayeredEarth(
@@ -42,20 +56,25 @@ def random_transients(
         )
         for layers in 1 + np.arange(count) % 6
     ]
-    found = np.array([respond(knots, each) for each in earths])
-    least = np.where(
-        (found > 0).all(axis=1), found.min(axis=1) / 100, abs(found).max(axis=1) * 1e-4
+    transients = np.array([respond(knots, earth) for earth in earths])
+    linear_below = np.where(
+        (transients > 0).all(axis=1),
+        transients.min(axis=1) / 100,
+        abs(transients).max(axis=1) * 1e-4,
     )[:, None]
-    curves = CubicSpline(np.log(knots), np.arcsinh(found / least), axis=1)
-    return np.sinh(curves(np.log(time))) * least
+    curves = CubicSpline(np.log(knots), np.arcsinh(transients / linear_below), axis=1)
+    return np.sinh(curves(np.log(time))) * linear_below
 
 
 def decomposed(samples: Floats, wavelet: str) -> list[Floats]:
-    """Go on until the approximation is about one filter long."""
+    """Return the wavelet coefficients along the last axis, from the finest level on.
+
+    The last level is the approximation, which is about one filter long.
+    """
     return pywt.wavedec(samples, wavelet, "symmetric")[::-1]
 
 
-def composed(levels: Sequence[Floats], wavelet: str, length: int) -> Floats:
+def reconstruct(levels: Sequence[Floats], wavelet: str, length: int) -> Floats:
     return pywt.waverec(list(levels[::-1]), wavelet, "symmetric")[..., :length]
 
 
@@ -74,7 +93,17 @@ class Bands:
 
     @classmethod
     def of(cls, transients: Floats, wavelet: str, resolution: float) -> "Bands":
-        """Drop coefficients one by one, unless that puts a resolved sample 1 % off."""
+        """Return the bands, by dropping each coefficient that puts no resolved sample 1 % off.
+
+        Parameters
+        ----------
+        transients : ndarray, shape (earths, samples)
+            Free of noise.
+        wavelet : str
+            Its name in PyWavelets.
+        resolution : float
+            The level below which the signal is lost, in the unit of the transients.
+        """
         length, levels = transients.shape[1], decomposed(transients, wavelet)
         resolved = np.maximum.accumulate(abs(transients[:, ::-1]), axis=1)[:, ::-1] >= resolution
         allowed = np.where(
@@ -97,7 +126,7 @@ class Bands:
                 kept = (abs(trial) >= allowed[:, inside]).any(axis=1)
                 error[~kept, inside], count[place] = trial[~kept], kept.sum()
             counts.append(count)
-        needed = sum(each.sum() for each in counts) / len(transients)
+        needed = sum(count.sum() for count in counts) / len(transients)
         return cls(wavelet, length, counts, float(resolved.sum(axis=1).mean()), float(needed))
 
     @cached_property
@@ -126,18 +155,20 @@ class Bands:
                 decomposed(samples, self.wavelet), self.counts, self.limits, strict=True
             )
         ]
-        return composed(levels, self.wavelet, self.length)
+        return reconstruct(levels, self.wavelet, self.length)
 
     def noise(self, samples: Floats) -> Floats:
         """Return the part after the bands. Coefficients before them hold mirrored signal."""
         return samples - self.filtered(samples)
 
     def energy(self, samples: Floats) -> Floats:
-        """Return that of the first coefficients after each band, as (levels, transients)."""
+        """Return the energy of the first coefficients after each band, as (levels, transients)."""
         levels = zip(decomposed(samples, self.wavelet), self.limits, strict=True)
         return np.array(
             [
-                (level[:, min(stop, level.shape[1] - 2) :][:, :_FOR_ENERGY] ** 2).sum(axis=1)
+                (level[:, min(stop, level.shape[1] - 2) :][:, :_ENERGY_COEFFICIENTS] ** 2).sum(
+                    axis=1
+                )
                 for level, (_, stop) in levels
             ]
         )
@@ -149,13 +180,16 @@ class Bands:
         At the fine levels those are the bands, with a margin. At the coarse ones the bands leave
         nothing over, so there it is the sums of decays, which a late transient is.
         """
-        sizes, spans = [len(each) for each in self.counts], []
+        sizes, spans = [len(count) for count in self.counts], []
         for size, (_, stop) in zip(sizes, self.limits, strict=True):
-            spans.append(np.arange(size) < (stop + _MARGIN) * (stop + _MARGIN < size / 5))
+            is_fine = stop + _MARGIN < size / 5
+            spans.append(np.arange(size) < (stop + _MARGIN if is_fine else 0))
         chosen = np.flatnonzero(np.concatenate(spans))
         units = np.zeros((len(chosen), sum(sizes)))
         units[np.arange(len(chosen)), chosen] = 1
-        shapes = composed(np.split(units, np.cumsum(sizes)[:-1], axis=1), self.wavelet, self.length)
+        shapes = reconstruct(
+            np.split(units, np.cumsum(sizes)[:-1], axis=1), self.wavelet, self.length
+        )
         rates = np.append(0, np.geomspace(0.3 / self.length, 2, 60))
         decays = np.exp(-np.outer(rates, np.arange(self.length)))
         decays /= np.linalg.norm(decays, axis=1, keepdims=True)

@@ -11,7 +11,21 @@ _TINTS = np.array([(205, 219, 198), (233, 228, 205), (226, 208, 186), (246, 244,
 
 
 def picture(raster: Raster, crs: str, box: Floats) -> np.ndarray:
-    """Return RGBA bytes from north to south. `box` is the least and the greatest x and y."""
+    """Return a hillshade of heights, or an image's own colours, over a window of a map.
+
+    Parameters
+    ----------
+    raster : Raster
+    crs : str
+        The map's coordinate system.
+    box : ndarray, shape (2, 2)
+        The least x and y, then the greatest, in that system.
+
+    Returns
+    -------
+    ndarray of uint8, shape (rows, columns, 4)
+        RGBA from north to south, transparent where there are no data.
+    """
     span = box[1] - box[0]
     step = max(span.max() / _PIXELS, min(raster.cell(crs) / 3, span.max() / 200))
     counts = np.maximum(np.round(span / step), 2).astype(int)
@@ -25,16 +39,16 @@ def picture(raster: Raster, crs: str, box: Floats) -> np.ndarray:
         return np.nan_to_num(np.atleast_3d(values) * np.ones(4)).round().astype(np.uint8)
     south, east = np.nan_to_num(np.gradient(values, step))
     # Flat land is exaggerated until it shows.
-    boost = np.clip(
+    exaggeration = np.clip(
         0.45 / (np.percentile(np.hypot(south, east)[np.isfinite(values)], 90) + 1e-9), 0.7, 30
     )
-    normal = np.stack([-boost * east, boost * south, np.ones_like(east)], -1)
+    normal = np.stack([-exaggeration * east, exaggeration * south, np.ones_like(east)], -1)
     light = 0.62 + 0.46 * np.clip(normal @ _SUN / np.linalg.norm(normal, axis=-1), 0, 1)
     everywhere = raster.values[
         :: 1 + len(raster.values) // 300, :: 1 + raster.values.shape[1] // 300
     ]
     levels = np.linspace(np.nanmin(everywhere), np.nanmax(everywhere) + 1e-3, len(_TINTS))
-    colours = [np.interp(values, levels, each) * light for each in _TINTS.T]
+    colours = [np.interp(values, levels, tints) * light for tints in _TINTS.T]
     return (
         np.nan_to_num(np.stack([*colours, 255 * np.isfinite(values)], -1))
         .clip(0, 255)

@@ -36,9 +36,10 @@ class Raster:
         )
 
     def pixels(self, places: Floats, crs: str) -> Floats:
-        own = positions.transformed(places, crs, self.crs) - self.placing[:, 2]
+        """Return the fractional columns and rows of x and y in `crs`. Both are (..., 2)."""
+        offsets = positions.transformed(places, crs, self.crs) - self.placing[:, 2]
         return (
-            np.nan_to_num(own, nan=1e30, posinf=1e30, neginf=1e30)
+            np.nan_to_num(offsets, nan=1e30, posinf=1e30, neginf=1e30)
             @ np.linalg.inv(self.placing[:, :2]).T
         )
 
@@ -59,6 +60,7 @@ class Raster:
         return positions.utm_zone(*self.places(self.size / 2, positions.WGS84)[::-1])
 
     def outline(self, crs: str) -> Floats:
+        """Return the corners and the middles of the sides in `crs`, as (8, 2)."""
         corners = np.array([(0, 0), (0.5, 0), (1, 0), (1, 0.5), (1, 1), (0.5, 1), (0, 1), (0, 0.5)])
         return self.places(corners * self.size, crs)
 
@@ -71,17 +73,18 @@ class Raster:
         """Interpolate linearly between the cells' centres. Outside it is NaN."""
         at = np.moveaxis(np.clip(pixels, 0.5, self.size - 0.5)[..., ::-1] - 0.5, -1, 0)
         bands = np.moveaxis(np.atleast_3d(self.values), -1, 0)
-        found = np.stack(
-            [ndimage.map_coordinates(each, at, float, 1, "nearest") for each in bands], -1
+        samples = np.stack(
+            [ndimage.map_coordinates(band, at, float, 1, "nearest") for band in bands], -1
         )
-        found[((pixels < 0) | (pixels > self.size)).any(axis=-1)] = np.nan
-        return found if self.values.ndim == 3 else found[..., 0]
+        samples[((pixels < 0) | (pixels > self.size)).any(axis=-1)] = np.nan
+        return samples if self.values.ndim == 3 else samples[..., 0]
 
     def at(self, places: Floats, crs: str) -> Floats:
+        """Return the values at x and y in `crs`, of shape (..., 2). Outside they are NaN."""
         return self.at_pixels(self.pixels(places, crs))
 
     def around(self, pixels: Floats, margin: int) -> tuple["Raster", Floats]:
-        """Return the part that holds these pixels, and they as it counts them."""
+        """Return the part that holds these pixels with a margin of cells, and the pixels in it."""
         flat = pixels.reshape(-1, 2)
         low = np.clip(flat.min(axis=0) - margin, 0, self.size - 1).astype(int) // 4 * 4
         high = np.clip(flat.max(axis=0) + margin, low + 1, self.size).astype(int)
@@ -106,17 +109,32 @@ class Raster:
 
 
 def placed_by(points: Floats) -> tuple[Floats, float]:
-    """Fit a placing to rows of column, row, x and y. Also return the RMS misfit in cells."""
+    """Return the affine transform that fits ground control points best.
+
+    Parameters
+    ----------
+    points : ndarray, shape (points, 4)
+        Column, row, x and y. Three or more, not on a line.
+
+    Returns
+    -------
+    placing : ndarray, shape (2, 3)
+        As a `Raster` holds it.
+    misfit : float
+        The RMS distance, in cells.
+    """
     pixels = np.column_stack([points[:, :2], np.ones(len(points))])
     spans = (
         [
-            np.linalg.svd(each - each.mean(axis=0), compute_uv=False)
-            for each in (points[:, :2], points[:, 2:])
+            np.linalg.svd(coordinates - coordinates.mean(axis=0), compute_uv=False)
+            for coordinates in (points[:, :2], points[:, 2:])
         ]
         if len(points) > 2
         else []
     )
-    if not spans or any(each[1] <= 1e-3 * each[0] for each in spans):
+    if not spans or any(
+        singular_values[1] <= 1e-3 * singular_values[0] for singular_values in spans
+    ):
         raise InputError("it needs three control points or more that are not on a line.")
     placing = np.linalg.lstsq(pixels, points[:, 2:])[0].T
     cell = np.sqrt(abs(np.linalg.det(placing[:, :2])))

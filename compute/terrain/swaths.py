@@ -10,7 +10,7 @@ from compute.constants import Floats
 from compute.errors import InputError
 from compute.terrain.rasters import Raster
 
-_MOST_SAMPLES = 3000
+_MAX_SAMPLES = 3000
 
 
 def roughness(heights: Floats) -> Floats:
@@ -18,18 +18,39 @@ def roughness(heights: Floats) -> Floats:
     absent = np.isnan(heights)
     with warnings.catch_warnings(action="ignore"):  # Of grids that are smaller than the filter.
         coarse, *details = pywt.wavedec2(heights, "sym4", "antireflect", 2)
-    found = pywt.waverec2([np.zeros_like(coarse), *details], "sym4", "antireflect")
-    return np.where(absent, np.nan, found[: len(heights), : heights.shape[1]])
+    detail = pywt.waverec2([np.zeros_like(coarse), *details], "sym4", "antireflect")
+    return np.where(absent, np.nan, detail[: len(heights), : heights.shape[1]])
 
 
 def swath(raster: Raster, line: Floats, crs: str, width: float, count: int) -> dict[str, Floats]:
-    """Return columns by `distance`, from `count` parallel lines that span the `width`."""
+    """Return the elevation along a line, and its statistics across a band around it.
+
+    Parameters
+    ----------
+    raster : Raster
+        Heights in m.
+    line : ndarray, shape (vertices, 2)
+        x and y in `crs`.
+    crs : str
+        A coordinate system in m.
+    width : float
+        Of the band, in m.
+    count : int
+        The number of parallel lines that span it.
+
+    Returns
+    -------
+    dict of str to ndarray
+        All in m: `distance`; the line's `elevation` and its linear `trend`; the band's `mean`,
+        `lowest` and `highest`; and the mean and standard deviation of its fine detail,
+        `roughness_mean` and `roughness`.
+    """
     line = line[np.append(True, np.diff(line, axis=0).any(axis=1))]
     ends = np.append(0, np.cumsum(np.hypot(*np.diff(line, axis=0).T)))
     cell = raster.cell(crs)
     if ends[-1] < 3 * cell:
         raise InputError(f"The line is {ends[-1]:.3g} m long, under three cells of {cell:.3g} m.")
-    distance = np.linspace(0, ends[-1], min(int(2 * ends[-1] / cell) + 1, _MOST_SAMPLES))
+    distance = np.linspace(0, ends[-1], min(int(2 * ends[-1] / cell) + 1, _MAX_SAMPLES))
 
     def along(at: Floats) -> np.ndarray:
         return np.interp(at, ends, line @ [1, 1j])

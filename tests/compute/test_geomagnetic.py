@@ -26,8 +26,8 @@ def run(kind, *datasets, **settings):
 def parts(**values):
     return {
         f"{name}_{part}": number
-        for name, each in values.items()
-        for part, number in (("real", each.real), ("imaginary", each.imag))
+        for name, value in values.items()
+        for part, number in (("real", value.real), ("imaginary", value.imag))
     }
 
 
@@ -51,10 +51,10 @@ def test_sq_responses_come_back_only_with_the_second_term(source):
     betas = [-0.24 + 0.01j, -0.07 + 0.11j, -0.09 + 0.08j]
     rows = [daily(m + 1, true[m], 51, betas[m]) for m in range(3)]
     found, plain = (
-        run("sq-sounding", harmonics=rows, latitude=51, source=each)["responses"][::-1]
-        for each in (source, "classical")
+        run("sq-sounding", harmonics=rows, latitude=51, source=model)["responses"][::-1]
+        for model in (source, "classical")
     )
-    assert [1e3 * complex(*each["c"]) for each in found] == pytest.approx(true, rel=1e-6)
+    assert [1e3 * complex(*outcome["c"]) for outcome in found] == pytest.approx(true, rel=1e-6)
     assert abs(1e3 * complex(*plain[0]["c"]) / true[0] - 1) > 0.1
     with pytest.raises(compute.InputError, match="latitude"):
         run("sq-sounding", harmonics=rows, latitude=75)
@@ -62,7 +62,7 @@ def test_sq_responses_come_back_only_with_the_second_term(source):
 
 def table(name, schema):
     (path,) = shared(f"lerbach-1986/{name}.csv")
-    return [each.model_dump() for each in read_declared(name, Path(path).read_bytes(), schema)[0]]
+    return [row.model_dump() for row in read_declared(name, Path(path).read_bytes(), schema)[0]]
 
 
 def test_the_european_sq_responses_invert_to_a_conductive_mantle():
@@ -112,7 +112,7 @@ def test_two_sensors_over_a_conductor_and_over_an_insulator():
 
 def test_the_salzgitter_mine_is_read_in_its_own_units():
     result = run("vertical-gradient", readings=table("salzgitter_mine_responses", Gradient))
-    first = {name: each[0] for name, each in result["columns"].items()}
+    first = {name: column[0] for name, column in result["columns"].items()}
     assert (first["tau_xy_real"], first["tau_xy_imaginary"], first["tau_yx_real"]) == pytest.approx(
         (115, -76, 174), abs=1
     )

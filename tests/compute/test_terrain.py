@@ -8,6 +8,7 @@ import compute
 from compute.formats.rasters import read_raster, written
 from compute.kinds.terrain import TerrainSettings, analyse, compared
 from compute.terrain import pictures, voids
+from compute.terrain.rasters import Raster
 from tests.grids import tiff, tile
 from tests.samples import zipped
 from tests.support import shared
@@ -66,7 +67,7 @@ def test_a_swath_shows_a_step_that_one_line_hides():
         "a", tiff((900 + 9e-4 * east + 1.5 * (east > 3000) + noise).astype(np.float32))
     )
     result = analyse(TerrainSettings(line=ACROSS, width=3000), raster)
-    columns = {name: np.array(each) for name, each in result["columns"].items()}
+    columns = {name: np.array(column) for name, column in result["columns"].items()}
     at, level = columns["distance"] + 300, columns["mean"] - 9e-4 * columns["distance"]
     west, middle = at < 2900, (at > 3100) & (at < 4200)
     assert level[middle].mean() - level[west].mean() == pytest.approx(1.5, abs=0.15)
@@ -137,3 +138,11 @@ FLAT = np.ones((9, 9), np.int16)
 def test_what_is_no_elevation_grid_is_named(name, content, message):
     with pytest.raises(compute.InputError, match=f"{name}: .*{message}"):
         read_raster(name, content())
+
+
+def test_a_reduced_raster_keeps_a_plane_in_its_place():
+    rows, columns = np.indices((24, 36)) + 0.5
+    x, y = 100 + 10 * columns, 900 - 10 * rows
+    raster = Raster("Plane", 0.3 * x - 0.2 * y, np.array([[10.0, 0, 100], [0, -10, 900]]), "")
+    places = np.array([[180.0, 850], [400, 700]])
+    assert raster.reduced(3).at(places, "") == pytest.approx(places @ [0.3, -0.2], abs=1e-3)

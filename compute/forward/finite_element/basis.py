@@ -30,7 +30,7 @@ def _product(parts: list[Floats]) -> Floats:
 
 
 @dataclass(frozen=True)
-class Factor:
+class AxisBasis:
     """One axis: its `nodal` and `linear` functions at the points, and the slopes of the first."""
 
     nodal: Floats
@@ -39,25 +39,25 @@ class Factor:
     weights: Floats
 
 
-_POLYNOMIAL = Factor(lagrange(NODES, POINTS), lagrange(CENTRES, POINTS), SLOPES, WEIGHTS)
+_POLYNOMIAL = AxisBasis(lagrange(NODES, POINTS), lagrange(CENTRES, POINTS), SLOPES, WEIGHTS)
 _ONE = np.ones((1, 1))
-_HARMONIC = Factor(_ONE, _ONE, _ONE, np.ones(1))  # A sine, and its slope the cosine.
+_HARMONIC = AxisBasis(_ONE, _ONE, _ONE, np.ones(1))  # A sine, and its slope the cosine.
 
 
 @dataclass(frozen=True)
 class Element:
     """Unknowns are listed by component, and then along x, y and z."""
 
-    factors: tuple[Factor, ...]
+    factors: tuple[AxisBasis, ...]
 
     @cached_property
     def weights(self) -> Floats:
-        return _product([each.weights for each in self.factors])
+        return _product([factor.weights for factor in self.factors])
 
     def shape(self, component: int, flux: bool = False) -> tuple[int, ...]:
         """Return the number of functions along each axis, for a component of E or of its flux."""
         nodal = [(axis == component) == flux for axis in range(3)]
-        return tuple(each.slopes.shape[n] for n, each in zip(nodal, self.factors, strict=True))
+        return tuple(factor.slopes.shape[n] for n, factor in zip(nodal, self.factors, strict=True))
 
     @cached_property
     def curl(self) -> Floats:
@@ -68,8 +68,8 @@ class Element:
             for component in range(3):
                 along = 3 - flux - component
                 parts = [
-                    each.slopes if axis == along else np.eye(self.shape(component)[axis])
-                    for axis, each in enumerate(self.factors)
+                    factor.slopes if axis == along else np.eye(self.shape(component)[axis])
+                    for axis, factor in enumerate(self.factors)
                 ]
                 row.append((0, -1, 1)[(component - flux) % 3] * _product(parts))
             height = len(row[(flux + 1) % 3])
@@ -84,15 +84,15 @@ class Element:
 
     @cached_property
     def flux(self) -> Floats:
-        """The curl of E, likewise."""
+        """The curl of E, as (components, points, unknowns)."""
         return self._sampled(own_linear=False) @ self.curl
 
     def _sampled(self, own_linear: bool) -> Floats:
         blocks = [
             _product(
                 [
-                    each.linear if (axis == component) == own_linear else each.nodal
-                    for axis, each in enumerate(self.factors)
+                    factor.linear if (axis == component) == own_linear else factor.nodal
+                    for axis, factor in enumerate(self.factors)
                 ],
             )
             for component in range(3)
@@ -106,7 +106,7 @@ class Element:
 
     @cached_property
     def mass(self) -> Floats:
-        """Those of the field's at each point, as (points × 9, unknowns²)."""
+        """Products of the field's components at each point, as (points × 9, unknowns²)."""
         products = np.einsum("p,api,bpj->pabij", self.weights, self.field, self.field)
         return products.reshape(9 * len(self.weights), -1)
 

@@ -32,13 +32,13 @@ class Boundaries:
     def joined(cls, several: Sequence["Boundaries"]) -> "Boundaries":
         points, values = np.zeros((0, 3)), np.zeros(0)
         none = cls(points, points, points > 0, points[:, :2], values, values)
-        lists = zip(*(vars(each).values() for each in (none, *several)), strict=True)
+        lists = zip(*(vars(part).values() for part in (none, *several)), strict=True)
         return cls(*map(np.concatenate, lists))
 
 
 def boundaries(earth: VolumeEarth, stations: Floats, reach: float) -> Boundaries:
     """Return points on those within `reach`, among them the nearest to each station's x and y."""
-    prisms = [_of_prism(each, stations) for each in earth.prisms]
+    prisms = [_of_prism(prism, stations) for prism in earth.prisms]
     return Boundaries.joined([*_of_section(earth, stations, reach), *prisms])
 
 
@@ -87,18 +87,18 @@ def _of_section(earth: VolumeEarth, stations: Floats, reach: float) -> Iterator[
             points, facing, flat = _outline(np.array(piece.exterior.coords), focus)
             buried = (points[:, 1] > 0) | (facing[:, 0] > 0)
             points, facing, flat = points[buried], facing[buried], flat[buried]
-            own = np.full((2, len(points)), [[body.resistivity.min()], [_thickness(piece)]])
+            properties = np.full((2, len(points)), [[body.resistivity.min()], [_thickness(piece)]])
             for end, span in [(False, ends), *((True, (y, y)) for y in ends if np.isfinite(y))]:
                 yield Boundaries(
                     np.insert(points, 1, np.clip(0, *span), axis=1),
                     np.insert(facing, 1, end, axis=1),
                     np.insert(flat, 1, end, axis=1),
                     np.tile(span, (len(points), 1)),
-                    *own,
+                    *properties,
                 )
     if section.right:
         depths = np.union1d(section.host.tops, section.right.tops)
-        least = np.minimum(*(each.resistivity_at(depths) for each in (section.host, section.right)))
+        least = np.minimum(*(host.resistivity_at(depths) for host in (section.host, section.right)))
         points = np.column_stack(np.broadcast_arrays(section.contact, 0.0, depths))
         facing = np.tile([1.0, 0, 1], (len(depths), 1))
         endless = np.tile([-np.inf, np.inf], (len(depths), 1))
@@ -110,10 +110,13 @@ def _of_prism(prism: Prism, stations: Floats) -> Boundaries:
     points, facing, flat = _outline(prism.outline, stations)
     over = stations[shapely.contains_xy(outline, stations)]
     points = np.vstack([points, over])
-    facing, flat = (np.pad(each, ((0, len(over)), (0, 0))) for each in (facing, flat))
+    facing, flat = (np.pad(values, ((0, len(over)), (0, 0))) for values in (facing, flat))
     extent = min(_thickness(outline), prism.base - prism.top)
-    own = np.full((2, len(points)), [[prism.resistivity], [extent]])
+    properties = np.full((2, len(points)), [[prism.resistivity], [extent]])
     faces = np.insert(facing, 2, 1, axis=1), np.insert(flat, 2, True, axis=1), points[:, [1, 1]]
     return Boundaries.joined(
-        [Boundaries(np.insert(points, 2, z, axis=1), *faces, *own) for z in (prism.top, prism.base)]
+        [
+            Boundaries(np.insert(points, 2, z, axis=1), *faces, *properties)
+            for z in (prism.top, prism.base)
+        ]
     )

@@ -13,7 +13,7 @@ from scipy import sparse
 from compute.constants import MU_0, Floats
 from compute.forward.finite_element.basis import WEIGHTS, Element, element
 from compute.forward.mesh.draped import middles
-from compute.numerics import lanes
+from compute.numerics import simd
 from compute.numerics.dissection import Dissection
 
 
@@ -25,11 +25,19 @@ def cell_edges(edges: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Grid:
-    """Edges of the elements in m. Those in `z` begin high in the air, and include 0.
+    """A grid of hexahedral edge elements. They are listed by z first, so the air leads.
 
-    `elevation` is the ground's at each x and y. Elements are listed by z first, so the air leads.
-    Tangential E is zero all round, unless the grid is for a plane wave whose E has the `direction`
-    of x (0) or y (1). Its top and the sides along that direction are then free.
+    Attributes
+    ----------
+    x, y, z : ndarray
+        Edges of the elements in m. `y` is None in 2.5D. `z` begins high in the air, and includes 0.
+    elevation : ndarray, shape (len(x), len(y))
+        Of the ground, in m. In 2.5D it has two equal columns.
+    direction : int, optional
+        For a plane wave, that of its E: x (0) or y (1). The top and the sides along it are then
+        free. Otherwise tangential E is zero all round.
+    coarsened : bool
+        Whether it was made so much coarser to fit in memory that the user should be told.
     """
 
     x: Floats
@@ -37,7 +45,7 @@ class Grid:
     z: Floats
     elevation: Floats
     direction: int | None = None
-    coarsened: bool = False  # To fit in memory, by enough to say so.
+    coarsened: bool = False
 
     @property
     def element(self) -> Element:
@@ -54,7 +62,7 @@ class Grid:
 
     @property
     def ground(self) -> slice:
-        """The elements in it."""
+        """The elements below the ground."""
         return slice(self.air * self.shape[0] * self.shape[1], None)
 
     @property
@@ -72,31 +80,34 @@ class Grid:
 
     @cached_property
     def plan(self) -> Dissection:
-        """Any gradient may be added to E in the air, so Ez is fixed there.
+        """The numbering of the free unknowns, and the order of their elimination.
 
-        Under a fixed top, one Ez in each column stays free to take up the ground's potential.
+        Any gradient may be added to E in the air, so Ez is fixed there. Under a fixed top, one Ez
+        in each column stays free to take up the ground's potential.
         """
         closed = self.direction is None
         parts, total = [], 0
         for component in range(3):
             local = self.element.shape(component)
-            steps = [min(each, 2) if each > 1 else 0 for each in local]
+            steps = [min(count, 2) if count > 1 else 0 for count in local]
             sizes = [
                 step * (n - 1) + m for step, n, m in zip(steps, self.shape, local, strict=True)
             ]
             labels = total + np.arange(np.prod(sizes)).reshape(sizes)
             total += labels.size
             for axis in np.flatnonzero(np.array(local) == 3):
-                fixed = [0, -1] if closed or axis == self.direction else [-1] * int(axis == 2)
-                np.moveaxis(labels, axis, 0)[fixed] = -1
+                if closed or axis == self.direction:
+                    np.moveaxis(labels, axis, 0)[[0, -1]] = -1
+                elif axis == 2:
+                    labels[:, :, -1] = -1
             if component == 2:
                 labels[:, :, int(closed) : 2 * self.air] = -1
             x, y, z = (
                 step * np.arange(n)[:, None] + np.arange(m)
                 for step, n, m in zip(steps, self.shape, local, strict=True)
             )
-            own = labels[x][:, :, y][..., z].transpose(4, 0, 2, 1, 3, 5)
-            parts.append(own.reshape(*own.shape[:3], -1))
+            by_element = labels[x][:, :, y][..., z].transpose(4, 0, 2, 1, 3, 5)
+            parts.append(by_element.reshape(*by_element.shape[:3], -1))
         return Dissection(np.concatenate(parts, axis=3), 4 if self.y is None else 2)
 
     @cached_property
@@ -142,7 +153,7 @@ class Grid:
         return stiffness.reshape(-1, count, count), mass.reshape(-1, count, count)
 
     def apply(self, matrices: Floats, batches: Floats, first: int = 0) -> Floats:
-        """Multiply fields as `lanes` packs them, using the elements from `first` on."""
-        products = lanes.blank(len(batches), self.plan.size)
-        lanes.subtract_product(matrices[first:], self.plan.unknowns[first:], batches, products)
+        """Multiply fields as `simd` packs them, using the elements from `first` on."""
+        products = simd.zero_batches(len(batches), self.plan.size)
+        simd.subtract_product(matrices[first:], self.plan.unknowns[first:], batches, products)
         return np.negative(products, out=products)

@@ -7,14 +7,24 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data.tem_system import TemSystem
-from compute.forward.finite_element.probes import Patch
+from compute.forward.finite_element.receivers import Patch
 from compute.forward.layered.contour import GateWeights, gate_weights
 from compute.forward.layered.loops import loop_weights
 
 
 @dataclass(frozen=True)
 class Loop:
-    """`x` and `y` are its centre. A circle is modelled as the square of the same area."""
+    """A TEM sounding at a place. A circle is modelled as the square of the same area.
+
+    Attributes
+    ----------
+    x, y : float
+        The loop's centre in m, along the profile and along strike.
+    system : TemSystem
+        The loop, the receiver and the waveform.
+    time : ndarray, shape (gates,)
+        In s.
+    """
 
     x: float
     y: float
@@ -48,7 +58,7 @@ class Loop:
         opening, width = self.system.gate_windows(self.time)
         earliest, latest = float(opening.min()), float((opening + width).max())
         if self.gates.filtered:
-            slowest = min(each.cutoff for each in self.system.low_pass)
+            slowest = min(low_pass.cutoff for low_pass in self.system.low_pass)
             earliest = float(np.clip(earliest - 0.5 / slowest, 0.03 * earliest, earliest))
         return earliest, (latest + self.system.turn_off) * (1 + bool(self.system.base_frequency))
 
@@ -57,12 +67,12 @@ class Loop:
         """What a low-pass filter leaves of the primary field."""
         return self.gates.leak * loop_weights(self.system).primary
 
-    def recorded(self, rates: Floats) -> Floats:
+    def mode_voltages(self, rates: Floats) -> Floats:
         """Return each gate's voltage for each mode of unit amplitude."""
         nodes = self.gates.nodes[:, None]
         return self.system.loop_area * (self.gates.matrix @ (-nodes / (nodes + rates))).real / rates
 
-    def changes(self, rates: Floats) -> Floats:
+    def mode_derivatives(self, rates: Floats) -> Floats:
         """Return each gate's derivative by the mass between each pair of modes."""
         nodes = self.gates.nodes[:, None]
         poles = 1 / (nodes + rates)

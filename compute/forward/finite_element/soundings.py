@@ -11,26 +11,37 @@ from compute.data.bodies import SectionEarth, VolumeEarth
 from compute.data.earth import LayeredEarth
 from compute.forward.finite_element.grid import Grid
 from compute.forward.finite_element.loops import Loop
-from compute.forward.finite_element.spacing import Coarseness, Scene, painted
+from compute.forward.finite_element.spacing import Dimension, ElementSizes, GridDesigner, painted
 from compute.forward.finite_element.transients import Diffusion
 from compute.forward.finite_element.wavenumbers import Wavenumbers
 from compute.forward.layered.loops import loop_weights
 from compute.forward.layered.tem import TemForward
 from compute.forward.mesh.painting import paint
 
-_SECTION = Coarseness(skin=0.35, wire=0.55, detail=0.2, growth=0.8, margin=7)
-_VOLUME = Coarseness(skin=0.42, wire=0.6, detail=0.42, growth=0.95, margin=5)
-_MOST_SOURCES = 16  # On one grid. Each costs a solution over the whole of it.
-_GOOD_ENOUGH, _FINEST = 0.01, 2.0
+_SECTION = ElementSizes(skin=0.35, wire=0.55, detail=0.2, growth=0.8, margin=7)
+_VOLUME = ElementSizes(skin=0.42, wire=0.6, detail=0.42, growth=0.95, margin=5)
+_MAX_SOURCES = 16  # On one grid. Each costs a solution over the whole of it.
+_TARGET_ERROR = 0.01  # Relative to 1D. A larger one has the grid refined.
+_MAX_FINENESS = 2.0
+_REFINEMENT = 1.42  # Just over √2, so that two steps lead from 1 to the greatest fineness.
+_SPARE_MEGABYTES = 600  # A 3D grid that needs less is made finer.
 
 Progress = Callable[[float], None]
 
 
 @dataclass(frozen=True)
 class Modelled:
-    """`error` is the largest relative one of the self-check, and NaN without one.
+    """Modelled TEM soundings, and the grids that gave them.
 
-    `spans` has the x of the first and the last loop on each of the `grids`.
+    Attributes
+    ----------
+    voltages : list of ndarray, shape (gates,)
+        Of each loop, in V/(A m²).
+    error : float
+        The largest relative error of the check against 1D, and NaN without one.
+    grids : list of Grid
+    spans : list of [float, float]
+        The x in m of the first and the last loop on each grid.
     """
 
     voltages: list[Floats]
@@ -40,50 +51,101 @@ class Modelled:
 
 
 def screen(earth: VolumeEarth, loops: Sequence[Loop], fineness: float, harmonic: bool) -> None:
-    """Refuse loops that would not fit in memory, or that cannot be modelled even in 1D."""
+    """Raise InputError for loops whose grid would not fit in memory, or whose layout is invalid.
+
+    Parameters
+    ----------
+    earth : VolumeEarth
+        The host layers, and the bodies and prisms in them.
+    loops : sequence of Loop
+        The soundings, each with its place in m and its gates in s.
+    fineness : float
+        Refinement of the mesh: 2 makes the cells about half as large.
+    dimension : {"2.5d", "3d"}
+        In 2.5D the earth does not vary along y, and the fields are transformed along it.
+    """
+    dimension: Dimension = "2.5d" if harmonic else "3d"
     for loop in loops:
         loop_weights(loop.system)
-    for group in windows(loops) if harmonic else [range(len(loops))]:
-        coarse = (_SECTION if harmonic else _VOLUME).scaled(1 / fineness)
-        scene_of(earth, [loops[index] for index in group]).fitting(coarse, harmonic)
+    for group in windows(loops) if dimension == "2.5d" else [range(len(loops))]:
+        rules = (_SECTION if dimension == "2.5d" else _VOLUME).scaled(1 / fineness)
+        _grid_designer(earth, [loops[index] for index in group]).grid_within_memory(
+            rules, dimension
+        )
 
 
 def pose(earth: VolumeEarth, loops: Sequence[Loop], fineness: float, harmonic: bool) -> Diffusion:
-    """Return the problem of loops that share a grid, or refuse if that cannot fit in memory."""
-    scene = scene_of(earth, loops)
-    coarse, spare = (_SECTION, 0.0) if harmonic else (_VOLUME, 600 * fineness**4)
-    grid = scene.fitting(coarse.scaled(1 / fineness), harmonic, spare)
+    """Return the simulation of loops that share a grid. Nothing is solved yet.
+
+    Parameters
+    ----------
+    earth : VolumeEarth
+        The host layers, and the bodies and prisms in them. It shapes the grid.
+    loops : sequence of Loop
+        The soundings, each with its place in m and its gates in s.
+    fineness : float
+        Refinement of the mesh: 2 makes the cells about half as large.
+    dimension : {"2.5d", "3d"}
+        In 2.5D the earth does not vary along y, and the fields are transformed along it.
+
+    Raises
+    ------
+    InputError
+        If the grid cannot fit in memory.
+
+    Notes
+    -----
+    The density of Krylov vectors and the step between wavenumbers are our own heuristics. Both
+    tighten with the fineness, and where the receiver lies many diffusion depths from the wire.
+    """
+    dimension: Dimension = "2.5d" if harmonic else "3d"
+    designer = _grid_designer(earth, loops)
+    rules, spare = (
+        (_SECTION, 0.0) if dimension == "2.5d" else (_VOLUME, _SPARE_MEGABYTES * fineness**4)
+    )
+    grid = designer.grid_within_memory(rules.scaled(1 / fineness), dimension, spare)
     # A receiver many diffusion depths from the wire sees a small difference of large fields.
-    strain = np.clip(max(map(_remoteness, loops)) / scene.reach[0] / 6, 0, 1)
-    density = 2.4 + fineness + 2 * strain
-    if not harmonic:
+    cancellation = np.clip(max(map(_receiver_offset, loops)) / designer.reach[0] / 6, 0, 1)
+    density = 2.4 + fineness + 2 * cancellation
+    if dimension == "3d":
         return Diffusion(grid, loops, density + 0.6)
-    longest = max(scene.reach[1], 1.5 * scene.size)
-    step = 0.45 / np.sqrt(fineness) / (1 + 0.8 * strain)
-    return Diffusion(grid, loops, density, Wavenumbers.spanning(scene.reach[0], longest, step))
+    longest = max(designer.reach[1], 1.5 * designer.size)
+    step = 0.45 / np.sqrt(fineness) / (1 + 0.8 * cancellation)
+    return Diffusion(grid, loops, density, Wavenumbers.spanning(designer.reach[0], longest, step))
 
 
-def scene_of(earth: VolumeEarth, loops: Sequence[Loop]) -> Scene:
-    patches = [patch for each in loops for patch in (each.source, each.receiver)]
-    times = np.array([each.times for each in loops])
-    return Scene(earth, patches, (times.min(), times.max()), max(each.size for each in loops))
+def _grid_designer(earth: VolumeEarth, loops: Sequence[Loop]) -> GridDesigner:
+    patches = [patch for loop in loops for patch in (loop.source, loop.receiver)]
+    times = np.array([loop.times for loop in loops])
+    return GridDesigner(
+        earth, patches, (times.min(), times.max()), max(loop.size for loop in loops)
+    )
 
 
-def _remoteness(loop: Loop) -> float:
+def _receiver_offset(loop: Loop) -> float:
     """Return the distance of a point receiver from the furthest wire."""
+    if loop.source == loop.receiver:
+        return 0.0
     point = np.array(loop.receiver)[:, :1]
-    return float(abs(np.array(loop.source) - point).max()) * (loop.source != loop.receiver)
+    return float(abs(np.array(loop.source) - point).max())
 
 
 def windows(loops: Sequence[Loop]) -> list[list[int]]:
-    """Return the indices of neighbouring loops, in groups that are best solved together."""
+    """Return the indices of neighbouring loops, in groups that share a grid in 2.5D.
+
+    Groups are in order of x, and loops of the same layout and place stay together.
+    """
     layouts: dict[tuple, list[int]] = {}
-    for index in sorted(range(len(loops)), key=lambda each: (loops[each].x, loops[each].receiver)):
+    for index in sorted(
+        range(len(loops)), key=lambda number: (loops[number].x, loops[number].receiver)
+    ):
         layouts.setdefault((loops[index].source, loops[index].receiver), []).append(index)
     sources = sum(1 + (source != receiver) for source, receiver in layouts)
     listed = list(layouts.values())
-    groups = np.array_split(np.arange(len(listed)), max(-(-sources // _MOST_SOURCES), 1))
-    return [[index for each in group for index in listed[each]] for group in groups if len(group)]
+    groups = np.array_split(np.arange(len(listed)), max(-(-sources // _MAX_SOURCES), 1))
+    return [
+        [index for layout in group for index in listed[layout]] for group in groups if len(group)
+    ]
 
 
 def over_section(
@@ -92,19 +154,33 @@ def over_section(
     fineness: float = 1.0,
     progress: Progress = lambda _: None,
 ) -> Modelled:
-    """Return the 2.5D responses. Where the self-check asks for it, the grids are made finer."""
+    """Return the TEM responses of a 2D earth, on grids that are refined until they agree with 1D.
+
+    Parameters
+    ----------
+    earth : SectionEarth
+        The host layers and the bodies in them.
+    loops : sequence of Loop
+        The soundings, each with its place in m and its gates in s.
+    fineness : float
+        Refinement of the mesh: 2 makes the cells about half as large.
+    progress : callable
+        Called with the share that is done, from 0 to 1. It may raise, to stop.
+    """
     volume, groups = VolumeEarth.endless(earth), windows(loops)
     voltages, errors, grids = [np.zeros(0)] * len(loops), [], []
-    for group, report in zip(groups, shares_of(progress, len(groups)), strict=True):
-        own = [loops[index] for index in group]
-        finer, error = checked_fineness(volume, own, fineness, partial(_stay, report))
-        posed = pose(volume, own, finer, harmonic=True)
-        for index, each in zip(
-            group, posed.voltages(painted(volume, posed.grid), report), strict=True
+    for group, report in zip(groups, split_progress(progress, len(groups)), strict=True):
+        group_loops = [loops[index] for index in group]
+        finer, error = checked_fineness(
+            volume, group_loops, fineness, partial(_report_no_advance, report)
+        )
+        simulation = pose(volume, group_loops, finer, harmonic=True)
+        for index, voltage in zip(
+            group, simulation.voltages(painted(volume, simulation.grid), report), strict=True
         ):
-            voltages[index] = each
+            voltages[index] = voltage
         errors.append(error)
-        grids.append(posed.grid)
+        grids.append(simulation.grid)
     spans = [[loops[group[0]].x, loops[group[-1]].x] for group in groups]
     return Modelled(voltages, max(errors), grids, spans)
 
@@ -115,18 +191,30 @@ def over_volume(
     fineness: float = 1.0,
     progress: Progress = lambda _: None,
 ) -> Modelled:
-    """Return the 3D responses of the loops of one station."""
-    posed = pose(earth, loops, fineness, harmonic=False)
-    voltages = posed.voltages(painted(earth, posed.grid), progress)
-    return Modelled(voltages, np.nan, [posed.grid], [[loops[0].x] * 2])
+    """Return the TEM responses of a 3D earth for the loops of one station, on one grid.
+
+    Parameters
+    ----------
+    earth : VolumeEarth
+        The host layers, and the bodies and prisms in them.
+    loops : sequence of Loop
+        The soundings, each with its place in m and its gates in s.
+    fineness : float
+        Refinement of the mesh: 2 makes the cells about half as large.
+    progress : callable
+        Called with the share that is done, from 0 to 1. It may raise, to stop.
+    """
+    simulation = pose(earth, loops, fineness, harmonic=False)
+    voltages = simulation.voltages(painted(earth, simulation.grid), progress)
+    return Modelled(voltages, np.nan, [simulation.grid], [[loops[0].x] * 2])
 
 
-def _stay(progress: Progress, _: float) -> None:
-    """Keep in touch, without seeming to advance."""
+def _report_no_advance(progress: Progress, _: float) -> None:
+    """Let the caller stop the job, without moving its progress."""
     progress(0)
 
 
-def shares_of(progress: Progress, count: int) -> Iterator[Progress]:
+def split_progress(progress: Progress, count: int) -> Iterator[Progress]:
     """Yield what reports the progress of each of several equal steps."""
     for index in range(count):
         yield lambda share, index=index: progress((index + share) / count)  # type: ignore[misc]
@@ -138,27 +226,47 @@ def checked_fineness(
     """Return a fineness at which the hardest loop agrees with 1D, and what error is left.
 
     The loop gets the grid that this earth calls for, filled with the layers that lie beneath it.
+
+    Parameters
+    ----------
+    earth : VolumeEarth
+        The host layers, and the bodies and prisms in them.
+    loops : sequence of Loop
+        The soundings, each with its place in m and its gates in s.
+    fineness : float
+        The one to start from. Under 1 it is checked but not raised.
+    progress : callable
+        Called with the share that is done, from 0 to 1. It may raise, to stop.
+
+    Returns
+    -------
+    fineness : float
+    error : float
+        The largest relative difference of a gate from 1D.
     """
     loop = max(
         loops,
-        key=lambda each: (each.size + 3 * _remoteness(each)) / scene_of(earth, [each]).reach[0],
+        key=lambda candidate: (
+            (candidate.size + 3 * _receiver_offset(candidate))
+            / _grid_designer(earth, [candidate]).reach[0]
+        ),
     )
-    layers = _beneath(earth.section, loop.x)
+    layers = _layers_beneath(earth.section, loop.x)
     exact = TemForward([(loop.system, loop.time)]).response(layers)
     while True:
-        posed = pose(earth, [loop], fineness, harmonic=True)
-        level = replace(posed.grid, elevation=0 * posed.grid.elevation)
-        check = replace(posed, grid=level)
-        (found,) = check.voltages(
+        simulation = pose(earth, [loop], fineness, harmonic=True)
+        level = replace(simulation.grid, elevation=0 * simulation.grid.elevation)
+        check = replace(simulation, grid=level)
+        (modelled,) = check.voltages(
             painted(VolumeEarth.endless(SectionEarth(layers)), level), progress
         )
-        error = float(relative_difference(loop.time, found, exact).max())
-        if error <= _GOOD_ENOUGH or fineness >= _FINEST or fineness < 1:
+        error = float(relative_difference(loop.time, modelled, exact).max())
+        if error <= _TARGET_ERROR or fineness >= _MAX_FINENESS or fineness < 1:
             return fineness, error
-        fineness = min(1.42 * fineness, _FINEST)
+        fineness = min(_REFINEMENT * fineness, _MAX_FINENESS)
 
 
-def relative_difference(time: Floats, found: Floats, exact: Floats) -> Floats:
+def relative_difference(time: Floats, modelled: Floats, exact: Floats) -> Floats:
     """Beside a change of sign, take the difference relative to the gates around it."""
     order = np.argsort(time)
     padded = np.pad(exact[order], 2, "edge")
@@ -166,14 +274,14 @@ def relative_difference(time: Floats, found: Floats, exact: Floats) -> Floats:
     crossing = around.min(axis=1) * around.max(axis=1) < 0
     size = np.empty(len(time))
     size[order] = np.where(crossing, abs(around).max(axis=1), abs(exact[order]))
-    return abs(found - exact) / np.maximum(size, 1e-300)
+    return abs(modelled - exact) / np.maximum(size, 1e-300)
 
 
-def _beneath(earth: SectionEarth, distance: float) -> LayeredEarth:
+def _layers_beneath(earth: SectionEarth, distance: float) -> LayeredEarth:
     """Return the layers under a place, with graded bodies cut into thin ones."""
     edges = np.concatenate([[0], np.geomspace(0.05, 1e5, 700)])
     edges = np.union1d(
-        edges, np.concatenate([each.tops for each in (earth.host, earth.right) if each])
+        edges, np.concatenate([host.tops for host in (earth.host, earth.right) if host])
     )
     conductivity = paint(earth, distance + np.array([-0.01, 0.01]), edges)[0]
     changes = np.flatnonzero(abs(np.diff(np.log(conductivity), prepend=np.inf)) > 1e-6)

@@ -21,7 +21,7 @@ class Wavenumbers:
 
     @classmethod
     def spanning(cls, shortest: float, longest: float, step: float) -> "Wavenumbers":
-        """Return those for fields that vary over these lengths in m."""
+        """Return wavenumbers for fields that vary over lengths from `shortest` to `longest` m."""
         unit = 0.8 / longest
         return cls(unit, step, max(int(np.ceil(np.arcsinh(4.5 / shortest / unit) / step)), 4))
 
@@ -31,15 +31,21 @@ class Wavenumbers:
 
     def weights(self, loop: Loop) -> Floats:
         """Interpolate the responses, which are smooth, under the loop's own oscillating factor."""
-        half, own = (np.ptp(each[1]) / 2 for each in (loop.source, loop.receiver))
-        apart = abs(np.mean(loop.receiver[1]) - loop.y)
+        source_half, receiver_half = (
+            np.ptp(patch[1]) / 2 for patch in (loop.source, loop.receiver)
+        )
+        offset = abs(np.mean(loop.receiver[1]) - loop.y)
         smooth = self.unit * np.sinh(self.step * np.arange(0, self.count + 4, 0.5))
-        turns = min(smooth[-1] * (half + own + apart), 4e4)
-        edges = np.union1d(smooth, np.linspace(0, smooth[-1], 2 + int(turns / 2)))
+        max_phase = min(smooth[-1] * (source_half + receiver_half + offset), 4e4)
+        edges = np.union1d(smooth, np.linspace(0, smooth[-1], 2 + int(max_phase / 2)))
         points, weights = np.polynomial.legendre.leggauss(4)
         steps = np.diff(edges)[:, None] / 2
         k = (edges[:-1, None] + steps * (1 + points)).ravel()
-        shape = np.sinc(k * half / np.pi) * np.sinc(k * own / np.pi) * np.cos(k * apart)
+        shape = (
+            np.sinc(k * source_half / np.pi)
+            * np.sinc(k * receiver_half / np.pi)
+            * np.cos(k * offset)
+        )
         before, share = np.divmod(np.arcsinh(k / self.unit) / self.step - 0.5, 1)
         # The responses are even in k, and nil beyond the last.
         index = (abs(before[:, None] + _KNOTS + 0.5) - 0.5).astype(int)

@@ -5,7 +5,7 @@ import numpy as np
 from compute.constants import Complexes, Floats
 
 
-def horizontal_from(distance: Floats, vertical: Complexes, at: Floats) -> Complexes:
+def hilbert_transform(distance: Floats, vertical: Complexes, at: Floats) -> Complexes:
     """Return the anomalous Hy on level ground. Hz is linear between places, and 0 at the ends."""
     slopes = np.diff(np.concatenate([[0], vertical[1:-1], [0]])) / np.diff(distance)
     offset = at[:, None] - distance

@@ -15,12 +15,12 @@ from compute.constants import MU_0, Complexes, Floats
 from compute.data.bodies import LineCurrent
 from compute.forward.mesh.draped import Mesh, middles
 from compute.kernels import kernel
-from compute.numerics.banded import Factors
+from compute.numerics.banded import BandedFactors
 
-_AIR = 1e-14  # S/m
+_AIR_CONDUCTIVITY = 1e-14  # S/m
 
 
-class Cells:
+class CellCoefficients:
     """How each cell links its corners: down, across, diagonally, and to zero.
 
     The fifth coefficient is the last row's further link to zero, for what lies beneath it.
@@ -46,7 +46,7 @@ class Cells:
         self.links[4, :, -1] = self._admittance[:, -1]
 
     def derivatives(self) -> Complexes:
-        """Return those of the links by ln resistivity."""
+        """Return the derivatives of `links` by ln resistivity."""
         half, links = self._half, self.links
         growth = self._path * (1 - half**2) / 2  # Of `half`, by ln wavenumber.
         by_wavenumber = np.zeros_like(links)
@@ -54,11 +54,12 @@ class Cells:
         by_wavenumber[1] = self._across * growth - links[1]
         by_wavenumber[3] = self._admittance * growth + links[3]
         by_wavenumber[4] = links[4]
-        return self._magnetic * links - by_wavenumber / 2
+        # In the TM mode the links are also proportional to the resistivity itself.
+        return np.subtract(links if self._magnetic else 0j, by_wavenumber / 2, dtype=complex)
 
 
 def _stencil(links: Complexes) -> Complexes:
-    """Return the matrix in the form that `Factors` takes."""
+    """Return the matrix in the form that `BandedFactors` takes."""
     down, across, diagonal, shunt, beneath = links
     stencil = np.zeros((5, down.shape[0] + 1, down.shape[1] + 1), complex)
     own = down + across + shunt
@@ -75,15 +76,33 @@ def _stencil(links: Complexes) -> Complexes:
     return stencil
 
 
-def _dual(lengths: Floats) -> Floats:
+def _dual_lengths(lengths: Floats) -> Floats:
     """Return the length that belongs to each node."""
     return np.convolve(lengths, [0.5, 0.5])
 
 
 class Magnetic:
-    """The TM mode. Hx is 1 along the ground, and E is measured along it.
+    """The solution of the TM mode. Hx is 1 along the ground, and E is measured along it.
 
-    `values` holds ln(Z²/ωμ0) at the stations' `nodes`, in one row: ln ρa + 2iφ.
+    Parameters
+    ----------
+    mesh : Mesh
+        Cell edges in m.
+    conductivity : ndarray, shape (columns, rows)
+        Of the cells in the ground, in S/m.
+    frequency : float
+        In Hz.
+    nodes : ndarray of int, shape (stations,)
+        The stations' columns of nodes, from `Mesh.nodes_at`.
+    cut_cells : ndarray, optional
+        What cells that a sloping boundary cuts add to the stencil.
+
+    Attributes
+    ----------
+    values : ndarray, shape (1, stations)
+        ln(Z²/ωμ0), which is ln ρa + 2iφ with φ in rad.
+    field : ndarray, shape (columns + 1, rows + 1)
+        Hx at the nodes.
     """
 
     def __init__(
@@ -92,25 +111,25 @@ class Magnetic:
         conductivity: Floats,
         frequency: float,
         nodes: np.ndarray,
-        laminae: Floats | float = 0.0,
+        cut_cells: Floats | float = 0.0,
     ) -> None:
-        self.cells = Cells(mesh, mesh.thicknesses, conductivity, frequency, True)
-        stencil, links = _stencil(self.cells.links) + laminae, self.cells.links
+        self.cells = CellCoefficients(mesh, mesh.thicknesses, conductivity, frequency, True)
+        stencil, links = _stencil(self.cells.links) + cut_cells, self.cells.links
         self._nodes, self._top = nodes, stencil[:, :, :2].copy()
         inner = stencil[:, :, 1:]
         inner[2, :, 0] = 0
-        self._factors = Factors(inner)
+        self._factors = BandedFactors(inner)
         # Solving for Hx - 1 keeps the digits at long periods.
-        drawn = np.zeros(stencil.shape[1:], complex)
+        uniform_flux = np.zeros(stencil.shape[1:], complex)
         for side in (slice(None, -1), slice(1, None)):
-            drawn[side, :-1] += links[3]
-            drawn[side, 1:] += links[3] + links[4]
-        change = self._factors.solve(-drawn[:, 1:, None])[..., 0]
-        self.field = 1 + np.pad(change, ((0, 0), (1, 0)))
-        self._flux = drawn[nodes, 0] + sum(
-            entry * change[nodes + step, 0] for step, entry in self._beneath()
+            uniform_flux[side, :-1] += links[3]
+            uniform_flux[side, 1:] += links[3] + links[4]
+        anomaly = self._factors.solve(-uniform_flux[:, 1:, None])[..., 0]
+        self.field = 1 + np.pad(anomaly, ((0, 0), (1, 0)))
+        self._flux = uniform_flux[nodes, 0] + sum(
+            entry * anomaly[nodes + step, 0] for step, entry in self._beneath()
         )
-        impedance = self._flux / _dual(mesh.widths * np.hypot(1, mesh.slopes))[nodes]
+        impedance = self._flux / _dual_lengths(mesh.widths * np.hypot(1, mesh.slopes))[nodes]
         self.values = (2 * np.log(impedance) - np.log(2 * np.pi * MU_0 * frequency))[None]
 
     def _beneath(self) -> list[tuple[int, Complexes]]:
@@ -119,9 +138,18 @@ class Magnetic:
         return [(-1, top[2, nodes - 1, 1]), (0, top[1, nodes, 0]), (1, top[4, nodes, 0])]
 
     def derivatives(self, weights: Complexes) -> Complexes:
-        """Return those of sums of `values` by the cells' ln resistivity.
+        """Return the derivatives of weighted sums of `values` by the cells' ln resistivity.
 
-        `weights` has the shape of `values` and a last axis for the sums, as the result has.
+        Each sum costs one adjoint solution.
+
+        Parameters
+        ----------
+        weights : ndarray, shape (1, stations, sums)
+            Complex weights. An identity matrix gives the whole Jacobian.
+
+        Returns
+        -------
+        ndarray, shape (columns, rows, sums)
         """
         scaled = weights[0] * (2 / self._flux)[:, None]
         adjoint = np.zeros((*self.field.shape, scaled.shape[1]), complex)
@@ -133,9 +161,27 @@ class Magnetic:
 
 
 class Electric:
-    """The TE mode, under a magnetic field that is uniform high above the ground, or a `line`'s.
+    """The solution of the TE mode, under a magnetic field that is uniform high above the ground.
 
-    `values` holds ln(Z²/ωμ0) at the stations' `nodes`, and in a second row the tipper Hz/Hy.
+    Parameters
+    ----------
+    mesh : Mesh
+        Cell edges in m.
+    conductivity : ndarray, shape (columns, rows)
+        Of the cells in the ground, in S/m.
+    frequency : float
+        In Hz.
+    nodes : ndarray of int, shape (stations,)
+        The stations' columns of nodes, from `Mesh.nodes_at`.
+    line : LineCurrent, optional
+        A source in place of the uniform field.
+
+    Attributes
+    ----------
+    values : ndarray, shape (2, stations)
+        ln ρa + 2iφ with φ in rad, and the tipper Hz/Hy.
+    horizontal : ndarray, shape (stations,)
+        Hy over the uniform field, or in A/m under a line current.
     """
 
     def __init__(
@@ -148,24 +194,24 @@ class Electric:
     ) -> None:
         air = self._air = len(mesh.height) - 1
         self._mesh, self._nodes = mesh, nodes
-        self.cells = Cells(
+        self.cells = CellCoefficients(
             mesh,
             np.concatenate([np.diff(mesh.height)[::-1], mesh.thicknesses]),
-            np.pad(conductivity, ((0, 0), (air, 0)), constant_values=_AIR),
+            np.pad(conductivity, ((0, 0), (air, 0)), constant_values=_AIR_CONDUCTIVITY),
             frequency,
             False,
         )
-        self._factors = Factors(_stencil(self.cells.links))
+        self._factors = BandedFactors(_stencil(self.cells.links))
         source = np.zeros((len(mesh.distance), air + len(mesh.depth), 1), complex)
         if line:
             source[:, air, 0] = line.within(np.pad(middles(mesh.distance), 1, "edge"))
         else:
-            source[:, 0, 0] = _dual(mesh.widths)
+            source[:, 0, 0] = _dual_lengths(mesh.widths)
         self.field = self._factors.solve(source)[..., 0]
         self._patch = (nodes[:, None, None] + np.arange(-1, 2)[:, None], np.array([air - 1, air]))
         measured = (self._probes * self.field[self._patch]).sum(axis=(2, 3))
         self._electric, self.horizontal, self._vertical = measured  # Hy is 1 far from anomalies.
-        self.horizontal = self.horizontal + (source[:, air, 0] / _dual(mesh.widths))[nodes]
+        self.horizontal = self.horizontal + (source[:, air, 0] / _dual_lengths(mesh.widths))[nodes]
         impedance = self._electric / self.horizontal
         scale = 2 * np.pi * MU_0 * frequency
         self.values = np.array(
@@ -194,7 +240,17 @@ class Electric:
         return np.array([value, *gradient])
 
     def derivatives(self, weights: Complexes) -> Complexes:
-        """Do as `Magnetic.derivatives` does."""
+        """Return the derivatives of weighted sums of `values` by the cells' ln resistivity.
+
+        Parameters
+        ----------
+        weights : ndarray, shape (2, stations, sums)
+            Complex weights of ln ρa + 2iφ, and of the tipper.
+
+        Returns
+        -------
+        ndarray, shape (columns, rows, sums)
+        """
         electric, horizontal, vertical = self._probes
         electric = electric / self._electric[:, None, None]
         horizontal, vertical = np.array([horizontal, vertical]) / self.horizontal[:, None, None]

@@ -10,11 +10,11 @@ import pywt
 from scipy import linalg, sparse
 
 from compute.constants import Complexes, Floats
-from compute.forward.integral_equation.volumes import Equation
+from compute.forward.integral_equation.volumes import IntegralEquation
 
 
 @cache
-def transform(count: int, wavelet: str) -> Floats:
+def wavelet_matrix(count: int, wavelet: str) -> Floats:
     """Return the orthogonal matrix of a full transform. An odd sample waits for the next level."""
     rows, details = np.eye(count), list[Floats]()
     while (even := len(rows) // 2 * 2) > 0:
@@ -23,11 +23,11 @@ def transform(count: int, wavelet: str) -> Floats:
     return np.vstack([rows, *details])
 
 
-class Compressed:
-    """`counts` are those of the nodes on each level."""
+class CompressedEquation:
+    """An integral equation in a wavelet basis. `counts` has the number of nodes on each level."""
 
-    def __init__(self, equation: Equation, counts: np.ndarray, wavelet: str) -> None:
-        blocks = [transform(each, wavelet) for each in counts.tolist() if each]
+    def __init__(self, equation: IntegralEquation, counts: np.ndarray, wavelet: str) -> None:
+        blocks = [wavelet_matrix(count, wavelet) for count in counts.tolist() if count]
         self._basis, self._normal = sparse.block_diag(blocks, "csr"), equation.normal
         self._matrix = (self._basis @ (self._basis @ equation.matrix).T).T
 
@@ -35,5 +35,7 @@ class Compressed:
         """Drop entries under this share of the largest. Return the field, and the share kept."""
         size = abs(self._matrix)
         kept = size >= threshold * size.max()
-        found = linalg.solve(np.eye(len(kept)) - self._matrix * kept, self._basis @ self._normal)
-        return self._basis.T @ found, float(kept.mean())
+        coefficients = linalg.solve(
+            np.eye(len(kept)) - self._matrix * kept, self._basis @ self._normal
+        )
+        return self._basis.T @ coefficients, float(kept.mean())

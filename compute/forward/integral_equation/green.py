@@ -17,7 +17,7 @@ _RAYS = ((np.pi / 4, 0.4), (-np.pi / 8, 0.2))
 
 
 @dataclass(frozen=True)
-class Rays:
+class RayQuadrature:
     """An even spectrum G(k) is Σ weight × G(wavenumber) × exp(-decay × |y|) in space."""
 
     wavenumber: Complexes
@@ -25,7 +25,7 @@ class Rays:
     decay: Complexes
 
     @classmethod
-    def between(cls, shortest: float, longest: float) -> "Rays":
+    def between(cls, shortest: float, longest: float) -> "RayQuadrature":
         """Serve these lengths. Beyond them the steps grow doubly exponentially."""
         low, high, parts = np.log(0.05 / longest), np.log(40 / shortest), []
         for angle, step in _RAYS:
@@ -61,7 +61,7 @@ class Rays:
         return np.where(offset > 0, at_zero - tail, tail)
 
 
-class Column:
+class LayeredColumn:
     """The 1D problem at each wavenumber: -(a u')' + a (k² + iωμσ) u, where a is 1 (TE) or ρ (TM).
 
     `depth` must hold the tops of the host's layers. `matrix` links u at those depths exactly, as

@@ -9,29 +9,33 @@ from compute.constants import Complexes, Document, Floats
 from compute.data.bodies import SectionEarth
 from compute.errors import InputError
 from compute.forward.finite_volume.responses import Responses
-from compute.forward.integral_equation.compression import Compressed
-from compute.forward.integral_equation.volumes import Cells, Equation
+from compute.forward.integral_equation.compression import CompressedEquation
+from compute.forward.integral_equation.volumes import Cells, IntegralEquation
 from compute.forward.layered import mt
 from compute.forward.mesh.automatic import mesh_pair
 from compute.forward.mesh.draped import Mesh
 from compute.forward.mesh.painting import paint
 
-_USUAL_NODES, _MOST_NODES, _MOST_PLACES = 1100, 4000, 450
+_USUAL_NODES, _MAX_NODES, _MAX_PLACES = 1100, 4000, 450
 _THRESHOLDS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
 
 
 @dataclass(frozen=True)
 class Thresholding:
+    """A wavelet's name, and the share of the largest entry under which others are dropped."""
+
     wavelet: str
     threshold: float
 
 
-def cells_of(earth: SectionEarth, mesh: Mesh, tm: bool) -> Cells:
+def discretise(earth: SectionEarth, mesh: Mesh, tm: bool) -> Cells:
     """Paint down to the deepest body. TM takes the geometric mean of what a cut cell could be."""
-    deepest = max((each.vertices[:, 1].max() for each in earth.bodies), default=0)
-    own = mesh.depth[: max(mesh.depth.searchsorted(deepest), 1) + 1]
+    deepest = max((body.vertices[:, 1].max() for body in earth.bodies), default=0)
+    mesh_depth = mesh.depth[: max(mesh.depth.searchsorted(deepest), 1) + 1]
     tops = earth.host.tops
-    depth = np.union1d(own[abs(own[:, None] - tops).min(axis=1) > 1e-9 * own], tops)
+    depth = np.union1d(
+        mesh_depth[abs(mesh_depth[:, None] - tops).min(axis=1) > 1e-9 * mesh_depth], tops
+    )
     resistivity = 1 / paint(earth, mesh.distance, depth)
     if tm:
         resistivity = np.sqrt(resistivity * paint(earth.inverted(), mesh.distance, depth))
@@ -44,9 +48,9 @@ def _meshes(
     """Return the finest pair whose matrices are small enough. Only the bodies' cells count."""
     for scale in 2 * fineness * 0.8 ** np.arange(14):
         pair = mesh_pair(earth, stations, np.array([frequency]), scale)
-        nodes = cells_of(earth, pair[1], False).nodes
-        narrow = nodes.any(axis=0).sum() <= _MOST_PLACES
-        if narrow and nodes.sum() <= min(_USUAL_NODES * max(fineness**2, 0.5 / scale), _MOST_NODES):
+        nodes = discretise(earth, pair[1], False).nodes
+        narrow = nodes.any(axis=0).sum() <= _MAX_PLACES
+        if narrow and nodes.sum() <= min(_USUAL_NODES * max(fineness**2, 0.5 / scale), _MAX_NODES):
             return pair
     raise InputError(
         "The integral equation needs too many cells for these bodies and stations. Take fewer "
@@ -62,23 +66,46 @@ def responses(
     progress: Callable[[float], None],
     thresholding: Thresholding | None = None,
 ) -> tuple[Responses, list[Document]]:
-    """Extrapolate from two meshes. Also return sparsity against error, at the first frequency."""
+    """Return the MT responses of bodies in a layered host, extrapolated from two meshes.
+
+    Parameters
+    ----------
+    earth : SectionEarth
+        With level ground, one host and no sheet.
+    stations : ndarray, shape (stations,)
+        Distances along the profile in m.
+    frequency : ndarray, shape (frequencies,)
+        In Hz.
+    fineness : float
+        Refinement of the mesh: 2 makes the cells about half as large.
+    progress : callable
+        Called with the share that is done, from 0 to 1. It may raise, to stop.
+    thresholding : Thresholding, optional
+        Solve in a wavelet basis, without the small entries.
+
+    Returns
+    -------
+    responses : Responses
+    sparsity : list of dict
+        With `thresholding`, the share of entries kept and the error in ln ρa + 2iφ, for each mode
+        and several thresholds at the first frequency.
+    """
     solved, curve = [], list[Document]()
-    for index, each in enumerate(frequency):
-        pair, levels = _meshes(earth, stations, each, fineness), []
+    for index, hertz in enumerate(frequency):
+        pair, levels = _meshes(earth, stations, hertz, fineness), []
         for mesh in pair:
-            found = []
+            modes = []
             for tm in (False, True):
                 rows = curve if index == 0 and mesh is pair[1] else None
-                cells, nodes = cells_of(earth, mesh, tm), mesh.nodes_at(stations)
-                found.append(_solved(cells, nodes, each, tm, thresholding, rows))
+                cells, nodes = discretise(earth, mesh, tm), mesh.nodes_at(stations)
+                modes.append(_solve_mode(cells, nodes, hertz, tm, thresholding, rows))
                 progress(index / len(frequency))
-            levels.append(np.vstack(found))
+            levels.append(np.vstack(modes))
         solved.append(levels)
     return Responses.extrapolated(np.stack(solved, axis=-1), []), curve
 
 
-def _solved(
+def _solve_mode(
     cells: Cells,
     stations: np.ndarray,
     frequency: float,
@@ -89,16 +116,16 @@ def _solved(
     if not cells.anomalous.any():
         level = mt.linearise(cells.host, np.array([frequency]))[0] @ [1, 1j]
         return np.outer([level] if tm else [level, 0, 1], np.ones(len(stations), complex))
-    equation = Equation(cells, stations, frequency, tm)
+    equation = IntegralEquation(cells, stations, frequency, tm)
     if thresholding is None:
         return equation.measured(equation.solve())
-    compressed = Compressed(equation, cells.nodes.sum(axis=1), thresholding.wavelet)
+    compressed = CompressedEquation(equation, cells.nodes.sum(axis=1), thresholding.wavelet)
     if curve is not None:
         fields, shares = zip(*map(compressed.solve, [0, *_THRESHOLDS]), strict=True)
-        whole, *others = (equation.measured(each)[0] for each in fields)
+        exact, *others = (equation.measured(field)[0] for field in fields)
         curve += [
             {"mode": "tm" if tm else "te", "threshold": threshold, "kept": kept}
-            | {"error": float(abs(values - whole).max())}
+            | {"error": float(abs(values - exact).max())}
             for threshold, kept, values in zip(_THRESHOLDS, shares[1:], others, strict=True)
         ]
     return equation.measured(compressed.solve(thresholding.threshold)[0])

@@ -11,7 +11,7 @@ from scipy import linalg
 
 from compute.constants import MU_0, Complexes, Flags, Floats
 from compute.data.earth import LayeredEarth
-from compute.forward.integral_equation.green import Column, Rays
+from compute.forward.integral_equation.green import LayeredColumn, RayQuadrature
 from compute.forward.mesh.automatic import skin_depth
 
 # A factor across, as (2, rays, points, columns), and one in depth, as (2, rays, levels, rows).
@@ -42,7 +42,7 @@ class Cells:
         return cells[1:, 1:] | cells[:-1, 1:] | cells[1:, :-1] | cells[:-1, :-1]
 
 
-class Equation:
+class IntegralEquation:
     """One mode at one frequency: u = `normal` + `matrix` u at the cells' nodes, level by level.
 
     `stations` are indices into the cells' distances.
@@ -54,9 +54,9 @@ class Equation:
         self._columns = np.flatnonzero(cells.anomalous.any(axis=1))
         places = np.union1d(np.flatnonzero(self._nodes.any(axis=0)), stations)
         reach = skin_depth(cells.host.resistivity.max(), frequency) + np.ptp(cells.distance[places])
-        least = min(np.diff(cells.distance).min(), np.diff(cells.depth).min())
-        self._rays = rays = Rays.between(least, float(reach))
-        self._column = Column(cells.host, cells.depth, frequency, rays.wavenumber, tm)
+        smallest_cell = min(np.diff(cells.distance).min(), np.diff(cells.depth).min())
+        self._rays = rays = RayQuadrature.between(smallest_cell, float(reach))
+        self._column = LayeredColumn(cells.host, cells.depth, frequency, rays.wavenumber, tm)
         matrix = self._column.matrix.copy()
         if tm:
             self._green = np.zeros_like(matrix)
@@ -69,9 +69,9 @@ class Equation:
         self._contrast = self._contrast * cells.anomalous
 
         # Under a unit flux, which is -∂Ex/∂z or Ey.
-        plane = Column(cells.host, cells.depth, frequency, np.zeros(1, complex), tm)
+        plane = LayeredColumn(cells.host, cells.depth, frequency, np.zeros(1, complex), tm)
         self._plane = np.linalg.inv(plane.matrix[0])[0]
-        levels, at = (np.flatnonzero(self._nodes.any(axis=each)) for each in (1, 0))
+        levels, at = (np.flatnonzero(self._nodes.any(axis=axis)) for axis in (1, 0))
         self.normal = (self._plane / self._plane[0] ** tm)[np.nonzero(self._nodes)[0]]
         terms = self._terms(at, self._green[:, levels])
         self.matrix = self._assembled(terms, self._nodes[levels][:, at])
@@ -81,7 +81,7 @@ class Equation:
         edges, decay = self._cells.distance, self._rays.decay[:, None, None]
         left, right = edges[self._columns], edges[self._columns + 1]
         ramps, side = self._rays.across(edges[places], left, right)
-        own, other = (each[:, None] for each in self._column.loads)
+        own, other = (load[:, None] for load in self._column.loads)
         upper, lower = green[..., :-1], green[..., 1:]
         within = np.array([upper * own + lower * other, upper * other + lower * own])
         if not self._tm:
@@ -92,22 +92,22 @@ class Equation:
 
     def _assembled(self, terms: list[_Term], wanted: Flags) -> Complexes:
         """Return the rows of the `wanted` levels and places, with a column for each node."""
-        across, deep = (np.concatenate(each, axis=1) for each in zip(*terms, strict=True))
+        across, in_depth = (np.concatenate(factors, axis=1) for factors in zip(*terms, strict=True))
         across = np.ascontiguousarray(across.transpose(0, 3, 2, 1))
         number = np.cumsum(self._nodes).reshape(self._nodes.shape) - 1
         matrix = np.zeros((self._nodes.sum(), wanted.sum()), complex)
         for row in np.flatnonzero(self._contrast.any(axis=0)):
             contrast = self._contrast[self._columns, row]
-            own = np.flatnonzero(contrast)
-            ends = self._columns[own]
+            anomalous = np.flatnonzero(contrast)
+            ends = self._columns[anomalous]
             corners = np.union1d(ends, ends + 1)
             folded = np.zeros((len(corners), *across.shape[2:]), complex)
             for end in range(2):
                 folded[corners.searchsorted(ends + end)] += (
-                    contrast[own, None, None] * across[end, own]
+                    contrast[anomalous, None, None] * across[end, anomalous]
                 )
             for end in range(2):
-                block = folded.reshape(-1, folded.shape[2]) @ deep[end, :, :, row]
+                block = folded.reshape(-1, folded.shape[2]) @ in_depth[end, :, :, row]
                 block = block.reshape(len(corners), -1, len(wanted)).swapaxes(1, 2)
                 matrix[number[row + end, corners]] += block[:, wanted]
         return matrix.T
@@ -141,8 +141,15 @@ class Equation:
         beside = np.array([stations - 1, stations])
         resistivity, width = cells.resistivity[beside, 0], np.diff(cells.distance)[beside]
         vertical = np.sqrt(self._scale / resistivity)
-        kept = np.exp(-vertical * cells.depth[1])
-        own = resistivity * vertical * (1 + kept**2 - 2 * kept * nodal[1, stations]) / (1 - kept**2)
+        damping = np.exp(-vertical * cells.depth[1])
+        first_row_flux = (
+            resistivity
+            * vertical
+            * (1 + damping**2 - 2 * damping * nodal[1, stations])
+            / (1 - damping**2)
+        )
         # Across a contact it is the current that runs on.
-        outcrop = np.average(own / resistivity, 0, width) / np.mean(1 / resistivity, axis=0)
+        outcrop = np.average(first_row_flux / resistivity, 0, width) / np.mean(
+            1 / resistivity, axis=0
+        )
         return np.where(self._nodes[0, stations], outcrop, flux)

@@ -9,21 +9,41 @@ from compute.data.distortion import rotation
 def impedance(
     resistivity: Floats, azimuth: Floats, thickness: Floats, frequency: Floats
 ) -> Complexes:
-    """Return Z in ohm, with x north, as (frequencies, 2, 2).
+    """Return the impedance tensor at the surface, by a recursion of reflection matrices.
 
-    Each layer has two resistivities: towards its `azimuth` in degrees, and across that.
+    Parameters
+    ----------
+    resistivity : ndarray, shape (layers, 2)
+        In ohm m: towards each layer's `azimuth`, and across it.
+    azimuth : ndarray, shape (layers,)
+        In degrees east of north.
+    thickness : ndarray, shape (layers - 1,)
+        In m.
+    frequency : ndarray, shape (frequencies,)
+        In Hz.
+
+    Returns
+    -------
+    ndarray, shape (frequencies, 2, 2)
+        Z in ohm, with x north and y east, for the time factor exp(+iωt).
+
+    Examples
+    --------
+    >>> tensor = impedance(np.array([[400.0, 100.0]]), np.zeros(1), np.zeros(0), np.ones(1))[0]
+    >>> round(float(abs(tensor[0, 1] / tensor[1, 0])), 3)
+    2.0
     """
-    scale, unit = 2j * np.pi * MU_0 * frequency[:, None], np.eye(2)
+    i_omega_mu, identity = 2j * np.pi * MU_0 * frequency[:, None], np.eye(2)
     # It relates E to (Hy, -Hx), so it is diagonal in an isotropic earth.
-    found = unit * np.sqrt(scale * resistivity[-1])[:, None]
+    tensor = identity * np.sqrt(i_omega_mu * resistivity[-1])[:, None]
     for layer in range(len(thickness) - 1, -1, -1):
-        turn, own = (
-            rotation(azimuth[layer] - azimuth[layer + 1]),
-            np.sqrt(scale * resistivity[layer]),
+        turn = rotation(azimuth[layer] - azimuth[layer + 1])
+        intrinsic = np.sqrt(i_omega_mu * resistivity[layer])
+        ratio = turn @ tensor @ turn.T / intrinsic[:, None]
+        decay = np.exp(-i_omega_mu / intrinsic * thickness[layer])
+        reflection = (
+            decay[:, :, None] * np.linalg.solve(ratio + identity, ratio - identity) * decay[:, None]
         )
-        ratio = turn @ found @ turn.T / own[:, None]
-        decay = np.exp(-scale / own * thickness[layer])
-        echo = decay[:, :, None] * np.linalg.solve(ratio + unit, ratio - unit) * decay[:, None]
-        found = (unit + echo) @ np.linalg.inv(unit - echo) * own[:, None]
+        tensor = (identity + reflection) @ np.linalg.inv(identity - reflection) * intrinsic[:, None]
     turn = rotation(azimuth[0])
-    return turn.T @ found @ turn @ np.array([[0, 1], [-1, 0]])
+    return turn.T @ tensor @ turn @ np.array([[0, 1], [-1, 0]])

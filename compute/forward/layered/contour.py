@@ -58,27 +58,32 @@ def _gate_weights(packed: tuple[tuple[Timing, bytes], ...], sector: float) -> Ga
     contour, step = _hyperbola(earliest, latest, sector)
     poles = [_poles(system.low_pass) for system, _ in segments]
     # Real poles lie on the branch cut, inside the contour. Each other pole becomes a node.
-    extra = np.unique(np.concatenate([each[each.imag > 0] for each in poles]))
+    extra = np.unique(
+        np.concatenate([filter_poles[filter_poles.imag > 0] for filter_poles in poles])
+    )
 
     blocks, filtered = [], False
-    for (system, _), (opening, width), own in zip(segments, windows, poles, strict=True):
+    for (system, _), (opening, width), system_poles in zip(segments, windows, poles, strict=True):
         block = np.zeros((len(opening), len(contour) + len(extra)), complex)
         plain = _sampling(system, opening, width, contour) * step
-        block[:, : len(contour)] = plain * np.prod(own / (own - contour[:, None]), axis=1)
-        for pole in own[own.imag > 0]:
+        block[:, : len(contour)] = plain * np.prod(
+            system_poles / (system_poles - contour[:, None]), axis=1
+        )
+        for pole in system_poles[system_poles.imag > 0]:
             # F(s)/(s-p) = (F(s)-F(p))/(s-p) + F(p)/(s-p). The first part has no pole, so the
             # contour integrates it wherever p lies; the second has a closed form.
-            others = own[own != pole]
+            others = system_poles[system_poles != pole]
             residue = -pole * np.prod(others / (others - pole))
             exact = 2 * _sampling(system, opening, width, np.array([pole]))[:, 0]
             summed = plain @ (1 / (contour - pole)) + plain.conj() @ (1 / (contour.conj() - pole))
             block[:, len(contour) + np.searchsorted(extra, pole)] = residue * (exact - summed)
-        filtered |= bool(len(own) and own.real.max() * opening.min() > -30)
+        filtered |= bool(len(system_poles) and system_poles.real.max() * opening.min() > -30)
         blocks.append(block / system.calibration)
     matrix = np.vstack(blocks, dtype=complex)
     leak = matrix.sum(axis=1).real if filtered else np.zeros(len(matrix))
     steady = [
-        np.full(len(time), _edges(each)[2].sum() / each.calibration) for each, time in segments
+        np.full(len(time), _edges(system)[2].sum() / system.calibration)
+        for system, time in segments
     ]
     nodes = np.concatenate([contour, extra])
     return GateWeights(nodes, matrix, leak, filtered, earliest, latest, np.concatenate(steady))
@@ -140,8 +145,12 @@ def _poles(filters: tuple[LowPass, ...]) -> Complexes:
     # Equal filters would give double poles. A shift far below any tolerance parts them.
     poles = np.concatenate(
         [
-            besselap(each.order, norm="mag")[1] * 2 * np.pi * each.cutoff * (1 + 1e-4 * index)
-            for index, each in enumerate(filters)
+            besselap(low_pass.order, norm="mag")[1]
+            * 2
+            * np.pi
+            * low_pass.cutoff
+            * (1 + 1e-4 * index)
+            for index, low_pass in enumerate(filters)
         ]
     )
     return np.where(abs(poles.imag) < 1e-9 * abs(poles), poles.real, poles)

@@ -18,16 +18,29 @@ from compute.kernels import kernel
 
 _STEP = 0.17  # In ln λ.
 _MARGINS = (7.0, 9.0)  # In ln λ, beyond the longest and the shortest distance.
+_OUT_OF_REACH = 20.0  # λ × depth, beyond which a layer has no effect: exp(-40) there and back.
 _TAPER = 1.6  # Of the spectrum, around its Nyquist limit. It keeps the weights short.
 
 
 def dc_forward(distances: Floats) -> "DcForward":
-    """Return the forward model of some readings. Equal layouts share one."""
-    return _shared(distances.tobytes())
+    """Return the forward model of some readings. Equal layouts share one.
+
+    Parameters
+    ----------
+    distances : ndarray, shape (readings, 4)
+        The electrode distances AM, AN, BM and BN in m.
+
+    Examples
+    --------
+    >>> wenner = dc_forward(np.array([[10.0, 20.0, 20.0, 10.0]]))
+    >>> wenner.linearise(LayeredEarth(np.array([50.0]), np.zeros(0)))[0].round(3)
+    array([50.])
+    """
+    return _cached_forward(distances.tobytes())
 
 
 @lru_cache(maxsize=64)
-def _shared(packed: bytes) -> "DcForward":
+def _cached_forward(packed: bytes) -> "DcForward":
     return DcForward(np.frombuffer(packed).reshape(-1, 4))
 
 
@@ -38,32 +51,46 @@ class DcForward:
         logarithms = np.log(distances)
         samples = np.arange(-logarithms.max() - _MARGINS[0], _MARGINS[1] - logarithms.min(), _STEP)
         spacing = 2 * np.pi / (np.ptp(samples) + 10)
-        pitch = np.arange(spacing / 2, np.pi / _STEP + 5 * _TAPER, spacing)
-        mellin = np.exp(1j * (pitch * np.log(2) + 2 * loggamma(0.5 + 0.5j * pitch).imag))
-        window = erfc((pitch - np.pi / _STEP) / _TAPER) / 2
+        log_frequency = np.arange(spacing / 2, np.pi / _STEP + 5 * _TAPER, spacing)
+        mellin = np.exp(
+            1j * (log_frequency * np.log(2) + 2 * loggamma(0.5 + 0.5j * log_frequency).imag)
+        )
+        window = erfc((log_frequency - np.pi / _STEP) / _TAPER) / 2
 
-        shares = SIGNS / distances
-        shares /= shares.sum(axis=1, keepdims=True)
-        spectrum = np.einsum("de,dep->dp", shares, np.exp(-1j * logarithms[..., None] * pitch))
-        waves = np.exp(-1j * np.outer(pitch, samples))
+        electrode_weights = SIGNS / distances
+        electrode_weights /= electrode_weights.sum(axis=1, keepdims=True)
+        spectrum = np.einsum(
+            "de,dep->dp", electrode_weights, np.exp(-1j * logarithms[..., None] * log_frequency)
+        )
+        waves = np.exp(-1j * np.outer(log_frequency, samples))
         self._weights = (spectrum * mellin * window @ waves).real * spacing * _STEP / np.pi
         # T has reached the resistivity of the half-space at the first sample.
         self._weights[:, 0] += 1 - self._weights.sum(axis=1)
         self._wavenumber = np.exp(samples)
 
     def linearise(self, earth: LayeredEarth) -> tuple[Floats, Floats]:
-        """Return ρa in ohm m, and its derivatives by ln resistivity, then by ln thickness.
+        """Return the apparent resistivities and their Jacobian.
 
-        Those by ln anisotropy follow, if the earth has any.
+        Parameters
+        ----------
+        earth : LayeredEarth
+            Resistivities in ohm m and thicknesses in m.
+
+        Returns
+        -------
+        resistivity : ndarray, shape (readings,)
+            In ohm m.
+        jacobian : ndarray, shape (readings, parameters)
+            By ln resistivity, then ln thickness, then ln anisotropy if the earth has any.
         """
-        resistivity, thickness, stretch = earth.resistivity, earth.thickness, earth.anisotropy
-        if stretch is not None:  # Such a layer acts as a thicker one of the mean resistivity.
-            resistivity, thickness = resistivity * stretch, thickness * stretch[:-1]
+        resistivity, thickness, anisotropy = earth.resistivity, earth.thickness, earth.anisotropy
+        if anisotropy is not None:  # Such a layer acts as a thicker one of the mean resistivity.
+            resistivity, thickness = resistivity * anisotropy, thickness * anisotropy[:-1]
         transform, derivatives = _sweep(self._wavenumber, resistivity, thickness)
-        if stretch is not None:
-            by_stretch = derivatives[: len(stretch)].copy()
-            by_stretch[:-1] += derivatives[len(stretch) :]
-            derivatives = np.vstack([derivatives, by_stretch])
+        if anisotropy is not None:
+            by_anisotropy = derivatives[: len(anisotropy)].copy()
+            by_anisotropy[:-1] += derivatives[len(anisotropy) :]
+            derivatives = np.vstack([derivatives, by_anisotropy])
         # Rounding must not take an extreme contrast below what any earth can give.
         resistivity = np.maximum(self._weights @ transform, 0.1 * earth.resistivity.min())
         return resistivity, self._weights @ derivatives.T
@@ -71,24 +98,32 @@ class DcForward:
 
 @kernel
 def _sweep(wavenumber: Floats, resistivity: Floats, thickness: Floats) -> tuple[Floats, Floats]:
+    """Return T by Pekeris's recursion, and its derivatives as (parameters, wavenumbers)."""
     count, layers = len(wavenumber), len(resistivity)
     transform, derivatives = np.empty(count), np.zeros((2 * layers - 1, count))
     passed = np.empty(layers)  # How much of a change beneath a layer shows at its top.
     for lane in range(count):
         reached, path = 0, 0.0
-        while reached < layers - 1 and path + wavenumber[lane] * thickness[reached] < 20:
+        while reached < layers - 1 and path + wavenumber[lane] * thickness[reached] < _OUT_OF_REACH:
             path += wavenumber[lane] * thickness[reached]
             reached += 1
         below = resistivity[reached]
         derivatives[reached, lane] = below
         for layer in range(reached - 1, -1, -1):
-            own, crossing = resistivity[layer], wavenumber[lane] * thickness[layer]
-            tangent = math.tanh(crossing)
-            scale = own / (own + below * tangent)
+            layer_resistivity, electrical_thickness = (
+                resistivity[layer],
+                wavenumber[lane] * thickness[layer],
+            )
+            tangent = math.tanh(electrical_thickness)
+            scale = layer_resistivity / (layer_resistivity + below * tangent)
             passed[layer] = (1 - tangent * tangent) * scale * scale
-            above = (below + own * tangent) * scale
+            above = (below + layer_resistivity * tangent) * scale
             derivatives[layer, lane] = above - below * passed[layer]
-            derivatives[layers + layer, lane] = crossing * passed[layer] * (own - below**2 / own)
+            derivatives[layers + layer, lane] = (
+                electrical_thickness
+                * passed[layer]
+                * (layer_resistivity - below**2 / layer_resistivity)
+            )
             below = above
         transform[lane], share = below, 1.0
         for layer in range(reached):

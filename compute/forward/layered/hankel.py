@@ -11,13 +11,22 @@ import numpy as np
 
 from compute.constants import Floats
 
-_STENCIL = 8
+_STENCIL = 8  # Points of the Lagrange interpolation between lags.
 
 
-def lagged(terms: Sequence[tuple[Floats, Floats, int]]) -> tuple[Floats, Floats]:
-    """Return wavenumbers, and a row of weights for each term of distances ρ, factors and order.
+def lagged_convolution(terms: Sequence[tuple[Floats, Floats, int]]) -> tuple[Floats, Floats]:
+    """Return weights that, summed with a kernel K, give Σ factor × ∫ K(λ) J(λρ) dλ.
 
-    Summed with a kernel K, a row gives Σ factor × ∫ K(λ) J(λρ) dλ, for J of order 0 or 1.
+    Parameters
+    ----------
+    terms : sequence of (ndarray, ndarray, int)
+        For each sum: the distances ρ in m, a factor for each, and the order of J, 0 or 1.
+
+    Returns
+    -------
+    wavenumber : ndarray, shape (wavenumbers,)
+        Ascending λ in 1/m.
+    weights : ndarray, shape (terms, wavenumbers)
     """
     base, *filters = libdlf.hankel.key_201_2012()
     spacing = np.log(base[-1] / base[0]) / (len(base) - 1)

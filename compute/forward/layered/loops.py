@@ -15,6 +15,7 @@ from compute.data.wires import quadrature
 from compute.errors import InputError
 from compute.forward.layered import hankel
 
+_MIN_CLEARANCE = 0.01  # m, from a receiver to the wire
 WIRE_RADIUS = 1e-3  # m; bounds a coincident loop's self-inductance
 
 
@@ -49,7 +50,7 @@ def _loop_weights(
     return LoopWeights(wavenumber, filtered, float(np.sum(weight / distance**2)))
 
 
-def _refuse_receiver_on_wire() -> InputError:
+def _receiver_on_wire_error() -> InputError:
     return InputError("The receiver lies on the wire of the loop; move it by 1 cm or more.")
 
 
@@ -61,8 +62,8 @@ def _rectangle(side_x: float, side_y: float, x: float, y: float) -> tuple[Floats
         (side_y / 2 - y, x, side_x),
         (side_y / 2 + y, x, side_x),
     ):
-        if abs(across) < 0.01 and abs(along) < length / 2 + 0.01:
-            raise _refuse_receiver_on_wire()
+        if abs(across) < _MIN_CLEARANCE and abs(along) < length / 2 + _MIN_CLEARANCE:
+            raise _receiver_on_wire_error()
         if abs(across) > 1e-9:  # A wire that points at the receiver adds nothing.
             # Substituting l = |across| sinh(v) crowds the nodes where the wire is nearest.
             ends = np.arcsinh((np.array([-0.5, 0.5]) * length - along) / abs(across))
@@ -74,8 +75,8 @@ def _rectangle(side_x: float, side_y: float, x: float, y: float) -> tuple[Floats
 
 def _circle(radius: float, offset: float) -> tuple[Floats, Floats]:
     gap = abs(radius - offset)
-    if gap < 0.01:
-        raise _refuse_receiver_on_wire()
+    if gap < _MIN_CLEARANCE:
+        raise _receiver_on_wire_error()
     scale = min(gap / radius, 1.0)
     stretch, step = quadrature(0.0, np.arcsinh(np.pi / scale), 0.5)
     angle, step = scale * np.sinh(stretch), scale * np.cosh(stretch) * step
@@ -111,7 +112,7 @@ def _coincident_circle(radius: float) -> tuple[Floats, Floats]:
 
 def _lagged_filter(distance: Floats, weight: Floats) -> tuple[Floats, Floats]:
     """Return wavenumbers and weights that give Σ weight × f(distance)."""
-    wavenumber, (combined,) = hankel.lagged([(distance, weight, 1)])
+    wavenumber, (combined,) = hankel.lagged_convolution([(distance, weight, 1)])
     spacing = np.log(wavenumber[1] / wavenumber[0])
     # Where J1 does not yet oscillate, the trapezoid rule on every second wavenumber is enough.
     # It takes over from the filter gradually, so that both integrate smooth functions.

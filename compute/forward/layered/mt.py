@@ -15,6 +15,17 @@ from compute.numerics.elementary import decay, inverse, load, store
 def response(earth: LayeredEarth, frequency: Floats) -> tuple[Floats, Floats]:
     """Return the apparent resistivity in ohm m and the phase of Zxy in degrees.
 
+    Parameters
+    ----------
+    earth : LayeredEarth
+        Resistivities in ohm m and thicknesses in m.
+    frequency : ndarray, shape (frequencies,)
+        In Hz.
+
+    Returns
+    -------
+    resistivity, phase : ndarray, shape (frequencies,)
+
     Examples
     --------
     >>> earth = LayeredEarth(np.array([31.0, 263.0]), np.array([8.0]))
@@ -29,6 +40,18 @@ def linearise(earth: LayeredEarth, frequency: Floats) -> tuple[Floats, Floats]:
     """Return ln ρa, then twice the phase in rad: the real and imaginary parts of ln(Z²/ωμ0).
 
     The Jacobian's columns are the derivatives by ln resistivity, then by ln thickness.
+
+    Parameters
+    ----------
+    earth : LayeredEarth
+        Resistivities in ohm m and thicknesses in m.
+    frequency : ndarray, shape (frequencies,)
+        In Hz.
+
+    Returns
+    -------
+    values : ndarray, shape (2 × frequencies,)
+    jacobian : ndarray, shape (2 × frequencies, 2 × layers - 1)
     """
     values, derivatives = _sweep(frequency, earth.resistivity, earth.thickness)
     return values.ravel(), derivatives.reshape(len(derivatives), -1).T

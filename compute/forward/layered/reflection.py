@@ -84,7 +84,7 @@ def _sense(
     return complex(inside_real, inside_imaginary), complex(base_real, base_imaginary)
 
 
-def summed(
+def linearise_reflection(
     wavenumber: Floats, weight: Floats, induction: Complexes, thickness: Floats, derivatives: bool
 ) -> tuple[Complexes, Complexes]:
     """Return `reflection_sums`, with any derivatives by ln resistivity, then ln thickness."""

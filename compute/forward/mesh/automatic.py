@@ -1,4 +1,8 @@
-"""The automatic mesh of a 2D earth, from its skin depths, stations and bodies."""
+"""The automatic mesh of a 2D earth, from its skin depths, stations and bodies.
+
+The rules for the size of a cell are our own heuristics, not published ones. A result does not rest
+on them alone: it is solved on two meshes, whose difference estimates its error.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,14 +15,21 @@ from compute.data.bodies import LineCurrent, SectionEarth
 from compute.forward.mesh.draped import Grading, Mesh, middles, thinned
 from compute.forward.mesh.painting import paint
 
-_MOST_WORK = 1.5e9  # Columns times rows cubed, of the finer mesh: some tenths of a second a solve.
-_MOST_BAND = 2e7  # Columns times rows squared: 320 MB for the factors of one mode.
+_MAX_WORK = 1.5e9  # Columns times rows cubed, of the finer mesh: some tenths of a second a solve.
+_MAX_BAND = 2e7  # Columns times rows squared: 320 MB for the factors of one mode.
 _GROWTH, _AIR_GROWTH = 0.55, 1.1  # Of the coarser mesh.
-_PROBED = np.concatenate([[0], np.geomspace(1e-3, 1e8, 78)])
-_MOST_ANCHORS = 40
+_PROBE_DEPTHS = np.concatenate([[0], np.geomspace(1e-3, 1e8, 78)])
+_MAX_ANCHORS = 40
 
 
 def skin_depth(resistivity: Floats | float, frequency: float) -> Floats:
+    """Return the depth in m at which a plane wave has decayed by 1/e, from ohm m and Hz.
+
+    Examples
+    --------
+    >>> round(float(skin_depth(100.0, 1000.0)))
+    159
+    """
     return np.sqrt(np.asarray(resistivity) / (np.pi * MU_0 * frequency))
 
 
@@ -39,59 +50,75 @@ def mesh_pair(
     fineness: float = 1.0,
     source: LineCurrent | None = None,
 ) -> tuple[Mesh, Mesh]:
-    """Return a mesh for these frequencies, and the same with each cell cut in four."""
+    """Return a mesh for these frequencies, and the same with each cell cut in four.
+
+    Parameters
+    ----------
+    earth : SectionEarth
+        The host layers and the bodies in them.
+    stations : ndarray, shape (stations,)
+        Distances along the profile in m.
+    frequency : ndarray, shape (frequencies,)
+        In Hz. The highest sets the cells' size, and the lowest the mesh's extent.
+    fineness : float
+        Refinement of the mesh: 2 makes the cells about half as large.
+    source : LineCurrent, optional
+        In place of a plane wave.
+    """
     shallow, deep = _penetration(earth, stations, frequency)
     if source:  # The sides mirror it, so they must lie far away.
         deep = max(deep, 4 * source.height + abs(stations - source.distance).max())
     extent = 6 * deep
     ends = np.array([stations.min() - 2 * extent, stations.max() + 2 * extent])
     outlines = list(_outlines(earth, ends, extent))
-    features = [_outline(*each, frequency.max(), shallow) for each in outlines]
-    features += _contact_and_ground(earth, frequency.max(), shallow)
-    features += _sheet_and_source(earth, frequency.max(), shallow, source)
-    points = np.concatenate([[[stations[0], 0.0]], *(each.points for each in features)])
-    sizes = np.concatenate([[shallow], *(each.sizes for each in features)])
+    features = [_body_feature(*outline, frequency.max(), shallow) for outline in outlines]
+    features += _contact_and_topography_features(earth, frequency.max(), shallow)
+    features += _sheet_and_source_features(earth, frequency.max(), shallow, source)
+    points = np.concatenate([[[stations[0], 0.0]], *(feature.points for feature in features)])
+    sizes = np.concatenate([[shallow], *(feature.sizes for feature in features)])
     # What the stations hardly see needs no detail.
-    away = np.hypot(abs(points[:, :1] - stations).min(axis=1), points[:, 1])
-    sizes = np.maximum(sizes * (1 + (away / (1.5 * deep)) ** 2), away / 12)
+    station_distance = np.hypot(abs(points[:, :1] - stations).min(axis=1), points[:, 1])
+    sizes = np.maximum(sizes * (1 + (station_distance / (1.5 * deep)) ** 2), station_distance / 12)
     apart = np.hypot(points[:, :1] - stations, points[:, 1:])
-    at_stations = np.minimum((sizes[:, None] / 2 + apart / 4).min(axis=0), 2 * shallow)
-    at_stations = np.maximum(at_stations, sizes.min())
+    station_sizes = np.minimum((sizes[:, None] / 2 + apart / 4).min(axis=0), 2 * shallow)
+    station_sizes = np.maximum(station_sizes, sizes.min())
     # A boundary close under a station decides what it measures.
     clearance = _clearance(outlines, stations)
-    close = clearance < 3 * at_stations
-    at_stations = np.clip(clearance / 3, at_stations / 20, at_stations)
+    close = clearance < 3 * station_sizes
+    station_sizes = np.clip(clearance / 3, station_sizes / 20, station_sizes)
     points = np.vstack([points, np.column_stack([stations, clearance])[close]])
-    sizes = np.append(sizes, at_stations[close] / 3)
+    sizes = np.append(sizes, station_sizes[close] / 3)
 
     tops = [host.tops for host in (earth.host, earth.right) if host]
-    distances = np.concatenate([[], *(each.distances for each in features)])
+    distances = np.concatenate([[], *(feature.distances for feature in features)])
     distances = distances[(distances > ends[0]) & (distances < ends[1])]
     distances = distances[np.argsort(abs(distances[:, None] - stations).min(axis=1))]
-    depths = np.concatenate([np.sort(np.concatenate([[], *(f.depths for f in features)])), *tops])
+    depths = np.concatenate(
+        [np.sort(np.concatenate([[], *(feature.depths for feature in features)])), *tops]
+    )
     depths = depths[(depths > 0) & (depths < extent)]
     scale = 1 / fineness
     while True:
-        least = 0.02 * scale * sizes.min()
+        min_gap = 0.02 * scale * sizes.min()
         lateral = Grading(
-            thinned(distances[:_MOST_ANCHORS], least, thinned(np.append(stations, ends), least)),
+            thinned(distances[:_MAX_ANCHORS], min_gap, thinned(np.append(stations, ends), min_gap)),
             np.append(points[:, 0], stations),
-            scale * np.append(sizes, at_stations),
+            scale * np.append(sizes, station_sizes),
             _GROWTH * min(scale, 1.5),
         )
         gaps = np.maximum(depths * 0.01 * scale**2, 1e-4)
         vertical = Grading(
             thinned(depths, gaps, np.array([0, extent])),
             np.append(points[:, 1], 0),
-            scale * np.append(sizes, at_stations.min()),
+            scale * np.append(sizes, station_sizes.min()),
             lateral.growth,
         )
-        first = scale * at_stations.min(keepdims=True)
+        first = scale * station_sizes.min(keepdims=True)
         air = Grading(np.array([0, 2 * extent]), np.zeros(1), first, _AIR_GROWTH / fineness)
         coarse = _mesh(earth, lateral, vertical, air, 1)
         rows = 2 * (len(coarse.depth) + len(coarse.height))
         band = 2 * len(coarse.distance) * rows**2
-        if (band * rows <= _MOST_WORK * fineness**4 and band <= _MOST_BAND) or scale > 30:
+        if (band * rows <= _MAX_WORK * fineness**4 and band <= _MAX_BAND) or scale > 30:
             return coarse, _mesh(earth, lateral, vertical, air, 2)
         scale *= 1.3
 
@@ -108,17 +135,17 @@ def _penetration(earth: SectionEarth, stations: Floats, frequency: Floats) -> tu
     margin = 1 + np.ptp(stations)
     edges = np.linspace(stations.min() - margin, stations.max() + margin, 10)
     hosts = [host for host in (earth.host, earth.right) if host]
-    columns = [1 / host.resistivity_at(middles(_PROBED)) for host in hosts]
-    conductivity = np.vstack([paint(earth, edges, _PROBED), *columns])
-    path = np.cumsum(np.diff(_PROBED) / skin_depth(1 / conductivity, 1.0), axis=1)
+    columns = [1 / host.resistivity_at(middles(_PROBE_DEPTHS)) for host in hosts]
+    conductivity = np.vstack([paint(earth, edges, _PROBE_DEPTHS), *columns])
+    path = np.cumsum(np.diff(_PROBE_DEPTHS) / skin_depth(1 / conductivity, 1.0), axis=1)
     shallow, deep = (
-        max(np.interp(each**-0.5, column, _PROBED[1:]) for column in path)
-        for each in (frequency.max(), frequency.min())
+        max(np.interp(band_edge**-0.5, column, _PROBE_DEPTHS[1:]) for column in path)
+        for band_edge in (frequency.max(), frequency.min())
     )
     return float(shallow), float(deep)
 
 
-def _contact_and_ground(
+def _contact_and_topography_features(
     earth: SectionEarth, frequency: float, shallow: float
 ) -> Iterator[_Feature]:
     if earth.right:
@@ -138,15 +165,17 @@ def _contact_and_ground(
         yield _Feature(points, sizes, distance[bends > 0.1], np.zeros(0))
 
 
-def _sheet_and_source(
+def _sheet_and_source_features(
     earth: SectionEarth, frequency: float, shallow: float, source: LineCurrent | None
 ) -> Iterator[_Feature]:
     for start, stop, conductance in earth.sheet.spans if earth.sheet else ():
-        least, most = sorted((conductance, earth.sheet.normal if earth.sheet else 0))
+        min_conductance, max_conductance = sorted(
+            (conductance, earth.sheet.normal if earth.sheet else 0)
+        )
         # Over these lengths a current is screened, and leaks into the ground.
         lengths = (
-            1 / (2 * np.pi * frequency * MU_0 * most + 1e-30),
-            least * earth.host.resistivity[0],
+            1 / (2 * np.pi * frequency * MU_0 * max_conductance + 1e-30),
+            min_conductance * earth.host.resistivity[0],
         )
         span = min(shallow, stop - start)
         size = max(min(*lengths, span), span / 2000) / 8
@@ -179,21 +208,29 @@ def _clearance(outlines: list[tuple[Floats, float]], stations: Floats) -> Floats
     return np.nan_to_num(apart, nan=np.inf)
 
 
-def _outline(corners: Floats, resistivity: float, frequency: float, shallow: float) -> _Feature:
+def _body_feature(
+    corners: Floats, resistivity: float, frequency: float, shallow: float
+) -> _Feature:
     steps = np.roll(corners, -1, axis=0) - corners
     smallest = np.ptp(corners, axis=0).min()
-    own = min(float(skin_depth(resistivity, frequency)), shallow)
+    length_scale = min(float(skin_depth(resistivity, frequency)), shallow)
     # Currents crowd at the corners, and a station can see as much detail as they are deep.
-    sizes = np.minimum(own / 2.5, np.minimum(smallest, np.maximum(corners[:, 1], smallest / 8)) / 8)
-    points, wanted = [corners], [sizes]
+    sizes = np.minimum(
+        length_scale / 2.5, np.minimum(smallest, np.maximum(corners[:, 1], smallest / 8)) / 8
+    )
+    points, point_sizes = [corners], [sizes]
     for corner, step in zip(corners, steps, strict=True):
         if abs(step).min() > 0:  # A sloping edge cuts through cells all along its length.
             count = int(np.clip(40 * np.hypot(*step) / np.hypot(*steps.T).sum(), 1, 20))
             points.append(corner + np.outer((np.arange(count) + 0.5) / count, step))
-            wanted.append(np.full(count, max(min(own / 2, smallest / 8), np.hypot(*step) / 40)))
+            point_sizes.append(
+                np.full(count, max(min(length_scale / 2, smallest / 8), np.hypot(*step) / 40))
+            )
     upright, level = (
         (steps[:, 0] == 0) & (steps[:, 1] != 0),
         (steps[:, 1] == 0) & (steps[:, 0] != 0),
     )
     contacts = corners[upright | (corners[:, 1] == 0), 0]
-    return _Feature(np.concatenate(points), np.concatenate(wanted), contacts, corners[level, 1])
+    return _Feature(
+        np.concatenate(points), np.concatenate(point_sizes), contacts, corners[level, 1]
+    )

@@ -14,9 +14,16 @@ _SHARES = np.concatenate([[0], _SAMPLES[:-1], 1 - _SAMPLES[::-1], [1], np.linspa
 
 @dataclass(frozen=True)
 class Mesh:
-    """Cell edges in m: along the profile, below the ground and above it, the last two from 0.
+    """A 2D mesh whose columns are shifted up or down to follow the topography.
 
-    `elevation` is that of the ground at each `distance`.
+    Attributes
+    ----------
+    distance : ndarray, shape (columns + 1,)
+        Cell edges along the profile, in m.
+    depth, height : ndarray
+        Cell edges below and above the ground in m, both ascending from 0.
+    elevation : ndarray, shape (columns + 1,)
+        Of the ground at each `distance`, in m.
     """
 
     distance: Floats
@@ -52,12 +59,28 @@ class Mesh:
 
 
 def middles(edges: Floats) -> Floats:
+    """Return the midpoints of successive edges, along the first axis."""
     return (edges[:-1] + edges[1:]) / 2
 
 
 @dataclass(frozen=True)
 class Grading:
-    """Nodes at `anchors`, and cells of `sizes` at `places` that grow by `growth` per m."""
+    """A rule for the size of cells along one axis.
+
+    Attributes
+    ----------
+    anchors : ndarray
+        Ascending positions in m that must be nodes. The first and the last end the axis.
+    places, sizes : ndarray
+        Positions in m, and the size of cell in m that each asks for.
+    growth : float
+        The m by which cells may lengthen for each m from a place.
+
+    Examples
+    --------
+    >>> Grading(np.array([0.0, 30.0]), np.zeros(1), np.array([10.0]), 0.0).edges().round(6)
+    array([ 0., 10., 20., 30.])
+    """
 
     anchors: Floats
     places: Floats
@@ -79,7 +102,17 @@ class Grading:
 
 
 def thinned(wanted: Floats, gaps: Floats | float, kept: Floats | None = None) -> Floats:
-    """Return `kept` with those of `wanted` that are at least their gap from all before them."""
+    """Return sorted positions, without those that crowd an earlier one.
+
+    Parameters
+    ----------
+    wanted : ndarray
+        Candidates in m, the most important first.
+    gaps : float or ndarray
+        The distance in m that each candidate must keep from those already chosen.
+    kept : ndarray, optional
+        Positions that are chosen from the start.
+    """
     chosen = [] if kept is None else kept.tolist()
     for place, gap in zip(wanted, np.broadcast_to(gaps, wanted.shape), strict=True):
         if not chosen or abs(np.array(chosen) - place).min() >= gap:

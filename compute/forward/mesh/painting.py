@@ -1,4 +1,4 @@
-"""Painting an earth onto cells, by the mean conductivity over each cell."""
+"""Discretising an earth: each cell takes the mean conductivity of what lies in it."""
 
 from dataclasses import replace
 from itertools import compress
@@ -9,11 +9,23 @@ import shapely
 from compute.constants import Floats
 from compute.data.bodies import Body, SectionEarth, VolumeEarth
 
-_AT_ONCE = 500_000  # Points times vertices.
+_BATCH_SIZE = 500_000  # Points times vertices.
 
 
 def paint(earth: SectionEarth, distance: Floats, depth: Floats) -> Floats:
-    """Return the conductivity in S/m of the cells between these edges, as (columns, rows).
+    """Return the mean conductivity of each cell of a 2D mesh.
+
+    Parameters
+    ----------
+    earth : SectionEarth
+        The host layers and the bodies in them.
+    distance, depth : ndarray
+        Ascending cell edges in m. Depth is below the ground.
+
+    Returns
+    -------
+    ndarray, shape (columns, rows)
+        In S/m.
 
     Examples
     --------
@@ -29,40 +41,63 @@ def paint(earth: SectionEarth, distance: Floats, depth: Floats) -> Floats:
         for host in (earth.host, earth.right or earth.host)
     )
     beyond = np.clip((distance[1:] - earth.contact) / np.diff(distance), 0, 1)[:, None]
-    covered, painted = np.zeros((2, len(distance) - 1, len(depth) - 1))
+    covered, in_bodies = np.zeros((2, len(distance) - 1, len(depth) - 1))
     above = shapely.Polygon()
     for body in earth.bodies:
         outline = shapely.Polygon(body.vertices)
         cells, share, points = _overlaps(outline.difference(above), distance, depth)
         covered[cells] += share
-        painted[cells] += share / _resistivity_at(body, points)
+        in_bodies[cells] += share / _resistivity_at(body, points)
         above = above.union(outline)
-    return painted + np.maximum(1 - covered, 0) * (left + beyond * (right - left))
+    return in_bodies + np.maximum(1 - covered, 0) * (left + beyond * (right - left))
 
 
 def paint_volume(earth: VolumeEarth, x: Floats, y: Floats, depth: Floats) -> Floats:
-    """Return the conductivity of the cells between these edges, as (x, y, depth)."""
+    """Return the mean conductivity of each cell of a 3D grid.
+
+    Parameters
+    ----------
+    earth : VolumeEarth
+        A section whose bodies end along strike, and any prisms.
+    x, y, depth : ndarray
+        Ascending cell edges in m: along the profile, along strike, and below the ground.
+
+    Returns
+    -------
+    ndarray, shape (x cells, y cells, depth cells)
+        In S/m.
+    """
     ends = np.unique(np.clip([*earth.extents.ravel(), y[0], y[-1]], y[0], y[-1]))
-    painted = np.zeros((len(x) - 1, len(y) - 1, len(depth) - 1))
+    in_section = np.zeros((len(x) - 1, len(y) - 1, len(depth) - 1))
     for middle, share in zip((ends[:-1] + ends[1:]) / 2, shares(y, ends).T, strict=True):
         present = (earth.extents[:, 0] < middle) & (middle < earth.extents[:, 1])
         section = replace(earth.section, bodies=tuple(compress(earth.section.bodies, present)))
-        painted += paint(section, x, depth)[:, None] * share[:, None]
-    levels = np.unique([[each.top, each.base] for each in earth.prisms])
-    covered, own = np.zeros((2, *painted.shape))
+        in_section += paint(section, x, depth)[:, None] * share[:, None]
+    levels = np.unique([[prism.top, prism.base] for prism in earth.prisms])
+    covered, in_prisms = np.zeros((2, *in_section.shape))
     for top, share in zip(levels[:-1], shares(depth, levels).T, strict=True):
         above = shapely.Polygon()
-        for prism in (each for each in earth.prisms if each.top <= top < each.base):
+        for prism in (other for other in earth.prisms if other.top <= top < other.base):
             outline = shapely.Polygon(prism.outline)
             cells, area, _ = _overlaps(outline.difference(above), x, y)
             covered[cells] += area[:, None] * share
-            own[cells] += area[:, None] * share / prism.resistivity
+            in_prisms[cells] += area[:, None] * share / prism.resistivity
             above = above.union(outline)
-    return own + np.maximum(1 - covered, 0) * painted
+    return in_prisms + np.maximum(1 - covered, 0) * in_section
 
 
 def shares(edges: Floats, others: Floats) -> Floats:
-    """Return the share of each cell between `edges` that lies in each one between `others`."""
+    """Return the fraction of each cell that lies in each cell of another axis.
+
+    Parameters
+    ----------
+    edges, others : ndarray
+        Ascending cell edges, in the same unit.
+
+    Returns
+    -------
+    ndarray, shape (len(edges) - 1, len(others) - 1)
+    """
     return np.diff(np.clip(others, edges[:-1, None], edges[1:, None])) / np.diff(edges)[:, None]
 
 
@@ -93,7 +128,7 @@ def _resistivity_at(body: Body, points: Floats) -> Floats:
     if len(body.resistivity) == 1 or not len(points):
         return body.resistivity[:1]
     levels, graded = np.log(body.resistivity), []
-    for batch in np.array_split(points, 1 + len(points) * len(levels) // _AT_ONCE):
+    for batch in np.array_split(points, 1 + len(points) * len(levels) // _BATCH_SIZE):
         spokes = (body.vertices - batch[:, None]) @ np.array([1, 1j])
         spokes[spokes == 0] = 1e-12
         halves = np.tan(np.angle(np.roll(spokes, -1, axis=1) / spokes) / 2)

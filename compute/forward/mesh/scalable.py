@@ -18,6 +18,7 @@ class Scalable:
 
     @property
     def sizes(self) -> list[int]:
+        """The numbers of parameters: bodies, host layers, and layers right of the contact."""
         right = self.earth.right
         return [
             len(self.earth.bodies),
@@ -26,22 +27,34 @@ class Scalable:
         ]
 
     def scaled(self, model: Floats) -> SectionEarth:
+        """Return the earth with each resistivity multiplied by exp of its entry in `model`."""
         earth = self.earth
-        own, left, right = np.split(np.exp(model), np.cumsum(self.sizes)[:2])
+        body_factors, left, right = np.split(np.exp(model), np.cumsum(self.sizes)[:2])
         return replace(
             earth,
             bodies=tuple(
-                replace(b, resistivity=b.resistivity * f)
-                for b, f in zip(earth.bodies, own, strict=True)
+                replace(body, resistivity=body.resistivity * factor)
+                for body, factor in zip(earth.bodies, body_factors, strict=True)
             ),
             host=replace(earth.host, resistivity=earth.host.resistivity * left),
             right=earth.right and replace(earth.right, resistivity=earth.right.resistivity * right),
         )
 
     def contributions(self, distance: Floats, depth: Floats) -> Floats:
-        """Return what each adds to the conductivity of some cells, before any factor."""
-        whole: Sequence[Floats] = [
-            paint(self.scaled(-np.log(2) * each), distance, depth)
-            for each in np.eye(sum(self.sizes))
+        """Return the conductivity that each body or layer gives to each cell, before any factor.
+
+        Parameters
+        ----------
+        distance, depth : ndarray
+            Cell edges in m.
+
+        Returns
+        -------
+        ndarray, shape (parameters, columns, rows)
+            In S/m. It is also minus the derivative of the cells' conductivity by the parameter.
+        """
+        doubled: Sequence[Floats] = [
+            paint(self.scaled(-np.log(2) * unit_vector), distance, depth)
+            for unit_vector in np.eye(sum(self.sizes))
         ]
-        return np.maximum(np.array(whole) - paint(self.earth, distance, depth), 0)
+        return np.maximum(np.array(doubled) - paint(self.earth, distance, depth), 0)

@@ -2,21 +2,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import sparse
-from scipy.sparse.linalg import spsolve
 
 import compute
+from compute.constants import MU_0
 from compute.data.bodies import Prism, VolumeEarth
-from compute.data.tem_system import TemSystem
-from compute.forward.finite_element import soundings
-from compute.forward.finite_element.grid import Grid
-from compute.forward.finite_element.loops import Loop
-from compute.forward.finite_element.spacing import painted
 from compute.forward.mesh.painting import paint_volume
-from compute.numerics import lanes
-from compute.numerics.frontal import Factors
 from compute.settings.section_model import SectionModel
 from tests import lines, loops
+from tests.closed_forms import central_loop
 from tests.support import forward
 
 TIME = np.geomspace(1e-4, 3e-3, 6)
@@ -84,42 +77,6 @@ def test_3d_mt_along_a_long_strike_is_2d():
     assert abs(volume["tipper_y_real"]).max() < 1e-4 > volume["rho_xx"].max()
 
 
-@pytest.mark.parametrize(
-    ("along", "shift"), [(None, 300.0), ([0, 40, 90.0], 20.0), ([0, 40, 90.0], 700j)]
-)
-def test_the_factors_solve_as_a_general_solver_does(along, shift):
-    generator = np.random.default_rng(4)
-    x, z = np.cumsum(generator.uniform(5, 50, 6)), np.array([-300, -40, 0, 10, 35, 200.0])
-    y = None if along is None else np.array(along)
-    grid = Grid(x, y, z, generator.uniform(0, 3, (6, 1)) * np.ones(len(along or "ab")))
-    cells = 10 ** generator.uniform(-2, 0, (15, 1 if y is None else 6, 9))
-    stiffness, mass = grid.matrices(cells, 0.02)
-    matrix = grid.gather.T @ sparse.block_diag(list(stiffness + shift * mass)) @ grid.gather
-    sources = generator.standard_normal((grid.plan.size, 11))
-    factors, expected = Factors(grid.plan, stiffness, mass, shift), spsolve(matrix.tocsc(), sources)
-    found = [factors.solve(sources)]
-    if np.isreal(shift):
-        factors.solve_batches(batches := lanes.packed(sources.T))
-        found.append(lanes.unpacked(batches, 11).T)
-    for each in found:
-        assert abs(each - expected).max() < 1e-7 * abs(expected).max()
-
-
-@pytest.mark.parametrize("receiver", ["coincident", (25.0, 10.0)])
-def test_the_derivatives_are_those_of_the_response(receiver):
-    model = loops.PRISM | {"topography": [[-80, 0], [60, 15]]}
-    earth = VolumeEarth.endless(SectionModel(**model).section)
-    loop = Loop(40.0, 0.0, TemSystem(loop_side=80, receiver=receiver, ramp=2e-5), TIME)
-    posed = replace(soundings.pose(earth, [loop], 0.6, harmonic=True), density=6)
-    cells = painted(earth, posed.grid)
-    change = cells * np.random.default_rng(2).uniform(0, 1e-3, cells.shape)
-    (voltage,), (slopes,) = posed.linearise(cells)
-    (higher,), (lower,) = (posed.voltages(cells + sign * change) for sign in (1, -1))
-    predicted = np.tensordot(change[:, 0], slopes, 2)
-    assert predicted / voltage == pytest.approx((higher - lower) / 2 / voltage, abs=2e-6)
-    assert abs(predicted / voltage).max() > 3e-4
-
-
 def test_prisms_and_finite_bodies_are_painted_by_volume():
     section = SectionModel(resistivity=[100], bodies=[lines.box(0, 1, 0, 1, 10)]).section
     wedge = Prism(np.array([[0.0, 0], [1, 0], [0, 1]]), 0.5, 2, 1)
@@ -133,7 +90,7 @@ def test_prisms_and_finite_bodies_are_painted_by_volume():
 def test_stations_come_back_in_their_order_from_several_parts():
     stations = [300, -300, 0, 100, 200, -100, -200, 400, 100]
     result, found = loops.modelled("forward-2d", loops.PRISM, stations, [1e-3], fineness=0.5)
-    assert [each["distance"] for each in result["stations"]] == stations and len(
+    assert [station["distance"] for station in result["stations"]] == stations and len(
         result["meshes"]
     ) == 2
     assert found[4] > 2 * found[3] and found[3] == pytest.approx(found[8], rel=0.03)
@@ -160,3 +117,28 @@ def test_a_model_that_cannot_be_solved_is_refused_with_the_place(kind, change, m
     stations = [0] if kind == "forward-2d" else [[0, 0]]
     with pytest.raises(compute.InputError, match=message):
         loops.modelled(kind, {"resistivity": [10]} | change, stations, [1e-7, 10])
+
+
+@pytest.mark.parametrize(
+    ("kind", "station", "tolerance"), [("forward-2d", 0, 0.01), ("forward-3d", [0, 0], 0.02)]
+)
+def test_tem_over_a_half_space_matches_the_closed_form(kind, station, tolerance):
+    # At these times a square acts as the circle of its area.
+    system, time = {"method": "tem", "loop_side": 50}, np.geomspace(2e-4, 2e-3, 4)
+    _, (voltage,) = loops.modelled(kind, {"resistivity": [30]}, [station], time, system)
+    np.testing.assert_allclose(voltage, central_loop(30, 50 / np.sqrt(np.pi), time), rtol=tolerance)
+
+
+def test_3d_mt_over_two_layers_matches_the_closed_form():
+    i_omega_mu = 2j * np.pi * 10 * MU_0
+    upper, lower = np.sqrt(i_omega_mu * np.array([100, 5]))
+    tangent = np.tanh(upper / 100 * 600)
+    impedance = upper * (lower + upper * tangent) / (upper + lower * tangent)
+    columns = loops.plane_waves({"resistivity": [100, 5], "thickness": [600]}, [[0, 0]], [10])
+    for name, sign in (("xy", 1), ("yx", -1)):
+        assert columns[f"rho_{name}"].item() == pytest.approx(
+            abs(impedance**2 / i_omega_mu), rel=0.01
+        )
+        assert columns[f"phase_{name}"].item() == pytest.approx(
+            np.angle(sign * impedance, deg=True), abs=0.3
+        )

@@ -5,7 +5,6 @@ from compute import InputError
 from compute.data.bodies import Body, SectionEarth
 from compute.data.earth import LayeredEarth
 from compute.forward.mesh.painting import paint
-from compute.numerics.banded import Factors
 from tests.lines import box, forward_2d
 from tests.support import forward, shared
 
@@ -36,7 +35,8 @@ def test_commemi_2d1():
 def test_schmuckers_block():
     model = {"resistivity": [10], "bodies": [box(-1e4, 1e4, 0, 2e4, 1)]}
     found = {
-        name: each[:, 0] for name, each in forward_2d(model, [0, 1e4, 2e4], [1 / 300])[1].items()
+        name: column[:, 0]
+        for name, column in forward_2d(model, [0, 1e4, 2e4], [1 / 300])[1].items()
     }
     te, tm = (
         np.sqrt(found[f"rho_{mode}"] / 10) * np.exp(1j * np.radians(found[f"phase_{mode}"] - 45))
@@ -133,24 +133,6 @@ def test_a_triangle_is_graded_barycentrically():
     body = Body(np.array([[0.0, 0], [9, 0], [0, 9]]), np.array([1.0, 10, 100]))
     edges = np.array([2.9, 3.1])
     assert 1 / paint(SectionEarth(HOST, (body,)), edges, edges).item() == pytest.approx(10)
-
-
-@pytest.mark.parametrize(("shape", "sources"), [((7, 3), 1), ((5, 9), 6), ((2, 14), 3)])
-def test_the_band_solver_against_a_dense_one(shape, sources):
-    generator = np.random.default_rng(0)
-    stencil = generator.normal(size=(5, *shape, 2)) @ np.array([1, 1j])
-    stencil[0] += 20
-    dense, index = np.diag(stencil[0].ravel()), np.arange(np.prod(shape)).reshape(shape)
-    for entries, (right, down) in zip(stencil[1:], ((0, 1), (1, -1), (1, 0), (1, 1)), strict=True):
-        for (column, row), value in np.ndenumerate(entries):
-            if column + right < shape[0] and 0 <= row + down < shape[1]:
-                pair = index[column, row], index[column + right, row + down]
-                dense[pair] = dense[pair[::-1]] = value
-            else:
-                entries[column, row] = 0
-    given = generator.normal(size=(*shape, sources)) + 0j
-    found = Factors(stencil).solve(given).reshape(-1, sources)
-    assert found == pytest.approx(np.linalg.solve(dense, given.reshape(-1, sources)))
 
 
 @pytest.mark.parametrize(

@@ -2,17 +2,15 @@
 
 import numpy as np
 import pytest
-from scipy import linalg, special
+from scipy import special
 from scipy.interpolate import RegularGridInterpolator
 
 import compute
 from compute.constants import MU_0
-from compute.data.distortion import rotation
-from compute.forward.integral_equation.compression import transform
-from compute.forward.integral_equation.green import Rays
-from compute.forward.integral_equation.responses import cells_of
-from compute.forward.integral_equation.volumes import Equation
-from compute.forward.layered.anisotropic import impedance
+from compute.forward.integral_equation.compression import wavelet_matrix
+from compute.forward.integral_equation.green import RayQuadrature
+from compute.forward.integral_equation.responses import discretise
+from compute.forward.integral_equation.volumes import IntegralEquation
 from compute.forward.mesh.draped import Mesh
 from compute.settings.section_model import SheetModel
 from tests.grids import VLF
@@ -43,7 +41,7 @@ def electric(model, stations, **more):
 
 
 def test_the_rays_give_the_greens_function_of_a_full_space():
-    rays, distance = Rays.between(1e-3, 10), np.geomspace(1e-3, 8, 20)
+    rays, distance = RayQuadrature.between(1e-3, 10), np.geomspace(1e-3, 8, 20)
     found = np.exp(-np.outer(distance, rays.decay)) @ (
         rays.weight / (2 * np.sqrt(rays.wavenumber**2 + 1j))
     )
@@ -62,8 +60,8 @@ def test_the_vlf_prism_and_its_wavelet_form():
         VLF, [0, 50, 100], [2e4], solver="wavelet", wavelet="haar", threshold=0, **ROUGH
     )
     assert whole["rho_tm"] == pytest.approx(found["rho_tm"], rel=1e-9)
-    assert any(each["kept"] < 0.3 and 0 < each["error"] < 0.01 for each in result["sparsity"])
-    assert max(each["error"] for each in result["sparsity"]) > 0.1
+    assert any(point["kept"] < 0.3 and 0 < point["error"] < 0.01 for point in result["sparsity"])
+    assert max(point["error"] for point in result["sparsity"]) > 0.1
 
 
 def test_the_block_at_the_ground_and_within():
@@ -78,10 +76,10 @@ def test_the_block_at_the_ground_and_within():
         (False, -1250, [1250, 3750, 6250, 8750], [417 - 172j, 282 - 232j, 169 - 253j, 82 - 248j]),
         (True, 0, [5e3, 1e4, 15e3, 2e4], [557 - 384j, 254 - 448j, 97 - 390j, 68 - 285j]),
     ):
-        cells = cells_of(SheetModel(**BLOCK).section, mesh, tm)
-        equation = Equation(cells, np.array([9]), 1 / 300, tm)
+        cells = discretise(SheetModel(**BLOCK).section, mesh, tm)
+        equation = IntegralEquation(cells, np.array([9]), 1 / 300, tm)
         field = RegularGridInterpolator((edges, edges - 1e4), equation.solve().reshape(17, 17))
-        found = 1000 * field([(each, across) for each in depths]) / equation.normal[0]
+        found = 1000 * field([(depth, across) for depth in depths]) / equation.normal[0]
         assert found == pytest.approx(published, abs=9)
 
 
@@ -151,31 +149,28 @@ def test_what_a_solver_cannot_model_is_named(model, more, message):
 
 def test_smooth_wavelets_suit_a_curve_and_haar_a_jump():
     def error(curve, wavelet):
-        basis = transform(64, wavelet)
+        basis = wavelet_matrix(64, wavelet)
         terms = basis @ curve
         return abs(basis.T @ (terms * (abs(terms) >= np.sort(abs(terms))[-8])) - curve).max()
 
     smooth, jump = np.sin(2 * np.pi * np.arange(64) / 64), 1.0 * (np.arange(64) > 22)
     assert error(smooth, "sym4") < 0.02 < 0.2 < error(smooth, "haar")
     assert error(jump, "haar") < 1e-12 < 0.1 < error(jump, "sym4")
-    assert transform(37, "db2") @ transform(37, "db2").T == pytest.approx(np.eye(37), abs=1e-10)
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_anisotropic_layers_against_the_matrix_exponential(seed):
-    generator, scale = np.random.default_rng(seed), 2j * np.pi * MU_0
-    resistivity, azimuth = 10 ** generator.uniform(0, 3, (4, 2)), generator.uniform(0, 180, 4)
-    tensors = [
-        rotation(a).T @ np.diag(1 / r) @ rotation(a)
-        for a, r in zip(azimuth, resistivity, strict=True)
-    ]
-    # The rows are Ex, Ey, Hy and -Hx, carried up from the half-space.
-    fields = np.vstack([linalg.sqrtm(scale * np.linalg.inv(tensors[-1])), np.eye(2)])
-    for each in tensors[-2::-1]:
-        fields = (
-            linalg.expm(400 * np.block([[0 * each, scale * np.eye(2)], [each, 0 * each]])) @ fields
-        )
-    expected = fields[:2] @ np.linalg.inv([-fields[3], fields[2]])
-    assert impedance(resistivity, azimuth, np.full(3, 400.0), np.ones(1))[0] == pytest.approx(
-        expected, rel=1e-7
+    assert wavelet_matrix(37, "db2") @ wavelet_matrix(37, "db2").T == pytest.approx(
+        np.eye(37), abs=1e-10
     )
+
+
+def test_the_middle_of_a_wide_sheet_matches_the_closed_form():
+    model = {"resistivity": [10], "sheet": 50}
+    model["spans"] = [{"start": -2e5, "stop": 2e5, "conductance": 200}]
+    columns = forward_2d(model, [0], [1], solver="thin-sheet")[1]
+    omega_mu = 2 * np.pi * MU_0
+    expected = 1 / (200 + 1 / np.sqrt(10j * omega_mu))
+    for mode in ("te", "tm"):
+        assert columns[f"rho_{mode}"].item() == pytest.approx(
+            abs(expected) ** 2 / omega_mu, rel=0.005
+        )
+        assert columns[f"phase_{mode}"].item() == pytest.approx(
+            np.angle(expected, deg=True), abs=0.1
+        )

@@ -31,7 +31,7 @@ def analyse(datasets, **settings):
 def test_an_ellipse_and_its_errors():
     found = ellipses.ellipse(np.array([1 + 2j, 3 - 1j]))
     assert found == pytest.approx((3.192582, -0.686774, -10.9007, 79.0993), abs=1e-4)
-    errors = ellipses.errors_of(found, np.array([0.01, 0.02]))
+    errors = ellipses.ellipse_errors(found, np.array([0.01, 0.02]))
     assert errors == pytest.approx((0.01973, 0.00537, 0.714, 0.583), rel=1e-3)
 
 
@@ -80,19 +80,19 @@ def test_the_modified_svd():
     found = invariants.singular(transfer_of(example()).impedance[:1])
     assert abs(found.values[0]) ** 2 == pytest.approx([403.98, 46.02], abs=0.01)
     assert np.angle(found.values[0], deg=True) == pytest.approx([33.17, 37.83], abs=0.01)
-    first = [each[0, 0] for each in found[1:]]
+    first = [quantity[0, 0] for quantity in found[1:]]
     assert np.abs(first) == pytest.approx([35.19, 0, 122.41, 0.0873], abs=0.006)
     found = invariants.singular(transfer_of(example((20, 20))).impedance[:1])
     assert found.values[0] == pytest.approx(REGIONAL[:, 0] * [1, -1])
-    assert [each[0, 0] for each in found[1:]] == pytest.approx([20, 0, 90, 0], abs=1e-6)
+    assert [quantity[0, 0] for quantity in found[1:]] == pytest.approx([20, 0, 90, 0], abs=1e-6)
 
 
 def test_swift_needs_undistorted_data_and_the_phase_tensor_does_not():
     clean, distorted = (transfer_of(example(a, strike=25)).impedance for a in ((0, 0), (23, -7)))
-    assert [each[0] for each in invariants.swift(clean)] == pytest.approx([25, 0], abs=1e-9)
+    assert [quantity[0] for quantity in invariants.swift(clean)] == pytest.approx([25, 0], abs=1e-9)
     assert invariants.swift(distorted)[1][0] > 0.1
     for impedance in (clean, distorted):
-        found = [each[0] for each in invariants.phase_tensor(impedance)[:4]]
+        found = [quantity[0] for quantity in invariants.phase_tensor(impedance)[:4]]
         assert found == pytest.approx([41, 30, 0, 25], abs=1e-9)
 
 
@@ -123,10 +123,10 @@ def test_skewed_periods_and_stations_are_advised_against():
 
 def test_the_demos_arrows_settle_its_strike_and_its_distortion_is_found():
     sites = list(gurinai.sites())
-    result = analyse([lines.placed(each) for each in sites])
+    result = analyse([lines.placed(site) for site in sites])
     assert result["settled"] and result["strike"] == pytest.approx(gurinai.STRIKE, abs=0.5)
-    found = [each["distortion_angles"]["mean"] for each in result["stations"]]
-    assert np.array(found) == pytest.approx(np.array([each.angles for each in sites]), abs=1)
+    found = [station["distortion_angles"]["mean"] for station in result["stations"]]
+    assert np.array(found) == pytest.approx(np.array([site.angles for site in sites]), abs=1)
 
 
 def test_a_fitted_matrix_undoes_the_distortion():
@@ -158,10 +158,26 @@ def test_a_band_without_data_is_refused():
 
 def test_perturbations_are_read_and_turned_north(tmp_path):
     parts = [
-        f"W{each} {part}" for each in ("xx", "xy", "yx", "yy") for part in ("real", "imaginary")
+        f"W{element} {part}"
+        for element in ("xx", "xy", "yx", "yy")
+        for part in ("real", "imaginary")
     ]
     path = tmp_path / "array.csv"
     headings = ",".join(["Station,Period (s),Rho xy (ohm m),Phase xy (deg),Rotation", *parts])
     path.write_text(f"{headings}\nA,10,100,45,90,0,0,0,0,0,0,0.2,-0.1\n")
-    transfer = Transfer.of([each.sounding for each in read_paths([str(path)], {}).soundings])
+    transfer = Transfer.of(
+        [sounding.sounding for sounding in read_paths([str(path)], {}).soundings]
+    )
     assert transfer.perturbation[0] == pytest.approx(np.array([[0.2 - 0.1j, 0], [0, 0]]))
+
+
+def test_a_skewed_phase_tensor_has_the_axes_of_its_singular_values():
+    phase = np.array([[1.4, 0.5], [-0.1, 0.7]])
+    real = np.array([[0.3, 2.0], [-1.0, 0.4]])
+    tensor = invariants.phase_tensor((real + 1j * real @ phase)[None])
+    axes, tangents, _ = np.linalg.svd(phase)
+    assert np.ravel([tensor.largest, tensor.smallest]) == pytest.approx(
+        np.degrees(np.arctan(tangents))
+    )
+    assert tensor.azimuth[0] == pytest.approx(np.degrees(np.arctan2(axes[1, 0], axes[0, 0])) % 180)
+    assert tensor.skew[0] == pytest.approx(np.degrees(np.arctan(0.6 / 2.1)) / 2)

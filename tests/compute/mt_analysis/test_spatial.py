@@ -22,7 +22,7 @@ ALONG = np.arange(-2000, 2001, 10.0)
 
 @cache
 def prism():
-    return {name: each[:, 0] for name, each in forward_2d(VLF, ALONG, [2e4])[1].items()}
+    return {name: column[:, 0] for name, column in forward_2d(VLF, ALONG, [2e4])[1].items()}
 
 
 def tippers():

@@ -10,7 +10,7 @@ from compute.data.tem import TemSounding
 from compute.data.tem_system import TemSystem
 from compute.processing import filters, segments, wavelets
 from compute.processing.prediction import Predictor, spectrum
-from compute.processing.stacking import Gates, stacked
+from compute.processing.stacking import Gates, stack_transients
 from compute.processing.thinning import extremes
 from compute.synthetic.records import harmonics
 from tests import signals
@@ -74,10 +74,10 @@ def test_gated_noise_falls_as_published(frequency, slopes):
 )
 def test_a_stack_has_an_honest_error_and_a_selective_one_ignores_outliers(method):
     values = np.random.default_rng(3).standard_normal((100, 400))
-    found, error = stacked(values, method, 0.7)
+    found, error = stack_transients(values, method, 0.7)
     assert found.std() == pytest.approx(np.sqrt((error**2).mean()), rel=0.2)
     values[:8] += 100
-    assert (abs(stacked(values, method, 0.7)[0].mean()) < 0.2) == (method != "mean")
+    assert (abs(stack_transients(values, method, 0.7)[0].mean()) < 0.2) == (method != "mean")
 
 
 def test_thinning_hides_no_spike():
@@ -89,7 +89,7 @@ def test_thinning_hides_no_spike():
 
 def test_fifty_hertz_lands_in_levels_three_and_four():
     levels = wavelets.decomposed(np.sin(2 * np.pi * 50 * np.arange(1000) / 1000), "sym8")
-    assert set(np.argsort([-(each**2).sum() for each in levels[:-1]])[:2] + 1) == {3, 4}
+    assert set(np.argsort([-(level**2).sum() for level in levels[:-1]])[:2] + 1) == {3, 4}
 
 
 def test_the_bands_are_those_of_the_published_table():
@@ -97,7 +97,7 @@ def test_the_bands_are_those_of_the_published_table():
     assert stops[:7] == pytest.approx([9, 11, 12, 13, 13, 13, 13], abs=1)
     assert sum(stop for _, stop in bands(2000).limits) < 0.15 * 2000
     assert bands(2000, "bior3.1").compression > 1.5 * bands(2000).compression
-    assert all(each in pywt.wavelist() for each in wavelets.FAMILIES)
+    assert all(family in pywt.wavelist() for family in wavelets.FAMILIES)
 
 
 @pytest.mark.parametrize("resistivity", [1, 15, 100])
@@ -165,5 +165,5 @@ def test_a_ramp_is_deconvolved():
     clean = errors(ramped, 1e-4)
     assert clean[0] < 0.012 and clean[1:].max() < 0.003
     scatter = 1 + 0.01 * np.random.default_rng(0).standard_normal((60, 22))
-    noisy = np.median([errors(ramped * each, 0.01) for each in scatter], axis=0)
+    noisy = np.median([errors(ramped * deviation, 0.01) for deviation in scatter], axis=0)
     assert noisy[0] < 0.035 and noisy[1:].max() < 0.015

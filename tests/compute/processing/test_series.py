@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import compute
-from compute.processing.regression import fisher
+from compute.processing.regression import fisher, regress
 from tests.signals import against_emtf, process, series, timed_series, with_spikes
 
 LENGTH = 40_000
@@ -20,19 +20,19 @@ def level(result, estimate=None, component="xy"):
 def test_it_agrees_with_emtf_and_notices_the_polarity(names, theirs):
     resistivity, phase, result = against_emtf(names, theirs)
     assert resistivity < 0.03 and phase < 1
-    assert sum("is reversed" in each for each in result["warnings"]) == 2
+    assert sum("is reversed" in warning for warning in result["warnings"]) == 2
 
 
 def test_a_half_space_is_recovered_within_honest_errors():
     result = process(timed_series(series(LENGTH, electric=0.3)))
-    columns = {name: np.array(each, float) for name, each in result["columns"].items()}
+    columns = {name: np.array(column, float) for name, column in result["columns"].items()}
     scores = [
         (columns[f"phase_{n}"] % 180 - 45) / columns[f"phase_{n}_error"] for n in ("xy", "yx")
     ]
     assert 0.6 < np.sqrt(np.mean(np.square(scores))) < 1.5
     assert level(result) == pytest.approx(100, rel=0.015)
     assert np.median(columns["tipper_x_real"]) == pytest.approx(0.3, abs=0.002)
-    assert not any("reversed" in each for each in result["notes"])
+    assert not any("reversed" in note for note in result["notes"])
 
 
 @pytest.mark.parametrize("columns", [(0, 1), (0, 1, 3, 4)])
@@ -48,7 +48,7 @@ def test_noise_in_h_biases_a_single_site_and_not_a_remote_reference():
     single, both = process(local), process(local, remote)
     assert level(single) == pytest.approx(100 / 1.25**2, rel=0.05)
     assert level(single, "down") < level(single, "mean") < 100 < level(single, "up")
-    down, up = (np.median(single["estimates"][each]["phase_xy"]) for each in ("down", "up"))
+    down, up = (np.median(single["estimates"][bias]["phase_xy"]) for bias in ("down", "up"))
     assert down == pytest.approx(up, abs=1)
     assert level(both) == pytest.approx(100, rel=0.04)
     assert np.median(both["columns"]["perturbation_xx_real"]) == pytest.approx(-0.2, abs=0.02)
@@ -61,10 +61,10 @@ def test_selection_narrows_the_split(selection):
     values = series(LENGTH, magnetic=0.05, electric=0.05)
     values[:5000] = series(LENGTH, magnetic=1, electric=1)[:5000]
     plain, chosen = (
-        process(timed_series(values), regression="least-squares", **each)
-        for each in ({}, selection)
+        process(timed_series(values), regression="least-squares", **options)
+        for options in ({}, selection)
     )
-    splits = [level(each, "up") - level(each, "down") for each in (plain, chosen)]
+    splits = [level(outcome, "up") - level(outcome, "down") for outcome in (plain, chosen)]
     assert splits[1] < 0.3 * splits[0]
     assert level(chosen, "mean") == pytest.approx(100, rel=0.03)
 
@@ -126,3 +126,12 @@ def test_a_remote_is_aligned_by_its_start_or_refused():
             process(local, timed_series(values, "r.npy", "R", **other))
     with pytest.raises(compute.InputError, match="No period gives an estimate"):
         process(timed_series(values[:200]))
+
+
+@pytest.mark.parametrize("robust", [False, True])
+def test_the_error_of_a_regression_is_that_of_least_squares_theory(robust):
+    parts = np.random.default_rng(0).standard_normal((3, 4000, 3, 2))
+    hx, hy, noise = parts @ np.array([1, 1j])
+    inputs = np.array([hx, hy])
+    fit = regress(2 * hx - 1j * hy + 0.5 * noise, inputs, inputs, robust)
+    assert fit.error == pytest.approx(0.5 / np.linalg.norm(inputs, axis=(1, 2)), rel=0.05)

@@ -3,16 +3,18 @@ import pytest
 from scipy import signal
 
 import compute
+from compute.data.documents import from_document
 from compute.data.earth import LayeredEarth
 from compute.data.lotem import LotemSystem
 from compute.forward.layered.controlled import LotemForward
+from compute.processing import segments
 from tests.signals import RATE, THREE_LAYERS, process, record, relative_errors, times, transients
 from tests.support import tem_dataset
 
 
 def notes(station):
     return " ".join(
-        station["notes"] + [each for own in station["records"] for each in own["notes"]]
+        station["notes"] + [note for own in station["records"] for note in own["notes"]]
     )
 
 
@@ -29,7 +31,7 @@ def test_mains_offset_and_drift_are_taken_out(settings, clean):
     values = transients(32, 2000, 0.3, {50: 300, 150: 100})
     station = process(record(values + 40 + np.linspace(0, 30, 32)[:, None]), **settings)
     assert (worst(station, 1.5e-3) < 0.02) == clean
-    assert ("Drift removed" in [each["name"] for each in station["records"][0]["steps"]]) == clean
+    assert ("Drift removed" in [step["name"] for step in station["records"][0]["steps"]]) == clean
 
 
 def test_the_errors_of_the_gates_are_honest():
@@ -119,7 +121,7 @@ def test_each_part_of_an_instrument_is_calibrated():
     bessel = signal.bessel(6, 2 * np.pi * 13e3, analog=True, norm="mag")
     gains = 2 * abs(signal.freqs(*bessel, 2 * np.pi * frequency)[1])
     site = tem_dataset((100, 10), (20,), noise=0.01)
-    site["columns"]["voltage"] = [1.1 * each for each in site["columns"]["voltage"]]
+    site["columns"]["voltage"] = [1.1 * voltage for voltage in site["columns"]["voltage"]]
     result = calibration(
         record(np.sin(2 * np.pi * 1000 / 20_530 * np.arange(4000))[None], "sine.npy"),
         record(1.035 * transients(16, 500, 0.5), "1.npy"),
@@ -129,7 +131,7 @@ def test_each_part_of_an_instrument_is_calibrated():
         sine_record="sine.npy",
         sweep=[{"frequency": f, "amplitude": a} for f, a in zip(frequency, gains, strict=True)],
         currents=[{"logged": 10.6, "battery": 25.4, "resistance": 3.0}],
-        ramps=[{"current": each, "ramp": 1e-6 * (19 + 20.4 * each)} for each in (0.3, 3, 10)],
+        ramps=[{"current": factor, "ramp": 1e-6 * (19 + 20.4 * factor)} for factor in (0.3, 3, 10)],
         site=[{"resistivity": 100, "thickness": 20}, {"resistivity": 10}],
     )
     found = result["calibration"]
@@ -147,3 +149,16 @@ def test_a_calibration_corrects_a_record():
     assert worst(process(record(values, voltage_unit="V", current=3, **found))) < 0.01
     with pytest.raises(compute.InputError, match="no clear sine"):
         calibration(record(np.random.default_rng(0).normal(size=(2, 900))), sine=1000)
+
+
+def test_overlapping_gates_are_spliced_by_their_inverse_variances():
+    dataset = tem_dataset(noise=0)
+    voltage = np.array(dataset["columns"]["voltage"])
+
+    def segment(gain, error):
+        columns = {"voltage": (gain * voltage).tolist(), "error": (error * voltage).tolist()}
+        return from_document(dataset | {"columns": dataset["columns"] | columns})
+
+    columns = segments.spliced([segment(1, 0.03), segment(1.1, 0.04)]).columns
+    np.testing.assert_allclose(columns["voltage"], (0.64 + 0.36 * 1.1) * voltage, rtol=1e-9)
+    np.testing.assert_allclose(columns["error"], 0.024 * voltage, rtol=1e-9)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.special import gammainc, iv, kv
 
 from compute import InputError
 from compute.constants import MU_0
@@ -75,8 +76,8 @@ def test_apparent_resistivities_of_a_half_space(level, field):
 def test_the_peak_of_the_voltage_over_resistivity():
     rho = MU_0 * 2000**2 / (4 * 0.01 * 1.6136**2)
     peak, lower, higher = (
-        forward([rho * each], [], method="lotem", time=[0.01], **DIPOLE)["voltage"][0]
-        for each in (1, 0.98, 1.02)
+        forward([rho * factor], [], method="lotem", time=[0.01], **DIPOLE)["voltage"][0]
+        for factor in (1, 0.98, 1.02)
     )
     assert peak == pytest.approx(0.70158 * 1600 * MU_0 / (8 * np.pi * 2000**3 * 0.01), rel=1e-4)
     assert peak > max(lower, higher)
@@ -133,3 +134,31 @@ def test_an_anisotropic_half_space_shows_its_mean_resistivity():
 def test_a_useless_place_for_a_receiver_is_refused(receiver, cause):
     with pytest.raises(InputError, match=cause):
         forward([10], [], method="lotem", time=[1], wire_length=1000, receiver=receiver)
+
+
+@pytest.mark.parametrize("field", ["bz", "ex"])
+def test_lotem_over_a_half_space_matches_the_closed_form(field):
+    rho, time = 50, np.geomspace(1e-4, 1, 9)
+    argument = MU_0 * 2000**2 / (4 * rho * time)
+    expected = {
+        "bz": 3 * rho * 0.8 / (2 * np.pi * 2000**4) * gammainc(2.5, argument),
+        "ex": rho / (2 * np.pi * 2000**3) * gammainc(1.5, argument),
+    }
+    ours = forward([rho], [], method="lotem", time=time, field=field, **DIPOLE)["voltage"]
+    np.testing.assert_allclose(ours, expected[field], rtol=1e-3)
+
+
+@pytest.mark.parametrize("inline", [True, False])
+def test_csamt_over_a_half_space_matches_the_closed_form(inline):
+    rho, frequency = 100, np.geomspace(0.1, 1e3, 9)
+    x = 2000 * np.sqrt(2j * np.pi * frequency * MU_0 / rho)
+    (i0, i1), (k0, k1) = iv([[0], [1]], x / 2), kv([[0], [1]], x / 2)
+    # Ex and Hy of a dipole, without their common factor of 1 / 2πr².
+    electric = rho / 2000 * ((1 if inline else -2) + (1 + x) * np.exp(-x))
+    magnetic = i1 * k1 if inline else -3 * i1 * k1 - x / 2 * (i1 * k0 - i0 * k1)
+    impedance, receiver = electric / magnetic, [2000, 0] if inline else [0, 2000]
+    ours = forward([rho], [], method="csamt", frequency=frequency, wire_length=1, receiver=receiver)
+    np.testing.assert_allclose(
+        ours["rho_xy"], abs(impedance) ** 2 / (2 * np.pi * frequency * MU_0), rtol=1e-4
+    )
+    np.testing.assert_allclose(ours["phase_xy"], np.angle(impedance, deg=True), atol=0.01)

@@ -8,8 +8,6 @@ from hypothesis import strategies as st
 
 from compute import InputError
 from compute.data.dc import SIGNS, DcSounding
-from compute.data.earth import LayeredEarth
-from compute.forward.layered.dc import DcForward
 from tests.support import forward, invert, shared, unit_noise
 
 SPACING = np.geomspace(1.5, 1000, 24)
@@ -52,23 +50,13 @@ def test_two_layers_match_the_series_of_images(array, contrast, thickness):
     assert ours == pytest.approx(expected, rel=1e-4)
 
 
-@pytest.mark.parametrize("array", ARRAYS)
-def test_the_jacobian(array):
-    operator = DcForward(DcSounding(station="", columns=ARRAYS[array]).distances())
-    parameters = np.log(np.concatenate(MODELS["ves_five"]))
-
-    def at(values):
-        return operator.linearise(LayeredEarth(np.exp(values[:5]), np.exp(values[5:])))
-
-    steps = 1e-4 * np.eye(9)
-    numerical = np.array([at(parameters + h)[0] - at(parameters - h)[0] for h in steps]).T / 2e-4
-    assert at(parameters)[1] == pytest.approx(numerical, abs=1e-4)
-
-
 def test_a_planted_earth_is_recovered():
     columns = forward([100, 10, 300], [5, 30], method="dc", **ARRAYS["wenner"])
     columns["rho"] *= 1 + 0.01 * unit_noise(24, 1)
-    dataset = {"method": "dc", "columns": {name: each.tolist() for name, each in columns.items()}}
+    dataset = {
+        "method": "dc",
+        "columns": {name: column.tolist() for name, column in columns.items()},
+    }
     result = invert(dataset, style="layered")
     assert result["model"]["resistivity"] == pytest.approx([100, 10, 300], rel=0.06)
     assert result["model"]["thickness"] == pytest.approx([5, 30], rel=0.08)

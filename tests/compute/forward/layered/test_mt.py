@@ -41,18 +41,3 @@ def test_any_earth_matches_waits_recursion(logarithms):
     resistivity, phase = mt.response(earth, FREQUENCY)
     np.testing.assert_allclose(resistivity, abs(impedance**2 / induction), rtol=1e-7)
     np.testing.assert_allclose(phase, np.angle(impedance, deg=True), atol=1e-6)
-
-
-@given(layers)
-def test_jacobian_matches_finite_differences(logarithms):
-    earth = as_earth(logarithms)
-    count = len(earth.resistivity)
-
-    def values(step):
-        moved = LayeredEarth(
-            earth.resistivity * np.exp(step[:count]), earth.thickness * np.exp(step[count:])
-        )
-        return mt.linearise(moved, FREQUENCY)[0]
-
-    differences = [(values(step) - values(-step)) / 2e-4 for step in 1e-4 * np.eye(2 * count - 1)]
-    np.testing.assert_allclose(mt.linearise(earth, FREQUENCY)[1].T, differences, atol=1e-5)

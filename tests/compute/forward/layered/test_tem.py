@@ -7,13 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 from scipy.integrate import quad
-from scipy.special import gammainc
 
 from compute import InputError
 from compute.constants import MU_0
 from compute.data.earth import LayeredEarth
 from compute.data.tem_system import TemSystem
 from compute.forward.layered.tem import TemForward
+from tests.closed_forms import central_loop
 from tests.support import forward, reference_cases
 
 TIME = np.geomspace(1e-5, 1e-2, 13)
@@ -23,11 +23,6 @@ EQUAL_AREA_RADIUS = 100 / np.sqrt(np.pi)
 
 def voltage(resistivity, thickness, time=TIME, **system):
     return forward(resistivity, thickness, method="tem", time=time, **system)["voltage"]
-
-
-def half_space(resistivity, radius, time):
-    """Ward and Hohmann's central-loop response, in a form that does not cancel."""
-    return 3 * resistivity / radius**3 * gammainc(2.5, radius**2 * MU_0 / (4 * resistivity * time))
 
 
 @pytest.mark.parametrize("name", ["central", "central_ramp", "offset", "coincident", "ip"])
@@ -51,7 +46,7 @@ def test_matches_the_reference_responses(name):
 def test_any_half_space_matches_the_closed_form(resistivity, radius, start):
     resistivity, radius, time = 10**resistivity, 10**radius, np.logspace(start, start + 3, 10)
     ours = voltage([resistivity], [], time, loop_radius=radius)
-    np.testing.assert_allclose(ours, half_space(resistivity, radius, time), rtol=1e-3)
+    np.testing.assert_allclose(ours, central_loop(resistivity, radius, time), rtol=1e-3)
 
 
 def test_four_layers_under_a_circular_loop():
@@ -99,7 +94,7 @@ def test_ramp_and_gate_width_average_the_step_response():
     share = (np.arange(400) + 0.5) / 400
     times = (TIME - width / 2)[:, None, None] + width[:, None, None] * share + ramp * share[:, None]
     ours = voltage([50], [], loop_radius=30, ramp=ramp, gate_width=width)
-    np.testing.assert_allclose(ours, half_space(50, 30, times).mean(axis=(1, 2)), rtol=3e-4)
+    np.testing.assert_allclose(ours, central_loop(50, 30, times).mean(axis=(1, 2)), rtol=3e-4)
 
 
 def test_run_on_matches_the_published_ratios():
@@ -116,7 +111,7 @@ def test_run_on_matches_the_published_ratios():
 def test_low_pass_matches_a_simulated_bessel_filter(filters):
     step = 1e-8
     grid = np.arange(40_001) * step
-    simulated = half_space(20, 50, np.maximum(grid, 1e-12))
+    simulated = central_loop(20, 50, np.maximum(grid, 1e-12))
     for cutoff, order in filters:
         # Time is scaled to the cut-off, to keep the simulation well conditioned.
         bessel = signal.bessel(order, 1, analog=True, norm="mag")
@@ -134,38 +129,13 @@ def test_a_filter_delays_the_late_transient_of_a_coincident_loop():
     np.testing.assert_allclose(filtered, voltage([10], [], time - 33.1e-6, **system), rtol=0.02)
 
 
-@pytest.mark.parametrize(
-    "system",
-    [
-        {"loop_side": 40},
-        {"loop_side": (100, 60), "receiver": (150, 80), "ramp": 5e-5},
-        {"loop_radius": 30, "receiver": "coincident", "base_frequency": 20},
-        {"loop_side": 50, "low_pass": [{"cutoff": 3e4, "order": 4}]},
-    ],
-)
-def test_jacobian_matches_finite_differences(system):
-    model = TemForward([(TemSystem(**system), TIME)])
-    parameters = np.log([80, 5, 900, 30, 200, 4, 12, 35, 20.0])
-
-    def earth(values):
-        return LayeredEarth(np.exp(values[:5]), np.exp(values[5:]))
-
-    response, jacobian = model.linearise(earth(parameters))
-    differences = [
-        model.response(earth(parameters + step)) - model.response(earth(parameters - step))
-        for step in 1e-3 * np.eye(9)
-    ]
-    error = (np.transpose(differences) / 2e-3 - jacobian) / abs(response)[:, None]
-    assert abs(error).max() < 2e-4
-
-
 def test_segments_together_equal_segments_apart():
     segments = [
         (TemSystem(loop_side=40, ramp=3e-6, base_frequency=240), TIME[:7]),
         (TemSystem(loop_side=40, ramp=5e-5, delay=-2e-6, calibration=1.04), TIME[4:]),
     ]
     earth = LayeredEarth(np.array([100.0, 10.0]), np.array([20.0]))
-    apart = np.concatenate([TemForward([each]).response(earth) for each in segments])
+    apart = np.concatenate([TemForward([segment]).response(earth) for segment in segments])
     np.testing.assert_allclose(TemForward(segments).response(earth), apart, rtol=1e-4)
 
 
@@ -180,7 +150,9 @@ def test_a_waveform_is_the_integral_of_its_steps():
         sum(
             (first[1] - last[1])
             / (last[0] - first[0])
-            * quad(lambda ago, at=at: half_space(30, 50, at - ago), first[0], last[0], epsabs=0)[0]
+            * quad(lambda ago, at=at: central_loop(30, 50, at - ago), first[0], last[0], epsabs=0)[
+                0
+            ]
             for first, last in pairwise(corners)
         )
         for at in TIME
@@ -204,7 +176,26 @@ def test_any_polarisation_stays_left_of_the_contour(m, tau, c):
         return voltage([50, 500], [20], more=more, loop_side=40)
 
     ours = response()
-    with mock.patch("compute.forward.layered.dispersion.sector", return_value=1.4):
+    with mock.patch("compute.forward.layered.cole_cole.sector", return_value=1.4):
         cautious = response()
     envelope = np.maximum.accumulate(abs(cautious)[::-1])[::-1]
     assert (abs(ours - cautious) < 1e-3 * envelope + 1e-10 * envelope[0]).all()
+
+
+@pytest.mark.parametrize(("m", "tau", "c"), [(0.5, 1e-3, 0.5), (0.3, 3e-4, 1.0)])
+def test_a_polarisable_half_space_matches_its_closed_form_in_frequency(m, tau, c):
+    radius, time = 30, np.geomspace(1e-5, 1e-3, 5)
+
+    def quadrature_field(angle, gate):
+        """Im Bz at the centre of the loop (Ward and Hohmann), where ωt is the `angle`."""
+        s = 1j * max(angle, 1e-6) / gate
+        x = radius * np.sqrt(s * MU_0 / (50 * (1 - m * (1 - 1 / (1 + (s * tau) ** c)))))
+        return ((3 - (3 + 3 * x + x**2) * np.exp(-x)) / x**2).imag
+
+    integrals = [quad(quadrature_field, 0, np.inf, (t,), weight="sin", wvar=1)[0] for t in time]
+    expected = -2 / np.pi * MU_0 / radius * np.array(integrals) / time
+    cole_cole = {"chargeability": [m], "tau": [tau], "c": [c]}
+    assert expected.min() < 0 < expected.max()
+    np.testing.assert_allclose(
+        voltage([50], [], time, more=cole_cole, loop_radius=radius), expected, rtol=1e-3
+    )

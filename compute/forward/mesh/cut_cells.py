@@ -11,11 +11,12 @@ from compute.data.bodies import SectionEarth
 from compute.forward.mesh.draped import Mesh
 from compute.forward.mesh.painting import paint
 
+_HALF_DIAGONAL = 0.71  # Of a unit cell. An edge that is further from its centre misses it.
 _CORNERS = ((0, 0), (0, 1), (1, 0), (1, 1))
-_ENTRIES = {(0, 0): 0, (0, 1): 1, (1, -1): 2, (1, 0): 3, (1, 1): 4}  # By step, as in `Factors`.
+_ENTRIES = {(0, 0): 0, (0, 1): 1, (1, -1): 2, (1, 0): 3, (1, 1): 4}  # Of the stencil, by step.
 
 
-def laminae(earth: SectionEarth, mesh: Mesh, conductivity: Floats) -> Floats:
+def cut_cell_stencil(earth: SectionEarth, mesh: Mesh, conductivity: Floats) -> Floats:
     """Return what the cut cells add to the stencil of the TM mode."""
     stencil = np.zeros((5, len(mesh.distance), len(mesh.depth)))
     if not earth.bodies:
@@ -48,13 +49,13 @@ def _nearest_edge(
     """
     corners = [body.vertices @ np.array([1, 1j]) for body in earth.bodies]
     start, step = np.concatenate(corners), np.concatenate([np.roll(c, -1) - c for c in corners])
-    start, step, found = start[step != 0], step[step != 0], np.ones(len(centres), complex)
+    start, step, directions = start[step != 0], step[step != 0], np.ones(len(centres), complex)
     for index, centre in enumerate(centres):
         offset, run = (
-            each.real / width[index] + 1j * each.imag / height[index]
-            for each in (centre - start, step)
+            vector.real / width[index] + 1j * vector.imag / height[index]
+            for vector in (centre - start, step)
         )
         apart = abs(offset - np.clip((offset / run).real, 0, 1) * run)
-        if apart.min() < 0.71:
-            found[index] = step[apart.argmin()]
-    return found
+        if apart.min() < _HALF_DIAGONAL:
+            directions[index] = step[apart.argmin()]
+    return directions

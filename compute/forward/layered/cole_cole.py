@@ -9,7 +9,7 @@ _STEP = 0.1  # rad. Sectors are rounded up to it, so that many earths share a co
 _ANGLES = np.arange(14) * _STEP
 
 
-def relax(polarisation: Polarisation, nodes: Complexes) -> tuple[Complexes, Complexes]:
+def resistivity_factor(polarisation: Polarisation, nodes: Complexes) -> tuple[Complexes, Complexes]:
     """Return ρ(s)/ρ₀ by node and layer, and the derivatives of its logarithm by m, ln τ and c."""
     logarithm = np.log(nodes[:, None] * polarisation.tau)
     relaxed = 1 / (1 + np.exp(-polarisation.exponent * logarithm))
@@ -26,5 +26,5 @@ def sector(polarisation: Polarisation) -> float:
     # The turn is greatest where |sτ|^c = 1/√(1 - m).
     ray = np.exp(1j * np.outer(np.pi - _ANGLES[1:], polarisation.exponent))
     root = np.sqrt(1 - polarisation.chargeability)
-    turn = np.angle(1 + ray / root) - np.angle(1 + ray * root)
-    return float(_ANGLES[min(1 + np.sum(turn.max(axis=1) >= _ANGLES[1:]), len(_ANGLES) - 1)])
+    phase_lead = np.angle(1 + ray / root) - np.angle(1 + ray * root)
+    return float(_ANGLES[min(1 + np.sum(phase_lead.max(axis=1) >= _ANGLES[1:]), len(_ANGLES) - 1)])

@@ -12,15 +12,27 @@ from scipy.linalg import get_blas_funcs, lapack, solve_triangular
 from compute.constants import Floats
 from compute.errors import InputError
 from compute.kernels import kernel
-from compute.numerics import lanes
+from compute.numerics import simd
 from compute.numerics.dissection import Dissection
 
-_SMALL = 32  # Rows of a complex block that is factorised without BLAS.
-_LARGE = 500  # Rows of a front after which the caller hears from us.
+_SMALL_BLOCK = 32  # Rows of a complex block that is factorised without BLAS.
+_LARGE_FRONT = 500  # Rows of a front after which the heartbeat is called.
 
 
-class Factors:
-    """`stiffness` and `mass` hold a matrix for each element. `pulse` may raise, to stop."""
+class MultifrontalFactors:
+    """The factors of K + sM, ready for any number of sources.
+
+    Parameters
+    ----------
+    plan : Dissection
+        The numbering of the unknowns.
+    stiffness, mass : ndarray, shape (elements, n, n)
+        The symmetric K and M of each element.
+    shift : float or complex
+        s, whose type is that of the factors.
+    heartbeat : callable, optional
+        Called after each large front. It may raise, to stop.
+    """
 
     def __init__(
         self,
@@ -28,17 +40,17 @@ class Factors:
         stiffness: Floats,
         mass: Floats,
         shift: complex,
-        pulse: Callable[[], None] = lambda: None,
+        heartbeat: Callable[[], None] = lambda: None,
     ) -> None:
-        self._plan, kind = plan, np.result_type(shift)
-        self._values = np.zeros(plan.offsets[2, -1], kind)
-        divide, update = get_blas_funcs(("trsm", "syrk"), dtype=kind)
+        self._plan, dtype = plan, np.result_type(shift)
+        self._values = np.zeros(plan.offsets[2, -1], dtype)
+        divide, update = get_blas_funcs(("trsm", "syrk"), dtype=dtype)
         tails: list[np.ndarray] = []
         for index, front in enumerate(plan.fronts):
             # Upper triangles in C's order are the lower ones that Fortran works on in place.
             head, side = self._blocks(index)
-            own, rest = side.shape
-            tail = np.zeros((rest, rest), kind)
+            pivots, rest = side.shape
+            tail = np.zeros((rest, rest), dtype)
             if len(front.elements):
                 _add_elements(
                     head, side, tail, stiffness, mass, shift, front.elements, *front.places
@@ -47,13 +59,13 @@ class Factors:
                 for places in front.places:
                     _add_tail(head, side, tail, tails.pop(), places)
             tails.append(tail)
-            if own:
+            if pivots:
                 _cholesky(head.T)
                 if rest:
                     divide(1.0, head.T, side.T, 1, 1, 1, 0, 1)
                     update(-1.0, side.T, 1.0, tail.T, 0, 1, 1)
-            if own + rest > _LARGE:
-                pulse()
+            if pivots + rest > _LARGE_FRONT:
+                heartbeat()
 
     def _blocks(self, index: int) -> tuple[np.ndarray, np.ndarray]:
         """Return a front's rows among its own unknowns, and among the rest."""
@@ -63,8 +75,8 @@ class Factors:
         return block[: own * own].reshape(own, own), block[own * own :].reshape(own, rest)
 
     def solve_batches(self, batches: Floats) -> None:
-        """Replace real sources, as `lanes` packs them, by their fields."""
-        lanes.substitute(self._values, self._plan.offsets, self._plan.rests, batches)
+        """Replace real sources, as `simd` packs them, by their fields."""
+        simd.substitute(self._values, self._plan.offsets, self._plan.rests, batches)
 
     def solve(self, sources: np.ndarray) -> np.ndarray:
         """Return the fields of sources of shape (unknowns, any number)."""
@@ -85,7 +97,7 @@ def _cholesky(lower: np.ndarray) -> None:
     if lower.dtype == float:
         if lapack.dpotrf(lower, 1, 0, 1)[1]:
             raise InputError("The ground is too resistive for such late times on cells so small.")
-    elif len(lower) <= _SMALL:
+    elif len(lower) <= _SMALL_BLOCK:
         block = lower.copy()
         _eliminate(block)
         lower[:] = block
@@ -121,7 +133,7 @@ def _add_elements(
     orders: np.ndarray,
 ) -> None:
     own = len(head)
-    for index, each in enumerate(elements):
+    for index, element in enumerate(elements):
         order = orders[index]
         for rank, first in enumerate(order):
             row = places[index, first]
@@ -130,7 +142,7 @@ def _add_elements(
             for later in range(rank, len(order)):
                 second = order[np.uint64(later)]
                 column = places[index, second]
-                value = stiffness[each, first, second] + shift * mass[each, first, second]
+                value = stiffness[element, first, second] + shift * mass[element, first, second]
                 if column < own:
                     head[row, column] += value
                 elif row < own:

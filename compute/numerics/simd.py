@@ -61,7 +61,7 @@ def _store(_: Any, batch: Any, row: Any, value: Any) -> Any:
 
 
 @_instruction
-def _less(_: Any, value: Any, factor: Any, other: Any) -> Any:
+def _subtract_multiple(_: Any, value: Any, factor: Any, other: Any) -> Any:
     """Return `value` - `factor` × `other`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -72,30 +72,31 @@ def _less(_: Any, value: Any, factor: Any, other: Any) -> Any:
 
 
 @_instruction
-def _over(_: Any, value: Any, divisor: Any) -> Any:
+def _divide(_: Any, value: Any, divisor: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.fdiv(arguments[0], _repeated(builder, arguments[1]))
 
     return _Lanes()(value, types.float64), generate
 
 
-def blank(count: int, unknowns: int) -> Floats:
+def zero_batches(count: int, unknowns: int) -> Floats:
     """Return batches of zeros, whose rows do not straddle the processor's cache lines."""
     room = np.zeros((count * (unknowns + 1) + 1) * LANES)
     start = -room.ctypes.data // room.itemsize % LANES
     return room[start : start - LANES].reshape(count, -1, LANES)
 
 
-def packed(fields: Floats) -> Floats:
-    """Return batches of fields that were given as rows."""
-    batches = blank(-(-len(fields) // LANES), fields.shape[1])
+def pack(fields: Floats) -> Floats:
+    """Return fields of shape (count, unknowns) as batches, (batches, unknowns + 1, `LANES`)."""
+    batches = zero_batches(-(-len(fields) // LANES), fields.shape[1])
     for index, batch in enumerate(batches):
         own = fields[index * LANES : (index + 1) * LANES]
         batch[:-1, : len(own)] = own.T
     return batches
 
 
-def unpacked(batches: Floats, count: int) -> Floats:
+def unpack(batches: Floats, count: int) -> Floats:
+    """Return the first `count` fields of some batches, as (count, unknowns)."""
     fields = np.empty((count, batches.shape[1] - 1))
     for index, batch in enumerate(batches):
         fields[index * LANES : (index + 1) * LANES] = batch[:-1, : count - LANES * index].T
@@ -108,20 +109,24 @@ def _at(matrix: Floats, row: int, column: int) -> float:
 
 
 @kernel(inline=True)
-def _spread(matrix: Floats, row: int, first: int, to: np.ndarray, batch: Floats, at: int) -> None:
+def _scatter_four(
+    matrix: Floats, row: int, first: int, to: np.ndarray, batch: Floats, at: int
+) -> None:
     """Take four rows, from column `first` on and times the fields from `at` on, from those `to`."""
     a, b, c, d = _load(batch, at), _load(batch, at + 1), _load(batch, at + 2), _load(batch, at + 3)
     for column in range(first, matrix.shape[1]):
         target = to[np.uint64(column)]
-        value = _less(_load(batch, target), _at(matrix, row, column), a)
-        value = _less(
-            _less(value, _at(matrix, row + 1, column), b), _at(matrix, row + 2, column), c
+        value = _subtract_multiple(_load(batch, target), _at(matrix, row, column), a)
+        value = _subtract_multiple(
+            _subtract_multiple(value, _at(matrix, row + 1, column), b),
+            _at(matrix, row + 2, column),
+            c,
         )
-        _store(batch, target, _less(value, _at(matrix, row + 3, column), d))
+        _store(batch, target, _subtract_multiple(value, _at(matrix, row + 3, column), d))
 
 
 @kernel(inline=True)
-def _collect(
+def _gather_four(
     matrix: Floats, row: int, first: int, of: np.ndarray, batch: Floats, into: Floats, to: Any
 ) -> None:
     """Take four rows, from column `first` on and times the fields `of`, from those `to`."""
@@ -129,11 +134,11 @@ def _collect(
     for column in range(first, matrix.shape[1]):
         known = _load(batch, of[np.uint64(column)])
         a, b = (
-            _less(a, _at(matrix, row, column), known),
-            _less(b, _at(matrix, row + 1, column), known),
+            _subtract_multiple(a, _at(matrix, row, column), known),
+            _subtract_multiple(b, _at(matrix, row + 1, column), known),
         )
-        c = _less(c, _at(matrix, row + 2, column), known)
-        d = _less(d, _at(matrix, row + 3, column), known)
+        c = _subtract_multiple(c, _at(matrix, row + 2, column), known)
+        d = _subtract_multiple(d, _at(matrix, row + 3, column), known)
     _store(into, to[0], a)
     _store(into, to[1], b)
     _store(into, to[2], c)
@@ -141,8 +146,8 @@ def _collect(
 
 
 @kernel(inline=True)
-def _change(into: Floats, target: int, factor: float, batch: Floats, source: int) -> None:
-    _store(into, target, _less(_load(into, target), factor, _load(batch, source)))
+def _subtract_row(into: Floats, target: int, factor: float, batch: Floats, source: int) -> None:
+    _store(into, target, _subtract_multiple(_load(into, target), factor, _load(batch, source)))
 
 
 @kernel(inline=True)
@@ -150,14 +155,14 @@ def _forwards(head: Floats, side: Floats, own: np.ndarray, rest: np.ndarray, bat
     count = len(head)
     for row in range(count):
         at = own[row]
-        _store(batch, at, _over(_load(batch, at), _at(head, row, row)))
+        _store(batch, at, _divide(_load(batch, at), _at(head, row, row)))
         for later in range(row + 1, min(row - row % 4 + 4, count)):
-            _change(batch, own[later], _at(head, row, later), batch, at)
+            _subtract_row(batch, own[later], _at(head, row, later), batch, at)
         if row % 4 == 3:
-            _spread(head, row - 3, row + 1, own, batch, at - 3)
-            _spread(side, row - 3, 0, rest, batch, at - 3)
+            _scatter_four(head, row - 3, row + 1, own, batch, at - 3)
+            _scatter_four(side, row - 3, 0, rest, batch, at - 3)
         for column in range(len(rest) * (row >= count - count % 4)):
-            _change(batch, rest[column], _at(side, row, column), batch, at)
+            _subtract_row(batch, rest[column], _at(side, row, column), batch, at)
 
 
 @kernel(inline=True)
@@ -168,18 +173,18 @@ def _backwards(
     for row in range(count - 1, -1, -1):
         at = own[row]
         for column in range(len(rest) * (row >= count - count % 4)):
-            _change(batch, at, _at(side, row, column), batch, rest[column])
+            _subtract_row(batch, at, _at(side, row, column), batch, rest[column])
         if row % 4 == 3:
-            _collect(head, row - 3, row + 1, own, batch, batch, (at - 3, at - 2, at - 1, at))
-            _collect(side, row - 3, 0, rest, batch, batch, (at - 3, at - 2, at - 1, at))
+            _gather_four(head, row - 3, row + 1, own, batch, batch, (at - 3, at - 2, at - 1, at))
+            _gather_four(side, row - 3, 0, rest, batch, batch, (at - 3, at - 2, at - 1, at))
         for later in range(row + 1, min(row - row % 4 + 4, count)):
-            _change(batch, at, _at(head, row, later), batch, own[later])
-        _store(batch, at, _over(_load(batch, at), _at(head, row, row)))
+            _subtract_row(batch, at, _at(head, row, later), batch, own[later])
+        _store(batch, at, _divide(_load(batch, at), _at(head, row, row)))
 
 
 @kernel
 def substitute(values: Floats, offsets: np.ndarray, rests: np.ndarray, batches: Floats) -> None:
-    """Solve in place, with the factors and in the order that `Factors` and `Dissection` hold."""
+    """Solve in place, with multifrontal factors and the `offsets` and `rests` of a `Dissection`."""
     fronts, every = offsets.shape[1] - 1, np.arange(batches.shape[1])
     for step in range(2 * fronts):
         front = min(step, 2 * fronts - 1 - step)
@@ -197,7 +202,7 @@ def substitute(values: Floats, offsets: np.ndarray, rests: np.ndarray, batches: 
 
 @kernel
 def subtract_product(matrices: Floats, unknowns: np.ndarray, batches: Floats, into: Floats) -> None:
-    """Take the product of the elements' matrices with some batches from others."""
+    """Subtract from `into` the product of the assembled element matrices with `batches`."""
     count = unknowns.shape[1]
     for index in range(len(matrices)):
         matrix, own = matrices[index], unknowns[index]
@@ -205,7 +210,7 @@ def subtract_product(matrices: Floats, unknowns: np.ndarray, batches: Floats, in
             batch, target = batches[number], into[number]
             for row in range(0, count - 3, 4):
                 to = own[row], own[row + 1], own[row + 2], own[row + 3]
-                _collect(matrix, row, 0, own, batch, target, to)
+                _gather_four(matrix, row, 0, own, batch, target, to)
             for row in range(count - count % 4, count):
                 for column in range(count):
-                    _change(target, own[row], _at(matrix, row, column), batch, own[column])
+                    _subtract_row(target, own[row], _at(matrix, row, column), batch, own[column])

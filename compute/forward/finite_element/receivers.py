@@ -14,30 +14,30 @@ Patch = tuple[Span, Span]  # In x and in y. A point spans nothing.
 
 
 def _weights(edges: Floats | None, span: Span, nodal: bool, smooth: bool = False) -> Floats:
-    """Return those of each element's functions along an axis, for their mean over a span.
+    """Return the weights of each element's functions along an axis, for their mean over a span.
 
     A `smooth` field is interpolated from the two nearest elements, which gains two orders.
     """
     if edges is None:
         return np.ones((1, 1))
     widths, (start, stop) = np.diff(edges), span
-    found = np.zeros((len(widths), 2 + nodal))
+    weights = np.zeros((len(widths), 2 + nodal))
     index = int(np.clip(edges.searchsorted(start, "right") - 1, 0, len(widths) - 1))
     share = (start - edges[index]) / widths[index]
     if nodal:
-        found[index] = lagrange(NODES, share)
-        return found
+        weights[index] = lagrange(NODES, share)
+        return weights
     if stop > start:
-        low, high = (np.clip((each - edges[:-1]) / widths, 0, 1) for each in span)
+        low, high = (np.clip((end - edges[:-1]) / widths, 0, 1) for end in span)
         return lagrange(CENTRES, (low + high) / 2) * ((high - low) / (stop - start))[:, None]
     if smooth:
         first = int(np.clip(index - (share < 0.5), 0, len(widths) - 2))
         near = slice(first, first + 2)
         knots = (edges[near, None] + widths[near, None] * CENTRES - start) / widths[index]
-        found[near] = lagrange(knots.ravel(), 0.0).reshape(2, 2)
+        weights[near] = lagrange(knots.ravel(), 0.0).reshape(2, 2)
     else:
-        found[index] = lagrange(CENTRES, share)
-    return found / widths[:, None]
+        weights[index] = lagrange(CENTRES, share)
+    return weights / widths[:, None]
 
 
 def _probe(grid: Grid, patch: Patch, component: int, flux: bool, above: bool) -> sparse.csr_array:
@@ -52,9 +52,9 @@ def _probe(grid: Grid, patch: Patch, component: int, flux: bool, above: bool) ->
     columns, along, _ = grid.shape
     unknowns = grid.element.curl.shape[1]
     table = grid.element.curl if flux else np.eye(unknowns)
-    sizes = [np.prod(grid.element.shape(each, flux)) for each in range(3)]
+    sizes = [np.prod(grid.element.shape(axis, flux)) for axis in range(3)]
     table = np.split(table, np.cumsum(sizes)[:-1])[component]
-    i, j, k = (np.flatnonzero(each.any(axis=1)) for each in (x, y, z))
+    i, j, k = (np.flatnonzero(weights.any(axis=1)) for weights in (x, y, z))
     values = np.einsum("ia,jb,kc->kijabc", x[i], y[j], z[k]).reshape(-1, len(table)) @ table
     elements = reduce(np.add.outer, [k * columns * along, i * along, j]).ravel()
     places = (elements[:, None] * unknowns + np.arange(unknowns)).ravel()
@@ -63,7 +63,7 @@ def _probe(grid: Grid, patch: Patch, component: int, flux: bool, above: bool) ->
 
 
 def _slopes(grid: Grid, patch: Patch) -> Floats:
-    """Return the ground's at a point. At a bend they are the mean of both sides."""
+    """Return the ground's slopes along x and y at a point: at a bend, the mean of both sides."""
     columns, rows = (
         [0]
         if edges is None
@@ -97,6 +97,8 @@ def field(grid: Grid, patch: Patch, component: int, surface: Floats) -> sparse.c
     assert grid.y is not None
     (x, _), (y, _) = patch
     row = _probe(grid, patch, component, False, False)
-    own = surface[grid.x.searchsorted(x, "right") - 1, grid.y.searchsorted(y, "right") - 1]
-    row.data *= surface.ravel()[row.indices // grid.element.curl.shape[1] % surface.size] / own
+    at_station = surface[grid.x.searchsorted(x, "right") - 1, grid.y.searchsorted(y, "right") - 1]
+    row.data *= (
+        surface.ravel()[row.indices // grid.element.curl.shape[1] % surface.size] / at_station
+    )
     return row / np.hypot(1, _slopes(grid, patch)[component])

@@ -16,9 +16,9 @@ def impedance_sums(
     """Return Σ weight × Z at each node, and its derivatives by ln resistivity, then thickness."""
     layers = len(resistivity)
     sums = np.zeros(len(nodes), np.complex128)
-    changes = np.zeros((len(nodes), 2 * layers - 1), np.complex128)
+    jacobian = np.zeros((len(nodes), 2 * layers - 1), np.complex128)
     vertical, passed = np.empty(layers, np.complex128), np.empty(layers, np.complex128)
-    own = np.empty((2, layers), np.complex128)
+    local_derivatives = np.empty((2, layers), np.complex128)
     for node in range(len(nodes)):
         for lane in range(len(wavenumber)):
             square, last, path = wavenumber[lane] ** 2, -1, 0.0
@@ -28,7 +28,9 @@ def impedance_sums(
                 path += 2 * thickness[last] * vertical[last].real if last < layers - 1 else 0.0
 
             below = vertical[last] * resistivity[last]
-            own[0, last] = below * (0.5 + 0.5 * square * inverse(vertical[last] * vertical[last]))
+            local_derivatives[0, last] = below * (
+                0.5 + 0.5 * square * inverse(vertical[last] * vertical[last])
+            )
             for layer in range(last - 1, -1, -1):
                 u = vertical[layer]
                 intrinsic, loss = u * resistivity[layer], decay(2 * thickness[layer] * u)
@@ -36,17 +38,19 @@ def impedance_sums(
                 passed[layer] = 4 * loss * scale * scale
                 above = (below * (1 + loss) + intrinsic * (1 - loss)) * scale
                 stretch = passed[layer] * u * thickness[layer]
-                own[1, layer] = stretch * (intrinsic - below * below * inverse(intrinsic))
+                local_derivatives[1, layer] = stretch * (
+                    intrinsic - below * below * inverse(intrinsic)
+                )
                 slowing = 0.5 * square * inverse(u * u) - 0.5  # d ln u / d ln ρ
-                own[0, layer] = (1 + slowing) * (above - below * passed[layer])
-                own[0, layer] += slowing * own[1, layer]
+                local_derivatives[0, layer] = (1 + slowing) * (above - below * passed[layer])
+                local_derivatives[0, layer] += slowing * local_derivatives[1, layer]
                 below = above
 
             share = complex(weight[lane])
             sums[node] += share * below
             for layer in range(last):
-                changes[node, layer] += share * own[0, layer]
-                changes[node, layers + layer] += share * own[1, layer]
+                jacobian[node, layer] += share * local_derivatives[0, layer]
+                jacobian[node, layers + layer] += share * local_derivatives[1, layer]
                 share *= passed[layer]
-            changes[node, last] += share * own[0, last]
-    return sums, changes
+            jacobian[node, last] += share * local_derivatives[0, last]
+    return sums, jacobian
