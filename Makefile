@@ -6,7 +6,10 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist
 PIN := uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate --quiet
 WHEELS := uv pip compile requirements.txt --only-binary :all: --quiet
 
-.PHONY: run test lint pins wheels
+TEMPLATES := $(shell find frontend/templates -name '*.html' -o -name '*.svg')
+NODE_BIN := node_modules/.bin
+
+.PHONY: run test lint lint-python lint-templates lint-scripts format format-scripts pins wheels
 
 run:
 	$(PYTHON) start.py $(OPTIONS)
@@ -16,11 +19,37 @@ test: .venv/installed
 	$(PYTEST)
 	$(PYTEST) --postgresql tests/interpretation
 
-lint: .venv/installed
+lint: lint-python lint-templates lint-scripts
+
+lint-python: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+lint-templates: .venv/installed
+	@$(BIN)/djangofmt --check $(TEMPLATES)
+	@$(BIN)/djangofmt check $(TEMPLATES)
+	@$(BIN)/python -m tests.template_rules $(TEMPLATES)
+
+format: .venv/installed format-scripts
+	$(BIN)/ruff format .
+	@$(BIN)/djangofmt $(TEMPLATES)
+	@$(BIN)/djangofmt check --fix $(TEMPLATES)
+
+# The tools for scripts and styles come from npm, which is optional.
+ifneq ($(shell command -v npm),)
+lint-scripts: node_modules/installed
+	$(NODE_BIN)/biome ci --error-on-warnings
+	$(NODE_BIN)/tsc
+
+format-scripts: node_modules/installed
+	$(NODE_BIN)/biome check --write --linter-enabled=false
+else
+lint-scripts format-scripts:
+	@echo "Skipped $@: needs npm."
+	@test "$(CI)" != true
+endif
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml.
 pins:
@@ -41,4 +70,8 @@ wheels:
 .venv/installed: pyproject.toml requirements.txt requirements-development.txt
 	$(PYTHON) start.py --install-only
 	$(BIN)/python -m pip install --quiet --requirement requirements-development.txt
+	touch $@
+
+node_modules/installed: package.json package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund
 	touch $@

@@ -1,7 +1,8 @@
 // Small behaviours that templates ask for with data attributes.
 
-import { swap, toast } from "./page.js";
+import { formValues, swap, toast } from "./page.js";
 
+/** Handle an event on any element that matches, also one that is swapped in later. */
 function on(type, selector, handler) {
   document.addEventListener(type, (event) => {
     const element = event.target.closest(selector);
@@ -17,7 +18,7 @@ on("click", "a[data-swap]", (link, event) => {
 
 on("submit", "form[data-swap]", async (form, event) => {
   event.preventDefault();
-  await swap(form.action, new URLSearchParams(new FormData(form, event.submitter)), form);
+  await swap(form.action, formValues(form, event.submitter), form);
   // An editor with unsaved work was kept as it is, and must fetch its pins itself.
   document.querySelector("#editor[data-unsaved]")?.dispatchEvent(new Event("emweb:repaint"));
 });
@@ -25,7 +26,7 @@ on("submit", "form[data-swap]", async (form, event) => {
 for (const type of ["change", "submit"]) {
   on(type, "form[data-instant]", (form, event) => {
     event.preventDefault();
-    swap(`${location.pathname}?${new URLSearchParams(new FormData(form))}`);
+    swap(`${location.pathname}?${formValues(form)}`);
   });
 }
 

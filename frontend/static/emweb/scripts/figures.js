@@ -14,11 +14,12 @@ const MASKING_CONFIG = {
   ...CONFIG,
   modeBarButtons: [["select2d", "zoom2d", "pan2d", "resetScale2d"]],
 };
-const TURNING_CONFIG = { ...CONFIG, modeBarButtons: [["resetCameraDefault3d"]] };
+const CONFIG_3D = { ...CONFIG, modeBarButtons: [["resetCameraDefault3d"]] };
 
 // How the user has zoomed each figure, kept while the content is swapped.
 const zooms = new Map();
 
+/** Draw each figure that is new on the page. */
 export function drawFigures() {
   document.querySelectorAll("[data-figure]:not([data-started])").forEach(draw);
 }
@@ -33,14 +34,14 @@ async function draw(figure) {
 
   if (layout.height) plot.style.height = `${layout.height}px`;
   delete layout.height;
-  await Plotly.newPlot(plot, data, layout, maskable ? MASKING_CONFIG : layout.scene ? TURNING_CONFIG : CONFIG);
+  await Plotly.newPlot(plot, data, layout, maskable ? MASKING_CONFIG : layout.scene ? CONFIG_3D : CONFIG);
   if (maskable) {
     enableMasking(plot);
     keepZoom(plot, name);
   }
   if (layout.meta?.exaggeration) {
-    await stateExaggeration(plot);
-    plot.on("plotly_afterplot", () => stateExaggeration(plot));
+    await showExaggeration(plot);
+    plot.on("plotly_afterplot", () => showExaggeration(plot));
   }
   followLinks(plot, maskable);
   const recipe = document.querySelector("#recipe");
@@ -55,6 +56,7 @@ async function draw(figure) {
   figure.dataset.drawn = "";
 }
 
+/** Make the points of traces that have addresses open them. */
 function followLinks(plot, maskable) {
   plot.on("plotly_hover", ({ points: [{ data }] }) => {
     const clickable = data.meta?.link || data.meta?.view || (maskable && data.meta?.channel);
@@ -76,7 +78,7 @@ function keepZoom(plot, name) {
 }
 
 /** Write the vertical exaggeration into the figure, so that saved pictures carry it too. */
-function stateExaggeration(plot) {
+function showExaggeration(plot) {
   const { xaxis, yaxis, margin, annotations } = plot.layout;
   const width = plot.clientWidth - margin.l - margin.r;
   const height = (plot.clientHeight - margin.t - margin.b) * (yaxis.domain[1] - yaxis.domain[0]);

@@ -1,4 +1,4 @@
-// Brings each page, and each fresh part of it, to life.
+// Starts the scripts of a page, and of each part that is swapped in.
 
 import "./controls.js";
 import { startEditor } from "./editor/editor.js";
@@ -7,15 +7,15 @@ import { startModelling } from "./modelling/workbench.js";
 import { rememberBlocks, watchDrafts, watchSurvey } from "./page.js";
 import { enableUpload } from "./upload.js";
 
-function enliven() {
+function startFreshContent() {
   drawFigures();
   const editor = document.querySelector("#editor:not([data-drawn])");
   if (editor) startEditor(editor);
 }
 
 rememberBlocks();
-enliven();
-document.addEventListener("emweb:swapped", enliven);
+startFreshContent();
+document.addEventListener("emweb:swapped", startFreshContent);
 watchSurvey();
 setTimeout(watchDrafts, 1000);
 

@@ -1,13 +1,14 @@
 // Masks points that are clicked or boxed. On a spectrum, a box chooses the usable band.
 
-import { swap } from "./page.js";
+import { formValues, swap } from "./page.js";
 
+/** Send a figure's clicked or boxed points with the page's masking form. */
 export function enableMasking(plot) {
   const send = (event, keepOnly) => {
     const points = (event?.points ?? []).filter(({ data }) => data.meta?.channel);
     if (!points.length) return;
     const form = document.querySelector("#masking");
-    const body = new URLSearchParams(new FormData(form));
+    const body = formValues(form);
     if (keepOnly) body.append("checklist", "");
     // A box masks all that it holds, unless all of it is masked already.
     const action = !keepOnly && points.some(({ data }) => data.meta.used) ? "mask" : "unmask";

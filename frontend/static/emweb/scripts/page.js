@@ -1,5 +1,9 @@
 // Changing the page without reloading it.
 
+const TOAST_MS = 4000;
+const DRAFT_POLL_MS = 2000;
+const ACTIVITY_POLL_MS = 3000;
+
 let toastTimer;
 let queue = Promise.resolve();
 
@@ -7,22 +11,31 @@ let queue = Promise.resolve();
 const served = new WeakMap();
 const FRAMES = "main, .columns, .stack:not(form), .details, .trio";
 
+/** Show a short message that goes away by itself. */
 export function toast(text) {
   const element = document.querySelector("#toast");
   element.textContent = text;
   element.hidden = false;
   clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => (element.hidden = true), 4000);
+  toastTimer = setTimeout(() => (element.hidden = true), TOAST_MS);
 }
 
+/** Return the values of a form without files, as a query or the body of a request. */
+export function formValues(form, submitter) {
+  return new URLSearchParams([...new FormData(form, submitter)].map(([name, value]) => [name, String(value)]));
+}
+
+/** Return the cards and notices in a frame, and in the frames inside it. */
 function blocks(frame) {
   return [...frame.children].flatMap((child) => (child.matches(FRAMES) ? blocks(child) : [child]));
 }
 
+/** Return a block's markup without what changes on every request. */
 function signature(block) {
   return block.outerHTML.replace(/name="csrfmiddlewaretoken" value="\w+"|>[^<]*<\/time>/g, "");
 }
 
+/** Note the page as it was served, and mark inputs as unsaved when they are typed in. */
 export function rememberBlocks() {
   for (const block of blocks(document.querySelector("main"))) served.set(block, signature(block));
   document.addEventListener("input", ({ target }) => {
@@ -47,15 +60,15 @@ async function replaceContent(address, body, form) {
   const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
   const [present, main] = [document.querySelector("main"), fresh.querySelector("main")];
   if (!main.querySelector(".notice.poor[role=status]")) {
-    form?.querySelectorAll("[data-unsaved]").forEach((input) => delete input.dataset.unsaved);
+    for (const input of form?.querySelectorAll("[data-unsaved]") ?? []) delete input.dataset.unsaved;
   }
 
-  const [focused, scrolled] = [document.activeElement, scrollY];
+  const [focused, scrolled] = [/** @type {HTMLElement} */ (document.activeElement), scrollY];
   const old = blocks(present);
   for (const block of blocks(main)) {
     const text = signature(block);
-    const same = old.findIndex((each) => served.get(each) === text && !each.contains(form ?? null));
-    const busy = old.findIndex((each) => each.id === block.id && each.matches("[id][data-unsaved]"));
+    const same = old.findIndex((candidate) => served.get(candidate) === text && !candidate.contains(form ?? null));
+    const busy = old.findIndex((candidate) => candidate.id === block.id && candidate.matches("[id][data-unsaved]"));
     const kept = same >= 0 ? same : busy;
     if (kept >= 0) block.replaceWith(...old.splice(kept, 1));
     else served.set(block, text);
@@ -77,16 +90,17 @@ function carryOver(block, main) {
     main.querySelector(`#${id}`)?.setAttribute("open", "");
   }
   const successors = [...main.querySelectorAll("form[method=post]")];
-  const name = (form) => [form.id, form.getAttribute("action"), ...[...form.elements].map((each) => each.name)].join();
+  const name = (form) =>
+    [form.id, form.getAttribute("action"), ...[...form.elements].map((control) => control.name)].join();
   for (const form of new Set([...block.querySelectorAll("[data-unsaved]")].map((input) => input.form))) {
-    successors.find((each) => name(each) === name(form))?.replaceWith(form);
+    successors.find((successor) => name(successor) === name(form))?.replaceWith(form);
   }
 }
 
 /** Show the drafts of a run as they come. */
 export async function watchDrafts() {
   if (document.querySelector("[data-drafting]") && !document.hidden) await swap(location.href);
-  setTimeout(watchDrafts, 2000);
+  setTimeout(watchDrafts, DRAFT_POLL_MS);
 }
 
 /** Show others' changes as they happen. */
@@ -94,7 +108,9 @@ export function watchSurvey() {
   setInterval(async () => {
     const { pulse, activity } = document.querySelector("main").dataset;
     if (!pulse || document.hidden) return;
-    const latest = await fetch(pulse).then((response) => response.json()).catch(() => null);
+    const latest = await fetch(pulse)
+      .then((response) => response.json())
+      .catch(() => null);
     if (latest?.activity > Number(activity)) swap(location.href);
-  }, 3000);
+  }, ACTIVITY_POLL_MS);
 }

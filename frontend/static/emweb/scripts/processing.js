@@ -9,12 +9,13 @@ export function enableRejecting(plot, record, form) {
     if (!event?.range) return;
     const free = () => [...form.querySelectorAll("[name^=rejected-][name$=-first]")].find(({ value }) => !value);
     const row = free().name.replace(/first$/, "");
-    const [first, last] = event.range.x.map((each) => Math.max(Math.round(each), 1));
+    const [first, last] = event.range.x.map((position) => Math.max(Math.round(position), 1));
     for (const [name, value] of Object.entries({ record, first, last })) form.elements[row + name].value = value;
     form.requestSubmit();
   });
 }
 
+/** After a zoom, fetch that stretch of the series in more detail. */
 export function enableRefetching(plot) {
   plot.on("plotly_relayout", (change) => {
     if (!("xaxis.range[0]" in change)) return;

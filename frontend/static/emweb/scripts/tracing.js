@@ -2,6 +2,7 @@
 
 const CLICK_PIXELS = 4;
 
+/** Join a map to a text `box` that holds an easting and a northing on each line. */
 export function enableTracing(plot, box) {
   const index = plot.data.length;
   const look = { color: "#0b6e7f", width: 2 };
@@ -15,7 +16,16 @@ export function enableTracing(plot, box) {
     box.value = all.join("\n");
     box.dispatchEvent(new Event("input", { bubbles: true }));
   };
-  const trace = { x: [], y: [], mode: "lines+markers", line: look, fill, fillcolor: "#0b6e7f33", hoverinfo: "skip", showlegend: false };
+  const trace = {
+    x: [],
+    y: [],
+    mode: "lines+markers",
+    line: look,
+    fill,
+    fillcolor: "#0b6e7f33",
+    hoverinfo: "skip",
+    showlegend: false,
+  };
   Plotly.addTraces(plot, trace).then(show);
   box.addEventListener("input", show);
   box.form.querySelector("[data-untrace]")?.addEventListener("click", () => write(lines().slice(0, -1)));

@@ -1,5 +1,7 @@
 // The import page: gathering files, asking for what they do not say, and showing progress.
 
+const PROGRESS_POLL_MS = 400;
+
 export function enableUpload(form) {
   collectFiles(form);
   askForOptions(form);
@@ -17,7 +19,7 @@ function collectFiles(form) {
   input.addEventListener("change", () => {
     for (const file of input.files) chosen.set(`${file.name} ${file.size} ${file.lastModified}`, file);
     const all = new DataTransfer();
-    chosen.forEach((file) => all.items.add(file));
+    for (const file of chosen.values()) all.items.add(file);
     input.files = all.files;
     const count = chosen.size === 1 ? "1 file" : `${chosen.size} files`;
     zone.querySelector(".chosen").textContent = chosen.size ? `${count} chosen. You can add more.` : "";
@@ -48,6 +50,7 @@ function collectFiles(form) {
   }
 }
 
+/** Bring forward the options that the preview asks for, or that a preset fills. */
 function askForOptions(form) {
   const asked = form.querySelector("#asked");
   const refresh = () => form.dispatchEvent(new Event("change"));
@@ -68,24 +71,29 @@ function askForOptions(form) {
   });
 
   // These run before the event reaches htmx.
-  form.addEventListener("change", (event) => {
-    const { target } = event;
-    if (target.name === "save_preset") event.stopPropagation();
-    const flag = target.closest("[data-mapping]")?.querySelector("[name^=mapped-]");
-    if (flag) flag.value = "yes";
-    if (!target.matches("[data-presets]")) return;
-    const presets = JSON.parse(form.querySelector("#presets").textContent);
-    for (const name of Object.values(presets).flatMap(Object.keys)) form.elements[name].value = "";
-    for (const [name, value] of Object.entries(presets[target.value] ?? {})) {
-      form.elements[name].value = value;
-      lift(name);
-    }
-  }, true);
+  form.addEventListener(
+    "change",
+    (event) => {
+      const { target } = event;
+      if (target.name === "save_preset") event.stopPropagation();
+      const flag = target.closest("[data-mapping]")?.querySelector("[name^=mapped-]");
+      if (flag) flag.value = "yes";
+      if (!target.matches("[data-presets]")) return;
+      const presets = JSON.parse(form.querySelector("#presets").textContent);
+      for (const name of Object.values(presets).flatMap(Object.keys)) form.elements[name].value = "";
+      for (const [name, value] of Object.entries(presets[target.value] ?? {})) {
+        form.elements[name].value = value;
+        lift(name);
+      }
+    },
+    true,
+  );
   form.elements.text.addEventListener("paste", () => setTimeout(refresh));
 }
 
+/** Show how far the sending has come, and then the reading. */
 function showProgress(form) {
-  const [words, bar] = ["[role=status]", "progress"].map((each) => form.querySelector(`#reading ${each}`));
+  const [words, bar] = ["[role=status]", "progress"].map((selector) => form.querySelector(`#reading ${selector}`));
   const show = (text, share) => {
     words.textContent = text;
     if (share) bar.value = share;
@@ -93,13 +101,15 @@ function showProgress(form) {
   };
   let timer;
   const poll = async () => {
-    const answer = await fetch(form.dataset.progress).then((response) => response.json()).catch(() => ({}));
+    const answer = await fetch(form.dataset.progress)
+      .then((response) => response.json())
+      .catch(() => ({}));
     const verb = { reading: "Reading file", storing: "Storing dataset" }[answer.stage];
     if (verb) show(`${verb} ${answer.done + 1} of ${answer.total}`, answer.done / answer.total);
   };
   form.addEventListener("htmx:beforeRequest", () => {
     show("Reading the files…");
-    timer = setInterval(poll, 400);
+    timer = setInterval(poll, PROGRESS_POLL_MS);
   });
   form.addEventListener("htmx:xhr:progress", ({ detail: { loaded, total } }) => {
     if (loaded < total) show("Sending the files…", loaded / total);

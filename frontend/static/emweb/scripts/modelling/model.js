@@ -3,6 +3,7 @@
 const LOCKABLE = ["resistivity", "thickness"];
 const DEFAULTS = { anisotropy: 1, chargeability: 0, tau: 0.001, c: 0.5 };
 
+/** Round to three significant figures. */
 export const rounded = (value) => Number(value.toPrecision(3));
 
 export class Model {
@@ -17,18 +18,21 @@ export class Model {
     }));
   }
 
+  /** The depth of the top of each layer, in m. */
   get tops() {
-    let depth = 0;
-    return [0, ...this.layers.slice(0, -1).map(({ thickness }) => (depth += thickness))];
+    const tops = [0];
+    for (const { thickness } of this.layers.slice(0, -1)) tops.push(tops.at(-1) + thickness);
+    return tops;
   }
 
   /** Move the base of a layer. The other boundaries stay where they are. */
   moveBase(index, depth) {
     const [tops, layer, below] = [this.tops, this.layers[index], this.layers[index + 1]];
     const room = (tops[index + 2] ?? Infinity) - tops[index];
-    const least = Math.max(0.002, Math.min(room, tops[index + 1]) / 200);
-    layer.thickness = rounded(Math.max(Math.min(depth - tops[index], room - least), least));
-    if (below.thickness !== undefined) below.thickness = Math.max(Number((room - layer.thickness).toPrecision(6)), least);
+    const minThickness = Math.max(0.002, Math.min(room, tops[index + 1]) / 200);
+    layer.thickness = rounded(Math.max(Math.min(depth - tops[index], room - minThickness), minThickness));
+    if (below.thickness !== undefined)
+      below.thickness = Math.max(Number((room - layer.thickness).toPrecision(6)), minThickness);
   }
 
   /** Cut a layer in two. The half-space gets a layer as thick as all above it. */
@@ -42,14 +46,18 @@ export class Model {
   /** Let the layer below take a layer's place, or the one above that of the half-space. */
   remove(index) {
     const [{ thickness }] = this.layers.splice(index, 1);
-    const heir = this.layers[Math.min(index, this.layers.length - 1)];
-    heir.thickness = heir === this.layers.at(-1) ? undefined : heir.thickness + thickness;
+    const successor = this.layers[Math.min(index, this.layers.length - 1)];
+    successor.thickness = successor === this.layers.at(-1) ? undefined : successor.thickness + thickness;
   }
 
+  /** Return the model and its locks as the parameters of an address. */
   query() {
     const query = new URLSearchParams();
     for (const name of this.names) {
-      query.set(name, this.layers.map((layer) => layer[name]).filter((value) => value !== undefined));
+      query.set(
+        name,
+        this.layers.map((layer) => layer[name]).filter((value) => value !== undefined),
+      );
     }
     this.layers.forEach((layer, index) => {
       for (const name of layer.locked) if (layer[name] !== undefined) query.append("lock", `${name}-${index + 1}`);

@@ -4,7 +4,7 @@ import { toast } from "../page.js";
 import { Column } from "./column.js";
 import { Model } from "./model.js";
 
-const MOST_LAYERS = 12;
+const MAX_LAYERS = 12;
 const FIELDS = {
   thickness: { title: "Thickness (m)", min: 0.001, max: 1e7, lockable: true },
   resistivity: { title: "Resistivity (Ωm)", min: 0.001, max: 1e8, lockable: true },
@@ -38,17 +38,18 @@ async function showCurves(curves) {
   }
 }
 
+/** Join the table of layers, the column and the curves to one model. */
 export function startModelling(form) {
   const state = JSON.parse(form.querySelector("script").textContent);
   const [model, table] = [new Model(state), form.querySelector("#layers")];
   const column = new Column(form.querySelector("#earth"), model, state, () => changed(drawTable));
-  let [asking, stale, addressTimer] = [false, false, 0];
+  let [fetching, stale, addressTimer] = [false, false, 0];
 
-  /** One question is open at a time, and the next takes the model as it is by then. */
-  async function ask() {
+  /** One request is open at a time, and the next takes the model as it is by then. */
+  async function fetchFit() {
     stale = true;
-    if (asking) return;
-    asking = true;
+    if (fetching) return;
+    fetching = true;
     try {
       while (stale) {
         stale = false;
@@ -59,7 +60,7 @@ export function startModelling(form) {
     } catch {
       toast("The server does not answer.");
     }
-    asking = false;
+    fetching = false;
   }
 
   function query() {
@@ -77,21 +78,33 @@ export function startModelling(form) {
     redraw?.();
     clearTimeout(addressTimer);
     addressTimer = setTimeout(showAddress, 200);
-    ask();
+    fetchFit();
   }
 
   function cell(layer, index, name) {
     if (layer[name] === undefined) return element("td", { className: "muted" }, "half-space");
     const { title, lockable, ...limits } = FIELDS[name];
     const ariaLabel = `${title}, layer ${index + 1}`;
-    const input = element("input", { type: "number", step: "any", required: true, ariaLabel, ...limits, value: Number(layer[name].toPrecision(4)) });
+    const input = element("input", {
+      type: "number",
+      step: "any",
+      required: true,
+      ariaLabel,
+      ...limits,
+      value: Number(layer[name].toPrecision(4)),
+    });
     input.oninput = () => {
       if (!input.checkValidity()) return;
       layer[name] = input.valueAsNumber;
       changed();
     };
     if (!lockable) return element("td", {}, input);
-    const lock = element("input", { type: "checkbox", title: "Lock", ariaLabel: `Lock: ${ariaLabel}`, checked: layer.locked.has(name) });
+    const lock = element("input", {
+      type: "checkbox",
+      title: "Lock",
+      ariaLabel: `Lock: ${ariaLabel}`,
+      checked: layer.locked.has(name),
+    });
     lock.onchange = () => {
       layer.locked[lock.checked ? "add" : "delete"](name);
       showAddress();
@@ -105,17 +118,24 @@ export function startModelling(form) {
       changed(drawTable);
       table.rows[Math.min(index + 1, model.layers.length)].querySelector("input").focus();
     };
-    return element("button", { type: "button", className: "link", ariaLabel: `${verb} layer ${index + 1}`, disabled: !allowed, onclick }, verb);
+    return element(
+      "button",
+      { type: "button", className: "link", ariaLabel: `${verb} layer ${index + 1}`, disabled: !allowed, onclick },
+      verb,
+    );
   }
 
   function drawTable() {
     const count = model.layers.length;
     const rows = model.layers.map((layer, index) => {
-      const actions = element("td", {}, action("Split", index, count < MOST_LAYERS), action("Remove", index, count > 1));
+      const actions = element("td", {}, action("Split", index, count < MAX_LAYERS), action("Remove", index, count > 1));
       return element("tr", {}, ...model.names.map((name) => cell(layer, index, name)), actions);
     });
-    table.replaceChildren(element("tr", {}, ...model.names.map((name) => element("th", {}, FIELDS[name].title))), ...rows);
-    form.querySelector("[data-layer=add]").disabled = count >= MOST_LAYERS;
+    table.replaceChildren(
+      element("tr", {}, ...model.names.map((name) => element("th", {}, FIELDS[name].title))),
+      ...rows,
+    );
+    form.querySelector("[data-layer=add]").disabled = count >= MAX_LAYERS;
   }
 
   form.querySelector("[data-layer=add]").onclick = () => {
@@ -126,7 +146,10 @@ export function startModelling(form) {
     for (const [name, value] of model.query()) formData.append(name, value);
   });
   // Enter in a cell must not start an inversion.
-  table.addEventListener("keydown", (event) => event.key === "Enter" && event.target.type === "number" && event.preventDefault());
+  table.addEventListener(
+    "keydown",
+    (event) => event.key === "Enter" && event.target.type === "number" && event.preventDefault(),
+  );
   column.draw();
   drawTable();
   showVerdict(state.verdict);
