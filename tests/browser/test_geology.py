@@ -2,6 +2,7 @@
 
 import re
 from types import SimpleNamespace
+from xml.etree import ElementTree
 
 import pytest
 from playwright.sync_api import expect
@@ -107,6 +108,52 @@ def test_drawing_and_saving_a_section(visit, line):
     save(page, 3)
 
 
+def test_the_editor_shows_features_as_the_export_does(visit, line):
+    page = visit("geophysicist", line.page)
+    draw(page, "Body", (100, 95), (150, 95), (125, 85), unit="Sand")
+    draw(page, "Horizon", (0, 75), (200, 65), unit="Grey clay")
+    drag(page, pixel(page, 200, 65), pixel(page, 160, 80))
+    with page.expect_download() as download:
+        press(page, "SVG")
+    unsaved = ElementTree.parse(download.value.path())
+    window = page.locator("svg.picture").get_attribute("data-window")
+    save(page, 2)
+    exported = page.request.get(f"{line.page}picture.svg?window={window}").text()
+
+    def looks(picture):
+        shapes = picture.findall(".//*[@class='features']/*/*")
+        return [
+            shape.attrib | {"points": ""} for shape in shapes if shape.get("stroke-opacity") != "0"
+        ]
+
+    def labels(picture):
+        texts = picture.findall(".//*[@class='labels']/*")
+        return {text.text.strip(): [float(text.get(axis)) for axis in "xy"] for text in texts}
+
+    exported = ElementTree.fromstring(exported)
+    assert looks(unsaved) == looks(exported) and len(looks(exported)) == 4
+    assert list(labels(unsaved)) == ["Sand", "Top of Grey clay"]
+    assert list(labels(unsaved).values()) == near(*labels(exported).values())
+
+
+def test_no_work_is_lost_while_the_picture_cannot_be_fetched(visit, line):
+    page = visit("geophysicist", line.page)
+    page.route("**/picture.svg", lambda route: route.abort("aborted"))
+    draw(page, "Horizon", (0, 75), (200, 65), unit="Grey clay")
+    expect(page.locator("#toast")).to_contain_text("Your drawing is still here")
+    expect(page.locator("[data-feature] polyline")).to_be_visible()
+    drag(page, pixel(page, 200, 65), pixel(page, 160, 80))
+
+    page.unroute("**/picture.svg")
+    draw(page, "Fault", (180, 95), (170, 60))
+    expect(page.locator("svg.picture .labels")).to_have_text("Top of Grey clay")
+    page.route("**/picture.svg", lambda route: route.abort("aborted"))
+    drag(page, pixel(page, 170, 60), pixel(page, 190, 60))
+    save(page, 2)
+    horizon, fault = line.saved()["features"]
+    assert horizon["points"] + fault["points"] == near([0, 75], [160, 80], [180, 95], [190, 60])
+
+
 @pytest.mark.parametrize("choice", ["Save mine as a rival", "Save mine after theirs"])
 def test_two_people_in_conflict(visit, line, choice):
     line.invite("editor")
@@ -118,7 +165,7 @@ def test_two_people_in_conflict(visit, line, choice):
 
     press(second, "Save")
     expect(second.get_by_role("alert")).to_contain_text("geophysicist saved revision 2")
-    assert [each["kind"] for each in line.saved()["features"]] == ["horizon"]
+    assert [feature["kind"] for feature in line.saved()["features"]] == ["horizon"]
     press(second, choice)
     expect(second.locator(".heading")).to_contain_text("by geologist")
     mine = line.saved(second.url.split("/")[-2])

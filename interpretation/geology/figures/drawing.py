@@ -13,11 +13,12 @@ import numpy as np
 from django.template.loader import render_to_string
 
 from compute.constants import Document
-from compute.data.drawings import Drawing, Feature
+from compute.data.drawings import Drawing
 from interpretation.common.figures.base import FIT_COLOURS, round_values
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.wording import rounded
 from interpretation.geology import section_tests, sections
+from interpretation.geology.figures.features import EDITOR_KEY, style_features
 from interpretation.geology.figures.frame import Frame, ticks
 from interpretation.models import Dataset, Outline, Profile, Run, Unit
 from interpretation.soundings.figures.section import veil_outline
@@ -26,12 +27,12 @@ from interpretation.surveys import stratigraphy as surveys_stratigraphy
 from interpretation.surveys.stratigraphy import Range, Stratigraphy
 from interpretation.surveys.tracks import Projected, Track
 
-WIDE, HALF = (1200, 520), (760, 500)
-_STRIP = 62  # Pixels for the misfits above a section.
-_WORST = 30.0  # The RMS that fills them.
-_SHADES = 64
-_NO_UNIT = "#e3e7e9"
+WIDE, HALF = (1200, 520), (760, 500)  # Width and height in pixels.
+_STRIP_HEIGHT = 62  # Pixels for the misfits above a section.
+_FULL_BAR_RMS = 30.0
+_SHADE_COUNT = 64
 
+# Left, right, bottom and top, in m.
 Window = tuple[float, float, float, float]
 
 
@@ -65,10 +66,13 @@ class Scene:
         """Return the whole line, down to `depth` or to a little below what there is to see."""
         columns = self.stitched.columns
         left, right = self.stitched.span if columns else (0.0, 100.0)
-        levels = [each.elevation for each in columns] + [each.elevation for each in self.holes]
+        levels = [column.elevation for column in columns] + [hole.elevation for hole in self.holes]
         highest = max(levels, default=0.0)
         drawn = [
-            point[1] for each in drawings for feature in each.features for point in feature.points
+            point[1]
+            for drawing in drawings
+            for feature in drawing.features
+            for point in feature.points
         ]
         if depth is None and drawn:
             depth = max(
@@ -88,7 +92,9 @@ class Scene:
 
 def wide_frame(window: Window, tested: bool) -> Frame:
     """Return the frame of a page's own section, with room for the misfits if it is `tested`."""
-    return Frame(window, WIDE[0], WIDE[1] + _STRIP * tested, top=Frame.top + _STRIP * tested)
+    width, height = WIDE
+    strip = _STRIP_HEIGHT if tested else 0
+    return Frame(window, width, height + strip, top=Frame.top + strip)
 
 
 def picture(
@@ -96,20 +102,29 @@ def picture(
     frame: Frame,
     drawing: Drawing | None = None,
     pins: Sequence[Document] = (),
-    key: str = "section",
+    key: str = EDITOR_KEY,
     tested: Run | None = None,
+    *,
+    editing: bool = False,
 ) -> str:
-    """Return the SVG. `key` keeps the ids of several pictures on one page apart."""
+    """Return a section as SVG.
+
+    `pins` mark comments, each with its `thread`, `number` and place `at` (distance and elevation
+    in m). `key` keeps the ids of several pictures on one page apart. `tested` is the run whose
+    misfits stand above the section. With `editing`, the picture also holds what the editor needs:
+    the ids of the features, and the places to snap to.
+    """
     stitched, (left, right, bottom, top) = scene.stitched, frame.window
     ground = [(column.distance, column.elevation) for column in stitched.columns]
-    snaps = [*ground, *_boundaries(scene)] if drawing is None else []
+    snaps = [*ground, *_boundaries(scene)] if editing else []
     veil = veil_outline(stitched, bottom)
     return render_to_string(
         "geology/sections/picture.svg",
         {
             "key": key,
-            "editing": drawing is None,
+            "editing": editing,
             "frame": frame,
+            "axis_title_y": round(0.52 * frame.height, 1),
             "misfits": tested and _misfits(tested, stitched.profile, frame),
             "by_order": stitched.profile.by_order,
             "compass": stitched.compass_ends,
@@ -120,18 +135,20 @@ def picture(
             "station_names": list(_station_names(stitched, frame)),
             "markers": _markers(stitched, frame),
             "x_ticks": [
-                (frame.x(each), rounded(each, 7)) for each in ticks(left, right, frame.width // 110)
+                (frame.x(tick), rounded(tick, 7)) for tick in ticks(left, right, frame.width // 110)
             ],
-            "y_ticks": [(frame.y(each), rounded(each, 7)) for each in ticks(bottom, top, 8)],
+            "y_ticks": [(frame.y(tick), rounded(tick, 7)) for tick in ticks(bottom, top, 8)],
             "holes": list(_holes(scene, frame)),
             "beds": _beds(scene, frame),
             "crossings": [
                 (frame.x(at), profile) for profile, at in scene.crossings if frame.holds(at)
             ],
-            "structures": [(frame.x(at), each) for each, at in scene.structures if frame.holds(at)],
-            "features": list(_features(drawing, scene, frame)) if drawing else [],
+            "structures": [(frame.x(at), line) for line, at in scene.structures if frame.holds(at)],
+            "features": style_features(
+                drawing or Drawing(), scene.stratigraphy, scene.scale, frame
+            ),
             "pins": [
-                each | {"x": frame.x(each["at"][0]), "y": frame.y(each["at"][1])} for each in pins
+                pin | {"x": frame.x(pin["at"][0]), "y": frame.y(pin["at"][1])} for pin in pins
             ],
             "snaps": " ".join(f"{x},{z}" for x, z in snaps),
             **_colour_bar(scene, frame),
@@ -140,46 +157,49 @@ def picture(
 
 
 def drawing_table(drawing: Drawing, stratigraphy: Stratigraphy) -> Iterator[Sequence[Any]]:
-    own = any(each.resistivity for each in drawing.features)
-    yield [
-        "Feature",
-        "Kind",
-        "Vertex",
-        "Distance (m)",
-        "Elevation (m)",
-        *["Resistivity (Ωm)"] * own,
-    ]
+    """Yield a heading and a row for each vertex, with resistivities if any feature has its own."""
+    has_resistivity = any(feature.resistivity for feature in drawing.features)
+    heading = ["Feature", "Kind", "Vertex", "Distance (m)", "Elevation (m)"]
+    yield [*heading, "Resistivity (Ωm)"] if has_resistivity else heading
     for feature in drawing.features:
-        title, value = sections.title(feature, stratigraphy), feature.resistivity
+        title, resistivity = sections.title(feature, stratigraphy), feature.resistivity
         for index, point in enumerate(feature.points):
-            here = value[index] if isinstance(value, list) else value
-            yield [title, feature.kind, index + 1, *point, *[here] * own]
+            row = [title, feature.kind, index + 1, *point]
+            at_vertex = resistivity[index] if isinstance(resistivity, list) else resistivity
+            yield [*row, at_vertex] if has_resistivity else row
 
 
 def _misfits(run: Run, profile: Profile, frame: Frame) -> Document:
-    """Lay out a bar for each station's RMS, on a logarithmic scale."""
+    """Lay out a bar for station station's RMS, on a logarithmic scale."""
 
     def height(rms: float) -> float:
         return round(
-            float(np.clip(np.log(2 * rms + 1e-9) / np.log(2 * _WORST), 0.03, 1)) * (_STRIP - 14), 1
+            float(np.clip(np.log(2 * rms + 1e-9) / np.log(2 * _FULL_BAR_RMS), 0.03, 1))
+            * (_STRIP_HEIGHT - 14),
+            1,
         )
 
-    stations, base = run.result["stations"], _STRIP + 10
+    stations, base = run.result["stations"], _STRIP_HEIGHT + 10
     owners = dict(
-        Dataset.objects.filter(pk__in=[s["dataset"] for s in stations]).values_list("pk", "station")
+        Dataset.objects.filter(pk__in=[station["dataset"] for station in stations]).values_list(
+            "pk", "station"
+        )
     )
     places = dict(profile.stops.values_list("station", "distance"))
-    placed = [(places.get(owners.get(each["dataset"]) or 0), each) for each in stations]
-    shown = [(frame.x(at), each) for at, each in placed if at is not None and frame.holds(at)]
+    placed = [(places.get(owners.get(station["dataset"]) or 0), station) for station in stations]
+    shown = [(frame.x(at), station) for at, station in placed if at is not None and frame.holds(at)]
     gaps = np.diff(np.unique([x for x, _ in shown]))
     width = round(float(np.clip(0.7 * np.median(gaps) if len(gaps) else 16, 2, 16)), 1)
     bars = [
-        each
-        | {"x": round(x - width / 2, 1), "y": round(base - height(each["rms"]), 1)}
-        | {"height": height(each["rms"]), "colour": FIT_COLOURS[section_tests.fit_of(each["rms"])]}
-        for x, each in shown
+        station
+        | {"x": round(x - width / 2, 1), "y": round(base - height(station["rms"]), 1)}
+        | {
+            "height": height(station["rms"]),
+            "colour": FIT_COLOURS[section_tests.fit_of(station["rms"])],
+        }
+        for x, station in shown
     ]
-    levels = [(round(base - height(each), 1), each) for each in (1, 3, 10)]
+    levels = [(round(base - height(rms), 1), rms) for rms in (1, 3, 10)]
     return {"bars": bars, "width": width, "levels": levels, "run": run}
 
 
@@ -190,13 +210,15 @@ def _cells(scene: Scene, frame: Frame) -> list[tuple[str, str]]:
     for column, _ in scene.stitched.painted:
         left, right = round(frame.x(column.left)), round(frame.x(column.right))
         cells = column.cells(frame.window[2])
-        levels = np.clip(np.log(cells[:, 2] / low) / np.log(high / low), 0, 1) * _SHADES
+        levels = np.clip(np.log(cells[:, 2] / low) / np.log(high / low), 0, 1) * _SHADE_COUNT
         layers = zip(levels.round().astype(int).tolist(), cells.tolist(), strict=True)
         for shade, alike in groupby(layers, key=itemgetter(0)):
             stack = [cell for _, cell in alike]
             top, base = round(frame.y(stack[0][0])), round(frame.y(stack[-1][1]))
             shades.setdefault(shade, []).append(f"M{left} {top}H{right}V{base}H{left}z")
-    colours = scene.scale.colours([low * (high / low) ** (shade / _SHADES) for shade in shades])
+    colours = scene.scale.colours(
+        [low * (high / low) ** (shade / _SHADE_COUNT) for shade in shades]
+    )
     return [
         (colour, "".join(paths)) for colour, paths in zip(colours, shades.values(), strict=True)
     ]
@@ -247,49 +269,19 @@ def _beds(scene: Scene, frame: Frame) -> list[tuple[Unit | None, str]]:
     paths: dict[Unit | None, list[str]] = {}
     for hole in scene.holes:
         left = round(frame.x(hole.distance) - 5, 1)
-        for each in hole.borehole.intervals:
-            top, base = (frame.y(hole.elevation - each[side]) for side in ("top", "base"))
-            unit = scene.stratigraphy.unit_of(each["description"])
+        for interval in hole.borehole.intervals:
+            top, base = (frame.y(hole.elevation - interval[side]) for side in ("top", "base"))
+            unit = scene.stratigraphy.unit_of(interval["description"])
             paths.setdefault(unit, []).append(f"M{left} {top}h10V{base}h-10z")
     return [(unit, "".join(pieces)) for unit, pieces in paths.items()]
 
 
 def _boundaries(scene: Scene) -> Iterator[tuple[float, float]]:
     for hole in scene.holes:
-        for depth in {each[side] for each in hole.borehole.intervals for side in ("top", "base")}:
+        for depth in {
+            interval[side] for interval in hole.borehole.intervals for side in ("top", "base")
+        }:
             yield round(hole.distance, 3), round(hole.elevation - depth, 3)
-
-
-def _features(drawing: Drawing, scene: Scene, frame: Frame) -> Iterator[Document]:
-    for feature in drawing.features:
-        unit, title = (
-            scene.stratigraphy.by_id.get(feature.unit or 0),
-            sections.title(feature, scene.stratigraphy),
-        )
-        spot = _label_place(feature)
-        yield {
-            "kind": feature.kind,
-            "points": frame.path(feature.points),
-            "unit": unit,
-            "colour": unit.colour if unit else _own_colour(feature, scene.scale),
-            "title": title if unit or feature.name else "",
-            "x": frame.x(spot[0]),
-            "y": frame.y(spot[1]) + (4 if feature.kind == "body" else -5),
-        }
-
-
-def _own_colour(feature: Feature, scale: ColourScale) -> str:
-    if feature.resistivity is None:
-        return _NO_UNIT
-    return scale.colours([float(np.exp(np.log(feature.resistivity).mean()))])[0]
-
-
-def _label_place(feature: Feature) -> tuple[float, float]:
-    """Follow the editor's rule: bodies are labelled towards their left, lines to their right."""
-    distance = np.array(feature.points)[:, 0]
-    at = np.array([distance.min() + (0.2 if feature.kind == "body" else 0.75) * np.ptp(distance)])
-    level = (feature.elevations(at, "top") + feature.elevations(at, "base"))[0] / 2
-    return (at[0], level) if np.isfinite(level) else feature.points[0]
 
 
 def _colour_bar(scene: Scene, frame: Frame) -> Document:
@@ -324,7 +316,7 @@ def _colour_bar(scene: Scene, frame: Frame) -> Document:
                 strict=True,
             )
         ),
-        "bar_ticks": [(y(each), rounded(each)) for each in round_values(low, high)],
+        "bar_ticks": [(y(tick), rounded(tick)) for tick in round_values(low, high)],
         "strips": strips,
         "strip_width": round(width - 1, 1),
         "bar_x": round(len(ranged) * width + 2, 1),

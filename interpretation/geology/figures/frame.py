@@ -51,14 +51,10 @@ class Frame:
         return " ".join(f"{self.x(distance)},{self.y(elevation)}" for distance, elevation in points)
 
 
-def ticks(low: float, high: float, most: int) -> list[float]:
-    """Return round values between two limits."""
-    rough = (high - low) / most
-    step = next(
-        each * 10 ** np.floor(np.log10(rough))
-        for each in (1, 2, 5, 10)
-        if each * 10 ** np.floor(np.log10(rough)) >= rough
-    )
-    return (
-        (np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step + 0.0).round(6).tolist()
-    )
+def ticks(low: float, high: float, max_steps: int) -> list[float]:
+    """Return round values between two limits, 1, 2 or 5 times a power of ten apart."""
+    least_step = (high - low) / max_steps
+    decade = 10 ** np.floor(np.log10(least_step))
+    step = next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= least_step)
+    multiples = np.arange(np.ceil(low / step), np.floor(high / step) + 1)
+    return (multiples * step + 0.0).round(6).tolist()  # Adding zero turns -0.0 into 0.0.

@@ -3,18 +3,20 @@
 import numpy as np
 from django.contrib import messages
 from django.db.models import Q
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponse, HttpResponseBadRequest
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.safestring import mark_safe
-from django.views.decorators.http import require_POST, require_safe
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from pydantic import ValidationError
 
 from compute.constants import Document
 from compute.data.drawings import Drawing
 from interpretation.common import downloads
 from interpretation.common.access import fetch
 from interpretation.common.figures.base import round_values
+from interpretation.common.figures.colours import ColourScale
 from interpretation.common.forms.records import RecordForm
-from interpretation.common.views import Request, page, posted, refusals, whole_number
+from interpretation.common.views import Request, page, posted, refusals, role_for, whole_number
 from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of
 from interpretation.geology import dips, earths, section_tests, sections
@@ -26,10 +28,12 @@ from interpretation.geology.figures.drawing import (
     picture,
     wide_frame,
 )
+from interpretation.geology.figures.features import editor_markup
 from interpretation.geology.figures.frame import Frame
 from interpretation.geology.sections import Backdrop
 from interpretation.models import Profile, Role, Section, SectionRevision, State
 from interpretation.soundings import sections_2d
+from interpretation.surveys.stratigraphy import Stratigraphy
 from interpretation.team import discussion
 
 
@@ -52,16 +56,12 @@ def section_page(request: Request, pk: int) -> HttpResponse:
     runs = profile.survey.runs.filter(Q(parts__station__profiles=profile) | in_2d, state=State.DONE)
     over = f"run:{latest.run_id}" if latest.run_id else f"method:{scene.stitched.method}"
     reach, ranking = window[3] - window[2], section_tests.ranking(profile)
-    standing = next(each for each in ranking if each.section == section)
-    tested, tests = (
-        standing.test.run if standing.test else None,
-        list(section_tests.tests_of(section)[:8]),
-    )
-    shades = np.geomspace(scene.scale.low, scene.scale.high, 33).tolist()
-    typical, (correction, _) = (
-        earths.rocks_of(section.home).resistivity,
-        dips.correction_of(section.home),
-    )
+    standing = next(rival for rival in ranking if rival.section == section)
+    tested = standing.test.run if standing.test else None
+    tests = list(section_tests.tests_of(section)[:8])
+    frame = wide_frame(window, bool(tested))
+    typical = earths.rocks_of(section.home).resistivity
+    correction, _ = dips.correction_of(section.home)
     return page(
         request,
         "geology/sections/section.html",
@@ -70,28 +70,26 @@ def section_page(request: Request, pk: int) -> HttpResponse:
         profile=profile,
         latest=latest,
         picture=mark_safe(
-            picture(scene, wide_frame(window, bool(tested)), None, _pins(section), tested=tested)
+            picture(scene, frame, drawing, _pins(section), tested=tested, editing=True)
         ),
         state={
             "section": section.pk,
             "revision": latest.number,
             "features": drawing.model_dump(mode="json")["features"],
             "units": [
-                {"id": u.pk, "name": u.name, "colour": u.colour, "pattern": u.pattern}
-                | {"resistivity": typical.get(u.pk)}
-                for u in scene.stratigraphy.units
+                {"id": unit.pk, "resistivity": typical.get(unit.pk)}
+                for unit in scene.stratigraphy.units
             ],
-            "shades": list(zip(shades, scene.scale.colours(shades), strict=True)),
             "dips": [
-                [round(x) if np.isfinite(x) else None for x in correction.true(each)]
-                for each in range(91)
+                [round(dip) if np.isfinite(dip) else None for dip in correction.true(apparent)]
+                for apparent in range(91)
             ],
         },
         over=over,
         backdrops=[
             *(
-                (f"method:{each.key}", f"Current {each.label} models")
-                for each in selection.offered(datasets_of(profile))
+                (f"method:{method.key}", f"Current {method.label} models")
+                for method in selection.offered(datasets_of(profile))
             ),
             *(
                 (f"run:{run.pk}", f"Run {run.pk}: {run}, {run.settings.get('style', 'smooth')}")
@@ -104,7 +102,7 @@ def section_page(request: Request, pk: int) -> HttpResponse:
         standing=standing,
         tests=tests,
         testable=not profile.by_order and section_tests.usable(profile).exists(),
-        open_runs=[each.run for each in tests if each.run.is_open],
+        open_runs=[test.run for test in tests if test.run.is_open],
         **about_scene(scene, drawing),
     )
 
@@ -120,10 +118,15 @@ def about_scene(scene: Scene, drawing: Drawing) -> Document:
     }
 
 
-@require_safe
+@require_http_methods(["GET", "HEAD", "POST"])
 def section_picture(request: Request, pk: int) -> HttpResponse:
-    """Return the picture for another backdrop or window. With `bare`, the editor draws on it."""
-    section = fetch(request.user, Section, pk)
+    """Return the picture for another backdrop or window. With `bare`, the editor draws on it.
+
+    A POST stores nothing: it returns the markup of the unsaved `drawing` that the editor sends.
+    """
+    section = fetch(request.user, Section, pk, role_for(request))
+    if request.method == "POST":
+        return _unsaved_features(section, request.POST.get("drawing", ""))
     latest = section.latest
     scene = Scene.of(
         section.profile,
@@ -134,12 +137,13 @@ def section_picture(request: Request, pk: int) -> HttpResponse:
         [drawing], whole_number(request.GET.get("depth"))
     )
     test = next(
-        each.test for each in section_tests.ranking(section.profile) if each.section == section
+        rival.test for rival in section_tests.ranking(section.profile) if rival.section == section
     )
-    drawn, pins = (None, _pins(section)) if "bare" in request.GET else (drawing, [])
-    svg = picture(
-        scene, wide_frame(window, bool(test)), drawn, pins, tested=test.run if test else None
-    )
+    frame, tested = wide_frame(window, bool(test)), test.run if test else None
+    if "bare" in request.GET:
+        svg = picture(scene, frame, None, _pins(section), tested=tested, editing=True)
+    else:
+        svg = picture(scene, frame, drawing, tested=tested)
     return downloads.attachment(svg, f"{section.name}.svg", "image/svg+xml")
 
 
@@ -153,8 +157,8 @@ def compare(request: Request, pk: int) -> HttpResponse:
     else:
         other = _revision(section, request.GET.get("revision") or "1")
     pair = [other, section.latest]
-    drawings = [sections.drawing_of(each) for each in pair]
-    scenes = [Scene.of(section.profile, Backdrop.of(each)) for each in pair]
+    drawings = [sections.drawing_of(revision) for revision in pair]
+    scenes = [Scene.of(section.profile, Backdrop.of(revision)) for revision in pair]
     frame = Frame(scenes[1].window(drawings), *HALF)
     sides = [
         {
@@ -205,6 +209,17 @@ def edit_section(request: Request, pk: int) -> HttpResponse:
     if form.save_with(sections.rename, request.user):
         return redirect(section)
     return page(request, "geology/sections/edit.html", section, section=section, form=form)
+
+
+def _unsaved_features(section: Section, text: str) -> HttpResponse:
+    try:
+        drawing = Drawing.model_validate_json(text)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        field = ".".join(["drawing", *map(str, problem["loc"])])
+        return HttpResponseBadRequest(f"{field}: {problem['msg']}", content_type="text/plain")
+    svg = editor_markup(drawing, Stratigraphy(section.home), ColourScale.of(section.home))
+    return downloads.attachment(svg, "features.svg", "image/svg+xml")
 
 
 def _revision(section: Section, number: str | None) -> SectionRevision:

@@ -1,6 +1,20 @@
-// The features of a section, with undo. Points are [distance, elevation] in metres.
+// The features of a section, with undo.
 
-const FEWEST_POINTS = { horizon: 2, fault: 2, body: 3 };
+/** @typedef {number[]} Place Distance along the profile and elevation, in m. */
+
+/**
+ * @typedef {object} Feature As the API has it.
+ * @property {string} id
+ * @property {"horizon" | "fault" | "body"} kind
+ * @property {Place[]} points
+ * @property {number | null} unit
+ * @property {"top" | "base"} side
+ * @property {string} name
+ * @property {number | number[] | null} [resistivity] In Ωm. A graded body has one for each point.
+ * @property {number[] | null} [strike] Where a body ends along strike, in m.
+ */
+
+const MIN_POINTS = { horizon: 2, fault: 2, body: 3 };
 
 export class Drawing {
   #past = [];
@@ -8,7 +22,7 @@ export class Drawing {
   #saved;
   #committed;
 
-  constructor(features) {
+  constructor(/** @type {Feature[]} */ features) {
     this.features = features;
     this.#saved = this.#committed = JSON.stringify(features);
   }
@@ -39,11 +53,11 @@ export class Drawing {
   }
 
   undo() {
-    this.#travel(this.#past, this.#future);
+    this.#step(this.#past, this.#future);
   }
 
   redo() {
-    this.#travel(this.#future, this.#past);
+    this.#step(this.#future, this.#past);
   }
 
   markSaved(features) {
@@ -52,13 +66,13 @@ export class Drawing {
 
   /** Add a feature if it has enough points, and return its id. */
   add(feature) {
-    if (feature.points.length < FEWEST_POINTS[feature.kind]) return null;
+    if (feature.points.length < MIN_POINTS[feature.kind]) return null;
     const id = Math.random().toString(36).slice(2, 10);
     this.features.push({ id, ...feature });
     return id;
   }
 
-  /** Add a vertex. In a graded body it takes the mean of its neighbours. */
+  /** Add a vertex. In a graded body it takes the geometric mean of its neighbours. */
   insert(id, vertex, point) {
     const { points, resistivity } = this.find(id);
     if (Array.isArray(resistivity)) {
@@ -71,15 +85,16 @@ export class Drawing {
   /** Remove a vertex. Without one, or with too few left, remove the feature. */
   remove(id, vertex) {
     const feature = this.find(id);
-    if (vertex !== null && feature.points.length > FEWEST_POINTS[feature.kind]) {
+    if (vertex !== null && feature.points.length > MIN_POINTS[feature.kind]) {
       feature.points.splice(vertex, 1);
       if (Array.isArray(feature.resistivity)) feature.resistivity.splice(vertex, 1);
     } else {
-      this.features = this.features.filter((each) => each !== feature);
+      this.features = this.features.filter((other) => other !== feature);
     }
   }
 
-  #travel(from, to) {
+  /** Take the last state from one list, and leave the present one on the other. */
+  #step(from, to) {
     if (!from.length) return;
     to.push(this.#committed);
     this.#committed = from.pop();

@@ -1,10 +1,11 @@
 // The section editor: its tools, its controls, and saving through the API.
 
 import { swap, toast } from "../page.js";
-import { Canvas, titleOf } from "./canvas.js";
+import { Canvas } from "./canvas.js";
 import { Drawing } from "./drawing.js";
 import { listen } from "./gestures.js";
-import { changeProperty, dipOf, showProperties } from "./properties.js";
+import { FeatureMarkup } from "./markup.js";
+import { changeProperty, describeDip, showProperties } from "./properties.js";
 
 const SKETCHING = "Click point by point. Double-click or Enter ends it; Esc drops it.";
 const HINTS = {
@@ -15,8 +16,11 @@ const HINTS = {
   dip: "Drag along an interface to measure its dip.",
   pin: "Click the place that your comment is about.",
   select: "Choose a tool to draw, or click a line or a body to change it.",
-  selected: "Drag a point, or a faint one to add it. Double-click a point to delete it. By keyboard: Space and the arrows.",
+  selected:
+    "Drag a point, or a faint one to add it. Double-click a point to delete it. By keyboard: Space and the arrows.",
 };
+
+const MIN_ZOOM_PIXELS = 8; // A smaller box is taken for a slip of the hand.
 
 // The view outlasts a save or a colleague's change, which both bring a fresh editor.
 let view = { depth: "", window: "" };
@@ -34,22 +38,33 @@ export function startEditor(element) {
   element.dataset.drawn = "";
 }
 
-class Editor {
+export class Editor {
   tool = "select";
   selectedId = null;
   vertex = null;
+  /** The points of the feature that is being drawn, and the pointer's place as its next one. */
   sketch = null;
+  cursor = null;
+  /** Two corners of the zoom box, and two ends of the line whose dip is measured. */
+  box = null;
+  ruler = null;
+  /** When a vertex was last clicked, in ms. */
+  clickedAt = NaN;
+  #markupFailed = false;
 
   constructor(element) {
-    const { section, revision, features, units, shades, dips } = JSON.parse(element.querySelector("#drawing").textContent);
+    const { section, revision, features, units, dips } = JSON.parse(element.querySelector("#drawing").textContent);
     this.element = element;
     this.editable = "editable" in element.dataset;
     this.address = `/api/v1/sections/${section}`;
     this.base = revision;
     this.dips = dips;
     this.drawing = new Drawing(features);
-    this.canvas = new Canvas(element.querySelector(".canvas"), new Map(units.map((unit) => [unit.id, unit])), shades);
-    this.savedOver = this.control("over").value;
+    this.units = units;
+    const token = this.control("csrfmiddlewaretoken")?.value;
+    this.markup = new FeatureMarkup(element.querySelector(".picture"), features, element.dataset.picture, token);
+    this.canvas = new Canvas(element.querySelector(".canvas"), this.markup);
+    this.savedBackdrop = this.control("over").value;
 
     element.addEventListener("click", ({ target }) => {
       if (target.matches("button[data-tool]")) this.use(target.dataset.tool);
@@ -74,6 +89,7 @@ class Editor {
     return { unit, side: value("side"), name: value("name") };
   }
 
+  /** The models behind the drawing, as the API names them: a `method` or a `run`. */
   get backdrop() {
     const [kind, value] = this.control("over").value.split(":");
     return kind ? { [kind]: value } : {};
@@ -83,6 +99,7 @@ class Editor {
     return this.element.querySelector(`[name=${name}]`);
   }
 
+  /** Run the method that a button names, and show why if it is refused. */
   async attempt(action) {
     const refusal = this.element.querySelector("#refusal");
     if (refusal) refusal.hidden = true;
@@ -99,6 +116,7 @@ class Editor {
     }
   }
 
+  /** Change the tool. A sketch is finished by another tool, and dropped by Select. */
   use(tool) {
     if (this.sketch && tool !== "select") this.finishSketch();
     Object.assign(this, { tool, sketch: null, cursor: null, ruler: null });
@@ -124,6 +142,7 @@ class Editor {
     this.commit();
   }
 
+  /** Return the place under the pointer, snapped unless that is turned off or Alt is held. */
   snapped(event) {
     const place = this.canvas.placeOf(event);
     const others = this.drawing.features.filter((feature) => feature !== this.selected);
@@ -167,7 +186,7 @@ class Editor {
     const [one, other] = this.box;
     this.box = null;
     const [[x0, y0], [x1, y1]] = [one, other].map((corner) => this.canvas.toPixels(corner));
-    if (Math.min(Math.abs(x1 - x0), Math.abs(y1 - y0)) < 8) return;
+    if (Math.min(Math.abs(x1 - x0), Math.abs(y1 - y0)) < MIN_ZOOM_PIXELS) return;
     const span = (axis) => [one[axis], other[axis]].sort((a, b) => a - b);
     view = { depth: "zoomed", window: [...span(0), ...span(1)].join(",") };
     this.control("depth").value = view.depth;
@@ -184,16 +203,18 @@ class Editor {
     this.use("select");
   }
 
+  /** Fetch the picture behind the drawing, for the chosen models and view. */
   async repaint() {
     const query = new URLSearchParams({ bare: "", over: this.control("over").value, window: view.window });
     if (!view.window) query.set("depth", view.depth);
-    const response = await fetch(`${this.element.dataset.picture}?${query}`);
-    if (!response.ok) return toast("The picture could not be loaded.");
+    const response = await fetch(`${this.element.dataset.picture}?${query}`).catch(() => null);
+    if (!response?.ok || response.redirected) return toast("The picture could not be loaded.");
     this.canvas.show(await response.text());
     this.pin = null;
     this.redraw();
   }
 
+  /** Call the API, by POST if there is a `body`. A conflict is an answer; other failures throw. */
   async request(path, body) {
     const upload = body instanceof FormData;
     const headers = { "X-CSRFToken": this.control("csrfmiddlewaretoken").value };
@@ -202,7 +223,9 @@ class Editor {
     const response = await fetch(`${this.address}/${path}`, options).catch(() => null);
     const answer = await response?.json().catch(() => null);
     if (!answer || (!response.ok && response.status !== 409)) {
-      throw new Error(answer?.detail ?? "The server does not answer. Your drawing is still here.", { cause: body && answer });
+      throw new Error(answer?.detail ?? "The server does not answer. Your drawing is still here.", {
+        cause: body && answer,
+      });
     }
     return answer;
   }
@@ -211,7 +234,9 @@ class Editor {
     const { features } = await this.request(`proposal/?${new URLSearchParams(this.backdrop)}`);
     this.drawing.features.push(...features);
     this.commit();
-    toast(features.length ? "Proposed from the models. Correct them, or undo." : "The models show no boundary to follow.");
+    toast(
+      features.length ? "Proposed from the models. Correct them, or undo." : "The models show no boundary to follow.",
+    );
   }
 
   async sketchBodies() {
@@ -233,9 +258,10 @@ class Editor {
     this.commit();
   }
 
+  /** Bring the selected feature to the front. */
   raise() {
     const { selected, drawing } = this;
-    drawing.features = [...drawing.features.filter((each) => each !== selected), selected];
+    drawing.features = [...drawing.features.filter((feature) => feature !== selected), selected];
     this.commit();
   }
 
@@ -250,6 +276,7 @@ class Editor {
     if (await this.store()) await swap(location.href);
   }
 
+  /** Save a revision. Return false if somebody else has saved one first. */
   async store() {
     if (this.sketch) this.finishSketch();
     const features = structuredClone(this.drawing.features);
@@ -258,39 +285,44 @@ class Editor {
     const conflict = this.element.querySelector("#conflict");
     conflict.hidden = !answer.latest;
     if (answer.latest) {
-      this.theirs = answer.latest;
+      this.theirRevision = answer.latest;
       conflict.querySelector("strong").textContent = answer.detail;
       return false;
     }
-    Object.assign(this, { base: answer.number, savedOver: this.control("over").value });
+    Object.assign(this, { base: answer.number, savedBackdrop: this.control("over").value });
     this.drawing.markSaved(features);
     this.render();
     toast(`Saved as revision ${answer.number}.`);
     return true;
   }
 
+  /** Save after the colleague's revision. */
   overrule() {
-    this.base = this.theirs;
+    this.base = this.theirRevision;
     return this.save();
   }
 
+  /** Save the drawing as a new section, and go there. */
   async rival() {
     const { page } = await this.request("copy/", { features: this.drawing.features });
     delete this.element.dataset.unsaved;
     location.assign(page);
   }
 
-  file() {
+  /** Return the picture as a file, once every feature has its present look. */
+  async file() {
     this.use("select");
+    await this.markup.update(this.drawing.features);
+    this.redraw();
     return this.canvas.file();
   }
 
-  svg() {
-    download(this.file(), "svg");
+  async svg() {
+    download(await this.file(), "svg");
   }
 
   async png() {
-    const image = Object.assign(new Image(), { src: URL.createObjectURL(this.file()) });
+    const image = Object.assign(new Image(), { src: URL.createObjectURL(await this.file()) });
     await image.decode();
     const raster = new OffscreenCanvas(2 * image.width, 2 * image.height);
     raster.getContext("2d").drawImage(image, 0, 0, raster.width, raster.height);
@@ -307,9 +339,23 @@ class Editor {
     const sketch = ruler ?? (this.sketch && [...this.sketch, ...(this.cursor ? [this.cursor] : [])]);
     this.canvas.drawActive({ selected, vertex, sketch, box, pin, flaw });
     const stitched = this.backdrop.method === "tem";
-    if (ruler) this.element.querySelector(".hint").textContent = dipOf(ruler, stitched && this.dips);
+    if (ruler) this.element.querySelector(".hint").textContent = describeDip(ruler, stitched && this.dips);
   }
 
+  /** Fetch the look of what has changed. Editing and saving go on without it. */
+  async restyle() {
+    try {
+      if (!(await this.markup.update(this.drawing.features))) return;
+      this.#markupFailed = false;
+    } catch ({ message }) {
+      if (!this.#markupFailed) toast(message);
+      this.#markupFailed = true;
+    }
+    this.redraw();
+    this.listFeatures();
+  }
+
+  /** Bring the picture and all controls up to date. */
   render() {
     this.redraw();
     const { element, drawing, selected, tool } = this;
@@ -321,28 +367,41 @@ class Editor {
     if (!this.ruler) element.querySelector(".hint").textContent = idle ? "" : HINTS[selected ? "selected" : tool];
     if (!this.editable) return;
 
+    this.restyle();
     const changed = drawing.unsaved || Boolean(this.sketch);
     element.toggleAttribute("data-unsaved", changed);
-    const able = {
+    const enabled = {
       undo: drawing.canUndo || this.sketch,
       redo: drawing.canRedo,
       remove: selected,
       raise: selected?.kind === "body",
-      save: changed || this.savedOver !== this.control("over").value,
+      save: changed || this.savedBackdrop !== this.control("over").value,
     };
-    for (const [name, on] of Object.entries(able)) element.querySelector(`[data-do=${name}]`).disabled = !on;
+    for (const [action, allowed] of Object.entries(enabled)) {
+      element.querySelector(`[data-do=${action}]`).disabled = !allowed;
+    }
     const kind = selected?.kind ?? tool;
     this.control("side").disabled = kind !== "horizon";
     this.control("unit").disabled = kind !== "horizon" && kind !== "body";
     this.control("name").disabled = !["horizon", "body", "fault"].includes(kind);
     showProperties(this);
-    const option = (feature) => new Option(titleOf(feature, this.canvas.units) || `Unnamed ${feature.kind}`, feature.id);
-    this.control("feature").replaceChildren(new Option("Nothing selected", ""), ...drawing.features.map(option));
-    this.control("feature").value = selected?.id ?? "";
+    this.listFeatures();
+  }
+
+  listFeatures() {
+    const options = this.drawing.features.map(
+      (feature) =>
+        new Option(this.markup.of(feature)?.label.textContent.trim() || `Unnamed ${feature.kind}`, feature.id),
+    );
+    this.control("feature").replaceChildren(new Option("Nothing selected", ""), ...options);
+    this.control("feature").value = this.selected?.id ?? "";
   }
 }
 
 function download(file, extension) {
   const name = document.title.split(" · ")[0];
-  Object.assign(document.createElement("a"), { href: URL.createObjectURL(file), download: `${name}.${extension}` }).click();
+  Object.assign(document.createElement("a"), {
+    href: URL.createObjectURL(file),
+    download: `${name}.${extension}`,
+  }).click();
 }

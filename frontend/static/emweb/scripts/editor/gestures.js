@@ -1,10 +1,14 @@
 // What the mouse, a finger and the keyboard do on the canvas.
 
+/** @import { Editor } from "./editor.js" */
+/** @typedef {{move: (event: PointerEvent) => void, end?: () => void}} Drag */
+
 const DRAWING_TOOLS = ["horizon", "fault", "body"];
-const DOUBLE_CLICK = 500; // ms
+const DOUBLE_CLICK_MS = 500;
+const CLICK_PIXELS = 3; // A pointer that moves no further has clicked, not dragged.
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
-export function listen(editor) {
+export function listen(/** @type {Editor} */ editor) {
   const { element } = editor.canvas;
   let drag = null;
 
@@ -30,11 +34,16 @@ export function listen(editor) {
   }
   element.addEventListener("dblclick", () => editor.sketch && editor.finishSketch());
   element.addEventListener("keydown", (event) => {
-    if (editor.editable && type(editor, event)) event.preventDefault();
+    if (editor.editable && handleKey(editor, event)) event.preventDefault();
   });
 }
 
-/** Start whatever a press means with the present tool. Return the drag, if it starts one. */
+/**
+ * Start whatever a press means with the present tool.
+ * @param {Editor} editor
+ * @param {PointerEvent} event
+ * @returns {Drag | void}
+ */
 function press(editor, event) {
   const { canvas, tool } = editor;
   const start = canvas.placeOf(event);
@@ -51,27 +60,30 @@ function press(editor, event) {
     return { move: (moved) => (editor.ruler[1] = canvas.placeOf(moved)) };
   }
   if (DRAWING_TOOLS.includes(tool)) {
-    const [sketch, place] = [(editor.sketch ??= []), editor.snapped(event)];
+    editor.sketch ??= [];
+    const [sketch, place] = [editor.sketch, editor.snapped(event)];
     // The second click of a double click adds nothing.
-    if (!sketch.length || canvas.pixelsBetween(sketch.at(-1), place) > 3) sketch.push(place);
+    if (!sketch.length || canvas.pixelsBetween(sketch.at(-1), place) > CLICK_PIXELS) sketch.push(place);
     return { move: (moved) => (editor.cursor = editor.snapped(moved)) };
   }
   return editor.editable ? grab(editor, event, start) : null;
 }
 
+/** With the Select tool: take hold of a handle or a feature. */
 function grab(editor, event, start) {
   const { vertex, between } = event.target.dataset;
-  const far = (moved) => editor.canvas.pixelsBetween(start, editor.canvas.placeOf(moved)) > 3;
+  const hasMoved = (moved) => editor.canvas.pixelsBetween(start, editor.canvas.placeOf(moved)) > CLICK_PIXELS;
   let moving = false;
   if (vertex || between) {
     const { points } = editor.selected;
     // Handles are redrawn at each press, so the browser reports no double click on them.
-    if (editor.vertex === Number(vertex) && event.timeStamp - editor.clickedAt < DOUBLE_CLICK) return editor.remove();
+    if (editor.vertex === Number(vertex) && event.timeStamp - editor.clickedAt < DOUBLE_CLICK_MS)
+      return editor.remove();
     editor.vertex = Number(vertex ?? between);
     if (between) editor.drawing.insert(editor.selectedId, editor.vertex, start);
     return {
       move: (moved) => {
-        moving ||= far(moved);
+        moving ||= hasMoved(moved);
         if (moving) points[editor.vertex] = editor.snapped(moved);
       },
       end: () => (editor.clickedAt = moving || between ? NaN : event.timeStamp),
@@ -85,7 +97,7 @@ function grab(editor, event, start) {
   const original = editor.selected.points;
   return {
     move: (moved) => {
-      moving ||= far(moved);
+      moving ||= hasMoved(moved);
       const place = editor.canvas.placeOf(moved);
       const shifted = (point) => point.map((value, axis) => Number((value + place[axis] - start[axis]).toFixed(3)));
       if (moving) editor.selected.points = original.map(shifted);
@@ -94,7 +106,7 @@ function grab(editor, event, start) {
 }
 
 /** Act on a key, and tell whether it meant anything. */
-function type(editor, { key, ctrlKey, metaKey, shiftKey }) {
+function handleKey(editor, { key, ctrlKey, metaKey, shiftKey }) {
   const points = editor.selected?.points;
   if ((ctrlKey || metaKey) && key.toLowerCase() === "z") editor[shiftKey ? "redo" : "undo"]();
   else if (key === "Escape") editor.use("select");
@@ -103,7 +115,9 @@ function type(editor, { key, ctrlKey, metaKey, shiftKey }) {
   else if (key === " " && points) editor.vertex = ((editor.vertex ?? -1) + 1) % points.length;
   else if (key in ARROWS && points && editor.vertex !== null) {
     const pixels = editor.canvas.toPixels(points[editor.vertex]);
-    points[editor.vertex] = editor.canvas.toPlace(pixels.map((value, axis) => value + ARROWS[key][axis] * (shiftKey ? 10 : 1)));
+    points[editor.vertex] = editor.canvas.toPlace(
+      pixels.map((value, axis) => value + ARROWS[key][axis] * (shiftKey ? 10 : 1)),
+    );
   } else return false;
   editor.commit();
   return true;
