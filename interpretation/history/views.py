@@ -50,7 +50,7 @@ def activity_changes(request: Request, pk: int) -> HttpResponse:
         activity=activity,
         listed=listed,
         entries=_entries(listed),
-        revertible=len(standings) - standings.count(Standing.REVERTED),
+        record_count=len(standings) - standings.count(Standing.REVERTED),
         superseded=standings.count(Standing.SUPERSEDED),
     )
 

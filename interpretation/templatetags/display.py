@@ -40,6 +40,11 @@ def times(value: float, factor: float) -> float:
 
 
 @register.filter
+def percent(fraction: float, digits: int = 3) -> str:
+    return f"{wording.rounded(100 * fraction, digits)} %"
+
+
+@register.filter
 def symbol(name: str) -> str:
     """Write the name of a Cole-Cole parameter as it is printed."""
     return name.replace("rho", "ρ").replace("tau", "τ").replace("coupling", "τc")

@@ -21,6 +21,9 @@ from interpretation.surveys.figures.outlines import outline_map
 from interpretation.surveys.figures.overlays import rose_figure
 from interpretation.surveys.figures.terrain import heights_figure, swath_figure
 
+# Our own limit, in m: more than a grid is usually off by, and less than the geoid often is.
+_DATUM_SUSPICION = 15
+
 
 def terrain_page(request: Request, pk: int) -> HttpResponse:
     survey = fetch(request.user, Survey, pk, role_for(request))
@@ -90,6 +93,8 @@ def _examined(request: Request, layer: Layer, figures: list[Any]) -> Document:
         "query": query if lines else None,
         "result": result,
         "refusal": refusal,
+        "metres_per_km": 1000 * result.get("gradient", 0),
+        "datums_differ": abs(result.get("difference", {}).get("mean") or 0) > _DATUM_SUSPICION,
         "covered": len(covered),
         "missing": len(missing),
     }

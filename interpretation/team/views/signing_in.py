@@ -45,7 +45,10 @@ def locked_out(request: HttpRequest, _: HttpResponse, credentials: Any) -> HttpR
     failures.filter(attempt_time__lt=began).update(attempt_time=began)
     seconds = max(math.ceil((began + settings.AXES_COOLOFF_TIME - now).total_seconds()), 1)
     response = render(
-        request, "team/accounts/locked_out.html", {"minutes": math.ceil(seconds / 60)}, status=429
+        request,
+        "team/accounts/locked_out.html",
+        {"minute_count": math.ceil(seconds / 60)},
+        status=429,
     )
     response["Retry-After"] = seconds
     return response

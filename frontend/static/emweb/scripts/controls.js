@@ -16,6 +16,10 @@ on("click", "a[data-swap]", (link, event) => {
   swap(link.href);
 });
 
+on("click", "button[data-confirm]", (button, event) => {
+  if (button.form.checkValidity() && !confirm(button.dataset.confirm)) event.preventDefault();
+});
+
 on("submit", "form[data-swap]", async (form, event) => {
   event.preventDefault();
   await swap(form.action, formValues(form, event.submitter), form);
