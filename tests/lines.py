@@ -26,8 +26,8 @@ def forward_2d(model, stations, frequency, **more):
     system = {"method": "mt", "frequency": np.asarray(frequency, float).tolist()}
     settings = {"model": model, "system": system, "stations": np.asarray(stations, float).tolist()}
     result = compute.run({"kind": "forward-2d", "settings": settings | more})
-    columns = [each["columns"] for each in result["stations"]]
-    return result, {name: np.array([each[name] for each in columns]) for name in columns[0]}
+    columns = [station["columns"] for station in result["stations"]]
+    return result, {name: np.array([column[name] for column in columns]) for name in columns[0]}
 
 
 def tensor_dataset(frequency, regional, strike=0.0, angles=(0, 0), error=None, noise=0, name="M1"):
@@ -64,13 +64,18 @@ def line(
                 dataset["columns"][f"tipper_{axis}_{part}"] = values.tolist()
         along = across / np.sin(heading - np.radians(strike))
         place = {"easting": along * np.sin(heading), "northing": along * np.cos(heading)}
-        datasets.append(dataset | {"position": {name: float(each) for name, each in place.items()}})
+        datasets.append(
+            dataset | {"position": {name: float(value) for name, value in place.items()}}
+        )
     return datasets
 
 
 def resistivity_at(result, across, depth):
     """Read a section at a distance from the middle of its line."""
-    section, middle = result["section"], np.mean([each["distance"] for each in result["stations"]])
+    section, middle = (
+        result["section"],
+        np.mean([station["distance"] for station in result["stations"]]),
+    )
     column = np.searchsorted(section["distance"], middle + across) - 1
     return section["resistivity"][column][np.searchsorted(section["depth"], depth) - 1]
 
@@ -83,15 +88,15 @@ def placed(site):
 
 def lens_figures(left_out=()):
     """Invert the east of the demo's sand area, where two lenses are one station wide."""
-    datasets = [placed(each) for each in garzweiler.sites() if each.profile == "Sand area I"][17:]
+    datasets = [placed(site) for site in garzweiler.sites() if site.profile == "Sand area I"][17:]
     settings = {"error_floor": 0.04}
     layered = compute.run({"kind": "invert-1d", "datasets": datasets, "settings": settings})
-    settings["azimuths"] = [{"azimuth": each, "mode": "none"} for each in left_out]
+    settings["azimuths"] = [{"azimuth": azimuth, "mode": "none"} for azimuth in left_out]
     result = compute.run({"kind": "invert-2d", "datasets": datasets, "settings": settings})
     return {
-        "rms_1d": min(layered["stations"][each]["rms"] for each in (3, 7)),
-        "rms_2d": max(result["stations"][each]["rms"] for each in (3, 7)),
-        "lens": max(resistivity_at(result, 12.5 * (each - 5.5), 3) for each in (3, 7)),
+        "rms_1d": min(layered["stations"][index]["rms"] for index in (3, 7)),
+        "rms_2d": max(result["stations"][index]["rms"] for index in (3, 7)),
+        "lens": max(resistivity_at(result, 12.5 * (index - 5.5), 3) for index in (3, 7)),
         "between": resistivity_at(result, -6.25, 3),
     }
 
@@ -100,7 +105,7 @@ def edi_files(datasets):
     """Return a line's datasets as EDI files by name, placed on the equator."""
     files = {}
     for dataset in datasets:
-        east, north = (dataset["position"][each] for each in ("easting", "northing"))
+        east, north = (dataset["position"][axis] for axis in ("easting", "northing"))
         position = Position(0.01 + north / 110_574, 15 + east / 111_320, elevation=0.0)
         files[f"{dataset['station']}.edi"] = edi.write(from_document(dataset), position)
     return files

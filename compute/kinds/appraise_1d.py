@@ -20,10 +20,10 @@ from compute.workflows import solutions
 from compute.workflows.station import Station
 
 _PERCENTILES = {"low": 5, "median": 50, "high": 95}
-_CONVERGED = 1.05
-_CLOUD, _DEPTHS = 60, 90
-_WIDER = 20.0  # The search's resistivities reach this far beyond the apparent ones.
-_LARGEST = 200_000_000  # Samples times points.
+_MAX_R_HAT = 1.05
+_MAX_EQUIVALENT_MODELS, _BAND_DEPTHS = 60, 90
+_RESISTIVITY_MARGIN = 20.0  # The search's resistivities reach this far beyond the apparent ones.
+_MAX_SAMPLED_POINTS = 200_000_000  # Samples times points.
 _SEARCH = "Search"
 
 
@@ -66,8 +66,8 @@ def _compute(
     combinations, errors = appraisal.eigenparameters(jacobian)
     weakest = np.zeros(len(family.free))
     weakest[family.free] = combinations[-1]
-    picked = generator.permutation(posterior.samples)[: 5 * _CLOUD]
-    most = best.cost + equivalence.allowance(best)
+    picked = generator.permutation(posterior.samples)[: 5 * _MAX_EQUIVALENT_MODELS]
+    max_cost = best.cost + equivalence.allowance(best)
     solution = solutions.layered_solution(station, best)
     return {
         "station": station.name,
@@ -75,7 +75,7 @@ def _compute(
             station,
             "layered",
             solution,
-            "The errors are scaled up by it." * (equivalence.inflation(best) > 1),
+            "The errors are scaled up by it." if equivalence.inflation(best) > 1 else "",
         ),
         "parameters": _parameters(family, best, posterior.samples),
         "eigenparameters": [
@@ -83,16 +83,16 @@ def _compute(
             for error, row in zip(errors.tolist(), combinations.tolist(), strict=True)
         ],
         "sensitivity": [
-            each.T.round(4).tolist() for each in solutions.by_series(observations, jacobian)
+            rows.T.round(4).tolist() for rows in solutions.by_series(observations, jacobian)
         ],
-        "minima": [described(each.state.parameters) for each in minima],
+        "minima": [described(minimum.state.parameters) for minimum in minima],
         "limit_models": list(map(described, equivalence.limit_models(best, weakest))),
         "equivalent_models": [
-            model_of(family.earth(each)) for each in picked if family.cost(each) <= most
-        ][:_CLOUD],
+            model_of(family.earth(sample)) for sample in picked if family.cost(sample) <= max_cost
+        ][:_MAX_EQUIVALENT_MODELS],
         **_bands(family, posterior.samples, solution["depth_of_investigation"], best),
         "r_hat": posterior.r_hat,
-        "converged": posterior.r_hat <= _CONVERGED,
+        "converged": posterior.r_hat <= _MAX_R_HAT,
     }
 
 
@@ -100,15 +100,18 @@ def _bounded(family: Family) -> Family:
     """Narrow the limits that the user has not set to what the data could mean."""
     apparent, depth = family.observations.resistivity, family.observations.depth
     usual = {
-        "resistivity": (max(apparent.min() / _WIDER, 0.01), min(apparent.max() * _WIDER, 1e6)),
+        "resistivity": (
+            max(apparent.min() / _RESISTIVITY_MARGIN, 0.01),
+            min(apparent.max() * _RESISTIVITY_MARGIN, 1e6),
+        ),
         "thickness": (depth.min() / 30, depth.max()),
     }
     bounds = {}
     for key in family.names[: 2 * family.layers - 1]:
-        (low, high), (least, most) = usual[key[0]], family.bounds.get(key, (None, None))
+        (low, high), (minimum, maximum) = usual[key[0]], family.bounds.get(key, (None, None))
         bounds[key] = (
-            least or min(low, (most or np.inf) / 10),
-            most or max(high, 10 * (least or 0)),
+            minimum or min(low, (maximum or np.inf) / 10),
+            maximum or max(high, 10 * (minimum or 0)),
         )
     return replace(family, bounds=bounds)
 
@@ -120,9 +123,9 @@ def _parameters(family: Family, best: Fit, samples: Floats) -> list[Document]:
         "maximum": family.limits[1],
     }
     columns |= {name: np.percentile(samples, share, axis=0) for name, share in _PERCENTILES.items()}
-    values = {name: family.values(each).tolist() for name, each in columns.items()}
+    values = {name: family.values(column).tolist() for name, column in columns.items()}
     return [
-        {"name": name, "layer": layer + 1} | {key: each[index] for key, each in values.items()}
+        {"name": name, "layer": layer + 1} | {key: column[index] for key, column in values.items()}
         for index, (name, layer) in enumerate(family.names)
         if family.free[index]
     ]
@@ -130,11 +133,11 @@ def _parameters(family: Family, best: Fit, samples: Floats) -> list[Document]:
 
 def _bands(family: Family, samples: Floats, seen: float, best: Fit) -> Document:
     """Return what the samples say at each depth, whichever layer lies there."""
-    earths = [family.earth(each) for each in samples[:: len(samples) // 4000 + 1]]
+    earths = [family.earth(sample) for sample in samples[:: len(samples) // 4000 + 1]]
     deepest = max(1.3 * best.earth.tops[-1], min(seen, 3 * best.earth.tops[-1] or seen), 1.0)
-    edges = np.linspace(0, deepest, _DEPTHS + 1)
+    edges = np.linspace(0, deepest, _BAND_DEPTHS + 1)
     if family.layers > 1 and deepest > 40 * best.earth.thickness[0]:
-        edges = np.geomspace(best.earth.thickness[0] / 4, deepest, _DEPTHS + 1)
+        edges = np.geomspace(best.earth.thickness[0] / 4, deepest, _BAND_DEPTHS + 1)
     depth = (edges[1:] + edges[:-1]) / 2
 
     def band(values: list[Floats]) -> Document:
@@ -146,20 +149,21 @@ def _bands(family: Family, samples: Floats, seen: float, best: Fit) -> Document:
             )
         )
 
-    holding = [np.diff(each.tops[1:].searchsorted(edges)) > 0 for each in earths]
+    holding = [np.diff(earth.tops[1:].searchsorted(edges)) > 0 for earth in earths]
     return {
         "depth": depth.tolist(),
-        "resistivity": band([each.resistivity_at(depth) for each in earths]),
-        "conductance": band([each.conductance(depth) for each in earths]),
+        "resistivity": band([earth.resistivity_at(depth) for earth in earths]),
+        "conductance": band([earth.conductance(depth) for earth in earths]),
         "interface_probability": np.mean(holding, axis=0).tolist(),
     }
 
 
 def _excess(settings: AppraisalSettings, points: int) -> str:
-    if settings.samples * points <= _LARGEST:
+    if settings.samples * points <= _MAX_SAMPLED_POINTS:
         return ""
     return (
-        f"{settings.samples:,} samples times {points:,} points is above the limit of {_LARGEST:,}."
+        f"{settings.samples:,} samples times {points:,} points is above the limit "
+        f"of {_MAX_SAMPLED_POINTS:,}."
     )
 
 
@@ -178,14 +182,14 @@ APPRAISE_1D = Kind(
         "eigenparameters": "The `weights` of the parameters in each combination, and its `error`.",
         "sensitivity": "For each curve and parameter: the response's change, in standard errors, "
         "per unit of the logarithm.",
-        "minima, limit_models": "Distinct minima, the best first; and the two ends of the least "
+        "minima, limit_models": "Distinct minima, the best first; and the two ends of the minimum "
         "resolved combination. Each has `model`, `rms` and `response`.",
         "equivalent_models": "Samples that fit as well as the best.",
         "depth, resistivity, conductance": "Depths in m, and `low`, `median` and `high` there. The "
         "conductance in S is summed from the surface.",
         "interface_probability": "That a boundary lies in the slice around each depth.",
         "r_hat, converged": "Gelman and Rubin's diagnostic, and whether it is at most "
-        f"{_CONVERGED}.",
+        f"{_MAX_R_HAT}.",
     },
     compute=_compute,
     excess=_excess,

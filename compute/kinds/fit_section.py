@@ -8,16 +8,18 @@ from scipy import sparse
 
 from compute.constants import Complexes, Document, Floats
 from compute.data.bodies import VolumeEarth
+from compute.data.earth import RESISTIVITY_RANGE
 from compute.data.soundings import Sounding
 from compute.errors import InputError
 from compute.forward.finite_element import soundings as modelling
 from compute.forward.finite_volume.responses import Responses
 from compute.forward.mesh.painting import paint
 from compute.forward.mesh.scalable import Scalable
-from compute.inversion.two_d import cooling
-from compute.inversion.two_d.descent import GaussNewton
-from compute.inversion.two_d.problem import Problem
-from compute.inversion.two_d.smoothing import Smoothing
+from compute.inversion.engine.cooling import gauss_newton_step
+from compute.inversion.engine.misfit import Student, rms
+from compute.inversion.engine.problem import LargeProblem, Stage
+from compute.inversion.engine.regularisation import BandedRegularisation
+from compute.inversion.two_d.mt_simulation import MtSimulation
 from compute.inversion.two_d.tem_data import LoopData
 from compute.kinds.base import Kind, Limits
 from compute.kinds.section_test import usable_data
@@ -26,8 +28,8 @@ from compute.schema import setting
 from compute.workflows import comparison, mesh_checks
 from compute.workflows.section_data import SectionJudging, WaveData
 
-_MOST_PARAMETERS = 60
-_SETTLED = 0.01  # The least share of the misfit that a further step must gain.
+_MAX_PARAMETERS = 60
+_MIN_GAIN = 0.01  # The least share of the misfit that a further step must gain.
 
 
 class SectionFitSettings(SectionJudging):
@@ -50,16 +52,16 @@ class _State:
     curves: list[comparison.Curve]
 
 
-class _Fit:
+class _DrawnSection:
     """The data as a function of the factors. The TEM grids stay those of the drawn earth."""
 
     def __init__(
         self,
         settings: SectionFitSettings,
         soundings: Sequence[Sounding],
-        pulse: Callable[[float], None],
+        heartbeat: Callable[[float], None],
     ) -> None:
-        self.scalable, self._pulse = Scalable(settings.model.section), pulse
+        self.scalable, self._heartbeat = Scalable(settings.model.section), heartbeat
         self._loops: LoopData
         self._waves: WaveData | None
         self._loops, self._waves = usable_data(settings, self.scalable.earth, soundings)
@@ -67,7 +69,7 @@ class _Fit:
         earth, self._windows, self.errors = VolumeEarth.endless(self.scalable.earth), [], [0.0]
         for group in modelling.windows(self._loops.loops):
             loops = [self._loops.loops[index] for index in group]
-            fineness, error = modelling.checked_fineness(earth, loops, settings.fineness, pulse)
+            fineness, error = modelling.checked_fineness(earth, loops, settings.fineness, heartbeat)
             posed = modelling.pose(earth, loops, fineness, harmonic=True)
             self._windows.append(
                 (group, posed, self.scalable.contributions(*posed.grid.cells[::2]))
@@ -82,15 +84,15 @@ class _Fit:
         return state.residual, state.transposed.copy()
 
     def state(self, model: Floats) -> _State:
-        for each in self._last:
-            if each.model == model.tobytes():
-                return each
-        found = sorted(self._transients(model), key=lambda each: each[0])
-        curves = list(comparison.of_loops(self._loops, [each[1] for each in found]))
-        pieces = [self._loops.compare(*each) for each in found]
+        for cached in self._last:
+            if cached.model == model.tobytes():
+                return cached
+        found = sorted(self._transients(model), key=lambda transient: transient[0])
+        curves = list(comparison.of_loops(self._loops, [transient[1] for transient in found]))
+        pieces = [self._loops.compare(*transient) for transient in found]
         if self._waves:
             predicted, solved = self._waves.predict(
-                self.scalable.scaled(model), self._fineness, self._pulse
+                self.scalable.scaled(model), self._fineness, self._heartbeat
             )
             curves += self._waves.curves(predicted)
             pieces.append(self._impedances(self._waves, model, predicted, solved))
@@ -101,7 +103,7 @@ class _Fit:
     def _transients(self, model: Floats) -> Iterator[tuple[int, Floats, Floats]]:
         for group, posed, contributions in self._windows:
             own = contributions * np.exp(-model)[:, None, None]
-            solved = posed.linearise(own.sum(axis=0)[:, None], self._pulse)
+            solved = posed.linearise(own.sum(axis=0)[:, None], self._heartbeat)
             for index, voltage, slopes in zip(group, *solved, strict=True):
                 yield index, voltage, -np.tensordot(own, slopes, 2).T
 
@@ -117,8 +119,8 @@ class _Fit:
                 Scalable(earth).contributions(mesh.distance, mesh.depth).reshape(len(model), -1)
                 / whole
             )
-            problem = Problem(
-                mesh, mesh.nodes_at(waves.distance), readings[members], lambda: self._pulse(0)
+            problem = MtSimulation(
+                mesh, mesh.nodes_at(waves.distance), readings[members], lambda: self._heartbeat(0)
             )
             for rows, _, by_cell in problem.blocks(
                 np.pad(-np.log(whole), (0, 2 * len(waves.names)))
@@ -133,8 +135,8 @@ class _Fit:
 
 
 def _screen(settings: SectionFitSettings, soundings: Sequence[Sounding]) -> None:
-    if sum(Scalable(settings.model.section).sizes) > _MOST_PARAMETERS:
-        raise InputError(f"A fit takes up to {_MOST_PARAMETERS} bodies and layers.")
+    if sum(Scalable(settings.model.section).sizes) > _MAX_PARAMETERS:
+        raise InputError(f"A fit takes up to {_MAX_PARAMETERS} bodies and layers.")
     usable_data(settings, settings.model.section, soundings)
 
 
@@ -143,28 +145,31 @@ def _compute(
 ) -> Document:
     _screen(settings, soundings)
     history: list[float] = []
-    fit = _Fit(settings, soundings, lambda _: progress(1 - 0.75 ** len(history)))
+    fit = _DrawnSection(settings, soundings, lambda _: progress(1 - 0.75 ** len(history)))
     count, prior = sum(fit.scalable.sizes), np.log(settings.leeway) ** -2
-    damping = Smoothing(sparse.csr_array((0, count)), np.zeros(count), np.ones(count, bool), 1.0)
-    descent = GaussNewton(fit, damping, np.zeros(count))
-    while True:
-        history.append(float(np.sqrt(np.mean(descent.residual**2))))
-        gain = 1 - history[-1] / history[-2] if len(history) > 1 else 1
-        if gain < _SETTLED or len(history) > settings.iterations:
-            break
+    smallness = BandedRegularisation(
+        sparse.eye_array(count, format="csr"), np.zeros(count), np.ones(count, bool)
+    )
+    problem = LargeProblem(fit, *np.log(RESISTIVITY_RANGE))
+    best = problem.state_at(np.zeros(count))
+    history.append(rms(best.residual))
+    for _ in range(settings.iterations):
         # A drawing misses for the same reason at neighbouring gates, so its errors count as large.
-        trade_off = prior * max(history[-1], 1) ** 2
-        descent.advance(cooling.robust_weights(descent.residual), trade_off, trade_off, 0)
+        stage = Stage(Student().weights(best.residual), prior * max(history[-1], 1) ** 2)
+        best = gauss_newton_step(problem, best, smallness, stage).state
+        history.append(rms(best.residual))
+        if 1 - history[-1] / history[-2] < _MIN_GAIN:
+            break
 
-    state = fit.state(descent.model)
+    state = fit.state(best.parameters)
     weighted = state.transposed / max(history[-1], 1)
     spread = np.sqrt(np.diag(np.linalg.inv(weighted @ weighted.T + prior * np.eye(count))))
     fitted = [
-        each | {"factor": float(np.exp(level)), "uncertainty": float(np.exp(error))}
-        for each, level, error in zip(_drawn(settings), descent.model, spread, strict=True)
+        drawn | {"factor": float(np.exp(level)), "uncertainty": float(np.exp(error))}
+        for drawn, level, error in zip(_drawn(settings), best.parameters, spread, strict=True)
     ]
     result = comparison.compared(comparison.places_of(soundings), state.curves)
-    result["stations"].sort(key=lambda each: each["distance"])
+    result["stations"].sort(key=lambda station: station["distance"])
     checked = mesh_checks.merged([{"mesh_error": max(fit.errors) or None, "notes": []}])
     return result | checked | {"resistivities": fitted, "history": history}
 

@@ -1,26 +1,29 @@
 """Smooth 2D inversion of a line of MT, RMT or TEM stations."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from compute.constants import Document, Floats
 from compute.data.documents import rounded
-from compute.data.earth import between
+from compute.data.earth import RESISTIVITY_RANGE, between
 from compute.data.positions import Position
 from compute.data.soundings import Sounding
 from compute.errors import InputError
 from compute.forward.finite_element import soundings as modelling
 from compute.forward.mesh.draped import middles
-from compute.inversion.two_d import cooling
-from compute.inversion.two_d.descent import ConjugateGradients, GaussNewton
-from compute.inversion.two_d.joint import Joint
-from compute.inversion.two_d.problem import Problem
+from compute.inversion.engine import cooling, nlcg
+from compute.inversion.engine.misfit import LeastSquares, Student
+from compute.inversion.engine.problem import LargeProblem, LargeState, StopReason
+from compute.inversion.engine.regularisation import BandedRegularisation
+from compute.inversion.two_d.joint_simulation import JointSimulation
+from compute.inversion.two_d.mt_simulation import MtSimulation
 from compute.inversion.two_d.readings import MODES
 from compute.inversion.two_d.resolution import resolution
-from compute.inversion.two_d.smoothing import Smoothing, differences
-from compute.inversion.two_d.tem_problem import CellLoops, envelope
+from compute.inversion.two_d.smoothing import cell_differences, section_regularisation
+from compute.inversion.two_d.tem_simulation import TemSimulation, envelope
 from compute.kinds.base import Kind, Limits
 from compute.parts import Outcome, Progress, by_station, ignore_progress
 from compute.settings.invert_1d import InversionSettings
@@ -29,17 +32,28 @@ from compute.settings.layered_model import LayeredModel
 from compute.settings.section_model import GridModel
 from compute.workflows import comparison
 from compute.workflows.invert_along import invert_along
-from compute.workflows.line import MOST_MEGABYTES, MOST_SECONDS, Prepared, prepare
+from compute.workflows.line import MAX_MEGABYTES, MAX_SECONDS, Prepared, prepare
 
-_PULL, _PRIOR_PULL = 1e-4, 0.03  # Towards the reference, beside 1 for a step between cells.
-_MIDDLE, _SPREAD = 20.0, 40.0  # An L-curve runs from this many times its middle to that fraction.
+# The weight of a departure from the reference, beside 1 for a step between cells.
+_SMALLNESS, _PRIOR_SMALLNESS = 1e-4, 0.03
+# An L-curve's trade-offs run from the middle times the spread to the middle over the spread.
+_L_CURVE_MIDDLE, _L_CURVE_SPREAD = 20.0, 40.0
+# The first trade-off. A start that is already smooth and near the data must not be flattened first.
+_TRADE_OFF_PER_DATUM, _TRADE_OFF_AFTER_START = 0.25, 30.0
+_HISTORY = ("trade_off", "rms", "robust_rms", "roughness")
 _ENDINGS = {
-    "stalled": "A rougher section would hardly fit better, so the search ended above its target.",
-    "iterations": "The search used all its iterations. Continue it to see whether it gains more.",
+    StopReason.STALLED: (
+        "A rougher section would hardly fit better, so the search ended above its target."
+    ),
+    StopReason.MAX_ITERATIONS: (
+        "The search used all its iterations. Continue it to see whether it gains more."
+    ),
 }
 
 
-def _begin(settings: SectionSettings, prepared: Prepared) -> tuple[Floats, Smoothing]:
+def _start_and_regularisation(
+    settings: SectionSettings, prepared: Prepared
+) -> tuple[Floats, BandedRegularisation]:
     """Return the starting parameters, and what holds them together."""
     problem, shortening = prepared.problem, prepared.shortening
     distance, depth = problem.mesh.centres
@@ -63,33 +77,36 @@ def _begin(settings: SectionSettings, prepared: Prepared) -> tuple[Floats, Smoot
     wide = frequency.max(initial=0) >= 99 * frequency.min(initial=np.inf)
     shifted = {"auto": wide, "solve": True, "none": False}[settings.static_shift]
     tears = [np.array(line) * [shortening, 1] for line in settings.tears]
-    smoothing = Smoothing(
-        differences(problem.mesh, tears, settings.lateral),
+    regularisation = section_regularisation(
+        cell_differences(problem.mesh, tears, settings.lateral),
         np.append(np.log(start if settings.stay_near else uniform), unshifted),
         np.append(free, np.full(len(unshifted), shifted)),
-        _PRIOR_PULL if settings.stay_near else _PULL,
+        _PRIOR_SMALLNESS if settings.stay_near else _SMALLNESS,
     )
-    return np.append(np.log(start), unshifted), smoothing
+    return np.append(np.log(start), unshifted), regularisation
 
 
 def _screen(settings: SectionSettings, soundings: Sequence[Sounding]) -> None:
     prepared = prepare(settings, soundings)
     problem, loops = prepared.problem, prepared.loops.loops
-    start = np.exp(_begin(settings, prepared)[0][: problem.cells]).reshape(problem.mesh.shape)
+    start = np.exp(_start_and_regularisation(settings, prepared)[0][: problem.cells]).reshape(
+        problem.mesh.shape
+    )
     if loops:
-        earth = envelope(problem.mesh, start, np.array([each.x for each in loops]))
+        earth = envelope(problem.mesh, start, np.array([loop.x for loop in loops]))
         modelling.screen(earth, loops, 1.0, harmonic=True)
 
 
-def _tied(prepared: Prepared) -> GridModel | None:
+def _lci_section(prepared: Prepared) -> GridModel | None:
     """Return the laterally constrained 1D section of the TEM data, if they can give one."""
-    distances = {each["station"]: each["distance"] for each in _places(prepared)}
+    distances = {place["station"]: place["distance"] for place in _places(prepared)}
     placed = [
-        replace(s, position=Position(distance=distances[s.station]))
-        for s in prepared.loops.soundings
+        replace(sounding, position=Position(distance=distances[sounding.station]))
+        for sounding in prepared.loops.soundings
     ]
     groups = [
-        [placed[n] for n in part.datasets] for part in by_station([s.station for s in placed])
+        [placed[index] for index in part.datasets]
+        for part in by_station([sounding.station for sounding in placed])
     ]
     if len(groups) < 2:
         return None
@@ -101,12 +118,12 @@ def _tied(prepared: Prepared) -> GridModel | None:
         return None
     columns = [
         (
-            distances[each.label],
+            distances[outcome.label],
             LayeredModel(**found["model"]).earth,
             found["depth_of_investigation"],
         )
-        for each in outcomes
-        if (found := each.result)
+        for outcome in outcomes
+        if (found := outcome.result)
     ]
     if not columns:
         return None
@@ -118,53 +135,71 @@ def _tied(prepared: Prepared) -> GridModel | None:
     )
 
 
+def _iterate(
+    settings: SectionSettings,
+    prepared: Prepared,
+    simulation: MtSimulation | JointSimulation,
+    start: Floats,
+    regularisation: BandedRegularisation,
+) -> Iterator[cooling.Iteration]:
+    if settings.start:
+        first_trade_off = settings.start.trade_off or _TRADE_OFF_AFTER_START
+    else:
+        first_trade_off = _TRADE_OFF_PER_DATUM * prepared.count
+    # `prepare` has refused NLCG for data that give no gradient.
+    problem = LargeProblem[Any](simulation, *np.log(RESISTIVITY_RANGE))
+    return cooling.iterate(
+        nlcg.minimise if prepared.estimate.algorithm == "nlcg" else cooling.gauss_newton_step,
+        problem,
+        LargeState(start, simulation.residual(start)),
+        regularisation,
+        Student() if settings.misfit == "robust" else LeastSquares(),
+        first_trade_off=max(first_trade_off, 1.0),
+        fixed_trade_off=settings.trade_off,
+        target_rms=settings.target_rms,
+        max_iterations=settings.iterations,
+    )
+
+
 def _compute(
     settings: SectionSettings, soundings: Sequence[Sounding], progress: Progress
 ) -> Document:
     prepared, share = prepare(settings, soundings), 0.0
-    waves = replace(prepared.problem, pulse=lambda: progress(share))
-    if not (settings.start or settings.half_space) and (start := _tied(prepared)):
+    waves = replace(prepared.problem, heartbeat=lambda: progress(share))
+    if not (settings.start or settings.half_space) and (start := _lci_section(prepared)):
         settings = settings.model_copy(update={"start": start})
-    model, smoothing = _begin(settings, prepared)
-    problem: Problem | Joint = waves
+    model, regularisation = _start_and_regularisation(settings, prepared)
+    problem: MtSimulation | JointSimulation = waves
     if prepared.loops.count:
         cells = np.exp(model[: waves.cells]).reshape(waves.mesh.shape)
-        problem = Joint(waves, CellLoops(waves.mesh, prepared.loops, cells, waves.pulse))
-    descent: GaussNewton | ConjugateGradients
-    if prepared.estimate.algorithm == "nlcg":
-        descent = ConjugateGradients(waves, smoothing, model)
-    else:
-        descent = GaussNewton(problem, smoothing, model)
-    # A start that is already smooth and near the data must not be ironed out first.
-    first = (settings.start.trade_off or 30.0) if settings.start else prepared.count / 4
+        problem = JointSimulation(
+            waves, TemSimulation(waves.mesh, prepared.loops, cells, waves.heartbeat)
+        )
     history = []
-    for step in cooling.iterate(
-        descent,
-        max(first, 1.0),
-        settings.trade_off,
-        settings.target_rms,
-        settings.iterations,
-        settings.misfit == "robust",
-    ):
-        history.append({name: value for name, value in asdict(step).items() if name != "ended"})
+    for iteration in _iterate(settings, prepared, problem, model, regularisation):
+        model = iteration.state.parameters
+        history.append({name: getattr(iteration, name) for name in _HISTORY})
         share = 0.95 * max(1 - 0.82 ** (len(history) - 1), (len(history) - 1) / settings.iterations)
-        draft = {"section": _section(prepared, descent.model), "iterations": history}
+        draft = {"section": _section(prepared, model), "iterations": history}
         progress(share, draft | {"stations": list(_places(prepared))})
 
-    blocks = (derivatives for *_, derivatives in problem.blocks(descent.model))
+    blocks = (derivatives for *_, derivatives in problem.blocks(model))
     sensitivity, depth = resolution(waves.mesh, waves.nodes, blocks)
     seen = {"sensitivity": rounded(sensitivity, 2), "depth_of_investigation": rounded(depth, 3)}
+    notes = list(prepared.notes)
+    if iteration.stop_reason in _ENDINGS:
+        notes.append(_ENDINGS[iteration.stop_reason])
     return (
-        _compared(prepared, problem, descent.model, descent.residual)
+        _compared(prepared, problem, model, iteration.state.residual)
         | history[-1]
         | {
             "target_rms": settings.target_rms,
-            "target_reached": step.rms <= settings.target_rms,
+            "target_reached": iteration.rms <= settings.target_rms,
             "strike": prepared.strike,
             "algorithm": prepared.estimate.algorithm,
-            "notes": prepared.notes + [_ENDINGS[each] for each in [step.ended] if each in _ENDINGS],
+            "notes": notes,
             "iterations": history,
-            "section": _section(prepared, descent.model) | seen,
+            "section": _section(prepared, model) | seen,
         }
     )
 
@@ -185,7 +220,7 @@ def _places(prepared: Prepared) -> Iterator[Document]:
 
 
 def _compared(
-    prepared: Prepared, problem: Problem | Joint, model: Floats, residual: Floats
+    prepared: Prepared, problem: MtSimulation | JointSimulation, model: Floats, residual: Floats
 ) -> Document:
     waves = prepared.problem
     shifts = np.exp(model[waves.cells :]).reshape(-1, 2).tolist()
@@ -196,19 +231,21 @@ def _compared(
     names = [first.station for first, *_ in prepared.stations]
     predicted = waves.predicted(residual[: 2 * len(waves.readings)])
     curves = comparison.of_readings(names, waves.readings, predicted)
-    if not isinstance(problem, Joint):
+    if not isinstance(problem, JointSimulation):
         return comparison.compared(places, curves)
-    transients = comparison.of_loops(
-        prepared.loops, problem.loops.at(model[: waves.cells]).voltages
-    )
-    return comparison.compared(places, [*curves, *transients]) | {"mesh_error": problem.loops.error}
+    transients = comparison.of_loops(prepared.loops, problem.tem.at(model[: waves.cells]).voltages)
+    return comparison.compared(places, [*curves, *transients]) | {"mesh_error": problem.tem.error}
 
 
-def _points(settings: SectionSettings) -> dict[str, Document]:
+def _l_curve_variants(settings: SectionSettings) -> dict[str, Document]:
     if settings.l_curve < 3:
         return {}
-    values = (settings.trade_off or _MIDDLE) * np.geomspace(_SPREAD, 1 / _SPREAD, settings.l_curve)
-    return {f"Trade-off {each:g}": {"trade_off": each} for each in rounded(values, 2)}
+    values = (settings.trade_off or _L_CURVE_MIDDLE) * np.geomspace(
+        _L_CURVE_SPREAD, 1 / _L_CURVE_SPREAD, settings.l_curve
+    )
+    return {
+        f"Trade-off {trade_off:g}": {"trade_off": trade_off} for trade_off in rounded(values, 2)
+    }
 
 
 def corner(points: Sequence[Document]) -> int:
@@ -216,20 +253,22 @@ def corner(points: Sequence[Document]) -> int:
 
     That is where it bends most, and is not thrown by the scatter of single points.
     """
-    curve = np.log([[each["roughness"] + 1e-12, each["robust_rms"] + 1e-12] for each in points])
+    curve = np.log([[point["roughness"] + 1e-12, point["robust_rms"] + 1e-12] for point in points])
     curve = (curve - curve[0]) / np.maximum(np.ptp(curve, axis=0), 1e-12)
     inside = curve[:, 0] * curve[-1, 1] - curve[:, 1] * curve[-1, 0]
     return 1 + int(inside[1:-1].argmax()) if len(points) > 2 else 0
 
 
 def _merge(outcomes: Sequence[Outcome]) -> Document:
-    points = [each.result for each in outcomes if each.result]
+    points = [outcome.result for outcome in outcomes if outcome.result]
     if not points:
         raise InputError(outcomes[0].error)
     if len(outcomes) == 1:
         return points[0]
     chosen = corner(points)
-    failed = [f"{each.label} failed: {each.error}" for each in outcomes if not each.result]
+    failed = [
+        f"{outcome.label} failed: {outcome.error}" for outcome in outcomes if not outcome.result
+    ]
     notes = points[chosen]["notes"] + failed
     return points[chosen] | {"l_curve": points, "chosen": chosen, "notes": notes}
 
@@ -254,8 +293,8 @@ INVERT_2D = Kind(
     },
     compute=_compute,
     merge=_merge,
-    limits=Limits("long", MOST_SECONDS, MOST_MEGABYTES),
+    limits=Limits("long", MAX_SECONDS, MAX_MEGABYTES),
     screen=_screen,
     placed=True,
-    variants=_points,
+    variants=_l_curve_variants,
 )

@@ -13,7 +13,10 @@ from functools import partial
 import numpy as np
 
 from compute.constants import Complexes, Floats
-from compute.inversion.engine.gauss_newton import Problem, State, minimise
+from compute.inversion.engine.gauss_newton import minimise
+from compute.inversion.engine.linear_solvers import dense
+from compute.inversion.engine.problem import Problem, State
+from compute.inversion.engine.regularisation import NO_REGULARISATION
 from compute.inversion.engine.sampling import sample
 from compute.lab.relaxations import (
     EXPONENT_RANGE,
@@ -24,7 +27,7 @@ from compute.lab.relaxations import (
 )
 
 MOST_TERMS = 3
-_MOST_CHARGEABILITY = 0.999  # Beyond 1, the resistivity would end up negative.
+_MAX_CHARGEABILITY = 0.999  # Beyond 1, the resistivity would end up negative.
 _WALKERS, _STEPS = 48, 2400
 
 
@@ -50,7 +53,14 @@ class Model:
         return order
 
     def response(self, parameters: Floats, log_angular: Floats) -> Complexes:
-        """Return the spectrum of one set of parameters, or of each row of many."""
+        """Return the complex resistivity in ohm m, with shape (..., frequencies).
+
+        Parameters
+        ----------
+        parameters : ndarray, shape (..., parameters)
+        log_angular : ndarray, shape (frequencies,)
+            ln ω, in rad/s.
+        """
         chargeability, log_time, exponent = self.split(parameters)[..., None]
         relaxed = (chargeability * (1 - relaxation(log_angular, log_time, exponent))).sum(axis=-2)
         response = np.exp(parameters[..., :1]) * (1 - relaxed)
@@ -78,8 +88,9 @@ class Model:
         return State(parameters, residual, self.band.weighted(changes.T), residual)
 
     def limits(self) -> tuple[Floats, Floats]:
-        term = [(1e-6, _MOST_CHARGEABILITY), self.band.time_range, EXPONENT_RANGE]
-        lower, upper = np.array([(-50, 50), *term * self.terms, *[(-10, 10)] * self.coupling]).T
+        term = [(1e-6, _MAX_CHARGEABILITY), self.band.time_range, EXPONENT_RANGE]
+        coupling = [(-10, 10)] if self.coupling else []
+        lower, upper = np.array([(-50, 50), *term * self.terms, *coupling]).T
         return lower, upper
 
     def _relative(self, log_angular: Floats) -> Floats:
@@ -114,17 +125,25 @@ class Fit:
         return (root @ root.T).astype(float)
 
 
-def fit_each(band: Band, most_terms: int, coupling: bool) -> list[Fit]:
-    """Return the best fit with one term, with two, and so on, all under the same errors."""
+def fit_each(band: Band, max_terms: int, coupling: bool) -> list[Fit]:
+    """Return the best fit with one term, with two, and so on, all under the same errors.
+
+    Parameters
+    ----------
+    band : Band
+    max_terms : int
+        Up to three.
+    coupling : bool
+        Whether to fit the factor for coupling too.
+    """
     fits: list[Fit] = []
-    for terms in range(1, most_terms + 1):
+    for terms in range(1, max_terms + 1):
         fits.append(_search(Model(band, terms, coupling), fits[-1] if fits else None))
     for _ in range(2 if band.estimated.any() else 0):
-        best = min(fits, key=lambda each: each.criterion).state
+        best = min(fits, key=lambda fit: fit.criterion).state
         band = band.with_noise_from(best.residual, len(best.parameters))
         fits = [
-            _descend(Model(band, each.model.terms, coupling), each.state.parameters)
-            for each in fits
+            _descend(Model(band, fit.model.terms, coupling), fit.state.parameters) for fit in fits
         ]
     return fits
 
@@ -167,15 +186,17 @@ def _search(model: Model, simpler: Fit | None) -> Fit:
         total = abs(amplitudes.sum())
         chargeability = np.clip(amplitudes[1:] / total, 1e-4, 0.95)
         terms = np.column_stack([chargeability / max(1.01 * chargeability.sum(), 1), shapes])
-        start = np.array([np.log(total), *terms.ravel(), *[0.0] * model.coupling])
-        fits.append(_descend(model, start, steps=12))
-    return _descend(model, min(fits, key=lambda each: each.state.rms).state.parameters)
+        start = np.array([np.log(total), *terms.ravel()])
+        if model.coupling:
+            start = np.append(start, 0.0)
+        fits.append(_descend(model, start, max_steps=12))
+    return _descend(model, min(fits, key=lambda fit: fit.state.rms).state.parameters)
 
 
 def _saturated(model: Model, largest: int, parameters: Floats) -> State:
     """Evaluate with one m as whatever the others leave of the greatest possible sum."""
     every, parameters = slice(1, 1 + 3 * model.terms, 3), parameters.copy()
-    parameters[largest] += _MOST_CHARGEABILITY - parameters[every].sum()
+    parameters[largest] += _MAX_CHARGEABILITY - parameters[every].sum()
     state = model.evaluate(parameters)
     state.jacobian[:, every] -= state.jacobian[:, [largest]]
     if parameters[largest] < 0:  # The step to here is refused.
@@ -183,16 +204,21 @@ def _saturated(model: Model, largest: int, parameters: Floats) -> State:
     return state
 
 
-def _descend(model: Model, start: Floats, steps: int = 80) -> Fit:
-    size = len(start)
-
+def _descend(model: Model, start: Floats, max_steps: int = 80) -> Fit:
     def descend(evaluate: Callable[[Floats], State], start: Floats) -> State:
-        problem, penalty = Problem(evaluate, *model.limits()), np.zeros((size, size))
-        return minimise(problem, problem.state_at(start), penalty, tolerance=1e-4, most_steps=steps)
+        problem = Problem(evaluate, *model.limits())
+        return minimise(
+            problem,
+            problem.state_at(start),
+            NO_REGULARISATION,
+            dense.solve,
+            tolerance=1e-4,
+            max_steps=max_steps,
+        ).state
 
     state = descend(model.evaluate, start)
     chargeability = model.split(state.parameters)[0]
-    if chargeability.sum() > _MOST_CHARGEABILITY:
+    if chargeability.sum() > _MAX_CHARGEABILITY:
         largest = 1 + 3 * int(chargeability.argmax())
         others = chargeability.sum() - chargeability.max()
         start = state.parameters if others < 0.95 else start

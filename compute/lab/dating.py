@@ -32,7 +32,7 @@ class Dating(Schema):
         headings=_ARGON,
     )
     argon_error: float | None = quantity(
-        "Argon error", "nmol/g", 0, 1e4, headings=tuple(f"{each} error" for each in _ARGON)
+        "Argon error", "nmol/g", 0, 1e4, headings=tuple(f"{heading} error" for heading in _ARGON)
     )
 
     @model_validator(mode="after")

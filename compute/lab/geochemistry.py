@@ -68,7 +68,7 @@ _FROM_OXIDES = {
     "Ti": ("TiO2", 5993.4),
     "Al": ("Al2O3", 5292.5),
 }
-_LEAST_SILICA = 56.0
+_MIN_SILICA = 56.0
 
 
 def _known(analysis: dict[str, float]) -> dict[str, float]:
@@ -77,7 +77,7 @@ def _known(analysis: dict[str, float]) -> dict[str, float]:
             raise ValueError(f'"{name[:20]}" is not one of {", ".join((*OXIDES, *ELEMENTS))}')
         if value < 0 and name != "LOI":
             raise ValueError(f"{name} is negative")
-    if (total := sum(analysis.get(each, 0) for each in OXIDES)) > 120:
+    if (total := sum(analysis.get(oxide, 0) for oxide in OXIDES)) > 120:
         raise ValueError(f"the oxides add up to {total:.4g} %")
     return analysis
 
@@ -88,16 +88,30 @@ Analysis = Annotated[
 
 
 def amount(analysis: Mapping[str, float], name: str) -> float:
-    """Return an analyte, a sum such as "Y+Nb", or "Ga/Al" times 10,000. NaN if it is not there."""
+    """Return an oxide in weight percent or an element in ppm, or NaN if it is not there.
+
+    Parameters
+    ----------
+    analysis : mapping
+        Amounts by name, in those units.
+    name : str
+        An analyte, a sum such as "Y+Nb", or "Ga/Al", which is times 10,000.
+
+    Examples
+    --------
+    >>> amount({"Y": 20.0, "Nb": 12.0}, "Y+Nb")
+    32.0
+    """
     if name == "Ga/Al":
         return 1e4 * amount(analysis, "Ga") / amount(analysis, "Al")
     if "+" in name:
-        return sum(amount(analysis, each) for each in name.split("+"))
+        return sum(amount(analysis, part) for part in name.split("+"))
     oxide, factor = _FROM_OXIDES.get(name, ("", 0))
     return analysis.get(name) or factor * analysis.get(oxide, 0) or np.nan
 
 
 def normalised(analysis: Mapping[str, float], norm: str) -> dict[str, float]:
+    """Return the elements of an analysis over those of a norm, "mantle" or "chondrite"."""
     found = {name: amount(analysis, name) / value for name, value in NORMS[norm].items()}
     return {name: value for name, value in found.items() if value > 0}
 
@@ -114,12 +128,16 @@ class Diagram:
     def field_of(self, analysis: Mapping[str, float]) -> str | None:
         """Return None for a rock that is no granitoid, or that lies outside the diagram."""
         point = shapely.Point(
-            np.log([amount(analysis, each) for each in (self.across, self.upright)])
+            np.log([amount(analysis, axis) for axis in (self.across, self.upright)])
         )
-        if analysis.get("SiO2", 100) < _LEAST_SILICA or not point.is_valid:
+        if analysis.get("SiO2", 100) < _MIN_SILICA or not point.is_valid:
             return None
         return next(
-            (n for n, each in self.fields.items() if shapely.Polygon(np.log(each)).covers(point)),
+            (
+                name
+                for name, corners in self.fields.items()
+                if shapely.Polygon(np.log(corners)).covers(point)
+            ),
             None,
         )
 

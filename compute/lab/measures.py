@@ -38,10 +38,17 @@ class DirectCurrent:
 
 
 def direct_current(readings: Sequence[Reading], diameter: float) -> DirectCurrent:
-    """Sum readings up. The anisotropy coefficient is √(ρ across / ρ along the bedding)."""
-    values = np.array([each.resistivity(diameter) for each in readings])
+    """Return the mean resistivity, and the anisotropy coefficient √(ρ across / ρ along bedding).
+
+    Parameters
+    ----------
+    readings : sequence of Reading
+    diameter : float
+        Of the plug, in m.
+    """
+    values = np.array([reading.resistivity(diameter) for reading in readings])
     along, across = (
-        values[[each.direction == way for each in readings]] for way in ("along", "across")
+        values[[reading.direction == way for reading in readings]] for way in ("along", "across")
     )
     return DirectCurrent(
         float(values.mean()),

@@ -1,31 +1,70 @@
 """Permeability by pulse decay, and how it falls with pressure (Huenges, Nover and Will 1986)."""
 
+from functools import partial
+
 import numpy as np
-from scipy import optimize
+from numpy.typing import ArrayLike
 
 from compute.constants import Floats
 from compute.errors import InputError
+from compute.inversion.engine.gauss_newton import minimise
+from compute.inversion.engine.linear_solvers import dense
+from compute.inversion.engine.problem import Problem, State
+from compute.inversion.engine.regularisation import NO_REGULARISATION
+
+_MAX_LOG_DISTANCE = 8.0  # Of P0 from the highest pressure. Data cannot place it further off.
 
 
 def decay_rate(time: Floats, difference: Floats) -> tuple[float, float, float, float]:
-    """Fit an exponential. Return its start, its rate with the error, and the relative misfit."""
+    """Fit an exponential to a pressure pulse.
+
+    Parameters
+    ----------
+    time : ndarray, shape (readings,)
+        In s.
+    difference : ndarray, shape (readings,)
+        Of pressure across the core, in any unit.
+
+    Returns
+    -------
+    start : float
+        The difference at the first reading.
+    rate, error : float
+        In 1/s.
+    misfit : float
+        The standard deviation of the residuals, over the largest difference.
+    """
     time, scale, clear = time - time.min(), difference.max(), difference > 0.05 * difference.max()
     if len(np.unique(time[clear])) < 3:
         raise InputError("it needs three readings above a twentieth of the first.")
-    share = time / time.max()
-    slope, level = np.polyfit(share[clear], np.log(difference[clear] / scale), 1)
+    slope, level = np.polyfit(time[clear] / time.max(), np.log(difference[clear] / scale), 1)
     if slope > -0.05:
         raise InputError("the pressure difference falls by less than 5 %. Record for longer.")
-    fit = optimize.least_squares(
-        lambda p: np.exp(p[0] - p[1] * share) - difference / scale, [level, -slope]
-    )
-    variance = 2 * fit.cost / max(len(time) - 2, 1)
-    error = np.sqrt(variance * np.linalg.pinv(fit.jac.T @ fit.jac)[1, 1])
-    return scale * np.exp(fit.x[0]), fit.x[1] / time.max(), error / time.max(), np.sqrt(variance)
+    rough_rate = -slope / time.max()  # As the unit of the rate, so that steps are of order 1.
+    unbounded = np.full(2, np.inf)
+    evaluate = partial(evaluate_decay, rough_rate * time, difference / scale)
+    (level, rate), errors, misfit = _fit(Problem(evaluate, -unbounded, unbounded), [level, 1.0])
+    return scale * np.exp(level), rate * rough_rate, errors[1] * rough_rate, misfit
+
+
+def evaluate_decay(time: Floats, observed: Floats, parameters: Floats) -> State:
+    """Compare readings with an exponential, whose parameters are ln of its start, and its rate."""
+    decay = np.exp(parameters[0] - parameters[1] * time)
+    residual = observed - decay
+    return State(parameters, residual, np.column_stack([decay, -time * decay]), residual)
 
 
 def at_pressure(pressure: Floats | float, unloaded: float, closing: float) -> Floats:
     """Return k0 / (1 + P/P0)³.
+
+    Parameters
+    ----------
+    pressure : float or ndarray
+        The confining pressure P in MPa.
+    unloaded : float
+        The permeability k0 without pressure, in the unit of the result.
+    closing : float
+        P0 in MPa.
 
     Examples
     --------
@@ -36,11 +75,35 @@ def at_pressure(pressure: Floats | float, unloaded: float, closing: float) -> Fl
 
 
 def pressure_fit(pressure: Floats, permeability: Floats) -> tuple[Floats, Floats]:
-    """Return k0 and P0, and their relative errors."""
-    fit = optimize.least_squares(
-        lambda p: p[0] - 3 * np.log1p(pressure / np.exp(p[1])) - np.log(permeability),
-        np.log([permeability.max(), pressure.max()]),
-        bounds=([-np.inf, np.log(pressure.max()) - 8], [np.inf, np.log(pressure.max()) + 8]),
-    )
-    variance = 2 * fit.cost / (len(pressure) - 2) * np.diag(np.linalg.pinv(fit.jac.T @ fit.jac))
-    return np.exp(fit.x), np.sqrt(variance)
+    """Return k0 and P0 of `at_pressure`, and their relative errors.
+
+    Parameters
+    ----------
+    pressure : ndarray, shape (steps,)
+        In MPa. There must be three or more.
+    permeability : ndarray, shape (steps,)
+        In m².
+    """
+    start, reach = np.log([permeability.max(), pressure.max()]), [np.inf, _MAX_LOG_DISTANCE]
+    evaluate = partial(evaluate_closure, pressure, permeability)
+    parameters, errors, _ = _fit(Problem(evaluate, start - reach, start + reach), start)
+    return np.exp(parameters), errors
+
+
+def evaluate_closure(pressure: Floats, permeability: Floats, parameters: Floats) -> State:
+    """Compare ln permeability with that of `at_pressure`, for the parameters ln k0 and ln P0."""
+    load = pressure / np.exp(parameters[1])
+    residual = np.log(permeability) - parameters[0] + 3 * np.log1p(load)
+    jacobian = np.column_stack([np.ones_like(load), 3 * load / (1 + load)])
+    return State(parameters, residual, jacobian, residual)
+
+
+def _fit(problem: Problem, start: ArrayLike) -> tuple[Floats, Floats, float]:
+    """Return the best parameters, their errors from the scatter, and that scatter."""
+    state = problem.state_at(np.asarray(start, float))
+    state = minimise(
+        problem, state, NO_REGULARISATION, dense.solve, tolerance=1e-14, max_steps=200
+    ).state
+    variance = state.residual @ state.residual / (len(state.residual) - len(state.parameters))
+    covariance = variance * np.linalg.pinv(state.jacobian.T @ state.jacobian)
+    return state.parameters, np.sqrt(covariance.diagonal()), float(np.sqrt(variance))

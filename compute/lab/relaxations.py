@@ -30,6 +30,16 @@ class Band:
     def of(
         cls, spectrum: Spectrum, lowest: float | None, highest: float | None, floor: float | None
     ) -> "Band":
+        """Return the unmasked points of a spectrum, with their errors.
+
+        Parameters
+        ----------
+        spectrum : Spectrum
+        lowest, highest : float or None
+            The frequencies to keep, in Hz.
+        floor : float or None
+            The least error: relative for the magnitude, and in rad for the phase.
+        """
         frequency = spectrum.frequency
         # Limits are typed with fewer digits than files hold.
         inside = (frequency >= 0.999 * (lowest or 0)) & (frequency <= 1.001 * (highest or np.inf))
@@ -80,7 +90,22 @@ class Band:
 
 
 def relaxation(log_angular: Floats, log_time: Floats, exponent: Floats) -> Complexes:
-    """Return 1 / (1 + (iωτ)^c), with the arguments broadcast together."""
+    """Return 1 / (1 + (iωτ)^c), with the arguments broadcast together.
+
+    Parameters
+    ----------
+    log_angular : ndarray
+        ln ω, in rad/s.
+    log_time : ndarray
+        ln τ, in s.
+    exponent : ndarray
+        c, which is 1 for Debye's relaxation.
+
+    Examples
+    --------
+    >>> relaxation(np.zeros(1), np.zeros(1), np.ones(1)).round(3)
+    array([0.5-0.5j])
+    """
     return 1 / (1 + np.exp(exponent * (log_angular + log_time)) * np.exp(0.5j * np.pi * exponent))
 
 
@@ -119,8 +144,8 @@ def best_relaxations(
 
     found: list[Floats] = []
     for shapes in grid[picks[np.argsort(-gain)[:60]]]:
-        if len(found) < 3 - (free == 1) and all(
-            abs(shapes - each)[:, 0].max() > 1.5 for each in found
+        if len(found) < (2 if free == 1 else 3) and all(
+            abs(shapes - earlier)[:, 0].max() > 1.5 for earlier in found
         ):
             found.append(shapes)
     sets = [np.vstack([known, shapes]) for shapes in found]
@@ -134,6 +159,14 @@ def information_criterion(band: Band, residual: Floats, parameters: int) -> floa
     """Return the Bayesian criterion. Stated errors may be too small by a common factor.
 
     They are never taken to be too large, so a fit within them gains little from a further term.
+
+    Parameters
+    ----------
+    band : Band
+    residual : ndarray, shape (2 × frequencies,)
+        Over the errors.
+    parameters : int
+        How many were fitted.
     """
     count = len(residual)
     misfit = max(float(residual @ residual) / count, 1e-4)  # Beyond this, a closer fit is no gain.

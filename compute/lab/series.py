@@ -7,12 +7,23 @@ is a relaxation with exponent n and the time (τ / sin(nπ/2))^(1/n), and is fit
 import numpy as np
 
 from compute.constants import Complexes, Floats
-from compute.inversion.engine.gauss_newton import Problem, State, minimise
+from compute.inversion.engine.gauss_newton import minimise
+from compute.inversion.engine.linear_solvers import dense
+from compute.inversion.engine.problem import Problem, State
+from compute.inversion.engine.regularisation import NO_REGULARISATION
 from compute.lab.relaxations import EXPONENT_RANGE, Band, best_relaxations, relaxation
 
 
 def response(parameters: Floats, log_angular: Floats) -> Complexes:
-    """Return the spectrum for ln ρ, ln time and n of each element, one after another."""
+    """Return the complex resistivity in ohm m, with shape (frequencies,).
+
+    Parameters
+    ----------
+    parameters : ndarray, shape (3 × elements,)
+        ln ρ in ohm m, ln time in s and n of each element, one after another.
+    log_angular : ndarray, shape (frequencies,)
+        ln ω, in rad/s.
+    """
     log_size, log_time, exponent = parameters.reshape(-1, 3).T[..., None]
     return (np.exp(log_size) * relaxation(log_angular, log_time, exponent)).sum(axis=0)
 
@@ -38,14 +49,14 @@ def evaluate(band: Band, parameters: Floats) -> State:
     )
 
 
-def fit_each(band: Band, most_elements: int) -> list[State]:
-    """Return the best fit with one element, with two, and so on."""
+def fit_each(band: Band, max_elements: int) -> list[State]:
+    """Return the best fit with one element, with two, and so on. Each is for `response`."""
     shortest, longest = band.time_range
     level = np.log(abs(band.values).max())
     # The bulk may relax far above the band, where it is a plain resistance.
     limits = np.array([(level - 25, level + 15), (shortest - 25, longest), EXPONENT_RANGE]).T
     fits: list[State] = []
-    for count in range(1, most_elements + 1):
+    for count in range(1, max_elements + 1):
         problem = Problem(lambda parameters: evaluate(band, parameters), *np.tile(limits, count))
         resistance, nothing = np.array([[shortest, 0.9]]), np.zeros((0, 2))
         known = [nothing] if count < 3 else []
@@ -57,11 +68,14 @@ def fit_each(band: Band, most_elements: int) -> list[State]:
                 start = np.column_stack(
                     [np.log(np.maximum(sizes, 1e-3 * np.exp(level))), shapes]
                 ).ravel()
-                penalty = np.zeros((3 * count, 3 * count))
-                states.append(
-                    minimise(
-                        problem, problem.state_at(start), penalty, tolerance=1e-4, most_steps=100
-                    )
+                solution = minimise(
+                    problem,
+                    problem.state_at(start),
+                    NO_REGULARISATION,
+                    dense.solve,
+                    tolerance=1e-4,
+                    max_steps=100,
                 )
+                states.append(solution.state)
         fits.append(min(states, key=lambda state: state.rms))
     return fits

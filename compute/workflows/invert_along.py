@@ -19,14 +19,24 @@ from compute.settings.invert_1d import InversionSettings
 from compute.workflows import solutions
 from compute.workflows.station import SMOOTH_LAYERS, Station
 
-_CANDIDATES = 7  # For the control station.
-_LARGEST = 40_000_000  # Stations times layers squared. That takes about 3 GB.
+_CONTROL_CANDIDATES = 7
+_MAX_SIZE = 40_000_000  # Stations times layers squared. That takes about 3 GB.
 
 
 def invert_along(
     settings: InversionSettings, groups: Sequence[Sequence[Sounding]], progress: Progress
 ) -> list[Outcome]:
-    """Return each station's outcome. One without enough data fails, and the ties pass it by."""
+    """Return each station's outcome. One without enough data fails, and the ties pass it by.
+
+    Parameters
+    ----------
+    settings : InversionSettings
+        `along` says how the stations depend on each other.
+    groups : sequence of sequence of Sounding
+        The soundings of each station, in the order of the outcomes.
+    progress : callable
+        Takes the share that is done.
+    """
     outcomes, stations = {}, []
     for group in groups:
         try:
@@ -36,7 +46,7 @@ def invert_along(
     if len(stations) == 1:
         raise InputError(f"Only {stations[0].name} has enough data, so there is nothing to tie.")
     if stations:
-        ties = network([each.position for each in stations])
+        ties = network([station.position for station in stations])
         if settings.tie == "depth":
             ties = replace(ties, elevation=0 * ties.elevation)
         found = (_layered if settings.layered else _smooth)(settings, stations, ties, progress)
@@ -50,14 +60,12 @@ def invert_along(
 def _smooth(
     settings: InversionSettings, stations: list[Station], ties: Network, progress: Progress
 ) -> list[Document]:
-    observations, layers = (
-        [each.observations for each in stations],
-        settings.layers or SMOOTH_LAYERS,
-    )
-    if len(stations) * layers**2 > _LARGEST:
-        raise InputError(f"Stations times layers squared is above the limit of {_LARGEST:,}.")
+    observations = [station.observations for station in stations]
+    layers = settings.layers or SMOOTH_LAYERS
+    if len(stations) * layers**2 > _MAX_SIZE:
+        raise InputError(f"Stations times layers squared is above the limit of {_MAX_SIZE:,}.")
     shallowest, deepest = np.array(
-        [(each.depth.min(), each.depth.max()) for each in observations]
+        [(observed.depth.min(), observed.depth.max()) for observed in observations]
     ).T
     depth = np.array([np.percentile(shallowest, 25), np.percentile(deepest, 75)])
     thickness = layering(depth, layers, settings.max_depth, 0.0)
@@ -72,9 +80,9 @@ def _smooth(
         progress=progress,
     )
     return [
-        solutions.smooth_solution(each, thickness, state)
-        | (solutions.smooth_shares(each, state) if each.treatment.known else {})
-        for each, state in zip(observations, states, strict=True)
+        solutions.smooth_solution(observed, thickness, state)
+        | (solutions.smooth_shares(observed, state) if observed.treatment.known else {})
+        for observed, state in zip(observations, states, strict=True)
     ]
 
 
@@ -85,9 +93,9 @@ def _layered(
     like = control[1].family
     families = [
         replace(
-            each.family(like.layers), anisotropic=like.anisotropic, polarisable=like.polarisable
+            station.family(like.layers), anisotropic=like.anisotropic, polarisable=like.polarisable
         )
-        for each in stations
+        for station in stations
     ]
 
     def afresh(index: int) -> Fit | None:
@@ -110,10 +118,8 @@ def _layered(
     tied = np.zeros(len(fits))
     if settings.along == "constrained":
         fits, tied = lateral.invert_layered_together(fits, ties, settings.lateral_change, progress)
-    for station in stations:
-        station.notes += ["This is the control station."] * (
-            station is stations[control[0]] and settings.along != "constrained"
-        )
+    else:
+        stations[control[0]].notes.append("This is the control station.")
     return list(map(solutions.layered_solution, stations, fits, tied))
 
 
@@ -124,8 +130,10 @@ def _control(settings: InversionSettings, stations: list[Station]) -> tuple[int,
             if loose_key(station.name) == loose_key(name):
                 return index, station.layered()
         raise InputError(f'The control station "{name}" is not among those with enough data.')
-    tried = np.unique(np.linspace(0, len(stations) - 1, _CANDIDATES).round().astype(int)).tolist()
+    tried = np.unique(
+        np.linspace(0, len(stations) - 1, _CONTROL_CANDIDATES).round().astype(int)
+    ).tolist()
     fits = {index: stations[index].layered() for index in tried}
     usual = np.percentile([fit.family.layers for fit in fits.values()], 70, method="nearest")
     alike = [(index, fit) for index, fit in fits.items() if fit.family.layers == usual]
-    return min(alike, key=lambda each: each[1].rms)
+    return min(alike, key=lambda candidate: candidate[1].rms)

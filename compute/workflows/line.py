@@ -12,15 +12,15 @@ from compute.data.soundings import MtSounding, Sounding, TemSounding
 from compute.errors import InputError
 from compute.inversion.two_d import readings as data
 from compute.inversion.two_d.line_mesh import depths_of, line_mesh
-from compute.inversion.two_d.problem import Problem
+from compute.inversion.two_d.mt_simulation import MtSimulation
 from compute.inversion.two_d.readings import TE, TIPPER, TM, Readings
 from compute.inversion.two_d.tem_data import LoopData
 from compute.mt_analysis import strike as strikes
 from compute.mt_analysis.transfer import Transfer, by_station
 from compute.settings.invert_2d import SectionSettings
 
-MOST_SECONDS, MOST_MEGABYTES = 7200, 2000
-_MOST_STATIONS = 1000
+MAX_SECONDS, MAX_MEGABYTES = 7200, 2000
+_MAX_STATIONS = 1000
 _LOOP_SECONDS = 0.8  # For the response and the derivatives of one source.
 _ALONG = np.sin(np.radians(30))  # A line nearer than this to the strike crosses nothing.
 _MODES = {"both": [TE, TM], "te": [TE], "tm": [TM], "tipper": [TIPPER]}
@@ -42,7 +42,7 @@ class Prepared:
     `problem` has a node for each of the `stations`, whether it has MT data or only `loops`.
     """
 
-    problem: Problem
+    problem: MtSimulation
     loops: LoopData
     stations: list[list[Sounding]]
     line: Line
@@ -54,30 +54,41 @@ class Prepared:
 
     @property
     def edges(self) -> Floats:
-        """Of the columns, as distances along the line."""
+        """The edges of the columns, as distances along the line in m."""
         return self.problem.mesh.distance / self.shortening
 
     @property
     def count(self) -> int:
-        """Of the data."""
+        """The number of real data."""
         return 2 * len(self.problem.readings) + self.loops.count
 
 
 def prepare(settings: SectionSettings, soundings: Sequence[Sounding]) -> Prepared:
-    """Return the problem, or refuse data and settings that cannot give a section."""
+    """Choose the strike, the data, the mesh and the algorithm of a 2D inversion.
+
+    Parameters
+    ----------
+    settings : SectionSettings
+    soundings : sequence of Sounding
+        The MT and TEM soundings of a line, each with a position.
+
+    Raises
+    ------
+    InputError
+        If the data and settings cannot give a section, or it would cost too much.
+    """
     groups: dict[str, list[Any]] = by_station(soundings)  # type: ignore[arg-type]
     if unknown := [name for name in settings.leave_out if name not in groups]:
         raise InputError(f'There is no station "{unknown[0]}" to leave out.')
-    if not 2 <= len(groups.keys() - settings.leave_out) <= _MOST_STATIONS:
-        raise InputError(f"A 2D inversion needs 2 to {_MOST_STATIONS} stations.")
+    if not 2 <= len(groups.keys() - settings.leave_out) <= _MAX_STATIONS:
+        raise InputError(f"A 2D inversion needs 2 to {_MAX_STATIONS} stations.")
     line = Line.through({name: group[0].position for name, group in groups.items()})
-    names, kept = (
-        list(groups),
-        [each for each in soundings if each.station not in settings.leave_out],
-    )
+    names = list(groups)
+    kept = [sounding for sounding in soundings if sounding.station not in settings.leave_out]
+    tensors = [sounding for sounding in kept if isinstance(sounding, MtSounding)]
     transfers = {
         name: Transfer.of(group).within(settings.min_period, settings.max_period)
-        for name, group in by_station([s for s in kept if isinstance(s, MtSounding)]).items()
+        for name, group in by_station(tensors).items()
     }
     strike, notes = _strike(settings, line, list(transfers.values()))
     projection = line.projection(strike)
@@ -90,31 +101,36 @@ def prepare(settings: SectionSettings, soundings: Sequence[Sounding]) -> Prepare
     readings, across = Readings.none(), line.distance * abs(projection)
     if transfers:
         readings = _readings(settings, names, transfers, strike, np.sign(projection), notes)
-    transients = [each for each in kept if isinstance(each, TemSounding)]
-    places = np.outer([across[names.index(each.station)] for each in transients], [1, 0])
+    transients = [sounding for sounding in kept if isinstance(sounding, TemSounding)]
+    places = np.outer([across[names.index(sounding.station)] for sounding in transients], [1, 0])
     loops = LoopData(transients, places, settings.error_floor)
     used = np.union1d(
-        readings.station, [names.index(each.station) for each in loops.soundings]
+        readings.station, [names.index(sounding.station) for sounding in loops.soundings]
     ).astype(int)
     if not len(used):
         raise InputError("All gates are masked.")
-    if missing := sorted({each.station for each in kept} - {names[each] for each in used}):
+    if missing := sorted(
+        {sounding.station for sounding in kept} - {names[index] for index in used}
+    ):
         notes.append(f"No usable data at {', '.join(missing)}.")
     readings = replace(readings, station=used.searchsorted(readings.station))
     line = Line(line.distance[used], line.elevation[used], line.bearing)
 
     depths, apparent = np.hstack(
-        [np.zeros((2, 0)), *(each.pseudo_depths() for each in loops.soundings)]
+        [np.zeros((2, 0)), *(sounding.pseudo_depths() for sounding in loops.soundings)]
     )
     levels = np.append(readings.value.real[readings.mode != TIPPER], np.log(apparent))
     half_space = settings.half_space or float(np.exp(np.median(levels)) if len(levels) else 100)
     between = settings.columns or (4 if len(used) <= 16 else 3 if len(used) <= 60 else 2)
     reach = np.append(depths_of(readings, half_space), depths / 2)
     mesh = line_mesh(across[used], line.elevation, reach, between)
-    problem = Problem(mesh, mesh.nodes_at(across[used]), readings)
+    problem = MtSimulation(mesh, mesh.nodes_at(across[used]), readings)
     if len(np.unique(problem.nodes)) < len(used):
         notes.append("Stations at nearly one place are modelled as at the same place.")
-    stations, estimate = [groups[names[each]] for each in used], _estimate(settings, problem, loops)
+    stations, estimate = (
+        [groups[names[index]] for index in used],
+        _estimate(settings, problem, loops),
+    )
     return Prepared(
         problem, loops, stations, line, strike, abs(projection), half_space, estimate, notes
     )
@@ -125,7 +141,7 @@ def _strike(
 ) -> tuple[float, list[str]]:
     if settings.strike is not None:
         unplaced = "Without coordinates, the profile is taken to run 90° clockwise from the strike."
-        return settings.strike, [unplaced] * (line.bearing is None)
+        return settings.strike, [unplaced] if line.bearing is None else []
     if not transfers:
         return line.across(None), []
     everything = Transfer.joined(transfers)
@@ -148,20 +164,22 @@ def _readings(
     sense: float,
     notes: list[str],
 ) -> Readings:
-    chosen = {each.azimuth: str(each.mode) for each in settings.azimuths}
+    chosen = {choice.azimuth: str(choice.mode) for choice in settings.azimuths}
     found = [
-        data.of_station(names.index(name), each, strike, sense, chosen)
-        for name, each in transfers.items()
+        data.of_station(names.index(name), transfer, strike, sense, chosen)
+        for name, transfer in transfers.items()
     ]
     if (unturned := max(angle for _, angle in found)) > 10:
         notes.append(
             f"Readings without a whole tensor cannot be turned. They lie up to {unturned:.0f}° "
             "from the strike or its normal."
         )
-    readings = Readings.joined([each for each, _ in found])
-    wanted = _MODES[settings.modes] + [TIPPER] * (settings.tipper == "use")
+    readings = Readings.joined([own for own, _ in found])
+    wanted = (
+        [*_MODES[settings.modes], TIPPER] if settings.tipper == "use" else _MODES[settings.modes]
+    )
     if not np.isin(readings.mode, _MODES[settings.modes]).any():
-        name = " or ".join(data.MODES[each] for each in _MODES[settings.modes])
+        name = " or ".join(data.MODES[mode] for mode in _MODES[settings.modes])
         raise InputError(
             f"There are no unmasked {name.replace('te', 'TE').replace('tm', 'TM')} data at these "
             f"periods, for a strike of {strike:g}°."
@@ -169,14 +187,14 @@ def _readings(
     readings = readings[np.isin(readings.mode, wanted)]
     phase = 2j * np.radians(settings.phase_floor or np.degrees(settings.error_floor / 2))
     floors = [
-        (each or settings.error_floor) + phase for each in (settings.te_floor, settings.tm_floor)
+        (floor or settings.error_floor) + phase for floor in (settings.te_floor, settings.tm_floor)
     ]
     readings = readings.floored([*floors, settings.tipper_floor * (1 + 1j)])
     return data.on_shared_frequencies(readings, settings.per_decade)
 
 
-def _estimate(settings: SectionSettings, problem: Problem, loops: LoopData) -> Estimate:
-    """The rates are those measured by the benchmarks, rounded up."""
+def _estimate(settings: SectionSettings, problem: MtSimulation, loops: LoopData) -> Estimate:
+    """Return the algorithm and its cost, from rates that the benchmarks measured, rounded up."""
     readings, (columns, rows) = problem.readings, problem.mesh.shape
     systems = len({*zip(readings.frequency, readings.mode == TM, strict=True)})
     count, size, width = (
@@ -188,26 +206,26 @@ def _estimate(settings: SectionSettings, problem: Problem, loops: LoopData) -> E
     adjoints = len(readings) * columns * width * (4e-8 + 8e-10 * width)
     small, large = sorted([count, size])
     algebra = small**2 * (large + small) / 3e10 + 1e-8 * count * size
-    sources = sum(1 + (each.source != each.receiver) for each in loops.loops)
+    sources = sum(1 if loop.source == loop.receiver else 2 for loop in loops.loops)
     adjoints += _LOOP_SECONDS * sources
     rounds = min(settings.iterations, 10)
-    block = 250 + 400 * bool(sources) + 1.6e-4 * len(problem.nodes) * columns * width
+    block = (650 if sources else 250) + 1.6e-4 * len(problem.nodes) * columns * width
     direct = Estimate(
         "gauss-newton",
         rounds * (2.3 * forward + adjoints + algebra) + forward + 2 * adjoints,
-        block + 8e-6 * ((1 + bool(sources)) * count * size + 2 * small**2),
+        block + 8e-6 * ((2 if sources else 1) * count * size + 2 * small**2),
     )
     conjugate = Estimate("nlcg", rounds * 30 * forward + 2 * adjoints, block)
-    fits = direct.megabytes < 0.8 * MOST_MEGABYTES and direct.seconds < 2 * conjugate.seconds
+    fits = direct.megabytes < 0.8 * MAX_MEGABYTES and direct.seconds < 2 * conjugate.seconds
     by_size = direct if fits or sources else conjugate
     if sources and settings.algorithm == "nlcg":
         raise InputError("TEM data are inverted by Gauss-Newton, whose Jacobian costs them little.")
     chosen = {"auto": by_size, "gauss-newton": direct, "nlcg": conjugate}[settings.algorithm]
-    if chosen.megabytes > MOST_MEGABYTES or chosen.seconds > MOST_SECONDS / 2:
+    if chosen.megabytes > MAX_MEGABYTES or chosen.seconds > MAX_SECONDS / 2:
         raise InputError(
             f"This would take about {chosen.seconds / 60:.0f} min and {chosen.megabytes:.0f} MB; "
-            f"the limits are {MOST_SECONDS // 120} min and {MOST_MEGABYTES} MB. Use "
-            f"{'NLCG, or ' * (chosen is direct and not sources)}"
+            f"the limits are {MAX_SECONDS // 120} min and {MAX_MEGABYTES} MB. Use "
+            f"{'NLCG, or ' if chosen is direct and not sources else ''}"
             "fewer frequencies, columns or stations."
         )
     return chosen

@@ -10,11 +10,17 @@ from typing import Literal
 import numpy as np
 
 from compute.constants import Floats
-from compute.inversion.engine.gauss_newton import Problem, State, minimise
+from compute.inversion.engine.gauss_newton import minimise
+from compute.inversion.engine.linear_solvers import dense
+from compute.inversion.engine.problem import Problem, State
+from compute.inversion.engine.regularisation import DenseRegularisation
 
-_RUNG = np.sqrt(10.0)
-_LEAST_TRADE_OFF = 0.03
-_TOLERANCE = 0.01
+_COOLING_FACTOR = np.sqrt(10.0)
+_MIN_TRADE_OFF = 0.03
+_TOLERANCE, _MAX_STEPS = 0.01, 12  # For each trade-off.
+# The most data that count as independent, and the price of total variation: see `Point.cost`.
+_COST_IF_TARGET_IN_REACH, _COST_OTHERWISE = (30, 1.5), (80, 6.0)
+_MIN_CORNER_CURVATURE = 0.02  # A curve that bends less has no corner.
 
 
 @dataclass(frozen=True)
@@ -35,15 +41,15 @@ class Point:
     rms: float
     state: State
 
-    def cost(self, fit_in_sight: bool) -> float:
-        """Weigh misfit against structure, for when the errors cannot be taken at their word.
+    def cost(self, target_in_reach: bool) -> float:
+        """Return N ln χ² + price × total variation, for when the errors cannot be trusted.
 
-        N ln χ² is the misfit when the size of the errors is unknown, with N capped because
-        dense data are not independent. Structure is the total variation, which grows with
-        oscillation but not with sharpness. It is cheap if it ends up explaining the data.
+        This criterion and its numbers are our own. N ln χ² is the misfit when the size of the
+        errors is unknown, with N capped because dense data are not independent. Total variation
+        grows with oscillation but not with sharpness. It is cheaper if it explains the data.
         """
-        most, price = (30, 1.5) if fit_in_sight else (80, 6.0)
-        misfit = 2 * min(len(self.state.misfit), most) * np.log(self.rms + 1e-9)
+        max_count, price = _COST_IF_TARGET_IN_REACH if target_in_reach else _COST_OTHERWISE
+        misfit = 2 * min(len(self.state.misfit), max_count) * np.log(self.rms + 1e-9)
         return float(misfit + price * abs(np.diff(self.state.parameters)).sum())
 
 
@@ -55,53 +61,44 @@ class LCurve:
     chosen: int
 
 
-def roughening(count: int, order: int) -> Floats:
-    """Return the matrix D of first or second differences, for a roughness of ‖Dm‖².
-
-    Second differences leave a trend free to run away where the data end, so a little of the
-    first differences is added to them.
-    """
-    first = np.diff(np.eye(count), axis=0)
-    return first if order == 1 else np.vstack([np.diff(first, axis=0), 0.2 * first])
-
-
-def sharpening(steps: Floats) -> Floats:
-    """Return factors on a model's differences that make its large steps cheap and small ones dear.
-
-    Solving again with them, a few times over, leads to the least number of steps.
-    """
-    small = 0.1 * np.percentile(abs(steps), 95) + 1e-6
-    factors = (steps**2 + small**2) ** -0.4
-    return factors * np.sqrt((steps @ steps + 1e-12) / (np.sum((factors * steps) ** 2) + 1e-12))
-
-
 def invert(problem: Problem, start: Floats, differences: Floats, goal: Goal) -> LCurve:
     """Trace the L-curve from `start`, and choose the model at the target RMS or at the corner.
 
     If the target is out of reach, the choice is the model beyond which roughness buys little.
+
+    Parameters
+    ----------
+    problem : Problem
+    start : ndarray, shape (parameters,)
+    differences : ndarray, shape (differences, parameters)
+        The matrix D of the roughness ‖Dm‖².
+    goal : Goal
     """
     penalty = differences.T @ differences
 
     def solve(trade_off: float, state: State) -> Point:
-        state = minimise(problem, state, trade_off * penalty, tolerance=_TOLERANCE, most_steps=12)
+        regularisation = DenseRegularisation(trade_off * penalty)
+        state = minimise(
+            problem, state, regularisation, dense.solve, tolerance=_TOLERANCE, max_steps=_MAX_STEPS
+        ).state
         steps = differences @ state.parameters
         return Point(trade_off, float(steps @ steps), state.rms, state)
 
     state = problem.state_at(start)
     # About where the penalty on the gentlest bend equals the data's pull on it.
     stiffness = np.sum(state.jacobian.sum(axis=1) ** 2) * len(start) / 30
-    points = [solve(_RUNG ** np.ceil(2 * np.log10(max(stiffness, 1e3))), state)]
+    points = [solve(_COOLING_FACTOR ** np.ceil(2 * np.log10(max(stiffness, 1e3))), state)]
     while not _far_enough(points, goal.aim if goal.choice == "target" else 0.0):
-        points.append(solve(points[-1].trade_off / _RUNG, points[-1].state))
+        points.append(solve(points[-1].trade_off / _COOLING_FACTOR, points[-1].state))
 
     if goal.choice == "corner":
         return LCurve(points, _corner(points))
-    furthest = _last_worthwhile(points, fit_in_sight=True)
+    furthest = _last_worthwhile(points, target_in_reach=True)
     fits = points[furthest].rms <= goal.target
     target = goal.aim if fits else goal.target
     fitting = next((index for index, point in enumerate(points) if point.rms <= target), None)
     if fitting is None or fitting > furthest + 1:
-        return LCurve(points, furthest if fits else _last_worthwhile(points, fit_in_sight=False))
+        return LCurve(points, furthest if fits else _last_worthwhile(points, target_in_reach=False))
 
     # Close in on the target between the last model that misses it and the first that fits.
     if fitting:
@@ -122,12 +119,12 @@ def _far_enough(points: list[Point], target: float) -> bool:
     """Tell whether the curve has run two models past the target, or into oscillation."""
     last = points[-1]
     past_target = len(points) >= 5 and points[-3].rms <= target
-    return past_target or last.trade_off < 1.01 * _LEAST_TRADE_OFF * max(last.rms, 1.0) ** 2
+    return past_target or last.trade_off < 1.01 * _MIN_TRADE_OFF * max(last.rms, 1.0) ** 2
 
 
-def _last_worthwhile(points: list[Point], fit_in_sight: bool) -> int:
+def _last_worthwhile(points: list[Point], target_in_reach: bool) -> int:
     """Return the model after which a better fit costs too much structure."""
-    return int(np.argmin([point.cost(fit_in_sight) for point in points]))
+    return int(np.argmin([point.cost(target_in_reach) for point in points]))
 
 
 def _corner(points: list[Point]) -> int:
@@ -138,6 +135,6 @@ def _corner(points: list[Point]) -> int:
     turns = np.diff(np.arctan2(steps[:, 1], abs(steps[:, 0])))
     # The added length keeps the jitter of nearly equal models from posing as a corner.
     curvature = turns / (lengths[1:] + lengths[:-1] + 0.5)
-    if not len(curvature) or curvature.max() < 0.02:
-        return _last_worthwhile(points, fit_in_sight=False)
+    if not len(curvature) or curvature.max() < _MIN_CORNER_CURVATURE:
+        return _last_worthwhile(points, target_in_reach=False)
     return int(np.argmax(curvature)) + 1

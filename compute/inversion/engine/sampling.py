@@ -15,8 +15,14 @@ def sample(
 ) -> Floats:
     """Return the second half of the walk, thinned, with shape (kept steps, walkers, parameters).
 
-    `log_posterior` takes one row of parameters per walker. `start` holds an even number of
-    walkers, spread over the region that is expected.
+    Parameters
+    ----------
+    log_posterior : callable
+        Takes (walkers, parameters) and returns (walkers,).
+    start : ndarray, shape (walkers, parameters)
+        An even number of walkers, spread over the region that is expected.
+    steps : int
+    generator : numpy.random.Generator
     """
     walkers = start.copy()
     density = log_posterior(walkers)
@@ -44,7 +50,10 @@ def sample(
 
 
 def disagreement(walk: Floats) -> Floats:
-    """Return, per parameter, how much the walk's two halves differ, in standard deviations."""
+    """Return, per parameter, how much the walk's two halves differ, in standard deviations.
+
+    `walk` has the shape (steps, walkers, parameters), as from `sample`.
+    """
     early, late = (half.reshape(-1, walk.shape[2]) for half in np.array_split(walk, 2))
     return abs(early.mean(axis=0) - late.mean(axis=0)) / (late.std(axis=0) + 1e-30)
 
@@ -59,6 +68,6 @@ def r_hat(walk: Floats) -> Floats:
         for half in np.split(walk[: len(walk) // 2 * 2], 2)
         for part in np.split(half, 4, axis=1)
     ]
-    halves = np.stack([each.reshape(-1, walk.shape[2]) for each in pieces], axis=1)
+    halves = np.stack([piece.reshape(-1, walk.shape[2]) for piece in pieces], axis=1)
     within = halves.var(axis=0, ddof=1).mean(axis=0) + 1e-30
     return np.sqrt(1 - 1 / len(halves) + halves.mean(axis=0).var(axis=0, ddof=1) / within)

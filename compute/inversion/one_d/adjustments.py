@@ -22,20 +22,23 @@ def unknowns(block: Block, wanted: Collection[str], reference: object) -> Iterat
 
     The transient `reference` is taken as calibrated.
     """
-    owner = np.repeat(np.arange(len(block.series)), [len(each.axis) for each in block.series])
+    owner = np.repeat(np.arange(len(block.series)), [len(series.axis) for series in block.series])
     sounding = block.series[0].sounding
     if isinstance(block, Ratios):
         yield Adjustment("tilt", sounding, owner == 0, _TILT)
     elif isinstance(block, Impedances):
-        yield from [Adjustment("static_shift", sounding, owner == 0, _STATIC)] * ("mt" in wanted)
+        if "mt" in wanted:
+            yield Adjustment("static_shift", sounding, owner == 0, _STATIC)
     elif isinstance(block, Readings):
         assert isinstance(sounding, DcSounding)
-        segments = sounding.segments()[sounding.usable] * ("segments" in wanted)
+        segments = sounding.segments()[sounding.usable]
+        if "segments" not in wanted:
+            segments = np.zeros_like(segments)
         # The longest MN feels the ground at its electrodes least, so the others shift to it.
         *shorter, longest = np.unique(segments).tolist()
         spread = _STATIC if "dc" in wanted else _SEGMENT
-        for each in shorter:
-            yield Adjustment("segment_shift", sounding, segments == each, spread, each)
+        for segment in shorter:
+            yield Adjustment("segment_shift", sounding, segments == segment, spread, segment)
         if "dc" in wanted:
             yield Adjustment("static_shift", sounding, segments == longest, _STATIC)
     elif "calibration" in wanted:
@@ -49,14 +52,19 @@ class Adjusted:
 
     def __init__(self, block: Block, adjustments: Sequence[Adjustment]) -> None:
         self._block = block
-        self._rows = np.array([each.rows for each in adjustments], float)
-        self._prior = np.array([each.spread for each in adjustments]) ** -2
+        self._rows = np.array([adjustment.rows for adjustment in adjustments], float)
+        self._prior = np.array([adjustment.spread for adjustment in adjustments]) ** -2
 
     def compare(self, prediction: Any) -> tuple[Floats, Floats, Floats, Floats]:
-        """Return residual, Jacobian and misfit with the best adjustments, and their values."""
+        """Return residual, Jacobian and misfit with the best adjustments, and their values.
+
+        The Jacobian is Kaufman's approximation, which leaves out how the projection itself changes.
+        It is exact for shifts of a logarithm. For a tilt or a calibration it is exact where the
+        data fit.
+        """
         values = np.zeros(len(self._prior))
         if isinstance(self._block, Ratios):  # Either sign levels the ratio off alike.
-            costs = [np.sum(self._block.compare(prediction, each)[0] ** 2) for each in _TILTS_TRIED]
+            costs = [np.sum(self._block.compare(prediction, tilt)[0] ** 2) for tilt in _TILTS_TRIED]
             values[:] = _TILTS_TRIED[np.argmin(costs)]
         longest = 0.01 if isinstance(self._block, Ratios) else 5.0
         for remaining in range(12, -1, -1):

@@ -8,13 +8,13 @@ import numpy as np
 from compute.constants import Floats
 from compute.inversion.engine import sampling
 from compute.inversion.engine.appraisal import covariance
-from compute.inversion.engine.gauss_newton import State
+from compute.inversion.engine.problem import State
 from compute.inversion.one_d.family import Fit
 
 Progress = Callable[[float], None]
 
 _WALKERS = 40
-_MOST_MINIMA = 5
+_MAX_MINIMA = 5
 
 
 def inflation(fit: Fit) -> float:
@@ -31,7 +31,18 @@ def allowance(fit: Fit) -> float:
 def minima(
     first: Fit, starts: int, generator: np.random.Generator, progress: Progress
 ) -> list[Fit]:
-    """Descend from random places within the bounds. Return the distinct minima, the best first."""
+    """Descend from random places within the bounds. Return the distinct minima, the best first.
+
+    Parameters
+    ----------
+    first : Fit
+        A minimum that is known already.
+    starts : int
+        The number of descents.
+    generator : numpy.random.Generator
+    progress : callable
+        Takes the share that is done.
+    """
     family, fits = first.family, [first]
     for count in range(starts):
         progress(count / starts)
@@ -39,15 +50,15 @@ def minima(
     fits.sort(key=lambda fit: fit.cost)
     kept, slack = fits[:1], allowance(fits[0])
     for fit in fits[1:]:
-        near = fit.cost <= fits[0].cost + 3 * slack and len(kept) < _MOST_MINIMA
-        if near and all(_parted(fit, other, slack) for other in kept):
+        near = fit.cost <= fits[0].cost + 3 * slack and len(kept) < _MAX_MINIMA
+        if near and all(_are_separate(fit, other, slack) for other in kept):
             kept.append(fit)
     return kept
 
 
-def _parted(worse: Fit, better: Fit, slack: float) -> bool:
+def _are_separate(worse: Fit, better: Fit, slack: float) -> bool:
     """Tell whether a ridge of misfit lies between two minima. A bent valley is no ridge."""
-    family, (start, stop) = worse.family, (each.state.parameters for each in (worse, better))
+    family, (start, stop) = worse.family, (fit.state.parameters for fit in (worse, better))
     way = stop - start
     if abs(way).max() < 0.3:
         return False
@@ -68,12 +79,19 @@ def _parted(worse: Fit, better: Fit, slack: float) -> bool:
 
 
 def limit_models(fit: Fit, direction: Floats) -> list[Floats]:
-    """Return the parameters on both sides at which χ² has risen by the allowance (Maurer 1986)."""
-    family, most = fit.family, fit.cost + allowance(fit)
+    """Return the parameters on both sides at which χ² has risen by the allowance (Maurer 1986).
+
+    Parameters
+    ----------
+    fit : Fit
+    direction : ndarray, shape (parameters,)
+        A unit vector, such as the least resolved eigenparameter.
+    """
+    family, max_cost = fit.family, fit.cost + allowance(fit)
 
     def allowed(parameters: Floats) -> bool:
         inside = (parameters >= family.limits[0] - 1e-9) & (parameters <= family.limits[1] + 1e-9)
-        return bool(inside.all()) and family.cost(parameters) <= most
+        return bool(inside.all()) and family.cost(parameters) <= max_cost
 
     found = []
     for sign in (-1, 1):
@@ -102,6 +120,15 @@ def posterior(
     """Draw `count` samples after as many to warm up, and return every fifth.
 
     The prior is uniform between the family's limits. The walkers set out from all minima.
+
+    Parameters
+    ----------
+    fits : list of Fit
+        The minima, the best first.
+    count : int
+    generator : numpy.random.Generator
+    progress : callable
+        Takes the share that is done.
     """
     family, scale = fits[0].family, 2 * inflation(fits[0]) ** 2
     (lower, upper), steps, calls = family.limits, 2 * max(count // _WALKERS, 50), iter(range(10**9))

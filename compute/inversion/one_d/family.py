@@ -8,7 +8,10 @@ import numpy as np
 
 from compute.constants import Flags, Floats
 from compute.data.earth import MOST_CHARGEABILITY, LayeredEarth, Polarisation
-from compute.inversion.engine.gauss_newton import Problem, State, minimise
+from compute.inversion.engine.gauss_newton import minimise
+from compute.inversion.engine.linear_solvers import dense
+from compute.inversion.engine.problem import Problem, State
+from compute.inversion.engine.regularisation import DenseRegularisation
 from compute.inversion.one_d.observations import Observations
 from compute.inversion.one_d.smooth_earth import RESISTIVITY_BOUNDS
 
@@ -17,6 +20,8 @@ Bounds = Mapping[tuple[str, int], tuple[float | None, float | None]]
 
 COLE_COLE = ("chargeability", "tau", "exponent")
 _LINEAR = ("chargeability", "exponent")  # All other parameters are logarithms.
+# Our own inverse variances: ln anisotropy is 0 ± 0.5, and a step in ln resistivity 0 ± 10.
+_ISOTROPY_WEIGHT, _CONTRAST_WEIGHT = 4.0, 1e-2
 _LIMITS = {
     "resistivity": RESISTIVITY_BOUNDS,
     "anisotropy": (1.0, 5.0),
@@ -28,9 +33,23 @@ _LIMITS = {
 
 @dataclass(frozen=True)
 class Family:
-    """The earths that a search may try. `thickness` holds the least and the most, in m.
+    """The few-layer earths that a search may try, as vectors of parameters.
 
-    `polarisable` is the one layer, counted from 0, that has Cole-Cole parameters.
+    The parameters are ln resistivity in ohm m, ln thickness in m, any ln anisotropy, and any
+    chargeability, ln τ in s and exponent.
+
+    Attributes
+    ----------
+    observations : Observations
+    layers : int
+        With the half-space.
+    thickness : tuple of float
+        The least and the greatest, in m.
+    bounds : Bounds
+        The user's limits, in ohm m and m. They replace the usual ones.
+    anisotropic : bool
+    polarisable : int or None
+        The one layer, counted from 0, that has Cole-Cole parameters.
     """
 
     observations: Observations
@@ -44,7 +63,7 @@ class Family:
     def names(self) -> list[tuple[str, int]]:
         """Each parameter's property and layer."""
         counts = {"resistivity": self.layers, "thickness": self.layers - 1}
-        counts["anisotropy"] = self.layers * self.anisotropic
+        counts["anisotropy"] = self.layers if self.anisotropic else 0
         names = [(name, layer) for name, count in counts.items() for layer in range(count)]
         return names + [
             (name, self.polarisable) for name in COLE_COLE if self.polarisable is not None
@@ -60,9 +79,11 @@ class Family:
         rows = []
         for key in self.names:
             low, high = (_LIMITS | {"thickness": self.thickness})[key[0]]
-            least, most = self.bounds.get(key, (None, None))
-            rows.append((least or min(low, most or np.inf), most or max(high, least or 0.0)))
-        return np.array([self.parameters(each) for each in np.array(rows).T])
+            minimum, maximum = self.bounds.get(key, (None, None))
+            rows.append(
+                (minimum or min(low, maximum or np.inf), maximum or max(high, minimum or 0.0))
+            )
+        return np.array([self.parameters(limit) for limit in np.array(rows).T])
 
     @property
     def free(self) -> Flags:
@@ -70,10 +91,12 @@ class Family:
 
     @cached_property
     def penalty(self) -> Floats:
-        """A faint one on contrast keeps what the data cannot see from drifting to a bound."""
+        """A faint regularisation, which keeps what the data cannot see from drifting to a bound."""
         contrasts = np.diff(np.eye(len(self.names))[: self.layers], axis=0)
-        stretch = np.diag([4.0 * (name == "anisotropy") for name, _ in self.names])
-        return 1e-2 * contrasts.T @ contrasts + stretch
+        stretch = np.diag(
+            [_ISOTROPY_WEIGHT if name == "anisotropy" else 0.0 for name, _ in self.names]
+        )
+        return _CONTRAST_WEIGHT * contrasts.T @ contrasts + stretch
 
     @cached_property
     def _columns(self) -> slice | np.ndarray:
@@ -95,7 +118,7 @@ class Family:
         if self.polarisable is not None:
             own = np.arange(layers) == self.polarisable
             polarisation = Polarisation(
-                own * values[-3], *(np.full(layers, each) for each in values[-2:])
+                own * values[-3], *(np.full(layers, value) for value in values[-2:])
             )
         return LayeredEarth(
             values[:layers], values[layers : 2 * layers - 1], anisotropy, polarisation
@@ -104,7 +127,7 @@ class Family:
     def start(self, earth: LayeredEarth, cole_cole: tuple[float, ...] = ()) -> Floats:
         """Return the parameters of an earth. It is slightly anisotropic unless it says more."""
         stretch = np.full(self.layers, 1.1) if earth.anisotropy is None else earth.anisotropy
-        stretch = stretch[: self.layers * self.anisotropic]
+        stretch = stretch[: self.layers if self.anisotropic else 0]
         return self.parameters(
             np.concatenate([earth.resistivity, earth.thickness, stretch, cole_cole])
         )
@@ -118,15 +141,23 @@ class Family:
         return float(residual @ residual)
 
     def descend(self, start: Floats, evaluate: Callable[[Floats], State] | None = None) -> "Fit":
+        """Return the minimum nearest to `start`. An `evaluate` with priors may replace our own."""
         problem = Problem(evaluate or self.evaluate, *self.limits)
-        state = minimise(
-            problem, problem.state_at(start), self.penalty, tolerance=1e-4, damping=1e-2
+        solution = minimise(
+            problem,
+            problem.state_at(start),
+            DenseRegularisation(self.penalty),
+            dense.solve,
+            tolerance=1e-4,
+            damping=1e-2,
         )
-        return Fit(self, state)
+        return Fit(self, solution.state)
 
 
 @dataclass(frozen=True)
 class Fit:
+    """The best state that a search found in a family."""
+
     family: Family
     state: State
 

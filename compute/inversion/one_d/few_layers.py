@@ -11,23 +11,44 @@ from compute.inversion.one_d.family import Bounds, Family, Fit
 from compute.inversion.one_d.observations import Observations
 from compute.inversion.one_d.smooth_earth import SmoothModels
 
-_MOST_TRIED = 6
+_MAX_LAYERS_TRIED = 6
 
 
 def layer_counts(observations: Observations, layers: int | None, bounds: Bounds) -> range:
-    """Return the numbers of layers to try, or refuse if the data are too few for them."""
-    least = max((layer + 1 + (name == "thickness") for name, layer in bounds), default=1)
-    most = (observations.count + 1) // 2
-    if (layers or least) > most:
+    """Return the numbers of layers to try, or refuse if the data are too few for them.
+
+    Parameters
+    ----------
+    observations : Observations
+    layers : int or None
+        The number that is asked for, if any.
+    bounds : Bounds
+        A model must have every layer that these name.
+    """
+    min_layers = max((layer + 1 + (name == "thickness") for name, layer in bounds), default=1)
+    max_layers = (observations.count + 1) // 2
+    if (layers or min_layers) > max_layers:
         raise InputError(
-            f"{layers or least} layers have more unknowns than its {observations.count} "
-            f"unmasked values; use {most} or fewer."
+            f"{layers or min_layers} layers have more unknowns than its {observations.count} "
+            f"unmasked values; use {max_layers} or fewer."
         )
-    return range(layers or least, (layers or max(min(most, _MOST_TRIED), least)) + 1)
+    return range(
+        layers or min_layers, (layers or max(min(max_layers, _MAX_LAYERS_TRIED), min_layers)) + 1
+    )
 
 
 def invert_layered(families: Sequence[Family], smooth: SmoothModels, target: float) -> Fit:
-    """Return the best model of the first family that the data are content with."""
+    """Return the best few-layer model, by the Bayesian information criterion among the families.
+
+    Parameters
+    ----------
+    families : sequence of Family
+        The fewest layers first. None is tried beyond the first that reaches the target.
+    smooth : SmoothModels
+        These are cut into blocks for the starts.
+    target : float
+        The RMS.
+    """
     if len(families) == 1:
         return _best_fit(families[0], smooth, None, retries=12)
     fits: list[Fit] = []
@@ -52,6 +73,13 @@ def _rms(fit: Fit) -> float:
 def block(earth: LayeredEarth, layers: int) -> LayeredEarth:
     """Return the `layers` blocks that follow a model's ln resistivity most closely.
 
+    Parameters
+    ----------
+    earth : LayeredEarth
+        With `layers` layers or more. Each counts alike, however thick it is.
+    layers : int
+        With the half-space.
+
     Examples
     --------
     >>> smooth = LayeredEarth(np.array([100.0, 100, 10, 10, 10]), np.full(4, 5.0))
@@ -59,7 +87,7 @@ def block(earth: LayeredEarth, layers: int) -> LayeredEarth:
     [10.0]
     """
     values = np.log(earth.resistivity)
-    sums, squares = (np.concatenate([[0], np.cumsum(each)]) for each in (values, values**2))
+    sums, squares = (np.concatenate([[0], np.cumsum(power)]) for power in (values, values**2))
     edges = np.arange(len(values) + 1)
     size = edges - edges[:, None]
     spread = squares - squares[:, None] - (sums - sums[:, None]) ** 2 / np.maximum(size, 1)

@@ -27,12 +27,24 @@ class Network:
         order, before = breadth_first_order(tree, first, directed=False)
         gaps = (tree + tree.T).todok()
         return [
-            (int(each), int(before[each]), float(gaps[each, before[each]])) for each in order[1:]
+            (int(station), int(before[station]), float(gaps[station, before[station]]))
+            for station in order[1:]
         ]
 
 
 def network(positions: Sequence[Position]) -> Network:
-    """Tie two stations if no third lies in the circle between them (Gabriel's graph)."""
+    """Return the Gabriel graph: two stations are tied if no third lies in the circle between them.
+
+    Parameters
+    ----------
+    positions : sequence of Position
+        Two or more. Without coordinates or distances they are taken as evenly spaced, in order.
+
+    Examples
+    --------
+    >>> network([Position(distance=x) for x in (0, 20, 10)]).pairs.tolist()
+    [[0, 2], [1, 2]]
+    """
     points = _points(positions)
     count, size = len(points), np.ptp(points, axis=0).max() or 1.0
     # A slight shake parts stations that coincide, and keeps a straight line from being flat.
@@ -46,7 +58,7 @@ def network(positions: Sequence[Position]) -> Network:
     length = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
     usual = np.median(length[length > 1e-5]) if (length > 1e-5).any() else np.inf
 
-    elevation = np.array([each.elevation for each in positions], float)
+    elevation = np.array([position.elevation for position in positions], float)
     known = np.isfinite(elevation)
     nearest = KDTree(points[known]).query(points)[1] if known.any() else None
     filled = np.zeros(count) if nearest is None else elevation[known][nearest]
@@ -55,12 +67,12 @@ def network(positions: Sequence[Position]) -> Network:
 
 def _points(positions: Sequence[Position]) -> Floats:
     """Return the places on the map, or else along their line, or else in their order."""
-    degrees = np.array([[each.longitude, each.latitude] for each in positions], float)
+    degrees = np.array([[position.longitude, position.latitude] for position in positions], float)
     degrees[:, 0] *= np.cos(np.radians(degrees[0, 1]))
     for points in (
         degrees,
-        np.array([[each.easting, each.northing] for each in positions], float),
-        np.array([[each.distance, 0] for each in positions], float),
+        np.array([[position.easting, position.northing] for position in positions], float),
+        np.array([[position.distance, 0] for position in positions], float),
     ):
         if np.isfinite(points).all() and np.ptp(points, axis=0).any():
             return points

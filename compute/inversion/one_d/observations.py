@@ -10,12 +10,12 @@ from compute.constants import Floats
 from compute.data.earth import LayeredEarth
 from compute.data.soundings import DcSounding, FdemSounding, MtSounding, Sounding, Transient
 from compute.errors import InputError
-from compute.inversion.engine.gauss_newton import State
+from compute.inversion.engine.misfit import student_residuals
+from compute.inversion.engine.problem import State
 from compute.inversion.one_d.adjustments import Adjusted, unknowns
 from compute.inversion.one_d.priors import Known, KnownIntervals
 from compute.inversion.one_d.residuals import Block, Impedances, Ratios, Readings, Transients
 
-_FREEDOM = 8.0  # Of the Student distribution that a robust misfit takes the errors to follow.
 OUTLIER = 3.5  # Standard errors from which a robust RMS may leave a point out.
 _LAYOUT = ("loop_side", "loop_radius", "wire_length", "receiver", "field")
 
@@ -34,6 +34,12 @@ class Treatment:
 
 class Observations:
     """All unmasked data of one station, stacked over one layered earth.
+
+    Parameters
+    ----------
+    soundings : sequence of Sounding
+        With their masks and error floors set.
+    treatment : Treatment
 
     Attributes
     ----------
@@ -54,8 +60,10 @@ class Observations:
     def __init__(self, soundings: Sequence[Sounding], treatment: Treatment) -> None:
         self.treatment, self.notes = treatment, list[str]()
         self._blocks = self._make_blocks(soundings)
-        self.series = [each for block in self._blocks for each in block.series if len(each.axis)]
-        sizes = [len(each.axis) for each in self.series]
+        self.series = [
+            series for block in self._blocks for series in block.series if len(series.axis)
+        ]
+        sizes = [len(series.axis) for series in self.series]
         self.count = sum(sizes)
         if not any(sounding.channels for sounding in soundings):
             raise InputError("It has only a tipper, which is zero over any layered earth.")
@@ -65,28 +73,30 @@ class Observations:
                 "needs 3. Look at the curve and unmask the points that you trust."
             )
 
-        curves = [each for each in self.series if each.quantity != "phase"]
-        depths = [_pseudo_depths(each.sounding, each.component) for each in curves]
-        self.depth, self.resistivity = (np.concatenate(each) for each in zip(*depths, strict=True))
-        self.reach = max(_reach(each.sounding) for each in curves)
-        timed = [each for each in curves if isinstance(each.sounding, Transient)]
-        self.offset = any(getattr(each.sounding, "changes_sign", False) for each in timed)
+        curves = [series for series in self.series if series.quantity != "phase"]
+        depths = [_pseudo_depths(series.sounding, series.component) for series in curves]
+        self.depth, self.resistivity = (
+            np.concatenate(column) for column in zip(*depths, strict=True)
+        )
+        self.reach = max(_reach(series.sounding) for series in curves)
+        timed = [series for series in curves if isinstance(series.sounding, Transient)]
+        self.offset = any(getattr(series.sounding, "changes_sign", False) for series in timed)
 
         alone = len(timed) == len(curves) or len(timed) > 1 or "mt" in treatment.adjusted
         reference = (
-            max(timed, key=lambda each: each.axis.max()).sounding if timed and alone else None
+            max(timed, key=lambda series: series.axis.max()).sounding if timed and alone else None
         )
         found = [list(unknowns(block, treatment.adjusted, reference)) for block in self._blocks]
-        self.adjustments = [each for own in found for each in own]
+        self.adjustments = [adjustment for own in found for adjustment in own]
         self._adjusted = [
             Adjusted(block, own) if own else None
             for block, own in zip(self._blocks, found, strict=True)
         ]
         weight = np.repeat(
-            [treatment.weights.get(each.sounding.method, 1.0) for each in self.series], sizes
+            [treatment.weights.get(series.sounding.method, 1.0) for series in self.series], sizes
         )
         self._weight = weight / np.sqrt(np.mean(weight**2)) if np.ptp(weight) else None
-        owner = np.repeat([each.sounding.method for each in self.series], sizes)
+        owner = np.repeat([series.sounding.method for series in self.series], sizes)
         self._rows = {method: owner == method for method in dict.fromkeys(owner.tolist())}
         self.methods = list(self._rows)
         self._known = KnownIntervals(treatment.known) if treatment.known else None
@@ -102,14 +112,15 @@ class Observations:
             residual, jacobian, misfit, values = (
                 adjusted.compare(prediction) if adjusted else block.compare(prediction, 0.0)
             )
-            jacobian = _chosen(jacobian, earth, columns, isinstance(block, Readings))
+            jacobian = _select_columns(jacobian, earth, columns, isinstance(block, Readings))
             pieces.append((residual, jacobian, misfit, values if adjusted else values[:0]))
         residual, jacobian, misfit, values = (
             map(np.concatenate, zip(*pieces, strict=True)) if len(pieces) > 1 else pieces[0]
         )
         judged = misfit
         if self.treatment.robust:
-            residual, jacobian = _softened(residual, jacobian)
+            residual, slope = student_residuals(residual)
+            jacobian = jacobian * slope[:, None]
             judged = _without_outliers(misfit)
         if self._weight is not None:
             residual, judged = residual * self._weight, judged * self._weight
@@ -117,7 +128,7 @@ class Observations:
         if self._known:
             rows, slopes = self._known.linearise(earth)
             residual = np.concatenate([residual, rows])
-            jacobian = np.vstack([jacobian, _chosen(slopes, earth, columns, False)])
+            jacobian = np.vstack([jacobian, _select_columns(slopes, earth, columns, False)])
         return State(parameters, residual, jacobian, misfit, judged, values)
 
     def misfits(self, state: State) -> dict[str, float]:
@@ -129,7 +140,7 @@ class Observations:
         """Return the highest RMS among the methods, as weighted, and the priors."""
         judged = state.misfit if state.judged is None else state.judged
         groups = [*(judged[rows] for rows in self._rows.values()), state.residual[self.count :]]
-        return max(float(np.mean(each**2)) ** 0.5 for each in groups if len(each))
+        return max(float(np.mean(group**2)) ** 0.5 for group in groups if len(group))
 
     def _make_blocks(self, soundings: Sequence[Sounding]) -> list[Block]:
         blocks: list[Any] = []
@@ -138,8 +149,10 @@ class Observations:
             if isinstance(sounding, MtSounding):
                 if sounding.channels:
                     block = Impedances(sounding, _component(sounding, self.treatment.component))
-                    blocks += [block] * bool(len(block.series[0].axis))
-                    self.notes += [block.note] * bool(block.note and len(block.series[0].axis))
+                    if len(block.series[0].axis):
+                        blocks.append(block)
+                        if block.note:
+                            self.notes.append(block.note)
             elif not sounding.usable.any():
                 continue
             elif isinstance(sounding, Transient):
@@ -152,26 +165,20 @@ class Observations:
         return blocks + [Transients(group, self.treatment.polarised) for group in layouts.values()]
 
 
-def _chosen(jacobian: Floats, earth: LayeredEarth, columns: Any, galvanic: bool) -> Floats:
+def _select_columns(jacobian: Floats, earth: LayeredEarth, columns: Any, galvanic: bool) -> Floats:
     """Return columns of a block's Jacobian, with zeros for the properties that it cannot see."""
     if columns is None:
         return jacobian[:, :0]
     if earth.anisotropy is None and earth.polarisation is None:
         return jacobian[:, columns]
     layers = len(earth.resistivity)
-    plain, stretched = 2 * layers - 1, layers * (earth.anisotropy is not None)
-    whole = np.zeros((len(jacobian), plain + stretched + 3 * layers * bool(earth.polarisation)))
+    plain, stretched = 2 * layers - 1, 0 if earth.anisotropy is None else layers
+    polarised = 3 * layers if earth.polarisation else 0
+    whole = np.zeros((len(jacobian), plain + stretched + polarised))
     start = plain if galvanic else plain + stretched
     whole[:, :plain] = jacobian[:, :plain]
     whole[:, start : start + jacobian.shape[1] - plain] = jacobian[:, plain:]
     return whole[:, columns]
-
-
-def _softened(residual: Floats, jacobian: Floats) -> tuple[Floats, Floats]:
-    """Return residuals whose squares add up to Student's misfit, and their Jacobian."""
-    ratio = residual**2 / _FREEDOM + 1e-20
-    scale = np.sqrt(np.log1p(ratio) / ratio)
-    return scale * residual, jacobian / (scale * (1 + ratio))[:, None]
 
 
 def _without_outliers(misfit: Floats) -> Floats:

@@ -7,14 +7,14 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data.earth import LayeredEarth
-from compute.inversion.engine.gauss_newton import State
+from compute.inversion.engine.problem import State
 
 _SLICES = 3  # Of an interval, so that a boundary inside it is felt.
 
 
 @dataclass(frozen=True)
 class Known:
-    """The resistivity between two depths in m, to within a factor (one standard deviation)."""
+    """The resistivity in ohm m between two depths in m, to a factor (one standard deviation)."""
 
     top: float
     base: float
@@ -26,13 +26,16 @@ class KnownIntervals:
     """Holds the mean ln resistivity of depth intervals, however the earth is layered."""
 
     def __init__(self, intervals: Sequence[Known]) -> None:
-        edges = np.array([np.linspace(each.top, each.base, _SLICES + 1) for each in intervals])
+        edges = np.array(
+            [np.linspace(interval.top, interval.base, _SLICES + 1) for interval in intervals]
+        )
         self._top, self._base = edges[:, :-1].reshape(-1, 1), edges[:, 1:].reshape(-1, 1)
-        self._level = np.log([each.resistivity for each in intervals]).repeat(_SLICES)
-        spread = np.log([each.factor for each in intervals]) * np.sqrt(_SLICES)
+        self._level = np.log([interval.resistivity for interval in intervals]).repeat(_SLICES)
+        spread = np.log([interval.factor for interval in intervals]) * np.sqrt(_SLICES)
         self._weight = 1 / spread.repeat(_SLICES)
 
     def linearise(self, earth: LayeredEarth) -> tuple[Floats, Floats]:
+        """Return the residuals, and the Jacobian by ln resistivity and ln thickness."""
         levels, boundaries, span = np.log(earth.resistivity), earth.tops[1:], self._base - self._top
         edges = np.clip(np.concatenate([[0], boundaries, [np.inf]]), self._top, self._base)
         shares = np.diff(edges, axis=1) / span

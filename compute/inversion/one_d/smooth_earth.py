@@ -9,18 +9,22 @@ from scipy.optimize import brentq
 from compute.constants import Floats
 from compute.data.earth import LayeredEarth
 from compute.inversion.engine import occam
-from compute.inversion.engine.gauss_newton import Problem, State
+from compute.inversion.engine.problem import Problem, State
+from compute.inversion.engine.regularisation import difference_matrix, sharpening_factors
 from compute.inversion.one_d.observations import Observations
 from compute.inversion.one_d.priors import Known
 
 RESISTIVITY_BOUNDS = (0.01, 1e6)  # ohm m
-_SHARPENINGS = 5
-_LOOSE = 0.1  # On the roughness across the end of a known interval.
+_IRLS_PASSES = 5
+# Our own tests for going on along an L-curve: the worst RMS still falls to this share of itself,
+# or the logarithm of a static shift still moves by this much.
+_WORTHWHILE_RATIO, _SETTLED_SHIFT = 0.97, 0.01
+_KNOWN_BOUNDARY_WEIGHT = 0.1  # On the roughness across the end of a known interval.
 
 
 @dataclass(frozen=True)
 class TopLayer:
-    """What is known of the top layer, such as the water of a lake."""
+    """What is known of the top layer, such as the water of a lake, in ohm m and m."""
 
     resistivity: float | None = None
     thickness: float | None = None
@@ -50,7 +54,24 @@ class SmoothModels:
 
 
 def layering(depth: Floats, layers: int, deepest: float | None, top: float) -> Floats:
-    """Return thicknesses that grow by a constant factor, from `top` to beyond the pseudo-depths."""
+    """Return thicknesses in m that grow by a constant factor, with shape (layers - 1,).
+
+    Parameters
+    ----------
+    depth : ndarray
+        The data's pseudo-depths in m. The first layer is a twentieth of the least.
+    layers : int
+        With the half-space.
+    deepest : float or None
+        The top of the half-space in m. By default it is 1.5 times the greatest pseudo-depth.
+    top : float
+        The thickness in m of a known top layer, or 0.
+
+    Examples
+    --------
+    >>> layering(np.array([20.0, 100.0]), 5, 15.0, 0.0).round(1)
+    array([1., 2., 4., 8.])
+    """
     first = depth.min() / 20
     base = deepest or 1.5 * depth.max()
     total, count = max(base - top, base / 2), layers - 1 - bool(top)
@@ -78,18 +99,32 @@ def invert_smooth(
 
     If that misses the target, the boundaries move to where the model changes most, since a
     sharp contrast in mid-layer cannot be fitted at any roughness.
+
+    Parameters
+    ----------
+    observations : Observations
+    layers, deepest
+        As for `layering`.
+    top : TopLayer
+    order : {1, 2}
+        Of the differences that measure roughness.
+    sharp : bool
+        Whether to go on to a blocky model by iteratively reweighted least squares.
+    goal : occam.Goal
     """
     lower, upper = (np.full(layers, np.log(bound)) for bound in RESISTIVITY_BOUNDS)
     if top.resistivity:
         lower[0] = upper[0] = np.log(top.resistivity)
-    differences = occam.roughening(layers, order)
+    differences = difference_matrix(layers, order)
     if top.thickness:
         differences = differences[differences[:, 0] == 0]  # A known boundary may be sharp.
 
     def solve(thickness: Floats, start: Floats, factors: Floats | float = 1.0) -> SmoothModels:
-        thickness, known = _snapped(thickness, observations.treatment.known, bool(top.thickness))
+        thickness, known = _snap_boundaries(
+            thickness, observations.treatment.known, bool(top.thickness)
+        )
         crosses = (abs(np.cumsum(differences, axis=1)[:, known]) > 1e-9).any(axis=1)
-        weights = factors * np.where(crosses, _LOOSE, 1.0)[:, None]
+        weights = factors * np.where(crosses, _KNOWN_BOUNDARY_WEIGHT, 1.0)[:, None]
 
         def evaluate(parameters: Floats) -> State:
             earth = LayeredEarth(np.exp(parameters), thickness)
@@ -97,21 +132,23 @@ def invert_smooth(
 
         problem = Problem(evaluate, lower, upper)
         curve = occam.invert(problem, start, weights * differences, goal)
-        return SmoothModels(thickness, _fair_to_all(curve, observations, goal))
+        return SmoothModels(thickness, _extend_until_all_fit(curve, observations, goal))
 
-    best = _searched(solve, observations, layers, deepest, top, goal)
-    for _ in range(_SHARPENINGS * sharp):
-        factors = occam.sharpening(differences @ best.chosen.state.parameters)
+    best = _search_layerings(solve, observations, layers, deepest, top, goal)
+    for _ in range(_IRLS_PASSES if sharp else 0):
+        factors = sharpening_factors(differences @ best.chosen.state.parameters)
         best = solve(best.thickness, best.curve.points[0].state.parameters, factors[:, None])
     return best
 
 
-def _snapped(thickness: Floats, known: Sequence[Known], keep_top: bool) -> tuple[Floats, list[int]]:
+def _snap_boundaries(
+    thickness: Floats, known: Sequence[Known], keep_top: bool
+) -> tuple[Floats, list[int]]:
     """Move the nearest boundaries to the ends of known intervals, and tell which they are."""
     if not known:
         return thickness, []
-    depths, moved = np.cumsum(thickness), [0] * keep_top
-    for edge in sorted({end for each in known for end in (each.top, each.base)}):
+    depths, moved = np.cumsum(thickness), [0] if keep_top else []
+    for edge in sorted({end for interval in known for end in (interval.top, interval.base)}):
         nearest = int(np.argmin(abs(depths - edge)))
         if depths[0] / 2 < edge < depths[-1] and nearest not in moved:
             depths[nearest] = edge
@@ -119,25 +156,29 @@ def _snapped(thickness: Floats, known: Sequence[Known], keep_top: bool) -> tuple
     return np.diff(depths, prepend=0.0), moved
 
 
-def _fair_to_all(curve: occam.LCurve, observations: Observations, goal: occam.Goal) -> occam.LCurve:
+def _extend_until_all_fit(
+    curve: occam.LCurve, observations: Observations, goal: occam.Goal
+) -> occam.LCurve:
     """Go on along the curve while a method or the priors hide a poor fit behind the others.
 
     Smoothing biases a static shift, so go on until that has settled too.
     """
-    shifts = [each.name == "static_shift" for each in observations.adjustments]
+    shifts = [adjustment.name == "static_shift" for adjustment in observations.adjustments]
     chosen, mixed = curve.chosen, len(observations.methods) > 1 or observations.treatment.known
     while mixed and goal.choice == "target" and chosen + 1 < len(curve.points):
-        here, following = (each.state for each in curve.points[chosen : chosen + 2])
+        here, following = (point.state for point in curve.points[chosen : chosen + 2])
         worst = observations.worst(here)
-        hidden = worst > max(goal.target, 1.01 * here.rms, observations.worst(following) / 0.97)
+        hidden = worst > max(
+            goal.target, 1.01 * here.rms, observations.worst(following) / _WORTHWHILE_RATIO
+        )
         moves = abs(np.diff([here.adjustments, following.adjustments], axis=0)[0, shifts])
-        if not (hidden or (here.rms <= goal.target and (moves > 0.01).any())):
+        if not (hidden or (here.rms <= goal.target and (moves > _SETTLED_SHIFT).any())):
             break
         chosen += 1
     return occam.LCurve(curve.points, chosen)
 
 
-def _searched(
+def _search_layerings(
     solve: Callable[[Floats, Floats], SmoothModels],
     observations: Observations,
     layers: int,
@@ -158,15 +199,17 @@ def _searched(
     trial = best
     for _ in range(3):
         closest = trial.curve.points[-1].rms
-        trial = solve(_refined(trial, bool(top.thickness)), best.curve.points[0].state.parameters)
+        trial = solve(
+            _refine_layering(trial, bool(top.thickness)), best.curve.points[0].state.parameters
+        )
         if trial.rms <= goal.target:
-            return min(best, trial, key=lambda models: models.chosen.cost(fit_in_sight=True))
+            return min(best, trial, key=lambda models: models.chosen.cost(target_in_reach=True))
         if trial.curve.points[-1].rms > 0.9 * closest:
             break
     return trial if trial.rms < best.rms / 3 else best
 
 
-def _refined(models: SmoothModels, keep_top: bool) -> Floats:
+def _refine_layering(models: SmoothModels, keep_top: bool) -> Floats:
     """Return thicknesses that give half of the layers to the model's slopes."""
     earth = models.rougher(1)
     first = int(keep_top)

@@ -7,7 +7,7 @@ from compute.errors import InputError
 from compute.forward.mesh.draped import Grading, Mesh, thinned
 from compute.inversion.two_d.readings import TIPPER, Readings
 
-_ROW_GROWTH, _MOST_ROWS = 0.2, 48
+_ROW_GROWTH, _MAX_ROWS = 0.2, 48
 _STEEPEST = 1.0  # Between stations. More is taken for an error of their elevations.
 
 
@@ -17,7 +17,13 @@ def _spacing(distance: Floats) -> float:
 
 
 def ground_through(distance: Floats, elevation: Floats) -> tuple[Floats, Floats]:
-    """Return the places and heights of a line's ground. Stations that nearly meet share one."""
+    """Return the places and heights of a line's ground. Stations that nearly meet share one.
+
+    Parameters
+    ----------
+    distance, elevation : ndarray, shape (stations,)
+        In m.
+    """
     places = thinned(np.sort(distance), 0.12 * _spacing(distance))
     nearest = abs(distance[:, None] - places).argmin(axis=1)
     heights = np.bincount(nearest, elevation) / np.bincount(nearest)
@@ -30,20 +36,30 @@ def ground_through(distance: Floats, elevation: Floats) -> tuple[Floats, Floats]
 
 
 def depths_of(readings: Readings, resistivity: float) -> Floats:
-    """Return the depth that each reading reaches. `resistivity` stands in for tippers."""
+    """Return each reading's Bostick depth in m. `resistivity` in ohm m stands in for tippers."""
     apparent = np.where(readings.mode == TIPPER, resistivity, np.exp(readings.value.real))
     return np.sqrt(apparent / (2 * np.pi * MU_0 * readings.frequency))
 
 
 def line_mesh(distance: Floats, elevation: Floats, reach: Floats, between: int) -> Mesh:
-    """Return a mesh for data that `reach` these depths, with `between` columns for each station."""
+    """Return the mesh of a line, padded at its sides and with air above.
+
+    Parameters
+    ----------
+    distance, elevation : ndarray, shape (stations,)
+        In m.
+    reach : ndarray
+        The depth in m that each datum reaches.
+    between : int
+        The number of columns from one station to the next.
+    """
     if not np.ptp(distance):
         raise InputError("A 2D inversion needs stations at two places or more.")
     spacing, (places, heights) = _spacing(distance), ground_through(distance, elevation)
     gaps = np.diff(places)
     shallow, deep = np.percentile(reach, [2, 99])
     first, bottom = min(shallow / 4, spacing / 4), max(3 * deep, 20 * min(shallow, spacing))
-    growth = max(_ROW_GROWTH, np.log(bottom / first * _ROW_GROWTH) / _MOST_ROWS)
+    growth = max(_ROW_GROWTH, np.log(bottom / first * _ROW_GROWTH) / _MAX_ROWS)
     padding = max(3 * bottom, np.ptp(places))
 
     sizes = np.minimum(np.append(gaps, spacing), np.append(spacing, gaps)) / between

@@ -19,9 +19,18 @@ _ASIDE = np.radians(2 * 5.0)  # How far twice a phase may leave the first quadra
 
 @dataclass(frozen=True)
 class Readings:
-    """One entry for each complex datum: ln ρa + 2iφ, or a tipper.
+    """One entry for each complex datum. All attributes have the shape (readings,).
 
-    `error` holds those of the real and of the imaginary part, as one complex number.
+    Attributes
+    ----------
+    station, mode : ndarray of int
+        The station's number, and `TE`, `TM` or `TIPPER`.
+    frequency : ndarray
+        In Hz.
+    value : ndarray of complex
+        ln ρa + 2iφ, in ohm m and rad, or a tipper.
+    error : ndarray of complex
+        Those of the real and of the imaginary part, as one complex number.
     """
 
     station: np.ndarray
@@ -34,15 +43,17 @@ class Readings:
         return len(self.value)
 
     def __getitem__(self, rows: np.ndarray) -> "Readings":
-        return Readings(*(vars(self)[each.name][rows] for each in fields(self)))
+        return Readings(*(vars(self)[field.name][rows] for field in fields(self)))
 
     @classmethod
     def none(cls) -> "Readings":
-        return cls(*(np.zeros(0, each) for each in (int, int, float, complex, complex)))
+        return cls(*(np.zeros(0, dtype) for dtype in (int, int, float, complex, complex)))
 
     @classmethod
     def joined(cls, several: Sequence["Readings"]) -> "Readings":
-        return cls(*(np.concatenate([vars(r)[each.name] for r in several]) for each in fields(cls)))
+        return cls(
+            *(np.concatenate([vars(part)[field.name] for part in several]) for field in fields(cls))
+        )
 
     def floored(self, floors: Sequence[complex]) -> "Readings":
         """Return the readings with errors of at least their mode's floor."""
@@ -54,10 +65,21 @@ class Readings:
 def of_station(
     number: int, transfer: Transfer, strike: float, sense: float, chosen: Mapping[float, str]
 ) -> tuple[Readings, float]:
-    """Return a station's readings, and the largest angle by which one could not be turned.
+    """Return a station's readings, and the largest angle in degrees by which one was not turned.
 
-    A tensor with gaps cannot be turned; each of its components counts for the nearer mode, or
-    for the one `chosen` for its azimuth. `sense` is -1 if the profile runs against y.
+    A tensor with gaps cannot be turned, so each of its components counts for the nearer mode.
+
+    Parameters
+    ----------
+    number : int
+        Of the station.
+    transfer : Transfer
+    strike : float
+        In degrees east of north.
+    sense : float
+        1, or -1 if the profile runs against y.
+    chosen : mapping
+        "te", "tm" or "none" by the electric field's azimuth in degrees, in place of the nearer.
     """
     turned, parts, skipped = transfer.turned(strike, _NEARLY), [], 0.0
     rough = np.isnan(transfer.impedance[:, [0, 1], [0, 1]]).all(axis=1)
@@ -96,9 +118,15 @@ def _readings(
 
 
 def on_shared_frequencies(readings: Readings, per_decade: float) -> Readings:
-    """Return the readings at no more frequencies than this, since each costs a solution.
+    """Return the readings at fewer frequencies, since each costs a solution.
 
     The frequencies that most stations share are kept. Other stations are interpolated to them.
+
+    Parameters
+    ----------
+    readings : Readings
+    per_decade : float
+        The most to keep, if there are over 20 in all.
     """
     level = np.log(readings.frequency)
     distinct = np.unique(level)
@@ -123,6 +151,6 @@ def on_shared_frequencies(readings: Readings, per_decade: float) -> Readings:
         gaps = np.array([kept - bounded[above], bounded[above + 1] - kept])
         at = kept[(gaps.min(axis=0) <= 2 * _SAME) | (gaps.sum(axis=0) <= _BRIDGED)]
         labels = np.full(len(at), station), np.full(len(at), mode)
-        values = (np.interp(at, axis, each) for each in (own.value, own.error))
+        values = (np.interp(at, axis, column) for column in (own.value, own.error))
         parts.append(Readings(*labels, np.exp(at), *values))
     return Readings.joined(parts)

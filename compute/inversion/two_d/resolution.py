@@ -13,9 +13,16 @@ _NOTICED = 4.0  # Growth of χ² by which a change counts as seen.
 def resolution(mesh: Mesh, nodes: np.ndarray, blocks: Iterable[Floats]) -> tuple[Floats, Floats]:
     """Return each cell's sensitivity over the largest, and each column's depth in m.
 
-    `blocks` are the derivatives of the weighted data, as (cells, data).
     The sensitivity is Σ|∂d/∂m|/σ per area (Farag 2005). The depth is the greatest below which the
     data would notice a change by a factor of two, over a width of that depth or of two stations.
+
+    Parameters
+    ----------
+    mesh : Mesh
+    nodes : ndarray of int, shape (stations,)
+        The column edge at which each station stands.
+    blocks : iterable of ndarray, shape (cells, some data)
+        Derivatives of the data over their errors, by ln resistivity.
     """
     (distance, _), tops = mesh.centres, mesh.depth[:-1]
     spacing = np.median(np.diff(mesh.distance[np.unique(nodes)]))
@@ -31,4 +38,4 @@ def resolution(mesh: Mesh, nodes: np.ndarray, blocks: Iterable[Floats]) -> tuple
     density = total / np.outer(mesh.widths, mesh.thicknesses)
     # From the bottom up, since effects of opposite sign can cancel at one depth.
     level = np.maximum.accumulate(np.log(noticed * np.log(2) ** 2 / _NOTICED + 1e-300)[:, ::-1], 1)
-    return density / density.max(), np.array([np.interp(0, each, tops[::-1]) for each in level])
+    return density / density.max(), np.array([np.interp(0, column, tops[::-1]) for column in level])

@@ -5,20 +5,28 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 from scipy import sparse
-from scipy.linalg import cho_solve_banded, cholesky_banded, solve_triangular
 
 from compute.constants import Flags, Floats
 from compute.forward.mesh.draped import Mesh, middles
+from compute.inversion.engine.regularisation import BandedRegularisation
 
-_TORN = 1e-3
-_SHIFT = 2.0  # The weight of a static shift, beside 1 for a step between two cells.
+_TEAR_FACTOR = 1e-3  # What a tear leaves of a weight.
+_SHIFT_WEIGHT = 2.0  # Of a static shift, beside 1 for a step between two cells.
 
 
-def differences(mesh: Mesh, tears: Sequence[Floats], lateral: float) -> sparse.csr_array:
-    """Return the weighted steps between neighbouring cells. Tears are in distance and elevation.
+def cell_differences(mesh: Mesh, tears: Sequence[Floats], lateral: float) -> sparse.csr_array:
+    """Return the weighted first differences between neighbouring cells, as (pairs, cells).
 
-    Rows thicken with depth as resolution fades, so a step counts alike at every depth. Cells that
-    are taller than wide are tied the more firmly sideways.
+    The weights are our own. Rows thicken with depth as resolution fades, so a step counts alike at
+    every depth. Cells that are taller than wide are tied the more firmly sideways.
+
+    Parameters
+    ----------
+    mesh : Mesh
+    tears : sequence of ndarray, shape (points, 2)
+        Lines that smoothing does not cross, as distance and elevation in m.
+    lateral : float
+        The weight of horizontal smoothing, beside 1 for vertical.
     """
     index = np.arange(mesh.shape[0] * mesh.shape[1]).reshape(mesh.shape)
     (distance, depth), usual = mesh.centres, np.median(mesh.widths)
@@ -34,56 +42,27 @@ def differences(mesh: Mesh, tears: Sequence[Floats], lateral: float) -> sparse.c
         points = np.column_stack([np.repeat(distance, len(depth)), level.ravel()])
         lines = shapely.MultiLineString(list(tears))
         shapely.prepare(lines)
-        weights[shapely.intersects(lines, shapely.linestrings(points[pairs]))] *= _TORN
+        weights[shapely.intersects(lines, shapely.linestrings(points[pairs]))] *= _TEAR_FACTOR
     entries = np.sqrt(weights)[:, None] * [-1, 1]
     return sparse.csr_array((entries.ravel(), pairs.ravel(), 2 * np.arange(len(pairs) + 1)))
 
 
-class Smoothing:
-    """The quadratic form R of the departure from `reference`, and its factor among `free` ones."""
+def section_regularisation(
+    differences: sparse.csr_array, reference: Floats, free: Flags, smallness: float
+) -> BandedRegularisation:
+    """Return smoothness and smallness of the cells, and smallness of the static shifts.
 
-    def __init__(
-        self, steps: sparse.csr_array, reference: Floats, free: Flags, pull: float
-    ) -> None:
-        cells = steps.shape[1]
-        own = steps.T @ steps + pull * sparse.eye_array(cells)
-        self.matrix = sparse.block_diag([own, _SHIFT * sparse.eye_array(len(free) - cells)], "csr")
-        self.reference, self.free = reference, free
-        inner = sparse.tril(self.matrix[free][:, free]).tocoo()
-        self._band = np.zeros(((inner.row - inner.col).max() + 1, inner.shape[0]))
-        self._band[inner.row - inner.col, inner.col] = inner.data
-        self._factor = cholesky_banded(self._band, lower=True)
-
-    def roughness(self, model: Floats) -> float:
-        return float((model - self.reference) @ self.gradient(model))
-
-    def gradient(self, model: Floats) -> Floats:
-        """Return half that of the roughness."""
-        return self.matrix @ (model - self.reference)
-
-    def solve(self, values: Floats, damping: float = 0.0) -> Floats:
-        """Return (R + damping)⁻¹ values, among the free parameters."""
-        factor = self._factor
-        if damping:
-            factor = cholesky_banded(
-                np.vstack([self._band[0] + damping, self._band[1:]]), lower=True
-            )
-        return cho_solve_banded((factor, True), values)
-
-    def whiten(self, columns: Floats) -> None:
-        """Replace the columns by L⁻¹ times them, where R = LLᵀ. Blocks let BLAS do the work."""
-        width, count = self._factor.shape
-        lower = sparse.dia_array((self._factor, -np.arange(width)), (count, count)).tocsr()
-        for start in range(0, count, width):
-            before, stop = max(start - width, 0), min(start + width, count)
-            block = lower[start:stop, before:stop].toarray()
-            inverse = solve_triangular(block[:, start - before :], np.eye(stop - start), lower=True)
-            block[:, : start - before] = -inverse @ block[:, : start - before]
-            block[:, start - before :] = inverse
-            columns[start:stop] = block @ columns[before:stop]
-
-    def unwhiten(self, values: Floats) -> Floats:
-        """Return L⁻ᵀ values."""
-        width, count = self._factor.shape
-        lower = sparse.dia_array((self._factor, -np.arange(width)), (count, count))
-        return self.solve(lower @ values)
+    Parameters
+    ----------
+    differences : sparse array, shape (pairs, cells)
+    reference : ndarray, shape (parameters,)
+        ln resistivity in ohm m of the cells, then ln of the static shifts.
+    free : ndarray of bool, shape (parameters,)
+        False for locked cells, and for shifts that are not solved for.
+    smallness : float
+        The weight of a cell's departure from the reference, beside 1 for a step between cells.
+    """
+    cells = differences.shape[1]
+    of_cells = differences.T @ differences + smallness * sparse.eye_array(cells)
+    of_shifts = _SHIFT_WEIGHT * sparse.eye_array(len(free) - cells)
+    return BandedRegularisation(sparse.block_diag([of_cells, of_shifts], "csr"), reference, free)

@@ -3,7 +3,10 @@ import pytest
 
 import compute
 from compute.inversion.engine import appraisal, sampling
-from compute.inversion.engine.gauss_newton import Problem, State, minimise
+from compute.inversion.engine.gauss_newton import minimise
+from compute.inversion.engine.linear_solvers import dense
+from compute.inversion.engine.problem import Problem, State
+from compute.inversion.engine.regularisation import NO_REGULARISATION
 from compute.inversion.one_d.priors import with_prior
 from tests.support import synthetic
 from tests.systems import EARTH, SYSTEMS
@@ -19,7 +22,7 @@ def sheet_over_conductor(parameters):
 
 def best(evaluate, start):
     problem = Problem(evaluate, np.full(len(start), -99.0), np.full(len(start), 99.0))
-    return minimise(problem, evaluate(start), np.zeros((len(start),) * 2), tolerance=1e-12)
+    return minimise(problem, evaluate(start), NO_REGULARISATION, dense.solve, tolerance=1e-12).state
 
 
 def appraised(*datasets, **settings):

@@ -11,6 +11,7 @@ from compute.settings.invert_2d import SectionSettings
 from compute.synthetic import garzweiler
 from compute.workflows.line import prepare
 from tests import lines
+from tests.jacobians import check_jacobian
 from tests.lines import resistivity_at
 
 
@@ -48,11 +49,20 @@ def test_the_jacobian_and_the_gradient_against_differences(oblique):
     problem = posed([*datasets, datasets[2] | {"station": "Repeat"}], columns=2).problem
     model = generator.normal(4, 1, problem.size)
     residual, transposed = problem.linearise(model)
-    for step in generator.normal(0, 1e-5, (2, problem.size)):
-        change = (problem.residual(model - step) - problem.residual(model + step)) / 2
-        assert step @ transposed == pytest.approx(change, abs=1e-5 * abs(change).max())
+    check_jacobian(
+        lambda at: -problem.residual(at), transposed.T, model, directions=3, tolerance=1e-5
+    )
     weights = generator.random(len(residual))
-    assert problem.gradient(model, weights)[1] == pytest.approx(-transposed @ (weights * residual))
+    same_residual, gradient = problem.gradient(model, weights)
+    assert same_residual == pytest.approx(residual)
+    assert gradient == pytest.approx(-transposed @ (weights * residual))
+    check_jacobian(
+        lambda at: weights @ problem.residual(at) ** 2,
+        2 * gradient[None],
+        model,
+        directions=2,
+        tolerance=1e-5,
+    )
 
 
 def test_the_block_is_found_with_its_strike(plain):

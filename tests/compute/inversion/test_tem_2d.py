@@ -9,10 +9,15 @@ from compute.formats.tables.polygons import read_polygons
 from compute.forward.mesh.painting import paint
 from compute.geology import earths
 from compute.geology.dips import USUAL
-from compute.kinds.fit_section import SectionFitSettings, _Fit
+from compute.inversion.two_d.joint_simulation import JointSimulation
+from compute.inversion.two_d.tem_simulation import TemSimulation
+from compute.kinds.fit_section import SectionFitSettings, _DrawnSection
 from compute.parts import ignore_progress
+from compute.settings.invert_2d import SectionSettings
 from compute.settings.section_model import SectionModel
+from compute.workflows.line import prepare
 from tests import lines, loops
+from tests.jacobians import check_jacobian
 
 STATIONS, TIME = np.array([-120.0, -40, 40, 120]), np.geomspace(2e-4, 4e-3, 8)
 ROCKS = earths.Rocks({1: "Sand", 2: "Clay", 3: "Granite"}, {1: 100.0, 2: 5.0})
@@ -61,14 +66,40 @@ def test_a_fit_finds_the_resistivities_again(soundings):
     )
 
 
-def test_the_derivatives_by_the_bodies_are_those_of_the_misfit(soundings, tensors):
-    settings = SectionFitSettings(model=loops.FAULT, fineness=0.6, static_shift="solve")
-    fit = _Fit(
-        settings, [from_document(each) for each in [soundings[2], *tensors]], ignore_progress
-    )
-    step, (residual, transposed) = np.array([0.02, -0.01]), fit.linearise(np.zeros(2))
-    change = residual - fit.residual(step)
-    assert np.linalg.norm(change - step @ transposed) < 0.06 * np.linalg.norm(change)
+def check_derivatives(simulation, point, **options):
+    residual, transposed = simulation.linearise(point)
+    assert residual == pytest.approx(simulation.residual(point))
+    check_jacobian(lambda at: -simulation.residual(at), transposed.T, point, **options)
+
+
+def drawn_section(datasets, **settings):
+    settings = SectionFitSettings(model=loops.FAULT, **settings)
+    return _DrawnSection(settings, list(map(from_document, datasets)), ignore_progress)
+
+
+def test_the_derivatives_of_tem_by_the_bodies(soundings):
+    section = drawn_section(soundings[2:3], fineness=0.6)
+    check_derivatives(section, np.array([0.2, -0.1]), step=1e-3, tolerance=1e-3)
+
+
+@pytest.mark.parametrize("static_shift", ["none", "solve"])
+def test_the_derivatives_of_mt_by_the_bodies(tensors, static_shift):
+    """They come from one mesh, and the response from two that move with the model."""
+    section = drawn_section(tensors, static_shift=static_shift)
+    check_derivatives(section, np.array([0.2, -0.1]), step=1e-3, tolerance=1e-3)
+
+
+def test_the_derivatives_of_tem_and_mt_by_the_cells(soundings, tensors):
+    datasets = list(map(from_document, soundings[1:2] + tensors[1:3]))
+    prepared = prepare(SectionSettings(strike=0, columns=2), datasets)
+    mt = prepared.problem
+    tem = TemSimulation(mt.mesh, prepared.loops, np.full(mt.mesh.shape, 30.0))
+    joint, point = JointSimulation(mt, tem), np.random.default_rng(1).normal(0, 0.2, mt.size)
+    point[: mt.cells] += np.log(30)
+    check_derivatives(joint, point, directions=2, step=1e-3, tolerance=1e-3)
+    transposed = joint.linearise(point)[1][: mt.cells]
+    for rows, _, derivatives in joint.blocks(point):
+        assert derivatives == pytest.approx(transposed[:, rows])
 
 
 def test_tem_and_mt_are_inverted_together(soundings, tensors):

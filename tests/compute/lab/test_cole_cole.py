@@ -6,6 +6,7 @@ from compute.data.documents import from_document, to_document
 from compute.lab import cole_cole, series
 from compute.lab.relaxations import Band
 from tests.compute.formats.reading import only, read_shared
+from tests.jacobians import check_jacobian
 from tests.spectra import FREQUENCY, fit, pelton, random_case, spectrum, true_rms
 from tests.support import shared
 
@@ -34,7 +35,7 @@ def test_a_rock_with_coupling_stays_physical():
     assert len(fit(rock())["terms"]) == 2
 
 
-@pytest.mark.parametrize("name", ["one term", "three terms and coupling", "series"])
+@pytest.mark.parametrize("name", ["one term", "three terms and coupling", "saturated", "series"])
 def test_jacobians_match_finite_differences(name):
     band = Band.of(from_document(spectrum(pelton(100, TWO_TERMS)), "test"), None, None, None)
     evaluate, point = {
@@ -43,11 +44,14 @@ def test_jacobians_match_finite_differences(name):
             cole_cole.Model(band, 3, True).evaluate,
             [4.5, 0.2, 1, 0.5, 0.1, -3, 0.8, 0.2, -8, 0.3, 0.05],
         ),
+        "saturated": (
+            lambda at: cole_cole._saturated(cole_cole.Model(band, 2, False), 1, at),
+            [4.5, 0.7, 1, 0.5, 0.2, -5, 0.8],
+        ),
         "series": (lambda at: series.evaluate(band, at), [3, 0, 0.6, 4, -9, 0.8]),
     }[name]
-    point, steps = np.array(point, float), 1e-6 * np.eye(len(point))
-    falls = [evaluate(point - step).residual - evaluate(point + step).residual for step in steps]
-    np.testing.assert_allclose(evaluate(point).jacobian, np.transpose(falls) / 2e-6, atol=1e-5)
+    jacobian = evaluate(np.array(point, float)).jacobian
+    check_jacobian(lambda at: -evaluate(at).residual, jacobian, point, tolerance=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(1000, 1020))

@@ -1,4 +1,4 @@
-"""The data of a line as a function of its parameters, with their derivatives.
+"""The MT data of a line as a function of its parameters, with their derivatives.
 
 The parameters are each cell's ln resistivity, column by column, and then ln of each station's
 static shift in TE and in TM. Residuals are over their errors: all real parts, then the imaginary.
@@ -31,13 +31,23 @@ class _Solved:
 
 
 @dataclass(frozen=True)
-class Problem:
-    """`pulse` is called after each solution, and may raise to stop the work."""
+class MtSimulation:
+    """The MT readings of a line over a mesh, as the engine's `AdjointSimulation`.
+
+    Attributes
+    ----------
+    mesh : Mesh
+    nodes : ndarray of int, shape (stations,)
+        The column edge at which each station stands.
+    readings : Readings
+    heartbeat : callable
+        Called after each mode and frequency. It may raise to stop the work.
+    """
 
     mesh: Mesh
     nodes: np.ndarray
     readings: Readings
-    pulse: Callable[[], None] = lambda: None
+    heartbeat: Callable[[], None] = lambda: None
 
     @property
     def cells(self) -> int:
@@ -87,9 +97,8 @@ class Problem:
             rows, error = solved.rows, self.readings.error[solved.rows]
             found[:, rows] = self._residual(model, solved)
             real, imaginary = (found * weights.reshape(2, -1))[:, rows] / [error.real, error.imag]
-            gradient[: self.cells] -= solved.derivatives((real - 1j * imaginary)[:, None]).real[
-                :, 0
-            ]
+            by_cell = solved.derivatives((real - 1j * imaginary)[:, None])
+            gradient[: self.cells] -= by_cell.real[:, 0]
             shifted = self.readings.mode[rows] != TIPPER
             np.subtract.at(gradient, self._shifts(rows[shifted]), real[shifted])
         return found.ravel(), gradient
@@ -99,7 +108,7 @@ class Problem:
 
     def _residual(self, model: Floats, solved: _Solved) -> Floats:
         own = self.readings[solved.rows]
-        shift = model[self._shifts(solved.rows)] * (own.mode != TIPPER)
+        shift = np.where(own.mode == TIPPER, 0.0, model[self._shifts(solved.rows)])
         left = own.value - solved.field.values[solved.places] - shift
         return np.array([left.real / own.error.real, left.imag / own.error.imag])
 
@@ -113,4 +122,4 @@ class Problem:
                 if len(rows):
                     places = readings.mode[rows] // TIPPER, place[readings.station[rows]]
                     yield _Solved(mode(self.mesh, conductivity, frequency, nodes), rows, places)
-                    self.pulse()
+                    self.heartbeat()

@@ -28,13 +28,25 @@ class Linearised:
 
 
 @dataclass
-class CellLoops:
-    """The grids are made once, for the resistivity at the `start`. `error` is their check's."""
+class TemSimulation:
+    """The 2.5D responses of loops over a mesh. Its grids are made once, for the start.
+
+    Attributes
+    ----------
+    mesh : Mesh
+    data : LoopData
+    start : ndarray, shape (columns, rows)
+        Resistivity in ohm m.
+    heartbeat : callable
+        Called often. It may raise to stop the work.
+    error : float
+        The grids' largest relative error over layered ground.
+    """
 
     mesh: Mesh
     data: LoopData
     start: Floats
-    pulse: Callable[[], None] = lambda: None
+    heartbeat: Callable[[], None] = lambda: None
     error: float = field(default=0.0, init=False)
 
     def __post_init__(self) -> None:
@@ -42,13 +54,18 @@ class CellLoops:
         self._last: tuple[bytes, Linearised] | None = None
         for group in soundings.windows(self.data.loops):
             loops = [self.data.loops[index] for index in group]
-            earth = envelope(self.mesh, self.start, np.array([each.x for each in loops]))
-            fineness, error = soundings.checked_fineness(earth, loops, 1.0, lambda _: self.pulse())
+            earth = envelope(self.mesh, self.start, np.array([loop.x for loop in loops]))
+            fineness, error = soundings.checked_fineness(
+                earth, loops, 1.0, lambda _: self.heartbeat()
+            )
             self._posed.append((group, soundings.pose(earth, loops, fineness, harmonic=True)))
             self.error = max(self.error, error)
 
     def at(self, model: Floats) -> Linearised:
-        """A search asks for the derivatives wherever it has settled, so they come at once."""
+        """Return the fit of ln resistivity in ohm m, of shape (cells,), with its derivatives.
+
+        They cost little beside the response, and a search asks for them wherever it settles.
+        """
         if not self._last or self._last[0] != model.tobytes():
             self._last = model.tobytes(), self._linearised(np.exp(-model).reshape(self.mesh.shape))
         return self._last[1]
@@ -60,12 +77,14 @@ class CellLoops:
             x, _, z = posed.grid.cells
             across, down = shares(x, distance), shares(z, depth)
             cells = (across @ conductivity @ down.T)[:, None]
-            solved = posed.linearise(cells, lambda _: self.pulse())
+            solved = posed.linearise(cells, lambda _: self.heartbeat())
             for index, voltage, slopes in zip(group, *solved, strict=True):
                 by_cell = -conductivity * (across.T @ slopes.transpose(2, 0, 1) @ down)
                 compared = self.data.compare(index, voltage, by_cell.reshape(len(voltage), -1))
                 found[index] = voltage, *compared
-        voltages, residuals, jacobians = zip(*(found[each] for each in sorted(found)), strict=True)
+        voltages, residuals, jacobians = zip(
+            *(found[index] for index in sorted(found)), strict=True
+        )
         return Linearised(list(voltages), np.concatenate(residuals), np.vstack(jacobians).T)
 
 
@@ -73,6 +92,14 @@ def envelope(mesh: Mesh, resistivity: Floats, places: Floats) -> VolumeEarth:
     """Return an earth that asks as much of a grid as any column under these places.
 
     Its layers are the most conductive of them. The most resistive lies out of reach to the right.
+
+    Parameters
+    ----------
+    mesh : Mesh
+    resistivity : ndarray, shape (columns, rows)
+        In ohm m.
+    places : ndarray, shape (loops,)
+        Distances in m.
     """
     nodes = mesh.nodes_at(places)
     columns = resistivity[nodes.min() - 1 : nodes.max() + 1]
