@@ -32,11 +32,8 @@ def family_of(*systems, noise=0.03, **settings):
     return Station(settings, soundings).family(3)
 
 
-def check(evaluate, point, tolerance=1e-4):
-    jacobian = evaluate(point).jacobian
-    check_jacobian(
-        lambda at: -evaluate(at).residual, jacobian, point, step=1e-4, tolerance=tolerance
-    )
+def check(evaluate, point, step=1e-4):
+    check_jacobian(lambda at: -evaluate(at).residual, evaluate(point).jacobian, point, step=step)
 
 
 @pytest.mark.parametrize(
@@ -81,7 +78,7 @@ def test_tilts_and_calibrations_are_projected_out_exactly_where_the_data_fit(sys
     """Kaufman's approximation leaves out a term that grows with the residual."""
     family = family_of(*systems, noise=0, calibration=True)
     assert [adjustment.name for adjustment in family.observations.adjustments] == [name]
-    check(family.evaluate, family.start(TRUE))
+    check(family.evaluate, family.start(TRUE), step=1e-5)
 
 
 @pytest.mark.parametrize("methods", ["fdem", "tem lotem-bz"])

@@ -10,7 +10,6 @@ from django.http import FileResponse, HttpResponse
 from django.test.utils import CaptureQueriesContext
 from django.urls import get_resolver, reverse
 from django.utils import timezone
-from interpretation.api import urls
 from rest_framework.response import Response
 from rest_framework.test import APIClient
 
