@@ -22,7 +22,7 @@ def solve(
         curvature += penalty
     held = np.where(descent > 0, parameters >= problem.upper, parameters <= problem.lower)
     change = _solve_free(curvature, descent, held, damping)
-    predicted_gain = change @ (2 * descent - curvature @ change)
+    predicted_gain = float(change @ (2 * descent - curvature @ change))
     length = min(1.0, MAX_CHANGE / max(abs(change).max(), 1e-12))
 
     def retry_damping() -> float:
