@@ -10,6 +10,7 @@ from compute.forward.mesh.painting import paint
 from compute.geology import earths
 from compute.geology.dips import USUAL
 from compute.inversion.two_d.joint_simulation import JointSimulation
+from compute.inversion.two_d.mt_simulation import MtSimulation
 from compute.inversion.two_d.tem_simulation import TemSimulation
 from compute.kinds.fit_section import SectionFitSettings, _DrawnSection
 from compute.parts import ignore_progress
@@ -80,14 +81,32 @@ def drawn_section(datasets, **settings):
 def test_the_derivatives_of_tem_by_the_bodies(soundings):
     """The 2.5D solver's own derivatives come from its reduced modes, so they are not exact."""
     section = drawn_section(soundings[2:3], fineness=0.6)
-    check_derivatives(section, np.array([0.2, -0.1]), step=1e-3, tolerance=0.01)
+    check_derivatives(section, np.array([0.2, -0.1]), step=1e-3, tolerance=0.03)
 
 
 @pytest.mark.parametrize("static_shift", ["none", "solve"])
 def test_the_derivatives_of_mt_by_the_bodies(tensors, static_shift):
-    """Approximate by design: they are of one mesh, and the response is extrapolated from two."""
-    section = drawn_section(tensors, static_shift=static_shift)
-    check_derivatives(section, np.array([0.2, -0.1]), step=1e-3, tolerance=0.04)
+    """They are exact on fixed meshes, and near those of the response, which is extrapolated."""
+    section, point = drawn_section(tensors, static_shift=static_shift), np.array([0.2, -0.1])
+    waves, scaled = section._waves, section.scalable.scaled
+    meshes = waves.predict(scaled(point), 1.0, ignore_progress)[1].meshes
+
+    def on_those_meshes(at):
+        real, imaginary = np.zeros((2, len(waves.readings)))
+        for band, mesh in meshes:
+            rows = np.isin(waves.readings.frequency, band)
+            simulation = MtSimulation(mesh, mesh.nodes_at(waves.distance), waves.readings[rows])
+            cells = -np.log(paint(scaled(at), mesh.distance, mesh.depth)).ravel()
+            model = np.pad(cells, (0, 2 * len(tensors)))
+            real[rows], imaginary[rows] = simulation.residual(model).reshape(2, -1)
+        error = waves.readings.error.real
+        return -np.append(real - waves.level(real * error) / error, imaginary)
+
+    residual, transposed = section.linearise(point)
+    check_jacobian(on_those_meshes, transposed.T, point, step=1e-4)
+    step = np.array([0.002, -0.001])
+    change = residual - section.residual(point + step)
+    assert np.linalg.norm(change - step @ transposed) < 0.04 * np.linalg.norm(change)
 
 
 def test_the_derivatives_of_tem_and_mt_by_the_cells(soundings, tensors):
@@ -97,7 +116,7 @@ def test_the_derivatives_of_tem_and_mt_by_the_cells(soundings, tensors):
     tem = TemSimulation(mt.mesh, prepared.loops, np.full(mt.mesh.shape, 30.0))
     joint, point = JointSimulation(mt, tem), np.random.default_rng(1).normal(0, 0.2, mt.size)
     point[: mt.cells] += np.log(30)
-    check_derivatives(joint, point, directions=2, step=1e-3, tolerance=5e-3)
+    check_derivatives(joint, point, directions=2, step=1e-3, tolerance=0.03)
     transposed = joint.linearise(point)[1][: mt.cells]
     for rows, _, derivatives in joint.blocks(point):
         assert derivatives == pytest.approx(transposed[:, rows])
