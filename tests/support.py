@@ -10,8 +10,8 @@ import pytest
 
 import compute
 from compute.data.documents import to_document
-from compute.data.noise import with_noise
 from compute.kinds.forward_1d import ForwardSettings
+from compute.methods.noise import with_noise
 
 ROOT = Path(__file__).resolve().parents[1]
 

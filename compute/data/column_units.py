@@ -14,6 +14,7 @@ MT_UNITS = {
     **dict.fromkeys(("phase_*", "rotation", "tipper_rotation", "azimuth"), "°"),
     **dict.fromkeys(("tipper_*", "perturbation_*", "quality_*"), "1"),
 }
+_BOREHOLE_UNITS = {"borehole": {"top": "m", "base": "m", "lithology": ""}, "log": {"depth": "m"}}
 
 
 def matching(units: Mapping[str, Unit], path: str) -> Unit | None:
@@ -34,20 +35,21 @@ def voltage_unit(system: Mapping[str, Any] | None) -> str:
 
 
 def units_of_method(method: str, system: Mapping[str, Any] | None) -> Mapping[str, str]:
-    """Return the units of the columns that a method may have, by pattern."""
-    voltage = voltage_unit(system)
-    magnitude = "Ω" if (system or {}).get("listed") == "impedance" else "Ωm"
-    transient = {"time": "s", "voltage": voltage, "error": voltage, "quality": "1"}
-    return {
-        **dict.fromkeys(("mt", "csamt"), MT_UNITS),
-        **dict.fromkeys(("tem", "lotem"), transient),
-        "dc": dict.fromkeys(("ab2", "mn2", "separation"), "m")
-        | {"rho": "Ωm", "error": "Ωm", "quality": "1"},
-        "fdem": {"frequency": "Hz", "ratio": "1", "error": "1", "quality": "1"},
-        "sip": {"frequency": "Hz", "magnitude*": magnitude, "phase*": "mrad", "quality": "1"},
-        "borehole": {"top": "m", "base": "m", "lithology": ""},
-        "log": {"depth": "m"},
-    }[method]
+    """Return the units of the columns that a method may have, by pattern.
+
+    Parameters
+    ----------
+    method : str
+        The key of a method or of one of its forward systems, or "borehole" or "log".
+    system : dict, optional
+        As a document holds it. Some units depend on it.
+    """
+    from compute.methods import METHODS
+
+    if method in _BOREHOLE_UNITS:
+        return _BOREHOLE_UNITS[method]
+    owners = {forward.key: owner.key for owner in METHODS for forward in owner.systems}
+    return METHODS[owners.get(method, method)].column_units(system or {})
 
 
 def column_units(document: Document) -> dict[str, str]:

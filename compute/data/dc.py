@@ -6,7 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from compute.constants import Flags, Floats
-from compute.data.measured import Axis, Measured
+from compute.data.measured import Axis, Measured, check_range
+from compute.errors import InputError
 
 SPACING_RANGE = (1e-3, 1e6)  # m
 SIGNS = np.array([1.0, -1.0, -1.0, 1.0])  # Of the potentials across AM, AN, BM and BN.
@@ -78,3 +79,18 @@ class DcSounding(Measured):
     def pseudo_depths(self) -> tuple[Floats, Floats]:
         """Return half of each usable reading's spacing in m, and its apparent resistivity."""
         return self.axis.values[self.usable] / 2, self.columns["rho"][self.usable]
+
+
+def check_electrodes(sounding: DcSounding) -> None:
+    """Refuse spacings that are out of range, or that put MN on or around a current electrode."""
+    current, potential = sounding.columns["ab2"], np.nan_to_num(sounding.column("mn2"))
+    separation = sounding.separation
+    check_range(current, "AB/2", SPACING_RANGE, "m")
+    check_range(potential, "MN/2", (0, SPACING_RANGE[1]), "m")
+    check_range(separation, "separation", (0, SPACING_RANGE[1]), "m")
+    for index in np.flatnonzero(abs(separation - current) <= 1.001 * potential + 1e-6 * current):
+        where = "outside" if separation[index] else "inside"
+        raise InputError(
+            f"reading {index + 1} has AB/2 {current[index]:g} m and MN/2 {potential[index]:g} m, "
+            f"but MN must lie {where} AB."
+        )

@@ -46,8 +46,13 @@ class LotemSounding(Transient):
     system: LotemSystem
 
     @property
+    def electric(self) -> bool:
+        """Whether it records an electric field, and not dB/dt."""
+        return self.system.field in ("ex", "ey")
+
+    @property
     def unit(self) -> str:
-        return "V/(A·m)" if self.system.field[0] == "e" else "V/(A·m²)"
+        return "V/(A·m)" if self.electric else "V/(A·m²)"
 
     def apparent_resistivity(self, time: Floats, voltage: Floats) -> Floats:
         """Return the all-time value where that is defined, and otherwise the early-time one."""

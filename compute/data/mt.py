@@ -11,6 +11,7 @@ from compute.data.wires import Wire
 
 COMPONENTS = ("xx", "xy", "yx", "yy")
 _LOWEST_RADIO_FREQUENCY = 1e4  # Hz
+CSAMT_REACH = 0.7  # The greatest depth that CSAMT is taken to see, in offsets from the wire.
 
 
 @dataclass(frozen=True)
@@ -170,7 +171,9 @@ class MtSounding(Measured):
                 resistivity, np.sqrt(resistivity * np.pi * MU_0 * frequency) * self.system.offset
             )
         depth = np.sqrt(resistivity / (np.pi * MU_0 * frequency))
-        return np.minimum(depth, 0.7 * self.system.offset) if self.system else depth, resistivity
+        return np.minimum(
+            depth, CSAMT_REACH * self.system.offset
+        ) if self.system else depth, resistivity
 
     def zones(self, component: str) -> list[str]:
         """Return "far", "transition" or "near" for each frequency (Maurer 1986)."""

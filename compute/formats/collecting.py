@@ -7,14 +7,15 @@ from dataclasses import dataclass, field, replace
 
 from compute.constants import Document
 from compute.data.boreholes import BoreholeRecord, irregularities
-from compute.data.documents import Measurement, to_document
+from compute.data.documents import to_document
 from compute.data.names import LONGEST_NAME, loose_key, tidy
 from compute.data.positions import Position
-from compute.data.spectra import Spectrum
+from compute.data.soundings import Measurement
 from compute.formats import placing
 from compute.formats.findings import Findings, Found
 from compute.formats.options import ImportOptions
 from compute.formats.tables.reading import ColumnMapping, Sighting
+from compute.methods import method_of
 
 _SAME_PLACE = 30.0  # m; soundings of one name that lie farther apart are different stations
 
@@ -61,7 +62,7 @@ class Batch:
 
     def position_of(self, found: Found) -> Position:
         sounding = found.sounding
-        return Position() if isinstance(sounding, Spectrum) else self.positions[sounding.station]
+        return self.positions[sounding.station] if _at_station(sounding) else Position()
 
     def describe(self) -> Document:
         """Return the batch as JSON-ready values."""
@@ -156,7 +157,7 @@ class _Collector:
             fresh = [each for each in fresh if self._is_new(each.digest, file)]
             for found in fresh:
                 sounding = found.sounding
-                if not isinstance(sounding, Spectrum):
+                if _at_station(sounding):
                     sounding = replace(sounding, station=self._station(found, file))
                     self._aliases.setdefault(stem, set()).add(sounding.station)
                 same = sounding.station.casefold() == found.sounding.station.casefold()
@@ -296,9 +297,7 @@ class _Collector:
     def _by_order(self, file: str, rows: list[str]) -> dict[str, str]:
         """Pair rows with the batch's stations by their files' names, or else with the survey's."""
         in_order = sorted(self._soundings, key=lambda found: loose_key(found.file))
-        fresh = [
-            each.sounding.station for each in in_order if not isinstance(each.sounding, Spectrum)
-        ]
+        fresh = [each.sounding.station for each in in_order if _at_station(each.sounding)]
         known = sorted(self._known.stations, key=loose_key)
         lost = [name for name in known if not self._known.stations[name].on_map]
         stations = list(dict.fromkeys(fresh)) or (lost if len(lost) == len(rows) else known)
@@ -324,3 +323,7 @@ def _listed(names: list[str], most: int) -> str:
     if len(names) <= most:
         return ", ".join(names)
     return f"{', '.join(names[: most - 1])} and {len(names) - most + 1} more"
+
+
+def _at_station(measurement: Measurement) -> bool:
+    return method_of(measurement).owner == "station"

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from compute.data.boreholes import BoreholeRecord
-from compute.data.documents import Measurement, checked
+from compute.data.documents import checked
 from compute.data.positions import Position
+from compute.data.soundings import Measurement
 from compute.errors import InputError
 from compute.formats.limits import MOST_DATASETS
 

@@ -9,16 +9,11 @@ from compute.data import units
 from compute.data.calibration import Calibration
 from compute.data.lotem import FIELDS, Field
 from compute.data.positions import crs_code
+from compute.methods import METHODS
 from compute.schema import Schema, setting
 
-TableMethod = Literal["mt", "tem", "dc", "fdem", "sip", "borehole", "positions"]
-
 TABLE_METHODS = {
-    "mt": "MT, RMT or CSAMT readings",
-    "tem": "TEM or LOTEM gates",
-    "dc": "DC soundings",
-    "fdem": "Hz/Hr soundings",
-    "sip": "SIP spectra",
+    **{method.key: method.table_reader.title for method in METHODS if method.table_reader},
     "borehole": "Boreholes",
     "positions": "Positions",
 }
@@ -178,7 +173,7 @@ class ImportOptions(Instrument):
         "For files that state none.",
         labels={"m": "Metres", "ft": "Feet"},
     )
-    method: TableMethod | None = _option(
+    method: Literal[*TABLE_METHODS] | None = _option(  # type: ignore[valid-type]
         "Text and tables",
         "Tables hold",
         "Where their headings leave it open.",

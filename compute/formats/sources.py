@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from compute.constants import Document
-from compute.data.soundings import MtSounding
 from compute.data.tem import Transient
 from compute.data.wires import Wire
 from compute.errors import InputError, validate
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
 from compute.formats.text import to_number
+from compute.methods.capabilities import IMPEDANCES
 
 
 def wire_of(stated: Document, options: ImportOptions, findings: Findings) -> Document | None:
@@ -73,7 +73,7 @@ def attach(findings: Findings, options: ImportOptions) -> None:
             found = replace(found, sounding=_calibrated(found.sounding, options, findings))
         findings.soundings[index] = found
         sounding: Any = found.sounding
-        if isinstance(sounding, MtSounding) and not sounding.system and options.wire_length:
+        if IMPEDANCES.held_by(sounding) and not sounding.system and options.wire_length:
             wire = validate(Wire, wire_of({}, options, findings), "the wire")
             findings.assumed.append("These are CSAMT data, with x along the wire.")
             findings.soundings[index] = replace(found, sounding=replace(sounding, system=wire))

@@ -9,10 +9,11 @@ from scipy.special import chdtri
 
 from compute.constants import Document
 from compute.data.earth import LayeredEarth
-from compute.data.noise import with_noise
-from compute.data.soundings import LotemSounding, MtSounding, Sounding
+from compute.data.soundings import Sounding, Transient
 from compute.errors import InputError
 from compute.kinds.base import Kind
+from compute.methods.capabilities import IMPEDANCES
+from compute.methods.noise import with_noise
 from compute.parts import Progress
 from compute.settings.feasibility import FeasibilitySettings, Layout
 from compute.settings.invert_1d import InversionSettings
@@ -31,12 +32,12 @@ def _measured(
 ) -> Station | None:
     """Return what a layout would measure, or nothing if it is lost in the noise."""
     clean: Sounding = layout.system().record(earth)
-    if isinstance(clean, MtSounding):  # One component, as a scalar instrument gives.
+    if IMPEDANCES.held_by(clean):  # One component, as a scalar instrument gives.
         clean = replace(
             clean,
             columns={name: clean.columns[name] for name in ("frequency", "rho_xy", "phase_xy")},
         )
-    electric = isinstance(clean, LotemSounding) and clean.system.field == "ex"
+    electric = isinstance(clean, Transient) and clean.unit == "V/(A·m)"
     background = (
         1e-9 * settings.background / settings.current * (_ELECTRIC_BACKGROUND if electric else 1)
     )
@@ -59,7 +60,7 @@ def _anomaly(station: Station | None, without: LayeredEarth) -> float:
 
 def _compute(settings: FeasibilitySettings, _: Sequence[Sounding], progress: Progress) -> Document:
     values, generator = settings.values(_STEPS), np.random.default_rng(settings.seed)
-    earths, layouts = [settings.earths(each) for each in values], []
+    earths, layouts = [settings.earths(value) for value in values], []
     for index, layout in enumerate(settings.layouts):
         anomaly = [
             _anomaly(_measured(settings, layout, earth, None), plain) for earth, plain in earths
@@ -90,11 +91,12 @@ def _compute(settings: FeasibilitySettings, _: Sequence[Sounding], progress: Pro
 
 def _ranges(values: list[float], anomaly: list[float]) -> list[list[float]]:
     """Return the stretches of the sweep over which the anomaly is 1 or more."""
-    ends = values[:1] * (anomaly[0] >= 1)
+    ends = [values[0]] if anomaly[0] >= 1 else []
     for (left, before), (right, after) in pairwise(zip(values, anomaly, strict=True)):
         if (before >= 1) != (after >= 1):
             ends.append(left * (right / left) ** ((1 - before) / (after - before)))
-    ends += values[-1:] * (anomaly[-1] >= 1)
+    if anomaly[-1] >= 1:
+        ends.append(values[-1])
     return [list(pair) for pair in zip(ends[::2], ends[1::2], strict=True)]
 
 

@@ -11,8 +11,8 @@ from compute.data.soundings import Sounding
 from compute.kinds.base import Kind
 from compute.parts import Progress
 from compute.schema import Schema, setting
+from compute.settings.any_system import System
 from compute.settings.layered_model import LayeredModel
-from compute.settings.systems import System
 
 
 class ForwardSettings(Schema):
@@ -21,10 +21,9 @@ class ForwardSettings(Schema):
 
     @model_validator(mode="after")
     def _check_physics(self) -> Self:
-        method = self.system.method
-        if any(self.model.chargeability or ()) and method not in ("tem", "dc"):
+        if any(self.model.chargeability or ()) and not self.system.takes_polarisation:
             raise ValueError("polarisable layers are modelled for loop TEM only")
-        if self.model.anisotropy and method in ("lotem", "csamt"):
+        if self.model.anisotropy and not self.system.takes_anisotropy:
             raise ValueError("anisotropic layers are not modelled for a grounded wire")
         return self
 

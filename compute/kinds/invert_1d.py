@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 
 from compute.constants import Document
-from compute.data.soundings import METHODS, Sounding
+from compute.data.soundings import Sounding
 from compute.kinds.base import Kind, Limits, Together
+from compute.methods import sounding_methods
 from compute.parts import Progress, by_station, gather
 from compute.settings.invert_1d import InversionSettings
 from compute.workflows import solutions
 from compute.workflows.invert_along import invert_along
 from compute.workflows.station import SMOOTH_LAYERS, Station
 
-_LARGEST = 5_000_000  # Points times layers. That takes about 1 GB.
+_MAX_JACOBIAN_SIZE = 5_000_000  # Points times layers. That takes about 1 GB.
 _SHORTFALLS = {
     "corner": "This model lies at the corner of the L-curve.",
     "target": "A closer fit would need an oscillating model, so this one stops short. If a few "
@@ -44,16 +45,16 @@ def _compute(
 
 def _excess(settings: InversionSettings, points: int) -> str:
     layers = max(settings.layers or 0, SMOOTH_LAYERS)
-    if points * layers <= _LARGEST:
+    if points * layers <= _MAX_JACOBIAN_SIZE:
         return ""
-    return f"{points:,} points times {layers} layers is above the limit of {_LARGEST:,}."
+    return f"{points:,} points times {layers} layers is above the limit of {_MAX_JACOBIAN_SIZE:,}."
 
 
 INVERT_1D = Kind(
     name="invert-1d",
     title="1D inversion",
     description="A layered earth under each station, from all of its datasets together.",
-    methods=METHODS,
+    methods=tuple(sounding_methods()),
     settings=InversionSettings,
     result={
         "failed": "The `station` and `error` of each station that has no model.",

@@ -1,39 +1,87 @@
 """The ground, the target and the layouts of a feasibility study."""
 
-from typing import Any, Literal, Self
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import TypeAdapter, ValidationError, model_validator
 
+from compute.constants import Document
 from compute.data.earth import LayeredEarth
 from compute.schema import Schema, setting
-from compute.settings.systems import System
+from compute.settings.any_system import System
 
-INSTRUMENTS = {
-    "central": "TEM, central loop",
-    "coincident": "TEM, coincident loop",
-    "offset": "TEM, offset receiver",
-    "rmt": "RMT",
-    "mt": "MT",
-    "csamt": "CSAMT",
-    "schlumberger": "DC, Schlumberger",
-    "wenner": "DC, Wenner",
-    "lotem-bz": "LOTEM, dBz/dt",
-    "lotem-by": "LOTEM, dBy/dt",
-    "lotem-ex": "LOTEM, Ex broadside",
-    "lotem-inline": "LOTEM, Ex in line",
-    "fdem": "Hz/Hr",
+
+@dataclass(frozen=True)
+class _Instrument:
+    """`describe` makes a forward system of a size and an offset in m.
+
+    `size` and `offset` are the usual ones, or zero where the instrument has none.
+    """
+
+    label: str
+    describe: Callable[[float, float], Document]
+    size: float = 0.0
+    offset: float = 0.0
+
+
+def _spread(first: float, last: float, count: int = 28) -> list[float]:
+    return np.geomspace(first, last, count).tolist()
+
+
+def _loop(receiver: str, side: float, offset: float) -> Document:
+    return {
+        "method": "tem",
+        "time": _spread(1e-5, 1e-2),
+        "loop_side": side,
+        "ramp": 1e-7 * side,
+        "receiver": (offset, 0) if offset else receiver,
+    }
+
+
+def _plane_wave(frequency: list[float], size: float, offset: float) -> Document:
+    return {"method": "mt", "frequency": frequency}
+
+
+def _csamt(length: float, offset: float) -> Document:
+    wire = {"wire_length": length, "receiver": (0, offset)}
+    return {"method": "csamt", "frequency": _spread(1.0, 8192.0), **wire}
+
+
+def _electrodes(ab_over_mn: float, longest: float, offset: float) -> Document:
+    spacings = _spread(1.5, longest)
+    return {"method": "dc", "ab2": spacings, "mn2": [ab2 / ab_over_mn for ab2 in spacings]}
+
+
+def _lotem(field: str, length: float, offset: float, inline: bool = False) -> Document:
+    wire = {"wire_length": length, "receiver": (offset, 0) if inline else (0, offset)}
+    return {"method": "lotem", "time": _spread(1e-3, 3.0), "field": field, **wire}
+
+
+def _coils(size: float, offset: float) -> Document:
+    return {"method": "fdem", "frequency": _spread(10.0, 5000.0), "offset": offset}
+
+
+_INSTRUMENTS = {
+    "central": _Instrument("TEM, central loop", partial(_loop, "central"), 50.0),
+    "coincident": _Instrument("TEM, coincident loop", partial(_loop, "coincident"), 50.0),
+    "offset": _Instrument("TEM, offset receiver", partial(_loop, "offset"), 50.0, 100.0),
+    "rmt": _Instrument("RMT", partial(_plane_wave, _spread(1.2e4, 2.6e5, 19))),
+    "mt": _Instrument("MT", partial(_plane_wave, _spread(1e-2, 1e4))),
+    "csamt": _Instrument("CSAMT", _csamt, 1000.0, 5000.0),
+    "schlumberger": _Instrument("DC, Schlumberger", partial(_electrodes, 10), 300.0),
+    "wenner": _Instrument("DC, Wenner", partial(_electrodes, 3), 300.0),
+    "lotem-bz": _Instrument("LOTEM, dBz/dt", partial(_lotem, "bz"), 1000.0, 3000.0),
+    "lotem-by": _Instrument("LOTEM, dBy/dt", partial(_lotem, "by"), 1000.0, 3000.0),
+    "lotem-ex": _Instrument("LOTEM, Ex broadside", partial(_lotem, "ex"), 1000.0, 3000.0),
+    "lotem-inline": _Instrument(
+        "LOTEM, Ex in line", partial(_lotem, "ex", inline=True), 1000.0, 3000.0
+    ),
+    "fdem": _Instrument("Hz/Hr", _coils, offset=300.0),
 }
-# By the first word of a label: size and offset in m, and the ends of the axis.
-_USUAL = {
-    "TEM": (50.0, 100.0, 1e-5, 1e-2),
-    "RMT": (0.0, 0.0, 1.2e4, 2.6e5),
-    "MT": (0.0, 0.0, 1e-2, 1e4),
-    "CSAMT": (1000.0, 5000.0, 1.0, 8192.0),
-    "DC": (300.0, 0.0, 1.5, 0.0),
-    "LOTEM": (1000.0, 3000.0, 1e-3, 3.0),
-    "Hz/Hr": (0.0, 300.0, 10.0, 5000.0),
-}
+INSTRUMENTS = {key: instrument.label for key, instrument in _INSTRUMENTS.items()}
 _SYSTEMS: TypeAdapter[System] = TypeAdapter(System)
 
 
@@ -68,53 +116,24 @@ class Layout(Schema):
 
     @property
     def _lengths(self) -> tuple[float, float]:
-        size, offset, *_ = _USUAL[INSTRUMENTS[self.instrument].split(",")[0]]
-        apart = self.instrument not in ("central", "coincident")
-        return size and (self.size or size), apart * (offset and (self.offset or offset))
+        """The size and the offset in m. What the instrument does not have is zero."""
+        usual = _INSTRUMENTS[self.instrument]
+        size = (self.size or usual.size) if usual.size else 0.0
+        offset = (self.offset or usual.offset) if usual.offset else 0.0
+        return size, offset
 
     @property
     def label(self) -> str:
         size, offset = self._lengths
-        words = [
-            INSTRUMENTS[self.instrument],
-            size and f"{size:g} m",
-            offset and f"at {offset:g} m",
-        ]
-        return ", ".join(each for each in words if isinstance(each, str))
+        words = [INSTRUMENTS[self.instrument]]
+        if size:
+            words.append(f"{size:g} m")
+        if offset:
+            words.append(f"at {offset:g} m")
+        return ", ".join(words)
 
     def system(self) -> System:
-        name, (size, offset) = self.instrument, self._lengths
-        first, last = _USUAL[INSTRUMENTS[name].split(",")[0]][2:]
-        axis = np.geomspace(first, last or size, 19 if name == "rmt" else 28)
-        wire = {
-            "wire_length": size,
-            "receiver": (offset, 0) if name == "lotem-inline" else (0, offset),
-        }
-        values: dict[str, Any]
-        if name in ("central", "coincident", "offset"):
-            values = {
-                "method": "tem",
-                "time": axis.tolist(),
-                "loop_side": size,
-                "ramp": 1e-7 * size,
-            }
-            values["receiver"] = (offset, 0) if offset else name
-        elif name.startswith("lotem"):
-            values = {
-                "method": "lotem",
-                "time": axis.tolist(),
-                "field": name[6:].replace("inline", "ex"),
-            } | wire
-        elif name in ("schlumberger", "wenner"):
-            values = {
-                "method": "dc",
-                "ab2": axis.tolist(),
-                "mn2": (axis / (3 if name == "wenner" else 10)).tolist(),
-            }
-        else:
-            values = {"method": name.replace("rmt", "mt"), "frequency": axis.tolist()}
-            values |= wire if name == "csamt" else {"offset": offset} if name == "fdem" else {}
-        return _SYSTEMS.validate_python(values)
+        return _SYSTEMS.validate_python(_INSTRUMENTS[self.instrument].describe(*self._lengths))
 
 
 class FeasibilitySettings(Schema):
@@ -162,9 +181,8 @@ class FeasibilitySettings(Schema):
 
     @model_validator(mode="after")
     def _check_target(self) -> Self:
-        if [each.thickness is None for each in self.ground] != [False] * (len(self.ground) - 1) + [
-            True
-        ]:
+        *upper, last = self.ground
+        if last.thickness is not None or any(layer.thickness is None for layer in upper):
             raise ValueError("every layer of the ground but the last needs a thickness")
         if self.target > len(self.ground):
             raise ValueError(f"the ground has no layer {self.target}")
@@ -178,9 +196,10 @@ class FeasibilitySettings(Schema):
 
     @property
     def _place(self) -> tuple[str, int]:
-        return "resistivity" if self.vary == "resistivity" else "thickness", self.target - 1 - (
-            self.vary == "cover"
-        )
+        """The parameter that is swept, and the index of its layer."""
+        if self.vary == "cover":
+            return "thickness", self.target - 2
+        return self.vary, self.target - 1
 
     def values(self, count: int = 2) -> list[float]:
         own = getattr(self.ground[self._place[1]], self._place[0])
@@ -191,8 +210,8 @@ class FeasibilitySettings(Schema):
     def earths(self, value: float) -> tuple[LayeredEarth, LayeredEarth]:
         """Return the ground at one value of the sweep, with the target and without it."""
         lists = {
-            "resistivity": np.array([each.resistivity for each in self.ground]),
-            "thickness": np.array([each.thickness for each in self.ground[:-1]], float),
+            "resistivity": np.array([layer.resistivity for layer in self.ground]),
+            "thickness": np.array([layer.thickness for layer in self.ground[:-1]], float),
         }
         lists[self._place[0]][self._place[1]] = value
         without = lists["resistivity"].copy()

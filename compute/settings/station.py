@@ -1,11 +1,11 @@
 """Settings that every kind shares which fits a layered earth to a station's data."""
 
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import create_model, model_validator
 
-from compute.data.soundings import METHODS
 from compute.inversion.one_d.family import Bounds
+from compute.methods import sounding_methods
 from compute.schema import Schema, setting
 from compute.settings.layered_model import LayeredModel
 
@@ -59,7 +59,7 @@ def _weight(method: str, label: str) -> Any:
     )
 
 
-class StationSettings(Schema):
+class _ModelAndData(Schema):
     layers: int | None = setting(
         None,
         "Layers",
@@ -169,11 +169,23 @@ class StationSettings(Schema):
         method="joint",
         group=JOINT,
     )
-    weight_mt: float = _weight("mt", "MT")
-    weight_tem: float = _weight("tem", "TEM")
-    weight_dc: float = _weight("dc", "DC")
-    weight_lotem: float = _weight("lotem", "LOTEM")
-    weight_fdem: float = _weight("fdem", "Hz/Hr")
+
+
+# One `weight_<key>` for each method. Inheritance keeps them in their place among the fields.
+if TYPE_CHECKING:
+    _Weighted = _ModelAndData
+else:
+    _Weighted = create_model(
+        "_Weighted",
+        __base__=_ModelAndData,
+        **{
+            f"weight_{key}": (float, _weight(key, method.label))
+            for key, method in sounding_methods().items()
+        },
+    )
+
+
+class StationSettings(_Weighted):
     top_resistivity: float | None = setting(
         None,
         "Known top resistivity",
@@ -217,7 +229,8 @@ class StationSettings(Schema):
 
     @property
     def weights(self) -> dict[str, float]:
-        return {method: getattr(self, f"weight_{method}") for method in METHODS}
+        """The factor on each method's residuals, by its key."""
+        return {key: getattr(self, f"weight_{key}") for key in sounding_methods()}
 
     @property
     def layer_count(self) -> int | None:
@@ -243,9 +256,12 @@ class StationSettings(Schema):
         limits: dict[tuple[str, int], tuple[float | None, float | None]] = {
             (name, 0): (value, value) for name, value in known if value
         }
-        for each in self.constraints:
-            key = (each.parameter, each.layer - 1)
+        for constraint in self.constraints:
+            key = (constraint.parameter, constraint.layer - 1)
             if key in limits:
-                raise ValueError(f"the {each.parameter} of layer {each.layer} is constrained twice")
-            limits[key] = (each.value or each.minimum, each.value or each.maximum)
+                raise ValueError(f"the {key[0]} of layer {constraint.layer} is constrained twice")
+            limits[key] = (
+                constraint.value or constraint.minimum,
+                constraint.value or constraint.maximum,
+            )
         return limits

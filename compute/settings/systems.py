@@ -1,19 +1,25 @@
 """What may be measured over a layered earth. Each system gives the sounding it would record."""
 
 from dataclasses import replace
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from compute.constants import Floats
-from compute.data.dc import SPACING_RANGE
-from compute.data.documents import MOST_POINTS, check_electrodes
+from compute.data.dc import SPACING_RANGE, check_electrodes
 from compute.data.earth import LayeredEarth
 from compute.data.fdem import Coils
 from compute.data.lotem import LotemSystem
-from compute.data.measured import FREQUENCY_RANGE
-from compute.data.soundings import DcSounding, FdemSounding, LotemSounding, MtSounding, TemSounding
+from compute.data.measured import FREQUENCY_RANGE, MAX_POINTS
+from compute.data.soundings import (
+    DcSounding,
+    FdemSounding,
+    LotemSounding,
+    MtSounding,
+    Sounding,
+    TemSounding,
+)
 from compute.data.tem_system import TIME_RANGE, TemSystem, Timing
 from compute.data.wires import Wire
 from compute.forward.layered import controlled, mt
@@ -26,20 +32,32 @@ Time = Annotated[float, Field(ge=TIME_RANGE[0], le=TIME_RANGE[1])]
 Spacing = Annotated[float, Field(ge=0, le=SPACING_RANGE[1])]
 
 
-class _Frequencies(Schema):
+class LayeredSystem(Schema):
+    """A system of `forward-1d`. Its field `method` holds the key of its `ForwardSystem`."""
+
+    # Whether a model may have polarisable layers, and anisotropic ones.
+    takes_polarisation: ClassVar[bool] = False
+    takes_anisotropy: ClassVar[bool] = True
+
+    def record(self, earth: LayeredEarth) -> Sounding:
+        """Return the sounding, without noise or errors, that it would measure over `earth`."""
+        raise NotImplementedError
+
+
+class Frequencies(LayeredSystem):
     frequency: list[Frequency] = setting(
-        ..., "Frequencies", "In any order.", unit="Hz", min_length=1, max_length=MOST_POINTS
+        ..., "Frequencies", "In any order.", unit="Hz", min_length=1, max_length=MAX_POINTS
     )
 
 
-class _Gates(Timing):
+class _Gates(Timing, LayeredSystem):
     time: tuple[Time, ...] = setting(
         ...,
         "Gate times",
         "From the end of the ramp.",
         unit="s",
         min_length=1,
-        max_length=MOST_POINTS,
+        max_length=MAX_POINTS,
     )
 
     @model_validator(mode="after")
@@ -65,7 +83,7 @@ def _impedances(frequency: Floats, xy: Floats, yx: Floats) -> MtSounding:
     return MtSounding(station="", columns=columns)
 
 
-class MtFrequencies(_Frequencies):
+class MtFrequencies(Frequencies):
     """A plane-wave source."""
 
     method: Literal["mt"] = setting(..., "Method", "MT or RMT.")
@@ -76,8 +94,10 @@ class MtFrequencies(_Frequencies):
         return _impedances(frequency, values, values)
 
 
-class CsamtFrequencies(_Frequencies, Wire):
+class CsamtFrequencies(Frequencies, Wire):
     """A grounded wire along x. Where the layout gives no Ey, yx is missing."""
+
+    takes_anisotropy: ClassVar[bool] = False
 
     method: Literal["csamt"] = setting(..., "Method", "CSAMT.")
 
@@ -90,7 +110,7 @@ class CsamtFrequencies(_Frequencies, Wire):
         return replace(_impedances(frequency, xy, yx), system=wire)
 
 
-class FdemFrequencies(_Frequencies, Coils):
+class FdemFrequencies(Frequencies, Coils):
     """A small loop, and the ratio of the vertical to the radial field."""
 
     method: Literal["fdem"] = setting(..., "Method", "Hz/Hr.")
@@ -107,6 +127,8 @@ class FdemFrequencies(_Frequencies, Coils):
 class TemGates(_Gates, TemSystem):
     """A loop on the surface, and the times at which its transient is sampled."""
 
+    takes_polarisation: ClassVar[bool] = True
+
     method: Literal["tem"] = setting(..., "Method", "TEM.")
 
     def record(self, earth: LayeredEarth) -> TemSounding:
@@ -118,6 +140,8 @@ class TemGates(_Gates, TemSystem):
 class LotemGates(_Gates, LotemSystem):
     """A grounded wire, and the times at which one of its fields is sampled."""
 
+    takes_anisotropy: ClassVar[bool] = False
+
     method: Literal["lotem"] = setting(..., "Method", "LOTEM.")
 
     def record(self, earth: LayeredEarth) -> LotemSounding:
@@ -126,12 +150,14 @@ class LotemGates(_Gates, LotemSystem):
         return LotemSounding(station="", columns={"time": time, "voltage": voltage}, system=system)
 
 
-class DcSpacings(Schema):
+class DcSpacings(LayeredSystem):
     """Four electrodes on a line."""
+
+    takes_polarisation: ClassVar[bool] = True
 
     method: Literal["dc"] = setting(..., "Method", "DC.")
     ab2: list[Spacing] = setting(
-        ..., "AB/2", "Half the current dipole.", unit="m", min_length=1, max_length=MOST_POINTS
+        ..., "AB/2", "Half the current dipole.", unit="m", min_length=1, max_length=MAX_POINTS
     )
     mn2: list[Spacing] | None = setting(
         None, "MN/2", "Half the potential dipole. Vanishingly short if absent.", unit="m"
@@ -158,6 +184,3 @@ class DcSpacings(Schema):
         resistivity = dc_forward(electrodes.distances()).linearise(earth)[0]
         columns = {**electrodes.columns, "mn2": electrodes.column("mn2"), "rho": resistivity}
         return replace(electrodes, columns=columns)
-
-
-System = MtFrequencies | TemGates | DcSpacings | LotemGates | CsamtFrequencies | FdemFrequencies

@@ -15,10 +15,10 @@ from compute.constants import Complexes, Floats
 from compute.data.distortion import rotation, with_tensor
 from compute.data.earth import LayeredEarth
 from compute.data.mt import COMPONENTS
-from compute.data.noise import with_noise
 from compute.data.soundings import MtSounding, Sounding
+from compute.methods.noise import with_noise
 from compute.mt_analysis.ellipses import distortion_matrix
-from compute.settings.systems import DcSpacings, System, TemGates
+from compute.settings.systems import DcSpacings, LayeredSystem, TemGates
 from compute.synthetic.garzweiler import Site
 from compute.synthetic.sections import plane_waves
 
@@ -45,7 +45,7 @@ _SEGMENTS = {
     3.0: (10, 15, 22, 32, 46, 68),
     15.0: (46, 68, 100, 140, 190, 237, 287),
 }
-_SYSTEMS: tuple[tuple[System, float], ...] = (
+_SYSTEMS: tuple[tuple[LayeredSystem, float], ...] = (
     (
         TemGates(
             method="tem",

@@ -12,12 +12,12 @@ from scipy.interpolate import CubicSpline
 from compute.constants import Document, Floats
 from compute.data.bodies import Body, SectionEarth, VolumeEarth
 from compute.data.earth import LayeredEarth
-from compute.data.noise import with_noise
 from compute.data.tem import TemSounding
 from compute.data.tem_system import TemSystem
 from compute.forward.finite_element import soundings
 from compute.forward.finite_element.loops import Loop
 from compute.forward.finite_element.spacing import painted
+from compute.methods.noise import with_noise
 from compute.synthetic.garzweiler import Site
 from compute.synthetic.records import as_npy, harmonics
 

@@ -7,9 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from compute.data.earth import LayeredEarth
-from compute.data.error_floors import floor_in_force, stated_scatter
 from compute.data.masking import POLARISED, default_masks, with_reversed_gates
-from compute.data.soundings import MtSounding, Sounding, TemSounding
+from compute.data.soundings import Sounding
 from compute.errors import InputError
 from compute.inversion.engine.occam import Goal
 from compute.inversion.one_d.family import Family, Fit
@@ -17,18 +16,55 @@ from compute.inversion.one_d.few_layers import block, invert_layered, layer_coun
 from compute.inversion.one_d.observations import Observations, Treatment
 from compute.inversion.one_d.polarised import invert_polarised
 from compute.inversion.one_d.priors import Known
+from compute.inversion.one_d.residuals import Block, make_blocks
 from compute.inversion.one_d.smooth_earth import SmoothModels, TopLayer, invert_smooth, layering
+from compute.methods.capabilities import GALVANIC, IMPEDANCES, LOOP_TRANSIENTS
+from compute.methods.error_floors import floor_in_force, stated_scatter
 from compute.parts import Progress, ignore_progress
 from compute.settings.invert_1d import InversionSettings
 from compute.settings.station import StationSettings
 
 SMOOTH_LAYERS = 30
-_MOST_POLARISED_LAYERS = 4
+_MAX_POLARISED_LAYERS = 4
+_CLEARLY_BETTER = 0.9  # Our own choice: the share of the RMS that anisotropy must get below.
 _PLAIN = InversionSettings()
 
 
+class _DeclaredObservations(Observations):
+    """Observations whose blocks are those that the methods declare."""
+
+    def _make_blocks(self, soundings: Sequence[Sounding]) -> list[Block]:
+        blocks = make_blocks(soundings, self.treatment.component, self.treatment.polarised)
+        self.notes += [block.note for block in blocks if block.note]
+        return blocks
+
+
 class Station:
-    """Making one refuses data that cannot give a model. `notes` say what had to be assumed."""
+    """A station's data, masked and given their error floors, ready to be fitted.
+
+    Parameters
+    ----------
+    settings : StationSettings
+        How the data are treated, and what is known of the model.
+    soundings : sequence of Sounding
+        All of one station. Those without masks or a floor get the defaults.
+
+    Attributes
+    ----------
+    observations : Observations
+        The data as the minimisers see them.
+    target : float
+        The RMS that counts as a fit.
+    polarised : bool
+        Whether a layered model gets a Cole-Cole layer.
+    notes : list of str
+        What had to be assumed.
+
+    Raises
+    ------
+    InputError
+        If the data cannot give a model.
+    """
 
     def __init__(self, settings: StationSettings, soundings: Sequence[Sounding]) -> None:
         self.settings, self.name, self.position = (
@@ -66,7 +102,9 @@ class Station:
         used = (
             list(map(with_reversed_gates, self._soundings)) if self.polarised else self._soundings
         )
-        self.observations = Observations(used, replace(self._treatment, polarised=self.polarised))
+        self.observations = _DeclaredObservations(
+            used, replace(self._treatment, polarised=self.polarised)
+        )
         self.notes = list(dict.fromkeys(self.observations.notes))
         if reversed_gates and not self.polarised:
             self.notes.append(
@@ -83,7 +121,9 @@ class Station:
         exact = settings.target_rms or self._floor_given
         aim = self.target if exact else _attainable_rms(self._soundings)
         return invert_smooth(
-            Observations(self._soundings, self._treatment) if self.polarised else self.observations,
+            _DeclaredObservations(self._soundings, self._treatment)
+            if self.polarised
+            else self.observations,
             layers=(not settings.layered and settings.layers) or SMOOTH_LAYERS,
             deepest=own.max_depth,
             top=TopLayer(settings.top_resistivity, settings.top_thickness),
@@ -117,7 +157,8 @@ class Station:
         else:
             fit = invert_layered(families, self.smooth, self.target)
         methods = self.observations.methods
-        if settings.anisotropy and "dc" in methods and len(methods) > 1 and fit.rms > self.target:
+        galvanic = any(method in methods for method in GALVANIC.methods())
+        if settings.anisotropy and galvanic and len(methods) > 1 and fit.rms > self.target:
             return self._anisotropic(fit, families)
         return fit
 
@@ -133,7 +174,7 @@ class Station:
             family = replace(families[0], polarisable=layer)
             values = tuple(each[layer] for each in (own.chargeability, own.tau, own.exponent))
             return family.descend(family.start(start, values))
-        few = [each for each in families if each.layers <= _MOST_POLARISED_LAYERS] or families[:1]
+        few = [each for each in families if each.layers <= _MAX_POLARISED_LAYERS] or families[:1]
         choices = [(each, start or block(self.smooth.rougher(0), each.layers)) for each in few]
         chosen = self.settings.polarisable_layer
         return invert_polarised(choices, chosen and chosen - 1, self.target, progress)
@@ -151,14 +192,14 @@ class Station:
                 else invert_layered([isotropic], self.smooth, self.target)
             )
             fit = family.descend(family.start(own.earth))
-            best = fit if fit.rms < 0.9 * best.rms else best
+            best = fit if fit.rms < _CLEARLY_BETTER * best.rms else best
             if best.rms <= self.target:
                 break
         return best
 
 
 def _towards(sounding: Sounding, azimuth: float | None) -> Sounding:
-    if azimuth is None or not isinstance(sounding, MtSounding):
+    if azimuth is None or not IMPEDANCES.held_by(sounding):
         return sounding
     inside = sounding.towards(azimuth)
     masks = {
@@ -175,7 +216,7 @@ def _reversed_gates(sounding: Sounding) -> int:
 def _is_polarised(
     settings: StationSettings, soundings: Sequence[Sounding], reversed_gates: int
 ) -> bool:
-    loops = [each for each in soundings if isinstance(each, TemSounding)]
+    loops = LOOP_TRANSIENTS.among(soundings)
     if settings.polarisation != "automatic":
         return settings.polarisation == "on" and bool(loops)
     asked = settings.polarisable_layer or (settings.start and settings.start.earth.polarisation)
@@ -192,11 +233,12 @@ def _adjusted(settings: StationSettings, soundings: Sequence[Sounding]) -> set[s
         for each in soundings
         if any(each.unmasked(name).any() for name in each.channels)
     }
-    radio = all(each.label == "RMT" for each in soundings if each.method == "mt")
+    impedances, galvanic = set(IMPEDANCES.methods()), set(GALVANIC.methods())
+    radio = all(sounding.label == "RMT" for sounding in IMPEDANCES.among(soundings))
     shifted = {"automatic": not radio, "none": False}.get(settings.static_shift, True)
     wanted = {
-        "mt": shifted and "mt" in methods and len(methods) > 1,
-        "dc": settings.static_shift == "mt-and-dc" and bool(methods - {"mt", "dc"}),
+        "mt": shifted and bool(methods & impedances) and len(methods) > 1,
+        "dc": settings.static_shift == "mt-and-dc" and bool(methods - impedances - galvanic),
         "segments": settings.segment_shifts == "solve",
         "calibration": settings.calibration,
     }

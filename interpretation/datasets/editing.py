@@ -12,6 +12,7 @@ from compute.data.masking import POLARISED, default_masks
 from compute.schema import Schema, setting
 from interpretation.common.history import Watch
 from interpretation.common.wording import counted, listed, rounded
+from interpretation.datasets.methods import PRESENTATIONS
 from interpretation.models import Dataset, Revision, User
 
 BY_HAND = "masked by hand"
@@ -91,9 +92,9 @@ def _revise(dataset: Dataset, edit: Edit) -> Revision:
     """Return the unsaved revision after an edit. Its note is empty if nothing changes."""
     old = dataset.current
     if (
-        edit.system.keys() - ({"distortion"} if dataset.method == "mt" else set())
+        edit.system
         and "system" not in dataset.measured
-        and not (dataset.method == "mt" and "wire_length" in dataset.current.system | edit.system)
+        and not PRESENTATIONS[dataset.method].corrects_without_system(edit.system, old.system)
     ):
         raise InputError(f"{dataset.label} data have no system to correct.")
     present = dataset.document().get("system", {})
@@ -112,7 +113,7 @@ def _revise(dataset: Dataset, edit: Edit) -> Revision:
     new.masks = {channel: list(reasons) for channel, reasons in start.items()}
     notes = ["reset the masks"] if new.masks != old.masks else []
     for verb, points, reason in (("masked", edit.mask, BY_HAND), ("unmasked", edit.unmask, "")):
-        if changes := sum(_mark(new.masks, *each, reason) for each in points.items()):
+        if changes := sum(_mark(new.masks, channel, points[channel], reason) for channel in points):
             notes.append(f"{verb} {counted(changes, 'point')}")
     if floor != old.error_floor:
         notes.append(

@@ -9,12 +9,12 @@ from django.db import transaction
 
 from compute.data.documents import to_document
 from compute.data.masking import default_masks
-from compute.data.spectra import Spectrum
 from compute.formats.batch import Progress, read_batch
 from compute.formats.collecting import Batch, Known, borehole_digest, digest
 from compute.formats.findings import Found
 from compute.formats.options import ImportOptions
 from compute.formats.tables.reading import ColumnMapping
+from compute.methods import method_of
 from interpretation.common.history import Watch
 from interpretation.common.wording import counted, listed
 from interpretation.datasets import borehole_logs, presets
@@ -115,7 +115,7 @@ def store(survey: Survey, user: User, batch: Batch) -> Stored:
     }
     entries = []
     for found in fresh:
-        model = Sample if isinstance(found.sounding, Spectrum) else Station
+        model = Sample if method_of(found.sounding).owner == "sample" else Station
         key = (model, found.sounding.station.casefold())
         if key not in by_name:
             by_name[key] = model.objects.create(survey=survey, name=found.sounding.station)

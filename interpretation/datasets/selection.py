@@ -5,11 +5,18 @@ from dataclasses import dataclass
 
 from django.db.models import Count, QuerySet
 
+from compute.methods.capabilities import (
+    GATES,
+    IMPEDANCES,
+    SECTIONS,
+)
 from interpretation.models import Dataset, Profile, Station, Survey
 
 
 @dataclass(frozen=True)
 class Method:
+    """A choice that a page offers: one method of the registry, or several jointly."""
+
     key: str
     label: str
 
@@ -21,12 +28,26 @@ class Method:
     def joint(self) -> bool:
         return "+" in self.key
 
+    @property
+    def has_impedances(self) -> bool:
+        return any(key in self.parts for key in IMPEDANCES.methods())
+
+    @property
+    def has_gates(self) -> bool:
+        return any(key in self.parts for key in GATES.methods())
+
+    @property
+    def key_in_2d(self) -> str:
+        """The key of those of its parts that can be inverted in 2D. Empty if there are none."""
+        return key_of(key for key in SECTIONS.methods() if key in self.parts)
+
     def answers_to(self, key: str) -> bool:
         """A station or a profile has one joint model, whichever methods went into it."""
         return key == self.key or (self.joint and "+" in key)
 
 
 def key_of(methods: Iterable[str]) -> str:
+    """Return the key that stands for these methods together."""
     return "+".join(sorted(set(methods)))
 
 
@@ -40,7 +61,7 @@ def offered(datasets: QuerySet[Dataset]) -> list[Method]:
         labels.setdefault(method, set()).add(label)
         at_station.setdefault(station, set()).add(method)
     methods = [Method(method, "/".join(sorted(names))) for method, names in labels.items()]
-    if any(len(each) > 1 for each in at_station.values()):
+    if any(len(keys) > 1 for keys in at_station.values()):
         methods.append(Method(key_of(labels), " + ".join(method.label for method in methods)))
     return methods
 

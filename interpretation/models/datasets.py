@@ -5,9 +5,10 @@ from django.db import models
 from django.utils import timezone
 
 from compute.constants import Document
-from compute.data.documents import Measurement, from_document
-from compute.data.soundings import Sounding
+from compute.data.documents import from_document
+from compute.data.soundings import Measurement, Sounding
 from compute.data.spectra import Spectrum
+from compute.methods import method_of
 from interpretation.models.accounts import User
 from interpretation.models.base import CompressedJSONField, Removable, SurveyRecord, Tracked
 from interpretation.models.geology import Sample
@@ -88,21 +89,20 @@ class Dataset(Removable):
         return document
 
     def sounding(self) -> Sounding:
+        """Return a station's dataset with its edits in force."""
         sounding = from_document(self.document())
         assert not isinstance(sounding, Spectrum)
         return sounding
 
     def spectrum(self) -> Spectrum:
+        """Return a sample's dataset with its edits in force."""
         spectrum = from_document(self.document())
         assert isinstance(spectrum, Spectrum)
         return spectrum
 
     def note_span(self, measurement: Measurement) -> None:
         """Set the span from the measurement as it stands with its masks and corrections."""
-        if isinstance(measurement, Spectrum):
-            values = abs(measurement.values[measurement.usable & (measurement.unit == "Ωm")])
-        else:
-            values = measurement.pseudo_depths()[1]
+        values = method_of(measurement).resistivities(measurement)
         values = values[np.isfinite(values)]
         span = np.percentile(values, [5, 90]) if len(values) else (None, None)
         self.lowest_resistivity, self.highest_resistivity = span

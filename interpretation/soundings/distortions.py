@@ -8,6 +8,9 @@ import numpy as np
 from compute import InputError
 from compute.constants import Complexes, Floats
 from compute.data.mt import MtSounding
+from compute.methods.capabilities import (
+    IMPEDANCES,
+)
 from compute.mt_analysis import corrections, strike
 from compute.mt_analysis.transfer import Transfer
 from compute.schema import setting
@@ -40,7 +43,9 @@ class Correction(Band):
 
 
 def tensors_of(scope: Profile | Station) -> list[Dataset]:
-    return list(datasets_of(scope).filter(method="mt").select_related("station", "revision"))
+    """Return the datasets that hold impedances."""
+    datasets = datasets_of(scope).filter(method__in=IMPEDANCES.methods())
+    return list(datasets.select_related("station", "revision"))
 
 
 def in_force(dataset: Dataset) -> Floats:
@@ -98,7 +103,7 @@ def _transfers(datasets: Sequence[Dataset], band: Band) -> dict[Station, Transfe
     groups: dict[Station, list[MtSounding]] = {}
     for dataset in datasets:
         sounding = dataset.sounding()
-        assert dataset.station is not None and isinstance(sounding, MtSounding)
+        assert dataset.station is not None and IMPEDANCES.held_by(sounding)
         groups.setdefault(dataset.station, []).append(sounding)
     return {
         station: Transfer.of(group).within(band.min_period, band.max_period).floored(_FLOOR)

@@ -8,9 +8,10 @@ import numpy as np
 from compute import InputError
 from compute.constants import Document
 from compute.data.earth import LayeredEarth
-from compute.data.soundings import METHODS, Sounding
+from compute.data.soundings import Sounding
 from compute.errors import validate
 from compute.inversion.one_d.few_layers import block
+from compute.methods import sounding_methods
 from compute.settings.layered_model import LayeredModel, model_of
 from compute.settings.station import MOST_FREE_LAYERS, StationSettings
 from compute.workflows import solutions
@@ -25,7 +26,7 @@ from interpretation.soundings.station_models import Solution
 _MOST_LAYERS, _MOST_POINTS = 60, 3000
 _OF_THE_DATA = (
     *("error_floor", "target_rms", "component", "azimuth", "segment_shifts", "calibration"),
-    *("robust", "static_shift", *(f"weight_{each}" for each in METHODS)),
+    *("robust", "static_shift", *(f"weight_{key}" for key in sounding_methods())),
 )
 
 

@@ -1,11 +1,12 @@
 """What a station's result says beside its model, in words and rows."""
 
 from compute.constants import Document
+from compute.methods import sounding_methods
 from interpretation.common.wording import rounded, with_prefix
 from interpretation.models import Run
 from interpretation.soundings.station_models import Solution
 
-METHOD_LABELS = {"mt": "MT", "tem": "TEM", "dc": "DC", "lotem": "LOTEM", "fdem": "Hz/Hr"}
+METHOD_LABELS = {key: method.label for key, method in sounding_methods().items()}
 _MANNERS = {
     "constrained": "tied to neighbours",
     "walk": "by a walk",

@@ -12,7 +12,7 @@ import numpy as np
 
 from compute.constants import Complexes, Floats
 from compute.data import units
-from compute.data.documents import MOST_POINTS
+from compute.data.measured import MAX_POINTS
 from compute.data.mt import COMPONENTS
 from compute.data.positions import Position, geographic
 from compute.errors import InputError
@@ -49,8 +49,8 @@ def read(text: Text, options: ImportOptions) -> Findings:
         path = element.path
         if path[-2:] == ("data", "period"):
             frequency.append(_frequency(element))
-            if len(frequency) > MOST_POINTS:
-                raise LineError(element.line, f"a sounding holds at most {MOST_POINTS} periods.")
+            if len(frequency) > MAX_POINTS:
+                raise LineError(element.line, f"a sounding holds at most {MAX_POINTS} periods.")
         elif path[-3:-2] == ("period",) and path[-1] == "value" and frequency:
             values.setdefault((path[-2], _channels(element)), {})[len(frequency) - 1] = _value(
                 element

@@ -6,8 +6,7 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data import units
-from compute.data.dc import DcSounding
-from compute.data.documents import check_electrodes
+from compute.data.dc import DcSounding, check_electrodes
 from compute.errors import InputError
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
@@ -76,6 +75,23 @@ def _read(table: Table, options: ImportOptions) -> Findings:
     return findings
 
 
+def _guess_headings(values: Floats, named: bool) -> tuple[str, ...]:
+    if named and len(values) == 2:
+        return ("AB/2 (m)", "Apparent resistivity (Ωm)")
+    if len(values) == 3 and (values > 0).all():
+        spacing, dipole, _ = values
+        # MN grows in a few steps, or in proportion.
+        stepped = len(set(dipole)) <= len(dipole) / 2 or np.ptp(dipole / spacing) < 0.01
+        if (
+            stepped
+            and (np.diff(dipole) >= 0).all()
+            and (dipole < spacing).all()
+            and spacing[-1] > 3 * spacing[0] >= 0.3
+        ):
+            return ("AB/2 (m)", "MN/2 (m)", "Apparent resistivity (Ωm)")
+    return ()
+
+
 DC = TableKind(
     "dc",
     _VOCABULARY,
@@ -93,6 +109,7 @@ DC = TableKind(
     ),
     repeatable=("rho", "resistance", "voltage", "current", "error", "ab2", "mn2"),
     bare="rho",
+    guess_headings=_guess_headings,
 )
 
 

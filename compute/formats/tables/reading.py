@@ -11,18 +11,22 @@ from compute.formats.findings import Findings
 from compute.formats.options import TABLE_METHODS, ImportOptions
 from compute.formats.tables import gates, layouts, spectra
 from compute.formats.tables.boreholes import BOREHOLES
-from compute.formats.tables.dc import DC
-from compute.formats.tables.fdem import FDEM
 from compute.formats.tables.headings import Heading, named_columns, recognise
 from compute.formats.tables.layouts import Layout
 from compute.formats.tables.mt import MT
 from compute.formats.tables.positions import POSITIONS
 from compute.formats.tables.spectra import SIP
 from compute.formats.tables.table import Table, TableKind, read_rows
-from compute.formats.tables.tem import TEM
 from compute.formats.text import LineError, Text, quoted, to_number
+from compute.methods import METHODS
 
-TABLE_KINDS = {kind.method: kind for kind in (FDEM, SIP, MT, DC, TEM, BOREHOLES, POSITIONS)}
+_READERS = sorted(
+    (method.table_reader for method in METHODS if method.table_reader),
+    key=lambda reader: reader.rank,
+)
+TABLE_KINDS: dict[str, TableKind] = {
+    kind.method: kind for kind in (*(reader.kind() for reader in _READERS), BOREHOLES, POSITIONS)
+}
 SKIPPED = "-"
 
 
@@ -113,7 +117,9 @@ def _table(match: _Match, options: ImportOptions) -> Table:
 def _matches(kind: TableKind, candidates: Sequence[Layout]) -> Iterator[_Match]:
     for layout in candidates:
         columns = recognise(layout.headings, kind.vocabulary, kind.repeatable)
-        wide = kind is TEM and "voltage" not in columns and not _lists_gates(layout, columns)
+        wide = (
+            kind.gates_in_columns and "voltage" not in columns and not _lists_gates(layout, columns)
+        )
         timed = gates.gate_columns(layout.headings) if wide else []
         if timed and ("name" in columns or not layouts.is_number(timed[0].text)):
             yield _Match(kind, layout, columns | {"gates": timed})
@@ -195,19 +201,10 @@ def _guess(layout: Layout, options: ImportOptions) -> tuple[str, ...]:
     values = np.array([[to_number(cell) or np.nan for cell in row] for row in rows]).T
     if len(values) == 4 and (abs(values[1] - 5e5) < 4e5).all() and (values[2] > 1e5).all():
         return ("Station", "Easting (m)", "Northing (m)", "Elevation (m)")
-    if options.method == "dc" and len(values) == 2:
-        return ("AB/2 (m)", "Apparent resistivity (Ωm)")
-    if len(values) == 3 and options.method in (None, "dc") and (values > 0).all():
-        spacing, dipole, _ = values
-        # MN grows in a few steps, or in proportion.
-        stepped = len(set(dipole)) <= len(dipole) / 2 or np.ptp(dipole / spacing) < 0.01
-        if (
-            stepped
-            and (np.diff(dipole) >= 0).all()
-            and (dipole < spacing).all()
-            and spacing[-1] > 3 * spacing[0] >= 0.3
-        ):
-            return ("AB/2 (m)", "MN/2 (m)", "Apparent resistivity (Ωm)")
+    for kind in TABLE_KINDS.values():
+        named = options.method == kind.method
+        if (named or not options.method) and (headings := kind.guess_headings(values, named)):
+            return headings
     return ()
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from compute.data.documents import MOST_POINTS
+from compute.data.measured import MAX_POINTS
 from compute.data.names import tidy
 from compute.errors import InputError
 from compute.formats.findings import Findings, check_count
@@ -45,9 +45,9 @@ def separate(
         for name, own, preamble in _stacked(replace(part, rows=rows), axis, once) if rows else ():
             name = " ".join(filter(None, [name, label])) or _stem(table)
             pieces.append(Piece(tidy(name), replace(part, rows=own), preamble))
-            if len(own) > 20 * MOST_POINTS:  # Its segments may each be short enough.
+            if len(own) > 20 * MAX_POINTS:  # Its segments may each be short enough.
                 raise InputError(
-                    f"{pieces[-1].subject}: a sounding holds 1 to {MOST_POINTS} points."
+                    f"{pieces[-1].subject}: a sounding holds 1 to {MAX_POINTS} points."
                 )
             check_count(len(pieces))
     if not pieces:

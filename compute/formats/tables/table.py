@@ -179,6 +179,11 @@ class TableKind:
         The meanings that soundings side by side each have a column of.
     bare : str
         The meaning of columns that are headed by a name alone, if there is one.
+    gates_in_columns : bool
+        Whether a table may have a row for each sounding, and a column for each gate.
+    guess_headings : callable
+        Takes the numbers of a table without headings, shape (columns, rows), and whether the user
+        named this method. Returns headings if the numbers can hardly be anything else.
     """
 
     method: str
@@ -188,6 +193,8 @@ class TableKind:
     choices: tuple[str, ...]
     repeatable: tuple[str, ...] = ()
     bare: str = ""
+    gates_in_columns: bool = False
+    guess_headings: Callable[[Floats, bool], tuple[str, ...]] = lambda values, named: ()
 
 
 def read_rows(layout: Layout, matches: Mapping[str, list[Heading]], decimal: str | None) -> Table:

@@ -150,6 +150,7 @@ TEM = TableKind(
     ),
     repeatable=("voltage", "error", "time"),
     bare="voltage",
+    gates_in_columns=True,
 )
 
 

@@ -1,20 +1,28 @@
 """Each method's data as weighted residuals, in a form that is nearly linear in the log model."""
 
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, Protocol
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
 from compute.constants import Flags, Floats
 from compute.data.earth import LayeredEarth
-from compute.data.soundings import DcSounding, FdemSounding, MtSounding, Sounding, TemSounding
+from compute.data.mt import CSAMT_REACH
+from compute.data.soundings import DcSounding, FdemSounding, MtSounding, Sounding
+from compute.data.wires import Wire
+from compute.errors import InputError
 from compute.forward.layered import controlled, mt
 from compute.forward.layered.dc import dc_forward
 from compute.forward.layered.tem import TemForward
+from compute.methods import method_of
 
 # Residual, Jacobian and misfit as in `gauss_newton.State`, and the derivative by the adjustment.
 Compared = tuple[Floats, Floats, Floats, Floats]
+
+# Prior standard deviations: of a factor's logarithm, and of a tilt in rad.
+_STATIC_SPREAD, _SEGMENT_SPREAD, _CALIBRATION_SPREAD, _TILT_SPREAD = 1.0, 0.15, 0.2, np.radians(5)
 
 
 @dataclass(frozen=True)
@@ -22,7 +30,7 @@ class Series:
     """The points of one curve that enter the misfit, in the units in which users see them.
 
     `quantity` is "voltage" against time, or "rho", "phase" or "ratio" against frequency. DC has
-    "rho" against spacing, and the component "dc".
+    "rho" against spacing, and the component "dc". A `logarithmic` one is fitted as ln `observed`.
     """
 
     sounding: Sounding
@@ -31,10 +39,11 @@ class Series:
     axis: Floats
     observed: Floats
     error: Floats
+    logarithmic: bool = False
 
     def response(self, misfit: Floats) -> Floats:
         """Return the prediction that leaves these weighted residuals."""
-        if self.quantity in ("rho", "ratio"):
+        if self.logarithmic:
             return self.observed * np.exp(-misfit * self.error / self.observed)
         return self.observed - misfit * self.error
 
@@ -53,17 +62,107 @@ class Adjustment:
     segment: float | None = None
 
 
-class Block(Protocol):
-    """`predict` does the costly part once; `compare` tries it with an adjustment for each row."""
+class Block(ABC):
+    """The misfit of the soundings that share one forward calculation. A method declares its class.
+
+    Attributes
+    ----------
+    series : list of Series
+        The curves, in the order of the rows.
+    note : str
+        What had to be assumed, if anything.
+    reach : float
+        The depth in m that the size of the layout allows, whatever the errors.
+    galvanic : bool
+        Whether further columns of its Jacobian are by anisotropy, and not by polarisation.
+    trial_adjustments : tuple of float
+        Where the search for its adjustment may start, if zero will not do.
+    max_adjustment_step : float
+        The longest step of that search.
+    """
 
     series: list[Series]
+    note = ""
+    reach = np.inf
+    galvanic: ClassVar[bool] = False
+    trial_adjustments: ClassVar[tuple[float, ...]] = ()
+    max_adjustment_step: ClassVar[float] = 5.0
 
-    def predict(self, earth: LayeredEarth, derivatives: bool) -> Any: ...
+    @classmethod
+    @abstractmethod
+    def of(cls, soundings: Sequence[Any], component: str, polarised: bool) -> Self:
+        """Return the block of one sounding, or of several that have the same `layout`."""
 
-    def compare(self, prediction: Any, adjustment: Any) -> Compared: ...
+    @staticmethod
+    def has_data(sounding: Any, component: str) -> bool:
+        return bool(sounding.usable.any())
+
+    @staticmethod
+    def layout(sounding: Any) -> Hashable:
+        """Return what soundings must share to be computed together, or None if they never are."""
+        return None
+
+    @abstractmethod
+    def predict(self, earth: LayeredEarth, derivatives: bool) -> Any:
+        """Do the costly part once, and return what `compare` needs."""
+
+    @abstractmethod
+    def compare(self, prediction: Any, adjustment: Any) -> Compared:
+        """Return the fit under an adjustment, which is one number or one for each row."""
+
+    def adjustments(self, wanted: Collection[str], reference: object) -> Iterator[Adjustment]:
+        """Yield its unknowns, of those `wanted`: "mt", "dc", "segments" and "calibration".
+
+        The sounding `reference` is taken as calibrated.
+        """
+        yield from ()
+
+    def pseudo_depths(self, series: Series) -> tuple[Floats, Floats]:
+        """Return the depth in m and the apparent resistivity in ohm m of each point of a curve."""
+        return series.sounding.pseudo_depths()
+
+    def rows_of(self, index: int) -> Flags:
+        """Return which rows belong to the series with this index."""
+        sizes = [len(series.axis) for series in self.series]
+        return np.repeat(np.arange(len(sizes)), sizes) == index
 
 
-class Transients:
+def make_blocks(soundings: Sequence[Sounding], component: str, polarised: bool) -> list[Block]:
+    """Return the misfits of a station's soundings, as their methods declare them.
+
+    Parameters
+    ----------
+    soundings : sequence of Sounding
+        With masks and error floors. Those without a usable point are left out.
+    component : {"determinant", "xy", "yx"}
+        The curve to fit, of soundings that have several.
+    polarised : bool
+        Whether the earth may reverse a transient inside a loop.
+
+    Returns
+    -------
+    list of Block
+        First those of single soundings, in their order; then one for each shared layout.
+    """
+    blocks: list[Block] = []
+    shared: dict[tuple[type[Block], Hashable], list[Sounding]] = {}
+    for sounding in soundings:
+        method = method_of(sounding)
+        if method.misfit is None:
+            raise InputError(f"No layered earth is fitted to {method.label} data.")
+        misfit: type[Block] = method.misfit()
+        if not misfit.has_data(sounding, component):
+            continue
+        if (layout := misfit.layout(sounding)) is None:
+            blocks.append(misfit.of([sounding], component, polarised))
+        else:
+            shared.setdefault((misfit, layout), []).append(sounding)
+    return blocks + [
+        misfit.of(group, component, polarised) for (misfit, _), group in shared.items()
+    ]
+
+
+class Transients(Block):
     """Transients of one layout, fitted as asinh(v / scale): a logarithm that can change sign."""
 
     def __init__(self, soundings: Sequence[Any], polarised: bool) -> None:
@@ -77,13 +176,31 @@ class Transients:
             scales.append(np.maximum(0.1 * size, error) if crosses else error)
             self.series.append(Series(sounding, "voltage", "z", time, voltage, error))
             segments.append((sounding.system.for_gates(usable), sounding.columns["time"][usable]))
-        loop = isinstance(soundings[0], TemSounding)
-        self.predict = (TemForward if loop else controlled.LotemForward)(segments).linearise
+        grounded = isinstance(soundings[0].system, Wire)
+        self._forward: Any = (controlled.LotemForward if grounded else TemForward)(segments)
         self._scale = np.concatenate(scales)
-        self._voltage = np.concatenate([each.observed for each in self.series])
-        self._error = np.concatenate([each.error for each in self.series])
+        self._voltage = np.concatenate([series.observed for series in self.series])
+        self._error = np.concatenate([series.error for series in self.series])
         self._observed = np.arcsinh(self._voltage / self._scale)
         self._weight = np.hypot(self._voltage, self._scale) / self._error
+
+    @classmethod
+    def of(cls, soundings: Sequence[Any], component: str, polarised: bool) -> Self:
+        return cls(soundings, polarised)
+
+    @staticmethod
+    def layout(sounding: Any) -> Hashable:
+        geometry = ("loop_side", "loop_radius", "wire_length", "receiver", "field")
+        return tuple(getattr(sounding.system, name, None) for name in geometry)
+
+    def adjustments(self, wanted: Collection[str], reference: object) -> Iterator[Adjustment]:
+        for index, series in enumerate(self.series):
+            if "calibration" in wanted and series.sounding is not reference:
+                rows = self.rows_of(index)
+                yield Adjustment("calibration", series.sounding, rows, _CALIBRATION_SPREAD)
+
+    def predict(self, earth: LayeredEarth, derivatives: bool) -> Any:
+        return self._forward.linearise(earth, derivatives)
 
     def compare(self, prediction: Any, adjustment: Any) -> Compared:
         factor = np.exp(adjustment)
@@ -94,7 +211,7 @@ class Transients:
         return residual, prediction[1] * (factor * slope)[:, None], misfit, slope * voltage
 
 
-class Impedances:
+class Impedances(Block):
     """One MT curve, fitted as ln ρa and phase. The phase gets half the floor of ρa, in rad."""
 
     def __init__(self, sounding: MtSounding, component: str) -> None:
@@ -107,12 +224,40 @@ class Impedances:
         known = np.isfinite(phase)
         phase_error = np.fmax(curve.phase_error[usable], np.degrees(floor / 2))[known]
         self.series = [
-            Series(sounding, "rho", component, frequency, resistivity, relative * resistivity),
+            Series(
+                sounding,
+                "rho",
+                component,
+                frequency,
+                resistivity,
+                relative * resistivity,
+                logarithmic=True,
+            ),
             Series(sounding, "phase", component, frequency[known], phase[known], phase_error),
         ]
         self._rows = slice(None) if known.all() else np.concatenate([np.ones_like(known), known])
         self._observed = np.concatenate([np.log(resistivity), 2 * np.radians(phase[known])])
         self._weight = 1 / np.concatenate([relative, 2 * np.radians(phase_error)])
+        self._sounding = sounding
+        if sounding.system:
+            self.reach = CSAMT_REACH * sounding.system.offset
+
+    @classmethod
+    def of(cls, soundings: Sequence[Any], component: str, polarised: bool) -> Self:
+        return cls(soundings[0], _available_component(soundings[0], component))
+
+    @staticmethod
+    def has_data(sounding: MtSounding, component: str) -> bool:
+        if not sounding.channels:
+            return False
+        return bool(sounding.curve(_available_component(sounding, component)).usable.any())
+
+    def adjustments(self, wanted: Collection[str], reference: object) -> Iterator[Adjustment]:
+        if "mt" in wanted:
+            yield Adjustment("static_shift", self._sounding, self.rows_of(0), _STATIC_SPREAD)
+
+    def pseudo_depths(self, series: Series) -> tuple[Floats, Floats]:
+        return self._sounding.pseudo_depths(self._component)
 
     def predict(self, earth: LayeredEarth, derivatives: bool) -> Any:
         if self._source:
@@ -125,16 +270,60 @@ class Impedances:
         return residual, jacobian[self._rows] * self._weight[:, None], residual, self._weight
 
 
-class Readings:
+class LogReadings(Block):
+    """One sounding of positive values, fitted as their logarithms.
+
+    A subclass's `predict` returns those, shape (points,), and their derivatives by ln resistivity
+    and ln thickness, shape (points, 2 layers - 1).
+    """
+
+    component: ClassVar[str] = ""  # Of its series, if not the name of its channel.
+
+    def __init__(self, sounding: Any) -> None:
+        usable, (channel,) = sounding.usable, sounding.channels
+        axis, values = sounding.axis.values[usable], sounding.columns[channel][usable]
+        error = np.fmax(sounding.column("error")[usable], _floor(sounding) * values)
+        component = self.component or channel
+        self.sounding = sounding
+        self.series = [Series(sounding, channel, component, axis, values, error, logarithmic=True)]
+        self._observed, self._weight = np.log(values), values / error
+
+    @classmethod
+    def of(cls, soundings: Sequence[Any], component: str, polarised: bool) -> Self:
+        return cls(soundings[0])
+
+    def compare(self, prediction: Any, adjustment: Any) -> Compared:
+        values, jacobian = prediction
+        residual = (self._observed - values - adjustment) * self._weight
+        return residual, jacobian * self._weight[:, None], residual, self._weight
+
+
+class Readings(LogReadings):
     """One DC sounding, fitted as ln ρa."""
 
+    component = "dc"
+    galvanic = True
+
     def __init__(self, sounding: DcSounding) -> None:
-        self.series = [_positive_series(sounding, "dc")]
+        super().__init__(sounding)
         self._forward = dc_forward(sounding.distances()[sounding.usable])
-        self._observed = np.log(self.series[0].observed)
-        self._weight = self.series[0].observed / self.series[0].error
+        self.reach = float(sounding.pseudo_depths()[0].max())
+
+    def adjustments(self, wanted: Collection[str], reference: object) -> Iterator[Adjustment]:
+        sounding = self.sounding
+        segments = sounding.segments()[sounding.usable]
+        if "segments" not in wanted:
+            segments = np.zeros_like(segments)
+        # The longest MN feels the ground at its electrodes least, so the others shift to it.
+        *shorter, longest = np.unique(segments).tolist()
+        spread = _STATIC_SPREAD if "dc" in wanted else _SEGMENT_SPREAD
+        for dipole in shorter:
+            yield Adjustment("segment_shift", sounding, segments == dipole, spread, dipole)
+        if "dc" in wanted:
+            yield Adjustment("static_shift", sounding, segments == longest, _STATIC_SPREAD)
 
     def predict(self, earth: LayeredEarth, derivatives: bool) -> Any:
+        """The Jacobian is weighted here, once for all the shifts that are tried."""
         resistivity, jacobian = self._forward.linearise(earth)
         return np.log(resistivity), jacobian * (self._weight / resistivity)[:, None]
 
@@ -143,16 +332,22 @@ class Readings:
         return residual, prediction[1], residual, self._weight
 
 
-class Ratios:
-    """One Hz/Hr sounding, fitted as its logarithm. Its adjustment is the receiver's tilt."""
+class Ratios(LogReadings):
+    """One Hz/Hr sounding, fitted as its logarithm. Its adjustment is the receiver's tilt in rad."""
+
+    # A tilt of either sign levels the ratio off alike, so both are tried.
+    trial_adjustments = tuple(np.radians([0.0, -4, -2, -1, -0.4, 0.4, 1, 2, 4]))
+    max_adjustment_step = 0.01
 
     def __init__(self, sounding: FdemSounding) -> None:
-        self.series, self._offset = [_positive_series(sounding, "ratio")], sounding.system.offset
-        self._observed = np.log(self.series[0].observed)
-        self._weight = self.series[0].observed / self.series[0].error
+        super().__init__(sounding)
+        self.reach = 2 * sounding.system.offset
+
+    def adjustments(self, wanted: Collection[str], reference: object) -> Iterator[Adjustment]:
+        yield Adjustment("tilt", self.sounding, self.rows_of(0), _TILT_SPREAD)
 
     def predict(self, earth: LayeredEarth, derivatives: bool) -> Any:
-        return controlled.loop_fields(earth, self.series[0].axis, self._offset)
+        return controlled.loop_fields(earth, self.series[0].axis, self.sounding.system.offset)
 
     def compare(self, prediction: Any, adjustment: Any) -> Compared:
         values, jacobian, by_tilt = controlled.tilted_ratio(prediction, adjustment)
@@ -160,11 +355,12 @@ class Ratios:
         return residual, jacobian * self._weight[:, None], residual, by_tilt * self._weight
 
 
-def _positive_series(sounding: DcSounding | FdemSounding, component: str) -> Series:
-    usable, quantity = sounding.usable, sounding.channels[0]
-    values = sounding.columns[quantity][usable]
-    error = np.fmax(sounding.column("error")[usable], _floor(sounding) * values)
-    return Series(sounding, quantity, component, sounding.axis.values[usable], values, error)
+def _available_component(sounding: MtSounding, wanted: str) -> str:
+    if wanted == "determinant":
+        return sounding.main_component
+    if wanted not in sounding.channels:
+        raise InputError(f"It has no {wanted} impedance; choose {sounding.channels[0]}.")
+    return wanted
 
 
 def _envelope(time: Floats, voltage: Floats) -> Floats:

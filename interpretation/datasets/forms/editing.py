@@ -5,15 +5,18 @@ from typing import Any
 from django import forms
 
 from compute.constants import Document
-from compute.data.fdem import Coils
 from compute.data.soundings import Sounding
 from compute.data.spectra import Cell
-from compute.data.tem_system import TemSystem, Timing
-from compute.data.wires import Wire
+from compute.data.tem_system import TemSystem
 from compute.formats.options import Instrument
 from compute.formats.sources import corners
 from interpretation.common.forms.settings import form_field
 from interpretation.datasets.editing import Edit
+from interpretation.datasets.methods import PRESENTATIONS, presentation_of
+
+_OWN_FIELDS = {
+    name: field for presentation in PRESENTATIONS for name, field in presentation.own_fields.items()
+}
 
 
 class DatasetForm(forms.Form):
@@ -27,22 +30,15 @@ class DatasetForm(forms.Form):
     wire_length = form_field(Instrument.model_fields["wire_length"])
     wire_along = form_field(Instrument.model_fields["wire_along"])
     wire_across = form_field(Instrument.model_fields["wire_across"])
-    offset = form_field(Coils.model_fields["offset"])
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields.update({name: form_field(field) for name, field in _OWN_FIELDS.items()})
 
     @classmethod
     def corrections(cls, sounding: Sounding, auto_id: str) -> list[forms.BoundField]:
         """Return the fields of what can be corrected in a sounding's system, as it stands."""
-        system, initial = getattr(sounding, "system", None), dict[str, Any]()
-        if isinstance(system, Timing):
-            pairs = (f"{1e6 * time:g} {share:g}" for time, share in system.waveform or ())
-            initial |= {"ramp": system.ramp, "delay": system.delay, "waveform": "; ".join(pairs)}
-        if isinstance(system, Coils):
-            initial["offset"] = system.offset
-        if isinstance(system, Wire) or sounding.label == "MT":
-            values = (
-                (system.wire_length, *system.receiver) if isinstance(system, Wire) else [None] * 3
-            )
-            initial |= zip(("wire_length", "wire_along", "wire_across"), values, strict=True)
+        initial = presentation_of(sounding).correctable(sounding)
         form = cls(initial=initial, auto_id=auto_id)
         return [form[name] for name in initial]
 
@@ -50,7 +46,7 @@ class DatasetForm(forms.Form):
         """Return the corrections that were sent."""
         sent = {name: value for name, value in self.cleaned_data.items() if name in self.data}
         system: Document = {
-            name: sent[name] or 0.0 for name in ("ramp", "delay", "offset") if name in sent
+            name: sent[name] or 0.0 for name in ("ramp", "delay", *_OWN_FIELDS) if name in sent
         }
         if "waveform" in sent:
             system["waveform"] = corners(sent["waveform"]) or None

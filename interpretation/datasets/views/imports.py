@@ -18,6 +18,7 @@ from compute.formats.batch import FORMATS
 from compute.formats.collecting import Batch
 from compute.formats.findings import Found
 from compute.formats.options import TABLE_METHODS, ImportOptions, Instrument
+from compute.methods import method_of
 from interpretation.common.access import fetch
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.common.views import Request, page, posted
@@ -107,7 +108,7 @@ def _store(request: Request, survey: Survey, batch: Batch) -> HttpResponse:
 
 
 def _summary(batch: Batch) -> str:
-    spectra = sum(each.sounding.method == "sip" for each in batch.soundings)
+    spectra = sum(method_of(found.sounding).owner == "sample" for found in batch.soundings)
     soundings = len(batch.soundings) - spectra
     at = f"{counted(soundings, 'dataset')} at" if soundings else "the positions of"
     found = [f"{at} {counted(len(batch.positions), 'station')}"] if batch.positions else []

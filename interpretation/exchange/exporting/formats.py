@@ -5,21 +5,26 @@ import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import IO
+from typing import IO, Any
 
 from django.http import FileResponse
 
 from compute import InputError
-from compute.data.error_floors import floor_in_force
-from compute.data.soundings import MtSounding, TemSounding
 from compute.exports import edi, modem, places, sections, usf
 from compute.exports.spreadsheets import write_csv, write_xlsx
+from compute.methods import METHODS
+from compute.methods.capabilities import (
+    IMPEDANCES,
+    LOOP_TRANSIENTS,
+    Capability,
+)
+from compute.methods.error_floors import floor_in_force
 from interpretation.common import downloads
 from interpretation.exchange.archive import packing
 from interpretation.exchange.exporting import geometry
 from interpretation.exchange.exporting.selection import Selection
 from interpretation.exchange.exporting.tables import all_tables
-from interpretation.models import Dataset, Section, Station, Survey, User
+from interpretation.models import Section, Station, Survey, User
 from interpretation.team import audit
 
 
@@ -65,10 +70,13 @@ def download(selection: Selection, name: str, user: User) -> FileResponse:
     return downloads.streamed(stream, f"{str(selection.scope).replace('/', '_')}{ending}")
 
 
-def _needs(method: str) -> Callable[[Selection], str]:
-    return lambda selection: (
-        "" if method in selection.methods else f"There are no {method.upper()} data."
-    )
+def _needs(capability: Capability[Any]) -> Callable[[Selection], str]:
+    def lack(selection: Selection) -> str:
+        keys = capability.methods()
+        labels = " or ".join(METHODS[key].label for key in keys)
+        return "" if selection.methods.intersection(keys) else f"There are no {labels} data."
+
+    return lack
 
 
 def _needs_globe(selection: Selection) -> str:
@@ -89,21 +97,14 @@ def _needs_stations(selection: Selection) -> str:
     )
 
 
-def _impedances(selection: Selection) -> Iterator[tuple[Dataset, MtSounding]]:
-    return (
-        (dataset, each)
-        for dataset, each in selection.measurements("mt")
-        if isinstance(each, MtSounding)
-    )
-
-
 def _edi(selection: Selection, stream: IO[bytes]) -> str:
     def files() -> Iterator[tuple[str, str]]:
-        for dataset, each in _impedances(selection):
+        for dataset, each in selection.having(IMPEDANCES):
             kept = edi.without_masked(each) if selection.options.masked == "omit" else each
             yield each.station, edi.write(kept, dataset.owner.position, selection.note)
 
-    if isinstance(selection.scope, Station) and selection.datasets.filter(method="mt").count() == 1:
+    datasets = selection.datasets.filter(method__in=IMPEDANCES.methods())
+    if isinstance(selection.scope, Station) and datasets.count() == 1:
         stream.write(next(files())[1].encode())
         return ".edi"
     taken: set[str] = set()
@@ -118,8 +119,8 @@ def _edi(selection: Selection, stream: IO[bytes]) -> str:
 
 def _usf(selection: Selection, stream: IO[bytes]) -> str:
     stations = [
-        (station.position, [each for _, each in group if isinstance(each, TemSounding)])
-        for station, group in groupby(selection.measurements("tem"), lambda pair: pair[0].owner)
+        (station.position, [sounding for _, sounding in group])
+        for station, group in groupby(selection.having(LOOP_TRANSIENTS), lambda pair: pair[0].owner)
     ]
     stream.write(usf.write(stations, selection.survey.crs, selection.note).encode())
     return ".usf"
@@ -128,7 +129,7 @@ def _usf(selection: Selection, stream: IO[bytes]) -> str:
 def _modem(selection: Selection, stream: IO[bytes]) -> str:
     stations = [
         (replace(each, error_floor=floor_in_force(each, [each])), dataset.owner.position)
-        for dataset, each in _impedances(selection)
+        for dataset, each in selection.having(IMPEDANCES)
     ]
     stream.write(modem.write(stations, selection.note).encode())
     return ".dat"
@@ -192,7 +193,7 @@ FORMATS = (
         "MT impedances and tippers, a file for each station.",
         _DATA,
         _edi,
-        _needs("mt"),
+        _needs(IMPEDANCES),
     ),
     Format(
         "modem",
@@ -200,10 +201,15 @@ FORMATS = (
         "Unmasked MT data with their error floors, for 3D inversion.",
         _MAPS,
         _modem,
-        _needs("mt"),
+        _needs(IMPEDANCES),
     ),
     Format(
-        "usf", "USF", "TEM transients with their systems and masks.", _DATA, _usf, _needs("tem")
+        "usf",
+        "USF",
+        "TEM transients with their systems and masks.",
+        _DATA,
+        _usf,
+        _needs(LOOP_TRANSIENTS),
     ),
     Format(
         "geojson",

@@ -8,8 +8,13 @@ from typing import Literal
 from django.db.models import QuerySet
 
 from compute import InputError
-from compute.data.documents import Measurement, from_document
+from compute.data.documents import from_document
 from compute.data.names import loose_key
+from compute.data.soundings import Measurement
+from compute.methods.capabilities import (
+    Capability,
+    Data,
+)
 from compute.schema import Schema, setting
 from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of
@@ -98,6 +103,13 @@ class Selection:
                     dataset,
                     replace(from_document(dataset.document()), station=dataset.owner.name),
                 )
+
+    def having(self, capability: Capability[Data]) -> Iterator[tuple[Dataset, Data]]:
+        """Yield the datasets of the methods with a capability, as `measurements` does."""
+        for method in capability.methods():
+            for dataset, measurement in self.measurements(method):
+                assert capability.held_by(measurement)
+                yield dataset, measurement
 
     @cached_property
     def stitched(self) -> Stitched | None:

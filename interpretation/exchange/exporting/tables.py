@@ -6,6 +6,9 @@ from typing import Any
 
 from compute.exports import tables
 from compute.exports.spreadsheets import Rows
+from compute.methods.capabilities import (
+    SPECTRA,
+)
 from interpretation.exchange.exporting.selection import Selection
 from interpretation.laboratory import samples
 from interpretation.models import CurrentModel, Place
@@ -92,7 +95,9 @@ def _logs(selection: Selection) -> Table:
 def _fits(selection: Selection) -> Table:
     yield ["Sample", "Parameter", "Value", "95 % from", "95 % to", "Resolved", "RMS", "Run"]
     spectra = list(
-        selection.datasets.filter(method="sip").select_related("sample").defer("measured")
+        selection.datasets.filter(method__in=SPECTRA.methods())
+        .select_related("sample")
+        .defer("measured")
     )
     fits = samples.latest_fits(spectra, "fit-cole-cole")
     for dataset in (each for each in spectra if each.pk in fits):

@@ -8,11 +8,13 @@ import numpy as np
 
 from compute.constants import Document, Floats
 from compute.data.documents import numbers
-from compute.data.soundings import FdemSounding, MtSounding, Sounding, Transient
+from compute.data.soundings import Sounding
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale, colour_bar
 from interpretation.common.wording import with_prefix
+from interpretation.datasets.methods import curves_of
+from interpretation.soundings.figures.curves import panels_of
 from interpretation.soundings.figures.section import MARGIN, compass_labels, distance_axis
 from interpretation.soundings.stitching import Stitched
 
@@ -33,9 +35,9 @@ def pseudosection_figure(
     component: str,
     azimuth: float | None = None,
 ) -> Figure | None:
-    """Draw the soundings of one method, given by station id. MT has a second panel of phases."""
+    """Draw the soundings of one method, given by station id. Phases get a second panel."""
     curves = [
-        [_curve(each, component, azimuth) for each in soundings.get(column.station.pk, ())]
+        [_curve(sounding, component, azimuth) for sounding in soundings.get(column.station.pk, ())]
         for column in section.columns
     ]
     axes = [curve[0, np.isfinite(curve[1])] for station in curves for curve in station]
@@ -56,7 +58,7 @@ def pseudosection_figure(
     grid, edges = grid[:, :, wide], [*np.array(edges[:-1])[wide].tolist(), edges[-1]]
 
     limits = [low, high] if unit == "Hz" else [high, low]
-    domains = [(0.52, 1.0), (0.0, 0.48)] if method == "mt" else [(0.0, 1.0)]
+    domains = [(0.52, 1.0), (0.0, 0.48)] if panels_of(first)[-1].is_phase else [(0.0, 1.0)]
     layout: Document = {
         "xaxis": distance_axis(section, anchor=("y", "y2")[len(domains) - 1], mirror="all"),
         "margin": MARGIN,
@@ -83,10 +85,9 @@ def pseudosection_figure(
         )
         layout[f"coloraxis{suffix}"] = _phase_axis(bar) if panel else scale.axis("ρa (Ωm)", **bar)
         traces.append(_heat_map(edges, rows, grid[panel], suffix))
-    name = "Late-time pseudosection" if method == "tem" else "Pseudosection"
     return Figure(
         f"{method}-pseudosection",
-        name,
+        curves_of(first).pseudosection_title,
         traces,
         layout,
         lambda: _table(section, curves, title, unit),
@@ -95,26 +96,12 @@ def pseudosection_figure(
 
 def _curve(sounding: Sounding, component: str, azimuth: float | None) -> Floats:
     """Return rows of log axis, log apparent resistivity and phase; NaN if masked."""
-    if not isinstance(sounding, MtSounding):
-        axis = sounding.time if isinstance(sounding, Transient) else sounding.axis.values
-        used, phase = sounding.usable, np.full(len(sounding), np.nan)
-        resistivity = np.where(used, sounding.columns[sounding.channels[0]], np.nan)
-        if isinstance(sounding, Transient | FdemSounding):
-            resistivity = sounding.apparent_resistivity(axis, resistivity)
-    else:
-        curve = sounding.curve(sounding.main_component if component == "determinant" else component)
-        axis, used, resistivity, phase = (
-            sounding.frequency,
-            curve.usable,
-            curve.resistivity,
-            curve.phase,
-        )
-    values = np.where(used, [np.log10(resistivity), phase], np.nan)
-    shown = axis > 0
-    if isinstance(sounding, MtSounding) and azimuth is not None:
-        shown &= sounding.towards(azimuth)
-    order = [index for index in np.argsort(axis) if shown[index]]
-    return np.vstack([np.log10(axis[order]), values[:, order]])
+    curve = curves_of(sounding).apparent(sounding, component, azimuth)
+    axis = curve.axis
+    phase = np.full(len(axis), np.nan) if curve.phase is None else curve.phase
+    values = np.where(curve.used, [curve.resistivity, phase], np.nan)
+    order = [index for index in np.argsort(axis) if axis[index] > 0]
+    return np.vstack([np.log10(axis[order]), np.log10(values[0, order]), values[1, order]])
 
 
 def _resampled(curve: Floats, rows: Floats, earlier: Floats) -> Floats:

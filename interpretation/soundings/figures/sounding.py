@@ -9,20 +9,19 @@ import numpy as np
 from compute.constants import Document, Flags, Floats
 from compute.data.documents import numbers
 from compute.data.masking import with_reversed_gates
-from compute.data.soundings import FdemSounding, LotemSounding, MtSounding, Sounding, TemSounding
+from compute.data.soundings import Sounding
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.wording import rounded, with_prefix
+from interpretation.datasets.methods import curves_of
+from interpretation.datasets.methods.declaration import MeasuredCurve
 from interpretation.soundings.figures.curves import (
-    MeasuredCurve,
-    apparent_resistivity,
+    figure_name,
     measured_curves,
     panels_of,
 )
 from interpretation.soundings.station_models import Solution
 
-# By component of a fitted series, where its channel has another name.
-_CHANNELS = {"z": "voltage", "dc": "rho"}
 _MASKED = "#b4bec4"
 
 
@@ -38,7 +37,7 @@ class _Fit:
 
 
 def sounding_figures(soundings: Sequence[Sounding], solution: Solution | None) -> list[Figure]:
-    """Draw a station's data: one figure for each method, and for each field of LOTEM."""
+    """Draw a station's data: one figure for each method, or for each of its variants."""
     return [
         _figure(name, curves, solution) for name, curves in _grouped(soundings, solution).items()
     ]
@@ -47,30 +46,32 @@ def sounding_figures(soundings: Sequence[Sounding], solution: Solution | None) -
 def fit_traces(soundings: Sequence[Sounding], solution: Solution) -> dict[str, list[Document]]:
     """Return, by figure, only the traces that change with the model. Their `meta` has `fit`."""
     groups = _grouped(soundings, solution)
-    return {name: _fit_traces(each, list(_fits(each, solution))) for name, each in groups.items()}
+    return {
+        name: _fit_traces(curves, list(_fits(curves, solution))) for name, curves in groups.items()
+    }
 
 
 def _grouped(
     soundings: Sequence[Sounding], solution: Solution | None
 ) -> dict[str, list[MeasuredCurve]]:
-    fitted = {each["component"] for each in solution.values["data"]} if solution else set()
+    fitted = {series["component"] for series in solution.values["data"]} if solution else set()
     if solution and any(
-        min(each["observed"]) < 0
-        for each in solution.values["data"]
-        if each["quantity"] == "voltage"
+        min(series["observed"]) < 0
+        for series in solution.values["data"]
+        if series["quantity"] == "voltage"
     ):
         soundings = list(map(with_reversed_gates, soundings))
     groups: dict[str, list[MeasuredCurve]] = {}
-    for curve in measured_curves(soundings, determinant="determinant" in fitted):
-        sounding = curve.sounding
-        field = f"-{sounding.system.field}" if isinstance(sounding, LotemSounding) else ""
-        groups.setdefault(f"{sounding.method}{field}-sounding", []).append(curve)
+    for curve in measured_curves(soundings, combined="determinant" in fitted):
+        groups.setdefault(figure_name(curve.sounding), []).append(curve)
     return dict(sorted(groups.items(), reverse=True))
 
 
 def _figure(name: str, curves: Sequence[MeasuredCurve], solution: Solution | None) -> Figure:
     fits = list(_fits(curves, solution)) if solution else []
-    field = f" {curves[0].name.split()[0]}" if curves[0].sounding.method == "lotem" else ""
+    first = curves[0].sounding
+    variant = curves_of(first).variant(first)
+    label = f"{first.label} {variant.label}" if variant else first.label
     traces = [
         trace
         for index, curve in enumerate(curves)
@@ -80,8 +81,8 @@ def _figure(name: str, curves: Sequence[MeasuredCurve], solution: Solution | Non
     ]
     return Figure(
         name,
-        f"{curves[0].sounding.label}{field} data{' and response' if fits else ''}",
-        [*traces, *_asymptotes(curves[0]), *_fit_traces(curves, fits)],
+        f"{label} data{' and response' if fits else ''}",
+        [*traces, *_guides(curves[0]), *_fit_traces(curves, fits)],
         _layout(curves, fits),
         lambda: _table(curves, fits),
     )
@@ -94,53 +95,34 @@ def _fit_traces(curves: Sequence[MeasuredCurve], fits: list[_Fit]) -> list[Docum
     return [trace | {"meta": {"fit": True}} for trace in traces]
 
 
-def _asymptotes(curve: MeasuredCurve) -> Iterator[Document]:
-    """Yield LOTEM's other apparent resistivities."""
-    if isinstance(curve.sounding, LotemSounding):
-        found = curve.sounding.apparent_resistivities(curve.axis, curve.values[0])
-        for name, dash in (("Early-time", "dot"), ("Late-time", "dash")):
-            if name in found and not panels_of(curve.sounding)[1][0].startswith(name):
-                values = {"x": numbers(curve.axis), "y": numbers(found[name]), "yaxis": "y2"}
-                line = {"color": base.MUTED, "width": 1, "dash": dash}
-                yield {
-                    "type": "scatter",
-                    "mode": "lines",
-                    "name": f"{name} ρa",
-                    "line": line,
-                    "hoverinfo": "skip",
-                } | values
+def _guides(curve: MeasuredCurve) -> Iterator[Document]:
+    for guide in curves_of(curve.sounding).guides(curve):
+        yield {
+            "type": "scatter",
+            "mode": "lines",
+            "name": guide.name,
+            "line": {"color": base.MUTED, "width": 1, "dash": guide.dash},
+            "hoverinfo": "skip",
+            "x": numbers(curve.axis),
+            "y": numbers(guide.values),
+            "yaxis": "y2",
+        }
 
 
-def _zones(curve: MeasuredCurve) -> tuple[list[Document], list[Document]]:
-    """Return shapes and labels over the frequencies at which CSAMT is no plane wave."""
+def _zones(curve: MeasuredCurve) -> Document:
+    """Return the layout's shapes and annotations, with a shade from each zone's highest point."""
     shapes, labels = [], []
-    if isinstance(curve.sounding, MtSounding) and curve.sounding.system:
-        zones = np.array(curve.sounding.zones(curve.channel))
-        for name, members in (("Transition", zones != "far"), ("Near field", zones == "near")):
-            if members.any():
-                edge = 1.15 * float(curve.axis[members].max())
-                shade = {
-                    "fillcolor": "rgba(224,165,46,0.09)",
-                    "line": {"width": 0},
-                    "layer": "below",
-                }
-                shapes.append(
-                    {
-                        "type": "rect",
-                        "yref": "paper",
-                        "x0": edge,
-                        "x1": curve.axis.min() / 1e3,
-                        "y0": 0,
-                        "y1": 1,
-                    }
-                    | shade
-                )
-                labels.append(
-                    base.label(
-                        name, float(np.log10(edge)), 1, xref="x", xanchor="left", yanchor="top"
-                    )
-                )
-    return shapes, labels
+    for name, members in curves_of(curve.sounding).zones(curve).items():
+        if not members.any():
+            continue
+        edge = 1.15 * float(curve.axis[members].max())
+        extent = {"yref": "paper", "x0": edge, "x1": curve.axis.min() / 1e3, "y0": 0, "y1": 1}
+        shade = {"fillcolor": "rgba(224,165,46,0.09)", "line": {"width": 0}, "layer": "below"}
+        shapes.append({"type": "rect", **extent, **shade})
+        labels.append(
+            base.label(name, float(np.log10(edge)), 1, xref="x", xanchor="left", yanchor="top")
+        )
+    return {"shapes": shapes, "annotations": labels}
 
 
 def _colour(curve: MeasuredCurve, index: int) -> str:
@@ -149,28 +131,27 @@ def _colour(curve: MeasuredCurve, index: int) -> str:
 
 def _fits(curves: Sequence[MeasuredCurve], solution: Solution) -> Iterator[_Fit]:
     values = solution.values
-    by_channel = {(curve.sounding.key, curve.channel): curve for curve in curves}
+    by_component = {
+        (curve.sounding.key, curves_of(curve.sounding).fitted_component or curve.channel): curve
+        for curve in curves
+    }
     for data, *lists in zip(values["data"], values["response"], values["residual"], strict=True):
-        channel = _CHANNELS.get(data["component"], data["component"])
-        if curve := by_channel.get((data["dataset"], channel)):
+        if curve := by_component.get((data["dataset"], data["component"])):
             order = np.argsort(data["axis"], kind="stable")
-            axis, response, residual = (np.array(each)[order] for each in (data["axis"], *lists))
+            axis, response, residual = (
+                np.array(column)[order] for column in (data["axis"], *lists)
+            )
             yield _Fit(curve, int(data["quantity"] == "phase"), axis, response, residual)
-            if isinstance(curve.sounding, TemSounding | LotemSounding | FdemSounding):
-                yield _Fit(
-                    curve, 1, axis, apparent_resistivity(curve.sounding, axis, response), None
-                )
-
-
-def _is_logarithmic(curve: MeasuredCurve, panel: int) -> bool:
-    return curve.sounding.method != "mt" or panel == 0
+            if derived := curves_of(curve.sounding).derived:
+                yield _Fit(curve, 1, axis, derived(curve.sounding, axis, response), None)
 
 
 def _points(
     curve: MeasuredCurve, panel: int, colour: str, name: str, members: Flags
 ) -> Iterator[Document]:
     """Yield the used points, then the masked ones. Negative voltages are drawn as triangles."""
-    unit, logarithmic = panels_of(curve.sounding)[panel][1], _is_logarithmic(curve, panel)
+    _, unit, is_phase = panels_of(curve.sounding)[panel]
+    logarithmic = not is_phase
     values, errors = curve.values[panel], curve.errors[panel]
     size = abs(values) if logarithmic else values
     present = np.isfinite(curve.axis) & np.isfinite(size) & ((size > 0) | (not logarithmic))
@@ -232,7 +213,7 @@ def _response(fit: _Fit, legend: bool) -> Document:
 
 def _residuals(fit: _Fit, colour: str) -> Document:
     assert fit.residual is not None
-    quantity = panels_of(fit.curve.sounding)[fit.panel][0]
+    quantity = panels_of(fit.curve.sounding)[fit.panel].quantity
     return {
         "type": "scatter",
         "mode": "markers",
@@ -252,16 +233,19 @@ def _axis_of(curves: Sequence[MeasuredCurve]) -> tuple[str, str]:
 
 
 def _layout(curves: Sequence[MeasuredCurve], fits: list[_Fit]) -> Document:
-    method = curves[0].sounding.method
+    panels = panels_of(curves[0].sounding)
+    has_phase = panels[-1].is_phase
     title, unit = _axis_of(curves)
-    titles = [f"{name} ({each})" if each else name for name, each in panels_of(curves[0].sounding)]
+    titles = [
+        f"{panel.quantity} ({panel.unit})" if panel.unit else panel.quantity for panel in panels
+    ]
     domains = ((0.58, 1.0), (0.19, 0.55)) if fits else ((0.47, 1.0), (0.0, 0.43))
     upper = domains[0] if len(titles) > 1 else (domains[1][0], 1.0)
     limits = base.log_range(np.concatenate([curve.axis for curve in curves]))
     sizes = np.concatenate([abs(curve.values[0]) for curve in curves])
     layout: Document = {
         "showlegend": True,
-        **dict(zip(("shapes", "annotations"), _zones(curves[0]), strict=True)),
+        **_zones(curves[0]),
         # Frequency falls to the right, so that all methods look deeper from left to right.
         "xaxis": base.log_axis(
             title,
@@ -277,12 +261,12 @@ def _layout(curves: Sequence[MeasuredCurve], fits: list[_Fit]) -> Document:
             domain=upper,
         ),
     }
-    if len(titles) > 1 and method != "mt":
+    if len(titles) > 1 and not has_phase:
         used = np.concatenate([curve.values[1][curve.used] for curve in curves])
         layout["yaxis2"] = base.log_axis(
             titles[1], base.log_range(used, 0.7), most=6, domain=domains[1]
         )
-    elif method == "mt":
+    elif has_phase:
         phases = np.concatenate([[0, 90], *(curve.values[1] for curve in curves)])
         span = [np.nanmin(phases) - 3, np.nanmax(phases) + 3]
         step = 15 if span[1] - span[0] < 130 else 45
@@ -294,7 +278,7 @@ def _layout(curves: Sequence[MeasuredCurve], fits: list[_Fit]) -> Document:
             "Residual (σ)", range=[-reach, reach], nticks=4, domain=(0, 0.16)
         )
         layout["shapes"] += [base.level_line(level, "y3") for level in (-1, 1)]
-        if method == "mt":
+        if has_phase:
             key = base.label(
                 "● ρa  □ phase", 1, domains[1][0] - 0.03, xanchor="right", yanchor="top"
             )
@@ -304,7 +288,7 @@ def _layout(curves: Sequence[MeasuredCurve], fits: list[_Fit]) -> Document:
 
 def _table(curves: Sequence[MeasuredCurve], fits: list[_Fit]) -> Iterator[Sequence[Any]]:
     headings = ["Curve", "{} ({})".format(*_axis_of(curves))]
-    for name, unit in panels_of(curves[0].sounding):
+    for name, unit, _ in panels_of(curves[0].sounding):
         headings += [
             f"{name}{suffix} ({unit})".removesuffix(" ()") for suffix in ("", " error", " response")
         ]

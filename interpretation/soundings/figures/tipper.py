@@ -7,7 +7,10 @@ import numpy as np
 
 from compute.constants import Document
 from compute.data.documents import numbers
-from compute.data.soundings import MtSounding, Sounding
+from compute.data.soundings import Sounding
+from compute.methods.capabilities import (
+    IMPEDANCES,
+)
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.wording import with_prefix
@@ -16,16 +19,17 @@ _PARTS = [(axis, part) for axis in "xy" for part in ("real", "imaginary")]
 
 
 def tipper_figure(soundings: Sequence[Sounding]) -> Figure | None:
+    """Draw the tippers of a station's soundings, if they have any."""
     having = [
-        each
-        for each in soundings
-        if isinstance(each, MtSounding) and np.isfinite(each.tipper()[0]).any()
+        sounding
+        for sounding in IMPEDANCES.among(soundings)
+        if np.isfinite(sounding.tipper()[0]).any()
     ]
     if not having:
         return None
 
     def joined(column: str) -> np.ndarray:
-        return np.concatenate([each.column(column) for each in having])
+        return np.concatenate([sounding.column(column) for sounding in having])
 
     frequency = joined("frequency")
     values = np.array([joined(f"tipper_{axis}_{part}") for axis, part in _PARTS])

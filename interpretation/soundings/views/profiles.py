@@ -8,6 +8,9 @@ from django.views.decorators.http import require_safe
 
 from compute.constants import Document
 from compute.data.soundings import Sounding
+from compute.methods.capabilities import (
+    IMPEDANCES,
+)
 from interpretation.common.access import fetch
 from interpretation.common.figures.base import Figure, round_values
 from interpretation.common.figures.colours import ColourScale
@@ -47,23 +50,21 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
     soundings: dict[str, dict[int, list[Sounding]]] = {part: {} for part in method.parts}
     for dataset in selection.select(datasets_of(profile), method).select_related("revision"):
         soundings[dataset.method].setdefault(dataset.station_id or 0, []).append(dataset.sounding())
-    tensors = any(
-        len(each.channels) > 1 for group in soundings.get("mt", {}).values() for each in group
+    impedances = IMPEDANCES.among(
+        sounding
+        for by_station in soundings.values()
+        for group in by_station.values()
+        for sounding in group
     )
+    tensors = any(len(sounding.channels) > 1 for sounding in impedances)
     component = request.GET.get("component", "")
     component = component if tensors and component in _COMPONENTS else "determinant"
-    angles = [
-        each.column("azimuth") % 180 for group in soundings.get("mt", {}).values() for each in group
-    ]
-    azimuths = [
-        round(each)
-        for each in np.unique(np.concatenate([[], *angles]).round())
-        if np.isfinite(each)
-    ]
+    angles = np.concatenate([[], *(sounding.column("azimuth") % 180 for sounding in impedances)])
+    azimuths = [round(angle) for angle in np.unique(angles.round()) if np.isfinite(angle)]
     azimuth = whole_number(request.GET.get("azimuth"))
     pseudosections = [
-        pseudosection_figure(section, each, scale, component, azimuth)
-        for each in soundings.values()
+        pseudosection_figure(section, by_station, scale, component, azimuth)
+        for by_station in soundings.values()
     ]
 
     latest = (
@@ -76,8 +77,8 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
     # A failure is old news once the station has been inverted again.
     newer = {
         column.station.pk
-        for column, each in section.solved
-        if latest and each.part.run_id > latest.pk
+        for column, solution in section.solved
+        if latest and solution.part.run_id > latest.pk
     }
     return page(
         request,
@@ -97,7 +98,6 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
         open_runs=working.defer("result").distinct()[:MOST_FOLLOWED],
         latest=latest,
         sections=profile.sections.alive(),
-        method_2d="+".join(each for each in ("mt", "tem") if method and each in method.parts),
         inversions_2d=inversion_2d.runs_of(profile).exclude(
             state__in=[State.FAILED, State.CANCELLED]
         )[:4],
@@ -130,7 +130,9 @@ def drawn_section(
         return None, {}
     natural = section.natural_depth
     depth = whole_number(request.GET.get("depth"))
-    choices = [round(each) for each in round_values(max(natural / 30, 2), max(2.5 * natural, 5), 7)]
+    choices = [
+        round(value) for value in round_values(max(natural / 30, 2), max(2.5 * natural, 5), 7)
+    ]
     return section_figure(section, scale, depth or natural, query), {
         "depths": choices,
         "depth": depth,

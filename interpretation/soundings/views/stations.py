@@ -11,8 +11,8 @@ from django.views.decorators.http import require_POST, require_safe
 
 from compute import InputError
 from compute.constants import Document
-from compute.data.error_floors import floor_in_force
 from compute.data.soundings import Sounding
+from compute.methods.error_floors import floor_in_force
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.snapshots import snapshot
@@ -21,10 +21,11 @@ from interpretation.common.wording import rounded, with_prefix
 from interpretation.datasets import editing, selection
 from interpretation.datasets.descriptions import coverage, place, setup
 from interpretation.datasets.forms.editing import DatasetForm
+from interpretation.datasets.methods.declaration import MeasuredCurve
 from interpretation.datasets.selection import datasets_of
 from interpretation.models import Dataset, Role, Run, State, Station
 from interpretation.soundings import station_models, summary
-from interpretation.soundings.figures.curves import MeasuredCurve, measured_curves
+from interpretation.soundings.figures.curves import measured_curves
 from interpretation.soundings.figures.model import l_curve_figure, model_figure, share_figure
 from interpretation.soundings.figures.sounding import sounding_figures
 from interpretation.soundings.figures.tipper import tipper_figure

@@ -1,0 +1,63 @@
+"""Parts for methods that record a transient in gates."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from compute.data.column_units import voltage_unit
+from compute.data.measured import check_range, require_columns
+from compute.data.tem import Transient
+from compute.data.tem_system import TIME_RANGE
+from compute.errors import InputError
+from compute.methods.declaration import LogCurve, TableColumns
+
+_BACKGROUND_TIME = 1e-3  # s. The background noise is stated at this time.
+
+
+def check(sounding: Transient) -> None:
+    require_columns(sounding, "voltage")
+    # Gates within the ramp are kept, and masked.
+    check_range(sounding.columns["time"], "time", (-1.0, TIME_RANGE[1]), "s")
+    widths = sounding.system.gate_width
+    if widths is not None and len(widths) != len(sounding):
+        raise InputError(f"there are {len(widths)} gate widths for {len(sounding)} gates.")
+
+
+def column_units(system: Mapping[str, Any]) -> dict[str, str]:
+    voltage = voltage_unit(system)
+    return {"time": "s", "voltage": voltage, "error": voltage, "quality": "1"}
+
+
+def log_curve(sounding: Transient) -> LogCurve:
+    usable = sounding.usable
+    size = abs(sounding.columns["voltage"][usable])
+    errors = sounding.column("error")[None, usable] / size
+    return LogCurve(sounding.time[usable], np.log([size]), errors)
+
+
+def add_noise(
+    clean: Transient, relative: float, generator: np.random.Generator | None, background: float
+) -> Transient:
+    """The background falls with the root of time, as the gates widen."""
+    voltage = clean.columns["voltage"]
+    error = np.hypot(relative * voltage, background * np.sqrt(_BACKGROUND_TIME / clean.time))
+    if generator:
+        voltage = voltage + error * generator.standard_normal(len(clean))
+    return replace(clean, columns={**clean.columns, "voltage": voltage, "error": error})
+
+
+def table_columns(sounding: Transient, layout: TableColumns) -> TableColumns:
+    """Times count from the end of the ramp, and voltages are calibrated."""
+    system, unit = sounding.system, "V/Am2" if "²" in sounding.unit else "V/Am"
+    return {
+        "Time (s)": sounding.time,
+        "Gate width (s)": np.array(system.gate_width or np.nan),
+        f"Voltage ({unit})": system.calibration * sounding.columns["voltage"],
+        f"Error ({unit})": system.calibration * sounding.column("error"),
+        "In use": sounding.unmasked("voltage").astype(int),
+        **layout,
+        "Ramp (s)": system.turn_off,
+        "Base frequency (Hz)": system.base_frequency or np.nan,
+    }
