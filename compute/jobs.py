@@ -45,9 +45,9 @@ def run(job: Document) -> Document:
     """Do what `compute.run` describes."""
     checked = validate(Job, job, "job")
     kind = find_kind(checked.kind)
-    raw = [each for each in kind.methods if each in RAW]
+    raw = [method for method in kind.methods if method in RAW]
     stated = {name: checked.settings.get(name) for name in ("sample_rate", "channels")}
-    options = dict.fromkeys(["method"] * (len(raw) == 1), *raw[:1]) | checked.options
+    options = ({"method": raw[0]} if len(raw) == 1 else {}) | checked.options
     options |= {name: value for name, value in stated.items() if value is not None}
     soundings: list[Any] = [
         reading.from_document(document, f"dataset {number}", options)
@@ -62,14 +62,16 @@ def run(job: Document) -> Document:
             reading.read_record(path, _content(path), options, station) for path in checked.files
         ]
         soundings += records
-        remarks = {"assumed": list(dict.fromkeys(each for own in records for each in own.assumed))}
+        remarks = {
+            "assumed": list(dict.fromkeys(remark for own in records for remark in own.assumed))
+        }
     elif ELEVATION in kind.methods:
         crs = crs_code(options["crs"]) if options.get("crs") else None
         soundings += [read_raster(path, _content(path), crs=crs) for path in checked.files]
     elif checked.files:
         batch = read_paths(checked.files, checked.options)
         soundings += [
-            replace(each.sounding, position=batch.position_of(each)) for each in batch.soundings
+            replace(found.sounding, position=batch.position_of(found)) for found in batch.soundings
         ]
         remarks = {"assumed": batch.assumed, "warnings": batch.warnings}
 

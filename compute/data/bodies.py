@@ -60,10 +60,10 @@ class SectionEarth:
     def inverted(self) -> "SectionEarth":
         """Return the earth with each resistivity in place of its conductivity."""
         host, right = (
-            each and LayeredEarth(1 / each.resistivity, each.thickness)
-            for each in (self.host, self.right)
+            medium and LayeredEarth(1 / medium.resistivity, medium.thickness)
+            for medium in (self.host, self.right)
         )
-        bodies = tuple(Body(each.vertices, 1 / each.resistivity) for each in self.bodies)
+        bodies = tuple(Body(body.vertices, 1 / body.resistivity) for body in self.bodies)
         return replace(self, host=host or self.host, right=right, bodies=bodies)
 
     def elevation(self, distance: Floats) -> Floats:

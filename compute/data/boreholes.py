@@ -69,9 +69,9 @@ class BoreholeRecord:
         """Yield the intervals and the logs in the form of datasets."""
         if self.intervals or not self.logs:
             columns = {
-                "top": [each.top for each in self.intervals],
-                "base": [each.base for each in self.intervals],
-                "lithology": [each.description for each in self.intervals],
+                "top": [interval.top for interval in self.intervals],
+                "base": [interval.base for interval in self.intervals],
+                "lithology": [interval.description for interval in self.intervals],
             }
             yield {"method": "borehole", "station": self.name, "columns": columns}
         if self.logs:

@@ -66,7 +66,7 @@ class Calibration(Schema):
         return line + (self.current_square or 0) * logged**2
 
     def factor_of(self, gain: float) -> float:
-        pairs = (each.split(":") for each in (self.gain_factors or "").split(";") if each.strip())
+        pairs = (pair.split(":") for pair in (self.gain_factors or "").split(";") if pair.strip())
         return {float(key): float(value) for key, value in pairs}.get(gain, 1.0)
 
     def timing(self, logged: float | None) -> Document:

@@ -41,7 +41,7 @@ def mixed(
     An element is missing if more than a `negligible` share of its variance would be.
     """
     squares, others = left**2, (right**2).swapaxes(-1, -2)
-    lost, unknown = (squares @ np.isnan(each) @ others > negligible for each in (values, errors))
+    lost, unknown = (squares @ np.isnan(array) @ others > negligible for array in (values, errors))
     return (
         np.where(lost, np.nan, left @ np.nan_to_num(values) @ right.swapaxes(-1, -2)),
         np.where(lost | unknown, np.nan, np.sqrt(squares @ np.nan_to_num(errors) ** 2 @ others)),

@@ -96,11 +96,19 @@ class Drawing(Schema):
         """
         index = order.index(unit) + (1 if side == "base" else -1)
         neighbour = order[index] if 0 <= index < len(order) else -1
-        horizons = [each for each in self.features if each.kind == "horizon"]
+        horizons = [feature for feature in self.features if feature.kind == "horizon"]
         ranked = [
-            *(each for each in horizons if each.unit == unit and each.side == side),
-            *(each for each in self.features if each.kind == "body" and each.unit == unit),
-            *(each for each in horizons if each.unit == neighbour and each.side != side),
+            *(feature for feature in horizons if feature.unit == unit and feature.side == side),
+            *(
+                feature
+                for feature in self.features
+                if feature.kind == "body" and feature.unit == unit
+            ),
+            *(
+                feature
+                for feature in horizons
+                if feature.unit == neighbour and feature.side != side
+            ),
         ]
         elevation = np.full(len(distance), np.nan)
         for feature in ranked:

@@ -79,6 +79,8 @@ def between(
     columns: Sequence[tuple[float, LayeredEarth, float]], distance: Floats, depth: Floats
 ) -> Floats:
     """Interpolate resistivity between earths, each with its distance and the depth that is seen."""
-    ordered = sorted(columns, key=lambda each: each[0])
+    ordered = sorted(columns, key=lambda column: column[0])
     levels = np.log([earth.resistivity_at(np.minimum(depth, seen)) for _, earth, seen in ordered])
-    return np.exp([np.interp(distance, [each[0] for each in ordered], row) for row in levels.T]).T
+    return np.exp(
+        [np.interp(distance, [column[0] for column in ordered], row) for row in levels.T]
+    ).T

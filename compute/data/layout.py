@@ -134,7 +134,7 @@ def _sites(points: Floats) -> tuple[Floats, np.ndarray]:
     )
     links = coo_array((np.ones(len(close)), close.T), shape=(len(distinct),) * 2)
     count, site = connected_components(links, directed=False)
-    sums = np.column_stack([np.bincount(site, each, count) for each in distinct.T])
+    sums = np.column_stack([np.bincount(site, coordinate, count) for coordinate in distinct.T])
     return sums / np.bincount(site)[:, None], site[index]
 
 

@@ -33,7 +33,7 @@ class Line:
         elif points is not None:
             distance = np.nan_to_num(distance)
         elif not np.isfinite(distance).all():
-            name = min(stations, key=lambda each: len(stations[each].known()))
+            name = min(stations, key=lambda station: len(stations[station].known()))
             raise InputError(
                 f"{name} has no position. Give all stations coordinates, or all a distance "
                 "along the profile."
@@ -57,6 +57,6 @@ class Line:
 def _on_map(positions: Sequence[Position]) -> Floats | None:
     """Return easting and northing about the middle, if all have the same kind of coordinates."""
     for names in (("latitude", "longitude"), ("easting", "northing")):
-        if all(each.known().keys() >= {*names} for each in positions):
+        if all(position.known().keys() >= {*names} for position in positions):
             return local_offsets(positions)[1][:, ::-1]
     return None

@@ -59,7 +59,11 @@ class MtSounding(Measured):
         "rotation",
         *(f"tipper_{axis}_{part}" for axis in "xy" for part in ("real", "imaginary", "error")),
         *("tipper_rotation", "azimuth", "quality_xy", "quality_yx"),
-        *(f"perturbation_{each}_{part}" for each in COMPONENTS for part in ("real", "imaginary")),
+        *(
+            f"perturbation_{component}_{part}"
+            for component in COMPONENTS
+            for part in ("real", "imaginary")
+        ),
     )
 
     system: Wire | None = None
@@ -117,7 +121,7 @@ class MtSounding(Measured):
         A reversed dipole turns a whole row by 180°, so the row is turned back as one.
         """
         values, errors = (
-            np.array(each) for each in zip(*map(self.impedance, COMPONENTS), strict=True)
+            np.array(arrays) for arrays in zip(*map(self.impedance, COMPONENTS), strict=True)
         )
         for row, (component, usual) in enumerate((("xy", 0), ("yx", 180))):
             sign, turn = self._orientation(component)
@@ -136,7 +140,9 @@ class MtSounding(Measured):
     def perturbation(self) -> Complexes:
         """Return the perturbation matrix, shape (frequencies, 2, 2)."""
         real, imaginary = (
-            np.column_stack([self.column(f"perturbation_{each}_{part}") for each in COMPONENTS])
+            np.column_stack(
+                [self.column(f"perturbation_{component}_{part}") for component in COMPONENTS]
+            )
             for part in ("real", "imaginary")
         )
         return (real + 1j * imaginary).reshape(-1, 2, 2)

@@ -11,7 +11,7 @@ def printable(text: str) -> str:
     return (
         text
         if text.isprintable()
-        else "".join(each if each.isprintable() else " " for each in text)
+        else "".join(character if character.isprintable() else " " for character in text)
     )
 
 

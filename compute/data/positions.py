@@ -130,9 +130,9 @@ def local_offsets(places: Sequence[Position]) -> tuple[tuple[float, float], Floa
         return (0.0, 0.0), points - points.mean(axis=0)
     from pyproj import Geod
 
-    latitude, longitude = np.array([(each.latitude, each.longitude) for each in places], float).T
+    latitude, longitude = np.array([(place.latitude, place.longitude) for place in places], float).T
     middle = latitude.mean(), np.angle(np.exp(1j * np.radians(longitude)).mean(), deg=True)
-    origin = [np.full(len(places), each) for each in middle]
+    origin = [np.full(len(places), angle) for angle in middle]
     bearing, _, apart = Geod(ellps="WGS84").inv(origin[1], origin[0], longitude, latitude)
     offsets = apart * np.array([np.cos(np.radians(bearing)), np.sin(np.radians(bearing))])
     return (float(middle[0]), float(middle[1])), offsets.T

@@ -29,10 +29,10 @@ def channel_names(value: Any) -> list[str] | None:
     if value is None:
         return None
     names = [
-        str(each).casefold()
-        for each in (value.replace(",", " ").split() if isinstance(value, str) else value)
+        str(channel).casefold()
+        for channel in (value.replace(",", " ").split() if isinstance(value, str) else value)
     ]
-    names = [f"h{each[1]}" if each in ("bx", "by", "bz") else each for each in names]
+    names = [f"h{channel[1]}" if channel in ("bx", "by", "bz") else channel for channel in names]
     for each in names:
         if each not in (*CHANNELS, "time", "-") or (each != "-" and names.count(each) > 1):
             raise ValueError(
@@ -305,5 +305,7 @@ class Record:
 
     @property
     def channels(self) -> dict[str, Floats]:
-        names = [each for each in (self.acquisition.channels or "").split() if each in CHANNELS]
+        names = [
+            channel for channel in (self.acquisition.channels or "").split() if channel in CHANNELS
+        ]
         return dict(zip(names, self.samples, strict=True))

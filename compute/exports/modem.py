@@ -51,7 +51,7 @@ def write(stations: Sequence[tuple[MtSounding, Position]], note: str = "") -> st
         lines += [
             f"# Written by emweb. {note}".strip(),
             "# Period(s) Code GG_Lat GG_Lon X(m) Y(m) Z(m) Component Real Imag Error",
-            *(f"> {each}" for each in [*heading, "{} {}".format(*counts)]),
+            *(f"> {line}" for line in [*heading, "{} {}".format(*counts)]),
         ] * bool(rows)
         for period, index, component, value, error in sorted(
             rows, key=lambda row: (row[1], row[0])
@@ -68,13 +68,13 @@ def write(stations: Sequence[tuple[MtSounding, Position]], note: str = "") -> st
 
 def _common_frame(soundings: Sequence[MtSounding]) -> float:
     partial = [
-        each
-        for each in soundings
-        if (each.frame % 360).any()
-        and each.channels
-        and np.isnan(each.tensor()[0]).all(axis=0).any()
+        sounding
+        for sounding in soundings
+        if (sounding.frame % 360).any()
+        and sounding.channels
+        and np.isnan(sounding.tensor()[0]).all(axis=0).any()
     ]
-    angles = np.unique(np.concatenate([each.frame for each in soundings]) % 360)
+    angles = np.unique(np.concatenate([sounding.frame for sounding in soundings]) % 360)
     if partial and len(angles) > 1:
         raise InputError(
             f"ModEM needs all data in one frame, but {partial[0].station} is rotated and has "
@@ -108,7 +108,7 @@ def _impedances(sounding: MtSounding, station: int, angle: float) -> Iterator[Ro
 
 
 def _tippers(sounding: MtSounding, station: int, angle: float) -> Iterator[Row]:
-    values, errors = (each[:, None] for each in sounding.tipper())
+    values, errors = (array[:, None] for array in sounding.tipper())
     turn, one = _turning(angle - sounding.tipper_frame), np.ones((len(sounding), 1, 1))
     variance = _turned(one, np.fmax(errors.real, _TIPPER_FLOOR) ** 2 + 0j, turn**2).real
     yield from _rows(
@@ -123,7 +123,7 @@ def _tippers(sounding: MtSounding, station: int, angle: float) -> Iterator[Row]:
 def _rows(
     sounding: MtSounding, station: int, names: list[str], values: Complexes, errors: Floats
 ) -> Iterator[Row]:
-    periods = [float(f"{1 / each:.5g}") for each in sounding.frequency]
+    periods = [float(f"{1 / hertz:.5g}") for hertz in sounding.frequency]
     seen = set()
     for index, column in np.argwhere(np.isfinite(values) & (errors > 0)):
         if (key := (periods[index], column)) not in seen:  # ModEM takes each period once.

@@ -21,7 +21,7 @@ class Mark:
 def geojson(marks: Sequence[Mark]) -> str:
     features = []
     for mark in marks:
-        points = [[round(each, 8) for each in point] for point in mark.points]
+        points = [[round(coordinate, 8) for coordinate in point] for point in mark.points]
         line = {"type": "LineString", "coordinates": points}
         features.append(
             {
@@ -55,7 +55,7 @@ def kml(title: str, marks: Sequence[Mark]) -> bytes:
         if len(mark.points) > 1:
             SubElement(shape, "tessellate").text = "1"
         SubElement(shape, "coordinates").text = " ".join(
-            "{:.8f},{:.8f}".format(*each) for each in mark.points
+            "{:.8f},{:.8f}".format(*point) for point in mark.points
         )
     indent(root)
     return tostring(root, "utf-8", xml_declaration=True)

@@ -72,7 +72,7 @@ def resistivity_points(section: CrossSection) -> Iterator[Sequence[Any]]:
         [(cell.distance, (cell.top + cell.base) / 2) for cell in section.cells]
     )
     for cell, point in zip(section.cells, middles.round(3).tolist(), strict=True):
-        extent = [round(each, 3) for each in (cell.distance, cell.top, cell.base)]
+        extent = [round(length, 3) for length in (cell.distance, cell.top, cell.base)]
         yield [*point, float(f"{cell.resistivity:.5g}"), *extent, int(cell.resolved), cell.station]
 
 
@@ -142,7 +142,7 @@ def dxf(section: CrossSection) -> str:
             line.points, close=line.closed, dxfattribs=style(line.layer, line.colour)
         )
     height = (
-        np.ptp([0.0, *(each[1] - section.labels[0][1] for each in section.labels)]) / 120 or 1.0
+        np.ptp([0.0, *(label[1] - section.labels[0][1] for label in section.labels)]) / 120 or 1.0
     )
     for text, distance, elevation in section.labels:
         # A percent sign or a backslash would start one of CAD's codes.

@@ -47,10 +47,10 @@ def _keywords(sounding: TemSounding, sweep: int) -> Iterator[tuple[str, str]]:
         "COIL_LOCATION": system.receiver if isinstance(system.receiver, tuple) else (),
         "FREQUENCY": [system.base_frequency],
         "TX_TURNONTIME": [system.on_time and -system.on_time],
-        "LOW_PASS": [each for stage in system.low_pass for each in (stage.cutoff, stage.order)],
+        "LOW_PASS": [number for stage in system.low_pass for number in (stage.cutoff, stage.order)],
         "RX_FRONTGATE": [system.dead_time],
     }
-    yield from ((key, _listed(each)) for key, each in values.items() if any(each))  # type: ignore[arg-type]
+    yield from ((key, _listed(numbers)) for key, numbers in values.items() if any(numbers))  # type: ignore[arg-type]
     always = {
         "RAMP_TIME": system.turn_off,
         "TIME_DELAY": delay,
@@ -66,6 +66,7 @@ def _table(sounding: TemSounding) -> Iterator[str]:
     yield ", ".join(["INDEX", *columns, "MASK"])
     for index, used in enumerate(sounding.unmasked("voltage")):
         words = [
-            "dummy" if np.isnan(each[index]) else f"{each[index]:.9E}" for each in columns.values()
+            "dummy" if np.isnan(column[index]) else f"{column[index]:.9E}"
+            for column in columns.values()
         ]
         yield ", ".join([str(index + 1), *words, str(int(used))])

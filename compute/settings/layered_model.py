@@ -31,10 +31,10 @@ class Layer(Schema):
 
 
 def layers_of(layers: tuple[Layer, ...], name: str) -> Document:
-    if not layers or not all(each.thickness for each in layers[:-1]):
+    if not layers or not all(layer.thickness for layer in layers[:-1]):
         raise InputError(f"The {name} needs a layer, and each layer but the last a thickness.")
-    thickness = [each.thickness for each in layers[:-1]]
-    return {"resistivity": [each.resistivity for each in layers], "thickness": thickness}
+    thickness = [layer.thickness for layer in layers[:-1]]
+    return {"resistivity": [layer.resistivity for layer in layers], "thickness": thickness}
 
 
 class LayeredModel(Schema):
@@ -83,7 +83,7 @@ class LayeredModel(Schema):
         if self.chargeability and any(self.chargeability):
             m = np.array(self.chargeability)
             polarisation = Polarisation(
-                m, *(np.where(m, each or [], 1.0) for each in (self.tau, self.c))
+                m, *(np.where(m, parameter or [], 1.0) for parameter in (self.tau, self.c))
             )
         anisotropy = np.array(self.anisotropy) if self.anisotropy else None
         return LayeredEarth(

@@ -68,7 +68,7 @@ class SectionModel(LayeredModel):
     @property
     def section(self) -> SectionEarth:
         bodies = tuple(
-            Body(np.array(each.polygon), np.atleast_1d(each.resistivity)) for each in self.bodies
+            Body(np.array(body.polygon), np.atleast_1d(body.resistivity)) for body in self.bodies
         )
         ground = np.array(self.topography or [(0.0, 0.0)])
         right = self.right.earth if self.right else None
@@ -157,7 +157,7 @@ class VolumeModel(SectionModel):
 
     @property
     def volume(self) -> VolumeEarth:
-        extents = [each.strike or (-np.inf, np.inf) for each in self.bodies]
+        extents = [body.strike or (-np.inf, np.inf) for body in self.bodies]
         prisms = (Prism(np.array(p.outline), p.top, p.base, p.resistivity) for p in self.prisms)
         return VolumeEarth(
             self.section,
@@ -189,7 +189,7 @@ class GridModel(Schema):
         columns, rows = len(self.distance) - 1, len(self.depth) - 1
         if min(np.diff(self.distance).min(), np.diff(self.depth).min()) < 0:
             raise ValueError("the edges must increase")
-        if [len(each) for each in self.resistivity] != [rows] * columns:
+        if [len(column) for column in self.resistivity] != [rows] * columns:
             raise ValueError(f"the resistivity needs {columns} lists of {rows} values")
         return self
 

@@ -97,7 +97,7 @@ def sites() -> Iterator[Site]:
             resistivity, phase = clean
             soundings: list[Sounding] = [_radio_sounding(name, resistivity, phase, generator)]
             if line.tem_every and index % line.tem_every == 0:
-                soundings += [_transient(name, earth, each, generator) for each in _SEGMENTS]
+                soundings += [_transient(name, earth, segment, generator) for segment in _SEGMENTS]
             easting, northing = (_ORIGIN + place).round(1).tolist()
             yield Site(name, line.name, easting, northing, round(elevation, 2), earth, soundings)
 

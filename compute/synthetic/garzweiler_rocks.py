@@ -104,7 +104,9 @@ def plugs(holes: dict[str, BoreholeRecord]) -> Iterator[Plug]:
     for index, (mean, spread, magnitude, effect) in enumerate(_PUBLISHED):
         name, (unit, _, _, description) = f"S{index + 1}", UNITS[index // 2]
         hole = "WS 1452" if index < 4 else "WS 1380"
-        bed = [each for each in holes[hole].intervals if each.description == description][-1]
+        bed = [
+            interval for interval in holes[hole].intervals if interval.description == description
+        ][-1]
         depth = round(bed.top + (bed.base - bed.top) * (1 + index % 2) / 3, 1)
         spectrum = _spectrum(name, magnitude, effect, generator) if magnitude else None
         yield Plug(name, spectrum, unit, hole, depth, mean, spread)

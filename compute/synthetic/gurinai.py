@@ -16,6 +16,7 @@ from compute.data.distortion import rotation, with_tensor
 from compute.data.earth import LayeredEarth
 from compute.data.mt import COMPONENTS
 from compute.data.soundings import MtSounding, Sounding
+from compute.methods.capabilities import GALVANIC
 from compute.methods.noise import with_noise
 from compute.mt_analysis.ellipses import distortion_matrix
 from compute.settings.systems import DcSpacings, LayeredSystem, TemGates
@@ -59,7 +60,7 @@ _SYSTEMS: tuple[tuple[LayeredSystem, float], ...] = (
     (
         DcSpacings(
             method="dc",
-            ab2=[each for spacings in _SEGMENTS.values() for each in spacings],
+            ab2=[spacing for spacings in _SEGMENTS.values() for spacing in spacings],
             mn2=[dipole for dipole, spacings in _SEGMENTS.items() for _ in spacings],
         ),
         0.02,
@@ -132,7 +133,7 @@ def _tensor(
     columns = {"frequency": _FREQUENCY}
     tippers = np.outer(tipper, back[:, 1]) + _TIPPER_NOISE * noise[:, 4:]
     anomaly = np.outer(horizontal - 1, np.outer(back[:, 1], back[:, 1]))
-    names = ["tipper_x", "tipper_y", *(f"perturbation_{each}" for each in COMPONENTS)]
+    names = ["tipper_x", "tipper_y", *(f"perturbation_{component}" for component in COMPONENTS)]
     for key, values in zip(names, np.hstack([tippers, anomaly]).T, strict=True):
         columns |= {f"{key}_real": values.real, f"{key}_imaginary": values.imag}
     columns |= {f"tipper_{axis}_error": np.full(count, _TIPPER_NOISE) for axis in "xy"}
@@ -143,7 +144,7 @@ def _tensor(
 def _disturbed(sounding: Sounding, name: str, generator: np.random.Generator) -> Sounding:
     """Add what small bodies at the electrodes of a DC sounding do: a jump where MN changes."""
     factor = np.ones(len(sounding))
-    if sounding.method == "dc":
+    if GALVANIC.held_by(sounding):
         for dipole in list(_SEGMENTS)[:-1]:
             factor[sounding.columns["mn2"] == dipole] = np.exp(generator.normal(0, 0.06))
     columns = {

@@ -76,7 +76,7 @@ def voltages(progress: Callable[[float], None] = lambda share: None) -> Floats:
     found: list[Floats] = []
     for group in soundings.windows(every):
         progress(len(found) / len(every))
-        posed = soundings.pose(volume, [every[each] for each in group], 0.6, harmonic=True)
+        posed = soundings.pose(volume, [every[index] for index in group], 0.6, harmonic=True)
         found += posed.voltages(painted(volume, posed.grid))
     return np.array(found)
 

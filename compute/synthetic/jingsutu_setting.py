@@ -91,12 +91,12 @@ def analyses() -> str:
             share = (silica - 60) / 15
             values = [low * (high / low) ** share for low, high in _TRENDS.values()]
             values += [
-                each * (12 + 110 * 0.68**n) * (0.9 - 0.5 * share if name == "Eu" else 1)
-                for n, (name, each) in enumerate(earths.items())
+                layers * (12 + 110 * 0.68**n) * (0.9 - 0.5 * share if name == "Eu" else 1)
+                for n, (name, layers) in enumerate(earths.items())
             ]
             scattered = np.array(values) * generator.lognormal(0, 0.04, len(values))
             rows.append(
-                [f"{unit[0]}{number}", unit, *(f"{each:.3g}" for each in (silica, *scattered))]
+                [f"{unit[0]}{number}", unit, *(f"{share:.3g}" for share in (silica, *scattered))]
             )
     return "\n".join(map(",".join, rows))
 

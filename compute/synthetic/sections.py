@@ -23,15 +23,15 @@ def plane_waves(
     edges = Grading(np.sort([*inner, *ends]), inner, np.full(len(inner), size), 0.3).edges()
     air = Grading(np.array([0, 5 * depths[-1]]), np.zeros(1), np.array([size / 4]), 0.6).edges()
     mesh = Mesh(edges, depths, air, np.zeros(len(edges)))
-    conductance = np.array([earth_at(each).conductance(depths) for each in mesh.centres[0]])
+    conductance = np.array([earth_at(distance).conductance(depths) for distance in mesh.centres[0]])
     conductivity, nodes, found = (
         np.diff(conductance) / mesh.thicknesses,
         mesh.nodes_at(stations),
         [],
     )
-    for each in frequency:
-        electric = Electric(mesh, conductivity, each, nodes)
-        magnetic = Magnetic(mesh, conductivity, each, nodes)
+    for hertz in frequency:
+        electric = Electric(mesh, conductivity, hertz, nodes)
+        magnetic = Magnetic(mesh, conductivity, hertz, nodes)
         impedances = np.exp([electric.values[0] / 2, magnetic.values[0] / 2])
         found.append([*impedances, electric.values[1], electric.horizontal])
     return np.transpose(found, (1, 2, 0))

@@ -49,13 +49,13 @@ def fit_of(observations: Observations, earth: LayeredEarth, state: State) -> Doc
         "misfits": observations.misfits(state),
         "adjustments": [
             {
-                "name": each.name,
-                "dataset": each.sounding.key,
-                "method": each.sounding.method,
-                "value": float(np.degrees(value) if each.name == "tilt" else np.exp(value)),
-                **({} if each.segment is None else {"mn2": each.segment}),
+                "name": adjustment.name,
+                "dataset": adjustment.sounding.key,
+                "method": adjustment.sounding.method,
+                "value": float(np.degrees(value) if adjustment.name == "tilt" else np.exp(value)),
+                **({} if adjustment.segment is None else {"mn2": adjustment.segment}),
             }
-            for each, value in zip(observations.adjustments, values, strict=True)
+            for adjustment, value in zip(observations.adjustments, values, strict=True)
         ],
     }
 
@@ -80,8 +80,8 @@ def layered_solution(station: Station, fit: Fit, tied: Floats | float = 0.0) -> 
     depth = _depth_seen(observations, tops, thin.jacobian / max(fit.rms, 1.0))
 
     free = np.outer(family.free, family.free)
-    curvatures = [each * free for each in _curvatures(observations, state, tied)]
-    data, prior = (np.where(family.free, each, np.nan) for each in appraisal.shares(*curvatures))
+    curvatures = [curvature * free for curvature in _curvatures(observations, state, tied)]
+    data, prior = (np.where(family.free, share, np.nan) for share in appraisal.shares(*curvatures))
     spread = np.sqrt(appraisal.covariance(state.jacobian[:0], sum(curvatures)).diagonal())
     low, high = (
         family.values(np.clip(state.parameters + sign * spread, *family.limits)) for sign in (-1, 1)
@@ -105,8 +105,11 @@ def result_of(station: Station, style: str, solution: Document, shortfall: str) 
             f"The misfit is RMS {rms:.2f}, above the target of {target:g}. {shortfall}".strip()
         )
     if station.settings.robust:
-        wild = sum(abs(each) > OUTLIER for series in solution["residual"] for each in series)
-        notes += [f"The robust misfit takes {wild} of the values for outliers."] * bool(wild)
+        wild = sum(
+            abs(residual) > OUTLIER for series in solution["residual"] for residual in series
+        )
+        if wild:
+            notes.append(f"The robust misfit takes {wild} of the values for outliers.")
     return {
         "station": station.name,
         "style": style,

@@ -75,16 +75,18 @@ class Station:
         self.target = settings.target_rms or 1.0
         weights = settings.weights
         masked = [
-            _towards(replace(each, masks=each.masks or default_masks(each)), settings.azimuth)
-            for each in soundings
-            if weights[each.method]
+            _towards(
+                replace(sounding, masks=sounding.masks or default_masks(sounding)), settings.azimuth
+            )
+            for sounding in soundings
+            if weights[sounding.method]
         ]
         if not masked:
             raise InputError("Each of its methods has the weight 0.")
-        self._floor_given = settings.error_floor or any(each.error_floor for each in masked)
+        self._floor_given = settings.error_floor or any(sounding.error_floor for sounding in masked)
         self._soundings = [
-            replace(each, error_floor=settings.error_floor or floor_in_force(each, masked))
-            for each in masked
+            replace(sounding, error_floor=settings.error_floor or floor_in_force(sounding, masked))
+            for sounding in masked
         ]
         reversed_gates = sum(map(_reversed_gates, masked))
         self.polarised = settings.layered and _is_polarised(settings, masked, reversed_gates)
@@ -94,9 +96,9 @@ class Station:
             _adjusted(settings, masked),
             settings.robust,
             known=[
-                Known(each.top, each.base, each.resistivity, each.factor)
-                for each in settings.priors
-                if each.station in (None, self.name)
+                Known(prior.top, prior.base, prior.resistivity, prior.factor)
+                for prior in settings.priors
+                if prior.station in (None, self.name)
             ],
         )
         used = (
@@ -172,10 +174,16 @@ class Station:
         if start and (own := start.polarisation):
             layer = int(np.argmax(own.chargeability))
             family = replace(families[0], polarisable=layer)
-            values = tuple(each[layer] for each in (own.chargeability, own.tau, own.exponent))
+            values = tuple(
+                parameter[layer] for parameter in (own.chargeability, own.tau, own.exponent)
+            )
             return family.descend(family.start(start, values))
-        few = [each for each in families if each.layers <= _MAX_POLARISED_LAYERS] or families[:1]
-        choices = [(each, start or block(self.smooth.rougher(0), each.layers)) for each in few]
+        few = [family for family in families if family.layers <= _MAX_POLARISED_LAYERS] or families[
+            :1
+        ]
+        choices = [
+            (family, start or block(self.smooth.rougher(0), family.layers)) for family in few
+        ]
         chosen = self.settings.polarisable_layer
         return invert_polarised(choices, chosen and chosen - 1, self.target, progress)
 
@@ -221,7 +229,9 @@ def _is_polarised(
         return settings.polarisation == "on" and bool(loops)
     asked = settings.polarisable_layer or (settings.start and settings.start.earth.polarisation)
     unmasked = sum(
-        np.sum(each.columns["voltage"][each.usable] < 0) for each in loops if not each.changes_sign
+        np.sum(sounding.columns["voltage"][sounding.usable] < 0)
+        for sounding in loops
+        if not sounding.changes_sign
     )
     return bool(loops and (asked or reversed_gates or unmasked >= 3))
 
@@ -229,9 +239,9 @@ def _is_polarised(
 def _adjusted(settings: StationSettings, soundings: Sequence[Sounding]) -> set[str]:
     """Return what to solve for beside the earth. A shift needs another method to fix the level."""
     methods = {
-        each.method
-        for each in soundings
-        if any(each.unmasked(name).any() for name in each.channels)
+        sounding.method
+        for sounding in soundings
+        if any(sounding.unmasked(name).any() for name in sounding.channels)
     }
     impedances, galvanic = set(IMPEDANCES.methods()), set(GALVANIC.methods())
     radio = all(sounding.label == "RMT" for sounding in IMPEDANCES.among(soundings))

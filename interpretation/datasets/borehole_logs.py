@@ -14,7 +14,7 @@ def add_record(borehole: Borehole, record: BoreholeRecord) -> None:
     present = borehole.record()
     logs = list(present.logs)
     for log in record.logs:
-        same = sum(each.name.split(" (")[0] == log.name for each in logs)
+        same = sum(other_log.name.split(" (")[0] == log.name for other_log in logs)
         logs.append(
             log.model_copy(update={"name": f"{log.name[:90]} ({same + 1})"}) if same else log
         )
@@ -24,18 +24,23 @@ def add_record(borehole: Borehole, record: BoreholeRecord) -> None:
 
 def fill(borehole: Borehole, intervals: Sequence[Interval], logs: Sequence[Log]) -> None:
     """Set intervals and logs, and what follows from them."""
-    intervals = sorted(intervals, key=lambda each: (each.top, each.base))
-    borehole.intervals = [each.model_dump() for each in intervals]
-    borehole.logs = [each.model_dump() for each in logs]
+    intervals = sorted(intervals, key=lambda interval: (interval.top, interval.base))
+    borehole.intervals = [interval.model_dump() for interval in intervals]
+    borehole.logs = [other_log.model_dump() for other_log in logs]
     borehole.depth = max(
-        [0.0, *(each.base for each in intervals), *(max(each.depth) for each in logs)]
+        [
+            0.0,
+            *(interval.base for interval in intervals),
+            *(max(other_log.depth) for other_log in logs),
+        ]
     )
     log = formation_log(logs)
     depth, values = np.array([log.depth, log.resistivity()] if log else [[], []], float)
     insides = (
-        values[(depth > each.top) & (depth < each.base) & np.isfinite(values)] for each in intervals
+        values[(depth > interval.top) & (depth < interval.base) & np.isfinite(values)]
+        for interval in intervals
     )
     # The tails are the shoulders at the boundaries of the beds.
     borehole.logged_resistivity = [
-        np.percentile(each, [20, 80]).tolist() if len(each) else None for each in insides
+        np.percentile(inside, [20, 80]).tolist() if len(inside) else None for inside in insides
     ]

@@ -193,7 +193,7 @@ def _place(survey: Survey, batch: Batch) -> tuple[dict[tuple[type[Place], str], 
         survey.boreholes.alive().defer("logs"),
     )
     by_name: dict[tuple[type[Place], str], Any] = {
-        (type(each), each.name.casefold()): each for group in existing for each in group
+        (type(record), record.name.casefold()): record for group in existing for record in group
     }
     changed = 0
     for (model, name), position in settled.items():
@@ -210,7 +210,10 @@ def _place(survey: Survey, batch: Batch) -> tuple[dict[tuple[type[Place], str], 
 
 def _digests(survey: Survey) -> dict[str, str]:
     rows = survey.datasets.alive().values_list("digest", "source__name")
-    known = {each: f"this survey ({name})" if name else "this survey" for each, name in rows}
+    known = {
+        fingerprint: f"this survey ({name})" if name else "this survey"
+        for fingerprint, name in rows
+    }
     for name, digests in survey.boreholes.alive().values_list("name", "digests"):
         known |= dict.fromkeys(digests, f"this survey ({name})")
     return known

@@ -27,8 +27,8 @@ def preset_options(user: User, name: str) -> Document:
 
 def mappings_of(user: User) -> dict[str, ColumnMapping]:
     return {
-        each.key: ColumnMapping(each.method, tuple(each.headings), remembered=True)
-        for each in user.mappings.all()
+        mapping.key: ColumnMapping(mapping.method, tuple(mapping.headings), remembered=True)
+        for mapping in user.mappings.all()
     }
 
 

@@ -58,7 +58,7 @@ def add(
     if not files:
         raise InputError("Choose one file or more.")
     survey = Survey.objects.select_for_update(no_key=True).get(pk=survey.pk)
-    stations = {each.name.casefold(): each for each in survey.stations.alive()}
+    stations = {station.name.casefold(): station for station in survey.stations.alive()}
     stored, assumed = [], list[str]()
     for file in files:
         content = file.read(LARGEST_RECORD + 1)

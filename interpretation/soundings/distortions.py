@@ -78,21 +78,20 @@ def correct(scope: Profile | Station, user: User, correction: Correction) -> lis
         except InputError as refusal:
             refusals.append(f"{station} stays as it is: {refusal}.")
     if not matrices:
-        raise InputError(
-            refusals[0] + " No other station can be corrected either." * (len(own) > 1)
-        )
+        nor_others = " No other station can be corrected either." if len(own) > 1 else ""
+        raise InputError(refusals[0] + nor_others)
     totals = {
-        each.pk: np.eye(2)
+        dataset.pk: np.eye(2)
         if correction.way == "none"
-        else in_force(each) @ matrices[each.station_id]
-        for each in datasets
-        if each.station_id in matrices
+        else in_force(dataset) @ matrices[dataset.station_id]
+        for dataset in datasets
+        if dataset.station_id in matrices
     }
     editing.apply(
         {
-            each.pk: editing.Edit(system={"distortion": totals[each.pk].tolist()})
-            for each in datasets
-            if each.pk in totals and not np.allclose(totals[each.pk], in_force(each))
+            dataset.pk: editing.Edit(system={"distortion": totals[dataset.pk].tolist()})
+            for dataset in datasets
+            if dataset.pk in totals and not np.allclose(totals[dataset.pk], in_force(dataset))
         },
         user,
     )

@@ -23,7 +23,7 @@ from interpretation.runs.borehole_priors import Beds
 from interpretation.soundings import station_models
 from interpretation.soundings.station_models import Solution
 
-_MOST_LAYERS, _MOST_POINTS = 60, 3000
+_MAX_LAYERS, _MAX_POINTS = 60, 3000
 _OF_THE_DATA = (
     *("error_floor", "target_rms", "component", "azimuth", "segment_shifts", "calibration"),
     *("robust", "static_shift", *(f"weight_{key}" for key in sounding_methods())),
@@ -51,8 +51,8 @@ class Workbench:
         return station_models.current([self.station], self.method.key).get(self.station.pk)
 
     def prepared(self, polarised: bool = False) -> Prepared:
-        if sum(map(len, self.soundings)) > _MOST_POINTS:
-            raise InputError(f"Live modelling takes up to {_MOST_POINTS:,} points.")
+        if sum(map(len, self.soundings)) > _MAX_POINTS:
+            raise InputError(f"Live modelling takes up to {_MAX_POINTS:,} points.")
         settings = self.settings | {"polarisation": "on" if polarised else "automatic"}
         return Prepared(validate(StationSettings, settings, "settings"), self.soundings)
 
@@ -92,8 +92,8 @@ def model_in(values: Mapping[str, Any]) -> LayeredModel:
         name: values[name].split(",") for name in LayeredModel.model_fields if values.get(name)
     }
     model = validate(LayeredModel, lists, "model")
-    if len(model.resistivity) > _MOST_LAYERS:
-        raise InputError(f"Live modelling takes up to {_MOST_LAYERS} layers.")
+    if len(model.resistivity) > _MAX_LAYERS:
+        raise InputError(f"Live modelling takes up to {_MAX_LAYERS} layers.")
     return model
 
 
@@ -132,6 +132,7 @@ def constraints(model: LayeredModel, locks: Sequence[str]) -> list[Document]:
 
 def _rounded(earth: LayeredEarth) -> LayeredModel:
     lists: Document = {
-        name: [float(f"{each:.3g}") for each in values] for name, values in model_of(earth).items()
+        name: [float(f"{value:.3g}") for value in values]
+        for name, values in model_of(earth).items()
     }
     return LayeredModel(**lists)

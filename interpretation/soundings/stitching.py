@@ -48,7 +48,9 @@ class Stitched:
 
     @property
     def painted(self) -> list[tuple[Column, Solution]]:
-        return [(each, each.solution) for each in self.blocks or self.columns if each.solution]
+        return [
+            (column, column.solution) for column in self.blocks or self.columns if column.solution
+        ]
 
     @property
     def solved(self) -> list[tuple[Column, Solution]]:
@@ -70,7 +72,7 @@ class Stitched:
         depth = np.clip(in_proportion, reach / 4, 1.15 * reach)
         if self.blocks:  # MT may see far below all that varies.
             earths = [solution.earth for _, solution in self.painted]
-            steps = np.cumsum(sum(np.diff(np.log(each.resistivity)) ** 2 for each in earths))
+            steps = np.cumsum(sum(np.diff(np.log(earth.resistivity)) ** 2 for earth in earths))
             varied = earths[0].tops[1:][np.searchsorted(steps, 0.95 * steps[-1])]
             most = min(depth, in_proportion)
             depth = np.clip(2 * varied, most / 8, most)

@@ -24,8 +24,8 @@ def manner(run: Run) -> str:
     words = [
         f"{'sharp' if sharp else settings['style']} model",
         _MANNERS.get(settings.get("along"), ""),
-        "with priors" * bool(settings.get("priors")),
-        "robust" * settings.get("robust", False),
+        "with priors" if settings.get("priors") else "",
+        "robust" if settings.get("robust") else "",
         "" if azimuth is None else f"azimuth {azimuth:g}°",
     ]
     return ", ".join(filter(None, words))
@@ -44,10 +44,14 @@ def adjustment_name(adjustment: Document) -> str:
 
 def adjustments(solution: Solution) -> list[str]:
     groups: dict[str, list[str]] = {}
-    for each in solution.values.get("adjustments", ()):
-        value = f"{each['value']:.2f}°" if each["name"] == "tilt" else f"×{each['value']:.2f}"
-        where = f" at MN/2 {each['mn2']:g} m" if "mn2" in each else ""
-        groups.setdefault(adjustment_name(each), []).append(value + where)
+    for adjustment in solution.values.get("adjustments", ()):
+        value = (
+            f"{adjustment['value']:.2f}°"
+            if adjustment["name"] == "tilt"
+            else f"×{adjustment['value']:.2f}"
+        )
+        where = f" at MN/2 {adjustment['mn2']:g} m" if "mn2" in adjustment else ""
+        groups.setdefault(adjustment_name(adjustment), []).append(value + where)
     return [f"{name} {', '.join(values)}." for name, values in groups.items()]
 
 
@@ -77,6 +81,6 @@ def layers(solution: Solution) -> Document:
     if "anisotropy" in model:
         lines.append(
             "Anisotropy from the top down: "
-            f"{', '.join(f'{each:.2f}' for each in model['anisotropy'])}."
+            f"{', '.join(f'{value:.2f}' for value in model['anisotropy'])}."
         )
     return {"layers": rows, "other_parameters": lines}

@@ -13,7 +13,17 @@ from compute.inversion.one_d.residuals import Transients
 
 
 class LoopData:
-    """`places` has the x and y of each sounding's loop. Those without a gate are left out."""
+    """The TEM data of a line. Soundings without a usable gate are left out.
+
+    Parameters
+    ----------
+    soundings : sequence of TemSounding
+        Those without masks get the defaults.
+    places : ndarray, shape (soundings, 2)
+        The x and y of each loop's centre, in m.
+    floor : float
+        The least relative error of a voltage, as a fraction.
+    """
 
     def __init__(self, soundings: Sequence[TemSounding], places: Floats, floor: float) -> None:
         self.soundings, self.loops = list[TemSounding](), list[Loop]()
@@ -24,12 +34,15 @@ class LoopData:
                 self.loops.append(
                     Loop(x, y, own.system.for_gates(usable), own.columns["time"][usable])
                 )
-        self._blocks = [Transients([each], False) for each in self.soundings]
-        self.count = sum(len(each.time) for each in self.loops)
+        self._blocks = [Transients([sounding], False) for sounding in self.soundings]
+        self.count = sum(len(loop.time) for loop in self.loops)
 
     def residuals(self, voltages: Sequence[Floats]) -> list[Floats]:
         """Return those of each sounding, over their errors."""
-        return [self.compare(n, each, each[:, None])[0] for n, each in enumerate(voltages)]
+        return [
+            self.compare(index, voltage, voltage[:, None])[0]
+            for index, voltage in enumerate(voltages)
+        ]
 
     def compare(self, index: int, voltage: Floats, slopes: Floats) -> tuple[Floats, Floats]:
         """Return a sounding's residuals, and the derivatives of its weighted data."""

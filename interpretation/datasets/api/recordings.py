@@ -103,7 +103,7 @@ class RecordingSurveyViewSet(RecordViewSet):
         options = recordings.options_with(self.user, body["preset"], given)
         stored, assumed = recordings.add(survey, self.user, body["files"], options, body["station"])
         return Response(
-            {"recordings": [each.pk for each in stored], "assumed": assumed}, status=201
+            {"recordings": [recording.pk for recording in stored], "assumed": assumed}, status=201
         )
 
 
@@ -128,7 +128,7 @@ class ProcessedViewSet(RecordViewSet):
         saved = processing.save(
             run, self.user, **self.valid(SaveOutcomeSerializer, survey=run.survey)
         )
-        return Response({"datasets": [each.pk for each in saved]})
+        return Response({"datasets": [dataset.pk for dataset in saved]})
 
     @extend_schema(request=PresetNameSerializer, responses=PresetSerializer)
     @action(detail=True, methods=["post"])

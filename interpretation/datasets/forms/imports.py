@@ -22,7 +22,9 @@ def chosen_mappings(posted: Any) -> dict[str, ColumnMapping]:
         if field != key and method in TABLE_METHODS and posted.get(f"mapped-{key}"):
             # Choices that were made for another method are dropped.
             known = (SKIPPED, *TABLE_KINDS[method].choices, *posted.getlist(f"kept-{key}"))
-            headings = [each if each in known else "" for each in posted.getlist(f"columns-{key}")]
+            headings = [
+                heading if heading in known else "" for heading in posted.getlist(f"columns-{key}")
+            ]
             mappings[key] = ColumnMapping(method, tuple(headings))
     return mappings
 
@@ -42,7 +44,9 @@ def mapping_editor(table: Sighting, chosen: Mapping[str, ColumnMapping]) -> Docu
         "method": method,
         "mapped": table.key in chosen,
         "choices": choices,
-        "kept": [each for each in dict.fromkeys(mapped) if each not in ("", SKIPPED, *choices)],
+        "kept": [
+            heading for heading in dict.fromkeys(mapped) if heading not in ("", SKIPPED, *choices)
+        ],
         "columns": list(zip(table.headings, mapped, strict=True)),
         "rows": [[*row, *[""] * len(table.headings)][: len(table.headings)] for row in table.rows],
         "too_wide": len(table.headings) > _WIDEST,
@@ -51,7 +55,9 @@ def mapping_editor(table: Sighting, chosen: Mapping[str, ColumnMapping]) -> Docu
 
 def mentioned_options(remarks: Iterable[object]) -> list[str]:
     """Return the options that remarks point to, other than the mapping of columns."""
-    found = (names.split(", ") for each in remarks for names in OPTION_MENTION.findall(str(each)))
+    found = (
+        names.split(", ") for remark in remarks for names in OPTION_MENTION.findall(str(remark))
+    )
     named = dict.fromkeys(name for names in found for name in names)
     return [name for name in named if name in ImportOptions.model_fields and name != "columns"]
 

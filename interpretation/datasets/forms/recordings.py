@@ -7,6 +7,7 @@ from django import forms
 from compute.constants import Document
 from compute.data.records import Acquisition
 from compute.kinds.calibrate import CalibrationSettings
+from compute.methods.capabilities import LOOP_TRANSIENTS
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.datasets import recordings
 from interpretation.datasets.selection import datasets_of
@@ -43,13 +44,19 @@ class RecordingForm(SettingsForm):
 class CalibrationForm(SettingsForm):
     def __init__(self, survey: Survey, data: Any) -> None:
         super().__init__(CalibrationSettings, data)
-        self._records = {each.name: each for each in recordings.of_scope(survey)[:_MOST_CHOICES]}
-        soundings = datasets_of(survey).filter(method="tem").select_related("station")
+        self._records = {
+            recording.name: recording for recording in recordings.of_scope(survey)[:_MOST_CHOICES]
+        }
+        soundings = (
+            datasets_of(survey)
+            .filter(method__in=LOOP_TRANSIENTS.methods())
+            .select_related("station")
+        )
         self._soundings, named = (
             soundings,
             dict(soundings.values_list("station", "station__name")[:_MOST_CHOICES]),
         )
-        choices = [(each, each) for each in self._records]
+        choices = [(record_name, record_name) for record_name in self._records]
         self.fields["sine_record"].widget = forms.Select(choices=[("", ""), *choices])
         self.fields["gains"] = forms.MultipleChoiceField(
             label="Records of one place at different gains",
@@ -67,5 +74,5 @@ class CalibrationForm(SettingsForm):
     @property
     def inputs(self) -> list[Any]:
         names = dict.fromkeys([*self.cleaned_data["gains"], self.cleaned_data["sine_record"]])
-        records = [self._records[each] for each in names if each in self._records]
+        records = [self._records[chosen] for chosen in names if chosen in self._records]
         return [*self._soundings.filter(station=self.cleaned_data["reference"] or 0), *records]

@@ -25,7 +25,9 @@ def edit_soundings(request: Request, pk: int) -> HttpResponse:
     method = selection.choose(selection.offered(datasets_of(station)), request.POST.get("method"))
     if method is None:
         raise Http404
-    _step(request, {each.pk: each for each in selection.select(datasets_of(station), method)})
+    _step(
+        request, {dataset.pk: dataset for dataset in selection.select(datasets_of(station), method)}
+    )
     return redirect(f"{station.get_absolute_url()}?{urlencode({'method': method.key})}")
 
 
@@ -48,7 +50,7 @@ def _step(request: Request, datasets: dict[int, Dataset]) -> None:
             editing.undo(list(datasets), request.user)
         else:
             changes = _changes(request, datasets)
-            edits = {key: validate(editing.Edit, each, "edit") for key, each in changes.items()}
+            edits = {key: validate(editing.Edit, change, "edit") for key, change in changes.items()}
             editing.apply(edits, request.user)
 
 

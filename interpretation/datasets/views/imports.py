@@ -51,7 +51,7 @@ def import_files(request: Request, pk: int) -> HttpResponse:
                 return _store(request, survey, batch)
             tables, asking = (
                 batch.tables,
-                batch.warnings + [each for each in batch.assumed if "(option ramp)" in each],
+                batch.warnings + [remark for remark in batch.assumed if "(option ramp)" in remark],
             )
             outcome = {
                 "batch": batch,
@@ -73,9 +73,11 @@ def import_files(request: Request, pk: int) -> HttpResponse:
         outcome |= {
             "asks": " ".join(mentioned_options(asking)),
             "table_methods": TABLE_METHODS,
-            "open_tables": [each for each in editors if each["mapped"] or not each["table"].method],
+            "open_tables": [
+                editor for editor in editors if editor["mapped"] or not editor["table"].method
+            ],
             "known_tables": [
-                each for each in editors if each["table"].method and not each["mapped"]
+                editor for editor in editors if editor["table"].method and not editor["mapped"]
             ],
         }
     if "HX-Request" in request.headers:
@@ -121,7 +123,8 @@ def _rows(batch: Batch) -> Iterator[Document]:
     yield from (_row(batch, found) for found in batch.soundings)
     for hole, file in batch.boreholes:
         deepest = max(
-            [each.base for each in hole.intervals] + [max(each.depth) for each in hole.logs],
+            [interval.base for interval in hole.intervals]
+            + [max(other_log.depth) for other_log in hole.logs],
             default=0,
         )
         yield {

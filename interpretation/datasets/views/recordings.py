@@ -28,7 +28,7 @@ def recording_list(request: Request, pk: int) -> HttpResponse:
             messages.success(
                 request, " ".join([f"Imported {counted(len(stored), 'raw record')}.", *assumed[:5]])
             )
-            single = len({each.station_id for each in stored}) == 1
+            single = len({recording.station_id for recording in stored}) == 1
             address = stored[0].get_absolute_url() if single else request.path
             return HttpResponseClientRedirect(address) if partly else redirect(address)
     if partly and form.is_bound:

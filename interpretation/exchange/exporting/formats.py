@@ -46,12 +46,18 @@ class Format:
 def offered(selection: Selection) -> list[tuple[Format, str]]:
     """Return the formats of this kind of record, each with what it lacks."""
     kind = selection.scope._meta.model_name
-    return [(each, each.lack(selection)) for each in FORMATS if kind in each.scopes]
+    return [
+        (file_format, file_format.lack(selection))
+        for file_format in FORMATS
+        if kind in file_format.scopes
+    ]
 
 
 def download(selection: Selection, name: str, user: User) -> FileResponse:
     formats = {
-        each.name: each for each in FORMATS if selection.scope._meta.model_name in each.scopes
+        file_format.name: file_format
+        for file_format in FORMATS
+        if selection.scope._meta.model_name in file_format.scopes
     }
     if name not in formats:
         raise InputError(
@@ -80,7 +86,7 @@ def _needs(capability: Capability[Any]) -> Callable[[Selection], str]:
 
 
 def _needs_globe(selection: Selection) -> str:
-    placed = (each.latitude is not None for each in (*selection.stations, *selection.boreholes))
+    placed = (place.latitude is not None for place in (*selection.stations, *selection.boreholes))
     return "" if any(placed) else "There are no positions on the globe."
 
 
@@ -99,9 +105,9 @@ def _needs_stations(selection: Selection) -> str:
 
 def _edi(selection: Selection, stream: IO[bytes]) -> str:
     def files() -> Iterator[tuple[str, str]]:
-        for dataset, each in selection.having(IMPEDANCES):
-            kept = edi.without_masked(each) if selection.options.masked == "omit" else each
-            yield each.station, edi.write(kept, dataset.owner.position, selection.note)
+        for dataset, sounding in selection.having(IMPEDANCES):
+            kept = edi.without_masked(sounding) if selection.options.masked == "omit" else sounding
+            yield sounding.station, edi.write(kept, dataset.owner.position, selection.note)
 
     datasets = selection.datasets.filter(method__in=IMPEDANCES.methods())
     if isinstance(selection.scope, Station) and datasets.count() == 1:
@@ -128,8 +134,11 @@ def _usf(selection: Selection, stream: IO[bytes]) -> str:
 
 def _modem(selection: Selection, stream: IO[bytes]) -> str:
     stations = [
-        (replace(each, error_floor=floor_in_force(each, [each])), dataset.owner.position)
-        for dataset, each in selection.having(IMPEDANCES)
+        (
+            replace(sounding, error_floor=floor_in_force(sounding, [sounding])),
+            dataset.owner.position,
+        )
+        for dataset, sounding in selection.having(IMPEDANCES)
     ]
     stream.write(modem.write(stations, selection.note).encode())
     return ".dat"
@@ -216,7 +225,7 @@ FORMATS = (
         "GeoJSON",
         "Stations, profiles and boreholes, for a GIS.",
         _MAPS,
-        _whole(".geojson", lambda each: places.geojson(geometry.marks(each))),
+        _whole(".geojson", lambda selection: places.geojson(geometry.marks(selection))),
         _needs_globe,
     ),
     Format(
@@ -224,7 +233,9 @@ FORMATS = (
         "KML",
         "Stations, profiles and boreholes, for Google Earth.",
         _MAPS,
-        _whole(".kml", lambda each: places.kml(str(each.scope), geometry.marks(each))),
+        _whole(
+            ".kml", lambda selection: places.kml(str(selection.scope), geometry.marks(selection))
+        ),
         _needs_globe,
     ),
     Format(
@@ -240,7 +251,7 @@ FORMATS = (
         "DXF",
         "The section in distance and elevation, in layers, for CAD.",
         _SECTIONS,
-        _whole(".dxf", lambda each: sections.dxf(geometry.cross_section(each))),
+        _whole(".dxf", lambda selection: sections.dxf(geometry.cross_section(selection))),
         _needs_models,
     ),
     Format(
@@ -248,7 +259,7 @@ FORMATS = (
         "VTK",
         "The section standing in 3D, for ParaView.",
         _SECTIONS,
-        _whole(".vtk", lambda each: sections.vtk(geometry.cross_section(each))),
+        _whole(".vtk", lambda selection: sections.vtk(geometry.cross_section(selection))),
         _needs_models,
     ),
     Format(

@@ -25,10 +25,10 @@ def marks(selection: Selection) -> list[Mark]:
     common = {"synthetic": "yes"} if selection.survey.synthetic else {}
     places = [
         *(
-            (each, {"methods": " + ".join(sorted(labels.get(each.pk, ())))})
-            for each in selection.stations
+            (station, {"methods": " + ".join(sorted(labels.get(station.pk, ())))})
+            for station in selection.stations
         ),
-        *((each, {"depth": each.depth}) for each in selection.boreholes),
+        *((borehole, {"depth": borehole.depth}) for borehole in selection.boreholes),
     ]
     found = [
         Mark(
@@ -40,9 +40,9 @@ def marks(selection: Selection) -> list[Mark]:
         for place, facts in places
         if place.latitude is not None and place.longitude is not None
     ]
-    for profile in (each for each in selection.profiles if len(each.vertices) > 1):
+    for profile in (line for line in selection.profiles if len(line.vertices) > 1):
         ends = [gridded(east, north, selection.survey.crs) for east, north in profile.vertices]
-        points = [(each.longitude or 0.0, each.latitude or 0.0) for each in ends]
+        points = [(end.longitude or 0.0, end.latitude or 0.0) for end in ends]
         found.append(
             Mark("profile", profile.name, points[:: -1 if profile.reversed else 1], common)
         )
@@ -104,8 +104,8 @@ def _drawn(section: Section, stratigraphy: Stratigraphy) -> Iterator[Line]:
 
 
 def _drilled(hole: Projected, stratigraphy: Stratigraphy) -> Iterator[Line]:
-    for each in hole.borehole.intervals:
-        unit = stratigraphy.unit_of(each["description"])
-        points = [(hole.distance, hole.elevation - each[side]) for side in ("top", "base")]
-        name = f"{hole.borehole}: {unit or each['description']}"
+    for interval in hole.borehole.intervals:
+        unit = stratigraphy.unit_of(interval["description"])
+        points = [(hole.distance, hole.elevation - interval[side]) for side in ("top", "base")]
+        name = f"{hole.borehole}: {unit or interval['description']}"
         yield Line("Boreholes", name, points, unit.colour if unit else Line.colour)

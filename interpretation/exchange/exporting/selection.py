@@ -48,7 +48,7 @@ class Selection:
     @cached_property
     def stations(self) -> list[Station]:
         if isinstance(self.scope, Survey):
-            return sorted(self.scope.stations.alive(), key=lambda each: loose_key(each.name))
+            return sorted(self.scope.stations.alive(), key=lambda station: loose_key(station.name))
         if isinstance(self.scope, Profile):
             stops = self.scope.stops.filter(station__deleted_at=None).select_related("station")
             return [stop.station for stop in stops]
@@ -67,7 +67,7 @@ class Selection:
         holes = list(self.survey.boreholes.alive())
         if isinstance(self.scope, Survey):
             return holes
-        return [each.borehole for each in Track(self.profile).project(holes)]
+        return [projected.borehole for projected in Track(self.profile).project(holes)]
 
     @property
     def profile(self) -> Profile:

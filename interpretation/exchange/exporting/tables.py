@@ -23,7 +23,9 @@ Table = Iterator[Sequence[Any]]
 def all_tables(selection: Selection) -> dict[str, Rows]:
     """Return the tables that have any rows, by their titles."""
     measured = [
-        each for method in sorted(selection.methods) for _, each in selection.measurements(method)
+        measurement
+        for method in sorted(selection.methods)
+        for _, measurement in selection.measurements(method)
     ]
     candidates = {
         "Stations": _stations(selection),
@@ -74,13 +76,13 @@ def _intervals(selection: Selection) -> Table:
     start = 0 if selection.survey.crs else 2
     yield ["Borehole", *_PLACE[start:5], "Top (m)", "Base (m)", "Description"]
     for hole in selection.boreholes:
-        for each in hole.intervals:
+        for interval in hole.intervals:
             yield [
                 hole.name,
                 *_position(hole)[start:5],
-                each["top"],
-                each["base"],
-                each["description"],
+                interval["top"],
+                interval["base"],
+                interval["description"],
             ]
 
 
@@ -100,8 +102,13 @@ def _fits(selection: Selection) -> Table:
         .defer("measured")
     )
     fits = samples.latest_fits(spectra, "fit-cole-cole")
-    for dataset in (each for each in spectra if each.pk in fits):
+    for dataset in (dataset for dataset in spectra if dataset.pk in fits):
         fit = fits[dataset.pk]
-        for each in fit.values["parameters"]:
-            parameter = (each["name"], each["value"], *each["interval"], int(each["resolved"]))
+        for fitted in fit.values["parameters"]:
+            parameter = (
+                fitted["name"],
+                fitted["value"],
+                *fitted["interval"],
+                int(fitted["resolved"]),
+            )
             yield [dataset.owner.name, *parameter, fit.values["rms"], fit.part.run_id]

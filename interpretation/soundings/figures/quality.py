@@ -44,9 +44,9 @@ def _rows(points: Points, heading: str) -> list[list[object]]:
 def adjustment_figure(section: Stitched) -> Figure | None:
     """Draw the shifts and calibration factors, or else the tilts."""
     found = [
-        (column, each)
+        (column, adjustment)
         for column, solution in section.solved
-        for each in solution.values.get("adjustments", ())
+        for adjustment in solution.values.get("adjustments", ())
     ]
     factors = [pair for pair in found if pair[1]["name"] != "tilt"]
     points: Points = {}
@@ -54,7 +54,7 @@ def adjustment_figure(section: Stitched) -> Figure | None:
         points.setdefault(summary.adjustment_name(each), []).append((column, each["value"]))
     if not points:
         return None
-    limits = base.log_range([1, *(each["value"] for _, each in factors)], 0.4)
+    limits = base.log_range([1, *(adjustment["value"] for _, adjustment in factors)], 0.4)
     layout = {
         "xaxis": distance_axis(section),
         "yaxis": base.log_axis("Measured / true", limits, most=6)
@@ -118,7 +118,9 @@ def histogram_figure(section: Stitched) -> Figure:
 def importance_figure(section: Stitched) -> Figure | None:
     """Draw how far the data determine each parameter of the layered models."""
     layered = [
-        (column, each.values["importance"]) for column, each in section.solved if not each.smooth
+        (column, solution.values["importance"])
+        for column, solution in section.solved
+        if not solution.smooth
     ]
     if not layered:
         return None

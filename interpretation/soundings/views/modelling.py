@@ -72,7 +72,7 @@ def modelling_page(request: Request, pk: int) -> HttpResponse:
         }
     holes = station.survey.boreholes.alive().filter(depth__gt=0).defer("logs", "intervals")
     apart = {hole: borehole_priors.distance_between(station, hole) for hole in holes}
-    nearest = sorted(apart.items(), key=lambda each: each[1])[:_NEAREST_HOLES]
+    nearest = sorted(apart.items(), key=lambda pair: pair[1])[:_NEAREST_HOLES]
     context["holes"] = [
         (hole, distance if np.isfinite(distance) else None) for hole, distance in nearest
     ]
@@ -120,7 +120,7 @@ def trial(request: Request, pk: int) -> JsonResponse:
         )
     traces = fit_traces(bench.soundings, solution)
     curves = {
-        name: [{"x": each["x"], "y": each["y"]} for each in own] for name, own in traces.items()
+        name: [{"x": trace["x"], "y": trace["y"]} for trace in own] for name, own in traces.items()
     }
     return JsonResponse({"verdict": _verdict(solution), "curves": curves})
 
@@ -140,20 +140,22 @@ def uncertainty_page(request: Request, pk: int) -> HttpResponse:
     }
     groups = {}
     if done:
-        groups = appraisal_figures(done.result, [from_document(each) for each in done.documents()])  # type: ignore[misc]
+        groups = appraisal_figures(
+            done.result, [from_document(document) for document in done.documents()]
+        )  # type: ignore[misc]
         context |= {
             "part": done,
             "result": done.result,
             "sentence": _sentence(done.result),
             "out_of_date": parts.filter(inputs_changed(), pk=done.pk).exists(),
             "parameters": [
-                each
+                parameter
                 | {
-                    "symbol": symbol(each),
-                    "unit": _UNITS.get(each["name"], ""),
-                    "open": _is_open(each),
+                    "symbol": symbol(parameter),
+                    "unit": _UNITS.get(parameter["name"], ""),
+                    "open": _is_open(parameter),
                 }
-                for each in done.result["parameters"]
+                for parameter in done.result["parameters"]
             ],
         }
     figures = [figure for group in groups.values() for figure in group]
@@ -177,21 +179,27 @@ def _is_open(parameter: Document) -> bool:
 
 def _sentence(result: Document) -> str:
     """Say how far to trust the model, for a geologist."""
-    plain = [each for each in result["parameters"] if each["name"] in ("resistivity", "thickness")]
-    firm = [each for each in plain if each["high"] < 1.5 * each["low"]]
+    plain = [
+        parameter
+        for parameter in result["parameters"]
+        if parameter["name"] in ("resistivity", "thickness")
+    ]
+    firm = [parameter for parameter in plain if parameter["high"] < 1.5 * parameter["low"]]
     layers, others = len(result["best"]["model"]["resistivity"]), len(result["minima"]) - 1
     words = [
         f"If the ground has {counted(layers, 'layer')}, the data fix {len(firm)} of its "
         f"{len(plain)} "
         "free resistivities and thicknesses to within about 20 %."
     ]
-    if loose := max(plain, key=lambda each: each["high"] / each["low"], default=None):
+    if loose := max(
+        plain, key=lambda parameter: parameter["high"] / parameter["low"], default=None
+    ):
         words += [
             f"The {loose['name']} of layer {loose['layer']} is known least: "
             f"{rounded(loose['low'], 2)} "
             f"to {rounded(loose['high'], 2)} {_UNITS[loose['name']]}."
         ]
-    words += [
-        f"The search also found {counted(others, 'quite different model')} with a similar fit."
-    ] * bool(others)
+    if others:
+        found = counted(others, "quite different model")
+        words.append(f"The search also found {found} with a similar fit.")
     return " ".join(words)

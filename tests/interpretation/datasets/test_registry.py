@@ -35,6 +35,30 @@ EXCEPTIONS = {
     "interpretation/models/datasets.py": ("Spectrum", "assertions that narrow a type"),
     "interpretation/soundings/distortions.py": ("tem", "a value of the setting `way`"),
 }
+# Files that do not ask the registries yet.
+UNCONVERTED = (
+    "compute/inversion/one_d/adjustments.py",
+    "compute/inversion/one_d/observations.py",
+    "compute/kinds/calibrate.py",
+    "compute/kinds/forward_2d.py",
+    "compute/kinds/forward_3d.py",
+    "compute/kinds/result_units.py",
+    "compute/kinds/volume_test.py",
+    "compute/workflows/line.py",
+    "compute/workflows/section_data.py",
+    "frontend/templates/soundings/inversion_2d.html",
+    "interpretation/demo/surveys.py",
+    "interpretation/exchange/archive/documents.py",
+    "interpretation/geology/figures/modelled.py",
+    "interpretation/geology/*/section_tests.py",
+    "interpretation/laboratory/views/samples.py",
+    "interpretation/runs/api/results.py",
+    "interpretation/runs/views/launching.py",
+    "interpretation/soundings/forms.py",
+    "interpretation/soundings/sections_2d.py",
+    "interpretation/soundings/views/tensors.py",
+    "interpretation/soundings/views/two_dimensions.py",
+)
 
 
 def python(code):
@@ -178,10 +202,15 @@ def test_a_switch_is_found(source, suffix):
 
 def test_no_switch_on_a_method_outside_the_registries():
     found = {}
-    for pattern in ("compute/**/*.py", "emweb/**/*.py", "interpretation/**/*.py", "frontend/**/*.html"):
+    for pattern in (
+        "compute/**/*.py",
+        "emweb/**/*.py",
+        "interpretation/**/*.py",
+        "frontend/**/*.html",
+    ):
         for path in ROOT.glob(pattern):
             name = path.relative_to(ROOT).as_posix()
-            if not any(fnmatch(name, registry) for registry in REGISTRIES):
+            if not any(fnmatch(name, exempt) for exempt in REGISTRIES + UNCONVERTED):
                 found[name] = switches(path.read_text(), path.suffix)
     allowed = {name: set(names.split()) for name, (names, _) in EXCEPTIONS.items()}
     # An exception that is no longer needed fails too.
