@@ -93,12 +93,12 @@ def irregularities(intervals: Sequence[Interval]) -> list[str]:
     ['overlap from 4 to 5 m', 'gap from 8 to 9 m']
     """
     found, reached = [], None
-    for each in sorted(intervals, key=lambda interval: (interval.top, interval.base)):
-        if reached is not None and each.top > reached + _TOUCHING:
-            found.append(_stretch("gap", reached, each.top))
-        elif reached is not None and min(reached, each.base) > each.top + _TOUCHING:
-            found.append(_stretch("overlap", each.top, min(reached, each.base)))
-        reached = each.base if reached is None else max(reached, each.base)
+    for interval in sorted(intervals, key=lambda interval: (interval.top, interval.base)):
+        if reached is not None and interval.top > reached + _TOUCHING:
+            found.append(_stretch("gap", reached, interval.top))
+        elif reached is not None and min(reached, interval.base) > interval.top + _TOUCHING:
+            found.append(_stretch("overlap", interval.top, min(reached, interval.base)))
+        reached = interval.base if reached is None else max(reached, interval.base)
     return found
 
 

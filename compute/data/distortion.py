@@ -28,7 +28,18 @@ class Distortion(Schema):
 
 
 def rotation(angle: Floats | float) -> Floats:
-    """Return the matrices that turn the frame clockwise by these angles in degrees."""
+    """Return the matrices that turn the frame clockwise by these angles in degrees.
+
+    Parameters
+    ----------
+    angle : float or ndarray
+        In degrees.
+
+    Returns
+    -------
+    ndarray
+        The shape of `angle`, followed by (2, 2).
+    """
     cosine, sine = np.cos(np.radians(angle)), np.sin(np.radians(angle))
     return np.stack([np.stack([cosine, sine], -1), np.stack([-sine, cosine], -1)], -2)
 
@@ -39,6 +50,15 @@ def mixed(
     """Return left × values × rightᵀ with its errors.
 
     An element is missing if more than a `negligible` share of its variance would be.
+
+    Parameters
+    ----------
+    left, right : ndarray, shape (..., n, n)
+        Real matrices.
+    values, errors : ndarray, shape (frequencies, rows, 2)
+        A transfer function and its independent standard errors, NaN where missing.
+    negligible : float
+        A share of the variance.
     """
     squares, others = left**2, (right**2).swapaxes(-1, -2)
     lost, unknown = (squares @ np.isnan(array) @ others > negligible for array in (values, errors))
@@ -49,7 +69,15 @@ def mixed(
 
 
 def with_tensor(sounding: MtSounding, impedance: Complexes, errors: Floats) -> MtSounding:
-    """Return a sounding with another Z, in (mV/km)/nT and in its own frame."""
+    """Return a sounding with another Z, in (mV/km)/nT and in its own frame.
+
+    Parameters
+    ----------
+    sounding : MtSounding
+        Its other columns are kept.
+    impedance, errors : ndarray, shape (frequencies, 2, 2)
+        Z and its standard errors.
+    """
     columns = dict(sounding.columns)
     for name, value, error in zip(
         COMPONENTS, impedance.reshape(-1, 4).T, errors.reshape(-1, 4).T, strict=True
@@ -63,7 +91,15 @@ def with_tensor(sounding: MtSounding, impedance: Complexes, errors: Floats) -> M
 
 
 def undistorted(sounding: MtSounding, distortion: Floats) -> MtSounding:
-    """Return D⁻¹Z. A static shift along the sounding's own axes leaves its phases as listed."""
+    """Return D⁻¹Z. A static shift along the sounding's own axes leaves its phases as listed.
+
+    Parameters
+    ----------
+    sounding : MtSounding
+        As measured.
+    distortion : ndarray, shape (2, 2)
+        The real matrix D, with x north and y east, in measured Z = D × true Z.
+    """
     turn = rotation(sounding.frame)
     inverse = turn @ np.linalg.inv(distortion) @ turn.swapaxes(1, 2)
     gains = np.einsum("nii->ni", inverse)

@@ -21,6 +21,11 @@ class Coils(Schema):
 def half_space_fields(induction: Floats) -> tuple[Complexes, Complexes]:
     """Return Hz and Hr over the free-space Hz, for offsets in skin depths.
 
+    Parameters
+    ----------
+    induction : ndarray
+        The offset over the skin depth.
+
     Examples
     --------
     >>> vertical, radial = half_space_fields(np.array([0.1, 1.0, 19.46]))

@@ -21,6 +21,11 @@ def propose_lines(points: Floats) -> list[list[int]]:
 
     Neighbours are linked from the nearest up, unless a link would branch, turn sharply or
     jump. That follows curved lines, and keeps parallel and crossing ones apart.
+
+    Parameters
+    ----------
+    points : ndarray, shape (points, 2)
+        Eastings and northings in m.
     """
     centres, site = _sites(points)
     chains = [chain for chain in _chains(centres) if len(chain) >= 3]
@@ -54,6 +59,13 @@ def trace_line(points: Floats, straight: bool | None = None) -> Floats:
 
     It is the best straight line, or bends from station to station. By default it bends only
     if the stations do.
+
+    Parameters
+    ----------
+    points : ndarray, shape (points, 2)
+        Eastings and northings in m.
+    straight : bool, optional
+        Forces a straight line, or a bending one.
     """
     middle = points.mean(axis=0)
     direction = np.linalg.svd(points - middle, full_matrices=False)[2][0]
@@ -72,6 +84,13 @@ def trace_line(points: Floats, straight: bool | None = None) -> Floats:
 
 def project(points: Floats, vertices: Floats) -> tuple[Floats, Floats]:
     """Return each point's distance along a polyline and its offset to the right, in m.
+
+    Parameters
+    ----------
+    points : ndarray, shape (points, 2)
+        Eastings and northings in m.
+    vertices : ndarray, shape (vertices, 2)
+        The line's eastings and northings in m.
 
     Examples
     --------
@@ -108,6 +127,11 @@ def _likely_legs(points: Floats, vertices: Floats) -> np.ndarray:
 
 def compass_ends(vertices: Floats) -> tuple[str, str]:
     """Return the compass points of a line's start and end.
+
+    Parameters
+    ----------
+    vertices : ndarray, shape (vertices, 2)
+        The line's eastings and northings in m.
 
     Examples
     --------

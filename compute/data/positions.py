@@ -114,7 +114,15 @@ def project(latitude: float, longitude: float, crs: str) -> tuple[float, float]:
 
 
 def transformed(places: Floats, source: str, target: str) -> Floats:
-    """Carry x and y, along the last axis, into another system. A local grid is taken as it is."""
+    """Carry x and y, along the last axis, into another system. A local grid is taken as it is.
+
+    Parameters
+    ----------
+    places : ndarray, shape (..., 2)
+        In the units of `source`.
+    source, target : str
+        Codes such as "EPSG:32632", or empty for a local grid.
+    """
     if source == target or not (source and target):
         return places
     return np.stack(_transformer(source, target).transform(places[..., 0], places[..., 1]), -1)

@@ -33,10 +33,10 @@ def channel_names(value: Any) -> list[str] | None:
         for channel in (value.replace(",", " ").split() if isinstance(value, str) else value)
     ]
     names = [f"h{channel[1]}" if channel in ("bx", "by", "bz") else channel for channel in names]
-    for each in names:
-        if each not in (*CHANNELS, "time", "-") or (each != "-" and names.count(each) > 1):
+    for name in names:
+        if name not in (*CHANNELS, "time", "-") or (name != "-" and names.count(name) > 1):
             raise ValueError(
-                f'"{each[:20]}" is repeated, or is not one of {", ".join(CHANNELS)}, time and -'
+                f'"{name[:20]}" is repeated, or is not one of {", ".join(CHANNELS)}, time and -'
             )
     return names or None
 

@@ -13,7 +13,15 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
 def quadrature(start: float, stop: float, longest: float) -> tuple[Floats, Floats]:
-    """Return Gauss-Legendre nodes and weights, on panels no longer than `longest`."""
+    """Return Gauss-Legendre nodes and weights, on panels no longer than `longest`.
+
+    Parameters
+    ----------
+    start, stop : float
+        The ends of the integral, in rising order.
+    longest : float
+        In the same unit.
+    """
     edges = np.linspace(start, stop, int(np.ceil((stop - start) / longest)) + 1)
     half = np.diff(edges)[:, None] / 2
     return (edges[:-1, None] + half * (_NODES + 1)).ravel(), (half * _WEIGHTS).ravel()

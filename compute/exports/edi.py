@@ -25,7 +25,17 @@ def without_masked(sounding: MtSounding) -> MtSounding:
 
 
 def write(sounding: MtSounding, position: Position, note: str = "") -> str:
-    """Return the file of one station, from the highest frequency down."""
+    """Return the file of one station, from the highest frequency down.
+
+    Parameters
+    ----------
+    sounding : MtSounding
+        Masked values are written too; `without_masked` takes them out.
+    position : Position
+        Where the station lies.
+    note : str
+        A remark for the file's head, such as that the data are synthetic.
+    """
     name = sounding.station.replace('"', "'")
     place = {"LAT": _angle(position.latitude), "LONG": _angle(position.longitude)}
     place["ELEV"] = f"{position.elevation or 0.0:.3f}"
@@ -37,7 +47,8 @@ def write(sounding: MtSounding, position: Position, note: str = "") -> str:
     ]
     lines += [*(f"  {key}={value}" for key, value in place.items()), '  STDVERS="SEG 1.0"']
     lines += [f"  EMPTY={_EMPTY:.1E}", "", ">INFO", "  MAXINFO=999"]
-    lines += [f"  {note}"] * bool(note)
+    if note:
+        lines.append(f"  {note}")
     lines += [
         "",
         ">=DEFINEMEAS",

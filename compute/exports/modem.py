@@ -21,6 +21,13 @@ def write(stations: Sequence[tuple[MtSounding, Position]], note: str = "") -> st
     """Return the unmasked impedances and tippers, with each sounding's error floor applied.
 
     All are turned to north. If some cannot be, all must share one frame, which is kept.
+
+    Parameters
+    ----------
+    stations : sequence of (MtSounding, Position)
+        Every one needs a position.
+    note : str
+        A remark for the file's head, such as that the data are synthetic.
     """
     for sounding, place in stations:
         if place.easting is None:
@@ -33,10 +40,14 @@ def write(stations: Sequence[tuple[MtSounding, Position]], note: str = "") -> st
     codes = _codes([sounding.station for sounding, _ in stations])
 
     impedances = [
-        row for index, (each, _) in enumerate(stations) for row in _impedances(each, index, angle)
+        row
+        for index, (sounding, _) in enumerate(stations)
+        for row in _impedances(sounding, index, angle)
     ]
     tippers = [
-        row for index, (each, _) in enumerate(stations) for row in _tippers(each, index, angle)
+        row
+        for index, (sounding, _) in enumerate(stations)
+        for row in _tippers(sounding, index, angle)
     ]
     if not (impedances or tippers):
         raise InputError("Every value is masked, or has no phase.")
@@ -46,13 +57,15 @@ def write(stations: Sequence[tuple[MtSounding, Position]], note: str = "") -> st
         ("Full_Impedance" if full else "Off_Diagonal_Impedance", "[mV/km]/[nT]", impedances),
         ("Full_Vertical_Components", "[]", tippers),
     ):
+        if not rows:
+            continue
         counts = [len({row[column] for row in rows}) for column in (0, 1)]
         heading = [title, "exp(+i\\omega t)", unit, f"{angle:.2f}", "{:.6f} {:.6f}".format(*origin)]
         lines += [
             f"# Written by emweb. {note}".strip(),
             "# Period(s) Code GG_Lat GG_Lon X(m) Y(m) Z(m) Component Real Imag Error",
             *(f"> {line}" for line in [*heading, "{} {}".format(*counts)]),
-        ] * bool(rows)
+        ]
         for period, index, component, value, error in sorted(
             rows, key=lambda row: (row[1], row[0])
         ):

@@ -19,6 +19,13 @@ class Mark:
 
 
 def geojson(marks: Sequence[Mark]) -> str:
+    """Return a feature collection, with one feature for each mark.
+
+    Parameters
+    ----------
+    marks : sequence of Mark
+        With longitudes and latitudes in degrees.
+    """
     features = []
     for mark in marks:
         points = [[round(coordinate, 8) for coordinate in point] for point in mark.points]

@@ -12,7 +12,7 @@ from compute.errors import InputError
 
 Rows = Iterable[Sequence[Any]]
 
-_MOST_ROWS = 1_048_576
+_MAX_ROWS = 1_048_576
 
 
 def write_csv(rows: Rows, stream: IO[bytes], *, marked: bool = True) -> None:
@@ -45,7 +45,7 @@ def write_xlsx(sheets: Mapping[str, Rows], stream: IO[bytes]) -> None:
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
         for count, row in enumerate(rows):
-            if count == _MOST_ROWS:
+            if count == _MAX_ROWS:
                 raise InputError(f"The table {title} is too long for a workbook. Export it as CSV.")
             for column, heading in enumerate(row if count == 0 else (), 1):
                 sheet.column_dimensions[get_column_letter(column)].width = max(len(heading) + 2, 13)

@@ -11,10 +11,24 @@ Station = tuple[Position, Sequence[TemSounding]]
 
 
 def write(stations: Sequence[Station], crs: str, note: str = "") -> str:
-    """Return one file of all stations. Their eastings and northings are in `crs`, if any."""
+    """Return one file of all stations. Their eastings and northings are in `crs`, if any.
+
+    Parameters
+    ----------
+    stations : sequence of (Position, sequence of TemSounding)
+        Each station's place and segments.
+    crs : str
+        Such as "EPSG:32632", or empty.
+    note : str
+        A remark for the file's head, such as that the data are synthetic.
+    """
     lines = ["//USF: Universal Sounding Format", f"//SOUNDINGS: {len(stations)}"]
-    lines += [f"//EPSG: {crs.removeprefix('EPSG:')}"] * bool(crs)
-    lines += ["//USF_WRITER_PROGRAM: emweb", "//DUMMY: dummy", *[f"! {note}"] * bool(note), "//END"]
+    if crs:
+        lines.append(f"//EPSG: {crs.removeprefix('EPSG:')}")
+    lines += ["//USF_WRITER_PROGRAM: emweb", "//DUMMY: dummy"]
+    if note:
+        lines.append(f"! {note}")
+    lines.append("//END")
     for number, (place, segments) in enumerate(stations, 1):
         name = segments[0].station.replace('"', "'")
         location = (place.easting or 0.0, place.northing or 0.0, place.elevation or 0.0)

@@ -40,7 +40,7 @@ def _default_masks(spectrum: Spectrum) -> Masks:
 
 
 def _resistivities(spectrum: Spectrum) -> Floats:
-    return abs(spectrum.values[spectrum.usable]) if spectrum.unit == "Ωm" else np.zeros(0)
+    return np.abs(spectrum.values[spectrum.usable]) if spectrum.unit == "Ωm" else np.zeros(0)
 
 
 def _table_columns(spectrum: Spectrum) -> TableColumns:

@@ -69,7 +69,8 @@ class LayeredModel(Schema):
         cole_cole = (
             ("chargeability", "tau", "c") if self.chargeability or self.tau or self.c else ()
         )
-        for name in (*cole_cole, *["anisotropy"] * (self.anisotropy is not None)):
+        anisotropy = () if self.anisotropy is None else ("anisotropy",)
+        for name in (*cole_cole, *anisotropy):
             if len(getattr(self, name) or ()) != layers:
                 raise ValueError(f"{name} needs one value for each of the {layers} layers")
         for m, tau, c in zip(self.chargeability or (), self.tau or (), self.c or (), strict=True):

@@ -14,7 +14,7 @@ from compute.schema import Schema, setting
 from compute.settings.layered_model import LayeredModel, Resistivity
 
 _STEEPEST = 60.0  # Degrees. Sheared cells lose their accuracy beyond this.
-_MOST_VERTICES = 5000
+_MAX_VERTICES = 5000
 
 Point = tuple[Coordinate, Coordinate]
 
@@ -55,8 +55,8 @@ class SectionModel(LayeredModel):
     def _check_section(self) -> Self:
         if any(host.anisotropy or host.chargeability for host in (self, self.right) if host):
             raise ValueError("anisotropic and polarisable layers are not modelled in 2D")
-        if sum(len(body.polygon) for body in self.bodies) > _MOST_VERTICES:
-            raise ValueError(f"the bodies may have {_MOST_VERTICES} vertices in all")
+        if sum(len(body.polygon) for body in self.bodies) > _MAX_VERTICES:
+            raise ValueError(f"the bodies may have {_MAX_VERTICES} vertices in all")
         run, rise = np.diff(np.reshape(self.topography, (-1, 2)), axis=0).T
         if (run <= 0).any():
             raise ValueError("the distances of the topography must increase")

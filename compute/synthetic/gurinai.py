@@ -19,7 +19,7 @@ from compute.data.soundings import MtSounding, Sounding
 from compute.methods.capabilities import GALVANIC
 from compute.methods.noise import with_noise
 from compute.mt_analysis.ellipses import distortion_matrix
-from compute.settings.systems import DcSpacings, LayeredSystem, TemGates
+from compute.settings.systems import DcSpacings, TemGates
 from compute.synthetic.garzweiler import Site
 from compute.synthetic.sections import plane_waves
 
@@ -46,7 +46,7 @@ _SEGMENTS = {
     3.0: (10, 15, 22, 32, 46, 68),
     15.0: (46, 68, 100, 140, 190, 237, 287),
 }
-_SYSTEMS: tuple[tuple[LayeredSystem, float], ...] = (
+_SYSTEMS: tuple[tuple[TemGates | DcSpacings, float], ...] = (
     (
         TemGates(
             method="tem",

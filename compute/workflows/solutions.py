@@ -17,6 +17,13 @@ from compute.workflows.station import Station
 
 
 def data_of(observations: Observations) -> list[Document]:
+    """Return the `data` of a result: each fitted curve, with its errors after the floor.
+
+    Parameters
+    ----------
+    observations : Observations
+        The station's data.
+    """
     return [
         {
             "dataset": series.sounding.key,
@@ -33,12 +40,31 @@ def data_of(observations: Observations) -> list[Document]:
 
 
 def by_series(observations: Observations, rows: Floats) -> list[Floats]:
+    """Split residuals, or a Jacobian, into one array for each curve.
+
+    Parameters
+    ----------
+    observations : Observations
+        The station's data.
+    rows : ndarray, shape (rows, ...)
+        In the order of the residuals. Rows of priors are dropped.
+    """
     ends = np.cumsum([0, *(len(series.axis) for series in observations.series)]).tolist()
     return [rows[start:stop] for start, stop in pairwise(ends)]
 
 
 def fit_of(observations: Observations, earth: LayeredEarth, state: State) -> Document:
-    """Describe one model. `response` and `residual` have one list for each series of data."""
+    """Describe one model. `response` and `residual` have one list for each series of data.
+
+    Parameters
+    ----------
+    observations : Observations
+        The station's data.
+    earth : LayeredEarth
+        The model.
+    state : State
+        Its fit.
+    """
     pairs = list(zip(observations.series, by_series(observations, state.misfit), strict=True))
     values = () if state.adjustments is None else state.adjustments.tolist()
     return {
@@ -61,19 +87,49 @@ def fit_of(observations: Observations, earth: LayeredEarth, state: State) -> Doc
 
 
 def smooth_solution(observations: Observations, thickness: Floats, state: State) -> Document:
+    """Describe a smooth model, with its depth of investigation in m.
+
+    Parameters
+    ----------
+    observations : Observations
+        The station's data.
+    thickness : ndarray, shape (layers - 1,)
+        In m.
+    state : State
+        The fit, whose parameters are ln resistivity in ohm m.
+    """
     earth = LayeredEarth(np.exp(state.parameters), thickness)
     depth = _depth_seen(observations, earth.tops, state.jacobian / max(state.rms, 1.0))
     return fit_of(observations, earth, state) | {"depth_of_investigation": depth}
 
 
 def smooth_shares(observations: Observations, state: State) -> Document:
+    """Return the shares of the data and of the priors in each layer, from 0 to 1.
+
+    Parameters
+    ----------
+    observations : Observations
+        The station's data.
+    state : State
+        The fit of the model, with its Jacobian.
+    """
     names = [("resistivity", layer) for layer in range(len(state.parameters))]
     data, prior = appraisal.shares(*_curvatures(observations, state, 0.0))
     return {"importance": _by_name(names, data), "prior_share": _by_name(names, prior)}
 
 
 def layered_solution(station: Station, fit: Fit, tied: Floats | float = 0.0) -> Document:
-    """Describe a layered model, with how well each of its parameters is known."""
+    """Describe a layered model, with how well each of its parameters is known.
+
+    Parameters
+    ----------
+    station : Station
+        The data and their settings.
+    fit : Fit
+        The model.
+    tied : float or ndarray, shape (parameters, parameters)
+        The curvature that neighbouring stations add, by the fit's parameters.
+    """
     observations, family, earth, state = station.observations, fit.family, fit.earth, fit.state
     tops = np.union1d(station.grid.tops, earth.tops)
     thin = observations.state(state.parameters, earth.cut_at(tops))
@@ -96,7 +152,19 @@ def layered_solution(station: Station, fit: Fit, tied: Floats | float = 0.0) -> 
 
 
 def result_of(station: Station, style: str, solution: Document, shortfall: str) -> Document:
-    """Complete a solution. `shortfall` says why this model was taken, if it misses the target."""
+    """Complete a solution with the station's data, its target and its notes.
+
+    Parameters
+    ----------
+    station : Station
+        The data and their settings.
+    style : {"smooth", "layered"}
+        That of the model.
+    solution : dict
+        As `fit_of` gives it, or more.
+    shortfall : str
+        Says why this model was taken, if it misses the target.
+    """
     rms, target, notes = solution["rms"], station.target, list(station.notes)
     if not np.isfinite(rms):
         raise InputError("No layered earth gives values like these. Check the units of the data.")

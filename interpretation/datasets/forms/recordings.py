@@ -13,7 +13,7 @@ from interpretation.datasets import recordings
 from interpretation.datasets.selection import datasets_of
 from interpretation.models import Survey, User
 
-_MOST_CHOICES = 300
+_MAX_CHOICES = 300
 
 
 class RecordingForm(SettingsForm):
@@ -45,7 +45,7 @@ class CalibrationForm(SettingsForm):
     def __init__(self, survey: Survey, data: Any) -> None:
         super().__init__(CalibrationSettings, data)
         self._records = {
-            recording.name: recording for recording in recordings.of_scope(survey)[:_MOST_CHOICES]
+            recording.name: recording for recording in recordings.of_scope(survey)[:_MAX_CHOICES]
         }
         soundings = (
             datasets_of(survey)
@@ -54,7 +54,7 @@ class CalibrationForm(SettingsForm):
         )
         self._soundings, named = (
             soundings,
-            dict(soundings.values_list("station", "station__name")[:_MOST_CHOICES]),
+            dict(soundings.values_list("station", "station__name")[:_MAX_CHOICES]),
         )
         choices = [(record_name, record_name) for record_name in self._records]
         self.fields["sine_record"].widget = forms.Select(choices=[("", ""), *choices])

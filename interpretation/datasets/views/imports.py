@@ -33,7 +33,7 @@ from interpretation.datasets.forms.imports import (
 )
 from interpretation.models import Role, Survey
 
-_MOST_ROWS = 200
+_MAX_ROWS = 200
 
 
 def import_files(request: Request, pk: int) -> HttpResponse:
@@ -56,10 +56,10 @@ def import_files(request: Request, pk: int) -> HttpResponse:
             outcome = {
                 "batch": batch,
                 "summary": _summary(batch),
-                "rows": list(islice(_rows(batch), _MOST_ROWS)),
+                "rows": list(islice(_rows(batch), _MAX_ROWS)),
                 "moves": [
                     (move, place(move.before), place(move.after))
-                    for move in importing.moves(survey, batch)[:_MOST_ROWS]
+                    for move in importing.moves(survey, batch)[:_MAX_ROWS]
                 ],
                 "has_instrument": form.settings.model_fields_set & Instrument.model_fields.keys(),
             }

@@ -56,7 +56,8 @@ def cross_section(selection: Selection) -> CrossSection:
     stratigraphy, holes = Stratigraphy(selection.survey), track.project(selection.boreholes)
     ground = [(column.distance, column.elevation) for column in stitched.columns]
     lines = [*(_drawn(scope, stratigraphy) if isinstance(scope, Section) else ())]
-    lines += [Line("Ground", "Ground", ground)] * (len(ground) > 1)
+    if len(ground) > 1:
+        lines.append(Line("Ground", "Ground", ground))
     lines += [line for hole in holes for line in _drilled(hole, stratigraphy)]
     labels = [
         (column.station.name, column.distance, column.elevation) for column in stitched.columns

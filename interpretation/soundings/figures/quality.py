@@ -50,8 +50,12 @@ def adjustment_figure(section: Stitched) -> Figure | None:
     ]
     factors = [pair for pair in found if pair[1]["name"] != "tilt"]
     points: Points = {}
-    for column, each in sorted(factors or found, key=lambda pair: pair[1]["name"], reverse=True):
-        points.setdefault(summary.adjustment_name(each), []).append((column, each["value"]))
+    for column, adjustment in sorted(
+        factors or found, key=lambda pair: pair[1]["name"], reverse=True
+    ):
+        points.setdefault(summary.adjustment_name(adjustment), []).append(
+            (column, adjustment["value"])
+        )
     if not points:
         return None
     limits = base.log_range([1, *(adjustment["value"] for _, adjustment in factors)], 0.4)
