@@ -1,5 +1,6 @@
 """A station's further pages: trying models by hand, and how well a model is known."""
 
+from typing import Any
 from urllib.parse import urlencode
 
 import numpy as np
@@ -140,9 +141,8 @@ def uncertainty_page(request: Request, pk: int) -> HttpResponse:
     }
     groups = {}
     if done:
-        groups = appraisal_figures(
-            done.result, [from_document(document) for document in done.documents()]
-        )  # type: ignore[misc]
+        soundings: list[Any] = [from_document(document) for document in done.documents()]
+        groups = appraisal_figures(done.result, soundings)
         context |= {
             "part": done,
             "result": done.result,
