@@ -94,7 +94,7 @@ def _examined(request: Request, layer: Layer, figures: list[Any]) -> Document:
         "result": result,
         "refusal": refusal,
         "metres_per_km": 1000 * result.get("gradient", 0),
-        "datums_differ": abs(result.get("difference", {}).get("mean") or 0) > _DATUM_SUSPICION,
+        "datums_differ": abs((result.get("comparison") or {}).get("mean") or 0) > _DATUM_SUSPICION,
         "covered": len(covered),
         "missing": len(missing),
     }
