@@ -37,6 +37,8 @@ def run(job: dict[str, Any]) -> dict[str, Any]:
     >>> result["columns"]["phase_xy"]
     [45.0]
     """
-    from compute import jobs  # Late, so that reading files does not load the solvers.
+    from compute import jobs, kinds  # Late, so that reading files does not load the solvers.
 
-    return jobs.run(job)
+    result = jobs.run(job)
+    kinds.find_kind(job["kind"]).result.check(result)
+    return result

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from compute.constants import Document
-from compute.errors import InputError
+from compute.errors import InputError, Model
 
 
 class Progress(Protocol):
@@ -36,24 +36,28 @@ class Outcome:
 
 
 def by_station(stations: Sequence[str]) -> list[Part]:
+    """Return a part for each station, given the name of each dataset's station."""
     groups: dict[str, list[int]] = {}
     for index, station in enumerate(stations):
         groups.setdefault(station, []).append(index)
     return [Part(station, tuple(indices)) for station, indices in groups.items()]
 
 
-def results_of(outcomes: Sequence[Outcome]) -> list[Document]:
-    """Return all parts' results, for a run that is worth nothing without any one of them."""
-    for each in outcomes:
-        if each.result is None:
-            raise InputError(f"{each.label}: {each.error}" if each.label else each.error)
-    return [each.result for each in outcomes if each.result]
+def results_of(outcomes: Sequence[Outcome], model: type[Model]) -> list[Model]:
+    """Return all parts' results as `model`, or raise the first part's error as an `InputError`."""
+    for outcome in outcomes:
+        if outcome.result is None:
+            subject = f"{outcome.label}: " if outcome.label else ""
+            raise InputError(subject + outcome.error)
+    return [model.model_validate(outcome.result) for outcome in outcomes]
 
 
 def gather(outcomes: Sequence[Outcome], noun: str) -> Document:
     """List the parts' results under the plural of `noun`, and the rest under "failed"."""
     results = [outcome.result for outcome in outcomes if outcome.result]
-    failed = [{noun: each.label, "error": each.error} for each in outcomes if not each.result]
+    failed = [
+        {noun: outcome.label, "error": outcome.error} for outcome in outcomes if not outcome.result
+    ]
     if not results:
         others = f" The other {len(failed) - 1} failed too." if len(failed) > 1 else ""
         raise InputError(f"{noun.capitalize()} {failed[0][noun]}: {failed[0]['error']}{others}")

@@ -45,7 +45,7 @@ def setting(default: Any, title: str, description: str, **options: Any) -> Any:
 def quantity(
     title: str, unit: str, low: float, high: float, description: str = "", **options: Any
 ) -> Any:
-    """Declare a number that may be left out."""
+    """Declare a number from `low` to `high` that may be left out. `options` go to `setting`."""
     return setting(
         None, title, description, ge=low, le=high, **options | ({"unit": unit} if unit else {})
     )

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from compute.kinds import KINDS
 from compute.kinds.base import Limits
+from compute.results import Result
 from compute.schema import Schema
 from tests.support import ROOT
 
@@ -18,6 +19,16 @@ from tests.support import ROOT
 class TrialSettings(Schema):
     seconds: float = 0
     megabytes: int = 0
+
+
+class TrialStation(Result):
+    station: str
+    held: int
+
+
+class TrialResult(Result):
+    stations: list[TrialStation]
+    failed: list[dict[str, str]]
 
 
 def _compute(settings, soundings, progress):
@@ -37,6 +48,7 @@ def register():
     }.items():
         own = {"settings": TrialSettings, "compute": _compute, "excess": lambda *_: ""}
         own |= {"screen": None, "together": None}
+        own |= {"result": TrialResult, "part_result": TrialStation}
         KINDS[name] = replace(KINDS["invert-1d"], name=name, limits=limits, **own)
 
 

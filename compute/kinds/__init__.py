@@ -1,5 +1,9 @@
 """The kinds of run."""
 
+from dataclasses import replace
+from typing import Any
+
+from compute import results
 from compute.errors import InputError
 from compute.kinds.appraise_1d import APPRAISE_1D
 from compute.kinds.archie import ARCHIE
@@ -30,8 +34,22 @@ from compute.kinds.tides import TIDAL_CHANNEL, TIDAL_FIELD
 from compute.kinds.vertical_gradient import VERTICAL_GRADIENT
 from compute.kinds.volume_test import TEST_VOLUME
 
+# The models of the kinds that do not yet name them in their own declarations.
+_MODELS: dict[str, dict[str, Any]] = {
+    "invert-1d": {"result": results.InversionResult, "part_result": results.InvertedStation},
+    "forward-1d": {"result": results.Forward1dResult},
+    "appraise-1d": {"result": results.AppraisalResult, "part_result": results.AppraisedStation},
+    "feasibility": {"result": results.FeasibilityResult},
+    "invert-2d": {
+        "result": results.SectionInversionResult,
+        "part_result": results.InvertedSection,
+        "draft": results.SectionDraft,
+    },
+    "fit-section": {"result": results.SectionFitResult},
+}
+
 KINDS = {
-    kind.name: kind
+    kind.name: replace(kind, **_MODELS.get(kind.name, {}))
     for kind in (
         INVERT_1D,
         FORWARD_1D,

@@ -8,7 +8,9 @@ from pydantic import model_validator
 from compute.constants import Document
 from compute.errors import InputError
 from compute.kinds.base import Kind
-from compute.parts import Progress
+from compute.parts import Progress, ignore_progress
+from compute.results import ArchieResult
+from compute.results.base import dumping
 from compute.schema import Schema, setting
 
 
@@ -35,7 +37,7 @@ class ArchieSettings(Schema):
         return self
 
 
-def solve(settings: ArchieSettings) -> Document:
+def _compute(settings: ArchieSettings, _: Sequence[Any], progress: Progress) -> ArchieResult:
     saturated = settings.resistivity * settings.saturation**settings.saturation_exponent
     if settings.porosity:
         porosity = settings.porosity
@@ -51,16 +53,17 @@ def solve(settings: ArchieSettings) -> Document:
     # Arps's rule brings the water to 75 °F, where Bateman and Konen's fit for NaCl holds.
     standard = water * (settings.temperature + 21.5) / (23.9 + 21.5)
     salinity = (3647.5 / (standard - 0.0123)) ** (1 / 0.955) if standard > 0.035 else None
-    return {
-        "porosity": porosity,
-        "water_resistivity": water,
-        "formation_factor": saturated / water,
-        "salinity": salinity,
-    }
+    return ArchieResult(
+        porosity=porosity,
+        water_resistivity=water,
+        formation_factor=saturated / water,
+        salinity=salinity,
+    )
 
 
-def _compute(settings: ArchieSettings, _: Sequence[Any], progress: Progress) -> Document:
-    return solve(settings)
+def solve(settings: ArchieSettings) -> Document:
+    """Return an `ArchieResult` as JSON, or raise `InputError` if no porosity fits."""
+    return _compute(settings, (), ignore_progress).dump()
 
 
 ARCHIE = Kind(
@@ -69,9 +72,6 @@ ARCHIE = Kind(
     description="Porosity from the water's resistivity, or the water's salinity from porosity.",
     methods=(),
     settings=ArchieSettings,
-    result={
-        "porosity, water_resistivity, formation_factor": "A fraction, Ωm, and their ratio.",
-        "salinity": "In mg of NaCl per kg. Null near saturation.",
-    },
-    compute=_compute,
+    result=ArchieResult,
+    compute=dumping(_compute),
 )

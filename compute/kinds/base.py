@@ -7,6 +7,7 @@ from typing import Any, Literal
 from compute.constants import Document
 from compute.errors import InputError, validate
 from compute.parts import Outcome, Part, Progress
+from compute.results.base import Result
 from compute.schema import Schema
 
 QUEUES = ("quick", "long")  # In the order in which a worker looks at them.
@@ -48,10 +49,15 @@ class Kind:
     ----------
     methods : tuple of str
         The methods of the datasets that it takes. Empty if it takes none.
-    result : dict
-        What each part of the result means.
+    result : type
+        The model of a run's result.
     compute : callable
-        A pure function of the settings, one part's datasets and a progress callback.
+        A pure function of the settings, one part's datasets and a progress callback. It returns
+        JSON, so one that builds a model is wrapped in `dumping`.
+    part_result : type, optional
+        The model of what `compute` returns, and of its outline, if that is not `result`.
+    draft : type, optional
+        The model of the drafts that `compute` reports while it runs, if it does.
     split : callable
         Makes the parts from the name of each dataset's station or sample.
     merge : callable
@@ -78,8 +84,10 @@ class Kind:
     description: str
     methods: tuple[str, ...]
     settings: type[Schema]
-    result: Mapping[str, str]
+    result: type[Result] | Any  # Any, for the kinds that compute/kinds/__init__.py completes.
     compute: Callable[[Any, Sequence[Any], Progress], Document]
+    part_result: type[Result] | None = None
+    draft: type[Result] | None = None
     split: Callable[[Sequence[str]], list[Part]] = _single_part
     merge: Callable[[Sequence[Outcome]], Document] = _single_result
     limits: Limits = Limits()
@@ -94,7 +102,9 @@ class Kind:
     def plan(self, settings: Any, stations: Sequence[str]) -> list[Part]:
         """Return the parts of a run, given the name of each dataset's station or sample."""
         everything = tuple(range(len(stations)))
-        return [Part(each, everything) for each in self.variants(settings)] or self.split(stations)
+        return [Part(label, everything) for label in self.variants(settings)] or self.split(
+            stations
+        )
 
     def settings_of(self, settings: Schema, label: str) -> Schema:
         """Return the settings of the part with this label."""

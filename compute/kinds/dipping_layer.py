@@ -19,14 +19,24 @@ from compute.geology.dips import STEEPEST, Correction
 from compute.kinds.base import Kind, Limits
 from compute.kinds.invert_1d import INVERT_1D
 from compute.parts import Outcome, Progress, ignore_progress, results_of
+from compute.results import InvertedStation
+from compute.results.base import dumping
+from compute.results.modelling import (
+    DippingCase,
+    DippingLayerResult,
+    DippingPart,
+    DippingStation,
+    DipPolynomial,
+)
 from compute.schema import Schema, setting
 from compute.settings.invert_1d import InversionSettings
 from compute.settings.layered_model import Resistivity
 from compute.workflows import mesh_checks
 
 _STATIONS = np.array([-1, 0, 1, 1.5, 2, 2.5, 3, 3.5])  # In loop sides from the outcrop.
-_FAR = 1e6
-_LEVELS = (17.8, 31.6, 56.2, 100.0)
+_FAR = 1e6  # m
+_LEVELS = (17.8, 31.6, 56.2, 100.0)  # Ωm, in quarters of a decade above 10.
+_ERROR_FLOOR, _MAX_LAYERS = 0.01, 3  # Of the 1D inversions.
 
 
 class Dip(Schema):
@@ -50,7 +60,7 @@ class DippingSettings(Schema):
     first_gate: float = setting(3e-5, "First gate", "", unit="s", ge=1e-6, le=1e-3, prominent=True)
     last_gate: float = setting(1e-2, "Last gate", "", unit="s", ge=2e-3, le=1, prominent=True)
     dips: tuple[Dip, ...] = setting(
-        tuple(Dip(dip=each) for each in (10, 20, 30, 45, 60, 90)),
+        tuple(Dip(dip=dip) for dip in (10, 20, 30, 45, 60, 90)),
         "Dips",
         "",
         min_length=1,
@@ -58,8 +68,8 @@ class DippingSettings(Schema):
     )
     contrasts: tuple[Contrast, ...] = setting(
         (
-            *(Contrast(upper=each, lower=10.0) for each in _LEVELS),
-            *(Contrast(upper=10.0, lower=each) for each in _LEVELS),
+            *(Contrast(upper=level, lower=10.0) for level in _LEVELS),
+            *(Contrast(upper=10.0, lower=level) for level in _LEVELS),
         ),
         "Resistivities",
         "Each pair is modelled at each dip.",
@@ -80,11 +90,11 @@ def _cases(settings: DippingSettings) -> dict[str, Document]:
 
 
 def _screen(settings: DippingSettings, _: Sequence[Sounding]) -> None:
-    if any(0.9 < each.upper / each.lower < 1.1 for each in settings.contrasts):
+    if any(0.9 < pair.upper / pair.lower < 1.1 for pair in settings.contrasts):
         raise InputError("The resistivities of a pair must differ by a tenth or more.")
 
 
-def _compute(settings: DippingSettings, _: Sequence[Sounding], progress: Progress) -> Document:
+def _compute(settings: DippingSettings, _: Sequence[Sounding], progress: Progress) -> DippingPart:
     _screen(settings, ())
     dip, pair = settings.dips[0].dip, settings.contrasts[0]
     end = _FAR * np.cos(np.radians(dip)).round(12), _FAR * np.sin(np.radians(dip))
@@ -97,24 +107,36 @@ def _compute(settings: DippingSettings, _: Sequence[Sounding], progress: Progres
     )
     loops = [Loop(x, 0.0, system, time) for x in places.tolist()]
     found, stations = soundings.over_section(earth, loops, 1.0, progress), []
-    blocky = InversionSettings(style="layered", error_floor=0.01, target_rms=1.5)
     blank = TemSounding(station="", columns={}, system=system, masks={"voltage": [""] * len(time)})
     for x, voltage in zip(places.tolist(), found.voltages, strict=True):
         sounding = replace(blank, columns={"time": time, "voltage": voltage})
-        fit = INVERT_1D.compute(blocky, [sounding], ignore_progress)
-        if len(fit["model"]["resistivity"]) > 3:
-            fit = INVERT_1D.compute(
-                blocky.model_copy(update={"layers": 3}), [sounding], ignore_progress
-            )
-        stations.append({"distance": x, "misfit": 0.01 * fit["rms"], **fit["model"]})
-    case = {"dip": dip, **pair.model_dump(), "apparent": _apparent(stations), "stations": stations}
-    return case | mesh_checks.report(loops, found)
+        stations.append(_invert(x, sounding))
+    return DippingPart(
+        dip=dip,
+        upper=pair.upper,
+        lower=pair.lower,
+        apparent=_apparent_dip(stations),
+        stations=stations,
+        **dict(mesh_checks.of_loops(loops, found)),
+    )
 
 
-def _apparent(stations: Sequence[Document]) -> float | None:
+def _invert(distance: float, sounding: TemSounding) -> DippingStation:
+    """Return the layered model with as few layers as the data need, and three at most."""
+    blocky = InversionSettings(style="layered", error_floor=_ERROR_FLOOR, target_rms=1.5)
+    fit = InvertedStation.load(INVERT_1D.compute(blocky, [sounding], ignore_progress))
+    if len(fit.model.resistivity) > _MAX_LAYERS:
+        limited = blocky.model_copy(update={"layers": _MAX_LAYERS})
+        fit = InvertedStation.load(INVERT_1D.compute(limited, [sounding], ignore_progress))
+    return DippingStation(distance=distance, misfit=_ERROR_FLOOR * fit.rms, **dict(fit.model))
+
+
+def _apparent_dip(stations: Sequence[DippingStation]) -> float | None:
     """Return the dip of the first 1D interface, as a line through the outcrop."""
     picks = [
-        (s["distance"], s["thickness"][0]) for s in stations if s["distance"] > 0 and s["thickness"]
+        (station.distance, station.thickness[0])
+        for station in stations
+        if station.distance > 0 and station.thickness
     ]
     if len(picks) < 2:
         return None
@@ -122,21 +144,25 @@ def _apparent(stations: Sequence[Document]) -> float | None:
     return float(np.degrees(np.arctan(np.median(depth / distance))))
 
 
-def _merge(outcomes: Sequence[Outcome]) -> Document:
-    results = results_of(outcomes)
-    cases = [
-        {name: each[name] for name in ("dip", "upper", "lower", "apparent", "stations")}
-        for each in results
-    ]
+def _merge(outcomes: Sequence[Outcome]) -> DippingLayerResult:
+    parts = results_of(outcomes, DippingPart)
     pairs: Floats = np.array(
-        [(c["dip"], c["apparent"]) for c in cases if c["apparent"] and c["dip"] <= STEEPEST]
+        [(part.dip, part.apparent) for part in parts if part.apparent and part.dip <= STEEPEST]
     )
-    checked, correction = mesh_checks.merged(results), None
+    report, correction = mesh_checks.combined(parts), None
+    notes = list(report.notes)
     if len(pairs) and len(np.unique(pairs[:, 0])) >= 3:
-        correction = Correction.fitted(*pairs.T).model_dump(mode="json")
+        fitted = Correction.fitted(*pairs.T)
+        correction = DipPolynomial(coefficients=list(fitted.coefficients), scatter=fitted.scatter)
     else:
-        checked["notes"].append(f"A correction needs three dips of up to {STEEPEST:g}°.")
-    return {"cases": cases, "correction": correction} | checked | {"meshes": []}
+        notes.append(f"A correction needs three dips of up to {STEEPEST:g}°.")
+    return DippingLayerResult(
+        cases=[DippingCase.load(part.dump()) for part in parts],
+        correction=correction,
+        mesh_error=report.mesh_error,
+        notes=notes,
+        meshes=[],
+    )
 
 
 DIPPING_LAYER = Kind(
@@ -146,14 +172,10 @@ DIPPING_LAYER = Kind(
     "1D, to find how much a stitched section understates a dip.",
     methods=(),
     settings=DippingSettings,
-    result={
-        "cases": "For each `dip` and pair of resistivities, the `apparent` dip and the 1D models "
-        "of the `stations`, with their relative `misfit`.",
-        "correction": "The `coefficients` of the first three powers of the true dip that give the "
-        "apparent one, and the `scatter` about that, all in degrees.",
-    },
-    compute=_compute,
-    merge=_merge,
+    result=DippingLayerResult,
+    part_result=DippingPart,
+    compute=dumping(_compute),
+    merge=dumping(_merge),
     limits=Limits("long", 900),
     screen=_screen,
     placed=True,

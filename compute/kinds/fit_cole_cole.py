@@ -1,18 +1,29 @@
 """Cole-Cole fits, with their uncertainty."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from compute.constants import Document, Floats
+from compute.constants import Floats
 from compute.data.spectra import Spectrum
 from compute.errors import InputError
 from compute.inversion.engine.sampling import disagreement
 from compute.kinds.base import Kind
 from compute.lab import cole_cole
 from compute.parts import Progress
+from compute.results.base import dumping
+from compute.results.laboratory import (
+    ColeColeParameter,
+    ColeColeResult,
+    ColeColeSample,
+    ColeColeTerm,
+)
 from compute.schema import setting
 from compute.workflows import spectra
+
+# The widest 95 % intervals that count as resolved. They are rules of thumb of our own.
+_MAX_LOG_RHO_WIDTH, _MAX_TAU_RATIO, _MAX_EXPONENT_WIDTH = 0.3, 30, 0.3
 
 
 class ColeColeSettings(spectra.BandSettings):
@@ -35,7 +46,7 @@ class ColeColeSettings(spectra.BandSettings):
 
 def _compute(
     settings: ColeColeSettings, inputs: Sequence[Spectrum], progress: Progress
-) -> Document:
+) -> ColeColeSample:
     band = settings.band(inputs[0])
     supported = (2 * len(np.unique(band.frequency)) - 4 - settings.coupling) // 3
     if (settings.terms or 1) > supported:
@@ -45,7 +56,7 @@ def _compute(
     fits = cole_cole.fit_each(
         band, settings.terms or min(supported, cole_cole.MOST_TERMS), settings.coupling
     )
-    fit = fits[-1] if settings.terms else min(fits, key=lambda each: each.criterion)
+    fit = fits[-1] if settings.terms else min(fits, key=lambda fit: fit.criterion)
     model, best = fit.model, fit.state.parameters
 
     notes = []
@@ -63,8 +74,9 @@ def _compute(
         )
     spread = np.sqrt(covariance.diagonal()) + 1e-30
     names = ["rho0", *(f"{name}{n + 1}" for n in range(model.terms) for name in ("m", "tau", "c"))]
-    names += ["coupling"] * model.coupling
-    values, low, high = (_natural(model, each).tolist() for each in (best, *ends))
+    if model.coupling:
+        names.append("coupling")
+    values, low, high = (_natural(model, row).tolist() for row in (best, *ends))
     if not model.coupling and _outside(model, best).max() > 0:
         notes.append(
             "A term peaks above the band, as coupling does. Try the coupling term, or fewer "
@@ -74,24 +86,25 @@ def _compute(
         notes.append(
             f"The misfit is {fit.inflation:.1f} times the errors; that widens the intervals."
         )
-    return spectra.describe_fit(inputs[0], model.band, lambda at: model.response(best, at)) | {
-        "rho0": values[0],
-        "terms": [
-            dict(zip(("m", "tau", "c"), values[start : start + 3], strict=True))
+    fitted = spectra.describe_fit(inputs[0], model.band, partial(model.response, best), values[0])
+    return ColeColeSample(
+        **dict(fitted),
+        terms=[
+            ColeColeTerm(m=values[start], tau=values[start + 1], c=values[start + 2])
             for start in range(1, 3 * model.terms, 3)
         ],
-        "coupling": values[-1] if model.coupling else None,
-        "parameters": [
-            {"name": name, "value": value, "interval": interval, "resolved": resolved}
+        coupling=values[-1] if model.coupling else None,
+        parameters=[
+            ColeColeParameter(name=name, value=value, interval=interval, resolved=resolved)
             for name, value, *interval, resolved in zip(
                 names, values, low, high, _resolved(model, best, ends), strict=True
             )
         ],
-        "correlation": (covariance / np.outer(spread, spread)).tolist(),
-        "sampled": settings.sampling,
-        "criterion": [each.criterion for each in fits],
-        "notes": notes,
-    }
+        correlation=(covariance / np.outer(spread, spread)).tolist(),
+        sampled=settings.sampling,
+        criterion=[tried.criterion for tried in fits],
+        notes=notes,
+    )
 
 
 def _natural(model: cole_cole.Model, parameters: Floats) -> Floats:
@@ -117,14 +130,12 @@ def _resolved(model: cole_cole.Model, best: Floats, ends: Floats) -> list[bool]:
     of_chargeability, of_time, of_exponent = model.split(width)
     terms = [
         seen & (of_chargeability < chargeability),
-        seen & (of_time < np.log(30)),
-        of_exponent < 0.3,
+        seen & (of_time < np.log(_MAX_TAU_RATIO)),
+        of_exponent < _MAX_EXPONENT_WIDTH,
     ]
-    flags = [
-        width[0] < 0.3,
-        *np.transpose(terms).ravel(),
-        *[width[-1] < abs(best[-1])] * model.coupling,
-    ]
+    flags = [width[0] < _MAX_LOG_RHO_WIDTH, *np.transpose(terms).ravel()]
+    if model.coupling:
+        flags.append(width[-1] < abs(best[-1]))
     return [bool(flag) for flag in flags]
 
 
@@ -134,15 +145,9 @@ FIT_COLE_COLE = Kind(
     description="Pelton's model with one to three terms, for each spectrum.",
     methods=("sip",),
     settings=ColeColeSettings,
-    result=spectra.RESULT
-    | {
-        "rho0, terms, coupling": "Each term has `m`, `tau` in s and `c`, the slowest first.",
-        "parameters": "Each `name`, its `value`, 95 % `interval`, and whether it is `resolved`.",
-        "correlation, sampled": "In that order, for ln ρ0 and ln τ; and whether from sampling.",
-        "criterion": "The information criterion for one term, two, and so on. Lower is better.",
-        "notes": "What there is to say.",
-    },
-    compute=_compute,
+    result=ColeColeResult,
+    part_result=ColeColeSample,
+    compute=dumping(_compute),
     split=spectra.one_part_each,
     merge=spectra.merge,
 )

@@ -4,15 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from compute.constants import Document
 from compute.data.spectra import Spectrum
 from compute.kinds.base import Kind
 from compute.lab.debye import decompose
 from compute.parts import Progress
+from compute.results.base import dumping
+from compute.results.laboratory import DebyeResult, DebyeSample, RelaxationTimes
 from compute.workflows import spectra
 
 
-def _compute(settings: spectra.BandSettings, inputs: Sequence[Spectrum], _: Progress) -> Document:
+def _compute(
+    settings: spectra.BandSettings, inputs: Sequence[Spectrum], _: Progress
+) -> DebyeSample:
     found = decompose(settings.band(inputs[0]))
     total, log_time = float(found.chargeability.sum()), np.log(found.time)
     mean = median = None
@@ -20,13 +23,13 @@ def _compute(settings: spectra.BandSettings, inputs: Sequence[Spectrum], _: Prog
         share = found.chargeability / total
         mean = float(np.exp(share @ log_time))
         median = float(np.exp(np.interp(0.5, np.cumsum(share) - share / 2, log_time)))
-    return spectra.describe_fit(inputs[0], found.band, found.response) | {
-        "rho0": found.resistivity,
-        "m": total,
-        "mean_tau": mean,
-        "median_tau": median,
-        "distribution": {"tau": found.time.tolist(), "m": found.chargeability.tolist()},
-    }
+    return DebyeSample(
+        **dict(spectra.describe_fit(inputs[0], found.band, found.response, found.resistivity)),
+        m=total,
+        mean_tau=mean,
+        median_tau=median,
+        distribution=RelaxationTimes(tau=found.time.tolist(), m=found.chargeability.tolist()),
+    )
 
 
 FIT_DEBYE = Kind(
@@ -35,13 +38,9 @@ FIT_DEBYE = Kind(
     description="A smooth distribution of relaxation times, for each spectrum.",
     methods=("sip",),
     settings=spectra.BandSettings,
-    result=spectra.RESULT
-    | {
-        "rho0, m": "The DC resistivity and the total chargeability.",
-        "mean_tau, median_tau": "In s. The mean is logarithmic.",
-        "distribution": "`m` at each `tau`.",
-    },
-    compute=_compute,
+    result=DebyeResult,
+    part_result=DebyeSample,
+    compute=dumping(_compute),
     split=spectra.one_part_each,
     merge=spectra.merge,
 )

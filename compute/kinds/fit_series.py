@@ -1,16 +1,18 @@
 """Fits of the series model."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from compute.constants import Document
 from compute.data.spectra import Spectrum
 from compute.errors import InputError
 from compute.kinds.base import Kind
 from compute.lab import series
 from compute.lab.relaxations import information_criterion
 from compute.parts import Progress
+from compute.results.base import dumping
+from compute.results.laboratory import SeriesElement, SeriesResult, SeriesSample
 from compute.schema import setting
 from compute.workflows import spectra
 
@@ -25,7 +27,7 @@ class SeriesSettings(spectra.BandSettings):
     )
 
 
-def _compute(settings: SeriesSettings, inputs: Sequence[Spectrum], _: Progress) -> Document:
+def _compute(settings: SeriesSettings, inputs: Sequence[Spectrum], _: Progress) -> SeriesSample:
     band = settings.band(inputs[0])
     supported = (2 * len(np.unique(band.frequency)) - 2) // 3
     if (settings.elements or 1) > supported:
@@ -35,22 +37,26 @@ def _compute(settings: SeriesSettings, inputs: Sequence[Spectrum], _: Progress) 
     fits = series.fit_each(band, settings.elements or min(supported, 3))
     # The paper's weights are not the errors, so they would take noise for a further element.
     residuals = (band.residual(series.response(fit.parameters, band.log_angular)) for fit in fits)
-    scores = [information_criterion(band, each, 3 * n) for n, each in enumerate(residuals, 1)]
+    scores = [
+        information_criterion(band, residual, 3 * count)
+        for count, residual in enumerate(residuals, 1)
+    ]
     best = fits[-1 if settings.elements else int(np.argmin(scores))].parameters
     band = band.with_noise_from(band.residual(series.response(best, band.log_angular)), len(best))
     elements = [
-        {
-            "rho": float(np.exp(log_size)),
-            "tau": float(np.exp(exponent * log_time) * np.sin(np.pi * exponent / 2)),
-            "n": exponent,
-            "peak_frequency": float(np.exp(-log_time) / (2 * np.pi)),
-        }
+        SeriesElement(
+            rho=float(np.exp(log_size)),
+            tau=float(np.exp(exponent * log_time) * np.sin(np.pi * exponent / 2)),
+            n=exponent,
+            peak_frequency=float(np.exp(-log_time) / (2 * np.pi)),
+        )
         for log_size, log_time, exponent in sorted(
-            best.reshape(-1, 3).tolist(), key=lambda each: -each[1]
+            best.reshape(-1, 3).tolist(), key=lambda element: -element[1]
         )
     ]
-    fitted = spectra.describe_fit(inputs[0], band, lambda at: series.response(best, at))
-    return fitted | {"rho0": sum(each["rho"] for each in elements), "elements": elements}
+    rho0 = sum(element.rho for element in elements)
+    fitted = spectra.describe_fit(inputs[0], band, partial(series.response, best), rho0)
+    return SeriesSample(**dict(fitted), elements=elements)
 
 
 FIT_SERIES = Kind(
@@ -60,12 +66,9 @@ FIT_SERIES = Kind(
     "It minimises real and imaginary residuals, each relative to its observed value.",
     methods=("sip",),
     settings=SeriesSettings,
-    result=spectra.RESULT
-    | {
-        "rho0": "The sum of the elements' resistivities.",
-        "elements": "`rho`, `tau` in sⁿ, `n` and `peak_frequency` in Hz, the slowest first.",
-    },
-    compute=_compute,
+    result=SeriesResult,
+    part_result=SeriesSample,
+    compute=dumping(_compute),
     split=spectra.one_part_each,
     merge=spectra.merge,
 )

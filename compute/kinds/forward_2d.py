@@ -16,6 +16,8 @@ from compute.forward.finite_element import soundings
 from compute.forward.finite_element.loops import Loop
 from compute.kinds.base import Kind, Limits
 from compute.parts import Outcome, Progress, results_of
+from compute.results.base import dumping
+from compute.results.modelling import Forward2dResult, ProfileResponse
 from compute.schema import Schema, setting
 from compute.settings.section_model import SheetModel
 from compute.settings.shared import fineness
@@ -60,12 +62,12 @@ class SectionForwardSettings(solvers.Solving):
 def loops_at(
     system: TemGates, places: Sequence[Sequence[float]], centre: Sequence[float] | None
 ) -> list[Loop]:
-    """Return a loop at each x and y, or one about a `centre` with a receiver at each."""
+    """Return a loop at each x and y, or one about a `centre` with a receiver at each, in m."""
     own, time = only(TemSystem, system), np.array(system.time)
     if centre is None:
         return [Loop(x, y, own, time) for x, y in places]
     offsets = [{"receiver": (x - centre[0], y - centre[1])} for x, y in places]
-    return [Loop(centre[0], centre[1], own.model_copy(update=each), time) for each in offsets]
+    return [Loop(centre[0], centre[1], own.model_copy(update=offset), time) for offset in offsets]
 
 
 def _loops(settings: SectionForwardSettings) -> list[Loop]:
@@ -77,7 +79,7 @@ def _loops(settings: SectionForwardSettings) -> list[Loop]:
 
 def _compute(
     settings: SectionForwardSettings, _: Sequence[Sounding], progress: Progress
-) -> Document:
+) -> Forward2dResult:
     if isinstance(settings.system, PlaneWaves):
         places, frequency = np.array(settings.stations), np.array(settings.system.frequency)
         return solvers.solve(
@@ -86,10 +88,12 @@ def _compute(
     loops = _loops(settings)
     found = soundings.over_section(settings.model.section, loops, settings.fineness, progress)
     stations = [
-        {"distance": x, "columns": {"time": list(settings.system.time), "voltage": numbers(each)}}
-        for x, each in zip(settings.stations, found.voltages, strict=True)
+        ProfileResponse(
+            distance=x, columns={"time": list(settings.system.time), "voltage": numbers(voltage)}
+        )
+        for x, voltage in zip(settings.stations, found.voltages, strict=True)
     ]
-    return {"stations": stations} | mesh_checks.report(loops, found)
+    return Forward2dResult(stations=stations, **dict(mesh_checks.of_loops(loops, found)))
 
 
 def _screen(settings: SectionForwardSettings, _: Sequence[Sounding]) -> None:
@@ -108,10 +112,10 @@ def _neighbours(settings: SectionForwardSettings) -> dict[str, Document]:
     }
 
 
-def _merge(outcomes: Sequence[Outcome]) -> Document:
-    results = results_of(outcomes)
-    stations = [each for result in results for each in result["stations"]]
-    return results[0] | {"stations": stations} | mesh_checks.merged(results)
+def _merge(outcomes: Sequence[Outcome]) -> Forward2dResult:
+    parts = results_of(outcomes, Forward2dResult)
+    stations = [station for part in parts for station in part.stations]
+    return parts[0].model_copy(update={"stations": stations, **dict(mesh_checks.combined(parts))})
 
 
 FORWARD_2D = Kind(
@@ -120,27 +124,9 @@ FORWARD_2D = Kind(
     description="The MT response of a 2D earth with its topography, or that of TEM loops on it.",
     methods=(),
     settings=SectionForwardSettings,
-    result={
-        "stations": "For each its `distance` and `columns`: `frequency`, `rho_te`, `phase_te`, "
-        "`rho_tm` and `phase_tm`, and `tipper_` (Hz/Hy) and `perturbation_` (anomalous over normal "
-        "Hy) with `real` and `imaginary`; "
-        "for TEM, `time` and `voltage`. Under a line current `ex_` (mV/km), `by_` and `bz_` (nT) "
-        "take the place of the perturbation. Another solver lists the finite volumes' columns as "
-        "`default`.",
-        "difference": "Of another solver from the finite volumes: the largest in each `rho_` "
-        "(relative) and `phase_`.",
-        "sparsity": "Of the wavelet form at the first frequency: by `mode` and `threshold`, the "
-        "share `kept` and the largest relative `error` of ρa.",
-        "hilbert_error": "On level ground: the largest gap between the anomalous Hy and the "
-        "Hilbert transform of Hz, over the normal field.",
-        "mesh_error": "The largest relative error that the self-check finds: of ρa against a "
-        "coarser mesh, or of the voltage against 1D.",
-        "notes": "A warning if that is too large, and what was simplified.",
-        "meshes": "The cell edges in `distance` and `depth`, for each band of `frequency` or each "
-        "`span` of loops.",
-    },
-    compute=_compute,
-    merge=_merge,
+    result=Forward2dResult,
+    compute=dumping(_compute),
+    merge=dumping(_merge),
     limits=Limits("long", 3600),
     screen=_screen,
     placed=True,

@@ -13,13 +13,15 @@ from compute.forward.finite_element import plane_waves, soundings
 from compute.kinds.base import Kind, Limits
 from compute.kinds.forward_2d import PlaneWaves, loops_at
 from compute.parts import Outcome, Progress, results_of
+from compute.results.base import Columns, dumping
+from compute.results.modelling import Forward3dPart, Forward3dResult, MeshReport, SurfaceResponse
 from compute.schema import Schema, setting
 from compute.settings.section_model import Point, VolumeModel
 from compute.settings.shared import fineness
 from compute.settings.systems import TemGates
 from compute.workflows import mesh_checks
 
-_MOST_FREQUENCIES, _MOST_LOOPS = 60, 200
+_MAX_FREQUENCIES, _MAX_LOOPS = 60, 200
 
 
 class VolumeForwardSettings(Schema):
@@ -39,27 +41,30 @@ class VolumeForwardSettings(Schema):
     def _check_system(self) -> Self:
         if self.loop_centre and getattr(self.system, "receiver", "") != "central":
             raise ValueError("a fixed loop needs a TEM system, whose receiver the stations place")
-        if len(getattr(self.system, "frequency", ())) > _MOST_FREQUENCIES:
-            raise ValueError(f"a 3D model takes up to {_MOST_FREQUENCIES} frequencies")
-        if self.system.method == "tem" and len(self.stations) > _MOST_LOOPS:
-            raise ValueError(f"a 3D model takes up to {_MOST_LOOPS} TEM stations")
+        if len(getattr(self.system, "frequency", ())) > _MAX_FREQUENCIES:
+            raise ValueError(f"a 3D model takes up to {_MAX_FREQUENCIES} frequencies")
+        if self.system.method == "tem" and len(self.stations) > _MAX_LOOPS:
+            raise ValueError(f"a 3D model takes up to {_MAX_LOOPS} TEM stations")
         return self
 
 
 def _parts(settings: VolumeForwardSettings) -> dict[str, Document]:
     if isinstance(settings.system, PlaneWaves):
         return {
-            f"Frequency {number}": {"system": PlaneWaves(method="mt", frequency=[each])}
-            for number, each in enumerate(settings.system.frequency, 1)
+            f"Frequency {number}": {"system": PlaneWaves(method="mt", frequency=[frequency])}
+            for number, frequency in enumerate(settings.system.frequency, 1)
         }
-    return {f"Station {n}": {"stations": [each]} for n, each in enumerate(settings.stations, 1)}
+    return {
+        f"Station {number}": {"stations": [place]}
+        for number, place in enumerate(settings.stations, 1)
+    }
 
 
 def _screen(settings: VolumeForwardSettings, _: Sequence[Sounding]) -> None:
     earth, system = settings.model.volume, settings.system
     if isinstance(system, PlaneWaves):
-        for each in system.frequency:
-            plane_waves.screen(earth, np.array(settings.stations), each, settings.fineness)
+        for frequency in system.frequency:
+            plane_waves.screen(earth, np.array(settings.stations), frequency, settings.fineness)
     else:
         for loop in loops_at(system, settings.stations, settings.loop_centre):
             soundings.screen(earth, [loop], settings.fineness, harmonic=False)
@@ -67,23 +72,24 @@ def _screen(settings: VolumeForwardSettings, _: Sequence[Sounding]) -> None:
 
 def _compute(
     settings: VolumeForwardSettings, _: Sequence[Sounding], progress: Progress
-) -> Document:
+) -> Forward3dPart:
     earth, system = settings.model.volume, settings.system
     if isinstance(system, PlaneWaves):
         (frequency,), places = system.frequency, np.array(settings.stations)
         found, grid = plane_waves.responses(earth, places, frequency, settings.fineness, progress)
-        columns = [_tensor_columns(frequency, each) for each in found]
-        report = {"notes": mesh_checks.of_grids([grid])}
+        columns = [_tensor_columns(frequency, transfer) for transfer in found]
+        report = MeshReport(notes=mesh_checks.of_grids([grid]))
     else:
         loops = loops_at(system, settings.stations, settings.loop_centre)
         modelled = soundings.over_volume(earth, loops, settings.fineness, progress)
         columns = [{"time": list(system.time), "voltage": numbers(modelled.voltages[0])}]
-        report = mesh_checks.report(loops, modelled)
+        report = mesh_checks.of_loops(loops, modelled)
     pairs = zip(settings.stations, columns, strict=True)
-    return {"stations": [{"x": x, "y": y, "columns": own} for (x, y), own in pairs]} | report
+    stations = [SurfaceResponse(x=x, y=y, columns=own) for (x, y), own in pairs]
+    return Forward3dPart(stations=stations, **dict(report))
 
 
-def _tensor_columns(frequency: float, transfer: Complexes) -> Document:
+def _tensor_columns(frequency: float, transfer: Complexes) -> Columns:
     columns = {"frequency": frequency}
     for name, value in zip(("xx", "xy", "yx", "yy"), transfer[:2].ravel(), strict=True):
         columns[f"rho_{name}"] = abs(value) ** 2 / (2 * np.pi * frequency * MU_0)
@@ -93,15 +99,21 @@ def _tensor_columns(frequency: float, transfer: Complexes) -> Document:
     return {name: [float(value)] for name, value in columns.items()}
 
 
-def _merge(outcomes: Sequence[Outcome]) -> Document:
-    results = results_of(outcomes)
-    stations = [each for result in results for each in result["stations"]]
-    if "frequency" in stations[0]["columns"]:
-        stations = [
-            own[0] | {"columns": {n: [s["columns"][n][0] for s in own] for n in own[0]["columns"]}}
-            for own in zip(*(each["stations"] for each in results), strict=True)
-        ]
-    return {"stations": stations, "notes": mesh_checks.merged(results)["notes"]}
+def _all_frequencies(responses: Sequence[SurfaceResponse]) -> SurfaceResponse:
+    first = responses[0]
+    columns = {
+        name: [response.columns[name][0] for response in responses] for name in first.columns
+    }
+    return SurfaceResponse(x=first.x, y=first.y, columns=columns)
+
+
+def _merge(outcomes: Sequence[Outcome]) -> Forward3dResult:
+    parts = results_of(outcomes, Forward3dPart)
+    stations = [station for part in parts for station in part.stations]
+    if "frequency" in stations[0].columns:
+        by_station = zip(*(part.stations for part in parts), strict=True)
+        stations = [_all_frequencies(responses) for responses in by_station]
+    return Forward3dResult(stations=stations, notes=mesh_checks.combined(parts).notes)
 
 
 FORWARD_3D = Kind(
@@ -110,14 +122,10 @@ FORWARD_3D = Kind(
     description="The MT tensor and tipper of a 3D earth, or the response of TEM loops on it.",
     methods=(),
     settings=VolumeForwardSettings,
-    result={
-        "stations": "For each its `x`, `y` and `columns`: `time` and `voltage`; or `frequency`, "
-        "`rho_` and `phase_` of `xx`, `xy`, `yx` and `yy`, and `tipper_x_` and `tipper_y_` with "
-        "`real` and `imaginary`.",
-        "notes": "What was simplified.",
-    },
-    compute=_compute,
-    merge=_merge,
+    result=Forward3dResult,
+    part_result=Forward3dPart,
+    compute=dumping(_compute),
+    merge=dumping(_merge),
     limits=Limits("long", 3600),
     screen=_screen,
     placed=True,

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from compute.constants import MU_0, Document
+from compute.constants import MU_0
 from compute.data.distortion import with_tensor
 from compute.data.documents import to_document
 from compute.data.drawings import Resistivity
@@ -14,6 +14,8 @@ from compute.data.soundings import MtSounding
 from compute.forward.layered.anisotropic import impedance
 from compute.kinds.base import Kind
 from compute.parts import Progress
+from compute.results import AnisotropicResult
+from compute.results.base import dumping
 from compute.schema import Schema, setting
 from compute.settings.layered_model import Layer
 from compute.settings.systems import Frequency
@@ -45,24 +47,33 @@ class AnisotropicSettings(Schema):
 
     @model_validator(mode="after")
     def _check_layers(self) -> Self:
-        if not all(each.thickness for each in self.layers[:-1]):
+        if not all(layer.thickness for layer in self.layers[:-1]):
             raise ValueError("each layer but the last needs a thickness")
         return self
 
 
-def _compute(settings: AnisotropicSettings, _: Sequence[Any], progress: Progress) -> Document:
+def _compute(
+    settings: AnisotropicSettings, _: Sequence[Any], progress: Progress
+) -> AnisotropicResult:
     frequency = np.geomspace(settings.highest, settings.lowest, settings.frequencies)
     rows = np.array(
         [
-            (e.resistivity, e.across or e.resistivity, e.azimuth, e.thickness or 0)
-            for e in settings.layers
+            (
+                layer.resistivity,
+                layer.across or layer.resistivity,
+                layer.azimuth,
+                layer.thickness or 0,
+            )
+            for layer in settings.layers
         ]
     )
     tensor = impedance(rows[:, :2], rows[:, 2], rows[:-1, 3], frequency) * 1e-3 / MU_0
     tensor[abs(tensor) < 1e-9 * abs(tensor).max(axis=(1, 2), keepdims=True)] = 0
     bare = MtSounding(station="", columns={"frequency": frequency})
     columns = to_document(with_tensor(bare, tensor, np.nan * tensor.real))["columns"]
-    return {"columns": {name: each for name, each in columns.items() if "error" not in name}}
+    return AnisotropicResult(
+        columns={name: values for name, values in columns.items() if "error" not in name}
+    )
 
 
 FORWARD_ANISOTROPIC = Kind(
@@ -71,6 +82,6 @@ FORWARD_ANISOTROPIC = Kind(
     description="The MT tensor of layers that conduct better in one horizontal direction.",
     methods=(),
     settings=AnisotropicSettings,
-    result={"columns": "As in an `mt` dataset, with x north."},
-    compute=_compute,
+    result=AnisotropicResult,
+    compute=dumping(_compute),
 )

@@ -7,12 +7,15 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from compute.constants import Document
 from compute.errors import InputError
 from compute.kinds.base import Kind
 from compute.lab import permeability
 from compute.parts import Progress
+from compute.results.base import dumping
+from compute.results.laboratory import PressureFit, PressureStep, PulseDecayResult
 from compute.schema import Schema, quantity, setting
+
+_MAX_MISFIT = 0.04  # Relative, of an exponential to a pulse.
 
 
 class Pulse(Schema):
@@ -62,7 +65,7 @@ class PulseSettings(Schema):
 
     @model_validator(mode="after")
     def _check_apparatus(self) -> Self:
-        if not all(each.permeability for each in self.readings) and not (
+        if not all(row.permeability for row in self.readings) and not (
             self.diameter and self.length and self.upstream
         ):
             raise ValueError("pulses need the core's diameter and length, and the upstream volume")
@@ -76,48 +79,52 @@ class PulseSettings(Schema):
         return fluid * (self.length or 1) / (np.pi / 4 * (self.diameter or 1) ** 2 * storage)
 
 
-def _compute(settings: PulseSettings, _: Sequence[Any], progress: Progress) -> Document:
-    steps: list[Document] = []
-    notes = []
-    for (pressure, given), rows in groupby(
-        settings.readings, lambda each: (each.pressure, each.permeability)
-    ):
-        steps.append({"pressure": pressure, "permeability": given, "error": None})
-        if not given:
-            time, difference = np.array([(each.time, each.difference) for each in rows], float).T
-            try:
-                start, rate, error, misfit = permeability.decay_rate(time, difference)
-            except InputError as refusal:
-                raise InputError(f"The pulse at {pressure:g} MPa: {refusal}") from None
-            steps[-1] |= {"permeability": rate * settings.factor, "error": error * settings.factor}
-            steps[-1] |= {
-                "rate": rate,
-                "time": (time - time.min()).tolist(),
-                "share": (difference / start).tolist(),
-            }
-            doubt = (
-                f"The pulse at {pressure:g} MPa is no exponential: a leak or the pores' own "
-                "storage may show."
-            )
-            notes += [doubt] * bool(misfit > 0.04)
-    result: Document = {"steps": steps, "fit": None, "notes": notes}
-    pressures, values = np.array([(each["pressure"], each["permeability"]) for each in steps]).T
+def _pulse(settings: PulseSettings, rows: Sequence[Pulse], notes: list[str]) -> PressureStep:
+    pressure = rows[0].pressure
+    time, difference = np.array([(row.time, row.difference) for row in rows], float).T
+    try:
+        start, rate, error, misfit = permeability.decay_rate(time, difference)
+    except InputError as refusal:
+        raise InputError(f"The pulse at {pressure:g} MPa: {refusal}") from None
+    if misfit > _MAX_MISFIT:
+        notes.append(
+            f"The pulse at {pressure:g} MPa is no exponential: a leak or the pores' own "
+            "storage may show."
+        )
+    return PressureStep(
+        pressure=pressure,
+        permeability=rate * settings.factor,
+        error=error * settings.factor,
+        rate=rate,
+        time=(time - time.min()).tolist(),
+        share=(difference / start).tolist(),
+    )
+
+
+def _compute(settings: PulseSettings, _: Sequence[Any], progress: Progress) -> PulseDecayResult:
+    notes: list[str] = []
+    steps = [
+        PressureStep(pressure=pressure, permeability=given, error=None)
+        if given
+        else _pulse(settings, list(rows), notes)
+        for (pressure, given), rows in groupby(
+            settings.readings, lambda row: (row.pressure, row.permeability)
+        )
+    ]
+    pressures, values = np.array([(step.pressure, step.permeability) for step in steps]).T
+    fit = None
     if len(np.unique(pressures)) < 3:
         notes.append("A fit against pressure needs three pressures.")
     elif np.polyfit(pressures, np.log(values), 1)[0] >= 0:
         notes.append("The permeability does not fall with pressure, so it is not fitted.")
     else:
-        found, errors = permeability.pressure_fit(pressures, values)
-        result["fit"] = dict(
-            zip(
-                ("k0", "p0", "k0_error", "p0_error"),
-                [*found.tolist(), *(found * errors).tolist()],
-                strict=True,
-            )
-        )
+        found, relative_errors = permeability.pressure_fit(pressures, values)
+        (k0, p0), (k0_error, p0_error) = found.tolist(), (found * relative_errors).tolist()
+        in_situ = None
         if settings.in_situ is not None:
-            result["fit"]["in_situ"] = float(permeability.at_pressure(settings.in_situ, *found))
-    return result
+            in_situ = float(permeability.at_pressure(settings.in_situ, *found))
+        fit = PressureFit(k0=k0, p0=p0, k0_error=k0_error, p0_error=p0_error, in_situ=in_situ)
+    return PulseDecayResult(steps=steps, fit=fit, notes=notes)
 
 
 PULSE_DECAY = Kind(
@@ -126,12 +133,6 @@ PULSE_DECAY = Kind(
     description="A core's permeability from pressure pulses, and its fall with confining pressure.",
     methods=(),
     settings=PulseSettings,
-    result={
-        "steps": "For each `pressure` the `permeability` and its `error` in m², and the pulse's "
-        "`rate`, with the `share` that is left at each `time`.",
-        "fit": "`k0` and `p0` of k0/(1 + P/p0)³, each with an `_error`, and the permeability "
-        "`in_situ`.",
-        "notes": "Where the method does not hold.",
-    },
-    compute=_compute,
+    result=PulseDecayResult,
+    compute=dumping(_compute),
 )

@@ -6,8 +6,10 @@ from typing import Any
 from compute.constants import Document
 from compute.kinds.base import Kind
 from compute.lab.dating import Dating
-from compute.lab.geochemistry import DIAGRAMS, NORMS, Analysis, normalised
+from compute.lab.geochemistry import DIAGRAMS, Analysis, normalised
 from compute.parts import Progress
+from compute.results import AgeResult, GeochemistryResult
+from compute.results.base import dumping
 from compute.schema import Schema, setting
 
 
@@ -17,17 +19,28 @@ class GeochemistrySettings(Schema):
     )
 
 
+def _classification(analysis: Mapping[str, float]) -> GeochemistryResult:
+    return GeochemistryResult(
+        fields={name: diagram.field_of(analysis) for name, diagram in DIAGRAMS.items()},
+        mantle=normalised(analysis, "mantle"),
+        chondrite=normalised(analysis, "chondrite"),
+    )
+
+
 def classified(analysis: Mapping[str, float]) -> Document:
-    fields = {name: each.field_of(analysis) for name, each in DIAGRAMS.items()}
-    return {"fields": fields} | {each: normalised(analysis, each) for each in NORMS}
+    """Return a `GeochemistryResult` as JSON, from oxides in % and elements in ppm."""
+    return _classification(analysis).dump()
 
 
-def _classify(settings: GeochemistrySettings, _: Sequence[Any], progress: Progress) -> Document:
-    return classified(settings.analysis)
+def _classify(
+    settings: GeochemistrySettings, _: Sequence[Any], progress: Progress
+) -> GeochemistryResult:
+    return _classification(settings.analysis)
 
 
-def _date(settings: Dating, _: Sequence[Any], progress: Progress) -> Document:
-    return dict(zip(("age", "error"), settings.dated, strict=True))
+def _date(settings: Dating, _: Sequence[Any], progress: Progress) -> AgeResult:
+    age, error = settings.dated
+    return AgeResult(age=age, error=error)
 
 
 GEOCHEMISTRY = Kind(
@@ -37,12 +50,8 @@ GEOCHEMISTRY = Kind(
     "diagrams.",
     methods=(),
     settings=GeochemistrySettings,
-    result={
-        "fields": "By diagram: `rubidium`, `niobium` and `gallium`. Null under 56 % SiO2, or "
-        "outside it.",
-        "mantle, chondrite": "Each element over its amount in those.",
-    },
-    compute=_classify,
+    result=GeochemistryResult,
+    compute=dumping(_classify),
 )
 
 K_AR_AGE = Kind(
@@ -51,6 +60,6 @@ K_AR_AGE = Kind(
     description="The age of a mineral from its potassium and its radiogenic argon.",
     methods=(),
     settings=Dating,
-    result={"age, error": "In Ma, the error as 1σ."},
-    compute=_date,
+    result=AgeResult,
+    compute=dumping(_date),
 )

@@ -1,14 +1,12 @@
 """Testing a drawn section: its 2D responses beside the TEM and MT data of its profile."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from compute.constants import Document, Floats
+from compute.constants import Floats
 from compute.data.bodies import Body, SectionEarth, VolumeEarth
-from compute.data.documents import numbers
 from compute.data.soundings import MtSounding, Sounding
 from compute.errors import InputError
 from compute.forward.finite_element import soundings as modelling
@@ -17,6 +15,9 @@ from compute.kinds.base import Kind, Limits
 from compute.kinds.forward_2d import LOOPS_IN_A_PART
 from compute.kinds.invert_1d import INVERT_1D
 from compute.parts import Part, Progress, ignore_progress
+from compute.results import InvertedStation
+from compute.results.base import dumping
+from compute.results.sections import ComparedCurve, ModelTestResult, SmoothColumn, SmoothPair
 from compute.schema import setting
 from compute.settings.invert_1d import InversionSettings
 from compute.settings.layered_model import Resistivity
@@ -69,37 +70,47 @@ def _divide(
     settings: SectionTestSettings, soundings: Sequence[Sounding]
 ) -> tuple[SectionTestSettings, list[Part]]:
     loops, waves = usable_data(settings, settings.earth, soundings)
-    along = sorted(loops.soundings, key=lambda each: each.position.distance or 0)
-    names = list(dict.fromkeys(each.station for each in along))
+    along = sorted(loops.soundings, key=lambda sounding: sounding.position.distance or 0)
+    names = list(dict.fromkeys(sounding.station for sounding in along))
 
     def part(label: str, method: str, stations: Sequence[str]) -> Part:
-        own = (n for n, s in enumerate(soundings) if s.method == method and s.station in stations)
+        own = (
+            index
+            for index, sounding in enumerate(soundings)
+            if sounding.method == method and sounding.station in stations
+        )
         return Part(label[:200], tuple(own))
 
     groups = np.array_split(names, -(-len(names) // LOOPS_IN_A_PART)) if names else []
     parts = [
-        part(f"TEM {n}, from {each[0]}", "tem", each.tolist()) for n, each in enumerate(groups, 1)
+        part(f"TEM {number}, from {group[0]}", "tem", group.tolist())
+        for number, group in enumerate(groups, 1)
     ]
     return settings, parts + ([part("MT", "mt", waves.names)] if waves else [])
 
 
 def _compute(
     settings: SectionTestSettings, soundings: Sequence[Sounding], progress: Progress
-) -> Document:
+) -> ModelTestResult:
     places = comparison.places_of(soundings)
     if waves := WaveData.of(settings, soundings):
         predicted, solved = waves.predict(settings.earth, settings.fineness, progress)
-        result = comparison.compared(places, waves.curves(predicted))
+        result = comparison.compare(places, waves.curves(predicted))
         report = mesh_checks.of_waves(solved, waves.distance, np.unique(waves.readings.frequency))
-        alike = {each["station"]: _impedances(each["data"]) for each in result["stations"]}
+        alike = {station.station: _impedances(station.data) for station in result.stations}
     else:
         data = loop_data(settings, soundings)
         found = modelling.over_section(settings.earth, data.loops, settings.fineness, progress)
-        result = comparison.compared(places, comparison.of_loops(data, found.voltages))
-        report, alike = mesh_checks.report(data.loops, found), _transients(data, found.voltages)
-    for station in result["stations"]:
-        station[f"{'mt' if waves else 'tem'}_in_1d"] = dict(_inverted(alike[station["station"]]))
-    return result | report
+        result = comparison.compare(places, comparison.of_loops(data, found.voltages))
+        report, alike = mesh_checks.of_loops(data.loops, found), _transients(data, found.voltages)
+    field = "mt_in_1d" if waves else "tem_in_1d"
+    stations = [
+        station.model_copy(update={field: _inverted(alike[station.station])})
+        for station in result.stations
+    ]
+    return ModelTestResult(
+        rms=result.rms, misfits=result.misfits, stations=stations, **dict(report)
+    )
 
 
 Alike = dict[str, list[Sounding]]  # The "measured" and the "calculated" soundings of a station.
@@ -118,33 +129,42 @@ def _transients(data: LoopData, voltages: Sequence[Floats]) -> dict[str, Alike]:
     return stations
 
 
-def _impedances(curves: Document) -> Alike:
+def _impedances(curves: dict[str, ComparedCurve]) -> Alike:
     modes = {"xy": curves.get("te"), "yx": curves.get("tm")}
-    frequency = np.unique([f for each in modes.values() if each for f in each["frequency"]])
+    frequency = np.unique(
+        [value for curve in modes.values() if curve for value in curve.frequency or ()]
+    )
     alike: Alike = {}
     for side in ("measured", "calculated"):
         columns = {"frequency": frequency}
         for name, curve in modes.items():
             values = np.full((2, len(frequency)), np.nan)
             if curve:
-                values[:, frequency.searchsorted(curve["frequency"])] = curve[side]
-            columns |= {f"rho_{name}": values[0], f"phase_{name}": values[1] - 180 * (name == "yx")}
-        alike[side] = [MtSounding(station="", columns=columns)] * bool(len(frequency))
+                values[:, frequency.searchsorted(curve.frequency or [])] = getattr(curve, side)
+            phase = values[1] - 180 if name == "yx" else values[1]
+            columns |= {f"rho_{name}": values[0], f"phase_{name}": phase}
+        alike[side] = [MtSounding(station="", columns=columns)] if len(frequency) else []
     return alike
 
 
-def _inverted(alike: Alike) -> Iterator[tuple[str, Document]]:
+def _inverted(alike: Alike) -> SmoothPair:
     """Invert both in 1D with the same errors, so that both suffer the same artefacts."""
-    for side, soundings in alike.items():
-        with suppress(InputError):  # Too few of its data are left, or none has a 1D meaning.
-            if soundings:
-                found = INVERT_1D.compute(
-                    InversionSettings(error_floor=0.03), soundings, ignore_progress
-                )
-                model = {
-                    name: numbers(np.round(values, 3)) for name, values in found["model"].items()
-                }
-                yield side, model | {"depth_of_investigation": found["depth_of_investigation"]}
+    return SmoothPair(measured=_smooth(alike["measured"]), calculated=_smooth(alike["calculated"]))
+
+
+def _smooth(soundings: Sequence[Sounding]) -> SmoothColumn | None:
+    if not soundings:
+        return None
+    try:
+        result = INVERT_1D.compute(InversionSettings(error_floor=0.03), soundings, ignore_progress)
+    except InputError:  # Too few of its data are left, or none has a 1D meaning.
+        return None
+    station = InvertedStation.load(result)
+    return SmoothColumn(
+        resistivity=np.round(station.model.resistivity, 3).tolist(),
+        thickness=np.round(station.model.thickness, 3).tolist(),
+        depth_of_investigation=station.depth_of_investigation,
+    )
 
 
 TEST_SECTION = Kind(
@@ -153,14 +173,9 @@ TEST_SECTION = Kind(
     description="The 2.5D TEM and 2D MT responses of a section, beside the data of its profile.",
     methods=("tem", "mt"),
     settings=SectionTestSettings,
-    result={
-        "rms": "Of all data over their errors. `misfits` is by mode.",
-        "stations": f"{comparison.STATIONS} `tem_in_1d` and `mt_in_1d` have the smooth 1D models "
-        "of the `measured` and of the `calculated` data.",
-        "mesh_error": "With `notes` and `meshes`, as for `forward-2d`.",
-    },
-    compute=_compute,
-    merge=comparison.merge,
+    result=ModelTestResult,
+    compute=dumping(_compute),
+    merge=dumping(comparison.merge),
     limits=Limits("long", 3600),
     placed=True,
     divide=_divide,

@@ -6,13 +6,15 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from compute.constants import MU_0, Document
+from compute.constants import MU_0
 from compute.data.documents import checked, to_document
 from compute.data.soundings import MtSounding
 from compute.errors import InputError
 from compute.geomagnetic.daily import EARTH_RADIUS, SOURCES, Geometry
 from compute.kinds.base import Kind
 from compute.parts import Progress
+from compute.results.base import ComputedDataset, dumping
+from compute.results.geomagnetic import HarmonicResponse, SqResult
 from compute.schema import Schema, quantity, setting
 
 
@@ -64,7 +66,7 @@ class SqSettings(Schema):
     @model_validator(mode="after")
     def _check_latitude(self) -> Self:
         if (
-            not all(each.value("c") for each in self.harmonics)
+            not all(row.value("c") for row in self.harmonics)
             and not 5 <= abs(self.latitude or 0) <= 60
         ):
             raise ValueError("the fields need a latitude of 5° to 60°, away from the electrojets")
@@ -94,12 +96,12 @@ def _response(settings: SqSettings, row: Harmonic) -> tuple[complex, float, comp
     return response, abs(response) * relative, beta
 
 
-def _compute(settings: SqSettings, _: Sequence[Any], progress: Progress) -> Document:
-    rows = sorted(settings.harmonics, key=lambda each: -each.harmonic)
+def _compute(settings: SqSettings, _: Sequence[Any], progress: Progress) -> SqResult:
+    rows = sorted(settings.harmonics, key=lambda row: -row.harmonic)
     response, error, beta = map(
-        np.array, zip(*(_response(settings, each) for each in rows), strict=True)
+        np.array, zip(*(_response(settings, row) for row in rows), strict=True)
     )
-    harmonic, relative = np.array([each.harmonic for each in rows]), error / abs(response)
+    harmonic, relative = np.array([row.harmonic for row in rows]), error / abs(response)
     resistivity, phase = (
         2 * np.pi * harmonic / 86400 * MU_0 * abs(response) ** 2,
         90 + np.angle(response, deg=True),
@@ -110,7 +112,7 @@ def _compute(settings: SqSettings, _: Sequence[Any], progress: Progress) -> Docu
         checked(MtSounding(station=settings.station, columns=columns), "The response")
     )
     notes = [
-        f"Harmonic {each} {words}."
+        f"Harmonic {order} {words}."
         for wrong, words in (
             (
                 abs(response) * (harmonic + 4) > 0.8 * EARTH_RADIUS,
@@ -118,20 +120,21 @@ def _compute(settings: SqSettings, _: Sequence[Any], progress: Progress) -> Docu
             ),
             (abs(phase - 45) > 45, "has a phase that no layered earth gives; check the signs"),
         )
-        for each in harmonic[wrong]
+        for order in harmonic[wrong]
     ]
-    return {
-        "responses": [
-            {"harmonic": int(m), "c": [c.real / 1e3, c.imag / 1e3], "beta": [b.real, b.imag]}
-            | {"error": None if np.isnan(e) else e / 1e3}
-            for m, c, e, b in zip(
-                harmonic, response.tolist(), error.tolist(), beta.tolist(), strict=True
-            )
-        ],
-        "columns": sounding["columns"],
-        "datasets": [sounding],
-        "notes": notes,
-    }
+    responses = [
+        HarmonicResponse(
+            harmonic=int(order),
+            c=[c_response.real / 1e3, c_response.imag / 1e3],
+            beta=[second_term.real, second_term.imag],
+            error=None if np.isnan(c_error) else c_error / 1e3,
+        )
+        for order, c_response, c_error, second_term in zip(
+            harmonic, response.tolist(), error.tolist(), beta.tolist(), strict=True
+        )
+    ]
+    dataset = ComputedDataset(**sounding)
+    return SqResult(responses=responses, columns=dataset.columns, datasets=[dataset], notes=notes)
 
 
 SQ_SOUNDING = Kind(
@@ -140,11 +143,6 @@ SQ_SOUNDING = Kind(
     description="The response of the upper mantle, from the daily variation by the Z/H method.",
     methods=(),
     settings=SqSettings,
-    result={
-        "responses": "For each `harmonic`: `c` in km and `beta` as real and imaginary part, and "
-        "the `error`.",
-        "columns, datasets": "The same as an `mt` dataset, which can be saved and inverted.",
-        "notes": "Where the method does not hold.",
-    },
-    compute=_compute,
+    result=SqResult,
+    compute=dumping(_compute),
 )

@@ -11,11 +11,16 @@ from compute.data.positions import crs_code, is_metric_grid
 from compute.errors import InputError
 from compute.kinds.base import Kind
 from compute.parts import Progress
+from compute.results.base import dumping
+from compute.results.terrain import HeightComparison, TerrainResult
 from compute.schema import Schema, setting
 from compute.settings.section_model import Point
 from compute.terrain import voids
 from compute.terrain.rasters import ELEVATION, Raster
 from compute.terrain.swaths import swath
+
+_MAD_TO_DEVIATION, _AT_90_PERCENT = 1.4826, 1.645  # Of a normal distribution.
+_MIN_OUTLIER = 0.5  # m
 
 
 class TerrainSettings(Schema):
@@ -35,49 +40,68 @@ class TerrainSettings(Schema):
     )
 
 
-def compared(found: Floats, measured: Floats) -> Document | None:
-    """Return how the grid's heights differ from measured ones, with and without the outliers."""
+def _compared(found: Floats, measured: Floats) -> HeightComparison | None:
     apart = (found - measured)[np.isfinite(found - measured)]
     if len(apart) < 2:
         return None
     away = abs(apart - np.median(apart))
-    usual = apart[away <= max(3 * 1.4826 * np.median(away), 0.5)]
-    return {
-        "count": len(apart),
-        "mean": float(apart.mean()),
-        "deviation": float(apart.std(ddof=1)),
-        "at_90": float(1.645 * apart.std(ddof=1)),
-        "outliers": len(apart) - len(usual),
-        "deviation_without": float(usual.std(ddof=1)),
-    }
+    usual = apart[away <= max(3 * _MAD_TO_DEVIATION * np.median(away), _MIN_OUTLIER)]
+    return HeightComparison(
+        count=len(apart),
+        mean=float(apart.mean()),
+        deviation=float(apart.std(ddof=1)),
+        at_90=float(_AT_90_PERCENT * apart.std(ddof=1)),
+        outliers=len(apart) - len(usual),
+        deviation_without=float(usual.std(ddof=1)),
+    )
 
 
-def analyse(settings: TerrainSettings, raster: Raster) -> Document:
+def compared(found: Floats, measured: Floats) -> Document | None:
+    """Return a `HeightComparison` as JSON, from heights in m. It needs two points with both."""
+    comparison = _compared(found, measured)
+    return comparison.dump() if comparison else None
+
+
+def _analysis(settings: TerrainSettings, raster: Raster) -> TerrainResult:
     crs = crs_code(settings.crs) if settings.crs else raster.grid
     if crs and not is_metric_grid(crs):
         raise InputError(f"{crs} is not in metres.")
-    result: Document = {"crs": crs, "cell": raster.cell(crs), "notes": list(raster.notes)}
+    columns = width = gradient = None
     if settings.line:
         line = np.array(settings.line)
         width = settings.width or float(f"{np.hypot(*np.diff(line, axis=0).T).sum() / 5:.2g}")
-        columns = swath(raster, line, crs, width, settings.parallels)
-        result |= {
-            "columns": {name: numbers(each.round(3)) for name, each in columns.items()},
-            "width": width,
-        }
-        result["gradient"] = float(np.diff(columns["trend"][[0, -1]])[0] / columns["distance"][-1])
-    if settings.points:
-        points = np.array(settings.points, float)
-        heights = raster.at(points[:, :2], crs)
-        result |= {
+        profiles = swath(raster, line, crs, width, settings.parallels)
+        columns = {name: numbers(profile.round(3)) for name, profile in profiles.items()}
+        gradient = float(np.diff(profiles["trend"][[0, -1]])[0] / profiles["distance"][-1])
+    result = TerrainResult(
+        crs=crs,
+        cell=raster.cell(crs),
+        notes=list(raster.notes),
+        columns=columns,
+        width=width,
+        gradient=gradient,
+    )
+    if not settings.points:
+        return result
+    points = np.array(settings.points, float)
+    heights = raster.at(points[:, :2], crs)
+    return result.model_copy(
+        update={
             "heights": numbers(heights.round(2)),
-            "comparison": compared(heights, points[:, 2]),
+            "comparison": _compared(heights, points[:, 2]),
         }
-    return result
+    )
 
 
-def _compute(settings: TerrainSettings, rasters: Sequence[Raster], progress: Progress) -> Document:
-    return analyse(settings, voids.filled(*rasters[:2]))
+def analyse(settings: TerrainSettings, raster: Raster) -> Document:
+    """Return a `TerrainResult` as JSON, for one grid as it is."""
+    return _analysis(settings, raster).dump()
+
+
+def _compute(
+    settings: TerrainSettings, rasters: Sequence[Raster], progress: Progress
+) -> TerrainResult:
+    return _analysis(settings, voids.filled(*rasters[:2]))
 
 
 TERRAIN = Kind(
@@ -87,15 +111,6 @@ TERRAIN = Kind(
     "first one's voids.",
     methods=(ELEVATION,),
     settings=TerrainSettings,
-    result={
-        "crs, cell, notes": "The system used, the size of a cell in m, and what was assumed or "
-        "filled.",
-        "columns": "By `distance`: the `elevation` and its `trend`; across the swath of `width` "
-        "the `mean`, `lowest` and `highest`; and the standard deviation `roughness` and the "
-        "`roughness_mean` of its finest detail. The trend has a `gradient`.",
-        "heights": "At the points, or null outside.",
-        "comparison": "Grid less measured: the `count`, `mean` and `deviation`, that `at_90` %, "
-        "and the `deviation_without` the `outliers`.",
-    },
-    compute=_compute,
+    result=TerrainResult,
+    compute=dumping(_compute),
 )

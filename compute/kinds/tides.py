@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from compute.constants import Document, Floats
+from compute.constants import Floats
 from compute.data.documents import rounded
 from compute.data.records import SERIES, Record
 from compute.errors import InputError
@@ -15,6 +15,14 @@ from compute.geomagnetic import tides
 from compute.kinds.base import Kind, Limits
 from compute.mt_analysis.ellipses import ellipse
 from compute.parts import Part, Progress, gather
+from compute.results.base import dumping
+from compute.results.geomagnetic import (
+    InlandField,
+    TidalChannelResult,
+    TidalFieldResult,
+    TidalSpectrum,
+    TidalStation,
+)
 from compute.schema import Schema, setting
 
 FEWEST_DAYS = 35
@@ -35,7 +43,7 @@ class TideSettings(Schema):
 
     @property
     def matrix(self) -> Floats:
-        return np.array([(each.x, each.y) for each in self.distortion] or np.eye(2))
+        return np.array([(row.x, row.y) for row in self.distortion] or np.eye(2))
 
     @model_validator(mode="after")
     def _check_matrix(self) -> Self:
@@ -52,19 +60,18 @@ def _hourly(record: Record) -> tuple[Floats, float]:
     hours = (np.arange(record.samples.shape[1]) / (3600 * rate) + 1e-7).astype(int)
     hours = np.arange(len(hours)) if rate < 1.001 / 3600 else hours
     counts = np.bincount(hours)
-    means = np.array([np.bincount(hours, record.channels[each]) for each in names]) / counts
+    means = np.array([np.bincount(hours, record.channels[name]) for name in names]) / counts
     if (days := np.isfinite(means).all(axis=0).sum() / 24) < FEWEST_DAYS:
         raise InputError(
             f"{record.name} has {days:.3g} days of data, and telling the moon's tides from the "
             f"sun's takes {FEWEST_DAYS}."
         )
     # An hour's mean loses a little of the tide.
-    return means / (np.sinc(tides.M2 / 24) / np.sinc(tides.M2 / 24 / counts[0])), (
-        counts[0] - 1
-    ) / 2 / rate
+    kept = np.sinc(tides.M2 / 24) / np.sinc(tides.M2 / 24 / counts[0])
+    return means / kept, (counts[0] - 1) / 2 / rate
 
 
-def _extract(settings: TideSettings, records: Sequence[Record], progress: Progress) -> Document:
+def _extract(settings: TideSettings, records: Sequence[Record], progress: Progress) -> TidalStation:
     (record,) = records
     means, first = _hourly(record)
     found, inverse = (
@@ -78,24 +85,27 @@ def _extract(settings: TideSettings, records: Sequence[Record], progress: Progre
         np.sqrt(inverse**2 @ found.error**2),
     )
     shape, shown = ellipse(line), (found.frequency > 0.7) & (found.frequency < 4.3)
-    notes = ["Without a start time, the phase lag counts from the first sample."] * (begin is None)
-    notes += ["The line does not stand out of the noise."] * bool((abs(line) < 3 * error).all())
-    return {
-        "station": record.station,
-        "amplitude": abs(line).tolist(),
-        "lag": (-np.angle(line, deg=True) % 360).tolist(),
-        "error": error.tolist(),
-        "major": float(shape.major),
-        "ellipticity": float(np.nan_to_num(shape.ellipticity)),
-        "azimuth": float(shape.direction % 180),
-        "days": found.days,
-        "spectrum": {"frequency": rounded(found.frequency[shown], 6)}
-        | {
-            name: rounded(np.hypot(*getattr(found, name)[:, shown]), 3)
-            for name in ("before", "after")
-        },
-        "notes": notes,
-    }
+    notes = []
+    if begin is None:
+        notes.append("Without a start time, the phase lag counts from the first sample.")
+    if (abs(line) < 3 * error).all():
+        notes.append("The line does not stand out of the noise.")
+    return TidalStation(
+        station=record.station,
+        amplitude=abs(line).tolist(),
+        lag=(-np.angle(line, deg=True) % 360).tolist(),
+        error=error.tolist(),
+        major=float(shape.major),
+        ellipticity=float(np.nan_to_num(shape.ellipticity)),
+        azimuth=float(shape.direction % 180),
+        days=found.days,
+        spectrum=TidalSpectrum(
+            frequency=rounded(found.frequency[shown], 6),
+            before=rounded(np.hypot(*found.before[:, shown]), 3),
+            after=rounded(np.hypot(*found.after[:, shown]), 3),
+        ),
+        notes=notes,
+    )
 
 
 TIDAL_FIELD = Kind(
@@ -104,14 +114,12 @@ TIDAL_FIELD = Kind(
     description="The lunar tide M2 in the electric field of a long record, less what is induced.",
     methods=(SERIES,),
     settings=TideSettings,
-    result={
-        "stations": "For each record: the `amplitude` and `error` in mV/km and the Greenwich "
-        "phase `lag` of Ex and Ey; the ellipse's `major` half-axis, `ellipticity` and `azimuth`; "
-        "the `days` used; and the `spectrum` `before` and `after`, by `frequency` in cycles a "
-        "day.",
-    },
-    compute=_extract,
-    split=lambda names: [Part(f"{each} ({n + 1})", (n,)) for n, each in enumerate(names)],
+    result=TidalFieldResult,
+    part_result=TidalStation,
+    compute=dumping(_extract),
+    split=lambda names: [
+        Part(f"{name} ({index + 1})", (index,)) for index, name in enumerate(names)
+    ],
     merge=partial(gather, noun="station"),
     limits=Limits("quick", 900, 4000),
 )
@@ -133,7 +141,7 @@ class ChannelSettings(Schema):
         return self
 
 
-def _channel(settings: ChannelSettings, _: Sequence[Any], progress: Progress) -> Document:
+def _channel(settings: ChannelSettings, _: Sequence[Any], progress: Progress) -> TidalChannelResult:
     inland = np.geomspace(settings.inland / 100, 3 * settings.inland, 60)
     inside, there, *curve = tides.channel_field(
         np.append(0, settings.half_width + np.append(settings.inland, inland)),
@@ -142,11 +150,8 @@ def _channel(settings: ChannelSettings, _: Sequence[Any], progress: Progress) ->
         settings.water / settings.land,
         1e-3 * settings.speed * settings.field,
     ).tolist()
-    return {
-        "inside": inside,
-        "on_land": there,
-        "columns": {"distance": inland.tolist(), "field": curve},
-    }
+    columns = InlandField(distance=inland.tolist(), field=curve)
+    return TidalChannelResult(inside=inside, on_land=there, columns=columns)
 
 
 TIDAL_CHANNEL = Kind(
@@ -155,6 +160,6 @@ TIDAL_CHANNEL = Kind(
     description="The electric field that a tidal stream drives across its channel and inland.",
     methods=(),
     settings=ChannelSettings,
-    result={"inside, on_land": "In mV/km.", "columns": "The `field` by `distance` from the coast."},
-    compute=_channel,
+    result=TidalChannelResult,
+    compute=dumping(_channel),
 )

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from compute.constants import Document
 from compute.data.documents import numbers
 from compute.errors import InputError
 from compute.geomagnetic import gradient
 from compute.kinds.base import Kind
 from compute.parts import Progress
+from compute.results import VerticalGradientResult
+from compute.results.base import dumping
 from compute.schema import Schema, quantity, setting
 
 
@@ -38,19 +39,15 @@ class GradientSettings(Schema):
 
 
 @np.errstate(invalid="ignore")  # Of readings that lack a direction.
-def _compute(settings: GradientSettings, _: Sequence[Any], progress: Progress) -> Document:
-    rows = sorted(settings.readings, key=lambda each: each.frequency)
-    frequency, columns, notes, means = (
-        np.array([each.frequency for each in rows]),
-        Document(),
-        [],
-        {},
-    )
+def _compute(
+    settings: GradientSettings, _: Sequence[Any], progress: Progress
+) -> VerticalGradientResult:
+    rows = sorted(settings.readings, key=lambda row: row.frequency)
+    frequency = np.array([row.frequency for row in rows])
+    columns, notes, means = {"frequency": numbers(frequency)}, [], {}
 
     def column(name: str) -> np.ndarray:
-        parts = [
-            [getattr(each, f"{name}_{part}") for part in ("real", "imaginary")] for each in rows
-        ]
+        parts = [[getattr(row, f"{name}_{part}") for part in ("real", "imaginary")] for row in rows]
         return np.array(parts, float) @ [1, 1j]
 
     for name in ("xy", "yx"):
@@ -82,11 +79,7 @@ def _compute(settings: GradientSettings, _: Sequence[Any], progress: Progress) -
         raise InputError(
             "No reading has both parts of Cxy and the By ratio, or of Cyx and the Bx ratio."
         )
-    return {
-        "columns": {"frequency": frequency.tolist()} | columns,
-        "conductance": means,
-        "notes": notes,
-    }
+    return VerticalGradientResult(columns=columns, conductance=means, notes=notes)
 
 
 VERTICAL_GRADIENT = Kind(
@@ -95,11 +88,6 @@ VERTICAL_GRADIENT = Kind(
     description="The conductance of the ground above a magnetometer in a mine or a borehole.",
     methods=(),
     settings=GradientSettings,
-    result={
-        "columns": "By `frequency`, in S: `tau_` for a constant E and `uniform_` for a uniform "
-        "layer, with `xy_` or `yx_`, and `real` or `imaginary`.",
-        "conductance": "The mean real part of `tau`, for `xy` and `yx`.",
-        "notes": "Where the method does not hold.",
-    },
-    compute=_compute,
+    result=VerticalGradientResult,
+    compute=dumping(_compute),
 )

@@ -16,6 +16,8 @@ from compute.kinds.base import Kind, Limits
 from compute.mt_analysis import transfer
 from compute.mt_analysis.transfer import Transfer
 from compute.parts import Part, Progress, by_station
+from compute.results import ModelTestResult
+from compute.results.base import dumping
 from compute.schema import setting
 from compute.settings.section_model import Point, VolumeModel
 from compute.workflows import comparison, mesh_checks
@@ -24,7 +26,7 @@ from compute.workflows.section_data import Judging, distances_of
 MODES = ("xy", "yx", "tipper_north", "tipper_east")
 _PERIODS = 6  # Unless they are given.
 _NEAR = 0.35  # In ln period. A station with no reading so near has none.
-_MOST_STATIONS = 200
+_MAX_STATIONS = 200
 
 
 class VolumeTestSettings(Judging):
@@ -50,11 +52,11 @@ def _places(settings: VolumeTestSettings, soundings: Sequence[Sounding]) -> Floa
     """Return each sounding's x and y."""
     if settings.origin is None:
         return np.outer(distances_of(soundings), [1, 0])
-    for each in soundings:
-        if each.position.easting is None or each.position.northing is None:
-            raise InputError(f"{each.station} has no easting and northing.")
+    for sounding in soundings:
+        if sounding.position.easting is None or sounding.position.northing is None:
+            raise InputError(f"{sounding.station} has no easting and northing.")
     points = np.reshape(
-        [(each.position.easting, each.position.northing) for each in soundings], (-1, 2)
+        [(sounding.position.easting, sounding.position.northing) for sounding in soundings], (-1, 2)
     )
     return (points - settings.origin)[:, ::-1] @ rotation(settings.azimuth or 0.0).T
 
@@ -77,7 +79,7 @@ def _readings(
             known = np.isfinite(value)
             level = np.log(north.period[known] / period)
             if abs(level).min(initial=np.inf) <= _NEAR:
-                own = (np.interp([0], level, each[known]) for each in (value, error * (1 + 1j)))
+                own = (np.interp([0], level, row[known]) for row in (value, error * (1 + 1j)))
                 parts.append(
                     Readings(np.array([number]), np.array([mode]), np.array([1 / period]), *own)
                 )
@@ -87,39 +89,43 @@ def _readings(
 
 
 def _tensors(soundings: Sequence[Sounding]) -> tuple[list[Sounding], list[Transfer]]:
-    groups = transfer.by_station([each for each in soundings if isinstance(each, MtSounding)])
+    groups = transfer.by_station(
+        [sounding for sounding in soundings if isinstance(sounding, MtSounding)]
+    )
     return [own[0] for own in groups.values()], [Transfer.of(own) for own in groups.values()]
 
 
 def _loops(settings: VolumeTestSettings, soundings: Sequence[Sounding]) -> LoopData:
-    own = [each for each in soundings if isinstance(each, TemSounding)]
+    own = [sounding for sounding in soundings if isinstance(sounding, TemSounding)]
     return LoopData(own, _places(settings, own), settings.error_floor)
 
 
 def _labels(settings: VolumeTestSettings) -> dict[str, Document]:
-    return {f"MT at {each:g} s": {"periods": [each]} for each in settings.periods}
+    return {f"MT at {period:g} s": {"periods": [period]} for period in settings.periods}
 
 
 def _divide(
     settings: VolumeTestSettings, soundings: Sequence[Sounding]
 ) -> tuple[VolumeTestSettings, list[Part]]:
     earth, parts = settings.model.volume, []
-    if len({each.station for each in soundings}) > _MOST_STATIONS:
-        raise InputError(f"A 3D test takes up to {_MOST_STATIONS} stations.")
+    if len({sounding.station for sounding in soundings}) > _MAX_STATIONS:
+        raise InputError(f"A 3D test takes up to {_MAX_STATIONS} stations.")
     if min(settings.periods, default=1) <= 0:
         raise InputError("The periods must be above zero.")
-    for station in by_station([each.station for each in soundings]):
+    for station in by_station([sounding.station for sounding in soundings]):
         own = tuple(index for index in station.datasets if soundings[index].method == "tem")
         if loops := _loops(settings, [soundings[index] for index in own]).loops:
             modelling.screen(earth, loops, settings.fineness, harmonic=False)
             parts.append(Part(f"TEM at {station.label}"[:200], own))
     first, stations = _tensors(soundings)
     periods = (settings.periods or _spread(stations)) if stations else []
-    settings = settings.model_copy(update={"periods": sorted({float(f"{p:.4g}") for p in periods})})
+    settings = settings.model_copy(
+        update={"periods": sorted({float(f"{period:.4g}") for period in periods})}
+    )
     for period in settings.periods:
         _readings(settings, stations, period)
         plane_waves.screen(earth, _places(settings, first), 1 / period, settings.fineness)
-    own = tuple(index for index, each in enumerate(soundings) if each.method == "mt")
+    own = tuple(index for index, sounding in enumerate(soundings) if sounding.method == "mt")
     parts += [Part(label, own) for label in _labels(settings)]
     if not parts:
         raise InputError("There are no unmasked TEM or MT data to compare the model with.")
@@ -145,30 +151,37 @@ def _predicted(settings: VolumeTestSettings, found: Complexes, readings: Reading
 
 def _compute(
     settings: VolumeTestSettings, soundings: Sequence[Sounding], progress: Progress
-) -> Document:
+) -> ModelTestResult:
     earth, (first, stations) = settings.model.volume, _tensors(soundings)
     xy = dict(
         zip(
-            (each.station for each in soundings), _places(settings, soundings).tolist(), strict=True
+            (sounding.station for sounding in soundings),
+            _places(settings, soundings).tolist(),
+            strict=True,
         )
     )
     places = [
-        each | {"distance": xy[each["station"]][0], "y": xy[each["station"]][1]}
-        for each in comparison.places_of(soundings)
+        place | {"distance": xy[place["station"]][0], "y": xy[place["station"]][1]}
+        for place in comparison.places_of(soundings)
     ]
     if not stations:
         data = _loops(settings, soundings)
         modelled = modelling.over_volume(earth, data.loops, settings.fineness, progress)
         curves = comparison.of_loops(data, modelled.voltages)
-        return comparison.compared(places, curves) | mesh_checks.report(data.loops, modelled)
+        report = mesh_checks.of_loops(data.loops, modelled)
+        return ModelTestResult(**dict(comparison.compare(places, curves)), **dict(report))
     (period,) = settings.periods
     readings = _readings(settings, stations, period)
     found, grid = plane_waves.responses(
         earth, _places(settings, first), 1 / period, settings.fineness, progress
     )
-    predicted, names = _predicted(settings, found, readings), [each.station for each in first]
+    predicted, names = (
+        _predicted(settings, found, readings),
+        [sounding.station for sounding in first],
+    )
     curves = comparison.of_readings(names, readings, predicted, MODES)
-    return comparison.compared(places, curves) | {"notes": mesh_checks.of_grids([grid])}
+    notes = mesh_checks.of_grids([grid])
+    return ModelTestResult(**dict(comparison.compare(places, curves)), notes=notes)
 
 
 TEST_VOLUME = Kind(
@@ -177,12 +190,9 @@ TEST_VOLUME = Kind(
     description="The TEM and MT responses of a 3D model, beside the data.",
     methods=("tem", "mt"),
     settings=VolumeTestSettings,
-    result={
-        "rms": "Of all data over their errors. `misfits` is by mode. MT has x to the north.",
-        "stations": f"{comparison.STATIONS} `distance` is its x, beside its `y`.",
-    },
-    compute=_compute,
-    merge=comparison.merge,
+    result=ModelTestResult,
+    compute=dumping(_compute),
+    merge=dumping(comparison.merge),
     limits=Limits("long", 3600),
     placed=True,
     variants=_labels,

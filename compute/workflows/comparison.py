@@ -1,6 +1,7 @@
 """Measured beside calculated data, station by station, as results of 2D and 3D kinds list them."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from compute.data.soundings import Sounding
 from compute.inversion.two_d.readings import MODES, Readings
 from compute.inversion.two_d.tem_data import LoopData
 from compute.parts import Outcome, results_of
+from compute.results.sections import ComparedCurve, ComparedStation, DataComparison, ModelTestResult
 from compute.workflows import mesh_checks
 
 STATIONS = (
@@ -18,10 +20,11 @@ STATIONS = (
     "or for `tem` the voltage and late-time ρa against `time`."
 )
 
-Curve = tuple[str, str, Document]  # The station, the mode and its lists.
+Curve = tuple[str, str, ComparedCurve]  # With the name of its station, and its mode.
 
 
 def of_loops(data: LoopData, voltages: Sequence[Floats]) -> Iterator[Curve]:
+    """Yield each TEM sounding beside its calculated unmasked gates, in V/(A·m²)."""
     for sounding, voltage, residual in zip(
         data.soundings, voltages, data.residuals(voltages), strict=True
     ):
@@ -29,32 +32,41 @@ def of_loops(data: LoopData, voltages: Sequence[Floats]) -> Iterator[Curve]:
             sounding.time[sounding.usable],
             sounding.columns["voltage"][sounding.usable],
         )
-        lists = {
-            name: rounded([each, sounding.apparent_resistivity(time, each)], 5)
-            for name, each in (("measured", measured), ("calculated", voltage))
-        }
-        yield (
-            sounding.station,
-            "tem",
-            lists | {"time": rounded(time, 6), "residual": rounded([residual], 4)},
+        curve = ComparedCurve(
+            measured=rounded([measured, sounding.apparent_resistivity(time, measured)], 5),
+            calculated=rounded([voltage, sounding.apparent_resistivity(time, voltage)], 5),
+            time=rounded(time, 6),
+            residual=rounded([residual], 4),
         )
+        yield sounding.station, "tem", curve
 
 
 def of_readings(
     names: Sequence[str], readings: Readings, predicted: Complexes, modes: Sequence[str] = MODES
 ) -> Iterator[Curve]:
+    """Yield each mode of each MT station beside its calculated values.
+
+    Parameters
+    ----------
+    names, modes : sequence of str
+        What the indices in `readings.station` and `readings.mode` stand for.
+    readings : Readings
+        The measured values, with their errors.
+    predicted : ndarray, shape (readings,)
+        As `readings.value`: ln ρa + 2i × phase in radians, or a tipper.
+    """
     left = readings.value - predicted
     residual = np.array([left.real / readings.error.real, left.imag / readings.error.imag])
     for station, mode in np.unique(np.column_stack([readings.station, readings.mode]), axis=0):
         rows = np.flatnonzero((readings.station == station) & (readings.mode == mode))
         rows = rows[np.argsort(-readings.frequency[rows], kind="stable")]
-        lists = {
-            "frequency": rounded(readings.frequency[rows], 6),
-            "measured": _shown(readings.value[rows], modes[mode]),
-            "calculated": _shown(predicted[rows], modes[mode]),
-            "residual": rounded(residual[:, rows], 4),
-        }
-        yield names[station], modes[mode], lists
+        curve = ComparedCurve(
+            frequency=rounded(readings.frequency[rows], 6),
+            measured=_shown(readings.value[rows], modes[mode]),
+            calculated=_shown(predicted[rows], modes[mode]),
+            residual=rounded(residual[:, rows], 4),
+        )
+        yield names[station], modes[mode], curve
 
 
 def _shown(values: Complexes, mode: str) -> list:
@@ -64,52 +76,72 @@ def _shown(values: Complexes, mode: str) -> list:
 
 
 def places_of(soundings: Iterable[Sounding]) -> list[Document]:
-    first = {each.station: each for each in reversed(list(soundings))}
+    """Return each `station` with its first `dataset`, and that one's `distance` in m."""
+    first = {sounding.station: sounding for sounding in reversed(list(soundings))}
     return [
-        {"station": name, "dataset": each.key, "distance": each.position.distance}
-        for name, each in first.items()
+        {"station": name, "dataset": sounding.key, "distance": sounding.position.distance}
+        for name, sounding in first.items()
     ][::-1]
 
 
-def compared(places: Iterable[Document], curves: Iterable[Curve]) -> Document:
-    """Return the `stations` that have curves, with the `rms` of all and the `misfits` by mode.
+def compare(places: Iterable[Document], curves: Iterable[Curve]) -> DataComparison:
+    """Return the stations that have curves, with the RMS of all and of each mode.
 
-    Curves of the same station and mode are joined.
+    Parameters
+    ----------
+    places : iterable of dict
+        Fields of a `ComparedStation`, at least those of `places_of`. Those of one name are joined.
+    curves : iterable of Curve
+        Those of the same station and mode are joined.
     """
-    stations: dict[str, Document] = {}
+    fields: dict[str, Document] = {}
     for place in places:
-        stations[place["station"]] = stations.get(place["station"], {}) | place | {"data": {}}
-    by_mode: dict[str, list[Document]] = {}
-    for name, mode, lists in curves:
-        own = stations[name]["data"]
-        own[mode] = (
-            {key: _joined(own[mode][key], lists[key]) for key in lists} if mode in own else lists
-        )
-        by_mode.setdefault(mode, []).append(lists)
-    listed = [
-        each | {"rms": _rms(each["data"].values())} for each in stations.values() if each["data"]
-    ]
-    return {
-        "rms": _rms(lists for each in by_mode.values() for lists in each),
-        "misfits": {mode: _rms(each) for mode, each in by_mode.items()},
-        "stations": listed,
-    }
+        fields.setdefault(place["station"], {}).update(place)
+    by_station: dict[str, dict[str, ComparedCurve]] = {name: {} for name in fields}
+    by_mode: dict[str, list[ComparedCurve]] = {}
+    for name, mode, curve in curves:
+        data = by_station[name]
+        data[mode] = _joined(data[mode], curve) if mode in data else curve
+        by_mode.setdefault(mode, []).append(curve)
+    return DataComparison(
+        rms=_rms(chain.from_iterable(by_mode.values())),
+        misfits={mode: _rms(members) for mode, members in by_mode.items()},
+        stations=[
+            ComparedStation(**fields[name], data=data, rms=_rms(data.values()))
+            for name, data in by_station.items()
+            if data
+        ],
+    )
 
 
-def _joined(one: list, other: list) -> list:
-    nested = isinstance(one[0], list)
-    return [a + b for a, b in zip(one, other, strict=True)] if nested else one + other
+def compared(places: Iterable[Document], curves: Iterable[Curve]) -> Document:
+    """Return what `compare` does, as JSON."""
+    return compare(places, curves).dump()
 
 
-def _rms(curves: Iterable[Document]) -> float:
-    residuals = np.concatenate([np.ravel(each["residual"]) for each in curves])
+def _joined(first: ComparedCurve, second: ComparedCurve) -> ComparedCurve:
+    def rows(before: list, after: list) -> list:
+        return [left + right for left, right in zip(before, after, strict=True)]
+
+    return ComparedCurve(
+        frequency=first.frequency and first.frequency + (second.frequency or []),
+        measured=rows(first.measured, second.measured),
+        calculated=rows(first.calculated, second.calculated),
+        time=first.time and first.time + (second.time or []),
+        residual=rows(first.residual, second.residual),
+    )
+
+
+def _rms(curves: Iterable[ComparedCurve]) -> float:
+    residuals = np.concatenate([np.array(curve.residual, float).ravel() for curve in curves])
     return float(np.sqrt(np.mean(residuals**2)))
 
 
-def merge(outcomes: Sequence[Outcome]) -> Document:
-    results = results_of(outcomes)
-    stations = sorted(
-        (s for each in results for s in each["stations"]), key=lambda s: s["distance"]
-    )
-    curves = [(each["station"], *pair) for each in stations for pair in each["data"].items()]
-    return compared(stations, curves) | mesh_checks.merged(results)
+def merge(outcomes: Sequence[Outcome]) -> ModelTestResult:
+    """Join the parts of a test, with the stations in the order of their distance."""
+    parts = results_of(outcomes, ModelTestResult)
+    stations = [station for part in parts for station in part.stations]
+    stations.sort(key=lambda station: station.distance)
+    places = [station.model_dump(exclude={"data", "rms"}) for station in stations]
+    curves = [(station.station, *pair) for station in stations for pair in station.data.items()]
+    return ModelTestResult(**dict(compare(places, curves)), **dict(mesh_checks.combined(parts)))

@@ -21,7 +21,7 @@ from compute.settings.section_model import SectionModel
 from compute.settings.shared import fineness
 from compute.workflows import comparison
 
-_PER_DECADE = 3
+_PER_DECADE = 3  # Frequencies that are modelled.
 
 
 class Judging(Schema):
@@ -49,6 +49,7 @@ class Judging(Schema):
 
     @property
     def floors(self) -> list[complex]:
+        """The least errors of two impedance modes and then two tippers, for `Readings.floored`."""
         return [self.error_floor * (1 + 1j)] * 2 + [self.tipper_floor * (1 + 1j)] * 2
 
 
@@ -64,14 +65,16 @@ class SectionJudging(Judging):
 
 
 def distances_of(soundings: Sequence[Sounding]) -> Floats:
-    for each in soundings:
-        if each.position.distance is None:
-            raise InputError(f"{each.station} has no distance along the profile.")
-    return np.array([each.position.distance for each in soundings], float)
+    """Return each sounding's distance along the profile in m, or refuse one that has none."""
+    for sounding in soundings:
+        if sounding.position.distance is None:
+            raise InputError(f"{sounding.station} has no distance along the profile.")
+    return np.array([sounding.position.distance for sounding in soundings], float)
 
 
 def loop_data(settings: Judging, soundings: Sequence[Sounding]) -> LoopData:
-    own = [each for each in soundings if isinstance(each, TemSounding)]
+    """Return the TEM data among the soundings, placed on the x axis."""
+    own = [sounding for sounding in soundings if isinstance(sounding, TemSounding)]
     return LoopData(own, np.outer(distances_of(own), [1, 0]), settings.error_floor)
 
 
@@ -86,7 +89,10 @@ class WaveData:
 
     @classmethod
     def of(cls, settings: SectionJudging, soundings: Sequence[Any]) -> "WaveData | None":
-        groups = by_station([each for each in soundings if isinstance(each, MtSounding)])
+        """Return the MT data among the soundings, or None if none are unmasked."""
+        groups = by_station(
+            [sounding for sounding in soundings if isinstance(sounding, MtSounding)]
+        )
         if not groups:
             return None
         distance = distances_of([group[0] for group in groups.values()])
@@ -96,8 +102,8 @@ class WaveData:
         strike = 0.0 if azimuth is None else azimuth - 90
         readings = Readings.joined(
             [
-                data.of_station(n, Transfer.of(own), strike, 1.0, {})[0]
-                for n, own in enumerate(groups.values())
+                data.of_station(index, Transfer.of(own), strike, 1.0, {})[0]
+                for index, own in enumerate(groups.values())
             ]
         )
         if not len(readings):
@@ -129,4 +135,5 @@ class WaveData:
         return members @ means
 
     def curves(self, predicted: Complexes) -> Iterator[comparison.Curve]:
+        """Yield the measured curves beside the readings that `predict` gave."""
         return comparison.of_readings(self.names, self.readings, predicted)

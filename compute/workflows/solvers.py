@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from compute.constants import MU_0, Document, Floats
+from compute.constants import MU_0, Floats
 from compute.data.bodies import LineCurrent, SectionEarth
 from compute.data.documents import numbers
 from compute.data.drawings import Coordinate
@@ -12,6 +12,13 @@ from compute.forward.finite_volume.responses import Responses, responses
 from compute.forward.integral_equation import responses as integral
 from compute.forward.integral_equation import sheets
 from compute.parts import Progress
+from compute.results.base import Columns
+from compute.results.modelling import (
+    Forward2dResult,
+    ProfileResponse,
+    SolverDifference,
+    SparsityPoint,
+)
 from compute.schema import Schema, setting
 from compute.workflows import mesh_checks
 
@@ -22,7 +29,7 @@ NAMES = {
     "wavelet": "Integral equation in wavelets",
     "thin-sheet": "Thin sheet",
 }
-_MOST_LAYERS = 60
+_MAX_LAYERS = 60
 _TRUSTED_MISMATCH = 0.03
 
 
@@ -64,8 +71,8 @@ class Solving(Solver):
             (other and earth.right, "the same host on both sides"),
             (other and self.line_current, "a plane wave"),
             (
-                other and len(earth.host.resistivity) > _MOST_LAYERS,
-                f"{_MOST_LAYERS} layers or fewer",
+                other and len(earth.host.resistivity) > _MAX_LAYERS,
+                f"{_MAX_LAYERS} layers or fewer",
             ),
             (
                 other and earth.sheet and self.solver != "thin-sheet",
@@ -79,7 +86,7 @@ class Solving(Solver):
             sheets.check_thin(earth, frequency)
 
 
-def _columns(found: Responses, frequency: Floats, line: Line | None) -> list[Document]:
+def _columns(found: Responses, frequency: Floats, line: Line | None) -> list[Columns]:
     columns = {"frequency": np.broadcast_to(frequency, found.te.shape)}
     for mode, values in (("te", found.te), ("tm", found.tm)):
         columns[f"rho_{mode}"] = np.exp(values.real)
@@ -91,7 +98,10 @@ def _columns(found: Responses, frequency: Floats, line: Line | None) -> list[Doc
         fields = {"ex": ex, "by": by, "bz": by * found.tipper}
     for name, values in ({"tipper": found.tipper} | fields).items():
         columns[f"{name}_real"], columns[f"{name}_imaginary"] = values.real, values.imag
-    return [{n: numbers(v[index]) for n, v in columns.items()} for index in range(len(found.te))]
+    return [
+        {name: numbers(values[station]) for name, values in columns.items()}
+        for station in range(len(found.te))
+    ]
 
 
 def solve(
@@ -101,33 +111,59 @@ def solve(
     frequency: Floats,
     fineness: float,
     progress: Progress,
-) -> Document:
+) -> Forward2dResult:
+    """Return the MT responses of a 2D earth by the chosen solver.
+
+    Parameters
+    ----------
+    settings : Solving
+        The solver, and the line current if there is one.
+    earth : SectionEarth
+        The model.
+    stations : ndarray, shape (stations,)
+        Distances along the profile in m.
+    frequency : ndarray, shape (frequencies,)
+        In Hz.
+    fineness : float
+        Of the meshes. 1 is the usual one.
+    progress : callable
+        Takes the share that is done.
+    """
     line, share = settings.line_current, 1.0 if settings.solver == DEFAULT else 0.1
     source = LineCurrent(line.distance, line.height) if line else None
     usual = responses(
         earth, stations, frequency, fineness, lambda done: progress(share * done), source
     )
-    listed = [
-        {"distance": distance, "columns": columns}
-        for distance, columns in zip(
-            stations.tolist(), _columns(usual, frequency, line), strict=True
-        )
-    ]
-    result: Document = {"stations": listed} | mesh_checks.of_waves(usual, stations, frequency)
+    report, usual_columns = (
+        mesh_checks.of_waves(usual, stations, frequency),
+        _columns(usual, frequency, line),
+    )
+    notes, hilbert_error = list(report.notes), None
     if usual.mismatch is not None:
-        result["hilbert_error"] = worst = float(usual.mismatch.max())
-        doubt = f"Hy and the Hilbert transform of Hz differ by {100 * worst:.0f} % of the field."
-        result["notes"] += [doubt] * (worst > _TRUSTED_MISMATCH)
+        hilbert_error = float(usual.mismatch.max())
+        if hilbert_error > _TRUSTED_MISMATCH:
+            notes.append(
+                f"Hy and the Hilbert transform of Hz differ by {100 * hilbert_error:.0f} % of the "
+                "field."
+            )
     if earth.sheet and np.isin(stations, earth.sheet.spans[:, :2]).any():
-        result["notes"].append(
-            "A station is on the end of a span, where Ey jumps and Hz is infinite."
-        )
+        notes.append("A station is on the end of a span, where Ey jumps and Hz is infinite.")
     if settings.solver == DEFAULT:
-        return result
+        return Forward2dResult(
+            stations=[
+                ProfileResponse(distance=distance, columns=columns)
+                for distance, columns in zip(stations.tolist(), usual_columns, strict=True)
+            ],
+            mesh_error=report.mesh_error,
+            notes=notes,
+            meshes=report.meshes,
+            hilbert_error=hilbert_error,
+        )
 
     def later(done: float) -> None:
         progress(share + (1 - share) * done)
 
+    sparsity = None
     if settings.solver == "thin-sheet":
         other = sheets.responses(earth, stations, frequency, fineness, later)
     else:
@@ -140,13 +176,29 @@ def solve(
             later,
             chosen if settings.solver == "wavelet" else None,
         )
-        result |= {"sparsity": curve} if curve else {}
-    for station, columns in zip(listed, _columns(other, frequency, None), strict=True):
-        station |= {"default": station["columns"], "columns": columns}
-    difference = {}
-    for mode, apart in (("te", other.te - usual.te), ("tm", other.tm - usual.tm)):
-        difference[f"rho_{mode}"] = float(abs(np.expm1(apart.real)).max())
-        difference[f"phase_{mode}"] = float(np.degrees(abs(apart.imag).max() / 2))
-    own = mesh_checks.of_waves(other, stations, frequency)
-    notes = list(dict.fromkeys(result["notes"] + own["notes"]))
-    return result | own | {"notes": notes, "meshes": result["meshes"], "difference": difference}
+        sparsity = [SparsityPoint(**point) for point in curve] if curve else None
+    other_report = mesh_checks.of_waves(other, stations, frequency)
+    return Forward2dResult(
+        stations=[
+            ProfileResponse(distance=distance, columns=columns, default=default)
+            for distance, columns, default in zip(
+                stations.tolist(), _columns(other, frequency, None), usual_columns, strict=True
+            )
+        ],
+        mesh_error=other_report.mesh_error,
+        notes=list(dict.fromkeys(notes + other_report.notes)),
+        meshes=report.meshes,
+        hilbert_error=hilbert_error,
+        sparsity=sparsity,
+        difference=_difference(other, usual),
+    )
+
+
+def _difference(other: Responses, usual: Responses) -> SolverDifference:
+    te, tm = other.te - usual.te, other.tm - usual.tm
+    return SolverDifference(
+        rho_te=float(abs(np.expm1(te.real)).max()),
+        phase_te=float(np.degrees(abs(te.imag).max() / 2)),
+        rho_tm=float(abs(np.expm1(tm.real)).max()),
+        phase_tm=float(np.degrees(abs(tm.imag).max() / 2)),
+    )

@@ -10,17 +10,10 @@ from compute.constants import Complexes, Document, Floats
 from compute.data.spectra import Spectrum
 from compute.lab.relaxations import Band
 from compute.parts import Outcome, Part, gather
+from compute.results.laboratory import ModelSpectrum, SpectrumFit, SpectrumResiduals
 from compute.schema import Schema, setting
 
-RESULT = {
-    "failed": "The `sample` and `error` of each spectrum that has no fit.",
-    "samples": "One entry for each other spectrum, with the values below.",
-    "sample, dataset, unit": "Its name, id, and Ωm, or Ω without a geometric factor.",
-    "rms, errors_estimated": "The misfit. It is near 1 by design if errors came from the fit.",
-    "magnitude_misfit, phase_misfit": "RMS differences, as a fraction and in mrad.",
-    "curve": "The model's `frequency`, `magnitude` and `phase`, finely sampled.",
-    "residual": "Weighted `magnitude` and `phase` residuals at each fitted `frequency`.",
-}
+_CURVE_POINTS = 80
 
 
 class BandSettings(Schema):
@@ -47,42 +40,58 @@ class BandSettings(Schema):
         return self
 
     def band(self, spectrum: Spectrum) -> Band:
+        """Return the unmasked values of a spectrum within these limits, with their errors."""
         floor = self.error_floor or spectrum.error_floor
         return Band.of(spectrum, self.min_frequency, self.max_frequency, floor)
 
 
 def describe_fit(
-    spectrum: Spectrum, band: Band, response: Callable[[Floats], Complexes]
-) -> Document:
-    """Describe how a model, given as a function of ln ω, fits a band."""
+    spectrum: Spectrum, band: Band, response: Callable[[Floats], Complexes], rho0: float
+) -> SpectrumFit:
+    """Describe how a model fits a spectrum. Each kind adds its own parameters to that.
+
+    Parameters
+    ----------
+    spectrum : Spectrum
+        What was measured.
+    band : Band
+        The values of it that were fitted, with their errors.
+    response : callable
+        Takes ln ω, with ω in rad/s, and returns the model's complex values in the spectrum's unit.
+    rho0 : float
+        The model's DC value, in that unit.
+    """
     residual = band.residual(response(band.log_angular)).reshape(2, -1)
     misfit = np.sqrt(np.mean((residual * band.error) ** 2, axis=1))
-    frequency = np.geomspace(band.frequency.min(), band.frequency.max(), 80)
+    frequency = np.geomspace(band.frequency.min(), band.frequency.max(), _CURVE_POINTS)
     curve = response(np.log(2 * np.pi * frequency))
-    return {
-        "sample": spectrum.station,
-        "dataset": spectrum.key,
-        "unit": spectrum.unit,
-        "rms": float(np.sqrt(np.mean(residual**2))),
-        "errors_estimated": bool(band.estimated.any()),
-        "magnitude_misfit": float(misfit[0]),
-        "phase_misfit": 1e3 * float(misfit[1]),
-        "curve": {
-            "frequency": frequency.tolist(),
-            "magnitude": abs(curve).tolist(),
-            "phase": (1e3 * np.angle(curve)).tolist(),
-        },
-        "residual": {
-            "frequency": band.frequency.tolist(),
-            "magnitude": residual[0].tolist(),
-            "phase": residual[1].tolist(),
-        },
-    }
+    return SpectrumFit(
+        sample=spectrum.station,
+        dataset=spectrum.key,
+        unit=spectrum.unit,
+        rms=float(np.sqrt(np.mean(residual**2))),
+        errors_estimated=bool(band.estimated.any()),
+        magnitude_misfit=float(misfit[0]),
+        phase_misfit=1e3 * float(misfit[1]),
+        curve=ModelSpectrum(
+            frequency=frequency.tolist(),
+            magnitude=abs(curve).tolist(),
+            phase=(1e3 * np.angle(curve)).tolist(),
+        ),
+        residual=SpectrumResiduals(
+            frequency=band.frequency.tolist(),
+            magnitude=residual[0].tolist(),
+            phase=residual[1].tolist(),
+        ),
+        rho0=rho0,
+    )
 
 
 def one_part_each(samples: Sequence[str]) -> list[Part]:
+    """Return a part for each spectrum, given the name of each one's sample."""
     return [Part(name, (index,)) for index, name in enumerate(samples)]
 
 
 def merge(outcomes: Sequence[Outcome]) -> Document:
+    """List the fits under "samples", and the rest under "failed"."""
     return gather(outcomes, "sample")

@@ -19,6 +19,7 @@ from compute.data.documents import from_document
 from compute.errors import validate
 from compute.kinds import find_kind
 from compute.parts import Outcome
+from compute.results import Result
 from interpretation.models import CurrentModel, Part, Run, State, Station, Worker
 from interpretation.models.runs import OPEN, documents_of
 from interpretation.runs import scheduling
@@ -26,7 +27,7 @@ from interpretation.runs import scheduling
 OUTAGE = (OperationalError, InterfaceError)
 _REPORT_SECONDS = 0.4
 
-Result = TypeVar("Result")
+Answer = TypeVar("Answer")
 
 logger = logging.getLogger(__name__)
 
@@ -63,7 +64,10 @@ def work_here(runs: Iterable[Run]) -> None:
 def _execute(worker: int, part: Part) -> None:
     claim, started = claim_on(part).filter(workers=worker), time.monotonic()
     try:
-        own, *others = _compute(part, claim)
+        own, *others = outcomes = _compute(part, claim)
+        kind = find_kind(part.run.kind)
+        for result in filter(None, (outcome.result for outcome in outcomes)):
+            _patiently(partial(_check, part, kind.part_result or kind.result, result))
         _patiently(partial(finish, part, claim, own.result, own.error, others))
     except _Withdrawn:
         return
@@ -71,14 +75,24 @@ def _execute(worker: int, part: Part) -> None:
         _patiently(partial(finish, part, claim, None, str(error)))
     except Exception as error:
         logger.exception("Part %s of run %s crashed.", part.pk, part.run_id)
-        cause = f"emweb met an error of its own ({type(error).__name__})"
-        message = f"{cause}. Please report it, with the job file of this run."
-        _patiently(partial(finish, part, claim, None, message))
+        _patiently(partial(finish, part, claim, None, _own_error(error)))
     facts = {"run": part.run_id, "part": part.pk, "seconds": round(time.monotonic() - started, 3)}
     logger.info("A part of %s has ended.", part.run.kind, extra=facts)
 
 
-def _patiently(action: Callable[[], Result]) -> Result:
+def _own_error(error: Exception) -> str:
+    cause = f"emweb met an error of its own ({type(error).__name__})"
+    return f"{cause}. Please report it, with the job file of this run."
+
+
+def _check(part: Part, model: type[Result], result: Document) -> None:
+    """Say so in the run's log if a result does not fit its model. It is stored all the same."""
+    if mismatch := model.check(result):
+        logger.error("Part %s of run %s: %s", part.pk, part.run_id, mismatch)
+        log(part, mismatch)
+
+
+def _patiently(action: Callable[[], Answer]) -> Answer:
     """Do something once the database is there, so that an outage costs no finished work."""
     while True:
         try:
@@ -97,6 +111,8 @@ def _compute(part: Part, claim: QuerySet[Part]) -> list[Outcome]:
 
     def report(progress: float, draft: Document | None = None) -> None:
         nonlocal due, shared
+        if draft and kind.draft:
+            kind.draft.check(draft)
         if draft or time.monotonic() >= due:
             due = time.monotonic() + _REPORT_SECONDS
             with contextlib.suppress(*OUTAGE):
@@ -108,14 +124,16 @@ def _compute(part: Part, claim: QuerySet[Part]) -> list[Outcome]:
     if part.run.code_version != site.CODE_VERSION:
         _patiently(partial(log, part, f"Computed by another version, {site.CODE_VERSION}."))
     documents = partial(documents_of, part.run.parts.all()) if together else part.documents
-    datasets: list[Any] = [from_document(each) for each in _patiently(documents)]
-    datasets += _patiently(lambda: [each.read() for each in part.recordings.defer("traces")])
+    datasets: list[Any] = [from_document(document) for document in _patiently(documents)]
+    datasets += _patiently(
+        lambda: [recording.read() for recording in part.recordings.defer("traces")]
+    )
     if together is None:
         own = kind.settings_of(settings, part.label)
         return [Outcome(part.label, kind.compute(own, datasets, report))]
-    plans = kind.split([each.station for each in datasets])
+    plans = kind.split([dataset.station for dataset in datasets])
     return together.compute(
-        settings, [[datasets[n] for n in each.datasets] for each in plans], report
+        settings, [[datasets[index] for index in plan.datasets] for plan in plans], report
     )
 
 
@@ -151,26 +169,31 @@ def finish(
     if run.parts.filter(state__in=OPEN).exists():
         return
 
-    parts = list(run.parts.defer("outline"))
+    parts, kind = list(run.parts.defer("outline")), find_kind(run.kind)
     try:
-        run.result = find_kind(run.kind).merge([Outcome(p.label, p.result, p.error) for p in parts])
+        run.result = kind.merge([Outcome(done.label, done.result, done.error) for done in parts])
         run.state, run.error = State.DONE, ""
     except InputError as refusal:
         run.result, run.state, run.error = None, State.FAILED, str(refusal)
+    except Exception as crash:  # The parts' results are kept.
+        logger.exception("The parts of run %s could not be merged.", run.pk)
+        run.result, run.state, run.error = None, State.FAILED, _own_error(crash)
+    else:
+        _check(part, kind.result, run.result)
     run.finished_at = timezone.now()
     run.save(update_fields=["result", "state", "error", "finished_at"])
     modelled = [
-        each for each in parts if each.station_id and each.result and "model" in each.result
+        done for done in parts if done.station_id and done.result and "model" in done.result
     ]
     # In one order, since runs that end together may share stations.
-    modelled.sort(key=lambda each: each.station_id or 0)
-    stations = Station.objects.filter(pk__in=[each.station_id for each in modelled])
+    modelled.sort(key=lambda done: done.station_id or 0)
+    stations = Station.objects.filter(pk__in=[done.station_id for done in modelled])
     list(stations.select_for_update(no_key=True).values_list("pk"))
     stations.touch()
     CurrentModel.objects.bulk_create(
         [
-            CurrentModel(station_id=each.station_id, method=each.method, part=each)
-            for each in modelled
+            CurrentModel(station_id=done.station_id, method=done.method, part=done)
+            for done in modelled
         ],
         update_conflicts=True,
         unique_fields=["station", "method"],

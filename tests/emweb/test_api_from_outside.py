@@ -1,5 +1,6 @@
 """The walk-throughs of docs/api.md as they are printed, and the API against its own schema."""
 
+import json
 import os
 import re
 import shutil
@@ -66,6 +67,16 @@ def test_a_generated_client_has_every_operation_and_walks_through(site, tmp_path
 
     assert "Drawn in revision 2" in walk_through(site, tmp_path, "py", [sys.executable])
     assert "T4" in (tmp_path / "section.xyz").read_text()
+
+    survey, datasets = site.survey_of(samples.tem_line(1))
+    run = site.api(f"surveys/{survey}/runs/?wait=30", {"kind": "invert-1d", "datasets": datasets})
+    typed = (
+        "import json, sys; from emweb_client.models import InversionResult; "
+        "print(InversionResult.from_dict(json.load(sys.stdin)).stations[0].model.resistivity[0])"
+    )
+    options = {"cwd": tmp_path, "input": json.dumps(run["result"]), "text": True}
+    top = float(subprocess.check_output([sys.executable, "-c", typed], **options))
+    assert top == run["result"]["stations"][0]["model"]["resistivity"][0]
 
 
 def test_a_run_is_started_and_waited_for_in_one_request(site):

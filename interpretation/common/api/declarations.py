@@ -8,6 +8,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from drf_spectacular.utils import OpenApiParameter
+from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from compute.constants import Document
@@ -15,10 +16,10 @@ from compute.schema import HINTS, Schema
 
 COMPONENTS = "#/components/schemas/"
 _UNNAMED = "#/declarations/"
-_referenced: dict[str, type[Schema]] = {}
+_referenced: dict[str, type[BaseModel]] = {}
 
 
-def reference(schema: type[Schema]) -> Document:
+def reference(schema: type[BaseModel]) -> Document:
     """Return a `$ref` to a declaration, which thereby becomes part of the document."""
     pointer = f"{_UNNAMED}{schema.__module__}.{schema.__qualname__}"
     _referenced[pointer] = schema
@@ -26,6 +27,7 @@ def reference(schema: type[Schema]) -> Document:
 
 
 def query_parameters(schema: type[Schema]) -> list[OpenApiParameter]:
+    """Return the fields of a declaration as the parameters of a query."""
     return [
         OpenApiParameter(name, {key: value for key, value in field.items() if key not in HINTS})
         for name, field in schema.model_json_schema()["properties"].items()

@@ -105,5 +105,6 @@ class SchemaFieldExtension(OpenApiSerializerFieldExtension):
         return reference(self.target.schema)
 
 
-def list_of(schema: type[Schema], most: int, **options: Any) -> serializers.ListField:
-    return serializers.ListField(child=SchemaField(schema), max_length=most, **options)
+def list_of(schema: type[Schema], max_length: int, **options: Any) -> serializers.ListField:
+    """Return a field for a list of values that a declaration checks."""
+    return serializers.ListField(child=SchemaField(schema), max_length=max_length, **options)

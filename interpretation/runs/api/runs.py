@@ -89,7 +89,7 @@ class RunViewSet(ProcessedViewSet):
         run = self.get_object()
         body = self.valid(RepeatSerializer, survey=run.survey)
         sample = body["sample"].pk if "sample" in body else None
-        run = starting.repeat(run, self.user, [each.pk for each in body["stations"]], sample)
+        run = starting.repeat(run, self.user, [station.pk for station in body["stations"]], sample)
         return Response(self.get_serializer(run).data, status=201)
 
     @extend_schema(responses=dict)

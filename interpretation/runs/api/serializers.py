@@ -13,6 +13,12 @@ from interpretation.models import Dataset, Profile, Recording, Sample, Station
 from interpretation.runs.api.results import shown_result
 
 _SETTINGS = {name: reference(kind.settings) for name, kind in KINDS.items()}
+# Not `anyOf`: a generated client would take the first model that fits, and lose `result["key"]`.
+_RESULT = {
+    "type": ["object", "null"],
+    "additionalProperties": {},
+    "x-by-kind": {name: reference(kind.result) for name, kind in KINDS.items()},
+}
 
 
 @extend_schema_field({"anyOf": list(_SETTINGS.values()), "x-by-kind": _SETTINGS})
@@ -97,7 +103,7 @@ class RunDetailSerializer(RunSerializer):
     class Meta(RunSerializer.Meta):
         fields = [*RunSerializer.Meta.fields, "datasets", "out_of_date", "log", "result", "units"]
 
-    @extend_schema_field(serializers.DictField(allow_null=True))
+    @extend_schema_field(_RESULT)
     def get_result(self, run: models.Run) -> Document | None:
         return shown_result(run, l_curves=self.context.get("l_curves", True))
 

@@ -54,6 +54,7 @@ def test_every_column_of_a_result(kind):
     for settings, datasets in SMALL_JOBS[kind]():
         result = compute.run({"kind": kind, "settings": settings, "datasets": datasets})
         assert not result.get("failed")
+        assert KINDS[kind].result.load(result).dump() == result
         add_entry_units(kind, result, {})
         run = {"result": result, "units": result_units(kind, settings, result)}
         assert not set(without_unit(run))

@@ -4,6 +4,7 @@ import json
 import re
 
 import pytest
+from openapi_schema_validator import OAS31Validator
 from openapi_spec_validator import validate
 from pydantic import create_model
 
@@ -37,6 +38,23 @@ def test_each_kind_has_its_own_settings(document):
     for name, kind in KINDS.items():
         described = component(document, settings["x-by-kind"][name])["properties"]
         assert list(described) == list(kind.settings.model_fields), name
+
+
+def test_each_kind_has_its_own_result_with_units(document):
+    by_kind = document["components"]["schemas"]["RunDetail"]["properties"]["result"]["x-by-kind"]
+    for name, kind in KINDS.items():
+        described = component(document, by_kind[name])["properties"]
+        assert list(described) == list(kind.result.model_fields), name
+    assert component(document, by_kind["k-ar-age"])["properties"]["age"]["x-unit"] == "Ma"
+
+
+def test_a_result_with_its_ids_and_units_meets_the_schema_of_its_kind(document, api, run):
+    by_kind = document["components"]["schemas"]["RunDetail"]["properties"]["result"]["x-by-kind"]
+    validator = OAS31Validator(by_kind[run.kind] | {"components": document["components"]})
+    result = api.get(f"/api/v1/runs/{run.pk}/").json()["result"]
+    assert validator.is_valid(result)
+    result["stations"][0]["model"]["resistivity"][0] = "high"
+    assert not validator.is_valid(result)
 
 
 def test_declarations_of_one_name_displace_nothing(monkeypatch):

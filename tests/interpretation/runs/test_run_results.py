@@ -1,8 +1,12 @@
-"""Ids and L-curves in a run's result."""
+"""Ids and L-curves in a run's result, and results that do not fit their model."""
+
+from dataclasses import replace
 
 import pytest
 
-from interpretation.models import Run, Station
+from compute.kinds import KINDS
+from compute.results import ResultMismatch
+from interpretation.models import Run, State, Station
 from interpretation.runs import starting
 from tests import lines
 from tests.interpretation.helpers import import_files, uploads, work
@@ -83,3 +87,25 @@ def test_a_fit_names_its_sample(api, survey, sample, users):
 def test_an_odd_result_from_an_archive_is_given_as_it_is(api, run, odd):
     Run.objects.update(result=odd)
     assert result_of(api, run) == odd
+
+
+def run_of_changed_kind(monkeypatch, api, survey, **changes):
+    monkeypatch.setitem(KINDS, "k-ar-age", replace(KINDS["k-ar-age"], **changes))
+    body = {"kind": "k-ar-age", "settings": {"age": 300}}
+    started = api.post(f"/api/v1/surveys/{survey.pk}/runs/", body).json()
+    work()
+    return Run.objects.get(pk=started["id"])
+
+
+def test_a_result_that_does_not_fit_is_kept_and_logged(monkeypatch, api, empty_survey):
+    odd = {"age": 300.0, "error": None, "era": "Palaeozoic"}
+    with pytest.warns(ResultMismatch):
+        run = run_of_changed_kind(monkeypatch, api, empty_survey, compute=lambda *_: odd)
+    assert run.state == State.DONE and run.result == odd
+    assert "does not fit AgeResult. era" in run.log
+
+
+def test_a_merge_that_crashes_fails_the_run_and_keeps_its_parts(monkeypatch, api, empty_survey):
+    run = run_of_changed_kind(monkeypatch, api, empty_survey, merge=lambda outcomes: 1 / 0)
+    assert run.state == State.FAILED and "ZeroDivisionError" in run.error
+    assert run.parts.get().result == {"age": 300, "error": None}

@@ -1,0 +1,155 @@
+"""Results that set a 2D or 3D earth beside measured data: tests, fits and inversions."""
+
+from typing import Annotated
+
+from compute.data.column_units import voltage_unit
+from compute.results.base import (
+    DatasetId,
+    Notes,
+    NullableNumbers,
+    NullableRows,
+    Numbers,
+    Result,
+    Rms,
+    Rows,
+    RunResult,
+    StationName,
+    Unit,
+    about,
+    optional,
+)
+from compute.results.modelling import Distance, MeshReport
+from compute.results.one_d import DepthOfInvestigation, IsotropicLayers
+
+_ROW_UNITS: dict[str, Unit] = {
+    f"{mode}.{side}": units
+    for mode, units in (("tem", [voltage_unit(None), "Ωm"]), ("tipper*", ["1", "1"]))
+    for side in ("measured", "calculated")
+}
+
+
+class ComparedCurve(Result):
+    """One mode of one station."""
+
+    frequency: Annotated[Numbers | None, optional("MT: of each value.", "Hz")] = None
+    measured: Annotated[
+        NullableRows,
+        about(
+            "Two rows: ρa and phase; a tipper's real and imaginary part; or for `tem` the voltage "
+            "and late-time ρa.",
+            ["Ωm", "°"],
+        ),
+    ]
+    calculated: Annotated[NullableRows, about("The same of the model.", ["Ωm", "°"])]
+    time: Annotated[Numbers | None, optional("TEM: of each gate.", "s")] = None
+    residual: Annotated[NullableRows, about("Over the errors: two rows, or for TEM one.", "1")]
+
+
+class SmoothColumn(IsotropicLayers):
+    depth_of_investigation: DepthOfInvestigation
+
+
+class SmoothPair(Result):
+    """Smooth 1D models of a station. One that its data do not allow is absent."""
+
+    measured: Annotated[SmoothColumn | None, optional("From the measured data.")] = None
+    calculated: Annotated[SmoothColumn | None, optional("From the calculated data.")] = None
+
+
+class PlacedStation(Result):
+    station: StationName
+    dataset: DatasetId
+    distance: Distance
+
+
+class ComparedStation(PlacedStation):
+    y: Annotated[float | None, optional("In 3D, where `distance` is x.", "m")] = None
+    shift: Annotated[
+        dict[str, float] | None, optional("Inverted: the static shift of `te` and `tm`.", "1")
+    ] = None
+    data: Annotated[
+        dict[str, ComparedCurve],
+        about(
+            "By mode: `tem`, `te`, `tm` and `tipper`; in 3D `xy`, `yx`, `tipper_north` and "
+            "`tipper_east`, with x north.",
+            _ROW_UNITS,
+        ),
+    ]
+    rms: Rms
+    tem_in_1d: Annotated[SmoothPair | None, optional("`test-section`: its TEM in 1D.")] = None
+    mt_in_1d: Annotated[SmoothPair | None, optional("`test-section`: its MT in 1D.")] = None
+
+
+class DataComparison(Result):
+    rms: Rms
+    misfits: Annotated[dict[str, float], about("The RMS of each mode.", "1")]
+    stations: Annotated[list[ComparedStation], about("Those with unmasked data.")]
+
+
+class ModelTestResult(MeshReport, DataComparison, RunResult):
+    """Of `test-section` and `test-volume`, and of each of their parts."""
+
+
+class FittedResistivity(Result):
+    name: Annotated[str, about("Of the body or layer.")]
+    id: Annotated[str, about("Of the drawn feature. Empty for a layer.")]
+    drawn: Annotated[float, about("Its resistivity before the fit.", "Ωm")]
+    factor: Annotated[float, about("Fitted over drawn.", "1")]
+    uncertainty: Annotated[float, about("One standard deviation, as a factor.", "1")]
+
+
+class SectionFitResult(ModelTestResult):
+    resistivities: Annotated[list[FittedResistivity], about("Each body, and then each layer.")]
+    history: Annotated[Numbers, about("The RMS as drawn, and after each iteration.", "1")]
+
+
+class SectionIteration(Result):
+    trade_off: Annotated[float, about("The weight of the roughness.", "1")]
+    rms: Rms
+    robust_rms: Annotated[float, about("The same, with less weight on outliers.", "1")]
+    roughness: Annotated[float, about("Of the logarithms of the resistivities.", "1")]
+
+
+class SectionCells(Result):
+    distance: Annotated[Numbers, about("The edges of the columns.", "m")]
+    depth: Annotated[Numbers, about("The edges of the rows, below the ground.", "m")]
+    elevation: Annotated[Numbers, about("Of the ground at each `distance`.", "m")]
+    resistivity: Annotated[Rows, about("A list for each column.", "Ωm")]
+
+
+class ResolvedCells(SectionCells):
+    sensitivity: Annotated[NullableRows, about("Of the data to each cell.", "1")]
+    depth_of_investigation: Annotated[NullableNumbers, about("Of each column.", "m")]
+
+
+Iterations = Annotated[list[SectionIteration], about("From the start on.")]
+
+
+class SectionDraft(Result):
+    """The outline of a part of `invert-2d` while it runs."""
+
+    section: Annotated[SectionCells, about("After the latest iteration.")]
+    iterations: Iterations
+    stations: Annotated[list[PlacedStation], about("Those with unmasked data.")]
+
+
+class InvertedSection(SectionIteration, DataComparison):
+    """A part of `invert-2d`, its outline once it is done, and a point of its L-curve."""
+
+    mesh_error: Annotated[
+        float | None, about("With TEM data: that of the self-check against 1D.", "1")
+    ] = None
+    target_rms: Annotated[float, about("The misfit that was aimed at.", "1")]
+    target_reached: Annotated[bool, about("Whether `rms` is that or less.")]
+    strike: Annotated[float, about("As used, east of north.", "°")]
+    algorithm: Annotated[str, about("`gauss-newton` or `nlcg`.")]
+    notes: Notes
+    iterations: Iterations
+    section: Annotated[ResolvedCells, about("The model.")]
+
+
+class SectionInversionResult(InvertedSection, RunResult):
+    l_curve: Annotated[
+        list[InvertedSection] | None, optional("If asked for, a whole result for each trade-off.")
+    ] = None
+    chosen: Annotated[int | None, optional("The index of the corner, which is this result.")] = None
