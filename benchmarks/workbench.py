@@ -15,8 +15,8 @@ os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 import numpy as np
 
 import compute
-from compute.data.documents import to_document
 from compute.data.earth import LayeredEarth
+from compute.methods.documents import to_document
 from compute.settings.layered_model import LayeredModel
 from compute.synthetic import garzweiler, gurinai
 from tests.support import shared, synthetic

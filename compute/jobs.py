@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any, Literal
 
 from compute.constants import Document
-from compute.data.documents import from_document
 from compute.data.positions import crs_code
 from compute.data.records import RAW
 from compute.errors import InputError, validate
@@ -14,6 +13,7 @@ from compute.formats.limits import LARGEST_RECORD
 from compute.formats.rasters import read_raster
 from compute.formats.raw import reading
 from compute.kinds import find_kind
+from compute.methods.documents import from_document
 from compute.parts import Outcome, ignore_progress
 from compute.schema import Schema
 from compute.terrain.rasters import ELEVATION

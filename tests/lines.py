@@ -4,10 +4,10 @@ import numpy as np
 
 import compute
 from compute.data.distortion import rotation, with_tensor
-from compute.data.documents import from_document, to_document
 from compute.data.mt import MtSounding
 from compute.data.positions import Position
 from compute.exports import edi
+from compute.methods.documents import from_document, to_document
 from compute.mt_analysis.ellipses import distortion_matrix
 from compute.synthetic import garzweiler
 from tests.support import unit_noise

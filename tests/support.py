@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import compute
-from compute.data.documents import to_document
 from compute.kinds.forward_1d import ForwardSettings
+from compute.methods.documents import to_document
 from compute.methods.noise import with_noise
 
 ROOT = Path(__file__).resolve().parents[1]

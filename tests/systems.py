@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from compute.data.documents import from_document
 from compute.exports.tables import by_method
+from compute.methods.documents import from_document
 
 EARTH = ([100, 10, 300], [20, 30])
 _WIRE = {"wire_length": 100, "receiver": [120, 250]}

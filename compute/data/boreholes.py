@@ -12,7 +12,7 @@ from compute.constants import Document, Floats
 from compute.data.positions import Position
 from compute.schema import Schema
 
-MOST_INTERVALS = 5000
+MAX_INTERVALS = 5000
 _TOUCHING = 0.005  # m
 
 Depth = Annotated[float, Field(ge=-1e3, le=2e4)]

@@ -9,7 +9,7 @@ from compute.constants import Floats
 
 RESISTIVITY_RANGE = (1e-3, 1e8)  # ohm m
 THICKNESS_RANGE = (1e-3, 1e7)  # m
-MOST_CHARGEABILITY = 0.95
+MAX_CHARGEABILITY = 0.95
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ from compute.data.spectra import Spectrum
 from compute.data.tem import TemSounding, Transient
 
 __all__ = [
-    "METHODS",
     "DcSounding",
     "FdemSounding",
     "LotemSounding",
@@ -22,5 +21,3 @@ __all__ = [
 Decay = TemSounding | LotemSounding
 Sounding = TemSounding | MtSounding | DcSounding | LotemSounding | FdemSounding
 Measurement = Sounding | Spectrum
-
-METHODS = ("mt", "tem", "dc", "lotem", "fdem")

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 
 from compute.constants import Document
 from compute.data.boreholes import BoreholeRecord, irregularities
-from compute.data.documents import to_document
 from compute.data.names import LONGEST_NAME, loose_key, tidy
 from compute.data.positions import Position
 from compute.data.soundings import Measurement
@@ -16,6 +15,7 @@ from compute.formats.findings import Findings, Found
 from compute.formats.options import ImportOptions
 from compute.formats.tables.reading import ColumnMapping, Sighting
 from compute.methods import method_of
+from compute.methods.documents import to_document
 
 _SAME_PLACE = 30.0  # m; soundings of one name that lie farther apart are different stations
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from compute.data.boreholes import BoreholeRecord
-from compute.data.documents import checked
 from compute.data.positions import Position
 from compute.data.soundings import Measurement
 from compute.errors import InputError
 from compute.formats.limits import MOST_DATASETS
+from compute.methods.documents import checked
 
 
 def check_count(soundings: int) -> None:

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from compute.constants import Document, Floats
-from compute.data.soundings import METHODS, Sounding
+from compute.data.soundings import Sounding
 from compute.errors import InputError
 from compute.inversion.engine import appraisal
 from compute.inversion.one_d import equivalence
 from compute.inversion.one_d.family import Family, Fit
 from compute.kinds.base import Kind, Limits
+from compute.methods import sounding_methods
 from compute.parts import Progress, by_station, gather
 from compute.schema import setting
 from compute.settings.layered_model import model_of
@@ -171,7 +172,7 @@ APPRAISE_1D = Kind(
     name="appraise-1d",
     title="Appraisal",
     description="How well each station's layered model is known, given its number of layers.",
-    methods=METHODS,
+    methods=tuple(sounding_methods()),
     settings=AppraisalSettings,
     result={
         "stations, failed": "As for `invert-1d`. Each station has the values below.",

@@ -103,7 +103,7 @@ def _screen(settings: SectionForwardSettings, _: Sequence[Sounding]) -> None:
 
 def _neighbours(settings: SectionForwardSettings) -> dict[str, Document]:
     count = len(settings.stations)
-    if settings.system.method == "mt" or count <= LOOPS_IN_A_PART:
+    if not isinstance(settings.system, TemGates) or count <= LOOPS_IN_A_PART:
         return {}
     groups = np.array_split(np.arange(count), -(-count // LOOPS_IN_A_PART))
     return {

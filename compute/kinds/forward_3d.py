@@ -43,7 +43,7 @@ class VolumeForwardSettings(Schema):
             raise ValueError("a fixed loop needs a TEM system, whose receiver the stations place")
         if len(getattr(self.system, "frequency", ())) > _MAX_FREQUENCIES:
             raise ValueError(f"a 3D model takes up to {_MAX_FREQUENCIES} frequencies")
-        if self.system.method == "tem" and len(self.stations) > _MAX_LOOPS:
+        if isinstance(self.system, TemGates) and len(self.stations) > _MAX_LOOPS:
             raise ValueError(f"a 3D model takes up to {_MAX_LOOPS} TEM stations")
         return self
 

@@ -8,11 +8,11 @@ from pydantic import model_validator
 
 from compute.constants import MU_0
 from compute.data.distortion import with_tensor
-from compute.data.documents import to_document
 from compute.data.drawings import Resistivity
 from compute.data.soundings import MtSounding
 from compute.forward.layered.anisotropic import impedance
 from compute.kinds.base import Kind
+from compute.methods.documents import to_document
 from compute.parts import Progress
 from compute.results import AnisotropicResult
 from compute.results.base import dumping

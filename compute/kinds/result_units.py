@@ -10,13 +10,9 @@ from functools import lru_cache, partial
 from typing import Any
 
 from compute.constants import Document
-from compute.data.column_units import (
-    column_units,
-    matching,
-    units_of_method,
-    voltage_unit,
-)
+from compute.data.column_units import matching, voltage_unit
 from compute.kinds import KINDS
+from compute.methods.column_units import column_units, units_of_method
 from compute.results.base import Unit
 from compute.results.units import declared_units
 

@@ -7,11 +7,11 @@ import numpy as np
 from pydantic import model_validator
 
 from compute.constants import MU_0
-from compute.data.documents import checked, to_document
 from compute.data.soundings import MtSounding
 from compute.errors import InputError
 from compute.geomagnetic.daily import EARTH_RADIUS, SOURCES, Geometry
 from compute.kinds.base import Kind
+from compute.methods.documents import checked, to_document
 from compute.parts import Progress
 from compute.results.base import ComputedDataset, dumping
 from compute.results.geomagnetic import HarmonicResponse, SqResult

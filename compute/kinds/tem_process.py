@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from compute.data.masking import default_masks
 from compute.data.records import TRANSIENTS
 from compute.data.soundings import Decay
 from compute.kinds.base import Kind, Limits
+from compute.methods.masking import default_masks
 from compute.parts import Progress, by_station, gather
 from compute.processing.transient_recipe import Joining, TransientSettings
 from compute.results import MergedStation, ProcessedTemStation, TemMergeResult, TemProcessResult

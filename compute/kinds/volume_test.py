@@ -6,13 +6,14 @@ import numpy as np
 
 from compute.constants import MU_0, Complexes, Document, Floats
 from compute.data.distortion import rotation
-from compute.data.soundings import MtSounding, Sounding, TemSounding
+from compute.data.soundings import Sounding
 from compute.errors import InputError
 from compute.forward.finite_element import plane_waves
 from compute.forward.finite_element import soundings as modelling
 from compute.inversion.two_d.readings import Readings
 from compute.inversion.two_d.tem_data import LoopData
 from compute.kinds.base import Kind, Limits
+from compute.methods.capabilities import IMPEDANCES, LOOP_TRANSIENTS
 from compute.mt_analysis import transfer
 from compute.mt_analysis.transfer import Transfer
 from compute.parts import Part, Progress, by_station
@@ -89,14 +90,12 @@ def _readings(
 
 
 def _tensors(soundings: Sequence[Sounding]) -> tuple[list[Sounding], list[Transfer]]:
-    groups = transfer.by_station(
-        [sounding for sounding in soundings if isinstance(sounding, MtSounding)]
-    )
+    groups = transfer.by_station(IMPEDANCES.among(soundings))
     return [own[0] for own in groups.values()], [Transfer.of(own) for own in groups.values()]
 
 
 def _loops(settings: VolumeTestSettings, soundings: Sequence[Sounding]) -> LoopData:
-    own = [sounding for sounding in soundings if isinstance(sounding, TemSounding)]
+    own = LOOP_TRANSIENTS.among(soundings)
     return LoopData(own, _places(settings, own), settings.error_floor)
 
 
@@ -113,7 +112,9 @@ def _divide(
     if min(settings.periods, default=1) <= 0:
         raise InputError("The periods must be above zero.")
     for station in by_station([sounding.station for sounding in soundings]):
-        own = tuple(index for index in station.datasets if soundings[index].method == "tem")
+        own = tuple(
+            index for index in station.datasets if LOOP_TRANSIENTS.held_by(soundings[index])
+        )
         if loops := _loops(settings, [soundings[index] for index in own]).loops:
             modelling.screen(earth, loops, settings.fineness, harmonic=False)
             parts.append(Part(f"TEM at {station.label}"[:200], own))
@@ -125,7 +126,7 @@ def _divide(
     for period in settings.periods:
         _readings(settings, stations, period)
         plane_waves.screen(earth, _places(settings, first), 1 / period, settings.fineness)
-    own = tuple(index for index, sounding in enumerate(soundings) if sounding.method == "mt")
+    own = tuple(index for index, sounding in enumerate(soundings) if IMPEDANCES.held_by(sounding))
     parts += [Part(label, own) for label in _labels(settings)]
     if not parts:
         raise InputError("There are no unmasked TEM or MT data to compare the model with.")

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from compute.constants import Document
 from compute.data.drawings import Resistivity
 from compute.data.earth import (
-    MOST_CHARGEABILITY,
+    MAX_CHARGEABILITY,
     THICKNESS_RANGE,
     LayeredEarth,
     Polarisation,
@@ -18,7 +18,7 @@ from compute.schema import Schema, setting
 
 Thickness = Annotated[float, Field(ge=THICKNESS_RANGE[0], le=THICKNESS_RANGE[1])]
 Anisotropy = Annotated[float, Field(ge=0.1, le=10)]
-Chargeability = Annotated[float, Field(ge=0, le=MOST_CHARGEABILITY)]
+Chargeability = Annotated[float, Field(ge=0, le=MAX_CHARGEABILITY)]
 Tau = Annotated[float, Field(ge=0, le=1e4)]
 Exponent = Annotated[float, Field(ge=0, le=1)]
 

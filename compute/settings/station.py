@@ -9,14 +9,14 @@ from compute.methods import sounding_methods
 from compute.schema import Schema, setting
 from compute.settings.layered_model import LayeredModel
 
-MOST_FREE_LAYERS = 12
+MAX_FREE_LAYERS = 12
 MODEL, DATA, JOINT, KNOWN = "Model", "Data", "Joint inversion", "What is known"
 
 
 class Constraint(Schema):
     """Fixes or bounds one parameter of a layered inversion."""
 
-    layer: int = setting(..., "Layer", "Counted from 1 at the top.", ge=1, le=MOST_FREE_LAYERS)
+    layer: int = setting(..., "Layer", "Counted from 1 at the top.", ge=1, le=MAX_FREE_LAYERS)
     parameter: Literal["resistivity", "thickness"] = setting(
         ...,
         "Parameter",
@@ -82,7 +82,7 @@ class _ModelAndData(Schema):
         "Polarisable layer",
         "Counted from 1. If empty, each is tried.",
         ge=1,
-        le=MOST_FREE_LAYERS,
+        le=MAX_FREE_LAYERS,
         style="layered",
         method="tem",
         group=MODEL,
@@ -208,7 +208,7 @@ class StationSettings(_Weighted):
         (),
         "Constraints",
         "Fix or bound any resistivity or thickness.",
-        max_length=2 * MOST_FREE_LAYERS,
+        max_length=2 * MAX_FREE_LAYERS,
         style="layered",
         group=KNOWN,
     )
@@ -241,8 +241,8 @@ class StationSettings(_Weighted):
         if not self.layered:
             return self
         layers = self.layer_count
-        if layers and layers > MOST_FREE_LAYERS:
-            raise ValueError(f"a layered model has at most {MOST_FREE_LAYERS} layers")
+        if layers and layers > MAX_FREE_LAYERS:
+            raise ValueError(f"a layered model has at most {MAX_FREE_LAYERS} layers")
         if self.layers not in (None, layers):
             raise ValueError(f"the start has {layers} layers, not {self.layers}")
         for name, layer in [*self.bounds(), ("resistivity", (self.polarisable_layer or 1) - 1)]:

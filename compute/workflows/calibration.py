@@ -10,11 +10,11 @@ import numpy as np
 from compute.constants import Document, Floats
 from compute.data.documents import rounded
 from compute.data.earth import LayeredEarth
-from compute.data.masking import default_masks
 from compute.data.records import TRANSIENTS, Record
 from compute.data.tem import TemSounding
 from compute.errors import InputError
 from compute.forward.layered.tem import TemForward
+from compute.methods.masking import default_masks
 from compute.parts import ignore_progress
 from compute.processing import calibrating, segments
 from compute.processing.chain import Chain

@@ -8,13 +8,14 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data.lines import Line
-from compute.data.soundings import MtSounding, Sounding, TemSounding
+from compute.data.soundings import Sounding
 from compute.errors import InputError
 from compute.inversion.two_d import readings as data
 from compute.inversion.two_d.line_mesh import depths_of, line_mesh
 from compute.inversion.two_d.mt_simulation import MtSimulation
 from compute.inversion.two_d.readings import TE, TIPPER, TM, Readings
 from compute.inversion.two_d.tem_data import LoopData
+from compute.methods.capabilities import IMPEDANCES, LOOP_TRANSIENTS
 from compute.mt_analysis import strike as strikes
 from compute.mt_analysis.transfer import Transfer, by_station
 from compute.settings.invert_2d import SectionSettings
@@ -85,7 +86,7 @@ def prepare(settings: SectionSettings, soundings: Sequence[Sounding]) -> Prepare
     line = Line.through({name: group[0].position for name, group in groups.items()})
     names = list(groups)
     kept = [sounding for sounding in soundings if sounding.station not in settings.leave_out]
-    tensors = [sounding for sounding in kept if isinstance(sounding, MtSounding)]
+    tensors = IMPEDANCES.among(kept)
     transfers = {
         name: Transfer.of(group).within(settings.min_period, settings.max_period)
         for name, group in by_station(tensors).items()
@@ -101,7 +102,7 @@ def prepare(settings: SectionSettings, soundings: Sequence[Sounding]) -> Prepare
     readings, across = Readings.none(), line.distance * abs(projection)
     if transfers:
         readings = _readings(settings, names, transfers, strike, np.sign(projection), notes)
-    transients = [sounding for sounding in kept if isinstance(sounding, TemSounding)]
+    transients = LOOP_TRANSIENTS.among(kept)
     places = np.outer([across[names.index(sounding.station)] for sounding in transients], [1, 0])
     loops = LoopData(transients, places, settings.error_floor)
     used = np.union1d(

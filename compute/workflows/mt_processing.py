@@ -6,10 +6,11 @@ import numpy as np
 
 from compute.constants import Complexes, Floats
 from compute.data.distortion import with_tensor
-from compute.data.documents import numbers, rounded, to_document
+from compute.data.documents import numbers, rounded
 from compute.data.mt import COMPONENTS, MtSounding
 from compute.data.records import Record
 from compute.errors import InputError
+from compute.methods.documents import to_document
 from compute.parts import Progress
 from compute.processing.estimates import Estimate, estimate
 from compute.processing.series import aligned

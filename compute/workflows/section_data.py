@@ -9,12 +9,13 @@ import numpy as np
 from compute.constants import Complexes, Floats
 from compute.data.bodies import SectionEarth
 from compute.data.lines import Line
-from compute.data.soundings import MtSounding, Sounding, TemSounding
+from compute.data.soundings import Sounding
 from compute.errors import InputError
 from compute.forward.finite_volume.responses import Responses, responses
 from compute.inversion.two_d import readings as data
 from compute.inversion.two_d.readings import TIPPER, Readings
 from compute.inversion.two_d.tem_data import LoopData
+from compute.methods.capabilities import IMPEDANCES, LOOP_TRANSIENTS
 from compute.mt_analysis.transfer import Transfer, by_station
 from compute.schema import Schema, setting
 from compute.settings.section_model import SectionModel
@@ -74,7 +75,7 @@ def distances_of(soundings: Sequence[Sounding]) -> Floats:
 
 def loop_data(settings: Judging, soundings: Sequence[Sounding]) -> LoopData:
     """Return the TEM data among the soundings, placed on the x axis."""
-    own = [sounding for sounding in soundings if isinstance(sounding, TemSounding)]
+    own = LOOP_TRANSIENTS.among(soundings)
     return LoopData(own, np.outer(distances_of(own), [1, 0]), settings.error_floor)
 
 
@@ -90,9 +91,7 @@ class WaveData:
     @classmethod
     def of(cls, settings: SectionJudging, soundings: Sequence[Any]) -> "WaveData | None":
         """Return the MT data among the soundings, or None if none are unmasked."""
-        groups = by_station(
-            [sounding for sounding in soundings if isinstance(sounding, MtSounding)]
-        )
+        groups = by_station(IMPEDANCES.among(soundings))
         if not groups:
             return None
         distance = distances_of([group[0] for group in groups.values()])

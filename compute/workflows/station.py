@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from compute.data.earth import LayeredEarth
-from compute.data.masking import POLARISED, default_masks, with_reversed_gates
+from compute.data.masking import POLARISED, with_reversed_gates
 from compute.data.soundings import Sounding
 from compute.errors import InputError
 from compute.inversion.engine.occam import Goal
@@ -16,10 +16,10 @@ from compute.inversion.one_d.few_layers import block, invert_layered, layer_coun
 from compute.inversion.one_d.observations import Observations, Treatment
 from compute.inversion.one_d.polarised import invert_polarised
 from compute.inversion.one_d.priors import Known
-from compute.inversion.one_d.residuals import Block, make_blocks
 from compute.inversion.one_d.smooth_earth import SmoothModels, TopLayer, invert_smooth, layering
 from compute.methods.capabilities import GALVANIC, IMPEDANCES, LOOP_TRANSIENTS
 from compute.methods.error_floors import floor_in_force, stated_scatter
+from compute.methods.masking import default_masks
 from compute.parts import Progress, ignore_progress
 from compute.settings.invert_1d import InversionSettings
 from compute.settings.station import StationSettings
@@ -28,15 +28,6 @@ SMOOTH_LAYERS = 30
 _MAX_POLARISED_LAYERS = 4
 _CLEARLY_BETTER = 0.9  # Our own choice: the share of the RMS that anisotropy must get below.
 _PLAIN = InversionSettings()
-
-
-class _DeclaredObservations(Observations):
-    """Observations whose blocks are those that the methods declare."""
-
-    def _make_blocks(self, soundings: Sequence[Sounding]) -> list[Block]:
-        blocks = make_blocks(soundings, self.treatment.component, self.treatment.polarised)
-        self.notes += [block.note for block in blocks if block.note]
-        return blocks
 
 
 class Station:
@@ -104,9 +95,7 @@ class Station:
         used = (
             list(map(with_reversed_gates, self._soundings)) if self.polarised else self._soundings
         )
-        self.observations = _DeclaredObservations(
-            used, replace(self._treatment, polarised=self.polarised)
-        )
+        self.observations = Observations(used, replace(self._treatment, polarised=self.polarised))
         self.notes = list(dict.fromkeys(self.observations.notes))
         if reversed_gates and not self.polarised:
             self.notes.append(
@@ -123,9 +112,7 @@ class Station:
         exact = settings.target_rms or self._floor_given
         aim = self.target if exact else _attainable_rms(self._soundings)
         return invert_smooth(
-            _DeclaredObservations(self._soundings, self._treatment)
-            if self.polarised
-            else self.observations,
+            Observations(self._soundings, self._treatment) if self.polarised else self.observations,
             layers=(not settings.layered and settings.layers) or SMOOTH_LAYERS,
             deepest=own.max_depth,
             top=TopLayer(settings.top_resistivity, settings.top_thickness),

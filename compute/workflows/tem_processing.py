@@ -8,10 +8,11 @@ import numpy as np
 import pywt
 
 from compute.constants import Document, Floats
-from compute.data.documents import rounded, to_document
+from compute.data.documents import rounded
 from compute.data.records import Record
 from compute.data.soundings import Decay
 from compute.errors import InputError
+from compute.methods.documents import to_document
 from compute.parts import Progress
 from compute.processing import filters, segments, wavelets
 from compute.processing.chain import Chain, Step

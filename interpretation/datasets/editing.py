@@ -7,8 +7,9 @@ from django.db import transaction
 from django.utils import timezone
 
 from compute import InputError
-from compute.data.documents import from_document
-from compute.data.masking import POLARISED, default_masks
+from compute.data.masking import POLARISED
+from compute.methods.documents import from_document
+from compute.methods.masking import default_masks
 from compute.schema import Schema, setting
 from interpretation.common.history import Watch
 from interpretation.common.wording import counted, listed, rounded

@@ -7,14 +7,14 @@ from typing import Any
 from django.core.files.uploadedfile import SimpleUploadedFile, UploadedFile
 from django.db import transaction
 
-from compute.data.documents import to_document
-from compute.data.masking import default_masks
 from compute.formats.batch import Progress, read_batch
 from compute.formats.collecting import Batch, Known, borehole_digest, digest
 from compute.formats.findings import Found
 from compute.formats.options import ImportOptions
 from compute.formats.tables.reading import ColumnMapping
 from compute.methods import method_of
+from compute.methods.documents import to_document
+from compute.methods.masking import default_masks
 from interpretation.common.history import Watch
 from interpretation.common.wording import counted, listed
 from interpretation.datasets import borehole_logs, presets

@@ -5,10 +5,10 @@ from django.db import models
 from django.utils import timezone
 
 from compute.constants import Document
-from compute.data.documents import from_document
 from compute.data.soundings import Measurement, Sounding
 from compute.data.spectra import Spectrum
 from compute.methods import method_of
+from compute.methods.documents import from_document
 from interpretation.models.accounts import User
 from interpretation.models.base import CompressedJSONField, Removable, SurveyRecord, Tracked
 from interpretation.models.geology import Sample

@@ -15,9 +15,9 @@ from django.utils import timezone
 
 from compute import InputError
 from compute.constants import Document
-from compute.data.documents import from_document
 from compute.errors import validate
 from compute.kinds import find_kind
+from compute.methods.documents import from_document
 from compute.parts import Outcome
 from compute.results import Result
 from interpretation.models import CurrentModel, Part, Run, State, Station, Worker

@@ -13,7 +13,7 @@ from compute.errors import validate
 from compute.inversion.one_d.few_layers import block
 from compute.methods import sounding_methods
 from compute.settings.layered_model import LayeredModel, model_of
-from compute.settings.station import MOST_FREE_LAYERS, StationSettings
+from compute.settings.station import MAX_FREE_LAYERS, StationSettings
 from compute.workflows import solutions
 from compute.workflows.station import Station as Prepared
 from interpretation.datasets import selection
@@ -109,7 +109,7 @@ def model_at(
     if not beds:
         raise InputError(f"{hole} has no intervals below this ground.")
     beds = sorted(
-        sorted(beds, key=lambda bed: bed.top - bed.base)[:MOST_FREE_LAYERS], key=lambda bed: bed.top
+        sorted(beds, key=lambda bed: bed.top - bed.base)[:MAX_FREE_LAYERS], key=lambda bed: bed.top
     )
     tops = np.array([0.0, *(bed.top + rise for bed in beds[1:])])
     middles = np.maximum([(bed.top + bed.base) / 2 + rise for bed in beds], 0)

@@ -9,7 +9,6 @@ from django.utils import timezone
 
 from compute import InputError
 from compute.constants import Document
-from compute.data.documents import from_document
 from compute.data.names import tidy
 from compute.data.records import SERIES, TRANSIENTS
 from compute.errors import validate
@@ -19,6 +18,7 @@ from compute.formats.options import Instrument
 from compute.kinds.base import Kind
 from compute.kinds.mt_process import MT_PROCESS
 from compute.kinds.tem_process import TEM_MERGE, TEM_PROCESS
+from compute.methods.documents import from_document
 from interpretation.common.wording import counted
 from interpretation.datasets import importing, presets, selection
 from interpretation.datasets.recordings import of_scope

@@ -6,7 +6,7 @@ from collections.abc import Collection
 import numpy as np
 
 from compute.constants import Floats
-from compute.data.boreholes import MOST_INTERVALS, BoreholeRecord, Interval, Log
+from compute.data.boreholes import MAX_INTERVALS, BoreholeRecord, Interval, Log
 from compute.data.documents import numbers
 from compute.data.names import tidy
 from compute.data.positions import Position
@@ -67,8 +67,8 @@ def _read(table: Table, options: ImportOptions) -> Findings:
     for index, name in enumerate(names):
         rows_of.setdefault(name, []).append(index)
     for name, rows in rows_of.items():
-        if described and len(rows) > MOST_INTERVALS:
-            raise InputError(f"{name} has more than {MOST_INTERVALS} intervals.")
+        if described and len(rows) > MAX_INTERVALS:
+            raise InputError(f"{name} has more than {MAX_INTERVALS} intervals.")
         intervals = tuple(
             interval(table.rows[row].line, depths[0][row], depths[1][row], descriptions[row])
             for row in (rows if described else ())

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from compute.constants import Flags, Floats
-from compute.data.earth import MOST_CHARGEABILITY, LayeredEarth, Polarisation
+from compute.data.earth import MAX_CHARGEABILITY, LayeredEarth, Polarisation
 from compute.inversion.engine.gauss_newton import minimise
 from compute.inversion.engine.linear_solvers import dense
 from compute.inversion.engine.problem import Problem, State
@@ -25,7 +25,7 @@ _ISOTROPY_WEIGHT, _CONTRAST_WEIGHT = 4.0, 1e-2
 _LIMITS = {
     "resistivity": RESISTIVITY_BOUNDS,
     "anisotropy": (1.0, 5.0),
-    "chargeability": (0.0, MOST_CHARGEABILITY),
+    "chargeability": (0.0, MAX_CHARGEABILITY),
     "tau": (1e-7, 10.0),
     "exponent": (0.1, 1.0),
 }

@@ -8,21 +8,25 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data.earth import LayeredEarth
-from compute.data.soundings import DcSounding, FdemSounding, MtSounding, Sounding, Transient
+from compute.data.soundings import Sounding, Transient
 from compute.errors import InputError
 from compute.inversion.engine.misfit import student_residuals
 from compute.inversion.engine.problem import State
-from compute.inversion.one_d.adjustments import Adjusted, unknowns
+from compute.inversion.one_d.adjustments import Adjusted
 from compute.inversion.one_d.priors import Known, KnownIntervals
-from compute.inversion.one_d.residuals import Block, Impedances, Ratios, Readings, Transients
+from compute.inversion.one_d.residuals import (
+    make_blocks,
+)
 
 OUTLIER = 3.5  # Standard errors from which a robust RMS may leave a point out.
-_LAYOUT = ("loop_side", "loop_radius", "wire_length", "receiver", "field")
 
 
 @dataclass(frozen=True)
 class Treatment:
-    """How data enter the misfit. `weights` are by method; `adjusted` is as for `unknowns`."""
+    """How data enter the misfit.
+
+    `weights` are by method; `adjusted` is as for `Block.adjustments`.
+    """
 
     component: str = "determinant"
     weights: Mapping[str, float] = field(default_factory=dict)
@@ -58,8 +62,9 @@ class Observations:
     """
 
     def __init__(self, soundings: Sequence[Sounding], treatment: Treatment) -> None:
-        self.treatment, self.notes = treatment, list[str]()
-        self._blocks = self._make_blocks(soundings)
+        self.treatment = treatment
+        self._blocks = make_blocks(soundings, treatment.component, treatment.polarised)
+        self.notes = [block.note for block in self._blocks if block.note]
         self.series = [
             series for block in self._blocks for series in block.series if len(series.axis)
         ]
@@ -74,11 +79,16 @@ class Observations:
             )
 
         curves = [series for series in self.series if series.quantity != "phase"]
-        depths = [_pseudo_depths(series.sounding, series.component) for series in curves]
+        depths = [
+            block.pseudo_depths(series)
+            for block in self._blocks
+            for series in block.series
+            if series.quantity != "phase"
+        ]
         self.depth, self.resistivity = (
             np.concatenate(column) for column in zip(*depths, strict=True)
         )
-        self.reach = max(_reach(series.sounding) for series in curves)
+        self.reach = max(block.reach for block in self._blocks)
         timed = [series for series in curves if isinstance(series.sounding, Transient)]
         self.offset = any(getattr(series.sounding, "changes_sign", False) for series in timed)
 
@@ -86,7 +96,7 @@ class Observations:
         reference = (
             max(timed, key=lambda series: series.axis.max()).sounding if timed and alone else None
         )
-        found = [list(unknowns(block, treatment.adjusted, reference)) for block in self._blocks]
+        found = [list(block.adjustments(treatment.adjusted, reference)) for block in self._blocks]
         self.adjustments = [adjustment for own in found for adjustment in own]
         self._adjusted = [
             Adjusted(block, own) if own else None
@@ -112,7 +122,7 @@ class Observations:
             residual, jacobian, misfit, values = (
                 adjusted.compare(prediction) if adjusted else block.compare(prediction, 0.0)
             )
-            jacobian = _select_columns(jacobian, earth, columns, isinstance(block, Readings))
+            jacobian = _select_columns(jacobian, earth, columns, block.galvanic)
             pieces.append((residual, jacobian, misfit, values if adjusted else values[:0]))
         residual, jacobian, misfit, values = (
             map(np.concatenate, zip(*pieces, strict=True)) if len(pieces) > 1 else pieces[0]
@@ -142,28 +152,6 @@ class Observations:
         groups = [*(judged[rows] for rows in self._rows.values()), state.residual[self.count :]]
         return max(float(np.mean(group**2)) ** 0.5 for group in groups if len(group))
 
-    def _make_blocks(self, soundings: Sequence[Sounding]) -> list[Block]:
-        blocks: list[Any] = []
-        layouts: dict[object, list[Transient]] = {}
-        for sounding in soundings:
-            if isinstance(sounding, MtSounding):
-                if sounding.channels:
-                    block = Impedances(sounding, _component(sounding, self.treatment.component))
-                    if len(block.series[0].axis):
-                        blocks.append(block)
-                        if block.note:
-                            self.notes.append(block.note)
-            elif not sounding.usable.any():
-                continue
-            elif isinstance(sounding, Transient):
-                layout = tuple(getattr(sounding.system, name, None) for name in _LAYOUT)
-                layouts.setdefault(layout, []).append(sounding)
-            else:
-                blocks.append(
-                    Readings(sounding) if isinstance(sounding, DcSounding) else Ratios(sounding)
-                )
-        return blocks + [Transients(group, self.treatment.polarised) for group in layouts.values()]
-
 
 def _select_columns(jacobian: Floats, earth: LayeredEarth, columns: Any, galvanic: bool) -> Floats:
     """Return columns of a block's Jacobian, with zeros for the properties that it cannot see."""
@@ -186,27 +174,3 @@ def _without_outliers(misfit: Floats) -> Floats:
     limit = max(OUTLIER, np.sort(abs(misfit))[-1 - len(misfit) // 5])
     wild = abs(misfit) > limit
     return np.where(wild, np.sqrt(np.mean(misfit[~wild] ** 2)), misfit)
-
-
-def _component(sounding: MtSounding, wanted: str) -> str:
-    if wanted == "determinant":
-        return sounding.main_component
-    if wanted not in sounding.channels:
-        raise InputError(f"It has no {wanted} impedance; choose {sounding.channels[0]}.")
-    return wanted
-
-
-def _pseudo_depths(sounding: Sounding, component: str) -> tuple[Floats, Floats]:
-    if isinstance(sounding, MtSounding):
-        return sounding.pseudo_depths(component)
-    return sounding.pseudo_depths()
-
-
-def _reach(sounding: Sounding) -> float:
-    if isinstance(sounding, DcSounding):
-        return float(sounding.pseudo_depths()[0].max())
-    if isinstance(sounding, FdemSounding):
-        return 2 * sounding.system.offset
-    if isinstance(sounding, MtSounding) and sounding.system:
-        return 0.7 * sounding.system.offset
-    return np.inf

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from compute.constants import Floats
-from compute.data.masking import default_masks
 from compute.data.tem import TemSounding
 from compute.forward.finite_element.loops import Loop
 from compute.inversion.one_d.residuals import Transients
+from compute.methods.masking import default_masks
 
 
 class LoopData:

@@ -10,8 +10,8 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from compute.data.column_units import column_units
 from compute.errors import validate
+from compute.methods.column_units import column_units
 from interpretation import models
 from interpretation.common import downloads
 from interpretation.common.api import filters

@@ -12,13 +12,13 @@ from django_htmx.http import HttpResponseClientRedirect
 
 from compute import InputError
 from compute.constants import Document
-from compute.data.masking import default_masks
 from compute.formats import limits
 from compute.formats.batch import FORMATS
 from compute.formats.collecting import Batch
 from compute.formats.findings import Found
 from compute.formats.options import TABLE_METHODS, ImportOptions, Instrument
 from compute.methods import method_of
+from compute.methods.masking import default_masks
 from interpretation.common.access import fetch
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.common.views import Request, page, posted

@@ -8,7 +8,6 @@ from typing import Annotated, Any
 from pydantic import Field, TypeAdapter
 
 from compute.data.boreholes import Interval, Log
-from compute.data.documents import from_document
 from compute.data.drawings import Coordinate, Drawing
 from compute.data.positions import crs_code
 from compute.data.records import Acquisition
@@ -16,6 +15,8 @@ from compute.kinds import find_kind
 from compute.lab.dating import Dating
 from compute.lab.geochemistry import Analysis
 from compute.lab.measures import Reading
+from compute.methods import method_of
+from compute.methods.documents import from_document
 from compute.schema import Schema
 from compute.settings.layered_model import LayeredModel
 from interpretation import models
@@ -107,7 +108,7 @@ def _layer(layer: models.Layer, ids: Ids) -> None:
 
 def _dataset(dataset: models.Dataset, ids: Ids) -> None:
     measurement = from_document(dataset.measured)
-    at_sample = measurement.method == "sip"
+    at_sample = method_of(measurement).owner == "sample"
     if (bool(dataset.sample_id), bool(dataset.station_id)) != (at_sample, not at_sample):
         raise ValueError("a spectrum belongs to a sample, and a sounding to a station")
     dataset.method, dataset.label = measurement.method, measurement.label

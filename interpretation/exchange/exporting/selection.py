@@ -8,13 +8,13 @@ from typing import Literal
 from django.db.models import QuerySet
 
 from compute import InputError
-from compute.data.documents import from_document
 from compute.data.names import loose_key
 from compute.data.soundings import Measurement
 from compute.methods.capabilities import (
     Capability,
     Data,
 )
+from compute.methods.documents import from_document
 from compute.schema import Schema, setting
 from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of

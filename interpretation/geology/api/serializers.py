@@ -6,7 +6,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from compute.constants import Document
-from compute.data.boreholes import MOST_INTERVALS, Interval, Log, irregularities
+from compute.data.boreholes import MAX_INTERVALS, Interval, Log, irregularities
 from compute.data.documents import numbers
 from compute.data.drawings import Drawing, Feature
 from compute.errors import validate
@@ -53,7 +53,7 @@ class UnitSerializer(RecordSerializer):
 
 
 class BoreholeSerializer(RecordSerializer):
-    intervals = list_of(Interval, MOST_INTERVALS, required=False)
+    intervals = list_of(Interval, MAX_INTERVALS, required=False)
     irregularities = serializers.SerializerMethodField(help_text="Overlaps and gaps.")
 
     class Meta(RecordSerializer.Meta):

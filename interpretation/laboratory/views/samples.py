@@ -11,6 +11,7 @@ from compute.kinds.pulse_decay import PULSE_DECAY
 from compute.lab.dating import Dating
 from compute.lab.geochemistry import OXIDES
 from compute.lab.measures import Reading, frequency_effect
+from compute.methods.capabilities import SPECTRA
 from interpretation.common.access import fetch
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.common.snapshots import snapshot
@@ -36,7 +37,9 @@ def sample_list(request: Request, pk: int) -> HttpResponse:
     by_id = Stratigraphy(survey).by_id
     spectra = {
         dataset.sample_id: dataset
-        for dataset in survey.datasets.alive().filter(method="sip").select_related("revision")
+        for dataset in survey.datasets.alive()
+        .filter(method__in=SPECTRA.methods())
+        .select_related("revision")
     }
     fits = samples.latest_fits(spectra.values(), samples.USUAL_FIT)
     rows = []
@@ -54,7 +57,7 @@ def sample_list(request: Request, pk: int) -> HttpResponse:
         )
     )
     plots = list(cross_plots(rows))
-    runs = survey.runs.filter(method="sip").defer("result")
+    runs = survey.runs.filter(method__in=SPECTRA.methods()).defer("result")
     latest = runs.first()
     return page(
         request,

@@ -11,6 +11,7 @@ from typing import Any
 from compute.constants import Document
 from compute.data.column_units import voltage_unit
 from compute.kinds.result_units import add_entry_units, holds_objects
+from compute.methods.capabilities import GATES
 from interpretation.models import Part, Revision, Run, State
 
 
@@ -32,7 +33,9 @@ def lotem_units(revisions: Any) -> dict[int, str]:
     """Return the unit of each LOTEM dataset among these revisions, by its id."""
     return {
         revision.dataset_id: voltage_unit(revision.dataset.document(revision)["system"])
-        for revision in revisions.filter(dataset__method="lotem").select_related("dataset")
+        for revision in revisions.filter(dataset__method__in=GATES.methods()).select_related(
+            "dataset"
+        )
     }
 
 

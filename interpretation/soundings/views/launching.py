@@ -14,6 +14,7 @@ from compute.data.earth import LayeredEarth
 from compute.kinds.appraise_1d import APPRAISE_1D
 from compute.kinds.feasibility import FEASIBILITY
 from compute.kinds.invert_1d import INVERT_1D
+from compute.methods.capabilities import GATES, IMPEDANCES
 from interpretation.common.access import fetch
 from interpretation.common.views import Request, refusals, way_back, whole_number
 from interpretation.datasets import selection
@@ -56,8 +57,9 @@ def _circumstances(
     holds = {
         "joint": method and method.joint,
         "profile": not isinstance(scope, Station),
-        "transients": parts & {"tem", "lotem"},
-        "azimuth": "mt" in parts and any("RMT" in offer.label for offer in offered),
+        "transients": parts.intersection(GATES.methods()),
+        "azimuth": parts.intersection(IMPEDANCES.methods())
+        and any("RMT" in offer.label for offer in offered),
     }
     return parts | {name for name in holds if holds[name]}
 

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_safe
 
 from compute import InputError
 from compute.constants import Document
-from compute.data.documents import from_document
+from compute.methods.documents import from_document
 from compute.settings.layered_model import LayeredModel
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale

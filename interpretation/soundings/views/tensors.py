@@ -13,6 +13,7 @@ from compute.constants import Document
 from compute.data.lines import Line
 from compute.data.mt import MtSounding
 from compute.kinds import mt_strike
+from compute.methods.capabilities import IMPEDANCES
 from compute.mt_analysis.transfer import Transfer
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
@@ -43,7 +44,7 @@ def _analysed(
     soundings = [
         sounding
         for sounding in starting.placed_soundings(datasets, profile)
-        if isinstance(sounding, MtSounding)
+        if IMPEDANCES.held_by(sounding)
     ]
     try:
         if not datasets or not form.is_valid():

@@ -9,12 +9,12 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from compute.data.column_units import column_units
 from compute.data.records import RAW
 from compute.errors import validate
 from compute.formats.options import ImportOptions
 from compute.kinds import KINDS
 from compute.kinds.result_units import unit_in
+from compute.methods.column_units import column_units
 from interpretation.common import access
 from interpretation.common.api import filters
 from interpretation.common.api.base import EditableViewSet

@@ -2,12 +2,13 @@ import numpy as np
 import pytest
 
 from compute.data import masking
-from compute.data.documents import from_document
+from compute.methods.documents import from_document
+from compute.methods.masking import default_masks
 from tests.support import mt_dataset, tem_dataset
 
 
 def reasons(dataset, channel="voltage"):
-    masks = masking.default_masks(from_document(dataset))[channel]
+    masks = default_masks(from_document(dataset))[channel]
     return {index: reason for index, reason in enumerate(masks) if reason}
 
 

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from compute.data.documents import from_document, to_document
 from compute.data.mt import COMPONENTS, MtSounding
 from compute.formats.mt.impedance import impedance_columns
+from compute.methods.documents import from_document, to_document
 from tests.support import mt_dataset, tem_dataset
 
 

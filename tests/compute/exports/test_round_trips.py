@@ -9,7 +9,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from compute.data.masking import default_masks
 from compute.data.names import tidy
 from compute.data.positions import Position
 from compute.data.soundings import DcSounding, MtSounding, TemSounding
@@ -17,6 +16,7 @@ from compute.data.spectra import Cell, Spectrum
 from compute.data.tem_system import TemSystem
 from compute.exports import edi, spreadsheets, tables, usf
 from compute.formats.mt.impedance import impedance_columns, tipper_columns
+from compute.methods.masking import default_masks
 from tests.compute.formats.reading import only, read, read_shared
 from tests.support import shared
 

@@ -6,10 +6,10 @@ import random
 import re
 from dataclasses import replace
 
-from compute.data.documents import from_document, to_document
-from compute.data.masking import default_masks
 from compute.data.soundings import MtSounding
 from compute.exports import edi, spreadsheets, tables
+from compute.methods.documents import from_document, to_document
+from compute.methods.masking import default_masks
 from tests.compute.formats.reading import read
 
 WORDS = [

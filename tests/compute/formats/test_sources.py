@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from compute import InputError
-from compute.data.documents import from_document
+from compute.methods.documents import from_document
 from tests import samples
 from tests.compute.formats.reading import only, read
 from tests.support import synthetic

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from compute.data.documents import from_document
 from compute.data.earth import LayeredEarth
 from compute.data.positions import Position
 from compute.inversion.one_d.family import Fit
@@ -13,6 +12,7 @@ from compute.inversion.one_d.lateral import invert_layered_together
 from compute.inversion.one_d.neighbours import network
 from compute.inversion.one_d.priors import with_prior
 from compute.inversion.one_d.ties import layered_ties, smooth_ties
+from compute.methods.documents import from_document
 from compute.settings.invert_1d import InversionSettings
 from compute.workflows.station import Station
 from tests.jacobians import check_jacobian

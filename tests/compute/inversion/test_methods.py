@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from compute import InputError
-from compute.data.documents import from_document
+from compute.methods.documents import from_document
 from compute.settings.invert_1d import InversionSettings
 from compute.settings.layered_model import LayeredModel
 from compute.workflows.station import Station

@@ -5,8 +5,8 @@ import pytest
 
 import compute
 from compute import InputError
-from compute.data.documents import from_document
 from compute.kinds.invert_2d import corner
+from compute.methods.documents import from_document
 from compute.settings.invert_2d import SectionSettings
 from compute.synthetic import garzweiler
 from compute.workflows.line import prepare

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import compute
-from compute.data.documents import from_document
 from compute.data.drawings import Feature
 from compute.errors import Misdrawn
 from compute.formats.tables.polygons import read_polygons
@@ -13,6 +12,7 @@ from compute.inversion.two_d.joint_simulation import JointSimulation
 from compute.inversion.two_d.mt_simulation import MtSimulation
 from compute.inversion.two_d.tem_simulation import TemSimulation
 from compute.kinds.fit_section import SectionFitSettings, _DrawnSection
+from compute.methods.documents import from_document
 from compute.parts import ignore_progress
 from compute.settings.invert_2d import SectionSettings
 from compute.settings.section_model import SectionModel

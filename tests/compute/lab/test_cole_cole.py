@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from compute import InputError
-from compute.data.documents import from_document, to_document
 from compute.lab import cole_cole, series
 from compute.lab.relaxations import Band
+from compute.methods.documents import from_document, to_document
 from tests.compute.formats.reading import only, read_shared
 from tests.jacobians import check_jacobian
 from tests.spectra import FREQUENCY, fit, pelton, random_case, spectrum, true_rms

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import compute
-from compute.data.documents import from_document
 from compute.lab.measures import Reading, direct_current, frequency_effect
+from compute.methods.documents import from_document
 from tests.spectra import FREQUENCY, fit, pelton, spectrum
 
 

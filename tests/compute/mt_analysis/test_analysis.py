@@ -5,8 +5,8 @@ import pytest
 
 import compute
 from compute import InputError
-from compute.data.documents import from_document
 from compute.formats.batch import read_paths
+from compute.methods.documents import from_document
 from compute.mt_analysis import corrections, ellipses, invariants, strike
 from compute.mt_analysis.transfer import Transfer
 from compute.synthetic import gurinai

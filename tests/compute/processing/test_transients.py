@@ -3,10 +3,10 @@ import pytest
 from scipy import signal
 
 import compute
-from compute.data.documents import from_document
 from compute.data.earth import LayeredEarth
 from compute.data.lotem import LotemSystem
 from compute.forward.layered.controlled import LotemForward
+from compute.methods.documents import from_document
 from compute.processing import segments
 from tests.signals import RATE, THREE_LAYERS, process, record, relative_errors, times, transients
 from tests.support import tem_dataset

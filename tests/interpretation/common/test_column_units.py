@@ -5,10 +5,10 @@ from django.urls import reverse
 
 import compute
 from compute.data import soundings
-from compute.data.column_units import column_units
 from compute.data.spectra import Spectrum
 from compute.kinds import KINDS
 from compute.kinds.result_units import add_entry_units, result_units
+from compute.methods.column_units import column_units
 from interpretation.models import Run
 from tests import samples, systems
 from tests.interpretation.helpers import import_files, uploads, work

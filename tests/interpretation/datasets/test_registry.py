@@ -12,12 +12,12 @@ from typing import ClassVar
 import pytest
 
 from compute import InputError
-from compute.data.documents import from_document
-from compute.data.masking import default_masks
 from compute.data.measured import Measured
 from compute.exports.tables import by_method
 from compute.inversion.one_d.residuals import Block, make_blocks
 from compute.methods import METHODS, sounding_methods
+from compute.methods.documents import from_document
+from compute.methods.masking import default_masks
 from compute.methods.registry import Registry
 from interpretation.datasets.descriptions import setup
 from interpretation.datasets.methods import PRESENTATIONS, curves_of
@@ -30,6 +30,7 @@ REGISTRIES = ("compute/methods/*", "interpretation/datasets/methods/*")
 
 # Files that may compare a method's key or class, with the names and the reason.
 EXCEPTIONS = {
+    "compute/inversion/one_d/observations.py": ("mt", "a value of the setting `static_shift`"),
     "compute/formats/tables/reading.py": ("sip", "SIP and MT tables can have the same headings"),
     "compute/inversion/one_d/residuals.py": ("mt dc", "values of the setting `static_shift`"),
     "interpretation/models/datasets.py": ("Spectrum", "assertions that narrow a type"),
@@ -37,25 +38,12 @@ EXCEPTIONS = {
 }
 # Files that do not ask the registries yet.
 UNCONVERTED = (
-    "compute/inversion/one_d/adjustments.py",
-    "compute/inversion/one_d/observations.py",
-    "compute/kinds/calibrate.py",
-    "compute/kinds/forward_2d.py",
-    "compute/kinds/forward_3d.py",
     "compute/kinds/result_units.py",
-    "compute/kinds/volume_test.py",
-    "compute/workflows/line.py",
-    "compute/workflows/section_data.py",
     "interpretation/demo/surveys.py",
-    "interpretation/exchange/archive/documents.py",
     "interpretation/geology/*/modelled.py",
     "interpretation/geology/forms/section_tests.py",
-    "interpretation/laboratory/views/samples.py",
-    "interpretation/runs/api/results.py",
-    "interpretation/soundings/views/launching.py",
     "interpretation/soundings/forms.py",
     "interpretation/soundings/sections_2d.py",
-    "interpretation/soundings/views/tensors.py",
     "interpretation/soundings/views/two_dimensions.py",
 )
 

@@ -8,8 +8,8 @@ from scipy.special import gammainc, iv, kv
 
 from compute import InputError
 from compute.constants import MU_0
-from compute.data.documents import from_document
 from compute.data.fdem import half_space_fields
+from compute.methods.documents import from_document
 from tests.support import forward, reference_cases, synthetic
 
 DIPOLE = {"wire_length": 1, "receiver": [1200, 1600]}  # 2 km away, at a sine of 0.8.
