@@ -32,7 +32,7 @@ class ColeColeSettings(spectra.BandSettings):
         "Terms",
         "If empty, the information criterion chooses from one to three.",
         ge=1,
-        le=cole_cole.MOST_TERMS,
+        le=cole_cole.MAX_TERMS,
     )
     coupling: bool = setting(
         False, "Coupling term", "Divides the model by 1 + iωτ, for cables and stray capacitance."
@@ -54,7 +54,7 @@ def _compute(
             f"Its {len(band.frequency)} frequencies support at most {supported} terms."
         )
     fits = cole_cole.fit_each(
-        band, settings.terms or min(supported, cole_cole.MOST_TERMS), settings.coupling
+        band, settings.terms or min(supported, cole_cole.MAX_TERMS), settings.coupling
     )
     fit = fits[-1] if settings.terms else min(fits, key=lambda fit: fit.criterion)
     model, best = fit.model, fit.state.parameters

@@ -26,7 +26,7 @@ from compute.lab.relaxations import (
     relaxation,
 )
 
-MOST_TERMS = 3
+MAX_TERMS = 3
 _MAX_CHARGEABILITY = 0.999  # Beyond 1, the resistivity would end up negative.
 _WALKERS, _STEPS = 48, 2400
 

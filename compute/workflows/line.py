@@ -167,7 +167,7 @@ def _readings(
 ) -> Readings:
     chosen = {choice.azimuth: str(choice.mode) for choice in settings.azimuths}
     found = [
-        data.of_station(names.index(name), transfer, strike, sense, chosen)
+        data.station_readings(names.index(name), transfer, strike, sense, chosen)
         for name, transfer in transfers.items()
     ]
     if (unturned := max(angle for _, angle in found)) > 10:

@@ -101,7 +101,7 @@ class WaveData:
         strike = 0.0 if azimuth is None else azimuth - 90
         readings = Readings.joined(
             [
-                data.of_station(index, Transfer.of(own), strike, 1.0, {})[0]
+                data.station_readings(index, Transfer.of(own), strike, 1.0, {})[0]
                 for index, own in enumerate(groups.values())
             ]
         )

@@ -9,7 +9,7 @@ from compute.constants import Document, Floats
 from compute.data.earth import LayeredEarth
 from compute.errors import InputError
 from compute.inversion.engine import appraisal
-from compute.inversion.engine.gauss_newton import State
+from compute.inversion.engine.problem import State
 from compute.inversion.one_d.family import Fit
 from compute.inversion.one_d.observations import OUTLIER, Observations
 from compute.settings.layered_model import model_of
@@ -114,7 +114,7 @@ def smooth_shares(observations: Observations, state: State) -> Document:
         The fit of the model, with its Jacobian.
     """
     names = [("resistivity", layer) for layer in range(len(state.parameters))]
-    data, prior = appraisal.shares(*_curvatures(observations, state, 0.0))
+    data, prior = appraisal.resolution_shares(*_curvatures(observations, state, 0.0))
     return {"importance": _by_name(names, data), "prior_share": _by_name(names, prior)}
 
 
@@ -137,7 +137,9 @@ def layered_solution(station: Station, fit: Fit, tied: Floats | float = 0.0) -> 
 
     free = np.outer(family.free, family.free)
     curvatures = [curvature * free for curvature in _curvatures(observations, state, tied)]
-    data, prior = (np.where(family.free, share, np.nan) for share in appraisal.shares(*curvatures))
+    data, prior = (
+        np.where(family.free, share, np.nan) for share in appraisal.resolution_shares(*curvatures)
+    )
     spread = np.sqrt(appraisal.covariance(state.jacobian[:0], sum(curvatures)).diagonal())
     low, high = (
         family.values(np.clip(state.parameters + sign * spread, *family.limits)) for sign in (-1, 1)

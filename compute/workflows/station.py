@@ -12,7 +12,7 @@ from compute.data.soundings import Sounding
 from compute.errors import InputError
 from compute.inversion.engine.occam import Goal
 from compute.inversion.one_d.family import Family, Fit
-from compute.inversion.one_d.few_layers import block, invert_layered, layer_counts
+from compute.inversion.one_d.few_layers import block_earth, invert_layered, layer_counts
 from compute.inversion.one_d.observations import Observations, Treatment
 from compute.inversion.one_d.polarised import invert_polarised
 from compute.inversion.one_d.priors import Known
@@ -169,7 +169,7 @@ class Station:
             :1
         ]
         choices = [
-            (family, start or block(self.smooth.rougher(0), family.layers)) for family in few
+            (family, start or block_earth(self.smooth.rougher(0), family.layers)) for family in few
         ]
         chosen = self.settings.polarisable_layer
         return invert_polarised(choices, chosen and chosen - 1, self.target, progress)

@@ -10,7 +10,7 @@ from compute.constants import Document
 from compute.data.earth import LayeredEarth
 from compute.data.soundings import Sounding
 from compute.errors import validate
-from compute.inversion.one_d.few_layers import block
+from compute.inversion.one_d.few_layers import block_earth
 from compute.methods import sounding_methods
 from compute.settings.layered_model import LayeredModel, model_of
 from compute.settings.station import MAX_FREE_LAYERS, StationSettings
@@ -83,7 +83,7 @@ class Workbench:
             )
             tops = station.grid.tops[:-4]
             levels = np.interp(2 * tops, depth, apparent)
-        return _rounded(block(LayeredEarth(levels, np.diff(tops)), min(4, len(tops))))
+        return _rounded(block_earth(LayeredEarth(levels, np.diff(tops)), min(4, len(tops))))
 
 
 def model_in(values: Mapping[str, Any]) -> LayeredModel:

@@ -48,7 +48,7 @@ def covariance(jacobian: Floats, tied: Floats | float = 0.0) -> Floats:
     return (inverse + inverse.T) / 2
 
 
-def shares(data: Floats, prior: Floats | float = 0.0) -> tuple[Floats, Floats]:
+def resolution_shares(data: Floats, prior: Floats | float = 0.0) -> tuple[Floats, Floats]:
     """Return the data's and the prior's share in each parameter, from their curvatures.
 
     The first is the diagonal of the resolution matrix: near 1 is resolved, under 0.3 is not. What

@@ -6,7 +6,6 @@ from typing import NamedTuple, Protocol, TypeVar, cast
 from compute.constants import Floats
 from compute.inversion.engine.misfit import chi_squared
 from compute.inversion.engine.problem import Evaluated, Solution, StateT, StopReason
-from compute.inversion.engine.problem import State as State
 from compute.inversion.engine.regularisation import Regularisation
 
 _DAMPING_DECREASE = 0.2

@@ -70,7 +70,7 @@ def _rms(fit: Fit) -> float:
     return float(np.sqrt(fit.rms**2 + missed @ missed / fit.family.observations.count))
 
 
-def block(earth: LayeredEarth, layers: int) -> LayeredEarth:
+def block_earth(earth: LayeredEarth, layers: int) -> LayeredEarth:
     """Return the `layers` blocks that follow a model's ln resistivity most closely.
 
     Parameters
@@ -116,7 +116,7 @@ def _best_fit(family: Family, smooth: SmoothModels, simpler: Fit | None, retries
             break
         shaken = starts[attempt % len(starts)] + shaker.standard_normal(len(starts[0]))
         # A model that oscillates to fit bad data blocks badly, so calmer ones are tried too.
-        calm = block(smooth.rougher(-2 * attempt - 2), family.layers)
+        calm = block_earth(smooth.rougher(-2 * attempt - 2), family.layers)
         tried = [shaken, family.start(calm)] if attempt < 2 else [shaken]
         best = min(best, *map(family.descend, tried), key=_rms)
     return best
@@ -126,9 +126,9 @@ def _starts(smooth: SmoothModels, layers: int, simpler: Fit | None) -> Iterator[
     """Yield several starts, since blocking can put a boundary on the wrong side of a slope."""
     chosen = smooth.earth(smooth.curve.chosen)
     rougher = smooth.rougher(2)
-    earths = [block(chosen, layers), block(rougher, layers)]
+    earths = [block_earth(chosen, layers), block_earth(rougher, layers)]
     # A model with two blocks too many shows a thin layer that the best blocking smears.
-    earths.append(_merged(block(rougher, layers + 2), layers))
+    earths.append(_merged(block_earth(rougher, layers + 2), layers))
     if simpler:
         # Cutting the last model in two keeps the misfit from rising with the layer count.
         tops = np.append(simpler.earth.tops, 2 * simpler.earth.tops[-1] + chosen.tops[-1] / 4)

@@ -62,7 +62,7 @@ class Readings:
         return Readings(self.station, self.mode, self.frequency, self.value, error)
 
 
-def of_station(
+def station_readings(
     number: int, transfer: Transfer, strike: float, sense: float, chosen: Mapping[float, str]
 ) -> tuple[Readings, float]:
     """Return a station's readings, and the largest angle in degrees by which one was not turned.

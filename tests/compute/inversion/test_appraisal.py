@@ -69,9 +69,9 @@ def test_updates_one_by_one_agree_with_all_at_once():
     batch, stepwise = update(slice(6), *prior), update(slice(2, 6), *update(slice(2), *prior))
     for ours, expected in zip(stepwise, batch, strict=True):
         np.testing.assert_allclose(ours, expected, rtol=1e-4)
-    assert sum(map(np.sum, appraisal.shares(matrix.T @ matrix, 1e3 * np.eye(3)))) == pytest.approx(
-        3, abs=0.01
-    )
+    assert sum(
+        map(np.sum, appraisal.resolution_shares(matrix.T @ matrix, 1e3 * np.eye(3)))
+    ) == pytest.approx(3, abs=0.01)
 
 
 def test_a_thin_conductor_is_known_by_its_conductance_alone():
