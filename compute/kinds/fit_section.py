@@ -26,13 +26,13 @@ from compute.kinds.section_test import usable_data
 from compute.parts import Progress
 from compute.schema import setting
 from compute.workflows import comparison, mesh_checks
-from compute.workflows.section_data import SectionJudging, WaveData
+from compute.workflows.section_data import SectionComparisonSettings, WaveData
 
 _MAX_PARAMETERS = 60
 _MIN_GAIN = 0.01  # The least share of the misfit that a further step must gain.
 
 
-class SectionFitSettings(SectionJudging):
+class SectionFitSettings(SectionComparisonSettings):
     leeway: float = setting(
         3.0,
         "Leeway",

@@ -22,12 +22,12 @@ from compute.schema import setting
 from compute.settings.invert_1d import InversionSettings
 from compute.settings.layered_model import Resistivity
 from compute.workflows import comparison, mesh_checks
-from compute.workflows.section_data import SectionJudging, WaveData, loop_data
+from compute.workflows.section_data import SectionComparisonSettings, WaveData, loop_data
 
 _BENEATH = np.array([[-1e8, 0], [1e8, 0], [1e8, 1e8], [-1e8, 1e8]])
 
 
-class SectionTestSettings(SectionJudging):
+class SectionTestSettings(SectionComparisonSettings):
     trial_depth: float | None = setting(
         None,
         "Replace everything below",
@@ -56,7 +56,7 @@ class SectionTestSettings(SectionJudging):
 
 
 def usable_data(
-    settings: SectionJudging, earth: SectionEarth, soundings: Sequence[Sounding]
+    settings: SectionComparisonSettings, earth: SectionEarth, soundings: Sequence[Sounding]
 ) -> tuple[LoopData, WaveData | None]:
     """Return the data, or refuse if there are none or their mesh would not fit."""
     loops, waves = loop_data(settings, soundings), WaveData.of(settings, soundings)

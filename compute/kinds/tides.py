@@ -25,7 +25,7 @@ from compute.results.geomagnetic import (
 )
 from compute.schema import Schema, setting
 
-FEWEST_DAYS = 35
+MIN_DAYS = 35
 
 
 class Row(Schema):
@@ -61,10 +61,10 @@ def _hourly(record: Record) -> tuple[Floats, float]:
     hours = np.arange(len(hours)) if rate < 1.001 / 3600 else hours
     counts = np.bincount(hours)
     means = np.array([np.bincount(hours, record.channels[name]) for name in names]) / counts
-    if (days := np.isfinite(means).all(axis=0).sum() / 24) < FEWEST_DAYS:
+    if (days := np.isfinite(means).all(axis=0).sum() / 24) < MIN_DAYS:
         raise InputError(
             f"{record.name} has {days:.3g} days of data, and telling the moon's tides from the "
-            f"sun's takes {FEWEST_DAYS}."
+            f"sun's takes {MIN_DAYS}."
         )
     # An hour's mean loses a little of the tide.
     kept = np.sinc(tides.M2 / 24) / np.sinc(tides.M2 / 24 / counts[0])

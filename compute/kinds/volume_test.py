@@ -22,7 +22,7 @@ from compute.results.base import dumping
 from compute.schema import setting
 from compute.settings.section_model import Point, VolumeModel
 from compute.workflows import comparison, mesh_checks
-from compute.workflows.section_data import Judging, distances_of
+from compute.workflows.section_data import ComparisonSettings, distances_of
 
 MODES = ("xy", "yx", "tipper_north", "tipper_east")
 _PERIODS = 6  # Unless they are given.
@@ -30,7 +30,7 @@ _NEAR = 0.35  # In ln period. A station with no reading so near has none.
 _MAX_STATIONS = 200
 
 
-class VolumeTestSettings(Judging):
+class VolumeTestSettings(ComparisonSettings):
     model: VolumeModel = setting(..., "Model", "The 3D earth.", method="job")
     origin: Point | None = setting(
         None,

@@ -25,7 +25,7 @@ from compute.workflows import comparison
 _PER_DECADE = 3  # Frequencies that are modelled.
 
 
-class Judging(Schema):
+class ComparisonSettings(Schema):
     """How any model is compared with the data."""
 
     error_floor: float = setting(
@@ -54,7 +54,7 @@ class Judging(Schema):
         return [self.error_floor * (1 + 1j)] * 2 + [self.tipper_floor * (1 + 1j)] * 2
 
 
-class SectionJudging(Judging):
+class SectionComparisonSettings(ComparisonSettings):
     model: SectionModel = setting(..., "Model", "The 2D earth.", method="job")
     static_shift: Literal["auto", "solve", "none"] = setting(
         "auto",
@@ -73,7 +73,7 @@ def distances_of(soundings: Sequence[Sounding]) -> Floats:
     return np.array([sounding.position.distance for sounding in soundings], float)
 
 
-def loop_data(settings: Judging, soundings: Sequence[Sounding]) -> LoopData:
+def loop_data(settings: ComparisonSettings, soundings: Sequence[Sounding]) -> LoopData:
     """Return the TEM data among the soundings, placed on the x axis."""
     own = LOOP_TRANSIENTS.among(soundings)
     return LoopData(own, np.outer(distances_of(own), [1, 0]), settings.error_floor)
@@ -89,7 +89,7 @@ class WaveData:
     shifted: bool
 
     @classmethod
-    def of(cls, settings: SectionJudging, soundings: Sequence[Any]) -> "WaveData | None":
+    def of(cls, settings: SectionComparisonSettings, soundings: Sequence[Any]) -> "WaveData | None":
         """Return the MT data among the soundings, or None if none are unmasked."""
         groups = by_station(IMPEDANCES.among(soundings))
         if not groups:

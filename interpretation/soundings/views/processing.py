@@ -7,7 +7,7 @@ from django.views.decorators.http import require_http_methods
 
 from compute.constants import Document
 from compute.data.records import SERIES, TRANSIENTS
-from compute.kinds.tides import FEWEST_DAYS, TIDAL_FIELD
+from compute.kinds.tides import MIN_DAYS, TIDAL_FIELD
 from interpretation.common.access import fetch
 from interpretation.common.figures.base import Figure
 from interpretation.common.forms.settings import SettingsForm
@@ -101,7 +101,7 @@ def processing_page(request: Request, pk: int) -> HttpResponse:
         tidal_kind=TIDAL_FIELD.name,
         can_find_tides=method == SERIES
         and any(
-            recording.length / recording.acquisition["sample_rate"] > _SECONDS_A_DAY * FEWEST_DAYS
+            recording.length / recording.acquisition["sample_rate"] > _SECONDS_A_DAY * MIN_DAYS
             for recording in own
         ),
         shown=shown if result else None,
