@@ -16,7 +16,7 @@ import numpy as np
 import compute
 from compute.formats.rasters import read_raster
 from compute.kinds.terrain import TerrainSettings, analyse
-from compute.terrain import pictures, voids
+from compute.terrain import hillshade, voids
 from tests import grids, lines, signals
 
 
@@ -31,12 +31,12 @@ def timed(name: str, work: Callable[..., Any], *arguments: Any, **options: Any) 
 def terrain() -> None:
     content = grids.tile()[1].tobytes()
     raster = timed(
-        "A tile of 3601², filled", lambda: voids.filled(read_raster("N41E100.hgt", content))
+        "A tile of 3601², filled", lambda: voids.fill_voids(read_raster("N41E100.hgt", content))
     )
     corners = raster.outline(raster.grid)
     timed(
         "Its relief",
-        pictures.picture,
+        hillshade.render_raster,
         raster,
         raster.grid,
         np.array([corners.min(axis=0), corners.max(axis=0)]),

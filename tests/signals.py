@@ -12,9 +12,9 @@ from compute.data.earth import LayeredEarth
 from compute.data.tem_system import TemSystem
 from compute.formats.batch import read_paths
 from compute.forward.layered.tem import TemForward
-from compute.geomagnetic.tides import moon_phase
-from compute.processing.prediction import Predictor
-from compute.processing.wavelets import Bands, random_transients
+from compute.geomagnetic.tides import m2_argument
+from compute.processing.prediction import NoisePredictor
+from compute.processing.wavelets import SignalBands, random_transients
 from compute.synthetic.records import as_npy, harmonics
 from tests.support import shared
 
@@ -85,13 +85,13 @@ def bands(length, wavelet="sym8", resolution=0.04):
     earths = random_transients(
         lambda time, earth: TemForward([(SYSTEM, time)]).response(earth), times(length)
     )
-    return Bands.of(1e9 * earths, wavelet, resolution)
+    return SignalBands.of(1e9 * earths, wavelet, resolution)
 
 
 def suppression(noise, seed, span=slice(400)):
     """Return by how many dB prediction lowers periodic noise, by default over the first 20 ms."""
     white = np.random.default_rng(seed).standard_normal(len(noise))
-    found = Predictor(bands(len(noise)))(response(times(len(noise))) + noise + white).noise
+    found = NoisePredictor(bands(len(noise)))(response(times(len(noise))) + noise + white).noise
     return 10 * np.log10((noise[span] ** 2).sum() / ((noise - found)[span] ** 2).sum())
 
 
@@ -172,7 +172,7 @@ def tidal_series(days):
     )
     fields = fields / 3 + [[15], [20]] * np.cos(np.pi * hours / 6) + 3 * np.cos(lunar + 1)
     electric = np.fft.irfft(np.fft.rfft(fields[::-1] * [[1], [-1]]) * np.sqrt(500j * frequency))
-    argument = lunar + np.radians(moon_phase(datetime(2024, 5, 1, tzinfo=UTC).timestamp()))
+    argument = lunar + np.radians(m2_argument(datetime(2024, 5, 1, tzinfo=UTC).timestamp()))
     electric += [[0.5], [0.25]] * np.cos(argument - np.radians([[40], [130]]))
     electric += 0.2 * generator.standard_normal(electric.shape)
     electric[0, 1000:1100] = np.nan

@@ -21,7 +21,7 @@ from compute.formats import tiff_tags
 from compute.formats.archives import ZIP_FAULTS
 from compute.formats.limits import LARGEST_RECORD, MEGABYTE
 from compute.formats.tables.plain import naming
-from compute.terrain.rasters import Raster, placed_by
+from compute.terrain.rasters import Raster, fit_affine_transform
 
 MOST_CELLS = 60_000_000
 _IMAGE_SIDE = 5000  # Larger images are thinned to this.
@@ -163,7 +163,7 @@ def _placing(
             "it has no coordinate system, and does not say where it lies. Give control points."
         )
     if control is not None:
-        placing, misfit = placed_by(control)
+        placing, misfit = fit_affine_transform(control)
         notes.append(
             f"Its {len(control)} control points fit to {misfit:.2g} pixels."
             if len(control) > 3

@@ -5,18 +5,18 @@ import numpy as np
 from compute.constants import Floats
 from compute.schema import Schema
 
-STEEPEST = 60.0  # Degrees. Steeper interfaces all look alike.
-_TRUE_DIPS = np.linspace(0, STEEPEST, 121)
+MAX_DIP = 60.0  # Degrees. Steeper interfaces all look alike.
+_TRUE_DIPS = np.linspace(0, MAX_DIP, 121)
 
 
-class Correction(Schema):
+class DipCorrection(Schema):
     """The apparent dip is a cubic of the true one, with this `scatter`. All are in degrees."""
 
     coefficients: tuple[float, float, float]
     scatter: float
 
     @classmethod
-    def fitted(cls, true: Floats, apparent: Floats) -> "Correction":
+    def fitted(cls, true: Floats, apparent: Floats) -> "DipCorrection":
         """Return the least-squares cubic through zero, from pairs of dips in degrees."""
         powers = true[:, None] ** np.arange(1, 4)
         coefficients = np.linalg.lstsq(powers, apparent)[0]
@@ -30,7 +30,7 @@ class Correction(Schema):
         return true[:, None] ** np.arange(1, 4) @ np.array(self.coefficients)
 
     def true(self, apparent: float) -> tuple[float, float, float]:
-        """Return the least, likeliest and greatest true dip; infinite if over `STEEPEST`.
+        """Return the least, likeliest and greatest true dip; infinite if over `MAX_DIP`.
 
         The range is our own heuristic: the `scatter`, in proportion to the apparent dip.
         """
@@ -41,4 +41,4 @@ class Correction(Schema):
 
 
 # From `dipping-layer` with its defaults. benchmarks/three_dimensions.py fits it again.
-USUAL = Correction(coefficients=(1.0947, -0.015277, 9.013e-5), scatter=0.59)
+DEFAULT_CORRECTION = DipCorrection(coefficients=(1.0947, -0.015277, 9.013e-5), scatter=0.59)

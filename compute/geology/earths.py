@@ -47,7 +47,7 @@ class Rocks:
         )
 
 
-def stacked(features: Sequence[Feature], rocks: Rocks) -> list[Feature]:
+def stacking_order(features: Sequence[Feature], rocks: Rocks) -> list[Feature]:
     """Return the features in the order in which they cover each other: bodies, then horizons.
 
     The body drawn last comes first, and so does the deepest horizon.
@@ -64,16 +64,16 @@ def stacked(features: Sequence[Feature], rocks: Rocks) -> list[Feature]:
     return [feature for feature in features if feature.kind == "body"][::-1] + horizons
 
 
-def cover_of(features: Sequence[Feature], rocks: Rocks) -> int | None:
+def cover_unit(features: Sequence[Feature], rocks: Rocks) -> int | None:
     """Return the unit above all horizons, if they tell."""
-    horizons = [feature for feature in stacked(features, rocks) if feature.kind == "horizon"]
+    horizons = [feature for feature in stacking_order(features, rocks) if feature.kind == "horizon"]
     if not horizons:
         return None
     top = horizons[-1]
     return top.unit if top.side == "base" else rocks.neighbour(top.unit, -1)
 
 
-def polygon_of(feature: Feature, rocks: Rocks, ground: Floats) -> Document | None:
+def feature_to_body(feature: Feature, rocks: Rocks, ground: Floats) -> Document | None:
     """Return a drawn feature as a body of a 2D model, or None if it lies in the air.
 
     What reaches the last station on either side goes on for ever.
@@ -178,7 +178,7 @@ def _to_depth(ring: Floats, ground: Floats) -> Floats:
     return vertices
 
 
-def outlines(
+def contour_bodies(
     resistivity: Floats, distance: Floats, depth: Floats
 ) -> Iterator[tuple[Floats, float]]:
     """Yield bodies that sketch a section, from the back to the front.

@@ -14,7 +14,7 @@ _UNMATCHED_COST = 0.45  # The cost of leaving a boundary without a partner at th
 
 
 @dataclass(frozen=True)
-class Model:
+class StationModel:
     """A station's 1D model at its place on a profile.
 
     Attributes
@@ -44,7 +44,7 @@ class Horizon:
     below: float
 
 
-def propose(models: Sequence[Model]) -> list[Horizon]:
+def propose_horizons(models: Sequence[StationModel]) -> list[Horizon]:
     """Return horizons that link like boundaries from station to station, the top one first.
 
     This is our own heuristic. The boundaries of neighbours are aligned by dynamic programming, so
@@ -82,7 +82,7 @@ def propose(models: Sequence[Model]) -> list[Horizon]:
     return sorted(horizons, key=lambda horizon: -np.mean([point[1] for point in horizon.points]))
 
 
-def _boundaries(model: Model) -> Floats:
+def _boundaries(model: StationModel) -> Floats:
     """Return rows of depth, ln ρ above and ln ρ below.
 
     In a smooth model, a boundary lies halfway up each slope between a low and a high.

@@ -41,14 +41,14 @@ class Tide:
     after: Floats
 
 
-def moon_phase(seconds: float) -> float:
+def m2_argument(seconds: float) -> float:
     """Return the argument of M2 at Greenwich in degrees, at a time since 1970."""
     centuries = (seconds / 86400 - 10957.5) / 36525
     sun, moon = 280.4661 + 36000.7698 * centuries, 218.3165 + 481267.8813 * centuries
     return 2 * (seconds % 86400 / 240 + sun - moon) % 360
 
 
-def extract(electric: Floats, magnetic: Floats, quiet: float) -> Tide:
+def extract_m2(electric: Floats, magnetic: Floats, quiet: float) -> Tide:
     """Return the M2 line of the electric field, after taking out what B induces.
 
     Parameters

@@ -13,9 +13,9 @@ from compute.data.earth import LayeredEarth
 from compute.data.soundings import Sounding, TemSounding
 from compute.data.tem_system import TemSystem
 from compute.errors import InputError
-from compute.forward.finite_element import soundings
+from compute.forward.finite_element import tem_responses
 from compute.forward.finite_element.loops import Loop
-from compute.geology.dips import STEEPEST, Correction
+from compute.geology.dips import MAX_DIP, DipCorrection
 from compute.kinds.base import Kind, Limits
 from compute.kinds.invert_1d import INVERT_1D
 from compute.parts import Outcome, Progress, ignore_progress, results_of
@@ -106,7 +106,7 @@ def _compute(settings: DippingSettings, _: Sequence[Sounding], progress: Progres
         _STATIONS * settings.loop_side,
     )
     loops = [Loop(x, 0.0, system, time) for x in places.tolist()]
-    found, stations = soundings.over_section(earth, loops, 1.0, progress), []
+    found, stations = tem_responses.simulate_section(earth, loops, 1.0, progress), []
     blank = TemSounding(station="", columns={}, system=system, masks={"voltage": [""] * len(time)})
     for x, voltage in zip(places.tolist(), found.voltages, strict=True):
         sounding = replace(blank, columns={"time": time, "voltage": voltage})
@@ -147,15 +147,15 @@ def _apparent_dip(stations: Sequence[DippingStation]) -> float | None:
 def _merge(outcomes: Sequence[Outcome]) -> DippingLayerResult:
     parts = results_of(outcomes, DippingPart)
     pairs: Floats = np.array(
-        [(part.dip, part.apparent) for part in parts if part.apparent and part.dip <= STEEPEST]
+        [(part.dip, part.apparent) for part in parts if part.apparent and part.dip <= MAX_DIP]
     )
     report, correction = mesh_checks.combined(parts), None
     notes = list(report.notes)
     if len(pairs) and len(np.unique(pairs[:, 0])) >= 3:
-        fitted = Correction.fitted(*pairs.T)
+        fitted = DipCorrection.fitted(*pairs.T)
         correction = DipPolynomial(coefficients=list(fitted.coefficients), scatter=fitted.scatter)
     else:
-        notes.append(f"A correction needs three dips of up to {STEEPEST:g}°.")
+        notes.append(f"A correction needs three dips of up to {MAX_DIP:g}°.")
     return DippingLayerResult(
         cases=[DippingCase.load(part.dump()) for part in parts],
         correction=correction,

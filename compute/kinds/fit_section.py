@@ -11,10 +11,10 @@ from compute.data.bodies import VolumeEarth
 from compute.data.earth import RESISTIVITY_RANGE
 from compute.data.soundings import Sounding
 from compute.errors import InputError
-from compute.forward.finite_element import soundings as modelling
+from compute.forward.finite_element import tem_responses
 from compute.forward.finite_volume.responses import Responses
-from compute.forward.mesh.painting import paint
-from compute.forward.mesh.scalable import Scalable
+from compute.forward.mesh.discretisation import section_conductivity
+from compute.forward.mesh.scalable import ScalableEarth
 from compute.inversion.engine.cooling import gauss_newton_step
 from compute.inversion.engine.misfit import Student, rms
 from compute.inversion.engine.problem import LargeProblem, Stage
@@ -61,16 +61,18 @@ class _DrawnSection:
         soundings: Sequence[Sounding],
         heartbeat: Callable[[float], None],
     ) -> None:
-        self.scalable, self._heartbeat = Scalable(settings.model.section), heartbeat
+        self.scalable, self._heartbeat = ScalableEarth(settings.model.section), heartbeat
         self._loops: LoopData
         self._waves: WaveData | None
         self._loops, self._waves = usable_data(settings, self.scalable.earth, soundings)
         self._fineness, self._last = settings.fineness, list[_State]()
         earth, self._windows, self.errors = VolumeEarth.endless(self.scalable.earth), [], [0.0]
-        for group in modelling.windows(self._loops.loops):
+        for group in tem_responses.group_by_grid(self._loops.loops):
             loops = [self._loops.loops[index] for index in group]
-            fineness, error = modelling.checked_fineness(earth, loops, settings.fineness, heartbeat)
-            posed = modelling.pose(earth, loops, fineness, harmonic=True)
+            fineness, error = tem_responses.choose_fineness(
+                earth, loops, settings.fineness, heartbeat
+            )
+            posed = tem_responses.build_tem_simulation(earth, loops, fineness, dimension="2.5d")
             self._windows.append(
                 (group, posed, self.scalable.contributions(*posed.grid.cells[::2]))
             )
@@ -114,9 +116,11 @@ class _DrawnSection:
         slopes = np.zeros((2, len(readings), len(model)))
         for band, mesh in solved.meshes:
             members = np.flatnonzero(np.isin(readings.frequency, band))
-            whole = paint(earth, mesh.distance, mesh.depth).ravel()
+            whole = section_conductivity(earth, mesh.distance, mesh.depth).ravel()
             shares = (
-                Scalable(earth).contributions(mesh.distance, mesh.depth).reshape(len(model), -1)
+                ScalableEarth(earth)
+                .contributions(mesh.distance, mesh.depth)
+                .reshape(len(model), -1)
                 / whole
             )
             problem = MtSimulation(
@@ -135,7 +139,7 @@ class _DrawnSection:
 
 
 def _screen(settings: SectionFitSettings, soundings: Sequence[Sounding]) -> None:
-    if sum(Scalable(settings.model.section).sizes) > _MAX_PARAMETERS:
+    if sum(ScalableEarth(settings.model.section).sizes) > _MAX_PARAMETERS:
         raise InputError(f"A fit takes up to {_MAX_PARAMETERS} bodies and layers.")
     usable_data(settings, settings.model.section, soundings)
 

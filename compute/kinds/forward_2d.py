@@ -12,7 +12,7 @@ from compute.data.documents import numbers
 from compute.data.drawings import Coordinate
 from compute.data.soundings import Sounding
 from compute.data.tem_system import TemSystem
-from compute.forward.finite_element import soundings
+from compute.forward.finite_element import tem_responses
 from compute.forward.finite_element.loops import Loop
 from compute.kinds.base import Kind, Limits
 from compute.parts import Outcome, Progress, results_of
@@ -86,7 +86,9 @@ def _compute(
             settings, settings.model.section, places, frequency, settings.fineness, progress
         )
     loops = _loops(settings)
-    found = soundings.over_section(settings.model.section, loops, settings.fineness, progress)
+    found = tem_responses.simulate_section(
+        settings.model.section, loops, settings.fineness, progress
+    )
     stations = [
         ProfileResponse(
             distance=x, columns={"time": list(settings.system.time), "voltage": numbers(voltage)}
@@ -98,7 +100,7 @@ def _compute(
 
 def _screen(settings: SectionForwardSettings, _: Sequence[Sounding]) -> None:
     earth = VolumeEarth.endless(settings.model.section)
-    soundings.screen(earth, _loops(settings), settings.fineness, harmonic=True)
+    tem_responses.check_loops(earth, _loops(settings), settings.fineness, dimension="2.5d")
 
 
 def _neighbours(settings: SectionForwardSettings) -> dict[str, Document]:

@@ -9,7 +9,7 @@ from pydantic import model_validator
 from compute.constants import MU_0, Complexes, Document
 from compute.data.documents import numbers
 from compute.data.soundings import Sounding
-from compute.forward.finite_element import plane_waves, soundings
+from compute.forward.finite_element import mt_responses, tem_responses
 from compute.kinds.base import Kind, Limits
 from compute.kinds.forward_2d import PlaneWaves, loops_at
 from compute.parts import Outcome, Progress, results_of
@@ -64,10 +64,12 @@ def _screen(settings: VolumeForwardSettings, _: Sequence[Sounding]) -> None:
     earth, system = settings.model.volume, settings.system
     if isinstance(system, PlaneWaves):
         for frequency in system.frequency:
-            plane_waves.screen(earth, np.array(settings.stations), frequency, settings.fineness)
+            mt_responses.check_memory(
+                earth, np.array(settings.stations), frequency, settings.fineness
+            )
     else:
         for loop in loops_at(system, settings.stations, settings.loop_centre):
-            soundings.screen(earth, [loop], settings.fineness, harmonic=False)
+            tem_responses.check_loops(earth, [loop], settings.fineness, dimension="3d")
 
 
 def _compute(
@@ -76,12 +78,12 @@ def _compute(
     earth, system = settings.model.volume, settings.system
     if isinstance(system, PlaneWaves):
         (frequency,), places = system.frequency, np.array(settings.stations)
-        found, grid = plane_waves.responses(earth, places, frequency, settings.fineness, progress)
+        found, grid = mt_responses.responses(earth, places, frequency, settings.fineness, progress)
         columns = [_tensor_columns(frequency, transfer) for transfer in found]
         report = MeshReport(notes=mesh_checks.of_grids([grid]))
     else:
         loops = loops_at(system, settings.stations, settings.loop_centre)
-        modelled = soundings.over_volume(earth, loops, settings.fineness, progress)
+        modelled = tem_responses.simulate_volume(earth, loops, settings.fineness, progress)
         columns = [{"time": list(system.time), "voltage": numbers(modelled.voltages[0])}]
         report = mesh_checks.of_loops(loops, modelled)
     pairs = zip(settings.stations, columns, strict=True)

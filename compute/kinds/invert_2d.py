@@ -12,8 +12,8 @@ from compute.data.earth import RESISTIVITY_RANGE, between
 from compute.data.positions import Position
 from compute.data.soundings import Sounding
 from compute.errors import InputError
-from compute.forward.finite_element import soundings as modelling
-from compute.forward.mesh.draped import middles
+from compute.forward.finite_element import tem_responses
+from compute.forward.mesh.draped import midpoints
 from compute.inversion.engine import cooling, nlcg
 from compute.inversion.engine.misfit import LeastSquares, Student
 from compute.inversion.engine.problem import LargeProblem, LargeState, StopReason
@@ -94,7 +94,7 @@ def _screen(settings: SectionSettings, soundings: Sequence[Sounding]) -> None:
     )
     if loops:
         earth = envelope(problem.mesh, start, np.array([loop.x for loop in loops]))
-        modelling.screen(earth, loops, 1.0, harmonic=True)
+        tem_responses.check_loops(earth, loops, 1.0, dimension="2.5d")
 
 
 def _lci_section(prepared: Prepared) -> GridModel | None:
@@ -131,7 +131,7 @@ def _lci_section(prepared: Prepared) -> GridModel | None:
     return GridModel(
         distance=prepared.edges.tolist(),
         depth=depth.tolist(),
-        resistivity=between(columns, middles(prepared.edges), middles(depth)).tolist(),
+        resistivity=between(columns, midpoints(prepared.edges), midpoints(depth)).tolist(),
     )
 
 

@@ -9,7 +9,7 @@ from compute.data.documents import numbers
 from compute.data.mt import MtSounding
 from compute.errors import InputError
 from compute.kinds.base import Kind
-from compute.mt_analysis import advice, strike
+from compute.mt_analysis import dimensionality, strike
 from compute.mt_analysis.transfer import Transfer, by_station
 from compute.parts import Progress
 from compute.results.base import dumping
@@ -43,12 +43,12 @@ def transfers(settings: StrikeSettings, soundings: Sequence[MtSounding]) -> dict
 
 def _analysis(settings: StrikeSettings, stations: dict[str, Transfer]) -> StrikeResult:
     everything = Transfer.joined(list(stations.values()))
-    found, bands = strike.regional(everything), advice.bands(everything)
+    found, bands = strike.regional_strike(everything), dimensionality.analyse_decades(everything)
     frame = found.azimuth if found and settings.frame is None else settings.frame
     frame = float(np.median(everything.frame)) if frame is None else frame
-    recommendation = advice.recommend(stations, bands)
+    recommendation = dimensionality.recommend(stations, bands)
     return StrikeResult(
-        **advice.described(found),
+        **dimensionality.describe_strike(found),
         frame=frame,
         notes=[] if found else ["No period has all four elements, which a strike needs."],
         scan=StrikeScan(angle=found.angles.tolist(), misfit=numbers(found.misfits))

@@ -9,7 +9,7 @@ from compute.constants import Floats
 from compute.data.bodies import Body, SectionEarth, VolumeEarth
 from compute.data.soundings import MtSounding, Sounding
 from compute.errors import InputError
-from compute.forward.finite_element import soundings as modelling
+from compute.forward.finite_element import tem_responses
 from compute.inversion.two_d.tem_data import LoopData
 from compute.kinds.base import Kind, Limits
 from compute.kinds.forward_2d import LOOPS_IN_A_PART
@@ -62,7 +62,9 @@ def usable_data(
     loops, waves = loop_data(settings, soundings), WaveData.of(settings, soundings)
     if not (loops.loops or waves):
         raise InputError("There are no unmasked TEM or MT data to compare the model with.")
-    modelling.screen(VolumeEarth.endless(earth), loops.loops, settings.fineness, harmonic=True)
+    tem_responses.check_loops(
+        VolumeEarth.endless(earth), loops.loops, settings.fineness, dimension="2.5d"
+    )
     return loops, waves
 
 
@@ -100,7 +102,9 @@ def _compute(
         alike = {station.station: _impedances(station.data) for station in result.stations}
     else:
         data = loop_data(settings, soundings)
-        found = modelling.over_section(settings.earth, data.loops, settings.fineness, progress)
+        found = tem_responses.simulate_section(
+            settings.earth, data.loops, settings.fineness, progress
+        )
         result = comparison.compare(places, comparison.of_loops(data, found.voltages))
         report, alike = mesh_checks.of_loops(data.loops, found), _transients(data, found.voltages)
     field = "mt_in_1d" if waves else "tem_in_1d"

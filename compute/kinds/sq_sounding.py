@@ -9,7 +9,7 @@ from pydantic import model_validator
 from compute.constants import MU_0
 from compute.data.soundings import MtSounding
 from compute.errors import InputError
-from compute.geomagnetic.daily import EARTH_RADIUS, SOURCES, Geometry
+from compute.geomagnetic.sq import EARTH_RADIUS, SOURCES, SqGeometry
 from compute.kinds.base import Kind
 from compute.methods.documents import checked, to_document
 from compute.parts import Progress
@@ -78,7 +78,7 @@ def _response(settings: SqSettings, row: Harmonic) -> tuple[complex, float, comp
     if row.value("c"):
         return 1e3 * row.value("c"), 1e3 * (row.c_error or np.nan), 0j
     geometry, fields = (
-        Geometry(row.harmonic, settings.latitude or 0),
+        SqGeometry(row.harmonic, settings.latitude or 0),
         np.array([row.value("south"), row.value("east")]),
     )
     beta = SOURCES.get(settings.source, (0j,) * 4)[row.harmonic - 1]

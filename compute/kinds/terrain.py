@@ -101,7 +101,7 @@ def analyse(settings: TerrainSettings, raster: Raster) -> Document:
 def _compute(
     settings: TerrainSettings, rasters: Sequence[Raster], progress: Progress
 ) -> TerrainResult:
-    return _analysis(settings, voids.filled(*rasters[:2]))
+    return _analysis(settings, voids.fill_voids(*rasters[:2]))
 
 
 TERRAIN = Kind(

@@ -75,11 +75,11 @@ def _extract(settings: TideSettings, records: Sequence[Record], progress: Progre
     (record,) = records
     means, first = _hourly(record)
     found, inverse = (
-        tides.extract(means[:2], means[2:], settings.quiet),
+        tides.extract_m2(means[:2], means[2:], settings.quiet),
         np.linalg.inv(settings.matrix),
     )
     begin = record.acquisition.begin
-    argument = 360 * tides.M2 * first / 86400 + (0 if begin is None else tides.moon_phase(begin))
+    argument = 360 * tides.M2 * first / 86400 + (0 if begin is None else tides.m2_argument(begin))
     line, error = (
         inverse @ found.line * np.exp(-1j * np.radians(argument)),
         np.sqrt(inverse**2 @ found.error**2),

@@ -8,8 +8,7 @@ from compute.constants import MU_0, Complexes, Document, Floats
 from compute.data.distortion import rotation
 from compute.data.soundings import Sounding
 from compute.errors import InputError
-from compute.forward.finite_element import plane_waves
-from compute.forward.finite_element import soundings as modelling
+from compute.forward.finite_element import mt_responses, tem_responses
 from compute.inversion.two_d.readings import Readings
 from compute.inversion.two_d.tem_data import LoopData
 from compute.kinds.base import Kind, Limits
@@ -116,7 +115,7 @@ def _divide(
             index for index in station.datasets if LOOP_TRANSIENTS.held_by(soundings[index])
         )
         if loops := _loops(settings, [soundings[index] for index in own]).loops:
-            modelling.screen(earth, loops, settings.fineness, harmonic=False)
+            tem_responses.check_loops(earth, loops, settings.fineness, dimension="3d")
             parts.append(Part(f"TEM at {station.label}"[:200], own))
     first, stations = _tensors(soundings)
     periods = (settings.periods or _spread(stations)) if stations else []
@@ -125,7 +124,7 @@ def _divide(
     )
     for period in settings.periods:
         _readings(settings, stations, period)
-        plane_waves.screen(earth, _places(settings, first), 1 / period, settings.fineness)
+        mt_responses.check_memory(earth, _places(settings, first), 1 / period, settings.fineness)
     own = tuple(index for index, sounding in enumerate(soundings) if IMPEDANCES.held_by(sounding))
     parts += [Part(label, own) for label in _labels(settings)]
     if not parts:
@@ -167,13 +166,13 @@ def _compute(
     ]
     if not stations:
         data = _loops(settings, soundings)
-        modelled = modelling.over_volume(earth, data.loops, settings.fineness, progress)
+        modelled = tem_responses.simulate_volume(earth, data.loops, settings.fineness, progress)
         curves = comparison.of_loops(data, modelled.voltages)
         report = mesh_checks.of_loops(data.loops, modelled)
         return ModelTestResult(**dict(comparison.compare(places, curves)), **dict(report))
     (period,) = settings.periods
     readings = _readings(settings, stations, period)
-    found, grid = plane_waves.responses(
+    found, grid = mt_responses.responses(
         earth, _places(settings, first), 1 / period, settings.fineness, progress
     )
     predicted, names = (

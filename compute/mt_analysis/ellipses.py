@@ -52,7 +52,7 @@ def ellipse_errors(found: Ellipse, error: Floats) -> Ellipse:
     return Ellipse(np.sqrt(major), across, *np.degrees([along, across] / roundness))
 
 
-def telluric(transfer: Transfer) -> tuple[Ellipse, Ellipse]:
+def telluric_ellipses(transfer: Transfer) -> tuple[Ellipse, Ellipse]:
     """Return the ellipses and their errors, with a column for ex and one for ey.
 
     ex points between 0 and 180°, and ey between -90° and 90°.
@@ -66,7 +66,7 @@ def telluric(transfer: Transfer) -> tuple[Ellipse, Ellipse]:
     return found, ellipse_errors(found, transfer.error.swapaxes(1, 2))
 
 
-def weighted(values: Floats, errors: Floats) -> tuple[Floats, Floats]:
+def weighted_mean(values: Floats, errors: Floats) -> tuple[Floats, Floats]:
     """Return the inverse-variance mean of each column, and the scatter of the rows about it.
 
     Parameters
@@ -82,8 +82,8 @@ def weighted(values: Floats, errors: Floats) -> tuple[Floats, Floats]:
 
 def distortion_angles(transfer: Transfer) -> tuple[Floats, Floats]:
     """Return βx and βy with their scatter, from tensors in the frame of the strike."""
-    found, errors = telluric(transfer)
-    mean, scatter = weighted(found.direction - [90, 0], errors.direction)
+    found, errors = telluric_ellipses(transfer)
+    mean, scatter = weighted_mean(found.direction - [90, 0], errors.direction)
     return mean[::-1], scatter[::-1]
 
 
@@ -95,7 +95,7 @@ def distortion_matrix(angles: Floats) -> Floats:
 
 def regional_from_ellipses(transfer: Transfer) -> Complexes:
     """Return Zxy and Zyx without distortion, but for their gains, as two columns."""
-    found, _ = telluric(transfer)
+    found, _ = telluric_ellipses(transfer)
     return np.asarray(found.major * np.exp(1j * np.radians(found.phase)), complex)[:, ::-1]
 
 

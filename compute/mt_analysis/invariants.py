@@ -24,7 +24,7 @@ def _ratio(numerator: np.ndarray, denominator: np.ndarray) -> np.ndarray:
         return numerator / np.where(denominator == 0, np.nan, denominator)
 
 
-def average(impedance: Complexes) -> Complexes:
+def berdichevsky_average(impedance: Complexes) -> Complexes:
     """Return Berdichevsky's invariant (Zxy - Zyx) / 2 for each period."""
     return (impedance[:, 0, 1] - impedance[:, 1, 0]) / 2
 
@@ -91,7 +91,7 @@ def dimensions(transfer: Transfer) -> Floats:
     return np.where(np.isfinite(skew), found, np.nan)
 
 
-class Singular(NamedTuple):
+class ModifiedSvd(NamedTuple):
     """LaTorraca, Madden and Korringa (1986). Each has a column for the larger and the smaller."""
 
     values: Complexes
@@ -101,13 +101,13 @@ class Singular(NamedTuple):
     magnetic_ellipticity: Floats
 
 
-def singular(impedance: Complexes) -> Singular:
+def modified_svd(impedance: Complexes) -> ModifiedSvd:
     """Return the SVD whose vectors have no phase of their own. Phases are from -45° to 135°."""
     known = np.where(np.isfinite(impedance).all(axis=(1, 2)), 1, np.nan)[:, None]
     left, sizes, right = np.linalg.svd(np.nan_to_num(impedance))
     electric, magnetic = ellipse(left.swapaxes(1, 2)), ellipse(right.conj())
     phase = np.radians((electric.phase - magnetic.phase + 45) % 180 - 45)
-    return Singular(
+    return ModifiedSvd(
         known * sizes * np.exp(1j * phase),
         known * electric.direction % 180,
         known * electric.ellipticity,

@@ -38,7 +38,7 @@ def _ellipticity_misfit(transfer: Transfer, azimuth: float) -> Floats:
     return np.nansum((found.ellipticity / errors.ellipticity) ** 2, axis=0)
 
 
-def regional(transfer: Transfer) -> Strike | None:
+def regional_strike(transfer: Transfer) -> Strike | None:
     """Return the strike that makes both telluric vectors most nearly linear (Becken 2005, §4).
 
     The induction arrows settle its ambiguity of 90°, where they can.
@@ -69,7 +69,7 @@ def regional(transfer: Transfer) -> Strike | None:
     return Strike(azimuth, found.error, found.misfit, True, found.angles, found.misfits)
 
 
-def local(transfer: Transfer) -> Strike | None:
+def local_strike(transfer: Transfer) -> Strike | None:
     """Return the direction in which ey alone is linear at all periods of one site."""
     complete = transfer[transfer.complete]
     if not len(complete):

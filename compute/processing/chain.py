@@ -14,13 +14,13 @@ from compute.data.records import Record
 from compute.data.soundings import Decay
 from compute.data.tem import TemSounding
 from compute.errors import InputError
-from compute.forward.layered.controlled import LotemForward
+from compute.forward.layered.controlled_source import LotemForward
 from compute.forward.layered.tem import TemForward
 from compute.processing import filters, spikes
-from compute.processing.prediction import Prediction, Predictor
+from compute.processing.prediction import NoisePredictor, Prediction
 from compute.processing.stacking import Gates, stack_transients
 from compute.processing.transient_recipe import Filtering
-from compute.processing.wavelets import Bands, random_transients
+from compute.processing.wavelets import SignalBands, random_transients
 
 _MAD_TO_SIGMA = 1.48  # For Gaussian noise.
 _MAX_MISSING = 0.01  # Of a transient's samples, that are bridged.
@@ -35,7 +35,7 @@ class Step:
     samples: Floats
 
 
-class Chain:
+class TransientProcessor:
     """The processing of one record of transients: filtering, gating and stacking.
 
     Parameters
@@ -151,11 +151,11 @@ class Chain:
         return self.recipe.resolution or max(float(noise), 1e-9 * float(abs(self.raw).max()), 1e-30)
 
     @cached_property
-    def bands(self) -> Bands | None:
+    def bands(self) -> SignalBands | None:
         """The wavelet bands of the signal, or None if the record's length does not suit."""
         levels = pywt.dwt_max_level(len(self.time), self.recipe.wavelet)
         if levels >= _MIN_LEVELS and len(self.time) <= _MAX_SAMPLES:
-            return Bands.of(self.earths, self.recipe.wavelet, self.resolution)
+            return SignalBands.of(self.earths, self.recipe.wavelet, self.resolution)
         least = (pywt.Wavelet(self.recipe.wavelet).dec_len - 1) * 2**_MIN_LEVELS
         how = "short" if levels < _MIN_LEVELS else "long"
         self.notes.append(
@@ -207,7 +207,7 @@ class Chain:
             return Step("Locked in", cleaned)
         if recipe.harmonics == "none" or not self.bands:
             return None
-        predictor = Predictor(self.bands)
+        predictor = NoisePredictor(self.bands)
         for index, transient in enumerate(samples):
             self.predictions.append(predictor(transient))
             progress(index / len(samples))

@@ -9,7 +9,7 @@ from compute.constants import Complexes, Document, Flags, Floats
 from compute.processing import regression
 from compute.processing.regression import Fit, cross_spectra, inverse
 from compute.processing.series_recipe import SeriesSettings
-from compute.processing.spectra import FEWEST_WINDOWS, Band, harmonics_in_a_window
+from compute.processing.spectra import MIN_WINDOWS, Band, harmonics_in_a_window
 
 _OUTPUTS = ("ex", "ey", "hz")
 _SEGMENT = 25  # Windows, or about 2048 samples.
@@ -18,7 +18,7 @@ _COMPLEX_NAN = complex(np.nan, np.nan)
 
 
 @dataclass(frozen=True)
-class Estimate:
+class BandEstimate:
     """The transfer functions of one band.
 
     Attributes
@@ -87,14 +87,16 @@ def _calibrated_fields(
 
 def _select_windows(output: Complexes, predictors: Complexes, settings: SeriesSettings) -> Flags:
     if settings.selection == "segments":
-        size = int(np.clip(len(output) // 4, FEWEST_WINDOWS, _SEGMENT))
+        size = int(np.clip(len(output) // 4, MIN_WINDOWS, _SEGMENT))
         return regression.coherent_segments(output, predictors, size, settings.threshold)
     if settings.selection == "events":
         return regression.coherent_events(output, predictors, settings.dropped)
     return np.ones(len(output), bool)
 
 
-def estimate(band: Band, names: Sequence[str], settings: SeriesSettings) -> Estimate | None:
+def estimate_transfer_functions(
+    band: Band, names: Sequence[str], settings: SeriesSettings
+) -> BandEstimate | None:
     """Return the transfer functions of a band, or None if it leaves none.
 
     Parameters
@@ -124,7 +126,7 @@ def estimate(band: Band, names: Sequence[str], settings: SeriesSettings) -> Esti
         if name in fields:
             # What the remote predicts of the local H spans the same as the remote's own H.
             kept = _select_windows(fields[name], references, settings) & references.any(axis=(0, 2))
-            if kept.sum() >= FEWEST_WINDOWS:
+            if kept.sum() >= MIN_WINDOWS:
                 windows: slice | Flags = slice(None) if kept.all() else kept
                 fit = regression.regress(
                     fields[name][windows],
@@ -152,7 +154,7 @@ def estimate(band: Band, names: Sequence[str], settings: SeriesSettings) -> Esti
         to_remote = cross_spectra(np.concatenate([electric, magnetic]), remote, shared) @ inverse(
             cross_spectra(remote, remote, shared)
         )
-    return Estimate(
+    return BandEstimate(
         band.frequency,
         transfer,
         error,
@@ -192,7 +194,7 @@ def _segment_coherence(electric: Complexes, magnetic: Complexes) -> Document:
     if np.isnan(electric[row, 0, 0]):
         return {"coherence": [], "real": []}
     shown = slice(_SEGMENT * _MAX_SHOWN)
-    size = int(np.clip(electric.shape[1] // 4, FEWEST_WINDOWS, _SEGMENT))
+    size = int(np.clip(electric.shape[1] // 4, MIN_WINDOWS, _SEGMENT))
     transfer, coherence = regression.by_segment(electric[row, shown], magnetic[:, shown], size)
     return {"coherence": coherence.round(4).tolist(), "real": transfer[:, 1 - row].real.tolist()}
 
@@ -209,7 +211,7 @@ def _time_lapse(
         return None
     length = max(3600 * hours, times[-1] / _MAX_STRETCHES)
     numbers, starts, counts = np.unique(times // length, True, return_counts=True)
-    enough = counts >= 2 * FEWEST_WINDOWS
+    enough = counts >= 2 * MIN_WINDOWS
     if enough.sum() < 2:
         return None
     impedance, error = (

@@ -11,7 +11,7 @@ from scipy import fft
 from scipy.linalg import cho_factor, cho_solve
 
 from compute.constants import Complexes, Floats
-from compute.processing.wavelets import Bands
+from compute.processing.wavelets import SignalBands
 
 # Our own heuristics, which the tests hold to making no record worse.
 _MAX_LINES = 16
@@ -30,7 +30,7 @@ class Prediction:
     amplitudes: Floats
 
 
-def spectrum(noise: Floats, padding: int = 1) -> Floats:
+def amplitude_spectrum(noise: Floats, padding: int = 1) -> Floats:
     """Return the amplitude spectrum under a Hann window, in the unit of the samples.
 
     Parameters
@@ -43,10 +43,10 @@ def spectrum(noise: Floats, padding: int = 1) -> Floats:
     return abs(fft.rfft(noise * window, padding * noise.shape[-1])) * 2 / window.sum()
 
 
-class Predictor:
+class NoisePredictor:
     """Predicts the periodic noise of transients, given the wavelet bands of their signal."""
 
-    def __init__(self, bands: Bands) -> None:
+    def __init__(self, bands: SignalBands) -> None:
         self._signal = bands.subspace
         self._time = (np.arange(bands.length) + 0.5) / bands.length - 0.5
 
@@ -72,7 +72,7 @@ class Predictor:
 
     def _peaks(self, residual: Floats, known: Floats) -> Floats:
         """Return the strongest new ones. Weaker ones may be their side lobes, and must wait."""
-        level = spectrum(residual, 4)
+        level = amplitude_spectrum(residual, 4)
         blocks = np.array_split(np.arange(len(level)), max(len(level) // 160, 1))
         size = len(blocks[-1])
         medians = np.median(level[[block[:size] for block in blocks]], axis=1)

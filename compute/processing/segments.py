@@ -68,7 +68,7 @@ def _interpolate(segment: Transient, time: Floats) -> tuple[Floats, Floats]:
     return found, np.exp(np.interp(level, np.log(segment.time[good]), np.log(error)))
 
 
-def factor_onto(segment: Transient, reference: Transient) -> float | None:
+def overlap_factor(segment: Transient, reference: Transient) -> float | None:
     """Return the factor that scales a segment's voltages onto those of a reference.
 
     It is their weighted geometric mean ratio, or None unless three gates overlap whose ratio is
@@ -104,7 +104,7 @@ def with_system(segment: Segment, changes: Document) -> Segment:
     return replace(segment, system=segment.system.model_copy(update=changes))
 
 
-def spliced(segments: Sequence[Segment]) -> Segment:
+def splice(segments: Sequence[Segment]) -> Segment:
     """Return one segment of their good gates, with the inverse-variance mean where they overlap."""
     gates = [
         (
@@ -143,12 +143,12 @@ def spliced(segments: Sequence[Segment]) -> Segment:
     )
 
 
-def deconvolved(segment: Segment) -> Segment:
+def deconvolve_ramp(segment: Segment) -> Segment:
     """Return the response to a step, by a sum of exponentials (Farag 2005, §4.1.4).
 
     The fitted sums give only the correction, so that the gates keep their own noise.
     """
-    segment = spliced([segment])
+    segment = splice([segment])
     system, time, voltage = segment.system, segment.time, segment.columns["voltage"]
     if system.waveform:
         raise InputError("Only a linear ramp can be deconvolved, not a waveform.")
@@ -176,7 +176,7 @@ def _mean_decay(span: Floats) -> Floats:
     return np.divide(-np.expm1(-span), span, np.ones_like(span), where=span > 0)
 
 
-def alike(segments: Sequence[Segment]) -> list[list[int]]:
+def group_by_system(segments: Sequence[Segment]) -> list[list[int]]:
     """Return the indices of segments in groups whose systems differ only in their gates."""
     groups: dict[str, list[int]] = {}
     for index, segment in enumerate(segments):

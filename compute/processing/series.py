@@ -56,7 +56,7 @@ def _overlap(local: Record, remote: Record | None, notes: list[str]) -> tuple[in
     return first, last, lag
 
 
-def aligned(local: Record, remote: Record | None, settings: SeriesSettings) -> Series:
+def prepare_series(local: Record, remote: Record | None, settings: SeriesSettings) -> Series:
     """Return the stretch that a station shares with its remote, without spikes and short gaps.
 
     Parameters

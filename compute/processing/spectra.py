@@ -14,7 +14,7 @@ _DECIMATION = 4  # From one level to the next.
 # The harmonics that start each band: five to a level, and the first level has more.
 _EDGES: tuple[int, ...] = (6, 8, 11, 14, 18, 24)
 _TOP_EDGES = (31, 40)
-FEWEST_WINDOWS = 4
+MIN_WINDOWS = 4
 _BATCH_SIZE = 20_000
 _TAPS = 33
 
@@ -37,7 +37,7 @@ def harmonics_in_a_window() -> int:
     return _EDGES[-1] - _EDGES[0]
 
 
-def bands(series: Floats, unusable: Flags, rate: float) -> Iterator[Band]:
+def fourier_bands(series: Floats, unusable: Flags, rate: float) -> Iterator[Band]:
     """Yield the Fourier coefficients of each band, from short periods to long.
 
     Windows with unusable samples are left out, unless those are few of the many that went in.
@@ -52,11 +52,11 @@ def bands(series: Floats, unusable: Flags, rate: float) -> Iterator[Band]:
     """
     spoilt, edges, delay = unusable.astype(np.float32), _EDGES + _TOP_EDGES, 0.0
     low_pass = scipy.signal.firwin(_TAPS, 0.2, window=("kaiser", 7.0))
-    while series.shape[1] > WINDOW + (FEWEST_WINDOWS - 1) * _STEP:
+    while series.shape[1] > WINDOW + (MIN_WINDOWS - 1) * _STEP:
         starts = np.arange(0, series.shape[1] - WINDOW, _STEP)
         windows = np.lib.stride_tricks.sliding_window_view(spoilt, WINDOW + 1)[::_STEP]
         starts = starts[windows.sum(axis=1) < 0.9]
-        if len(starts) >= FEWEST_WINDOWS:
+        if len(starts) >= MIN_WINDOWS:
             values = _fourier_coefficients(series, starts, edges)
             power = np.square(abs(values[:2]), dtype=float).sum(axis=0)
             share = power / (

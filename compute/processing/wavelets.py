@@ -66,7 +66,7 @@ def random_transients(
     return np.sinh(curves(np.log(time))) * linear_below
 
 
-def decomposed(samples: Floats, wavelet: str) -> list[Floats]:
+def decompose(samples: Floats, wavelet: str) -> list[Floats]:
     """Return the wavelet coefficients along the last axis, from the finest level on.
 
     The last level is the approximation, which is about one filter long.
@@ -79,7 +79,7 @@ def reconstruct(levels: Sequence[Floats], wavelet: str, length: int) -> Floats:
 
 
 @dataclass(frozen=True)
-class Bands:
+class SignalBands:
     """`counts` says for each level how many earths need each coefficient.
 
     `significant` is the mean number of their samples that lie above the resolution.
@@ -92,7 +92,7 @@ class Bands:
     needed: float
 
     @classmethod
-    def of(cls, transients: Floats, wavelet: str, resolution: float) -> "Bands":
+    def of(cls, transients: Floats, wavelet: str, resolution: float) -> "SignalBands":
         """Return the bands, by dropping each coefficient that puts no resolved sample 1 % off.
 
         Parameters
@@ -104,7 +104,7 @@ class Bands:
         resolution : float
             The level below which the signal is lost, in the unit of the transients.
         """
-        length, levels = transients.shape[1], decomposed(transients, wavelet)
+        length, levels = transients.shape[1], decompose(transients, wavelet)
         resolved = np.maximum.accumulate(abs(transients[:, ::-1]), axis=1)[:, ::-1] >= resolution
         allowed = np.where(
             resolved, _TOLERANCE * np.maximum(abs(transients), resolution), resolution
@@ -152,7 +152,7 @@ class Bands:
         levels = [
             level * ((np.arange(len(count)) < stop + _SPARE) | (count > 0))
             for level, count, (_, stop) in zip(
-                decomposed(samples, self.wavelet), self.counts, self.limits, strict=True
+                decompose(samples, self.wavelet), self.counts, self.limits, strict=True
             )
         ]
         return reconstruct(levels, self.wavelet, self.length)
@@ -163,7 +163,7 @@ class Bands:
 
     def energy(self, samples: Floats) -> Floats:
         """Return the energy of the first coefficients after each band, as (levels, transients)."""
-        levels = zip(decomposed(samples, self.wavelet), self.limits, strict=True)
+        levels = zip(decompose(samples, self.wavelet), self.limits, strict=True)
         return np.array(
             [
                 (level[:, min(stop, level.shape[1] - 2) :][:, :_ENERGY_COEFFICIENTS] ** 2).sum(

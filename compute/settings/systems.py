@@ -22,7 +22,7 @@ from compute.data.soundings import (
 )
 from compute.data.tem_system import TIME_RANGE, TemSystem, Timing
 from compute.data.wires import Wire
-from compute.forward.layered import controlled, mt
+from compute.forward.layered import controlled_source, mt
 from compute.forward.layered.dc import dc_forward
 from compute.forward.layered.tem import TemForward
 from compute.schema import Schema, setting
@@ -103,9 +103,11 @@ class CsamtFrequencies(Frequencies, Wire):
 
     def record(self, earth: LayeredEarth) -> MtSounding:
         frequency, wire = np.array(self.frequency), only(Wire, self)
-        xy = controlled.csamt(earth, frequency, wire, "xy")[0]
+        xy = controlled_source.csamt(earth, frequency, wire, "xy")[0]
         yx = (
-            controlled.csamt(earth, frequency, wire, "yx")[0] if all(self.receiver) else xy * np.nan
+            controlled_source.csamt(earth, frequency, wire, "yx")[0]
+            if all(self.receiver)
+            else xy * np.nan
         )
         return replace(_impedances(frequency, xy, yx), system=wire)
 
@@ -118,8 +120,8 @@ class FdemFrequencies(Frequencies, Coils):
 
     def record(self, earth: LayeredEarth) -> FdemSounding:
         frequency = np.array(self.frequency)
-        fields = controlled.loop_fields(earth, frequency, self.offset)
-        ratio = np.exp(controlled.tilted_ratio(fields, np.radians(self.tilt))[0])
+        fields = controlled_source.loop_fields(earth, frequency, self.offset)
+        ratio = np.exp(controlled_source.tilted_ratio(fields, np.radians(self.tilt))[0])
         columns = {"frequency": frequency, "ratio": ratio}
         return FdemSounding(station="", columns=columns, system=only(Coils, self))
 
@@ -146,7 +148,7 @@ class LotemGates(_Gates, LotemSystem):
 
     def record(self, earth: LayeredEarth) -> LotemSounding:
         time, system = np.array(self.time), only(LotemSystem, self)
-        voltage = controlled.LotemForward([(system, time)]).linearise(earth, False)[0]
+        voltage = controlled_source.LotemForward([(system, time)]).linearise(earth, False)[0]
         return LotemSounding(station="", columns={"time": time, "voltage": voltage}, system=system)
 
 

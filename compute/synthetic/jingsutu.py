@@ -14,9 +14,9 @@ from compute.data.bodies import Body, SectionEarth, VolumeEarth
 from compute.data.earth import LayeredEarth
 from compute.data.tem import TemSounding
 from compute.data.tem_system import TemSystem
-from compute.forward.finite_element import soundings
+from compute.forward.finite_element import tem_responses
+from compute.forward.finite_element.grid_design import grid_conductivity
 from compute.forward.finite_element.loops import Loop
-from compute.forward.finite_element.spacing import painted
 from compute.methods.noise import with_noise
 from compute.synthetic.garzweiler import Site
 from compute.synthetic.records import as_npy, harmonics
@@ -74,10 +74,12 @@ def voltages(progress: Callable[[float], None] = lambda share: None) -> Floats:
     # Coarser than a test's mesh, so that no test meets its own errors again.
     volume, every = VolumeEarth.endless(earth()), loops()
     found: list[Floats] = []
-    for group in soundings.windows(every):
+    for group in tem_responses.group_by_grid(every):
         progress(len(found) / len(every))
-        posed = soundings.pose(volume, [every[index] for index in group], 0.6, harmonic=True)
-        found += posed.voltages(painted(volume, posed.grid))
+        posed = tem_responses.build_tem_simulation(
+            volume, [every[index] for index in group], 0.6, dimension="2.5d"
+        )
+        found += posed.voltages(grid_conductivity(volume, posed.grid))
     return np.array(found)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from compute.constants import Complexes, Floats
 from compute.data.earth import LayeredEarth
-from compute.forward.finite_volume.plane_wave import Electric, Magnetic
+from compute.forward.finite_volume.plane_wave import TeSolution, TmSolution
 from compute.forward.mesh.draped import Grading, Mesh
 
 
@@ -30,8 +30,8 @@ def plane_waves(
         [],
     )
     for hertz in frequency:
-        electric = Electric(mesh, conductivity, hertz, nodes)
-        magnetic = Magnetic(mesh, conductivity, hertz, nodes)
+        electric = TeSolution(mesh, conductivity, hertz, nodes)
+        magnetic = TmSolution(mesh, conductivity, hertz, nodes)
         impedances = np.exp([electric.values[0] / 2, magnetic.values[0] / 2])
         found.append([*impedances, electric.values[1], electric.horizontal])
     return np.transpose(found, (1, 2, 0))

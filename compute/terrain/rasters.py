@@ -108,7 +108,7 @@ class Raster:
         )
 
 
-def placed_by(points: Floats) -> tuple[Floats, float]:
+def fit_affine_transform(points: Floats) -> tuple[Floats, float]:
     """Return the affine transform that fits ground control points best.
 
     Parameters

@@ -50,7 +50,7 @@ def _interpolate_laplace(values: Floats) -> Floats:
     return surface
 
 
-def filled(raster: Raster, coarser: Raster | None = None) -> Raster:
+def fill_voids(raster: Raster, coarser: Raster | None = None) -> Raster:
     """Return an elevation grid with its voids filled, and a note of how many cells that was.
 
     Parameters

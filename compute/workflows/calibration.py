@@ -16,8 +16,8 @@ from compute.errors import InputError
 from compute.forward.layered.tem import TemForward
 from compute.methods.masking import default_masks
 from compute.parts import ignore_progress
-from compute.processing import calibrating, segments
-from compute.processing.chain import Chain
+from compute.processing import instrument_calibration, segments
+from compute.processing.chain import TransientProcessor
 from compute.processing.transient_recipe import Filtering
 from compute.results.processing import CalibrationCheck
 from compute.settings.calibrate import CalibrationSettings
@@ -54,7 +54,7 @@ def _clock(sine: float, records: Sequence[Record]) -> Found:
     if not records:
         raise InputError("The clock needs a record of the sine.")
     rate, nominal = (
-        sine / calibrating.cycles_per_sample(records[0].samples),
+        sine / instrument_calibration.cycles_per_sample(records[0].samples),
         records[0].acquisition.sample_rate or 1,
     )
     if not 0.5 < rate / nominal < 2:
@@ -69,13 +69,13 @@ def _clock(sine: float, records: Sequence[Record]) -> Found:
 def _filter(settings: CalibrationSettings) -> Found:
     frequency, amplitude = np.array([(tone.frequency, tone.amplitude) for tone in settings.sweep]).T
     orders = range(settings.order, settings.order + 1) if settings.order else range(1, 11)
-    cutoff, order, gain = calibrating.fitted_bessel(frequency, amplitude, orders)
-    delay = calibrating.bessel_delay(cutoff, order)
+    cutoff, order, gain = instrument_calibration.fit_bessel(frequency, amplitude, orders)
+    delay = instrument_calibration.bessel_delay(cutoff, order)
     words = (
         f"A Bessel filter of order {order} at {cutoff / 1e3:.3g} kHz, "
         f"which delays by {1e6 * delay:.3g} µs."
     )
-    fitted = gain * calibrating.bessel_gain(frequency, cutoff, order)
+    fitted = gain * instrument_calibration.bessel_gain(frequency, cutoff, order)
     check = _plotted(
         "Low-pass filter",
         words,
@@ -93,15 +93,15 @@ def _gains(records: Sequence[Record]) -> Found:
     curves: dict[float, Any] = {}
     for record in records:
         bare = record.acquisition.model_copy(update={"gain_factors": None})
-        chain = Chain(replace(record, acquisition=bare), Filtering(harmonics="none"))
+        chain = TransientProcessor(replace(record, acquisition=bare), Filtering(harmonics="none"))
         *_, last = chain.steps(ignore_progress)
         curves[bare.gain or 1.0] = chain.sounding(*chain.gated(last.samples))
-    if len(curves) < 2 or len(segments.alike(list(curves.values()))) > 1:
+    if len(curves) < 2 or len(segments.group_by_system(list(curves.values()))) > 1:
         raise InputError("The gains need records of one system and ramp, at two gains or more.")
     gains = sorted(curves, reverse=True)
     factors = {gains[0]: 1.0}
     for higher, gain in pairwise(gains):
-        if (factor := segments.factor_onto(curves[gain], curves[higher])) is None:
+        if (factor := segments.overlap_factor(curves[gain], curves[higher])) is None:
             raise InputError(
                 f"The records at the gains {gain:g} and {higher:g} overlap too little."
             )

@@ -146,7 +146,7 @@ def _strike(
     if not transfers:
         return line.across(None), []
     everything = Transfer.joined(transfers)
-    found = strikes.regional(everything.floored(settings.error_floor))
+    found = strikes.regional_strike(everything.floored(settings.error_floor))
     if found and found.azimuth is not None:
         strike = line.across(found.azimuth)
         notes = [f"The strike of {strike:g}° is that of the tensors."]

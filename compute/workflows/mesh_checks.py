@@ -8,7 +8,7 @@ from compute.constants import Document, Floats
 from compute.data.documents import numbers
 from compute.forward.finite_element.grid import Grid
 from compute.forward.finite_element.loops import Loop
-from compute.forward.finite_element.soundings import Modelled
+from compute.forward.finite_element.tem_responses import TemResponses
 from compute.forward.finite_volume.responses import Responses
 from compute.results.modelling import MeshEdges, MeshReport
 
@@ -22,7 +22,7 @@ def of_grids(grids: Sequence[Grid]) -> list[str]:
     return []
 
 
-def of_loops(loops: Sequence[Loop], found: Modelled) -> MeshReport:
+def of_loops(loops: Sequence[Loop], found: TemResponses) -> MeshReport:
     """Report on the meshes that gave the TEM responses of these loops."""
     notes = of_grids(found.grids)
     if any(loop.system.loop_radius for loop in loops):

@@ -10,8 +10,8 @@ from compute.data.lines import Line
 from compute.data.positions import Position, local_offsets
 from compute.data.soundings import MtSounding
 from compute.errors import InputError
-from compute.mt_analysis.lattice import Lattice
-from compute.mt_analysis.spatial import CROSSED, Modes
+from compute.mt_analysis.mode_separation import UNIT_1D_TENSOR, SeparatedModes
+from compute.mt_analysis.station_grid import StationGrid
 from compute.mt_analysis.transfer import Transfer, by_station
 from compute.parts import Progress
 from compute.results.tensors import SeparatedPeriod, SeparationResult
@@ -88,7 +88,7 @@ def separate_modes(
         tipper = np.where(blank[:, None], 0, rows.tipper)
         tipper = tipper if strike is None else _along(tipper, strike)
         used = near & np.isfinite(tipper).all(axis=1)
-        lattice, impedance = Lattice(places[used]), rows[used].turned(strike or 0.0).impedance
+        lattice, impedance = StationGrid(places[used]), rows[used].turned(strike or 0.0).impedance
         stations = np.flatnonzero(used).tolist()
         found.append(
             _separated(resistivity, lattice, stations, tipper[used], impedance, period, notes)
@@ -106,7 +106,7 @@ def separate_modes(
 
 def _separated(
     resistivity: float | None,
-    lattice: Lattice,
+    lattice: StationGrid,
     stations: list[int],
     tipper: Complexes,
     impedance: Complexes,
@@ -144,7 +144,7 @@ def _separated(
             f"The background is taken as {_USUAL_RESISTIVITY:g} Ωm. Set it if you know it."
         )
     scale = np.sqrt(2 * np.pi / period * MU_0)
-    modes = Modes.of(spread, lattice.spacing, 1 / period, normal * scale)
+    modes = SeparatedModes.of(spread, lattice.spacing, 1 / period, normal * scale)
     inductive, magnetic = (
         lattice.at_stations(modes.inductive) / scale,
         lattice.at_stations(modes.magnetic),
@@ -160,7 +160,7 @@ def _separated(
     if full is not None:
         galvanic = lattice.at_stations(modes.galvanic(full * scale)) / scale
         scalars |= {
-            "tm": _root(normal * CROSSED + galvanic[:, :2], normal),
+            "tm": _root(normal * UNIT_1D_TENSOR + galvanic[:, :2], normal),
             "full": _root(impedance, normal),
         }
         tensors["tm"], galvanic = impedance - inductive, galvanic / normal

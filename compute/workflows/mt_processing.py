@@ -12,10 +12,10 @@ from compute.data.records import Record
 from compute.errors import InputError
 from compute.methods.documents import to_document
 from compute.parts import Progress
-from compute.processing.estimates import Estimate, estimate
-from compute.processing.series import aligned
+from compute.processing.estimates import BandEstimate, estimate_transfer_functions
+from compute.processing.series import prepare_series
 from compute.processing.series_recipe import SeriesSettings
-from compute.processing.spectra import FEWEST_WINDOWS, WINDOW, bands
+from compute.processing.spectra import MIN_WINDOWS, WINDOW, fourier_bands
 from compute.results.base import ComputedDataset
 from compute.results.processing import (
     MonitoredFrequency,
@@ -35,16 +35,16 @@ def process_series(
 
     Raises `InputError` if no period gives an estimate.
     """
-    series, found = aligned(local, remote, settings), list[Estimate]()
+    series, found = prepare_series(local, remote, settings), list[BandEstimate]()
     progress(0.3)
-    for band in bands(series.values, series.unusable, series.rate):
-        if estimated := estimate(band, series.names, settings):
+    for band in fourier_bands(series.values, series.unusable, series.rate):
+        if estimated := estimate_transfer_functions(band, series.names, settings):
             found.append(estimated)
         progress(1 - 0.7 * 0.8 ** len(found))
     if not found:
         seconds = 3 * WINDOW / series.rate
         raise InputError(
-            f"No period gives an estimate. That needs {FEWEST_WINDOWS} windows without gaps, over "
+            f"No period gives an estimate. That needs {MIN_WINDOWS} windows without gaps, over "
             f"{seconds:.3g} s or more, in which Hx and Hy differ and the selection keeps data."
         )
     sounding, notes = _sounding(local.station, found), series.notes
@@ -103,7 +103,7 @@ def _curves(frequency: Floats | float, impedance: Complexes) -> OffDiagonalCurve
     )
 
 
-def _sounding(station: str, found: Sequence[Estimate]) -> MtSounding:
+def _sounding(station: str, found: Sequence[BandEstimate]) -> MtSounding:
     columns = {"frequency": np.array([band.frequency for band in found])}
     transfer, error = (
         np.array([getattr(band, name) for band in found]) for name in ("transfer", "error")

@@ -4,7 +4,7 @@ import numpy as np
 
 from compute.constants import Complexes, Floats
 from compute.data.documents import numbers
-from compute.mt_analysis import advice, ellipses, invariants, layering, strike
+from compute.mt_analysis import c_response, dimensionality, ellipses, invariants, strike
 from compute.mt_analysis.transfer import Transfer
 from compute.results import tensors
 
@@ -15,28 +15,28 @@ def analyse_station(name: str, transfer: Transfer, frame: float) -> tensors.Anal
     """Describe a station, with x of its impedances and ellipses at `frame`° east of north."""
     turned = transfer.turned(frame) if transfer.complete.any() else transfer
     north, dimensions = transfer.turned(0.0).impedance, invariants.dimensions(transfer)
-    (telluric, errors), local = ellipses.telluric(turned), strike.local(transfer)
-    singular = invariants.singular(north)._asdict()
+    (telluric, errors), local = ellipses.telluric_ellipses(turned), strike.local_strike(transfer)
+    singular = invariants.modified_svd(north)._asdict()
     singular_values = singular.pop("values")
     swift_angle, swift_skew = invariants.swift(north)
     return tensors.AnalysedStation(
-        **advice.described(strike.regional(transfer)),
+        **dimensionality.describe_strike(strike.regional_strike(transfer)),
         station=name,
-        character=advice.character(dimensions),
-        shares=advice.shares(dimensions),
+        character=dimensionality.dominant_dimension(dimensions),
+        shares=dimensionality.dimension_shares(dimensions),
         local_strike=local.azimuth if local else None,
         period=transfer.period.tolist(),
         dimension=numbers(dimensions),
         impedance=tensors.ImpedanceCurves(
             **_polar(turned.impedance.reshape(-1, 4)), error=_rows(turned.error.reshape(-1, 4))
         ),
-        average=tensors.PolarCurve(**_polar(invariants.average(north))),
+        average=tensors.PolarCurve(**_polar(invariants.berdichevsky_average(north))),
         swift=tensors.SwiftCurves(angle=numbers(swift_angle), skew=numbers(swift_skew)),
         phase_tensor=tensors.PhaseTensorCurves(**_listed(invariants.phase_tensor(north)._asdict())),
         singular=tensors.SingularCurves(**_listed(singular), **_polar(singular_values)),
         telluric=tensors.TelluricEllipses(**_listed(telluric._asdict())),
         telluric_error=tensors.TelluricEllipses(**_listed(errors._asdict())),
-        mean_ellipticity=_mean(*ellipses.weighted(telluric.ellipticity, errors.ellipticity)),
+        mean_ellipticity=_mean(*ellipses.weighted_mean(telluric.ellipticity, errors.ellipticity)),
         distortion_angles=_mean(*ellipses.distortion_angles(turned)),
         regional=tensors.RegionalCurves(
             ellipses=tensors.PolarCurves(**_polar(ellipses.regional_from_ellipses(turned))),
@@ -69,18 +69,18 @@ def _test_layering(
     known = known[:: 1 + len(known) // _MAX_FITTED]
     if not len(known):
         return None
-    period, scale = period[known], layering.response(period[known], np.ones(len(known), complex))
+    period, scale = period[known], c_response.response(period[known], np.ones(len(known), complex))
     measured = scale * impedance[known]
-    best = layering.best_layered(period, measured, abs(scale) * error[known])
+    best = c_response.fit_d_plus(period, measured, abs(scale) * error[known])
     return tensors.LayeringTest(
         period=period.tolist(),
         rms=best.rms,
         measured=tensors.PolarCurve(**_polar(impedance[known])),
         best=tensors.PolarCurve(**_polar(best.response / scale)),
-        determinants_pass=layering.passes_determinants(period, measured),
-        pairs_passing=float(layering.passing_pairs(period, measured).mean()),
-        schmucker=_depth_transform(*layering.schmucker(period, measured)),
-        bostick=_depth_transform(*layering.bostick(period, measured)),
+        determinants_pass=c_response.passes_determinants(period, measured),
+        pairs_passing=float(c_response.passing_pairs(period, measured).mean()),
+        schmucker=_depth_transform(*c_response.rho_star_transform(period, measured)),
+        bostick=_depth_transform(*c_response.bostick_transform(period, measured)),
     )
 
 

@@ -15,9 +15,9 @@ from compute.errors import InputError
 from compute.methods.documents import to_document
 from compute.parts import Progress
 from compute.processing import filters, segments, wavelets
-from compute.processing.chain import Chain, Step
-from compute.processing.prediction import spectrum
-from compute.processing.thinning import extremes
+from compute.processing.chain import Step, TransientProcessor
+from compute.processing.downsampling import min_max_indices
+from compute.processing.prediction import amplitude_spectrum
 from compute.processing.transient_recipe import Joining, TransientSettings
 from compute.results.base import ComputedDataset
 from compute.results.processing import (
@@ -64,14 +64,14 @@ def join_segments(settings: Joining, named: Sequence[tuple[str, Decay]]) -> Merg
         if not any(segment.used)
     ]
     whole = []
-    for group in segments.alike([parts[index] for index in good]):
+    for group in segments.group_by_system([parts[index] for index in good]):
         members = sorted(
             (good[index] for index in group),
             key=lambda index: -parts[index].time[shown[index].used].max(),
         )
         for before, index in enumerate(members[1:] if settings.rescale else (), 1):
-            factor = segments.factor_onto(
-                parts[index], segments.spliced([parts[earlier] for earlier in members[:before]])
+            factor = segments.overlap_factor(
+                parts[index], segments.splice([parts[earlier] for earlier in members[:before]])
             )
             parts[index] = segments.scaled(parts[index], factor or 1)
             notes.append(
@@ -79,13 +79,13 @@ def join_segments(settings: Joining, named: Sequence[tuple[str, Decay]]) -> Merg
                 if factor
                 else f"{names[index]} overlaps too little to be rescaled."
             )
-        whole.append(segments.spliced([parts[index] for index in members]))
+        whole.append(segments.splice([parts[index] for index in members]))
     if not whole:
         raise InputError("No gate stands above the noise.")
     if settings.deconvolve:
         shortest, steps = min(segment.system.ramp for segment in whole), []
         for segment in whole:
-            step = segments.deconvolved(segment)
+            step = segments.deconvolve_ramp(segment)
             dropped = settings.dropped_gates if segment.system.ramp > shortest else 0
             kept = np.arange(len(step)) >= dropped
             steps.append(replace(step, columns={**step.columns, "quality": kept.astype(float)}))
@@ -97,7 +97,8 @@ def join_segments(settings: Joining, named: Sequence[tuple[str, Decay]]) -> Merg
         repeated = slowest.model_dump(include={"base_frequency", "on_time"})
         steps = [segments.with_system(segment, repeated) for segment in steps]
         whole = [
-            segments.spliced([steps[index] for index in group]) for group in segments.alike(steps)
+            segments.splice([steps[index] for index in group])
+            for group in segments.group_by_system(steps)
         ]
         if len(whole) > 1:
             notes.append("Segments of different loops or filters stay apart.")
@@ -105,26 +106,28 @@ def join_segments(settings: Joining, named: Sequence[tuple[str, Decay]]) -> Merg
     return MergedStation(station=parts[0].station, datasets=datasets, segments=shown, notes=notes)
 
 
-def _trace(chain: Chain, samples: Floats) -> SampledTrace:
+def _trace(chain: TransientProcessor, samples: Floats) -> SampledTrace:
     """Thin out the late samples only, since the early ones are few on a logarithmic axis."""
-    shown = np.concatenate([np.arange(len(samples))[:100], 100 + extremes(samples[100:], 700)])
+    shown = np.concatenate(
+        [np.arange(len(samples))[:100], 100 + min_max_indices(samples[100:], 700)]
+    )
     return SampledTrace(time=rounded(chain.time[shown], 6), voltage=rounded(samples[shown], 4))
 
 
-def _wavelets(chain: Chain, steps: Sequence[Step]) -> Document:
+def _wavelets(chain: TransientProcessor, steps: Sequence[Step]) -> Document:
     """Return the fields of a `ProcessedRecord` that only wavelets give."""
     if (bands := chain.bands) is None:
         return {}
     levels = [
-        abs(level[:_MAPPED]) for level in wavelets.decomposed(steps[0].samples[0], bands.wavelet)
+        abs(level[:_MAPPED]) for level in wavelets.decompose(steps[0].samples[0], bands.wavelet)
     ]
     unpaired = [step for step in steps if len(step.samples) == len(steps[0].samples)]
     power = [
-        np.sqrt((spectrum(bands.noise(step.samples[:64])) ** 2).mean(axis=0))[1:]
+        np.sqrt((amplitude_spectrum(bands.noise(step.samples[:64])) ** 2).mean(axis=0))[1:]
         for step in (steps[0], unpaired[-1])
     ]
     shown, hertz = (
-        np.union1d(*(extremes(curve, 500) for curve in power)),
+        np.union1d(*(min_max_indices(curve, 500) for curve in power)),
         chain.rate / len(chain.time),
     )
     shown = shown[shown >= _LEAST_CYCLES]
@@ -157,7 +160,9 @@ def _wavelets(chain: Chain, steps: Sequence[Step]) -> Document:
             if pywt.dwt_max_level(len(chain.time), wavelet) > 1
         ]
         ratios = {
-            wavelet: wavelets.Bands.of(chain.earths[:18], wavelet, chain.resolution).compression
+            wavelet: wavelets.SignalBands.of(
+                chain.earths[:18], wavelet, chain.resolution
+            ).compression
             for wavelet in fitting
         }
         found["compression"] = dict(sorted(ratios.items(), key=lambda pair: -pair[1]))
@@ -167,7 +172,7 @@ def _wavelets(chain: Chain, steps: Sequence[Step]) -> Document:
 def _processed(
     record: Record, settings: TransientSettings, progress: Callable[[float], None]
 ) -> tuple[Decay, ProcessedRecord]:
-    chain = Chain(record, settings)
+    chain = TransientProcessor(record, settings)
     steps, listed = list(chain.steps(progress)), []
     for step in steps:
         voltage, error = chain.gated(step.samples, step is steps[-1])

@@ -16,7 +16,7 @@ from compute.data.records import SERIES, Acquisition, Record
 from compute.errors import validate
 from compute.formats.limits import LARGEST_RECORD
 from compute.formats.raw.reading import read_record
-from compute.processing.thinning import extremes
+from compute.processing.downsampling import min_max_indices
 from interpretation.common.wording import counted
 from interpretation.datasets import presets
 from interpretation.datasets.selection import Scope
@@ -115,7 +115,7 @@ def traces_of(record: Record, first: float = 0.0, last: float = np.inf) -> list[
     start, stop = np.clip([first * rate, last * rate + 1], 0, record.samples.shape[1]).astype(int)
     found = []
     for name, values in rows.items():
-        shown = start + extremes(values[start:stop])
+        shown = start + min_max_indices(values[start:stop])
         time = (0 if series else record.acquisition.first_time or 0) + shown / rate
         found.append({"name": name, "time": rounded(time, 9), "values": rounded(values[shown], 5)})
     return found

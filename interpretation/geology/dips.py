@@ -1,18 +1,18 @@
 """The correction of dips that are measured on a stitched TEM section."""
 
-from compute.geology.dips import USUAL, Correction
+from compute.geology.dips import DEFAULT_CORRECTION, DipCorrection
 from compute.kinds.dipping_layer import DIPPING_LAYER
 from interpretation.models import Run, State, Survey
 
 _MAX_STUDIES_TRIED = 10
 
 
-def correction_of(survey: Survey) -> tuple[Correction, Run | None]:
+def correction_of(survey: Survey) -> tuple[DipCorrection, Run | None]:
     """Return that of the survey's newest study, or else the usual one."""
     for run in survey.runs.filter(kind=DIPPING_LAYER.name, state=State.DONE)[:_MAX_STUDIES_TRIED]:
         if run.result["correction"]:
-            return Correction.model_validate(run.result["correction"]), run
-    return USUAL, None
+            return DipCorrection.model_validate(run.result["correction"]), run
+    return DEFAULT_CORRECTION, None
 
 
 def verdict(run: Run) -> str:

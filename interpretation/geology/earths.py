@@ -39,7 +39,7 @@ def host_of(
     features: Sequence[Feature], rocks: earths.Rocks, datasets: Sequence[Dataset]
 ) -> tuple[Document, str]:
     """Return the ground that lies around all that is drawn, and where its resistivity is from."""
-    cover = earths.cover_of(features, rocks) or 0
+    cover = earths.cover_unit(features, rocks) or 0
     if cover in rocks.resistivity:
         return {"resistivity": [rocks.resistivity[cover]]}, f"that of {rocks.names[cover]}"
     spans = [
@@ -60,8 +60,8 @@ def bodies_of(
     if unknown := set(off) - {feature.id for feature in features}:
         raise InputError(f'The drawing has no feature "{min(unknown)}" to switch off.')
     bodies = []
-    for feature in earths.stacked(features, rocks):
-        if feature.id not in off and (body := earths.polygon_of(feature, rocks, ground)):
+    for feature in earths.stacking_order(features, rocks):
+        if feature.id not in off and (body := earths.feature_to_body(feature, rocks, ground)):
             bodies.append(body | ({"strike": feature.strike} if finite else {}))
     return bodies
 

@@ -14,9 +14,9 @@ from compute import InputError
 from compute.constants import Document
 from compute.data.drawings import Drawing, Feature, flaw
 from compute.data.earth import between
-from compute.forward.mesh.draped import middles
+from compute.forward.mesh.draped import midpoints
 from compute.geology import horizons
-from compute.geology.earths import outlines
+from compute.geology.earths import contour_bodies
 from interpretation.common.anchors import anchors_of, shift_points
 from interpretation.common.history import Watch
 from interpretation.common.versions import Conflict
@@ -240,7 +240,7 @@ def propose(
     Each is the top of a unit where the resistivity beneath suits one that comes next in order.
     """
     models = [
-        horizons.Model(
+        horizons.StationModel(
             column.distance,
             column.elevation,
             solution.earth,
@@ -253,7 +253,7 @@ def propose(
     if len(models) < 2:
         raise InputError("Horizons need models that fit their data at two stations or more.")
     features, remaining = [], [unit.pk for unit in stratigraphy.units[1:] if unit.pk in ranges]
-    for horizon in horizons.propose(models):
+    for horizon in horizons.propose_horizons(models):
         unit = next(
             (
                 key
@@ -288,8 +288,8 @@ def sketch(stitched: Stitched) -> list[Feature]:
     distance = np.linspace(*stitched.span, 81)
     depth = stitched.natural_depth * np.linspace(0, 1, 51) ** 1.6
     features = []
-    for points, value in outlines(
-        between(painted, middles(distance), middles(depth)), distance, depth
+    for points, value in contour_bodies(
+        between(painted, midpoints(distance), midpoints(depth)), distance, depth
     ):
         points[:, 1] = np.interp(points[:, 0], *ground.T) - points[:, 1]
         if not flaw(corners := points.round(2).tolist()):

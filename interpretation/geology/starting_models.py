@@ -6,9 +6,9 @@ from compute import InputError
 from compute.constants import Document, Floats
 from compute.data.earth import between
 from compute.errors import validate
-from compute.forward.mesh.draped import middles
-from compute.forward.mesh.painting import paint
-from compute.geology.earths import cover_of
+from compute.forward.mesh.discretisation import section_conductivity
+from compute.forward.mesh.draped import midpoints
+from compute.geology.earths import cover_unit
 from compute.settings.section_model import SectionModel
 from interpretation.datasets import selection
 from interpretation.geology import earths, sections
@@ -71,7 +71,7 @@ def _start(profile: Profile, key: str, settings: Document, method: str) -> Docum
         return _continued(profile, *name.split(":")[:2])
     posed = prepared(profile, settings, method)
     mesh = posed.problem.mesh
-    distance, depth = middles(posed.edges), middles(mesh.depth)
+    distance, depth = midpoints(posed.edges), midpoints(mesh.depth)
     if origin_type == "method":
         values, origin = _stitched(profile, name, distance, depth)
     else:
@@ -114,6 +114,6 @@ def _drawn(section: Section, distance: Floats, depth: Floats, half_space: float)
     bodies = earths.bodies_of(features, rocks, earths.ground_of(section.profile), unknown, False)
     if not bodies:
         raise InputError(f"No unit that is drawn in {section} has a range of resistivities.")
-    host = {"resistivity": [rocks.resistivity.get(cover_of(features, rocks) or 0, half_space)]}
+    host = {"resistivity": [rocks.resistivity.get(cover_unit(features, rocks) or 0, half_space)]}
     model = validate(SectionModel, (section.host or host) | {"bodies": bodies}, str(section))
-    return 1 / paint(model.section, distance, depth)
+    return 1 / section_conductivity(model.section, distance, depth)

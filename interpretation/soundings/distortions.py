@@ -11,7 +11,7 @@ from compute.data.mt import MtSounding
 from compute.methods.capabilities import (
     IMPEDANCES,
 )
-from compute.mt_analysis import corrections, strike
+from compute.mt_analysis import galvanic_distortion, strike
 from compute.mt_analysis.transfer import Transfer
 from compute.schema import setting
 from compute.settings.shared import Band
@@ -64,7 +64,7 @@ def correct(scope: Profile | Station, user: User, correction: Correction) -> lis
     models = station_models.current(own, "tem")
     azimuth = correction.strike
     if azimuth is None and correction.way == "angles":
-        found = strike.regional(Transfer.joined(list(own.values())))
+        found = strike.regional_strike(Transfer.joined(list(own.values())))
         azimuth = found.azimuth if found else None
 
     matrices, refusals = {}, []
@@ -119,21 +119,25 @@ def _matrix(
 ) -> Floats:
     way = correction.way
     if way in ("factors", "none"):
-        return corrections.shift_matrix(transfer, [correction.factor_xy, correction.factor_yx])
+        return galvanic_distortion.shift_matrix(
+            transfer, [correction.factor_xy, correction.factor_yx]
+        )
     if way == "angles":
         if azimuth is None:
             raise InputError("the strike is undefined; give one")
-        return corrections.by_angles(transfer, azimuth)
+        return galvanic_distortion.distortion_from_angles(transfer, azimuth)
     normal: Complexes
     if model and way != "slide":
-        normal = corrections.normal_from_model(transfer, model.earth, model.depth)
+        normal = galvanic_distortion.normal_from_model(transfer, model.earth, model.depth)
     elif way == "tem":
         raise InputError("it has no TEM model")
     else:
-        normal = corrections.normal_from_neighbours(transfer, others)
-    matrix = (corrections.by_matrix if way == "matrix" else corrections.by_sliding)(
-        transfer, normal
-    )
+        normal = galvanic_distortion.normal_from_neighbours(transfer, others)
+    matrix = (
+        galvanic_distortion.fit_distortion_matrix
+        if way == "matrix"
+        else galvanic_distortion.estimate_static_shift
+    )(transfer, normal)
     if not (np.linalg.det(matrix) > 1e-3 and np.linalg.cond(matrix) < 30):
         raise InputError("its distortion is too strong to be undone")
     return matrix

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from compute.constants import Document, Floats
-from compute.forward.mesh.draped import middles
+from compute.forward.mesh.draped import midpoints
 from compute.kinds.invert_2d import INVERT_2D
 from interpretation.models import Dataset, Part, Profile, Run, State
 from interpretation.soundings import stitching
@@ -58,15 +58,15 @@ def stitched(run: Run, profile: Profile | None, result: Document | None) -> Stit
     assert part is not None
 
     def under(column: Column, distance: float) -> Slice:
-        index = int(abs(middles(edges) - distance).argmin())
+        index = int(abs(midpoints(edges) - distance).argmin())
         return _slice(part, result, index, entries[column.station.pk])
 
     columns = [replace(column, solution=under(column, column.distance)) for column in bare]
-    ground, blocks = middles(np.array(section["elevation"])), []
-    for index in np.argsort(middles(edges)):
+    ground, blocks = midpoints(np.array(section["elevation"])), []
+    for index in np.argsort(midpoints(edges)):
         left, right = np.clip(np.sort(edges[index : index + 2]), bare[0].left, bare[-1].right)
         if right > left:
-            nearest, middle = bare[abs(today - left).argmin()], float(middles(edges)[index])
+            nearest, middle = bare[abs(today - left).argmin()], float(midpoints(edges)[index])
             place = float(left + right) / 2, 0.0, float(left), float(right), float(ground[index])
             blocks.append(Column(nearest.station, *place, under(nearest, middle)))
     return Stitched(profile, run.method, columns, blocks)

@@ -18,7 +18,7 @@ from compute.formats import rasters
 from compute.formats.limits import LARGEST_FILE, LARGEST_RECORD, MEGABYTE
 from compute.formats.tables.points import read_points
 from compute.schema import Schema, setting
-from compute.terrain import pictures, voids
+from compute.terrain import hillshade, voids
 from compute.terrain.rasters import Raster
 from interpretation.common.history import Watch
 from interpretation.models import Layer, SourceFile, Station, Survey, User
@@ -154,7 +154,7 @@ def _read(kind: str, sources: list[SourceFile], crs: str | None, control: list) 
         )
         for index, source in enumerate(sources)
     )
-    return own if image else voids.filled(own, *others)
+    return own if image else voids.fill_voids(own, *others)
 
 
 @lru_cache(maxsize=2)
@@ -178,5 +178,5 @@ def picture(layer: Layer, box: str = "") -> bytes:
         window = np.zeros((2, 2))
     if not ((abs(window) < 1e8).all() and (window[1] - window[0] > 1e-3).all()):
         raise InputError("A box is west, south, east and north, parted by commas.")
-    colours = pictures.picture(raster_of(layer), layer.survey.crs, window)
+    colours = hillshade.render_raster(raster_of(layer), layer.survey.crs, window)
     return rasters.written(np.moveaxis(colours, -1, 0), "PNG", zlevel=3)

@@ -11,13 +11,13 @@ from compute.geology import horizons, surfaces
 
 def model(distance, resistivity, thickness):
     earth = LayeredEarth(np.array(resistivity, float), np.array(thickness, float))
-    return horizons.Model(distance, 100, earth, depth=80, smooth=False)
+    return horizons.StationModel(distance, 100, earth, depth=80, smooth=False)
 
 
 def test_horizons_follow_like_boundaries_past_a_lens():
     line = [model(50 * n, [200, 20, 500, 5], [10 + n, 20, 90]) for n in range(6)]
     line[3] = model(150, [200, 2000, 200, 20, 500], [2, 3, 8, 20])
-    top, base = horizons.propose(line)  # The last boundary lies deeper than the data see.
+    top, base = horizons.propose_horizons(line)  # The last boundary lies deeper than the data see.
     assert top.points == [(50 * n, 90 - n) for n in range(6)]
     assert base.points == [(50 * n, 70 - n) for n in range(6)]
     assert [top.above, top.below, base.below] == pytest.approx([200, 20, 500])

@@ -12,7 +12,7 @@ from compute.data.earth import LayeredEarth
 from compute.formats.tables.declared import read_declared
 from compute.forward.layered import mt
 from compute.geomagnetic import gradient, tides
-from compute.geomagnetic.daily import EARTH_RADIUS
+from compute.geomagnetic.sq import EARTH_RADIUS
 from compute.kinds.sq_sounding import Harmonic
 from compute.kinds.vertical_gradient import Gradient
 from tests.signals import tidal_record
@@ -142,4 +142,4 @@ def test_the_tide_is_told_from_what_the_lunar_magnetic_field_induces():
 
 def test_the_tide_is_in_step_with_the_sun_at_an_eclipse():
     """On 2017-08-21 at 18:30 UTC. The mean moon is up to 7° from the true one."""
-    assert (tides.moon_phase(1503340200) - 30 * 18.5 + 180) % 360 - 180 == pytest.approx(0, abs=16)
+    assert (tides.m2_argument(1503340200) - 30 * 18.5 + 180) % 360 - 180 == pytest.approx(0, abs=16)

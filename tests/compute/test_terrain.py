@@ -7,7 +7,7 @@ from scipy import ndimage
 import compute
 from compute.formats.rasters import read_raster, written
 from compute.kinds.terrain import TerrainSettings, analyse, compared
-from compute.terrain import pictures, voids
+from compute.terrain import hillshade, voids
 from compute.terrain.rasters import Raster
 from tests.grids import tiff, tile
 from tests.samples import zipped
@@ -40,7 +40,7 @@ def test_an_srtm_tile_is_placed_by_its_name_and_filled(packed):
     assert raster.at(np.array([[-11, -46], [-10, -47]]), "EPSG:4326") == pytest.approx(
         [true[0, 0], true[-1, -1]]
     )
-    apart = (voids.filled(raster).values - true)[holed < 0]
+    apart = (voids.fill_voids(raster).values - true)[holed < 0]
     assert apart.std() < 0.04 * true.std() and raster.grid == "EPSG:32729"
 
 
@@ -53,10 +53,10 @@ def test_a_coarser_grid_gives_a_void_its_shape():
         read_raster("b", tiff(hill.reshape(40, 3, 40, 3).mean(axis=(1, 3)) + 25, cell=90)),
     )
     assert (
-        abs(voids.filled(fine, coarse).values - hill).max()
+        abs(voids.fill_voids(fine, coarse).values - hill).max()
         < 10
         < 200
-        < abs(voids.filled(fine).values - hill).max()
+        < abs(voids.fill_voids(fine).values - hill).max()
     )
 
 
@@ -98,7 +98,7 @@ def test_relief_is_lit_from_the_north_west_in_any_system():
         "a", tiff(900 - 9 * np.hypot(steps, steps[:, None]), (9, 50.5), 3e-4, "EPSG:4326")
     )
     corners = cone.outline("EPSG:32632")
-    light = pictures.picture(
+    light = hillshade.render_raster(
         cone, "EPSG:32632", np.array([corners.min(axis=0), corners.max(axis=0)])
     )[..., 1]
     row, column = np.array(light.shape) // 4
@@ -111,7 +111,7 @@ def test_an_image_is_placed_by_control_points():
     # It lies on its side, with its top to the east.
     control = np.array([(0, 0, 400, 600), (60, 0, 400, 0), (0, 40, 0, 600), (60, 40, 0, 0)], float)
     raster = read_raster("a", written(bands, "PNG"), True, "", control)
-    colours = pictures.picture(raster, "", np.array([(-50, 0), (400, 600)]))
+    colours = hillshade.render_raster(raster, "", np.array([(-50, 0), (400, 600)]))
     assert (
         colours[5, -5].tolist() == [255, 0, 0, 255] and colours[-5, -5, 0] == 0 == colours[5, 2, 3]
     )

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from compute.constants import MU_0, Floats
 from compute.forward.finite_element.basis import WEIGHTS, Element, element
-from compute.forward.mesh.draped import middles
+from compute.forward.mesh.draped import midpoints
 from compute.numerics import simd
 from compute.numerics.dissection import Dissection
 
@@ -74,8 +74,8 @@ class Grid:
     @cached_property
     def slopes(self) -> Floats:
         """Of each column, along x and along y. They are positive where the ground falls."""
-        across = middles(np.diff(self.elevation, axis=0).T).T / np.diff(self.x)[:, None]
-        along = middles(np.diff(self.elevation)) / (1 if self.y is None else np.diff(self.y))
+        across = midpoints(np.diff(self.elevation, axis=0).T).T / np.diff(self.x)[:, None]
+        along = midpoints(np.diff(self.elevation)) / (1 if self.y is None else np.diff(self.y))
         return -np.stack([across, along], axis=2)
 
     @cached_property

@@ -13,7 +13,7 @@ import numpy as np
 
 from compute.constants import MU_0, Complexes, Floats
 from compute.data.bodies import LineCurrent
-from compute.forward.mesh.draped import Mesh, middles
+from compute.forward.mesh.draped import Mesh, midpoints
 from compute.kernels import kernel
 from compute.numerics.banded import BandedFactors
 
@@ -81,7 +81,7 @@ def _dual_lengths(lengths: Floats) -> Floats:
     return np.convolve(lengths, [0.5, 0.5])
 
 
-class Magnetic:
+class TmSolution:
     """The solution of the TM mode. Hx is 1 along the ground, and E is measured along it.
 
     Parameters
@@ -160,7 +160,7 @@ class Magnetic:
         return _contract(self.cells.derivatives(), self.field, adjoint)
 
 
-class Electric:
+class TeSolution:
     """The solution of the TE mode, under a magnetic field that is uniform high above the ground.
 
     Parameters
@@ -204,7 +204,7 @@ class Electric:
         self._factors = BandedFactors(_stencil(self.cells.links))
         source = np.zeros((len(mesh.distance), air + len(mesh.depth), 1), complex)
         if line:
-            source[:, air, 0] = line.within(np.pad(middles(mesh.distance), 1, "edge"))
+            source[:, air, 0] = line.within(np.pad(midpoints(mesh.distance), 1, "edge"))
         else:
             source[:, 0, 0] = _dual_lengths(mesh.widths)
         self.field = self._factors.solve(source)[..., 0]

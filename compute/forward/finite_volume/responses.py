@@ -9,11 +9,11 @@ import numpy as np
 from compute.constants import Complexes, Floats
 from compute.data.bodies import LineCurrent, SectionEarth
 from compute.forward.finite_volume.hilbert import hilbert_transform
-from compute.forward.finite_volume.plane_wave import Electric, Magnetic
+from compute.forward.finite_volume.plane_wave import TeSolution, TmSolution
 from compute.forward.mesh.automatic import mesh_pair
 from compute.forward.mesh.cut_cells import cut_cell_stencil
-from compute.forward.mesh.draped import Mesh, middles
-from compute.forward.mesh.painting import paint
+from compute.forward.mesh.discretisation import section_conductivity
+from compute.forward.mesh.draped import Mesh, midpoints
 
 _BAND_DECADES = 0.9  # Decades of frequency that share a mesh.
 _TARGET_ERROR = 0.03  # Relative, in ρa. A larger estimate has the meshes refined.
@@ -120,11 +120,14 @@ def _solve(
     heartbeat: Callable[[], None],
     source: LineCurrent | None,
 ) -> Complexes:
-    conductivity, nodes = paint(earth, mesh.distance, mesh.depth), mesh.nodes_at(stations)
+    conductivity, nodes = (
+        section_conductivity(earth, mesh.distance, mesh.depth),
+        mesh.nodes_at(stations),
+    )
     cut_cells, solutions = cut_cell_stencil(earth, mesh, conductivity), []
     if earth.sheet:
         thin = _SHEET_THICKNESS * mesh.depth[1]
-        top = conductivity[:, 0] + earth.sheet.at(middles(mesh.distance)) / thin
+        top = conductivity[:, 0] + earth.sheet.at(midpoints(mesh.distance)) / thin
         mesh = replace(mesh, depth=np.insert(mesh.depth, 1, thin))
         conductivity = np.column_stack([top, conductivity])
         cut_cells = np.insert(cut_cells, 0, 0, axis=2) if np.ndim(cut_cells) else cut_cells
@@ -133,8 +136,8 @@ def _solve(
         not (source or np.ptp(mesh.elevation)),
     )
     for hertz in frequency:
-        electric = Electric(mesh, conductivity, hertz, inner_nodes, source)
-        magnetic = Magnetic(mesh, conductivity, hertz, nodes, cut_cells)
+        electric = TeSolution(mesh, conductivity, hertz, inner_nodes, source)
+        magnetic = TmSolution(mesh, conductivity, hertz, nodes, cut_cells)
         te_values = np.vstack([electric.values, electric.horizontal])[:, nodes - 1]
         solutions.append([*te_values, *magnetic.values])
         if hilbert_applies:

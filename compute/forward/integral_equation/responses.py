@@ -13,8 +13,8 @@ from compute.forward.integral_equation.compression import CompressedEquation
 from compute.forward.integral_equation.volumes import Cells, IntegralEquation
 from compute.forward.layered import mt
 from compute.forward.mesh.automatic import mesh_pair
+from compute.forward.mesh.discretisation import section_conductivity
 from compute.forward.mesh.draped import Mesh
-from compute.forward.mesh.painting import paint
 
 _USUAL_NODES, _MAX_NODES, _MAX_PLACES = 1100, 4000, 450
 _THRESHOLDS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
@@ -36,9 +36,11 @@ def discretise(earth: SectionEarth, mesh: Mesh, tm: bool) -> Cells:
     depth = np.union1d(
         mesh_depth[abs(mesh_depth[:, None] - tops).min(axis=1) > 1e-9 * mesh_depth], tops
     )
-    resistivity = 1 / paint(earth, mesh.distance, depth)
+    resistivity = 1 / section_conductivity(earth, mesh.distance, depth)
     if tm:
-        resistivity = np.sqrt(resistivity * paint(earth.inverted(), mesh.distance, depth))
+        resistivity = np.sqrt(
+            resistivity * section_conductivity(earth.inverted(), mesh.distance, depth)
+        )
     return Cells(earth.host, mesh.distance, depth, resistivity)
 
 

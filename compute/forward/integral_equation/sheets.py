@@ -14,8 +14,8 @@ from compute.forward.finite_volume.responses import Responses
 from compute.forward.integral_equation.green import LayeredColumn, RayQuadrature
 from compute.forward.layered import mt
 from compute.forward.mesh.automatic import skin_depth
-from compute.forward.mesh.draped import Grading, middles, thinned
-from compute.forward.mesh.painting import paint
+from compute.forward.mesh.discretisation import section_conductivity
+from compute.forward.mesh.draped import Grading, midpoints, thin_positions
 
 _THIN = 1 / 3  # Of the skin depth in the sheet, and of the depth that the field reaches below it.
 _MAX_CELLS = 1000
@@ -44,10 +44,12 @@ def check_thin(earth: SectionEarth, frequency: float) -> None:
 
 def _conductance(earth: SectionEarth, edges: Floats) -> Floats:
     """Return each cell's conductance in S: the sheet's, and what the bodies add to the host."""
-    conductance = earth.sheet.at(middles(edges)) if earth.sheet else np.zeros(len(edges) - 1)
+    conductance = earth.sheet.at(midpoints(edges)) if earth.sheet else np.zeros(len(edges) - 1)
     depth = np.array([0, max((body.vertices[:, 1].max() for body in earth.bodies), default=1)])
     conductance = (
-        conductance + paint(earth, edges, depth)[:, 0] * depth[1] - earth.host.conductance(depth)[1]
+        conductance
+        + section_conductivity(earth, edges, depth)[:, 0] * depth[1]
+        - earth.host.conductance(depth)[1]
     )
     if conductance.min() < -1e-9 * earth.host.conductance(depth)[1]:
         raise InputError(
@@ -63,7 +65,7 @@ def _grading(earth: SectionEarth, stations: Floats, frequency: float, fineness: 
     reach = float(skin_depth(mt.response(earth.host, np.array([frequency]))[0][0], frequency))
     size = min(reach, np.ptp(places) or reach) / 40
     ends = [min(*places, *stations) - 4 * size, max(*places, *stations) + 4 * size]
-    anchors = thinned(np.append(places, ends), 1e-4 * size, np.unique(stations))
+    anchors = thin_positions(np.append(places, ends), 1e-4 * size, np.unique(stations))
     sizes = np.append(np.full(len(places), size / 1000), np.full(len(stations), size))
     growth = 0.2 / fineness
     while True:
@@ -111,7 +113,7 @@ def responses(
 def _solve_sheet(
     earth: SectionEarth, edges: Floats, stations: Floats, frequency: float
 ) -> Complexes:
-    centres, omega_mu, host = middles(edges), 2 * np.pi * frequency * MU_0, earth.host
+    centres, omega_mu, host = midpoints(edges), 2 * np.pi * frequency * MU_0, earth.host
     conductance, normal = _conductance(earth, edges), earth.sheet.normal if earth.sheet else 0.0
     reach = np.ptp(edges) + float(skin_depth(host.resistivity.max(), frequency))
     rays = RayQuadrature.between(np.diff(edges).min() / 2, reach)

@@ -12,8 +12,8 @@ import shapely
 
 from compute.constants import MU_0, Floats
 from compute.data.bodies import LineCurrent, SectionEarth
-from compute.forward.mesh.draped import Grading, Mesh, middles, thinned
-from compute.forward.mesh.painting import paint
+from compute.forward.mesh.discretisation import section_conductivity
+from compute.forward.mesh.draped import Grading, Mesh, midpoints, thin_positions
 
 _MAX_WORK = 1.5e9  # Columns times rows cubed, of the finer mesh: some tenths of a second a solve.
 _MAX_BAND = 2e7  # Columns times rows squared: 320 MB for the factors of one mode.
@@ -101,14 +101,18 @@ def mesh_pair(
     while True:
         min_gap = 0.02 * scale * sizes.min()
         lateral = Grading(
-            thinned(distances[:_MAX_ANCHORS], min_gap, thinned(np.append(stations, ends), min_gap)),
+            thin_positions(
+                distances[:_MAX_ANCHORS],
+                min_gap,
+                thin_positions(np.append(stations, ends), min_gap),
+            ),
             np.append(points[:, 0], stations),
             scale * np.append(sizes, station_sizes),
             _GROWTH * min(scale, 1.5),
         )
         gaps = np.maximum(depths * 0.01 * scale**2, 1e-4)
         vertical = Grading(
-            thinned(depths, gaps, np.array([0, extent])),
+            thin_positions(depths, gaps, np.array([0, extent])),
             np.append(points[:, 1], 0),
             scale * np.append(sizes, station_sizes.min()),
             lateral.growth,
@@ -135,8 +139,8 @@ def _penetration(earth: SectionEarth, stations: Floats, frequency: Floats) -> tu
     margin = 1 + np.ptp(stations)
     edges = np.linspace(stations.min() - margin, stations.max() + margin, 10)
     hosts = [host for host in (earth.host, earth.right) if host]
-    columns = [1 / host.resistivity_at(middles(_PROBE_DEPTHS)) for host in hosts]
-    conductivity = np.vstack([paint(earth, edges, _PROBE_DEPTHS), *columns])
+    columns = [1 / host.resistivity_at(midpoints(_PROBE_DEPTHS)) for host in hosts]
+    conductivity = np.vstack([section_conductivity(earth, edges, _PROBE_DEPTHS), *columns])
     path = np.cumsum(np.diff(_PROBE_DEPTHS) / skin_depth(1 / conductivity, 1.0), axis=1)
     shallow, deep = (
         max(np.interp(band_edge**-0.5, column, _PROBE_DEPTHS[1:]) for column in path)

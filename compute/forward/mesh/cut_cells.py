@@ -8,8 +8,8 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data.bodies import SectionEarth
+from compute.forward.mesh.discretisation import section_conductivity
 from compute.forward.mesh.draped import Mesh
-from compute.forward.mesh.painting import paint
 
 _HALF_DIAGONAL = 0.71  # Of a unit cell. An edge that is further from its centre misses it.
 _CORNERS = ((0, 0), (0, 1), (1, 0), (1, 1))
@@ -21,7 +21,7 @@ def cut_cell_stencil(earth: SectionEarth, mesh: Mesh, conductivity: Floats) -> F
     stencil = np.zeros((5, len(mesh.distance), len(mesh.depth)))
     if not earth.bodies:
         return stencil
-    excess = paint(earth.inverted(), mesh.distance, mesh.depth) - 1 / conductivity
+    excess = section_conductivity(earth.inverted(), mesh.distance, mesh.depth) - 1 / conductivity
     column, row = np.nonzero(excess * conductivity > 0.01)
     width, height = mesh.widths[column], mesh.thicknesses[row]
     along = _nearest_edge(earth, mesh.centres[0][column] + 1j * mesh.centres[1][row], width, height)

@@ -51,14 +51,14 @@ class Mesh:
 
     @property
     def centres(self) -> tuple[Floats, Floats]:
-        return middles(self.distance), middles(self.depth)
+        return midpoints(self.distance), midpoints(self.depth)
 
     def nodes_at(self, distance: Floats) -> np.ndarray:
         """Return the index of the nearest inner column of nodes."""
-        return np.clip(np.searchsorted(middles(self.distance), distance), 1, len(self.widths) - 1)
+        return np.clip(np.searchsorted(midpoints(self.distance), distance), 1, len(self.widths) - 1)
 
 
-def middles(edges: Floats) -> Floats:
+def midpoints(edges: Floats) -> Floats:
     """Return the midpoints of successive edges, along the first axis."""
     return (edges[:-1] + edges[1:]) / 2
 
@@ -95,13 +95,13 @@ class Grading:
             inside = self.places[(self.places > start) & (self.places < stop)]
             samples = np.sort(np.concatenate([samples, inside]))
             size = (self.sizes + self.growth * abs(samples[:, None] - self.places)).min(axis=1)
-            cells = np.concatenate([[0], np.cumsum(np.diff(samples) / middles(size))])
+            cells = np.concatenate([[0], np.cumsum(np.diff(samples) / midpoints(size))])
             count = split * max(int(np.ceil(cells[-1] - 0.25)), 1)
             nodes.append(np.interp(np.linspace(0, cells[-1], count + 1)[1:], cells, samples))
         return np.concatenate(nodes)
 
 
-def thinned(wanted: Floats, gaps: Floats | float, kept: Floats | None = None) -> Floats:
+def thin_positions(wanted: Floats, gaps: Floats | float, kept: Floats | None = None) -> Floats:
     """Return sorted positions, without those that crowd an earlier one.
 
     Parameters

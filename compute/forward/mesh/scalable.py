@@ -7,11 +7,11 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data.bodies import SectionEarth
-from compute.forward.mesh.painting import paint
+from compute.forward.mesh.discretisation import section_conductivity
 
 
 @dataclass(frozen=True)
-class Scalable:
+class ScalableEarth:
     """The parameters are the ln factors: of the bodies, of the host's layers and of the right's."""
 
     earth: SectionEarth
@@ -54,7 +54,7 @@ class Scalable:
             In S/m. It is also minus the derivative of the cells' conductivity by the parameter.
         """
         doubled: Sequence[Floats] = [
-            paint(self.scaled(-np.log(2) * unit_vector), distance, depth)
+            section_conductivity(self.scaled(-np.log(2) * unit_vector), distance, depth)
             for unit_vector in np.eye(sum(self.sizes))
         ]
-        return np.maximum(np.array(doubled) - paint(self.earth, distance, depth), 0)
+        return np.maximum(np.array(doubled) - section_conductivity(self.earth, distance, depth), 0)

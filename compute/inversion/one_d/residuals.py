@@ -13,7 +13,7 @@ from compute.data.mt import CSAMT_REACH
 from compute.data.soundings import DcSounding, FdemSounding, MtSounding, Sounding
 from compute.data.wires import Wire
 from compute.errors import InputError
-from compute.forward.layered import controlled, mt
+from compute.forward.layered import controlled_source, mt
 from compute.forward.layered.dc import dc_forward
 from compute.forward.layered.tem import TemForward
 from compute.methods import method_of
@@ -177,7 +177,7 @@ class Transients(Block):
             self.series.append(Series(sounding, "voltage", "z", time, voltage, error))
             segments.append((sounding.system.for_gates(usable), sounding.columns["time"][usable]))
         grounded = isinstance(soundings[0].system, Wire)
-        self._forward: Any = (controlled.LotemForward if grounded else TemForward)(segments)
+        self._forward: Any = (controlled_source.LotemForward if grounded else TemForward)(segments)
         self._scale = np.concatenate(scales)
         self._voltage = np.concatenate([series.observed for series in self.series])
         self._error = np.concatenate([series.error for series in self.series])
@@ -261,7 +261,7 @@ class Impedances(Block):
 
     def predict(self, earth: LayeredEarth, derivatives: bool) -> Any:
         if self._source:
-            return controlled.csamt(earth, self._frequency, self._source, self._component)
+            return controlled_source.csamt(earth, self._frequency, self._source, self._component)
         return mt.linearise(earth, self._frequency)
 
     def compare(self, prediction: Any, adjustment: Any) -> Compared:
@@ -347,10 +347,12 @@ class Ratios(LogReadings):
         yield Adjustment("tilt", self.sounding, self.rows_of(0), _TILT_SPREAD)
 
     def predict(self, earth: LayeredEarth, derivatives: bool) -> Any:
-        return controlled.loop_fields(earth, self.series[0].axis, self.sounding.system.offset)
+        return controlled_source.loop_fields(
+            earth, self.series[0].axis, self.sounding.system.offset
+        )
 
     def compare(self, prediction: Any, adjustment: Any) -> Compared:
-        values, jacobian, by_tilt = controlled.tilted_ratio(prediction, adjustment)
+        values, jacobian, by_tilt = controlled_source.tilted_ratio(prediction, adjustment)
         residual = (self._observed - values) * self._weight
         return residual, jacobian * self._weight[:, None], residual, by_tilt * self._weight
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from compute.constants import MU_0, Floats
 from compute.errors import InputError
-from compute.forward.mesh.draped import Grading, Mesh, thinned
+from compute.forward.mesh.draped import Grading, Mesh, thin_positions
 from compute.inversion.two_d.readings import TIPPER, Readings
 
 _ROW_GROWTH, _MAX_ROWS = 0.2, 48
@@ -24,7 +24,7 @@ def ground_through(distance: Floats, elevation: Floats) -> tuple[Floats, Floats]
     distance, elevation : ndarray, shape (stations,)
         In m.
     """
-    places = thinned(np.sort(distance), 0.12 * _spacing(distance))
+    places = thin_positions(np.sort(distance), 0.12 * _spacing(distance))
     nearest = abs(distance[:, None] - places).argmin(axis=1)
     heights = np.bincount(nearest, elevation) / np.bincount(nearest)
     gaps = np.diff(places)

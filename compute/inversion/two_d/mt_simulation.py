@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from compute.constants import Complexes, Floats
-from compute.forward.finite_volume.plane_wave import Electric, Magnetic
+from compute.forward.finite_volume.plane_wave import TeSolution, TmSolution
 from compute.forward.mesh.draped import Mesh
 from compute.inversion.two_d.readings import TIPPER, TM, Readings
 
@@ -19,7 +19,7 @@ from compute.inversion.two_d.readings import TIPPER, TM, Readings
 class _Solved:
     """One mode at one frequency, with the `rows` of the readings that it predicts."""
 
-    field: Electric | Magnetic
+    field: TeSolution | TmSolution
     rows: np.ndarray
     places: tuple[np.ndarray, np.ndarray]
 
@@ -117,7 +117,10 @@ class MtSimulation:
         conductivity = np.exp(-model[: self.cells]).reshape(self.mesh.shape)
         nodes, place = np.unique(self.nodes, return_inverse=True)
         for frequency in np.unique(readings.frequency):
-            for mode, wanted in ((Electric, readings.mode != TM), (Magnetic, readings.mode == TM)):
+            for mode, wanted in (
+                (TeSolution, readings.mode != TM),
+                (TmSolution, readings.mode == TM),
+            ):
                 rows = np.flatnonzero(wanted & (readings.frequency == frequency))
                 if len(rows):
                     places = readings.mode[rows] // TIPPER, place[readings.station[rows]]

@@ -7,7 +7,7 @@ import shapely
 from scipy import sparse
 
 from compute.constants import Flags, Floats
-from compute.forward.mesh.draped import Mesh, middles
+from compute.forward.mesh.draped import Mesh, midpoints
 from compute.inversion.engine.regularisation import BandedRegularisation
 
 _TEAR_FACTOR = 1e-3  # What a tear leaves of a weight.
@@ -38,7 +38,7 @@ def cell_differences(mesh: Mesh, tears: Sequence[Floats], lateral: float) -> spa
     ).T
     weights = np.concatenate([across.ravel(), down.ravel()])
     if tears:
-        level = middles(mesh.elevation)[:, None] - depth
+        level = midpoints(mesh.elevation)[:, None] - depth
         points = np.column_stack([np.repeat(distance, len(depth)), level.ravel()])
         lines = shapely.MultiLineString(list(tears))
         shapely.prepare(lines)

@@ -8,10 +8,10 @@ import numpy as np
 from compute.constants import Floats
 from compute.data.bodies import SectionEarth, VolumeEarth
 from compute.data.earth import LayeredEarth
-from compute.forward.finite_element import soundings
-from compute.forward.finite_element.transients import Diffusion
+from compute.forward.finite_element import tem_responses
+from compute.forward.finite_element.tem_simulation import ElementSimulation
+from compute.forward.mesh.discretisation import overlap_fractions
 from compute.forward.mesh.draped import Mesh
-from compute.forward.mesh.painting import shares
 from compute.inversion.two_d.tem_data import LoopData
 
 _LEEWAY = 1.5  # By which the ground may turn out more conductive or more resistive than the start.
@@ -50,15 +50,20 @@ class TemSimulation:
     error: float = field(default=0.0, init=False)
 
     def __post_init__(self) -> None:
-        self._posed: list[tuple[list[int], Diffusion]] = []
+        self._posed: list[tuple[list[int], ElementSimulation]] = []
         self._last: tuple[bytes, Linearised] | None = None
-        for group in soundings.windows(self.data.loops):
+        for group in tem_responses.group_by_grid(self.data.loops):
             loops = [self.data.loops[index] for index in group]
             earth = envelope(self.mesh, self.start, np.array([loop.x for loop in loops]))
-            fineness, error = soundings.checked_fineness(
+            fineness, error = tem_responses.choose_fineness(
                 earth, loops, 1.0, lambda _: self.heartbeat()
             )
-            self._posed.append((group, soundings.pose(earth, loops, fineness, harmonic=True)))
+            self._posed.append(
+                (
+                    group,
+                    tem_responses.build_tem_simulation(earth, loops, fineness, dimension="2.5d"),
+                )
+            )
             self.error = max(self.error, error)
 
     def at(self, model: Floats) -> Linearised:
@@ -75,7 +80,7 @@ class TemSimulation:
         depth, found = np.append(self.mesh.depth[:-1], _ENDLESS), {}
         for group, posed in self._posed:
             x, _, z = posed.grid.cells
-            across, down = shares(x, distance), shares(z, depth)
+            across, down = overlap_fractions(x, distance), overlap_fractions(z, depth)
             cells = (across @ conductivity @ down.T)[:, None]
             solved = posed.linearise(cells, lambda _: self.heartbeat())
             for index, voltage, slopes in zip(group, *solved, strict=True):

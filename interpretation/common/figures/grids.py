@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from compute.constants import Document, Floats
-from compute.forward.mesh.draped import middles
+from compute.forward.mesh.draped import midpoints
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 
@@ -46,7 +46,7 @@ def cell_figure(
     def table() -> Iterator[Sequence[Any]]:
         yield ["Distance (m)", "Depth (m)", quantity]
         distances, depths = (
-            middles(np.array(edges[axis_name])) for axis_name in ("distance", "depth")
+            midpoints(np.array(edges[axis_name])) for axis_name in ("distance", "depth")
         )
         for distance, column in zip(distances, values, strict=True):
             yield from (

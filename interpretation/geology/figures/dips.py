@@ -4,8 +4,8 @@ import numpy as np
 
 from compute.constants import Document
 from compute.data.earth import LayeredEarth
-from compute.forward.mesh.draped import middles
-from compute.geology.dips import STEEPEST, Correction
+from compute.forward.mesh.draped import midpoints
+from compute.geology.dips import MAX_DIP, DipCorrection
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
@@ -45,8 +45,8 @@ def dips_figure(run: Run) -> Figure:
         }
     )
     if run.result["correction"]:
-        true = np.linspace(0, STEEPEST, 31)
-        fitted = Correction.model_validate(run.result["correction"]).apparent(true)
+        true = np.linspace(0, MAX_DIP, 31)
+        fitted = DipCorrection.model_validate(run.result["correction"]).apparent(true)
         traces.append(
             line
             | {
@@ -78,9 +78,9 @@ def case_figure(run: Run, number: int | None) -> Figure:
     earths = (
         LayeredEarth(np.array(s["resistivity"]), np.array(s["thickness"])) for s in case["stations"]
     )
-    values = np.array([earth.resistivity_at(middles(depth)) for earth in earths])
+    values = np.array([earth.resistivity_at(midpoints(depth)) for earth in earths])
     edges = {
-        "distance": middles(np.pad(places, 1, "reflect", reflect_type="odd")).tolist(),
+        "distance": midpoints(np.pad(places, 1, "reflect", reflect_type="odd")).tolist(),
         "depth": depth.tolist(),
     }
     low, high = sorted([case["upper"], case["lower"]])

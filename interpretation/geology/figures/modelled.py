@@ -9,7 +9,7 @@ import numpy as np
 from compute.constants import Document, Floats
 from compute.data.distortion import rotation
 from compute.data.earth import LayeredEarth
-from compute.forward.mesh.draped import middles
+from compute.forward.mesh.draped import midpoints
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
@@ -206,8 +206,10 @@ def like_with_like_figure(
         for station in pairs:
             model = station[key][side]
             earth = LayeredEarth(np.array(model["resistivity"]), np.array(model["thickness"]))
-            values = np.log10(earth.resistivity_at(middles(depth))).round(3)
-            columns.append(np.where(middles(depth) < model["depth_of_investigation"], values, None))  # type: ignore[call-overload]
+            values = np.log10(earth.resistivity_at(midpoints(depth))).round(3)
+            columns.append(
+                np.where(midpoints(depth) < model["depth_of_investigation"], values, None)
+            )  # type: ignore[call-overload]
             rows += [
                 [station["station"], side, *layer]
                 for layer in zip(earth.tops, earth.resistivity, strict=True)

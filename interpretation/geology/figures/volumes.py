@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from compute.constants import Document, Floats
-from compute.forward.mesh.draped import middles
-from compute.forward.mesh.painting import paint_volume
+from compute.forward.mesh.discretisation import volume_conductivity
+from compute.forward.mesh.draped import midpoints
 from compute.settings.section_model import VolumeModel
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
@@ -49,7 +49,9 @@ class Block:
     def slices(self) -> Figure:
         x, y = (np.linspace(low, high, _CELLS + 1) for low, high in self.box[:2])
         depths, volume = _SLICES * self.box[2, 1], self.model.volume
-        values = [1 / paint_volume(volume, x, y, z * np.array([1, 1.001]))[..., 0] for z in depths]
+        values = [
+            1 / volume_conductivity(volume, x, y, z * np.array([1, 1.001]))[..., 0] for z in depths
+        ]
         traces: list[Document] = []
         layout: Document = {"coloraxis": self.scale.axis(), "annotations": []}
         for number, (depth, cells) in enumerate(zip(depths, values, strict=True)):
@@ -110,7 +112,7 @@ class Block:
             yield ["Depth (m)", "x (m)", "y (m)", "Resistivity (Ωm)"]
             for depth, cells in zip(depths, values, strict=True):
                 for (i, j), value in np.ndenumerate(cells):
-                    yield [depth, middles(x)[i], middles(y)[j], value]
+                    yield [depth, midpoints(x)[i], midpoints(y)[j], value]
 
         return Figure("slices", "Slices", traces, layout, table)
 

@@ -5,7 +5,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
-from compute.geology.earths import stacked
+from compute.geology.earths import stacking_order
 from interpretation.common.access import fetch
 from interpretation.common.views import Request, page, posted, refusals, role_for, whole_number
 from interpretation.common.wording import rounded
@@ -26,7 +26,7 @@ def test(request: Request, pk: int) -> HttpResponse:
         features, rocks, list(section_tests.usable(section.profile).defer("measured"))
     )
     lead = "" if section.host else f"If empty it is {rounded(host['resistivity'][0])} Ωm, {source}."
-    named = [(feature.id, rocks.name_of(feature)) for feature in stacked(features, rocks)]
+    named = [(feature.id, rocks.name_of(feature)) for feature in stacking_order(features, rocks)]
     form = QuestionForm(modelling, section.profile, named, section.host, lead, posted(request))
     if form.is_valid():
         with refusals(form):

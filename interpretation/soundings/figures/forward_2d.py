@@ -7,7 +7,7 @@ from compute.data.bodies import SectionEarth
 from compute.data.documents import numbers
 from compute.data.tem import TemSounding
 from compute.data.tem_system import TemSystem
-from compute.forward.mesh.painting import paint
+from compute.forward.mesh.discretisation import section_conductivity
 from compute.settings.section_model import SheetModel
 from compute.settings.systems import TemGates, only
 from interpretation.common.figures import panels
@@ -27,7 +27,8 @@ def response_figures(run: Run) -> list[Figure]:
     model, meshes = SheetModel.model_validate(run.settings["model"]), run.result["meshes"]
     ends = [meshes[-1], meshes[0]][: len(meshes)]
     painted = [
-        1 / paint(model.section, np.array(m["distance"]), np.array(m["depth"])) for m in ends
+        1 / section_conductivity(model.section, np.array(m["distance"]), np.array(m["depth"]))
+        for m in ends
     ]
     scale = ColourScale(painted[-1].min() / 2, painted[-1].max() * 2)
 
@@ -74,7 +75,7 @@ def chosen_mesh(run: Run, number: int, earth: SectionEarth, scale: ColourScale) 
     )
     left, right = mesh.get("span", (-np.inf, np.inf))
     places = [place for place in places if left <= place <= right] if left < right else places
-    values = 1 / paint(earth, np.array(mesh["distance"]), np.array(mesh["depth"]))
+    values = 1 / section_conductivity(earth, np.array(mesh["distance"]), np.array(mesh["depth"]))
     depth = min(mesh["depth"][-1] / 10, max(np.ptp(places) * 0.8, mesh["depth"][-1] / 40))
     return _mesh_figure("mesh", mesh, values, scale, places, depth)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from compute.constants import Document, Floats
-from compute.forward.mesh.draped import middles
+from compute.forward.mesh.draped import midpoints
 from interpretation.common.figures import base, panels
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale, colour_bar
@@ -48,7 +48,7 @@ def sensitivity_figure(result: Document, depth: float | None) -> Figure:
     figure = cell_figure(
         "sensitivity", "Sensitivity", section, values, colours, _places(result), depth
     )
-    centres = middles(np.array(section["distance"])).tolist()
+    centres = midpoints(np.array(section["distance"])).tolist()
     line = {"color": base.INK, "width": 1, "dash": "dot"}
     trace = {"type": "scatter", "mode": "lines", "name": "Depth of investigation", "line": line}
     figure.traces.append(trace | {"x": centres, "y": section["depth_of_investigation"]})

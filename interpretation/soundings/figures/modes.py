@@ -7,7 +7,7 @@ import numpy as np
 
 from compute.constants import Document, Floats
 from compute.data.documents import numbers
-from compute.mt_analysis.lattice import Lattice
+from compute.mt_analysis.station_grid import StationGrid
 from interpretation.common.figures import base, panels
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.charts import Line, chart, spanning
@@ -93,7 +93,7 @@ def maps_figure(result: Document, quantity: str) -> Figure:
         "height": 120 + (380 if columns == 1 else 280) * len(periods),
     }
     for row, period in enumerate(periods):
-        lattice = Lattice(_places(result, period))
+        lattice = StationGrid(_places(result, period))
         for column, mode in enumerate(_modes(period)):
             values = np.array(period[quantity][mode], float)
             cells = np.where(
@@ -175,7 +175,7 @@ def maps_figure(result: Document, quantity: str) -> Figure:
 def arrows_figure(result: Document, period: Document, key: str) -> Figure:
     places = _places(result, period) @ np.array([1j, 1])
     span = max(np.ptp(places.real), np.ptp(places.imag))
-    spacing = Lattice(_places(result, period)).spacing
+    spacing = StationGrid(_places(result, period)).spacing
     step = spacing * np.ceil(span / spacing / _ARROWS_ACROSS)
     shown = np.unique(np.round((places - places[0]) / step + 0.1 + 0.1j), True)[1]
     vectors = {

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from compute.constants import Document, Floats
-from compute.mt_analysis import layering
+from compute.mt_analysis import c_response
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.charts import Line
@@ -178,7 +178,7 @@ def _pairs(station: Document) -> Figure | None:
         return None
     period, measured = _array(fit["period"]), fit["measured"]
     impedance = np.sqrt(measured["rho"]) * np.exp(1j * np.radians(measured["phase"]))
-    passing = layering.passing_pairs(period, layering.response(period, impedance))
+    passing = c_response.passing_pairs(period, c_response.response(period, impedance))
     first, second = np.triu_indices(len(period), 1)
     traces = [
         {

@@ -6,7 +6,7 @@ import pytest
 import compute
 from compute.constants import MU_0
 from compute.data.bodies import Prism, VolumeEarth
-from compute.forward.mesh.painting import paint_volume
+from compute.forward.mesh.discretisation import volume_conductivity
 from compute.settings.section_model import SectionModel
 from tests import lines, loops
 from tests.closed_forms import central_loop
@@ -82,9 +82,9 @@ def test_prisms_and_finite_bodies_are_painted_by_volume():
     wedge = Prism(np.array([[0.0, 0], [1, 0], [0, 1]]), 0.5, 2, 1)
     edges = np.array([0.0, 1.0])
     half = VolumeEarth(section, np.array([[0.5, 9]]))
-    assert paint_volume(half, edges, edges, edges).item() == pytest.approx(0.055)
+    assert volume_conductivity(half, edges, edges, edges).item() == pytest.approx(0.055)
     under = VolumeEarth(section, np.array([[-9, 9.0]]), (wedge, replace(wedge, resistivity=1e-3)))
-    assert paint_volume(under, edges, edges, edges).item() == pytest.approx(0.25 + 0.075)
+    assert volume_conductivity(under, edges, edges, edges).item() == pytest.approx(0.25 + 0.075)
 
 
 def test_stations_come_back_in_their_order_from_several_parts():

@@ -4,7 +4,7 @@ import pytest
 from compute import InputError
 from compute.data.bodies import Body, SectionEarth
 from compute.data.earth import LayeredEarth
-from compute.forward.mesh.painting import paint
+from compute.forward.mesh.discretisation import section_conductivity
 from tests.lines import box, forward_2d
 from tests.support import forward, shared
 
@@ -125,14 +125,16 @@ def test_the_first_body_lies_on_top_and_conductance_is_kept():
         Body(np.array([[0.5, 0.5], [3.5, 0.5], [3.5, 3.5], [0.5, 3.5]]), np.array([10.0])),
     )
     edges = np.array([0, 0.7, 1.9, 2.2, 4])
-    painted = paint(SectionEarth(HOST, bodies), edges, edges)
+    painted = section_conductivity(SectionEarth(HOST, bodies), edges, edges)
     assert np.diff(edges) @ painted @ np.diff(edges) == pytest.approx(2 / 1 + 7 / 10 + 7 / 100)
 
 
 def test_a_triangle_is_graded_barycentrically():
     body = Body(np.array([[0.0, 0], [9, 0], [0, 9]]), np.array([1.0, 10, 100]))
     edges = np.array([2.9, 3.1])
-    assert 1 / paint(SectionEarth(HOST, (body,)), edges, edges).item() == pytest.approx(10)
+    assert 1 / section_conductivity(
+        SectionEarth(HOST, (body,)), edges, edges
+    ).item() == pytest.approx(10)
 
 
 @pytest.mark.parametrize(

@@ -11,16 +11,16 @@ from compute.data.earth import LayeredEarth, Polarisation
 from compute.data.lotem import LotemSystem
 from compute.data.tem_system import TemSystem
 from compute.data.wires import Wire
-from compute.forward.finite_element import soundings
+from compute.forward.finite_element import tem_responses
+from compute.forward.finite_element.grid_design import grid_conductivity
 from compute.forward.finite_element.loops import Loop
-from compute.forward.finite_element.spacing import painted
-from compute.forward.finite_volume.plane_wave import Electric, Magnetic
-from compute.forward.layered import controlled, mt
+from compute.forward.finite_volume.plane_wave import TeSolution, TmSolution
+from compute.forward.layered import controlled_source, mt
 from compute.forward.layered.dc import DcForward
 from compute.forward.layered.tem import TemForward
+from compute.forward.mesh.discretisation import section_conductivity
 from compute.forward.mesh.draped import Mesh
-from compute.forward.mesh.painting import paint
-from compute.forward.mesh.scalable import Scalable
+from compute.forward.mesh.scalable import ScalableEarth
 from compute.settings.section_model import SectionModel
 from tests import lines, loops
 from tests.compute.forward.layered.test_dc import ARRAYS
@@ -100,25 +100,31 @@ def test_anisotropic_dc():
 @pytest.mark.parametrize("field", ["bx", "by", "bz", "ex", "ey"])
 def test_lotem(field, low_pass):
     system = LotemSystem(field=field, low_pass=low_pass, **WIRE)
-    forward = controlled.LotemForward([(system, np.geomspace(1e-3, 1, 10))])
+    forward = controlled_source.LotemForward([(system, np.geomspace(1e-3, 1, 10))])
     check(forward.linearise, DEEP_LAYERS, relative=True)
 
 
 @pytest.mark.parametrize("component", ["xy", "yx", "determinant"])
 def test_csamt(component):
     frequency, wire = np.geomspace(0.1, 1e4, 11), Wire(**WIRE)
-    check(lambda earth: controlled.csamt(earth, frequency, wire, component), DEEP_LAYERS)
+    check(lambda earth: controlled_source.csamt(earth, frequency, wire, component), DEEP_LAYERS)
 
 
 def test_the_fields_of_a_small_loop():
     frequency = np.geomspace(1, 1e4, 9)
-    check(lambda earth: controlled.loop_fields(earth, frequency, 500), DEEP_LAYERS, relative=True)
+    check(
+        lambda earth: controlled_source.loop_fields(earth, frequency, 500),
+        DEEP_LAYERS,
+        relative=True,
+    )
 
 
 def test_the_ratio_of_a_tilted_receiver():
     def linearise(parameters):
-        fields = controlled.loop_fields(layered(parameters[:-1]), np.geomspace(1, 1e4, 9), 500)
-        ratio, by_earth, by_tilt = controlled.tilted_ratio(fields, parameters[-1])
+        fields = controlled_source.loop_fields(
+            layered(parameters[:-1]), np.geomspace(1, 1e4, 9), 500
+        )
+        ratio, by_earth, by_tilt = controlled_source.tilted_ratio(fields, parameters[-1])
         return ratio, np.column_stack([by_earth, by_tilt])
 
     check(linearise, np.append(DEEP_LAYERS, 0.05), np.asarray, step=1e-5)
@@ -126,7 +132,7 @@ def test_the_ratio_of_a_tilted_receiver():
 
 @pytest.mark.parametrize(
     ("mode", "options"),
-    [(Magnetic, {}), (Electric, {}), (Electric, {"line": LineCurrent(50, 300)})],
+    [(TmSolution, {}), (TeSolution, {}), (TeSolution, {"line": LineCurrent(50, 300)})],
 )
 def test_finite_volumes_in_every_cell(mode, options):
     # The mesh is shallow and hilly, so that its base and its shear count.
@@ -154,8 +160,10 @@ def test_tem_in_two_and_a_half_dimensions(receiver):
     system = TemSystem(loop_side=80, receiver=receiver, ramp=2e-5)
     loop = Loop(40.0, 0.0, system, np.geomspace(1e-4, 3e-3, 6))
     # The derivatives are exact only as far as the Krylov space has converged.
-    simulation = replace(soundings.pose(earth, [loop], 0.6, harmonic=True), density=13)
-    conductivity = painted(earth, simulation.grid)
+    simulation = replace(
+        tem_responses.build_tem_simulation(earth, [loop], 0.6, dimension="2.5d"), density=13
+    )
+    conductivity = grid_conductivity(earth, simulation.grid)
     (voltage,), (by_conductivity,) = simulation.linearise(conductivity)
     jacobian = (by_conductivity * conductivity[:, 0, :, None] / voltage).reshape(-1, len(voltage))
     check_jacobian(
@@ -171,10 +179,10 @@ def test_tem_in_two_and_a_half_dimensions(receiver):
 def test_the_conductivity_of_cells_by_the_factors_on_bodies_and_layers():
     model = {"resistivity": [100, 20], "thickness": [35], "right": {"resistivity": [300]}}
     model["bodies"] = [lines.box(-30, 25, 10, 50, 5), lines.box(0, 70, 30, 80, 40)]
-    scalable = Scalable(SectionModel(**model).section)
+    scalable = ScalableEarth(SectionModel(**model).section)
     edges = np.linspace(-90, 90, 6), np.linspace(0, 100, 5)
     check_jacobian(
-        lambda factors: paint(scalable.scaled(factors), *edges),
+        lambda factors: section_conductivity(scalable.scaled(factors), *edges),
         -scalable.contributions(*edges).reshape(5, -1).T,
         np.zeros(5),
         tolerance=1e-8,

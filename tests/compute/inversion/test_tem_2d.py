@@ -5,9 +5,9 @@ import compute
 from compute.data.drawings import Feature
 from compute.errors import Misdrawn
 from compute.formats.tables.polygons import read_polygons
-from compute.forward.mesh.painting import paint
+from compute.forward.mesh.discretisation import section_conductivity
 from compute.geology import earths
-from compute.geology.dips import USUAL
+from compute.geology.dips import DEFAULT_CORRECTION
 from compute.inversion.two_d.joint_simulation import JointSimulation
 from compute.inversion.two_d.mt_simulation import MtSimulation
 from compute.inversion.two_d.tem_simulation import TemSimulation
@@ -96,7 +96,7 @@ def test_the_derivatives_of_mt_by_the_bodies(tensors, static_shift):
         for band, mesh in meshes:
             rows = np.isin(waves.readings.frequency, band)
             simulation = MtSimulation(mesh, mesh.nodes_at(waves.distance), waves.readings[rows])
-            cells = -np.log(paint(scaled(at), mesh.distance, mesh.depth)).ravel()
+            cells = -np.log(section_conductivity(scaled(at), mesh.distance, mesh.depth)).ravel()
             model = np.pad(cells, (0, 2 * len(tensors)))
             real[rows], imaginary[rows] = simulation.residual(model).reshape(2, -1)
         error = waves.readings.error.real
@@ -142,16 +142,27 @@ def test_a_3d_model_is_compared_in_the_frame_of_north():
 def test_the_usual_dip_correction_is_what_a_study_finds():
     pair = [{"upper": 56.2, "lower": 10}]
     (case,) = run("dipping-layer", [], dips=[{"dip": 45}], contrasts=pair)["cases"]
-    low, likely, high = USUAL.true(case["apparent"])
+    low, likely, high = DEFAULT_CORRECTION.true(case["apparent"])
     assert case["apparent"] < 30 and likely == pytest.approx(45, abs=3) and low < likely < high
-    assert max(each["misfit"] for each in case["stations"]) < 0.02 and USUAL.true(34)[1] == np.inf
+    assert (
+        max(each["misfit"] for each in case["stations"]) < 0.02
+        and DEFAULT_CORRECTION.true(34)[1] == np.inf
+    )
 
 
 def resistivity_at(features, distance, elevation):
-    bodies = [earths.polygon_of(each, ROCKS, GROUND) for each in earths.stacked(features, ROCKS)]
+    bodies = [
+        earths.feature_to_body(each, ROCKS, GROUND)
+        for each in earths.stacking_order(features, ROCKS)
+    ]
     earth = SectionModel(resistivity=[1000], bodies=[each for each in bodies if each]).section
     depth = np.interp(distance, *GROUND.T) - elevation
-    return 1 / paint(earth, distance + np.array([0, 0.01]), depth + np.array([0, 0.01])).item()
+    return (
+        1
+        / section_conductivity(
+            earth, distance + np.array([0, 0.01]), depth + np.array([0, 0.01])
+        ).item()
+    )
 
 
 def test_a_drawing_hangs_from_the_ground_and_goes_on_beyond_the_line():
@@ -174,7 +185,7 @@ def test_a_drawing_hangs_from_the_ground_and_goes_on_beyond_the_line():
         (30, 50): 8,
     }
     assert {at: round(resistivity_at(features, *at), 1) for at in expected} == expected
-    assert earths.cover_of(features, ROCKS) == 1
+    assert earths.cover_unit(features, ROCKS) == 1
 
 
 @pytest.mark.parametrize(
@@ -191,7 +202,7 @@ def test_a_drawing_hangs_from_the_ground_and_goes_on_beyond_the_line():
 )
 def test_a_flawed_feature_is_refused_with_its_place(feature, message, place):
     with pytest.raises(Misdrawn, match=message) as refusal:
-        earths.polygon_of(Feature(id="x", **feature), ROCKS, GROUND)
+        earths.feature_to_body(Feature(id="x", **feature), ROCKS, GROUND)
     assert (refusal.value.feature, refusal.value.place) == ("x", place)
 
 
@@ -201,10 +212,10 @@ def test_a_sketch_paints_back_what_it_was_made_from():
     cells[5:30, 5:25], cells[12:20, 10:18] = 4, 100
     bodies = [
         {"polygon": p.tolist(), "resistivity": r}
-        for p, r in earths.outlines(cells, distance, depth)
+        for p, r in earths.contour_bodies(cells, distance, depth)
     ]
     earth = SectionModel(resistivity=[1], bodies=bodies[::-1]).section
-    assert 1 / paint(earth, distance, depth) == pytest.approx(cells)
+    assert 1 / section_conductivity(earth, distance, depth) == pytest.approx(cells)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import compute
 from compute import InputError
 from compute.formats.batch import read_paths
 from compute.methods.documents import from_document
-from compute.mt_analysis import corrections, ellipses, invariants, strike
+from compute.mt_analysis import ellipses, galvanic_distortion, invariants, strike
 from compute.mt_analysis.transfer import Transfer
 from compute.synthetic import gurinai
 from tests import lines
@@ -40,9 +40,9 @@ def test_the_distorted_tensor_without_noise():
     milliohms = 1e3 * transfer.impedance[0] * np.sqrt(2 * np.pi * 4e-7 * np.pi)
     listed = [[-11.7915 - 10.2502j, 38.7983 + 22.4002j], [-23.1420 - 20.1171j, 16.4689 + 9.5083j]]
     assert milliohms == pytest.approx(np.array(listed), abs=1e-3)
-    assert ellipses.telluric(transfer)[0].direction[0] == pytest.approx([63, 23])
+    assert ellipses.telluric_ellipses(transfer)[0].direction[0] == pytest.approx([63, 23])
     for angle, expected in ((0, [0, 0]), (10, [-0.04460, 0.01271]), (45, [-0.20719, 0.03387])):
-        found = ellipses.telluric(transfer.turned(angle))[0].ellipticity[0]
+        found = ellipses.telluric_ellipses(transfer.turned(angle))[0].ellipticity[0]
         assert found == pytest.approx(expected, abs=1e-5)
     for way in (ellipses.regional_from_ellipses, ellipses.regional_from_matrix):
         assert way(transfer)[0] == pytest.approx(REGIONAL[:, 0])
@@ -63,7 +63,7 @@ def test_the_ensemble_means_under_noise():
         shape = (len(FREQUENCY), 2, 2)
         noise = generator.normal(0, size, shape) * np.exp(2j * np.pi * generator.random(shape))
         transfer = transfer_of(example(noise=noise, error=size / np.sqrt(2)))
-        found = strike.regional(transfer)
+        found = strike.regional_strike(transfer)
         azimuth = (found.azimuth + 45) % 90 - 45
         turned = transfer.turned(azimuth)
         regional = ellipses.regional_from_ellipses(turned)
@@ -77,12 +77,12 @@ def test_the_ensemble_means_under_noise():
 
 
 def test_the_modified_svd():
-    found = invariants.singular(transfer_of(example()).impedance[:1])
+    found = invariants.modified_svd(transfer_of(example()).impedance[:1])
     assert abs(found.values[0]) ** 2 == pytest.approx([403.98, 46.02], abs=0.01)
     assert np.angle(found.values[0], deg=True) == pytest.approx([33.17, 37.83], abs=0.01)
     first = [quantity[0, 0] for quantity in found[1:]]
     assert np.abs(first) == pytest.approx([35.19, 0, 122.41, 0.0873], abs=0.006)
-    found = invariants.singular(transfer_of(example((20, 20))).impedance[:1])
+    found = invariants.modified_svd(transfer_of(example((20, 20))).impedance[:1])
     assert found.values[0] == pytest.approx(REGIONAL[:, 0] * [1, -1])
     assert [quantity[0, 0] for quantity in found[1:]] == pytest.approx([20, 0, 90, 0], abs=1e-6)
 
@@ -132,7 +132,7 @@ def test_the_demos_arrows_settle_its_strike_and_its_distortion_is_found():
 def test_a_fitted_matrix_undoes_the_distortion():
     normal = np.full(31, REGIONAL[0, 0])
     dataset = lines.tensor_dataset(FREQUENCY, (1.7 * normal, -0.8 * normal), 20, (9, -14))
-    matrix = corrections.by_matrix(transfer_of(dataset), normal)
+    matrix = galvanic_distortion.fit_distortion_matrix(transfer_of(dataset), normal)
     corrected = transfer_of(dataset | {"system": {"distortion": matrix.tolist()}})
     assert np.nan_to_num(corrected.impedance[3]) == pytest.approx(
         normal[0] * np.array([[0, 1], [-1, 0]]), abs=1e-9
@@ -141,7 +141,9 @@ def test_a_fitted_matrix_undoes_the_distortion():
 
 def test_a_static_shift_needs_no_diagonal_but_a_twist_does():
     dataset = lines.tensor_dataset(FREQUENCY, REGIONAL * [[2], [1]])
-    matrix = corrections.by_sliding(transfer_of(dataset), np.full(31, np.sqrt(300) + 0j))
+    matrix = galvanic_distortion.estimate_static_shift(
+        transfer_of(dataset), np.full(31, np.sqrt(300) + 0j)
+    )
     assert matrix == pytest.approx(np.diag([2, np.sqrt(0.5)]))
     corrected = from_document(dataset | {"system": {"distortion": matrix.tolist()}})
     assert corrected.columns["rho_yx"] == pytest.approx(300)

@@ -7,7 +7,7 @@ import pytest
 
 import compute
 from compute.constants import MU_0
-from compute.mt_analysis.spatial import CROSSED, Modes
+from compute.mt_analysis.mode_separation import UNIT_1D_TENSOR, SeparatedModes
 from tests.grids import (
     VLF,
     separated,
@@ -70,9 +70,9 @@ def test_in_2d_each_polarisation_is_one_mode():
 
 
 def test_no_tipper_leaves_the_normal_impedance():
-    assert Modes.of(np.zeros((9, 9, 2), complex), 10, 2e4, 3 + 3j).inductive[4, 4] == pytest.approx(
-        (3 + 3j) * CROSSED
-    )
+    assert SeparatedModes.of(np.zeros((9, 9, 2), complex), 10, 2e4, 3 + 3j).inductive[
+        4, 4
+    ] == pytest.approx((3 + 3j) * UNIT_1D_TENSOR)
 
 
 def test_a_grid_recovers_the_fields_of_a_buried_dipole():
@@ -89,9 +89,9 @@ def test_a_grid_recovers_the_fields_of_a_buried_dipole():
     tipper = np.einsum(
         "xya,xyab->xyb", magnetic[:, :, 2], np.linalg.inv(np.eye(2) + magnetic[:, :, :2])
     )
-    modes = Modes.of(tipper, 20, 2e4, normal)
+    modes = SeparatedModes.of(tipper, 20, 2e4, normal)
     assert abs(modes.magnetic - magnetic).max() < 0.01 * abs(magnetic).max()
-    electric = modes.inductive @ (np.eye(2) + modes.magnetic[:, :, :2]) - normal * CROSSED
+    electric = modes.inductive @ (np.eye(2) + modes.magnetic[:, :, :2]) - normal * UNIT_1D_TENSOR
     curl = np.gradient(electric[:, :, 1], 20, axis=0) - np.gradient(electric[:, :, 0], 20, axis=1)
     expected = -2j * np.pi * 2e4 * MU_0 * magnetic[:, :, 2]
     assert abs(curl - expected).max() < 0.12 * abs(expected).max()

@@ -9,9 +9,9 @@ from compute.constants import MU_0
 from compute.data.tem import TemSounding
 from compute.data.tem_system import TemSystem
 from compute.processing import filters, segments, wavelets
-from compute.processing.prediction import Predictor, spectrum
+from compute.processing.downsampling import min_max_indices
+from compute.processing.prediction import NoisePredictor, amplitude_spectrum
 from compute.processing.stacking import Gates, stack_transients
-from compute.processing.thinning import extremes
 from compute.synthetic.records import harmonics
 from tests import signals
 from tests.signals import RATE, bands, response, times
@@ -83,12 +83,12 @@ def test_a_stack_has_an_honest_error_and_a_selective_one_ignores_outliers(method
 def test_thinning_hides_no_spike():
     values = np.random.default_rng(0).standard_normal(1_000_003)
     values[[17, 500_001, -1]], values[9:12] = [50, -50, 40], np.nan
-    shown = extremes(values)
+    shown = min_max_indices(values)
     assert len(shown) < 5000 and {17, 500_001, 1_000_002} <= set(shown.tolist())
 
 
 def test_fifty_hertz_lands_in_levels_three_and_four():
-    levels = wavelets.decomposed(np.sin(2 * np.pi * 50 * np.arange(1000) / 1000), "sym8")
+    levels = wavelets.decompose(np.sin(2 * np.pi * 50 * np.arange(1000) / 1000), "sym8")
     assert set(np.argsort([-(level**2).sum() for level in levels[:-1]])[:2] + 1) == {3, 4}
 
 
@@ -110,7 +110,7 @@ def test_the_bands_rebuild_a_half_space(resistivity):
 def test_the_noise_spectrum_shows_a_line_under_a_transient():
     time = times(2000)
     samples = response(time, ((15,), ())) + 20 * np.sin(2 * np.pi * 432 * time)
-    level = spectrum(bands(2000).noise(samples), 8)
+    level = amplitude_spectrum(bands(2000).noise(samples), 8)
     assert level.argmax() / 8 * RATE / 2000 == pytest.approx(432, abs=2)
     assert -1.6 < 20 * np.log10(level.max() / 20) < 0.1
     assert abs(bands(2000).filtered(samples) - response(time, ((15,), ())))[1000:1800].max() < 4
@@ -134,7 +134,7 @@ def test_prediction_makes_no_record_worse(seed):
     """Neither white noise, nor lines that are crowded, too slow or fading."""
     generator, time = np.random.default_rng(seed), times(2000)
     crowd = dict(zip(generator.uniform(200, 260, 12), generator.uniform(20, 200, 12), strict=True))
-    predictor, transient = Predictor(bands(2000)), response(time, ((3.0 ** (seed % 6),), ()))
+    predictor, transient = NoisePredictor(bands(2000)), response(time, ((3.0 ** (seed % 6),), ()))
     for lines in (
         0 * time,
         harmonics(time, 1, crowd, generator)[0],
@@ -160,7 +160,7 @@ def test_a_ramp_is_deconvolved():
         segment = TemSounding(
             station="S", columns=columns, system=TemSystem(loop_side=50, ramp=ramp)
         )
-        return abs(segments.deconvolved(segment).columns["voltage"] / half_space(time) - 1)
+        return abs(segments.deconvolve_ramp(segment).columns["voltage"] / half_space(time) - 1)
 
     clean = errors(ramped, 1e-4)
     assert clean[0] < 0.012 and clean[1:].max() < 0.003

@@ -5,7 +5,7 @@ from scipy import signal
 import compute
 from compute.data.earth import LayeredEarth
 from compute.data.lotem import LotemSystem
-from compute.forward.layered.controlled import LotemForward
+from compute.forward.layered.controlled_source import LotemForward
 from compute.methods.documents import from_document
 from compute.processing import segments
 from tests.signals import RATE, THREE_LAYERS, process, record, relative_errors, times, transients
@@ -159,6 +159,6 @@ def test_overlapping_gates_are_spliced_by_their_inverse_variances():
         columns = {"voltage": (gain * voltage).tolist(), "error": (error * voltage).tolist()}
         return from_document(dataset | {"columns": dataset["columns"] | columns})
 
-    columns = segments.spliced([segment(1, 0.03), segment(1.1, 0.04)]).columns
+    columns = segments.splice([segment(1, 0.03), segment(1.1, 0.04)]).columns
     np.testing.assert_allclose(columns["voltage"], (0.64 + 0.36 * 1.1) * voltage, rtol=1e-9)
     np.testing.assert_allclose(columns["error"], 0.024 * voltage, rtol=1e-9)

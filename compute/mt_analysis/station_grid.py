@@ -14,7 +14,7 @@ _MAX_NODES = {True: 4000, False: 160}
 _MAX_GAP = 2.5  # Spacings from a node to the nearest station.
 
 
-class Lattice:
+class StationGrid:
     """A regular grid over the stations, with interpolation onto it and back.
 
     Parameters

@@ -12,7 +12,7 @@ from compute.constants import MU_0, Complexes, Floats
 from compute.errors import InputError
 
 _TOLERANCE, _MAX_STEPS = 1e-6, 200
-CROSSED = np.array([[0, 1], [-1, 0]])  # The tensor of a 1D earth, over its Zxy.
+UNIT_1D_TENSOR = np.array([[0, 1], [-1, 0]])  # The tensor of a 1D earth, over its Zxy.
 
 
 class WavenumberPlane:
@@ -47,7 +47,7 @@ class WavenumberPlane:
 
 
 @dataclass(frozen=True)
-class Modes:
+class SeparatedModes:
     """The anomalous fields under unit normal fields along x and y, which are the last axis.
 
     `magnetic` has rows for x, y and z. `inductive` is the TE part of the impedance in ohm.
@@ -58,7 +58,9 @@ class Modes:
     inductive: Complexes
 
     @classmethod
-    def of(cls, tipper: Complexes, spacing: float, frequency: float, normal: complex) -> "Modes":
+    def of(
+        cls, tipper: Complexes, spacing: float, frequency: float, normal: complex
+    ) -> "SeparatedModes":
         """Return the TE fields, by iterating between Hz = T H and the potential field of Hz.
 
         Parameters
@@ -98,7 +100,7 @@ class Modes:
             ],
             axis=2,
         )
-        inductive = (normal * CROSSED + electric) @ np.linalg.inv(horizontal)
+        inductive = (normal * UNIT_1D_TENSOR + electric) @ np.linalg.inv(horizontal)
         return cls(plane, np.concatenate([anomaly, vertical[:, :, None]], axis=2), inductive)
 
     def galvanic(self, impedance: Complexes) -> Complexes:

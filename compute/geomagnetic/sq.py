@@ -16,7 +16,7 @@ SOURCES = {
 
 
 @dataclass(frozen=True)
-class Geometry:
+class SqGeometry:
     """The shape of one daily harmonic of the Sq field at an observatory.
 
     Attributes

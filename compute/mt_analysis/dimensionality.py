@@ -15,21 +15,21 @@ _SHARE_1D = 0.75  # One with this many 1D tensors is 1D.
 _MISLEADING_SHARE = 0.6  # Share of 3D periods from which a station misleads a 2D inversion.
 
 
-def shares(dimensions: Floats) -> list[float]:
+def dimension_shares(dimensions: Floats) -> list[float]:
     """Return the shares of 1D, 2D and 3D, from an array of 1, 2, 3, and NaN for no tensor."""
     count = max(int(np.isfinite(dimensions).sum()), 1)
     return [float(np.sum(dimensions == dimension) / count) for dimension in (1, 2, 3)]
 
 
-def character(dimensions: Floats) -> str | None:
+def dominant_dimension(dimensions: Floats) -> str | None:
     """Return "1D", "2D" or "3D" for an array of 1, 2, 3 and NaN, or None if all are NaN."""
     if not np.isfinite(dimensions).any():
         return None
-    one, _, three = shares(dimensions)
+    one, _, three = dimension_shares(dimensions)
     return "3D" if three > _SHARE_3D else "1D" if one >= _SHARE_1D else "2D"
 
 
-def described(found: strike.Strike | None) -> Document:
+def describe_strike(found: strike.Strike | None) -> Document:
     """Return a result's `strike` and `strike_error` in degrees, `settled` and `misfit`."""
     return {
         "strike": found and found.azimuth,
@@ -39,15 +39,18 @@ def described(found: strike.Strike | None) -> Document:
     }
 
 
-def bands(everything: Transfer) -> list[Document]:
+def analyse_decades(everything: Transfer) -> list[Document]:
     """Return the character and the strike of each decade of periods."""
     decade, decades = np.floor(np.log10(everything.period) + 1e-3), []
     for exponent in np.unique(decade[everything.complete]):
         band = everything[decade == exponent]
         dimensions = invariants.dimensions(band)
         limits = {"min_period": float(band.period.min()), "max_period": float(band.period.max())}
-        about = {"character": character(dimensions), "shares": shares(dimensions)}
-        decades.append(limits | about | described(strike.regional(band)))
+        about = {
+            "character": dominant_dimension(dimensions),
+            "shares": dimension_shares(dimensions),
+        }
+        decades.append(limits | about | describe_strike(strike.regional_strike(band)))
     return decades
 
 
@@ -73,13 +76,13 @@ def recommend(stations: Mapping[str, Transfer], decades: list[Document]) -> Docu
     skewed = [
         name
         for name, transfer in inside.items()
-        if shares(invariants.dimensions(transfer))[2] > _MISLEADING_SHARE
+        if dimension_shares(invariants.dimensions(transfer))[2] > _MISLEADING_SHARE
     ]
     skewed = skewed if len(skewed) <= len(inside) / 3 else []
     kept = Transfer.joined([transfer for name, transfer in inside.items() if name not in skewed])
     return {
-        "character": character(invariants.dimensions(kept)),
+        "character": dominant_dimension(invariants.dimensions(kept)),
         "min_period": limits[0],
         "max_period": limits[1],
         "leave_out": skewed,
-    } | described(strike.regional(kept))
+    } | describe_strike(strike.regional_strike(kept))

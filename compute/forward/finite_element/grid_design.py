@@ -17,8 +17,8 @@ from compute.errors import InputError
 from compute.forward.finite_element.boundaries import Boundaries, boundaries
 from compute.forward.finite_element.grid import Grid
 from compute.forward.finite_element.receivers import Patch
-from compute.forward.mesh.draped import Grading, middles, thinned
-from compute.forward.mesh.painting import paint_volume
+from compute.forward.mesh.discretisation import volume_conductivity
+from compute.forward.mesh.draped import Grading, midpoints, thin_positions
 
 MAX_MEGABYTES = 1250  # For a grid's own arrays, which leaves a worker under 2 GB.
 DEPTHS = np.concatenate([[0], np.geomspace(0.01, 1e7, 145)])
@@ -48,13 +48,13 @@ class ElementSizes:
         )
 
 
-def painted(earth: VolumeEarth, grid: Grid) -> Floats:
+def grid_conductivity(earth: VolumeEarth, grid: Grid) -> Floats:
     """Return the mean conductivity in S/m of each of a grid's `cells`, as (x, y, z).
 
     In 2.5D there is one cell along y.
     """
     x, y, depth = grid.cells
-    return paint_volume(earth, x, _STRIKE if y is None else y, depth)
+    return volume_conductivity(earth, x, _STRIKE if y is None else y, depth)
 
 
 def megabytes(grid: Grid, complex_fields: bool) -> float:
@@ -97,14 +97,16 @@ class GridDesigner:
         places = np.unique(places, axis=0)
         places = places[np.linspace(0, len(places) - 1, min(len(places), _MAX_PROBES)).astype(int)]
         x, y = (np.unique(np.add.outer(centres, [-0.01, 0.01])) for centres in places.T)
-        painted = paint_volume(self.earth, x, y, DEPTHS)
-        return painted[x.searchsorted(places[:, 0]) - 1, y.searchsorted(places[:, 1]) - 1]
+        grid_conductivity = volume_conductivity(self.earth, x, y, DEPTHS)
+        return grid_conductivity[x.searchsorted(places[:, 0]) - 1, y.searchsorted(places[:, 1]) - 1]
 
     @cached_property
     def reach(self) -> tuple[float, float]:
         """How far the currents have spread at first, at the least, and in the end, at the most."""
         section = self.earth.section
-        hosts = [1 / h.resistivity_at(middles(DEPTHS)) for h in (section.host, section.right) if h]
+        hosts = [
+            1 / h.resistivity_at(midpoints(DEPTHS)) for h in (section.host, section.right) if h
+        ]
         # This holds for a half-space and for a thin sheet alike.
         conductance = np.cumsum(np.vstack([self.columns, *hosts]) * np.diff(DEPTHS), axis=1)
         delay = np.log(MU_0 / 2 * DEPTHS[1:] * conductance)
@@ -161,7 +163,7 @@ class GridDesigner:
             planes = planes[(planes > kept[0]) & (planes < kept[1])]
             local = (wanted + growth * abs(planes[:, None] - places)).min(axis=1)
             gaps = _MIN_GAP * np.minimum(local, np.ptp(kept[:2]) / 10)
-            return Grading(thinned(planes, gaps, kept[:2]), places, wanted, growth)
+            return Grading(thin_positions(planes, gaps, kept[:2]), places, wanted, growth)
 
         edges = []
         for axis in range(1 if dimension == "2.5d" else 2):

@@ -29,7 +29,7 @@ class BestFit(NamedTuple):
     response: Complexes
 
 
-def best_layered(period: Floats, measured: Complexes, error: Floats) -> BestFit:
+def fit_d_plus(period: Floats, measured: Complexes, error: Floats) -> BestFit:
     """Return Parker's (1980) D+: the least misfit that any 1D earth can reach, and its curve.
 
     Parameters
@@ -99,7 +99,7 @@ def passing_pairs(period: Floats, measured: Complexes) -> Flags:
     return np.asarray((abs(measured - centres) <= radii + 1e-9 * abs(measured)).all(axis=0))
 
 
-def schmucker(period: Floats, measured: Complexes) -> tuple[Floats, Floats]:
+def rho_star_transform(period: Floats, measured: Complexes) -> tuple[Floats, Floats]:
     """Return z* in m and ρ* in Ωm. Both are NaN outside the first quadrant.
 
     Parameters
@@ -114,7 +114,7 @@ def schmucker(period: Floats, measured: Complexes) -> tuple[Floats, Floats]:
     return g, scale * np.where(g >= h, 2 * h**2, (g**2 + h**2) ** 2 / (2 * g**2))
 
 
-def bostick(period: Floats, measured: Complexes) -> tuple[Floats, Floats]:
+def bostick_transform(period: Floats, measured: Complexes) -> tuple[Floats, Floats]:
     """Return Bostick's depth in m and resistivity in Ωm, NaN outside the first quadrant.
 
     Parameters
@@ -127,7 +127,7 @@ def bostick(period: Floats, measured: Complexes) -> tuple[Floats, Floats]:
     Examples
     --------
     >>> period = np.ones(1)
-    >>> depth, resistivity = bostick(period, response(period, np.sqrt([100j])))
+    >>> depth, resistivity = bostick_transform(period, response(period, np.sqrt([100j])))
     >>> round(float(depth[0])), round(float(resistivity[0]))
     (3559, 100)
     """

@@ -6,7 +6,7 @@ from scipy import optimize
 
 from compute.constants import Floats
 from compute.errors import InputError
-from compute.processing.prediction import spectrum
+from compute.processing.prediction import amplitude_spectrum
 
 
 def cycles_per_sample(samples: Floats) -> float:
@@ -25,7 +25,7 @@ def cycles_per_sample(samples: Floats) -> float:
     rows = np.nan_to_num(
         samples[:16, : 2**17] - np.nanmean(samples[:16, : 2**17], axis=1, keepdims=True)
     )
-    level, count = (spectrum(rows, 2) ** 2).sum(axis=0), rows.shape[1]
+    level, count = (amplitude_spectrum(rows, 2) ** 2).sum(axis=0), rows.shape[1]
     peak = 6 + int(level[6:].argmax()) if len(level) > 12 else 0
     if not peak or level[peak] <= 100 * np.median(level):
         raise InputError("It holds no clear sine.")
@@ -63,7 +63,7 @@ def bessel_delay(cutoff: float, order: int) -> float:
     )
 
 
-def fitted_bessel(frequency: Floats, amplitude: Floats, orders: range) -> tuple[float, int, float]:
+def fit_bessel(frequency: Floats, amplitude: Floats, orders: range) -> tuple[float, int, float]:
     """Return the cut-off in Hz, the order and the gain of the Bessel filter that fits a sweep.
 
     Parameters

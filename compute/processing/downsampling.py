@@ -5,7 +5,7 @@ import numpy as np
 from compute.constants import Floats
 
 
-def extremes(values: Floats, max_points: int = 1500) -> np.ndarray:
+def min_max_indices(values: Floats, max_points: int = 1500) -> np.ndarray:
     """Return the indices of the least and the greatest value in each stretch, and of its gaps.
 
     Parameters
@@ -17,7 +17,7 @@ def extremes(values: Floats, max_points: int = 1500) -> np.ndarray:
 
     Examples
     --------
-    >>> 777 in extremes(np.arange(100_000) == 777, 50)
+    >>> 777 in min_max_indices(np.arange(100_000) == 777, 50)
     True
     """
     if len(values) <= max_points:

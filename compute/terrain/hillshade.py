@@ -10,7 +10,7 @@ _SUN = np.array([-0.5, 0.5, 0.707])  # East, north and up: from the north-west, 
 _TINTS = np.array([(205, 219, 198), (233, 228, 205), (226, 208, 186), (246, 244, 241)])
 
 
-def picture(raster: Raster, crs: str, box: Floats) -> np.ndarray:
+def render_raster(raster: Raster, crs: str, box: Floats) -> np.ndarray:
     """Return a hillshade of heights, or an image's own colours, over a window of a map.
 
     Parameters

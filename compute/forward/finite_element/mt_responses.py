@@ -11,14 +11,14 @@ from compute.constants import MU_0, Complexes, Floats
 from compute.data.bodies import VolumeEarth
 from compute.forward.finite_element import receivers
 from compute.forward.finite_element.grid import Grid
-from compute.forward.finite_element.spacing import ElementSizes, GridDesigner, painted
+from compute.forward.finite_element.grid_design import ElementSizes, GridDesigner, grid_conductivity
 from compute.numerics.multifrontal import MultifrontalFactors
 
 _SPARE_MEGABYTES = 1000  # A grid that needs less is made finer.
 _PLANE_WAVE = ElementSizes(skin=0.5, wire=1.0, detail=0.45, growth=0.9, margin=7)
 
 
-def screen(earth: VolumeEarth, stations: Floats, frequency: float, fineness: float) -> None:
+def check_memory(earth: VolumeEarth, stations: Floats, frequency: float, fineness: float) -> None:
     """Raise InputError if the grid for these stations cannot fit in memory.
 
     Parameters
@@ -74,7 +74,7 @@ def responses(
     grid : Grid
     """
     grid = _grid(earth, stations, frequency, fineness, _SPARE_MEGABYTES * fineness**4)
-    shift, conductivity = 2j * np.pi * frequency, painted(earth, grid)
+    shift, conductivity = 2j * np.pi * frequency, grid_conductivity(earth, grid)
     matrices, fields = grid.matrices(conductivity), []
     for direction in range(2):
         polarised, heartbeat = replace(grid, direction=direction), partial(progress, direction / 2)

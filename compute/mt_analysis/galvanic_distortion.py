@@ -9,7 +9,7 @@ from compute.data.distortion import rotation
 from compute.data.earth import LayeredEarth
 from compute.errors import InputError
 from compute.forward.layered import mt
-from compute.mt_analysis import ellipses, invariants, layering
+from compute.mt_analysis import c_response, ellipses, invariants
 from compute.mt_analysis.transfer import Transfer
 
 
@@ -27,7 +27,7 @@ def normal_from_model(transfer: Transfer, earth: LayeredEarth, depth: float) -> 
     """
     resistivity, phase = mt.response(earth, 1 / transfer.period)
     normal = np.sqrt(resistivity) * np.exp(1j * np.radians(phase))
-    return np.where(abs(layering.response(transfer.period, normal)) < depth / 2, normal, np.nan)
+    return np.where(abs(c_response.response(transfer.period, normal)) < depth / 2, normal, np.nan)
 
 
 def normal_from_neighbours(transfer: Transfer, others: Sequence[Transfer]) -> Complexes:
@@ -62,7 +62,7 @@ def shift_matrix(transfer: Transfer, factors: Sequence[float]) -> Floats:
     return turn.T @ np.diag(np.sqrt(factors)) @ turn
 
 
-def by_sliding(transfer: Transfer, normal: Complexes) -> Floats:
+def estimate_static_shift(transfer: Transfer, normal: Complexes) -> Floats:
     """Return the 2 × 2 static shift that slides ρxy and ρyx onto a normal curve.
 
     Parameters
@@ -79,7 +79,7 @@ def by_sliding(transfer: Transfer, normal: Complexes) -> Floats:
     return shift_matrix(transfer, [factors[0], factors[-1]])
 
 
-def by_matrix(transfer: Transfer, normal: Complexes) -> Floats:
+def fit_distortion_matrix(transfer: Transfer, normal: Complexes) -> Floats:
     """Return the real D that best gives Z = D × normal Z (Junge 1986).
 
     Parameters
@@ -97,7 +97,7 @@ def by_matrix(transfer: Transfer, normal: Complexes) -> Floats:
     return (weights * scaled.real).sum(axis=0) / weights.sum(axis=0) @ np.array([[0, -1], [1, 0]])
 
 
-def by_angles(transfer: Transfer, strike: float) -> Floats:
+def distortion_from_angles(transfer: Transfer, strike: float) -> Floats:
     """Return the D, with unit gains, that turns the telluric vectors off the axes.
 
     Parameters

@@ -10,13 +10,18 @@ from compute.constants import Floats
 from compute.data.bodies import SectionEarth, VolumeEarth
 from compute.data.earth import LayeredEarth
 from compute.forward.finite_element.grid import Grid
+from compute.forward.finite_element.grid_design import (
+    Dimension,
+    ElementSizes,
+    GridDesigner,
+    grid_conductivity,
+)
 from compute.forward.finite_element.loops import Loop
-from compute.forward.finite_element.spacing import Dimension, ElementSizes, GridDesigner, painted
-from compute.forward.finite_element.transients import Diffusion
+from compute.forward.finite_element.tem_simulation import ElementSimulation
 from compute.forward.finite_element.wavenumbers import Wavenumbers
 from compute.forward.layered.loops import loop_weights
 from compute.forward.layered.tem import TemForward
-from compute.forward.mesh.painting import paint
+from compute.forward.mesh.discretisation import section_conductivity
 
 _SECTION = ElementSizes(skin=0.35, wire=0.55, detail=0.2, growth=0.8, margin=7)
 _VOLUME = ElementSizes(skin=0.42, wire=0.6, detail=0.42, growth=0.95, margin=5)
@@ -30,7 +35,7 @@ Progress = Callable[[float], None]
 
 
 @dataclass(frozen=True)
-class Modelled:
+class TemResponses:
     """Modelled TEM soundings, and the grids that gave them.
 
     Attributes
@@ -50,7 +55,9 @@ class Modelled:
     spans: list[list[float]]
 
 
-def screen(earth: VolumeEarth, loops: Sequence[Loop], fineness: float, harmonic: bool) -> None:
+def check_loops(
+    earth: VolumeEarth, loops: Sequence[Loop], fineness: float, *, dimension: Dimension
+) -> None:
     """Raise InputError for loops whose grid would not fit in memory, or whose layout is invalid.
 
     Parameters
@@ -64,17 +71,18 @@ def screen(earth: VolumeEarth, loops: Sequence[Loop], fineness: float, harmonic:
     dimension : {"2.5d", "3d"}
         In 2.5D the earth does not vary along y, and the fields are transformed along it.
     """
-    dimension: Dimension = "2.5d" if harmonic else "3d"
     for loop in loops:
         loop_weights(loop.system)
-    for group in windows(loops) if dimension == "2.5d" else [range(len(loops))]:
+    for group in group_by_grid(loops) if dimension == "2.5d" else [range(len(loops))]:
         rules = (_SECTION if dimension == "2.5d" else _VOLUME).scaled(1 / fineness)
         _grid_designer(earth, [loops[index] for index in group]).grid_within_memory(
             rules, dimension
         )
 
 
-def pose(earth: VolumeEarth, loops: Sequence[Loop], fineness: float, harmonic: bool) -> Diffusion:
+def build_tem_simulation(
+    earth: VolumeEarth, loops: Sequence[Loop], fineness: float, *, dimension: Dimension
+) -> ElementSimulation:
     """Return the simulation of loops that share a grid. Nothing is solved yet.
 
     Parameters
@@ -98,7 +106,6 @@ def pose(earth: VolumeEarth, loops: Sequence[Loop], fineness: float, harmonic: b
     The density of Krylov vectors and the step between wavenumbers are our own heuristics. Both
     tighten with the fineness, and where the receiver lies many diffusion depths from the wire.
     """
-    dimension: Dimension = "2.5d" if harmonic else "3d"
     designer = _grid_designer(earth, loops)
     rules, spare = (
         (_SECTION, 0.0) if dimension == "2.5d" else (_VOLUME, _SPARE_MEGABYTES * fineness**4)
@@ -108,10 +115,12 @@ def pose(earth: VolumeEarth, loops: Sequence[Loop], fineness: float, harmonic: b
     cancellation = np.clip(max(map(_receiver_offset, loops)) / designer.reach[0] / 6, 0, 1)
     density = 2.4 + fineness + 2 * cancellation
     if dimension == "3d":
-        return Diffusion(grid, loops, density + 0.6)
+        return ElementSimulation(grid, loops, density + 0.6)
     longest = max(designer.reach[1], 1.5 * designer.size)
     step = 0.45 / np.sqrt(fineness) / (1 + 0.8 * cancellation)
-    return Diffusion(grid, loops, density, Wavenumbers.spanning(designer.reach[0], longest, step))
+    return ElementSimulation(
+        grid, loops, density, Wavenumbers.spanning(designer.reach[0], longest, step)
+    )
 
 
 def _grid_designer(earth: VolumeEarth, loops: Sequence[Loop]) -> GridDesigner:
@@ -130,7 +139,7 @@ def _receiver_offset(loop: Loop) -> float:
     return float(abs(np.array(loop.source) - point).max())
 
 
-def windows(loops: Sequence[Loop]) -> list[list[int]]:
+def group_by_grid(loops: Sequence[Loop]) -> list[list[int]]:
     """Return the indices of neighbouring loops, in groups that share a grid in 2.5D.
 
     Groups are in order of x, and loops of the same layout and place stay together.
@@ -148,12 +157,12 @@ def windows(loops: Sequence[Loop]) -> list[list[int]]:
     ]
 
 
-def over_section(
+def simulate_section(
     earth: SectionEarth,
     loops: Sequence[Loop],
     fineness: float = 1.0,
     progress: Progress = lambda _: None,
-) -> Modelled:
+) -> TemResponses:
     """Return the TEM responses of a 2D earth, on grids that are refined until they agree with 1D.
 
     Parameters
@@ -167,30 +176,32 @@ def over_section(
     progress : callable
         Called with the share that is done, from 0 to 1. It may raise, to stop.
     """
-    volume, groups = VolumeEarth.endless(earth), windows(loops)
+    volume, groups = VolumeEarth.endless(earth), group_by_grid(loops)
     voltages, errors, grids = [np.zeros(0)] * len(loops), [], []
     for group, report in zip(groups, split_progress(progress, len(groups)), strict=True):
         group_loops = [loops[index] for index in group]
-        finer, error = checked_fineness(
+        finer, error = choose_fineness(
             volume, group_loops, fineness, partial(_report_no_advance, report)
         )
-        simulation = pose(volume, group_loops, finer, harmonic=True)
+        simulation = build_tem_simulation(volume, group_loops, finer, dimension="2.5d")
         for index, voltage in zip(
-            group, simulation.voltages(painted(volume, simulation.grid), report), strict=True
+            group,
+            simulation.voltages(grid_conductivity(volume, simulation.grid), report),
+            strict=True,
         ):
             voltages[index] = voltage
         errors.append(error)
         grids.append(simulation.grid)
     spans = [[loops[group[0]].x, loops[group[-1]].x] for group in groups]
-    return Modelled(voltages, max(errors), grids, spans)
+    return TemResponses(voltages, max(errors), grids, spans)
 
 
-def over_volume(
+def simulate_volume(
     earth: VolumeEarth,
     loops: Sequence[Loop],
     fineness: float = 1.0,
     progress: Progress = lambda _: None,
-) -> Modelled:
+) -> TemResponses:
     """Return the TEM responses of a 3D earth for the loops of one station, on one grid.
 
     Parameters
@@ -204,9 +215,9 @@ def over_volume(
     progress : callable
         Called with the share that is done, from 0 to 1. It may raise, to stop.
     """
-    simulation = pose(earth, loops, fineness, harmonic=False)
-    voltages = simulation.voltages(painted(earth, simulation.grid), progress)
-    return Modelled(voltages, np.nan, [simulation.grid], [[loops[0].x] * 2])
+    simulation = build_tem_simulation(earth, loops, fineness, dimension="3d")
+    voltages = simulation.voltages(grid_conductivity(earth, simulation.grid), progress)
+    return TemResponses(voltages, np.nan, [simulation.grid], [[loops[0].x] * 2])
 
 
 def _report_no_advance(progress: Progress, _: float) -> None:
@@ -220,7 +231,7 @@ def split_progress(progress: Progress, count: int) -> Iterator[Progress]:
         yield lambda share, index=index: progress((index + share) / count)  # type: ignore[misc]
 
 
-def checked_fineness(
+def choose_fineness(
     earth: VolumeEarth, loops: Sequence[Loop], fineness: float, progress: Progress
 ) -> tuple[float, float]:
     """Return a fineness at which the hardest loop agrees with 1D, and what error is left.
@@ -254,11 +265,11 @@ def checked_fineness(
     layers = _layers_beneath(earth.section, loop.x)
     exact = TemForward([(loop.system, loop.time)]).response(layers)
     while True:
-        simulation = pose(earth, [loop], fineness, harmonic=True)
+        simulation = build_tem_simulation(earth, [loop], fineness, dimension="2.5d")
         level = replace(simulation.grid, elevation=0 * simulation.grid.elevation)
         check = replace(simulation, grid=level)
         (modelled,) = check.voltages(
-            painted(VolumeEarth.endless(SectionEarth(layers)), level), progress
+            grid_conductivity(VolumeEarth.endless(SectionEarth(layers)), level), progress
         )
         error = float(relative_difference(loop.time, modelled, exact).max())
         if error <= _TARGET_ERROR or fineness >= _MAX_FINENESS or fineness < 1:
@@ -283,6 +294,6 @@ def _layers_beneath(earth: SectionEarth, distance: float) -> LayeredEarth:
     edges = np.union1d(
         edges, np.concatenate([host.tops for host in (earth.host, earth.right) if host])
     )
-    conductivity = paint(earth, distance + np.array([-0.01, 0.01]), edges)[0]
+    conductivity = section_conductivity(earth, distance + np.array([-0.01, 0.01]), edges)[0]
     changes = np.flatnonzero(abs(np.diff(np.log(conductivity), prepend=np.inf)) > 1e-6)
     return LayeredEarth(1 / conductivity[changes], np.diff(edges[changes]))

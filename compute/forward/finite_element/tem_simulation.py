@@ -22,7 +22,7 @@ _EXTINCT = 12.0  # k² t / μσ, beyond which a wavenumber has died away.
 
 
 @dataclass(frozen=True)
-class Diffusion:
+class ElementSimulation:
     """The TEM soundings that share one grid, ready for any conductivity on it.
 
     Attributes

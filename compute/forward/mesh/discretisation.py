@@ -12,7 +12,7 @@ from compute.data.bodies import Body, SectionEarth, VolumeEarth
 _BATCH_SIZE = 500_000  # Points times vertices.
 
 
-def paint(earth: SectionEarth, distance: Floats, depth: Floats) -> Floats:
+def section_conductivity(earth: SectionEarth, distance: Floats, depth: Floats) -> Floats:
     """Return the mean conductivity of each cell of a 2D mesh.
 
     Parameters
@@ -33,7 +33,7 @@ def paint(earth: SectionEarth, distance: Floats, depth: Floats) -> Floats:
     >>> half = Body(np.array([[0.0, 0], [1, 0], [0, 1]]), np.array([10.0]))
     >>> earth = SectionEarth(LayeredEarth(np.array([100.0]), np.zeros(0)), (half,))
     >>> edges = np.array([0.0, 1.0])
-    >>> round(1 / paint(earth, edges, edges).item(), 2)
+    >>> round(1 / section_conductivity(earth, edges, edges).item(), 2)
     18.18
     """
     left, right = (
@@ -52,7 +52,7 @@ def paint(earth: SectionEarth, distance: Floats, depth: Floats) -> Floats:
     return in_bodies + np.maximum(1 - covered, 0) * (left + beyond * (right - left))
 
 
-def paint_volume(earth: VolumeEarth, x: Floats, y: Floats, depth: Floats) -> Floats:
+def volume_conductivity(earth: VolumeEarth, x: Floats, y: Floats, depth: Floats) -> Floats:
     """Return the mean conductivity of each cell of a 3D grid.
 
     Parameters
@@ -69,13 +69,13 @@ def paint_volume(earth: VolumeEarth, x: Floats, y: Floats, depth: Floats) -> Flo
     """
     ends = np.unique(np.clip([*earth.extents.ravel(), y[0], y[-1]], y[0], y[-1]))
     in_section = np.zeros((len(x) - 1, len(y) - 1, len(depth) - 1))
-    for middle, share in zip((ends[:-1] + ends[1:]) / 2, shares(y, ends).T, strict=True):
+    for middle, share in zip((ends[:-1] + ends[1:]) / 2, overlap_fractions(y, ends).T, strict=True):
         present = (earth.extents[:, 0] < middle) & (middle < earth.extents[:, 1])
         section = replace(earth.section, bodies=tuple(compress(earth.section.bodies, present)))
-        in_section += paint(section, x, depth)[:, None] * share[:, None]
+        in_section += section_conductivity(section, x, depth)[:, None] * share[:, None]
     levels = np.unique([[prism.top, prism.base] for prism in earth.prisms])
     covered, in_prisms = np.zeros((2, *in_section.shape))
-    for top, share in zip(levels[:-1], shares(depth, levels).T, strict=True):
+    for top, share in zip(levels[:-1], overlap_fractions(depth, levels).T, strict=True):
         above = shapely.Polygon()
         for prism in (other for other in earth.prisms if other.top <= top < other.base):
             outline = shapely.Polygon(prism.outline)
@@ -86,7 +86,7 @@ def paint_volume(earth: VolumeEarth, x: Floats, y: Floats, depth: Floats) -> Flo
     return in_prisms + np.maximum(1 - covered, 0) * in_section
 
 
-def shares(edges: Floats, others: Floats) -> Floats:
+def overlap_fractions(edges: Floats, others: Floats) -> Floats:
     """Return the fraction of each cell that lies in each cell of another axis.
 
     Parameters
