@@ -11,7 +11,7 @@ import dj_email_url
 from django.conf import global_settings
 
 from compute import InputError
-from compute.formats.limits import MOST_FILES
+from compute.formats.limits import MAX_FILES
 from emweb import api_settings, installation, redis_address
 
 DATA_DIRECTORY = installation.data_directory()
@@ -152,7 +152,7 @@ STORAGES = global_settings.STORAGES | {
     "staticfiles": {"BACKEND": "emweb.static_files.VersionedStorage"}
 }
 
-DATA_UPLOAD_MAX_NUMBER_FILES = DATA_UPLOAD_MAX_NUMBER_FIELDS = MOST_FILES
+DATA_UPLOAD_MAX_NUMBER_FILES = DATA_UPLOAD_MAX_NUMBER_FIELDS = MAX_FILES
 DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 1024**2
 FILE_UPLOAD_HANDLERS = ["interpretation.common.uploads.SpoolingUploadHandler"]
 

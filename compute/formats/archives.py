@@ -57,7 +57,7 @@ def open_zip(stream: IO[bytes]) -> zipfile.ZipFile:
     try:
         archive = zipfile.ZipFile(guarded)
     except OverflowError:
-        raise InputError(f"the zip holds far more than {limits.MOST_FILES:,} files.") from None
+        raise InputError(f"the zip holds far more than {limits.MAX_FILES:,} files.") from None
     except ZIP_FAULTS:
         raise InputError("the zip file is damaged or cut short.") from None
     guarded.opening = False
@@ -72,9 +72,9 @@ def unpack(uploads: Iterable[Upload]) -> list[File]:
         entries = list(_entries(name, stream))
         # A zip states its sizes, so one that is too large is refused before it is unpacked.
         size += sum(stated for stated, _ in entries if stated <= LARGEST_FILE)
-        if len(files) + len(entries) > limits.MOST_FILES or size > limits.LARGEST_BATCH:
+        if len(files) + len(entries) > limits.MAX_FILES or size > limits.LARGEST_BATCH:
             raise InputError(
-                f"{name}: an import holds at most {limits.MOST_FILES:,} files and "
+                f"{name}: an import holds at most {limits.MAX_FILES:,} files and "
                 f"{limits.LARGEST_BATCH // MEGABYTE} MB unpacked. Import them in several batches."
             )
         files += [fetch() for _, fetch in entries]

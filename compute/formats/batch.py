@@ -23,7 +23,7 @@ from compute.formats.zonge import avg, blocks
 
 FORMATS = "EDI, EMTF XML, J and Z files, Zonge .avg, USF, TEM-FAST text, LAS, AGS4"
 _READERS = (edi, emtf_xml, usf, temfast, las, ags, avg, z_files, j_files)
-_MOST_SIGHTINGS = 20
+_MAX_SIGHTINGS = 20
 
 # Takes the number of files that have been read, and of all files.
 Progress = Callable[[int, int], None]
@@ -82,10 +82,10 @@ def read_batch(
         for _, findings in read[-1].parts:
             datasets += len(findings.soundings) + len(findings.boreholes)
             values += findings.size
-        if datasets > limits.MOST_DATASETS or values > limits.MOST_VALUES:
+        if datasets > limits.MAX_DATASETS or values > limits.MAX_VALUES:
             raise InputError(
-                f"{file.name}: an import holds at most {limits.MOST_DATASETS:,} datasets and "
-                f"{limits.MOST_VALUES:,} values. Import them in several batches."
+                f"{file.name}: an import holds at most {limits.MAX_DATASETS:,} datasets and "
+                f"{limits.MAX_VALUES:,} values. Import them in several batches."
             )
 
     companions = [each for each in read if each.parts[0][1].companion]
@@ -154,6 +154,6 @@ class _Reader:
         if table is None:
             return None
         sighting = table.sighting
-        if len(self.tables) < _MOST_SIGHTINGS * (1 if sighting.method else 2):
+        if len(self.tables) < _MAX_SIGHTINGS * (1 if sighting.method else 2):
             self.tables.setdefault(sighting.key, sighting)
         return None if optional and not sighting.method else table.read(self._options)

@@ -8,13 +8,13 @@ from compute.data.boreholes import BoreholeRecord
 from compute.data.positions import Position
 from compute.data.soundings import Measurement
 from compute.errors import InputError
-from compute.formats.limits import MOST_DATASETS
+from compute.formats.limits import MAX_DATASETS
 from compute.methods.documents import checked
 
 
 def check_count(soundings: int) -> None:
-    if soundings > MOST_DATASETS:
-        raise InputError(f"it holds more than the limit of {MOST_DATASETS:,} soundings.")
+    if soundings > MAX_DATASETS:
+        raise InputError(f"it holds more than the limit of {MAX_DATASETS:,} soundings.")
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from compute.formats.limits import LARGEST_RECORD, MEGABYTE
 from compute.formats.tables.plain import naming
 from compute.terrain.rasters import Raster, fit_affine_transform
 
-MOST_CELLS = 60_000_000
+MAX_CELLS = 60_000_000
 _IMAGE_SIDE = 5000  # Larger images are thinned to this.
 _DRIVERS = {
     b"II*\0": "GTiff",
@@ -106,7 +106,7 @@ def read_raster(
             rows, columns = np.max([opened.shape, *opened.block_shapes], axis=0).tolist()
             if not min(opened.shape) >= 2 or rows * columns * max(
                 opened.count / 4, 1
-            ) > MOST_CELLS * (1 + 3 * image):
+            ) > MAX_CELLS * (1 + 3 * image):
                 raise InputError(
                     f"it has {opened.width:,} × {opened.height:,} cells. Cut it to the survey's "
                     "area."

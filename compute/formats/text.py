@@ -10,7 +10,7 @@ import numpy as np
 
 from compute.data.names import printable
 from compute.errors import InputError
-from compute.formats.limits import MOST_CELLS, MOST_LINES
+from compute.formats.limits import MAX_CELLS, MAX_LINES
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -79,10 +79,10 @@ def decode(name: str, content: bytes, encoding: str | None = None) -> Text:
     text = (
         text.replace("\x00", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     )
-    if text.count("\n") > MOST_LINES:
-        raise InputError(f"it has more than the limit of {MOST_LINES:,} lines.")
-    if len(text) > 2 * MOST_CELLS and _count_words(text) > MOST_CELLS:
-        raise InputError(f"it has more than the limit of {MOST_CELLS:,} values.")
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"it has more than the limit of {MAX_LINES:,} lines.")
+    if len(text) > 2 * MAX_CELLS and _count_words(text) > MAX_CELLS:
+        raise InputError(f"it has more than the limit of {MAX_CELLS:,} values.")
     return Text(
         name, [_tamed(line) if len(line) > 500 else line for line in text.split("\n")], guessed
     )

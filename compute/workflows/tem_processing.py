@@ -33,7 +33,7 @@ from compute.results.processing import (
 )
 
 _MAPPED = 60  # Coefficients of each level.
-_LEAST_CYCLES = 6  # Slower noise lies within the signal bands.
+_MIN_CYCLES = 6  # Slower noise lies within the signal bands.
 
 
 def _describe_segment(name: str, segment: Decay) -> GatedSegment:
@@ -130,7 +130,7 @@ def _wavelets(chain: TransientProcessor, steps: Sequence[Step]) -> Document:
         np.union1d(*(min_max_indices(curve, 500) for curve in power)),
         chain.rate / len(chain.time),
     )
-    shown = shown[shown >= _LEAST_CYCLES]
+    shown = shown[shown >= _MIN_CYCLES]
     lines = np.concatenate([[], *(prediction.cycles for prediction in chain.predictions)])
     picks, counts = np.unique(lines.round(), return_counts=True)
     found: Document = {

@@ -15,7 +15,7 @@ from interpretation.common import access, downloads
 from interpretation.common.figures.base import Figure
 from interpretation.models import Role, SurveyRecord, User
 
-MOST_FOLLOWED = 250  # Open runs on one page. Their ids must fit into an address.
+MAX_FOLLOWED = 250  # Open runs on one page. Their ids must fit into an address.
 
 
 class Request(HttpRequest):

@@ -13,7 +13,7 @@ from interpretation.common.history_fields import COORDINATES, CRS, SUBJECTS
 from interpretation.common.wording import counted, length, listed, rounded, with_prefix
 from interpretation.models import Borehole, Change, Comment, Dataset, Revision, Station, Unit
 
-_MOST_ITEMS = 12
+_MAX_ITEMS = 12
 _TIMES = ("ramp", "delay", "on_time")
 _UNSHOWN = {CRS, "digests"}
 _REFERENCES: dict[str, Any] = {
@@ -83,7 +83,7 @@ def _edits(before: Revision, after: Revision) -> Iterator[Difference]:
         label = f"Points of {channel}" if len(after.masks) > 1 else "Points"
         for points, states in ((new - old, ("used", "masked")), (old - new, ("masked", "used"))):
             if points:
-                numbers = listed([str(number) for number in sorted(points)], _MOST_ITEMS)
+                numbers = listed([str(number) for number in sorted(points)], _MAX_ITEMS)
                 yield Difference(f"{label} {numbers}", *([state] for state in states))
     if before.error_floor != after.error_floor:
         floors = (side.error_floor for side in (before, after))
@@ -123,11 +123,11 @@ def _lines(change: Change, records: Records) -> Iterator[Difference]:
 def _items(field: Field, value: Any, records: Mapping[int, Any] | None) -> list[str]:
     values = value if isinstance(value, list) else [] if value in (None, "") else [value]
     if records is not None:
-        return [listed([str(records[pk]) for pk in values], _MOST_ITEMS)] if values else []
+        return [listed([str(records[pk]) for pk in values], _MAX_ITEMS)] if values else []
     choices = dict(field.choices or ())
-    words = [str(choices[item]) if choices else _word(item) for item in values[:_MOST_ITEMS]]
-    if len(values) > _MOST_ITEMS:
-        words.append(f"and {len(values) - _MOST_ITEMS} more")
+    words = [str(choices[item]) if choices else _word(item) for item in values[:_MAX_ITEMS]]
+    if len(values) > _MAX_ITEMS:
+        words.append(f"and {len(values) - _MAX_ITEMS} more")
     return words
 
 

@@ -11,7 +11,7 @@ from interpretation.common.wording import counted
 from interpretation.models import Sample, SourceFile, Survey, Unit, User
 from interpretation.surveys import units
 
-MOST_ROWS, MOST_AGES = 3000, 50
+MAX_ROWS, MAX_AGES = 3000, 50
 
 
 @transaction.atomic
@@ -20,8 +20,8 @@ def add(
 ) -> tuple[list[Sample], list[str]]:
     """Store all or none. Analytes and ages join those that a sample has."""
     rocks, assumed = read_rocks(name, content, ages)
-    if len(rocks) > MOST_ROWS:
-        raise InputError(f"{name}: a table of samples has up to {MOST_ROWS:,} rows.")
+    if len(rocks) > MAX_ROWS:
+        raise InputError(f"{name}: a table of samples has up to {MAX_ROWS:,} rows.")
     survey = Survey.objects.select_for_update(no_key=True).get(pk=survey.pk)
     samples = {sample.name.casefold(): sample for sample in survey.samples.alive()}
     strata = {unit.name.casefold(): unit for unit in survey.units.alive()}
@@ -49,8 +49,8 @@ def add(
         ).analysis
         if rock.dating and (listed := rock.dating.model_dump()) not in sample.ages:
             sample.ages = [*sample.ages, listed]
-        if len(sample.ages) > MOST_AGES:
-            raise InputError(f"{where}: a sample has up to {MOST_AGES} ages.")
+        if len(sample.ages) > MAX_AGES:
+            raise InputError(f"{where}: a sample has up to {MAX_AGES} ages.")
     watch = Watch()
     watch.add(survey.samples.alive(), ["unit_id", "analysis", "ages"])
     for sample in touched.values():

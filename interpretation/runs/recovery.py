@@ -10,7 +10,7 @@ from interpretation.models import Part, Receipt, Run, State, Worker
 from interpretation.runs.executing import claim_on, finish, log
 from interpretation.surveys import administration
 
-MOST_RETRIES = 3
+MAX_RETRIES = 3
 RECEIPTS_LAST = timedelta(days=7)
 
 
@@ -40,9 +40,9 @@ def take_back(part: Part, *, blameless: bool = False) -> None:
     """Requeue a running part. Unless its worker left on purpose, that uses up a retry."""
     Run.objects.select_for_update(no_key=True).values("pk").filter(pk=part.run_id).first()
     failures, claim = part.failures + (not blameless), claim_on(part)
-    if failures > MOST_RETRIES:
+    if failures > MAX_RETRIES:
         cause = f"Its worker stopped {failures} times before finishing, so it was given up."
         finish(part, claim, None, f"{cause} The machine may be short of memory.")
     elif claim.update(state=State.QUEUED, progress=0.0, failures=failures, touched_at=Now()):
-        retry = f"Its worker stopped. Taken up again ({failures} of {MOST_RETRIES})."
+        retry = f"Its worker stopped. Taken up again ({failures} of {MAX_RETRIES})."
         log(part, "Its worker left. Put back in the queue." if blameless else retry)

@@ -36,7 +36,7 @@ from interpretation.models.runs import OPEN, documents_of
 from interpretation.runs import borehole_priors
 from interpretation.runs.tasks import wake
 
-MOST_WAITING = 100_000  # Parts of one user.
+MAX_WAITING = 100_000  # Parts of one user.
 _MAX_SCREENED = 200
 
 
@@ -155,9 +155,9 @@ def _check_size(kind: Kind, settings: Any, groups: list[list[Dataset]], user: Us
         if excess := kind.excess(settings, sum(dataset.points for dataset in group)):
             raise InputError(f"{group[0].owner if group else kind.title}: {excess}")
     waiting = Run.objects.open().filter(created_by=user).aggregate(parts=Sum("size", default=0))
-    if waiting["parts"] + len(groups) > MOST_WAITING:
+    if waiting["parts"] + len(groups) > MAX_WAITING:
         raise InputError(
-            f"Your open runs may have up to {MOST_WAITING:,} parts. Wait, or cancel some."
+            f"Your open runs may have up to {MAX_WAITING:,} parts. Wait, or cancel some."
         )
 
 

@@ -24,7 +24,7 @@ from interpretation.common.history import Watch
 from interpretation.models import Layer, SourceFile, Station, Survey, User
 from interpretation.surveys import places
 
-MOST_LAYERS = 40
+MAX_LAYERS = 40
 
 
 class LayerOptions(Schema):
@@ -67,8 +67,8 @@ def add(
     filler: UploadedFile | None = None,
 ) -> Layer:
     survey = Survey.objects.select_for_update(no_key=True).get(pk=survey.pk)
-    if survey.layers.alive().count() >= MOST_LAYERS:
-        raise InputError(f"A survey has up to {MOST_LAYERS} layers. Delete one first.")
+    if survey.layers.alive().count() >= MAX_LAYERS:
+        raise InputError(f"A survey has up to {MAX_LAYERS} layers. Delete one first.")
     if filler and options.kind != Layer.Kind.ELEVATION:
         raise InputError("Only an elevation grid has voids to fill.")
     sources = [

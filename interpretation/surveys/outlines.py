@@ -10,7 +10,7 @@ from compute.data.drawings import flaw
 from interpretation.common.history import Watch
 from interpretation.models import Outline, User
 
-MOST_POINTS = 500
+MAX_POINTS = 500
 
 
 @transaction.atomic
@@ -20,8 +20,8 @@ def save(outline: Outline, user: User, values: Mapping[str, Any]) -> Outline:
         setattr(outline, name, value)
     outline.points = [list(point) for point in outline.points]
     least = 3 if outline.kind == Outline.Kind.PRISM else 2
-    if not least <= len({tuple(point) for point in outline.points}) <= MOST_POINTS:
-        raise InputError(f"A {outline.kind} needs {least} to {MOST_POINTS} different points.")
+    if not least <= len({tuple(point) for point in outline.points}) <= MAX_POINTS:
+        raise InputError(f"A {outline.kind} needs {least} to {MAX_POINTS} different points.")
     if outline.kind == Outline.Kind.PRISM:
         if place := flaw(outline.points):
             where = "easting {:.0f} m, northing {:.0f} m".format(*place)

@@ -15,7 +15,7 @@ from compute.constants import Document, Floats
 from compute.data import units
 from compute.errors import InputError
 from compute.formats.archives import ZIP_FAULTS
-from compute.formats.limits import LARGEST_RECORD, MEGABYTE, MOST_SAMPLES
+from compute.formats.limits import LARGEST_RECORD, MAX_SAMPLES, MEGABYTE
 from compute.formats.tables.layouts import split_headings
 from compute.formats.text import LineError, decode, quoted, to_number
 
@@ -46,8 +46,8 @@ def read_numbers(content: bytes) -> Numbers:
         found = _archive(content) if content.startswith(b"PK") else _text(content)
     if found.values.ndim not in (1, 2) or found.values.dtype.kind not in "fiu":
         raise InputError("it must hold real numbers, in one or two dimensions.")
-    if not 8 <= found.values.size <= MOST_SAMPLES:
-        raise InputError(f"a record holds 8 to {MOST_SAMPLES:,} samples.")
+    if not 8 <= found.values.size <= MAX_SAMPLES:
+        raise InputError(f"a record holds 8 to {MAX_SAMPLES:,} samples.")
     return found
 
 

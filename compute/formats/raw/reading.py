@@ -14,7 +14,7 @@ from compute.data import units
 from compute.data.names import tidy
 from compute.data.records import CHANNELS, SERIES, Acquisition, Record, channel_names, missing
 from compute.errors import InputError, validate
-from compute.formats.limits import MOST_SAMPLES
+from compute.formats.limits import MAX_SAMPLES
 from compute.formats.raw.arrays import Numbers, read_numbers
 from compute.formats.tables.headings import Heading, parse
 from compute.formats.tables.plain import naming
@@ -123,7 +123,7 @@ def _clock(times: Floats, unit: str, acquisition: Acquisition) -> tuple[np.ndarr
     step = steps.sum() / places[-1]
     if unit not in units.SECONDS and not acquisition.sample_rate:
         raise missing("the unit of its times, or its sample rate", "sample_rate")
-    if places[-1] > MOST_SAMPLES / len(CHANNELS):
+    if places[-1] > MAX_SAMPLES / len(CHANNELS):
         raise InputError("its times have gaps that are too long. Cut it into several files.")
     factor = units.SECONDS.get(unit) or 1 / (step * (acquisition.sample_rate or 1))
     return (

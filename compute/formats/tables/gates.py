@@ -10,7 +10,7 @@ from compute.constants import Floats
 from compute.data import units
 from compute.errors import InputError
 from compute.formats.findings import Findings
-from compute.formats.limits import MOST_CELLS
+from compute.formats.limits import MAX_CELLS
 from compute.formats.options import ImportOptions
 from compute.formats.tables.headings import Heading, parse
 from compute.formats.tables.separating import Piece
@@ -57,9 +57,9 @@ def lengthened(table: Table, columns: list[Heading]) -> Table:
         "voltage": [replace(columns[0], index=1, unit="" if timed[0] else columns[0].unit)],
         "name": kept.get("name") or [parse(2, "Station")],
     }
-    if len(table.rows) * len(columns) * (3 + len(others)) > MOST_CELLS:
+    if len(table.rows) * len(columns) * (3 + len(others)) > MAX_CELLS:
         raise LineError(
-            table.line, f"with a row for each gate, it has more than {MOST_CELLS:,} cells."
+            table.line, f"with a row for each gate, it has more than {MAX_CELLS:,} cells."
         )
     rows = []
     for count, row in enumerate(table.rows, 1):

@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import islice
 
 from compute.data import units
-from compute.formats.limits import MOST_COLUMNS
+from compute.formats.limits import MAX_COLUMNS
 from compute.formats.tables.headings import Heading, parse
 from compute.formats.text import Text, to_number
 
@@ -67,13 +67,13 @@ class Layout:
 def split(line: str, separator: str) -> list[str]:
     """Return the cells of a line, without the empty ones at its end."""
     if '"' not in line:
-        cells = line.split(None if separator == " " else separator, MOST_COLUMNS)
+        cells = line.split(None if separator == " " else separator, MAX_COLUMNS)
     else:
         line = line.replace("\t", " ").strip() if separator == " " else line
         try:
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
         except csv.Error:
-            cells = line.split(separator, MOST_COLUMNS)
+            cells = line.split(separator, MAX_COLUMNS)
     cells = [cell.strip() for cell in cells]
     while cells and not cells[-1].strip(separator):
         cells.pop()
@@ -116,7 +116,7 @@ def bare(text: Text) -> Layout | None:
     for index, line in enumerate(text.lines[:_SEARCH]):
         for separator in _SEPARATORS if len(line) < _LONGEST_LINE else ():
             cells = split(line, separator)
-            if not (_is_row(cells) and len(cells) <= MOST_COLUMNS):
+            if not (_is_row(cells) and len(cells) <= MAX_COLUMNS):
                 continue
             layout = Layout(text, index, index, separator, ("",) * len(cells))
             following = layout.rows(3)
@@ -144,7 +144,7 @@ def _readings(text: Text, index: int) -> Iterator[Layout]:
     line = text.lines[index]
     for separator in _SEPARATORS:
         cells = split_headings(line, separator) if separator in line else []
-        if not 1 < len(cells) <= MOST_COLUMNS:
+        if not 1 < len(cells) <= MAX_COLUMNS:
             continue
         layout = Layout(text, index, index + 1, separator, tuple(cells))
         if separator == " ":

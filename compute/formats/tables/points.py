@@ -12,7 +12,7 @@ from compute.formats.options import ImportOptions
 from compute.formats.tables import positions
 from compute.formats.tables.plain import naming, plain_table
 
-MOST_POINTS = 20_000
+MAX_POINTS = 20_000
 _VOCABULARY = {
     name: positions.BESIDE_DATA[name]
     for name in ("latitude", "longitude", "easting", "northing", "zone")
@@ -45,8 +45,8 @@ def read_points(name: str, content: bytes, crs: str | None) -> tuple[list[Point]
             ),
             '"Latitude" and "Longitude", or "Easting" and "Northing"',
         )
-        if len(table.rows) > MOST_POINTS:
-            raise InputError(f"it has more than {MOST_POINTS:,} points.")
+        if len(table.rows) > MAX_POINTS:
+            raise InputError(f"it has more than {MAX_POINTS:,} points.")
         findings = Findings()
         places = positions.places(table, ImportOptions(crs=crs), findings)
         names = table.words("name") if "name" in table else [""] * len(places)

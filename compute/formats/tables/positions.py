@@ -11,7 +11,7 @@ from compute.data.positions import Position, crs_code, geographic, gridded
 from compute.data.units import METRES
 from compute.errors import InputError
 from compute.formats.findings import Findings
-from compute.formats.limits import MOST_DATASETS
+from compute.formats.limits import MAX_DATASETS
 from compute.formats.options import ImportOptions
 from compute.formats.tables.separating import Piece, cell_name
 from compute.formats.tables.table import Table, TableKind
@@ -62,8 +62,8 @@ def _complete(meanings: Collection[str]) -> bool:
 
 
 def _read(table: Table, options: ImportOptions) -> Findings:
-    if len(table.rows) > 2 * MOST_DATASETS:
-        raise InputError(f"a table of positions holds at most {2 * MOST_DATASETS:,} rows.")
+    if len(table.rows) > 2 * MAX_DATASETS:
+        raise InputError(f"a table of positions holds at most {2 * MAX_DATASETS:,} rows.")
     findings = Findings(unnamed="name" not in table)
     located = places(table, options, findings)
     names = table.words("name") if "name" in table else map(str, range(1, len(located) + 1))

@@ -12,7 +12,7 @@ import numpy as np
 from compute.constants import Floats
 from compute.data import units
 from compute.formats.findings import Findings
-from compute.formats.limits import MOST_CELLS
+from compute.formats.limits import MAX_CELLS
 from compute.formats.options import ImportOptions
 from compute.formats.tables.headings import Heading, Vocabulary
 from compute.formats.tables.layouts import Layout, is_number, split, split_headings
@@ -219,8 +219,8 @@ def read_rows(layout: Layout, matches: Mapping[str, list[Heading]], decimal: str
         elif _is_note(content, cells, width, separator, counts):
             notes.append((line, content))
             skipped += [line] if re.search(r"\w", content) else []
-        elif (len(rows) + 1) * width > MOST_CELLS:
-            raise LineError(line, f"a table holds at most {MOST_CELLS:,} cells.")
+        elif (len(rows) + 1) * width > MAX_CELLS:
+            raise LineError(line, f"a table holds at most {MAX_CELLS:,} cells.")
         else:
             rows.append(Row(line, _fitted(cells, content, line, layout), tuple(notes[-30:])))
             notes = []

@@ -6,7 +6,7 @@ import warnings
 import zipfile
 
 from compute.errors import InputError
-from compute.formats.limits import MOST_CELLS, MOST_LINES
+from compute.formats.limits import MAX_CELLS, MAX_LINES
 from compute.formats.text import Text
 
 _LARGEST_UNPACKED = 100 * 1024**2
@@ -30,9 +30,9 @@ def sheets(name: str, content: bytes) -> list[Text]:
                 lines: list[str] = []
                 for row in sheet.iter_rows(values_only=True):
                     cells += len(row) + 1
-                    if cells > MOST_CELLS or len(lines) > MOST_LINES:
+                    if cells > MAX_CELLS or len(lines) > MAX_LINES:
                         raise InputError(
-                            f"it has more than {MOST_CELLS:,} cells or {MOST_LINES:,} rows."
+                            f"it has more than {MAX_CELLS:,} cells or {MAX_LINES:,} rows."
                         )
                     lines.append("\t".join(map(_cell, row)))
                 if any(line.strip() for line in lines):

@@ -7,7 +7,7 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data import units
-from compute.formats.limits import MOST_CELLS
+from compute.formats.limits import MAX_CELLS
 from compute.formats.text import LineError, Text, number, quoted, to_number
 
 _KEYWORD = re.compile(r"(/+)\s*([A-Za-z_][\w ]*?)\s*(?:[:=]\s*(.*))?")
@@ -82,8 +82,8 @@ def split_sweeps(text: Text) -> list[Sweep]:
             if not re.match(r"[^\W\d]{2,}[\s:]+[^\W\d]{2}", content):  # Not a note.
                 sweeps[-1].rows.append(_row(content, line, sweeps[-1]))
         elif _AXES & {*(headings := _headings(content))}:
-            if len(sweeps) * len(header) > MOST_CELLS:
-                raise LineError(line, f"a file holds at most {MOST_CELLS:,} values.")
+            if len(sweeps) * len(header) > MAX_CELLS:
+                raise LineError(line, f"a file holds at most {MAX_CELLS:,} values.")
             if any(
                 pending.get(key, ("",))[0] not in ("", header.get(key, ("",))[0])
                 for key in _SOUNDING_KEYS

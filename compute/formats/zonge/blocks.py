@@ -12,7 +12,7 @@ from compute.data import units
 from compute.data.names import tidy
 from compute.data.positions import Position, geographic
 from compute.formats.findings import Findings
-from compute.formats.limits import MOST_CELLS
+from compute.formats.limits import MAX_CELLS
 from compute.formats.text import LineError, Text, degrees, numbers_in, quoted, to_number
 
 _KEYWORD = re.compile(r"\s*\\?\s*\$\s*(?:\w+:\s+)?([\w.:]+)\s*=(.*)")
@@ -127,8 +127,8 @@ def split_blocks(text: Text) -> list[Block]:
                 blocks.append(Block(dict(keywords), headings))
                 cells += len(keywords) + 20  # A block costs as much as many values.
             group, cells = key, cells + len(row)
-            if cells > MOST_CELLS:
-                raise LineError(line, f"a file holds at most {MOST_CELLS:,} values.")
+            if cells > MAX_CELLS:
+                raise LineError(line, f"a file holds at most {MAX_CELLS:,} values.")
             blocks[-1].lines.append(line)
             blocks[-1].rows.append(row)
     if not blocks:

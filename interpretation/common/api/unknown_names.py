@@ -18,7 +18,7 @@ from interpretation.common.api.operations import Operation, operation_of
 from interpretation.common.api.parsers import body_if_readable
 from interpretation.common.api.schema import WARNINGS_HEADER
 
-_MOST_WARNINGS = 20
+_MAX_WARNINGS = 20
 _LONGEST_NAME = 60
 _LONGEST_HEADER = 2000  # Bytes. A proxy may allow only 4 kB for all headers together.
 _MORE = "There are more warnings."
@@ -47,8 +47,8 @@ def report(view: Any, response: HttpResponseBase) -> list[str]:
     """Put the warnings about the view's request into the header of its answer, and return them."""
     if response.status_code > 400:  # It was turned away, whatever it held.
         return []
-    warnings = list(islice(_warnings(view, response), _MOST_WARNINGS + 1))
-    if len(warnings) > _MOST_WARNINGS:
+    warnings = list(islice(_warnings(view, response), _MAX_WARNINGS + 1))
+    if len(warnings) > _MAX_WARNINGS:
         warnings[-1] = _MORE
     if warnings:
         response[WARNINGS_HEADER] = _header(warnings)

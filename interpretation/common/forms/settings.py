@@ -17,7 +17,7 @@ from interpretation.common.wording import counted
 # What a form shows in place of a declared unit, and the size of the shown unit.
 _SHOWN_UNITS = {"fraction": ("%", 0.01), "s": ("µs", 1e-6)}
 _ROWS = 4  # Of a list of settings, unless more are given.
-_MOST_ROWS = 50
+_MAX_ROWS = 50
 
 
 class ScaledField(forms.FloatField):
@@ -146,7 +146,7 @@ class SettingsForm(forms.Form):
         given = self.initial.get(name) or ()
         self._rows[name] = []
         sent = {key.split("-")[1] for key in self.data if key.startswith(f"{name}-")}
-        for index in range(max(_ROWS, len(given) + 1, min(len(sent), _MOST_ROWS))):
+        for index in range(max(_ROWS, len(given) + 1, min(len(sent), _MAX_ROWS))):
             row = {column: f"{name}-{index}-{column}" for column in row_schema.model_fields}
             for column, info in row_schema.model_fields.items():
                 self.fields[row[column]] = field = form_field(info)

@@ -24,8 +24,8 @@ from interpretation.team import audit
 
 LARGEST_ARCHIVE = 8000 * MEGABYTE  # Unpacked.
 _LONGEST_LINE = 100 * MEGABYTE
-MOST_RECORDS = 2_000_000
-_MOST_AUTHORS = 1000
+MAX_RECORDS = 2_000_000
+_MAX_AUTHORS = 1000
 _BAD_RECORD = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError)
 
 
@@ -74,8 +74,8 @@ def _manifest(archive: zipfile.ZipFile) -> Document:
         raise ValueError
     if not all(isinstance(count, int) and count >= 0 for count in manifest["records"].values()):
         raise ValueError
-    if sum(manifest["records"].values()) > MOST_RECORDS:
-        raise InputError(f"an archive holds at most {MOST_RECORDS:,} records.")
+    if sum(manifest["records"].values()) > MAX_RECORDS:
+        raise InputError(f"an archive holds at most {MAX_RECORDS:,} records.")
     return manifest
 
 
@@ -150,8 +150,8 @@ class _Unpacker:
     def _author(self, name: str) -> int:
         """Return a stand-in that cannot sign in. An archive must not speak for local accounts."""
         if name not in self._authors:
-            if len(self._authors) > _MOST_AUTHORS:
-                raise ValueError(f"an archive has at most {_MOST_AUTHORS} authors")
+            if len(self._authors) > _MAX_AUTHORS:
+                raise ValueError(f"an archive has at most {_MAX_AUTHORS} authors")
             defaults = {"is_active": False, "password": "!"}
             stand_in, _ = User.objects.get_or_create(username=tidy(name) + AWAY, defaults=defaults)
             self._authors[name] = stand_in.pk

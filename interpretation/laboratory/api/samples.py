@@ -14,7 +14,7 @@ from interpretation.common.api.base import EditableViewSet, RecordSerializer
 from interpretation.common.api.fields import IdField, list_of
 from interpretation.common.api.filters import IdFilter, NamedOfSurveyFilters
 from interpretation.laboratory import samples
-from interpretation.laboratory.rocks import MOST_AGES
+from interpretation.laboratory.rocks import MAX_AGES
 from interpretation.models import Sample
 from interpretation.surveys.places import POSITION_FIELDS
 
@@ -23,7 +23,7 @@ class SampleSerializer(RecordSerializer):
     unit = IdField(models.Unit, required=False, allow_null=True)
     borehole = IdField(models.Borehole, required=False, allow_null=True)
     readings = list_of(Reading, 200, required=False)
-    ages = list_of(Dating, MOST_AGES, required=False)
+    ages = list_of(Dating, MAX_AGES, required=False)
     analysis = serializers.DictField(
         child=serializers.FloatField(),
         required=False,

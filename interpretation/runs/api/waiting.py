@@ -16,10 +16,10 @@ from interpretation.models.runs import OPEN
 from interpretation.runs.api.serializers import RunDetailSerializer
 
 LONGEST_WAIT = 30  # s. Proxies tend to give up after 60.
-MOST_WAITING = 2  # A web process has four threads or more, and the others stay free.
+MAX_WAITING = 2  # A web process has four threads or more, and the others stay free.
 _PAUSE = 0.1  # s
 
-_places = threading.BoundedSemaphore(MOST_WAITING)
+_places = threading.BoundedSemaphore(MAX_WAITING)
 
 
 class RunQuerySerializer(serializers.Serializer):

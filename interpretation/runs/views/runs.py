@@ -14,7 +14,7 @@ from interpretation.common import downloads
 from interpretation.common.access import fetch
 from interpretation.common.forms.settings import described
 from interpretation.common.snapshots import snapshot
-from interpretation.common.views import MOST_FOLLOWED, Request, page, whole_number
+from interpretation.common.views import MAX_FOLLOWED, Request, page, whole_number
 from interpretation.models import Part, Run, State, Survey, Worker
 from interpretation.models.runs import OPEN
 from interpretation.runs import queue, starting
@@ -39,7 +39,7 @@ def run_list(request: Request, pk: int) -> HttpResponse:
         survey,
         runs=listed,
         rows=[_row(run) for run in listed],
-        open_runs=runs.open()[:MOST_FOLLOWED],
+        open_runs=runs.open()[:MAX_FOLLOWED],
     )
 
 

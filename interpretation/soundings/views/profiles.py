@@ -15,7 +15,7 @@ from interpretation.common.access import fetch
 from interpretation.common.figures.base import Figure, round_values
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.snapshots import snapshot
-from interpretation.common.views import MOST_FOLLOWED, Request, page, whole_number
+from interpretation.common.views import MAX_FOLLOWED, Request, page, whole_number
 from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of
 from interpretation.models import Profile, Run, State
@@ -95,7 +95,7 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
         component=component,
         azimuths=azimuths if 1 < len(azimuths) <= 12 else [],
         azimuth=azimuth,
-        open_runs=working.defer("result").distinct()[:MOST_FOLLOWED],
+        open_runs=working.defer("result").distinct()[:MAX_FOLLOWED],
         latest=latest,
         sections=profile.sections.alive(),
         inversions_2d=inversion_2d.runs_of(profile).exclude(

@@ -16,7 +16,7 @@ from compute.methods.error_floors import floor_in_force
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.snapshots import snapshot
-from interpretation.common.views import MOST_FOLLOWED, Request, page, refusals, whole_number
+from interpretation.common.views import MAX_FOLLOWED, Request, page, refusals, whole_number
 from interpretation.common.wording import rounded, with_prefix
 from interpretation.datasets import editing, selection
 from interpretation.datasets.descriptions import coverage, place, setup
@@ -79,7 +79,7 @@ def station_page(request: Request, pk: int) -> HttpResponse:
         ],
         floor_form=DatasetForm(initial={"error_floor": floors.pop() if len(floors) == 1 else None}),
         undoable=editing.last_step(datasets),
-        open_runs=Run.objects.open().filter(parts__in=parts)[:MOST_FOLLOWED],
+        open_runs=Run.objects.open().filter(parts__in=parts)[:MAX_FOLLOWED],
         failure=latest if latest and latest.state == State.FAILED else None,
         history=parts.filter(run__state=State.DONE, state=State.DONE)
         .select_related("run__created_by")

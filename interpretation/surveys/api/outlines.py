@@ -13,7 +13,7 @@ class OutlineSerializer(RecordSerializer):
         child=serializers.ListField(
             child=serializers.FloatField(min_value=-1e8, max_value=1e8), min_length=2, max_length=2
         ),
-        max_length=outlines.MOST_POINTS,
+        max_length=outlines.MAX_POINTS,
         help_text="[easting, northing] pairs.",
     )
 

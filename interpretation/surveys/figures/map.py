@@ -11,7 +11,7 @@ from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.models import Profile
 
-_MOST_NAMES = 16
+_MAX_NAMES = 16
 _BOREHOLES = "Boreholes"
 _DERRICK = {"symbol": "triangle-up", "size": 12, "color": base.INK}
 
@@ -58,7 +58,7 @@ def map_figure(
     traces += [
         {
             "type": "scatter",
-            "mode": "markers+text" if len(placed) <= _MOST_NAMES else "markers",
+            "mode": "markers+text" if len(placed) <= _MAX_NAMES else "markers",
             "name": name,
             "x": np.round([station.easting or 0 for station in group], 2).tolist(),
             "y": np.round([station.northing or 0 for station in group], 2).tolist(),
@@ -80,7 +80,7 @@ def map_figure(
         )
     ]
     points = np.array([[station.easting, station.northing] for station in placed], float)
-    named = lines[:: len(lines) // (_MOST_NAMES + 5) + 1] if linked else []
+    named = lines[:: len(lines) // (_MAX_NAMES + 5) + 1] if linked else []
     some = points[:: len(points) // 500 + 1]
     layout = map_layout(points, 0.12) | {"annotations": [_name(spot, some) for spot in named]}
     headings = [
@@ -141,5 +141,5 @@ def _name(profile: Profile, stations: Floats) -> Document:
         yref="y",
         xanchor=("left" if east > 0 else "right") if sideways else "center",
         yanchor="middle" if sideways else ("bottom" if north > 0 else "top"),
-        borderpad=8 if len(stations) > _MOST_NAMES else 20,
+        borderpad=8 if len(stations) > _MAX_NAMES else 20,
     )

@@ -12,7 +12,7 @@ from compute.data.names import loose_key
 from compute.data.positions import crs_name
 from interpretation.common.access import fetch
 from interpretation.common.snapshots import snapshot
-from interpretation.common.views import MOST_FOLLOWED, Request, page, posted
+from interpretation.common.views import MAX_FOLLOWED, Request, page, posted
 from interpretation.models import CurrentModel, Profile, ProfileStation, Role, Survey
 from interpretation.surveys import removal
 from interpretation.surveys.figures.map import map_figure, spots
@@ -20,7 +20,7 @@ from interpretation.surveys.figures.overlays import underlay
 from interpretation.surveys.forms import SurveyForm
 from interpretation.team import members
 
-_MOST_LISTED = 150
+_MAX_LISTED = 150
 
 
 @require_safe
@@ -67,7 +67,7 @@ def overview(request: Request, pk: int) -> HttpResponse:
         for station in stations
         if not wanted or wanted in f"{station.name} {labels.get(station.pk, '')}".casefold()
     ]
-    listed = sorted(matching[:_MOST_LISTED], key=lambda station: loose_key(station.name))
+    listed = sorted(matching[:_MAX_LISTED], key=lambda station: loose_key(station.name))
     stops = ProfileStation.objects.filter(profile__survey=survey, station__deleted_at=None)
     sizes = dict(stops.order_by().values_list("profile").annotate(Count("pk")))
     models = CurrentModel.objects.filter(station__profiles=OuterRef("pk"), station__deleted_at=None)
@@ -81,11 +81,11 @@ def overview(request: Request, pk: int) -> HttpResponse:
         stations=[(station, labels.get(station.pk, "")) for station in listed],
         station_count=len(stations),
         unlisted=len(matching) - len(listed),
-        searched_here=len(stations) <= _MOST_LISTED,
+        searched_here=len(stations) <= _MAX_LISTED,
         profiles=[(profile, sizes.get(profile.pk, 0)) for profile in profiles],
         has_data=bool(stations or holes or survey.samples.alive().exists()),
         activities=survey.activities.select_related("user")[:8],
-        open_runs=survey.runs.open().defer("log")[:MOST_FOLLOWED],
+        open_runs=survey.runs.open().defer("log")[:MAX_FOLLOWED],
         crs_name=survey.crs and crs_name(survey.crs),
     )
 

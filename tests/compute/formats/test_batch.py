@@ -69,7 +69,7 @@ def test_size_limits_hold_inside_a_zip_too(monkeypatch):
     for files in ({"large.edi": large}, {"a.zip": samples.zipped({"large.edi": large})}):
         with pytest.raises(InputError, match=r"large\.edi: it is larger than the limit of 20 MB"):
             read(files)
-    monkeypatch.setattr(limits, "MOST_FILES", 3)
+    monkeypatch.setattr(limits, "MAX_FILES", 3)
     with pytest.raises(InputError, match="at most 3 files"):
         read({"a.zip": samples.zipped(samples.tem_line())})
 

@@ -90,7 +90,7 @@ def test_a_worker_that_was_given_up_stores_and_gets_nothing(queued_run):
 
 
 def test_one_user_cannot_fill_the_queue(queued_run, users, monkeypatch):
-    monkeypatch.setattr(starting, "MOST_WAITING", 7)
+    monkeypatch.setattr(starting, "MAX_WAITING", 7)
     with pytest.raises(InputError, match="up to 7 parts"):
         invert(queued_run.profile, users["editor"])
     assert invert(queued_run.profile, users["owner"]).size == 4
