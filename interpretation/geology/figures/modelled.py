@@ -208,8 +208,8 @@ def like_with_like_figure(
             earth = LayeredEarth(np.array(model["resistivity"]), np.array(model["thickness"]))
             values = np.log10(earth.resistivity_at(midpoints(depth))).round(3)
             columns.append(
-                np.where(midpoints(depth) < model["depth_of_investigation"], values, None)
-            )  # type: ignore[call-overload]
+                np.where(midpoints(depth) < model["depth_of_investigation"], values, None)  # type: ignore[call-overload]
+            )
             rows += [
                 [station["station"], side, *layer]
                 for layer in zip(earth.tops, earth.resistivity, strict=True)
