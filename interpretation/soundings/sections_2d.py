@@ -1,32 +1,21 @@
 """The result of a 2D inversion, as the section that pages and exports draw."""
 
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
 from compute.constants import Document, Floats
+from compute.data.earth import LayeredEarth
 from compute.forward.mesh.draped import midpoints
 from compute.kinds.invert_2d import INVERT_2D
 from interpretation.models import Dataset, Part, Profile, Run, State
 from interpretation.soundings import stitching
-from interpretation.soundings.station_models import Solution
+from interpretation.soundings.slices import CurveFit, Slice
 from interpretation.soundings.stitching import Column, Stitched
 
 KIND = INVERT_2D.name
 # Some stations of a section that fits lie above its target by chance alone. The factor is our own.
 _STATION_TOLERANCE = 1.2
-
-
-@dataclass(frozen=True)
-class Slice(Solution):
-    """One column of a 2D section."""
-
-    own: Document = field(default_factory=dict, compare=False)
-
-    @cached_property
-    def values(self) -> Document:
-        return self.own
 
 
 def result_of(run: Run, point: int | None = None) -> Document | None:
@@ -77,26 +66,20 @@ def _slice(part: Part, result: Document, index: int, station: Document) -> Slice
     curves = {mode: curve for mode, curve in station.get("data", {}).items() if mode != "tipper"}
     depth: Floats = np.array(section["depth"])
     seen = section.get("depth_of_investigation")
-    model = {
-        "resistivity": section["resistivity"][index],
-        "thickness": np.diff(depth)[:-1].tolist(),
-    }
-    own = {
-        "model": model,
-        "style": "smooth",
-        "rms": station.get("rms", result["rms"]),
-        "data": [
-            {
-                "quantity": "voltage" if mode == "tem" else "rho",
-                "component": mode,
-                "axis": curve.get("frequency") or curve["time"],
-                "observed": curve["measured"][0],
-            }
+    return Slice(
+        part,
+        LayeredEarth(np.array(section["resistivity"][index]), np.diff(depth)[:-1]),
+        depth=seen[index] if seen else float(depth[-1]),
+        rms=station.get("rms", result["rms"]),
+        target_rms=_STATION_TOLERANCE * result.get("target_rms", 1.0),
+        curves=[
+            CurveFit(
+                "tem" if mode == "tem" else "mt",
+                "voltage" if mode == "tem" else "rho",
+                curve.get("frequency") or curve["time"],
+                curve["measured"][0],
+                curve["calculated"][0],
+            )
             for mode, curve in curves.items()
         ],
-        "response": [curve["calculated"][0] for curve in curves.values()],
-        "target_rms": _STATION_TOLERANCE * result.get("target_rms", 1.0),
-        "depth_of_investigation": seen[index] if seen else float(depth[-1]),
-        "notes": [],
-    }
-    return Slice(part, own=own)
+    )

@@ -16,8 +16,7 @@ from interpretation.datasets.selection import matching
 from interpretation.models import CurrentModel, Part, Profile, Run, State, Station, User
 from interpretation.models.runs import inputs_changed
 from interpretation.runs.starting import repeat
-
-_NEAR_MISS = 1.5  # Up to this multiple of the target, a fit is fair.
+from interpretation.soundings.slices import CurveFit, FitGrade, grade_fit
 
 
 @dataclass(frozen=True)
@@ -58,10 +57,25 @@ class Solution:
         return self.values["depth_of_investigation"]
 
     @property
-    def fit(self) -> str:
-        """ "good", "fair" or "poor"."""
-        ratio = self.rms / self.values["target_rms"]
-        return "good" if ratio <= 1 else "fair" if ratio <= _NEAR_MISS else "poor"
+    def target_rms(self) -> float:
+        return self.values["target_rms"]
+
+    @property
+    def fit(self) -> FitGrade:
+        return grade_fit(self.rms, self.target_rms)
+
+    @property
+    def curves(self) -> list[CurveFit]:
+        return [
+            CurveFit(
+                data.get("method", self.part.method),
+                data["quantity"],
+                data["axis"],
+                data["observed"],
+                response,
+            )
+            for data, response in zip(self.values["data"], self.values["response"], strict=True)
+        ]
 
     @property
     def notes(self) -> list[str]:

@@ -11,8 +11,11 @@ from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of
 from interpretation.models import CurrentModel, Profile, ProfileStation, Run, Station, Survey
 from interpretation.soundings import station_models
+from interpretation.soundings.slices import Slice
 from interpretation.soundings.station_models import Solution
 from interpretation.surveys import profiles
+
+ColumnModel = Solution | Slice
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class Column:
     left: float
     right: float
     elevation: float
-    solution: Solution | None
+    solution: ColumnModel | None
 
     def cells(self, lowest: float) -> Floats:
         """Return top elevation, base elevation and resistivity of each layer above `lowest`."""
@@ -47,14 +50,19 @@ class Stitched:
     blocks: list[Column] = field(default_factory=list)
 
     @property
-    def painted(self) -> list[tuple[Column, Solution]]:
+    def painted(self) -> list[tuple[Column, ColumnModel]]:
         return [
             (column, column.solution) for column in self.blocks or self.columns if column.solution
         ]
 
     @property
-    def solved(self) -> list[tuple[Column, Solution]]:
+    def solved(self) -> list[tuple[Column, ColumnModel]]:
         return [(column, column.solution) for column in self.columns if column.solution]
+
+    @property
+    def inverted_in_1d(self) -> list[tuple[Column, Solution]]:
+        """The columns with a station's own result, which says more than a slice does."""
+        return [(column, model) for column, model in self.solved if isinstance(model, Solution)]
 
     @property
     def compass_ends(self) -> tuple[str, str]:

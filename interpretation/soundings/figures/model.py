@@ -10,6 +10,7 @@ from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.wording import length, rounded
 from interpretation.soundings.station_models import Solution
+from interpretation.soundings.stitching import ColumnModel
 
 _LOGARITHMIC_FROM = 1000  # Ratio of the depth shown to the top layer's thickness.
 
@@ -102,7 +103,7 @@ def share_figure(solution: Solution) -> Figure | None:
     return Figure("shares", "Share in each layer", traces, layout, lambda: rows)
 
 
-def layer_table(solution: Solution) -> Iterator[Sequence[Any]]:
+def layer_table(solution: ColumnModel) -> Iterator[Sequence[Any]]:
     yield ["Top (m)", "Thickness (m)", "Resistivity (Ωm)", "Resolved"]
     earth = solution.earth
     for top, thickness, value in zip(

@@ -45,7 +45,7 @@ def adjustment_figure(section: Stitched) -> Figure | None:
     """Draw the shifts and calibration factors, or else the tilts."""
     found = [
         (column, adjustment)
-        for column, solution in section.solved
+        for column, solution in section.inverted_in_1d
         for adjustment in solution.values.get("adjustments", ())
     ]
     factors = [pair for pair in found if pair[1]["name"] != "tilt"]
@@ -74,7 +74,7 @@ def adjustment_figure(section: Stitched) -> Figure | None:
 
 def misfit_figure(section: Stitched) -> Figure:
     points: Points = {}
-    for column, solution in section.solved:
+    for column, solution in section.inverted_in_1d:
         for method, rms in solution.values.get("misfits", {"": solution.rms}).items():
             points.setdefault(summary.METHOD_LABELS.get(method, "All data"), []).append(
                 (column, rms)
@@ -82,7 +82,7 @@ def misfit_figure(section: Stitched) -> Figure:
     layout = {
         "xaxis": distance_axis(section),
         "yaxis": base.axis("RMS", rangemode="tozero"),
-        "shapes": [base.level_line(section.solved[0][1].values["target_rms"], "y")],
+        "shapes": [base.level_line(section.solved[0][1].target_rms, "y")],
         "showlegend": True,
     }
     return Figure(
@@ -92,7 +92,7 @@ def misfit_figure(section: Stitched) -> Figure:
 
 def histogram_figure(section: Stitched) -> Figure:
     misfits = np.array([solution.rms for _, solution in section.solved])
-    target = section.solved[0][1].values["target_rms"]
+    target = section.solved[0][1].target_rms
     width = target / 10 * np.ceil(max(misfits.max() / target / 2.5, 1))
     edges = width * np.arange(max(misfits.max(), 1.5 * target) // width + 2)
     # A bin holds its upper edge, as the target counts as reached.
@@ -123,7 +123,7 @@ def importance_figure(section: Stitched) -> Figure | None:
     """Draw how far the data determine each parameter of the layered models."""
     layered = [
         (column, solution.values["importance"])
-        for column, solution in section.solved
+        for column, solution in section.inverted_in_1d
         if not solution.smooth
     ]
     if not layered:

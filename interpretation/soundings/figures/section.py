@@ -29,7 +29,7 @@ def section_figure(section: Stitched, scale: ColourScale, depth: float, query: s
         for column in section.columns
     }
     worst = max(solution.rms for _, solution in section.solved)
-    target = section.solved[0][1].values["target_rms"]
+    target = section.solved[0][1].target_rms
     exaggeration = base.label(" ", 1, 0, name="exaggeration", xanchor="right", yshift=-44)
     layout: Document = {
         "xaxis": distance_axis(section, anchor="y", mirror="all"),

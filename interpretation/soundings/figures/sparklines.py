@@ -6,14 +6,14 @@ from compute.constants import Document
 from interpretation.common.figures.base import SERIES
 from interpretation.common.wording import with_prefix
 from interpretation.datasets.methods import PRESENTATIONS
-from interpretation.soundings.station_models import Solution
+from interpretation.soundings.stitching import ColumnModel
 
 WIDTH, HEIGHT = 200, 96
 
 
-def sparklines(solution: Solution) -> list[Document]:
+def sparklines(solution: ColumnModel) -> list[Document]:
     """Return, for each method, the dots and lines of a log-log plot."""
-    values, pictures = solution.values, []
+    fitted, pictures = solution.curves, []
     declared = {
         presentation.key: presentation.curves.sparkline
         for presentation in PRESENTATIONS
@@ -22,9 +22,9 @@ def sparklines(solution: Solution) -> list[Document]:
     for sparkline in dict.fromkeys(declared.values()):
         title, quantity, unit = sparkline
         curves = [
-            np.log10(np.maximum(abs(np.array([data["axis"], data["observed"], response])), 1e-30))
-            for data, response in zip(values["data"], values["response"], strict=True)
-            if data["quantity"] == quantity and declared[data["method"]] == sparkline
+            np.log10(np.maximum(abs(np.array([fit.axis, fit.observed, fit.response])), 1e-30))
+            for fit in fitted
+            if fit.quantity == quantity and declared.get(fit.method) == sparkline
         ]
         if not curves:
             continue
