@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from django.db import transaction
@@ -11,10 +12,12 @@ from compute import InputError
 from compute.constants import Document
 from compute.data.earth import RESISTIVITY_RANGE
 from compute.errors import validate
+from compute.kinds import KINDS
 from compute.kinds.fit_cole_cole import FIT_COLE_COLE
 from compute.kinds.fit_debye import FIT_DEBYE
 from compute.kinds.fit_series import FIT_SERIES
 from compute.kinds.rocks import GeochemistrySettings
+from compute.results import SpectrumFit
 from interpretation.models import Dataset, Part, Sample, State, Survey, User
 from interpretation.soundings.station_models import changed_inputs
 from interpretation.surveys import places
@@ -31,11 +34,20 @@ class Fit:
     """The fit of one spectrum, which is out of date if the spectrum was edited since."""
 
     part: Part
+    kind: str
     out_of_date: bool
 
     @property
     def values(self) -> Document:
+        """The stored JSON, as the API sends it."""
         return self.part.result
+
+    @cached_property
+    def result(self) -> SpectrumFit:
+        """A `ColeColeSample`, a `DebyeSample` or a `SeriesSample`, by the `kind`."""
+        model = KINDS[self.kind].part_result
+        assert model and issubclass(model, SpectrumFit)
+        return model.load(self.values)
 
     @property
     def fit(self) -> str:
@@ -44,10 +56,10 @@ class Fit:
         Stated errors are often a thousandth of any model's shortcomings, so a fit with a high RMS
         is graded by the size of its misfit.
         """
-        values = self.values
-        if values["rms"] <= _GOOD_RMS and not values["errors_estimated"]:
+        result = self.result
+        if result.rms <= _GOOD_RMS and not result.errors_estimated:
             return "good"
-        worst = max(values["magnitude_misfit"], values["phase_misfit"] / 1e3)
+        worst = max(result.magnitude_misfit, result.phase_misfit / 1e3)
         return "good" if worst <= _GOOD_SHARE else "fair" if worst <= _FAIR_SHARE else "poor"
 
 
@@ -94,5 +106,5 @@ def latest_fits(datasets: Iterable[Dataset], kind: str) -> dict[int, Fit]:
         .annotate(last=Max("pk"))
     )
     parts = Part.objects.filter(pk__in=newest.values("last")).annotate(changed=changed_inputs())
-    parts = parts.defer("outline")
-    return {part.result["dataset"]: Fit(part, part.changed) for part in parts}
+    fits = [Fit(part, kind, part.changed) for part in parts.defer("outline")]
+    return {fit.result.dataset: fit for fit in fits if fit.result.dataset is not None}
