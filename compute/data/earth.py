@@ -78,7 +78,20 @@ class LayeredEarth:
 def between(
     columns: Sequence[tuple[float, LayeredEarth, float]], distance: Floats, depth: Floats
 ) -> Floats:
-    """Interpolate resistivity between earths, each with its distance and the depth that is seen."""
+    """Interpolate ln resistivity between layered earths along a line.
+
+    Parameters
+    ----------
+    columns : sequence of tuple
+        The distance in m, the earth, and the depth in m below which its last seen value holds.
+    distance, depth : ndarray
+        Where to interpolate, in m.
+
+    Returns
+    -------
+    ndarray, shape (distances, depths)
+        Resistivity in ohm m.
+    """
     ordered = sorted(columns, key=lambda column: column[0])
     levels = np.log([earth.resistivity_at(np.minimum(depth, seen)) for _, earth, seen in ordered])
     return np.exp(

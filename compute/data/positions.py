@@ -69,7 +69,13 @@ class Position:
 
 
 def geographic(latitude: float, longitude: float) -> Position:
-    """Return a place in degrees. Instruments without a fix write 0, 0, which counts as unknown."""
+    """Return a place in degrees. Instruments without a fix write 0, 0, which counts as unknown.
+
+    Parameters
+    ----------
+    latitude, longitude : float
+        In degrees north and east, WGS 84.
+    """
     if abs(latitude) > 90:
         hint = (
             " Latitude and longitude may be swapped (option swap_axes)."
@@ -85,7 +91,15 @@ def geographic(latitude: float, longitude: float) -> Position:
 
 
 def gridded(easting: float, northing: float, crs: str) -> Position:
-    """Return a place given in a coordinate system, or in a local grid if `crs` is empty."""
+    """Return a place that is given on a grid, with its latitude and longitude if it has any.
+
+    Parameters
+    ----------
+    easting, northing : float
+        In the units of `crs`, or in m.
+    crs : str
+        Such as "EPSG:32632". Empty for a local grid.
+    """
     if not crs:
         return Position(easting=easting, northing=northing)
     if easting == northing == 0:
@@ -106,7 +120,15 @@ def gridded(easting: float, northing: float, crs: str) -> Position:
 
 
 def project(latitude: float, longitude: float, crs: str) -> tuple[float, float]:
-    """Return easting and northing in `crs`."""
+    """Return the easting and northing of a place, in the units of a coordinate system.
+
+    Parameters
+    ----------
+    latitude, longitude : float
+        In degrees north and east, WGS 84.
+    crs : str
+        Such as "EPSG:32632".
+    """
     easting, northing = _transformer(WGS84, crs).transform(longitude, latitude)
     if not np.isfinite([easting, northing]).all():
         raise InputError(f"{latitude:g}°, {longitude:g}° is too far from the area of {crs}.")
@@ -170,10 +192,12 @@ def crs_code(text: str | int) -> str:
 
 
 def crs_name(code: str) -> str:
+    """Return the name of a coordinate system, such as "WGS 84 / UTM zone 32N"."""
     return _crs(code).name
 
 
 def is_metric_grid(code: str) -> bool:
+    """Tell whether a coordinate system is projected, and in metres."""
     return _crs(code).is_projected and _crs(code).axis_info[0].unit_name == "metre"
 
 

@@ -221,6 +221,7 @@ class Sampling(Schema):
 
 
 def missing(what: str, option: str) -> InputError:
+    """Return the refusal of a file that lacks something, naming the option that supplies it."""
     return InputError(f"it does not state {what} (option {option}).")
 
 

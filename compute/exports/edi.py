@@ -61,7 +61,7 @@ def write(sounding: MtSounding, position: Position, note: str = "") -> str:
     lines += [*(f"  REF{key}={value}" for key, value in place.items()), ""]
     for number, (channel, azimuth) in enumerate(_CHANNELS.items(), 1):
         # The true dipoles are not known, so these only give the directions.
-        end = f"X2={100.0 * (not azimuth)} Y2={100.0 * bool(azimuth)} Z2=0.0"
+        end = f"X2={0.0 if azimuth else 100.0} Y2={100.0 if azimuth else 0.0} Z2=0.0"
         layout = end if channel[0] == "E" else f"AZM={azimuth:.1f}"
         lines.append(
             f">{channel[0]}MEAS ID={number}.001 CHTYPE={channel} X=0.0 Y=0.0 Z=0.0 {layout}"
@@ -82,7 +82,8 @@ def _angle(degrees: float | None) -> str:
     if degrees and -1 < degrees < 0:
         return f"{degrees:.8f}"
     minutes, seconds = divmod(round(abs(degrees or 0.0) * 3600, 4), 60)
-    return f"{'-' * ((degrees or 0) < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:07.4f}"
+    sign = "-" if (degrees or 0) < 0 else ""
+    return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:07.4f}"
 
 
 def _blocks(sounding: MtSounding) -> Iterator[tuple[str, Floats]]:

@@ -49,7 +49,7 @@ def read(text: Text, options: ImportOptions) -> Findings:
         _name(line, row): _position(holes, line, row, options, findings) for line, row in holes.rows
     }
     for name in places | intervals:
-        ordered = tuple(sorted(intervals.get(name, ()), key=lambda each: each.top))
+        ordered = tuple(sorted(intervals.get(name, ()), key=lambda interval: interval.top))
         findings.boreholes.append(BoreholeRecord(name, places.get(name, Position()), ordered))
     if not findings.boreholes:
         raise InputError("this AGS file has no rows in its LOCA or GEOL groups.")

@@ -106,7 +106,7 @@ def _entries(name: str, stream: IO[bytes]) -> Iterator[tuple[int, Callable[[], F
     elif not members:
         yield 0, partial(File, name, problem="the zip file is empty.")
     else:
-        yield from ((each.file_size, partial(_member, name, archive, each)) for each in members)
+        yield from ((info.file_size, partial(_member, name, archive, info)) for info in members)
 
 
 def _too_large(name: str) -> File:

@@ -42,7 +42,15 @@ class UnreadableFiles(InputError):
 
 
 def read_paths(paths: Sequence[str], options: Mapping[str, Any]) -> Batch:
-    """Read files from disk."""
+    """Read files from disk, as an import into an empty survey would.
+
+    Parameters
+    ----------
+    paths : sequence of str
+        Field files, or zips of them.
+    options : mapping
+        Fields of `ImportOptions`, as values or as text.
+    """
 
     def opened() -> Iterator[Upload]:
         for path in paths:
@@ -62,7 +70,19 @@ def read_batch(
     known: Known,
     progress: Progress = lambda done, total: None,
 ) -> Batch:
-    """Read uploads, all or nothing unless the options say to skip what cannot be read."""
+    """Read uploads, all or nothing unless the options say to skip what cannot be read.
+
+    Parameters
+    ----------
+    uploads : iterable of tuple
+        The name and the open stream of each file or zip.
+    options : ImportOptions
+        What the files do not state, in SI units.
+    known : Known
+        What the survey already holds, which is neither added twice nor named again.
+    progress : callable
+        Takes the number of files that are read, and their total.
+    """
     files, reader = unpack(uploads), _Reader(options, known)
     read: list[Read] = []
     problems: list[str] = []
@@ -88,10 +108,12 @@ def read_batch(
                 f"{limits.MAX_VALUES:,} values. Import them in several batches."
             )
 
-    companions = [each for each in read if each.parts[0][1].companion]
+    companions = [upload for upload in read if upload.parts[0][1].companion]
     if len(companions) == len(read):
-        problems += [f"{each.name}: it holds no data; import its .avg file." for each in companions]
-    tables = sorted(reader.tables.values(), key=lambda each: bool(each.method))
+        problems += [
+            f"{upload.name}: it holds no data; import its .avg file." for upload in companions
+        ]
+    tables = sorted(reader.tables.values(), key=lambda sighting: bool(sighting.method))
     others = len(read) > len(companions)
     if problems and not (options.skip_unreadable and others):
         raise UnreadableFiles(problems, tables, others)
@@ -146,7 +168,7 @@ class _Reader:
         return read
 
     def _findings(self, text: Text, optional: bool) -> Findings | None:
-        if reader := next((each for each in _READERS if each.recognises(text)), None):
+        if reader := next((module for module in _READERS if module.recognises(text)), None):
             return reader.read(text, self._options)
         if blocks.is_companion(text):
             return Findings(companion=True)

@@ -67,8 +67,8 @@ class Batch:
     def describe(self) -> Document:
         """Return the batch as JSON-ready values."""
         entries = [
-            (to_document(each.sounding), each.file, self.position_of(each))
-            for each in self.soundings
+            (to_document(entry.sounding), entry.file, self.position_of(entry))
+            for entry in self.soundings
         ]
         entries += [
             (document, file, self.collars[hole.name])
@@ -77,7 +77,8 @@ class Batch:
         ]
         return {
             "datasets": [
-                each | {"file": file, "position": at.known()} for each, file, at in entries
+                described | {"file": file, "position": at.known()}
+                for described, file, at in entries
             ],
             "positions": {name: position.known() for name, position in self.positions.items()},
             "assumed": self.assumed,
@@ -93,6 +94,7 @@ def digest(sounding: Measurement) -> str:
 
 
 def borehole_digest(hole: BoreholeRecord) -> str:
+    """Return a fingerprint of a borehole's name, intervals and logs."""
     contents = [hole.name.casefold(), [document["columns"] for document in hole.documents()]]
     return hashlib.sha256(json.dumps(contents).encode()).hexdigest()
 
@@ -123,12 +125,14 @@ def _clashing_lines(files: Sequence[Read], known: Known) -> set[str]:
     """Return the survey lines that number their stations as another line does."""
     lines = {name.casefold(): {place.line} for name, place in known.stations.items()}
     clashing = set()
-    for found in (each for file in files for _, part in file.parts for each in part.soundings):
+    for found in (entry for file in files for _, part in file.parts for entry in part.soundings):
         name, line = found.sounding.station, found.position.line
         lines.setdefault(name.casefold(), set()).add(line)
         if tidy(f"{line} {name}") in known.stations:
             clashing.add(line)
-    return clashing.union(*(each for each in lines.values() if len(each - {""}) > 1)) - {""}
+    return clashing.union(
+        *(line_names for line_names in lines.values() if len(line_names - {""}) > 1)
+    ) - {""}
 
 
 class _Collector:
@@ -152,9 +156,9 @@ class _Collector:
     def add(self, read: Read) -> None:
         file = _unused(read.name, self._files)  # Different folders may hold the same name.
         for stem, findings in read.parts:
-            fresh = [self._on_its_line(each, file) for each in findings.soundings]
-            fresh = [replace(each, file=file, digest=digest(each.sounding)) for each in fresh]
-            fresh = [each for each in fresh if self._is_new(each.digest, file)]
+            fresh = [self._on_its_line(entry, file) for entry in findings.soundings]
+            fresh = [replace(entry, file=file, digest=digest(entry.sounding)) for entry in fresh]
+            fresh = [entry for entry in fresh if self._is_new(entry.digest, file)]
             for found in fresh:
                 sounding = found.sounding
                 if _at_station(sounding):
@@ -164,7 +168,9 @@ class _Collector:
                 fingerprint = found.digest if same else digest(sounding)
                 self._soundings.append(replace(found, sounding=sounding, digest=fingerprint))
             holes = [
-                each for each in findings.boreholes if self._is_new(borehole_digest(each), file)
+                borehole
+                for borehole in findings.boreholes
+                if self._is_new(borehole_digest(borehole), file)
             ]
             for hole in holes:
                 self._add_borehole(hole, file)
@@ -192,7 +198,11 @@ class _Collector:
                     f"No position for {_listed(lost, 3)}. Add a table with the headings {heading}, "
                     "Latitude, Longitude, now or later."
                 )
-            before = [each for each in self._known.stations.values() if each.latitude is not None]
+            before = [
+                position
+                for position in self._known.stations.values()
+                if position.latitude is not None
+            ]
             if swapped := placing.look_swapped(named, before or stated):
                 warnings.append(
                     f"{_listed(swapped, 3)}: far from the other stations. Latitude and longitude "
@@ -243,7 +253,11 @@ class _Collector:
         namesakes = self._namesakes.setdefault(written.casefold(), [])
         # Thousands of files may share a name, so not every earlier one is compared.
         name = next(
-            (each for each in [*namesakes[:20], *namesakes[-20:]] if self._is_near(each, place)),
+            (
+                namesake
+                for namesake in [*namesakes[:20], *namesakes[-20:]]
+                if self._is_near(namesake, place)
+            ),
             None,
         )
         while name is None:
@@ -272,7 +286,7 @@ class _Collector:
                 for row, at in table.items()
             }
             table = {own[row]: at for row, at in table.items()}
-            named = {each.casefold() for each in self._places}
+            named = {station_name.casefold() for station_name in self._places}
             rows = [row for row in table if row.casefold() not in named]
             holes = placing.by_name(rows, self._collars, {}, "", numbers=False)
             rows = [row for row in table if row not in holes]
@@ -297,7 +311,7 @@ class _Collector:
     def _by_order(self, file: str, rows: list[str]) -> dict[str, str]:
         """Pair rows with the batch's stations by their files' names, or else with the survey's."""
         in_order = sorted(self._soundings, key=lambda found: loose_key(found.file))
-        fresh = [each.sounding.station for each in in_order if _at_station(each.sounding)]
+        fresh = [entry.sounding.station for entry in in_order if _at_station(entry.sounding)]
         known = sorted(self._known.stations, key=loose_key)
         lost = [name for name in known if not self._known.stations[name].on_map]
         stations = list(dict.fromkeys(fresh)) or (lost if len(lost) == len(rows) else known)

@@ -46,7 +46,9 @@ class Findings:
     @property
     def size(self) -> int:
         """About how many numbers it holds in memory. Those of boreholes and places weigh more."""
-        measured = sum(len(each.sounding) * len(each.sounding.columns) for each in self.soundings)
+        measured = sum(
+            len(entry.sounding) * len(entry.sounding.columns) for entry in self.soundings
+        )
         logged = sum(len(log.depth) for hole in self.boreholes for log in hole.logs)
         described = sum(len(hole.intervals) for hole in self.boreholes)
         return measured + 4 * logged + 40 * (described + len(self.positions))

@@ -48,11 +48,13 @@ def by_name(
 
 def look_swapped(moved: Mapping[str, Position], others: Sequence[Position]) -> list[str]:
     """Return the places that lie far from the rest, and would not with their axes swapped."""
-    known = [each for each in others if each.latitude is not None]
-    known = known or [each for each in moved.values() if each.latitude is not None]
+    known = [position for position in others if position.latitude is not None]
+    known = known or [position for position in moved.values() if position.latitude is not None]
     if not known:
         return []
-    middle = Position(*np.median([(each.latitude, each.longitude) for each in known], axis=0))
+    middle = Position(
+        *np.median([(position.latitude, position.longitude) for position in known], axis=0)
+    )
     swapped = []
     for name, place in moved.items():
         if place.latitude is not None and (apart := middle.distance_to(place) or 0.0) > _FAR:

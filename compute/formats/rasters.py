@@ -70,6 +70,19 @@ def written(bands: np.ndarray, driver: str, **options: Any) -> bytes:
 
 
 def geotiff(bands: np.ndarray, placing: Floats, crs: str | None, **options: Any) -> bytes:
+    """Return a GeoTIFF file.
+
+    Parameters
+    ----------
+    bands : ndarray, shape (bands, rows, columns)
+        The cells.
+    placing : ndarray, shape (2, 3)
+        Takes (column, row, 1) to x and y.
+    crs : str or None
+        The system of x and y.
+    **options
+        For GDAL's driver.
+    """
     from rasterio import Affine
 
     return written(
@@ -84,12 +97,29 @@ def read_raster(
     crs: str | None = None,
     control: Floats | None = None,
 ) -> Raster:
-    """`crs` serves a file that states none, and the `control` points: column, row, x and y."""
+    """Read an elevation grid, with its heights in m, or an image.
+
+    Parameters
+    ----------
+    name : str
+        Of the file, for messages.
+    content : bytes
+        The file.
+    image : bool
+        Read colours instead of heights.
+    crs : str, optional
+        The coordinate system of a file that states none, and of the control points.
+    control : ndarray, shape (points, 4), optional
+        Column, row, x and y of places in the file.
+    """
     with naming(name):
         if len(content) > LARGEST_RECORD:
             raise InputError(f"it is above the limit of {LARGEST_RECORD // MEGABYTE} MB.")
         inner, content = _unzipped(content) if content.startswith(b"PK\3\4") else (name, content)
-        driver = next((each for mark, each in _DRIVERS.items() if content.startswith(mark)), None)
+        driver = next(
+            (driver_name for mark, driver_name in _DRIVERS.items() if content.startswith(mark)),
+            None,
+        )
         if not driver and not image and len(content) in _TILES:
             return _tile(name, inner, content)
         if driver is None or not (image or driver == "GTiff"):
@@ -123,8 +153,8 @@ def read_raster(
 def _unzipped(content: bytes) -> tuple[str, bytes]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            tiles = [each for each in archive.infolist() if each.file_size in _TILES]
-            found = [(each.filename, archive.read(each)) for each in tiles[:1]]
+            tiles = [info for info in archive.infolist() if info.file_size in _TILES]
+            found = [(tile.filename, archive.read(tile)) for tile in tiles[:1]]
     except ZIP_FAULTS:
         raise InputError("the archive is damaged.") from None
     if len(tiles) != 1:
@@ -188,7 +218,8 @@ def _heights(opened: Any, notes: list[str]) -> np.ndarray:
     unit = units.plain(opened.units[0] or "").replace("ussurvey", "")
     if unit not in units.METRES:
         raise InputError("its heights are neither in metres nor in feet.")
-    notes += ["Its heights are taken to be in metres."] * (not unit)
+    if not unit:
+        notes.append("Its heights are taken to be in metres.")
     with np.errstate(over="ignore"):
         values = opened.read(1, masked=True).astype(np.float32).filled(np.nan)
         values *= opened.scales[0] * units.METRES[unit]
@@ -199,16 +230,15 @@ def _heights(opened: Any, notes: list[str]) -> np.ndarray:
 def _plausible(values: np.ndarray, notes: list[str]) -> np.ndarray:
     wrong = (values < _HEIGHTS[0]) | (values > _HEIGHTS[1]) | (values == -9999)
     values[wrong] = np.nan
-    notes += [f"{wrong.sum():,} values are no heights on earth, and count as voids."] * bool(
-        wrong.any()
-    )
+    if wrong.any():
+        notes.append(f"{wrong.sum():,} values are no heights on earth, and count as voids.")
     if np.isnan(values).all():
         raise InputError("it holds no heights.")
     return values
 
 
 def _colours(opened: Any, notes: list[str]) -> np.ndarray:
-    shape = [max(each * _IMAGE_SIDE // max(*opened.shape, _IMAGE_SIDE), 2) for each in opened.shape]
+    shape = [max(size * _IMAGE_SIDE // max(*opened.shape, _IMAGE_SIDE), 2) for size in opened.shape]
     bands = opened.read(
         [1, 2, 3] if opened.count > 2 else [1], out_shape=(3 if opened.count > 2 else 1, *shape)
     )
@@ -228,5 +258,6 @@ def _colours(opened: Any, notes: list[str]) -> np.ndarray:
             )
         found[..., index] = band
     found[..., 3] = opacity
-    notes += ["Its contrast is stretched."] * (bands.dtype != np.uint8)
+    if bands.dtype != np.uint8:
+        notes.append("Its contrast is stretched.")
     return found

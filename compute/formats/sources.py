@@ -41,7 +41,7 @@ def corners(text: str) -> list[list[float]]:
     [-0.001, 1.0]
     """
     numbers = [to_number(word.rstrip(",")) for word in re.findall(r"[^\s;]+", text)]
-    values = [each for each in numbers if each is not None]
+    values = [number for number in numbers if number is not None]
     if len(values) < len(numbers) or len(values) % 2:
         raise InputError("a waveform is pairs of a time in µs and a share of the current.")
     return [[time / 1e6, share] for time, share in zip(values[::2], values[1::2], strict=True)]

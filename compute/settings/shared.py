@@ -24,5 +24,6 @@ class Band(Schema):
 
 
 def fineness() -> Any:
+    """Declare the setting that refines a mesh."""
     meaning = "2 halves the cells of the mesh. Where a self-check asks, it rises to that."
     return setting(1.0, "Fineness", meaning, ge=0.5, le=2)

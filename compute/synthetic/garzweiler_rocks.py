@@ -75,6 +75,7 @@ def layer_units(site: Site) -> list[int]:
 
 
 def borehole(name: str, site: Site) -> BoreholeRecord:
+    """Return a synthetic borehole beside a site, with that site's layers."""
     tops, depth = site.earth.tops.round(1), np.arange(0.25, _DRILLED[name], 0.25)
     intervals = tuple(
         Interval(top=top, base=base, description=UNITS[unit][3])

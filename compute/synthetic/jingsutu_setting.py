@@ -71,6 +71,7 @@ def relief() -> bytes:
 
 
 def earthquakes() -> str:
+    """Return a synthetic catalogue of earthquakes, as CSV."""
     generator = np.random.default_rng(4)
     rows = [
         "{:.0f},{:.0f},{:.1f},{:.0f}".format(
@@ -84,6 +85,7 @@ def earthquakes() -> str:
 
 
 def analyses() -> str:
+    """Return synthetic whole-rock analyses of the granites, as CSV."""
     generator, earths = np.random.default_rng(5), NORMS["chondrite"]
     rows = [["Sample", "Unit", "SiO2", *_TRENDS, *earths]]
     for unit, span in _SILICA.items():

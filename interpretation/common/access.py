@@ -22,6 +22,7 @@ def require_unlimited(user: Any) -> None:
 
 
 def require_administrator(user: Any) -> None:
+    """Refuse anybody but an administrator, and an administrator's limited token."""
     require_unlimited(user)
     if not user.is_staff:
         raise PermissionDenied("Only administrators manage accounts and the whole site.")

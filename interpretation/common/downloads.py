@@ -26,6 +26,7 @@ def attachment(content: bytes | str, name: str, content_type: str) -> HttpRespon
 
 
 def streamed(stream: IO[bytes], name: str) -> FileResponse:
+    """Return a download of a whole stream, under a file name."""
     stream.seek(0)
     return FileResponse(
         stream,
@@ -36,10 +37,12 @@ def streamed(stream: IO[bytes], name: str) -> FileResponse:
 
 
 def source_file(source: SourceFile) -> HttpResponse:
+    """Return a download of an imported file, byte for byte."""
     return attachment(bytes(source.content), source.name, "application/octet-stream")
 
 
 def csv_file(rows: Rows, name: str) -> HttpResponse:
+    """Return a download of rows as CSV. `name` is without the extension."""
     stream = io.BytesIO()
     write_csv(rows, stream)
     return attachment(stream.getvalue(), f"{name}.csv", "text/csv; charset=utf-8")

@@ -92,6 +92,7 @@ def records_of(changes: Iterable[Change]) -> dict[int, Any]:
 
 
 def by_model(changes: Iterable[Change]) -> dict[Any, list[Change]]:
+    """Group changes by the model of their record."""
     grouped: dict[Any, list[Change]] = {}
     for change in changes:
         grouped.setdefault(SUBJECTS[change.subject], []).append(change)

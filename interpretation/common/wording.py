@@ -12,6 +12,7 @@ _PREFIXES = {
 
 
 def counted(count: int, noun: str) -> str:
+    """Write a count with its noun, such as "3 stations"."""
     plural = re.sub(r"(?<=[^aeiou])y$", "ie", noun) + "s"
     return f"{count} {noun if count == 1 else plural}"
 
@@ -23,6 +24,7 @@ def rounded(value: float, digits: int = 3) -> str:
 
 
 def length(metres: float, digits: int = 2) -> str:
+    """Write a length in m or km, to a few significant digits."""
     if abs(float(rounded(metres, digits))) >= 1000:
         return f"{rounded(metres / 1000, digits)} km"
     return f"{rounded(metres, digits)} m"
@@ -36,6 +38,7 @@ def with_prefix(value: float, unit: str) -> str:
 
 
 def listed(names: Sequence[str], most: int = 4) -> str:
+    """Write "A, B and C". Beyond `most` names, the rest are counted."""
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

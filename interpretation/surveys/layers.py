@@ -66,6 +66,7 @@ def add(
     file: UploadedFile,
     filler: UploadedFile | None = None,
 ) -> Layer:
+    """Store an uploaded grid, image or table of points. `filler` is a grid to fill voids from."""
     survey = Survey.objects.select_for_update(no_key=True).get(pk=survey.pk)
     if survey.layers.alive().count() >= MAX_LAYERS:
         raise InputError(f"A survey has up to {MAX_LAYERS} layers. Delete one first.")

@@ -15,6 +15,7 @@ MAX_POINTS = 500
 
 @transaction.atomic
 def save(outline: Outline, user: User, values: Mapping[str, Any]) -> Outline:
+    """Create or edit an outline. Its points are eastings and northings, and its depths in m."""
     watch = Watch(outline)
     for name, value in values.items():
         setattr(outline, name, value)

@@ -41,6 +41,7 @@ def settle(survey: Survey, places: Placements) -> tuple[str, Placements]:
 
 
 def move(record: Place, place: Position) -> None:
+    """Give a record a position, without saving it."""
     for field in POSITION_FIELDS:
         setattr(record, field, getattr(place, field))
     if isinstance(record, Station):
@@ -82,6 +83,7 @@ def save(record: Place, user: User, values: Mapping[str, Any]) -> None:
 
 
 def check_name_is_free(record: Place) -> None:
+    """Refuse an empty name, or one that another such record has in any letter case."""
     noun = record._meta.verbose_name
     if not record.name:
         raise InputError(f"A {noun} needs a name.")

@@ -44,6 +44,7 @@ _LONGEST_GRACE_DAYS = 36_500  # Keeps the date within what databases store.
 
 
 def role_needed(model: type[Removable]) -> Role:
+    """Return the least role that may delete or restore such a record."""
     return Role.OWNER if model is Survey else Role.EDITOR
 
 
@@ -54,12 +55,14 @@ def end_of_grace() -> datetime:
 
 @transaction.atomic
 def delete(record: Removable, user: User) -> None:
+    """Hide a record. A survey goes to the bin."""
     record.deleted_at = timezone.now()
     _save(record, user, "deleted")
 
 
 @transaction.atomic
 def restore(record: Removable, user: User) -> None:
+    """Undo a deletion, unless its name or its data have been taken since."""
     if isinstance(record, Place):
         places.check_name_is_free(record)
     if isinstance(record, Dataset) and record.survey.datasets.alive().filter(digest=record.digest):

@@ -42,6 +42,7 @@ def _stops_of(profiles: Sequence[Profile]) -> dict[int, list[Any]]:
 
 
 def tracks_on_map(profiles: Sequence[Profile]) -> list["Track"]:
+    """Return the tracks of those profiles whose stations have eastings and northings."""
     stops = _stops_of(profiles)
     return [track for profile in profiles if (track := Track(profile, stops[profile.pk])).on_map]
 

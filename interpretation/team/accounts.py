@@ -20,6 +20,7 @@ OPERATOR = "The operator"  # Whoever can run commands on the server.
 
 
 def everybody() -> QuerySet[User]:
+    """Return the accounts, closed ones too, without the stand-ins for archived authors."""
     return User.objects.exclude(username__endswith=AWAY).order_by("username")
 
 

@@ -42,6 +42,7 @@ def threads_on(record: SurveyRecord, reader: User | None = None) -> QuerySet[Thr
 def start(
     record: SurveyRecord, user: User, text: str, pin: Sequence[float] | None = None
 ) -> Thread:
+    """Open a thread on a record. On a section, `pin` is a distance and an elevation in m."""
     thread = Thread(survey=record.home, subject=str(record._meta.model_name), subject_id=record.pk)
     if pin is not None:
         if not isinstance(record, Section):
@@ -63,6 +64,7 @@ def reply(thread: Thread, user: User, text: str) -> Comment:
 
 
 def require_author(comment: Comment, user: User) -> None:
+    """Refuse anybody but the author, and an author who may no longer comment."""
     access.require(user, comment, Role.COMMENTER)
     if comment.author_id != user.pk:
         raise PermissionDenied("Only its author may change a comment.")
@@ -98,6 +100,7 @@ def set_deleted(comment: Comment, user: User, deleted: bool) -> None:
 
 @transaction.atomic
 def resolve(thread: Thread, user: User, resolved: bool) -> None:
+    """Mark a thread as resolved, or reopen it."""
     thread.resolved_by = user if resolved else None
     thread.save(update_fields=["resolved_by"])
     _announce(thread, user, f"{'resolved' if resolved else 'reopened'} a thread")

@@ -69,6 +69,7 @@ def remove(membership: Membership, actor: User) -> None:
 
 
 def open_account(username: str) -> User:
+    """Return the account of a name in any letter case, or refuse if it is absent or closed."""
     user = User.objects.filter(username__iexact=username).first()
     if user is None:
         raise InputError(f'There is no account "{username}". An administrator can make one.')

@@ -64,7 +64,7 @@ class Block:
             pass  # Rare spellings take the slow path, which can also name the line.
         parts = "." in joined
         return np.array(
-            [each for line, content in lines for each in numbers_in(content, line, parts)]
+            [number for line, content in lines for number in numbers_in(content, line, parts)]
         )
 
 

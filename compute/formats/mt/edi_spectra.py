@@ -22,8 +22,8 @@ def spectra_columns(
     def stated(name: str, default: str) -> Floats:
         return np.array(
             [
-                number(*each.get(name, (default, block.line)), name)
-                for each, block in zip(options, spectra, strict=True)
+                number(*stated.get(name, (default, block.line)), name)
+                for stated, block in zip(options, spectra, strict=True)
             ]
         )
 

@@ -154,7 +154,9 @@ def _check_complete(text: Text, facts: dict[str, _Element], count: int) -> None:
 
 def _scale(facts: dict[str, _Element], options: ImportOptions, findings: Findings) -> float:
     stating = (facts.get(key) for key in ("period.z", "datatypes.datatype.z"))
-    stated = next((each for each in stating if each and each.attributes.get("units")), None)
+    stated = next(
+        (element for element in stating if element and element.attributes.get("units")), None
+    )
     if options.impedance_unit:
         return units.IMPEDANCES[options.impedance_unit]
     if stated is None:
@@ -192,8 +194,8 @@ def _position(facts: dict[str, _Element]) -> Position:
     place = Position()
     if latitude and longitude and latitude.content and longitude.content:
         angles = [
-            degrees(each.content, each.line, f"the {each.path[-1]}")
-            for each in (latitude, longitude)
+            degrees(coordinate.content, coordinate.line, f"the {coordinate.path[-1]}")
+            for coordinate in (latitude, longitude)
         ]
         try:
             place = geographic(*angles)

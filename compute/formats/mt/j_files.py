@@ -105,7 +105,9 @@ def _stations(text: Text) -> Iterator[tuple[str, list[_Block]]]:
 def _chosen(blocks: list[_Block], findings: Findings) -> dict[tuple[str, str], _Block]:
     """Return the block to use for each kind and element. Upward-biased ones come last."""
     chosen: dict[tuple[str, str], _Block] = {}
-    for block in sorted(blocks, key=lambda each: (each.element in _ELEMENTS, each.kind in "sqc")):
+    for block in sorted(
+        blocks, key=lambda block: (block.element in _ELEMENTS, block.kind in "sqc")
+    ):
         kind = {"s": "r", "q": "z", "c": "z"}.get(block.kind, block.kind)
         element = _ELEMENTS.get(block.element, block.element)
         if (kind == "t") != (element not in COMPONENTS) or (kind, element) in chosen:
@@ -127,7 +129,7 @@ def _columns(block: _Block, scale: float) -> dict[str, Floats]:
         missing = np.where(abs(table[1]) > 0, 0.0, np.nan)
         with np.errstate(all="ignore"):
             spreads = [abs(table[high] - table[high + 1]) / 2 for high in (3, 5)]
-            errors = [np.where(each > 0, each, np.nan) + missing for each in spreads]
+            errors = [np.where(spread > 0, spread, np.nan) + missing for spread in spreads]
         return {
             "frequency": frequency,
             f"rho_{name}": abs(table[1]) + missing,
@@ -156,7 +158,7 @@ def _scale(
     chosen: dict[tuple[str, str], _Block], options: ImportOptions, findings: Findings
 ) -> float:
     """Return the factor of the impedances to (mV/km)/nT. The resistivities overrule their label."""
-    blocks = {key[1]: each for key, each in chosen.items() if each.kind in "zq"}
+    blocks = {key[1]: block for key, block in chosen.items() if block.kind in "zq"}
     if options.impedance_unit or not blocks:
         return units.IMPEDANCES[options.impedance_unit or "field"]
     label = units.plain(next(iter(blocks.values())).unit)
@@ -175,9 +177,9 @@ def _scale(
         )
         with np.errstate(all="ignore"):
             ratios += [
-                each
-                for each in np.log(both["listed"] / both[f"rho_{element}"])
-                if np.isfinite(each)
+                log_ratio
+                for log_ratio in np.log(both["listed"] / both[f"rho_{element}"])
+                if np.isfinite(log_ratio)
             ]
     apart = {
         unit: abs(np.median(ratios or [np.inf]) - 2 * np.log(units.IMPEDANCES[unit]))
@@ -204,7 +206,7 @@ def _scale(
 
 
 def _position(keywords: dict[str, tuple[str, int]]) -> Position:
-    given = {key: each for key, each in keywords.items() if to_number(each[0]) != _MISSING}
+    given = {key: entry for key, entry in keywords.items() if to_number(entry[0]) != _MISSING}
     place = Position()
     if "LATITUDE" in given and "LONGITUDE" in given:
         place = geographic(*(degrees(*given[key], key) for key in ("LATITUDE", "LONGITUDE")))

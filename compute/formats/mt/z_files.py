@@ -56,7 +56,9 @@ def read(text: Text, options: ImportOptions) -> Findings:
         for line, content in header
         if (match := _CHANNEL.fullmatch(content))
     ]
-    line, counts = next(((n, m) for n, each in header if (m := _COUNTS.search(each))), (1, None))
+    line, counts = next(
+        ((n, m) for n, line_text in header if (m := _COUNTS.search(line_text))), (1, None)
+    )
     names = [name for name, _ in channels]
     if (
         not counts
@@ -76,9 +78,11 @@ def read(text: Text, options: ImportOptions) -> Findings:
         findings.warnings.append("Of channels that are listed twice, only the first is used.")
 
     outputs = len(names) - 2
-    values = np.array([each.complexes("values", 2 * outputs).reshape(-1, 2) for each in periods])
-    signal = np.array([each.hermitian("signal", 2) for each in periods])
-    residual = np.array([each.hermitian("residual", outputs) for each in periods])
+    values = np.array(
+        [period.complexes("values", 2 * outputs).reshape(-1, 2) for period in periods]
+    )
+    signal = np.array([period.hermitian("signal", 2) for period in periods])
+    residual = np.array([period.hermitian("residual", outputs) for period in periods])
     north = dict(channels[:2])["hx"]
     to_inputs, to_outputs = _to_frame(channels, north, line, findings)
     values = to_outputs @ values @ to_inputs
@@ -87,7 +91,7 @@ def read(text: Text, options: ImportOptions) -> Findings:
     errors = np.sqrt(abs(residual[:, :, None] * signal[:, None, :]))
 
     name, position, declination = _site(header)
-    frequency = 1 / np.array([each.seconds for each in periods])
+    frequency = 1 / np.array([period.seconds for period in periods])
     columns = {"frequency": frequency, "rotation": np.full(len(periods), north + declination)}
     for output in {"ex", "ey", "hz"} & set(names[2:]):
         for column, axis in enumerate("xy"):
@@ -143,7 +147,10 @@ def _to_frame(
     if "ex" in outputs and "ey" in outputs:
         rows = [outputs.index("ex"), outputs.index("ey")]
         to_outputs[np.ix_(rows, rows)] = np.linalg.inv(directions([channels[2 + n] for n in rows]))
-    if not all(np.allclose(each, np.eye(len(each))) for each in (to_inputs, to_outputs)):
+    if not all(
+        np.allclose(rotation_matrix, np.eye(len(rotation_matrix)))
+        for rotation_matrix in (to_inputs, to_outputs)
+    ):
         findings.assumed.append(
             "The sensors are not aligned; the data are turned to the frame of Hx."
         )

@@ -73,7 +73,7 @@ def _archive(content: bytes) -> Numbers:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = archive.infolist()
-            if sum(each.file_size for each in members) > 2 * LARGEST_RECORD or len(members) > 100:
+            if sum(info.file_size for info in members) > 2 * LARGEST_RECORD or len(members) > 100:
                 raise InputError("unpacked, it is above the limit.")
             arrays = {
                 m.filename.removesuffix(".npy"): _array(archive.read(m))
@@ -89,13 +89,13 @@ def _archive(content: bytes) -> Numbers:
         for n, a in arrays.items()
         if a.size < 8
     }
-    long = {name: each for name, each in arrays.items() if each.size >= 8}
+    long = {name: array for name, array in arrays.items() if array.size >= 8}
     if len(long) == 1:
         return Numbers(long.popitem()[1], stated=stated)
     if (
         not long
-        or len({each.shape for each in long.values()}) > 1
-        or any(each.ndim > 1 or each.dtype.kind not in "fiu" for each in long.values())
+        or len({array.shape for array in long.values()}) > 1
+        or any(array.ndim > 1 or array.dtype.kind not in "fiu" for array in long.values())
     ):
         raise InputError(
             "it must hold one array of samples, or one of equal length for each channel."
@@ -105,8 +105,8 @@ def _archive(content: bytes) -> Numbers:
 
 def _cells(line: str, separator: str | None) -> list[str]:
     return [
-        each.strip().strip('"')
-        for each in line.rstrip(f"\r\n {separator or ''}" if separator != "\t" else "\r\n").split(
+        cell.strip().strip('"')
+        for cell in line.rstrip(f"\r\n {separator or ''}" if separator != "\t" else "\r\n").split(
             separator
         )
     ]
@@ -120,8 +120,8 @@ def _separator(line: str) -> str | None:
 def _is_row(line: str) -> bool:
     """Most of its cells are numbers, so that a flaw in the first row cannot make it a heading."""
     cells = _cells(line, _separator(line))
-    values = [to_number(each) for each in cells]
-    if not any(each is not None and each == each for each in values):
+    values = [to_number(cell) for cell in cells]
+    if not any(cell is not None and cell == cell for cell in values):
         return False
     read = sum(
         value is not None or bool(_seconds(cell)) for cell, value in zip(cells, values, strict=True)
@@ -158,7 +158,11 @@ def _text(content: bytes) -> Numbers:
         return Numbers(values, headings[: values.shape[1]], stated)
     except (ValueError, Warning):
         readers = _readers(
-            [_cells(each, separator) for each in head[start : start + 3] if each.strip()]
+            [
+                _cells(line_text, separator)
+                for line_text in head[start : start + 3]
+                if line_text.strip()
+            ]
         )
     values = _slowly(content, start, separator, [*readers, *[to_number] * (width - len(first))])
     if _seconds in readers:
@@ -171,13 +175,13 @@ def _text(content: bytes) -> Numbers:
 def _headings(above: list[str], separator: str | None, width: int) -> list[str]:
     """Return those over the numbers, with the units of a row under them."""
     rows = [
-        split_headings(each.strip().lstrip("#% "), separator or " ")
-        for each in above[-2:]
-        if not _STATEMENT.fullmatch(each)
+        split_headings(line_text.strip().lstrip("#% "), separator or " ")
+        for line_text in above[-2:]
+        if not _STATEMENT.fullmatch(line_text)
     ]
     if not rows or _STATEMENT.fullmatch(above[-1]) or len(rows[-1]) < width:
         return []
-    listed = [units.plain(each) for each in rows[-1]]
+    listed = [units.plain(cell) for cell in rows[-1]]
     if (
         len(rows[0]) == len(listed)
         and rows[1:]
@@ -202,8 +206,8 @@ def _readers(rows: list[list[str]]) -> list[Reader]:
     """Return for each column how its cells are read: as numbers, as moments, or not at all."""
     found: list[Reader] = []
     for index, cell in enumerate(rows[0]):
-        own = [each[index] for each in rows if index < len(each)]
-        if any(to_number(each) is not None for each in own):
+        own = [row[index] for row in rows if index < len(row)]
+        if any(to_number(cell) is not None for cell in own):
             found.append(to_number)
         elif _seconds(cell) is not None:
             found.append(_seconds)
@@ -222,11 +226,11 @@ def _slowly(content: bytes, start: int, separator: str | None, readers: list[Rea
         if number <= start or remark or not line.strip(" \r\n\t,;"):
             continue
         cells = _cells(line, separator)
-        row = [read(each) for read, each in zip(readers, cells, strict=False)]
+        row = [read(cell) for read, cell in zip(readers, cells, strict=False)]
         if None in row:
             wrong = cells[row.index(None)]
             note = note or LineError(number, f"{quoted(wrong)} is not a number.")
-            if any(each is not None and each == each for each in row):
+            if any(cell is not None and cell == cell for cell in row):
                 raise note
         elif note:
             raise note

@@ -44,13 +44,29 @@ _FIELD_UNITS = {
 def read_record(
     name: str, content: bytes, options: Mapping[str, Any], station: str = "", key: int | None = None
 ) -> Record:
-    """The options win over what the file states."""
+    """Read sampled transients or MT time series.
+
+    Parameters
+    ----------
+    name : str
+        Of the file, for messages.
+    content : bytes
+        The file.
+    options : mapping
+        Fields of `Acquisition`. They win over what the file states.
+    station : str
+        If empty, it follows from the file's name.
+    key : int, optional
+        The caller's id, which results echo.
+    """
     with naming(name):
         numbers, assumed = read_numbers(content), list[str]()
         given = _stated(numbers) | {n: v for n, v in options.items() if v not in (None, "")}
         acquisition = validate(Acquisition, given, "options")
-        headings = [_heading(index, each) for index, each in enumerate(numbers.headings)]
-        fields = any(each.name.replace("b", "h") in CHANNELS for each in headings)
+        headings = [
+            _heading(index, heading_text) for index, heading_text in enumerate(numbers.headings)
+        ]
+        fields = any(heading.name.replace("b", "h") in CHANNELS for heading in headings)
         method = acquisition.method or (SERIES if acquisition.channels or fields else None)
         if method is None:
             raise missing("whether it holds transients or series", "method")
@@ -145,16 +161,22 @@ def _series(
     values: np.ndarray, headings: list[Heading], acquisition: Acquisition, assumed: list[str]
 ) -> tuple[Floats, Document]:
     known = {"t": "time", "time": "time"} | {
-        prefix + each[1]: each for each in CHANNELS for prefix in ("hb" if each[0] == "h" else "e")
+        prefix + channel[1]: channel
+        for channel in CHANNELS
+        for prefix in ("hb" if channel[0] == "h" else "e")
     }
-    names = channel_names(acquisition.channels) or [known.get(each.name, "-") for each in headings]
+    names = channel_names(acquisition.channels) or [
+        known.get(heading.name, "-") for heading in headings
+    ]
     if not {"hx", "hy"} <= {*names}:
         raise missing("which columns are hx and hy", "channels")
     values = values.T if len(values) == len(names) != values.shape[1] else values
     if values.shape[1] != len(names):
         raise InputError(f"it has {values.shape[1]} columns, but {len(names)} channels are named.")
-    listed = [each.unit for each in headings] if len(headings) == len(names) else [""] * len(names)
-    used = [index for index, each in enumerate(names) if each in CHANNELS]
+    listed = (
+        [heading.unit for heading in headings] if len(headings) == len(names) else [""] * len(names)
+    )
+    used = [index for index, channel_name in enumerate(names) if channel_name in CHANNELS]
     samples = np.empty((len(used), len(values)))
     for row, index in zip(samples, used, strict=True):
         if (factor := _FIELD_UNITS[names[index][0]].get(listed[index])) is None:
@@ -179,7 +201,7 @@ def _transients(
         raise missing("whether the polarity alternates", "polarity")
     timed = bool(headings) and headings[0].name in ("t", "time") and values.shape[1] > 1
     if unit := next(
-        (each.unit for each in headings[timed:] if units.transient_unit(each.unit)), None
+        (heading.unit for heading in headings[timed:] if units.transient_unit(heading.unit)), None
     ):
         found["voltage_unit"] = acquisition.voltage_unit or unit
     if timed:
@@ -203,9 +225,8 @@ def _transients(
         count, left = divmod(samples.size, acquisition.samples)
         if not count:
             raise InputError(f"it has {samples.size} samples, fewer than one transient.")
-        assumed += [f"The last {left} samples are no whole transient, and are left out."] * bool(
-            left
-        )
+        if left:
+            assumed.append(f"The last {left} samples are no whole transient, and are left out.")
         samples = samples[0, : samples.size - left].reshape(count, -1)
     if not 8 <= samples.shape[1] <= 2**17 or samples.size > 2e7:
         raise InputError(
@@ -236,7 +257,7 @@ def from_document(values: Any, subject: str, options: Mapping[str, Any]) -> Reco
     document = validate(_RecordDocument, values, subject)
     content = document.content
     if content is None:
-        if len({len(each) for each in document.columns.values()}) != 1:
+        if len({len(column) for column in document.columns.values()}) != 1:
             raise InputError(f"{subject}: it needs a content, or columns of equal length.")
         rows = zip(*document.columns.values(), strict=True)
         content = "\n".join(";".join(map(str, row)) for row in [document.columns, *rows]).encode()

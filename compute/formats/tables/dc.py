@@ -45,7 +45,7 @@ def _complete(meanings: Collection[str]) -> bool:
     measured = (
         "rho" in meanings or "resistance" in meanings or {"voltage", "current"} <= {*meanings}
     )
-    return measured and any(each in meanings for each in _SPACINGS)
+    return measured and any(role in meanings for role in _SPACINGS)
 
 
 def _read(table: Table, options: ImportOptions) -> Findings:
@@ -57,7 +57,7 @@ def _read(table: Table, options: ImportOptions) -> Findings:
     axis = (
         "n"
         if {"a", "n"} <= table.matches.keys()
-        else next(each for each in _SPACINGS if each in table)
+        else next(role for role in _SPACINGS if role in table)
     )
     for piece in separate(table, axis, _VALUES, findings, once=True):
         columns = _electrodes(piece, options, findings)
@@ -115,7 +115,7 @@ DC = TableKind(
 
 def _electrodes(piece: Piece, options: ImportOptions, findings: Findings) -> dict[str, Floats]:
     table = piece.table
-    meaning = next(each for each in _SPACINGS if each in table)
+    meaning = next(role for role in _SPACINGS if role in table)
     if not table[meaning].unit:
         findings.assumed.append("Spacings are in metres.")
     lengths = units.METRES | {"": table.factor(meaning, units.METRES)}
@@ -125,7 +125,7 @@ def _electrodes(piece: Piece, options: ImportOptions, findings: Findings) -> dic
         return {"ab2": spacing / 2, "mn2": spacing / 2, "separation": separation}
 
     potential = np.full(len(spacing), np.nan)
-    if given := next((each for each in ("mn2", "mn") if each in table), None):
+    if given := next((role for role in ("mn2", "mn") if role in table), None):
         listed = table.numbers(given, lengths) / (2 if given == "mn" else 1)
         # MN may stand only where it changes.
         potential = listed[np.maximum.accumulate(np.arange(len(listed)) * np.isfinite(listed))]
@@ -148,7 +148,7 @@ def _electrodes(piece: Piece, options: ImportOptions, findings: Findings) -> dic
 
 
 def _is_wenner(piece: Piece, meaning: str, options: ImportOptions, findings: Findings) -> bool:
-    named = [each for each in ("wenner", "schlumberger") if piece.preamble.mentions(each)]
+    named = [role for role in ("wenner", "schlumberger") if piece.preamble.mentions(role)]
     array = options.array or (named[0] if len(named) == 1 else "wenner" if meaning == "a" else "")
     heading = quoted(piece.table[meaning].text)
     if not array and meaning == "spacing":

@@ -23,7 +23,7 @@ _PARTS = {"%": 1e4, "wt%": 1e4, "wt": 1e4, "ppm": 1.0, "ug/g": 1.0, "mg/kg": 1.0
 # For each declared unit, the factors from those that a heading may state.
 _FACTORS: dict[str, Mapping[str, float]] = {
     "": {"x1000": 1e-3},
-    "km": {name: each / 1e3 for name, each in units.METRES.items() if name},
+    "km": {name: factor / 1e3 for name, factor in units.METRES.items() if name},
     "Hz": units.HERTZ | {"cpm": 1 / 60, "cph": 1 / 3600, "cpd": 1 / 86400},
     "s": units.SECONDS | {"min": 60.0, "h": 3600.0},
     "nT": {"nt": 1.0, "pt": 1e-3},
@@ -38,17 +38,17 @@ _FACTORS: dict[str, Mapping[str, float]] = {
     },
     "m²": {"m2": 1.0}
     | {
-        f"{prefix}d": each * _DARCY
-        for prefix, each in (("", 1), ("m", 1e-3), ("u", 1e-6), ("n", 1e-9))
+        f"{prefix}d": factor * _DARCY
+        for prefix, factor in (("", 1), ("m", 1e-3), ("u", 1e-6), ("n", 1e-9))
     },
     "Ma": {"ma": 1.0, "ka": 1e-3, "ga": 1e3},
     "nmol/g": {"nmol/g": 1.0, "pmol/g": 1e-3, "mol/g": 1e9}
     | {
-        f"{name}{state}/g": each / _MOLAR_VOLUME
-        for name, each in (("nl", 1), ("cc", 1e6), ("cm3", 1e6))
+        f"{name}{state}/g": factor / _MOLAR_VOLUME
+        for name, factor in (("nl", 1), ("cc", 1e6), ("cm3", 1e6))
         for state in ("", "stp")
     },
-    "%": {name: each / 1e4 for name, each in _PARTS.items()},
+    "%": {name: factor / 1e4 for name, factor in _PARTS.items()},
     "ppm": _PARTS,
 }
 
@@ -67,9 +67,13 @@ class Column:
     @property
     def names(self) -> dict[str, str]:
         """Each name that its heading may have, with the unit that this ends in."""
-        keys = [_key(each) for each in self.headings]
-        keys += [each.replace("imaginary", short) for each in keys for short in ("imag", "im")]
-        keys += errors_of(each.removesuffix("error") for each in keys if each.endswith("error"))
+        keys = [_key(heading) for heading in self.headings]
+        keys += [
+            spelling.replace("imaginary", short) for spelling in keys for short in ("imag", "im")
+        ]
+        keys += errors_of(
+            spelling.removesuffix("error") for spelling in keys if spelling.endswith("error")
+        )
         known = _FACTORS.get(self.unit or "", ()) if self.unit is not None else ()
         return {key + _key(unit): unit for unit in known for key in keys} | dict.fromkeys(keys, "")
 
@@ -85,14 +89,18 @@ def read_columns(
     if len(content) > LARGEST_FILE:
         raise InputError(f"it is above the limit of {LARGEST_FILE // MEGABYTE} MB.")
     table = plain_table(
-        name, content, {key: list(each.names) for key, each in columns.items()}, complete, wanted
+        name,
+        content,
+        {key: list(column.names) for key, column in columns.items()},
+        complete,
+        wanted,
     )
     findings, values, unstated = Findings(), dict[str, Any](), dict[str, list[str]]()
     stated: dict[str, str] = {}  # An error without a unit has that of its value.
     for key in table.matches:
         column, heading = columns[key], table[key]
         if column.unit is None:
-            values[key] = [each.strip() or None for each in table.words(key)]
+            values[key] = [word.strip() or None for word in table.words(key)]
             continue
         unit = heading.unit or column.names.get(heading.name, "")
         if key.endswith("_error") and not unit:
@@ -108,8 +116,11 @@ def read_columns(
             unstated.setdefault(column.unit, []).append(heading.text)
         _blank_undetected(table, heading.index, findings)
         numbers = table.measured(key, findings) * factors[unit]
-        values[key] = [None if np.isnan(each) else float(f"{each:.12g}") for each in numbers]
-    assumed = [f"Taken to be in {unit}: {', '.join(each)}." for unit, each in unstated.items()]
+        values[key] = [None if np.isnan(number) else float(f"{number:.12g}") for number in numbers]
+    assumed = [
+        f"Taken to be in {unit}: {', '.join(column_names)}."
+        for unit, column_names in unstated.items()
+    ]
     rows = [
         (row.line, {key: own[index] for key, own in values.items() if own[index] is not None})
         for index, row in enumerate(table.rows)
@@ -139,14 +150,28 @@ def columns_of(schema: type[Schema]) -> dict[str, Column]:
 
 
 def read_declared(name: str, content: bytes, schema: type[Schema]) -> tuple[list[Any], list[str]]:
-    """Return the rows as instances of a schema, and what was assumed."""
-    needed = {key: each.title for key, each in schema.model_fields.items() if each.is_required()}
+    """Return the rows of a table as instances of a schema, and what was assumed.
+
+    Parameters
+    ----------
+    name : str
+        Of the file, for messages.
+    content : bytes
+        The file.
+    schema : type
+        Its fields name the columns. Values are converted to the fields' units.
+    """
+    needed = {
+        key: field_info.title
+        for key, field_info in schema.model_fields.items()
+        if field_info.is_required()
+    }
     with naming(name):
         rows, assumed = read_columns(
             name,
             content,
             columns_of(schema),
             lambda found: len(found) > 1 and needed.keys() <= set(found),
-            ", ".join(f'"{each}"' for each in needed.values()) + " and its values",
+            ", ".join(f'"{field_info}"' for field_info in needed.values()) + " and its values",
         )
         return [validate(schema, values, f"line {line}") for line, values in rows], assumed

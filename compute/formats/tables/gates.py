@@ -28,10 +28,12 @@ _FEWEST_GATES = 5
 
 def gate_columns(headings: Sequence[Heading]) -> list[Heading]:
     """Return the columns that are headed by the number or the time of a gate."""
-    numbered = [each for each in headings if _NUMBERED.fullmatch(each.name)]
-    timed = [each for each in headings if _TIMED.fullmatch(each.text)]
+    numbered = [heading for heading in headings if _NUMBERED.fullmatch(heading.name)]
+    timed = [heading for heading in headings if _TIMED.fullmatch(heading.text)]
     values = [
-        to_number(match[1]) or 0.0 for each in timed if (match := _TIMED.fullmatch(each.text))
+        to_number(match[1]) or 0.0
+        for gate_heading in timed
+        if (match := _TIMED.fullmatch(gate_heading.text))
     ]
     if len(timed) == len(headings) or (np.diff(values) <= 0).any():
         timed = []  # A row of numbers.
@@ -40,16 +42,20 @@ def gate_columns(headings: Sequence[Heading]) -> list[Heading]:
 
 def lengthened(table: Table, columns: list[Heading]) -> Table:
     """Turn a table with a row for each sounding into one with a row for each gate."""
-    timed = [_TIMED.fullmatch(each.text) for each in columns]
+    timed = [_TIMED.fullmatch(heading.text) for heading in columns]
     marks = [
-        match[1] if match else each.words[-1] for match, each in zip(timed, columns, strict=True)
+        match[1] if match else heading.words[-1]
+        for match, heading in zip(timed, columns, strict=True)
     ]
     counted = not timed[0] or marks == [str(n + 1) for n in range(len(marks))]
     others = {
-        key: each for key, each in table.matches.items() if key not in ("time", "gate", "voltage")
+        key: matched
+        for key, matched in table.matches.items()
+        if key not in ("time", "gate", "voltage")
     }
     kept = {
-        key: [replace(each[0], index=index)] for index, (key, each) in enumerate(others.items(), 3)
+        key: [replace(matched[0], index=index)]
+        for index, (key, matched) in enumerate(others.items(), 3)
     }
     time_unit = (timed[0] and timed[0][2]) or ""
     matches = kept | {
@@ -65,7 +71,7 @@ def lengthened(table: Table, columns: list[Heading]) -> Table:
     for count, row in enumerate(table.rows, 1):
         rest = [
             f"{table.layout.text.stem} {count}",
-            *(row.cells[each[0].index] for each in others.values()),
+            *(row.cells[matched[0].index] for matched in others.values()),
         ]
         for mark, column, match in zip(marks, columns, timed, strict=True):
             if match and (match[2] or "") != time_unit:

@@ -120,7 +120,7 @@ def recognise(
     found = {}
     for meaning, names in vocabulary.items():
         if columns := next((by_name[name] for name in names if name in by_name), None):
-            found[meaning] = [each for each in columns if each.unit == columns[0].unit]
+            found[meaning] = [heading for heading in columns if heading.unit == columns[0].unit]
 
     known = {name for names in vocabulary.values() for name in names} if repeatable else set()
     wanted = {name: key for key in repeatable if key not in found for name in vocabulary[key]}
@@ -133,11 +133,11 @@ def recognise(
 def named_columns(headings: Sequence[Heading], taken: Collection[int]) -> list[Heading]:
     """Return the columns that are headed by nothing but a name such as "VES 3"."""
     return [
-        replace(each, label=_BRACKETED.sub("", each.text).strip())
-        for each in headings
-        if each.index not in taken
-        and _NAME_LIKE.fullmatch(each.name)
-        and not re.fullmatch(r"[-\d]*[.,]\d+", each.text)
+        replace(heading, label=_BRACKETED.sub("", heading.text).strip())
+        for heading in headings
+        if heading.index not in taken
+        and _NAME_LIKE.fullmatch(heading.name)
+        and not re.fullmatch(r"[-\d]*[.,]\d+", heading.text)
     ]
 
 

@@ -40,12 +40,14 @@ class Layout:
     def headings(self) -> list[Heading]:
         parsed = [parse(index, cell) for index, cell in enumerate(self.cells)]
         labelled = zip(parsed, self.labels, strict=True)
-        return [replace(each, label=label) for each, label in labelled] if self.labels else parsed
+        return (
+            [replace(record, label=label) for record, label in labelled] if self.labels else parsed
+        )
 
     @property
     def key(self) -> str:
         """The same for tables that one writer made, so that a mapping can be remembered."""
-        marks = [f"{each.name} {each.unit}" for each in self.headings]
+        marks = [f"{heading.name} {heading.unit}" for heading in self.headings]
         if not any(self.cells):
             # Only the size of the first value tells one writer's bare numbers from another's.
             first = to_number(self.rows(1)[0][0]) or math.nan
@@ -124,7 +126,7 @@ def bare(text: Text) -> Layout | None:
                 continue
             width = max(map(len, following))
             above = [n for n in range(max(index - 3, 0), index) if text.lines[n].strip()]
-            for candidate in (each for n in above for each in _readings(text, n)):
+            for candidate in (reading for n in above for reading in _readings(text, n)):
                 fits = candidate.separator == separator and len(candidate.cells) >= width
                 adjacent = candidate.start > above[-1] or not re.search(
                     r"\w", text.lines[above[-1]]
@@ -177,7 +179,7 @@ def _with_units(layout: Layout) -> Layout:
 def _with_components(layout: Layout) -> Layout:
     """Take in a line such as "XY … YX" over the headings."""
     titles = layout.titles()
-    if not any(titles) or not all(_COMPONENT.fullmatch(each) for each in titles if each):
+    if not any(titles) or not all(_COMPONENT.fullmatch(title) for title in titles if title):
         return layout
     cells, component = [], ""
     for index, cell in enumerate(layout.cells):

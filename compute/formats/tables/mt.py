@@ -67,9 +67,9 @@ def _vocabulary() -> dict[str, tuple[str, ...]]:
     words |= {"quality": QUALITY, **{f"quality_{c}": _joined(QUALITY, [c]) for c in ("xy", "yx")}}
     elements: dict[str, tuple[str, ...]] = {f"z_{c}": (f"z{c}",) for c in COMPONENTS}
     elements |= {f"tipper_{a}": (f"t{a}", f"tz{a}", f"tipper{a}") for a in "xy"}
-    for each in COMPONENTS:
-        stems = (f"w{each}", f"perturbation{each}")
-        words |= {f"perturbation_{each}_{part}": _joined(stems, _PARTS[part]) for part in _PARTS}
+    for name in COMPONENTS:
+        stems = (f"w{name}", f"perturbation{name}")
+        words |= {f"perturbation_{name}_{part}": _joined(stems, _PARTS[part]) for part in _PARTS}
     for element, spelt in elements.items():
         words |= {f"{element}_{part}": _joined(spelt, marks) for part, marks in _PARTS.items()}
         words[f"{element}_error"] = errors_of(spelt)
@@ -83,8 +83,8 @@ _VALUES = ("rho", "rho_xy", "rho_yx", "z_xy_real", "z_yx_real", "tipper_x_real",
 
 def _complete(meanings: Collection[str]) -> bool:
     listed = "frequency" in meanings or "period" in meanings
-    telling = any(each in meanings for each in (*_VALUES[1:], "phase", "azimuth", "period"))
-    return listed and telling and any(each in meanings for each in _VALUES)
+    telling = any(role in meanings for role in (*_VALUES[1:], "phase", "azimuth", "period"))
+    return listed and telling and any(role in meanings for role in _VALUES)
 
 
 def _read(table: Table, options: ImportOptions) -> Findings:
@@ -94,7 +94,9 @@ def _read(table: Table, options: ImportOptions) -> Findings:
     hertz = hertz_of(table, options, findings) if axis == "frequency" else {}
     if not hertz and not table[axis].unit:
         findings.assumed.append("Periods are in seconds.")
-    if any("te" in each[0].words or "tm" in each[0].words for each in table.matches.values()):
+    if any(
+        "te" in matched[0].words or "tm" in matched[0].words for matched in table.matches.values()
+    ):
         findings.assumed.append("TE is taken as xy, and TM as yx.")
     once = "azimuth" not in table and "component" not in table
     for piece in separate(table, axis, _VALUES, findings, once):
@@ -164,11 +166,11 @@ def hertz_of(table: Table, options: ImportOptions, findings: Findings) -> dict[s
 def _phase_units(table: Table, options: ImportOptions, findings: Findings) -> dict[str, float]:
     if options.phase_unit:
         return dict.fromkeys(("", *units.DEGREES), units.DEGREES[options.phase_unit])
-    phases = [each for each in ("phase", "phase_xy", "phase_yx") if each in table]
-    stated = next((table[each].unit for each in phases if table[each].unit), "")
+    phases = [role for role in ("phase", "phase_xy", "phase_yx") if role in table]
+    stated = next((table[role].unit for role in phases if table[role].unit), "")
     if not phases or stated:
         return units.DEGREES | {"": units.DEGREES.get(stated, 1.0)}
-    sizes = np.nan_to_num(abs(np.concatenate([table.measured(each, findings) for each in phases])))
+    sizes = np.nan_to_num(abs(np.concatenate([table.measured(role, findings) for role in phases])))
     unit = "rad" if sizes.max() <= 3.15 else "mrad" if np.percentile(sizes, 75) > 360 else "deg"
     findings.assumed.append(f"The phase has no unit; read as {unit} (option phase_unit).")
     return units.DEGREES | {"": units.DEGREES[unit]}
@@ -228,7 +230,7 @@ def _elements(
             columns |= {f"{element}_real": real, f"{element}_imaginary": imaginary}
             continue
         if element.startswith("tipper"):
-            alone = not any(each.startswith(("rho", "z_")) for each in table.matches)
+            alone = not any(role.startswith(("rho", "z_")) for role in table.matches)
             columns |= tipper_columns(element[-1], values, error, alone)
             continue
         if not (heading.unit or options.impedance_unit):

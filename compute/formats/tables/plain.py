@@ -38,7 +38,7 @@ def plain_table(
     ]
     if not found:
         raise InputError(f"no line has the headings {wanted}.")
-    table = read_rows(*max(found, key=lambda each: len(each[1])), None)
+    table = read_rows(*max(found, key=lambda candidate: len(candidate[1])), None)
     if not table.rows:
         raise InputError("the table has headings but no values.")
     if table.layout.text.guessed:

@@ -34,7 +34,17 @@ class Point:
 
 
 def read_points(name: str, content: bytes, crs: str | None) -> tuple[list[Point], list[str]]:
-    """Return the points that have a place, and what was assumed."""
+    """Return the rows of a table that have a place, and what was assumed.
+
+    Parameters
+    ----------
+    name : str
+        Of the file, for messages.
+    content : bytes
+        The file.
+    crs : str or None
+        The system of eastings and northings.
+    """
     with naming(name):
         table = plain_table(
             name,
@@ -71,9 +81,8 @@ def read_points(name: str, content: bytes, crs: str | None) -> tuple[list[Point]
         ]
         if not points:
             raise InputError("no row has a position.")
-        skipped = [f"{len(places) - len(points)} rows have no position."] * (
-            len(points) < len(places)
-        )
+        unplaced = len(places) - len(points)
+        skipped = [f"{unplaced} rows have no position."] if unplaced else []
         return points, list(
             dict.fromkeys(findings.assumed + findings.warnings + table.remarks + skipped)
         )

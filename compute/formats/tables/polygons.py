@@ -24,7 +24,17 @@ _VOCABULARY = {
 
 
 def read_polygons(name: str, content: bytes, ground: Callable[[Floats], Floats]) -> Drawing:
-    """Consecutive rows of one name make a body. `ground` gives the elevation at distances."""
+    """Read a drawing from a table, in which consecutive rows of one name make a body.
+
+    Parameters
+    ----------
+    name : str
+        Of the file, for messages.
+    content : bytes
+        The file.
+    ground : callable
+        Gives the elevation at distances along the profile, both in m, to convert depths.
+    """
     with naming(name):
         table = plain_table(
             name,
@@ -42,7 +52,7 @@ def read_polygons(name: str, content: bytes, ground: Callable[[Floats], Floats])
         if "resistivity" in table:
             values = table.numbers("resistivity", {"": 1.0} | units.OHM_METRES)
         names, kinds = (
-            table.words(each) if each in table else [""] * count for each in ("name", "kind")
+            table.words(role) if role in table else [""] * count for role in ("name", "kind")
         )
         starts = [
             bool(name) and name != before for before, name in zip(["", *names], names, strict=False)

@@ -222,7 +222,7 @@ def _local_grid(
     if zero.any() and (far or zero.all()):
         findings.assumed.append("The position 0, 0 counts as unknown.")
         easting, northing = (
-            [None if blank else value for value, blank in zip(each, zero, strict=True)]
-            for each in (easting, northing)
+            [None if blank else value for value, blank in zip(coordinate, zero, strict=True)]
+            for coordinate in (easting, northing)
         )
     return easting, northing

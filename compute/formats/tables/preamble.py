@@ -50,7 +50,7 @@ class Preamble:
         findings.assumed.append(
             f"{what.capitalize()} is taken from {quoted(match[0].strip(',;'))}."
         )
-        return [(to_number(each) or 0.0) * factors[unit] for each in match.group(2, 3) if each]
+        return [(to_number(group) or 0.0) * factors[unit] for group in match.group(2, 3) if group]
 
     def number(
         self, key: str, factors: Mapping[str, float], findings: Findings, what: str

@@ -88,7 +88,9 @@ def find(
     text = spectra.without_fuchs_layout(text)
     # A line with numbers is more likely a row or a fact than headings, so those come last.
     candidates = layouts.headed(text)
-    worded = [each for each in candidates if not any(map(layouts.is_number, each.cells))]
+    worded = [
+        candidate for candidate in candidates if not any(map(layouts.is_number, candidate.cells))
+    ]
     match = _best(worded, options, options.method) or _best(candidates, options, options.method)
     layout = match.layout if match else layouts.bare(text)
     if layout is None:
@@ -123,9 +125,11 @@ def _matches(kind: TableKind, candidates: Sequence[Layout]) -> Iterator[_Match]:
         timed = gates.gate_columns(layout.headings) if wide else []
         if timed and ("name" in columns or not layouts.is_number(timed[0].text)):
             yield _Match(kind, layout, columns | {"gates": timed})
-        plain = {key: each for key, each in columns.items() if not each[0].label or layout.labels}
+        plain = {
+            key: column for key, column in columns.items() if not column[0].label or layout.labels
+        }
         if kind.bare and plain and not kind.complete(columns):
-            taken = {each.index for found in plain.values() for each in found}
+            taken = {matched.index for found in plain.values() for matched in found}
             if len(named := named_columns(layout.headings, taken)) > 1:
                 columns = plain | {kind.bare: named}
         # A sentence may hold the right words too, but among many others.
@@ -183,7 +187,7 @@ def _given(layout: Layout, match: _Match | None, options: ImportOptions) -> Colu
     """Return the option `columns` as a mapping, unless it is meant for another table."""
     if not options.columns:
         return None
-    headings = tuple(each.strip() for each in re.split(r"[,;](?![^(\[]*[)\]])", options.columns))
+    headings = tuple(part.strip() for part in re.split(r"[,;](?![^(\[]*[)\]])", options.columns))
     if match and len(headings) == len(layout.cells):
         renamed = _best([_renamed(layout, headings)], options, options.method or match.kind.method)
         if renamed is None or renamed.kind is not match.kind:
@@ -226,6 +230,6 @@ def _unknown(layout: Layout, mapping: ColumnMapping | None) -> str:
 
 
 def _listed(headings: Sequence[str]) -> str:
-    return ", ".join(quoted(each) for each in headings[:8] if each) + (
+    return ", ".join(quoted(heading) for heading in headings[:8] if heading) + (
         ", …" if len(headings) > 8 else ""
     )

@@ -14,8 +14,8 @@ _TOTALS = {"Fe2O3": ("Fe2O3t", "Fe2O3tot", "TFe2O3"), "FeO": ("FeOt", "FeOtot")}
 _COLUMNS = (
     {"sample": Column(("sample", "sample name", "sample id", "sample no", "name", "id"))}
     | {"unit": Column(("unit", "group"))}
-    | {each: Column((each, *_TOTALS.get(each, ())), "%") for each in OXIDES}
-    | {each: Column((each,), "ppm") for each in ELEMENTS}
+    | {oxide: Column((oxide, *_TOTALS.get(oxide, ())), "%") for oxide in OXIDES}
+    | {element: Column((element,), "ppm") for element in ELEMENTS}
 )
 
 
@@ -28,7 +28,17 @@ class Rock(Schema):
 
 
 def read_rocks(name: str, content: bytes, ages: bool) -> tuple[list[Rock], list[str]]:
-    """Return the rows of a table of analyses or of `ages`, and what was assumed."""
+    """Return the rows of a table of samples, and what was assumed.
+
+    Parameters
+    ----------
+    name : str
+        Of the file, for messages.
+    content : bytes
+        The file.
+    ages : bool
+        The table holds K-Ar ages rather than whole-rock analyses.
+    """
     named = {key: _COLUMNS[key] for key in ("sample", "unit")}
     with naming(name):
         rows, assumed = read_columns(

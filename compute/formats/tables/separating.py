@@ -52,7 +52,7 @@ def separate(
             check_count(len(pieces))
     if not pieces:
         raise InputError("the table has headings but no values.")
-    if "name" not in table and len({each.name for each in pieces}) > 1:
+    if "name" not in table and len({piece.name for piece in pieces}) > 1:
         findings.assumed.append(f"The table holds {len(pieces)} soundings.")
     return pieces
 
@@ -88,8 +88,8 @@ def _side_by_side(table: Table, values: Sequence[str]) -> Iterator[tuple[str, Ta
     titles = table.layout.titles()
     spaced = [titles] if table.layout.separator == " " and len(titles) == len(leading) else []
     for number, lead in enumerate(leading):
-        own = {key: [each[number % len(each)]] for key, each in table.matches.items()}
-        repeated = [own[key][0].index for key, each in table.matches.items() if len(each) > 1]
+        own = {key: [matched[number % len(matched)]] for key, matched in table.matches.items()}
+        repeated = [own[key][0].index for key, matched in table.matches.items() if len(matched) > 1]
         over = titles[min(repeated) : max(repeated) + 1] if table.layout.separator != " " else []
         title = spaced[0][number] if spaced else next(filter(None, over), "")
         label = lead.label or (title if sum(map(bool, titles)) >= len(leading) else "")
@@ -108,9 +108,9 @@ def _stacked(table: Table, axis: str, once: bool) -> Iterator[tuple[str, list[Ro
     index = table[axis].index
     # A position that changes from row to row is a drifting GPS, not another station.
     places = [
-        table[each].index
-        for each in ("latitude", "longitude", "easting", "northing", "distance")
-        if each in table and len(set(table.words(each))) <= len(table.rows) / 2 + 1
+        table[role].index
+        for role in ("latitude", "longitude", "easting", "northing", "distance")
+        if role in table and len(set(table.words(role))) <= len(table.rows) / 2 + 1
     ]
     blocks: list[tuple[str, list[Row], list[tuple[int, str]]]] = []
     for row in table.rows:
@@ -119,7 +119,9 @@ def _stacked(table: Table, axis: str, once: bool) -> Iterator[tuple[str, list[Ro
         else:
             current, rows, _ = blocks[-1]
             name = (_stated_name(row.notes) or _title(row.notes, table)) if row.notes else ""
-            starts = [_value(each.cells[index]) for each in rows[: 2 if row.notes else 1]]
+            starts = [
+                _value(sample_row.cells[index]) for sample_row in rows[: 2 if row.notes else 1]
+            ]
             again = _value(row.cells[index]) in starts and row.cells[index] != rows[-1].cells[index]
             moved = any(row.cells[at] not in ("", rows[0].cells[at]) for at in places)
             if (

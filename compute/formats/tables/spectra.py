@@ -143,7 +143,9 @@ def without_fuchs_layout(text: Text) -> Text:
         return text
     spelt = re.sub(r"\s+/", "/", text.lines[start]).replace("Hz F.", "HzF.").split()
     headings = [
-        re.sub(r"/(.*)", r" (\1)", each) for each in spelt if not each.startswith(("Date", "Time"))
+        re.sub(r"/(.*)", r" (\1)", spelling)
+        for spelling in spelt
+        if not spelling.startswith(("Date", "Time"))
     ]
     rows = ["\t".join(line.split()[: len(headings)]) for line in text.lines[start + 1 :]]
     return Text(text.name, [""] * start + ["\t".join(headings), *rows])
@@ -154,7 +156,7 @@ def _readings(pieces: list[Piece]) -> Iterator[Piece]:
     for piece in pieces:
         table = piece.table
         marks = [table.words(name) for name in ("reading", "channel") if name in table]
-        labels = [".".join(each) for each in zip(*marks, strict=True)]
+        labels = [".".join(column_marks) for column_marks in zip(*marks, strict=True)]
         if len(set(labels)) < 2 or "name" in table:
             yield piece
             continue
@@ -190,7 +192,8 @@ def _cell(piece: Piece, options: ImportOptions, findings: Findings) -> Cell:
     if not factor:
         # Without a unit, the size of a plug could be in m, cm or mm.
         lengths, areas = (
-            {k: v for k, v in each.items() if k} for each in (units.METRES, units.SQUARE_METRES)
+            {k: v for k, v in unit_table.items() if k}
+            for unit_table in (units.METRES, units.SQUARE_METRES)
         )
         try:
             length = stated(

@@ -131,9 +131,9 @@ class Table:
         """Say which columns have no meaning to the reader."""
         used = {heading.index for columns in self.matches.values() for heading in columns}
         idle = [
-            quoted(each.text)
-            for each in self.layout.headings
-            if each.name and each.index not in used
+            quoted(heading.text)
+            for heading in self.layout.headings
+            if heading.name and heading.index not in used
         ]
         more = f" and {len(idle) - 12} more" if len(idle) > 12 else ""
         return [f"Columns that are not used: {', '.join(idle[:12])}{more}."] if idle else []
@@ -241,7 +241,7 @@ def _is_note(content: str, cells: list[str], width: int, separator: str, counts:
         return not re.fullmatch("#N/A" if counts else r"#\d+", cells[0])
     if to_number(cells[0]) is not None and len(cells) == width:
         return not any(map(_DIGITS.match, cells))
-    prose = separator == " " and 2 * sum(bool(_DIGITS.match(each)) for each in cells) < len(cells)
+    prose = separator == " " and 2 * sum(bool(_DIGITS.match(cell)) for cell in cells) < len(cells)
     spoken = not _DIGITS.match(cells[0]) and to_number(cells[0]) is None
     labels = (
         spoken
@@ -259,11 +259,11 @@ def _fitted(cells: list[str], content: str, line: int, layout: Layout) -> list[s
     attempts = [[cell for cell in cells if cell]] if separator == "\t" else []  # Doubled to align.
     if separator == " ":
         attempts.append(re.split(r"\s{2,}|\t", content.strip()))
-        attempts += [each.sub("date", content).split() for each in _MOMENTS]
+        attempts += [pattern.sub("date", content).split() for pattern in _MOMENTS]
     for attempt in attempts:
         if len(attempt) == width:
             return attempt
-    hint = " Decimal commas need semicolons between the cells." * (separator == ",")
+    hint = " Decimal commas need semicolons between the cells." if separator == "," else ""
     raise LineError(line, f"there are {len(cells)} values under {width} headings.{hint}")
 
 

@@ -111,7 +111,7 @@ def _read(table: Table, options: ImportOptions) -> Findings:
             "The gain is not applied. Unless the voltages are corrected for it, multiply it into "
             "the receiver's area (option receiver_area)."
         )
-    axis = next(each for each in ("time", "opening", "gate") if each in table)
+    axis = next(role for role in ("time", "opening", "gate") if role in table)
     for piece in separate(table, axis, ("voltage", "rho"), findings):
         time, width = gates.times(piece, options, findings)
         place = positions.place_of(piece, options, findings)

@@ -19,7 +19,7 @@ def sheets(name: str, content: bytes) -> list[Text]:
     found, cells = {}, 0
     try:
         if (
-            sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(content)).infolist())
+            sum(info.file_size for info in zipfile.ZipFile(io.BytesIO(content)).infolist())
             > _LARGEST_UNPACKED
         ):
             raise InputError("the workbook is too large. Save its table as CSV.")

@@ -35,7 +35,9 @@ def read(text: Text, options: ImportOptions) -> Findings:
     for sweep in sweeps:
         if sweep.word("SWEEP_IS_NOISE").upper() in ("1", "TRUE", "YES"):
             noise.setdefault(sweep.sounding, []).append(sweep)
-        elif moment := next((each for each in moments[-50:] if _same_moment(each[0], sweep)), None):
+        elif moment := next(
+            (earlier for earlier in moments[-50:] if _same_moment(earlier[0], sweep)), None
+        ):
             moment.append(sweep)
         else:
             moments.append([sweep])
@@ -96,7 +98,7 @@ def _system(sweep: Sweep, options: ImportOptions, findings: Findings) -> Documen
     radius = sweep.number("LOOP_RADIUS") * _metres(sweep)
     if not (any(sides) or radius or options.loop_side):
         raise LineError(sweep.line, "/LOOP_SIZE is missing. Give the loop side (option loop_side).")
-    offset = [each * _metres(sweep) for each in sweep.numbers("COIL_LOCATION")[:2]]
+    offset = [coordinate * _metres(sweep) for coordinate in sweep.numbers("COIL_LOCATION")[:2]]
     array = sweep.word("ARRAY").upper()
     coincident = re.search("COINCIDENT|SINGLE", array or (options.receiver or "").upper())
     if not offset and options.receiver_offset:
@@ -194,11 +196,14 @@ def _stack(
     """Average the sweeps. Errors come from the file, their scatter, or else the noise sweeps."""
     first, time = moment[0], _time(moment[0])
     scales = np.array(
-        [[_scale(each, system, each.number("CURRENT"), options, findings)] for each in moment]
+        [
+            [_scale(one_sweep, system, one_sweep.number("CURRENT"), options, findings)]
+            for one_sweep in moment
+        ]
     )
-    voltage = np.ma.masked_invalid(np.array([_voltage(each) for each in moment]) * scales)
-    flags = [each.column("QUALITY", "MASK") for each in moment]
-    good = np.array([np.ones(len(time)) if each is None else each != 0 for each in flags], bool)
+    voltage = np.ma.masked_invalid(np.array([_voltage(one_sweep) for one_sweep in moment]) * scales)
+    flags = [one_sweep.column("QUALITY", "MASK") for one_sweep in moment]
+    good = np.array([np.ones(len(time)) if flag is None else flag != 0 for flag in flags], bool)
     voltage[~good & good.any(axis=0)] = np.ma.masked
     count = np.maximum(voltage.count(axis=0), 1)
     mean = voltage.mean(axis=0).filled(np.nan)
@@ -216,11 +221,13 @@ def _stack(
     elif (stated := first.column("ST_DEV", "STD")) is not None:
         findings.assumed.append("ST_DEV is taken as a fraction of the voltage.")
         error = np.fmax(error, abs(stated * mean / np.sqrt(count)))
-    noise = [each for each in noise if np.array_equal(_time(each), time)]
+    noise = [noise_sweep for noise_sweep in noise if np.array_equal(_time(noise_sweep), time)]
     if noise and np.isnan(error).all():
         findings.assumed.append("The errors come from the noise sweeps.")
         scale = _scale(noise[0], system, first.number("CURRENT"), options, findings)
-        power = np.mean([np.nan_to_num(_voltage(each)) ** 2 for each in noise], axis=0)
+        power = np.mean(
+            [np.nan_to_num(_voltage(noise_sweep)) ** 2 for noise_sweep in noise], axis=0
+        )
         error = abs(scale) * np.sqrt(
             np.convolve(np.pad(power, 2, "edge"), np.full(5, 0.2), "valid")
         )

@@ -32,7 +32,7 @@ def read(text: Text, options: ImportOptions) -> Findings:
     for name, blocks in stations.items():
         position = place(blocks[0], text, len(stations) > 1, findings)
         if blocks[0].has("time", "twin.center"):
-            for part in (each for block in blocks for each in _sweeps(block, findings)):
+            for part in (sweep for block in blocks for sweep in _sweeps(block, findings)):
                 subject = f"line {part.lines[0]}"
                 findings.add(_transient(name, part, options, findings), position, subject)
         else:
@@ -182,7 +182,7 @@ def _stated(block: Block, width: Floats, options: ImportOptions) -> Stated:
         receiver = "coincident"
     elif array and not (options.receiver_offset or options.receiver):
         centres = [block.quantities(lengths, key)[:2] for key in ("rx.center", "tx.center")]
-        if [len(each) for each in centres] != [2, 2]:
+        if [len(centre) for centre in centres] != [2, 2]:
             raise LineError(
                 block.lines[0],
                 f"the array {quoted(array)} needs the receiver's place (option receiver_offset).",

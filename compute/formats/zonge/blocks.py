@@ -67,7 +67,7 @@ class Block:
         if listed.strip(" ,*") and units.plain(unit) not in factors:
             raise LineError(line, f"the unit in {quoted(value)} is unknown.")
         numbers = numbers_in(listed.replace(":", " "), line, commas_part=True)
-        return [each * factors[units.plain(unit)] for each in numbers if math.isfinite(each)]
+        return [number * factors[units.plain(unit)] for number in numbers if math.isfinite(number)]
 
     def quantity(self, factors: Mapping[str, float], *names: str) -> float | None:
         return next(iter(self.quantities(factors, *names)), None)
@@ -112,7 +112,7 @@ def split_blocks(text: Text) -> list[Block]:
             keywords[match[1].lower()] = (match[2].strip().strip("\"' ;"), line)
             group = None
         elif _HEADINGS.match(content[:500]):
-            separator = next((each for each in ",;" if each in content), "")
+            separator = next((separator for separator in ",;" if separator in content), "")
             headings, group = _cells(content.lower(), separator), None
         elif headings and not re.match(r'[\\/!]|"?[A-Za-z]{2}|#', content):
             row = _cells(content, separator)

@@ -63,6 +63,7 @@ def plain(text: str) -> str:
 
 
 def axis(title: str, **options: Any) -> Document:
+    """Return a linear Plotly axis in the house style. `options` are Plotly's own."""
     return {
         "title": {"text": title, "standoff": 8, "font": {"size": 12, "color": MUTED}},
         "tickfont": {"size": 11, "color": MUTED},
@@ -122,6 +123,7 @@ def log_axis(
 
 
 def power_of_ten(value: float) -> str:
+    """Write a number such as 2×10⁻⁵ in Plotly's markup."""
     mantissa, exponent = f"{value:.1e}".split("e")
     factor = "" if float(mantissa) == 1 else f"{float(mantissa):g}×"
     return f"{factor}10<sup>{int(exponent)}</sup>".replace("-", "−")

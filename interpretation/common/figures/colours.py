@@ -64,6 +64,7 @@ class ColourScale:
 
 
 def colour_bar(title: str) -> Document:
+    """Return a Plotly colour bar in the house style."""
     return {
         "title": {"text": title, "side": "right", "font": {"size": 12, "color": MUTED}},
         "tickfont": {"size": 11, "color": MUTED},

@@ -39,6 +39,7 @@ class TableField(forms.Field):
 
 
 def headings_of(schema: type[Schema]) -> list[str]:
+    """Return the column headings, with units, of a table of this schema's rows."""
     return [
         f"{info.title} ({unit})" if (unit := hints(info).get("unit")) else f"{info.title}"
         for info in schema.model_fields.values()

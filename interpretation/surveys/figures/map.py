@@ -30,6 +30,7 @@ class Spot(NamedTuple):
 
 
 def spots(places: QuerySet[Any]) -> list[Spot]:
+    """Return what a map needs of stations or boreholes, without loading whole records."""
     before, _, after = places.model(pk=0).get_absolute_url().rpartition("0")
     rows = places.values_list("pk", *Spot._fields[2:])
     return [Spot(row[0], f"{before}{row[0]}{after}", *row[1:]) for row in rows]
