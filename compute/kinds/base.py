@@ -7,7 +7,8 @@ from typing import Any, Literal
 from compute.constants import Document
 from compute.errors import InputError, validate
 from compute.parts import Outcome, Part, Progress
-from compute.results.base import Result
+from compute.results.base import Result, Unit
+from compute.results.one_d import InvertedStation
 from compute.schema import Schema
 
 QUEUES = ("quick", "long")  # In the order in which a worker looks at them.
@@ -58,6 +59,9 @@ class Kind:
         The model of what `compute` returns, and of its outline, if that is not `result`.
     draft : type, optional
         The model of the drafts that `compute` reports while it runs, if it does.
+    units : callable
+        Takes the settings as JSON. Returns, by pattern of key, the units in the result that depend
+        on them.
     split : callable
         Makes the parts from the name of each dataset's station or sample.
     merge : callable
@@ -88,6 +92,7 @@ class Kind:
     compute: Callable[[Any, Sequence[Any], Progress], Document]
     part_result: type[Result] | None = None
     draft: type[Result] | None = None
+    units: Callable[[Document], Mapping[str, Unit]] = lambda settings: {}
     split: Callable[[Sequence[str]], list[Part]] = _single_part
     merge: Callable[[Sequence[Outcome]], Document] = _single_result
     limits: Limits = Limits()
@@ -98,6 +103,11 @@ class Kind:
     variants: Callable[[Any], Mapping[str, Document]] = lambda settings: {}
     needs_data: bool = True
     divide: Callable[[Any, Sequence[Any]], tuple[Any, list[Part]]] | None = None
+
+    @property
+    def gives_station_models(self) -> bool:
+        """Whether each part gives a 1D model, which becomes its station's current one."""
+        return self.part_result is InvertedStation
 
     def plan(self, settings: Any, stations: Sequence[str]) -> list[Part]:
         """Return the parts of a run, given the name of each dataset's station or sample."""

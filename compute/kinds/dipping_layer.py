@@ -17,9 +17,8 @@ from compute.forward.finite_element import tem_responses
 from compute.forward.finite_element.loops import Loop
 from compute.geology.dips import MAX_DIP, DipCorrection
 from compute.kinds.base import Kind, Limits
-from compute.kinds.invert_1d import INVERT_1D
-from compute.parts import Outcome, Progress, ignore_progress, results_of
-from compute.results import InvertedStation
+from compute.kinds.invert_1d import invert_station
+from compute.parts import Outcome, Progress, results_of
 from compute.results.base import dumping
 from compute.results.modelling import (
     DippingCase,
@@ -124,10 +123,10 @@ def _compute(settings: DippingSettings, _: Sequence[Sounding], progress: Progres
 def _invert(distance: float, sounding: TemSounding) -> DippingStation:
     """Return the layered model with as few layers as the data need, and three at most."""
     blocky = InversionSettings(style="layered", error_floor=_ERROR_FLOOR, target_rms=1.5)
-    fit = InvertedStation.load(INVERT_1D.compute(blocky, [sounding], ignore_progress))
+    fit = invert_station(blocky, [sounding])
     if len(fit.model.resistivity) > _MAX_LAYERS:
         limited = blocky.model_copy(update={"layers": _MAX_LAYERS})
-        fit = InvertedStation.load(INVERT_1D.compute(limited, [sounding], ignore_progress))
+        fit = invert_station(limited, [sounding])
     return DippingStation(distance=distance, misfit=_ERROR_FLOOR * fit.rms, **dict(fit.model))
 
 

@@ -15,9 +15,10 @@ from compute.kinds.base import Kind
 from compute.methods.capabilities import IMPEDANCES
 from compute.methods.noise import with_noise
 from compute.parts import Progress
+from compute.results.base import Unit, dumping
+from compute.results.one_d import EarthLayers, FeasibilityResult, StudiedLayout, TrialInversion
 from compute.settings.feasibility import FeasibilitySettings, Layout
 from compute.settings.invert_1d import InversionSettings
-from compute.settings.layered_model import model_of
 from compute.workflows.station import Station
 
 _STEPS, _INVERTED = 25, 4  # Values of the sweep, and every how many of them are inverted.
@@ -58,7 +59,9 @@ def _anomaly(station: Station | None, without: LayeredEarth) -> float:
     return float(np.sqrt(residual @ residual / (chdtri(count, 0.05) - count)))
 
 
-def _compute(settings: FeasibilitySettings, _: Sequence[Sounding], progress: Progress) -> Document:
+def _compute(
+    settings: FeasibilitySettings, _: Sequence[Sounding], progress: Progress
+) -> FeasibilityResult:
     values, generator = settings.values(_STEPS), np.random.default_rng(settings.seed)
     earths, layouts = [settings.earths(value) for value in values], []
     for index, layout in enumerate(settings.layouts):
@@ -69,24 +72,29 @@ def _compute(settings: FeasibilitySettings, _: Sequence[Sounding], progress: Pro
         for step in range(0, _STEPS, _INVERTED):
             progress((index + step / _STEPS) / len(settings.layouts))
             earth = earths[step][0]
-            found: Document = {
-                "value": values[step],
-                "truth": model_of(earth),
-                "model": None,
-                "rms": None,
-            }
-            if station := _measured(settings, layout, earth, generator):
-                found |= {"model": model_of(station.smooth.rougher(0)), "rms": station.smooth.rms}
-            inversions.append(found)
+            station = _measured(settings, layout, earth, generator)
+            inversions.append(
+                TrialInversion(
+                    value=values[step],
+                    truth=EarthLayers.of(earth),
+                    model=EarthLayers.of(station.smooth.rougher(0)) if station else None,
+                    rms=station.smooth.rms if station else None,
+                )
+            )
         layouts.append(
-            {
-                "label": layout.label,
-                "anomaly": anomaly,
-                "detected": _ranges(values, anomaly),
-                "inversions": inversions,
-            }
+            StudiedLayout(
+                label=layout.label,
+                anomaly=anomaly,
+                detected=_ranges(values, anomaly),
+                inversions=inversions,
+            )
         )
-    return {"values": values, "layouts": layouts}
+    return FeasibilityResult(values=values, layouts=layouts)
+
+
+def _units(settings: Document) -> dict[str, Unit]:
+    swept = "Ωm" if settings.get("vary") == "resistivity" else "m"
+    return {"values": swept, "detected": swept}
 
 
 def _ranges(values: list[float], anomaly: list[float]) -> list[list[float]]:
@@ -106,14 +114,7 @@ FEASIBILITY = Kind(
     description="From which thickness or resistivity on each layout would detect a target.",
     methods=(),
     settings=FeasibilitySettings,
-    result={
-        "values": "Those of the sweep.",
-        "layouts": "One entry for each, with its `label` and the values below.",
-        "anomaly": "At each value, the target's effect on the data. From 1 on, a χ² test at 5 % "
-        "would mostly reject the ground without it.",
-        "detected": "The [from, to] stretches of the sweep where it is 1 or more.",
-        "inversions": "At seven `value`s: the `truth`, and the smooth `model` and `rms` "
-        "from noisy data.",
-    },
-    compute=_compute,
+    result=FeasibilityResult,
+    compute=dumping(_compute),
+    units=_units,
 )

@@ -1,6 +1,6 @@
 """The response of a layered earth."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Self
 
 from pydantic import model_validator
@@ -9,7 +9,10 @@ from compute.constants import Document
 from compute.data.documents import numbers
 from compute.data.soundings import Sounding
 from compute.kinds.base import Kind
+from compute.methods.column_units import units_of_method
 from compute.parts import Progress
+from compute.results.base import Unit, dumping
+from compute.results.one_d import Forward1dResult
 from compute.schema import Schema, setting
 from compute.settings.any_system import System
 from compute.settings.layered_model import LayeredModel
@@ -28,9 +31,15 @@ class ForwardSettings(Schema):
         return self
 
 
-def _compute(settings: ForwardSettings, _: Sequence[Sounding], progress: Progress) -> Document:
+def _compute(
+    settings: ForwardSettings, _: Sequence[Sounding], progress: Progress
+) -> Forward1dResult:
     columns = settings.system.record(settings.model.earth).columns
-    return {"columns": {name: numbers(values) for name, values in columns.items()}}
+    return Forward1dResult(columns={name: numbers(values) for name, values in columns.items()})
+
+
+def _units(settings: Document) -> Mapping[str, Unit]:
+    return units_of_method(settings["system"]["method"], settings["system"])
 
 
 FORWARD_1D = Kind(
@@ -39,6 +48,7 @@ FORWARD_1D = Kind(
     description="The response of a layered earth to any of the sounding methods.",
     methods=(),
     settings=ForwardSettings,
-    result={"columns": "As in a dataset of the system's method."},
-    compute=_compute,
+    result=Forward1dResult,
+    compute=dumping(_compute),
+    units=_units,
 )

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from compute.constants import Document
 from compute.data.soundings import Sounding
 from compute.kinds.base import Kind, Limits, Together
 from compute.methods import sounding_methods
-from compute.parts import Progress, by_station, gather
+from compute.parts import Progress, by_station, gather, ignore_progress
+from compute.results.base import dumping
+from compute.results.one_d import InversionResult, InvertedStation, LCurvePoint
 from compute.settings.invert_1d import InversionSettings
 from compute.workflows import solutions
 from compute.workflows.invert_along import invert_along
@@ -20,27 +21,42 @@ _SHORTFALLS = {
 }
 
 
-def _compute(
-    settings: InversionSettings, soundings: Sequence[Sounding], progress: Progress
-) -> Document:
+def invert_station(
+    settings: InversionSettings, soundings: Sequence[Sounding], progress: Progress = ignore_progress
+) -> InvertedStation:
+    """Fit one layered earth to all soundings of a station, without regard to its neighbours.
+
+    Parameters
+    ----------
+    settings : InversionSettings
+        `style` chooses between a smooth model with its L-curve, and one of a few layers.
+    soundings : sequence of Sounding
+        Of one station, and of any methods.
+    progress : callable
+        Takes the share that is done.
+
+    Raises
+    ------
+    InputError
+        If the data cannot give a model.
+    """
     station = Station(settings, soundings)
     if settings.layered:
-        solution = solutions.layered_solution(station, station.layered(progress=progress))
         shortfall = "This is the best layered model that was found."
-        return solutions.result_of(station, "layered", solution, shortfall)
+        return solutions.layered_result(station, station.layered(progress=progress), shortfall)
 
-    smooth, observations = station.smooth, station.observations
-    models, chosen = [], smooth.curve.chosen
-    for point in smooth.curve.points:
-        models.append(solutions.smooth_solution(observations, smooth.thickness, point.state))
-        if observations.treatment.known:
-            models[-1] |= solutions.smooth_shares(observations, point.state)
-    l_curve = [
-        {"trade_off": point.trade_off, "roughness": point.roughness, **model}
-        for point, model in zip(smooth.curve.points, models, strict=True)
+    thickness, curve = station.smooth.thickness, station.smooth.curve
+    fits = [
+        solutions.smooth_fit(station.observations, thickness, point.state) for point in curve.points
     ]
-    solution = models[chosen] | {"l_curve": l_curve, "chosen": chosen}
-    return solutions.result_of(station, "smooth", solution, _SHORTFALLS[settings.trade_off])
+    l_curve = [
+        LCurvePoint(**dict(fit), trade_off=point.trade_off, roughness=point.roughness)
+        for point, fit in zip(curve.points, fits, strict=True)
+    ]
+    shortfall = _SHORTFALLS[settings.trade_off]
+    return solutions.station_result(
+        station, "smooth", fits[curve.chosen], shortfall, l_curve=l_curve, chosen=curve.chosen
+    )
 
 
 def _excess(settings: InversionSettings, points: int) -> str:
@@ -56,23 +72,9 @@ INVERT_1D = Kind(
     description="A layered earth under each station, from all of its datasets together.",
     methods=tuple(sounding_methods()),
     settings=InversionSettings,
-    result={
-        "failed": "The `station` and `error` of each station that has no model.",
-        "stations": "One entry for each other station, with the values below.",
-        "station, rms, model": "Its name, its misfit, and a model as `forward-1d` takes it.",
-        "target_rms, target_reached, notes": "Whether it fits, and what there is to say.",
-        "misfits": "The RMS of each method, unweighted.",
-        "adjustments": "The `name`, `method`, `dataset` and `value` of each `static_shift`, "
-        "`segment_shift` or `calibration`, as measured over true, and of a `tilt` in degrees.",
-        "depth_of_investigation": "In m.",
-        "data": "The fitted curves: `dataset`, `quantity`, `axis`, `observed` and `error`.",
-        "response, residual": "One list for each curve in `data`.",
-        "l_curve, chosen": "Smooth and alone: every model tried, and the index of the one above.",
-        "importance, prior_share": "Layered, or with priors: the data's share in each parameter, "
-        "and that of priors and neighbours, from 0 to 1. Null if it was fixed.",
-        "lower, upper": "Layered: each parameter less and plus one standard deviation.",
-    },
-    compute=_compute,
+    result=InversionResult,
+    part_result=InvertedStation,
+    compute=dumping(invert_station),
     excess=_excess,
     screen=Station,
     split=by_station,

@@ -6,19 +6,21 @@ declares. The rest depend on the settings, or differ from one entry to the next.
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any
 
 from compute.constants import Document
 from compute.data.column_units import matching, voltage_unit
 from compute.kinds import KINDS
+from compute.kinds.appraise_1d import APPRAISE_1D
+from compute.kinds.invert_1d import INVERT_1D
+from compute.kinds.tem_process import TEM_MERGE, TEM_PROCESS
+from compute.methods import METHODS
 from compute.methods.column_units import column_units, units_of_method
 from compute.results.base import Unit
 from compute.results.units import declared_units
 
 Units = Mapping[str, Unit]
-
-_AXIS_UNITS = {"tem": "s", "lotem": "s", "dc": "m", "mt": "Hz", "fdem": "Hz"}
 
 
 def result_units(kind: str, settings: Document, result: Document) -> Units:
@@ -31,13 +33,11 @@ def result_units(kind: str, settings: Document, result: Document) -> Units:
     >>> result_units("tidal-channel", {}, {"inside": -10, "columns": {"field": [0.1]}})
     {'columns.field': 'mV/km'}
     """
-    if kind == "forward-1d":
-        table = units_of_method(settings["system"]["method"], settings["system"])
-        return _by_path(partial(matching, table), result)
-    units = _by_path(partial(_declared_unit, kind), result) if kind in KINDS else {}
-    if kind == "feasibility":
-        swept = "Ωm" if settings.get("vary") == "resistivity" else "m"
-        units |= _by_path(partial(matching, {"values": swept, "detected": swept}), result)
+    if kind not in KINDS:
+        return {}
+    units = _by_path(partial(_declared_unit, kind), result)
+    if table := KINDS[kind].units(settings):
+        units |= _by_path(partial(matching, table), result)
     return units
 
 
@@ -51,11 +51,9 @@ def add_entry_units(kind: str, result: Document, voltages: Mapping[int, str]) ->
 
     `voltages` holds the unit of each LOTEM dataset, by its id.
     """
-    for station in result.get("stations", ()):
-        if kind in ("invert-1d", "appraise-1d"):
-            add_curve_units(station.get("best", station)["data"], voltages)
-        elif kind in ("tem-process", "tem-merge"):
-            _add_transient_units(station)
+    if add_units := _STATION_UNITS.get(kind):
+        for station in result.get("stations", ()):
+            add_units(station, voltages)
     for sample in result.get("samples", ()):
         sample["units"] = {"curve.magnitude": sample["unit"]}
         for parameter in sample.get("parameters", ()):
@@ -71,11 +69,33 @@ def add_entry_units(kind: str, result: Document, voltages: Mapping[int, str]) ->
 def add_curve_units(curves: list[Document], voltages: Mapping[int, str]) -> None:
     """Do so for the `data` of a 1D fit. Each curve also names the unit of its `response`."""
     for curve in curves:
-        voltage = voltages.get(curve["dataset"], voltage_unit(None))
-        unit = {"voltage": voltage, "rho": "Ωm", "phase": "°", "ratio": "1"}[curve["quantity"]]
-        curve["units"] = {"axis": _AXIS_UNITS[curve["method"]]} | dict.fromkeys(
-            ("observed", "error", "response"), unit
-        )
+        method, quantity = curve.get("method", ""), curve["quantity"]
+        if method not in METHODS:  # The oldest results name none.
+            continue
+        unit = _curve_unit(method, quantity, curve["component"])
+        if quantity == "voltage":
+            unit = voltages.get(curve["dataset"], voltage_unit(None))
+        of_values = dict.fromkeys(("observed", "error", "response"), unit)
+        curve["units"] = {"axis": axis_unit(method)} | of_values
+
+
+@cache
+def axis_unit(method: str) -> str:
+    """Return the unit of what a method's curves are listed against.
+
+    Examples
+    --------
+    >>> axis_unit("tem"), axis_unit("mt"), axis_unit("dc")
+    ('s', 'Hz', 'm')
+    """
+    return matching(units_of_method(method, None), METHODS[method].data.column_names[0]) or ""
+
+
+@lru_cache(maxsize=256)
+def _curve_unit(method: str, quantity: str, component: str) -> str | None:
+    """Return the unit of the column that holds a quantity, alone or by component."""
+    units = units_of_method(method, None)
+    return matching(units, quantity) or matching(units, f"{quantity}_{component}")
 
 
 def unit_in(title: str) -> str:
@@ -98,6 +118,14 @@ def _add_transient_units(station: Document) -> None:
     table = dict.fromkeys(("voltage", "error", "coefficients", "before", "after"), unit)
     table["energy"] = f"({unit})²"
     station["units"] = _by_path(partial(matching, table), station | {"datasets": []})
+
+
+_STATION_UNITS: dict[str, Callable[[Document, Mapping[int, str]], None]] = {
+    INVERT_1D.name: lambda station, voltages: add_curve_units(station["data"], voltages),
+    APPRAISE_1D.name: lambda station, voltages: add_curve_units(station["best"]["data"], voltages),
+    TEM_PROCESS.name: lambda station, _: _add_transient_units(station),
+    TEM_MERGE.name: lambda station, _: _add_transient_units(station),
+}
 
 
 def _by_path(unit_of: Callable[[str], Unit | None], value: Document) -> dict[str, Unit]:

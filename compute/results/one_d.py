@@ -1,8 +1,11 @@
 """Results over a layered earth: responses, inversions, appraisals and feasibility studies."""
 
-from typing import Annotated
+from typing import Annotated, Self
+
+import numpy as np
 
 from compute.data.column_units import MT_UNITS
+from compute.data.earth import LayeredEarth
 from compute.results.base import (
     Blocks,
     Columns,
@@ -35,6 +38,10 @@ class IsotropicLayers(Result):
     resistivity: Annotated[Numbers, about("From the top down.", "Ωm")]
     thickness: Annotated[Numbers, about("Of all layers but the last.", "m")]
 
+    def isotropic_earth(self) -> LayeredEarth:
+        """Return the resistivities and thicknesses as an earth, without any other property."""
+        return LayeredEarth(np.array(self.resistivity), np.array(self.thickness))
+
 
 class EarthLayers(IsotropicLayers):
     """A layered earth, as `forward-1d` takes it."""
@@ -43,6 +50,22 @@ class EarthLayers(IsotropicLayers):
     chargeability: Annotated[Numbers | None, optional("Cole-Cole, if polarisable.", "1")] = None
     tau: Annotated[Numbers | None, optional("Cole-Cole time constant.", "s")] = None
     c: Annotated[Numbers | None, optional("Cole-Cole exponent.", "1")] = None
+
+    @classmethod
+    def of(cls, earth: LayeredEarth) -> Self:
+        """Return an earth as results hold it.
+
+        Examples
+        --------
+        >>> EarthLayers.of(LayeredEarth(np.array([100.0, 10.0]), np.array([20.0]))).dump()
+        {'resistivity': [100.0, 10.0], 'thickness': [20.0]}
+        """
+        lists = {"resistivity": earth.resistivity, "thickness": earth.thickness}
+        if earth.anisotropy is not None:
+            lists["anisotropy"] = earth.anisotropy
+        if own := earth.polarisation:
+            lists |= {"chargeability": own.chargeability, "tau": own.tau, "c": own.exponent}
+        return cls(**{name: values.tolist() for name, values in lists.items()})
 
 
 class ParameterValues(Result):
@@ -91,6 +114,13 @@ class ModelFit(Result):
     # The oldest results lack these two.
     misfits: Annotated[dict[str, float], about("The RMS of each method, unweighted.", "1")] = {}
     adjustments: Annotated[list[FittedAdjustment], about("What else was solved for.")] = []
+
+
+class TriedModel(ModelFit):
+    """A model that was compared with a station's data, without an inversion."""
+
+    target_rms: Annotated[float, about("The misfit that counts as a fit.", "1")]
+    data: Annotated[list[FittedCurve], about("The curves that it was compared with.")]
 
 
 class ResolvedFit(ModelFit):

@@ -31,6 +31,7 @@ class Layer(Schema):
 
 
 def layers_of(layers: tuple[Layer, ...], name: str) -> Document:
+    """Return a table's rows as the values of a `LayeredModel`. Errors call the table `name`."""
     if not layers or not all(layer.thickness for layer in layers[:-1]):
         raise InputError(f"The {name} needs a layer, and each layer but the last a thickness.")
     thickness = [layer.thickness for layer in layers[:-1]]
@@ -80,6 +81,7 @@ class LayeredModel(Schema):
 
     @property
     def earth(self) -> LayeredEarth:
+        """The layers as arrays, with their anisotropy and any polarisation."""
         polarisation = None
         if self.chargeability and any(self.chargeability):
             m = np.array(self.chargeability)
@@ -90,13 +92,3 @@ class LayeredModel(Schema):
         return LayeredEarth(
             np.array(self.resistivity), np.array(self.thickness), anisotropy, polarisation
         )
-
-
-def model_of(earth: LayeredEarth) -> Document:
-    """Return an earth in the form of a `LayeredModel`."""
-    lists = {"resistivity": earth.resistivity, "thickness": earth.thickness}
-    if earth.anisotropy is not None:
-        lists["anisotropy"] = earth.anisotropy
-    if own := earth.polarisation:
-        lists |= {"chargeability": own.chargeability, "tau": own.tau, "c": own.exponent}
-    return {name: values.tolist() for name, values in lists.items()}

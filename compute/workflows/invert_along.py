@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from compute.constants import Document
 from compute.data.names import loose_key
 from compute.data.soundings import Sounding
 from compute.errors import InputError
@@ -15,12 +14,14 @@ from compute.inversion.one_d.neighbours import Network, network
 from compute.inversion.one_d.smooth_earth import layering
 from compute.inversion.one_d.walking import walk
 from compute.parts import Outcome, Progress
+from compute.results.one_d import InvertedStation
 from compute.settings.invert_1d import InversionSettings
 from compute.workflows import solutions
 from compute.workflows.station import SMOOTH_LAYERS, Station
 
 _CONTROL_CANDIDATES = 7
 _MAX_SIZE = 40_000_000  # Stations times layers squared. That takes about 3 GB.
+_SHORTFALL = "Its neighbours may hold it back; compare with the station inverted alone."
 
 
 def invert_along(
@@ -50,16 +51,15 @@ def invert_along(
         if settings.tie == "depth":
             ties = replace(ties, elevation=0 * ties.elevation)
         found = (_layered if settings.layered else _smooth)(settings, stations, ties, progress)
-        shortfall = "Its neighbours may hold it back; compare with the station inverted alone."
-        for station, solution in zip(stations, found, strict=True):
-            result = solutions.result_of(station, settings.style, solution, shortfall)
-            outcomes[station.name] = Outcome(station.name, result | {"along": settings.along})
+        for result in found:
+            marked = result.model_copy(update={"along": settings.along})
+            outcomes[result.station] = Outcome(result.station, marked.dump())
     return [outcomes[group[0].station] for group in groups]
 
 
 def _smooth(
     settings: InversionSettings, stations: list[Station], ties: Network, progress: Progress
-) -> list[Document]:
+) -> list[InvertedStation]:
     observations = [station.observations for station in stations]
     layers = settings.layers or SMOOTH_LAYERS
     if len(stations) * layers**2 > _MAX_SIZE:
@@ -80,15 +80,19 @@ def _smooth(
         progress=progress,
     )
     return [
-        solutions.smooth_solution(observed, thickness, state)
-        | (solutions.smooth_shares(observed, state) if observed.treatment.known else {})
-        for observed, state in zip(observations, states, strict=True)
+        solutions.station_result(
+            station,
+            "smooth",
+            solutions.smooth_fit(station.observations, thickness, state),
+            _SHORTFALL,
+        )
+        for station, state in zip(stations, states, strict=True)
     ]
 
 
 def _layered(
     settings: InversionSettings, stations: list[Station], ties: Network, progress: Progress
-) -> list[Document]:
+) -> list[InvertedStation]:
     control = _control(settings, stations)
     like = control[1].family
     families = [
@@ -120,7 +124,10 @@ def _layered(
         fits, tied = lateral.invert_layered_together(fits, ties, settings.lateral_change, progress)
     else:
         stations[control[0]].notes.append("This is the control station.")
-    return list(map(solutions.layered_solution, stations, fits, tied))
+    return [
+        solutions.layered_result(station, fit, _SHORTFALL, curvature)
+        for station, fit, curvature in zip(stations, fits, tied, strict=True)
+    ]
 
 
 def _control(settings: InversionSettings, stations: list[Station]) -> tuple[int, Fit]:

@@ -2,21 +2,32 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from compute.constants import Document, Floats
+from compute.constants import Floats
+from compute.data.documents import numbers
 from compute.data.earth import LayeredEarth
 from compute.errors import InputError
 from compute.inversion.engine import appraisal
 from compute.inversion.engine.problem import State
 from compute.inversion.one_d.family import Fit
 from compute.inversion.one_d.observations import OUTLIER, Observations
-from compute.settings.layered_model import model_of
+from compute.results.one_d import (
+    EarthLayers,
+    FittedAdjustment,
+    FittedCurve,
+    InvertedStation,
+    ModelFit,
+    ParameterValues,
+    ResolvedFit,
+    TriedModel,
+)
 from compute.workflows.station import Station
 
 
-def data_of(observations: Observations) -> list[Document]:
+def fitted_curves(observations: Observations) -> list[FittedCurve]:
     """Return the `data` of a result: each fitted curve, with its errors after the floor.
 
     Parameters
@@ -25,16 +36,16 @@ def data_of(observations: Observations) -> list[Document]:
         The station's data.
     """
     return [
-        {
-            "dataset": series.sounding.key,
-            "method": series.sounding.method,
-            "quantity": series.quantity,
-            "component": series.component,
-            "error_floor": series.sounding.error_floor,
-            "axis": series.axis.tolist(),
-            "observed": series.observed.tolist(),
-            "error": series.error.tolist(),
-        }
+        FittedCurve(
+            dataset=series.sounding.key,
+            method=series.sounding.method,
+            quantity=series.quantity,
+            component=series.component,
+            error_floor=series.sounding.error_floor,
+            axis=series.axis.tolist(),
+            observed=series.observed.tolist(),
+            error=series.error.tolist(),
+        )
         for series in observations.series
     ]
 
@@ -53,7 +64,7 @@ def by_series(observations: Observations, rows: Floats) -> list[Floats]:
     return [rows[start:stop] for start, stop in pairwise(ends)]
 
 
-def fit_of(observations: Observations, earth: LayeredEarth, state: State) -> Document:
+def model_fit(observations: Observations, earth: LayeredEarth, state: State) -> ModelFit:
     """Describe one model. `response` and `residual` have one list for each series of data.
 
     Parameters
@@ -67,27 +78,48 @@ def fit_of(observations: Observations, earth: LayeredEarth, state: State) -> Doc
     """
     pairs = list(zip(observations.series, by_series(observations, state.misfit), strict=True))
     values = () if state.adjustments is None else state.adjustments.tolist()
-    return {
-        "rms": state.rms,
-        "model": model_of(earth),
-        "response": [series.response(misfit).tolist() for series, misfit in pairs],
-        "residual": [misfit.tolist() for _, misfit in pairs],
-        "misfits": observations.misfits(state),
-        "adjustments": [
-            {
-                "name": adjustment.name,
-                "dataset": adjustment.sounding.key,
-                "method": adjustment.sounding.method,
-                "value": float(np.degrees(value) if adjustment.name == "tilt" else np.exp(value)),
-                **({} if adjustment.segment is None else {"mn2": adjustment.segment}),
-            }
+    return ModelFit(
+        rms=state.rms,
+        model=EarthLayers.of(earth),
+        response=[series.response(misfit).tolist() for series, misfit in pairs],
+        residual=[misfit.tolist() for _, misfit in pairs],
+        misfits=observations.misfits(state),
+        adjustments=[
+            FittedAdjustment(
+                name=adjustment.name,
+                dataset=adjustment.sounding.key,
+                method=adjustment.sounding.method,
+                value=float(np.degrees(value) if adjustment.name == "tilt" else np.exp(value)),
+                mn2=adjustment.segment,
+            )
             for adjustment, value in zip(observations.adjustments, values, strict=True)
         ],
-    }
+    )
 
 
-def smooth_solution(observations: Observations, thickness: Floats, state: State) -> Document:
-    """Describe a smooth model, with its depth of investigation in m.
+def try_model(station: Station, earth: LayeredEarth) -> TriedModel:
+    """Compare an earth with a station's data. Only shifts and calibrations are solved for.
+
+    Parameters
+    ----------
+    station : Station
+        The data and their settings.
+    earth : LayeredEarth
+        The model.
+
+    Raises
+    ------
+    InputError
+        If the misfit is not finite.
+    """
+    observations = station.observations
+    fit = model_fit(observations, earth, observations.state(np.zeros(0), earth, None))
+    _require_finite(fit.rms)
+    return TriedModel(**dict(fit), target_rms=station.target, data=fitted_curves(observations))
+
+
+def smooth_fit(observations: Observations, thickness: Floats, state: State) -> ResolvedFit:
+    """Describe a smooth model, with its depth of investigation and the share of any priors.
 
     Parameters
     ----------
@@ -96,30 +128,26 @@ def smooth_solution(observations: Observations, thickness: Floats, state: State)
     thickness : ndarray, shape (layers - 1,)
         In m.
     state : State
-        The fit, whose parameters are ln resistivity in ohm m.
+        The fit, whose parameters are ln resistivity in ohm m, with its Jacobian.
     """
     earth = LayeredEarth(np.exp(state.parameters), thickness)
     depth = _depth_seen(observations, earth.tops, state.jacobian / max(state.rms, 1.0))
-    return fit_of(observations, earth, state) | {"depth_of_investigation": depth}
+    importance = prior_share = None
+    if observations.treatment.known:
+        shares = appraisal.resolution_shares(*_curvatures(observations, state, 0.0))
+        importance, prior_share = (ParameterValues(resistivity=numbers(share)) for share in shares)
+    return ResolvedFit(
+        **dict(model_fit(observations, earth, state)),
+        depth_of_investigation=depth,
+        importance=importance,
+        prior_share=prior_share,
+    )
 
 
-def smooth_shares(observations: Observations, state: State) -> Document:
-    """Return the shares of the data and of the priors in each layer, from 0 to 1.
-
-    Parameters
-    ----------
-    observations : Observations
-        The station's data.
-    state : State
-        The fit of the model, with its Jacobian.
-    """
-    names = [("resistivity", layer) for layer in range(len(state.parameters))]
-    data, prior = appraisal.resolution_shares(*_curvatures(observations, state, 0.0))
-    return {"importance": _by_name(names, data), "prior_share": _by_name(names, prior)}
-
-
-def layered_solution(station: Station, fit: Fit, tied: Floats | float = 0.0) -> Document:
-    """Describe a layered model, with how well each of its parameters is known.
+def layered_result(
+    station: Station, fit: Fit, shortfall: str, tied: Floats | float = 0.0
+) -> InvertedStation:
+    """Return a station's result for a layered model, with how well each parameter is known.
 
     Parameters
     ----------
@@ -127,6 +155,8 @@ def layered_solution(station: Station, fit: Fit, tied: Floats | float = 0.0) -> 
         The data and their settings.
     fit : Fit
         The model.
+    shortfall : str
+        Says why this model was taken, if it misses the target.
     tied : float or ndarray, shape (parameters, parameters)
         The curvature that neighbouring stations add, by the fit's parameters.
     """
@@ -141,20 +171,25 @@ def layered_solution(station: Station, fit: Fit, tied: Floats | float = 0.0) -> 
         np.where(family.free, share, np.nan) for share in appraisal.resolution_shares(*curvatures)
     )
     spread = np.sqrt(appraisal.covariance(state.jacobian[:0], sum(curvatures)).diagonal())
-    low, high = (
-        family.values(np.clip(state.parameters + sign * spread, *family.limits)) for sign in (-1, 1)
+    lower, upper = (
+        _by_name(family.names, family.values(np.clip(state.parameters + step, *family.limits)))
+        for step in (-spread, spread)
     )
-    return fit_of(observations, earth, state) | {
-        "depth_of_investigation": depth,
-        "importance": {"thickness": []} | _by_name(family.names, data),
-        "prior_share": _by_name(family.names, prior),
-        "lower": _by_name(family.names, low),
-        "upper": _by_name(family.names, high),
-    }
+    importance = _by_name(family.names, data)
+    resolved = ResolvedFit(
+        **dict(model_fit(observations, earth, state)),
+        depth_of_investigation=depth,
+        # A half-space has its list of thicknesses too.
+        importance=importance.model_copy(update={"thickness": importance.thickness or []}),
+        prior_share=_by_name(family.names, prior),
+    )
+    return station_result(station, "layered", resolved, shortfall, lower=lower, upper=upper)
 
 
-def result_of(station: Station, style: str, solution: Document, shortfall: str) -> Document:
-    """Complete a solution with the station's data, its target and its notes.
+def station_result(
+    station: Station, style: str, fit: ResolvedFit, shortfall: str, **further: Any
+) -> InvertedStation:
+    """Complete a fit with the station's data, its target and its notes.
 
     Parameters
     ----------
@@ -162,33 +197,43 @@ def result_of(station: Station, style: str, solution: Document, shortfall: str) 
         The data and their settings.
     style : {"smooth", "layered"}
         That of the model.
-    solution : dict
-        As `fit_of` gives it, or more.
+    fit : ResolvedFit
+        The chosen model.
     shortfall : str
         Says why this model was taken, if it misses the target.
+    **further
+        Optional fields of the result, such as `l_curve`.
+
+    Raises
+    ------
+    InputError
+        If the misfit is not finite.
     """
-    rms, target, notes = solution["rms"], station.target, list(station.notes)
-    if not np.isfinite(rms):
-        raise InputError("No layered earth gives values like these. Check the units of the data.")
+    rms, target, notes = fit.rms, station.target, list(station.notes)
+    _require_finite(rms)
     if rms > target:
         notes.append(
             f"The misfit is RMS {rms:.2f}, above the target of {target:g}. {shortfall}".strip()
         )
     if station.settings.robust:
-        wild = sum(
-            abs(residual) > OUTLIER for series in solution["residual"] for residual in series
-        )
-        if wild:
-            notes.append(f"The robust misfit takes {wild} of the values for outliers.")
-    return {
-        "station": station.name,
-        "style": style,
-        "target_rms": target,
-        "target_reached": rms <= target,
-        "notes": notes,
-        "data": data_of(station.observations),
-        **solution,
-    }
+        outliers = sum(abs(residual) > OUTLIER for series in fit.residual for residual in series)
+        if outliers:
+            notes.append(f"The robust misfit takes {outliers} of the values for outliers.")
+    return InvertedStation(
+        **dict(fit),
+        station=station.name,
+        style=style,
+        target_rms=target,
+        target_reached=rms <= target,
+        notes=notes,
+        data=fitted_curves(station.observations),
+        **further,
+    )
+
+
+def _require_finite(rms: float) -> None:
+    if not np.isfinite(rms):
+        raise InputError("No layered earth gives values like these. Check the units of the data.")
 
 
 def _depth_seen(observations: Observations, tops: Floats, jacobian: Floats) -> float:
@@ -207,8 +252,8 @@ def _curvatures(
     return data.T @ data, prior.T @ prior + tied
 
 
-def _by_name(names: Sequence[tuple[str, int]], values: Floats) -> Document:
-    lists: Document = {}
+def _by_name(names: Sequence[tuple[str, int]], values: Floats) -> ParameterValues:
+    lists: dict[str, list[float | None]] = {}
     for (name, _), value in zip(names, values.tolist(), strict=True):
         lists.setdefault(name, []).append(value if np.isfinite(value) else None)
-    return lists
+    return ParameterValues(**lists)

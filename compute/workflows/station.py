@@ -107,6 +107,7 @@ class Station:
 
     @cached_property
     def smooth(self) -> SmoothModels:
+        """The smooth models along the L-curve, of which one is chosen."""
         settings = self.settings
         own = settings if isinstance(settings, InversionSettings) else _PLAIN
         exact = settings.target_rms or self._floor_given
@@ -128,6 +129,7 @@ class Station:
         return LayeredEarth(np.ones(SMOOTH_LAYERS), thickness)
 
     def family(self, layers: int) -> Family:
+        """Return the models of so many layers, within the bounds of the settings."""
         start = self.settings.start.thickness if self.settings.start else []
         thickness = [self.grid.thickness.min() / 5, self.grid.thickness.sum() * 2, *start]
         return Family(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from compute.data.positions import gridded
 from compute.formats.findings import Found
 from compute.formats.raw.reading import read_record
+from compute.kinds.invert_1d import INVERT_1D
 from compute.synthetic import garzweiler, gurinai, jingsutu
 from interpretation.datasets import importing, recordings
 from interpretation.demo import geology, graben
@@ -45,7 +46,7 @@ def _coal_mine(survey: Survey, owner: User, report: Report) -> Furnish:
     sites = {site.name: site for site in garzweiler.sites()}
     _fill(survey, owner, sites.values())
     geology.add_rocks(survey, owner, sites)
-    starting.start_on(survey, owner, "invert-1d", {}, None)
+    starting.start_on(survey, owner, INVERT_1D.name, {}, None)
     starting.start(survey, owner, "fit-cole-cole", {}, samples.spectra_of(survey))
     _compute_runs(survey, report)
     return lambda stored, owner, colleague: geology.add_sections(stored, colleague, owner, sites)
@@ -60,9 +61,9 @@ def _desert_basin(survey: Survey, owner: User, report: Report) -> Furnish:
     survey.colour_minimum, survey.colour_maximum = 0.5, 500
     report("Modelling the soundings", 0.15)
     _fill(survey, owner, gurinai.sites())
-    for method in ("dc", "tem", "mt", "dc+mt+tem"):
-        settings = {"max_depth": 1200, "layers": 40} if "mt" in method else {}
-        starting.start_on(survey, owner, "invert-1d", settings, method)
+    deep = {"max_depth": 1200, "layers": 40}
+    for method, settings in {"dc": {}, "tem": {}, "mt": deep, "dc+mt+tem": deep}.items():
+        starting.start_on(survey, owner, INVERT_1D.name, settings, method)
     _compute_runs(survey, report)
     return lambda stored, owner, colleague: None
 
@@ -76,7 +77,7 @@ def _half_graben(survey: Survey, owner: User, report: Report) -> Furnish:
     survey.colour_minimum, survey.colour_maximum = 0.5, 300
     decays = jingsutu.voltages(lambda share: report("Modelling in 2.5D", 0.1 + 0.5 * share))
     _fill(survey, owner, jingsutu.sites(decays))
-    starting.start_on(survey, owner, "invert-1d", {}, None)
+    starting.start_on(survey, owner, INVERT_1D.name, {}, None)
     for station, name, content, options in jingsutu.raw_records(decays):
         record = read_record(name, content, options)
         recordings.store(survey.stations.get(name=station), owner, record, content)

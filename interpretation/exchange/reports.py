@@ -14,8 +14,8 @@ from interpretation.soundings.stitching import Stitched
 def solved_sections(profile: Profile) -> list[tuple[str, Stitched]]:
     """Return the label and the current section of each method that has been inverted."""
     shown = (
-        (each.label, stitching.current(profile, each))
-        for each in selection.offered(datasets_of(profile))
+        (method.label, stitching.current(profile, method))
+        for method in selection.offered(datasets_of(profile))
     )
     return [(label, stitched) for label, stitched in shown if stitched.solved]
 

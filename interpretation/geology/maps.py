@@ -57,6 +57,7 @@ class Map:
 
 
 def make(survey: Survey, query: MapQuery) -> Map:
+    """Return the map that the query asks for: a slice of the models, or one of a unit."""
     if query.show == "slice":
         return _slice(survey, query)
     stratigraphy = Stratigraphy(survey)

@@ -183,7 +183,7 @@ def finish(
     run.finished_at = timezone.now()
     run.save(update_fields=["result", "state", "error", "finished_at"])
     modelled = [
-        done for done in parts if done.station_id and done.result and "model" in done.result
+        done for done in parts if kind.gives_station_models and done.station_id and done.result
     ]
     # In one order, since runs that end together may share stations.
     modelled.sort(key=lambda done: done.station_id or 0)

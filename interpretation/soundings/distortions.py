@@ -8,9 +8,8 @@ import numpy as np
 from compute import InputError
 from compute.constants import Complexes, Floats
 from compute.data.mt import MtSounding
-from compute.methods.capabilities import (
-    IMPEDANCES,
-)
+from compute.methods.capabilities import IMPEDANCES
+from compute.methods.tem import TEM
 from compute.mt_analysis import galvanic_distortion, strike
 from compute.mt_analysis.transfer import Transfer
 from compute.schema import setting
@@ -49,7 +48,7 @@ def tensors_of(scope: Profile | Station) -> list[Dataset]:
 
 
 def in_force(dataset: Dataset) -> Floats:
-    """Return the distortion that is taken out of a dataset."""
+    """Return the 2 × 2 distortion matrix that is taken out of a dataset."""
     return np.array(dataset.current.system.get("distortion", np.eye(2)))
 
 
@@ -61,7 +60,7 @@ def correct(scope: Profile | Station, user: User, correction: Correction) -> lis
     own = _transfers(datasets, correction)
     line = scope if isinstance(scope, Profile) else scope.profiles.alive().first()
     others = list(_transfers(tensors_of(line), correction).values()) if line else []
-    models = station_models.current(own, "tem")
+    models = station_models.current(own, TEM.key)
     azimuth = correction.strike
     if azimuth is None and correction.way == "angles":
         found = strike.regional_strike(Transfer.joined(list(own.values())))

@@ -12,13 +12,14 @@ from compute.data.soundings import Sounding
 from compute.errors import validate
 from compute.inversion.one_d.few_layers import block_earth
 from compute.methods import sounding_methods
-from compute.settings.layered_model import LayeredModel, model_of
+from compute.results.one_d import EarthLayers, TriedModel
+from compute.settings.layered_model import LayeredModel
 from compute.settings.station import MAX_FREE_LAYERS, StationSettings
 from compute.workflows import solutions
 from compute.workflows.station import Station as Prepared
 from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of
-from interpretation.models import Borehole, Part, Station
+from interpretation.models import Borehole, Station
 from interpretation.runs.borehole_priors import Beds
 from interpretation.soundings import station_models
 from interpretation.soundings.station_models import Solution
@@ -48,29 +49,26 @@ class Workbench:
         self.settings = {name: earlier[name] for name in _OF_THE_DATA if name in earlier}
 
     def current(self) -> Solution | None:
+        """Return the model that sections show for these data, if there is one."""
         return station_models.current([self.station], self.method.key).get(self.station.pk)
 
     def prepared(self, polarised: bool = False) -> Prepared:
+        """Return the data ready to be fitted. `polarised` keeps the gates that reverse."""
         if sum(map(len, self.soundings)) > _MAX_POINTS:
             raise InputError(f"Live modelling takes up to {_MAX_POINTS:,} points.")
         settings = self.settings | {"polarisation": "on" if polarised else "automatic"}
         return Prepared(validate(StationSettings, settings, "settings"), self.soundings)
 
-    def tried(self, model: LayeredModel) -> Solution:
-        """Return how a model fits, in the form of an inversion's result."""
+    def tried(self, model: LayeredModel) -> TriedModel:
+        """Return how a model fits the data."""
         earth = model.earth
-        station = self.prepared(bool(earth.polarisation))
-        state = station.observations.state(np.zeros(0), earth, None)
-        values = solutions.result_of(
-            station, "layered", solutions.fit_of(station.observations, earth, state), ""
-        )
-        return Solution(Part(result=values | {"notes": station.notes}))
+        return solutions.try_model(self.prepared(bool(earth.polarisation)), earth)
 
     def first_model(self) -> LayeredModel:
         """Return the current model, in a few blocks if it is smooth, or else one from the curve."""
         solution = self.current()
         if solution and not solution.smooth:
-            return LayeredModel(**solution.values["model"])
+            return LayeredModel(**solution.values.model.dump())
         if solution:
             tops = solution.earth.tops[: max(np.sum(solution.earth.tops < solution.depth), 4)]
             levels = solution.earth.resistivity_at(tops)
@@ -100,7 +98,7 @@ def model_in(values: Mapping[str, Any]) -> LayeredModel:
 def model_at(
     hole: Borehole, otherwise: LayeredEarth, elevation: float | None = None
 ) -> LayeredModel:
-    """Return a borehole's thickest beds, as they would lie under this elevation.
+    """Return a borehole's thickest beds, as they would lie under this elevation in m.
 
     Beds of unknown resistivity take that of another earth.
     """
@@ -133,6 +131,6 @@ def constraints(model: LayeredModel, locks: Sequence[str]) -> list[Document]:
 def _rounded(earth: LayeredEarth) -> LayeredModel:
     lists: Document = {
         name: [float(f"{value:.3g}") for value in values]
-        for name, values in model_of(earth).items()
+        for name, values in EarthLayers.of(earth).dump().items()
     }
     return LayeredModel(**lists)

@@ -4,13 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
 from django.db import transaction
 from django.db.models import BooleanField, ExpressionWrapper, QuerySet
 
 from compute import InputError
 from compute.constants import Document
 from compute.data.earth import LayeredEarth
+from compute.kinds import find_kind
+from compute.results.one_d import InvertedStation, ResolvedFit
 from interpretation.common.wording import length, rounded
 from interpretation.datasets.selection import matching
 from interpretation.models import CurrentModel, Part, Profile, Run, State, Station, User
@@ -28,37 +29,49 @@ class Solution:
     out_of_date: bool = False
 
     @cached_property
-    def values(self) -> Document:
-        """The station's result, with the values of the shown model in place."""
+    def values(self) -> InvertedStation:
+        """The station's result, with the values of the shown model in place.
+
+        Its L-curve is empty if the part was read without its result, and no point is asked for.
+        """
         if self.point is None:
             outlined = "result" in self.part.get_deferred_fields()
-            return self.part.outline if outlined else self.part.result
-        result = self.part.result
-        shown = result["l_curve"][self.point]
-        reached = shown["rms"] <= result["target_rms"]
-        return result | shown | {"chosen": self.point, "target_reached": reached}
+            return InvertedStation.load(self.part.outline if outlined else self.part.result)
+        result = InvertedStation.load(self.part.result)
+        shown = (result.l_curve or [])[self.point]
+        changed = shown.model_fields_set & ResolvedFit.model_fields.keys()
+        return result.model_copy(
+            update={name: getattr(shown, name) for name in changed}
+            | {"chosen": self.point, "target_reached": shown.rms <= result.target_rms}
+        )
+
+    @cached_property
+    def brief(self) -> Document:
+        """The model and its quality as JSON, for the API. What the result lacks is absent."""
+        shown = {"model", "misfits", "importance", "adjustments"}
+        return self.values.model_dump(include=shown, exclude_unset=True)
 
     @cached_property
     def earth(self) -> LayeredEarth:
-        model = self.values["model"]
-        return LayeredEarth(np.array(model["resistivity"]), np.array(model["thickness"]))
+        """The resistivities and thicknesses, without anisotropy or polarisation."""
+        return self.values.model.isotropic_earth()
 
     @property
     def smooth(self) -> bool:
-        return self.values["style"] == "smooth"
+        return self.values.style == "smooth"
 
     @property
     def rms(self) -> float:
-        return self.values["rms"]
+        return self.values.rms
 
     @property
     def depth(self) -> float:
         """The depth of investigation in m."""
-        return self.values["depth_of_investigation"]
+        return self.values.depth_of_investigation
 
     @property
     def target_rms(self) -> float:
-        return self.values["target_rms"]
+        return self.values.target_rms
 
     @property
     def fit(self) -> FitGrade:
@@ -68,19 +81,19 @@ class Solution:
     def curves(self) -> list[CurveFit]:
         return [
             CurveFit(
-                data.get("method", self.part.method),
-                data["quantity"],
-                data["axis"],
-                data["observed"],
+                data.method or self.part.method,
+                data.quantity,
+                data.axis,
+                data.observed,
                 response,
             )
-            for data, response in zip(self.values["data"], self.values["response"], strict=True)
+            for data, response in zip(self.values.data, self.values.response, strict=True)
         ]
 
     @property
     def notes(self) -> list[str]:
         """What the run had to say about its own choice."""
-        return self.values["notes"] if self.point is None else []
+        return self.values.notes if self.point is None else []
 
     @property
     def sentence(self) -> str:
@@ -109,7 +122,11 @@ def changed_inputs(path: str = "") -> ExpressionWrapper:
 def current(
     stations: Iterable[Station] | QuerySet[Station], method: str, *, l_curves: bool = False
 ) -> dict[int, Solution]:
-    """Return the current model of each station that has one, by station id."""
+    """Return the current model of each station that has one, by station id.
+
+    `method` is a key such as "tem" or "mt+tem". The L-curves are most of a result, and are read
+    only if asked for.
+    """
     rows = CurrentModel.objects.filter(station__in=stations, **matching(method)).order_by("part")
     rows = rows if l_curves else rows.defer("part__result")
     return {
@@ -120,23 +137,23 @@ def current(
 
 def of_run(run: Run, station: Station | None = None) -> dict[int, Solution]:
     """Return a finished run's own models by station id, or one station's with its L-curve."""
+    if not find_kind(run.kind).gives_station_models:
+        return {}
     parts = run.parts.filter(state=State.DONE, run__state=State.DONE, station__isnull=False)
     parts = parts.filter(station=station) if station else parts.defer("result")
     return {
         part.station_id: Solution(part, None, part.changed)
         for part in parts.annotate(changed=changed_inputs())
-        if part.station_id and "model" in part.outline
+        if part.station_id
     }
 
 
 def at_point(solution: Solution, point: int | None) -> Solution:
     """Return the model at a point of the same L-curve. None means the run's own choice."""
-    result = solution.part.result
-    if point is not None and not 0 <= point < len(result.get("l_curve", ())):
+    result = InvertedStation.load(solution.part.result)
+    if point is not None and not 0 <= point < len(result.l_curve or ()):
         raise InputError(f"The L-curve of this run has no point {point}.")
-    return Solution(
-        solution.part, None if point == result.get("chosen") else point, solution.out_of_date
-    )
+    return Solution(solution.part, None if point == result.chosen else point, solution.out_of_date)
 
 
 @transaction.atomic

@@ -51,12 +51,14 @@ class Stitched:
 
     @property
     def painted(self) -> list[tuple[Column, ColumnModel]]:
+        """The columns that are drawn in colour."""
         return [
             (column, column.solution) for column in self.blocks or self.columns if column.solution
         ]
 
     @property
     def solved(self) -> list[tuple[Column, ColumnModel]]:
+        """The stations that have a model."""
         return [(column, column.solution) for column in self.columns if column.solution]
 
     @property
@@ -70,6 +72,7 @@ class Stitched:
 
     @property
     def span(self) -> tuple[float, float]:
+        """The distances of the left and the right edge, in m."""
         return self.columns[0].left, self.columns[-1].right
 
     @property
@@ -82,8 +85,8 @@ class Stitched:
             earths = [solution.earth for _, solution in self.painted]
             steps = np.cumsum(sum(np.diff(np.log(earth.resistivity)) ** 2 for earth in earths))
             varied = earths[0].tops[1:][np.searchsorted(steps, 0.95 * steps[-1])]
-            most = min(depth, in_proportion)
-            depth = np.clip(2 * varied, most / 8, most)
+            deepest = min(depth, in_proportion)
+            depth = np.clip(2 * varied, deepest / 8, deepest)
         return float(rounded(max(depth, 1.0), 2))
 
     def lowest(self, depth: float) -> float:
@@ -170,6 +173,7 @@ def of_run(run: Run, profile: Profile | None) -> Stitched | None:
 
 
 def columns_of(stops: list[ProfileStation], solutions: Mapping[int, Solution]) -> list[Column]:
+    """Place each stop, in their order along the profile, with its model by station id."""
     if not stops:
         return []
     distance = np.array([stop.distance for stop in stops])

@@ -1,86 +1,117 @@
 """What a station's result says beside its model, in words and rows."""
 
+from dataclasses import dataclass
+
 from compute.constants import Document
 from compute.methods import sounding_methods
+from compute.results.one_d import FittedAdjustment, InvertedStation, ModelFit, ParameterValues
+from compute.settings.invert_1d import InversionSettings
 from interpretation.common.wording import rounded, with_prefix
 from interpretation.models import Run
-from interpretation.soundings.station_models import Solution
+from interpretation.soundings.slices import FitGrade
 
 METHOD_LABELS = {key: method.label for key, method in sounding_methods().items()}
-_MANNERS = {
+_LATERAL_WORDS = {
     "constrained": "tied to neighbours",
     "walk": "by a walk",
     "posterior": "with passed posteriors",
 }
+# Our own limits: of the importance that counts as good and as fair, and of a prior worth showing.
+_GOOD_IMPORTANCE, _FAIR_IMPORTANCE, _MIN_PRIOR_SHARE = 0.75, 0.3, 0.05
+
+
+@dataclass(frozen=True)
+class LayerParameter:
+    """A layer's thickness in m or resistivity in ohm m, and how well it is known."""
+
+    value: float
+    importance: float | None  # None if it was fixed.
+    prior_share: float | None
+    lower: float | None
+    upper: float | None
+
+    @property
+    def grade(self) -> FitGrade:
+        """How far the data determine it."""
+        importance = self.importance or 0.0
+        if importance >= _GOOD_IMPORTANCE:
+            return "good"
+        return "fair" if importance >= _FAIR_IMPORTANCE else "poor"
+
+    @property
+    def leans_on_prior(self) -> bool:
+        return (self.prior_share or 0.0) >= _MIN_PRIOR_SHARE
 
 
 def manner(run: Run) -> str:
-    """Say in a few words what sets an inversion apart from others."""
-    settings = run.settings
-    if run.kind != "invert-1d":
-        return ""
-    sharp = settings.get("roughness") == "sharp" and settings["style"] == "smooth"
-    azimuth = settings.get("azimuth")
+    """Say in a few words what sets a 1D inversion apart from others."""
+    # They were validated when the run was started, and their priors may be many.
+    settings = InversionSettings.model_construct(**run.settings)
+    sharp = settings.roughness == "sharp" and settings.style == "smooth"
     words = [
-        f"{'sharp' if sharp else settings['style']} model",
-        _MANNERS.get(settings.get("along"), ""),
-        "with priors" if settings.get("priors") else "",
-        "robust" if settings.get("robust") else "",
-        "" if azimuth is None else f"azimuth {azimuth:g}°",
+        f"{'sharp' if sharp else settings.style} model",
+        _LATERAL_WORDS.get(settings.along, ""),
+        "with priors" if settings.priors else "",
+        "robust" if settings.robust else "",
+        "" if settings.azimuth is None else f"azimuth {settings.azimuth:g}°",
     ]
     return ", ".join(filter(None, words))
 
 
-def misfits(solution: Solution) -> list[str]:
+def misfits(fit: ModelFit) -> list[str]:
     """Return each method's RMS, if there are several."""
-    found = solution.values.get("misfits", {})
-    return [f"{METHOD_LABELS[method]} {rms:.2f}" for method, rms in found.items() if len(found) > 1]
+    if len(fit.misfits) < 2:
+        return []
+    return [f"{METHOD_LABELS[method]} {rms:.2f}" for method, rms in fit.misfits.items()]
 
 
-def adjustment_name(adjustment: Document) -> str:
-    what = "receiver tilt" if adjustment["name"] == "tilt" else adjustment["name"].replace("_", " ")
-    return f"{METHOD_LABELS[adjustment['method']]} {what}"
+def adjustment_name(adjustment: FittedAdjustment) -> str:
+    """Return words such as "MT static shift"."""
+    what = "receiver tilt" if adjustment.name == "tilt" else adjustment.name.replace("_", " ")
+    return f"{METHOD_LABELS[adjustment.method]} {what}"
 
 
-def adjustments(solution: Solution) -> list[str]:
+def adjustments(fit: ModelFit) -> list[str]:
+    """Return a sentence for each kind of shift, calibration or tilt that was solved for."""
     groups: dict[str, list[str]] = {}
-    for adjustment in solution.values.get("adjustments", ()):
-        value = (
-            f"{adjustment['value']:.2f}°"
-            if adjustment["name"] == "tilt"
-            else f"×{adjustment['value']:.2f}"
-        )
-        where = f" at MN/2 {adjustment['mn2']:g} m" if "mn2" in adjustment else ""
+    for adjustment in fit.adjustments:
+        value = f"{adjustment.value:.2f}"
+        value = f"{value}°" if adjustment.name == "tilt" else f"×{value}"
+        where = "" if adjustment.mn2 is None else f" at MN/2 {adjustment.mn2:g} m"
         groups.setdefault(adjustment_name(adjustment), []).append(value + where)
     return [f"{name} {', '.join(values)}." for name, values in groups.items()]
 
 
-def layers(solution: Solution) -> Document:
+def layers(result: InvertedStation) -> Document:
     """Return the rows of a layered model, and a line for each further property that it has."""
-    values, model = solution.values, solution.values["model"]
+    model = result.model
 
-    def parameter(name: str, layer: int) -> Document | None:
-        if layer >= len(model[name]):
+    def parameter(name: str, layer: int) -> LayerParameter | None:
+        def among(values: ParameterValues | None) -> float | None:
+            return getattr(values, name)[layer] if values else None
+
+        if layer >= len(getattr(model, name)):
             return None
-        known = ("importance", "prior_share", "lower", "upper")
-        return {"value": model[name][layer]} | {
-            key: values[key][name][layer] for key in known if key in values
-        }
+        return LayerParameter(
+            getattr(model, name)[layer],
+            importance=among(result.importance),
+            prior_share=among(result.prior_share),
+            lower=among(result.lower),
+            upper=among(result.upper),
+        )
 
     rows = [
         {"top": top} | {name: parameter(name, layer) for name in ("thickness", "resistivity")}
-        for layer, top in enumerate(solution.earth.tops.tolist())
+        for layer, top in enumerate(model.isotropic_earth().tops.tolist())
     ]
+    cole_cole = zip(model.chargeability or (), model.tau or (), model.c or (), strict=True)
     lines = [
-        f"Layer {layer + 1} is polarisable: m {rounded(m, 2)}, τ "
-        f"{with_prefix(model['tau'][layer], 's')}, "
-        f"c {rounded(model['c'][layer], 2)}."
-        for layer, m in enumerate(model.get("chargeability", ()))
-        if m
+        f"Layer {layer} is polarisable: m {rounded(chargeability, 2)}, "
+        f"τ {with_prefix(tau, 's')}, c {rounded(exponent, 2)}."
+        for layer, (chargeability, tau, exponent) in enumerate(cole_cole, 1)
+        if chargeability
     ]
-    if "anisotropy" in model:
-        lines.append(
-            "Anisotropy from the top down: "
-            f"{', '.join(f'{value:.2f}' for value in model['anisotropy'])}."
-        )
+    if model.anisotropy:
+        coefficients = ", ".join(f"{value:.2f}" for value in model.anisotropy)
+        lines.append(f"Anisotropy from the top down: {coefficients}.")
     return {"layers": rows, "other_parameters": lines}

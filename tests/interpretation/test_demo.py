@@ -37,10 +37,10 @@ def test_the_demo_is_inverted_and_finds_the_coal(db):
 def test_the_second_demo_gives_its_static_shifts_back(db):
     survey = making.make(DESERT_BASIN)
     solutions = station_models.current(survey.stations.all(), "dc+mt+tem").values()
-    found = {each.part.label: each.values["adjustments"] for each in solutions}
+    found = {solution.part.label: solution.values.adjustments for solution in solutions}
     assert len(found) == 17 and making.missing() == [COAL_MINE, HALF_GRABEN]
     for site in gurinai.sites():
-        shifts = [each["value"] for each in found.get(site.name, ()) if each["method"] == "mt"]
+        shifts = [shift.value for shift in found.get(site.name, ()) if shift.method == "mt"]
         assert shifts == pytest.approx([site.shift] * (len(site.soundings) > 1), rel=0.05)
 
 

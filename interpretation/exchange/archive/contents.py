@@ -9,10 +9,12 @@ VERSION = 2
 
 
 def member_name(model: Any) -> str:
+    """Return where an archive holds the records of a model."""
     return f"records/{model._meta.model_name}.jsonl"
 
 
 def file_name(source_id: int) -> str:
+    """Return where an archive holds an imported file."""
     return f"files/{source_id}"
 
 

@@ -54,6 +54,7 @@ def offered(selection: Selection) -> list[tuple[Format, str]]:
 
 
 def download(selection: Selection, name: str, user: User) -> FileResponse:
+    """Return the selection as a file in the named format. Raise `InputError` if it cannot be."""
     formats = {
         file_format.name: file_format
         for file_format in FORMATS

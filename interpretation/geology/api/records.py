@@ -50,7 +50,7 @@ class BoreholeViewSet(EditableViewSet):
         """Each method's current models at the nearest stations."""
         found = [
             {"station": row.station_id, "method": row.method, "distance": apart}
-            | {"run": row.part.run_id, "model": solution.values["model"]}
+            | {"run": row.part.run_id, "model": solution.values.model.dump()}
             for row, solution, apart in boreholes.nearby_models(self.get_object())
         ]
         return Response(serializers.NearbyModelSerializer(found, many=True).data)

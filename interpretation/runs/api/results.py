@@ -16,6 +16,7 @@ from interpretation.models import Part, Revision, Run, State
 
 
 def shown_result(run: Run, *, l_curves: bool) -> Document | None:
+    """Return a copy of a run's result with ids and units added, or None if it has none."""
     if run.result is None:
         return None
     result = _copied(run.result, l_curves)

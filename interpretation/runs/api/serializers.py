@@ -5,6 +5,8 @@ from rest_framework import serializers
 
 from compute.constants import Document
 from compute.kinds import KINDS
+from compute.kinds.invert_1d import INVERT_1D
+from compute.kinds.invert_2d import INVERT_2D
 from compute.kinds.result_units import result_units
 from interpretation import models
 from interpretation.common.api.fields import IdField, IdsField, PageField, UnitsField
@@ -26,12 +28,12 @@ class SettingsField(serializers.DictField):
     """Checked by the kind's own declaration."""
 
 
-@extend_schema_field(_SETTINGS["invert-1d"])
+@extend_schema_field(_SETTINGS[INVERT_1D.name])
 class InversionSettingsField(serializers.DictField):
     """Those of `invert-1d`."""
 
 
-@extend_schema_field(_SETTINGS["invert-2d"])
+@extend_schema_field(_SETTINGS[INVERT_2D.name])
 class SectionSettingsField(serializers.DictField):
     """Those of `invert-2d`."""
 

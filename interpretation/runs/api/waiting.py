@@ -35,6 +35,7 @@ class RunQuerySerializer(serializers.Serializer):
 
 
 def query_of(view: Any) -> dict[str, Any]:
+    """Return the validated query of a request for runs, or refuse it with status 400."""
     query = RunQuerySerializer(data=view.request.query_params.dict())
     query.is_valid(raise_exception=True)
     return query.validated_data

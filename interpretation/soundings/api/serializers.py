@@ -5,6 +5,7 @@ from typing import Any
 from rest_framework import serializers
 
 from compute.constants import Document
+from compute.kinds.invert_1d import INVERT_1D
 from compute.kinds.result_units import result_units
 from interpretation.common.api.fields import IdField, UnitsField
 from interpretation.models import Borehole
@@ -29,7 +30,7 @@ class TrialSerializer(serializers.Serializer):
     data = serializers.ListField(child=serializers.DictField())  # type: ignore[assignment]
     response = serializers.ListField(child=serializers.ListField(child=serializers.FloatField()))
     residual = serializers.ListField(child=serializers.ListField(child=serializers.FloatField()))
-    units = UnitsField(lambda values: result_units("invert-1d", {}, values))
+    units = UnitsField(lambda values: result_units(INVERT_1D.name, {}, values))
 
 
 class ColumnSerializer(serializers.Serializer):
@@ -47,24 +48,24 @@ class ColumnSerializer(serializers.Serializer):
     )
     depth_of_investigation = serializers.FloatField(source="solution.depth", allow_null=True)
     out_of_date = serializers.BooleanField(source="solution.out_of_date", allow_null=True)
-    model = serializers.DictField(source="solution.values.model", allow_null=True)
-    misfits = serializers.DictField(source="solution.values.misfits", allow_null=True)
-    importance = serializers.DictField(source="solution.values.importance", allow_null=True)
+    model = serializers.DictField(source="solution.brief.model", allow_null=True)
+    misfits = serializers.DictField(source="solution.brief.misfits", allow_null=True)
+    importance = serializers.DictField(source="solution.brief.importance", allow_null=True)
     adjustments = serializers.ListField(
-        child=serializers.DictField(), source="solution.values.adjustments", allow_null=True
+        child=serializers.DictField(), source="solution.brief.adjustments", allow_null=True
     )
 
 
 def _section_units(stitched: Any) -> Document:
     shown = [
-        {name: column.solution.values.get(name) for name in ("model", "importance")}
+        {name: column.solution.brief.get(name) for name in ("model", "importance")}
         for column in stitched.columns
         if column.solution
     ]
     lengths = ("distance", "offset", "elevation", "depth_of_investigation")
     return {
         **{f"stations.{name}": "m" for name in lengths},
-        **result_units("invert-1d", {}, {"stations": shown}),
+        **result_units(INVERT_1D.name, {}, {"stations": shown}),
     }
 
 

@@ -24,6 +24,7 @@ def measured_curves(soundings: Sequence[Sounding], combined: bool = False) -> li
 
 
 def panels_of(sounding: Sounding) -> tuple[Panel, ...]:
+    """Return the one or two panels of a sounding's figure, from the top down."""
     return curves_of(sounding).panels(sounding)
 
 

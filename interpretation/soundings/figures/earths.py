@@ -62,13 +62,15 @@ def line(name: str, x: Sequence[Any], y: Sequence[Any], unit: str, **style: Any)
 
 
 def style_of(index: int) -> Document:
+    """Return the line of the series with this index."""
     return {"color": base.SERIES[index % len(base.SERIES)], "width": 2}
 
 
 def models_figure(name: str, title: str, earths: Named, depths: Depths) -> Figure:
+    """Draw the resistivity of each labelled earth as steps against depth."""
     traces = [
-        line(label, *depths.steps(earth), "Ωm", **style_of(n))
-        for n, (label, earth) in enumerate(earths)
+        line(label, *depths.steps(earth), "Ωm", **style_of(index))
+        for index, (label, earth) in enumerate(earths)
     ]
     limits = base.log_range(np.concatenate([trace["x"] for trace in traces]), 1.0)
     layout = {
@@ -92,8 +94,8 @@ def conductance_figure(earths: Named, depths: Depths, behind: Sequence[Document]
     depth = depths.samples()
     values = {label: earth.conductance(depth).tolist() for label, earth in earths}
     traces = [
-        line(label, conductance, depth.tolist(), "S", **style_of(n))
-        for n, (label, conductance) in enumerate(values.items())
+        line(label, conductance, depth.tolist(), "S", **style_of(index))
+        for index, (label, conductance) in enumerate(values.items())
     ]
     title = "Conductance from the surface (S)"
     limits = base.log_range(np.concatenate(list(values.values())))

@@ -1,15 +1,17 @@
 """The outcome of a feasibility study."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from compute.constants import Document
-from compute.data.earth import LayeredEarth
+from compute.results.one_d import EarthLayers, FeasibilityResult
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.figures.subplots import axis_suffix
 from interpretation.common.wording import listed, rounded
-from interpretation.models import Run
 from interpretation.soundings.figures import earths
 
 _VARIED = {
@@ -19,9 +21,12 @@ _VARIED = {
 }
 
 
-def detections(run: Run) -> list[tuple[str, str]]:
-    """Return each layout's label, and a sentence on where it detects the target."""
-    unit, values = _VARIED[run.settings["vary"]][1], run.result["values"]
+def detections(result: FeasibilityResult, varied: str) -> list[tuple[str, str]]:
+    """Return each layout's label, and a sentence on where it detects the target.
+
+    `varied` is the setting `vary`: what the sweep changes.
+    """
+    unit, values = _VARIED[varied][1], result.values
 
     def stretch(start: float, stop: float) -> str:
         lower, upper = f"from {rounded(start, 2)} {unit}", f"up to {rounded(stop, 2)} {unit}"
@@ -33,27 +38,27 @@ def detections(run: Run) -> list[tuple[str, str]]:
         where = listed([stretch(*span) for span in ranges])
         if not where:
             return f"detects the target {'all through' if ranges else 'nowhere in'} the sweep."
-        return f"detects the target for a {run.settings['vary']} {where}."
+        return f"detects the target for a {varied} {where}."
 
-    return [(layout["label"], sentence(layout["detected"])) for layout in run.result["layouts"]]
+    return [(layout.label, sentence(layout.detected)) for layout in result.layouts]
 
 
-def study_figures(run: Run) -> list[Figure]:
+def study_figures(result: FeasibilityResult, varied: str) -> list[Figure]:
     """Draw each layout's anomaly along the sweep, and what its inversions recover."""
-    title, unit = _VARIED[run.settings["vary"]]
-    values, layouts, heading = run.result["values"], run.result["layouts"], f"{title} ({unit})"
+    title, unit = _VARIED[varied]
+    values, layouts, heading = result.values, result.layouts, f"{title} ({unit})"
     traces = [
         {
             "type": "scatter",
             "mode": "lines",
-            "name": layout["label"],
+            "name": layout.label,
             "x": values,
-            "y": np.maximum(layout["anomaly"], 1e-3).tolist(),
+            "y": np.maximum(layout.anomaly, 1e-3).tolist(),
             "line": earths.style_of(index),
         }
         for index, layout in enumerate(layouts)
     ]
-    highest = max(3, *(max(layout["anomaly"]) for layout in layouts))
+    highest = max(3, *(max(layout.anomaly) for layout in layouts))
     layout = {
         "xaxis": base.log_axis(heading, np.log10([values[0], values[-1]]).tolist()),
         "yaxis": base.log_axis(
@@ -66,36 +71,34 @@ def study_figures(run: Run) -> list[Figure]:
         "showlegend": True,
     }
     rows = [
-        [heading, *(layout["label"] for layout in layouts)],
-        *zip(values, *(layout["anomaly"] for layout in layouts), strict=True),
+        [heading, *(layout.label for layout in layouts)],
+        *zip(values, *(layout.anomaly for layout in layouts), strict=True),
     ]
     return [
         Figure("detection", "Is the target detected?", traces, layout, lambda: rows),
-        _recovered(run, heading),
+        _recovered(result, heading),
     ]
 
 
-def _recovered(run: Run, heading: str) -> Figure:
+def _recovered(result: FeasibilityResult, heading: str) -> Figure:
     """Draw the true ground and each layout's smooth models, a column for each inverted value."""
-    steps = run.result["layouts"][0]["inversions"]
-    panels = {"Truth": [step["truth"] for step in steps]}
-    for index, field_layout in enumerate(run.result["layouts"], 1):
-        label = field_layout["label"]
+    steps = result.layouts[0].inversions
+    truths = [step.truth for step in steps]
+    panels: dict[str, Sequence[EarthLayers | None]] = {"Truth": truths}
+    for index, field_layout in enumerate(result.layouts, 1):
+        label = field_layout.label
         if label in panels:
             label += f" ({index})"
-        panels[label] = [step["model"] for step in field_layout["inversions"]]
-    truth = np.concatenate([model["resistivity"] for model in panels["Truth"]])
-    deepest = 1.5 * max(sum(model["thickness"]) for model in panels["Truth"])
-    shallowest = max(min(model["thickness"][0] for model in panels["Truth"]) / 3, deepest / 300)
+        panels[label] = [step.model for step in field_layout.inversions]
+    truth = np.concatenate([model.resistivity for model in truths])
+    deepest = 1.5 * max(sum(model.thickness) for model in truths)
+    shallowest = max(min(model.thickness[0] for model in truths) / 3, deepest / 300)
     depth = np.geomspace(shallowest, deepest, 150)
 
-    def levels(model: Document | None) -> list[float | None]:
-        earth = model and LayeredEarth(np.array(model["resistivity"]), np.array(model["thickness"]))
-        return (
-            np.log10(earth.resistivity_at(depth)).round(3).tolist()
-            if earth
-            else [None] * len(depth)
-        )
+    def levels(model: EarthLayers | None) -> list[float | None]:
+        if model is None:
+            return [None] * len(depth)
+        return np.log10(model.isotropic_earth().resistivity_at(depth)).round(3).tolist()
 
     layout: Document = {
         "yaxis": base.log_axis(
@@ -108,12 +111,13 @@ def _recovered(run: Run, heading: str) -> Figure:
         "annotations": [base.label(heading, 0.5, 0, yshift=-52)],
         "margin": {"l": 64, "r": 16, "t": 44, "b": 56},
     }
-    traces, rows = [], [["Layout", heading, "Top (m)", "Resistivity (Ωm)"]]
+    traces = []
+    rows: list[list[Any]] = [["Layout", heading, "Top (m)", "Resistivity (Ωm)"]]
     for index, (label, models) in enumerate(panels.items()):
         suffix, left = axis_suffix(index), index / len(panels)
         ticks = {
             "tickvals": list(range(len(steps))),
-            "ticktext": [rounded(step["value"], 2) for step in steps],
+            "ticktext": [rounded(step.value, 2) for step in steps],
         }
         layout[f"xaxis{suffix}"] = base.axis(
             "", domain=(left, left + 0.95 / len(panels)), showgrid=False, **ticks
@@ -138,11 +142,11 @@ def _recovered(run: Run, heading: str) -> Figure:
         )
         for step, model in zip(steps, models, strict=True):
             layers = (
-                zip(np.cumsum([0, *model["thickness"]]), model["resistivity"], strict=True)
+                zip(np.cumsum([0, *model.thickness]), model.resistivity, strict=True)
                 if model
                 else ()
             )
-            rows += [[label, step["value"], *layer] for layer in layers]
+            rows += [[label, step.value, *layer] for layer in layers]
     return Figure(
         "recovered", "What a smooth inversion of noisy data shows", traces, layout, lambda: rows
     )

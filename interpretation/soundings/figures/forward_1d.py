@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from compute.results.one_d import Forward1dResult
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.wording import rounded, with_prefix
@@ -17,7 +18,7 @@ _CURVES = {
 
 def response_figures(run: Run) -> list[Figure]:
     """Draw resistivity and phase for MT, and the size of the response for other methods."""
-    columns = run.result["columns"]
+    columns = Forward1dResult.load(run.result).columns
     line = {"type": "scatter", "mode": "lines+markers", "line": {"color": base.SERIES[0]}}
     if "rho_xy" not in columns:
         name = next(column for column in _CURVES if column in columns)

@@ -76,13 +76,11 @@ def model_figure(solution: Solution, scale: ColourScale) -> Figure:
 
 def share_figure(solution: Solution) -> Figure | None:
     """Draw who decides each layer of a smooth model that has priors: the data, or they."""
-    if not (solution.smooth and "prior_share" in solution.values):
+    importance, prior_share = solution.values.importance, solution.values.prior_share
+    if not (solution.smooth and importance and prior_share):
         return None
     tops = solution.earth.tops
-    shares = {
-        name: solution.values[key]["resistivity"]
-        for name, key in (("Data", "importance"), ("Prior", "prior_share"))
-    }
+    shares = {"Data": importance.resistivity, "Prior": prior_share.resistivity}
     traces = [
         {
             "type": "scatter",
@@ -104,6 +102,7 @@ def share_figure(solution: Solution) -> Figure | None:
 
 
 def layer_table(solution: ColumnModel) -> Iterator[Sequence[Any]]:
+    """Yield the headings, and then a row for each layer."""
     yield ["Top (m)", "Thickness (m)", "Resistivity (Ωm)", "Resolved"]
     earth = solution.earth
     for top, thickness, value in zip(
@@ -114,9 +113,9 @@ def layer_table(solution: ColumnModel) -> Iterator[Sequence[Any]]:
 
 def l_curve_figure(solution: Solution, link: Callable[[int], str]) -> Figure:
     """Draw misfit against roughness. `link` gives the address that shows each point's model."""
-    points, shown = solution.values["l_curve"], solution.values["chosen"]
-    roughness = [max(point["roughness"], 1e-9) for point in points]
-    rms = [max(point["rms"], 1e-3) for point in points]
+    points, shown = solution.values.l_curve or [], solution.values.chosen
+    roughness = [max(point.roughness, 1e-9) for point in points]
+    rms = [max(point.rms, 1e-3) for point in points]
     trace = {
         "type": "scatter",
         "mode": "lines+markers",
@@ -133,7 +132,7 @@ def l_curve_figure(solution: Solution, link: Callable[[int], str]) -> Figure:
         "hovertemplate": "RMS %{y:.2f}, roughness %{x:.3g}<extra></extra>",
         "meta": {"view": True},
     }
-    target = solution.values["target_rms"]
+    target = solution.target_rms
     layout = {
         "xaxis": base.log_axis(
             "Roughness", base.log_range(roughness, 1), base.power_of_ten, most=5
@@ -147,7 +146,7 @@ def l_curve_figure(solution: Solution, link: Callable[[int], str]) -> Figure:
         ],
         "margin": {"l": 56, "r": 16, "t": 10, "b": 46},
     }
-    rows = [[point["trade_off"], point["roughness"], point["rms"]] for point in points]
+    rows = [[point.trade_off, point.roughness, point.rms] for point in points]
     return Figure(
         "l-curve", "L-curve", [trace], layout, lambda: [["Trade-off", "Roughness", "RMS"], *rows]
     )

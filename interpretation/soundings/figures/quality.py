@@ -8,6 +8,7 @@ from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import colour_bar
 from interpretation.soundings import summary
 from interpretation.soundings.figures.section import MARGIN, distance_axis
+from interpretation.soundings.slices import FAIR_FIT
 from interpretation.soundings.stitching import Column, Stitched
 
 Points = dict[str, list[tuple[Column, float]]]
@@ -46,19 +47,17 @@ def adjustment_figure(section: Stitched) -> Figure | None:
     found = [
         (column, adjustment)
         for column, solution in section.inverted_in_1d
-        for adjustment in solution.values.get("adjustments", ())
+        for adjustment in solution.values.adjustments
     ]
-    factors = [pair for pair in found if pair[1]["name"] != "tilt"]
+    factors = [pair for pair in found if pair[1].name != "tilt"]
     points: Points = {}
-    for column, adjustment in sorted(
-        factors or found, key=lambda pair: pair[1]["name"], reverse=True
-    ):
+    for column, adjustment in sorted(factors or found, key=lambda pair: pair[1].name, reverse=True):
         points.setdefault(summary.adjustment_name(adjustment), []).append(
-            (column, adjustment["value"])
+            (column, adjustment.value)
         )
     if not points:
         return None
-    limits = base.log_range([1, *(adjustment["value"] for _, adjustment in factors)], 0.4)
+    limits = base.log_range([1, *(adjustment.value for _, adjustment in factors)], 0.4)
     layout = {
         "xaxis": distance_axis(section),
         "yaxis": base.log_axis("Measured / true", limits, most=6)
@@ -73,9 +72,10 @@ def adjustment_figure(section: Stitched) -> Figure | None:
 
 
 def misfit_figure(section: Stitched) -> Figure:
+    """Draw the RMS of each method at each station."""
     points: Points = {}
     for column, solution in section.inverted_in_1d:
-        for method, rms in solution.values.get("misfits", {"": solution.rms}).items():
+        for method, rms in (solution.values.misfits or {"": solution.rms}).items():
             points.setdefault(summary.METHOD_LABELS.get(method, "All data"), []).append(
                 (column, rms)
             )
@@ -91,14 +91,15 @@ def misfit_figure(section: Stitched) -> Figure:
 
 
 def histogram_figure(section: Stitched) -> Figure:
+    """Draw how many stations have each RMS, in the colours of good, fair and poor."""
     misfits = np.array([solution.rms for _, solution in section.solved])
     target = section.solved[0][1].target_rms
     width = target / 10 * np.ceil(max(misfits.max() / target / 2.5, 1))
-    edges = width * np.arange(max(misfits.max(), 1.5 * target) // width + 2)
+    edges = width * np.arange(max(misfits.max(), FAIR_FIT * target) // width + 2)
     # A bin holds its upper edge, as the target counts as reached.
     counts, middles = np.histogram(misfits - 1e-9, edges)[0], edges[1:] - width / 2
     grades = np.array(list(base.FIT_COLOURS.values()))[
-        np.searchsorted([target, 1.5 * target], middles)
+        np.searchsorted([target, FAIR_FIT * target], middles)
     ]
     bars = {
         "type": "bar",
@@ -122,14 +123,16 @@ def histogram_figure(section: Stitched) -> Figure:
 def importance_figure(section: Stitched) -> Figure | None:
     """Draw how far the data determine each parameter of the layered models."""
     layered = [
-        (column, solution.values["importance"])
+        (column, {"resistivity": importance.resistivity, "thickness": importance.thickness or []})
         for column, solution in section.inverted_in_1d
-        if not solution.smooth
+        if not solution.smooth and (importance := solution.values.importance)
     ]
     if not layered:
         return None
-    most = max(len(known["resistivity"]) for _, known in layered)
-    keys = [(name, layer) for layer in range(most) for name in ("resistivity", "thickness")][:-1]
+    max_layers = max(len(known["resistivity"]) for _, known in layered)
+    keys = [(name, layer) for layer in range(max_layers) for name in ("resistivity", "thickness")][
+        :-1
+    ]
     labels = [f"{name.capitalize()} {layer + 1}" for name, layer in keys]
     values = [
         [known[name][layer] if layer < len(known[name]) else None for _, known in layered]
@@ -152,7 +155,7 @@ def importance_figure(section: Stitched) -> Figure | None:
         "xaxis": base.axis(
             "Station",
             tickvals=list(ticks),
-            ticktext=[base.plain(names[n][:12]) for n in ticks],
+            ticktext=[base.plain(names[tick][:12]) for tick in ticks],
             showgrid=False,
         ),
         "yaxis": base.axis("", autorange="reversed", showgrid=False),

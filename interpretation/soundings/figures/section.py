@@ -75,11 +75,13 @@ def section_figure(section: Stitched, scale: ColourScale, depth: float, query: s
 
 
 def distance_axis(section: Stitched, **options: Any) -> Document:
+    """Return the axis along a section, in m or by order. `options` are Plotly's."""
     title = "Station, in order" if section.profile.by_order else "Distance along the profile (m)"
     return base.axis(title, range=section.span, showgrid=False, **options)
 
 
 def compass_labels(section: Stitched) -> list[Document]:
+    """Return the annotations that name the direction of each end."""
     font = {"size": 13, "color": base.INK, "weight": 600}
     return [
         base.label(text, side, 1, xanchor=("left", "right")[side], yanchor="bottom", font=font)

@@ -10,6 +10,7 @@ from compute.constants import Document, Flags, Floats
 from compute.data.documents import numbers
 from compute.data.masking import with_reversed_gates
 from compute.data.soundings import Sounding
+from compute.results.one_d import InvertedStation, TriedModel
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.wording import rounded, with_prefix
@@ -20,8 +21,8 @@ from interpretation.soundings.figures.curves import (
     measured_curves,
     panels_of,
 )
-from interpretation.soundings.station_models import Solution
 
+Fitted = InvertedStation | TriedModel
 _MASKED = "#b4bec4"
 
 
@@ -36,39 +37,35 @@ class _Fit:
     residual: Floats | None
 
 
-def sounding_figures(soundings: Sequence[Sounding], solution: Solution | None) -> list[Figure]:
+def sounding_figures(soundings: Sequence[Sounding], fitted: Fitted | None) -> list[Figure]:
     """Draw a station's data: one figure for each method, or for each of its variants."""
-    return [
-        _figure(name, curves, solution) for name, curves in _grouped(soundings, solution).items()
-    ]
+    return [_figure(name, curves, fitted) for name, curves in _grouped(soundings, fitted).items()]
 
 
-def fit_traces(soundings: Sequence[Sounding], solution: Solution) -> dict[str, list[Document]]:
+def fit_traces(soundings: Sequence[Sounding], fitted: Fitted) -> dict[str, list[Document]]:
     """Return, by figure, only the traces that change with the model. Their `meta` has `fit`."""
-    groups = _grouped(soundings, solution)
+    groups = _grouped(soundings, fitted)
     return {
-        name: _fit_traces(curves, list(_fits(curves, solution))) for name, curves in groups.items()
+        name: _fit_traces(curves, list(_fits(curves, fitted))) for name, curves in groups.items()
     }
 
 
 def _grouped(
-    soundings: Sequence[Sounding], solution: Solution | None
+    soundings: Sequence[Sounding], fitted: Fitted | None
 ) -> dict[str, list[MeasuredCurve]]:
-    fitted = {series["component"] for series in solution.values["data"]} if solution else set()
-    if solution and any(
-        min(series["observed"]) < 0
-        for series in solution.values["data"]
-        if series["quantity"] == "voltage"
+    components = {series.component for series in fitted.data} if fitted else set()
+    if fitted and any(
+        min(series.observed) < 0 for series in fitted.data if series.quantity == "voltage"
     ):
         soundings = list(map(with_reversed_gates, soundings))
     groups: dict[str, list[MeasuredCurve]] = {}
-    for curve in measured_curves(soundings, combined="determinant" in fitted):
+    for curve in measured_curves(soundings, combined="determinant" in components):
         groups.setdefault(figure_name(curve.sounding), []).append(curve)
     return dict(sorted(groups.items(), reverse=True))
 
 
-def _figure(name: str, curves: Sequence[MeasuredCurve], solution: Solution | None) -> Figure:
-    fits = list(_fits(curves, solution)) if solution else []
+def _figure(name: str, curves: Sequence[MeasuredCurve], fitted: Fitted | None) -> Figure:
+    fits = list(_fits(curves, fitted)) if fitted else []
     first = curves[0].sounding
     variant = curves_of(first).variant(first)
     label = f"{first.label} {variant.label}" if variant else first.label
@@ -129,19 +126,16 @@ def _colour(curve: MeasuredCurve, index: int) -> str:
     return base.SERIES[index % len(base.SERIES)] if curve.maskable else base.INK
 
 
-def _fits(curves: Sequence[MeasuredCurve], solution: Solution) -> Iterator[_Fit]:
-    values = solution.values
+def _fits(curves: Sequence[MeasuredCurve], fitted: Fitted) -> Iterator[_Fit]:
     by_component = {
         (curve.sounding.key, curves_of(curve.sounding).fitted_component or curve.channel): curve
         for curve in curves
     }
-    for data, *lists in zip(values["data"], values["response"], values["residual"], strict=True):
-        if curve := by_component.get((data["dataset"], data["component"])):
-            order = np.argsort(data["axis"], kind="stable")
-            axis, response, residual = (
-                np.array(column)[order] for column in (data["axis"], *lists)
-            )
-            yield _Fit(curve, int(data["quantity"] == "phase"), axis, response, residual)
+    for data, *lists in zip(fitted.data, fitted.response, fitted.residual, strict=True):
+        if curve := by_component.get((data.dataset, data.component)):
+            order = np.argsort(data.axis, kind="stable")
+            axis, response, residual = (np.array(column)[order] for column in (data.axis, *lists))
+            yield _Fit(curve, int(data.quantity == "phase"), axis, response, residual)
             if derived := curves_of(curve.sounding).derived:
                 yield _Fit(curve, 1, axis, derived(curve.sounding, axis, response), None)
 

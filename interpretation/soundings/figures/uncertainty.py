@@ -9,16 +9,24 @@ import numpy as np
 from compute.constants import Document
 from compute.data.earth import LayeredEarth
 from compute.data.soundings import Sounding
+from compute.kinds.result_units import axis_unit
+from compute.results.base import Rows
+from compute.results.one_d import (
+    AppraisedParameter,
+    AppraisedStation,
+    CredibleBand,
+    FittedCurve,
+    ModelFit,
+    TriedModel,
+)
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import colour_bar
 from interpretation.common.wording import with_prefix
-from interpretation.models import Part
 from interpretation.soundings import summary
 from interpretation.soundings.figures import earths
 from interpretation.soundings.figures.earths import Depths
 from interpretation.soundings.figures.sounding import fit_traces, sounding_figures
-from interpretation.soundings.station_models import Solution
 
 _SYMBOLS = {
     "resistivity": "ρ",
@@ -28,37 +36,38 @@ _SYMBOLS = {
     "tau": "τ",
     "exponent": "c",
 }
-_AXES = {"voltage": ("Time after turn-off", "s"), "dc": ("Spacing", "m")}
+_AXIS_TITLES = {"s": "Time after turn-off", "m": "Spacing", "Hz": "Frequency"}  # By unit.
+_DASHES = {"resistivity": "solid", "thickness": "dash"}
 _BAND = "rgba(31,111,178,0.18)"
 
 
-def symbol(parameter: Document) -> str:
-    return f"{_SYMBOLS[parameter['name']]}{parameter['layer']}"
+def symbol(parameter: AppraisedParameter) -> str:
+    """Return a short name, such as "h2" for the thickness of the second layer."""
+    return f"{_SYMBOLS[parameter.name]}{parameter.layer}"
 
 
-def _earth(model: Document) -> LayeredEarth:
-    return LayeredEarth(np.array(model["resistivity"]), np.array(model["thickness"]))
-
-
-def _others(result: Document) -> list[tuple[str, Document]]:
-    limits = zip(("Limit model 1", "Limit model 2"), result["limit_models"], strict=True)
-    minima = [
-        (f"Other minimum, RMS {minimum['rms']:.2f}", minimum) for minimum in result["minima"][1:]
-    ]
+def _others(result: AppraisedStation) -> list[tuple[str, ModelFit]]:
+    limits = zip(("Limit model 1", "Limit model 2"), result.limit_models, strict=True)
+    minima = [(f"Other minimum, RMS {minimum.rms:.2f}", minimum) for minimum in result.minima[1:]]
     return [*limits, *minima]
 
 
-def appraisal_figures(result: Document, soundings: Sequence[Sounding]) -> dict[str, list[Figure]]:
+def appraisal_figures(
+    result: AppraisedStation, soundings: Sequence[Sounding]
+) -> dict[str, list[Figure]]:
     """Return the figures of the models, of their responses, and of the sensitivities."""
-    depth = result["depth"]
+    depth = result.depth
     even = np.allclose(np.diff(depth), depth[1] - depth[0])
-    depths, best = Depths(0.0 if even else depth[0], depth[-1]), _earth(result["best"]["model"])
-    named = [("Best", best), *((label, _earth(other["model"])) for label, other in _others(result))]
+    depths, best = Depths(0.0 if even else depth[0], depth[-1]), result.best.model.isotropic_earth()
+    named = [
+        ("Best", best),
+        *((label, other.model.isotropic_earth()) for label, other in _others(result)),
+    ]
     return {
         "models": [
             _bands(result, depths, best),
             earths.models_figure("alternatives", "Other models that fit", named, depths),
-            earths.conductance_figure(named[:1], depths, [_band(result["conductance"], depth)]),
+            earths.conductance_figure(named[:1], depths, [_band(result.conductance, depth)]),
             _eigenparameters(result),
         ],
         "responses": _responses(result, soundings),
@@ -66,9 +75,9 @@ def appraisal_figures(result: Document, soundings: Sequence[Sounding]) -> dict[s
     }
 
 
-def _band(band: Document, depth: list[float]) -> Document:
+def _band(band: CredibleBand, depth: list[float]) -> Document:
     outline = {
-        "x": band["low"] + band["high"][::-1],
+        "x": band.low + band.high[::-1],
         "y": depth + depth[::-1],
         "line": {"width": 0},
     }
@@ -76,24 +85,22 @@ def _band(band: Document, depth: list[float]) -> Document:
     return {"type": "scatter", "mode": "lines", "name": "90 % credible"} | outline | filled
 
 
-def _bands(result: Document, depths: Depths, best: LayeredEarth) -> Figure:
-    band, depth, probability = (
-        result["resistivity"],
-        result["depth"],
-        result["interface_probability"],
-    )
-    outlines = [depths.steps(_earth(equivalent)) for equivalent in result["equivalent_models"]]
+def _bands(result: AppraisedStation, depths: Depths, best: LayeredEarth) -> Figure:
+    band, depth, probability = result.resistivity, result.depth, result.interface_probability
+    outlines = [
+        depths.steps(equivalent.isotropic_earth()) for equivalent in result.equivalent_models
+    ]
     x, y = ([value for outline in outlines for value in (*outline[axis], None)] for axis in (0, 1))
     traces = [
         earths.line("Equivalent models", x, y, "Ωm", color="rgba(102,118,127,0.22)", width=1)
         | {"hoverinfo": "skip", "hovertemplate": None},
         _band(band, depth),
-        earths.line("Median", band["median"], depth, "Ωm", color=base.SERIES[0], width=2),
+        earths.line("Median", band.median, depth, "Ωm", color=base.SERIES[0], width=2),
         earths.line("Best", *depths.steps(best), "Ωm", color=base.INK, width=1.2, dash="dot"),
         earths.line("Boundary", probability, depth, "", color=base.SERIES[1], width=1.2)
         | {"xaxis": "x2", "fill": "tozerox", "showlegend": False},
     ]
-    limits = base.log_range(band["low"] + band["high"], 1.0)
+    limits = base.log_range(band.low + band.high, 1.0)
     layout = {
         "xaxis": base.log_axis("Resistivity (Ωm)", limits, domain=(0, 0.78)),
         "xaxis2": base.axis(
@@ -108,25 +115,25 @@ def _bands(result: Document, depths: Depths, best: LayeredEarth) -> Figure:
     headings = ["Depth (m)", "5 % (Ωm)", "Median (Ωm)", "95 % (Ωm)", "Probability of a boundary"]
     rows = [
         headings,
-        *zip(depth, band["low"], band["median"], band["high"], probability, strict=True),
+        *zip(depth, band.low, band.median, band.high, probability, strict=True),
     ]
     return Figure("bands", "What the data allow", traces, layout, lambda: rows)
 
 
-def _eigenparameters(result: Document) -> Figure:
-    names, found = list(map(symbol, result["parameters"])), result["eigenparameters"]
+def _eigenparameters(result: AppraisedStation) -> Figure:
+    names, found = list(map(symbol, result.parameters)), result.eigenparameters
     errors = [
-        f"±{100 * combination['error']:.2g} %"
-        if combination["error"] < 0.5
+        f"±{100 * combination.error:.2g} %"
+        if combination.error < 0.5
         else "open"
-        if combination["error"] > 2
-        else f"×{np.exp(combination['error']):.1f}"
+        if combination.error > 2
+        else f"×{np.exp(combination.error):.1f}"
         for combination in found
     ]
     trace = {
         "type": "heatmap",
         "x": names,
-        "z": [combination["weights"] for combination in found],
+        "z": [combination.weights for combination in found],
         **{"zmin": -1, "zmax": 1, "xgap": 1, "ygap": 1},
         "colorscale": [[0, base.SERIES[1]], [0.5, "#f6f7f7"], [1, base.SERIES[0]]],
         "colorbar": colour_bar("Weight"),
@@ -144,21 +151,18 @@ def _eigenparameters(result: Document) -> Figure:
     }
     rows = [
         ["Error", *names],
-        *([combination["error"], *combination["weights"]] for combination in found),
+        *([combination.error, *combination.weights] for combination in found),
     ]
     return Figure("eigenparameters", "Eigenparameters", [trace], layout, lambda: rows)
 
 
-def _responses(result: Document, soundings: Sequence[Sounding]) -> list[Figure]:
+def _responses(result: AppraisedStation, soundings: Sequence[Sounding]) -> list[Figure]:
     """Draw the data with the best model's response, and the others' in their colours."""
-    figures = {
-        figure.name: figure
-        for figure in sounding_figures(soundings, Solution(Part(result=result["best"])))
-    }
+    best = result.best
+    figures = {figure.name: figure for figure in sounding_figures(soundings, best)}
     for index, (label, other) in enumerate(_others(result), 1):
-        for name, traces in fit_traces(
-            soundings, Solution(Part(result=result["best"] | other))
-        ).items():
+        tried = TriedModel(**dict(other), target_rms=best.target_rms, data=best.data)
+        for name, traces in fit_traces(soundings, tried).items():
             own = {
                 "name": label,
                 "legendgroup": label,
@@ -169,42 +173,32 @@ def _responses(result: Document, soundings: Sequence[Sounding]) -> list[Figure]:
     return list(figures.values())
 
 
-def _sensitivities(result: Document) -> Iterator[Figure]:
-    names, curves = (
-        list(map(symbol, result["parameters"])),
-        dict[str, list[tuple[Document, list]]](),
-    )
-    for data, rows in zip(result["best"]["data"], result["sensitivity"], strict=True):
-        if data["quantity"] != "phase":
-            curves.setdefault(data["method"], []).append((data, rows))
-    for method, own in curves.items():
-        title, unit = _AXES.get(own[0][0]["quantity"], _AXES.get(method, ("Frequency", "Hz")))
-        # Gaps part the curves of a method's datasets.
-        order = [np.argsort(data["axis"], kind="stable").tolist() for data, _ in own]
-        axis = [
-            value
-            for (data, _), at in zip(own, order, strict=True)
-            for value in (*(data["axis"][n] for n in at), None)
-        ]
-        columns = [
-            [
-                value
-                for (_, rows), at in zip(own, order, strict=True)
-                for value in (*(rows[index][n] for n in at), None)
-            ]
-            for index in range(len(names))
-        ]
+def _sensitivities(result: AppraisedStation) -> Iterator[Figure]:
+    names = list(map(symbol, result.parameters))
+    by_method: dict[str, list[tuple[FittedCurve, Rows]]] = {}
+    for curve, rows in zip(result.best.data, result.sensitivity, strict=True):
+        if curve.method and curve.quantity != "phase":
+            by_method.setdefault(curve.method, []).append((curve, rows))
+    for method, curves in by_method.items():
+        unit = axis_unit(method)
+        title = _AXIS_TITLES.get(unit, "Axis")
+        axis: list[float | None] = []
+        columns: list[list[float | None]] = [[] for _ in names]
+        for curve, rows in curves:
+            order = np.argsort(curve.axis, kind="stable").tolist()
+            for joined, values in zip((axis, *columns), (curve.axis, *rows), strict=True):
+                joined.extend([*(values[point] for point in order), None])  # None makes a gap.
         traces = [
-            {"type": "scatter", "mode": "lines", "name": name, "x": axis, "y": values}
-            | {
-                "line": earths.style_of(parameter["layer"] - 1)
-                | {
-                    "dash": {"resistivity": "solid", "thickness": "dash"}.get(
-                        parameter["name"], "dot"
-                    )
-                }
+            {
+                "type": "scatter",
+                "mode": "lines",
+                "name": name,
+                "x": axis,
+                "y": column,
+                "line": earths.style_of(parameter.layer - 1)
+                | {"dash": _DASHES.get(parameter.name, "dot")},
             }
-            for name, values, parameter in zip(names, columns, result["parameters"], strict=True)
+            for name, column, parameter in zip(names, columns, result.parameters, strict=True)
         ]
         limits = base.log_range(np.array(axis, float))[:: -1 if unit == "Hz" else 1]
         layout = {

@@ -82,7 +82,7 @@ def appraise(request: Request, pk: int) -> HttpResponse:
     def start(settings: Document) -> None:
         chosen = settings if "samples" in request.POST else inherited
         if solution and not solution.smooth and chosen["layers"] == inherited["layers"]:
-            chosen = chosen | {"start": solution.values["model"]}
+            chosen = chosen | {"start": solution.values.model.dump()}
         starting.start_on(station, request.user, APPRAISE_1D.name, chosen, method.key)
 
     return launch_form(

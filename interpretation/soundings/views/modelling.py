@@ -10,7 +10,10 @@ from django.views.decorators.http import require_safe
 
 from compute import InputError
 from compute.constants import Document
+from compute.kinds.appraise_1d import APPRAISE_1D
+from compute.kinds.invert_1d import INVERT_1D
 from compute.methods.documents import from_document
+from compute.results.one_d import AppraisedParameter, AppraisedStation, TriedModel
 from compute.settings.layered_model import LayeredModel
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
@@ -26,9 +29,12 @@ from interpretation.soundings import modelling, summary
 from interpretation.soundings.figures.sounding import fit_traces, sounding_figures
 from interpretation.soundings.figures.uncertainty import appraisal_figures, symbol
 from interpretation.soundings.modelling import Workbench
-from interpretation.soundings.station_models import Solution
+from interpretation.soundings.slices import grade_fit
 
 _NEAREST_HOLES = 3
+# Our own limits. An interval is open if it ends within this share of its width from the search's
+# edge, and firm if its ends differ by less than this ratio, which is about ±20 %.
+_OPEN_MARGIN, _FIRM_RATIO = 0.1, 1.5
 _UNITS = {"resistivity": "Ωm", "thickness": "m", "tau": "s"}
 
 
@@ -55,21 +61,21 @@ def modelling_page(request: Request, pk: int) -> HttpResponse:
             model = modelling.model_in(request.POST)
             held = modelling.constraints(model, request.POST.getlist("lock"))
             settings = bench.settings | {"style": "layered", "start": model, "constraints": held}
-            starting.start_on(station, request.user, "invert-1d", settings, bench.method.key)
+            starting.start_on(station, request.user, INVERT_1D.name, settings, bench.method.key)
             return redirect(
                 f"{station.get_absolute_url()}?{urlencode({'method': bench.method.key})}"
             )
     with refusals(request):
         model, locks = _model_asked_for(request, bench)
-        solution, scale = bench.tried(model), ColourScale.of(station.survey)
-        figures = sounding_figures(bench.soundings, solution)
+        tried, scale = bench.tried(model), ColourScale.of(station.survey)
+        figures = sounding_figures(bench.soundings, tried)
         context["editor"] = {
             "model": model.model_dump(exclude_none=True),
             "locks": locks,
             "polarisable": bool(model.chargeability) or bench.prepared().polarised,
             "scale": [scale.low, scale.high],
             "colours": scale.colours(np.geomspace(scale.low, scale.high, 64).tolist()),
-            "verdict": _verdict(solution),
+            "verdict": _verdict(tried),
         }
     holes = station.survey.boreholes.alive().filter(depth__gt=0).defer("logs", "intervals")
     apart = {hole: borehole_priors.distance_between(station, hole) for hole in holes}
@@ -99,12 +105,12 @@ def _model_asked_for(request: Request, bench: Workbench) -> tuple[LayeredModel, 
     return model, [f"thickness-{layer}" for layer in range(1, len(model.resistivity))]
 
 
-def _verdict(solution: Solution) -> Document:
-    misfits = ", ".join(summary.misfits(solution))
-    details = [misfits and f"({misfits}).", *summary.adjustments(solution)]
+def _verdict(tried: TriedModel) -> Document:
+    misfits = ", ".join(summary.misfits(tried))
+    details = [misfits and f"({misfits}).", *summary.adjustments(tried)]
     return {
-        "rms": f"RMS {solution.rms:.2f}",
-        "fit": solution.fit,
+        "rms": f"RMS {tried.rms:.2f}",
+        "fit": grade_fit(tried.rms, tried.target_rms),
         "details": " ".join(filter(None, details)),
     }
 
@@ -114,16 +120,16 @@ def trial(request: Request, pk: int) -> JsonResponse:
     """Answer the editor with what changes on its page."""
     bench = _bench(request, pk)
     try:
-        solution = bench.tried(modelling.model_in(request.GET))
+        tried = bench.tried(modelling.model_in(request.GET))
     except InputError as refusal:
         return JsonResponse(
             {"verdict": {"rms": "", "fit": "poor", "details": str(refusal)}, "curves": {}}
         )
-    traces = fit_traces(bench.soundings, solution)
+    traces = fit_traces(bench.soundings, tried)
     curves = {
         name: [{"x": trace["x"], "y": trace["y"]} for trace in own] for name, own in traces.items()
     }
-    return JsonResponse({"verdict": _verdict(solution), "curves": curves})
+    return JsonResponse({"verdict": _verdict(tried), "curves": curves})
 
 
 @require_safe
@@ -132,7 +138,7 @@ def uncertainty_page(request: Request, pk: int) -> HttpResponse:
     """Show the newest appraisal of a method, or that of a run."""
     run = whole_number(request.GET.get("run"))
     bench = _bench(request, pk, fetch(request.user, Run, run).method if run else None)
-    parts = bench.station.parts.filter(run__kind="appraise-1d").defer("outline")
+    parts = bench.station.parts.filter(run__kind=APPRAISE_1D.name).defer("outline")
     parts = parts.filter(run=run) if run else parts.filter(**selection.matching(bench.method.key))
     latest, done = parts.defer("result").last(), parts.filter(state=State.DONE).last()
     context: Document = {
@@ -142,21 +148,14 @@ def uncertainty_page(request: Request, pk: int) -> HttpResponse:
     groups = {}
     if done:
         soundings: list[Any] = [from_document(document) for document in done.documents()]
-        groups = appraisal_figures(done.result, soundings)
+        result = AppraisedStation.load(done.result)
+        groups = appraisal_figures(result, soundings)
         context |= {
             "part": done,
-            "result": done.result,
-            "sentence": _sentence(done.result),
+            "result": result,
+            "sentence": _sentence(result),
             "out_of_date": parts.filter(inputs_changed(), pk=done.pk).exists(),
-            "parameters": [
-                parameter
-                | {
-                    "symbol": symbol(parameter),
-                    "unit": _UNITS.get(parameter["name"], ""),
-                    "open": _is_open(parameter),
-                }
-                for parameter in done.result["parameters"]
-            ],
+            "parameters": list(map(_row, result.parameters)),
         }
     figures = [figure for group in groups.values() for figure in group]
     return page(
@@ -169,35 +168,42 @@ def uncertainty_page(request: Request, pk: int) -> HttpResponse:
     )
 
 
-def _is_open(parameter: Document) -> bool:
+def _row(parameter: AppraisedParameter) -> Document:
+    return dict(parameter) | {
+        "symbol": symbol(parameter),
+        "unit": _UNITS.get(parameter.name, ""),
+        "searched": f"{rounded(parameter.minimum, 2)} to {rounded(parameter.maximum, 2)}",
+        "open": _is_open(parameter),
+    }
+
+
+def _is_open(parameter: AppraisedParameter) -> bool:
     """Tell whether the range of the search, not the data, ends its interval."""
-    values = np.array([parameter[name] for name in ("minimum", "low", "high", "maximum")])
-    values = values if parameter["name"] in ("chargeability", "exponent") else np.log(values)
+    values = np.array([parameter.minimum, parameter.low, parameter.high, parameter.maximum])
+    values = values if parameter.name in ("chargeability", "exponent") else np.log(values)
     below, inside, above = np.diff(values)
-    return bool(min(below, above) < 0.1 * inside)
+    return bool(min(below, above) < _OPEN_MARGIN * inside)
 
 
-def _sentence(result: Document) -> str:
+def _sentence(result: AppraisedStation) -> str:
     """Say how far to trust the model, for a geologist."""
     plain = [
         parameter
-        for parameter in result["parameters"]
-        if parameter["name"] in ("resistivity", "thickness")
+        for parameter in result.parameters
+        if parameter.name in ("resistivity", "thickness")
     ]
-    firm = [parameter for parameter in plain if parameter["high"] < 1.5 * parameter["low"]]
-    layers, others = len(result["best"]["model"]["resistivity"]), len(result["minima"]) - 1
+    firm = [parameter for parameter in plain if parameter.high < _FIRM_RATIO * parameter.low]
+    layers, others = len(result.best.model.resistivity), len(result.minima) - 1
     words = [
         f"If the ground has {counted(layers, 'layer')}, the data fix {len(firm)} of its "
         f"{len(plain)} "
         "free resistivities and thicknesses to within about 20 %."
     ]
-    if loose := max(
-        plain, key=lambda parameter: parameter["high"] / parameter["low"], default=None
-    ):
+    if loose := max(plain, key=lambda parameter: parameter.high / parameter.low, default=None):
         words += [
-            f"The {loose['name']} of layer {loose['layer']} is known least: "
-            f"{rounded(loose['low'], 2)} "
-            f"to {rounded(loose['high'], 2)} {_UNITS[loose['name']]}."
+            f"The {loose.name} of layer {loose.layer} is known least: "
+            f"{rounded(loose.low, 2)} "
+            f"to {rounded(loose.high, 2)} {_UNITS[loose.name]}."
         ]
     if others:
         found = counted(others, "quite different model")

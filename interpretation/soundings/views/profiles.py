@@ -8,9 +8,8 @@ from django.views.decorators.http import require_safe
 
 from compute.constants import Document
 from compute.data.soundings import Sounding
-from compute.methods.capabilities import (
-    IMPEDANCES,
-)
+from compute.kinds.invert_1d import INVERT_1D
+from compute.methods.capabilities import IMPEDANCES
 from interpretation.common.access import fetch
 from interpretation.common.figures.base import Figure, round_values
 from interpretation.common.figures.colours import ColourScale
@@ -32,6 +31,8 @@ from interpretation.soundings.figures.thumbnail import thumbnail
 from interpretation.soundings.stitching import Stitched
 
 _COMPONENTS = {"determinant": "Determinant", "xy": "xy", "yx": "yx"}
+_MAX_AZIMUTHS = 12  # That are offered to choose from.
+_MIN_STATIONS_TO_SEPARATE = 12  # Tippers give resistivities only along a dense line.
 
 
 @require_safe
@@ -68,7 +69,7 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
     ]
 
     latest = (
-        profile.runs.filter(kind="invert-1d", **selection.matching(method.key))
+        profile.runs.filter(kind=INVERT_1D.name, **selection.matching(method.key))
         .defer("result")
         .first()
     )
@@ -93,10 +94,11 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
         pseudosections=list(filter(None, pseudosections)),
         components=_COMPONENTS if tensors else {},
         component=component,
-        azimuths=azimuths if 1 < len(azimuths) <= 12 else [],
+        azimuths=azimuths if 1 < len(azimuths) <= _MAX_AZIMUTHS else [],
         azimuth=azimuth,
         open_runs=working.defer("result").distinct()[:MAX_FOLLOWED],
         latest=latest,
+        can_separate_modes=len(section.columns) >= _MIN_STATIONS_TO_SEPARATE,
         sections=profile.sections.alive(),
         inversions_2d=inversion_2d.runs_of(profile).exclude(
             state__in=[State.FAILED, State.CANCELLED]

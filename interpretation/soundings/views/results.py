@@ -7,6 +7,7 @@ from urllib.parse import quote
 from django.urls import reverse
 
 from compute.constants import Document
+from compute.results.one_d import FeasibilityResult
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.views import Request, choice
 from interpretation.common.wording import rounded, with_prefix
@@ -59,6 +60,7 @@ def _uncertainty_address(part: Part, solution: Solution | None) -> str:
 
 
 def strike_contents(request: Request, run: Run) -> Contents:
+    """Show the rose of strikes and the scan of their misfit."""
     context = {"parts": _station_rows(run, _station_address)}
     if run.state != State.DONE:
         return Contents(context=context)
@@ -67,10 +69,12 @@ def strike_contents(request: Request, run: Run) -> Contents:
 
 
 def feasibility_contents(request: Request, run: Run) -> Contents:
+    """Show where each layout detects the target, and what its inversions recover."""
     if run.state != State.DONE:
         return Contents()
-    context = {"detections": feasibility.detections(run)}
-    return Contents(feasibility.study_figures(run), context=context)
+    result, varied = FeasibilityResult.load(run.result), run.settings["vary"]
+    context = {"detections": feasibility.detections(result, varied)}
+    return Contents(feasibility.study_figures(result, varied), context=context)
 
 
 def forward_2d_contents(request: Request, run: Run) -> Contents:

@@ -12,6 +12,8 @@ from django.views.decorators.http import require_POST, require_safe
 from compute import InputError
 from compute.constants import Document
 from compute.data.soundings import Sounding
+from compute.kinds.invert_1d import INVERT_1D
+from compute.kinds.sq_sounding import SQ_SOUNDING
 from compute.methods.error_floors import floor_in_force
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
@@ -52,16 +54,17 @@ def station_page(request: Request, pk: int) -> HttpResponse:
         .defer("source__content")
     )
     soundings = [dataset.sounding() for dataset in datasets]
-    curves, curve_figures = measured_curves(soundings), sounding_figures(soundings, shown)
+    curves = measured_curves(soundings)
+    curve_figures = sounding_figures(soundings, shown.values if shown else None)
     figures = [*curve_figures, tipper_figure(soundings)]
     if shown:
         figures.append(model_figure(shown, ColourScale.of(station.survey)))
         figures.append(share_figure(shown))
         context |= _about_solution(station, shown, current)
-        if "l_curve" in shown.values:
+        if shown.values.l_curve:
             figures.append(l_curve_figure(shown, lambda point: _address(station, shown, point)))
 
-    parts = station.parts.filter(run__kind="invert-1d", **selection.matching(method.key)).defer(
+    parts = station.parts.filter(run__kind=INVERT_1D.name, **selection.matching(method.key)).defer(
         "result", "outline"
     )
     latest = parts.last()
@@ -123,11 +126,11 @@ def _about_solution(station: Station, shown: Solution, current: Solution | None)
         "solution": shown,
         "is_current": current and (current.part, current.point) == (shown.part, shown.point),
     }
-    about |= {"misfits": summary.misfits(shown), "adjustments": summary.adjustments(shown)}
-    if "l_curve" in values:
-        for name, point in (("smoother", values["chosen"] - 1), ("rougher", values["chosen"] + 1)):
-            about[name] = 0 <= point < len(values["l_curve"]) and _address(station, shown, point)
-    return about if shown.smooth else about | summary.layers(shown)
+    about |= {"misfits": summary.misfits(values), "adjustments": summary.adjustments(values)}
+    if values.l_curve and values.chosen is not None:
+        for name, point in (("smoother", values.chosen - 1), ("rougher", values.chosen + 1)):
+            about[name] = 0 <= point < len(values.l_curve) and _address(station, shown, point)
+    return about if shown.smooth else about | summary.layers(values)
 
 
 def _about_dataset(
@@ -141,6 +144,7 @@ def _about_dataset(
     about = {
         "dataset": dataset,
         "name": own[0].name if len(station) > 1 and len(own) == 1 else dataset.label,
+        "from_daily_variation": (dataset.recipe or {}).get("kind") == SQ_SOUNDING.name,
         "coverage": coverage(sounding),
         "instrument": setup(sounding),
         "floor": rounded(100 * floor_in_force(sounding, station)),
@@ -148,7 +152,10 @@ def _about_dataset(
         "channels": [
             (
                 curve,
-                [(with_prefix(at, axis.unit), curve.used[n]) for n, at in enumerate(axis.values)],
+                [
+                    (with_prefix(at, axis.unit), used)
+                    for at, used in zip(axis.values, curve.used, strict=True)
+                ],
             )
             for curve in own
         ],

@@ -13,6 +13,7 @@ from compute.data.records import RAW
 from compute.errors import validate
 from compute.formats.options import ImportOptions
 from compute.kinds import KINDS
+from compute.kinds.invert_1d import INVERT_1D
 from compute.kinds.result_units import unit_in
 from compute.methods.column_units import column_units
 from interpretation.common import access
@@ -188,7 +189,9 @@ class SurveyViewSet(
         """Start a 1D inversion of every profile, and of the stations that are on none."""
         survey = self.get_object()
         body = self.valid(StartEverywhereSerializer)
-        runs = starting.start_on(survey, self.user, "invert-1d", body["settings"], body["method"])
+        runs = starting.start_on(
+            survey, self.user, INVERT_1D.name, body["settings"], body["method"]
+        )
         context = self.get_serializer_context()
         return Response(RunSerializer(runs, many=True, context=context).data, status=201)
 

@@ -84,6 +84,16 @@ def test_it_is_imported_masked_inverted_and_drawn(editor, survey):
     assert "Probe, 1 m to 300 m" in editor.get(f"/profiles/{profile.pk}/report/").text
 
 
+def test_the_api_gives_its_result_with_units(api, editor, survey):
+    profile, station = survey.profiles.get(), survey.stations.get(name="P1")
+    run = run_by(editor, f"/profiles/{profile.pk}/invert/", {"style": "layered", "layers": 2})
+    inverted = api.get(f"/api/v1/runs/{run.pk}/").json()["result"]["stations"][1]
+    tried = api.get(f"/api/v1/stations/{station.pk}/response/").json()
+    for fit in (inverted, tried):
+        (curve,) = fit["data"]
+        assert curve["units"] == {"axis": "m", "observed": "Ωm", "error": "Ωm", "response": "Ωm"}
+
+
 def test_its_export_reads_back(api, survey, users):
     exported = api.get(f"/api/v1/surveys/{survey.pk}/exports/csv/").getvalue()
     table = zipfile.ZipFile(io.BytesIO(exported)).read("PROBE.csv").decode().replace("P0,", "Q0,")
