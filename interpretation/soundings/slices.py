@@ -40,5 +40,10 @@ class Slice:
     out_of_date: bool = False
 
     @property
+    def smooth(self) -> bool:
+        """Its boundaries are those of the mesh, and not of beds."""
+        return True
+
+    @property
     def fit(self) -> FitGrade:
         return grade_fit(self.rms, self.target_rms)

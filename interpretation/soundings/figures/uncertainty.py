@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -206,6 +207,9 @@ def _sensitivities(result: AppraisedStation) -> Iterator[Figure]:
             "yaxis": base.axis("Errors per factor e"),
             "showlegend": True,
         }
-        table = [[f"{title} ({unit})", *names], *zip(axis, *columns, strict=True)]
+        table: list[Sequence[Any]] = [
+            [f"{title} ({unit})", *names],
+            *zip(axis, *columns, strict=True),
+        ]
         heading = f"Sensitivity of the {summary.METHOD_LABELS[method]} data"
         yield Figure(f"{method}-sensitivity", heading, traces, layout, table.copy)

@@ -13,7 +13,6 @@ from compute import InputError
 from compute.constants import Document
 from compute.data.soundings import Sounding
 from compute.kinds.invert_1d import INVERT_1D
-from compute.kinds.sq_sounding import SQ_SOUNDING
 from compute.methods.error_floors import floor_in_force
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
@@ -26,7 +25,7 @@ from interpretation.datasets.forms.editing import DatasetForm
 from interpretation.datasets.methods.declaration import MeasuredCurve
 from interpretation.datasets.selection import datasets_of
 from interpretation.models import Dataset, Role, Run, State, Station
-from interpretation.soundings import station_models, summary
+from interpretation.soundings import products, station_models, summary
 from interpretation.soundings.figures.curves import measured_curves
 from interpretation.soundings.figures.model import l_curve_figure, model_figure, share_figure
 from interpretation.soundings.figures.sounding import sounding_figures
@@ -144,7 +143,7 @@ def _about_dataset(
     about = {
         "dataset": dataset,
         "name": own[0].name if len(station) > 1 and len(own) == 1 else dataset.label,
-        "from_daily_variation": (dataset.recipe or {}).get("kind") == SQ_SOUNDING.name,
+        "origin": products.origin_of(dataset),
         "coverage": coverage(sounding),
         "instrument": setup(sounding),
         "floor": rounded(100 * floor_in_force(sounding, station)),
