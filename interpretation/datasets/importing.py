@@ -77,7 +77,7 @@ def read(
         )
     # This also refuses now what could not be stored later.
     if found := moves(survey, batch):
-        batch.warnings.insert(0, warning_about(found))
+        batch.warnings.insert(0, warning_about(survey, found))
     return batch
 
 

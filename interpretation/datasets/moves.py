@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from compute.data.names import loose_key
 from compute.data.positions import Position
 from interpretation.common.wording import length, listed
-from interpretation.models import Borehole, Place, Station, Survey
+from interpretation.models import Borehole, Place, ProfileStation, Section, Station, Survey
 from interpretation.surveys.places import POSITION_FIELDS, Placements
 
 _SMALLEST = 0.01  # m; less than this is the rounding of a conversion.
+_MAX_PROFILES = 10  # That the warning names.
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,11 @@ class Move:
     @property
     def size(self) -> float:
         return max(abs(step or 0.0) for step in (self.distance, self.rise, self.along))
+
+    @property
+    def is_horizontal(self) -> bool:
+        """Whether it changes more than the elevation, and so may change distances on a profile."""
+        return self.regridded or max(abs(self.distance or 0), abs(self.along or 0)) >= _SMALLEST
 
     @property
     def words(self) -> str:
@@ -72,9 +79,28 @@ def moves_to(survey: Survey, settled: Placements) -> list[Move]:
     return sorted(found, key=lambda move: -move.size)
 
 
-def warning_about(moves: Sequence[Move]) -> str:
+def warning_about(survey: Survey, moves: Sequence[Move]) -> str:
+    """Name the largest moves, and the profiles whose drawn sections they would distort."""
     named = listed([f"{move.name} ({move.words})" for move in moves])
-    return f"This import moves {named}. The survey's activity can revert that."
+    sentences = [f"This import moves {named}."]
+    if profiles := _drawn_profiles(survey, moves):
+        which = "that profile" if len(profiles) == 1 else "those profiles"
+        sentences.append(
+            f"The sections drawn on {listed(profiles, _MAX_PROFILES)} follow their stations, so "
+            f"they can be badly distorted, and {which} can even turn round."
+        )
+    return " ".join([*sentences, "The survey's activity can revert that."])
+
+
+def _drawn_profiles(survey: Survey, moves: Sequence[Move]) -> list[str]:
+    """Return the names of the profiles that have a section, and a station that moves sideways."""
+    moved = {
+        move.name for move in moves if move.kind == Station._meta.model_name and move.is_horizontal
+    }
+    drawn = Section.objects.alive().filter(profile__survey=survey).values("profile")
+    stops = ProfileStation.objects.filter(profile__in=drawn, station__deleted_at=None)
+    names = stops.values_list("profile__name", "station__name")
+    return sorted({profile for profile, station in names if station in moved}, key=loose_key)
 
 
 def _fields(model: type) -> tuple[str, ...]:

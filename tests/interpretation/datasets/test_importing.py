@@ -1,10 +1,11 @@
 import pytest
+from django.utils import timezone
 
 from compute import InputError
 from compute.formats.limits import LARGEST_FILE
 from compute.formats.options import ImportOptions
 from interpretation.datasets import import_progress, importing
-from interpretation.models import Dataset, SourceFile, Station
+from interpretation.models import Dataset, Profile, Section, SourceFile, Station
 from interpretation.surveys import profiles
 from tests import samples
 from tests.compute.formats import instruments
@@ -188,3 +189,29 @@ def test_dc_soundings_and_a_bare_tipper_have_their_pages(editor, empty_survey, u
     profile = empty_survey.profiles.get()
     for path in ("?method=dc", "?method=mt", "report/"):
         assert editor.get(profile.get_absolute_url() + path).status_code == 200
+
+
+def warnings_of_moving(survey, user, station, north=0, up=0):
+    row = f"{station.name},{station.easting},{station.northing + north},{station.elevation + up}"
+    files = uploads({"positions.csv": f"Station,Easting (m),Northing (m),Elevation (m)\n{row}\n"})
+    return " ".join(importing.read(survey, user, files, ImportOptions(crs=survey.crs)).warnings)
+
+
+def test_a_move_names_the_profiles_whose_sections_it_distorts(survey, station, section, users):
+    user = users["editor"]
+    others = list(survey.stations.exclude(pk=station.pk))
+    profiles.save(Profile(survey=survey), user, {"name": "Bare", "stations": [station, *others]})
+    apart = profiles.save(Profile(survey=survey), user, {"name": "Apart", "stations": others})
+    apart.sections.create(name="Elsewhere")
+
+    warning = warnings_of_moving(survey, user, station, north=900)
+    assert f"The sections drawn on {section.profile.name} follow their stations" in warning
+    assert "badly distorted, and that profile can even turn round" in warning
+    assert "Bare" not in warning and "Apart" not in warning
+
+    warning = warnings_of_moving(survey, user, station, up=5)
+    assert "moves T1 (5 m up)" in warning and "sections" not in warning
+
+    Section.objects.filter(pk=section.pk).update(deleted_at=timezone.now())
+    warning = warnings_of_moving(survey, user, station, north=900)
+    assert "moves T1" in warning and "sections" not in warning
