@@ -5,10 +5,9 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from compute.constants import Document
 from compute.errors import InputError
 from compute.kinds.base import Kind
-from compute.parts import Progress, ignore_progress
+from compute.parts import Progress
 from compute.results import ArchieResult
 from compute.results.base import dumping
 from compute.schema import Schema, setting
@@ -37,7 +36,19 @@ class ArchieSettings(Schema):
         return self
 
 
-def _compute(settings: ArchieSettings, _: Sequence[Any], progress: Progress) -> ArchieResult:
+def solve(settings: ArchieSettings) -> ArchieResult:
+    """Solve for whichever of the porosity and the water's resistivity the settings leave out.
+
+    Raises
+    ------
+    InputError
+        If the porosity would be above 1.
+
+    Examples
+    --------
+    >>> solve(ArchieSettings(resistivity=160, water_resistivity=10, cementation=2)).porosity
+    0.25
+    """
     saturated = settings.resistivity * settings.saturation**settings.saturation_exponent
     if settings.porosity:
         porosity = settings.porosity
@@ -61,9 +72,8 @@ def _compute(settings: ArchieSettings, _: Sequence[Any], progress: Progress) -> 
     )
 
 
-def solve(settings: ArchieSettings) -> Document:
-    """Return an `ArchieResult` as JSON, or raise `InputError` if no porosity fits."""
-    return _compute(settings, (), ignore_progress).dump()
+def _compute(settings: ArchieSettings, _: Sequence[Any], progress: Progress) -> ArchieResult:
+    return solve(settings)
 
 
 ARCHIE = Kind(

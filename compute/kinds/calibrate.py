@@ -7,6 +7,7 @@ from compute.data.calibration import Calibration
 from compute.data.records import RAW
 from compute.errors import InputError, validate
 from compute.kinds.base import Kind
+from compute.methods.capabilities import LOOP_TRANSIENTS
 from compute.parts import Progress
 from compute.results import CalibrationResult
 from compute.results.base import dumping
@@ -29,7 +30,7 @@ CALIBRATE = Kind(
     title="Calibration",
     description="The clock, filter, gains, current and ramp of a TEM instrument, and how it "
     "compares with a reference site.",
-    methods=(*RAW, "tem"),
+    methods=(*RAW, *LOOP_TRANSIENTS.methods()),
     settings=CalibrationSettings,
     result=CalibrationResult,
     compute=dumping(_compute),

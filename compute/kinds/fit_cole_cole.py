@@ -11,6 +11,7 @@ from compute.errors import InputError
 from compute.inversion.engine.sampling import disagreement
 from compute.kinds.base import Kind
 from compute.lab import cole_cole
+from compute.methods.capabilities import SPECTRA
 from compute.parts import Progress
 from compute.results.base import dumping
 from compute.results.laboratory import (
@@ -120,7 +121,7 @@ def _natural(model: cole_cole.Model, parameters: Floats) -> Floats:
 def _outside(model: cole_cole.Model, best: Floats) -> Floats:
     """Return 1 for each term that peaks well above the band, -1 well below it, and else 0."""
     peak, band = -model.split(best)[1], model.band.log_angular
-    return 1.0 * (peak > band.max() + 1) - (peak < band.min() - 1)
+    return np.select([peak > band.max() + 1, peak < band.min() - 1], [1.0, -1.0])
 
 
 def _resolved(model: cole_cole.Model, best: Floats, ends: Floats) -> list[bool]:
@@ -143,7 +144,7 @@ FIT_COLE_COLE = Kind(
     name="fit-cole-cole",
     title="Cole-Cole fit",
     description="Pelton's model with one to three terms, for each spectrum.",
-    methods=("sip",),
+    methods=tuple(SPECTRA.methods()),
     settings=ColeColeSettings,
     result=ColeColeResult,
     part_result=ColeColeSample,

@@ -7,6 +7,7 @@ import numpy as np
 from compute.data.spectra import Spectrum
 from compute.kinds.base import Kind
 from compute.lab.debye import decompose
+from compute.methods.capabilities import SPECTRA
 from compute.parts import Progress
 from compute.results.base import dumping
 from compute.results.laboratory import DebyeResult, DebyeSample, RelaxationTimes
@@ -36,7 +37,7 @@ FIT_DEBYE = Kind(
     name="fit-debye",
     title="Debye decomposition",
     description="A smooth distribution of relaxation times, for each spectrum.",
-    methods=("sip",),
+    methods=tuple(SPECTRA.methods()),
     settings=spectra.BandSettings,
     result=DebyeResult,
     part_result=DebyeSample,

@@ -10,6 +10,7 @@ from compute.errors import InputError
 from compute.kinds.base import Kind
 from compute.lab import series
 from compute.lab.relaxations import information_criterion
+from compute.methods.capabilities import SPECTRA
 from compute.parts import Progress
 from compute.results.base import dumping
 from compute.results.laboratory import SeriesElement, SeriesResult, SeriesSample
@@ -64,7 +65,7 @@ FIT_SERIES = Kind(
     title="Series model fit",
     description="Up to three elements ρ / (1 + τ ωⁿ (cot(nπ/2) + i)) in series, for each spectrum. "
     "It minimises real and imaginary residuals, each relative to its observed value.",
-    methods=("sip",),
+    methods=tuple(SPECTRA.methods()),
     settings=SeriesSettings,
     result=SeriesResult,
     part_result=SeriesSample,

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from compute.constants import Document
 from compute.data.documents import numbers
 from compute.data.mt import MtSounding
 from compute.errors import InputError
 from compute.kinds.base import Kind
+from compute.methods.capabilities import IMPEDANCES
 from compute.mt_analysis import dimensionality, strike
 from compute.mt_analysis.transfer import Transfer, by_station
 from compute.parts import Progress
@@ -31,7 +31,10 @@ class StrikeSettings(Band):
 
 
 def transfers(settings: StrikeSettings, soundings: Sequence[MtSounding]) -> dict[str, Transfer]:
-    """Return each station's data within the band."""
+    """Return each station's data within the band, by name, with the error floor applied.
+
+    Raises `InputError` if no station has any.
+    """
     limits, found = (settings.min_period, settings.max_period), {}
     for name, group in by_station(soundings).items():
         if len(inside := Transfer.of(group).within(*limits)):
@@ -41,7 +44,16 @@ def transfers(settings: StrikeSettings, soundings: Sequence[MtSounding]) -> dict
     return found
 
 
-def _analysis(settings: StrikeSettings, stations: dict[str, Transfer]) -> StrikeResult:
+def analyse(settings: StrikeSettings, stations: dict[str, Transfer]) -> StrikeResult:
+    """Find the dimensionality, strike and distortion, of all stations together and of each.
+
+    Parameters
+    ----------
+    settings : StrikeSettings
+        Its `frame` is the azimuth of x in the result, in degrees east of north.
+    stations : dict
+        What `transfers` returns. Unlike a run, it takes stations that have a single component.
+    """
     everything = Transfer.joined(list(stations.values()))
     found, bands = strike.regional_strike(everything), dimensionality.analyse_decades(everything)
     frame = found.azimuth if found and settings.frame is None else settings.frame
@@ -61,11 +73,6 @@ def _analysis(settings: StrikeSettings, stations: dict[str, Transfer]) -> Strike
     )
 
 
-def analyse(settings: StrikeSettings, stations: dict[str, Transfer]) -> Document:
-    """Return a `StrikeResult` as JSON, from what `transfers` gives. It takes single components."""
-    return _analysis(settings, stations).dump()
-
-
 def _excess(settings: StrikeSettings, points: int) -> str:
     return f"up to {_MAX_TENSORS:,} periods in all." if points > _MAX_TENSORS else ""
 
@@ -80,14 +87,14 @@ def _screened(settings: StrikeSettings, soundings: Sequence[MtSounding]) -> dict
 def _compute(
     settings: StrikeSettings, soundings: Sequence[MtSounding], _: Progress
 ) -> StrikeResult:
-    return _analysis(settings, _screened(settings, soundings))
+    return analyse(settings, _screened(settings, soundings))
 
 
 MT_STRIKE = Kind(
     name="mt-strike",
     title="Strike analysis",
     description="Whether MT data are 1D, 2D or 3D, their strike, and each station's distortion.",
-    methods=("mt",),
+    methods=tuple(IMPEDANCES.methods()),
     settings=StrikeSettings,
     result=StrikeResult,
     compute=dumping(_compute),

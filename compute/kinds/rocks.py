@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from compute.constants import Document
 from compute.kinds.base import Kind
 from compute.lab.dating import Dating
 from compute.lab.geochemistry import DIAGRAMS, Analysis, normalised
@@ -19,7 +18,14 @@ class GeochemistrySettings(Schema):
     )
 
 
-def _classification(analysis: Mapping[str, float]) -> GeochemistryResult:
+def classify(analysis: Mapping[str, float]) -> GeochemistryResult:
+    """Place a rock in the granite diagrams, and normalise it for spider diagrams.
+
+    Parameters
+    ----------
+    analysis : mapping
+        Oxides such as "SiO2" in %, and elements such as "Rb" in ppm.
+    """
     return GeochemistryResult(
         fields={name: diagram.field_of(analysis) for name, diagram in DIAGRAMS.items()},
         mantle=normalised(analysis, "mantle"),
@@ -27,18 +33,13 @@ def _classification(analysis: Mapping[str, float]) -> GeochemistryResult:
     )
 
 
-def classified(analysis: Mapping[str, float]) -> Document:
-    """Return a `GeochemistryResult` as JSON, from oxides in % and elements in ppm."""
-    return _classification(analysis).dump()
-
-
-def _classify(
+def _compute_geochemistry(
     settings: GeochemistrySettings, _: Sequence[Any], progress: Progress
 ) -> GeochemistryResult:
-    return _classification(settings.analysis)
+    return classify(settings.analysis)
 
 
-def _date(settings: Dating, _: Sequence[Any], progress: Progress) -> AgeResult:
+def _compute_age(settings: Dating, _: Sequence[Any], progress: Progress) -> AgeResult:
     age, error = settings.dated
     return AgeResult(age=age, error=error)
 
@@ -51,7 +52,7 @@ GEOCHEMISTRY = Kind(
     methods=(),
     settings=GeochemistrySettings,
     result=GeochemistryResult,
-    compute=dumping(_classify),
+    compute=dumping(_compute_geochemistry),
 )
 
 K_AR_AGE = Kind(
@@ -61,5 +62,5 @@ K_AR_AGE = Kind(
     methods=(),
     settings=Dating,
     result=AgeResult,
-    compute=dumping(_date),
+    compute=dumping(_compute_age),
 )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from compute.data.soundings import MtSounding
 from compute.kinds.base import Kind
+from compute.methods.capabilities import IMPEDANCES
 from compute.parts import Progress
 from compute.results import SeparationResult
 from compute.results.base import dumping
@@ -41,7 +42,7 @@ SEPARATE_MODES = Kind(
     title="Mode separation",
     description="Apparent resistivity and phase from a dense line or grid of tippers, as in VLF. "
     "With impedances too, their inductive (TE) and galvanic (TM) parts.",
-    methods=("mt",),
+    methods=tuple(IMPEDANCES.methods()),
     settings=SeparationSettings,
     result=SeparationResult,
     compute=dumping(_compute),

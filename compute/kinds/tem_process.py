@@ -7,6 +7,7 @@ from functools import partial
 from compute.data.records import TRANSIENTS
 from compute.data.soundings import Decay
 from compute.kinds.base import Kind, Limits
+from compute.methods.capabilities import GATES
 from compute.methods.masking import default_masks
 from compute.parts import Progress, by_station, gather
 from compute.processing.transient_recipe import Joining, TransientSettings
@@ -42,7 +43,7 @@ TEM_MERGE = Kind(
     name="tem-merge",
     title="Merging",
     description="Joins the gated segments of each station, as they are masked.",
-    methods=("tem", "lotem"),
+    methods=tuple(GATES.methods()),
     settings=Joining,
     result=TemMergeResult,
     part_result=MergedStation,

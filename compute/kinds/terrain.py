@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from compute.constants import Document, Floats
+from compute.constants import Floats
 from compute.data.documents import numbers
 from compute.data.drawings import Coordinate
 from compute.data.positions import crs_code, is_metric_grid
@@ -40,8 +40,27 @@ class TerrainSettings(Schema):
     )
 
 
-def _compared(found: Floats, measured: Floats) -> HeightComparison | None:
-    apart = (found - measured)[np.isfinite(found - measured)]
+def compare_heights(grid: Floats, measured: Floats) -> HeightComparison | None:
+    """Return the statistics of a grid's heights less the measured ones.
+
+    An outlier lies more than three robust standard deviations from the median, and more than 0.5 m.
+
+    Parameters
+    ----------
+    grid, measured : ndarray, shape (points,)
+        Heights in m, NaN where unknown.
+
+    Returns
+    -------
+    HeightComparison or None
+        None unless two points have both heights.
+
+    Examples
+    --------
+    >>> compare_heights(np.array([101.0, 203.0]), np.array([100.0, 200.0])).mean
+    2.0
+    """
+    apart = (grid - measured)[np.isfinite(grid - measured)]
     if len(apart) < 2:
         return None
     away = abs(apart - np.median(apart))
@@ -56,13 +75,21 @@ def _compared(found: Floats, measured: Floats) -> HeightComparison | None:
     )
 
 
-def compared(found: Floats, measured: Floats) -> Document | None:
-    """Return a `HeightComparison` as JSON, from heights in m. It needs two points with both."""
-    comparison = _compared(found, measured)
-    return comparison.dump() if comparison else None
+def analyse(settings: TerrainSettings, raster: Raster) -> TerrainResult:
+    """Return the profiles along the settings' line, and the heights at their points.
 
+    Parameters
+    ----------
+    settings : TerrainSettings
+        With coordinates in m.
+    raster : Raster
+        Elevations in m. Its voids are not filled here.
 
-def _analysis(settings: TerrainSettings, raster: Raster) -> TerrainResult:
+    Raises
+    ------
+    InputError
+        If the coordinate system is not metric, or the line lies outside the grid.
+    """
     crs = crs_code(settings.crs) if settings.crs else raster.grid
     if crs and not is_metric_grid(crs):
         raise InputError(f"{crs} is not in metres.")
@@ -88,20 +115,15 @@ def _analysis(settings: TerrainSettings, raster: Raster) -> TerrainResult:
     return result.model_copy(
         update={
             "heights": numbers(heights.round(2)),
-            "comparison": _compared(heights, points[:, 2]),
+            "comparison": compare_heights(heights, points[:, 2]),
         }
     )
-
-
-def analyse(settings: TerrainSettings, raster: Raster) -> Document:
-    """Return a `TerrainResult` as JSON, for one grid as it is."""
-    return _analysis(settings, raster).dump()
 
 
 def _compute(
     settings: TerrainSettings, rasters: Sequence[Raster], progress: Progress
 ) -> TerrainResult:
-    return _analysis(settings, voids.fill_voids(*rasters[:2]))
+    return analyse(settings, voids.fill_voids(*rasters[:2]))
 
 
 TERRAIN = Kind(

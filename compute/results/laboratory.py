@@ -64,6 +64,11 @@ class ColeColeParameter(Result):
     interval: Annotated[Numbers, about("The ends of its 95 % interval.")]
     resolved: Annotated[bool, about("False if that is wide, or the peak lies outside the band.")]
 
+    @property
+    def is_time(self) -> bool:
+        """Whether its unit is s."""
+        return self.name.startswith("tau") or self.name == "coupling"
+
 
 class ColeColeSample(SpectrumFit):
     """A part of `fit-cole-cole`."""

@@ -42,6 +42,12 @@ MtDatasets = Annotated[
 ]
 
 
+class WithDatasets(Result):
+    """All that saving needs of any result or part that makes soundings."""
+
+    datasets: Annotated[list[ComputedDataset], about("To be saved.")]
+
+
 class GatedSegment(Result):
     name: Annotated[str, about("Of its record, or its number.")]
     time: Times
@@ -144,6 +150,14 @@ class OffDiagonalCurves(Result):
     rho_yx: Annotated[NullableNumbers, about("The apparent resistivity.", "Ωm")]
     phase_xy: Annotated[NullableNumbers, about("That of the impedance.", "°")]
     phase_yx: Annotated[NullableNumbers, about("That of the impedance.", "°")]
+
+    def rho(self, component: str) -> list[float | None]:
+        """Return the apparent resistivities of "xy" or "yx", in Ωm."""
+        return {"xy": self.rho_xy, "yx": self.rho_yx}[component]
+
+    def phase(self, component: str) -> list[float | None]:
+        """Return the phases of "xy" or "yx", in degrees."""
+        return {"xy": self.phase_xy, "yx": self.phase_yx}[component]
 
 
 class MonitoredFrequency(OffDiagonalCurves):

@@ -33,9 +33,18 @@ class PeriodRange(RegionalStrike):
     max_period: Annotated[float, about("The longest.", "s")]
     character: Character
 
+    @property
+    def is_single_period(self) -> bool:
+        return self.min_period == self.max_period
+
 
 class PeriodDecade(PeriodRange):
     shares: Shares
+
+    @property
+    def percentages(self) -> list[float]:
+        """The `shares` in %."""
+        return [100 * share for share in self.shares]
 
 
 class InversionAdvice(PeriodRange):
@@ -119,6 +128,11 @@ class LayeringTest(Result):
     pairs_passing: Annotated[float, about("The share of pairs of periods that pass theirs.", "1")]
     schmucker: Annotated[DepthTransform, about("Schmucker's ρ*-z* transform.")]
     bostick: Annotated[DepthTransform, about("The Niblett-Bostick transform.")]
+
+    def transformed(self, transform: str) -> list[tuple[float | None, float | None]]:
+        """Return each period's depth in m and resistivity in Ωm, by "schmucker" or "bostick"."""
+        curve = {"schmucker": self.schmucker, "bostick": self.bostick}[transform]
+        return list(zip(curve.depth, curve.rho, strict=True))
 
 
 class AnalysedStation(RegionalStrike):

@@ -14,6 +14,7 @@ from compute.data.records import TRANSIENTS, Record
 from compute.data.tem import TemSounding
 from compute.errors import InputError
 from compute.forward.layered.tem import TemForward
+from compute.methods.capabilities import LOOP_TRANSIENTS
 from compute.methods.masking import default_masks
 from compute.parts import ignore_progress
 from compute.processing import instrument_calibration, segments
@@ -195,7 +196,7 @@ def calibrate_parts(settings: CalibrationSettings, inputs: Sequence[Any]) -> Ite
     `inputs` are raw records, for the clock and the gains, and TEM soundings of a reference site.
     """
     records = [record for record in inputs if isinstance(record, Record)]
-    soundings = [given for given in inputs if isinstance(given, TemSounding)]
+    soundings = LOOP_TRANSIENTS.among(given for given in inputs if not isinstance(given, Record))
     sines = [
         record for record in records if settings.sine and settings.sine_record in ("", record.name)
     ][:1]

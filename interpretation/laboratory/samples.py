@@ -50,7 +50,7 @@ class Fit:
         return model.load(self.values)
 
     @property
-    def fit(self) -> str:
+    def grade(self) -> str:
         """Return good, fair or poor.
 
         Stated errors are often a thousandth of any model's shortcomings, so a fit with a high RMS

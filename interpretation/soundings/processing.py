@@ -11,6 +11,7 @@ from compute import InputError
 from compute.constants import Document
 from compute.data.names import tidy
 from compute.data.records import SERIES, TRANSIENTS
+from compute.data.soundings import Measurement
 from compute.errors import validate
 from compute.formats.collecting import digest
 from compute.formats.findings import Found
@@ -18,9 +19,13 @@ from compute.formats.options import Instrument
 from compute.kinds.base import Kind
 from compute.kinds.mt_process import MT_PROCESS
 from compute.kinds.tem_process import TEM_MERGE, TEM_PROCESS
+from compute.methods.capabilities import GATES
 from compute.methods.documents import from_document
+from compute.results.base import ComputedDataset
+from compute.results.processing import CalibrationResult, WithDatasets
 from interpretation.common.wording import counted
 from interpretation.datasets import importing, presets, selection
+from interpretation.datasets.methods import PRESENTATIONS
 from interpretation.datasets.recordings import of_scope
 from interpretation.datasets.selection import Scope
 from interpretation.models import Dataset, Preset, Profile, Run, State, Station, Survey, User
@@ -40,13 +45,18 @@ class Source:
 SOURCES = {  # By the method of the recordings or datasets.
     TRANSIENTS: Source("Transients", TEM_PROCESS, is_raw=True),
     SERIES: Source("Time series", MT_PROCESS, is_raw=True),
-    "tem": Source("Gated segments", TEM_MERGE, is_raw=False),
-    "lotem": Source("Gated LOTEM", TEM_MERGE, is_raw=False),
+    **{
+        method: Source(PRESENTATIONS[method].segments_label, TEM_MERGE, is_raw=False)
+        for method in GATES.methods()
+    },
 }
 
 
 def process(scope: Scope, user: User, method: str, settings: Document) -> Run:
-    """Apply a recipe to the records of a station or a profile, or merge their gated segments."""
+    """Apply a recipe to the records of a station or a profile, or merge their gated segments.
+
+    `method` is a key of `SOURCES`, and `settings` are those of its kind.
+    """
     source = SOURCES[method]
     inputs: list[Any]
     if not source.is_raw:
@@ -78,14 +88,10 @@ def save(run: Run, user: User, stations: Iterable[Station] = ()) -> list[Dataset
         if wanted and part.station_id not in wanted:
             continue
         part.station = part.station or _station_named(run.survey, run.settings["station"])
-        soundings, present = (
-            [from_document(document) for document in part.result["datasets"]],
-            part.station.datasets.alive(),
-        )
-        names, fingerprints = (
-            sorted(part.recordings.values_list("name", flat=True)),
-            list(map(digest, soundings)),
-        )
+        soundings = _soundings(WithDatasets.load(part.result).datasets)
+        present = part.station.datasets.alive()
+        names = sorted(part.recordings.values_list("name", flat=True))
+        fingerprints = list(map(digest, soundings))
         own = set(names) - {run.settings.get("remote")}
         replaced = [
             pk
@@ -112,6 +118,10 @@ def save(run: Run, user: User, stations: Iterable[Station] = ()) -> list[Dataset
     return datasets
 
 
+def _soundings(datasets: Iterable[ComputedDataset]) -> list[Measurement]:
+    return [from_document(dataset.dump()) for dataset in datasets]
+
+
 def _station_named(survey: Survey, name: str) -> Station:
     name = tidy(name) or "Station"
     known = (
@@ -120,9 +130,9 @@ def _station_named(survey: Survey, name: str) -> Station:
     return next(known, None) or Station.objects.create(survey=survey, name=name)
 
 
-def is_saved(result: Document, station: Station) -> bool:
-    """Return whether the station has every sounding of a part's result as a dataset."""
-    fingerprints = {digest(from_document(document)) for document in result["datasets"]}
+def is_saved(datasets: Iterable[ComputedDataset], station: Station) -> bool:
+    """Return whether the station has each of the soundings that a run has made."""
+    fingerprints = set(map(digest, _soundings(datasets)))
     return station.datasets.alive().filter(digest__in=fingerprints).count() >= len(fingerprints)
 
 
@@ -131,6 +141,5 @@ def keep_calibration(run: Run, user: User, name: str) -> Preset:
     if product_of(run) is not Product.CALIBRATION or run.state != State.DONE:
         raise InputError(f"Run {run.pk} is no finished calibration.")
     before = user.presets.filter(name=tidy(name)).values_list("options", flat=True).first() or {}
-    return presets.save_preset(
-        user, name, validate(Instrument, before | run.result["calibration"], "the preset")
-    )
+    found = CalibrationResult.load(run.result).calibration.model_dump(exclude_unset=True)
+    return presets.save_preset(user, name, validate(Instrument, before | found, "the preset"))

@@ -1,13 +1,14 @@
 """An elevation grid along the survey's lines, and at its stations."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 from django.db import transaction
 
 from compute import InputError
-from compute.constants import Document
 from compute.kinds.terrain import TerrainSettings, analyse
+from compute.results.terrain import TerrainResult
 from compute.schema import Schema, setting
 from interpretation.common.history import Watch
 from interpretation.common.wording import counted
@@ -21,6 +22,15 @@ Heights = Literal["missing", "all", "undo"]
 class TerrainQuery(Schema):
     along: str = setting("", "Along", 'Such as "profile:7" or "outline:3".', max_length=40)
     width: float | None = setting(None, "Swath width", "", unit="m", gt=0, le=1e6)
+
+
+@dataclass(frozen=True)
+class StationHeight:
+    """A station's own height and the grid's, in m. Each is None where there is none."""
+
+    station: Station
+    measured: float | None
+    grid: float | None
 
 
 def lines_of(layer: Layer) -> dict[str, Profile | Outline]:
@@ -41,8 +51,12 @@ def _measured(layer: Layer, station: Station) -> float | None:
     return layer.replaced.get(str(station.pk), station.elevation)
 
 
-def examine(layer: Layer, query: TerrainQuery) -> Document:
-    """Return the result of the kind `terrain`, with the `stations` that its heights are of."""
+def examine(layer: Layer, query: TerrainQuery) -> tuple[TerrainResult, list[StationHeight]]:
+    """Return the ground along the query's line, and the heights of the stations on the map.
+
+    Along a profile, distances are the profile's own. Raises `InputError` if the layer is no
+    elevation grid, or the line is unknown or outside it.
+    """
     stations, line = _placed(layer), lines_of(layer).get(query.along) if query.along else None
     if query.along and line is None:
         raise InputError(f'This survey has no line "{query.along}".')
@@ -57,17 +71,13 @@ def examine(layer: Layer, query: TerrainQuery) -> Document:
         crs=layer.survey.crs, line=vertices, width=query.width, points=points
     )
     result = analyse(settings, layers.raster_of(layer))
-    if line:
-        result["columns"]["distance"] = [
-            round(start + distance, 3) for distance in result["columns"]["distance"]
-        ]
-    listed = zip(stations, points, result.pop("heights", ()), strict=True)
-    return result | {
-        "stations": [
-            {"station": station.pk, "name": station.name, "measured": point[2], "grid": height}
-            for station, point, height in listed
-        ]
-    }
+    if result.columns:
+        distances = [round(start + (along or 0), 3) for along in result.columns["distance"]]
+        result = result.model_copy(update={"columns": {**result.columns, "distance": distances}})
+    return result, [
+        StationHeight(station, _measured(layer, station), height)
+        for station, height in zip(stations, result.heights or (), strict=True)
+    ]
 
 
 @transaction.atomic
@@ -76,15 +86,16 @@ def set_heights(layer: Layer, user: User, which: Heights) -> int:
     layer = Layer.objects.select_for_update(no_key=True).get(pk=layer.pk)
     watch = Watch()
     watch.add(layer.survey.stations.alive(), ["elevation"])
-    stations, changed = {station.pk: station for station in _placed(layer)}, []
-    for row in examine(layer, TerrainQuery())["stations"]:
-        station, key = stations[row["station"]], str(row["station"])
+    _, heights = examine(layer, TerrainQuery())
+    changed = []
+    for height in heights:
+        station, key = height.station, str(height.station.pk)
         if which == "undo":
             # One that was edited since keeps its new height.
             own = layer.replaced.pop(key, station.elevation)
-            wanted = own if station.elevation == row["grid"] else station.elevation
-        elif row["grid"] is not None and (which == "all" or station.elevation is None):
-            wanted = row["grid"]
+            wanted = own if station.elevation == height.grid else station.elevation
+        elif height.grid is not None and (which == "all" or station.elevation is None):
+            wanted = height.grid
             layer.replaced |= {key: station.elevation} if wanted != station.elevation else {}
         else:
             continue

@@ -6,7 +6,7 @@ from scipy import ndimage
 
 import compute
 from compute.formats.rasters import read_raster, written
-from compute.kinds.terrain import TerrainSettings, analyse, compared
+from compute.kinds.terrain import TerrainSettings, analyse, compare_heights
 from compute.terrain import hillshade, voids
 from compute.terrain.rasters import Raster
 from tests.grids import tiff, tile
@@ -67,7 +67,7 @@ def test_a_swath_shows_a_step_that_one_line_hides():
         "a", tiff((900 + 9e-4 * east + 1.5 * (east > 3000) + noise).astype(np.float32))
     )
     result = analyse(TerrainSettings(line=ACROSS, width=3000), raster)
-    columns = {name: np.array(column) for name, column in result["columns"].items()}
+    columns = {name: np.array(column) for name, column in result.columns.items()}
     at, level = columns["distance"] + 300, columns["mean"] - 9e-4 * columns["distance"]
     west, middle = at < 2900, (at > 3100) & (at < 4200)
     assert level[middle].mean() - level[west].mean() == pytest.approx(1.5, abs=0.15)
@@ -80,16 +80,16 @@ def test_a_swath_shows_a_step_that_one_line_hides():
 def test_a_smooth_slope_has_its_gradient_and_no_roughness():
     raster = read_raster("a", tiff(np.tile(9e-4 * 30 * np.arange(200.0), (200, 1))))
     result = analyse(TerrainSettings(line=ACROSS), raster)
-    assert result["gradient"] == pytest.approx(9e-4) and max(result["columns"]["roughness"]) < 1e-3
+    assert result.gradient == pytest.approx(9e-4) and max(result.columns["roughness"]) < 1e-3
     with pytest.raises(compute.InputError, match="outside a"):
         analyse(TerrainSettings(line=[(0, 0), (999, 0)]), raster)
 
 
 def test_heights_are_compared_with_and_without_cliffs():
     apart = np.append(np.random.default_rng(1).normal(0, 4.1, 2000), [60, -70, 80])
-    found = compared(apart, 0 * apart)
-    assert found["deviation_without"] == pytest.approx(4.1, rel=0.04) and found["deviation"] > 4.7
-    assert found["at_90"] == pytest.approx(1.645 * found["deviation"])
+    found = compare_heights(apart, 0 * apart)
+    assert found.deviation_without == pytest.approx(4.1, rel=0.04) and found.deviation > 4.7
+    assert found.at_90 == pytest.approx(1.645 * found.deviation)
 
 
 def test_relief_is_lit_from_the_north_west_in_any_system():

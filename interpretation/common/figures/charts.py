@@ -87,7 +87,10 @@ def _listed(values: Any) -> list:
 def spanning(
     title: str, lines: Sequence[Line], side: str = "y", least: float = 0.5, **options: Any
 ) -> Document:
-    """Return a logarithmic axis that holds the lines."""
+    """Return a logarithmic axis that holds the lines' "x" or "y", over at least `least` decades.
+
+    The `options` go to `base.log_axis`.
+    """
     values = np.concatenate([np.array(getattr(line, side), float) for line in lines])
     limits = base.log_range(values, least)
     if "write" not in options and not -3.5 < limits[0] <= limits[1] < 6:
@@ -102,12 +105,15 @@ def chart(
     panels: Sequence[tuple[Document, Sequence[Line]]],
     **more: Any,
 ) -> Figure:
-    """Stack panels, each an axis with its lines, from the top down."""
+    """Stack panels, each an axis with its lines, from the top down over the axis `across`.
+
+    `name` is the figure's key on its page, and `more` goes into Plotly's layout.
+    """
     traces: list[Document] = []
     layout: Document = {"xaxis": across | {"anchor": f"y{len(panels)}".removesuffix("y1") or "y"}}
     size = (1 - 0.04 * (len(panels) - 1)) / len(panels)
     for index, (axis, lines) in enumerate(panels):
-        suffix, top = str(index + 1) * bool(index), 1 - index * (size + 0.04)
+        suffix, top = str(index + 1) if index else "", 1 - index * (size + 0.04)
         layout[f"yaxis{suffix}"] = axis | {"domain": [max(top - size, 0), top]}
         frame = {"x0": 0, "x1": 1, "y0": max(top - size, 0), "y1": top}
         layout.setdefault("shapes", []).append(_FRAME | frame)

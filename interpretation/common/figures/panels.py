@@ -22,6 +22,7 @@ _GAP = 0.05
 
 
 def period_axis(period: Any, **options: Any) -> Document:
+    """Return a logarithmic axis that holds periods in s, or spans `limits` in log10 s."""
     limits = options.pop("limits", None) or base.log_range(period)
     return base.log_axis("Period", limits, lambda value: with_prefix(value, "s"), **options)
 
@@ -46,11 +47,13 @@ def against_period(
 def linear_colours(
     title: str, low: float, high: float, colours: Sequence[str] = DIVERGING
 ) -> Document:
+    """Return a colour axis with `colours` spread evenly from `low` to `high`."""
     stops = list(zip(np.linspace(0, 1, len(colours)).tolist(), colours, strict=True))
     return {"colorscale": stops, "cmin": low, "cmax": high, "colorbar": colour_bar(title)}
 
 
 def phase_colours(low: float = 15, high: float = 75) -> Document:
+    """Return the colour axis of MT phases, between two limits in degrees."""
     return linear_colours("Phase (°)", low, high)
 
 
@@ -130,10 +133,10 @@ def pseudosections(
                     },
                     "text": [
                         [
-                            f"{base.plain(s)}, {with_prefix(p, 's')}: {v:.3g}"
-                            for s, v in zip(stations, values, strict=True)
+                            f"{base.plain(station)}, {with_prefix(seconds, 's')}: {value:.3g}"
+                            for station, value in zip(stations, values, strict=True)
                         ]
-                        for p, values in zip(period, panel.values, strict=True)
+                        for seconds, values in zip(period, panel.values, strict=True)
                     ],
                     "hovertemplate": "%{text}<extra></extra>",
                     "hoverongaps": False,

@@ -5,9 +5,9 @@ from typing import Any
 from django import forms
 
 from compute.constants import Document
-from compute.data.records import Acquisition
-from compute.kinds.calibrate import CalibrationSettings
+from compute.data.records import TRANSIENTS, Acquisition
 from compute.methods.capabilities import LOOP_TRANSIENTS
+from compute.settings.calibrate import CalibrationSettings
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.datasets import recordings
 from interpretation.datasets.selection import datasets_of
@@ -18,7 +18,7 @@ _MAX_CHOICES = 300
 
 class RecordingForm(SettingsForm):
     def __init__(self, user: User, data: Any) -> None:
-        super().__init__(Acquisition, data, initial={"method": "transients"})
+        super().__init__(Acquisition, data, initial={"method": TRANSIENTS})
         self.fields["method"].choices = self.fields["method"].choices[1:]  # type: ignore[attr-defined]
         for name in ("polarity", "receiver"):
             self.fields[name].widget = forms.Select(choices=self.fields[name].choices)  # type: ignore[attr-defined]

@@ -149,6 +149,8 @@ class Presentation:
     corrects_without_system : callable
         Takes new corrections and those in force. Tells whether they suit a dataset whose file
         gave no system.
+    segments_label : str
+        If it has gates: the tab of the processing page that merges its segments.
     """
 
     method: Method
@@ -157,6 +159,7 @@ class Presentation:
     correctable: Callable[[Any], Document] = lambda sounding: {}
     own_fields: Mapping[str, FieldInfo] = field(default_factory=dict)
     corrects_without_system: Callable[[Document, Document], bool] = lambda new, in_force: False
+    segments_label: str = "Gated segments"
 
     @property
     def key(self) -> str:

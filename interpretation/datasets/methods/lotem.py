@@ -62,4 +62,5 @@ LOTEM = Presentation(
         sparkline=transients.SPARKLINE,
     ),
     correctable=_correctable,
+    segments_label="Gated LOTEM",
 )

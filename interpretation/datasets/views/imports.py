@@ -61,6 +61,7 @@ def import_files(request: Request, pk: int) -> HttpResponse:
                     (move, place(move.before), place(move.after))
                     for move in importing.moves(survey, batch)[:_MAX_ROWS]
                 ],
+                "max_rows": _MAX_ROWS,
                 "has_instrument": form.settings.model_fields_set & Instrument.model_fields.keys(),
             }
         except InputError as refusal:

@@ -50,6 +50,7 @@ def harker_figures(groups: Groups) -> Iterator[Figure]:
 
 
 def spider_figures(groups: Groups) -> Iterator[Figure]:
+    """Yield the elements over the primitive mantle and over chondrite, if enough are analysed."""
     for norm, title in _NORMS.items():
         lines = [
             Line(
@@ -111,7 +112,7 @@ def _label(name: str, corners: Floats) -> Document:
     widest = shapely.maximum_inscribed_circle(field)
     narrow = widest.length < 0.25
     spot = shapely.get_coordinates(field.centroid if narrow else widest)[0].tolist()
-    return base.label(name, *spot, xref="x", yref="y", textangle=-33 * narrow)
+    return base.label(name, *spot, xref="x", yref="y", textangle=-33 if narrow else 0)
 
 
 def granite_figures(groups: Groups) -> Iterator[tuple[Figure, str]]:
@@ -122,12 +123,13 @@ def granite_figures(groups: Groups) -> Iterator[tuple[Figure, str]]:
 
 
 def ages_figure(groups: Groups) -> Figure | None:
+    """Draw each age in Ma with its error, or return None if there is none."""
     lines = []
     for number, (name, samples) in enumerate(groups.items()):
         dated = [
-            (base.plain(f"{s.name} {age['mineral']}".strip()), *Dating(**age).dated)
-            for s in samples
-            for age in s.ages
+            (base.plain(f"{sample.name} {dating.mineral}".strip()), *dating.dated)
+            for sample in samples
+            for dating in map(Dating.model_validate, sample.ages)
         ]
         labels, ages, errors = zip(*dated, strict=True)
         lines.append(Line(name, labels, ages, number, "points", errors))

@@ -10,6 +10,7 @@ import numpy as np
 from compute.constants import Document
 from compute.data.spectra import Spectrum
 from compute.lab.measures import FrequencyEffect, frequency_effect
+from compute.results.laboratory import ColeColeSample, ColeColeTerm
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.wording import rounded
@@ -31,43 +32,45 @@ class SampleRow:
         return frequency_effect(self.spectrum) if self.spectrum else None
 
     @property
-    def term(self) -> Document:
+    def cole_cole(self) -> ColeColeSample | None:
+        result = self.fit.result if self.fit else None
+        return result if isinstance(result, ColeColeSample) else None
+
+    @cached_property
+    def term(self) -> ColeColeTerm | None:
         """The strongest term that peaks inside the band, or else the strongest of all."""
-        if not self.fit:
-            return {}
-        band = self.fit.values["residual"]["frequency"]
+        if not self.cole_cole:
+            return None
+        band = self.cole_cole.residual.frequency
 
-        def rank(term: Document) -> tuple[bool, float]:
-            return min(band) <= 1 / (2 * np.pi * term["tau"]) <= max(band), term["m"]
+        def rank(term: ColeColeTerm) -> tuple[bool, float]:
+            return min(band) <= 1 / (2 * np.pi * term.tau) <= max(band), term.m
 
-        return max(self.fit.values["terms"], key=rank)
+        return max(self.cole_cole.terms, key=rank)
 
-    @property
+    @cached_property
     def unresolved(self) -> list[str]:
         """The names of that term's parameters that the band does not resolve."""
-        if not self.fit:
+        if not (self.cole_cole and self.term):
             return []
-        number = str(self.fit.values["terms"].index(self.term) + 1)
+        number = str(self.cole_cole.terms.index(self.term) + 1)
         flagged = [
-            parameter["name"]
-            for parameter in self.fit.values["parameters"]
-            if not parameter["resolved"]
+            parameter.name for parameter in self.cole_cole.parameters if not parameter.resolved
         ]
         return [name.removesuffix(number) for name in flagged if name.endswith(("0", number))]
 
     @cached_property
     def values(self) -> dict[str, float | None]:
-        effect, used = (
-            self.effect,
-            self.spectrum.values[self.spectrum.usable] if self.spectrum else (),
-        )
+        """The columns of the table of samples, in the units of their titles."""
+        effect, fit, term = self.effect, self.cole_cole, self.term
+        used = self.spectrum.values[self.spectrum.usable] if self.spectrum else ()
         in_ohm_metres = self.spectrum is not None and self.spectrum.unit == "Ωm"
         return {
             "dc": self.sample.resistivity,
-            "rho0": self.fit.values["rho0"]
-            if self.fit and self.fit.values["unit"] == "Ωm"
-            else None,
-            **{name: self.term.get(name) for name in ("m", "tau", "c")},
+            "rho0": fit.rho0 if fit and fit.unit == "Ωm" else None,
+            "m": term.m if term else None,
+            "tau": term.tau if term else None,
+            "c": term.c if term else None,
             "magnitude": float(np.mean(np.abs(used))) if len(used) and in_ohm_metres else None,
             "phase": float(-1e3 * np.mean(np.angle(used))) if len(used) else None,
             "effect": float(effect.effect.mean()) if effect else None,
@@ -96,6 +99,7 @@ _PLOTS = (
 
 
 def cross_plots(rows: Sequence[SampleRow]) -> Iterator[Figure]:
+    """Yield each cross-plot that has a sample. Dummies are left out."""
     for x, y, title in _PLOTS:
         shown = [
             row
@@ -129,6 +133,7 @@ def cross_plots(rows: Sequence[SampleRow]) -> Iterator[Figure]:
 
 
 def sample_table(rows: Sequence[SampleRow]) -> Iterator[Sequence[Any]]:
+    """Yield the headings, and then a row for each sample."""
     yield ["Sample", "Unit", *_TITLES.values()]
     for row in rows:
         yield [

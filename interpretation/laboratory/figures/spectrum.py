@@ -9,6 +9,7 @@ from compute.constants import Document, Floats
 from compute.data.documents import numbers
 from compute.data.spectra import Spectrum
 from compute.lab.measures import FrequencyEffect
+from compute.results import DebyeSample, SpectrumFit
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.wording import rounded, with_prefix
@@ -39,7 +40,7 @@ def _dots(x: Floats, y: Floats, **trace: Any) -> Document:
     } | trace
 
 
-def spectrum_figure(spectrum: Spectrum, fit: Document | None, dummy: Spectrum | None) -> Figure:
+def spectrum_figure(spectrum: Spectrum, fit: SpectrumFit | None, dummy: Spectrum | None) -> Figure:
     """Draw magnitude and phase, with the fit, its residuals, and a dummy's phase."""
     size, phase = abs(spectrum.values), -spectrum.columns["phase"]
     errors = (
@@ -105,9 +106,7 @@ def spectrum_figure(spectrum: Spectrum, fit: Document | None, dummy: Spectrum | 
         ]
     if fit:
         traces += _fit_traces(fit)
-        reach = max(
-            3.0, 1.2 * float(np.abs([fit["residual"]["magnitude"], fit["residual"]["phase"]]).max())
-        )
+        reach = max(3.0, 1.2 * float(np.abs([fit.residual.magnitude, fit.residual.phase]).max()))
         layout["yaxis3"] = base.axis(
             "Residual (σ)", range=[-reach, reach], nticks=4, domain=(0, 0.16)
         )
@@ -124,19 +123,22 @@ def spectrum_figure(spectrum: Spectrum, fit: Document | None, dummy: Spectrum | 
     )
 
 
-def _fit_traces(fit: Document) -> Iterator[Document]:
-    curve, residual = fit["curve"], fit["residual"]
-    yield _MODEL | {"x": curve["frequency"], "y": curve["magnitude"], "name": "Fit"}
+def _fit_traces(fit: SpectrumFit) -> Iterator[Document]:
+    curve, residual = fit.curve, fit.residual
+    yield _MODEL | {"x": curve.frequency, "y": curve.magnitude, "name": "Fit"}
     yield _MODEL | {
-        "x": curve["frequency"],
-        "y": [-phase for phase in curve["phase"]],
+        "x": curve.frequency,
+        "y": [-phase for phase in curve.phase],
         "yaxis": "y2",
         "showlegend": False,
     }
-    for name, sign, symbol in (("magnitude", 1, "circle"), ("phase", -1, "square-open")):
+    for name, values, symbol in (
+        ("magnitude", np.array(residual.magnitude), "circle"),
+        ("phase", -np.array(residual.phase), "square-open"),
+    ):
         yield _dots(
-            np.array(residual["frequency"]),
-            sign * np.array(residual[name]),
+            np.array(residual.frequency),
+            values,
             yaxis="y3",
             showlegend=False,
             marker={"size": 5, "color": base.SERIES[0], "symbol": symbol},
@@ -165,15 +167,14 @@ def _table(spectrum: Spectrum, errors: Sequence[Floats]) -> Iterator[Sequence[An
     )
 
 
-def argand_figure(spectrum: Spectrum, fit: Document | None) -> Figure:
+def argand_figure(spectrum: Spectrum, fit: SpectrumFit | None) -> Figure:
+    """Draw the unmasked values and the fit in the complex plane."""
     used = spectrum.usable
     values, unit = spectrum.values[used], spectrum.unit
     texts = [with_prefix(frequency, "Hz") for frequency in spectrum.frequency[used]]
     traces = [_dots(values.real, -values.imag, text=texts, hovertemplate="%{text}<extra></extra>")]
     if fit:
-        curve = np.array(fit["curve"]["magnitude"]) * np.exp(
-            1e-3j * np.array(fit["curve"]["phase"])
-        )
+        curve = np.array(fit.curve.magnitude) * np.exp(1e-3j * np.array(fit.curve.phase))
         traces.append(_MODEL | {"x": curve.real.tolist(), "y": (-curve.imag).tolist()})
     titles = (f"Real part ({unit})", f"−Imaginary part ({unit})")
     layout = {
@@ -226,8 +227,9 @@ def effect_figures(effect: FrequencyEffect) -> list[Figure]:
     ]
 
 
-def distribution_figure(fit: Document) -> Figure:
-    time, share = (np.array(fit["distribution"][name]) for name in ("tau", "m"))
+def distribution_figure(fit: DebyeSample) -> Figure:
+    """Draw the chargeability of each relaxation time."""
+    time, share = np.array(fit.distribution.tau), np.array(fit.distribution.m)
     trace = _dots(
         time,
         share,

@@ -4,6 +4,7 @@ from django.http import Http404, HttpResponse
 from django.urls import reverse
 
 from compute.kinds import KINDS
+from compute.results import SpectrumFit
 from interpretation.common.access import fetch
 from interpretation.common.views import Request
 from interpretation.laboratory import samples
@@ -42,4 +43,8 @@ def fit(request: Request, pk: int, model: type[Survey | Sample]) -> HttpResponse
 def fit_contents(request: Request, run: Run) -> Contents:
     """List the samples of a fit. The figures are on each sample's own page."""
     parts = run.parts.filter(sample__isnull=False).select_related("sample")
-    return Contents(context={"fitted": parts})
+    fitted = [
+        (part, SpectrumFit.load(part.result) if part.result else None)
+        for part in parts.defer("outline")
+    ]
+    return Contents(context={"fitted": fitted})

@@ -7,7 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 
 from compute.data.names import loose_key
-from compute.kinds.rocks import classified
+from compute.kinds.rocks import classify
 from compute.lab.dating import Dating
 from compute.lab.geochemistry import SUN
 from interpretation.common.access import fetch
@@ -60,7 +60,7 @@ def geochemistry_page(request: Request, pk: int) -> HttpResponse:
         "granite": lambda: list(figures.granite_figures(groups)),
     }[view]()
     rows = [
-        (sample, name, classified(sample.analysis)["fields"].values())
+        (sample, name, classify(sample.analysis).fields.values())
         for name, own in groups.items()
         for sample in own
     ]

@@ -12,6 +12,7 @@ from compute.lab.dating import Dating
 from compute.lab.geochemistry import OXIDES
 from compute.lab.measures import Reading, frequency_effect
 from compute.methods.capabilities import SPECTRA
+from compute.results.laboratory import ColeColeParameter, ColeColeSample, DebyeSample
 from interpretation.common.access import fetch
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.common.snapshots import snapshot
@@ -96,10 +97,7 @@ def sample_page(request: Request, pk: int) -> HttpResponse:
         "pulses": sample.survey.runs.filter(
             kind=PULSE_DECAY.name, settings__sample=sample.name
         ).only("pk")[:10],
-        "readings": [
-            (reading, Reading(**reading).resistivity(sample.diameter or 0))
-            for reading in sample.readings
-        ],
+        "readings": [_reading_row(Reading(**reading), sample) for reading in sample.readings],
     }
     if dataset is None:
         return page(request, "laboratory/sample.html", sample, **context)
@@ -124,14 +122,15 @@ def sample_page(request: Request, pk: int) -> HttpResponse:
     )
     dummy = dummies.filter(pk=whole_number(request.GET.get("dummy")) or 0).first()
 
-    spectrum, values = dataset.spectrum(), fit.values if fit else None
+    spectrum, result = dataset.spectrum(), fit.result if fit else None
     effect = frequency_effect(spectrum)
     small = [
-        figures.argand_figure(spectrum, values),
+        figures.argand_figure(spectrum, result),
         *(figures.effect_figures(effect) if effect else ()),
     ]
-    drawn = [figures.spectrum_figure(spectrum, values, dummy.spectrum() if dummy else None), *small]
-    drawn += [figures.distribution_figure(values)] if values and "distribution" in values else []
+    drawn = [figures.spectrum_figure(spectrum, result, dummy.spectrum() if dummy else None), *small]
+    if isinstance(result, DebyeSample):
+        drawn.append(figures.distribution_figure(result))
     return page(
         request,
         "laboratory/sample.html",
@@ -142,7 +141,7 @@ def sample_page(request: Request, pk: int) -> HttpResponse:
         kinds=samples.FIT_KINDS,
         kind=kind,
         fit=fit,
-        correlation=_correlations(values) if values else [],
+        correlation=_correlations(result) if isinstance(result, ColeColeSample) else [],
         small_figures=small,
         effect=effect
         and {
@@ -157,13 +156,28 @@ def sample_page(request: Request, pk: int) -> HttpResponse:
     )
 
 
-def _correlations(fit: Document) -> list[tuple[Document, list[tuple[float, bool]]]]:
-    """Return each parameter with its correlations, and whether each of those is strong."""
+def _reading_row(reading: Reading, sample: Sample) -> Document:
+    """Return a DC reading in the units of the bench, with its resistivity in Ωm."""
+    return {
+        "millimetres": 1e3 * reading.spacing,
+        "millivolts": 1e3 * reading.voltage,
+        "microamperes": 1e6 * reading.current,
+        "direction": reading.direction,
+        "resistivity": reading.resistivity(sample.diameter or 0),
+    }
+
+
+def _correlations(fit: ColeColeSample) -> list[tuple[ColeColeParameter, list[tuple[float, str]]]]:
+    """Return each parameter with its correlations, and the CSS class of each of those."""
+
+    def emphasis(row: int, column: int) -> str:
+        if row == column:
+            return "muted"
+        return "strong" if abs(fit.correlation[row][column] or 0) > _STRONG_CORRELATION else ""
+
     return [
-        (parameter, [(value, abs(value or 0) > _STRONG_CORRELATION) for value in row])
-        for parameter, row in zip(
-            fit.get("parameters", ()), fit.get("correlation", ()), strict=True
-        )
+        (parameter, [(value, emphasis(row, column)) for column, value in enumerate(values)])
+        for row, (parameter, values) in enumerate(zip(fit.parameters, fit.correlation, strict=True))
     ]
 
 
@@ -210,5 +224,4 @@ def archie_page(request: Request, pk: int) -> HttpResponse:
     if form.is_valid():
         with refusals(form):
             answer = archie.solve(form.settings)
-            answer["percent"] = 100 * answer["porosity"]
     return page(request, "laboratory/archie.html", survey, form=form, answer=answer)

@@ -2,7 +2,15 @@
 
 import numpy as np
 
-from compute.constants import Document
+from compute.kinds.tides import ChannelSettings
+from compute.results import (
+    AnisotropicResult,
+    SqResult,
+    TidalChannelResult,
+    TidalFieldResult,
+    VerticalGradientResult,
+)
+from compute.results.base import Columns
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.charts import GREY, Line, chart, spanning
@@ -14,7 +22,7 @@ _MAX_TIDAL_STATIONS = 6
 _M2_HOURS = 12.4206  # The period of the principal lunar tide.
 
 
-def _curves(columns: Document, components: list[str]) -> Figure:
+def _curves(columns: Columns, components: list[str]) -> Figure:
     period = 1 / np.array(columns["frequency"])
     style = "points" if len(period) < 15 else "line"
     levels, phases = (
@@ -46,22 +54,25 @@ def _curves(columns: Document, components: list[str]) -> Figure:
 
 
 def anisotropic_figures(run: Run) -> list[Figure]:
-    columns = run.result["columns"]
+    """Draw the apparent resistivity of each element that is not zero, and the main phases."""
+    columns = AnisotropicResult.load(run.result).columns
     present = [name for name in ("xy", "yx", "xx", "yy") if any(columns[f"rho_{name}"])]
     return [_curves(columns, present)]
 
 
 def anisotropic_verdict(run: Run) -> str:
-    columns = run.result["columns"]
-    ratio = np.array(columns["rho_xy"]) / columns["rho_yx"]
+    columns = AnisotropicResult.load(run.result).columns
+    ratio = np.array(columns["rho_xy"], float) / np.array(columns["rho_yx"], float)
     factor = rounded(max(ratio.max(), 1 / ratio.min()), 2)
     return f"The two curves differ by up to a factor of {factor}. x is north."
 
 
 def sq_figures(run: Run) -> list[Figure]:
-    rows = run.result["responses"]
-    harmonic, errors = ([row[name] for row in rows] for name in ("harmonic", "error"))
-    real, imaginary = np.transpose([row["c"] for row in rows])
+    """Draw the C-response of each harmonic, and the same as an MT curve."""
+    result = SqResult.load(run.result)
+    harmonic = [response.harmonic for response in result.responses]
+    errors = [response.error for response in result.responses]
+    real, imaginary = np.transpose([response.c for response in result.responses])
     lines = [
         Line("Real", harmonic, real, 0, "points", errors),
         Line("Imaginary, turned in sign", harmonic, -imaginary, 1, "hollow", errors),
@@ -73,16 +84,18 @@ def sq_figures(run: Run) -> list[Figure]:
         [(base.axis("C (km)", rangemode="tozero"), lines)],
         height=300,
     )
-    return [figure, _curves(run.result["columns"], ["xy"])]
+    return [figure, _curves(result.columns, ["xy"])]
 
 
 def sq_verdict(run: Run) -> str:
-    depths = [response["c"][0] for response in run.result["responses"]]
+    depths = [response.c[0] for response in SqResult.load(run.result).responses]
     return f"The induced currents centre on depths of {min(depths):.0f} to {max(depths):.0f} km."
 
 
 def gradient_figures(run: Run) -> list[Figure]:
-    columns, means = run.result["columns"], run.result["conductance"]
+    """Draw the real and the imaginary conductance against the period."""
+    result = VerticalGradientResult.load(run.result)
+    columns, means = result.columns, result.conductance
     period = 1 / np.array(columns["frequency"])
     panels = [
         (
@@ -104,7 +117,7 @@ def gradient_figures(run: Run) -> list[Figure]:
 
 
 def gradient_verdict(run: Run) -> str:
-    means = run.result["conductance"]
+    means = VerticalGradientResult.load(run.result).conductance
     found = " and ".join(f"{rounded(value)} S by {name}" for name, value in means.items())
     verdict = f"The ground above the sensor has {found}."
     if len(means) > 1:
@@ -113,20 +126,23 @@ def gradient_verdict(run: Run) -> str:
 
 
 def tidal_field_figures(run: Run) -> list[Figure]:
+    """Draw the spectrum and the ellipse of M2 for the first few stations."""
     turn = np.exp(1j * np.linspace(0, 2 * np.pi, 73))
     ellipses, spectra = [], []
-    for number, station in enumerate(run.result["stations"][:_MAX_TIDAL_STATIONS]):
+    for number, station in enumerate(
+        TidalFieldResult.load(run.result).stations[:_MAX_TIDAL_STATIONS]
+    ):
         x, y = (
-            np.outer(station["amplitude"] * np.exp(-1j * np.radians(station["lag"])), turn)
+            np.outer(np.array(station.amplitude) * np.exp(-1j * np.radians(station.lag)), turn)
         ).real
-        ellipses.append(Line(station["station"], y, x, number))
-        own = station["spectrum"]
+        ellipses.append(Line(station.station, y, x, number))
+        spectrum = station.spectrum
         spectra += [
-            Line("As recorded", own["frequency"], own["before"], GREY),
+            Line("As recorded", spectrum.frequency, spectrum.before, GREY),
             Line(
-                f"{station['station']}, less the induced part",
-                own["frequency"],
-                own["after"],
+                f"{station.station}, less the induced part",
+                spectrum.frequency,
+                spectrum.after,
                 number,
             ),
         ]
@@ -155,21 +171,20 @@ def tidal_field_figures(run: Run) -> list[Figure]:
 
 def tidal_field_verdict(run: Run) -> str:
     sentences = []
-    for station in run.result["stations"][:_MAX_TIDAL_STATIONS]:
-        size = f"{rounded(station['major'], 2)} ± {rounded(max(station['error']), 1)} mV/km"
+    for station in TidalFieldResult.load(run.result).stations[:_MAX_TIDAL_STATIONS]:
+        size = f"{rounded(station.major, 2)} ± {rounded(max(station.error), 1)} mV/km"
         sentences += [
-            f"At {station['station']} the tide gives {size} along {station['azimuth']:.0f}°, from "
-            f"{station['days']} days.",
-            *station["notes"],
+            f"At {station.station} the tide gives {size} along {station.azimuth:.0f}°, from "
+            f"{station.days} days.",
+            *station.notes,
         ]
     return " ".join(sentences)
 
 
 def tidal_channel_figures(run: Run) -> list[Figure]:
-    result = run.result
-    lines = [
-        Line("", np.array(result["columns"]["distance"]) / 1e3, np.abs(result["columns"]["field"]))
-    ]
+    """Draw how the electric field falls off inland."""
+    result = TidalChannelResult.load(run.result)
+    lines = [Line("", np.array(result.columns.distance) / 1e3, np.abs(result.columns.field))]
     across, upright = (
         spanning("Distance from the coast (km)", lines, "x"),
         spanning("Size of the field (mV/km)", lines),
@@ -178,9 +193,10 @@ def tidal_channel_figures(run: Run) -> list[Figure]:
 
 
 def tidal_channel_verdict(run: Run) -> str:
-    result = run.result
+    result = TidalChannelResult.load(run.result)
+    inland = ChannelSettings.model_validate(run.settings).inland
     return (
-        f"The field is {rounded(result['inside'])} mV/km in the channel, and "
-        f"{rounded(result['on_land'], 2)} mV/km at {length(run.settings['inland'])} from the "
+        f"The field is {rounded(result.inside)} mV/km in the channel, and "
+        f"{rounded(result.on_land, 2)} mV/km at {length(inland)} from the "
         "coast."
     )

@@ -24,10 +24,12 @@ _UNIT = 3.0  # Lengths of an ellipse that a tipper or perturbation of 1 would sp
 _MAX_PERIODS = 24
 
 
-def _sampled(stations: Stations, most: int) -> tuple[Floats, list[tuple[np.ndarray, Transfer]]]:
+def _sampled(
+    stations: Stations, max_periods: int
+) -> tuple[Floats, list[tuple[np.ndarray, Transfer]]]:
     """Return some periods, each with the stations that have data near it and those data."""
     every = np.unique(np.concatenate([transfer.period for _, transfer in stations]))
-    wanted = np.geomspace(every[0], every[-1], most)
+    wanted = np.geomspace(every[0], every[-1], max_periods)
     periods, rows = np.unique(every[abs(np.log(every / wanted[:, None])).argmin(axis=1)]), []
     for period in periods:
         apart = [abs(np.log(transfer.period / period)) for _, transfer in stations]
@@ -36,7 +38,10 @@ def _sampled(stations: Stations, most: int) -> tuple[Floats, list[tuple[np.ndarr
             (
                 near,
                 Transfer.joined(
-                    [stations[n][1][apart[n].argmin(keepdims=True)] for n in near.tolist()]
+                    [
+                        stations[index][1][apart[index].argmin(keepdims=True)]
+                        for index in near.tolist()
+                    ]
                 ),
             )
         )
@@ -99,9 +104,11 @@ def _glyphs(centres: Complexes, size: float, transfer: Transfer) -> list[Documen
             (
                 f"Telluric {name}",
                 colour,
-                _ellipse(centres, size, telluric.direction[:, n], telluric.ellipticity[:, n]),
+                _ellipse(
+                    centres, size, telluric.direction[:, index], telluric.ellipticity[:, index]
+                ),
             )
-            for n, (name, colour) in enumerate((("ex", base.INK), ("ey", base.SERIES[1])))
+            for index, (name, colour) in enumerate((("ex", base.INK), ("ey", base.SERIES[1])))
         ),
     ]
     for number, (name, colour, shapes) in enumerate(lines):
@@ -144,6 +151,7 @@ def _has_glyphs(stations: Stations) -> bool:
 
 
 def map_figure(stations: Stations) -> Figure | None:
+    """Draw the glyphs on the map, with a slider of periods. It needs two placed stations."""
     stations = [pair for pair in stations if pair[0].easting is not None]
     places = np.array(
         [complex(station.easting or 0, station.northing or 0) for station, _ in stations]
@@ -194,6 +202,7 @@ def map_figure(stations: Stations) -> Figure | None:
 
 
 def pseudosection_figure(stations: Stations) -> Figure | None:
+    """Draw the glyphs by station, in the order given, and by period. None if there are none."""
     if not _has_glyphs(stations):
         return None
     periods, rows = _sampled(stations, int(np.clip(0.6 * len(stations), 8, _MAX_PERIODS)))

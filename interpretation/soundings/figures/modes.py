@@ -8,6 +8,8 @@ import numpy as np
 from compute.constants import Document, Floats
 from compute.data.documents import numbers
 from compute.mt_analysis.station_grid import StationGrid
+from compute.results.base import Columns
+from compute.results.tensors import SeparatedPeriod, SeparationResult
 from interpretation.common.figures import base, panels
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.charts import Line, chart, spanning
@@ -32,15 +34,23 @@ _MODES = {
 _ARROWS_ACROSS = 24
 
 
-def _modes(period: Document) -> list[str]:
-    return ["te", "tm", "full"] if "tm" in period["rho"] else ["vlf"]
+def _modes(period: SeparatedPeriod) -> list[str]:
+    return ["te", "tm", "full"] if "tm" in period.rho else ["vlf"]
 
 
-def _places(result: Document, period: Document) -> Floats:
-    return np.column_stack([result["x"], result["y"]])[period["stations"]]
+def _by_mode(period: SeparatedPeriod, quantity: str) -> Columns:
+    return period.rho if quantity == "rho" else period.phase
 
 
-def profile_figure(result: Document, period: Document) -> Figure:
+def _places(result: SeparationResult, period: SeparatedPeriod) -> Floats:
+    return np.column_stack([result.x, result.y])[period.stations]
+
+
+def profile_figure(
+    result: SeparationResult | Document, period: SeparatedPeriod | Document
+) -> Figure:
+    """Draw the tipper, the apparent resistivity and the phase along a line, at one period."""
+    result, period = SeparationResult.model_validate(result), SeparatedPeriod.model_validate(period)
     at = _places(result, period)[:, 1]
     order = np.argsort(at)
 
@@ -49,27 +59,32 @@ def profile_figure(result: Document, period: Document) -> Figure:
 
     levels, phases = (
         [
-            line(_MODES[mode], period[name][mode], n)
-            for n, mode in enumerate(dict.fromkeys(["vlf", *_modes(period)]))
+            line(_MODES[mode], by_mode[mode], colour)
+            for colour, mode in enumerate(dict.fromkeys(["vlf", *_modes(period)]))
         ]
-        for name in ("rho", "phase")
+        for by_mode in (period.rho, period.phase)
     )
-    real, imaginary = np.array(period["arrows"]["wiese"], float)[..., 1]
+    real, imaginary = np.array(period.arrows["wiese"], float)[..., 1]
     tipper = [line("Real tipper", real, "#c8483c"), line("Imaginary tipper", imaginary, base.MUTED)]
     stacked = [
         (base.axis("Tipper"), tipper),
         (spanning("Apparent resistivity (Ωm)", levels, most=6), levels),
         (base.axis("Phase (°)"), phases),
     ]
-    title = f"Along the line, at {with_prefix(1 / period['period'], 'Hz')}"
+    title = f"Along the line, at {with_prefix(1 / period.period, 'Hz')}"
     return chart("along", title, base.axis("Distance along the profile (m)"), stacked, height=620)
 
 
-def maps_figure(result: Document, quantity: str) -> Figure:
+def maps_figure(result: SeparationResult | Document, quantity: str) -> Figure:
     """Draw "rho" or "phase" on one scale, with a row for each period and a column for each mode."""
-    periods, traces = result["periods"], list[Document]()
+    result = SeparationResult.model_validate(result)
+    periods, traces = result.periods, list[Document]()
     every = np.hstack(
-        [np.array(period[quantity][mode], float) for period in periods for mode in _modes(period)]
+        [
+            np.array(_by_mode(period, quantity)[mode], float)
+            for period in periods
+            for mode in _modes(period)
+        ]
     )
     low, high = np.nanpercentile(every, [0.5, 99.5])
     reach = max(high - 45, 45 - low, 2)
@@ -95,7 +110,7 @@ def maps_figure(result: Document, quantity: str) -> Figure:
     for row, period in enumerate(periods):
         lattice = StationGrid(_places(result, period))
         for column, mode in enumerate(_modes(period)):
-            values = np.array(period[quantity][mode], float)
+            values = np.array(_by_mode(period, quantity)[mode], float)
             cells = np.where(
                 lattice.inside,
                 lattice.spread(np.log10(values) if quantity == "rho" else values),
@@ -135,7 +150,7 @@ def maps_figure(result: Document, quantity: str) -> Figure:
             }
             layout["annotations"].append(
                 base.label(
-                    f"{_MODES[mode]}, {with_prefix(1 / period['period'], 'Hz')}", 0, 1, **inside
+                    f"{_MODES[mode]}, {with_prefix(1 / period.period, 'Hz')}", 0, 1, **inside
                 )
             )
 
@@ -150,15 +165,15 @@ def maps_figure(result: Document, quantity: str) -> Figure:
             "Phase (°)",
         ]
         for period in periods:
-            for mode in period["rho"]:
-                for n, *values in zip(
-                    period["stations"], period["rho"][mode], period["phase"][mode], strict=True
+            for mode in period.rho:
+                for index, *values in zip(
+                    period.stations, period.rho[mode], period.phase[mode], strict=True
                 ):
                     yield [
-                        result["stations"][n],
-                        result["x"][n],
-                        result["y"][n],
-                        period["period"],
+                        result.stations[index],
+                        result.x[index],
+                        result.y[index],
+                        period.period,
                         _MODES[mode],
                         *values,
                     ]
@@ -172,14 +187,18 @@ def maps_figure(result: Document, quantity: str) -> Figure:
     )
 
 
-def arrows_figure(result: Document, period: Document, key: str) -> Figure:
+def arrows_figure(
+    result: SeparationResult | Document, period: SeparatedPeriod | Document, key: str
+) -> Figure:
+    """Draw the arrows of one period on the map. `key` is one of `ARROWS`."""
+    result, period = SeparationResult.model_validate(result), SeparatedPeriod.model_validate(period)
     places = _places(result, period) @ np.array([1j, 1])
     span = max(np.ptp(places.real), np.ptp(places.imag))
     spacing = StationGrid(_places(result, period)).spacing
     step = spacing * np.ceil(span / spacing / _ARROWS_ACROSS)
     shown = np.unique(np.round((places - places[0]) / step + 0.1 + 0.1j), True)[1]
     vectors = {
-        name: np.array(period["arrows"][name], float) @ np.array([1j, 1]) for name in key.split()
+        name: np.array(period.arrows[name], float) @ np.array([1j, 1]) for name in key.split()
     }
     longest = max(abs(vector).max() for vector in vectors.values()) or 1.0
     traces, colours = list[Document](), iter(("#c8483c", base.SERIES[0], *base.SERIES[2:]))
@@ -214,11 +233,11 @@ def arrows_figure(result: Document, period: Document, key: str) -> Figure:
     ]
     rows = [
         ["Station", *headings],
-        *zip((result["stations"][n] for n in period["stations"]), *lists, strict=True),
+        *zip((result.stations[index] for index in period.stations), *lists, strict=True),
     ]
     return Figure(
         "arrows",
-        f"{ARROWS[key]}, at {with_prefix(1 / period['period'], 'Hz')}",
+        f"{ARROWS[key]}, at {with_prefix(1 / period.period, 'Hz')}",
         traces,
         layout,
         lambda: rows,

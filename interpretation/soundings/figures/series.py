@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from compute.constants import Document
+from compute.results.processing import ProcessedMtStation, RemoteTransfer
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.charts import Line, chart, spanning
@@ -23,7 +24,7 @@ _RESISTIVITY, _PHASE = "Apparent resistivity (Ωm)", "Phase (°)"
 
 
 def trace_figure(name: str, traces: Sequence[Document]) -> Figure:
-    """Zooming fetches the stretch again, in more detail."""
+    """Draw what `recordings.traces_of` gives. Zooming fetches the stretch again, in more detail."""
     panels = [
         (
             base.axis(
@@ -39,7 +40,7 @@ def trace_figure(name: str, traces: Sequence[Document]) -> Figure:
     )
 
 
-def _folded(phase: Sequence[float]) -> np.ndarray:
+def _folded(phase: Sequence[float | None]) -> np.ndarray:
     return np.array(phase, float) % 180
 
 
@@ -53,8 +54,9 @@ def _over_period(
     return chart(name, title, period_axis(period), [*panels, *more])
 
 
-def estimate_figure(station: Document) -> Figure:
-    columns = station["columns"]
+def estimate_figure(station: ProcessedMtStation) -> Figure:
+    """Draw apparent resistivity, phase and coherence against the period."""
+    columns = station.columns
     period, levels, phases = 1 / np.array(columns["frequency"]), [], []
     for colour, name in enumerate(("xy", "yx")):
         levels.append(
@@ -72,7 +74,7 @@ def estimate_figure(station: Document) -> Figure:
                 columns[f"phase_{name}_error"],
             )
         )
-    found = np.array(station["coherence"], float).T
+    found = np.array(station.coherence, float).T
     coherence = [
         Line(name, period, own, colour, "both")
         for colour, (name, own) in enumerate(zip(("xy", "yx", "Tipper"), found, strict=True))
@@ -87,22 +89,23 @@ def estimate_figure(station: Document) -> Figure:
     )
 
 
-def bias_figures(station: Document, component: str) -> list[Figure]:
+def bias_figures(station: ProcessedMtStation, component: str) -> list[Figure]:
+    """Draw "xy" or "yx" by every estimator, and single segments against their coherence."""
     period, listed = (
-        1 / np.array(station["columns"]["frequency"]),
-        list(enumerate(station["estimates"].items())),
+        1 / np.array(station.columns["frequency"]),
+        list(enumerate(station.estimates.items())),
     )
     levels = [
-        Line(_ESTIMATES[key], period, own[f"rho_{component}"], n, "both")
-        for n, (key, own) in listed
+        Line(_ESTIMATES[key], period, own.rho(component), colour, "both")
+        for colour, (key, own) in listed
     ]
     phases = [
-        Line(_ESTIMATES[key], period, _folded(own[f"phase_{component}"]), n, "both")
-        for n, (key, own) in listed
+        Line(_ESTIMATES[key], period, _folded(own.phase(component)), colour, "both")
+        for colour, (key, own) in listed
     ]
-    segments = station["segments"]
-    scatter = [Line("", segments["coherence"], segments["real"], style="points")]
-    title = f"Single segments at {with_prefix(1 / segments['frequency'], 's')}"
+    segments = station.segments
+    scatter = [Line("", segments.coherence, segments.real, style="points")]
+    title = f"Single segments at {with_prefix(1 / segments.frequency, 's')}"
     return [
         _over_period("biases", f"All estimators, {component}", period, levels, phases),
         chart(
@@ -111,39 +114,40 @@ def bias_figures(station: Document, component: str) -> list[Figure]:
     ]
 
 
-def remote_figure(station: Document) -> Figure:
-    period, panels = 1 / np.array(station["columns"]["frequency"]), []
-    for part in ("real", "imaginary"):
-        matrix = np.array(station["to_remote"][part], float)[:, 2:].reshape(-1, 4).T
+def remote_figure(station: ProcessedMtStation, transfer: RemoteTransfer) -> Figure:
+    """Draw the transfer function from the remote's magnetic field to the station's."""
+    period, panels = 1 / np.array(station.columns["frequency"]), []
+    for part, blocks in (("Real", transfer.real), ("Imaginary", transfer.imaginary)):
+        matrix = np.array(blocks, float)[:, 2:].reshape(-1, 4).T
         names = (f"H{one} on the remote's H{other}" for one in "xy" for other in "xy")
         lines = [
-            Line(name, period, own, n, "both")
-            for n, (name, own) in enumerate(zip(names, matrix, strict=True))
+            Line(name, period, own, colour, "both")
+            for colour, (name, own) in enumerate(zip(names, matrix, strict=True))
         ]
-        panels.append((base.axis(f"{part.title()} part"), lines))
+        panels.append((base.axis(f"{part} part"), lines))
     return chart("between", "Between the two stations", period_axis(period), panels)
 
 
-def monitoring_figure(station: Document, component: str) -> Figure:
+def monitoring_figure(station: ProcessedMtStation, component: str) -> Figure:
     """Draw three periods against the date, with 68 % limits."""
-    bands, levels, phases = station["monitoring"], [], []
+    bands, levels, phases = station.monitoring, [], []
     for colour, index in enumerate(np.unique(np.linspace(0, len(bands) - 1, 5)[1:-1].astype(int))):
-        band, start = bands[index], station["start"]
+        band, start = bands[index], station.start
         when = [
             seconds / 3600
             if start is None
             else (_EPOCH + timedelta(seconds=start + seconds)).isoformat()[:19]
-            for seconds in band["time"]
+            for seconds in band.time
         ]
         error, name = (
-            np.array(band["relative_error"], float)[:, int(component == "yx")],
-            with_prefix(1 / band["frequency"], "s"),
+            np.array(band.relative_error, float)[:, int(component == "yx")],
+            with_prefix(1 / band.frequency, "s"),
         )
-        level = np.array(band[f"rho_{component}"], float)
+        level = np.array(band.rho(component), float)
         levels.append(Line(name, when, level, colour, "both", 2 * level * error))
         phases.append(
-            Line(name, when, _folded(band[f"phase_{component}"]), colour, "both", np.degrees(error))
+            Line(name, when, _folded(band.phase(component)), colour, "both", np.degrees(error))
         )
-    across = base.axis("Hours from the start" if station["start"] is None else "Date (UTC)")
+    across = base.axis("Hours from the start" if station.start is None else "Date (UTC)")
     panels = [(spanning(_RESISTIVITY, levels, least=0.2), levels), (base.axis(_PHASE), phases)]
     return chart("monitoring", f"Through time, {component}", across, panels)

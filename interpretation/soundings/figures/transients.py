@@ -6,6 +6,14 @@ from functools import partial
 import numpy as np
 
 from compute.constants import Document, Floats
+from compute.processing.transient_recipe import Rejected
+from compute.results.processing import (
+    CalibrationCheck,
+    MergedStation,
+    ProcessedRecord,
+    ProcessedTemStation,
+    ProcessingStep,
+)
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.charts import GREY, Line, chart, spanning
@@ -14,15 +22,16 @@ from interpretation.common.wording import with_prefix
 
 _VOLTAGE = "Voltage (V/(A·m²))"
 _SHADES = ["#ffffff", "#7fbfc4", "#083d4a"]
+_MAX_COEFFICIENTS = 40  # That are drawn of each level.
 
 
 def _times(lines: Sequence[Line]) -> Document:
     return spanning("Time after turn-off", lines, "x", write=partial(with_prefix, unit="s"), most=6)
 
 
-def _decay(name: str, time: Sequence[float], values: Document, colour: int | str) -> list[Line]:
+def _decay(name: str, time: Sequence[float], step: ProcessingStep, colour: int | str) -> list[Line]:
     """Negative gates are hollow."""
-    voltage, error = (np.array(values[quantity], float) for quantity in ("voltage", "error"))
+    voltage, error = np.array(step.voltage, float), np.array(step.error, float)
     return [
         Line(
             name if sign > 0 else "",
@@ -37,14 +46,13 @@ def _decay(name: str, time: Sequence[float], values: Document, colour: int | str
     ]
 
 
-def step_figures(record: Document, number: int) -> list[Figure]:
+def step_figures(record: ProcessedRecord, number: int) -> list[Figure]:
     """Draw a step beside the one before it."""
-    steps = record["steps"]
+    steps = record.steps
     before = [(steps[number - 1], GREY)] if number else []
-    shown: list[tuple[Document, int | str]] = [*before, (steps[number], 0)]
+    shown: list[tuple[ProcessingStep, int | str]] = [*before, (steps[number], 0)]
     traces = [
-        Line(step["name"], step["first"]["time"], step["first"]["voltage"], colour)
-        for step, colour in shown
+        Line(step.name, step.first.time, step.first.voltage, colour) for step, colour in shown
     ]
     late = np.concatenate([np.array(trace.y, float)[len(trace.y) // 4 :] for trace in traces])
     low, high = np.nanpercentile(late, [1, 99])
@@ -56,15 +64,13 @@ def step_figures(record: Document, number: int) -> list[Figure]:
     in_ms = [Line(trace.name, 1e3 * np.array(trace.x), trace.y, trace.colour) for trace in traces]
     compared = [(steps[0], 1), *shown] if number > 1 else shown
     curves = [
-        line
-        for step, colour in compared
-        for line in _decay(step["name"], record["time"], step, colour)
+        line for step, colour in compared for line in _decay(step.name, record.time, step, colour)
     ]
     errors = [
         Line(
-            step["name"],
-            record["time"],
-            100 * abs(np.array(step["error"], float) / (np.array(step["voltage"], float) + 1e-300)),
+            step.name,
+            record.time,
+            100 * abs(np.array(step.error, float) / (np.array(step.voltage, float) + 1e-300)),
             colour,
         )
         for step, colour in compared
@@ -84,14 +90,14 @@ def step_figures(record: Document, number: int) -> list[Figure]:
     ]
 
 
-def _levels(record: Document) -> list[str]:
-    return [*(f"D{level}" for level in range(1, len(record["bands"]))), "A"]
+def _levels(record: ProcessedRecord) -> list[str]:
+    return [*(f"D{level}" for level in range(1, len(record.bands or ()))), "A"]
 
 
 def _by_level(
     name: str,
     title: str,
-    record: Document,
+    record: ProcessedRecord,
     values: Floats,
     across: Document,
     colours: Document,
@@ -110,19 +116,23 @@ def _by_level(
     return Figure(name, title, [cells], layout, lambda: rows)
 
 
-def _padded(rows: Sequence[Sequence[float]]) -> Floats:
-    return np.array([[*row, *[np.nan] * (40 - len(row))][:40] for row in rows], float)
+def _padded(rows: Sequence[Sequence[float | None]]) -> Floats:
+    return np.array(
+        [[*row, *[np.nan] * (_MAX_COEFFICIENTS - len(row))][:_MAX_COEFFICIENTS] for row in rows],
+        float,
+    )
 
 
-def noise_figures(record: Document, rejected: Sequence[Document]) -> list[Figure]:
-    ordered = record["sorted"]["voltage"]
+def noise_figures(record: ProcessedRecord, rejected: Sequence[Rejected]) -> list[Figure]:
+    """Draw a late gate of every transient, and with wavelets the noise's energy and spectrum."""
+    ordered = np.array(record.sorted.voltage, float)
     share = np.linspace(0, 100, len(ordered))
     amplitudes = [
         Line("Transients", share, ordered, style="points"),
-        Line("Their stack", [0, 100], [record["sorted"]["stack"]] * 2, 1),
+        Line("Their stack", [0, 100], [record.sorted.stack] * 2, 1),
         Line("Their mean", [0, 100], [np.mean(ordered)] * 2, base.MUTED, "dashed"),
     ]
-    title = f"Sorted amplitudes at {with_prefix(record['sorted']['time'], 's')}"
+    title = f"Sorted amplitudes at {with_prefix(record.sorted.time, 's')}"
     figures = [
         chart(
             "sorted",
@@ -131,11 +141,11 @@ def noise_figures(record: Document, rejected: Sequence[Document]) -> list[Figure
             [(base.axis(_VOLTAGE, exponentformat="power"), amplitudes)],
         )
     ]
-    if "bands" not in record:
+    if not (record.spectrum and record.energy_step):
         return figures
-    energy = np.log10(np.array(record["energy"], float) + 1e-300)
+    energy = np.log10(np.array(record.energy, float) + 1e-300)
     energy -= np.percentile(energy, 20, axis=1, keepdims=True)
-    numbers = (1 + record["energy_step"] * np.arange(energy.shape[1])).tolist()
+    numbers = (1 + record.energy_step * np.arange(energy.shape[1])).tolist()
     colours = linear_colours("Decades above the quiet", 0, max(float(energy.max()), 1.5), _SHADES)
     across = base.axis("Transient", showgrid=False)
     heat = _by_level(
@@ -167,21 +177,20 @@ def noise_figures(record: Document, rejected: Sequence[Document]) -> list[Figure
         "line": {"width": 0},
     }
     heat.layout["shapes"] = [
-        box | {"x0": stretch["first"] - 0.5, "x1": min(stretch["last"], numbers[-1]) + 0.5}
+        box | {"x0": stretch.first - 0.5, "x1": min(stretch.last, numbers[-1]) + 0.5}
         for stretch in rejected
-        if stretch["record"] in ("", record["name"])
+        if stretch.record in ("", record.name)
     ]
-    heat.layout["meta"] = {"rejects": record["name"]}
-    spectrum = record["spectrum"]
+    heat.layout["meta"] = {"rejects": record.name}
+    spectrum = record.spectrum
     lines = [
-        Line("As recorded", spectrum["frequency"], spectrum["before"], GREY),
-        Line("Filtered", spectrum["frequency"], spectrum["after"]),
+        Line("As recorded", spectrum.frequency, spectrum.before, GREY),
+        Line("Filtered", spectrum.frequency, spectrum.after),
     ]
-    picks = [line["frequency"] for line in record["lines"]]
+    picks = [line.frequency for line in record.lines or ()]
+    recorded = np.array(spectrum.before, float)
     tops = [
-        max(
-            np.interp(pick * np.linspace(0.99, 1.01, 21), spectrum["frequency"], spectrum["before"])
-        )
+        max(np.interp(pick * np.linspace(0.99, 1.01, 21), spectrum.frequency, recorded))
         for pick in picks
     ]
     if picks:
@@ -199,8 +208,9 @@ def noise_figures(record: Document, rejected: Sequence[Document]) -> list[Figure
     ]
 
 
-def wavelet_figures(record: Document) -> list[Figure]:
-    pitch = [Line("", record["time"][1:], record["instantaneous_frequency"][1:], style="both")]
+def wavelet_figures(record: ProcessedRecord) -> list[Figure]:
+    """Draw the instantaneous frequency, and with wavelets the coefficients and signal bands."""
+    pitch = [Line("", record.time[1:], record.instantaneous_frequency[1:], style="both")]
     figures = [
         chart(
             "pitch",
@@ -209,10 +219,10 @@ def wavelet_figures(record: Document) -> list[Figure]:
             [(spanning("Frequency (Hz)", pitch, most=6), pitch)],
         )
     ]
-    if "bands" not in record:
+    if not (record.bands and record.coefficients and record.needed_by):
         return figures
-    index, across = list(range(1, 41)), base.axis("Coefficient", showgrid=False)
-    level = np.log10(_padded(record["coefficients"]) + 1e-300)
+    index, across = list(range(1, _MAX_COEFFICIENTS + 1)), base.axis("Coefficient", showgrid=False)
+    level = np.log10(_padded(record.coefficients) + 1e-300)
     colours = linear_colours(
         "log₁₀ of its size", float(np.nanpercentile(level, 5)), float(np.nanmax(level)), _SHADES
     )
@@ -234,10 +244,10 @@ def wavelet_figures(record: Document) -> list[Figure]:
             "y1": row + 0.5,
             "line": {"color": base.SERIES[1], "width": 1.5},
         }
-        for row, (first, last) in enumerate(record["bands"])
+        for row, (first, last) in enumerate(record.bands)
         if last
     ]
-    counts = _padded(record["needed_by"])
+    counts = _padded(record.needed_by)
     colours = linear_colours("Random earths", 0, float(np.nanmax(counts)), _SHADES)
     figures[:0] = [
         sizes,
@@ -251,36 +261,35 @@ def wavelet_figures(record: Document) -> list[Figure]:
             index,
         ),
     ]
-    if ratios := record.get("compression"):
+    if ratios := record.compression:
         ranking = [Line("", list(ratios), list(ratios.values()), style="points")]
         upright = base.axis("Samples for each coefficient", rangemode="tozero")
         figures.append(chart("ranking", "Compression", base.axis("Wavelet"), [(upright, ranking)]))
     return figures
 
 
-def segments_figure(station: Document) -> Figure:
+def segments_figure(station: MergedStation) -> Figure:
+    """Draw a station's segments, its noise, and the soundings that they were joined into."""
     lines = []
-    for number, segment in enumerate(station["segments"]):
+    for number, segment in enumerate(station.segments):
         time, size, used = (
-            np.array(segment["time"]),
-            abs(np.array(segment["voltage"], float)),
-            np.array(segment["used"]),
+            np.array(segment.time),
+            abs(np.array(segment.voltage, float)),
+            np.array(segment.used),
         )
         lines += [
-            Line(segment["name"], time[used], size[used], number, "points"),
+            Line(segment.name, time[used], size[used], number, "points"),
             Line("", time[~used], size[~used], GREY, "hollow"),
         ]
-    for noise in station.get("noise", ()):
-        level = np.hypot(
-            *(np.nan_to_num(np.array(noise[name], float)) for name in ("voltage", "error"))
-        )
-        lines.append(Line(noise["name"], noise["time"], level, base.MUTED, "dashed"))
-    for dataset in station["datasets"]:
+    for noise in station.noise if isinstance(station, ProcessedTemStation) else ():
+        level = np.hypot(*np.nan_to_num(np.array([noise.voltage, noise.error], float)))
+        lines.append(Line(noise.name, noise.time, level, base.MUTED, "dashed"))
+    for dataset in station.datasets:
         lines.append(
             Line(
                 "Outcome",
-                dataset["columns"]["time"],
-                np.abs(dataset["columns"]["voltage"]),
+                dataset.columns["time"],
+                abs(np.array(dataset.columns["voltage"], float)),
                 base.INK,
             )
         )
@@ -292,14 +301,13 @@ def segments_figure(station: Document) -> Figure:
     )
 
 
-def check_figure(number: int, check: Document) -> Figure:
+def check_figure(number: int, check: CalibrationCheck) -> Figure | None:
+    """Draw what was measured and fitted, or return None for a check without a plot."""
+    if not check.axes:
+        return None
     lines = [
-        Line("Measured", check["x"], check["measured"], style="points"),
-        Line("Fitted", check["x"], check["fitted"], 1),
+        Line("Measured", check.x, check.measured, style="points"),
+        Line("Fitted", check.x, check.fitted, 1),
     ]
-    across = (
-        spanning(check["axes"][0], lines, "x")
-        if check.get("logarithmic")
-        else base.axis(check["axes"][0])
-    )
-    return chart(f"check-{number}", check["name"], across, [(base.axis(check["axes"][1]), lines)])
+    across = spanning(check.axes[0], lines, "x") if check.logarithmic else base.axis(check.axes[0])
+    return chart(f"check-{number}", check.name, across, [(base.axis(check.axes[1]), lines)])

@@ -1,5 +1,7 @@
 """The page on which a station's raw records become a sounding."""
 
+from collections.abc import Sequence
+
 from django import forms
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -8,6 +10,8 @@ from django.views.decorators.http import require_http_methods
 from compute.constants import Document
 from compute.data.records import SERIES, TRANSIENTS
 from compute.kinds.tides import MIN_DAYS, TIDAL_FIELD
+from compute.processing.transient_recipe import TransientSettings
+from compute.results import MergedStation, ProcessedMtStation, ProcessedTemStation
 from interpretation.common.access import fetch
 from interpretation.common.figures.base import Figure
 from interpretation.common.forms.settings import SettingsForm
@@ -22,7 +26,7 @@ from interpretation.common.views import (
 )
 from interpretation.datasets import recordings
 from interpretation.datasets.descriptions import place
-from interpretation.models import Part, State, Station
+from interpretation.models import Recording, Run, State, Station
 from interpretation.soundings import processing
 from interpretation.soundings.figures import series, transients
 
@@ -43,10 +47,8 @@ def processing_page(request: Request, pk: int) -> HttpResponse:
     ]
     method = request.GET.get("method", "")
     method = method if method in offered else next(iter(offered), TRANSIENTS)
-    kind, own = (
-        processing.SOURCES[method].kind,
-        [recording for recording in own if recording.method == method],
-    )
+    source = processing.SOURCES[method]
+    kind, own = source.kind, [recording for recording in own if recording.method == method]
     parts = (
         station.parts.filter(run__kind=kind.name, method=method)
         .select_related("run")
@@ -82,10 +84,16 @@ def processing_page(request: Request, pk: int) -> HttpResponse:
             kept.pop("part", None)
             return redirect(run if line else f"{request.path}?{kept.urlencode()}")
 
-    result = shown.result if shown and shown.state == State.DONE else None
-    figures, context = (_series if method == SERIES else _transients)(
-        request, own, shown if result else None
-    )
+    result: ProcessedMtStation | MergedStation | None = None
+    figures: list[Figure] = []
+    context: Document = {}
+    done = shown if shown and shown.state == State.DONE else None
+    if method == SERIES:
+        result = ProcessedMtStation.load(done.result) if done else None
+        figures, context = _series(request, own, result)
+    elif done:
+        result = (ProcessedTemStation if source.is_raw else MergedStation).load(done.result)
+        figures, context = _transients(request, result, done.run)
     return page(
         request,
         "soundings/processing/processing.html",
@@ -104,8 +112,8 @@ def processing_page(request: Request, pk: int) -> HttpResponse:
             recording.length / recording.acquisition["sample_rate"] > _SECONDS_A_DAY * MIN_DAYS
             for recording in own
         ),
-        shown=shown if result else None,
-        saved=bool(result and processing.is_saved(result, station)),
+        shown=done,
+        saved=bool(result and processing.is_saved(result.datasets, station)),
         failure=latest if latest and latest.state == State.FAILED else None,
         open_runs=[latest.run] if latest and latest.run.is_open else [],
         listed=figures,
@@ -113,47 +121,43 @@ def processing_page(request: Request, pk: int) -> HttpResponse:
     )
 
 
-def _transients(request: Request, _: list, shown: Part | None) -> tuple[list[Figure], Document]:
-    if shown is None:
-        return [], {}
-    result = shown.result
-    records = {str(number): record for number, record in enumerate(result.get("records", ()))}
+def _transients(request: Request, result: MergedStation, run: Run) -> tuple[list[Figure], Document]:
+    processed = result.records if isinstance(result, ProcessedTemStation) else []
+    records = {str(number): record for number, record in enumerate(processed)}
     views = {"steps": "Steps", "noise": "Noise", "wavelets": "Wavelets"} if records else {}
     view = choice(request, "view", views := views | {"segments": "Segments"})
-    context: Document = {"views": views, "view": view, "notes": result["notes"]}
+    context: Document = {"views": views, "view": view, "notes": result.notes}
     if view == "segments":
         return [transients.segments_figure(result)], context
-    names = {key: record["name"] for key, record in records.items()}
+    names = {key: record.name for key, record in records.items()}
     record = records[key := choice(request, "record", names)]
-    used = f"{record['used']} of {record['transients']} transients are used."
+    used = f"{record.used} of {record.transients} transients are used."
     context |= {
         "pills": [("record", names, key)] if len(names) > 1 else [],
-        "notes": [used, *record["notes"]],
+        "notes": [used, *record.notes],
     }
     if view == "steps":
-        steps = {str(number): step["name"] for number, step in enumerate(record["steps"])}
+        steps = {str(number): step.name for number, step in enumerate(record.steps)}
         context["pills"].append(("step", steps, step := choice(request, "step", steps, -1)))
         return transients.step_figures(record, int(step)), context
     if view == "noise":
-        return transients.noise_figures(record, shown.run.settings["rejected"]), context
+        rejected = TransientSettings.model_validate(run.settings).rejected
+        return transients.noise_figures(record, rejected), context
     return transients.wavelet_figures(record), context
 
 
-def _series(request: Request, own: list, shown: Part | None) -> tuple[list[Figure], Document]:
-    result = shown.result if shown else {}
+def _series(
+    request: Request, own: Sequence[Recording], result: ProcessedMtStation | None
+) -> tuple[list[Figure], Document]:
     views = {"estimate": "Estimate", "biases": "Estimators"} if result else {}
-    views |= {"remote": "Between stations"} if "to_remote" in result else {}
-    views |= {"monitoring": "Monitoring"} if result.get("monitoring") else {}
+    views |= {"remote": "Between stations"} if result and result.to_remote else {}
+    views |= {"monitoring": "Monitoring"} if result and result.monitoring else {}
     views |= {"series": "Time series"} if own else {}
     if not views:
         return [], {}
     view, components = choice(request, "view", views), {"xy": "xy", "yx": "yx"}
-    context: Document = {
-        "views": views,
-        "view": view,
-        "notes": view == "estimate" and result["notes"],
-    }
-    if view == "series":
+    context: Document = {"views": views, "view": view}
+    if view == "series" or result is None:
         names = {str(number): recording.name for number, recording in enumerate(own)}
         recording = own[int(key := choice(request, "record", names))]
         traces = (
@@ -166,10 +170,10 @@ def _series(request: Request, own: list, shown: Part | None) -> tuple[list[Figur
             "zoomed": "from" in request.GET,
         }
         return [series.trace_figure(recording.name, traces)], context
-    if view in ("estimate", "remote"):
-        return [
-            (series.estimate_figure if view == "estimate" else series.remote_figure)(result)
-        ], context
+    if view == "estimate":
+        return [series.estimate_figure(result)], context | {"notes": result.notes}
+    if view == "remote" and result.to_remote:
+        return [series.remote_figure(result, result.to_remote)], context
     context["pills"] = [
         ("component", components, component := choice(request, "component", components))
     ]

@@ -7,6 +7,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from compute.kinds.calibrate import CALIBRATE
+from compute.results import CalibrationResult
 from interpretation.common.access import fetch
 from interpretation.common.views import (
     Request,
@@ -66,10 +67,8 @@ def save_outcome(request: Request, pk: int) -> HttpResponse:
 
 def calibration_contents(request: Request, run: Run) -> Contents:
     """Show each check of an instrument, and offer the user's presets to keep the outcome in."""
-    checks = run.result["checks"] if run.state == State.DONE else []
-    figures = [
-        check_figure(number, check) if "x" in check else None for number, check in enumerate(checks)
-    ]
+    checks = CalibrationResult.load(run.result).checks if run.state == State.DONE else []
+    figures = [check_figure(number, check) for number, check in enumerate(checks)]
     context = {
         "checks": list(zip(checks, figures, strict=True)),
         "presets": request.user.presets.values_list("name", flat=True),

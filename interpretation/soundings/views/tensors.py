@@ -15,6 +15,7 @@ from compute.data.mt import MtSounding
 from compute.kinds import mt_strike
 from compute.methods.capabilities import IMPEDANCES
 from compute.mt_analysis.transfer import Transfer
+from compute.results.tensors import InversionAdvice, StrikeResult
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.forms.settings import SettingsForm
@@ -35,11 +36,11 @@ _ROUGH_MISFIT = 2.0  # Our own limit, above which the verdict says that 2D holds
 
 def _analysed(
     request: Request, datasets: list[Dataset], profile: Profile | None
-) -> tuple[Document, dict[str, Transfer], list[MtSounding]]:
-    """Return what both pages show, with `analysis` or else a `refusal`, and the data behind it."""
+) -> tuple[Document, StrikeResult | None, dict[str, Transfer], list[MtSounding]]:
+    """Return what both pages show, the analysis unless that has a `refusal`, and its data."""
     form = SettingsForm(mt_strike.StrikeSettings, request.GET)
     form.fields["error_floor"].widget.attrs["placeholder"] = "3"
-    context: Document = {"form": form, "ways": distortions.WAYS, "analysis": None}
+    context: Document = {"form": form, "ways": distortions.WAYS}
     context["undoable"] = editing.last_step(datasets)
     soundings = [
         sounding
@@ -53,23 +54,24 @@ def _analysed(
             raise InputError(f"This page shows up to {_MAX_STATIONS} stations. Split the profile.")
         transfers = mt_strike.transfers(form.settings, soundings)
     except InputError as refusal:
-        return context | {"refusal": str(refusal)}, {}, soundings
-    return context | {"analysis": mt_strike.analyse(form.settings, transfers)}, transfers, soundings
+        return context | {"refusal": str(refusal)}, None, {}, soundings
+    analysis = mt_strike.analyse(form.settings, transfers)
+    return context | {"analysis": dict(analysis)}, analysis, transfers, soundings
 
 
 @require_safe
 @snapshot()
 def station_page(request: Request, pk: int) -> HttpResponse:
     station = fetch(request.user, Station, pk)
-    context, _, _ = _analysed(request, distortions.tensors_of(station), None)
+    context, analysis, _, _ = _analysed(request, distortions.tensors_of(station), None)
     offered, figures = selection.offered(selection.datasets_of(station)), []
-    if analysis := context["analysis"]:
-        own = context["own"] = analysis["stations"][0]
-        figures = [*tensors.station_figures(own, analysis["frame"]), strikes.scan_figure(analysis)]
+    if analysis:
+        own = context["own"] = analysis.stations[0]
+        figures = [*tensors.station_figures(own, analysis.frame), strikes.scan_figure(analysis)]
         context |= {"verdict": _verdict(analysis, None), "shown": list(filter(None, figures))}
     context |= {"station": station, "place": place(station.position), "methods": offered}
     context |= {
-        "method": selection.choose(offered, "mt"),
+        "method": selection.choose(offered, MtSounding.method),
         "profile": station.profiles.alive().first(),
     }
     return page(request, "soundings/stations/analysis.html", station, figures, **context)
@@ -80,12 +82,12 @@ def station_page(request: Request, pk: int) -> HttpResponse:
 def profile_page(request: Request, pk: int) -> HttpResponse:
     profile = fetch(request.user, Profile, pk)
     datasets, figures = distortions.tensors_of(profile), []
-    context, transfers, soundings = _analysed(request, datasets, profile)
-    if analysis := context["analysis"]:
+    context, analysis, transfers, soundings = _analysed(request, datasets, profile)
+    if analysis:
         stations = {dataset.owner.name: dataset.owner for dataset in datasets}
         along = dict(profile.stops.values_list("station__name", "distance"))
         names = sorted(transfers, key=lambda name: along[name])
-        entries = {entry["station"]: entry for entry in analysis["stations"]}
+        entries = {entry.station: entry for entry in analysis.stations}
         placed = all(sounding.position.distance is not None for sounding in soundings)
         line = (
             Line.through({sounding.station: sounding.position for sounding in soundings})
@@ -104,7 +106,7 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
         context |= {
             "rows": [(stations[name], entries[name]) for name in names],
             "verdict": _verdict(analysis, line),
-            "handed_over": _handed_over(analysis["recommendation"], line),
+            "handed_over": _handed_over(analysis.recommendation, line),
             "transform": transform,
         }
     return page(
@@ -112,48 +114,48 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
     )
 
 
-def _verdict(analysis: Document, line: Line | None) -> str:
+def _verdict(analysis: StrikeResult, line: Line | None) -> str:
     """Say what the data are like, and what to do with them."""
-    advice = analysis["recommendation"]
-    if advice is None:
+    advice = analysis.recommendation
+    if advice is None or advice.character is None:
         return "No period has the whole tensor, so neither strike nor dimension can be told."
-    band = " to ".join(with_prefix(advice[end], "s") for end in ("min_period", "max_period"))
+    band = f"{with_prefix(advice.min_period, 's')} to {with_prefix(advice.max_period, 's')}"
     words = [
         {
             "1D": f"From {band} the data are mostly 1D: stitched 1D models will serve.",
             "2D": f"From {band} the data suit a 2D inversion.",
             "3D": "The data are mostly 3D. A 2D section is only a rough guide; trust its "
             "TM mode most.",
-        }[advice["character"]]
+        }[advice.character]
     ]
-    if advice["character"] != "3D" and advice["misfit"] > _ROUGH_MISFIT:
-        words.append(f"That holds only roughly: the misfit of 2D ground is {advice['misfit']:.1f}.")
-    if advice["character"] != "3D" and any(band["character"] == "3D" for band in analysis["bands"]):
+    if advice.character != "3D" and (advice.misfit or 0) > _ROUGH_MISFIT:
+        words.append(f"That holds only roughly: the misfit of 2D ground is {advice.misfit:.1f}.")
+    if advice.character != "3D" and any(band.character == "3D" for band in analysis.bands):
         words.append("Other periods are mostly 3D; leave them out.")
-    if advice["strike"] is None:
+    if advice.strike is None:
         words.append("The strike is undefined.")
     else:
-        found = f"The strike is {advice['strike']:.0f}° ± {max(advice['strike_error'], 1):.0f}°"
-        other = f"{found} or {advice['strike'] + 90:.0f}°; no induction arrows decide between them."
-        words.append(f"{found}, as the induction arrows confirm." if advice["settled"] else other)
-        along = line and abs((line.across(advice["strike"]) - advice["strike"]) % 180 - 90) < 45
-        if along and advice["settled"]:
+        found = f"The strike is {advice.strike:.0f}° ± {max(advice.strike_error or 0, 1):.0f}°"
+        other = f"{found} or {advice.strike + 90:.0f}°; no induction arrows decide between them."
+        words.append(f"{found}, as the induction arrows confirm." if advice.settled else other)
+        along = line and abs((line.across(advice.strike) - advice.strike) % 180 - 90) < 45
+        if along and advice.settled:
             words.append(
                 "The profile runs more along it than across it, so a 2D section may mislead."
             )
-    if advice["leave_out"]:
-        words.append(f"Leave out {listed(advice['leave_out'], 8)}, where the ground is 3D.")
+    if advice.leave_out:
+        words.append(f"Leave out {listed(advice.leave_out, 8)}, where the ground is 3D.")
     return " ".join(words)
 
 
-def _handed_over(advice: Document | None, line: Line | None) -> str:
+def _handed_over(advice: InversionAdvice | None, line: Line | None) -> str:
     """Return the recommendation as the query of the inversion's form."""
     if advice is None:
         return ""
-    values = {name: f"{advice[name]:.4g}" for name in ("min_period", "max_period")}
-    if advice["strike"] is not None and line:
-        values["strike"] = f"{line.across(advice['strike']):g}"
-    return urlencode(values | {"leave_out": advice["leave_out"]}, doseq=True)
+    values = {"min_period": f"{advice.min_period:.4g}", "max_period": f"{advice.max_period:.4g}"}
+    if advice.strike is not None and line:
+        values["strike"] = f"{line.across(advice.strike):g}"
+    return urlencode(values | {"leave_out": advice.leave_out}, doseq=True)
 
 
 @require_POST

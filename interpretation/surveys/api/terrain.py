@@ -13,6 +13,7 @@ from rest_framework.response import Response
 
 from compute.errors import validate
 from compute.kinds.result_units import result_units
+from compute.kinds.terrain import TERRAIN
 from interpretation import models
 from interpretation.common.api import filters
 from interpretation.common.api.base import EditableViewSet, RecordSerializer, RecordViewSet
@@ -69,9 +70,22 @@ class LayerViewSet(EditableViewSet):
         """The result of the kind `terrain` along a line, with each of the `stations`' heights."""
         layer = self.get_object()
         query = validate(terrain.TerrainQuery, request.query_params.dict(), "query")
-        result = terrain.examine(layer, query)
-        heights = {"stations.measured": "m", "stations.grid": "m"}
-        return Response(result | {"units": {**result_units("terrain", {}, result), **heights}})
+        result, heights = terrain.examine(layer, query)
+        answer = result.dump()
+        answer.pop("heights", None)
+        answer["stations"] = [
+            {
+                "station": height.station.pk,
+                "name": height.station.name,
+                "measured": height.measured,
+                "grid": height.grid,
+            }
+            for height in heights
+        ]
+        units = result_units(TERRAIN.name, {}, answer)
+        return Response(
+            answer | {"units": {**units, "stations.measured": "m", "stations.grid": "m"}}
+        )
 
     @extend_schema(request=HeightsSerializer, responses=HeightsSerializer)
     @action(detail=True, methods=["post"])

@@ -1,15 +1,19 @@
 """The ground along a line, and the grid's heights against the stations' own."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from compute.constants import Document
+from compute.results.terrain import TerrainResult
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.charts import GREY, Line, chart
+from interpretation.surveys.terrain import StationHeight
 
 
-def swath_figure(result: Document, name: str) -> Figure:
-    columns = {key: np.array(values, float) for key, values in result["columns"].items()}
+def swath_figure(result: TerrainResult, name: str) -> Figure:
+    """Draw the elevation, the same less its trend, and the roughness along the line `name`."""
+    columns = {key: np.array(values, float) for key, values in (result.columns or {}).items()}
     at = columns["distance"]
     heights = [
         Line("Highest and lowest", at, columns["highest"], GREY),
@@ -28,12 +32,17 @@ def swath_figure(result: Document, name: str) -> Figure:
     return chart("swath", f"The ground along {name}", base.axis("Distance (m)"), panels, height=600)
 
 
-def heights_figure(result: Document) -> Figure | None:
-    both = [row for row in result["stations"] if None not in (row["grid"], row["measured"])]
+def heights_figure(heights: Sequence[StationHeight]) -> Figure | None:
+    """Draw the grid's height less each station's own, or return None if no station has both."""
+    both = [
+        (height.station.name, height.measured, height.grid - height.measured)
+        for height in heights
+        if height.grid is not None and height.measured is not None
+    ]
     if not both:
         return None
-    own, apart = np.array([(row["measured"], row["grid"] - row["measured"]) for row in both]).T
-    points = Line("", own, apart, style="points", text=[row["name"] for row in both])
+    names, measured, differences = zip(*both, strict=True)
+    points = Line("", measured, differences, style="points", text=names)
     upright = base.axis("Grid less station (m)", zeroline=True, zerolinecolor=base.MUTED)
     return chart(
         "heights",

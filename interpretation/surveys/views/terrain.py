@@ -75,26 +75,27 @@ def _examined(request: Request, layer: Layer, figures: list[Any]) -> Document:
         choices=[(key, line.name) for key, line in lines.items()]
     )
     query.fields["along"].help_text = ""
-    result, refusal = terrain.examine(layer, terrain.TerrainQuery()), ""
+    result, heights = terrain.examine(layer, terrain.TerrainQuery())
+    refusal = ""
     if query.is_valid() and query.settings.along:
         try:
-            result = terrain.examine(layer, query.settings)
+            result, heights = terrain.examine(layer, query.settings)
             figures.append(swath_figure(result, lines[query.settings.along].name))
         except InputError as error:
             refusal = str(error)
-    figures.append(heights_figure(result))
-    covered = [row for row in result["stations"] if row["grid"] is not None]
+    figures.append(heights_figure(heights))
+    covered = [height for height in heights if height.grid is not None]
     missing = [
-        row
-        for row in covered
-        if row["measured"] is None and str(row["station"]) not in layer.replaced
+        height
+        for height in covered
+        if height.measured is None and str(height.station.pk) not in layer.replaced
     ]
     return {
         "query": query if lines else None,
         "result": result,
         "refusal": refusal,
-        "metres_per_km": 1000 * result.get("gradient", 0),
-        "datums_differ": abs((result.get("comparison") or {}).get("mean") or 0) > _DATUM_SUSPICION,
+        "metres_per_km": 1000 * (result.gradient or 0),
+        "datums_differ": result.comparison and abs(result.comparison.mean) > _DATUM_SUSPICION,
         "covered": len(covered),
         "missing": len(missing),
     }

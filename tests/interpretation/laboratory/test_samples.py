@@ -80,7 +80,7 @@ def test_every_field_spectrum_is_fitted_and_shown(editor, api, empty_survey, use
 def test_archies_law_on_its_page_and_as_a_run(editor, api, survey):
     settings = {"resistivity": 125, "water_resistivity": 5, "cementation": 2}
     page = editor.get(f"/surveys/{survey.pk}/archie/", settings | {"saturation": 100})
-    assert page.context["answer"]["porosity"] == pytest.approx(0.2)
+    assert page.context["answer"].porosity == pytest.approx(0.2)
     api.post(f"/api/v1/surveys/{survey.pk}/runs/", {"kind": "archie", "settings": settings})
     work()
     assert Run.objects.get().result["porosity"] == pytest.approx(0.2)
