@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from compute.constants import Complexes, Document, Floats
+from compute.constants import Complexes, Floats
 from compute.data.bodies import VolumeEarth
 from compute.data.earth import RESISTIVITY_RANGE
 from compute.data.soundings import Sounding
@@ -24,9 +24,11 @@ from compute.inversion.two_d.tem_data import LoopData
 from compute.kinds.base import Kind, Limits
 from compute.kinds.section_test import usable_data
 from compute.parts import Progress
+from compute.results.base import dumping
+from compute.results.sections import FittedResistivity, SectionFitResult
 from compute.schema import setting
-from compute.workflows import comparison, mesh_checks
-from compute.workflows.section_data import SectionComparisonSettings, WaveData
+from compute.workflows import comparison
+from compute.workflows.section_data import COMPARED_METHODS, SectionComparisonSettings, WaveData
 
 _MAX_PARAMETERS = 60
 _MIN_GAIN = 0.01  # The least share of the misfit that a further step must gain.
@@ -146,7 +148,7 @@ def _screen(settings: SectionFitSettings, soundings: Sequence[Sounding]) -> None
 
 def _compute(
     settings: SectionFitSettings, soundings: Sequence[Sounding], progress: Progress
-) -> Document:
+) -> SectionFitResult:
     _screen(settings, soundings)
     history: list[float] = []
     fit = _DrawnSection(settings, soundings, lambda _: progress(1 - 0.75 ** len(history)))
@@ -169,37 +171,44 @@ def _compute(
     weighted = state.transposed / max(history[-1], 1)
     spread = np.sqrt(np.diag(np.linalg.inv(weighted @ weighted.T + prior * np.eye(count))))
     fitted = [
-        drawn | {"factor": float(np.exp(level)), "uncertainty": float(np.exp(error))}
-        for drawn, level, error in zip(_drawn(settings), best.parameters, spread, strict=True)
+        FittedResistivity(
+            name=name, id=feature, drawn=drawn, factor=np.exp(level), uncertainty=np.exp(error)
+        )
+        for (name, feature, drawn), level, error in zip(
+            _drawn(settings), best.parameters, spread, strict=True
+        )
     ]
-    result = comparison.compared(comparison.places_of(soundings), state.curves)
-    result["stations"].sort(key=lambda station: station["distance"])
-    checked = mesh_checks.merged([{"mesh_error": max(fit.errors) or None, "notes": []}])
-    return result | checked | {"resistivities": fitted, "history": history}
+    compared = comparison.compare(comparison.places_of(soundings), state.curves)
+    return SectionFitResult(
+        rms=compared.rms,
+        misfits=compared.misfits,
+        stations=sorted(compared.stations, key=lambda station: station.distance),
+        mesh_error=max(fit.errors) or None,
+        notes=[],
+        meshes=[],
+        resistivities=fitted,
+        history=history,
+    )
 
 
-def _drawn(settings: SectionFitSettings) -> Iterator[Document]:
+def _drawn(settings: SectionFitSettings) -> Iterator[tuple[str, str, float | list[float]]]:
+    """Yield the name, the feature's id and the resistivity of each body, and then of each layer."""
     model = settings.model
     for number, body in enumerate(model.bodies, 1):
-        yield {"name": body.name or f"Body {number}", "id": body.id, "drawn": body.resistivity}
+        yield body.name or f"Body {number}", body.id, body.resistivity
     for name, host in (("Host", model), ("Right host", model.right)):
-        for number, value in enumerate(host.resistivity if host else (), 1):
-            yield {"name": f"{name}, layer {number}", "id": "", "drawn": value}
+        for number, resistivity in enumerate(host.resistivity if host else (), 1):
+            yield f"{name}, layer {number}", "", resistivity
 
 
 FIT_SECTION = Kind(
     name="fit-section",
     title="Fit",
     description="The resistivities with which the bodies and layers of a section fit best.",
-    methods=("tem", "mt"),
+    methods=COMPARED_METHODS,
     settings=SectionFitSettings,
-    result={
-        "resistivities": "For each body and then each layer: its `name`, the `drawn` value, the "
-        "fitted `factor` on that, and its `uncertainty`, a factor too.",
-        "history": "The RMS as drawn, and after each iteration.",
-        "rms": "With `misfits` and `stations`, as for `test-section`.",
-    },
-    compute=_compute,
+    result=SectionFitResult,
+    compute=dumping(_compute),
     limits=Limits("long", 7200),
     screen=_screen,
     placed=True,

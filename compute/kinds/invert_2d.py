@@ -8,7 +8,7 @@ import numpy as np
 
 from compute.constants import Document, Floats
 from compute.data.documents import rounded
-from compute.data.earth import RESISTIVITY_RANGE, between
+from compute.data.earth import RESISTIVITY_RANGE, LayeredEarth, between
 from compute.data.positions import Position
 from compute.data.soundings import Sounding
 from compute.errors import InputError
@@ -20,15 +20,27 @@ from compute.inversion.engine.problem import LargeProblem, LargeState, StopReaso
 from compute.inversion.engine.regularisation import BandedRegularisation
 from compute.inversion.two_d.joint_simulation import JointSimulation
 from compute.inversion.two_d.mt_simulation import MtSimulation
-from compute.inversion.two_d.readings import MODES
+from compute.inversion.two_d.readings import MODES, solves_static_shift
 from compute.inversion.two_d.resolution import resolution
 from compute.inversion.two_d.smoothing import cell_differences, section_regularisation
 from compute.inversion.two_d.tem_simulation import TemSimulation, envelope
 from compute.kinds.base import Kind, Limits
+from compute.methods.capabilities import SECTIONS
 from compute.parts import Outcome, Progress, by_station, ignore_progress
+from compute.results import InvertedStation
+from compute.results.base import dumping
+from compute.results.sections import (
+    DataComparison,
+    InvertedSection,
+    PlacedStation,
+    ResolvedCells,
+    SectionCells,
+    SectionDraft,
+    SectionInversionResult,
+    SectionIteration,
+)
 from compute.settings.invert_1d import InversionSettings
 from compute.settings.invert_2d import SectionSettings
-from compute.settings.layered_model import LayeredModel
 from compute.settings.section_model import GridModel
 from compute.workflows import comparison
 from compute.workflows.invert_along import invert_along
@@ -40,7 +52,6 @@ _SMALLNESS, _PRIOR_SMALLNESS = 1e-4, 0.03
 _L_CURVE_MIDDLE, _L_CURVE_SPREAD = 20.0, 40.0
 # The first trade-off. A start that is already smooth and near the data must not be flattened first.
 _TRADE_OFF_PER_DATUM, _TRADE_OFF_AFTER_START = 0.25, 30.0
-_HISTORY = ("trade_off", "rms", "robust_rms", "roughness")
 _ENDINGS = {
     StopReason.STALLED: (
         "A rougher section would hardly fit better, so the search ended above its target."
@@ -73,9 +84,8 @@ def _start_and_regularisation(
     if not free.any():
         raise InputError("The locked regions leave nothing to invert.")
 
-    frequency, unshifted = problem.readings.frequency, np.zeros(2 * len(problem.nodes))
-    wide = frequency.max(initial=0) >= 99 * frequency.min(initial=np.inf)
-    shifted = {"auto": wide, "solve": True, "none": False}[settings.static_shift]
+    unshifted = np.zeros(2 * len(problem.nodes))
+    shifted = solves_static_shift(settings.static_shift, problem.readings.frequency)
     tears = [np.array(line) * [shortening, 1] for line in settings.tears]
     regularisation = section_regularisation(
         cell_differences(problem.mesh, tears, settings.lateral),
@@ -99,7 +109,7 @@ def _screen(settings: SectionSettings, soundings: Sequence[Sounding]) -> None:
 
 def _lci_section(prepared: Prepared) -> GridModel | None:
     """Return the laterally constrained 1D section of the TEM data, if they can give one."""
-    distances = {place["station"]: place["distance"] for place in _places(prepared)}
+    distances = {place.station: place.distance for place in _places(prepared)}
     placed = [
         replace(sounding, position=Position(distance=distances[sounding.station]))
         for sounding in prepared.loops.soundings
@@ -116,14 +126,14 @@ def _lci_section(prepared: Prepared) -> GridModel | None:
         )
     except InputError:
         return None
+    stations = [InvertedStation.load(outcome.result) for outcome in outcomes if outcome.result]
     columns = [
         (
-            distances[outcome.label],
-            LayeredModel(**found["model"]).earth,
-            found["depth_of_investigation"],
+            distances[station.station],
+            LayeredEarth(np.array(station.model.resistivity), np.array(station.model.thickness)),
+            station.depth_of_investigation,
         )
-        for outcome in outcomes
-        if (found := outcome.result)
+        for station in stations
     ]
     if not columns:
         return None
@@ -163,7 +173,7 @@ def _iterate(
 
 def _compute(
     settings: SectionSettings, soundings: Sequence[Sounding], progress: Progress
-) -> Document:
+) -> InvertedSection:
     prepared, share = prepare(settings, soundings), 0.0
     waves = replace(prepared.problem, heartbeat=lambda: progress(share))
     if not (settings.start or settings.half_space) and (start := _lci_section(prepared)):
@@ -178,63 +188,80 @@ def _compute(
     history = []
     for iteration in _iterate(settings, prepared, problem, model, regularisation):
         model = iteration.state.parameters
-        history.append({name: getattr(iteration, name) for name in _HISTORY})
+        history.append(
+            SectionIteration(
+                trade_off=iteration.trade_off,
+                rms=iteration.rms,
+                robust_rms=iteration.robust_rms,
+                roughness=iteration.roughness,
+            )
+        )
         share = 0.95 * max(1 - 0.82 ** (len(history) - 1), (len(history) - 1) / settings.iterations)
-        draft = {"section": _section(prepared, model), "iterations": history}
-        progress(share, draft | {"stations": list(_places(prepared))})
+        draft = SectionDraft(
+            section=_section(prepared, model), iterations=history, stations=_places(prepared)
+        )
+        progress(share, draft.dump())
 
     blocks = (derivatives for *_, derivatives in problem.blocks(model))
     sensitivity, depth = resolution(waves.mesh, waves.nodes, blocks)
-    seen = {"sensitivity": rounded(sensitivity, 2), "depth_of_investigation": rounded(depth, 3)}
     notes = list(prepared.notes)
     if iteration.stop_reason in _ENDINGS:
         notes.append(_ENDINGS[iteration.stop_reason])
-    return (
-        _compared(prepared, problem, model, iteration.state.residual)
-        | history[-1]
-        | {
-            "target_rms": settings.target_rms,
-            "target_reached": iteration.rms <= settings.target_rms,
-            "strike": prepared.strike,
-            "algorithm": prepared.estimate.algorithm,
-            "notes": notes,
-            "iterations": history,
-            "section": _section(prepared, model) | seen,
-        }
+    compared = _compared(prepared, problem, model, iteration.state.residual)
+    result = InvertedSection(
+        **dict(history[-1]),
+        misfits=compared.misfits,
+        stations=compared.stations,
+        target_rms=settings.target_rms,
+        target_reached=bool(iteration.rms <= settings.target_rms),
+        strike=prepared.strike,
+        algorithm=prepared.estimate.algorithm,
+        notes=notes,
+        iterations=history,
+        section=ResolvedCells(
+            **dict(_section(prepared, model)),
+            sensitivity=rounded(sensitivity, 2),
+            depth_of_investigation=rounded(depth, 3),
+        ),
+    )
+    if isinstance(problem, JointSimulation):
+        return result.model_copy(update={"mesh_error": problem.tem.error})
+    return result
+
+
+def _section(prepared: Prepared, model: Floats) -> SectionCells:
+    mesh = prepared.problem.mesh
+    return SectionCells(
+        distance=prepared.edges.round(3).tolist(),
+        depth=rounded(mesh.depth, 6),
+        elevation=mesh.elevation.round(3).tolist(),
+        resistivity=rounded(np.exp(model[: prepared.problem.cells]).reshape(mesh.shape), 4),
     )
 
 
-def _section(prepared: Prepared, model: Floats) -> Document:
-    mesh = prepared.problem.mesh
-    return {
-        "distance": prepared.edges.round(3).tolist(),
-        "depth": rounded(mesh.depth, 6),
-        "elevation": mesh.elevation.round(3).tolist(),
-        "resistivity": rounded(np.exp(model[: prepared.problem.cells]).reshape(mesh.shape), 4),
-    }
-
-
-def _places(prepared: Prepared) -> Iterator[Document]:
-    for (first, *_), distance in zip(prepared.stations, prepared.line.distance, strict=True):
-        yield {"station": first.station, "dataset": first.key, "distance": float(distance)}
+def _places(prepared: Prepared) -> list[PlacedStation]:
+    return [
+        PlacedStation(station=first.station, dataset=first.key, distance=float(distance))
+        for (first, *_), distance in zip(prepared.stations, prepared.line.distance, strict=True)
+    ]
 
 
 def _compared(
     prepared: Prepared, problem: MtSimulation | JointSimulation, model: Floats, residual: Floats
-) -> Document:
+) -> DataComparison:
     waves = prepared.problem
     shifts = np.exp(model[waves.cells :]).reshape(-1, 2).tolist()
     places = [
-        place | {"shift": dict(zip(MODES[:2], shift, strict=True))}
+        place.dump() | {"shift": dict(zip(MODES[:2], shift, strict=True))}
         for place, shift in zip(_places(prepared), shifts, strict=True)
     ]
     names = [first.station for first, *_ in prepared.stations]
     predicted = waves.predicted(residual[: 2 * len(waves.readings)])
-    curves = comparison.of_readings(names, waves.readings, predicted)
-    if not isinstance(problem, JointSimulation):
-        return comparison.compared(places, curves)
-    transients = comparison.of_loops(prepared.loops, problem.tem.at(model[: waves.cells]).voltages)
-    return comparison.compared(places, [*curves, *transients]) | {"mesh_error": problem.tem.error}
+    curves = list(comparison.of_readings(names, waves.readings, predicted))
+    if isinstance(problem, JointSimulation):
+        voltages = problem.tem.at(model[: waves.cells]).voltages
+        curves += comparison.of_loops(prepared.loops, voltages)
+    return comparison.compare(places, curves)
 
 
 def _l_curve_variants(settings: SectionSettings) -> dict[str, Document]:
@@ -248,51 +275,44 @@ def _l_curve_variants(settings: SectionSettings) -> dict[str, Document]:
     }
 
 
-def corner(points: Sequence[Document]) -> int:
+def corner(points: Sequence[SectionIteration]) -> int:
     """Return the point of a log-log L-curve that lies furthest inside the line between its ends.
 
     That is where it bends most, and is not thrown by the scatter of single points.
     """
-    curve = np.log([[point["roughness"] + 1e-12, point["robust_rms"] + 1e-12] for point in points])
+    curve = np.log([[point.roughness + 1e-12, point.robust_rms + 1e-12] for point in points])
     curve = (curve - curve[0]) / np.maximum(np.ptp(curve, axis=0), 1e-12)
     inside = curve[:, 0] * curve[-1, 1] - curve[:, 1] * curve[-1, 0]
     return 1 + int(inside[1:-1].argmax()) if len(points) > 2 else 0
 
 
-def _merge(outcomes: Sequence[Outcome]) -> Document:
-    points = [outcome.result for outcome in outcomes if outcome.result]
-    if not points:
+def _merge(outcomes: Sequence[Outcome]) -> SectionInversionResult:
+    results = [outcome.result for outcome in outcomes if outcome.result]
+    if not results:
         raise InputError(outcomes[0].error)
     if len(outcomes) == 1:
-        return points[0]
+        return SectionInversionResult.load(results[0])
+    points = [InvertedSection.load(result) for result in results]
     chosen = corner(points)
     failed = [
         f"{outcome.label} failed: {outcome.error}" for outcome in outcomes if not outcome.result
     ]
-    notes = points[chosen]["notes"] + failed
-    return points[chosen] | {"l_curve": points, "chosen": chosen, "notes": notes}
+    return SectionInversionResult.load(results[chosen]).model_copy(
+        update={"l_curve": points, "chosen": chosen, "notes": points[chosen].notes + failed}
+    )
 
 
 INVERT_2D = Kind(
     name="invert-2d",
     title="2D inversion",
     description="A smooth resistivity section from a line of MT, RMT or TEM stations.",
-    methods=("mt", "tem"),
+    methods=tuple(SECTIONS.methods()),
     settings=SectionSettings,
-    result={
-        "rms": "Of all data over their errors. `robust_rms` gives outliers less weight, and "
-        "`misfits` is by mode.",
-        "target_reached": "Whether that is `target_rms` or less. `notes` say why not.",
-        "strike": "As used, in degrees east of north.",
-        "section": "The edges in `distance` and `depth`, the ground's `elevation` at them, and for "
-        "each column its `resistivity`, `sensitivity` and `depth_of_investigation`.",
-        "stations": f"{comparison.STATIONS} `shift` is its static shift.",
-        "mesh_error": "With TEM data, that of the self-check against 1D.",
-        "iterations": "The `trade_off`, `rms` and `roughness` of each, as the result has them too.",
-        "l_curve": "If asked for, a whole result for each trade-off. `chosen` is the corner.",
-    },
-    compute=_compute,
-    merge=_merge,
+    result=SectionInversionResult,
+    part_result=InvertedSection,
+    draft=SectionDraft,
+    compute=dumping(_compute),
+    merge=dumping(_merge),
     limits=Limits("long", MAX_SECONDS, MAX_MEGABYTES),
     screen=_screen,
     placed=True,

@@ -14,6 +14,7 @@ from compute.inversion.two_d.tem_data import LoopData
 from compute.kinds.base import Kind, Limits
 from compute.kinds.forward_2d import LOOPS_IN_A_PART
 from compute.kinds.invert_1d import INVERT_1D
+from compute.methods.capabilities import IMPEDANCES, LOOP_TRANSIENTS, Capability
 from compute.parts import Part, Progress, ignore_progress
 from compute.results import InvertedStation
 from compute.results.base import dumping
@@ -22,7 +23,12 @@ from compute.schema import setting
 from compute.settings.invert_1d import InversionSettings
 from compute.settings.layered_model import Resistivity
 from compute.workflows import comparison, mesh_checks
-from compute.workflows.section_data import SectionComparisonSettings, WaveData, loop_data
+from compute.workflows.section_data import (
+    COMPARED_METHODS,
+    SectionComparisonSettings,
+    WaveData,
+    loop_data,
+)
 
 _BENEATH = np.array([[-1e8, 0], [1e8, 0], [1e8, 1e8], [-1e8, 1e8]])
 
@@ -75,20 +81,20 @@ def _divide(
     along = sorted(loops.soundings, key=lambda sounding: sounding.position.distance or 0)
     names = list(dict.fromkeys(sounding.station for sounding in along))
 
-    def part(label: str, method: str, stations: Sequence[str]) -> Part:
+    def part(label: str, capability: Capability, stations: Sequence[str]) -> Part:
         own = (
             index
             for index, sounding in enumerate(soundings)
-            if sounding.method == method and sounding.station in stations
+            if capability.held_by(sounding) and sounding.station in stations
         )
         return Part(label[:200], tuple(own))
 
     groups = np.array_split(names, -(-len(names) // LOOPS_IN_A_PART)) if names else []
     parts = [
-        part(f"TEM {number}, from {group[0]}", "tem", group.tolist())
+        part(f"TEM {number}, from {group[0]}", LOOP_TRANSIENTS, group.tolist())
         for number, group in enumerate(groups, 1)
     ]
-    return settings, parts + ([part("MT", "mt", waves.names)] if waves else [])
+    return settings, parts + ([part("MT", IMPEDANCES, waves.names)] if waves else [])
 
 
 def _compute(
@@ -175,7 +181,7 @@ TEST_SECTION = Kind(
     name="test-section",
     title="Test",
     description="The 2.5D TEM and 2D MT responses of a section, beside the data of its profile.",
-    methods=("tem", "mt"),
+    methods=COMPARED_METHODS,
     settings=SectionTestSettings,
     result=ModelTestResult,
     compute=dumping(_compute),

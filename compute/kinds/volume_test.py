@@ -21,7 +21,7 @@ from compute.results.base import dumping
 from compute.schema import setting
 from compute.settings.section_model import Point, VolumeModel
 from compute.workflows import comparison, mesh_checks
-from compute.workflows.section_data import ComparisonSettings, distances_of
+from compute.workflows.section_data import COMPARED_METHODS, ComparisonSettings, distances_of
 
 MODES = ("xy", "yx", "tipper_north", "tipper_east")
 _PERIODS = 6  # Unless they are given.
@@ -188,7 +188,7 @@ TEST_VOLUME = Kind(
     name="test-volume",
     title="3D test",
     description="The TEM and MT responses of a 3D model, beside the data.",
-    methods=("tem", "mt"),
+    methods=COMPARED_METHODS,
     settings=VolumeTestSettings,
     result=ModelTestResult,
     compute=dumping(_compute),

@@ -1,6 +1,8 @@
 """Results that set a 2D or 3D earth beside measured data: tests, fits and inversions."""
 
-from typing import Annotated
+from typing import Annotated, Any
+
+from pydantic import GetPydanticSchema
 
 from compute.data.column_units import voltage_unit
 from compute.results.base import (
@@ -21,11 +23,16 @@ from compute.results.base import (
 from compute.results.modelling import Distance, MeshReport
 from compute.results.one_d import DepthOfInvestigation, IsotropicLayers
 
+# Modes of a station's data. That of its transients stands beside those of its MT data.
+TEM_MODE, TIPPER_MODE = "tem", "tipper"
+
 _ROW_UNITS: dict[str, Unit] = {
     f"{mode}.{side}": units
-    for mode, units in (("tem", [voltage_unit(None), "Ωm"]), ("tipper*", ["1", "1"]))
+    for mode, units in ((TEM_MODE, [voltage_unit(None), "Ωm"]), ("tipper*", ["1", "1"]))
     for side in ("measured", "calculated")
 }
+# `declared_units` takes no union, so only pydantic is told of this one.
+_NumberOrList = Annotated[Any, GetPydanticSchema(lambda _, handler: handler(float | list[float]))]
 
 
 class ComparedCurve(Result):
@@ -80,6 +87,12 @@ class ComparedStation(PlacedStation):
     mt_in_1d: Annotated[SmoothPair | None, optional("`test-section`: its MT in 1D.")] = None
 
 
+class OverallMisfit(Result):
+    """The little of a test or a fit that lists and rankings load."""
+
+    rms: Rms
+
+
 class DataComparison(Result):
     rms: Rms
     misfits: Annotated[dict[str, float], about("The RMS of each mode.", "1")]
@@ -93,7 +106,9 @@ class ModelTestResult(MeshReport, DataComparison, RunResult):
 class FittedResistivity(Result):
     name: Annotated[str, about("Of the body or layer.")]
     id: Annotated[str, about("Of the drawn feature. Empty for a layer.")]
-    drawn: Annotated[float, about("Its resistivity before the fit.", "Ωm")]
+    drawn: Annotated[
+        _NumberOrList, about("Its resistivity before the fit, or that of each vertex.", "Ωm")
+    ]
     factor: Annotated[float, about("Fitted over drawn.", "1")]
     uncertainty: Annotated[float, about("One standard deviation, as a factor.", "1")]
 
@@ -131,6 +146,14 @@ class SectionDraft(Result):
     section: Annotated[SectionCells, about("After the latest iteration.")]
     iterations: Iterations
     stations: Annotated[list[PlacedStation], about("Those with unmasked data.")]
+
+    @property
+    def rms(self) -> float:
+        return self.iterations[-1].rms
+
+    @property
+    def trade_off(self) -> float:
+        return self.iterations[-1].trade_off
 
 
 class InvertedSection(SectionIteration, DataComparison):

@@ -11,14 +11,15 @@ from compute.data.soundings import Sounding
 from compute.inversion.two_d.readings import MODES, Readings
 from compute.inversion.two_d.tem_data import LoopData
 from compute.parts import Outcome, results_of
-from compute.results.sections import ComparedCurve, ComparedStation, DataComparison, ModelTestResult
-from compute.workflows import mesh_checks
-
-STATIONS = (
-    "For each its `distance` and `rms`. `data` has by mode the `measured`, `calculated` and "
-    "`residual` values: ρa and phase, or a tipper's real and imaginary part, against `frequency`; "
-    "or for `tem` the voltage and late-time ρa against `time`."
+from compute.results.sections import (
+    TEM_MODE,
+    TIPPER_MODE,
+    ComparedCurve,
+    ComparedStation,
+    DataComparison,
+    ModelTestResult,
 )
+from compute.workflows import mesh_checks
 
 Curve = tuple[str, str, ComparedCurve]  # With the name of its station, and its mode.
 
@@ -38,7 +39,7 @@ def of_loops(data: LoopData, voltages: Sequence[Floats]) -> Iterator[Curve]:
             time=rounded(time, 6),
             residual=rounded([residual], 4),
         )
-        yield sounding.station, "tem", curve
+        yield sounding.station, TEM_MODE, curve
 
 
 def of_readings(
@@ -70,7 +71,7 @@ def of_readings(
 
 
 def _shown(values: Complexes, mode: str) -> list:
-    if mode.startswith("tipper"):
+    if mode.startswith(TIPPER_MODE):
         return rounded([values.real, values.imag], 4)
     return rounded([np.exp(values.real), np.degrees(values.imag / 2)], 5)
 
@@ -112,11 +113,6 @@ def compare(places: Iterable[Document], curves: Iterable[Curve]) -> DataComparis
             if data
         ],
     )
-
-
-def compared(places: Iterable[Document], curves: Iterable[Curve]) -> Document:
-    """Return what `compare` does, as JSON."""
-    return compare(places, curves).dump()
 
 
 def _joined(first: ComparedCurve, second: ComparedCurve) -> ComparedCurve:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from compute.constants import Document, Floats
+from compute.constants import Floats
 from compute.data.documents import numbers
 from compute.forward.finite_element.grid import Grid
 from compute.forward.finite_element.loops import Loop
@@ -72,8 +72,3 @@ def combined(reports: Sequence[MeshReport]) -> MeshReport:
         notes=list(dict.fromkeys(note for report in reports for note in report.notes)),
         meshes=[mesh for report in reports for mesh in report.meshes],
     )
-
-
-def merged(reports: Sequence[Document]) -> Document:
-    """Do what `combined` does, from JSON to JSON."""
-    return combined([MeshReport.load(report) for report in reports]).dump()

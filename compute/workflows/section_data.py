@@ -22,6 +22,8 @@ from compute.settings.section_model import SectionModel
 from compute.settings.shared import fineness
 from compute.workflows import comparison
 
+# The methods whose data a drawn model is compared with.
+COMPARED_METHODS = (*LOOP_TRANSIENTS.methods(), *IMPEDANCES.methods())
 _PER_DECADE = 3  # Frequencies that are modelled.
 
 
@@ -108,8 +110,7 @@ class WaveData:
         if not len(readings):
             return None
         readings = data.on_shared_frequencies(readings.floored(settings.floors), _PER_DECADE)
-        wide = readings.frequency.max() >= 99 * readings.frequency.min()
-        shifted = {"auto": wide, "solve": True, "none": False}[settings.static_shift]
+        shifted = data.solves_static_shift(settings.static_shift, readings.frequency)
         return cls(list(groups), distance, readings, shifted)
 
     def predict(

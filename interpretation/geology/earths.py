@@ -19,7 +19,7 @@ from interpretation.surveys.tracks import Track
 
 
 def rocks_of(survey: Survey) -> earths.Rocks:
-    """A unit's typical resistivity is the middle of its range."""
+    """Return the units' names and typical resistivities: the middles of their ranges, in ohm m."""
     stratigraphy = Stratigraphy(survey)
     ranges = surveys_stratigraphy.ranges(survey, stratigraphy)
     typical = {unit: float(rounded(np.sqrt(span.low * span.high))) for unit, span in ranges.items()}
@@ -27,7 +27,7 @@ def rocks_of(survey: Survey) -> earths.Rocks:
 
 
 def ground_of(profile: Profile) -> Floats:
-    """Return rows of distance and elevation along a profile."""
+    """Return rows of distance and elevation along a profile, in m."""
     columns = stitching.current(profile, None).columns
     if not columns:
         raise InputError(f"{profile} has no stations.")
@@ -43,7 +43,9 @@ def host_of(
     if cover in rocks.resistivity:
         return {"resistivity": [rocks.resistivity[cover]]}, f"that of {rocks.names[cover]}"
     spans = [
-        (d.lowest_resistivity, d.highest_resistivity) for d in datasets if d.lowest_resistivity
+        (dataset.lowest_resistivity, dataset.highest_resistivity)
+        for dataset in datasets
+        if dataset.lowest_resistivity
     ]
     typical = np.exp(np.median(np.log(np.array(spans, float)).mean(axis=1))) if spans else 100.0
     return {"resistivity": [float(rounded(typical, 2))]}, "the data's typical apparent resistivity"
@@ -76,7 +78,7 @@ def frame_of(profile: Profile) -> tuple[Floats, float] | None:
 
 
 def in_frame(points: Sequence[Sequence[float]] | Floats, origin: Floats, azimuth: float) -> Floats:
-    """Return the x and y of eastings and northings."""
+    """Return the x and y, in m, of eastings and northings. x points to `azimuth`, in degrees."""
     return ((np.array(points) - origin)[:, ::-1] @ rotation(azimuth).T).round(2)
 
 
@@ -91,7 +93,11 @@ def prisms_of(survey: Survey, origin: Floats, azimuth: float) -> list[Document]:
 
 def relief_of(stations: Collection[Station], origin: Floats, azimuth: float) -> list[list[float]]:
     """Return the x, y and elevation of the stations, if they differ in height."""
-    known = {(s.easting, s.northing): s.elevation for s in stations if s.elevation is not None}
+    known = {
+        (station.easting, station.northing): station.elevation
+        for station in stations
+        if station.elevation is not None
+    }
     if len(set(known.values())) < 2:
         return []
     places = in_frame(np.array(list(known), float), origin, azimuth)

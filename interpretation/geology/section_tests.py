@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from functools import cached_property
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from django.db import transaction
@@ -17,6 +18,7 @@ from compute.kinds.base import Kind
 from compute.kinds.fit_section import FIT_SECTION
 from compute.kinds.section_test import TEST_SECTION
 from compute.kinds.volume_test import TEST_VOLUME
+from compute.results.sections import ModelTestResult, OverallMisfit, SectionFitResult
 from compute.schema import Schema, setting
 from compute.settings.layered_model import LayeredModel
 from interpretation.common.wording import length, listed, rounded
@@ -75,9 +77,10 @@ VOLUME = Modelling(
     in_3d=True,
 )
 MODELLINGS = {modelling.kind.name: modelling for modelling in (TEST, FIT, VOLUME)}
-METHODS = ("tem", "mt")
+METHODS = TEST_SECTION.methods
 _EAST = 90.0  # As an azimuth in degrees.
 _GOOD_RMS, _FAIR_RMS = 1.5, 3.0
+_MethodKey: Any = Literal[METHODS]
 _Name = Annotated[str, Field(max_length=200)]
 
 
@@ -91,7 +94,7 @@ class Question(Schema):
         "Around all that is drawn. A section remembers it. Otherwise it is the "
         "unit above all horizons, or the data's mean.",
     )
-    method: Literal["tem", "mt"] | None = setting(None, "Method", "Both, if absent.")
+    method: _MethodKey | None = setting(None, "Method", "Both, if absent.")
     off: list[_Name] = setting([], "Switched off", "Ids of features.", max_length=500)
     stations: list[_Name] = setting([], "Stations", "By name. All, if empty.", max_length=5000)
 
@@ -205,7 +208,21 @@ def _tests() -> QuerySet[SectionTest]:
 
 
 def tests_of(section: Section) -> QuerySet[SectionTest]:
+    """Return the tests and fits of all of a section's revisions, the newest first."""
     return _tests().filter(revision__section=section)
+
+
+def rms_of(test: SectionTest) -> float | None:
+    """Return the misfit of a test or a fit, once it is done."""
+    return OverallMisfit.load(test.run.result).rms if test.run.state == State.DONE else None
+
+
+@dataclass(frozen=True)
+class Tested:
+    """A finished test or fit, with its result loaded."""
+
+    run: Run
+    result: ModelTestResult
 
 
 @dataclass(frozen=True)
@@ -216,9 +233,14 @@ class Standing:
     test: SectionTest | None
     current: bool
 
-    @property
+    @cached_property
     def rms(self) -> float | None:
-        return self.test.run.result.get("rms") if self.test else None
+        return rms_of(self.test) if self.test else None
+
+    @cached_property
+    def tested(self) -> Tested | None:
+        run = self.test.run if self.test else None
+        return Tested(run, ModelTestResult.load(run.result)) if run else None
 
 
 def ranking(profile: Profile) -> list[Standing]:
@@ -245,18 +267,15 @@ def adopt(section: Section, run_id: int, user: User) -> SectionRevision:
         raise InputError(f"Run {run_id} is no finished fit of {section}.")
     run = test.run
     revision, drawing = test.revision, sections.drawing_of(test.revision)
-    fitted = {body["id"]: body for body in run.result["resistivities"]}
+    resistivities = SectionFitResult.load(run.result).resistivities
+    fitted = {body.id: body for body in resistivities}
     features = []
     for feature in drawing.features:
         if found := fitted.get(feature.id):
-            drawn = feature.resistivity if isinstance(feature.resistivity, list) else found["drawn"]
-            feature = feature.model_copy(update={"resistivity": _scaled(drawn, found["factor"])})
+            drawn = feature.resistivity if isinstance(feature.resistivity, list) else found.drawn
+            feature = feature.model_copy(update={"resistivity": _scaled(drawn, found.factor)})
         features.append(feature)
-    layers = [
-        _scaled(body["drawn"], body["factor"])
-        for body in run.result["resistivities"]
-        if not body["id"]
-    ]
+    layers = [_scaled(layer.drawn, layer.factor) for layer in resistivities if not layer.id]
     host = {"resistivity": layers, "thickness": run.settings["model"]["thickness"]}
     sections.set_host(revision.section, user, host)
     note = f"Resistivities fitted in run {run.pk}"

@@ -26,6 +26,7 @@ from interpretation.datasets.selection import datasets_of
 from interpretation.models import Profile, Run, Section, SectionRevision, Survey, Unit, User
 from interpretation.soundings import sections_2d, stitching
 from interpretation.soundings.products import Product, product_of
+from interpretation.soundings.slices import Slice
 from interpretation.soundings.stitching import Stitched
 from interpretation.surveys.stratigraphy import Range, Stratigraphy
 from interpretation.surveys.tracks import Projected
@@ -245,7 +246,7 @@ def propose(
             column.elevation,
             solution.earth,
             solution.depth,
-            solution.smooth,
+            isinstance(solution, Slice) or solution.smooth,
         )
         for column, solution in stitched.solved
         if solution.fit != "poor"

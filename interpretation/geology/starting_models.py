@@ -9,6 +9,7 @@ from compute.errors import validate
 from compute.forward.mesh.discretisation import section_conductivity
 from compute.forward.mesh.draped import midpoints
 from compute.geology.earths import cover_unit
+from compute.kinds.invert_2d import INVERT_2D
 from compute.settings.section_model import SectionModel
 from interpretation.datasets import selection
 from interpretation.geology import earths, sections
@@ -50,7 +51,7 @@ def invert(
             for feature in features
         ]
     return starting.start(
-        profile.home, user, sections_2d.KIND, settings, datasets_of(profile, method), profile
+        profile.home, user, INVERT_2D.name, settings, datasets_of(profile, method), profile
     )
 
 
@@ -83,12 +84,18 @@ def _start(profile: Profile, key: str, settings: Document, method: str) -> Docum
 
 
 def _continued(profile: Profile, number: str, point: str = "") -> Document:
-    run = profile.runs.filter(kind=sections_2d.KIND, pk=_number(number)).first()
-    result = run and sections_2d.result_of(run, _number(point) if _number(point) >= 0 else None)
+    run = profile.runs.filter(kind=INVERT_2D.name, pk=_number(number)).first()
+    result = sections_2d.result_of(run) if run else None
     if not (run and result):
         raise InputError(f'{profile} has no 2D section of run "{number}".')
-    grid = {name: result["section"][name] for name in ("distance", "depth", "resistivity")}
-    return grid | {"origin": f"The 2D section of run {run.pk}", "trade_off": result["trade_off"]}
+    result = sections_2d.at_point(result, _number(point))
+    return {
+        "distance": result.section.distance,
+        "depth": result.section.depth,
+        "resistivity": result.section.resistivity,
+        "origin": f"The 2D section of run {run.pk}",
+        "trade_off": result.trade_off,
+    }
 
 
 def _stitched(profile: Profile, key: str, distance: Floats, depth: Floats) -> tuple[Floats, str]:

@@ -9,6 +9,7 @@ from compute import InputError
 from compute.constants import Document
 from compute.kinds.forward_2d import FORWARD_2D
 from compute.kinds.forward_3d import FORWARD_3D
+from compute.methods.capabilities import LOOP_TRANSIENTS
 from compute.schema import Schema, setting
 from compute.settings.invert_2d import SectionSettings
 from compute.settings.layered_model import Layer, layers_of
@@ -61,7 +62,10 @@ class LineForm(SettingsForm):
             choices=[
                 (name, name)
                 for name in sorted(
-                    {dataset.owner.name for dataset in inversion_2d.datasets_of(profile, "mt+tem")}
+                    {
+                        dataset.owner.name
+                        for dataset in inversion_2d.datasets_of(profile, inversion_2d.JOINT)
+                    }
                 )
             ],
             widget=forms.CheckboxSelectMultiple,
@@ -152,7 +156,7 @@ class TypedModel(Solver):
         system: Document = {
             "frequency": np.geomspace(self.highest, self.lowest, self.frequencies).tolist()
         }
-        if self.method == "tem":
+        if self.method in LOOP_TRANSIENTS.methods():
             system = self.model_dump(include={"loop_side", "receiver", "ramp"})
             system["time"] = np.geomspace(self.earliest, self.latest, self.frequencies).tolist()
         stations = np.linspace(self.first, self.last, self.stations).tolist()

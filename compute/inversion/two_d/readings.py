@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from typing import Literal
 
 import numpy as np
 
@@ -14,6 +15,7 @@ TE, TM, TIPPER = range(3)
 _NEARLY = 0.03  # A missing element may have this weight: the frame is then within 10°.
 _SAME = 0.01  # Frequencies whose logarithms are this near count as one.
 _BRIDGED = 1.2  # The widest gap in ln frequency that a station's curve is interpolated over.
+_TWO_DECADES = 99  # As a ratio of frequencies, with room for their rounding.
 _ASIDE = np.radians(2 * 5.0)  # How far twice a phase may leave the first quadrant.
 
 
@@ -154,3 +156,18 @@ def on_shared_frequencies(readings: Readings, per_decade: float) -> Readings:
         values = (np.interp(at, axis, column) for column in (own.value, own.error))
         parts.append(Readings(*labels, np.exp(at), *values))
     return Readings.joined(parts)
+
+
+def solves_static_shift(choice: Literal["auto", "solve", "none"], frequency: Floats) -> bool:
+    """Return whether static shifts are solved for. "auto" needs two decades of `frequency`, in Hz.
+
+    Examples
+    --------
+    >>> solves_static_shift("auto", np.array([1.0, 10.0]))
+    False
+    >>> solves_static_shift("auto", np.array([1.0, 100.0]))
+    True
+    """
+    if choice == "auto":
+        return bool(frequency.max(initial=0) >= _TWO_DECADES * frequency.min(initial=np.inf))
+    return choice == "solve"

@@ -14,18 +14,37 @@ from interpretation.common.figures.base import Figure
 def cell_figure(
     name: str,
     title: str,
-    edges: Document,
+    edges: tuple[Floats, Floats],
     values: Floats,
     colours: Document,
     stations: Sequence[float],
     depth: float,
 ) -> Figure:
-    """Colour positive values by their logarithm, around the stations and down to `depth`."""
+    """Colour the cells of a mesh by the logarithm of their values.
+
+    Parameters
+    ----------
+    name, title
+        Of the figure.
+    edges
+        Of the columns along the profile and of the rows in depth, in m.
+    values
+        Positive, of the shape (columns, rows).
+    colours
+        A Plotly colour axis in log10, whose bar's title names the values.
+    stations
+        Their distances in m. The figure shows the ground around them.
+    depth
+        Down to which it is shown, in m.
+    """
+    column_edges, row_edges = edges
     margin = max(0.04 * np.ptp(stations), depth * (not np.ptp(stations)))
     quantity = colours["colorbar"]["title"]["text"]
     cells = {
         "type": "heatmap",
-        **{"x": edges["distance"], "y": edges["depth"], "coloraxis": "coloraxis"},
+        "x": column_edges.tolist(),
+        "y": row_edges.tolist(),
+        "coloraxis": "coloraxis",
         "z": np.log10(np.maximum(values.T, 1e-30)).round(3).tolist(),
         "customdata": values.T.tolist(),
         "hovertemplate": "%{customdata:.3~g} at %{y:.3~r} m depth<extra></extra>",
@@ -45,12 +64,8 @@ def cell_figure(
 
     def table() -> Iterator[Sequence[Any]]:
         yield ["Distance (m)", "Depth (m)", quantity]
-        distances, depths = (
-            midpoints(np.array(edges[axis_name])) for axis_name in ("distance", "depth")
-        )
-        for distance, column in zip(distances, values, strict=True):
-            yield from (
-                [distance, *depth_and_value] for depth_and_value in zip(depths, column, strict=True)
-            )
+        for distance, column in zip(midpoints(column_edges), values, strict=True):
+            for cell_depth, value in zip(midpoints(row_edges), column, strict=True):
+                yield [distance, cell_depth, value]
 
     return Figure(name, title, [cells, markers], layout, table)

@@ -20,7 +20,7 @@ from interpretation.common.wording import rounded
 from interpretation.geology import section_tests, sections
 from interpretation.geology.figures.features import EDITOR_KEY, style_features
 from interpretation.geology.figures.frame import Frame, ticks
-from interpretation.models import Dataset, Outline, Profile, Run, Unit
+from interpretation.models import Dataset, Outline, Profile, Unit
 from interpretation.soundings.figures.section import veil_outline
 from interpretation.soundings.stitching import Stitched
 from interpretation.surveys import stratigraphy as surveys_stratigraphy
@@ -103,14 +103,14 @@ def picture(
     drawing: Drawing | None = None,
     pins: Sequence[Document] = (),
     key: str = EDITOR_KEY,
-    tested: Run | None = None,
+    tested: section_tests.Tested | None = None,
     *,
     editing: bool = False,
 ) -> str:
     """Return a section as SVG.
 
     `pins` mark comments, each with its `thread`, `number` and place `at` (distance and elevation
-    in m). `key` keeps the ids of several pictures on one page apart. `tested` is the run whose
+    in m). `key` keeps the ids of several pictures on one page apart. `tested` is the test whose
     misfits stand above the section. With `editing`, the picture also holds what the editor needs:
     the ids of the features, and the places to snap to.
     """
@@ -169,8 +169,8 @@ def drawing_table(drawing: Drawing, stratigraphy: Stratigraphy) -> Iterator[Sequ
             yield [*row, at_vertex] if has_resistivity else row
 
 
-def _misfits(run: Run, profile: Profile, frame: Frame) -> Document:
-    """Lay out a bar for station station's RMS, on a logarithmic scale."""
+def _misfits(tested: section_tests.Tested, profile: Profile, frame: Frame) -> Document:
+    """Lay out a bar for each station's RMS, on a logarithmic scale."""
 
     def height(rms: float) -> float:
         return round(
@@ -179,28 +179,27 @@ def _misfits(run: Run, profile: Profile, frame: Frame) -> Document:
             1,
         )
 
-    stations, base = run.result["stations"], _STRIP_HEIGHT + 10
-    owners = dict(
-        Dataset.objects.filter(pk__in=[station["dataset"] for station in stations]).values_list(
-            "pk", "station"
-        )
-    )
+    stations, base = tested.result.stations, _STRIP_HEIGHT + 10
+    datasets = Dataset.objects.filter(pk__in=[station.dataset for station in stations])
+    owners = dict(datasets.values_list("pk", "station"))
     places = dict(profile.stops.values_list("station", "distance"))
-    placed = [(places.get(owners.get(station["dataset"]) or 0), station) for station in stations]
+    placed = [(places.get(owners.get(station.dataset or 0) or 0), station) for station in stations]
     shown = [(frame.x(at), station) for at, station in placed if at is not None and frame.holds(at)]
     gaps = np.diff(np.unique([x for x, _ in shown]))
     width = round(float(np.clip(0.7 * np.median(gaps) if len(gaps) else 16, 2, 16)), 1)
     bars = [
-        station
-        | {"x": round(x - width / 2, 1), "y": round(base - height(station["rms"]), 1)}
-        | {
-            "height": height(station["rms"]),
-            "colour": FIT_COLOURS[section_tests.fit_of(station["rms"])],
+        {
+            "station": station.station,
+            "rms": station.rms,
+            "x": round(x - width / 2, 1),
+            "y": round(base - height(station.rms), 1),
+            "height": height(station.rms),
+            "colour": FIT_COLOURS[section_tests.fit_of(station.rms)],
         }
         for x, station in shown
     ]
     levels = [(round(base - height(rms), 1), rms) for rms in (1, 3, 10)]
-    return {"bars": bars, "width": width, "levels": levels, "run": run}
+    return {"bars": bars, "width": width, "levels": levels, "tested": tested}
 
 
 def _cells(scene: Scene, frame: Frame) -> list[tuple[str, str]]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,40 +11,82 @@ from compute.constants import Document, Floats
 from compute.data.distortion import rotation
 from compute.data.earth import LayeredEarth
 from compute.forward.mesh.draped import midpoints
+from compute.results.base import NullableRows
+from compute.results.sections import (
+    TEM_MODE,
+    TIPPER_MODE,
+    ComparedCurve,
+    ComparedStation,
+    SmoothColumn,
+)
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.figures.subplots import axis_suffix
 from interpretation.common.wording import rounded, with_prefix
 from interpretation.geology.section_tests import fit_of
+from interpretation.soundings.figures.forward_2d import CalculatedStation
 from interpretation.soundings.figures.glyphs import ARROW, path_of
 
+Station = ComparedStation | CalculatedStation
+
 PANELS = 48  # On one page.
-_NAMES = {"tem": "TEM", "te": "TE", "tm": "TM", "tipper": "Tipper"}
+_NAMES = {TEM_MODE: "TEM", "te": "TE", "tm": "TM", TIPPER_MODE: "Tipper"}
 _NAMES |= {"xy": "xy", "yx": "yx", "tipper_north": "North", "tipper_east": "East"}
-_IMPEDANCES, _TIPPERS = ("te", "tm", "xy", "yx"), ("tipper", "tipper_north", "tipper_east")
-# What a panel can show: its name, its modes, which of their two lists, and the axis's title.
+_IMPEDANCES, _TIPPERS = ("te", "tm", "xy", "yx"), (TIPPER_MODE, "tipper_north", "tipper_east")
+_SIDE_NAMES = {"measured": "measured", "calculated": "modelled"}
+
+
+@dataclass(frozen=True)
+class View:
+    """What the panels can show: one `row` of the curves of some `modes`, under an axis `title`."""
+
+    name: str
+    modes: tuple[str, ...]
+    row: int
+    title: str
+    logarithmic: bool = False
+    across: str = "Period"
+
+
 VIEWS = {
-    "tem": ("TEM", ("tem",), 1, "Late-time apparent resistivity (Ωm)"),
-    "resistivity": ("MT resistivity", _IMPEDANCES, 0, "Apparent resistivity (Ωm)"),
-    "phase": ("Phase", _IMPEDANCES, 1, "Phase (°)"),
-    "real": ("Real tipper", _TIPPERS, 0, "Real part of the tipper"),
-    "imaginary": ("Imaginary tipper", _TIPPERS, 1, "Imaginary part of the tipper"),
+    TEM_MODE: View(
+        "TEM",
+        (TEM_MODE,),
+        1,
+        "Late-time apparent resistivity (Ωm)",
+        logarithmic=True,
+        across="Time after turn-off",
+    ),
+    "resistivity": View(
+        "MT resistivity", _IMPEDANCES, 0, "Apparent resistivity (Ωm)", logarithmic=True
+    ),
+    "phase": View("Phase", _IMPEDANCES, 1, "Phase (°)"),
+    "real": View("Real tipper", _TIPPERS, 0, "Real part of the tipper"),
+    "imaginary": View("Imaginary tipper", _TIPPERS, 1, "Imaginary part of the tipper"),
 }
 
 
-def views_of(stations: Sequence[Document]) -> dict[str, str]:
+def views_of(stations: Sequence[Station]) -> dict[str, str]:
     """Return the key and the name of each view that these stations have data for."""
-    modes = {mode for station in stations for mode in station["data"]}
-    return {key: name for key, (name, own, *_) in VIEWS.items() if modes & {*own}}
+    modes = {mode for station in stations for mode in station.data}
+    return {key: view.name for key, view in VIEWS.items() if modes & {*view.modes}}
 
 
 def mode_name(mode: str) -> str:
+    """Return a mode as a sentence names it."""
     return f"{_NAMES[mode].lower()} tipper" if "_" in mode else _NAMES[mode]
 
 
-def _axis(curve: Document) -> Floats:
-    return np.array(curve["time"]) if "time" in curve else 1 / np.array(curve["frequency"])
+def _axis(curve: ComparedCurve) -> Floats:
+    """Return the times or the periods, in s."""
+    return np.array(curve.time) if curve.time else 1 / np.array(curve.frequency)
+
+
+def _sides(curve: ComparedCurve) -> dict[str, NullableRows]:
+    """Return the measured rows, if there are any, and the calculated ones."""
+    sides = {"measured": curve.measured, "calculated": curve.calculated}
+    return {side: rows for side, rows in sides.items() if rows}
 
 
 def _pieces(axis: Floats, values: list) -> tuple[list, list]:
@@ -54,45 +97,61 @@ def _pieces(axis: Floats, values: list) -> tuple[list, list]:
     return x, y
 
 
-def curves_figure(stations: Sequence[Document], view: str, page: int = 0) -> Figure:
-    """Draw a small panel for each station, on shared axes: dots are measured, lines modelled."""
-    _, modes, part, title = VIEWS[view]
-    having = [station for station in stations if station["data"].keys() & {*modes}]
+def curves_figure(stations: Sequence[Station], key: str, page: int = 0) -> Figure:
+    """Draw a small panel for each station, on shared axes: dots are measured, lines modelled.
+
+    `key` is one of `views_of(stations)`. Pages have `PANELS` stations, and count from 0.
+    """
+    view = VIEWS[key]
+    having = [station for station in stations if station.data.keys() & {*view.modes}]
     shown = having[page * PANELS : (page + 1) * PANELS] or having[:PANELS]
     curves = [
-        (n, mode, station["data"][mode])
-        for n, station in enumerate(shown)
-        for mode in modes
-        if mode in station["data"]
+        (panel, mode, station.data[mode])
+        for panel, station in enumerate(shown)
+        for mode in view.modes
+        if mode in station.data
     ]
+
+    def table() -> Iterator[Sequence[Any]]:
+        yield ["Station", "Mode", "Time or period (s)", f"{view.title}, measured", "Modelled"]
+        for station in having:
+            for mode in view.modes:
+                if curve := station.data.get(mode):
+                    axis = _axis(curve)
+                    measured = curve.measured[view.row] if curve.measured else [None] * len(axis)
+                    for row in zip(axis, measured, curve.calculated[view.row], strict=True):
+                        yield [station.station, mode, *row]
+
+    heading = "Measured and modelled" if curves[0][2].measured else "Responses"
+    layout = _panel_layout(shown, [curve for *_, curve in curves], view)
+    return Figure("curves", heading, _curve_traces(curves, view), layout, table)
+
+
+def _upright_axis(curves: Sequence[ComparedCurve], view: View) -> Document:
     values = np.concatenate(
-        [
-            np.array(c[side][part], float)
-            for *_, c in curves
-            for side in ("measured", "calculated")
-            if side in c
-        ]
+        [np.array(rows[view.row], float) for curve in curves for rows in _sides(curve).values()]
     )
+    if view.logarithmic:
+        return base.log_axis("", base.log_range(values), most=4)
+    if view is VIEWS["phase"]:
+        return base.axis("", range=[0, 90], dtick=30)
+    reach = max(float(np.nanmax(abs(values))), 0.05) * 1.1
+    return base.axis("", range=[-reach, reach], nticks=4)
+
+
+def _panel_layout(
+    shown: Sequence[Station], curves: Sequence[ComparedCurve], view: View
+) -> Document:
     columns = min(8 if len(shown) > 24 else 6 if len(shown) > 8 else 4, max(len(shown), 2))
     rows = math.ceil(len(shown) / columns)
     height = 140 if columns > 6 else 175 if columns > 4 else 250
-    times = base.log_range(np.concatenate([_axis(curve) for *_, curve in curves]))
+    times = base.log_range(np.concatenate([_axis(curve) for curve in curves]))
     across = base.axis("", type="log", range=times, tickangle=0)
     # Labels at the very ends would run into those of the next panel.
     inner = 10 ** (np.array(times) + np.array([0.12, -0.12]) * np.ptp(times))
     across["tickvals"] = ticks = base.round_values(inner[0], inner[1], 2 + (columns < 6))
     across["ticktext"] = [with_prefix(tick, "s") for tick in ticks]
-    upright = base.log_axis("", base.log_range(values), most=4)
-    if view not in ("tem", "resistivity"):
-        reach = max(float(np.nanmax(abs(values))), 0.05) * 1.1
-        upright = base.axis(
-            "",
-            **(
-                {"range": [0, 90], "dtick": 30}
-                if view == "phase"
-                else {"range": [-reach, reach], "nticks": 4}
-            ),
-        )
+    upright = _upright_axis(curves, view)
     layout: Document = {"height": rows * height + 110, "showlegend": True, "annotations": []}
     layout["margin"] = {"l": 64, "r": 16, "t": 56, "b": 54}
     layout["legend"] = {
@@ -115,86 +174,67 @@ def curves_figure(stations: Sequence[Document], view: str, page: int = 0) -> Fig
             "anchor": f"x{suffix}",
             "showticklabels": not column,
         }
-        name = base.plain(station["station"][:16])
-        if (rms := station.get("rms")) is not None:
+        name = base.plain(station.station[:16])
+        if (rms := station.rms) is not None:
             name += f'  <span style="color:{base.FIT_COLOURS[fit_of(rms)]}"><b>{rms:.1f}</b></span>'
         layout["annotations"].append(
             base.label(name, left + 0.004, top, xanchor="left", yanchor="bottom")
         )
     layout["annotations"] += [
+        base.label(view.across, 0.5, 0, yanchor="top", yshift=-8),
         base.label(
-            "Time after turn-off" if view == "tem" else "Period", 0.5, 0, yanchor="top", yshift=-8
+            view.title, 0, 0.5, xanchor="right", yanchor="middle", xshift=-42, textangle=-90
         ),
-        base.label(title, 0, 0.5, xanchor="right", yanchor="middle", xshift=-42, textangle=-90),
     ]
-    present, traces = list(dict.fromkeys(mode for _, mode, _ in curves)), list[Document]()
-    for number, mode, curve in curves:
-        suffix, colour = axis_suffix(number), base.SERIES[present.index(mode)]
-        for side, words in (("measured", "measured"), ("calculated", "modelled")):
-            if side in curve:
-                name = f"{_NAMES[mode]}, {words}"
-                x, y = _pieces(_axis(curve), curve[side][part])
-                dotted = side == "measured" or len(x) == 1
-                traces.append(
-                    {
-                        "type": "scatter",
-                        "x": x,
-                        "y": y,
-                        "xaxis": f"x{suffix}",
-                        "yaxis": f"y{suffix}",
-                    }
-                    | {
-                        "name": name,
-                        "legendgroup": name,
-                        "showlegend": all(t["name"] != name for t in traces),
-                    }
-                    | {
-                        "mode": "markers" if dotted else "lines",
-                        "hovertemplate": "%{x:.3~g} s: %{y:.3~r}",
-                    }
-                    | {
-                        "marker": {
-                            "size": 4,
-                            "color": colour,
-                            "symbol": "circle" if side == "measured" else "x",
-                        }
-                    }
-                    | {
-                        "line": {
-                            "width": 1.4,
-                            "color": colour if len(present) > 1 else base.SERIES[1],
-                        }
-                    }
-                )
+    return layout
 
-    def table() -> Iterator[Sequence[Any]]:
-        yield ["Station", "Mode", "Time or period (s)", f"{title}, measured", "Modelled"]
-        for station in having:
-            for mode in [mode for mode in modes if mode in station["data"]]:
-                curve = station["data"][mode]
-                measured = (
-                    curve["measured"][part] if "measured" in curve else [None] * len(_axis(curve))
-                )
-                for row in zip(_axis(curve), measured, curve["calculated"][part], strict=True):
-                    yield [station["station"], mode, *row]
 
-    heading = "Measured and modelled" if "measured" in curves[0][2] else "Responses"
-    return Figure("curves", heading, traces, layout, table)
+def _curve_traces(curves: Sequence[tuple[int, str, ComparedCurve]], view: View) -> list[Document]:
+    """Return the traces of curves, each of which comes with its panel and its mode."""
+    modes = list(dict.fromkeys(mode for _, mode, _ in curves))
+    traces, in_legend = [], set()
+    for panel, mode, curve in curves:
+        suffix, colour = axis_suffix(panel), base.SERIES[modes.index(mode)]
+        for side, rows in _sides(curve).items():
+            name, measured = f"{_NAMES[mode]}, {_SIDE_NAMES[side]}", side == "measured"
+            x, y = _pieces(_axis(curve), rows[view.row])
+            traces.append(
+                {
+                    "type": "scatter",
+                    "x": x,
+                    "y": y,
+                    "xaxis": f"x{suffix}",
+                    "yaxis": f"y{suffix}",
+                    "name": name,
+                    "legendgroup": name,
+                    "showlegend": name not in in_legend,
+                    "mode": "markers" if measured or len(x) == 1 else "lines",
+                    "hovertemplate": "%{x:.3~g} s: %{y:.3~r}",
+                    "marker": {"size": 4, "color": colour, "symbol": "circle" if measured else "x"},
+                    "line": {"width": 1.4, "color": colour if len(modes) > 1 else base.SERIES[1]},
+                }
+            )
+            in_legend.add(name)
+    return traces
 
 
 def like_with_like_figure(
-    stations: Sequence[Document], method: str, scale: ColourScale
+    stations: Sequence[ComparedStation], scale: ColourScale, *, transients: bool
 ) -> Figure | None:
-    """Stitch the 1D models of the measured data, and beneath them those of the modelled."""
-    key = f"{method}_in_1d"
-    pairs = [station for station in stations if len(station.get(key, ())) == 2]
-    places, first = np.unique([station["distance"] for station in pairs], return_index=True)
-    if len(places) < 2:
+    """Stitch the 1D models of the measured data, and beneath them those of the modelled.
+
+    They are those of the TEM data if `transients`, and else of the MT data. It takes two places.
+    """
+    by_place: dict[float, tuple[str, dict[str, SmoothColumn]]] = {}
+    for station in sorted(stations, key=lambda station: station.distance):
+        pair = station.tem_in_1d if transients else station.mt_in_1d
+        if pair and pair.measured and pair.calculated:
+            models = {"measured": pair.measured, "calculated": pair.calculated}
+            by_place.setdefault(station.distance, (station.station, models))
+    if len(by_place) < 2:
         return None
-    pairs = [pairs[index] for index in first]
-    seen = np.percentile(
-        [station[key]["measured"]["depth_of_investigation"] for station in pairs], 75
-    )
+    places, pairs = np.array(list(by_place)), list(by_place.values())
+    seen = np.percentile([models["measured"].depth_of_investigation for _, models in pairs], 75)
     depth = np.linspace(0, max(min(seen, np.ptp(places) / 2), seen / 4, 1), 121)
     traces, rows = [], []
     layout: Document = {"coloraxis": scale.axis(), "annotations": []}
@@ -203,16 +243,15 @@ def like_with_like_figure(
         ("2", "calculated", "From the modelled responses", (0, 0.46)),
     ):
         columns = []
-        for station in pairs:
-            model = station[key][side]
-            earth = LayeredEarth(np.array(model["resistivity"]), np.array(model["thickness"]))
+        for name, models in pairs:
+            model = models[side]
+            earth = LayeredEarth(np.array(model.resistivity), np.array(model.thickness))
             values = np.log10(earth.resistivity_at(midpoints(depth))).round(3)
             columns.append(
-                np.where(midpoints(depth) < model["depth_of_investigation"], values, None)  # type: ignore[call-overload]
+                np.where(midpoints(depth) < model.depth_of_investigation, values, None)  # type: ignore[call-overload]
             )
             rows += [
-                [station["station"], side, *layer]
-                for layer in zip(earth.tops, earth.resistivity, strict=True)
+                [name, side, *layer] for layer in zip(earth.tops, earth.resistivity, strict=True)
             ]
         traces.append(
             {
@@ -233,55 +272,81 @@ def like_with_like_figure(
     headings = ["Station", "Data", "Top (m)", "Resistivity (Ωm)"]
     return Figure(
         "alike",
-        f"Like with like: both inverted in 1D ({method.upper()})",
+        f"Like with like: both inverted in 1D ({'TEM' if transients else 'MT'})",
         traces,
         layout,
         lambda: [headings, *rows],
     )
 
 
-def arrows_figure(
-    stations: Sequence[Document], origin: Sequence[float], azimuth: float
-) -> Figure | None:
-    """Draw the induction arrows on the map, with a slider for the period."""
-    arrows: dict[float, list[tuple[Document, Document, Document, int, int]]] = {}
-    for station in stations:
-        north, east = (station["data"].get(mode, {"frequency": []}) for mode in _TIPPERS[1:])
-        for frequency in sorted(set(north["frequency"]) & set(east["frequency"])):
-            rows = north["frequency"].index(frequency), east["frequency"].index(frequency)
-            arrows.setdefault(frequency, []).append((station, north, east, *rows))
-    if not arrows:
-        return None
+@dataclass(frozen=True)
+class _Tipper:
+    """A station's induction arrows at one period: by side, the real and the imaginary one.
 
-    def place(station: Document) -> complex:
-        north, east = np.array([station["distance"], station["y"]]) @ rotation(azimuth)
+    Places and arrows are east + i north.
+    """
+
+    station: str
+    place: complex
+    arrows: dict[str, list[complex]]
+
+
+def _tippers(station: Station, place: complex) -> Iterator[tuple[float, _Tipper]]:
+    """Yield each frequency, in Hz, that has both components."""
+    north, east = station.data.get("tipper_north"), station.data.get("tipper_east")
+    if not (north and north.frequency and east and east.frequency):
+        return
+    northward, eastward = (
+        {side: np.array(rows, float) for side, rows in _sides(curve).items()}
+        for curve in (north, east)
+    )
+    for frequency in sorted(set(north.frequency) & set(east.frequency)):
+        in_north, in_east = north.frequency.index(frequency), east.frequency.index(frequency)
+        arrows = {
+            side: list(map(complex, eastward[side][:, in_east], northward[side][:, in_north]))
+            for side in northward
+        }
+        yield frequency, _Tipper(station.station, place, arrows)
+
+
+def arrows_figure(
+    stations: Sequence[Station], origin: Sequence[float], azimuth: float
+) -> Figure | None:
+    """Draw the induction arrows of a 3D model on the map, with a slider for the period.
+
+    `origin` is the easting and northing of x = y = 0 in m, and `azimuth` that of x in degrees.
+    """
+
+    def place(station: Station) -> complex:
+        north, east = np.array([station.distance, station.y]) @ rotation(azimuth)
         return complex(origin[0] + east, origin[1] + north)
 
     places = np.array([place(station) for station in stations])
+    tippers: dict[float, list[_Tipper]] = {}
+    for station, on_map in zip(stations, places, strict=True):
+        for frequency, tipper in _tippers(station, on_map):
+            tippers.setdefault(frequency, []).append(tipper)
+    if not tippers:
+        return None
     span = max(np.ptp(places.real), np.ptp(places.imag), 1.0)
-    kinds = [
-        (s, p)
-        for p in (0, 1)
-        for s in ("measured", "calculated")
-        if s in next(iter(arrows.values()))[0][1]
-    ]
+    series = [(side, part) for part in (0, 1) for side in next(iter(tippers.values()))[0].arrows]
     vectors = {
         frequency: np.array(
-            [[complex(e[s][p][j], n[s][p][i]) for _, n, e, i, j in own] for s, p in kinds]
+            [[tipper.arrows[side][part] for tipper in tippers[frequency]] for side, part in series]
         )
-        for frequency, own in sorted(arrows.items(), reverse=True)
+        for frequency in sorted(tippers, reverse=True)
     }
     longest = float(np.percentile(abs(np.hstack(list(vectors.values()))), 95))
     unit = float(rounded(max(longest, 0.02), 1))
     frames = [
         [
             path_of(
-                np.array([place(a[0]) for a in arrows[f]])[:, None]
+                np.array([tipper.place for tipper in tippers[frequency]])[:, None]
                 + span / 8 / unit * row[:, None] * ARROW
             )
             for row in own
         ]
-        for f, own in vectors.items()
+        for frequency, own in vectors.items()
     ]
     middle = len(frames) // 2
     traces = [
@@ -292,9 +357,9 @@ def arrows_figure(
             "hoverinfo": "skip",
             "visible": True if not part else "legendonly",
         }
-        | {"name": f"{('Real', 'Imaginary')[part]}, {side.replace('calculated', 'modelled')}"}
+        | {"name": f"{('Real', 'Imaginary')[part]}, {_SIDE_NAMES[side]}"}
         | {"line": {"width": 1.6, "color": base.SERIES[2 * part + (side == "calculated")]}}
-        for points, (side, part) in zip(frames[middle], kinds, strict=True)
+        for points, (side, part) in zip(frames[middle], series, strict=True)
     ]
     dots = {
         "type": "scatter",
@@ -331,10 +396,10 @@ def arrows_figure(
     def table() -> Iterator[Sequence[Any]]:
         yield ["Station", "Period (s)", "Data", "Part", "North", "East"]
         for frequency, own in vectors.items():
-            for (side, part), row in zip(kinds, own, strict=True):
-                for (station, *_), value in zip(arrows[frequency], row, strict=True):
+            for (side, part), row in zip(series, own, strict=True):
+                for tipper, value in zip(tippers[frequency], row, strict=True):
                     yield [
-                        station["station"],
+                        tipper.station,
                         1 / frequency,
                         side,
                         ("real", "imaginary")[part],
@@ -342,5 +407,5 @@ def arrows_figure(
                         value.real,
                     ]
 
-    named = dots | {"text": [base.plain(station["station"]) for station in stations]}
+    named = dots | {"text": [base.plain(station.station) for station in stations]}
     return Figure("arrows", "Induction arrows", [*traces, named], layout, table)

@@ -33,9 +33,8 @@ class Block:
     def box(self) -> Floats:
         """The least and the greatest x, y and depth."""
         model = self.model
-        depths = [z for body in model.bodies for _, z in body.polygon] + [
-            p.base for p in model.prisms
-        ]
+        depths = [depth for body in model.bodies for _, depth in body.polygon]
+        depths += [prism.base for prism in model.prisms]
         span = max(np.ptp(self.stations, axis=0).max(), 1500.0)
         deepest = max((depth for depth in depths if depth < span), default=span / 4)
         near = np.array([self.stations.min(axis=0) - span, self.stations.max(axis=0) + span])
@@ -47,6 +46,7 @@ class Block:
         return np.vstack([sides, [0, 1.15 * max(deepest, 1.0)]])
 
     def slices(self) -> Figure:
+        """Draw maps of the resistivity at four depths."""
         x, y = (np.linspace(low, high, _CELLS + 1) for low, high in self.box[:2])
         depths, volume = _SLICES * self.box[2, 1], self.model.volume
         values = [
@@ -119,16 +119,19 @@ class Block:
     def _solids(self) -> Iterator[tuple[str, float, Floats, np.ndarray]]:
         """Yield each body's name, resistivity, corners and triangles, within the box."""
         box, model = self.box, self.model
-        listed = [(p.name, p.resistivity, p.outline, (p.top, p.base), 2) for p in model.prisms]
+        listed = [
+            (prism.name, prism.resistivity, prism.outline, (prism.top, prism.base), 2)
+            for prism in model.prisms
+        ]
         listed += [
             (
-                b.name,
-                float(np.exp(np.log(b.resistivity).mean())),
-                b.polygon,
-                b.strike or tuple(box[1]),
+                body.name,
+                float(np.exp(np.log(body.resistivity).mean())),
+                body.polygon,
+                body.strike or tuple(box[1]),
                 1,
             )
-            for b in model.bodies
+            for body in model.bodies
         ]
         for name, resistivity, outline, ends, axis in listed:
             low, high = np.clip(ends, *box[axis])
@@ -153,6 +156,7 @@ class Block:
                 yield name, resistivity, corners, np.arange(len(corners)).reshape(-1, 3)
 
     def blocks(self) -> Figure:
+        """Draw the bodies and prisms as solids, under the stations."""
         box, solids, traces = self.box, list(self._solids()), list[Document]()
         for name, resistivity, corners, triangles in solids:
             # What fills the whole width would hide the rest.

@@ -10,6 +10,8 @@ from pydantic import create_model
 from compute.constants import Document
 from compute.errors import validate
 from compute.kinds.base import Kind
+from compute.methods import METHODS
+from compute.methods.capabilities import IMPEDANCES
 from compute.schema import Schema, hints, setting
 from compute.settings.layered_model import Layer, layers_of
 from interpretation.common.forms.settings import SettingsForm
@@ -51,7 +53,7 @@ class QuestionForm(SettingsForm):
         super().__init__(_with_host(modelling.kind, lead), data, methods=offered, initial=initial)
         self.fields["method"] = forms.ChoiceField(
             label="Data",
-            choices=[("", "TEM and MT"), *((method, method.upper()) for method in offered)],
+            choices=[("", "TEM and MT"), *((method, METHODS[method].label) for method in offered)],
             required=False,
             widget=forms.RadioSelect if len(offered) > 1 else forms.HiddenInput,
         )
@@ -63,7 +65,7 @@ class QuestionForm(SettingsForm):
             self.fields[name] = forms.MultipleChoiceField(
                 label=label, choices=choices, widget=forms.CheckboxSelectMultiple, required=False
             )
-        if modelling.in_3d and "mt" in offered:
+        if modelling.in_3d and any(method in offered for method in IMPEDANCES.methods()):
             self.fields["periods"] = forms.CharField(
                 label="MT periods (s)",
                 help_text="Parted by spaces. Empty takes six from the data.",

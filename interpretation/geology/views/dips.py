@@ -3,6 +3,7 @@
 from django.http import HttpResponse
 
 from compute.kinds.dipping_layer import DIPPING_LAYER
+from compute.results.modelling import DippingLayerResult
 from interpretation.common.access import fetch
 from interpretation.common.views import Request, whole_number
 from interpretation.geology import dips
@@ -20,5 +21,6 @@ def study_contents(request: Request, run: Run) -> Contents:
     """Show all the dips, and the section of the `case` that the address names."""
     if run.state != State.DONE:
         return Contents()
-    case = whole_number(request.GET.get("case"))
-    return Contents([dips_figure(run), case_figure(run, case)], dips.verdict(run))
+    study, case = DippingLayerResult.load(run.result), whole_number(request.GET.get("case"))
+    figures = [dips_figure(study, run.get_absolute_url()), case_figure(study, case)]
+    return Contents(figures, dips.verdict(study))

@@ -1,49 +1,75 @@
 """What the page of a 2D or 3D model shows, be it drawn, fitted or typed in."""
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from django.utils.safestring import mark_safe
 
 from compute.constants import Document
 from compute.data.bodies import SectionEarth
+from compute.kinds import find_kind
 from compute.kinds.section_test import SectionTestSettings
+from compute.results.modelling import Forward2dResult, Forward3dResult, MeshReport
+from compute.results.sections import TEM_MODE, FittedResistivity, ModelTestResult, SectionFitResult
 from compute.settings.section_model import SheetModel, VolumeModel
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.views import Request, whole_number
-from interpretation.common.wording import counted, listed, rounded
+from interpretation.common.wording import counted, listed
 from interpretation.geology import section_tests, sections
 from interpretation.geology.figures import modelled
 from interpretation.geology.figures.drawing import Scene, picture, wide_frame
 from interpretation.geology.figures.volumes import Block
 from interpretation.models import Run, SectionTest, State
-from interpretation.runs.views.registry import (
-    Contents,
-)
+from interpretation.runs.views.registry import Contents
 from interpretation.soundings.figures import forward_2d
+from interpretation.soundings.figures.solvers import mesh_verdict
 
 TEMPLATE = "geology/modelled.html"
 _MAX_RESOLVED_FACTOR = 1.8  # Our own limit: a resistivity that is less certain is called unseen.
+_FIT_WORDS = {
+    "good": "fits the data",
+    "fair": "comes close to the data",
+    "poor": "does not fit the data",
+}
+
+_Modelled = ModelTestResult | Forward2dResult | Forward3dResult
+_EarthOf = Callable[[Document], SectionEarth]
+
+
+@dataclass(frozen=True)
+class _FittedRow:
+    """Resistivities are in ohm m. `low` and `high` lie one standard deviation from `value`."""
+
+    name: str
+    drawn: float
+    value: float
+    low: float
+    high: float
+    resolved: bool
 
 
 def model_contents(request: Request, run: Run) -> Contents:
     """Show the responses of a 2D or 3D model: beside the data and the drawing, if it has them."""
-    return _contents(request, run, _model_earth)
+    result = find_kind(run.kind).result.load(run.result) if run.state == State.DONE else None
+    assert result is None or isinstance(result, _Modelled)
+    return _contents(request, run, result, _model_earth)
 
 
 def section_test_contents(request: Request, run: Run) -> Contents:
     """Show the same, with the test's trial layer painted on the meshes."""
-    return _contents(request, run, _tested_earth)
+    result = ModelTestResult.load(run.result) if run.state == State.DONE else None
+    return _contents(request, run, result, _tested_earth)
 
 
 def section_fit_contents(request: Request, run: Run) -> Contents:
     """Show the same as of a model, and the fitted resistivities."""
-    contents = model_contents(request, run)
-    rows = _fitted(run.result) if run.state == State.DONE else []
-    return replace(contents, context=contents.context | {"resistivities": rows})
+    result = SectionFitResult.load(run.result) if run.state == State.DONE else None
+    contents = _contents(request, run, result, _model_earth)
+    rows = [_fitted_row(fitted) for fitted in result.resistivities] if result else []
+    return replace(contents, context=contents.context | {"fit": result, "resistivities": rows})
 
 
 def _model_earth(settings: Document) -> SectionEarth:
@@ -54,82 +80,88 @@ def _tested_earth(settings: Document) -> SectionEarth:
     return SectionTestSettings.model_validate(settings).earth
 
 
-def _contents(request: Request, run: Run, earth_of: Callable[[Document], SectionEarth]) -> Contents:
+def _contents(request: Request, run: Run, result: _Modelled | None, earth_of: _EarthOf) -> Contents:
     test = (
         SectionTest.objects.alive()
         .filter(run=run)
         .select_related("revision__section__profile")
         .first()
     )
-    figures: list[Figure | None] = []
-    context: Document = {"test": test}
-    stations = forward_2d.as_compared(run) if run.state == State.DONE else []
-    if stations:
-        scale, views = ColourScale.of(run.survey), modelled.views_of(stations)
-        mode = request.GET["mode"] if request.GET.get("mode") in views else next(iter(views))
-        figures.append(
-            modelled.curves_figure(stations, mode, whole_number(request.GET.get("page")) or 0)
-        )
-        method = "tem" if mode == "tem" else "mt"
-        figures.append(modelled.like_with_like_figure(stations, method, scale))
-        if "prisms" in run.settings["model"]:
-            places = np.array([(station["distance"], station["y"]) for station in stations])
-            block = Block(VolumeModel.model_validate(run.settings["model"]), places, scale)
-            placed = run.settings.get("origin") or (0, 0), run.settings.get("azimuth") or 0
-            figures += [block.blocks(), block.slices(), modelled.arrows_figure(stations, *placed)]
-        elif run.result["meshes"]:
-            number = (whole_number(request.GET.get("mesh")) or 0) % len(run.result["meshes"])
-            figures.append(forward_2d.chosen_mesh(run, number, earth_of(run.settings), scale))
-            context |= {"meshes": range(len(run.result["meshes"])), "mesh": number}
-        pages = range(math.ceil(len(stations) / modelled.PANELS))
-        context |= {"modes": views, "mode": mode, "pages": pages}
+    figures, context = _responses(request, run, result, earth_of) if result else ([], {})
     if test:
         drawing = sections.drawing_of(test.revision)
         scene = Scene.of(test.revision.section.profile, sections.Backdrop.of(test.revision))
-        frame = wide_frame(scene.window([drawing]), bool(stations))
-        context["picture"] = mark_safe(
-            picture(scene, frame, drawing, tested=run if stations else None)
+        tested = section_tests.Tested(run, result) if isinstance(result, ModelTestResult) else None
+        frame = wide_frame(scene.window([drawing]), bool(tested))
+        context["picture"] = mark_safe(picture(scene, frame, drawing, tested=tested))
+    return Contents(figures, _verdict(result) if result else "", context | {"test": test})
+
+
+def _responses(
+    request: Request, run: Run, result: _Modelled, earth_of: _EarthOf
+) -> tuple[list[Figure | None], Document]:
+    """Return the figures for the `mode`, `page` and `mesh` in the address, and their controls."""
+    stations: Sequence[modelled.Station]
+    if isinstance(result, ModelTestResult):
+        stations = result.stations
+    else:
+        stations = forward_2d.calculated_stations(result, run.settings["system"])
+    scale, views = ColourScale.of(run.survey), modelled.views_of(stations)
+    mode = request.GET["mode"] if request.GET.get("mode") in views else next(iter(views))
+    page = whole_number(request.GET.get("page")) or 0
+    figures: list[Figure | None] = [modelled.curves_figure(stations, mode, page)]
+    pages = range(math.ceil(len(stations) / modelled.PANELS))
+    context: Document = {"modes": views, "mode": mode, "pages": pages}
+    if isinstance(result, ModelTestResult):
+        figures.append(
+            modelled.like_with_like_figure(result.stations, scale, transients=mode == TEM_MODE)
         )
-    return Contents(figures, _verdict(run.result) if stations else "", context)
-
-
-def _verdict(result: Document) -> str:
-    """Say how well the model fits, for a geologist."""
-    words = []
-    if "rms" in result:
-        fit = {
-            "good": "fits the data",
-            "fair": "comes close to the data",
-            "poor": "does not fit the data",
-        }
-        modes = [f"{modelled.mode_name(mode)} {rms:.1f}" for mode, rms in result["misfits"].items()]
-        parts = f" ({', '.join(modes)})" if len(modes) > 1 else ""
-        words.append(
-            f"This model {fit[section_tests.fit_of(result['rms'])]}: "
-            f"RMS {result['rms']:.2f}{parts}."
+    if stations[0].y is not None:
+        figures += _volume_figures(run.settings, stations, scale)
+    elif isinstance(result, MeshReport) and (meshes := result.meshes):
+        number = (whole_number(request.GET.get("mesh")) or 0) % len(meshes)
+        places = [station.distance for station in stations]
+        figures.append(
+            forward_2d.mesh_figure(meshes[number], places, earth_of(run.settings), scale)
         )
-        stations = sorted(result["stations"], key=lambda station: -station["rms"])
-        poor = [
-            station["station"]
-            for station in stations
-            if section_tests.fit_of(station["rms"]) == "poor"
-        ]
-        if poor and len(stations) > 1:
-            share = f"{len(poor)} of {counted(len(stations), 'station')}"
-            words.append(f"It misses at {share}, most at {listed(poor[:3])}.")
-    if result.get("mesh_error") is not None:
-        words.append(f"The mesh's self-check is within {rounded(100 * result['mesh_error'], 2)} %.")
-    return " ".join(words + result["notes"])
+        context |= {"meshes": range(len(meshes)), "mesh": number}
+    return figures, context
 
 
-def _fitted(result: Document) -> list[Document]:
-    rows = []
-    for body in result["resistivities"]:
-        drawn = float(np.exp(np.log(body["drawn"]).mean()))
-        value, spread = drawn * body["factor"], body["uncertainty"]
-        rows.append(
-            body
-            | {"drawn": drawn, "value": value, "low": value / spread, "high": value * spread}
-            | {"resolved": spread <= _MAX_RESOLVED_FACTOR}
-        )
-    return rows
+def _volume_figures(
+    settings: Document, stations: Sequence[modelled.Station], scale: ColourScale
+) -> list[Figure | None]:
+    places = np.array([(station.distance, station.y) for station in stations])
+    block = Block(VolumeModel.model_validate(settings["model"]), places, scale)
+    # Only a test places its model on the map.
+    origin, azimuth = settings.get("origin") or (0, 0), settings.get("azimuth") or 0
+    return [block.blocks(), block.slices(), modelled.arrows_figure(stations, origin, azimuth)]
+
+
+def _verdict(result: _Modelled) -> str:
+    """Say how well the model fits, for a geologist, and how far its mesh can be trusted."""
+    words = _fit_verdict(result) if isinstance(result, ModelTestResult) else []
+    if isinstance(result, MeshReport) and result.mesh_error is not None:
+        words.append(mesh_verdict(result.mesh_error))
+    return " ".join(words + result.notes)
+
+
+def _fit_verdict(result: ModelTestResult) -> list[str]:
+    modes = [f"{modelled.mode_name(mode)} {rms:.1f}" for mode, rms in result.misfits.items()]
+    by_mode = f" ({', '.join(modes)})" if len(modes) > 1 else ""
+    fit = _FIT_WORDS[section_tests.fit_of(result.rms)]
+    words = [f"This model {fit}: RMS {result.rms:.2f}{by_mode}."]
+    stations = sorted(result.stations, key=lambda station: -station.rms)
+    poor = [station.station for station in stations if section_tests.fit_of(station.rms) == "poor"]
+    if poor and len(stations) > 1:
+        share = f"{len(poor)} of {counted(len(stations), 'station')}"
+        words.append(f"It misses at {share}, most at {listed(poor[:3])}.")
+    return words
+
+
+def _fitted_row(fitted: FittedResistivity) -> _FittedRow:
+    """A body with a resistivity at each vertex is listed by their geometric mean."""
+    drawn = float(np.exp(np.log(fitted.drawn).mean()))
+    value, spread = drawn * fitted.factor, fitted.uncertainty
+    resolved = spread <= _MAX_RESOLVED_FACTOR
+    return _FittedRow(fitted.name, drawn, value, value / spread, value * spread, resolved)

@@ -52,6 +52,7 @@ def model_3d(request: Request, pk: int) -> HttpResponse:
         [outline_map(survey, prisms)],
         form=form,
         prisms=prisms,
+        volume_kind=section_tests.VOLUME.kind.name,
         sections=Section.objects.alive()
         .filter(profile__survey=survey)
         .select_related("profile")[:30],

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from compute.constants import Document
 from compute.data.drawings import Drawing
+from compute.kinds.invert_2d import INVERT_2D
 from interpretation.common import downloads
 from interpretation.common.access import fetch
 from interpretation.common.figures.base import round_values
@@ -32,7 +33,6 @@ from interpretation.geology.figures.features import editor_markup
 from interpretation.geology.figures.frame import Frame
 from interpretation.geology.sections import Backdrop
 from interpretation.models import Profile, Role, Section, SectionRevision, State
-from interpretation.soundings import sections_2d
 from interpretation.surveys.stratigraphy import Stratigraphy
 from interpretation.team import discussion
 
@@ -52,12 +52,12 @@ def section_page(request: Request, pk: int) -> HttpResponse:
     if request.GET.get("csv") == "drawing":
         return downloads.csv_file(drawing_table(drawing, scene.stratigraphy), section.name)
     window = scene.window([drawing])
-    in_2d = Q(profile=profile, kind=sections_2d.KIND)
+    in_2d = Q(profile=profile, kind=INVERT_2D.name)
     runs = profile.survey.runs.filter(Q(parts__station__profiles=profile) | in_2d, state=State.DONE)
     over = f"run:{latest.run_id}" if latest.run_id else f"method:{scene.stitched.method}"
     reach, ranking = window[3] - window[2], section_tests.ranking(profile)
     standing = next(rival for rival in ranking if rival.section == section)
-    tested = standing.test.run if standing.test else None
+    tested = standing.tested
     tests = list(section_tests.tests_of(section)[:8])
     frame = wide_frame(window, bool(tested))
     typical = earths.rocks_of(section.home).resistivity
@@ -100,7 +100,8 @@ def section_page(request: Request, pk: int) -> HttpResponse:
         revisions=section.revisions.select_related("author").defer("features", "anchors")[:30],
         ranking=ranking,
         standing=standing,
-        tests=tests,
+        tests=[(test, section_tests.rms_of(test)) for test in tests],
+        fit_kind=section_tests.FIT.kind.name,
         testable=not profile.by_order and section_tests.usable(profile).exists(),
         open_runs=[test.run for test in tests if test.run.is_open],
         **about_scene(scene, drawing),
@@ -136,10 +137,9 @@ def section_picture(request: Request, pk: int) -> HttpResponse:
     window = _window(request.GET.get("window")) or scene.window(
         [drawing], whole_number(request.GET.get("depth"))
     )
-    test = next(
-        rival.test for rival in section_tests.ranking(section.profile) if rival.section == section
-    )
-    frame, tested = wide_frame(window, bool(test)), test.run if test else None
+    ranking = section_tests.ranking(section.profile)
+    tested = next(rival.tested for rival in ranking if rival.section == section)
+    frame = wide_frame(window, bool(tested))
     if "bare" in request.GET:
         svg = picture(scene, frame, None, _pins(section), tested=tested, editing=True)
     else:

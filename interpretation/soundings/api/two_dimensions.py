@@ -20,7 +20,9 @@ from interpretation.soundings import distortions, inversion_2d
 class LineSerializer(serializers.Serializer):
     settings = SectionSettingsField(default=dict, help_text="Of `invert-2d`.")
     method = serializers.ChoiceField(
-        ["mt", "tem", "mt+tem"], required=False, help_text="The data. MT, if the profile has any."
+        list(inversion_2d.CHOICES),
+        required=False,
+        help_text="The data. MT, if the profile has any.",
     )
 
     def validate(self, values: Document) -> Document:

@@ -1,5 +1,7 @@
 """A 2D forward model: its painted mesh and its responses."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from compute.constants import Document, Floats
@@ -8,8 +10,12 @@ from compute.data.documents import numbers
 from compute.data.tem import TemSounding
 from compute.data.tem_system import TemSystem
 from compute.forward.mesh.discretisation import section_conductivity
+from compute.results.base import Columns
+from compute.results.modelling import Forward2dResult, Forward3dResult, MeshEdges, SurfaceResponse
+from compute.results.sections import TEM_MODE, ComparedCurve
 from compute.settings.section_model import SheetModel
 from compute.settings.systems import TemGates, only
+from compute.workflows.solvers import DEFAULT
 from interpretation.common.figures import panels
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
@@ -20,20 +26,29 @@ from interpretation.models import Run
 from interpretation.soundings.figures.solvers import solver_figures
 
 
+@dataclass(frozen=True)
+class CalculatedStation:
+    """A station of a forward model, in the shape of a `ComparedStation` with nothing measured."""
+
+    station: str
+    distance: float
+    y: float | None
+    data: dict[str, ComparedCurve]
+    rms: None = None
+
+
 def response_figures(run: Run) -> list[Figure]:
-    """Draw the MT responses as pseudosections, with the painted meshes and any cross-check."""
-    stations = sorted(run.result["stations"], key=lambda station: station["distance"])
-    frequency, rows = np.unique(stations[0]["columns"]["frequency"], return_index=True)
-    model, meshes = SheetModel.model_validate(run.settings["model"]), run.result["meshes"]
-    ends = [meshes[-1], meshes[0]][: len(meshes)]
-    painted = [
-        1 / section_conductivity(model.section, np.array(m["distance"]), np.array(m["depth"]))
-        for m in ends
-    ]
+    """Draw a finished run's MT responses as pseudosections, its meshes and any cross-check."""
+    result = Forward2dResult.load(run.result)
+    stations = sorted(result.stations, key=lambda station: station.distance)
+    frequency, rows = np.unique(np.array(stations[0].columns["frequency"]), return_index=True)
+    model = SheetModel.model_validate(run.settings["model"])
+    ends = [result.meshes[-1], result.meshes[0]][: len(result.meshes)]
+    painted = [1 / section_conductivity(model.section, *_edges(mesh)) for mesh in ends]
     scale = ColourScale(painted[-1].min() / 2, painted[-1].max() * 2)
 
     def grid(name: str) -> Floats:
-        return np.array([station["columns"][name] for station in stations], float).T[rows[::-1]]
+        return np.array([station.columns[name] for station in stations], float).T[rows[::-1]]
 
     reach = max(float(abs(grid("tipper_real")).max()), 0.02)
     colours = {
@@ -43,90 +58,106 @@ def response_figures(run: Run) -> list[Figure]:
     }
     grids = [
         [
-            Pseudosection(f"{m.upper()} resistivity", grid(f"rho_{m}"), "resistivity")
-            for m in ("te", "tm")
+            Pseudosection(f"{mode.upper()} resistivity", grid(f"rho_{mode}"), "resistivity")
+            for mode in ("te", "tm")
         ],
-        [Pseudosection(f"{m.upper()} phase", grid(f"phase_{m}"), "phase") for m in ("te", "tm")],
         [
-            Pseudosection(f"Tipper, {p} part", grid(f"tipper_{p}"), "tipper")
-            for p in ("real", "imaginary")
+            Pseudosection(f"{mode.upper()} phase", grid(f"phase_{mode}"), "phase")
+            for mode in ("te", "tm")
+        ],
+        [
+            Pseudosection(f"Tipper, {part} part", grid(f"tipper_{part}"), "tipper")
+            for part in ("real", "imaginary")
         ],
     ]
-    places = [station["distance"] for station in stations]
+    places = [station.distance for station in stations]
     names = [f"{rounded(place, 5)} m" for place in places]
     deepest = [depth for body in model.bodies for _, depth in body.polygon] + [sum(model.thickness)]
-    depth = min(1.5 * max(deepest), np.ptp(places) or np.inf) or meshes[-1]["depth"][-1] / 6
+    depth = min(1.5 * max(deepest), np.ptp(places) or np.inf) or _edges(ends[0])[1][-1] / 6
     return [
-        *solver_figures(run),
+        *solver_figures(result, run.settings.get("solver", DEFAULT)),
         _mesh_figure("mesh-0", ends[0], painted[0], scale, places, depth),
         panels.pseudosections("responses", "Responses", names, 1 / frequency[::-1], grids, colours),
         *(
-            _mesh_figure("mesh-1", m, p, scale, places, depth)
-            for m, p in zip(ends[1:], painted[1:], strict=True)
+            _mesh_figure("mesh-1", mesh, values, scale, places, depth)
+            for mesh, values in zip(ends[1:], painted[1:], strict=True)
         ),
     ]
 
 
-def chosen_mesh(run: Run, number: int, earth: SectionEarth, scale: ColourScale) -> Figure:
-    """Draw one of the meshes of a run, painted with `earth`, around the stations that it serves."""
-    mesh, places = (
-        run.result["meshes"][number],
-        [station["distance"] for station in run.result["stations"]],
-    )
-    left, right = mesh.get("span", (-np.inf, np.inf))
+def mesh_figure(
+    mesh: MeshEdges, places: list[float], earth: SectionEarth, scale: ColourScale
+) -> Figure:
+    """Draw a mesh painted with `earth`, around those stations at `places` (m) that it serves."""
+    left, right = mesh.span or (-np.inf, np.inf)
     places = [place for place in places if left <= place <= right] if left < right else places
-    values = 1 / section_conductivity(earth, np.array(mesh["distance"]), np.array(mesh["depth"]))
-    depth = min(mesh["depth"][-1] / 10, max(np.ptp(places) * 0.8, mesh["depth"][-1] / 40))
-    return _mesh_figure("mesh", mesh, values, scale, places, depth)
+    distance, depth = _edges(mesh)
+    values = 1 / section_conductivity(earth, distance, depth)
+    shown = min(depth[-1] / 10, max(np.ptp(places) * 0.8, depth[-1] / 40))
+    return _mesh_figure("mesh", mesh, values, scale, places, shown)
+
+
+def _edges(mesh: MeshEdges) -> tuple[Floats, Floats]:
+    return np.array(mesh.distance, float), np.array(mesh.depth, float)
 
 
 def _mesh_figure(
-    name: str, mesh: Document, values: Floats, scale: ColourScale, places: list[float], depth: float
+    name: str,
+    mesh: MeshEdges,
+    values: Floats,
+    scale: ColourScale,
+    places: list[float],
+    depth: float,
 ) -> Figure:
-    ends = [with_prefix(frequency, "Hz") for frequency in mesh.get("frequency", ())]
-    ends = ends or [f"{end:.0f} m" for end in mesh["span"]]
+    ends = [with_prefix(frequency, "Hz") for frequency in mesh.frequency or ()]
+    ends = ends or [f"{end:.0f} m" for end in mesh.span or ()]
     title = (
         f"The mesh for {' to '.join(dict.fromkeys(ends))}: {len(values)} × {values.shape[1]} cells"
     )
-    figure = cell_figure(name, title, mesh, values, scale.axis(), places, depth)
+    figure = cell_figure(name, title, _edges(mesh), values, scale.axis(), places, depth)
     figure.traces[0] |= {"xgap": 0.5, "ygap": 0.5}
     return figure
 
 
-def as_compared(run: Run) -> list[Document]:
-    """Return a run's stations as a test lists them, even if it had no data to compare with."""
-    if "rms" in run.result:
-        return run.result["stations"]
-    stations = []
-    for station in run.result["stations"]:
-        x, y, columns = (
-            station.get("distance", station.get("x")),
-            station.get("y"),
-            station["columns"],
+def calculated_stations(
+    result: Forward2dResult | Forward3dResult, system: Document
+) -> list[CalculatedStation]:
+    """Return TEM responses, or MT responses in 3D, as curves. `system` is the run's setting."""
+    loop = None
+    if "time" in system:
+        loop = TemSounding(
+            station="", columns={}, system=only(TemSystem, TemGates.model_validate(system))
         )
-        if "time" in columns:
-            system = only(TemSystem, TemGates.model_validate(run.settings["system"]))
-            time, voltage = (np.array(columns[name], float) for name in ("time", "voltage"))
-            apparent = TemSounding(station="", columns={}, system=system).apparent_resistivity(
-                time, voltage
-            )
-            data = {
-                "tem": {
-                    "time": columns["time"],
-                    "calculated": [columns["voltage"], numbers(apparent)],
-                }
-            }
-        else:
-            lists = {
-                n: [columns[f"rho_{n}"], [p % 180 for p in columns[f"phase_{n}"]]]
-                for n in ("xy", "yx")
-            }
-            for name, axis in (("tipper_north", "x"), ("tipper_east", "y")):
-                lists[name] = [columns[f"tipper_{axis}_{part}"] for part in ("real", "imaginary")]
-            data = {
-                name: {"frequency": columns["frequency"], "calculated": own}
-                for name, own in lists.items()
-            }
+    stations = []
+    for station in result.stations:
+        x, y = (
+            (station.x, station.y)
+            if isinstance(station, SurfaceResponse)
+            else (station.distance, None)
+        )
         name = ", ".join(rounded(value, 5) for value in (x, y) if value is not None)
-        stations.append({"station": f"{name} m", "distance": x, "y": y, "data": data})
+        data = (
+            _tensor_curves(station.columns) if loop is None else _transient(station.columns, loop)
+        )
+        stations.append(CalculatedStation(f"{name} m", x, y, data))
     return stations
+
+
+def _transient(columns: Columns, loop: TemSounding) -> dict[str, ComparedCurve]:
+    time, voltage = (np.array(columns[name], float) for name in ("time", "voltage"))
+    rows = [columns["voltage"], numbers(loop.apparent_resistivity(time, voltage))]
+    return {TEM_MODE: ComparedCurve(time=time.tolist(), calculated=rows, measured=[], residual=[])}
+
+
+def _tensor_curves(columns: Columns) -> dict[str, ComparedCurve]:
+    rows = {
+        mode: [columns[f"rho_{mode}"], numbers(np.array(columns[f"phase_{mode}"], float) % 180)]
+        for mode in ("xy", "yx")
+    }
+    for mode, axis in (("tipper_north", "x"), ("tipper_east", "y")):
+        rows[mode] = [columns[f"tipper_{axis}_{part}"] for part in ("real", "imaginary")]
+    frequency = np.array(columns["frequency"], float).tolist()
+    return {
+        mode: ComparedCurve(frequency=frequency, calculated=calculated, measured=[], residual=[])
+        for mode, calculated in rows.items()
+    }

@@ -1,79 +1,80 @@
 """The figures of a 2D inversion, beside its section."""
 
+from collections.abc import Sequence
+from typing import Literal
+
 import numpy as np
 
 from compute.constants import Document, Floats
 from compute.forward.mesh.draped import midpoints
+from compute.results.sections import TEM_MODE, TIPPER_MODE, InvertedSection
 from interpretation.common.figures import base, panels
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale, colour_bar
 from interpretation.common.figures.grids import cell_figure
 from interpretation.common.figures.panels import Pseudosection
-from interpretation.models import Run
+from interpretation.soundings.sections_2d import Section2d, target_rms
 
-MODES = {"te": "TE", "tm": "TM", "tipper": "Tipper", "tem": "TEM"}
-
-
-def _places(result: Document) -> list[float]:
-    return [station["distance"] for station in result["stations"]]
+MODES = {"te": "TE", "tm": "TM", TIPPER_MODE: "Tipper", TEM_MODE: "TEM"}
 
 
-def _reach(result: Document) -> float:
-    return max(1.2 * float(np.median(result["section"]["depth_of_investigation"])), 1.0)
+def _cell_figure(
+    name: str,
+    title: str,
+    result: InvertedSection,
+    values: Floats,
+    colours: Document,
+    depth: float | None = None,
+) -> Figure:
+    """Without a `depth`, show a little more than the data see."""
+    section = result.section
+    if not depth:
+        depth = max(1.2 * float(np.median(np.array(section.depth_of_investigation, float))), 1.0)
+    edges = np.array(section.distance), np.array(section.depth)
+    places = [station.distance for station in result.stations]
+    return cell_figure(name, title, edges, values, colours, places, depth)
 
 
-def grid_figure(result: Document, scale: ColourScale) -> Figure:
+def grid_figure(result: InvertedSection, scale: ColourScale) -> Figure:
     """Draw the section of a run whose stations are on no profile."""
-    section = result["section"]
-    values = np.array(section["resistivity"])
-    return cell_figure(
-        "grid",
-        "Resistivity section",
-        section,
-        values,
-        scale.axis(),
-        _places(result),
-        _reach(result),
-    )
+    values = np.array(result.section.resistivity)
+    return _cell_figure("grid", "Resistivity section", result, values, scale.axis())
 
 
-def sensitivity_figure(result: Document, depth: float | None) -> Figure:
+def sensitivity_figure(result: InvertedSection, depth: float | None) -> Figure:
     """Draw each cell's sensitivity over the largest, down to `depth` in m if that is given."""
-    section, powers = result["section"], list(range(-6, 1))
+    section, powers = result.section, list(range(-6, 1))
     ticks = {"tickvals": powers, "ticktext": [base.power_of_ten(10.0**power) for power in powers]}
     colours = panels.linear_colours("", -6, 0, ["#ffffff", "#7fbfc4", "#083d4a"])
     colours["colorbar"] = colour_bar("Sensitivity over the largest") | ticks
-    values = np.array(section["sensitivity"])
-    depth = depth or _reach(result)
-    figure = cell_figure(
-        "sensitivity", "Sensitivity", section, values, colours, _places(result), depth
-    )
-    centres = midpoints(np.array(section["distance"])).tolist()
+    values = np.array(section.sensitivity)
+    figure = _cell_figure("sensitivity", "Sensitivity", result, values, colours, depth)
+    centres = midpoints(np.array(section.distance)).tolist()
     line = {"color": base.INK, "width": 1, "dash": "dot"}
     trace = {"type": "scatter", "mode": "lines", "name": "Depth of investigation", "line": line}
-    figure.traces.append(trace | {"x": centres, "y": section["depth_of_investigation"]})
+    figure.traces.append(trace | {"x": centres, "y": section.depth_of_investigation})
     return figure
 
 
-def fit_figure(result: Document, mode: str, scale: ColourScale) -> Figure:
+def fit_figure(result: InvertedSection, mode: str, scale: ColourScale) -> Figure:
     """Draw measured beside calculated pseudosections, and the misfit of each datum."""
-    stations = sorted(result["stations"], key=lambda station: station["distance"])
-    data = [station["data"].get(mode) for station in stations]
-    frequency = np.unique(np.concatenate([curve["frequency"] for curve in data if curve]))
+    stations = sorted(result.stations, key=lambda station: station.distance)
+    data = [station.data.get(mode) for station in stations]
+    frequency = np.unique(np.concatenate([curve.frequency or [] for curve in data if curve]))
 
-    def grid(quantity: str, part: int) -> Floats:
+    def grid(quantity: Literal["measured", "calculated", "residual"], part: int) -> Floats:
         values = np.full((len(frequency), len(stations)), np.nan)
         for column, curve in enumerate(data):
             if curve:
-                values[np.searchsorted(frequency, curve["frequency"]), column] = curve[quantity][
-                    part
-                ]
+                rows = np.searchsorted(frequency, curve.frequency or [])
+                values[rows, column] = getattr(curve, quantity)[part]
         return values[::-1]
 
-    if mode == "tipper":
+    if mode == TIPPER_MODE:
         reach = max(float(np.nanpercentile(abs(grid("measured", 0)), 98)), 0.05)
         colours = {
-            n: panels.linear_colours(n, -reach, reach) for n in ("Real part", "Imaginary part")
+            name: panels.linear_colours(name, -reach, reach)
+            for name in ("Real part", "Imaginary part")
         }
     else:
         colours = {
@@ -89,40 +90,41 @@ def fit_figure(result: Document, mode: str, scale: ColourScale) -> Figure:
         for part, name in enumerate(colours)
     ]
     colours["misfit"] = panels.linear_colours("Measured less calculated, over the error", -5, 5)
-    names = [station["station"] for station in stations]
+    names = [station.station for station in stations]
     return panels.pseudosections(
         "fit", "Fit to the data", names, 1 / frequency[::-1], rows, colours
     )
 
 
-def convergence_figure(result: Document) -> Figure:
-    steps = result["iterations"]
+def convergence_figure(result: Section2d) -> Figure:
+    """Draw the RMS of each iteration, and the target."""
+    steps = result.iterations
     trace = {
         "type": "scatter",
         "mode": "lines+markers",
-        "y": [step["rms"] for step in steps],
-        "customdata": [step["trade_off"] for step in steps],
+        "y": [step.rms for step in steps],
+        "customdata": [step.trade_off for step in steps],
         "line": {"color": base.SERIES[0]},
         "hovertemplate": "RMS %{y:.2f} at a trade-off of %{customdata:.3~r}<extra></extra>",
     }
-    target = result.get("target_rms", 1.0)
+    target = target_rms(result)
     layout = {
         "xaxis": base.axis("Iteration", dtick=1 + len(steps) // 12),
         "yaxis": base.log_axis("RMS", base.log_range([*trace["y"], target]), most=5),
         "shapes": [base.level_line(target, "y")],
     }
-    rows = [[n, step["trade_off"], step["rms"], step["roughness"]] for n, step in enumerate(steps)]
+    rows = [[number, step.trade_off, step.rms, step.roughness] for number, step in enumerate(steps)]
     headings = ["Iteration", "Trade-off", "RMS", "Roughness"]
     return Figure("convergence", "Convergence", [trace], layout, lambda: [headings, *rows])
 
 
-def l_curve_figure(run: Run, shown: Document) -> Figure | None:
-    """A click on a point shows its section."""
-    if not (points := run.result.get("l_curve")):
-        return None
-    rows = [[point["trade_off"], point["roughness"], point["rms"]] for point in points]
+def l_curve_figure(
+    points: Sequence[InvertedSection], corner: int | None, shown: InvertedSection, address: str
+) -> Figure:
+    """Draw misfit against roughness. A click opens a point's section, on the page at `address`."""
+    rows = [[point.trade_off, point.roughness, point.rms] for point in points]
     trade_off, roughness, misfit = zip(*rows, strict=True)
-    here = [value == shown["trade_off"] for value in trade_off]
+    here = [value == shown.trade_off for value in trade_off]
     trace = {
         "type": "scatter",
         "mode": "lines+markers+text",
@@ -132,12 +134,12 @@ def l_curve_figure(run: Run, shown: Document) -> Figure | None:
             "color": [base.SERIES[1] if is_shown else base.SERIES[0] for is_shown in here],
         },
         "text": [
-            f"{value:g}, corner" if n == run.result["chosen"] else f"{value:g}"
-            for n, value in enumerate(trade_off)
+            f"{value:g}, corner" if number == corner else f"{value:g}"
+            for number, value in enumerate(trade_off)
         ],
         "textposition": "top right",
         "cliponaxis": False,
-        "customdata": [[f"{run.get_absolute_url()}?point={n}"] for n in range(len(points))],
+        "customdata": [[f"{address}?point={number}"] for number in range(len(points))],
         "hovertemplate": "Trade-off %{text}: RMS %{y:.2f}<extra></extra>",
         "meta": {"view": True},
     }

@@ -2,10 +2,12 @@
 
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.template.defaultfilters import floatformat
 
 from compute import InputError
 from compute.constants import Document
 from compute.kinds.forward_2d import FORWARD_2D
+from compute.results.sections import TEM_MODE, InvertedSection, SectionInversionResult
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.forms.settings import SettingsForm
@@ -13,7 +15,7 @@ from interpretation.common.views import Request, page, posted, refusals, whole_n
 from interpretation.common.wording import counted, rounded
 from interpretation.geology import starting_models
 from interpretation.geology.figures import modelled
-from interpretation.models import Profile, Role, Run, State, Survey
+from interpretation.models import Profile, Role, Run, Survey
 from interpretation.runs import starting
 from interpretation.runs.views.registry import Contents
 from interpretation.soundings import inversion_2d, sections_2d
@@ -59,7 +61,7 @@ def invert(request: Request, pk: int) -> HttpResponse:
         profile=profile,
         form=form,
         adjusted=adjusted,
-        with_mt="mt" in inversion_2d.methods_of(profile),
+        with_mt=inversion_2d.has_impedances(inversion_2d.methods_of(profile)),
     )
 
 
@@ -85,7 +87,8 @@ def _estimate(profile: Profile, form: LineForm) -> Document:
 def inversion_contents(request: Request, run: Run) -> Contents:
     """Show the section at the `point` of the L-curve that the address names, or a draft."""
     point = whole_number(request.GET.get("point"))
-    result = sections_2d.result_of(run, point)
+    whole = sections_2d.result_of(run)
+    result = sections_2d.at_point(whole, point) if whole else None
     section, scale = sections_2d.stitched(run, run.profile, result), ColourScale.of(run.survey)
     figure, depths = (
         drawn_section(request, section, scale, f"method={run.method.split('+')[0]}")
@@ -94,27 +97,42 @@ def inversion_contents(request: Request, run: Run) -> Contents:
     )
     figures = [figure, inverted_section.convergence_figure(result) if result else None]
     context: Document = {}
-    if result and run.state == State.DONE:
-        modes = {key: inverted_section.MODES[key] for key in result["misfits"]}
+    if isinstance(whole, SectionInversionResult) and isinstance(result, InvertedSection):
+        modes = {key: inverted_section.MODES[key] for key in result.misfits}
         mode = request.GET["mode"] if request.GET.get("mode") in modes else next(iter(modes))
         figures += [
             None if section else inverted_section.grid_figure(result, scale),
-            modelled.curves_figure(result["stations"], mode)
-            if mode == "tem"
+            modelled.curves_figure(result.stations, mode)
+            if mode == TEM_MODE
             else inverted_section.fit_figure(result, mode, scale),
             inverted_section.sensitivity_figure(result, depths.get("depth")),
-            inverted_section.l_curve_figure(run, result),
         ]
-        misfits = [(name, result["misfits"][key]) for key, name in modes.items()]
+        if whole.l_curve:
+            address = run.get_absolute_url()
+            figures.append(
+                inverted_section.l_curve_figure(whole.l_curve, whole.chosen, result, address)
+            )
+        misfits = ", ".join(
+            f"{name} {floatformat(result.misfits[key], 2)}" for key, name in modes.items()
+        )
         context = {"modes": modes, "mode": mode, "misfits": misfits}
     context |= {
         "result": result,
         "section": section,
-        "point": point,
+        "continuation": _continuation(run, whole, point) if whole else "",
         "drafting": run.is_open,
-        "has_static_shifts": "mt" in run.method.split("+"),
+        "has_static_shifts": inversion_2d.has_impedances(run.method.split("+")),
     }
     return Contents(figures, context=context | depths)
+
+
+def _continuation(run: Run, whole: sections_2d.Section2d, point: int | None) -> str:
+    """Return the query of the form that continues from a section, at its trade-off if fixed."""
+    start = f"run:{run.pk}" if point is None else f"run:{run.pk}:{point}"
+    query = f"like={run.pk}&l_curve=1&start_from={start}"
+    if isinstance(whole, SectionInversionResult) and whole.l_curve:
+        query += f"&trade_off={sections_2d.at_point(whole, point).trade_off:g}"
+    return query
 
 
 def model(request: Request, pk: int) -> HttpResponse:

@@ -7,6 +7,7 @@ import compute
 from compute import InputError
 from compute.kinds.invert_2d import corner
 from compute.methods.documents import from_document
+from compute.results.sections import SectionIteration
 from compute.settings.invert_2d import SectionSettings
 from compute.synthetic import garzweiler
 from compute.workflows.line import prepare
@@ -134,7 +135,8 @@ def test_an_l_curve_trades_misfit_for_roughness(oblique):
 
 def test_the_corner_is_where_the_curve_bends():
     curve = [(1, 30), (1.3, 8), (1.6, 2.5), (2, 1.1), (9, 1), (60, 0.95)]
-    assert corner([{"roughness": x, "robust_rms": y} for x, y in curve]) == 3
+    points = [SectionIteration(trade_off=1, rms=y, robust_rms=y, roughness=x) for x, y in curve]
+    assert corner(points) == 3
 
 
 def test_sparse_data_work():

@@ -34,7 +34,8 @@ def test_a_wrong_row_is_named_and_the_input_kept(editor, survey):
 
 
 def test_a_description_is_mapped_once_for_every_borehole(editor, survey, borehole, strata, users):
-    assert "1 of 2 have no unit" in editor.get(f"/surveys/{survey.pk}/units/").text
+    page = editor.get(f"/surveys/{survey.pk}/units/").text
+    assert "1 of 2 have no unit" in " ".join(page.split())
     chosen = {"unit": strata[1].pk, "description": "grey clay"}
     editor.post(f"/surveys/{survey.pk}/descriptions/", chosen)
     import_files(survey, users["editor"], {"B9.csv": "Top (m),Base (m),Rock\n0,4,Grey  CLAY\n"})

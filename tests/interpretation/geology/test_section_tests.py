@@ -42,12 +42,17 @@ def test_rivals_are_ranked_and_a_fit_is_saved(api, editor, section, profile, use
     ranking = api.get(f"/api/v1/profiles/{profile.pk}/ranking/").json()
     assert [each["section"] for each in ranking] == [rival.pk, section.pk]
     assert all(each["current"] for each in ranking) and rival.host["resistivity"] == [100]
-    assert "misfit-strip" in editor.get(section.get_absolute_url()).text
+    page, rms = editor.get(section.get_absolute_url()).text, f"{ranking[1]['rms']:.2f}"
+    strip = page.split("misfit-strip")[1].split("</g>")[0]
+    assert f'href="/runs/{first}/"' in strip and "T1: RMS" in strip
+    assert f"RMS {rms}" in strip.rpartition("<text")[2]
+    assert f'of its test">{rms}<' in page.split("?kind=fit-section")[1]
     page = editor.get(f"/runs/{first}/").text
     assert all(name in page for name in ("Like with like", "The mesh for", "does not fit"))
     assert "Modelled" in editor.get(f"/runs/{first}/?csv=curves").text
 
-    assert "the RMS falls" in editor.get(f"/runs/{fit}/").text
+    start, *_, end = Run.objects.get(pk=fit).result["history"]
+    assert f"the RMS falls from {start:.2f} to {end:.2f}" in editor.get(f"/runs/{fit}/").text
     assert (
         post(api, f"sections/{section.pk}/adopt-fit", {"run": fit})["features"][0]["resistivity"]
         < 100
@@ -63,6 +68,20 @@ def test_rivals_are_ranked_and_a_fit_is_saved(api, editor, section, profile, use
         ).count()
         == 3
     )
+
+
+def test_a_body_with_a_resistivity_at_each_vertex_is_fitted(api, editor, section):
+    body = {"id": "lens", "kind": "body", "points": [[-90, 95], [300, 95], [100, 20]]}
+    features = [body | {"resistivity": [10, 20, 40]}]
+    post(api, f"sections/{section.pk}/revisions", {"base": 1, "features": features})
+    asked = QUICK | {"settings": {"fineness": 0.5, "iterations": 1}}
+    run = post(api, f"sections/{section.pk}/fit", asked)["id"]
+    work()
+    fitted = api.get(f"/api/v1/runs/{run}/").json()["result"]["resistivities"][0]
+    assert (min(fitted["drawn"]), max(fitted["drawn"])) == pytest.approx((10, 40))
+    assert 15 < editor.get(f"/runs/{run}/").context["resistivities"][0].drawn < 25
+    (saved,) = post(api, f"sections/{section.pk}/adopt-fit", {"run": run})["features"]
+    assert saved["resistivity"][2] == pytest.approx(40 * fitted["factor"], rel=0.01)
 
 
 def test_a_variation_is_named_and_its_job_reproduces_it(api, section):

@@ -119,6 +119,7 @@ def test_an_inversion_is_shown_drawn_over_and_reproduced(line, editor, api, user
     for address in (section, f"/profiles/{line.pk}/report/", line.get_absolute_url()):
         assert f"un {run.pk}" in editor.get(address).text
     key = line.sections.get().pk
+    assert api.get(f"/api/v1/sections/{key}/proposal/?run={run.pk}").status_code == 200
     for name in api.get(f"/api/v1/sections/{key}/formats/").data:
         assert api.get(f"/api/v1/sections/{key}/exports/{name['name']}/").status_code == 200
 
@@ -141,13 +142,22 @@ def test_an_l_curve_has_a_part_for_each_point_and_any_is_continued(line, editor,
     assert [part.label for part in run.parts.all()] == [f"Trade-off {n}" for n in (800, 20, 0.5)]
     assert len(api.get(f"/api/v1/runs/{run.pk}/job/").data["datasets"]) == 6
     page = every_figure_saves(editor, f"/runs/{run.pk}/?point=0")
-    assert page.context["result"]["trade_off"] == 800 and f"run:{run.pk}:0" in page.text
+    assert page.context["result"].trade_off == 800 and f"run:{run.pk}:0" in page.text
 
     body = {"start_from": f"run:{run.pk}:0", "settings": {"columns": 2, "error_floor": 0.08}}
     later = api.post(f"/api/v1/profiles/{line.pk}/invert-2d/", body, format="json").data["id"]
     work()
     first = Run.objects.get(pk=later).result["iterations"][0]["rms"]
     assert first == pytest.approx(run.result["l_curve"][0]["rms"], rel=0.05)
+
+
+def test_a_finished_point_shows_before_the_l_curve_is_whole(line, editor):
+    run = run_by(editor, f"/profiles/{line.pk}/invert-2d/", QUICK | {"l_curve": 3, "iterations": 1})
+    Run.objects.update(state="running", result=None)
+    page = editor.get(run.get_absolute_url())
+    assert (
+        "A draft, after" in page.text and page.context["result"].dump() == run.result["l_curve"][-1]
+    )
 
 
 def test_drafts_show_while_it_runs(line, editor, monkeypatch):
