@@ -6,8 +6,8 @@ from urllib.parse import quote
 
 from django.urls import reverse
 
-from compute.constants import Document
 from compute.results.one_d import FeasibilityResult
+from compute.results.tensors import SeparatedPeriod, SeparationResult, StrikeResult
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.views import Request, choice
 from interpretation.common.wording import rounded, with_prefix
@@ -64,7 +64,8 @@ def strike_contents(request: Request, run: Run) -> Contents:
     context = {"parts": _station_rows(run, _station_address)}
     if run.state != State.DONE:
         return Contents(context=context)
-    figures = [strikes.rose_figure(run.result), strikes.scan_figure(run.result)]
+    result = StrikeResult.load(run.result)
+    figures = [strikes.rose_figure(result), strikes.scan_figure(result)]
     return Contents(figures, context=context)
 
 
@@ -90,20 +91,20 @@ def separation_contents(request: Request, run: Run) -> Contents:
     """Show the resistivities from tippers at one `frequency`: along a profile, or as maps."""
     if run.state != State.DONE:
         return Contents()
-    result = run.result
+    result = SeparationResult.load(run.result)
     frequencies = {
-        str(number): with_prefix(1 / period["period"], "Hz")
-        for number, period in enumerate(result["periods"])
+        str(number): with_prefix(1 / period.period, "Hz")
+        for number, period in enumerate(result.periods)
     }
     chosen = choice(request, "frequency", frequencies)
-    period = result["periods"][int(chosen)]
+    period = result.periods[int(chosen)]
     pills = [("frequency", frequencies, chosen)] if len(frequencies) > 1 else []
     verdict = _separation_verdict(period)
-    if result["strike"] is not None:
+    if result.strike is not None:
         return Contents([modes.profile_figure(result, period)], verdict, {"pills": pills})
     views = {"rho": "Resistivity", "phase": "Phase"}
     views |= {
-        name: title for name, title in modes.ARROWS.items() if name.split()[0] in period["arrows"]
+        name: title for name, title in modes.ARROWS.items() if name.split()[0] in period.arrows
     }
     view = choice(request, "show", views)
     view_pills = [("show", views, view)]
@@ -113,9 +114,9 @@ def separation_contents(request: Request, run: Run) -> Contents:
     return Contents([modes.maps_figure(result, view)], verdict, {"pills": view_pills})
 
 
-def _separation_verdict(period: Document) -> str:
-    resistivities = period["rho"]["vlf"]
+def _separation_verdict(period: SeparatedPeriod) -> str:
+    resistivities = [value for value in period.rho["vlf"] if value is not None]
     return (
-        f"In a background of {rounded(period['background'])} Ωm, the tippers give "
+        f"In a background of {rounded(period.background)} Ωm, the tippers give "
         f"{rounded(min(resistivities))} to {rounded(max(resistivities))} Ωm."
     )
