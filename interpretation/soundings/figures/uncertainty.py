@@ -150,7 +150,7 @@ def _eigenparameters(result: AppraisedStation) -> Figure:
             showgrid=False,
         ),
     }
-    rows = [
+    rows: list[Sequence[Any]] = [
         ["Error", *names],
         *([combination.error, *combination.weights] for combination in found),
     ]
