@@ -34,22 +34,8 @@ from compute.kinds.tides import TIDAL_CHANNEL, TIDAL_FIELD
 from compute.kinds.vertical_gradient import VERTICAL_GRADIENT
 from compute.kinds.volume_test import TEST_VOLUME
 
-# The models of the kinds that do not yet name them in their own declarations.
-_MODELS: dict[str, dict[str, Any]] = {
-    "invert-1d": {"result": results.InversionResult, "part_result": results.InvertedStation},
-    "forward-1d": {"result": results.Forward1dResult},
-    "appraise-1d": {"result": results.AppraisalResult, "part_result": results.AppraisedStation},
-    "feasibility": {"result": results.FeasibilityResult},
-    "invert-2d": {
-        "result": results.SectionInversionResult,
-        "part_result": results.InvertedSection,
-        "draft": results.SectionDraft,
-    },
-    "fit-section": {"result": results.SectionFitResult},
-}
-
 KINDS = {
-    kind.name: replace(kind, **_MODELS.get(kind.name, {}))
+    kind.name: kind
     for kind in (
         INVERT_1D,
         FORWARD_1D,

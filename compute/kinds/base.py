@@ -88,7 +88,7 @@ class Kind:
     description: str
     methods: tuple[str, ...]
     settings: type[Schema]
-    result: type[Result] | Any  # Any, for the kinds that compute/kinds/__init__.py completes.
+    result: type[Result]
     compute: Callable[[Any, Sequence[Any], Progress], Document]
     part_result: type[Result] | None = None
     draft: type[Result] | None = None

@@ -1,8 +1,6 @@
 """Results that set a 2D or 3D earth beside measured data: tests, fits and inversions."""
 
-from typing import Annotated, Any
-
-from pydantic import GetPydanticSchema
+from typing import Annotated
 
 from compute.data.column_units import voltage_unit
 from compute.results.base import (
@@ -31,8 +29,6 @@ _ROW_UNITS: dict[str, Unit] = {
     for mode, units in ((TEM_MODE, [voltage_unit(None), "Ωm"]), ("tipper*", ["1", "1"]))
     for side in ("measured", "calculated")
 }
-# `declared_units` takes no union, so only pydantic is told of this one.
-_NumberOrList = Annotated[Any, GetPydanticSchema(lambda _, handler: handler(float | list[float]))]
 
 
 class ComparedCurve(Result):
@@ -107,7 +103,7 @@ class FittedResistivity(Result):
     name: Annotated[str, about("Of the body or layer.")]
     id: Annotated[str, about("Of the drawn feature. Empty for a layer.")]
     drawn: Annotated[
-        _NumberOrList, about("Its resistivity before the fit, or that of each vertex.", "Ωm")
+        float | list[float], about("Its resistivity before the fit, or that of each vertex.", "Ωm")
     ]
     factor: Annotated[float, about("Fitted over drawn.", "1")]
     uncertainty: Annotated[float, about("One standard deviation, as a factor.", "1")]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cache
-from types import NoneType, UnionType
+from types import UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
 
 from compute.results.base import Result, Unit
@@ -37,8 +37,8 @@ def _lists_in(
     """Yield the path and unit of each list of plain values. "*" is any key of a dictionary."""
     origin, inner = get_origin(annotation), get_args(annotation)
     if origin in (Annotated, Union, UnionType):
-        (member,) = inner[:1] if origin is Annotated else set(inner) - {NoneType}
-        yield from _lists_in(member, path, unit)
+        for member in inner[:1] if origin is Annotated else inner:
+            yield from _lists_in(member, path, unit)
     elif origin is dict:
         yield from _lists_in(inner[1], (*path, "*"), unit)
     elif origin is list:

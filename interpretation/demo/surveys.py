@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from compute.data.positions import gridded
 from compute.formats.findings import Found
 from compute.formats.raw.reading import read_record
+from compute.kinds.fit_cole_cole import FIT_COLE_COLE
 from compute.kinds.invert_1d import INVERT_1D
 from compute.synthetic import garzweiler, gurinai, jingsutu
 from interpretation.datasets import importing, recordings
@@ -47,7 +48,7 @@ def _coal_mine(survey: Survey, owner: User, report: Report) -> Furnish:
     _fill(survey, owner, sites.values())
     geology.add_rocks(survey, owner, sites)
     starting.start_on(survey, owner, INVERT_1D.name, {}, None)
-    starting.start(survey, owner, "fit-cole-cole", {}, samples.spectra_of(survey))
+    starting.start(survey, owner, FIT_COLE_COLE.name, {}, samples.spectra_of(survey))
     _compute_runs(survey, report)
     return lambda stored, owner, colleague: geology.add_sections(stored, colleague, owner, sites)
 

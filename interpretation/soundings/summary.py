@@ -43,7 +43,7 @@ class LayerParameter:
         return (self.prior_share or 0.0) >= _MIN_PRIOR_SHARE
 
 
-def manner(run: Run) -> str:
+def describe_settings(run: Run) -> str:
     """Say in a few words what sets a 1D inversion apart from others."""
     # They were validated when the run was started, and their priors may be many.
     settings = InversionSettings.model_construct(**run.settings)

@@ -24,7 +24,7 @@ from interpretation.soundings import summary
 register = template.Library()
 register.filter("counted", wording.counted)
 register.filter("drawn_fit", section_tests.fit_of)
-register.filter("manner", summary.manner)
+register.filter("described_settings", summary.describe_settings)
 register.filter("listed", lambda items: wording.listed([str(item) for item in items]))
 
 
@@ -32,11 +32,6 @@ register.filter("listed", lambda items: wording.listed([str(item) for item in it
 def figures(value: float | None, digits: int = 3) -> str:
     """Write a number to a few significant figures, or a dash if there is none."""
     return "–" if value is None else wording.rounded(value, digits)
-
-
-@register.filter
-def times(value: float, factor: float) -> float:
-    return value * factor
 
 
 @register.filter

@@ -6,9 +6,11 @@ from typing import Any
 
 from compute.exports import tables
 from compute.exports.spreadsheets import Rows
+from compute.kinds.fit_cole_cole import FIT_COLE_COLE
 from compute.methods.capabilities import (
     SPECTRA,
 )
+from compute.results import ColeColeSample
 from interpretation.exchange.exporting.selection import Selection
 from interpretation.laboratory import samples
 from interpretation.models import CurrentModel, Place
@@ -101,14 +103,10 @@ def _fits(selection: Selection) -> Table:
         .select_related("sample")
         .defer("measured")
     )
-    fits = samples.latest_fits(spectra, "fit-cole-cole")
+    fits = samples.latest_fits(spectra, FIT_COLE_COLE.name)
     for dataset in (dataset for dataset in spectra if dataset.pk in fits):
         fit = fits[dataset.pk]
-        for fitted in fit.values["parameters"]:
-            parameter = (
-                fitted["name"],
-                fitted["value"],
-                *fitted["interval"],
-                int(fitted["resolved"]),
-            )
-            yield [dataset.owner.name, *parameter, fit.values["rms"], fit.part.run_id]
+        result = ColeColeSample.load(fit.values)
+        for fitted in result.parameters:
+            parameter = (fitted.name, fitted.value, *fitted.interval, int(fitted.resolved))
+            yield [dataset.owner.name, *parameter, result.rms, fit.part.run_id]

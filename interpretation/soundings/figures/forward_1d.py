@@ -2,6 +2,9 @@
 
 import numpy as np
 
+from compute.constants import Document
+from compute.methods.column_units import units_of_method
+from compute.results.base import Columns
 from compute.results.one_d import Forward1dResult
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
@@ -16,13 +19,21 @@ _CURVES = {
 }
 
 
+def _curve(columns: Columns, system: Document) -> tuple[str, tuple[str, str, str, str]]:
+    """Return the column to draw and its labels: by default the second, against the first."""
+    if name := next((column for column in _CURVES if column in columns), ""):
+        return name, _CURVES[name]
+    key, name, *_ = columns
+    units = units_of_method(system["method"], system)
+    return name, (key, key.capitalize(), units[key], f"{name.capitalize()} ({units[name]})")
+
+
 def response_figures(run: Run) -> list[Figure]:
     """Draw resistivity and phase for MT, and the size of the response for other methods."""
     columns = Forward1dResult.load(run.result).columns
     line = {"type": "scatter", "mode": "lines+markers", "line": {"color": base.SERIES[0]}}
     if "rho_xy" not in columns:
-        name = next(column for column in _CURVES if column in columns)
-        key, title, unit, quantity = _CURVES[name]
+        name, (key, title, unit, quantity) = _curve(columns, run.settings["system"])
         axis, size = (
             columns.get("separation") or columns[key],
             np.abs(np.array(columns[name], float)),

@@ -37,9 +37,8 @@ class CalculatedStation:
     rms: None = None
 
 
-def response_figures(run: Run) -> list[Figure]:
+def response_figures(run: Run, result: Forward2dResult) -> list[Figure]:
     """Draw a finished run's MT responses as pseudosections, its meshes and any cross-check."""
-    result = Forward2dResult.load(run.result)
     stations = sorted(result.stations, key=lambda station: station.distance)
     frequency, rows = np.unique(np.array(stations[0].columns["frequency"]), return_index=True)
     model = SheetModel.model_validate(run.settings["model"])

@@ -46,11 +46,8 @@ def _places(result: SeparationResult, period: SeparatedPeriod) -> Floats:
     return np.column_stack([result.x, result.y])[period.stations]
 
 
-def profile_figure(
-    result: SeparationResult | Document, period: SeparatedPeriod | Document
-) -> Figure:
+def profile_figure(result: SeparationResult, period: SeparatedPeriod) -> Figure:
     """Draw the tipper, the apparent resistivity and the phase along a line, at one period."""
-    result, period = SeparationResult.model_validate(result), SeparatedPeriod.model_validate(period)
     at = _places(result, period)[:, 1]
     order = np.argsort(at)
 
@@ -75,9 +72,8 @@ def profile_figure(
     return chart("along", title, base.axis("Distance along the profile (m)"), stacked, height=620)
 
 
-def maps_figure(result: SeparationResult | Document, quantity: str) -> Figure:
+def maps_figure(result: SeparationResult, quantity: str) -> Figure:
     """Draw "rho" or "phase" on one scale, with a row for each period and a column for each mode."""
-    result = SeparationResult.model_validate(result)
     periods, traces = result.periods, list[Document]()
     every = np.hstack(
         [
@@ -187,11 +183,8 @@ def maps_figure(result: SeparationResult | Document, quantity: str) -> Figure:
     )
 
 
-def arrows_figure(
-    result: SeparationResult | Document, period: SeparatedPeriod | Document, key: str
-) -> Figure:
+def arrows_figure(result: SeparationResult, period: SeparatedPeriod, key: str) -> Figure:
     """Draw the arrows of one period on the map. `key` is one of `ARROWS`."""
-    result, period = SeparationResult.model_validate(result), SeparatedPeriod.model_validate(period)
     places = _places(result, period) @ np.array([1j, 1])
     span = max(np.ptp(places.real), np.ptp(places.imag))
     spacing = StationGrid(_places(result, period)).spacing

@@ -11,7 +11,6 @@ from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.charts import Line, chart, spanning
 from interpretation.common.wording import rounded, with_prefix
-from interpretation.models import Run
 
 _MODES = ("te", "tm")
 _MIN_ERROR = 1e-8  # Keeps an exact result on the logarithmic axis.
@@ -93,9 +92,9 @@ def _sparsity_figure(curve: Sequence[SparsityPoint]) -> Figure:
     )
 
 
-def solver_verdict(run: Run) -> str:
+def solver_verdict(result: Forward2dResult) -> str:
     """Say how far the solvers and the self-checks of a finished 2D MT model agree."""
-    result, words = Forward2dResult.load(run.result), []
+    words = []
     if apart := result.difference:
         words.append(
             f"The two solvers differ by up to {_percent(apart.rho_te)} and "

@@ -13,9 +13,8 @@ from interpretation.common.figures.colours import ColourScale
 _BIN = 10  # Degrees.
 
 
-def scan_figure(analysis: StrikeResult | Document) -> Figure | None:
+def scan_figure(analysis: StrikeResult) -> Figure | None:
     """Draw the misfit of each strike that was tried, or return None without whole tensors."""
-    analysis = StrikeResult.model_validate(analysis)
     if not (scan := analysis.scan):
         return None
     line = {"color": base.SERIES[0], "shape": "spline"}
@@ -29,9 +28,8 @@ def scan_figure(analysis: StrikeResult | Document) -> Figure | None:
     return Figure("scan", "Misfit against angle", traces, layout, lambda: rows)
 
 
-def rose_figure(analysis: StrikeResult | Document) -> Figure | None:
+def rose_figure(analysis: StrikeResult) -> Figure | None:
     """Count stations by their strike, in all four quadrants, and by their local strike in two."""
-    analysis = StrikeResult.model_validate(analysis)
     centres, counts = np.arange(_BIN / 2, 360, _BIN), []
     traces: list[Document] = []
     for name, period, strikes in (

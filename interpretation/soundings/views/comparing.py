@@ -66,7 +66,7 @@ def _sections(runs: list[Run], scale: ColourScale) -> list[Figure]:
         replace(
             section_figure(section, scale, depth, f"run={run.pk}"),
             name=f"section-{run.pk}",
-            title=f"Run {run.pk}: {run}, {summary.manner(run)}",
+            title=f"Run {run.pk}: {run}, {summary.describe_settings(run)}",
         )
         for run, section in stitched.items()
     ]

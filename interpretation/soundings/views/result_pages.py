@@ -33,7 +33,7 @@ SOUNDING_PAGES = (
         results.inversion_contents,
         "soundings/runs/models.html",
         started_at="invert-station",
-        describe_settings=summary.manner,
+        describe_settings=summary.describe_settings,
         comparable=True,
     ),
     ResultPage(

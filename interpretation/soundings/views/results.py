@@ -6,6 +6,7 @@ from urllib.parse import quote
 
 from django.urls import reverse
 
+from compute.results import Forward2dResult
 from compute.results.one_d import FeasibilityResult
 from compute.results.tensors import SeparatedPeriod, SeparationResult, StrikeResult
 from interpretation.common.figures.colours import ColourScale
@@ -84,7 +85,8 @@ def forward_2d_contents(request: Request, run: Run) -> Contents:
         return replace(modelled.model_contents(request, run), template=modelled.TEMPLATE)
     if run.state != State.DONE:
         return Contents()
-    return Contents(forward_2d.response_figures(run), solvers.solver_verdict(run))
+    result = Forward2dResult.load(run.result)
+    return Contents(forward_2d.response_figures(run, result), solvers.solver_verdict(result))
 
 
 def separation_contents(request: Request, run: Run) -> Contents:

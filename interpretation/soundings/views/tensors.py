@@ -56,7 +56,7 @@ def _analysed(
     except InputError as refusal:
         return context | {"refusal": str(refusal)}, None, {}, soundings
     analysis = mt_strike.analyse(form.settings, transfers)
-    return context | {"analysis": dict(analysis)}, analysis, transfers, soundings
+    return context | {"analysis": analysis}, analysis, transfers, soundings
 
 
 @require_safe

@@ -62,7 +62,7 @@ def test_a_batch_confirmed_twice_is_stored_once(empty_survey, users):
         empty_survey, users["editor"], uploads(samples.tem_line()), ImportOptions()
     )
     stored = [importing.store(empty_survey, users["editor"], batch) for _ in range(2)]
-    assert [len(each.datasets) for each in stored] == [4, 0]
+    assert [len(stored_files.datasets) for stored_files in stored] == [4, 0]
 
 
 def test_the_source_comes_back_byte_for_byte(editor, empty_survey, users):
@@ -124,7 +124,7 @@ def test_a_local_grid_is_not_mixed_with_the_globe(empty_survey, users):
 def test_numbered_lines_become_profiles_of_their_own_in_any_order_of_import(empty_survey, users):
     for name, top in (("A", 30.0), ("B", 60.0)):
         import_files(empty_survey, users["editor"], {f"{name}.avg": instruments.tem_avg(top=top)})
-    lines = {each.name: order_of(each) for each in empty_survey.profiles.all()}
+    lines = {record.name: order_of(record) for record in empty_survey.profiles.all()}
     assert lines == {"Line A": ["100", "120"], "Line B": ["B 100", "B 120"]}
     import_files(empty_survey, users["editor"], {"B.stn": "Station E N\n100 5 5\n120 25 5\n"})
     assert empty_survey.stations.get(easting=25).name == "B 120"
@@ -182,7 +182,8 @@ def test_dc_soundings_and_a_bare_tipper_have_their_pages(editor, empty_survey, u
     editor.post(f"/surveys/{empty_survey.pk}/invert/")
     work()
     pages = {
-        each.name: editor.get(each.get_absolute_url()).text for each in empty_survey.stations.all()
+        record.name: editor.get(record.get_absolute_url()).text
+        for record in empty_survey.stations.all()
     }
     assert "DC data and response" in pages["S1"] and "Schlumberger" in pages["S1"]
     assert 'data-figure="tipper"' in pages["tip"] and "only a tipper" in pages["tip"]

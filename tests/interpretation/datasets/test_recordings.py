@@ -10,7 +10,7 @@ from tests.interpretation.helpers import uploads, work
 
 
 def upload(api, survey, files, **options):
-    body = {"files": uploads({name: as_npy(each) for name, each in files.items()})} | options
+    body = {"files": uploads({name: as_npy(inner) for name, inner in files.items()})} | options
     return api.post(f"/api/v1/surveys/{survey.pk}/recordings/", body, "multipart")
 
 

@@ -36,16 +36,6 @@ EXCEPTIONS = {
     "interpretation/models/datasets.py": ("Spectrum", "assertions that narrow a type"),
     "interpretation/soundings/distortions.py": ("tem", "a value of the setting `way`"),
 }
-# Files that do not ask the registries yet.
-UNCONVERTED = (
-    "compute/kinds/result_units.py",
-    "interpretation/demo/surveys.py",
-    "interpretation/geology/*/modelled.py",
-    "interpretation/geology/forms/section_tests.py",
-    "interpretation/soundings/forms.py",
-    "interpretation/soundings/sections_2d.py",
-    "interpretation/soundings/views/two_dimensions.py",
-)
 
 
 def python(code):
@@ -197,7 +187,7 @@ def test_no_switch_on_a_method_outside_the_registries():
     ):
         for path in ROOT.glob(pattern):
             name = path.relative_to(ROOT).as_posix()
-            if not any(fnmatch(name, exempt) for exempt in REGISTRIES + UNCONVERTED):
+            if not any(fnmatch(name, exempt) for exempt in REGISTRIES):
                 found[name] = switches(path.read_text(), path.suffix)
     allowed = {name: set(names.split()) for name, (names, _) in EXCEPTIONS.items()}
     # An exception that is no longer needed fails too.

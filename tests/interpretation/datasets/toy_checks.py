@@ -9,7 +9,7 @@ import pytest
 from compute.data.earth import LayeredEarth
 from interpretation.models import Dataset
 from tests.interpretation.datasets.toy_method import linearise
-from tests.interpretation.helpers import every_figure_saves, import_files, run_by, uploads
+from tests.interpretation.helpers import every_figure_saves, import_files, run_by, uploads, work
 from tests.jacobians import check_jacobian
 from tests.support import forward, invert, synthetic
 
@@ -101,3 +101,13 @@ def test_its_export_reads_back(api, survey, users):
     sounding = survey.stations.get(name="Q0").datasets.get().sounding()
     assert abs(sounding.columns["reading"]) == pytest.approx(READING)
     assert np.flatnonzero(sounding.columns["quality"] == 0).tolist() == [NEGATIVE]
+
+
+def test_its_forward_response_has_a_page(api, editor, empty_survey):
+    system = {"method": "probe", "length": LENGTH.tolist()}
+    settings = {"model": {"resistivity": [100, 10], "thickness": [20]}, "system": system}
+    body = {"kind": "forward-1d", "settings": settings}
+    address = api.post(f"/api/v1/surveys/{empty_survey.pk}/runs/", body).json()["page"]
+    work()
+    (curve,) = every_figure_saves(editor, address).context["figures"]["response"].traces
+    assert np.allclose(curve["y"], READING)

@@ -18,10 +18,6 @@ from tests.support import ROOT
 # Other tests add kinds of their own to KINDS, but not to the module.
 CONSTANTS = {name: kind.name for name, kind in vars(kinds).items() if isinstance(kind, Kind)}
 NAMES = set(CONSTANTS.values())
-NOT_YET_DECLARED = {
-    "interpretation/soundings/summary.py",
-    "frontend/templates/soundings/stations/dataset.html",
-}
 
 
 def test_every_kind_has_a_page():
@@ -117,10 +113,9 @@ def test_a_switch_is_recognised(source):
 
 def test_no_code_switches_on_the_name_of_a_kind():
     found = [
-        f"{name}:{line}"
+        f"{path.relative_to(ROOT)}:{line}"
         for package in ("interpretation", "emweb")
         for path in sorted((ROOT / package).rglob("*.py"))
-        if (name := path.relative_to(ROOT).as_posix()) not in NOT_YET_DECLARED
         for line in switches_in(path.read_text())
     ]
     assert not found, "Declare a property of the kind's ResultPage, and branch on that."
@@ -133,4 +128,4 @@ def test_no_template_switches_on_the_name_of_a_kind():
     found = {
         path.relative_to(ROOT).as_posix() for path in templates if switch.search(path.read_text())
     }
-    assert templates and not found - NOT_YET_DECLARED
+    assert templates and not found

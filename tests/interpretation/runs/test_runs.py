@@ -21,7 +21,7 @@ def mask_everything(dataset, user):
 
 def test_a_finished_run_gives_every_station_its_model(run):
     assert (run.state, run.progress) == (State.DONE, 1)
-    assert [each["station"] for each in run.result["stations"]] == ["T1", "T2", "T3", "T4"]
+    assert [entry["station"] for entry in run.result["stations"]] == ["T1", "T2", "T3", "T4"]
     assert CurrentModel.objects.count() == 4
 
 

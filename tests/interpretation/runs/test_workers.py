@@ -104,6 +104,6 @@ def test_the_queue_counts_all_work_but_names_only_ones_own(queued_run, browser_o
     assert queued_run.title not in browser_of("outsider").get("/queue/").text
     state = api_of("outsider").get("/api/v1/queue/").json()
     assert state["queues"][0] == {"name": "quick", "workers": 1, "waiting": 3, "running": 1}
-    assert [(each["busy"], each["run"], each["host"]) for each in state["workers"]] == [
+    assert [(row["busy"], row["run"], row["host"]) for row in state["workers"]] == [
         (True, None, "")
     ]

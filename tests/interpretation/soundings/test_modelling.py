@@ -29,11 +29,11 @@ def add(survey, user, station, *names, **options):
 @pytest.mark.parametrize("name", ["dc", "csamt", "fdem", "lotem-bz", "lotem-by"])
 def test_each_method_goes_from_a_table_to_a_section(name, empty_survey, users, editor, api):
     station, _ = (
-        add(empty_survey, users["editor"], each, name, seed=n) for n, each in enumerate("AB")
+        add(empty_survey, users["editor"], letter, name, seed=n) for n, letter in enumerate("AB")
     )
     profile = empty_survey.profiles.get()
     run = run_by(editor, f"/profiles/{profile.pk}/invert/")
-    assert max(each["rms"] for each in run.result["stations"]) < 1.3
+    assert max(entry["rms"] for entry in run.result["stations"]) < 1.3
     for address in (
         station.get_absolute_url(),
         profile.get_absolute_url(),
@@ -62,7 +62,7 @@ def test_a_joint_section_takes_whatever_mix_each_station_has(empty_survey, users
     columns = api.get(f"/api/v1/profiles/{profile.pk}/section/?method=dc%2Bmt%2Btem").json()[
         "stations"
     ]
-    assert [set(each["misfits"]) for each in columns] == [{"tem", "mt", "dc"}, {"tem", "mt"}]
+    assert [set(row["misfits"]) for row in columns] == [{"tem", "mt", "dc"}, {"tem", "mt"}]
     assert (
         "adjustments" in every_figure_saves(editor, profile.get_absolute_url()).context["figures"]
     )
@@ -112,7 +112,7 @@ def test_boreholes_and_units_give_priors_that_loosen_with_distance(
         {"descriptions": ["grey clay"], "lowest_resistivity": 4, "highest_resistivity": 6.25},
     )
     priors = run_by(editor, address, {"borehole_priors": "on"}).settings["priors"]
-    assert [(each["station"], each["top"], each["resistivity"]) for each in priors] == [
+    assert [(row["station"], row["top"], row["resistivity"]) for row in priors] == [
         (f"T{n}", 29 + n, 5) for n in (1, 2, 3, 4)
     ]
     assert priors[1]["factor"] < priors[0]["factor"] < priors[3]["factor"]
@@ -152,7 +152,7 @@ def test_a_tried_model_is_answered_at_once(station, borehole, api_of, browser_of
     first = api.get(address).json()
     from_hole = api.get(address, {"borehole": borehole.pk}).json()["model"]
     assert len(first["model"]["resistivity"]) == 4 and from_hole["thickness"] == [30]
-    good, poor = (api.get(address, {"resistivity": each}).json()["rms"] for each in ("20", "200"))
+    good, poor = (api.get(address, {"resistivity": text}).json()["rms"] for text in ("20", "200"))
     assert first["rms"] < poor and good < poor and not Run.objects.exists()
     assert "need 1 values of thickness" in api.get(address, {"resistivity": "1,2"}).json()["detail"]
     page = browser_of("viewer").get(f"/stations/{station.pk}/model/?borehole={borehole.pk}")
@@ -201,7 +201,7 @@ def test_runs_are_compared_as_sections_and_at_a_station(run, profile, station, e
     address = f"/surveys/{run.survey_id}/runs/compare/?run={run.pk}&run={other.pk}"
     assert len(every_figure_saves(editor, address).context["figures"]) == 2
     figures = every_figure_saves(editor, f"{address}&station={station.pk}").context["figures"]
-    assert [len(each.traces) for each in figures.values()] == [2, 2]
+    assert [len(figure.traces) for figure in figures.values()] == [2, 2]
     outsider = browser_of("outsider")
     own = outsider.post("/surveys/new/", {"name": "Mine"}).url.split("/")[2]
     assert "Nothing to compare" in outsider.get(f"/surveys/{own}/runs/compare/?run={run.pk}").text

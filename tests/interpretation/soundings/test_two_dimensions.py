@@ -57,8 +57,7 @@ def test_the_analysis_hands_its_advice_to_the_form(line, editor, browser_of, api
     run = api.post(f"/api/v1/surveys/{line.survey_id}/runs/", body, format="json").data["id"]
     work()
     assert (
-        api.get(f"/api/v1/runs/{run}/").data["result"]["strike"]
-        == page.context["analysis"]["strike"]
+        api.get(f"/api/v1/runs/{run}/").data["result"]["strike"] == page.context["analysis"].strike
     )
     every_figure_saves(editor, f"/runs/{run}/")
 
@@ -125,7 +124,7 @@ def test_an_inversion_is_shown_drawn_over_and_reproduced(line, editor, api, user
 
     def conductor():
         painted = Backdrop(run=run).stitched(line).painted
-        return min(painted, key=lambda each: each[1].earth.resistivity.min())[0].distance
+        return min(painted, key=lambda pair: pair[1].earth.resistivity.min())[0].distance
 
     assert 1500 < conductor() < 2400
     profiles.save(line, users["editor"], {"reversed": True})
