@@ -45,7 +45,7 @@ def violations(site, *options):
         subprocess.run([*common, *stage], cwd=site.folder, capture_output=True, text=True)
         for stage in stages
     ]
-    reports = [each.stdout + each.stderr for each in ended if each.returncode]
+    reports = [process.stdout + process.stderr for process in ended if process.returncode]
     return reports, sum(
-        int(n) for each in ended for n in re.findall(r"(\d+) generated", each.stdout)
+        int(n) for process in ended for n in re.findall(r"(\d+) generated", process.stdout)
     )

@@ -54,7 +54,7 @@ def two_conductors_on_a_grid(period, count, spacing):
     )
     return [
         {"method": "mt", "station": f"G{n}", "position": {"northing": x, "easting": y}}
-        | {"columns": {name: each[n].tolist() for name, each in found.items()}}
+        | {"columns": {name: values[n].tolist() for name, values in found.items()}}
         for n, (x, y) in enumerate(places.tolist())
     ]
 
@@ -67,7 +67,7 @@ def signs_of_the_graben(result, period):
     places = np.add(result["x"], 1j * np.array(result["y"]))
     turned = places * np.exp(-0.25j * np.pi)
     inside = (abs(turned.real) < 1500) & (abs(turned.imag) < 250)
-    arrows = {name: np.array(each)[0] @ [1, 1j] for name, each in period["arrows"].items()}
+    arrows = {name: np.array(values)[0] @ [1, 1j] for name, values in period["arrows"].items()}
     away = turned - np.clip(turned.real, -1250, 1250)
     away, galvanic = away / (abs(away) + 250) ** 2, arrows["galvanic"] * np.exp(-0.25j * np.pi)
     found = {mode: -np.corrcoef(np.log(period["rho"][mode]), inside)[0, 1] for mode in ("te", "tm")}
@@ -76,4 +76,4 @@ def signs_of_the_graben(result, period):
     )
     found["strike"] = np.angle(-(arrows["wiese"] ** 2).sum(), deg=True) / 2
     found["q over p"] = np.linalg.norm(arrows["q"]) / np.linalg.norm(arrows["p"])
-    return {name: round(float(each), 2) for name, each in found.items()}
+    return {name: round(float(values), 2) for name, values in found.items()}

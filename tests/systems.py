@@ -33,5 +33,5 @@ POLARISABLE = {"chargeability": [0, 0.5, 0], "tau": [0, 5e-3, 0], "c": [0, 0.6, 
 
 def table_of(*datasets):
     """Return datasets of one method as the CSV text that an export gives."""
-    (rows,) = by_method([from_document(each) for each in datasets]).values()
+    (rows,) = by_method([from_document(dataset) for dataset in datasets]).values()
     return "\n".join(",".join("" if cell != cell else str(cell) for cell in row) for row in rows)

@@ -25,7 +25,7 @@ def test_read_prints_datasets_that_a_job_takes(folder, capsys):
     assert {"frequency", "rho_xy", "phase_xy", "rho_yx", "phase_yx"} <= mt["columns"].keys()
     (folder / "job.json").write_text(json.dumps({"kind": "invert-1d", "datasets": datasets}))
     assert main(["compute", str(folder / "job.json")]) == 0
-    assert [each["station"] for each in json.loads(capsys.readouterr().out)["stations"]] == [
+    assert [entry["station"] for entry in json.loads(capsys.readouterr().out)["stations"]] == [
         "T1",
         "M1",
     ]

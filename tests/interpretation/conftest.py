@@ -117,8 +117,8 @@ def records(
         "invitation": invitation.split("/")[2:3],
         "view": view.split("/")[2:3],
         **{
-            f"{each._meta.model_name} as xyz": [each.pk, "xyz"]
-            for each in (survey, profile, station, section)
+            f"{record._meta.model_name} as xyz": [record.pk, "xyz"]
+            for record in (survey, profile, station, section)
         },
         "preset": users["owner"].presets.create(name="Own", options={"ramp": 1e-6}),
         "mapping": users["owner"].mappings.create(key="k", method="dc", headings=["AB/2", "Rho"]),

@@ -34,7 +34,7 @@ def order_of(profile):
 
 
 def revisions_of(section):
-    return [(each.number, each.note) for each in section.revisions.order_by("number")]
+    return [(revision.number, revision.note) for revision in section.revisions.order_by("number")]
 
 
 def run_by(browser, address, fields=()):

@@ -19,7 +19,7 @@ UPLOADS = (
     "api:survey-imports",
     "api:survey-archives",
     "api:section-polygons",
-    *(f"api:survey-{each}" for each in ("add-recordings", "add-layer", "analyses", "ages")),
+    *(f"api:survey-{route}" for route in ("add-recordings", "add-layer", "analyses", "ages")),
 )
 
 # By route: the record in its address, and what each method needs.

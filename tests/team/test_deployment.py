@@ -70,7 +70,7 @@ def test_logs_are_json_and_hold_no_secret(team):
     output = team.web.output + team.workers[0].output
     lines = [json.loads(line) for line in output.splitlines()]
     assert any(
-        each.get("route") == "api:run-detail" and each["user"] == "partner" for each in lines
+        line.get("route") == "api:run-detail" and line["user"] == "partner" for line in lines
     )
     secrets = (team.token, "secret-of-a-link", team.redis.password, team.postgresql.password)
     assert not any(secret in output for secret in secrets)

@@ -21,7 +21,7 @@ HALF_WRITTEN = """
 
 
 def stations_of(run):
-    return [each["station"] for each in run["result"]["stations"]]
+    return [entry["station"] for entry in run["result"]["stations"]]
 
 
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault.__name__)

@@ -63,7 +63,7 @@ def tem(name, seed):
         "delay": -2e-6,
         "calibration": 1.25,
         "dead_time": 8e-6,
-        "gate_width": tuple(float(f"{each:.3g}") for each in time / 10),
+        "gate_width": tuple(float(f"{time_value:.3g}") for time_value in time / 10),
         "low_pass": [{"cutoff": 3e5, "order": 2}],
         "base_frequency": 25,
     }
@@ -153,8 +153,8 @@ def test_tables(make, workbook, name, seed):
             np.testing.assert_allclose(back.time, original.time)
             np.testing.assert_allclose(
                 *(
-                    each.apparent_resistivity(each.time, each.columns["voltage"])
-                    for each in (back, original)
+                    sounding.apparent_resistivity(sounding.time, sounding.columns["voltage"])
+                    for sounding in (back, original)
                 )
             )
             assert (back.station, back.system.receiver) == (

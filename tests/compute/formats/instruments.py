@@ -23,12 +23,12 @@ def emtf_xml(sign="+", unit="[mV/km]/[nT]", factor=1.0):
     for index, frequency in enumerate(FREQUENCY):
         values = "".join(
             f'<value output="E{name[0]}" '
-            f'input="H{name[1]}">{pair(factor * turn(each[index]))}</value>\n'
-            for name, each in ELEMENTS.items()
+            f'input="H{name[1]}">{pair(factor * turn(value[index]))}</value>\n'
+            for name, value in ELEMENTS.items()
         )
         tipper = "".join(
-            f'<value name="T{axis}">{pair(turn(each))}</value>\n'
-            for axis, each in zip("xy", TIPPER, strict=True)
+            f'<value name="T{axis}">{pair(turn(value))}</value>\n'
+            for axis, value in zip("xy", TIPPER, strict=True)
         )
         periods += (
             f'<Period value="{1 / frequency}" units="secs">\n<Z units="{unit}">\n{values}</Z>\n'
@@ -55,11 +55,11 @@ def j_file(label="field", factor=1.0, resistivities=True):
         text += "-999. -999. -999. -999. -999.\n"
     for axis, value in zip("XY", TIPPER, strict=True):
         text += f"TZ{axis}\n4\n" + "".join(
-            f"{1 / each} {pair(value)} 0.01 1\n" for each in FREQUENCY
+            f"{1 / hertz} {pair(value)} 0.01 1\n" for hertz in FREQUENCY
         )
     if resistivities:
         text += "RXY\n4\n" + "".join(
-            f"{1 / each} 90.4 41.2 92 88 42 40 1 1\n" for each in FREQUENCY
+            f"{1 / hertz} 90.4 41.2 92 88 42 40 1 1\n" for hertz in FREQUENCY
         )
     return text
 

@@ -99,7 +99,7 @@ def test_a_zip_writes_nothing_whatever_its_names(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", [name for name in CORPUS if name != "Zips"])
 def test_every_format_reads_alike_from_windows(name):
-    for text in (each for each in CORPUS[name]() if isinstance(each, str)):
+    for text in (content for content in CORPUS[name]() if isinstance(content, str)):
         saved = f"{text}\n\n".replace("\n", "\r\n").encode("utf-16")
         assert read(saved, voltage_unit="mV").describe() == read(text, voltage_unit="mV").describe()
 
@@ -114,7 +114,9 @@ def test_text_in_another_code_page_is_flagged_until_it_is_named():
 @pytest.mark.parametrize("name", CORPUS)
 def test_damage_is_read_or_refused_but_never_crashes(name):
     generator, refused = random.Random(name), 0
-    contents = [each.encode() if isinstance(each, str) else each for each in CORPUS[name]()]
+    contents = [
+        content.encode() if isinstance(content, str) else content for content in CORPUS[name]()
+    ]
     for _ in range(60):
         try:
             use(damaged(generator.choice(contents), generator))

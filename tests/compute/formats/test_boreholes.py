@@ -19,7 +19,7 @@ def first_interval(batch):
 )
 def test_ags(name, count, strata):
     found = holes(read_shared(f"borehole/ags4/{name}*"))
-    assert (len(found), sum(len(each.intervals) for each in found)) == (count, strata)
+    assert (len(found), sum(len(interval.intervals) for interval in found)) == (count, strata)
 
 
 def test_las_with_null_and_unphysical_values():

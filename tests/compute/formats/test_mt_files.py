@@ -33,7 +33,7 @@ def test_every_format_gives_the_same_tensor(name):
     np.testing.assert_allclose(sounding.tipper()[0], [TIPPER] * 4, rtol=1e-5)
     assert set(sounding.frame) == {12}
     assert batch.positions["M1"].known() == {"latitude": 50.5, "longitude": 7.25}
-    assert any("labelled" in each for each in batch.warnings) == (name == "j mislabelled")
+    assert any("labelled" in words for words in batch.warnings) == (name == "j mislabelled")
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,7 @@ def test_a_tipper_alone():
 
 def test_a_csamt_line_with_its_stations():
     batch = read_shared("mt/csamt-zonge-L14/*", crs=32649)
-    assert [len(each.sounding) for each in batch.soundings] == [40] * 58
+    assert [len(entry.sounding) for entry in batch.soundings] == [40] * 58
     first = batch.soundings[0].sounding.columns
     assert [first[name][0] for name in FIRST_ROW[:3]] == pytest.approx(
         [9600, 5934, np.degrees(-0.1874)]
@@ -78,7 +78,7 @@ def test_a_csamt_line_with_its_stations():
 
 def test_both_curves_of_a_file_in_the_other_convention_change_sign():
     sounding = only(read_shared("mt/j-z-avg/tf_jfile.j"))
-    assert [sounding.curve(each).phase[0] for each in ("xy", "yx")] == pytest.approx(
+    assert [sounding.curve(component).phase[0] for component in ("xy", "yx")] == pytest.approx(
         [47.9, 57.5], abs=0.1
     )
 

@@ -52,7 +52,7 @@ def test_skipped_times_are_gaps_and_units_are_converted():
 
 
 def test_moments_text_and_a_row_of_units_are_understood():
-    rows = [[f"2024-05-01T10:00:{n:02}", *each[:3], "fine"] for n, each in enumerate(VALUES)]
+    rows = [[f"2024-05-01T10:00:{n:02}", *row[:3], "fine"] for n, row in enumerate(VALUES)]
     rows[0][1] = "#DIV/0!"
     record = read_record(
         "a", text("Date,Bx,By,Ex,State\n,pT,nT,mV/km,[]\n", ",", rows).encode(), {}

@@ -51,9 +51,9 @@ def test_lotem_takes_its_units_and_its_wire_from_the_file_or_the_options(
 
 def test_left_of_the_wire_a_negative_transient_is_right():
     text = "Time (ms),dBz/dt (nV/Am2)\n" + GATES.replace(",", ",-")
-    left, right = (read(text, **WIRE | {"wire_across": each}) for each in (-4000, 4000))
+    left, right = (read(text, **WIRE | {"wire_across": value}) for value in (-4000, 4000))
     assert only(left).columns["voltage"][0] < 0 < only(right).columns["voltage"][0]
-    assert any("negated" in each for each in right.assumed)
+    assert any("negated" in words for words in right.assumed)
 
 
 @pytest.mark.parametrize(

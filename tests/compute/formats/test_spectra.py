@@ -13,18 +13,23 @@ def at(spectrum, frequency):
 
 def test_bisip_rocks():
     batch = read_shared("sip/bisip-rocks/*.dat")
-    found = {each.sounding.station: each.sounding for each in batch.soundings}
+    found = {entry.sounding.station: entry.sounding for entry in batch.soundings}
     assert len(found) == 6
     for spectrum in found.values():
         assert len(spectrum.frequency) == 20
         assert np.sort(spectrum.frequency)[[0, -1]] == pytest.approx([0.011444, 6000])
     assert at(found["SIP-K389175"], 6000) == pytest.approx([32537.55, -117.36], abs=0.01)
-    assert any("The phase has no unit; read as mrad" in each for each in batch.assumed)
+    assert any("The phase has no unit; read as mrad" in words for words in batch.assumed)
 
 
 def test_sip_fuchs():
-    found = {each.sounding.station: each.sounding for each in read_shared("sip/fuchs*/*").soundings}
-    assert len(found) == 8 and {int(each.usable.sum()) for each in found.values()} == {21, 22}
+    found = {
+        entry.sounding.station: entry.sounding for entry in read_shared("sip/fuchs*/*").soundings
+    }
+    assert len(found) == 8 and {int(sounding.usable.sum()) for sounding in found.values()} == {
+        21,
+        22,
+    }
     assert at(found["group3WA_ore"], 2e4) == pytest.approx([6.480282, -55.5692])
 
 
@@ -55,7 +60,7 @@ def test_options_overrule_and_a_contradiction_is_named():
 def test_a_workbook_with_a_sheet_for_each_sample():
     rows = [["f (kHz)", "Real (ohm m)", "Imaginary (ohm m)"], [1.5, 400, -3], [3, 399.5, -2]]
     batch = read({"lab.xlsx": workbook(A=rows, B=rows[:2])})
-    assert [each.sounding.station for each in batch.soundings] == ["A", "B"]
+    assert [entry.sounding.station for entry in batch.soundings] == ["A", "B"]
     assert at(batch.soundings[0].sounding, 1500) == pytest.approx([400.01125, -7.49986])
 
 

@@ -60,7 +60,7 @@ DC_TABLES = {
 def test_a_schlumberger_sounding_however_it_is_laid_out(layout):
     batch = read(DC_TABLES[layout])
     assert_columns(only(batch), ab2=AB2, mn2=MN2, rho=RHO)
-    assert not any("follows from" in each for each in batch.warnings)
+    assert not any("follows from" in words for words in batch.warnings)
 
 
 def test_wenner_and_dipole_dipole():
@@ -110,14 +110,14 @@ def test_soundings_without_names_are_parted_by_their_spacings_or_places():
     batch = read(lines("X (m),AB/2,Rho", [0, 0, 50, 50], [1, 2, 3, 4], [9, 8, 7, 6]))
     assert [place.distance for place in batch.positions.values()] == [0, 50]
     shorter = named(read(lines("AB/2,S1,S2", AB2, RHO, [*RHO[:3], "", ""])))
-    assert [len(each) for each in shorter.values()] == [5, 3]
+    assert [len(inner) for inner in shorter.values()] == [5, 3]
 
 
 def test_field_sheets_give_their_known_answers():
     batch = read_shared("ves/*/*")
     first = {
-        name[-7:]: (len(each), *(each.columns[key][0] for key in ("ab2", "mn2", "rho")))
-        for name, each in named(batch).items()
+        name[-7:]: (len(sounding), *(sounding.columns[key][0] for key in ("ab2", "mn2", "rho")))
+        for name, sounding in named(batch).items()
     }
     assert [first[f"tions_{n}"][0] for n in "1234"] == [26, 29, 26, 28]
     assert first["tions_1"][1:] == (5, 1, 1400.55)
@@ -167,7 +167,7 @@ def test_mt_readings_however_they_are_laid_out(layout):
 def test_mt_errors_and_dummies():
     batch = read("Station,f,Rho,Err (%),Phase,Err\nA,10,50,4,45,1.5\nA,1,-999,4,-999,1\n")
     assert_columns(only(batch), rho_xy_error=[2, np.nan], phase_xy_error=[1.5, np.nan])
-    assert any("-999 marks a missing value" in each for each in batch.assumed)
+    assert any("-999 marks a missing value" in words for words in batch.assumed)
 
 
 def test_the_method_is_said_where_headings_suit_two():

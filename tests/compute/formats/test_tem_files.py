@@ -118,7 +118,7 @@ def test_walktem_moments():
     ],
 )
 def test_loose_usf_reads_alike(change):
-    clean, loose = (only(read(each(samples.usf("V")))) for each in (str, change))
+    clean, loose = (only(read(edit(samples.usf("V")))) for edit in (str, change))
     np.testing.assert_allclose(loose.columns["voltage"], clean.columns["voltage"])
     assert loose.system == clean.system
 
@@ -134,7 +134,7 @@ def test_usf_errors_in_percent_and_a_current_from_the_options():
 
 def test_usf_of_a_dc_sounding():
     text = "//USF\n/ARRAY: SCHLUMBERGER\nINDEX, SPACING, RESISTIVITY, MN\n1, 3.0, 50.0, 1.0\n"
-    assert {name: each[0] for name, each in only(read(text)).columns.items()} == {
+    assert {name: inner[0] for name, inner in only(read(text)).columns.items()} == {
         "ab2": 3,
         "mn2": 0.5,
         "rho": 50,
@@ -159,7 +159,7 @@ def test_temavg_old_and_new(sample):
 
 def test_temavg_lines_that_share_their_station_numbers():
     batch = read_shared("tem/zonge-temavg-jiangsu/*")
-    assert [len(each.sounding) for each in batch.soundings] == [25] * 102
+    assert [len(entry.sounding) for entry in batch.soundings] == [25] * 102
     first = batch.soundings[0].sounding
     assert (first.station, first.system.ramp) == ("TEM100 100", pytest.approx(450e-6))
     assert resistivity_at(first, 3.9104e-3) == pytest.approx(100.2, abs=0.1)

@@ -80,7 +80,7 @@ def test_a_thin_conductor_is_known_by_its_conductance_alone():
     )
     weakest = np.array(station["eigenparameters"][-1]["weights"])
     assert weakest[[1, 4]] == pytest.approx([0.707, 0.707], abs=0.05)
-    thin, thick = (each["model"] for each in station["limit_models"])
+    thin, thick = (candidate["model"] for candidate in station["limit_models"])
     assert thick["thickness"][1] > 2 * thin["thickness"][1]
     for model in (thin, thick, *station["equivalent_models"]):
         assert model["thickness"][1] / model["resistivity"][1] == pytest.approx(1, rel=0.25)
@@ -95,7 +95,7 @@ def test_the_bands_hold_the_truth_and_the_interfaces_stand_out():
     truth = np.array(EARTH[0])[np.searchsorted([20, 50], depth)]
     assert np.mean((np.array(band["low"]) <= truth) & (truth <= band["high"])) > 0.7
     probability = np.array(station["interface_probability"])
-    assert [probability[abs(depth - each) < 5].sum() for each in (20, 50)] == pytest.approx(
+    assert [probability[abs(depth - value) < 5].sum() for value in (20, 50)] == pytest.approx(
         [1, 1], abs=0.1
     )
     assert station["converged"] and len(station["minima"]) == 1
@@ -105,7 +105,7 @@ def test_separate_minima_are_found():
     """Three layers cannot hold two conductors, and may settle on either."""
     earth = ([100, 40, 100, 40, 100], [2, 2, 60, 60])
     station = appraised(synthetic(earth, SYSTEMS["dc"], 0.06), layers=3, samples=2000, target_rms=5)
-    tops = sorted(each["model"]["thickness"][0] for each in station["minima"])
+    tops = sorted(candidate["model"]["thickness"][0] for candidate in station["minima"])
     assert tops[-1] > 5 * tops[0]
 
 

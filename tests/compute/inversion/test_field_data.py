@@ -22,7 +22,7 @@ def test_tzibana_fits_as_well_as_published_and_shows_the_lake():
         water.append(np.exp(np.log(ours.resistivity_at(np.linspace(0, 0.7, 20) * floor)).mean()))
         sediment.append(ours.resistivity_at(floor + np.arange(20.0)).min())
     assert np.median(water) == pytest.approx(25, rel=0.12)
-    assert sum(each < 10 for each in sediment) >= 9
+    assert sum(value < 10 for value in sediment) >= 9
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ def inverted(datasets, **settings):
 
 
 def depth_error(result, depths):
-    found = [each["model"]["thickness"][0] for each in result["stations"]]
+    found = [entry["model"]["thickness"][0] for entry in result["stations"]]
     return np.sqrt(np.mean((np.array(found) - depths) ** 2))
 
 
@@ -48,7 +48,7 @@ def test_neighbours_on_a_line_on_a_grid_and_at_one_place():
         [2, 3],
     ]
     assert len(pairs_of(*((x, y) for x in range(4) for y in range(3)))) == 3 * 3 + 4 * 2
-    assert {each for pair in pairs_of((0, 0), (5, 0), (5, 0), (9, 0), (9, 0)) for each in pair} == {
+    assert {key for pair in pairs_of((0, 0), (5, 0), (5, 0), (9, 0), (9, 0)) for key in pair} == {
         *range(5)
     }
     assert pairs_of((1, 1), (1, 1)) == [[0, 1]]
@@ -60,7 +60,7 @@ def test_neighbours_on_a_line_on_a_grid_and_at_one_place():
 def test_neighbours_steady_a_boundary(along, gain):
     depths = np.linspace(7, 10, 24)
     alone, tied = (
-        inverted(line(depths), style="layered", layers=2, along=each) for each in ("alone", along)
+        inverted(line(depths), style="layered", layers=2, along=mode) for mode in ("alone", along)
     )
     assert depth_error(tied, depths) < gain * depth_error(alone, depths)
     assert (tied["stations"][5]["prior_share"]["thickness"][0] > 0.03) == (along != "walk")
@@ -79,7 +79,7 @@ def test_a_level_boundary_under_hills_is_tied_by_elevation(style):
             "layers": 2 if style == "layered" else 20,
         }
         return np.median(
-            [each["rms"] for each in inverted(datasets, style=style, **settings)["stations"]]
+            [entry["rms"] for entry in inverted(datasets, style=style, **settings)["stations"]]
         )
 
     assert misfit("elevation") < 1.1 and misfit("depth") > 1.3
@@ -90,12 +90,15 @@ def test_smooth_ties_bring_a_section_closer_to_the_truth():
 
     def error(along):
         models = [
-            LayeredModel(**each["model"]).earth
-            for each in inverted(datasets, along=along)["stations"]
+            LayeredModel(**entry["model"]).earth
+            for entry in inverted(datasets, along=along)["stations"]
         ]
         return np.sqrt(
             np.mean(
-                np.log([each.resistivity_at(depth) / [30, 30, 250, 250] for each in models]) ** 2
+                np.log(
+                    [candidate.resistivity_at(depth) / [30, 30, 250, 250] for candidate in models]
+                )
+                ** 2
             )
         )
 
@@ -106,7 +109,7 @@ def test_a_walk_gets_across_a_fault_and_past_an_empty_station():
     datasets = line([8] * 3 + [150] * 3, SYSTEMS["mt"], noise=0.02)
     datasets[1]["masks"] = {channel: ["bad"] * 22 for channel in ("xy", "yx")}
     result = inverted(datasets, style="layered", along="walk", control_station="s0")
-    assert [each["station"] for each in result["failed"]] == ["S1"]
+    assert [failure["station"] for failure in result["failed"]] == ["S1"]
     assert depth_error(result, [8, 8, 150, 150, 150]) < 8
     with pytest.raises(compute.InputError, match='control station "S9"'):
         inverted(datasets, style="layered", along="walk", control_station="S9")
@@ -117,10 +120,10 @@ def test_neighbours_lend_only_what_they_know():
     earth = ([20, 3000, 10], [20, 30])
     datasets = [synthetic(earth, SYSTEMS["tem"], seed=n, station=str(n)) for n in range(7)]
     alone, tied = (
-        inverted(datasets, style="layered", layers=3, along=each, lateral_change=0.01)["stations"][
+        inverted(datasets, style="layered", layers=3, along=mode, lateral_change=0.01)["stations"][
             3
         ]
-        for each in ("alone", "constrained")
+        for mode in ("alone", "constrained")
     )
 
     def spread(station, layer):

@@ -28,7 +28,9 @@ def shifted(dataset, factor):
 
 
 def solved(station, name):
-    return [each["value"] for each in station["adjustments"] if each["name"] == name]
+    return [
+        adjustment["value"] for adjustment in station["adjustments"] if adjustment["name"] == name
+    ]
 
 
 def earth_of(station):
@@ -105,7 +107,8 @@ def test_weights_move_the_misfit_between_methods():
         synthetic(([100, 30, 300], [20, 30]), SYSTEMS["dc"]),
     )
     light, heavy = (
-        invert(*datasets, style="layered", layers=3, weight_dc=each)["misfits"] for each in (0.2, 5)
+        invert(*datasets, style="layered", layers=3, weight_dc=value)["misfits"]
+        for value in (0.2, 5)
     )
     assert light["tem"] < heavy["tem"] and light["dc"] > heavy["dc"]
     assert list(invert(*datasets, weight_dc=0)["misfits"]) == ["tem"]
@@ -169,8 +172,8 @@ def test_azimuths_are_pooled_or_taken_apart():
     }
     dataset = {"method": "mt", "columns": columns | {"azimuth": [0] * 8 + [90] * 8}}
     found = [
-        invert(dataset, style="layered", layers=1, azimuth=each)["model"]["resistivity"][0]
-        for each in (182, 90, None)
+        invert(dataset, style="layered", layers=1, azimuth=value)["model"]["resistivity"][0]
+        for value in (182, 90, None)
     ]
     assert found == pytest.approx([50, 200, 100], rel=0.04)
     with pytest.raises(InputError, match="Only 0 of its values"):
@@ -181,7 +184,7 @@ def test_a_robust_misfit_ignores_wild_readings():
     spikes = np.where(np.isin(np.arange(22), [4, 11, 17]), 2.2, 1.0)
     dataset = scaled(synthetic(EARTH, SYSTEMS["dc"], 0.02), spikes, "rho", "error")
     settings = {"style": "layered", "layers": 3, "error_floor": 0.02}
-    robust, plain = (invert(dataset, robust=each, **settings) for each in (True, False))
+    robust, plain = (invert(dataset, robust=switch, **settings) for switch in (True, False))
     assert robust["model"]["resistivity"][0] == pytest.approx(100, rel=0.03) and robust["rms"] < 1.2
     assert plain["model"]["resistivity"][0] > 105 and "takes 3 of the values" in robust["notes"][-1]
 

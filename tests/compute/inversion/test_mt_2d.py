@@ -33,14 +33,14 @@ def invert(datasets, **settings):
 
 
 def posed(datasets, **settings):
-    return prepare(SectionSettings(**settings), [from_document(each) for each in datasets])
+    return prepare(SectionSettings(**settings), [from_document(dataset) for dataset in datasets])
 
 
 def without(datasets, *words):
     def kept(columns):
-        return {name: each for name, each in columns.items() if not any(w in name for w in words)}
+        return {name: inner for name, inner in columns.items() if not any(w in name for w in words)}
 
-    return [each | {"columns": kept(each["columns"])} for each in datasets]
+    return [dataset | {"columns": kept(dataset["columns"])} for dataset in datasets]
 
 
 def test_the_jacobian_and_the_gradient_against_differences(oblique):
@@ -97,7 +97,7 @@ def test_more_data_than_cells_are_solved_in_the_space_of_the_model():
 
 def test_a_static_shift_is_solved_for():
     datasets = lines.line(frequency=np.geomspace(300, 1, 6))
-    datasets[1]["columns"]["rho_xy"] = [3 * each for each in datasets[1]["columns"]["rho_xy"]]
+    datasets[1]["columns"]["rho_xy"] = [3 * value for value in datasets[1]["columns"]["rho_xy"]]
     result = invert(datasets, strike=0)
     assert result["target_reached"]
     assert result["stations"][1]["shift"]["te"] == pytest.approx(3, rel=0.15)
@@ -113,7 +113,10 @@ def test_locking_the_block_away_spoils_the_fit_above_it(oblique, plain):
 
 def test_a_tear_sharpens_the_top_of_the_block(oblique, plain):
     torn = invert(oblique, tears=[[[0, -250], [4000, -250]]])
-    steps = [resistivity_at(each, 0, 190) / resistivity_at(each, 0, 320) for each in (plain, torn)]
+    steps = [
+        resistivity_at(outcome, 0, 190) / resistivity_at(outcome, 0, 320)
+        for outcome in (plain, torn)
+    ]
     assert torn["target_reached"] and steps[1] > 2 * steps[0]
 
 
@@ -128,8 +131,8 @@ def test_a_run_continues_where_it_was_and_a_prior_shows_at_depth(oblique, plain)
 def test_an_l_curve_trades_misfit_for_roughness(oblique):
     result = invert(oblique, l_curve=4, columns=2)
     points = result["l_curve"]
-    assert np.all(np.diff([each["rms"] for each in points]) < 0)
-    assert np.all(np.diff([each["roughness"] for each in points]) > 0)
+    assert np.all(np.diff([point["rms"] for point in points]) < 0)
+    assert np.all(np.diff([point["roughness"] for point in points]) > 0)
     assert result["section"] == points[result["chosen"]]["section"]
 
 
@@ -157,8 +160,8 @@ def test_stations_with_frequencies_of_their_own_share_a_few():
         datasets.append(more[0] | {"station": str(step)})
     readings = posed(datasets, tipper="ignore").problem.readings
     assert len(np.unique(readings.frequency)) <= 14 and len(readings) >= 6 * 11
-    for each in np.unique(readings.frequency):
-        assert np.ptp(readings.value[readings.frequency == each].real) < 0.003
+    for hertz in np.unique(readings.frequency):
+        assert np.ptp(readings.value[readings.frequency == hertz].real) < 0.003
 
 
 def test_scalar_readings_take_the_nearer_mode_unless_told():
@@ -199,7 +202,7 @@ def test_stations_need_places(oblique):
     with pytest.raises(InputError, match="L00 has no position"):
         invert([oblique[0] | {"position": None}, *oblique[1:]])
     with pytest.raises(InputError, match="two places"):
-        invert([each | {"position": {"distance": 5}} for each in oblique])
+        invert([dataset | {"position": {"distance": 5}} for dataset in oblique])
 
 
 def test_a_line_too_long_for_a_jacobian_goes_to_nlcg():

@@ -83,7 +83,7 @@ def test_the_corner_finds_the_noise_level_without_being_told():
 
 
 def test_the_error_floor_follows_the_scatter():
-    floors = [invert(tem_dataset(noise=each))["data"][0]["error_floor"] for each in (0.005, 0.05)]
+    floors = [invert(tem_dataset(noise=value))["data"][0]["error_floor"] for value in (0.005, 0.05)]
     assert floors[0] <= 0.01 and 0.03 <= floors[1] <= 0.1
 
 
@@ -98,7 +98,7 @@ def test_segments_of_a_station_share_one_model():
     early = tem_dataset(time=np.geomspace(5e-6, 1e-4, 12), ramp=2e-6)
     late = tem_dataset(time=np.geomspace(8e-5, 5e-3, 16), ramp=6e-5, base_frequency=25, seed=2)
     station = invert(early, late, error_floor=0.03)
-    assert [len(each["axis"]) for each in station["data"]] == [12, 16]
+    assert [len(curve["axis"]) for curve in station["data"]] == [12, 16]
     assert station["target_reached"]
     alone = invert(early, error_floor=0.03)
     assert station["depth_of_investigation"] > 2 * alone["depth_of_investigation"]

@@ -34,8 +34,9 @@ def soundings():
 def tensors():
     found = lines.line(loops.FAULT, STATIONS, (3000, 300), noise=0.02)
     return [
-        each | {"station": f"T{n:02}", "position": each["position"] | {"distance": STATIONS[n]}}
-        for n, each in enumerate(found)
+        dataset
+        | {"station": f"T{n:02}", "position": dataset["position"] | {"distance": STATIONS[n]}}
+        for n, dataset in enumerate(found)
     ]
 
 
@@ -60,7 +61,7 @@ def test_the_true_section_fits_both_methods_and_a_changed_depth_does_not(soundin
 def test_a_fit_finds_the_resistivities_again(soundings):
     drawn = {"resistivity": [30], "bodies": [loops.FAULT["bodies"][0] | {"resistivity": 9}]}
     result = run("fit-section", soundings, model=drawn, error_floor=0.02, fineness=0.6)
-    found = [each["drawn"] * each["factor"] for each in result["resistivities"]]
+    found = [feature["drawn"] * feature["factor"] for feature in result["resistivities"]]
     assert (
         found == pytest.approx([4, 60], rel=0.08)
         and result["history"][0] > 10 > 1.3 > result["rms"]
@@ -135,7 +136,7 @@ def test_tem_and_mt_are_inverted_together(soundings, tensors):
 def test_a_3d_model_is_compared_in_the_frame_of_north():
     tensors = lines.line(stations=np.array([-900.0, 300]), frequency=(3,), strike=30, noise=0)
     placed = {"model": lines.BLOCK, "origin": [0, 0], "fineness": 0.7}
-    right, wrong = (run("test-volume", tensors, azimuth=each, **placed) for each in (120, 170))
+    right, wrong = (run("test-volume", tensors, azimuth=value, **placed) for value in (120, 170))
     assert right["rms"] < 0.5 and wrong["rms"] > 2 and len(right["misfits"]) == 4
 
 
@@ -145,17 +146,19 @@ def test_the_usual_dip_correction_is_what_a_study_finds():
     low, likely, high = DEFAULT_CORRECTION.true(case["apparent"])
     assert case["apparent"] < 30 and likely == pytest.approx(45, abs=3) and low < likely < high
     assert (
-        max(each["misfit"] for each in case["stations"]) < 0.02
+        max(entry["misfit"] for entry in case["stations"]) < 0.02
         and DEFAULT_CORRECTION.true(34)[1] == np.inf
     )
 
 
 def resistivity_at(features, distance, elevation):
     bodies = [
-        earths.feature_to_body(each, ROCKS, GROUND)
-        for each in earths.stacking_order(features, ROCKS)
+        earths.feature_to_body(feature, ROCKS, GROUND)
+        for feature in earths.stacking_order(features, ROCKS)
     ]
-    earth = SectionModel(resistivity=[1000], bodies=[each for each in bodies if each]).section
+    earth = SectionModel(
+        resistivity=[1000], bodies=[feature for feature in bodies if feature]
+    ).section
     depth = np.interp(distance, *GROUND.T) - elevation
     return (
         1

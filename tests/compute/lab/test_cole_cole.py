@@ -65,24 +65,27 @@ def test_random_spectra_are_fitted_to_their_noise(seed):
 def test_the_criterion_finds_the_number_of_terms(count, errors):
     terms = [(0.15, 3.0, 0.8), (0.15, 1e-2, 0.8), (0.15, 5e-5, 0.8)][:count]
     result = fit(spectrum(pelton(100, terms), errors=errors))
-    found = [list(each.values()) for each in result["terms"]]
+    found = [list(term.values()) for term in result["terms"]]
     np.testing.assert_allclose(found, terms, rtol=0.1)
     assert result["errors_estimated"] is not errors
 
 
 def test_sampling_agrees_with_the_linearisation_where_that_holds():
     dataset = spectrum(pelton(100, TWO_TERMS))
-    linear, sampled = (fit(dataset, terms=2, sampling=each) for each in (False, True))
-    widths = [[np.ptp(each["interval"]) for each in one["parameters"]] for one in (linear, sampled)]
+    linear, sampled = (fit(dataset, terms=2, sampling=switch) for switch in (False, True))
+    widths = [
+        [np.ptp(parameter["interval"]) for parameter in one["parameters"]]
+        for one in (linear, sampled)
+    ]
     np.testing.assert_allclose(*widths, rtol=0.15)
     np.testing.assert_allclose(linear["correlation"], sampled["correlation"], atol=0.15)
-    assert all(each["resolved"] for each in sampled["parameters"])
+    assert all(parameter["resolved"] for parameter in sampled["parameters"])
 
 
 @pytest.mark.parametrize("sampling", [False, True])
 def test_a_relaxation_outside_the_band_is_flagged(sampling):
     result = fit(spectrum(pelton(100, [(0.3, 2e-8, 0.5)])), terms=1, sampling=sampling)
-    resolved = {each["name"]: each["resolved"] for each in result["parameters"]}
+    resolved = {parameter["name"]: parameter["resolved"] for parameter in result["parameters"]}
     assert resolved["rho0"] and not resolved["m1"] and not resolved["tau1"]
 
 
@@ -97,7 +100,9 @@ def test_coupling_is_told_from_polarisation(time):
 def test_a_plain_resistor_gives_nothing_resolved_but_its_resistance():
     result = fit(spectrum(pelton(100, []) + 0 * FREQUENCY), sampling=True)
     assert result["rho0"] == pytest.approx(100, rel=0.005)
-    assert not next(each for each in result["parameters"] if each["name"] == "m1")["resolved"]
+    assert not next(parameter for parameter in result["parameters"] if parameter["name"] == "m1")[
+        "resolved"
+    ]
 
 
 def test_too_narrow_a_band_is_refused():

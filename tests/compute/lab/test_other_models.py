@@ -27,7 +27,7 @@ def test_the_series_model_is_that_of_its_paper(count):
         rho / (1 + tau * angular**n * (1 / np.tan(n * np.pi / 2) + 1j)) for rho, tau, n in elements
     )
     result = fit(spectrum(values, noise=0.2), "fit-series")
-    found = [(each["rho"], each["tau"], each["n"]) for each in result["elements"]]
+    found = [(element["rho"], element["tau"], element["n"]) for element in result["elements"]]
     np.testing.assert_allclose(found, elements, rtol=0.05)
 
 

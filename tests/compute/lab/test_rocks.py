@@ -59,7 +59,7 @@ def test_tables_of_rocks_are_read_in_their_own_units():
     )
     (rock,), assumed = read_rocks("a.csv", table.encode("utf-16"), ages=False)
     assert rock.analysis == {"SiO2": 71.5, "Fe2O3": 2.1, "Rb": 150, "U": 2.5}
-    assert all(each in " ".join(assumed) for each in ("in %: Fe2O3t", "detection", "Colour"))
+    assert all(words in " ".join(assumed) for words in ("in %: Fe2O3t", "detection", "Colour"))
     (dated,), _ = read_rocks(
         "b", b"Sample,K2O (%),40Ar* (nl/g),Error\nA,10.034,43.26,0.3", ages=True
     )
@@ -89,7 +89,11 @@ def test_pulses_give_the_permeability_and_its_pressure_fit():
         (30, 38, 3.9), rel=5e-3
     )
     with pytest.raises(compute.InputError, match=r"at 5 MPa.*less than 5 %"):
-        run("pulse-decay", readings=[each | {"difference": 1} for each in readings], **apparatus)
+        run(
+            "pulse-decay",
+            readings=[reading | {"difference": 1} for reading in readings],
+            **apparatus,
+        )
 
 
 def test_the_pressure_law_gives_the_urach_table():

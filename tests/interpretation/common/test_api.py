@@ -29,7 +29,7 @@ def test_files_in_section_out(api):
     assert run["result"]["stations"][0]["model"]["resistivity"] == pytest.approx([25, 5], rel=0.02)
     section = api.get(f"/api/v1/profiles/{run['profile']}/section/").json()["stations"]
     assert [column["model"] for column in section] == [
-        each["model"] for each in run["result"]["stations"]
+        entry["model"] for entry in run["result"]["stations"]
     ]
 
 

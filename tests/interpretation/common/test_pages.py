@@ -119,7 +119,9 @@ def test_a_name_stays_text_in_pages_figures_and_tables(
     for record in (survey, station, profile, run):
         response = editor.get(record.get_absolute_url())
         assert "<img src=x>" not in response.text
-        assert not any("<img" in str(each.plot) for each in response.context["figures"].values())
+        assert not any(
+            "<img" in str(figure.plot) for figure in response.context["figures"].values()
+        )
     assert table(editor, f"{profile.get_absolute_url()}?csv=section")[1][0] == f"'{MARKUP}"
 
 
@@ -155,10 +157,10 @@ def test_queries_do_not_grow_with_the_stations(editor, survey, station, profile,
     def counts():
         (run,) = starting.start_on(profile, users["editor"], "invert-1d", {}, None)
         work()
-        addresses = [each.get_absolute_url() for each in (survey, station, profile, run)]
+        addresses = [record.get_absolute_url() for record in (survey, station, profile, run)]
         for address in [
             *addresses,
-            *(f"/api/v1/{each}/" for each in ("stations", "datasets", "runs")),
+            *(f"/api/v1/{route}/" for route in ("stations", "datasets", "runs")),
         ]:
             with CaptureQueriesContext(connection) as queries:
                 assert editor.get(address).status_code == 200

@@ -76,7 +76,7 @@ BY_RULE = {
 def test_every_page_has_its_counterpart_in_the_api():
     routes = set(route_names(get_resolver()))
     named = {page: route for route, pages in PAGES_BY_ENDPOINT.items() for page in pages.split()}
-    for page in {each for each in routes if ":" not in each} - set(BROWSER_ONLY.split()):
+    for page in {route for route in routes if ":" not in route} - set(BROWSER_ONLY.split()):
         ruled = (
             m.expand(route) for rule, route in BY_RULE.items() if (m := re.fullmatch(rule, page))
         )

@@ -34,9 +34,7 @@ def test_a_token_to_read_changes_nothing(records, browser_of):
 def test_a_token_for_one_survey_reaches_no_other(records, users, browser_of):
     shared = members.save_survey(Survey(name="Shared"), users["owner"], {})
     partner = token_from(browser_of("owner"), surveys=[shared.pk], read_only="False")
-    assert [each["name"] for each in partner.get("/api/v1/surveys/").json()["results"]] == [
-        "Shared"
-    ]
+    assert [row["name"] for row in partner.get("/api/v1/surveys/").json()["results"]] == ["Shared"]
     for name in {*LISTED, "notification", "auditevent"} - {"membership", "activity"}:
         assert partner.get(reverse(f"api:{name}-list")).json()["count"] == 0, name
     for route, (subject, methods) in ROUTES.items():
@@ -103,7 +101,7 @@ def test_the_rate_is_limited_by_account(api_of, settings, monkeypatch):
     settings.API_REQUESTS_PER_MINUTE = 3
     monkeypatch.setattr("time.time", lambda: 6045.0)
     answers = [api_of("editor").get("/api/v1/surveys/") for _ in range(4)]
-    assert [each.status_code for each in answers] == [200, 200, 200, 429]
+    assert [answer.status_code for answer in answers] == [200, 200, 200, 429]
     assert answers[3]["Retry-After"] == "15" and set(answers[3].json()) == {"detail", "errors"}
     assert api_of("viewer").get("/api/v1/surveys/").status_code == 200
     monkeypatch.setattr("time.time", lambda: 6060.0)

@@ -54,7 +54,7 @@ def renumbered(content):
     files = members(content)
     rows = {
         model._meta.model_name: [
-            json.loads(each) for each in files.get(contents.member_name(model), b"").splitlines()
+            json.loads(line) for line in files.get(contents.member_name(model), b"").splitlines()
         ]
         for model in RECORDS
     }
@@ -70,14 +70,14 @@ def renumbered(content):
             "revisions": "revision",
         }.get(key, key)
         if key == "anchors":
-            return {rank["station"][int(each)]: at for each, at in value.items()}
+            return {rank["station"][int(key)]: at for key, at in value.items()}
         if isinstance(value, dict):
             return {
-                name: ranked(each, value["subject"] if name == "subject_id" else name)
-                for name, each in value.items()
+                name: ranked(inner, value["subject"] if name == "subject_id" else name)
+                for name, inner in value.items()
             }
         if isinstance(value, list):
-            return [ranked(each, key) for each in value]
+            return [ranked(inner, key) for inner in value]
         if key == "url":
             return re.sub(
                 r"/(\w+)s/(\d+)",
@@ -120,12 +120,14 @@ def test_nothing_is_lost(archive, api_of, browser_of):
     assert "Out of date" in browser.get(copy.stations.get(name="T1").get_absolute_url()).text
     assert "Model response" in browser.get(copy.stations.get(name="T2").get_absolute_url()).text
     assert "commenter (archived)" in browser.get(copy.threads.latest("pk").get_absolute_url()).text
-    assert all(browser.get(each.url).status_code == 200 for each in copy.activities.exclude(url=""))
+    assert all(
+        browser.get(activity.url).status_code == 200 for activity in copy.activities.exclude(url="")
+    )
 
 
 def test_an_archive_gives_nobody_access_and_speaks_for_nobody(archive, api_of):
     copy = Survey.objects.get(pk=open_as(api_of("outsider"), archive).json()["id"])
-    assert [str(each) for each in copy.memberships.all()] == ["outsider as owner"]
+    assert [str(membership) for membership in copy.memberships.all()] == ["outsider as owner"]
     author = User.objects.get(pk=copy.threads.latest("pk").comments.get().author_id)
     assert not (author.is_active or author.has_usable_password())
 

@@ -34,7 +34,10 @@ def test_tables_hold_everything_and_import_again(name, api, survey, run, borehol
     batch = read({f"all.{name}": content}, skip_unreadable=True)
     assert [found.sounding.station for found in batch.soundings] == ["Plug", "T1", "T2", "T3", "T4"]
     assert batch.positions["T3"].longitude == pytest.approx(7.003)
-    assert [each.description for each in batch.boreholes[0][0].intervals] == ["sand", "grey clay"]
+    assert [interval.description for interval in batch.boreholes[0][0].intervals] == [
+        "sand",
+        "grey clay",
+    ]
 
 
 def test_usf_and_edi_carry_the_present_names_and_places(api, survey, station, users):
@@ -51,7 +54,7 @@ def test_usf_and_edi_carry_the_present_names_and_places(api, survey, station, us
 def test_maps(api, survey, station, borehole, users):
     places.save(station, users["editor"], {"name": "<b>&</b>"})
     features = json.loads(export(api, survey, "geojson"))["features"]
-    assert [each["properties"]["kind"] for each in features] == [
+    assert [feature["properties"]["kind"] for feature in features] == [
         *["station"] * 4,
         "borehole",
         "profile",
@@ -78,7 +81,7 @@ def test_a_resistivity_section_as_points(api, profile, station, run):
         model["resistivity"][0],
     ]
     assert lines[0].startswith("X,Y,Z,Resistivity") and len(lines) == 1 + 4 * 30
-    assert [float(each) for each in lines[1].split(",")[:4]] == pytest.approx(expected, abs=0.01)
+    assert [float(cell) for cell in lines[1].split(",")[:4]] == pytest.approx(expected, abs=0.01)
 
 
 def test_a_drawn_section_opens_in_other_programs(api, run, borehole, section, station, tmp_path):
@@ -99,8 +102,8 @@ def test_a_drawn_section_opens_in_other_programs(api, run, borehole, section, st
 
 def test_what_cannot_be_written_says_why(api, browser_of, survey, profile):
     listed = {
-        each["name"]: each["lack"]
-        for each in api.get(f"/api/v1/profiles/{profile.pk}/formats/").json()
+        row["name"]: row["lack"]
+        for row in api.get(f"/api/v1/profiles/{profile.pk}/formats/").json()
     }
     assert (listed["usf"], listed["edi"], listed["dxf"]) == (
         "",

@@ -72,8 +72,8 @@ def test_field_boreholes_have_pages(folder, editor, api, empty_survey, users):
     assert empty_survey.boreholes.count() == 2
     for hole in empty_survey.boreholes.all():
         address = hole.get_absolute_url()
-        for each in (address, f"{address}edit/", f"{address}?csv=correlation"):
-            assert editor.get(each).status_code == 200
+        for page_address in (address, f"{address}edit/", f"{address}?csv=correlation"):
+            assert editor.get(page_address).status_code == 200
         assert api.get(f"/api/v1{address}").json()["logs"] == hole.logs
 
 

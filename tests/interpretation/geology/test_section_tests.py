@@ -40,8 +40,8 @@ def test_rivals_are_ranked_and_a_fit_is_saved(api, editor, section, profile, use
     )["id"]
     work()
     ranking = api.get(f"/api/v1/profiles/{profile.pk}/ranking/").json()
-    assert [each["section"] for each in ranking] == [rival.pk, section.pk]
-    assert all(each["current"] for each in ranking) and rival.host["resistivity"] == [100]
+    assert [row["section"] for row in ranking] == [rival.pk, section.pk]
+    assert all(row["current"] for row in ranking) and rival.host["resistivity"] == [100]
     page, rms = editor.get(section.get_absolute_url()).text, f"{ranking[1]['rms']:.2f}"
     strip = page.split("misfit-strip")[1].split("</g>")[0]
     assert f'href="/runs/{first}/"' in strip and "T1: RMS" in strip
@@ -125,7 +125,7 @@ def test_a_prism_is_drawn_and_tested_in_3d(api, editor, survey, station):
 def test_a_drawing_starts_from_the_models_or_from_a_file(api, editor, section, run):
     features = api.get(f"/api/v1/sections/{section.pk}/sketch/").json()["features"]
     assert len(features) > 1 and all(
-        each["kind"] == "body" and each["resistivity"] for each in features
+        feature["kind"] == "body" and feature["resistivity"] for feature in features
     )
     post(api, f"sections/{section.pk}/revisions", {"base": 1, "features": features})
     table = SimpleUploadedFile(

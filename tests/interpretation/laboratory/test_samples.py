@@ -35,7 +35,7 @@ def test_one_click_fits_all_but_the_dummies(kind, editor, api, survey, sample, u
     editor.post(f"/surveys/{survey.pk}/fit/?kind={kind}")
     work()
     run = Run.objects.get()
-    assert [each["sample"] for each in run.result["samples"]] == ["Plug"]
+    assert [row["sample"] for row in run.result["samples"]] == ["Plug"]
     assert fits_of(api, sample)[kind]["rho0"] == pytest.approx(200, rel=0.01)
     assert (
         compute.run(editor.get(f"/runs/{run.pk}/job.json").json())["samples"]
@@ -47,8 +47,8 @@ def test_one_click_fits_all_but_the_dummies(kind, editor, api, survey, sample, u
     assert "The model fits the spectrum" in page.text
     for figure in page.context["figures"].values():
         assert editor.get(f"{address}&csv={figure.name}").text.count("\n") > 5
-    for each in (run.get_absolute_url(), f"/surveys/{survey.pk}/samples/"):
-        assert "Plug" in editor.get(each).text
+    for page_address in (run.get_absolute_url(), f"/surveys/{survey.pk}/samples/"):
+        assert "Plug" in editor.get(page_address).text
 
 
 def test_a_band_limits_the_next_fit_and_outdates_the_last(editor, api, survey, sample):
@@ -67,9 +67,9 @@ def test_a_band_limits_the_next_fit_and_outdates_the_last(editor, api, survey, s
 
 
 def test_every_field_spectrum_is_fitted_and_shown(editor, api, empty_survey, users):
-    paths = [Path(each) for each in shared("field/sip/*/*") if "quickstart" not in each]
+    paths = [Path(path) for path in shared("field/sip/*/*") if "quickstart" not in path]
     datasets = import_files(empty_survey, users["editor"], {p.name: p.read_bytes() for p in paths})
-    start = {"kind": "fit-cole-cole", "datasets": [each.pk for each in datasets]}
+    start = {"kind": "fit-cole-cole", "datasets": [dataset.pk for dataset in datasets]}
     api.post(f"/api/v1/surveys/{empty_survey.pk}/runs/", start)
     work()
     assert len(Run.objects.get().result["samples"]) == 15

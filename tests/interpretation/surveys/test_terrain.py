@@ -33,8 +33,8 @@ def test_a_grid_gives_relief_profiles_and_heights_that_can_be_undone(
     ).url
     layer = Layer.objects.get()
     assert all(
-        each in editor.get(page).text
-        for each in ("The ground along", "10 m in a km", "1 without a height")
+        words in editor.get(page).text
+        for words in ("The ground along", "10 m in a km", "1 without a height")
     )
     assert "picture.png?box=" in editor.get(survey.get_absolute_url()).text
     picture = editor.get(reverse("layer-picture", args=[layer.pk])).content
@@ -76,8 +76,8 @@ def test_images_points_and_lines_lie_on_the_map(api, editor, survey, station, se
         and "\n0,0.5" in editor.get(f"{address}?csv=rose").text
     )
     assert all(
-        "Big fault" in editor.get(each.get_absolute_url()).text
-        for each in (section, section.profile)
+        "Big fault" in editor.get(record.get_absolute_url()).text
+        for record in (section, section.profile)
     )
 
 
@@ -101,7 +101,7 @@ def test_analyses_and_ages_join_their_samples(api, editor, survey):
     body = {"file": uploads({"a.csv": jingsutu_setting.AGES})}
     first = api.post(f"/api/v1/surveys/{survey.pk}/ages/", body, "multipart").json()["samples"][0]
     assert "219.2 ± 3" in editor.get(reverse("ages", args=[survey.pk])).text
-    assert all(each in editor.get(f"/samples/{first}/").text for each in ("219.2", "Rb "))
+    assert all(words in editor.get(f"/samples/{first}/").text for words in ("219.2", "Rb "))
     assert survey.samples.count() == 10 and survey.samples.get(pk=first).unit.name == "Pluton"
     assert (
         api.patch(f"/api/v1/samples/{first}/", {"analysis": {"Xx": 1}}, format="json").status_code
@@ -172,7 +172,7 @@ def test_vlf_tippers_from_a_table_become_resistivities(editor, empty_survey, use
     lines = ["Station,Easting (m),Northing (m),Frequency (Hz),Tx real,Tx imag,Ty real,Ty imag"]
     for x in rows:
         for y in range(-200, 201, 25):
-            north, east = (3e7 * each / (x**2 + y**2 + 8e3) ** 2.5 for each in (x, y))
+            north, east = (3e7 * value / (x**2 + y**2 + 8e3) ** 2.5 for value in (x, y))
             lines.append(
                 f"V{x}_{y},{y + 999},{x + 999},2e4,{north},{-north / 3},{east},{-east / 3}"
             )

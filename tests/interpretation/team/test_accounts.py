@@ -96,7 +96,7 @@ def test_changes_of_access_leave_a_trail_that_owners_read(empty_survey, browser_
     events = owner.get(f"/api/v1/audit/?survey={empty_survey.pk}").json()["results"][
         -since - 1 :: -1
     ]
-    assert [each["actor"] for each in events] == [*["owner"] * 3, "outsider", "editor"]
-    assert {each["address"] for each in events} == {"127.0.0.1"}
+    assert [event["actor"] for event in events] == [*["owner"] * 3, "outsider", "editor"]
+    assert {event["address"] for event in events} == {"127.0.0.1"}
     assert "&lt;b&gt;Sync" in browser_of("owner").get("/audit/").text
     assert api_of("viewer").get("/api/v1/audit/").json()["count"] == 0

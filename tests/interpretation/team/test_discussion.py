@@ -12,7 +12,10 @@ from interpretation.team import members
 
 def inbox(api):
     notifications = api.get("/api/v1/notifications/?read=false").json()["results"]
-    return [(each["comment"]["text"], each["mentioned"]) for each in notifications]
+    return [
+        (notification["comment"]["text"], notification["mentioned"])
+        for notification in notifications
+    ]
 
 
 def link(api_of, survey, **body):
@@ -71,7 +74,7 @@ def test_an_invitation_changes_no_members_role(api_of, browser_of, survey):
 def test_a_read_only_link_ends(ending, api_of, browser_of, survey, profile, run, section):
     made, stranger = link(api_of, survey, profile=profile.pk, days=1), browser_of("anonymous")
     report = stranger.get(made["address"]).text
-    assert all(each in report for each in ("Top of Clay", "t1.tem", run.code_version))
+    assert all(words in report for words in ("Top of Clay", "t1.tem", run.code_version))
     assert "<form" not in report and 'href="/s' not in report.replace('href="/static', "")
     assert stranger.get(made["address"].replace("shared", "join")).status_code == 404
     assert api_of("owner").get(f"/api/v1/links/{made['id']}/").json()["address"] is None
