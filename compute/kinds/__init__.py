@@ -1,9 +1,5 @@
 """The kinds of run."""
 
-from dataclasses import replace
-from typing import Any
-
-from compute import results
 from compute.errors import InputError
 from compute.kinds.appraise_1d import APPRAISE_1D
 from compute.kinds.archie import ARCHIE
