@@ -16,7 +16,7 @@ from django.utils import timezone
 from compute import InputError
 from compute.constants import Document
 from compute.errors import validate
-from compute.kinds import find_kind
+from compute.kinds import KINDS, find_kind
 from compute.methods.documents import from_document
 from compute.parts import Outcome
 from compute.results import Result
@@ -169,8 +169,9 @@ def finish(
     if run.parts.filter(state__in=OPEN).exists():
         return
 
-    parts, kind = list(run.parts.defer("outline")), find_kind(run.kind)
+    parts = list(run.parts.defer("outline"))
     try:
+        kind = find_kind(run.kind)  # A restored backup may hold a kind that this site lacks.
         run.result = kind.merge([Outcome(done.label, done.result, done.error) for done in parts])
         run.state, run.error = State.DONE, ""
     except InputError as refusal:
@@ -182,9 +183,12 @@ def finish(
         _check(part, kind.result, run.result)
     run.finished_at = timezone.now()
     run.save(update_fields=["result", "state", "error", "finished_at"])
-    modelled = [
-        done for done in parts if kind.gives_station_models and done.station_id and done.result
-    ]
+    if run.kind in KINDS and KINDS[run.kind].gives_station_models:
+        _make_current([done for done in parts if done.station_id and done.result])
+
+
+def _make_current(modelled: list[Part]) -> None:
+    """Let the models of these parts stand for their stations."""
     # In one order, since runs that end together may share stations.
     modelled.sort(key=lambda done: done.station_id or 0)
     stations = Station.objects.filter(pk__in=[done.station_id for done in modelled])

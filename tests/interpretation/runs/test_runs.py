@@ -4,7 +4,7 @@ import compute
 from compute.kinds import KINDS
 from interpretation.datasets import editing
 from interpretation.datasets.editing import Edit
-from interpretation.models import CurrentModel, Part, State
+from interpretation.models import CurrentModel, Part, Run, State
 from interpretation.runs import executing, starting
 from interpretation.surveys import removal
 from tests import samples
@@ -114,3 +114,10 @@ def test_settings_that_would_exhaust_a_worker_are_refused(api, survey, dataset):
     body = {"kind": "invert-1d", "settings": {"layers": 200}, "datasets": [dataset.pk]}
     refusal = api.post(f"/api/v1/surveys/{survey.pk}/runs/", body).json()["detail"]
     assert "above the limit of 5,000,000" in refusal and not survey.runs.exists()
+
+
+def test_a_run_of_a_kind_that_this_site_lacks_fails_and_says_so(queued_run):
+    Run.objects.update(kind="gravity")
+    work()
+    queued_run.refresh_from_db()
+    assert queued_run.state == "failed" and 'no kind "gravity"' in queued_run.error
