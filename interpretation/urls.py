@@ -1,8 +1,9 @@
 """The pages, the result pages and version 1 of the API, gathered from every subject."""
 
 from django.urls import include, path
-from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from drf_spectacular.views import SpectacularSwaggerSplitView
 
+from interpretation.common.api.document import DocumentView
 from interpretation.datasets import urls as datasets
 from interpretation.exchange import urls as exchange
 from interpretation.geology import urls as geology
@@ -29,7 +30,7 @@ _API = [
     *(route for subject in _WITH_ENDPOINTS for route in subject.router.urls),
     path("kinds/", kinds, name="kinds"),
     path("queue/", queue_state, name="queue"),
-    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("schema/", DocumentView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
 ]
 urlpatterns = [
