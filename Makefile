@@ -6,6 +6,10 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist
 PIN := uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate --quiet
 WHEELS := uv pip compile requirements.txt --only-binary :all: --quiet
 
+# The subjects whose tests are about queries, locks and transactions. Those of `common` walk every route.
+ON_BOTH_DATABASES := $(addprefix tests/interpretation/,common team surveys runs exchange history \
+	datasets/test_importing.py geology/test_sections.py)
+
 TEMPLATES := $(shell find frontend/templates -name '*.html' -o -name '*.svg')
 NODE_BIN := node_modules/.bin
 
@@ -17,7 +21,7 @@ run:
 test: .venv/installed
 	$(BIN)/python -m compileall -q compute emweb interpretation  # Tests start many processes.
 	$(PYTEST)
-	$(PYTEST) --postgresql tests/interpretation
+	$(PYTEST) --postgresql $(ON_BOTH_DATABASES)
 
 lint: lint-python lint-templates lint-scripts
 
