@@ -80,11 +80,12 @@ def _edits(before: Revision, after: Revision) -> Iterator[Difference]:
             {number for number, reason in enumerate(side.masks.get(channel, ()), 1) if reason}
             for side in (before, after)
         )
-        label = f"Points of {channel}" if len(after.masks) > 1 else "Points"
+        curve = f" of {channel}" if len(after.masks) > 1 else ""
         for points, states in ((new - old, ("used", "masked")), (old - new, ("masked", "used"))):
             if points:
                 numbers = listed([str(number) for number in sorted(points)], _MAX_ITEMS)
-                yield Difference(f"{label} {numbers}", *([state] for state in states))
+                label = f"{'Points' if len(points) > 1 else 'Point no.'} {numbers}{curve}"
+                yield Difference(label, *([state] for state in states))
     if before.error_floor != after.error_floor:
         floors = (side.error_floor for side in (before, after))
         words = ([f"{rounded(100 * floor)} %" if floor else "automatic"] for floor in floors)

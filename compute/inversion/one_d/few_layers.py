@@ -83,7 +83,7 @@ def block_earth(earth: LayeredEarth, layers: int) -> LayeredEarth:
     Examples
     --------
     >>> smooth = LayeredEarth(np.array([100.0, 100, 10, 10, 10]), np.full(4, 5.0))
-    >>> block(smooth, 2).thickness.tolist()
+    >>> block_earth(smooth, 2).thickness.tolist()
     [10.0]
     """
     values = np.log(earth.resistivity)
