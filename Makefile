@@ -1,27 +1,34 @@
 PYTHON ?= python3
 BIN := .venv/bin
-# Two processes fill two cores, so further threads would only contend.
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(OPTIONS)
+# Two processes fill two cores, so further threads would only contend. Files keep their order, so
+# that a package's servers start once.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(OPTIONS)
 
 PIN := uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate --quiet
 WHEELS := uv pip compile requirements.txt --only-binary :all: --quiet
 
-# The subjects whose tests are about queries, locks and transactions. Those of `common` walk every route.
-ON_BOTH_DATABASES := $(addprefix tests/interpretation/,common team surveys runs exchange history \
-	datasets/test_importing.py geology/test_sections.py)
+# The tests that are about queries, locks and transactions. test_queries.py opens every page.
+ON_BOTH_DATABASES := $(addprefix tests/interpretation/,team history runs/test_runs.py \
+	runs/test_workers.py runs/test_waiting.py common/test_queries.py common/test_partners.py \
+	surveys/test_administration.py datasets/test_importing.py geology/test_sections.py)
 
 TEMPLATES := $(shell find frontend/templates -name '*.html' -o -name '*.svg')
 NODE_BIN := node_modules/.bin
 
-.PHONY: run test lint lint-python lint-templates lint-scripts format format-scripts pins wheels
+.PHONY: run test test-thorough lint lint-python lint-templates lint-scripts format format-scripts pins wheels
 
 run:
 	$(PYTHON) start.py $(OPTIONS)
 
 test: .venv/installed
 	$(BIN)/python -m compileall -q compute emweb interpretation  # Tests start many processes.
-	$(PYTEST)
+	$(PYTEST) -m "not thorough"
 	$(PYTEST) --postgresql $(ON_BOTH_DATABASES)
+
+# What `make test` leaves out for its time. Run it before a release.
+test-thorough: .venv/installed
+	$(PYTEST) -m thorough
+	$(PYTEST) --postgresql tests/interpretation
 
 lint: lint-python lint-templates lint-scripts
 

@@ -183,7 +183,7 @@ def finish(
         _check(part, kind.result, run.result)
     run.finished_at = timezone.now()
     run.save(update_fields=["result", "state", "error", "finished_at"])
-    if run.kind in KINDS and KINDS[run.kind].gives_station_models:
+    if (declared := KINDS.get(run.kind)) and declared.gives_station_models:
         _make_current([done for done in parts if done.station_id and done.result])
 
 

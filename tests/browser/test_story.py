@@ -14,7 +14,13 @@ FIELD = {
 }
 
 
-@pytest.mark.parametrize("name", FIELD)
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=pytest.mark.thorough) if name == "Baohuashan" else name
+        for name in FIELD
+    ],
+)
 def test_a_section_reaches_a_colleague(visit, name):
     files, count, first = FIELD[name]
     page = visit("geophysicist")

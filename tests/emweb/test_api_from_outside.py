@@ -87,6 +87,7 @@ def test_a_run_is_started_and_waited_for_in_one_request(site):
     assert run["state"] == "done" and run["result"]["stations"][0]["station"] == "T1"
 
 
+@pytest.mark.thorough
 def test_generated_requests_meet_no_error_and_no_answer_outside_the_schema(site):
     reports, requests = conformance.violations(site, "--phases", "fuzzing", "--max-examples", "5")
     assert not reports, "\n".join(reports)

@@ -39,6 +39,7 @@ def test_it_starts_safely_and_leaves_no_process_behind(tmp_path, stop):
     assert len(workers) == 2 and gone(workers)
 
 
+@pytest.mark.thorough
 def test_field_profiles_go_through_the_api(tmp_path):
     profiles = [tzibana_files(), shared("field/mt/*L18/*"), shared("field/mt/profile-paralana/*")]
     with Site(tmp_path) as site:

@@ -6,12 +6,14 @@ import sys
 import urllib.request
 import zipfile
 
+import pytest
 from hatchling.builders.wheel import WheelBuilder
 
 from tests.site import Site
 from tests.support import ROOT
 
 
+@pytest.mark.thorough
 def test_the_demo_is_served_from_a_wheel(tmp_path):
     (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
     installed = tmp_path / "installed"

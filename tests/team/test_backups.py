@@ -45,6 +45,7 @@ def kept_by(restore):
     return Path(re.search(r"is kept in (.+)\. Restore", restore.stdout)[1])
 
 
+@pytest.mark.thorough
 def test_a_laptop_moves_to_a_server_and_back_while_both_serve(tmp_path_factory):
     laptop, server, files = map(tmp_path_factory.mktemp, ("laptop", "server", "files"))
     with Site(laptop, "--workers", "1") as site, Team(server) as team:

@@ -6,6 +6,8 @@ import sys
 import tomllib
 from urllib.request import Request
 
+import pytest
+
 from tests.site import emweb, wait_for
 from tests.support import ROOT
 from tests.team.deployment import COMPOSE, SERVICES
@@ -40,6 +42,7 @@ def test_the_deployment_check_is_clean(tmp_path):
     assert checked.returncode == 0 and "no issues (0 silenced)" in checked.stdout, checked.stderr
 
 
+@pytest.mark.thorough
 def test_the_health_checks_tell_the_truth(team):
     def healthy(service):
         _, program, *arguments = map(team.localised, SERVICES[service]["healthcheck"]["test"])

@@ -97,6 +97,7 @@ def test_a_grid_recovers_the_fields_of_a_buried_dipole():
     assert abs(curl - expected).max() < 0.12 * abs(expected).max()
 
 
+@pytest.mark.thorough
 def test_at_long_periods_only_the_galvanic_part_shows_the_graben():
     result = separated(two_conductors_on_a_grid(10, 15, 300), resistivity=300)
     found = signs_of_the_graben(result, result["periods"][0])
