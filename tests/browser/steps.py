@@ -1,6 +1,8 @@
 """What a user does on the pages."""
 
-from playwright.sync_api import expect
+from contextlib import suppress
+
+from playwright.sync_api import Error, expect
 
 # Chromium then calls no host of its own accord.
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -21,9 +23,13 @@ def drawn(page, name):
 
 
 def centre(element):
-    element.scroll_into_view_if_needed()
-    box = element.bounding_box()
-    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    """Return the middle of an element, which the editor may replace at any moment."""
+    for _ in range(3):
+        with suppress(Error):
+            element.scroll_into_view_if_needed()
+            if box := element.bounding_box():
+                return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    raise AssertionError(f"{element} does not stay on the page")
 
 
 def click_on(page, element):
