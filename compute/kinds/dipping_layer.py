@@ -17,7 +17,6 @@ from compute.forward.finite_element import tem_responses
 from compute.forward.finite_element.loops import Loop
 from compute.geology.dips import MAX_DIP, DipCorrection
 from compute.kinds.base import Kind, Limits
-from compute.kinds.invert_1d import invert_station
 from compute.parts import Outcome, Progress, results_of
 from compute.results.base import dumping
 from compute.results.modelling import (
@@ -31,6 +30,7 @@ from compute.schema import Schema, setting
 from compute.settings.invert_1d import InversionSettings
 from compute.settings.layered_model import Resistivity
 from compute.workflows import mesh_checks
+from compute.workflows.invert_station import invert_station
 
 _STATIONS = np.array([-1, 0, 1, 1.5, 2, 2.5, 3, 3.5])  # In loop sides from the outcrop.
 _FAR = 1e6  # m

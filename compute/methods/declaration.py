@@ -138,6 +138,9 @@ class Method:
         Takes a document's `system`. Returns the units by patterns of column names.
     default_masks : callable
         Returns, by channel, why each point of a measurement should be left out.
+    checks : tuple of callable
+        Each loads a function that takes a masked sounding and returns the findings that its curve
+        alone shows. They run in turn, and each sees the masks of those before it.
     resistivities : callable
         Returns the apparent resistivities of a measurement's unmasked points, in ohm m.
     errors : ErrorModel, optional
@@ -164,6 +167,7 @@ class Method:
     correct: Callable[[Any, Document, str], Any] = lambda measurement, system, subject: measurement
     column_units: Callable[[Mapping[str, Any]], Mapping[str, str]]
     default_masks: Callable[[Any], Masks]
+    checks: tuple[Loader, ...] = ()
     resistivities: Callable[[Any], Floats] = lambda sounding: sounding.pseudo_depths()[1]
 
     errors: ErrorModel | None = None

@@ -32,7 +32,7 @@ LOTEM = Method(
         log_curve=transients.log_curve,
         add_noise=transients.add_noise,
     ),
-    misfit=deferred("compute.inversion.one_d.residuals:Transients"),
+    misfit=deferred("compute.inversion.one_d.transient_residuals:Transients"),
     systems=(ForwardSystem("lotem", deferred("compute.settings.systems:LotemGates"), rank=4),),
     table_columns=_table_columns,
     table_title=lambda sounding: "LOTEM E" if sounding.electric else "LOTEM",

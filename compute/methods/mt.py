@@ -139,7 +139,7 @@ MT = Method(
     errors=ErrorModel(
         least_floor=0.03, usual_floor=0.05, log_curve=_log_curve, add_noise=_add_noise
     ),
-    misfit=deferred("compute.inversion.one_d.residuals:Impedances"),
+    misfit=deferred("compute.inversion.one_d.impedance_residuals:Impedances"),
     systems=(
         ForwardSystem("mt", deferred("compute.settings.systems:MtFrequencies"), rank=1),
         ForwardSystem("csamt", deferred("compute.settings.systems:CsamtFrequencies"), rank=5),

@@ -36,12 +36,12 @@ TEM = Method(
     column_units=transients.column_units,
     default_masks=gate_masks.loop_masks,
     errors=ErrorModel(
-        least_floor=0.003,
+        least_floor=0.03,
         usual_floor=0.03,
         log_curve=transients.log_curve,
         add_noise=transients.add_noise,
     ),
-    misfit=deferred("compute.inversion.one_d.residuals:Transients"),
+    misfit=deferred("compute.inversion.one_d.transient_residuals:Transients"),
     systems=(ForwardSystem("tem", deferred("compute.settings.systems:TemGates"), rank=2),),
     table_reader=TableReader(
         "TEM or LOTEM gates", deferred("compute.formats.tables.tem:TEM"), rank=5

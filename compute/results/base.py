@@ -132,6 +132,10 @@ Notes = Annotated[list[str], about("What was assumed, and what is doubtful.")]
 StationName = Annotated[str, about("Its name when the run was started.")]
 DatasetId = Annotated[int | None, about("The dataset's id. Null in a job without a database.")]
 Rms = Annotated[float, about("The RMS of the residuals, each over its error.", "1")]
+RelativeMisfit = Annotated[
+    float | None,
+    optional("The RMS of the residuals, each over its value; of a phase, twice that in rad.", "1"),
+]
 Frequencies = Annotated[Numbers, about("Of each value.", "Hz")]
 
 

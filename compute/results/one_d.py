@@ -14,6 +14,7 @@ from compute.results.base import (
     Notes,
     NullableNumbers,
     Numbers,
+    RelativeMisfit,
     Result,
     Rms,
     Rows,
@@ -22,6 +23,7 @@ from compute.results.base import (
     about,
     optional,
 )
+from compute.results.trust import Judged
 
 DepthOfInvestigation = Annotated[float, about("Below this the data say little.", "m")]
 
@@ -108,6 +110,7 @@ class ModelFit(Result):
     """A layered earth, and how it fits a station's data."""
 
     rms: Rms
+    relative_misfit: RelativeMisfit = None
     model: Annotated[EarthLayers, about("The earth.")]
     response: Annotated[Rows, about("A list for each curve in `data`, in its unit.")]
     residual: Annotated[Rows, about("A list for each curve in `data`, over its errors.", "1")]
@@ -141,7 +144,7 @@ class LCurvePoint(ResolvedFit):
     roughness: Annotated[float, about("Of the logarithms of the resistivities.", "1")]
 
 
-class InvertedStation(ResolvedFit):
+class InvertedStation(Judged, ResolvedFit):
     """A part of `invert-1d`. Its outline is the same, with an empty `l_curve`."""
 
     station: StationName

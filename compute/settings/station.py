@@ -8,6 +8,7 @@ from compute.inversion.one_d.family import Bounds
 from compute.methods import sounding_methods
 from compute.schema import Schema, setting
 from compute.settings.layered_model import LayeredModel
+from compute.settings.troubles import TroubleSettings
 
 MAX_FREE_LAYERS = 12
 MODEL, DATA, JOINT, KNOWN = "Model", "Data", "Joint inversion", "What is known"
@@ -59,7 +60,7 @@ def _weight(method: str, label: str) -> Any:
     )
 
 
-class _ModelAndData(Schema):
+class _ModelAndData(TroubleSettings):
     layers: int | None = setting(
         None,
         "Layers",
@@ -115,8 +116,7 @@ class _ModelAndData(Schema):
     target_rms: float | None = setting(
         None,
         "Target RMS",
-        "If empty 1, a fit to within the errors. With automatic floors a smooth model goes "
-        "lower where the files' errors plainly exceed the scatter.",
+        "If empty 1, a fit to within the errors.",
         ge=0.01,
         le=100,
         group=DATA,
@@ -155,7 +155,7 @@ class _ModelAndData(Schema):
         group=DATA,
         method="transients",
     )
-    robust: bool = setting(False, "Robust misfit", "Wild points lose their pull.", group=DATA)
+    robust: bool = setting(True, "Robust misfit", "Wild points lose their pull.", group=DATA)
     static_shift: Literal["automatic", "none", "mt", "mt-and-dc"] = setting(
         "automatic",
         "Static shift",

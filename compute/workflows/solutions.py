@@ -9,8 +9,10 @@ import numpy as np
 from compute.constants import Floats
 from compute.data.documents import numbers
 from compute.data.earth import LayeredEarth
+from compute.diagnostics.station_verdict import judged
 from compute.errors import InputError
 from compute.inversion.engine import appraisal
+from compute.inversion.engine.misfit import rms
 from compute.inversion.engine.problem import State
 from compute.inversion.one_d.family import Fit
 from compute.inversion.one_d.observations import OUTLIER, Observations
@@ -80,6 +82,7 @@ def model_fit(observations: Observations, earth: LayeredEarth, state: State) -> 
     values = () if state.adjustments is None else state.adjustments.tolist()
     return ModelFit(
         rms=state.rms,
+        relative_misfit=rms(np.concatenate([series.relative(misfit) for series, misfit in pairs])),
         model=EarthLayers.of(earth),
         response=[series.response(misfit).tolist() for series, misfit in pairs],
         residual=[misfit.tolist() for _, misfit in pairs],
@@ -209,26 +212,27 @@ def station_result(
     InputError
         If the misfit is not finite.
     """
-    rms, target, notes = fit.rms, station.target, list(station.notes)
-    _require_finite(rms)
-    if rms > target:
+    target, notes = station.target, list(station.notes)
+    _require_finite(fit.rms)
+    if fit.rms > target:
         notes.append(
-            f"The misfit is RMS {rms:.2f}, above the target of {target:g}. {shortfall}".strip()
+            f"The misfit is RMS {fit.rms:.2f}, above the target of {target:g}. {shortfall}".strip()
         )
     if station.settings.robust:
         outliers = sum(abs(residual) > OUTLIER for series in fit.residual for residual in series)
         if outliers:
             notes.append(f"The robust misfit takes {outliers} of the values for outliers.")
-    return InvertedStation(
+    result = InvertedStation(
         **dict(fit),
         station=station.name,
         style=style,
         target_rms=target,
-        target_reached=rms <= target,
+        target_reached=fit.rms <= target,
         notes=notes,
         data=fitted_curves(station.observations),
         **further,
     )
+    return judged(result, station.findings)
 
 
 def _require_finite(rms: float) -> None:

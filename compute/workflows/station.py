@@ -9,6 +9,7 @@ import numpy as np
 from compute.data.earth import LayeredEarth
 from compute.data.masking import POLARISED, with_reversed_gates
 from compute.data.soundings import Sounding
+from compute.diagnostics.screening import screen
 from compute.errors import InputError
 from compute.inversion.engine.occam import Goal
 from compute.inversion.one_d.family import Family, Fit
@@ -18,11 +19,12 @@ from compute.inversion.one_d.polarised import invert_polarised
 from compute.inversion.one_d.priors import Known
 from compute.inversion.one_d.smooth_earth import SmoothModels, TopLayer, invert_smooth, layering
 from compute.methods.capabilities import GALVANIC, IMPEDANCES, LOOP_TRANSIENTS
-from compute.methods.error_floors import floor_in_force, stated_scatter
 from compute.methods.masking import default_masks
 from compute.parts import Progress, ignore_progress
+from compute.results.trust import Finding
 from compute.settings.invert_1d import InversionSettings
 from compute.settings.station import StationSettings
+from compute.workflows.examination import Examined, examine
 
 SMOOTH_LAYERS = 30
 _MAX_POLARISED_LAYERS = 4
@@ -42,14 +44,12 @@ class Station:
 
     Attributes
     ----------
-    observations : Observations
-        The data as the minimisers see them.
+    screened : Screened
+        The data with the masks and floors that their curves alone call for.
     target : float
         The RMS that counts as a fit.
     polarised : bool
         Whether a layered model gets a Cole-Cole layer.
-    notes : list of str
-        What had to be assumed.
 
     Raises
     ------
@@ -65,22 +65,19 @@ class Station:
         )
         self.target = settings.target_rms or 1.0
         weights = settings.weights
-        masked = [
+        weighted = [
             _towards(
                 replace(sounding, masks=sounding.masks or default_masks(sounding)), settings.azimuth
             )
             for sounding in soundings
             if weights[sounding.method]
         ]
-        if not masked:
+        if not weighted:
             raise InputError("Each of its methods has the weight 0.")
-        self._floor_given = settings.error_floor or any(sounding.error_floor for sounding in masked)
-        self._soundings = [
-            replace(sounding, error_floor=settings.error_floor or floor_in_force(sounding, masked))
-            for sounding in masked
-        ]
-        reversed_gates = sum(map(_reversed_gates, masked))
-        self.polarised = settings.layered and _is_polarised(settings, masked, reversed_gates)
+        self.screened = screen(weighted, settings, settings.error_floor)
+        masked = self.screened.soundings
+        self._reversed_gates = sum(map(_reversed_gates, masked))
+        self.polarised = settings.layered and _is_polarised(settings, masked, self._reversed_gates)
         self._treatment = Treatment(
             settings.component,
             weights,
@@ -92,34 +89,53 @@ class Station:
                 if prior.station in (None, self.name)
             ],
         )
-        used = (
-            list(map(with_reversed_gates, self._soundings)) if self.polarised else self._soundings
-        )
-        self.observations = Observations(used, replace(self._treatment, polarised=self.polarised))
-        self.notes = list(dict.fromkeys(self.observations.notes))
-        if reversed_gates and not self.polarised:
-            self.notes.append(
-                f"{reversed_gates} late gates are left out, since they reverse as over polarisable "
-                "ground. A layered model can fit them."
-            )
+        used = list(map(with_reversed_gates, masked)) if self.polarised else masked
+        self._unexamined = Observations(used, replace(self._treatment, polarised=self.polarised))
         if settings.layered:
-            self._counts(settings.layer_count)
+            self._counts(settings.layer_count, self._unexamined)
 
     @cached_property
+    def examined(self) -> Examined:
+        """The data after the treatment of their troubles. It costs a smooth inversion."""
+        return examine(self.screened, self._treatment, self.settings, self._invert_smooth)
+
+    @property
+    def observations(self) -> Observations:
+        """The data as the minimisers see them."""
+        return self._unexamined if self.polarised else self.examined.observations
+
+    @property
     def smooth(self) -> SmoothModels:
         """The smooth models along the L-curve, of which one is chosen."""
+        return self.examined.smooth
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """The troubles of the data. Those of a model are added to its result."""
+        return list(self.screened.findings if self.polarised else self.examined.findings)
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """What had to be assumed."""
+        notes = list(dict.fromkeys(self.observations.notes))
+        if self._reversed_gates and not self.polarised:
+            notes.append(
+                f"{self._reversed_gates} late gates are left out, since they reverse as over "
+                "polarisable ground. A layered model can fit them."
+            )
+        return notes
+
+    def _invert_smooth(self, observations: Observations) -> SmoothModels:
         settings = self.settings
         own = settings if isinstance(settings, InversionSettings) else _PLAIN
-        exact = settings.target_rms or self._floor_given
-        aim = self.target if exact else _attainable_rms(self._soundings)
         return invert_smooth(
-            Observations(self._soundings, self._treatment) if self.polarised else self.observations,
+            observations,
             layers=(not settings.layered and settings.layers) or SMOOTH_LAYERS,
             deepest=own.max_depth,
             top=TopLayer(settings.top_resistivity, settings.top_thickness),
             order=2 if own.roughness == "second" else 1,
             sharp=own.roughness == "sharp" and not settings.layered,
-            goal=Goal(own.trade_off, self.target, aim),
+            goal=Goal(own.trade_off, self.target),
         )
 
     @cached_property
@@ -139,7 +155,8 @@ class Station:
     def layered(self, layers: int | None = None, progress: Progress = ignore_progress) -> Fit:
         """Return the best model of so many layers, of those set, or of as few as the data need."""
         settings = self.settings
-        families = [self.family(count) for count in self._counts(layers or settings.layer_count)]
+        counts = self._counts(layers or settings.layer_count, self.observations)
+        families = [self.family(count) for count in counts]
         start = settings.start.earth if settings.start else None
         if self.polarised:
             fit = self._polarised(families, start, progress)
@@ -153,9 +170,9 @@ class Station:
             return self._anisotropic(fit, families)
         return fit
 
-    def _counts(self, layers: int | None) -> range:
+    def _counts(self, layers: int | None, observations: Observations) -> range:
         least = {("resistivity", (self.settings.polarisable_layer or 1) - 1): (None, None)}
-        return layer_counts(self.observations, layers, least | dict(self.settings.bounds()))
+        return layer_counts(observations, layers, least | dict(self.settings.bounds()))
 
     def _polarised(
         self, families: list[Family], start: LayeredEarth | None, progress: Progress
@@ -242,9 +259,3 @@ def _adjusted(settings: StationSettings, soundings: Sequence[Sounding]) -> set[s
         "calibration": settings.calibration,
     }
     return {name for name in wanted if wanted[name]}
-
-
-def _attainable_rms(soundings: Sequence[Sounding]) -> float:
-    """Return 1, or less if the stated errors are plainly larger than the scatter of every curve."""
-    largest = max(map(stated_scatter, soundings))
-    return max(largest, 0.3) if largest < 0.5 else 1.0

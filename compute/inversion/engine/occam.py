@@ -25,11 +25,10 @@ _MIN_CORNER_CURVATURE = 0.02  # A curve that bends less has no corner.
 
 @dataclass(frozen=True)
 class Goal:
-    """Which model to choose. `aim` is an RMS at or below `target` that is taken if within reach."""
+    """Which model to choose: the smoothest at the target RMS, or that at the corner."""
 
     choice: Literal["target", "corner"]
     target: float
-    aim: float
 
 
 @dataclass(frozen=True)
@@ -88,14 +87,14 @@ def invert(problem: Problem, start: Floats, differences: Floats, goal: Goal) -> 
     # About where the penalty on the gentlest bend equals the data's pull on it.
     stiffness = np.sum(state.jacobian.sum(axis=1) ** 2) * len(start) / 30
     points = [solve(_COOLING_FACTOR ** np.ceil(2 * np.log10(max(stiffness, 1e3))), state)]
-    while not _far_enough(points, goal.aim if goal.choice == "target" else 0.0):
+    while not _far_enough(points, goal.target if goal.choice == "target" else 0.0):
         points.append(solve(points[-1].trade_off / _COOLING_FACTOR, points[-1].state))
 
     if goal.choice == "corner":
         return LCurve(points, _corner(points))
     furthest = _last_worthwhile(points, target_in_reach=True)
     fits = points[furthest].rms <= goal.target
-    target = goal.aim if fits else goal.target
+    target = goal.target
     fitting = next((index for index, point in enumerate(points) if point.rms <= target), None)
     if fitting is None or fitting > furthest + 1:
         return LCurve(points, furthest if fits else _last_worthwhile(points, target_in_reach=False))

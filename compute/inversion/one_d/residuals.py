@@ -9,20 +9,17 @@ import numpy as np
 
 from compute.constants import Flags, Floats
 from compute.data.earth import LayeredEarth
-from compute.data.mt import CSAMT_REACH
-from compute.data.soundings import DcSounding, FdemSounding, MtSounding, Sounding
-from compute.data.wires import Wire
+from compute.data.soundings import DcSounding, FdemSounding, Sounding
 from compute.errors import InputError
-from compute.forward.layered import controlled_source, mt
+from compute.forward.layered import controlled_source
 from compute.forward.layered.dc import dc_forward
-from compute.forward.layered.tem import TemForward
 from compute.methods import method_of
 
 # Residual, Jacobian and misfit as in `gauss_newton.State`, and the derivative by the adjustment.
 Compared = tuple[Floats, Floats, Floats, Floats]
 
 # Prior standard deviations: of a factor's logarithm, and of a tilt in rad.
-_STATIC_SPREAD, _SEGMENT_SPREAD, _CALIBRATION_SPREAD, _TILT_SPREAD = 1.0, 0.15, 0.2, np.radians(5)
+STATIC_SPREAD, _SEGMENT_SPREAD, _TILT_SPREAD = 1.0, 0.15, np.radians(5)
 
 
 @dataclass(frozen=True)
@@ -46,6 +43,12 @@ class Series:
         if self.logarithmic:
             return self.observed * np.exp(-misfit * self.error / self.observed)
         return self.observed - misfit * self.error
+
+    def relative(self, misfit: Floats) -> Floats:
+        """Return weighted residuals as fractions of the values. A phase counts as in ln Z²."""
+        if self.quantity == "phase":
+            return 2 * np.radians(misfit * self.error)
+        return misfit * self.error / np.maximum(abs(self.observed), self.error)
 
 
 @dataclass(frozen=True)
@@ -162,114 +165,6 @@ def make_blocks(soundings: Sequence[Sounding], component: str, polarised: bool) 
     ]
 
 
-class Transients(Block):
-    """Transients of one layout, fitted as asinh(v / scale): a logarithm that can change sign."""
-
-    def __init__(self, soundings: Sequence[Any], polarised: bool) -> None:
-        self.series, segments, scales = [], [], []
-        for sounding in soundings:
-            usable = sounding.usable
-            time, voltage = sounding.time[usable], sounding.columns["voltage"][usable]
-            crosses = sounding.changes_sign or (polarised and (voltage < 0).any())
-            size = _envelope(time, voltage) if crosses else abs(voltage)
-            error = np.fmax(sounding.column("error")[usable], _floor(sounding) * size)
-            scales.append(np.maximum(0.1 * size, error) if crosses else error)
-            self.series.append(Series(sounding, "voltage", "z", time, voltage, error))
-            segments.append((sounding.system.for_gates(usable), sounding.columns["time"][usable]))
-        grounded = isinstance(soundings[0].system, Wire)
-        self._forward: Any = (controlled_source.LotemForward if grounded else TemForward)(segments)
-        self._scale = np.concatenate(scales)
-        self._voltage = np.concatenate([series.observed for series in self.series])
-        self._error = np.concatenate([series.error for series in self.series])
-        self._observed = np.arcsinh(self._voltage / self._scale)
-        self._weight = np.hypot(self._voltage, self._scale) / self._error
-
-    @classmethod
-    def of(cls, soundings: Sequence[Any], component: str, polarised: bool) -> Self:
-        return cls(soundings, polarised)
-
-    @staticmethod
-    def layout(sounding: Any) -> Hashable:
-        geometry = ("loop_side", "loop_radius", "wire_length", "receiver", "field")
-        return tuple(getattr(sounding.system, name, None) for name in geometry)
-
-    def adjustments(self, wanted: Collection[str], reference: object) -> Iterator[Adjustment]:
-        for index, series in enumerate(self.series):
-            if "calibration" in wanted and series.sounding is not reference:
-                rows = self.rows_of(index)
-                yield Adjustment("calibration", series.sounding, rows, _CALIBRATION_SPREAD)
-
-    def predict(self, earth: LayeredEarth, derivatives: bool) -> Any:
-        return self._forward.linearise(earth, derivatives)
-
-    def compare(self, prediction: Any, adjustment: Any) -> Compared:
-        factor = np.exp(adjustment)
-        voltage = prediction[0] * factor
-        residual = (self._observed - np.arcsinh(voltage / self._scale)) * self._weight
-        slope = self._weight / np.hypot(voltage, self._scale)
-        misfit = (self._voltage - voltage) / self._error
-        return residual, prediction[1] * (factor * slope)[:, None], misfit, slope * voltage
-
-
-class Impedances(Block):
-    """One MT curve, fitted as ln ρa and phase. The phase gets half the floor of ρa, in rad."""
-
-    def __init__(self, sounding: MtSounding, component: str) -> None:
-        curve = sounding.curve(component)
-        self.note, self._source, self._component = curve.note, sounding.system, component
-        usable, floor = curve.usable, _floor(sounding)
-        self._frequency = frequency = sounding.frequency[usable]
-        resistivity, phase = curve.resistivity[usable], curve.phase[usable]
-        relative = np.fmax(curve.relative_error[usable], floor)
-        known = np.isfinite(phase)
-        phase_error = np.fmax(curve.phase_error[usable], np.degrees(floor / 2))[known]
-        self.series = [
-            Series(
-                sounding,
-                "rho",
-                component,
-                frequency,
-                resistivity,
-                relative * resistivity,
-                logarithmic=True,
-            ),
-            Series(sounding, "phase", component, frequency[known], phase[known], phase_error),
-        ]
-        self._rows = slice(None) if known.all() else np.concatenate([np.ones_like(known), known])
-        self._observed = np.concatenate([np.log(resistivity), 2 * np.radians(phase[known])])
-        self._weight = 1 / np.concatenate([relative, 2 * np.radians(phase_error)])
-        self._sounding = sounding
-        if sounding.system:
-            self.reach = CSAMT_REACH * sounding.system.offset
-
-    @classmethod
-    def of(cls, soundings: Sequence[Any], component: str, polarised: bool) -> Self:
-        return cls(soundings[0], _available_component(soundings[0], component))
-
-    @staticmethod
-    def has_data(sounding: MtSounding, component: str) -> bool:
-        if not sounding.channels:
-            return False
-        return bool(sounding.curve(_available_component(sounding, component)).usable.any())
-
-    def adjustments(self, wanted: Collection[str], reference: object) -> Iterator[Adjustment]:
-        if "mt" in wanted:
-            yield Adjustment("static_shift", self._sounding, self.rows_of(0), _STATIC_SPREAD)
-
-    def pseudo_depths(self, series: Series) -> tuple[Floats, Floats]:
-        return self._sounding.pseudo_depths(self._component)
-
-    def predict(self, earth: LayeredEarth, derivatives: bool) -> Any:
-        if self._source:
-            return controlled_source.csamt(earth, self._frequency, self._source, self._component)
-        return mt.linearise(earth, self._frequency)
-
-    def compare(self, prediction: Any, adjustment: Any) -> Compared:
-        values, jacobian = prediction
-        residual = (self._observed - values[self._rows] - adjustment) * self._weight
-        return residual, jacobian[self._rows] * self._weight[:, None], residual, self._weight
-
-
 class LogReadings(Block):
     """One sounding of positive values, fitted as their logarithms.
 
@@ -282,7 +177,7 @@ class LogReadings(Block):
     def __init__(self, sounding: Any) -> None:
         usable, (channel,) = sounding.usable, sounding.channels
         axis, values = sounding.axis.values[usable], sounding.columns[channel][usable]
-        error = np.fmax(sounding.column("error")[usable], _floor(sounding) * values)
+        error = np.fmax(sounding.column("error")[usable], floor_of(sounding) * values)
         component = self.component or channel
         self.sounding = sounding
         self.series = [Series(sounding, channel, component, axis, values, error, logarithmic=True)]
@@ -316,11 +211,11 @@ class Readings(LogReadings):
             segments = np.zeros_like(segments)
         # The longest MN feels the ground at its electrodes least, so the others shift to it.
         *shorter, longest = np.unique(segments).tolist()
-        spread = _STATIC_SPREAD if "dc" in wanted else _SEGMENT_SPREAD
+        spread = STATIC_SPREAD if "dc" in wanted else _SEGMENT_SPREAD
         for dipole in shorter:
             yield Adjustment("segment_shift", sounding, segments == dipole, spread, dipole)
         if "dc" in wanted:
-            yield Adjustment("static_shift", sounding, segments == longest, _STATIC_SPREAD)
+            yield Adjustment("static_shift", sounding, segments == longest, STATIC_SPREAD)
 
     def predict(self, earth: LayeredEarth, derivatives: bool) -> Any:
         """The Jacobian is weighted here, once for all the shifts that are tried."""
@@ -357,23 +252,7 @@ class Ratios(LogReadings):
         return residual, jacobian * self._weight[:, None], residual, by_tilt * self._weight
 
 
-def _available_component(sounding: MtSounding, wanted: str) -> str:
-    if wanted == "determinant":
-        return sounding.main_component
-    if wanted not in sounding.channels:
-        raise InputError(f"It has no {wanted} impedance; choose {sounding.channels[0]}.")
-    return wanted
-
-
-def _envelope(time: Floats, voltage: Floats) -> Floats:
-    """Return the largest size from each gate on, which bridges a change of sign."""
-    latest_first = np.argsort(-time)
-    envelope = np.empty_like(voltage)
-    envelope[latest_first] = np.maximum.accumulate(abs(voltage[latest_first]))
-    return envelope
-
-
-def _floor(sounding: Sounding) -> float:
+def floor_of(sounding: Sounding) -> float:
     if sounding.error_floor is None:
         raise ValueError("A sounding must be screened before it is inverted.")
     return sounding.error_floor

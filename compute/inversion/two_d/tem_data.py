@@ -8,7 +8,7 @@ import numpy as np
 from compute.constants import Floats
 from compute.data.tem import TemSounding
 from compute.forward.finite_element.loops import Loop
-from compute.inversion.one_d.residuals import Transients
+from compute.inversion.one_d.transient_residuals import Transients
 from compute.methods.masking import default_masks
 
 

@@ -32,7 +32,8 @@ REGISTRIES = ("compute/methods/*", "interpretation/datasets/methods/*")
 EXCEPTIONS = {
     "compute/inversion/one_d/observations.py": ("mt", "a value of the setting `static_shift`"),
     "compute/formats/tables/reading.py": ("sip", "SIP and MT tables can have the same headings"),
-    "compute/inversion/one_d/residuals.py": ("mt dc", "values of the setting `static_shift`"),
+    "compute/inversion/one_d/residuals.py": ("dc", "a value of the setting `static_shift`"),
+    "compute/inversion/one_d/impedance_residuals.py": ("mt", "a value of that setting"),
     "interpretation/models/datasets.py": ("Spectrum", "assertions that narrow a type"),
     "interpretation/soundings/distortions.py": ("tem", "a value of the setting `way`"),
 }

@@ -1,0 +1,1 @@
+"""Names the troubles of data and models, as findings. docs/trust.md gives every threshold."""
