@@ -9,6 +9,7 @@ A `Kind` names the model of its run's result, and that of a part's result and ou
 """
 
 from compute.results.base import Result, ResultMismatch, RunResult
+from compute.results.feasibility import FeasibilityResult
 from compute.results.geomagnetic import (
     SqResult,
     TidalChannelResult,
@@ -40,7 +41,6 @@ from compute.results.one_d import (
     AnisotropicResult,
     AppraisalResult,
     AppraisedStation,
-    FeasibilityResult,
     Forward1dResult,
     InversionResult,
     InvertedStation,

@@ -226,29 +226,3 @@ class AppraisedStation(Result):
 class AppraisalResult(RunResult):
     stations: Annotated[list[AppraisedStation], about("Those with a model.")]
     failed: FailedStations
-
-
-class TrialInversion(Result):
-    value: Annotated[float, about("Of the sweep.")]
-    truth: Annotated[EarthLayers, about("The earth at that value.")]
-    model: Annotated[EarthLayers | None, about("Smooth, from noisy data. Null if all is noise.")]
-    rms: Annotated[float | None, about("Of that model.", "1")]
-
-
-class StudiedLayout(Result):
-    label: Annotated[str, about("Its name.")]
-    anomaly: Annotated[
-        Numbers,
-        about(
-            "At each value, the target's effect on the data. From 1 on, a χ² test at 5 % would "
-            "mostly reject the ground without it.",
-            "1",
-        ),
-    ]
-    detected: Annotated[Rows, about("The [from, to] stretches of the sweep where it is 1 or more.")]
-    inversions: Annotated[list[TrialInversion], about("At seven of the values.")]
-
-
-class FeasibilityResult(RunResult):
-    values: Annotated[Numbers, about("Those of the sweep, in m or Ωm.")]
-    layouts: Annotated[list[StudiedLayout], about("In the order of the settings.")]

@@ -7,7 +7,7 @@ from urllib.parse import quote
 from django.urls import reverse
 
 from compute.results import Forward2dResult
-from compute.results.one_d import FeasibilityResult
+from compute.results.feasibility import FeasibilityResult
 from compute.results.tensors import SeparatedPeriod, SeparationResult, StrikeResult
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.views import Request, choice
