@@ -15,16 +15,16 @@ from compute.inversion.one_d.family import Family, Fit
 from compute.kinds.base import Kind, Limits
 from compute.methods import sounding_methods
 from compute.parts import Progress, by_station, gather
-from compute.results.base import dumping
-from compute.results.one_d import (
+from compute.results.appraisal import (
     AppraisalResult,
     AppraisedParameter,
     AppraisedStation,
     CredibleBand,
-    EarthLayers,
     Eigenparameter,
-    ModelFit,
 )
+from compute.results.base import dumping
+from compute.results.earths import EarthLayers
+from compute.results.one_d import ModelFit
 from compute.schema import setting
 from compute.settings.station import StationSettings
 from compute.workflows import solutions

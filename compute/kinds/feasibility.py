@@ -16,8 +16,8 @@ from compute.methods.capabilities import IMPEDANCES
 from compute.methods.noise import with_noise
 from compute.parts import Progress
 from compute.results.base import Unit, dumping
+from compute.results.earths import EarthLayers
 from compute.results.feasibility import FeasibilityResult, StudiedLayout, TrialInversion
-from compute.results.one_d import EarthLayers
 from compute.settings.feasibility import FeasibilitySettings, Layout
 from compute.settings.invert_1d import InversionSettings
 from compute.workflows.station import Station

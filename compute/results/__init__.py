@@ -8,6 +8,7 @@ Results are stored and sent as JSON, and `load` reads that:
 A `Kind` names the model of its run's result, and that of a part's result and outline.
 """
 
+from compute.results.appraisal import AppraisalResult, AppraisedStation
 from compute.results.base import Result, ResultMismatch, RunResult
 from compute.results.feasibility import FeasibilityResult
 from compute.results.geomagnetic import (
@@ -39,8 +40,6 @@ from compute.results.modelling import (
 )
 from compute.results.one_d import (
     AnisotropicResult,
-    AppraisalResult,
-    AppraisedStation,
     Forward1dResult,
     InversionResult,
     InvertedStation,

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from compute.results.base import Numbers, Result, Rows, RunResult, about
-from compute.results.one_d import EarthLayers
+from compute.results.earths import EarthLayers
 
 
 class TrialInversion(Result):

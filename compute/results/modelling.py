@@ -13,7 +13,7 @@ from compute.results.base import (
     about,
     optional,
 )
-from compute.results.one_d import EarthLayers
+from compute.results.earths import EarthLayers
 
 _COLUMN_UNITS = {
     **MT_UNITS,

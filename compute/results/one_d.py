@@ -1,13 +1,9 @@
-"""Results over a layered earth: responses, inversions, appraisals and feasibility studies."""
+"""Results over a layered earth: responses and inversions."""
 
-from typing import Annotated, Self
-
-import numpy as np
+from typing import Annotated
 
 from compute.data.column_units import MT_UNITS
-from compute.data.earth import LayeredEarth
 from compute.results.base import (
-    Blocks,
     Columns,
     DatasetId,
     FailedStations,
@@ -23,6 +19,8 @@ from compute.results.base import (
     about,
     optional,
 )
+from compute.results.earths import EarthLayers
+from compute.results.ranges import LayerRange
 from compute.results.trust import Judged
 
 DepthOfInvestigation = Annotated[float, about("Below this the data say little.", "m")]
@@ -34,40 +32,6 @@ class Forward1dResult(RunResult):
 
 class AnisotropicResult(RunResult):
     columns: Annotated[Columns, about("As in an `mt` dataset, with x north.", MT_UNITS)]
-
-
-class IsotropicLayers(Result):
-    resistivity: Annotated[Numbers, about("From the top down.", "Ωm")]
-    thickness: Annotated[Numbers, about("Of all layers but the last.", "m")]
-
-    def isotropic_earth(self) -> LayeredEarth:
-        """Return the resistivities and thicknesses as an earth, without any other property."""
-        return LayeredEarth(np.array(self.resistivity), np.array(self.thickness))
-
-
-class EarthLayers(IsotropicLayers):
-    """A layered earth, as `forward-1d` takes it."""
-
-    anisotropy: Annotated[Numbers | None, optional("Each layer's coefficient.", "1")] = None
-    chargeability: Annotated[Numbers | None, optional("Cole-Cole, if polarisable.", "1")] = None
-    tau: Annotated[Numbers | None, optional("Cole-Cole time constant.", "s")] = None
-    c: Annotated[Numbers | None, optional("Cole-Cole exponent.", "1")] = None
-
-    @classmethod
-    def of(cls, earth: LayeredEarth) -> Self:
-        """Return an earth as results hold it.
-
-        Examples
-        --------
-        >>> EarthLayers.of(LayeredEarth(np.array([100.0, 10.0]), np.array([20.0]))).dump()
-        {'resistivity': [100.0, 10.0], 'thickness': [20.0]}
-        """
-        lists = {"resistivity": earth.resistivity, "thickness": earth.thickness}
-        if earth.anisotropy is not None:
-            lists["anisotropy"] = earth.anisotropy
-        if own := earth.polarisation:
-            lists |= {"chargeability": own.chargeability, "tau": own.tau, "c": own.exponent}
-        return cls(**{name: values.tolist() for name, values in lists.items()})
 
 
 class ParameterValues(Result):
@@ -159,6 +123,9 @@ class InvertedStation(Judged, ResolvedFit):
     upper: Annotated[ParameterValues | None, optional("Layered: plus one standard deviation.")] = (
         None
     )
+    ranges: Annotated[
+        list[LayerRange] | None, optional("Layered: what fits, for each layer but the last.")
+    ] = None
     l_curve: Annotated[
         list[LCurvePoint] | None, optional("Smooth and alone: every model tried.")
     ] = None
@@ -168,61 +135,4 @@ class InvertedStation(Judged, ResolvedFit):
 
 class InversionResult(RunResult):
     stations: Annotated[list[InvertedStation], about("Those with a model.")]
-    failed: FailedStations
-
-
-class AppraisedParameter(Result):
-    """A free parameter. Its values have the unit that a layered earth gives it."""
-
-    name: Annotated[str, about("Such as `resistivity` or `thickness`.")]
-    layer: Annotated[int, about("Counted from 1 at the top.")]
-    value: Annotated[float, about("In the best model.")]
-    minimum: Annotated[float, about("The lower limit of the search.")]
-    maximum: Annotated[float, about("Its upper limit.")]
-    low: Annotated[float, about("The posterior's 5th percentile.")]
-    median: Annotated[float, about("Its 50th.")]
-    high: Annotated[float, about("Its 95th.")]
-
-
-class Eigenparameter(Result):
-    error: Annotated[float, about("The standard error of the combination.", "1")]
-    weights: Annotated[Numbers, about("Of each of the `parameters` in it.", "1")]
-
-
-class CredibleBand(Result):
-    low: Annotated[Numbers, about("The posterior's 5th percentile at each depth.")]
-    median: Annotated[Numbers, about("Its 50th.")]
-    high: Annotated[Numbers, about("Its 95th.")]
-
-
-class AppraisedStation(Result):
-    """A part of `appraise-1d`."""
-
-    station: StationName
-    best: Annotated[InvertedStation, about("The best model found.")]
-    parameters: Annotated[list[AppraisedParameter], about("The free ones.")]
-    eigenparameters: Annotated[list[Eigenparameter], about("The best resolved first.")]
-    sensitivity: Annotated[
-        Blocks,
-        about(
-            "For each curve and parameter: the response's change, in standard errors, per unit of "
-            "the logarithm.",
-            "1",
-        ),
-    ]
-    minima: Annotated[list[ModelFit], about("Distinct minima, the best first.")]
-    limit_models: Annotated[list[ModelFit], about("The ends of the least resolved combination.")]
-    equivalent_models: Annotated[list[EarthLayers], about("Samples that fit as well as the best.")]
-    depth: Annotated[Numbers, about("Of the three entries below.", "m")]
-    resistivity: Annotated[CredibleBand, about("Of whichever layer lies there.", "Ωm")]
-    conductance: Annotated[CredibleBand, about("Summed from the surface.", "S")]
-    interface_probability: Annotated[
-        Numbers, about("That a boundary lies in the slice around each depth.", "1")
-    ]
-    r_hat: Annotated[float, about("Gelman and Rubin's diagnostic.", "1")]
-    converged: Annotated[bool, about("Whether that is at most 1.05.")]
-
-
-class AppraisalResult(RunResult):
-    stations: Annotated[list[AppraisedStation], about("Those with a model.")]
     failed: FailedStations

@@ -18,8 +18,9 @@ from compute.results.base import (
     about,
     optional,
 )
+from compute.results.earths import IsotropicLayers
 from compute.results.modelling import Distance, MeshReport
-from compute.results.one_d import DepthOfInvestigation, IsotropicLayers
+from compute.results.one_d import DepthOfInvestigation
 
 # Modes of a station's data. That of its transients stands beside those of its MT data.
 TEM_MODE, TIPPER_MODE = "tem", "tipper"

@@ -16,8 +16,8 @@ from compute.inversion.engine.misfit import rms
 from compute.inversion.engine.problem import State
 from compute.inversion.one_d.family import Fit
 from compute.inversion.one_d.observations import OUTLIER, Observations
+from compute.results.earths import EarthLayers
 from compute.results.one_d import (
-    EarthLayers,
     FittedAdjustment,
     FittedCurve,
     InvertedStation,

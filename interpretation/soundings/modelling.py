@@ -12,7 +12,8 @@ from compute.data.soundings import Sounding
 from compute.errors import validate
 from compute.inversion.one_d.few_layers import block_earth
 from compute.methods import sounding_methods
-from compute.results.one_d import EarthLayers, TriedModel
+from compute.results.earths import EarthLayers
+from compute.results.one_d import TriedModel
 from compute.settings.layered_model import LayeredModel
 from compute.settings.station import MAX_FREE_LAYERS, StationSettings
 from compute.workflows import solutions

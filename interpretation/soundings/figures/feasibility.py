@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from compute.constants import Document
+from compute.results.earths import EarthLayers
 from compute.results.feasibility import FeasibilityResult
-from compute.results.one_d import EarthLayers
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale

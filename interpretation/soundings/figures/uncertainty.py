@@ -11,15 +11,9 @@ from compute.constants import Document
 from compute.data.earth import LayeredEarth
 from compute.data.soundings import Sounding
 from compute.kinds.result_units import axis_unit
+from compute.results.appraisal import AppraisedParameter, AppraisedStation, CredibleBand
 from compute.results.base import Rows
-from compute.results.one_d import (
-    AppraisedParameter,
-    AppraisedStation,
-    CredibleBand,
-    FittedCurve,
-    ModelFit,
-    TriedModel,
-)
+from compute.results.one_d import FittedCurve, ModelFit, TriedModel
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import colour_bar

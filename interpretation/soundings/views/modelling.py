@@ -13,7 +13,8 @@ from compute.constants import Document
 from compute.kinds.appraise_1d import APPRAISE_1D
 from compute.kinds.invert_1d import INVERT_1D
 from compute.methods.documents import from_document
-from compute.results.one_d import AppraisedParameter, AppraisedStation, TriedModel
+from compute.results.appraisal import AppraisedParameter, AppraisedStation
+from compute.results.one_d import TriedModel
 from compute.settings.layered_model import LayeredModel
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
