@@ -10,8 +10,18 @@ from compute.data.measured import Axis, Measured
 from compute.data.wires import Wire
 
 COMPONENTS = ("xx", "xy", "yx", "yy")
+INVARIANTS = ("ssq", "determinant")  # The curves that combine a tensor, whatever its frame.
 _LOWEST_RADIO_FREQUENCY = 1e4  # Hz
 CSAMT_REACH = 0.7  # The greatest depth that CSAMT is taken to see, in offsets from the wire.
+_CLEARLY_MIRRORED = 0.3  # -sin 2φ of a phase 9° outside the first quadrant.
+
+# The reasons of the default masks that are about one component's value alone.
+POOR_VALUE = ("at the noise level", "phase that no layered earth gives")
+
+# Our own limits for the ssq average.
+_FEWEST_SHARED = 0.5  # Of the better component's frequencies. With fewer, that one is used alone.
+_MINOR = 0.25  # The share of the sum of squares below which a component may be poor.
+_NOISY_DIAGONAL = 0.1  # The error of the diagonal's share from which its neighbours are used.
 
 
 @dataclass(frozen=True)
@@ -91,9 +101,37 @@ class MtSounding(Measured):
 
     @property
     def main_component(self) -> str:
-        """The determinant, or the only component that there is."""
+        """The curve that stands for the sounding: the ssq average, or the only sound component.
+
+        Beside a wire it is the determinant, which is what the wire's model gives.
+        """
         channels = self.channels
-        return channels[0] if len(channels) == 1 else "determinant"
+        if len(channels) == 1:
+            return channels[0]
+        if self.system:
+            return "determinant"
+        counts = {name: self.curve(name).usable.sum() for name in channels}
+        better = max(counts, key=counts.__getitem__, default="ssq")
+        shared = self.curve("ssq").usable.sum()
+        return better if shared < _FEWEST_SHARED * counts.get(better, 0) else "ssq"
+
+    def resolved(self, component: str) -> str:
+        """Return the curve that is used when this one is asked for."""
+        if component == "ssq" or (component == "determinant" and len(self.channels) == 1):
+            return self.main_component
+        return component
+
+    @property
+    def time_sign(self) -> int:
+        """-1 if the phases are those of exp(-iωt), and otherwise 1. It holds for all elements."""
+        phases = [self.column(f"phase_{name}") for name in ("xy", "yx")]
+        mirrored = [-np.sin(np.radians(2 * phase[np.isfinite(phase)])) for phase in phases]
+        shares = [np.mean(values > 0) for values in mirrored if len(values)]
+        # 3D ground and noise push phases over the edge of their quadrant, so a change of sign
+        # needs nearly all of one curve and most of the other to ask for it, and clearly.
+        if not shares or max(shares) <= 0.9 or min(shares) < 0.5:
+            return 1
+        return -1 if np.median(np.concatenate(mirrored)) > _CLEARLY_MIRRORED else 1
 
     @property
     def frame(self) -> Floats:
@@ -148,7 +186,9 @@ class MtSounding(Measured):
         return (real + 1j * imaginary).reshape(-1, 2, 2)
 
     def curve(self, component: str) -> Curve:
-        """Return the curve of "xy", "yx" or "determinant"."""
+        """Return the curve of "xy", "yx", "ssq" or "determinant"."""
+        if component == "ssq":
+            return self._ssq_average()
         if component == "determinant":
             return self._determinant()
         resistivity = self.column(f"rho_{component}")
@@ -156,7 +196,7 @@ class MtSounding(Measured):
         sign, turn = self._orientation(component)
         note = ""
         if sign < 0:
-            note = f"The {component} phases are negative; read as exp(-iωt) and changed in sign."
+            note = "The phases are negative; read as exp(-iωt) and changed in sign."
         elif turn != (180 if component == "yx" else 0) and np.isfinite(phase).any():
             note = f"The {component} phases are 180° from the usual quadrant; turned by 180°."
         return Curve(
@@ -199,12 +239,75 @@ class MtSounding(Measured):
 
     def _orientation(self, component: str) -> tuple[int, int]:
         """Return the sign and the turn in degrees that bring most phases to the first quadrant."""
-        shares = {name: _mirrored_share(self.column(f"phase_{name}")) for name in ("xy", "yx")}
-        # Strong 3D effects push phases over the edge of their quadrant, so a change of sign
-        # needs nearly all of one curve to ask for it.
-        sign = -1 if max(shares.values()) > 0.9 and shares[component] >= 0.5 else 1
+        sign = self.time_sign
         phase = sign * self.column(f"phase_{component}")
         return sign, 0 if np.nansum(np.cos(np.radians(phase - 45))) >= 0 else 180
+
+    def _ssq_average(self) -> Curve:
+        """Return the curve of √((Zxx² + Zxy² + Zyx² + Zyy²) / 2) (Rung-Arunwan et al. 2016).
+
+        Galvanic distortion of a layered earth only scales it, even where the tensor is singular.
+        """
+        pair = self.curve("xy"), self.curve("yx")
+        size = np.array([curve.resistivity for curve in pair])
+        phase = np.array([curve.phase for curve in pair])
+        known = np.isfinite(phase).all(axis=0)
+        squares = size * np.exp(2j * np.radians(np.where(known, phase, 45.0)))
+        off_diagonal = squares.sum(axis=0)
+        off_diagonal = np.where(off_diagonal == 0, np.nan, off_diagonal)
+        unmasked = self._unmasked_together(size)
+        share, share_error = self._diagonal_squares(off_diagonal, unmasked & known)
+        total = off_diagonal * (1 + share)
+        total = np.where(total == 0, np.nan, total)
+
+        def error_of(errors: list[Floats]) -> Floats:
+            off = np.hypot(*(size * errors))
+            return np.hypot(off, share_error * abs(off_diagonal)) / abs(total)
+
+        angle = np.angle(total * -1j, deg=True) / 2 + 45
+        phase_error = np.degrees(
+            error_of([2 * np.radians(curve.phase_error) for curve in pair]) / 2
+        )
+        return Curve(
+            abs(total) / 2,
+            np.where(known, angle, np.nan),
+            error_of([curve.relative_error for curve in pair]),
+            phase_error,
+            unmasked,
+            _joined_notes(*pair),
+        )
+
+    def _unmasked_together(self, size: Floats) -> Flags:
+        """Return where both components are in use, or one is poor but hardly counts."""
+        unmasked = np.array([self.unmasked(name) for name in ("xy", "yx")])
+        for row, name in enumerate(("xy", "yx")):
+            if self.masks and name in self.masks:
+                poor = np.isin(self.masks[name], POOR_VALUE)
+                unmasked[row] |= poor & (size[row] < _MINOR * size.sum(axis=0))
+        return unmasked.all(axis=0) & (self.unmasked("xy") | self.unmasked("yx"))
+
+    def _diagonal_squares(self, off_diagonal: Complexes, used: Flags) -> tuple[Complexes, Floats]:
+        """Return (Zxx² + Zyy²) / (Zxy² + Zyx²) and its error.
+
+        Distortion keeps it constant, so where it is missing or noisy it is taken from the
+        neighbouring frequencies: dropping it there would put a step into the curve.
+        """
+        share, variance = np.zeros(len(self), complex), np.zeros(len(self))
+        for name in ("xx", "yy"):
+            value, error = self.impedance(name)
+            value = (value.conj() if self.time_sign < 0 else value) / np.sqrt(5 * self.frequency)
+            error = np.nan_to_num(error) / np.sqrt(5 * self.frequency)
+            with np.errstate(invalid="ignore"):
+                own = value**2 / off_diagonal
+            spread = 2 * error * np.hypot(abs(value), error) / abs(off_diagonal)
+            sound = np.isfinite(own) & (spread < _NOISY_DIAGONAL * np.fmax(1, 3 * abs(own)))
+            if not (basis := np.flatnonzero(sound & used)).size:
+                continue
+            basis = basis[np.argsort(self.frequency[basis])]
+            axis = np.log(self.frequency)
+            share += np.where(sound, own, np.interp(axis, axis[basis], own[basis]))
+            variance += np.where(sound, spread, np.interp(axis, axis[basis], spread[basis])) ** 2
+        return share, np.sqrt(variance)
 
     def _determinant(self) -> Curve:
         """Return the curve of √(Zxx Zyy - Zxy Zyx). Missing diagonal elements count as zero."""
@@ -229,7 +332,7 @@ class MtSounding(Measured):
             spread,
             phase_spread,
             first.unmasked & second.unmasked,
-            " ".join(note for note in (first.note, second.note) if note),
+            _joined_notes(first, second),
         )
 
     def _diagonal_share(self) -> Complexes:
@@ -239,7 +342,5 @@ class MtSounding(Measured):
             return xx * yy / (xy * yx)
 
 
-def _mirrored_share(phase: Floats) -> float:
-    """Return the larger share of phases in the second or the fourth quadrant."""
-    quadrant = phase[np.isfinite(phase)] // 90 % 4
-    return max(np.sum(quadrant == 1), np.sum(quadrant == 3)) / max(len(quadrant), 1)
+def _joined_notes(*curves: Curve) -> str:
+    return " ".join(dict.fromkeys(curve.note for curve in curves if curve.note))

@@ -121,11 +121,12 @@ class _ModelAndData(TroubleSettings):
         le=100,
         group=DATA,
     )
-    component: Literal["determinant", "xy", "yx"] = setting(
-        "determinant",
+    component: Literal["ssq", "determinant", "xy", "yx"] = setting(
+        "ssq",
         "Impedance",
-        "The MT curve to fit. Data with a single component use that one for the determinant.",
-        labels={"determinant": "Determinant", "xy": "xy", "yx": "yx"},
+        "The MT curve to fit. The ssq average of the tensor survives distortion. Data with a "
+        "single component use that one for either average.",
+        labels={"ssq": "Average (ssq)", "determinant": "Determinant", "xy": "xy", "yx": "yx"},
         method="mt",
         group=DATA,
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data.earth import LayeredEarth
-from compute.data.mt import CSAMT_REACH
+from compute.data.mt import CSAMT_REACH, INVARIANTS
 from compute.data.soundings import MtSounding
 from compute.errors import InputError
 from compute.forward.layered import controlled_source, mt
@@ -81,8 +81,8 @@ class Impedances(Block):
 
 
 def _available_component(sounding: MtSounding, wanted: str) -> str:
-    if wanted == "determinant":
-        return sounding.main_component
+    if wanted in INVARIANTS:
+        return sounding.resolved(wanted)
     if wanted not in sounding.channels:
         raise InputError(f"It has no {wanted} impedance; choose {sounding.channels[0]}.")
     return wanted

@@ -28,7 +28,7 @@ class Treatment:
     `weights` are by method; `adjusted` is as for `Block.adjustments`.
     """
 
-    component: str = "determinant"
+    component: str = "ssq"
     weights: Mapping[str, float] = field(default_factory=dict)
     adjusted: Collection[str] = ()
     robust: bool = False

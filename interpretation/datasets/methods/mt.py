@@ -45,10 +45,11 @@ def _measured(sounding: MtSounding, floor: float, number: str) -> list[MeasuredC
     ]
 
 
-def _determinant(sounding: MtSounding, floor: float, number: str) -> list[MeasuredCurve]:
+def _invariants(sounding: MtSounding, floor: float, number: str) -> list[MeasuredCurve]:
     if len(sounding.channels) < 2:
         return []
-    return [_curve(sounding, "determinant", floor, f"Determinant{number}")]
+    names = {"ssq": "Average (ssq)", "determinant": "Determinant"}
+    return [_curve(sounding, key, floor, f"{name}{number}") for key, name in names.items()]
 
 
 def _zones(curve: MeasuredCurve) -> dict[str, Flags]:
@@ -59,7 +60,7 @@ def _zones(curve: MeasuredCurve) -> dict[str, Flags]:
 
 
 def _apparent(sounding: MtSounding, component: str, azimuth: float | None) -> ApparentCurve:
-    curve = sounding.curve(sounding.main_component if component == "determinant" else component)
+    curve = sounding.curve(sounding.resolved(component))
     shown = np.ones(len(sounding), bool) if azimuth is None else sounding.towards(azimuth)
     return ApparentCurve(
         sounding.frequency[shown], curve.resistivity[shown], curve.usable[shown], curve.phase[shown]
@@ -81,7 +82,7 @@ MT = Presentation(
     curves=Curves(
         panels=lambda sounding: (APPARENT_RESISTIVITY, Panel("Phase", "°", is_phase=True)),
         measured=_measured,
-        combined=_determinant,
+        combined=_invariants,
         zones=_zones,
         apparent=_apparent,
         sparkline=Sparkline("ρa", "rho", "Hz"),

@@ -1,6 +1,6 @@
 """The measured curves of soundings, in the form in which they are drawn."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from compute.data.soundings import (
     Sounding,
@@ -10,8 +10,10 @@ from interpretation.datasets.methods import curves_of
 from interpretation.datasets.methods.declaration import MeasuredCurve, Panel
 
 
-def measured_curves(soundings: Sequence[Sounding], combined: bool = False) -> list[MeasuredCurve]:
-    """Return the curves of a station's soundings, and if asked those that combine channels."""
+def measured_curves(
+    soundings: Sequence[Sounding], combined: Collection[str] = ()
+) -> list[MeasuredCurve]:
+    """Return the curves of a station's soundings, and the named ones that combine channels."""
     curves = []
     for sounding in soundings:
         declared, floor = curves_of(sounding), floor_in_force(sounding, soundings)
@@ -19,7 +21,8 @@ def measured_curves(soundings: Sequence[Sounding], combined: bool = False) -> li
         number = f" {alike.index(sounding.key) + 1}" if len(alike) > 1 else ""
         curves += declared.measured(sounding, floor, number)
         if combined:
-            curves += declared.combined(sounding, floor, number)
+            made = declared.combined(sounding, floor, number)
+            curves += [curve for curve in made if curve.channel in combined]
     return curves
 
 

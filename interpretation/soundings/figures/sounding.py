@@ -59,7 +59,7 @@ def _grouped(
     ):
         soundings = list(map(with_reversed_gates, soundings))
     groups: dict[str, list[MeasuredCurve]] = {}
-    for curve in measured_curves(soundings, combined="determinant" in components):
+    for curve in measured_curves(soundings, combined=components):
         groups.setdefault(figure_name(curve.sounding), []).append(curve)
     return dict(sorted(groups.items(), reverse=True))
 

@@ -30,7 +30,7 @@ from interpretation.soundings.figures.section import section_figure
 from interpretation.soundings.figures.thumbnail import thumbnail
 from interpretation.soundings.stitching import Stitched
 
-_COMPONENTS = {"determinant": "Determinant", "xy": "xy", "yx": "yx"}
+_COMPONENTS = {"ssq": "Average", "determinant": "Determinant", "xy": "xy", "yx": "yx"}
 _MAX_AZIMUTHS = 12  # That are offered to choose from.
 _MIN_STATIONS_TO_SEPARATE = 12  # Tippers give resistivities only along a dense line.
 
@@ -59,7 +59,7 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
     )
     tensors = any(len(sounding.channels) > 1 for sounding in impedances)
     component = request.GET.get("component", "")
-    component = component if tensors and component in _COMPONENTS else "determinant"
+    component = component if tensors and component in _COMPONENTS else "ssq"
     angles = np.concatenate([[], *(sounding.column("azimuth") % 180 for sounding in impedances)])
     azimuths = [round(angle) for angle in np.unique(angles.round()) if np.isfinite(angle)]
     azimuth = whole_number(request.GET.get("azimuth"))
