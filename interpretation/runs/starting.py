@@ -16,7 +16,9 @@ from compute.data.records import SERIES
 from compute.data.soundings import Sounding
 from compute.jobs import JOB_FORMAT
 from compute.kinds import find_kind
+from compute.kinds.appraise_1d import APPRAISE_1D
 from compute.kinds.base import Kind
+from compute.kinds.invert_1d import INVERT_1D
 from interpretation.common.wording import counted
 from interpretation.datasets import selection
 from interpretation.datasets.selection import Scope, datasets_of
@@ -38,6 +40,10 @@ from interpretation.runs.tasks import wake
 
 MAX_WAITING = 100_000  # Parts of one user.
 _MAX_SCREENED = 200
+# By kind, the defaults that changed when results gained their verdicts.
+_FORMER_DEFAULTS: dict[str, Document] = {
+    kind.name: {"robust": False, "component": "determinant"} for kind in (INVERT_1D, APPRAISE_1D)
+}
 
 
 @transaction.atomic
@@ -241,6 +247,18 @@ def repeat(run: Run, user: User, stations: Collection[int] = (), sample: int | N
 
     With the ids of `stations` or of a `sample`, only those are run again, unless they were tied.
     """
+    return repeat_with(run, user, {}, stations=stations, samples=[sample] if sample else [])
+
+
+def repeat_with(
+    run: Run,
+    user: User,
+    changes: Document,
+    *,
+    stations: Collection[int] = (),
+    samples: Collection[int] = (),
+) -> Run:
+    """Repeat a run with some of its settings changed, perhaps for some stations or samples only."""
     used = Q(pk__in=run.parts.values("revisions__dataset"))
     added = Q(
         station__in=run.parts.values("station"),
@@ -252,8 +270,8 @@ def repeat(run: Run, user: User, stations: Collection[int] = (), sample: int | N
     records = (
         Recording.objects.alive().filter(pk__in=run.parts.values("recordings")).defer("traces")
     )
-    if sample:
-        datasets = datasets.filter(sample=sample)
+    if samples:
+        datasets = datasets.filter(sample__in=samples)
     if stations and not run.parts.filter(follows=True).exists():
         datasets, profile = datasets.filter(station__in=stations), None
         records = records.filter(Q(station__in=stations) | Q(name=run.settings.get("remote") or ""))
@@ -261,11 +279,27 @@ def repeat(run: Run, user: User, stations: Collection[int] = (), sample: int | N
         run.survey,
         user,
         run.kind,
-        run.settings,
+        settings_to_repeat(run) | changes,
         [*datasets.select_related("station", "sample"), *records],
         profile,
         screened=False,
     )
+
+
+def settings_to_repeat(run: Run) -> Document:
+    """Return a run's settings, less those that were only the defaults of an older release.
+
+    A run stores its settings completed, so one that equals the default of its time counts as not
+    chosen. The runs from before the verdicts are those without `treat_troubles`.
+    """
+    if "treat_troubles" in run.settings:
+        return run.settings
+    former = _FORMER_DEFAULTS.get(run.kind, {})
+    return {
+        name: value
+        for name, value in run.settings.items()
+        if name not in former or value != former[name]
+    }
 
 
 @transaction.atomic

@@ -14,6 +14,7 @@ urlpatterns = [
     path("surveys/<int:pk>/runs/cancel/", launching.cancel, name="cancel"),
     path("runs/<int:pk>/", runs.run_page, name="run"),
     path("runs/<int:pk>/repeat/", launching.repeat, name="repeat"),
+    path("runs/<int:pk>/remedy/", launching.remedy, name="remedy"),
     path("runs/<int:pk>/job.json", runs.job_file, name="job"),
 ]
 

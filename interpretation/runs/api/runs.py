@@ -14,10 +14,11 @@ from compute.kinds import KINDS
 from interpretation.common.api.filters import IdFilter, OfSurveyFilters
 from interpretation.datasets.api.recordings import ProcessedViewSet
 from interpretation.models import Part, Run, State
-from interpretation.runs import starting
+from interpretation.runs import remedies, starting
 from interpretation.runs.api import waiting
 from interpretation.runs.api.serializers import (
     KindSerializer,
+    RemedySerializer,
     RepeatSerializer,
     RunDetailSerializer,
     RunSerializer,
@@ -91,6 +92,24 @@ class RunViewSet(ProcessedViewSet):
         sample = body["sample"].pk if "sample" in body else None
         run = starting.repeat(run, self.user, [station.pk for station in body["stations"]], sample)
         return Response(self.get_serializer(run).data, status=201)
+
+    @extend_schema(request=RemedySerializer, responses={201: RunSerializer(many=True)})
+    @action(detail=True, methods=["post"], pagination_class=None, filter_backends=[])
+    def remedy(self, request: Request, pk: str) -> Response:
+        """Apply a finding's remedy wherever the result offers it, and list the runs it starts."""
+        run = self.get_object()
+        body = self.valid(RemedySerializer, survey=run.survey)
+        runs = remedies.apply(
+            run,
+            self.user,
+            body["code"],
+            body["remedy"],
+            stations=[station.pk for station in body["stations"]],
+            sample=body["sample"].pk if "sample" in body else None,
+            point=body["point"],
+        )
+        context = self.get_serializer_context()
+        return Response(RunSerializer(runs, many=True, context=context).data, status=201)
 
     @extend_schema(responses=dict)
     @action(detail=True)

@@ -66,6 +66,14 @@ class RepeatSerializer(serializers.Serializer):
     sample = IdField(Sample, required=False, help_text="Only this one.")
 
 
+class RemedySerializer(RepeatSerializer):
+    code = serializers.CharField(help_text="That of the finding.")
+    remedy = serializers.CharField(help_text="The `label` of one of its `remedies`.")
+    point = serializers.IntegerField(
+        default=None, min_value=0, help_text="If the finding is that of a model on the L-curve."
+    )
+
+
 class RefreshSerializer(serializers.Serializer):
     method = serializers.CharField()
 

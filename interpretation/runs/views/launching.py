@@ -19,7 +19,7 @@ from interpretation.models import (
     Survey,
     SurveyRecord,
 )
-from interpretation.runs import starting
+from interpretation.runs import remedies, starting
 
 
 def launch_form(
@@ -56,7 +56,7 @@ def launch_form(
         Go on to the run that `start` returns, instead of back.
     """
     earlier = whole_number(request.GET.get("like"))
-    carried = fetch(request.user, Run, earlier).settings if earlier else {}
+    carried = starting.settings_to_repeat(fetch(request.user, Run, earlier)) if earlier else {}
     form = SettingsForm(kind.settings, posted(request), methods=offered, initial=carried or preset)
     if form.is_valid():
         with refusals(form):
@@ -115,4 +115,26 @@ def repeat(request: Request, pk: int) -> HttpResponse:
     station, sample = (whole_number(request.POST.get(name)) for name in ("station", "sample"))
     with refusals(request):
         run = starting.repeat(run, request.user, [station] if station else [], sample)
+    return redirect(way_back(request) or run)
+
+
+@require_POST
+def remedy(request: Request, pk: int) -> HttpResponse:
+    """Apply the remedy of a finding: at one station or sample, or wherever the run has it."""
+    run = fetch(request.user, Run, pk, Role.EDITOR)
+    station, sample, point = (
+        whole_number(request.POST.get(name)) for name in ("station", "sample", "point")
+    )
+    with refusals(request):
+        first, *others = remedies.apply(
+            run,
+            request.user,
+            request.POST.get("code", ""),
+            request.POST.get("remedy", ""),
+            stations=[station] if station else [],
+            sample=sample,
+            point=point,
+        )
+        shown = reverse("runs", args=[run.survey_id]) if others else first
+        return redirect(way_back(request) or shown)
     return redirect(way_back(request) or run)

@@ -1,0 +1,81 @@
+"""Verdicts and findings as pages and figures show them. They are computed in `compute` alone."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from compute.results.trust import TRUST_LEVELS, Finding, Trust, worst
+from interpretation.common.wording import listed
+
+NO_VERDICT = "no verdict"
+# By verdict. None is that of a result which was stored without one.
+TRUST_COLOURS: dict[Trust | None, str] = {
+    "good": "#4c9f70",
+    "caution": "#e0a52e",
+    "poor": "#c8483c",
+    None: "#9aa7ae",
+}
+# Plotly's marker symbols and bar patterns, so that no figure tells a verdict by colour alone.
+TRUST_SYMBOLS: dict[Trust | None, str] = {
+    "good": "circle",
+    "caution": "diamond",
+    "poor": "x",
+    None: "circle-open",
+}
+TRUST_PATTERNS: dict[Trust | None, str] = {"good": "", "caution": "/", "poor": "x", None: ""}
+
+
+@dataclass(frozen=True)
+class Trouble:
+    """The findings that share a code, the worst first."""
+
+    code: str
+    findings: list[Finding]
+
+    @property
+    def name(self) -> str:
+        return self.code.replace("_", " ")
+
+    @property
+    def trust(self) -> Trust:
+        return worst(finding.trust for finding in self.findings)
+
+    @property
+    def stations(self) -> list[str]:
+        """The names of those that have it, in a result of several stations."""
+        return list(dict.fromkeys(found.station for found in self.findings if found.station))
+
+    @property
+    def remedies(self) -> list[str]:
+        """The label of each remedy that any of them offers."""
+        labels = (remedy.label for finding in self.findings for remedy in finding.remedies)
+        return list(dict.fromkeys(labels))
+
+
+def by_code(findings: Iterable[Finding]) -> list[Trouble]:
+    """Gather findings by their code: the worst first, and of those the most widespread."""
+    groups: dict[str, list[Finding]] = {}
+    for finding in sorted(findings, key=lambda finding: -TRUST_LEVELS.index(finding.trust)):
+        groups.setdefault(finding.code, []).append(finding)
+    return sorted(
+        (Trouble(code, group) for code, group in groups.items()),
+        key=lambda trouble: (-TRUST_LEVELS.index(trouble.trust), -len(trouble.stations)),
+    )
+
+
+def tally(verdicts: Iterable[Trust | None]) -> str:
+    """Say how many results have each verdict.
+
+    Examples
+    --------
+    >>> tally(["poor", "good", None, "good"])
+    '2 good, 1 poor and 1 without a verdict'
+    """
+    counts = Counter(verdicts)
+    return listed(
+        [
+            f"{counts[trust]} {trust or 'without a verdict'}"
+            for trust in (*TRUST_LEVELS, None)
+            if counts[trust]
+        ]
+    )
