@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from compute.results.trust import TRUST_LEVELS, Finding, Trust, worst
 from interpretation.common.wording import listed
 
+_MAX_REMEDIES = 4  # That are offered for one trouble.
 NO_VERDICT = "no verdict"
 # By verdict. None is that of a result which was stored without one.
 TRUST_COLOURS: dict[Trust | None, str] = {
@@ -46,10 +47,14 @@ class Trouble:
         return list(dict.fromkeys(found.station for found in self.findings if found.station))
 
     @property
-    def remedies(self) -> list[str]:
-        """The label of each remedy that any of them offers."""
-        labels = (remedy.label for finding in self.findings for remedy in finding.remedies)
-        return list(dict.fromkeys(labels))
+    def remedies(self) -> list[tuple[str, int]]:
+        """The labels of the commonest remedies, each with the number of stations that it is for."""
+        stations: dict[str, set[str | None]] = {}
+        for finding in self.findings:
+            for remedy in finding.remedies:
+                stations.setdefault(remedy.label, set()).add(finding.station)
+        counts = Counter({label: len(names) for label, names in stations.items()})
+        return counts.most_common(_MAX_REMEDIES)
 
 
 def by_code(findings: Iterable[Finding]) -> list[Trouble]:

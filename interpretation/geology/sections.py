@@ -248,11 +248,10 @@ def propose(
             solution.depth,
             isinstance(solution, Slice) or solution.smooth,
         )
-        for column, solution in stitched.solved
-        if solution.fit != "poor"
+        for column, solution in stitched.usable
     ]
     if len(models) < 2:
-        raise InputError("Horizons need models that fit their data at two stations or more.")
+        raise InputError("Horizons need models that are not poor at two stations or more.")
     features, remaining = [], [unit.pk for unit in stratigraphy.units[1:] if unit.pk in ranges]
     for horizon in horizons.propose_horizons(models):
         unit = next(

@@ -9,25 +9,29 @@ from compute import InputError
 from compute.constants import Document
 from compute.data.earth import LayeredEarth
 from compute.data.soundings import Sounding
+from compute.diagnostics.misfit import misfit_findings
 from compute.errors import validate
 from compute.inversion.one_d.few_layers import block_earth
 from compute.methods import sounding_methods
 from compute.results.earths import EarthLayers
 from compute.results.one_d import TriedModel
+from compute.results.trust import Judged, verdict
 from compute.settings.layered_model import LayeredModel
 from compute.settings.station import MAX_FREE_LAYERS, StationSettings
 from compute.workflows import solutions
 from compute.workflows.station import Station as Prepared
 from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of
-from interpretation.models import Borehole, Station
+from interpretation.models import Borehole, Run, Station
 from interpretation.runs.borehole_priors import Beds
+from interpretation.runs.starting import settings_to_repeat
 from interpretation.soundings import station_models
 from interpretation.soundings.station_models import Solution
 
 _MAX_LAYERS, _MAX_POINTS = 60, 3000
 _OF_THE_DATA = (
     *("error_floor", "target_rms", "component", "azimuth", "segment_shifts", "calibration"),
+    *("treat_troubles", "untreated"),
     *("robust", "static_shift", *(f"weight_{key}" for key in sounding_methods())),
 )
 
@@ -46,7 +50,12 @@ class Workbench:
         )
         self.soundings: list[Sounding] = [dataset.sounding() for dataset in self.datasets]
         rows = station.current_models.filter(**selection.matching(method.key)).order_by("part")
-        earlier = rows.values_list("part__run__settings", flat=True).last() or {}
+        run = (
+            Run.objects.only("kind", "settings")
+            .filter(pk__in=rows.reverse().values("part__run")[:1])
+            .first()
+        )
+        earlier = settings_to_repeat(run) if run else {}
         self.settings = {name: earlier[name] for name in _OF_THE_DATA if name in earlier}
 
     def current(self) -> Solution | None:
@@ -62,8 +71,15 @@ class Workbench:
 
     def tried(self, model: LayeredModel) -> TriedModel:
         """Return how a model fits the data."""
+        return self.judged(model)[0]
+
+    def judged(self, model: LayeredModel) -> tuple[TriedModel, Judged]:
+        """Return how a model fits, and the verdict from that and from the data's own troubles."""
         earth = model.earth
-        return solutions.try_model(self.prepared(bool(earth.polarisation)), earth)
+        station = self.prepared(bool(earth.polarisation))
+        tried = solutions.try_model(station, earth)
+        findings = [*station.findings, *misfit_findings(tried.rms, tried.relative_misfit)]
+        return tried, Judged(**verdict(findings))
 
     def first_model(self) -> LayeredModel:
         """Return the current model, in a few blocks if it is smooth, or else one from the curve."""

@@ -2,19 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from compute.data.earth import LayeredEarth
+from compute.results.trust import Finding, Trust
 from interpretation.models import Part
-
-FitGrade = Literal["good", "fair", "poor"]
-FAIR_FIT = 1.5  # Up to this multiple of the target RMS, a fit is fair. The factor is our own.
-
-
-def grade_fit(rms: float, target_rms: float) -> FitGrade:
-    """Return good (RMS up to the target), fair (up to `FAIR_FIT` times that) or poor."""
-    ratio = rms / target_rms
-    return "good" if ratio <= 1 else "fair" if ratio <= FAIR_FIT else "poor"
 
 
 class CurveFit(NamedTuple):
@@ -38,12 +30,11 @@ class Slice:
     target_rms: float
     curves: Sequence[CurveFit]
     out_of_date: bool = False
+    trust: Trust | None = None
+    findings: Sequence[Finding] = ()
+    relative_misfit: float | None = None
 
     @property
     def smooth(self) -> bool:
         """Its boundaries are those of the mesh, and not of beds."""
         return True
-
-    @property
-    def fit(self) -> FitGrade:
-        return grade_fit(self.rms, self.target_rms)

@@ -10,14 +10,17 @@ from django.db.models import BooleanField, ExpressionWrapper, QuerySet
 from compute import InputError
 from compute.constants import Document
 from compute.data.earth import LayeredEarth
+from compute.diagnostics import station_verdict
+from compute.diagnostics.misfit import misfit_words
 from compute.kinds import find_kind
-from compute.results.one_d import InvertedStation, ResolvedFit
+from compute.results.one_d import InvertedStation
+from compute.results.trust import Finding, Trust
 from interpretation.common.wording import length, rounded
 from interpretation.datasets.selection import matching
 from interpretation.models import CurrentModel, Part, Profile, Run, State, Station, User
 from interpretation.models.runs import inputs_changed
 from interpretation.runs.starting import repeat
-from interpretation.soundings.slices import CurveFit, FitGrade, grade_fit
+from interpretation.soundings.slices import CurveFit
 
 
 @dataclass(frozen=True)
@@ -37,13 +40,7 @@ class Solution:
         if self.point is None:
             outlined = "result" in self.part.get_deferred_fields()
             return InvertedStation.load(self.part.outline if outlined else self.part.result)
-        result = InvertedStation.load(self.part.result)
-        shown = (result.l_curve or [])[self.point]
-        changed = shown.model_fields_set & ResolvedFit.model_fields.keys()
-        return result.model_copy(
-            update={name: getattr(shown, name) for name in changed}
-            | {"chosen": self.point, "target_reached": shown.rms <= result.target_rms}
-        )
+        return station_verdict.at_point(InvertedStation.load(self.part.result), self.point)
 
     @cached_property
     def brief(self) -> Document:
@@ -74,8 +71,16 @@ class Solution:
         return self.values.target_rms
 
     @property
-    def fit(self) -> FitGrade:
-        return grade_fit(self.rms, self.target_rms)
+    def relative_misfit(self) -> float | None:
+        return self.values.relative_misfit
+
+    @property
+    def trust(self) -> Trust | None:
+        return self.values.trust
+
+    @property
+    def findings(self) -> list[Finding]:
+        return self.values.findings
 
     @property
     def curves(self) -> list[CurveFit]:
@@ -98,20 +103,26 @@ class Solution:
     @property
     def sentence(self) -> str:
         """How far to trust the model, for a geologist."""
-        fit = {
-            "good": "fits the data within their errors",
-            "fair": "comes close to the data, but not within their errors",
-            "poor": "does not fit the data, so treat it with care",
-        }[self.fit]
+        misfit = misfit_words(self.rms, self.relative_misfit)
+        if self.trust == "poor":
+            return (
+                f"Do not use this model ({misfit}): "
+                "its resistivities and depths may be far from the truth."
+            )
+        if self.trust is None:
+            return f"This model ({misfit}) is older than the checks of emweb, so it has no verdict."
+        good = self.trust == "good"
+        opening = "This model fits the data" if good else "Use this model with caution"
         if not self.depth:
-            return f"This model {fit} (RMS {self.rms:.2f}). The data constrain no depth."
+            return f"{opening} ({misfit}). The data constrain no depth."
         seen = self.earth.resistivity[self.earth.tops < self.depth]
         low, high = rounded(seen.min(), 2), rounded(seen.max(), 2)
-        span = f"{low} Ωm" if low == high else f"{low} to {high} Ωm"
-        return (
-            f"This model {fit} (RMS {self.rms:.2f}). "
-            f"The data see down to about {length(self.depth)}, through ground of {span}."
-        )
+        span, depth = f"{low} Ωm" if low == high else f"{low} to {high} Ωm", length(self.depth)
+        if good:
+            reach = f"The data see down to about {depth}, through ground of {span}."
+        else:
+            reach = f"It suggests ground of {span}, down to about {depth}."
+        return f"{opening} ({misfit}). {reach}"
 
 
 def changed_inputs(path: str = "") -> ExpressionWrapper:
@@ -173,11 +184,14 @@ def adopt(station: Station, user: User, run: Run, point: int | None) -> None:
 
 
 @transaction.atomic
-def refresh(profile: Profile, user: User, method: str) -> list[Run]:
-    """Invert a section's out-of-date stations again, each with the settings that it had."""
+def refresh(profile: Profile, user: User, method: str, *, unjudged: bool = False) -> list[Run]:
+    """Invert a section's out-of-date stations again, each with the settings that it had.
+
+    With `unjudged`, those whose models have no verdict too.
+    """
     stale: dict[Run, list[int]] = {}
     on_line = Station.objects.alive().filter(profiles=profile)
     for station, solution in current(on_line, method).items():
-        if solution.out_of_date:
+        if solution.out_of_date or (unjudged and solution.trust is None):
             stale.setdefault(solution.part.run, []).append(station)
     return [repeat(run, user, stations) for run, stations in stale.items()]

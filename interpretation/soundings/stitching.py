@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -11,11 +12,9 @@ from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of
 from interpretation.models import CurrentModel, Profile, ProfileStation, Run, Station, Survey
 from interpretation.soundings import station_models
-from interpretation.soundings.slices import Slice
+from interpretation.soundings.doubts import ColumnModel, Verdicts, is_poor
 from interpretation.soundings.station_models import Solution
 from interpretation.surveys import profiles
-
-ColumnModel = Solution | Slice
 
 
 @dataclass(frozen=True)
@@ -78,7 +77,7 @@ class Stitched:
     @property
     def natural_depth(self) -> float:
         """A round depth a little below what most stations see, unless that dwarfs the line."""
-        reach = np.percentile([solution.depth for _, solution in self.solved], 75)
+        reach = np.percentile([solution.depth for _, solution in self.usable or self.solved], 75)
         in_proportion = np.inf if self.profile.by_order else (self.span[1] - self.span[0]) / 2
         depth = np.clip(in_proportion, reach / 4, 1.15 * reach)
         if self.blocks:  # MT may see far below all that varies.
@@ -99,31 +98,33 @@ class Stitched:
         return [column.station for column, solution in self.solved if solution.out_of_date]
 
     @property
+    def usable(self) -> list[tuple[Column, ColumnModel]]:
+        """The stations whose models are not poor, so that something may be built on them."""
+        return [(column, model) for column, model in self.solved if not is_poor(model)]
+
+    @property
+    def poor(self) -> list[Station]:
+        return [column.station for column, model in self.solved if is_poor(model)]
+
+    @cached_property
+    def verdicts(self) -> Verdicts:
+        return Verdicts.of((column.station.name, model) for column, model in self.solved)
+
+    @property
     def sentence(self) -> str:
         """How far to trust the section, for a geologist."""
-        solved = self.solved
-        named = {
-            fit: [column.station.name for column, solution in solved if solution.fit == fit]
-            for fit in ("good", "fair", "poor")
-        }
-        good = len(named["good"])
-        if good == len(solved):
-            words = ["The models fit their data at every station."]
-        elif len(named["poor"]) > max(len(solved) / 2, 2):
-            words = [
-                f"The models do not fit their data at {len(named['poor'])} of {len(solved)} "
-                "stations: the data are noisy, or the ground is not layered. "
-                "Read this section as a rough guide."
-            ]
+        solved, poor = self.solved, [station.name for station in self.poor]
+        if set(self.verdicts.levels) == {"good"}:
+            words = ["The models are good at every station."]
         else:
-            close = f", and come close at {len(named['fair'])}" if named["fair"] else ""
-            words = [
-                f"The models fit their data at {good} of {counted(len(solved), 'station')}{close}."
-            ]
-            if named["poor"]:
-                words.append(f"They do not fit at {listed(named['poor'])}: take care there.")
-        reach = np.median([solution.depth for _, solution in solved])
-        words.append(f"The data see down to about {length(reach)}; what lies deeper is faded.")
+            words = [f"{counted(len(solved), 'station')}: {self.verdicts.tally}."]
+        if len(poor) > len(solved) / 2:
+            words.append("Do not interpret this section: its cross-hatched ground may be wrong.")
+        else:
+            if poor:
+                words.append(f"Do not use the cross-hatched ground under {listed(poor)}.")
+            reach = np.median([solution.depth for _, solution in self.usable])
+            words.append(f"The data see down to about {length(reach)}; what lies deeper is faded.")
         if missing := [column.station.name for column in self.columns if not column.solution]:
             words.append(f"There is no model of {listed(missing)}.")
         if any(column.station.elevation is None for column in self.columns):

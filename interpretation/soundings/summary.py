@@ -1,6 +1,7 @@
 """What a station's result says beside its model, in words and rows."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from compute.constants import Document
 from compute.methods import sounding_methods
@@ -8,7 +9,6 @@ from compute.results.one_d import FittedAdjustment, InvertedStation, ModelFit, P
 from compute.settings.invert_1d import InversionSettings
 from interpretation.common.wording import rounded, with_prefix
 from interpretation.models import Run
-from interpretation.soundings.slices import FitGrade
 
 METHOD_LABELS = {key: method.label for key, method in sounding_methods().items()}
 _LATERAL_WORDS = {
@@ -16,6 +16,8 @@ _LATERAL_WORDS = {
     "walk": "by a walk",
     "posterior": "with passed posteriors",
 }
+# The other adjustments treat troubles, and their findings describe them.
+_OF_THE_SETUP = ("static_shift", "segment_shift", "calibration", "tilt")
 # Our own limits: of the importance that counts as good and as fair, and of a prior worth showing.
 _GOOD_IMPORTANCE, _FAIR_IMPORTANCE, _MIN_PRIOR_SHARE = 0.75, 0.3, 0.05
 
@@ -31,7 +33,7 @@ class LayerParameter:
     upper: float | None
 
     @property
-    def grade(self) -> FitGrade:
+    def grade(self) -> Literal["good", "fair", "poor"]:
         """How far the data determine it."""
         importance = self.importance or 0.0
         if importance >= _GOOD_IMPORTANCE:
@@ -52,7 +54,8 @@ def describe_settings(run: Run) -> str:
         f"{'sharp' if sharp else settings.style} model",
         _LATERAL_WORDS.get(settings.along, ""),
         "with priors" if settings.priors else "",
-        "robust" if settings.robust else "",
+        "" if settings.robust else "least squares",
+        "troubles untreated" if settings.untreated or not settings.treat_troubles else "",
         "" if settings.azimuth is None else f"azimuth {settings.azimuth:g}°",
     ]
     return ", ".join(filter(None, words))
@@ -65,6 +68,11 @@ def misfits(fit: ModelFit) -> list[str]:
     return [f"{METHOD_LABELS[method]} {rms:.2f}" for method, rms in fit.misfits.items()]
 
 
+def setup_adjustments(fit: ModelFit) -> list[FittedAdjustment]:
+    """Return the shifts, calibrations and tilts that were solved for."""
+    return [adjustment for adjustment in fit.adjustments if adjustment.name in _OF_THE_SETUP]
+
+
 def adjustment_name(adjustment: FittedAdjustment) -> str:
     """Return words such as "MT static shift"."""
     what = "receiver tilt" if adjustment.name == "tilt" else adjustment.name.replace("_", " ")
@@ -74,7 +82,7 @@ def adjustment_name(adjustment: FittedAdjustment) -> str:
 def adjustments(fit: ModelFit) -> list[str]:
     """Return a sentence for each kind of shift, calibration or tilt that was solved for."""
     groups: dict[str, list[str]] = {}
-    for adjustment in fit.adjustments:
+    for adjustment in setup_adjustments(fit):
         value = f"{adjustment.value:.2f}"
         value = f"{value}°" if adjustment.name == "tilt" else f"×{value}"
         where = "" if adjustment.mn2 is None else f" at MN/2 {adjustment.mn2:g} m"

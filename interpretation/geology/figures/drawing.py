@@ -21,6 +21,7 @@ from interpretation.geology import section_tests, sections
 from interpretation.geology.figures.features import EDITOR_KEY, style_features
 from interpretation.geology.figures.frame import Frame, ticks
 from interpretation.models import Dataset, Outline, Profile, Unit
+from interpretation.soundings import doubts
 from interpretation.soundings.figures.section import veil_outline
 from interpretation.soundings.stitching import Stitched
 from interpretation.surveys import stratigraphy as surveys_stratigraphy
@@ -237,7 +238,7 @@ def _markers(stitched: Stitched, frame: Frame) -> dict[str, str]:
     """Return the paths of the stations whose models fit poorly, and of the others."""
     paths = {"poor": "", "other": ""}
     for column in stitched.columns:
-        kind = "poor" if column.solution and column.solution.fit == "poor" else "other"
+        kind = "poor" if column.solution and doubts.is_poor(column.solution) else "other"
         paths[kind] += f"M{frame.x(column.distance)} {frame.y(column.elevation)}l-3.5-7h7z"
     return paths
 

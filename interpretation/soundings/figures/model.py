@@ -9,6 +9,8 @@ from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.wording import length, rounded
+from interpretation.soundings import doubts
+from interpretation.soundings.figures.hatching import hatched_marker
 from interpretation.soundings.station_models import Solution
 from interpretation.soundings.stitching import ColumnModel
 
@@ -58,12 +60,17 @@ def model_figure(solution: Solution, scale: ColourScale) -> Figure:
         "line": {"color": base.INK, "width": 1.4},
         "hoverinfo": "skip",
     }
+    traces = [bars, outline]
+    if doubts.is_poor(solution):
+        traces.append(bars | {"marker": hatched_marker("poor")})
     faded = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": veil, "y1": float(edges[-1])}
     note = f"Depth of investigation, {length(seen)}"
+    title = "Model, too poor to use" if doubts.is_poor(solution) else "Model"
     layout = {
         "xaxis": base.log_axis("Resistivity (Ωm)", limits, of_logarithms=True, most=6),
         "yaxis": depth_axis,
         "bargap": 0,
+        "barmode": "overlay",
         "shapes": [
             faded | {"fillcolor": base.VEIL, "line": {"width": 0}},
             base.level_line(veil, "y"),
@@ -71,7 +78,7 @@ def model_figure(solution: Solution, scale: ColourScale) -> Figure:
         "annotations": [base.label(note, 1, veil, yref="y", xanchor="right", yanchor="top")],
         "margin": {"l": 56, "r": 16, "t": 10, "b": 46},
     }
-    return Figure("model", "Model", [bars, outline], layout, lambda: layer_table(solution))
+    return Figure("model", title, traces, layout, lambda: layer_table(solution))
 
 
 def share_figure(solution: Solution) -> Figure | None:

@@ -6,9 +6,9 @@ from compute.constants import Document
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import colour_bar
+from interpretation.common.trust import NO_VERDICT, TRUST_COLOURS, TRUST_PATTERNS
 from interpretation.soundings import summary
 from interpretation.soundings.figures.section import MARGIN, distance_axis
-from interpretation.soundings.slices import FAIR_FIT
 from interpretation.soundings.stitching import Column, Stitched
 
 Points = dict[str, list[tuple[Column, float]]]
@@ -47,7 +47,7 @@ def adjustment_figure(section: Stitched) -> Figure | None:
     found = [
         (column, adjustment)
         for column, solution in section.inverted_in_1d
-        for adjustment in solution.values.adjustments
+        for adjustment in summary.setup_adjustments(solution.values)
     ]
     factors = [pair for pair in found if pair[1].name != "tilt"]
     points: Points = {}
@@ -91,33 +91,41 @@ def misfit_figure(section: Stitched) -> Figure:
 
 
 def histogram_figure(section: Stitched) -> Figure:
-    """Draw how many stations have each RMS, in the colours of good, fair and poor."""
+    """Draw how many stations have each RMS, stacked by their verdicts."""
     misfits = np.array([solution.rms for _, solution in section.solved])
     target = section.solved[0][1].target_rms
     width = target / 10 * np.ceil(max(misfits.max() / target / 2.5, 1))
-    edges = width * np.arange(max(misfits.max(), FAIR_FIT * target) // width + 2)
+    edges = width * np.arange(max(misfits.max(), target) // width + 2)
     # A bin holds its upper edge, as the target counts as reached.
     counts, middles = np.histogram(misfits - 1e-9, edges)[0], edges[1:] - width / 2
-    grades = np.array(list(base.FIT_COLOURS.values()))[
-        np.searchsorted([target, FAIR_FIT * target], middles)
+    levels = np.array(section.verdicts.levels, object)
+    bars = [
+        {
+            "type": "bar",
+            "name": (trust or NO_VERDICT).capitalize(),
+            "x": middles.tolist(),
+            "y": np.histogram(misfits[levels == trust] - 1e-9, edges)[0].tolist(),
+            "width": 0.92 * width,
+            "marker": {
+                "color": colour,
+                "pattern": {"shape": TRUST_PATTERNS[trust], "fillmode": "overlay"},
+            },
+            "hovertemplate": "%{y} stations",
+        }
+        for trust, colour in TRUST_COLOURS.items()
+        if trust in section.verdicts.levels
     ]
-    bars = {
-        "type": "bar",
-        "x": middles.tolist(),
-        "y": counts.tolist(),
-        "width": 0.92 * width,
-        "marker": {"color": grades.tolist()},
-    }
-    bars["hovertemplate"] = "%{y} stations<extra></extra>"
     layout = {
         "xaxis": base.axis("RMS"),
         "yaxis": base.axis("Stations", tickformat="d", nticks=int(min(counts.max() + 1, 6))),
+        "barmode": "stack",
+        "showlegend": True,
     }
     rows = [
         ["RMS above", "Up to", "Stations"],
         *zip(edges, edges[1:], counts.tolist(), strict=False),
     ]
-    return Figure("histogram", "Misfit histogram", [bars], layout, lambda: rows)
+    return Figure("histogram", "Misfit histogram", bars, layout, lambda: rows)
 
 
 def importance_figure(section: Stitched) -> Figure | None:

@@ -1,5 +1,6 @@
 """The stitched resistivity section, with a strip of misfits above it."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -9,6 +10,9 @@ from compute.constants import Document
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
+from interpretation.common.trust import NO_VERDICT, TRUST_COLOURS
+from interpretation.soundings import doubts
+from interpretation.soundings.figures.hatching import HATCHINGS, doubtful_ground, hatched_marker
 from interpretation.soundings.figures.model import layer_table
 from interpretation.soundings.stitching import Column, Stitched
 from interpretation.surveys.figures.overlays import LINES
@@ -16,6 +20,7 @@ from interpretation.surveys.tracks import Track
 
 MARGIN = {"l": 78, "r": 84, "t": 26, "b": 46, "autoexpand": False}
 _MAX_LABELS = 16
+_HOVER_WIDTH, _HOVER_LINES = 60, 4  # Characters in a line, and lines before they are wrapped.
 _HEIGHT = 0.78  # The section's share of the figure.
 
 
@@ -46,6 +51,9 @@ def section_figure(section: Stitched, scale: ColourScale, depth: float, query: s
         "coloraxis": scale.axis(len=_HEIGHT, y=0, yanchor="bottom", x=1, xpad=12),
         "barmode": "overlay",
         "bargap": 0,
+        "showlegend": True,
+        "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"}
+        | {"font": {"size": 11, "color": base.MUTED}, "bgcolor": "rgba(0,0,0,0)"},
         "margin": MARGIN,
         "shapes": [base.level_line(target, "y2")],
         "annotations": [*_station_labels(section), *compass_labels(section), exaggeration],
@@ -71,6 +79,7 @@ def section_figure(section: Stitched, scale: ColourScale, depth: float, query: s
         _markers(section, headroom / 2, links),
         _misfits(section, links),
     ]
+    traces = [trace | {"showlegend": False} for trace in traces] + hatching(section, lowest)
     return Figure("section", "Resistivity section", traces, layout, lambda: _table(section))
 
 
@@ -112,7 +121,9 @@ def _cells(section: Stitched, lowest: float, links: dict[int, str]) -> Document:
     top, bottom, value = np.vstack(stacks).T
     bottom = np.maximum(bottom - overlap, lowest)
     left, right, ground = np.array([(c.left, c.right, c.elevation) for c in columns])[owner].T
-    names = np.array([(links[c.station.pk], base.plain(c.station.name)) for c in columns], object)
+    names = np.array(
+        [(links[c.station.pk], base.plain(c.station.name), _doubt(c)) for c in columns], object
+    )
     shown = [float(f"{resistivity:.3g}") for resistivity in value.tolist()]
     levels = np.log10(value).round(3).tolist()
     return {
@@ -123,10 +134,33 @@ def _cells(section: Stitched, lowest: float, links: dict[int, str]) -> Document:
         "y": (top - bottom).round(3).tolist(),
         "marker": {"color": levels, "coloraxis": "coloraxis", "line": {"width": 0}},
         "customdata": np.column_stack([names[owner], shown, (ground - top).round(1)]).tolist(),
-        "hovertemplate": "<b>%{customdata[1]}</b><br>%{customdata[2]} Ωm "
-        "from %{customdata[3]} m depth<extra></extra>",
+        "hovertemplate": "<b>%{customdata[1]}</b><br>%{customdata[3]} Ωm "
+        "from %{customdata[4]} m depth%{customdata[2]}<extra></extra>",
         "meta": {"link": True},
     }
+
+
+def _doubt(column: Column) -> str:
+    if column.solution is None or column.solution.trust == "good":
+        return ""
+    return f"<br>{base.plain(doubts.in_brief(column.solution))}"
+
+
+def hatching(section: Stitched, lowest: float) -> list[Document]:
+    """Return the traces that lie over doubtful ground. Hovering reaches the cells below them."""
+    return [
+        {
+            "type": "bar",
+            "name": HATCHINGS[trust].label,
+            "x": [(column.left + column.right) / 2 for column, _, _ in columns],
+            "width": [column.right - column.left for column, _, _ in columns],
+            "base": [bottom for _, _, bottom in columns],
+            "y": [column.elevation - bottom for column, _, bottom in columns],
+            "marker": hatched_marker(trust),
+            "hoverinfo": "skip",
+        }
+        for trust, columns in doubtful_ground(section, lowest)
+    ]
 
 
 def veil_outline(section: Stitched, lowest: float) -> list[tuple[float, float]]:
@@ -147,7 +181,10 @@ def _veil(section: Stitched, lowest: float) -> list[Document]:
 
 
 def _described(column: Column) -> str:
-    fit = f"RMS {column.solution.rms:.2f}" if column.solution else "No model"
+    lines = doubts.in_full(column.solution)[:_HOVER_LINES] if column.solution else ["No model"]
+    fit = "<br>".join(
+        base.plain(piece) for line in lines for piece in textwrap.wrap(line, _HOVER_WIDTH)
+    )
     aside = f"<br>{abs(column.offset):.0f} m off the line" if abs(column.offset) >= 1 else ""
     return f"<b>{base.plain(column.station.name)}</b><br>{fit}{aside}"
 
@@ -161,9 +198,7 @@ def _markers(section: Stitched, lift: float, links: dict[int, str]) -> Document:
         "y": [column.elevation + lift for column in columns],
         "marker": {
             "symbol": ["triangle-down" if column.solution else "x" for column in columns],
-            "color": [
-                base.INK if column.solution else base.FIT_COLOURS["poor"] for column in columns
-            ],
+            "color": [base.INK if column.solution else TRUST_COLOURS["poor"] for column in columns],
             "size": 8 if len(columns) < 80 else 4,
         },
         "text": [_described(column) for column in columns],
@@ -183,7 +218,7 @@ def _misfits(section: Stitched, links: dict[int, str]) -> Document:
         "x": np.clip(distance, left + width / 2, right - width / 2).tolist(),
         "y": [solution.rms for _, solution in solved],
         "width": width.tolist(),
-        "marker": {"color": [base.FIT_COLOURS[solution.fit] for _, solution in solved]},
+        "marker": {"color": [TRUST_COLOURS[solution.trust] for _, solution in solved]},
         "hovertext": [_described(column) for column, _ in solved],
         "customdata": [[links[column.station.pk]] for column, _ in solved],
         "hovertemplate": "%{hovertext}<extra></extra>",
@@ -195,6 +230,7 @@ def _table(section: Stitched) -> Iterator[Sequence[Any]]:
     for index, (column, solution) in enumerate(section.painted):
         headings, *layers = layer_table(solution)
         if not index:
-            yield ["Station", "Distance (m)", "Elevation (m)", "RMS", *headings]
+            yield ["Station", "Distance (m)", "Elevation (m)", "RMS", *headings, "Verdict"]
         for layer in layers:
-            yield [column.station.name, column.distance, column.elevation, solution.rms, *layer]
+            place = [column.station.name, column.distance, column.elevation]
+            yield [*place, solution.rms, *layer, solution.trust or NO_VERDICT]

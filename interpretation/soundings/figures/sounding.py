@@ -1,6 +1,6 @@
 """A station's data with error bars, the model's response over them, and the residuals."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,14 +8,16 @@ import numpy as np
 
 from compute.constants import Document, Flags, Floats
 from compute.data.documents import numbers
-from compute.data.masking import with_reversed_gates
 from compute.data.soundings import Sounding
 from compute.results.one_d import InvertedStation, TriedModel
+from compute.results.trust import Finding
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
+from interpretation.common.trust import TRUST_COLOURS
 from interpretation.common.wording import rounded, with_prefix
 from interpretation.datasets.methods import curves_of
 from interpretation.datasets.methods.declaration import MeasuredCurve
+from interpretation.soundings.figures import marks
 from interpretation.soundings.figures.curves import (
     figure_name,
     measured_curves,
@@ -24,6 +26,15 @@ from interpretation.soundings.figures.curves import (
 
 Fitted = InvertedStation | TriedModel
 _MASKED = "#b4bec4"
+_NEGATIVE_KEY = {
+    "type": "scatter",
+    "mode": "markers+lines",
+    "name": "Negative",
+    "x": [None],
+    "y": [None],
+    "marker": {"symbol": "triangle-down", "size": 8, "color": base.MUTED},
+    "line": {"color": base.INK, "width": 1.4, "dash": "dot"},
+}
 
 
 @dataclass(frozen=True)
@@ -37,34 +48,41 @@ class _Fit:
     residual: Floats | None
 
 
-def sounding_figures(soundings: Sequence[Sounding], fitted: Fitted | None) -> list[Figure]:
-    """Draw a station's data: one figure for each method, or for each of its variants."""
-    return [_figure(name, curves, fitted) for name, curves in _grouped(soundings, fitted).items()]
+def sounding_figures(
+    soundings: Sequence[Sounding], fitted: Fitted | None, findings: Sequence[Finding] | None = None
+) -> list[Figure]:
+    """Draw a station's data: one figure for each method, or for each of its variants.
+
+    The points of `findings` are marked. By default, they are those of an inverted station.
+    """
+    if findings is None:
+        findings = fitted.findings if isinstance(fitted, InvertedStation) else []
+    groups = _grouped(soundings, fitted, findings)
+    return [_figure(name, curves, fitted, findings) for name, curves in groups.items()]
 
 
 def fit_traces(soundings: Sequence[Sounding], fitted: Fitted) -> dict[str, list[Document]]:
     """Return, by figure, only the traces that change with the model. Their `meta` has `fit`."""
-    groups = _grouped(soundings, fitted)
+    groups = _grouped(soundings, fitted, [])
     return {
         name: _fit_traces(curves, list(_fits(curves, fitted))) for name, curves in groups.items()
     }
 
 
 def _grouped(
-    soundings: Sequence[Sounding], fitted: Fitted | None
+    soundings: Sequence[Sounding], fitted: Fitted | None, findings: Sequence[Finding]
 ) -> dict[str, list[MeasuredCurve]]:
-    components = {series.component for series in fitted.data} if fitted else set()
-    if fitted and any(
-        min(series.observed) < 0 for series in fitted.data if series.quantity == "voltage"
-    ):
-        soundings = list(map(with_reversed_gates, soundings))
+    data = fitted.data if fitted else []
+    shown = [marks.as_fitted(sounding, data, findings) for sounding in soundings]
     groups: dict[str, list[MeasuredCurve]] = {}
-    for curve in measured_curves(soundings, combined=components):
+    for curve in measured_curves(shown, combined={series.component for series in data}):
         groups.setdefault(figure_name(curve.sounding), []).append(curve)
     return dict(sorted(groups.items(), reverse=True))
 
 
-def _figure(name: str, curves: Sequence[MeasuredCurve], fitted: Fitted | None) -> Figure:
+def _figure(
+    name: str, curves: Sequence[MeasuredCurve], fitted: Fitted | None, findings: Sequence[Finding]
+) -> Figure:
     fits = list(_fits(curves, fitted)) if fitted else []
     first = curves[0].sounding
     variant = curves_of(first).variant(first)
@@ -74,8 +92,16 @@ def _figure(name: str, curves: Sequence[MeasuredCurve], fitted: Fitted | None) -
         for index, curve in enumerate(curves)
         for step, group in enumerate(curve.groups().items())
         for panel in range(len(curve.values))
-        for trace in _points(curve, panel, _colour(curve, index + step), *group)
+        for trace in _points(curve, panel, _colour(curve, index + step), *group, findings)
     ]
+    traces += _named_once(
+        trace
+        for curve in curves
+        for panel in range(len(curve.values))
+        for trace in _marks(curve, panel, findings)
+    )
+    if any((curve.values[0][curve.used] < 0).any() for curve in curves):
+        traces.append(_NEGATIVE_KEY)
     return Figure(
         name,
         f"{label} data{' and response' if fits else ''}",
@@ -88,6 +114,11 @@ def _figure(name: str, curves: Sequence[MeasuredCurve], fitted: Fitted | None) -
 def _fit_traces(curves: Sequence[MeasuredCurve], fits: list[_Fit]) -> list[Document]:
     colours = {id(curve): _colour(curve, index) for index, curve in enumerate(curves)}
     traces = [_response(fit, legend=fit is fits[0]) for fit in fits]
+    traces += [
+        _response(fit, legend=False, negative=True)
+        for fit in fits
+        if fit.panel == 0 and fit.curve.sounding.axis.unit == "s"
+    ]
     traces += [_residuals(fit, colours[id(fit.curve)]) for fit in fits if fit.residual is not None]
     return [trace | {"meta": {"fit": True}} for trace in traces]
 
@@ -140,15 +171,78 @@ def _fits(curves: Sequence[MeasuredCurve], fitted: Fitted) -> Iterator[_Fit]:
                 yield _Fit(curve, 1, axis, derived(curve.sounding, axis, response), None)
 
 
+def _sizes(curve: MeasuredCurve, panel: int) -> tuple[Floats, Flags]:
+    """Return where the points lie in a panel, and which of them can be drawn there."""
+    is_phase = panels_of(curve.sounding)[panel].is_phase
+    size = curve.values[panel] if is_phase else abs(curve.values[panel])
+    return size, np.isfinite(curve.axis) & np.isfinite(size) & ((size > 0) | is_phase)
+
+
+def _reading(curve: MeasuredCurve, panel: int, point: int) -> str:
+    at = with_prefix(curve.axis[point], curve.sounding.axis.unit)
+    return f"{at}: {curve.values[panel][point]:.4g} {panels_of(curve.sounding)[panel].unit}"
+
+
+def _marks(curve: MeasuredCurve, panel: int, findings: Sequence[Finding]) -> Iterator[Document]:
+    """Yield crosses for the points that findings have left out, and rings around their others."""
+    size, present = _sizes(curve, panel)
+
+    def trace(name: str, chosen: Flags, marker: Document) -> Document:
+        return {
+            "type": "scatter",
+            "mode": "markers",
+            "name": base.plain(name),
+            "legendgroup": name,
+            "x": curve.axis[chosen].tolist(),
+            "y": size[chosen].tolist(),
+            "yaxis": ("y", "y2")[panel],
+            "marker": marker,
+        }
+
+    names = marks.left_out_by(curve)
+    for name in filter(None, dict.fromkeys(names)):
+        chosen = present & (np.array(names) == name)
+        cross = {"symbol": "x-thin", "size": 7, "line": {"color": base.MUTED, "width": 1.6}}
+        yield trace(f"Left out: {name}", chosen, cross) | {
+            "text": [_reading(curve, panel, point) for point in np.flatnonzero(chosen).tolist()],
+            "hovertemplate": f"%{{text}}<br>Left out automatically: {base.plain(name)}"
+            f"<extra>{curve.name}</extra>",
+        }
+    for order, (trouble, points) in enumerate(marks.marked_on(curve, findings)):
+        colour = base.ACCENT if trouble.trust == "good" else TRUST_COLOURS[trouble.trust]
+        shape = ("circle-open", "square-open", "diamond-open")[order % 3]
+        ring = {"symbol": shape, "size": 13, "color": colour, "line": {"width": 1.4}}
+        yield trace(trouble.name.capitalize(), present & points, ring) | {"hoverinfo": "skip"}
+
+
+def _named_once(traces: Iterable[Document]) -> Iterator[Document]:
+    """Yield those that have points, with each name in the legend once."""
+    named = set()
+    for trace in traces:
+        if trace["x"]:
+            yield trace | {"showlegend": trace["name"] not in named}
+            named.add(trace["name"])
+
+
 def _points(
-    curve: MeasuredCurve, panel: int, colour: str, name: str, members: Flags
+    curve: MeasuredCurve,
+    panel: int,
+    colour: str,
+    name: str,
+    members: Flags,
+    findings: Sequence[Finding],
 ) -> Iterator[Document]:
     """Yield the used points, then the masked ones. Negative voltages are drawn as triangles."""
-    _, unit, is_phase = panels_of(curve.sounding)[panel]
-    logarithmic = not is_phase
-    values, errors = curve.values[panel], curve.errors[panel]
-    size = abs(values) if logarithmic else values
-    present = np.isfinite(curve.axis) & np.isfinite(size) & ((size > 0) | (not logarithmic))
+    logarithmic, errors = not panels_of(curve.sounding)[panel].is_phase, curve.errors[panel]
+    size, present = _sizes(curve, panel)
+    present &= np.array(marks.left_out_by(curve)) == ""
+    marked = list(marks.marked_on(curve, findings))
+
+    def described(point: int) -> str:
+        lines = [] if curve.used[point] else [f"Masked: {curve.reason(point)}"]
+        lines += [trouble.name.capitalize() for trouble, points in marked if points[point]]
+        return "<br>".join([_reading(curve, panel, point), *map(base.plain, lines)])
+
     for used in (True, False) if curve.maskable else (True,):
         chosen = np.flatnonzero(present & members & (curve.used == used))
         if not len(chosen):
@@ -164,12 +258,7 @@ def _points(
             "y": size[chosen].tolist(),
             "yaxis": ("y", "y2")[panel],
             "customdata": [[point] for point in chosen.tolist()],
-            "text": [
-                f"{with_prefix(curve.axis[point], curve.sounding.axis.unit)}: "
-                f"{values[point]:.4g} {unit}"
-                + ("" if used else f"<br>Masked: {base.plain(curve.reason(point))}")
-                for point in chosen.tolist()
-            ],
+            "text": [described(point) for point in chosen.tolist()],
             "hovertemplate": f"%{{text}}<extra>{name}</extra>",
             "marker": {
                 "size": 7 if curve.maskable else 5,
@@ -190,7 +279,9 @@ def _points(
         yield trace
 
 
-def _response(fit: _Fit, legend: bool) -> Document:
+def _response(fit: _Fit, legend: bool, negative: bool = False) -> Document:
+    """Return the line through the positive values, or a dotted one through the negative ones."""
+    signed = -fit.response if negative else fit.response
     return {
         "type": "scatter",
         "mode": "lines",
@@ -198,9 +289,9 @@ def _response(fit: _Fit, legend: bool) -> Document:
         "legendgroup": "response",
         "showlegend": legend,
         "x": fit.axis.tolist(),
-        "y": numbers(abs(fit.response)),
+        "y": numbers(np.where(signed > 0, signed, np.nan)),
         "yaxis": ("y", "y2")[fit.panel],
-        "line": {"color": base.INK, "width": 1.4},
+        "line": {"color": base.INK, "width": 1.4, "dash": "dot" if negative else "solid"},
         "hoverinfo": "skip",
     }
 

@@ -1,6 +1,7 @@
 """A section as a small SVG picture, for lists."""
 
 from interpretation.common.figures.colours import ColourScale
+from interpretation.soundings.figures.hatching import doubtful_ground, svg_patterns
 from interpretation.soundings.figures.section import veil_outline
 from interpretation.soundings.stitching import Stitched
 
@@ -31,10 +32,17 @@ def thumbnail(section: Stitched, scale: ColourScale) -> str:
             cells, scale.colours([value for *_, value in cells]), strict=True
         )
     ]
+    shapes += [
+        f'<path d="M{x(column.left)} {y(column.elevation)}H{x(column.right)}V{y(base)}'
+        f'H{x(column.left)}" fill="url(#{trust})"/>'
+        for trust, columns in doubtful_ground(section, lowest)
+        for column, _, base in columns
+    ]
     outline = [*veil_outline(section, lowest), (right, lowest), (left, lowest)]
     points = " ".join(f"{x(distance)},{y(elevation)}" for distance, elevation in outline)
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {_HEIGHT}" '
-        f'preserveAspectRatio="none" shape-rendering="crispEdges">{"".join(shapes)}'
+        f'preserveAspectRatio="none" shape-rendering="crispEdges">'
+        f"<defs>{svg_patterns()}</defs>{''.join(shapes)}"
         f'<polygon points="{points}" fill="white" fill-opacity="0.72"/></svg>'
     )

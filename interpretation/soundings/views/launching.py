@@ -118,8 +118,9 @@ def study(request: Request, pk: int) -> HttpResponse:
 
 @require_POST
 def refresh(request: Request, pk: int) -> HttpResponse:
-    """Invert again those stations of a profile whose data have changed."""
+    """Invert again those stations of a profile whose data have changed, or that lack a verdict."""
     profile = fetch(request.user, Profile, pk, Role.EDITOR)
     with refusals(request):
-        station_models.refresh(profile, request.user, request.POST.get("method", ""))
+        method, unjudged = request.POST.get("method", ""), "unjudged" in request.POST
+        station_models.refresh(profile, request.user, method, unjudged=unjudged)
     return redirect(way_back(request) or profile)

@@ -10,11 +10,13 @@ from django.views.decorators.http import require_safe
 
 from compute import InputError
 from compute.constants import Document
+from compute.diagnostics.misfit import misfit_words
 from compute.kinds.appraise_1d import APPRAISE_1D
 from compute.kinds.invert_1d import INVERT_1D
 from compute.methods.documents import from_document
 from compute.results.appraisal import AppraisedParameter, AppraisedStation
 from compute.results.one_d import TriedModel
+from compute.results.trust import Judged
 from compute.settings.layered_model import LayeredModel
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
@@ -30,7 +32,6 @@ from interpretation.soundings import modelling, summary
 from interpretation.soundings.figures.sounding import fit_traces, sounding_figures
 from interpretation.soundings.figures.uncertainty import appraisal_figures, symbol
 from interpretation.soundings.modelling import Workbench
-from interpretation.soundings.slices import grade_fit
 
 _NEAREST_HOLES = 3
 # Our own limits. An interval is open if it ends within this share of its width from the search's
@@ -68,15 +69,15 @@ def modelling_page(request: Request, pk: int) -> HttpResponse:
             )
     with refusals(request):
         model, locks = _model_asked_for(request, bench)
-        tried, scale = bench.tried(model), ColourScale.of(station.survey)
-        figures = sounding_figures(bench.soundings, tried)
+        (tried, judged), scale = bench.judged(model), ColourScale.of(station.survey)
+        figures = sounding_figures(bench.soundings, tried, judged.findings)
         context["editor"] = {
             "model": model.model_dump(exclude_none=True),
             "locks": locks,
             "polarisable": bool(model.chargeability) or bench.prepared().polarised,
             "scale": [scale.low, scale.high],
             "colours": scale.colours(np.geomspace(scale.low, scale.high, 64).tolist()),
-            "verdict": _verdict(tried),
+            "verdict": _verdict(tried, judged),
         }
     holes = station.survey.boreholes.alive().filter(depth__gt=0).defer("logs", "intervals")
     apart = {hole: borehole_priors.distance_between(station, hole) for hole in holes}
@@ -106,12 +107,14 @@ def _model_asked_for(request: Request, bench: Workbench) -> tuple[LayeredModel, 
     return model, [f"thickness-{layer}" for layer in range(1, len(model.resistivity))]
 
 
-def _verdict(tried: TriedModel) -> Document:
+def _verdict(tried: TriedModel, judged: Judged) -> Document:
     misfits = ", ".join(summary.misfits(tried))
     details = [misfits and f"({misfits}).", *summary.adjustments(tried)]
+    details += [finding.message for finding in judged.findings if finding.code != "misfit"]
     return {
-        "rms": f"RMS {tried.rms:.2f}",
-        "fit": grade_fit(tried.rms, tried.target_rms),
+        "rms": misfit_words(tried.rms, tried.relative_misfit),
+        "fit": "fair" if judged.trust == "caution" else judged.trust,
+        "trust": judged.trust,
         "details": " ".join(filter(None, details)),
     }
 
@@ -121,7 +124,7 @@ def trial(request: Request, pk: int) -> JsonResponse:
     """Answer the editor with what changes on its page."""
     bench = _bench(request, pk)
     try:
-        tried = bench.tried(modelling.model_in(request.GET))
+        tried, judged = bench.judged(modelling.model_in(request.GET))
     except InputError as refusal:
         return JsonResponse(
             {"verdict": {"rms": "", "fit": "poor", "details": str(refusal)}, "curves": {}}
@@ -130,7 +133,7 @@ def trial(request: Request, pk: int) -> JsonResponse:
     curves = {
         name: [{"x": trace["x"], "y": trace["y"]} for trace in own] for name, own in traces.items()
     }
-    return JsonResponse({"verdict": _verdict(tried), "curves": curves})
+    return JsonResponse({"verdict": _verdict(tried, judged), "curves": curves})
 
 
 @require_safe

@@ -90,6 +90,7 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
         methods=offered,
         method=method,
         section=section,
+        verdicts=section.verdicts,
         length=section.columns[-1].distance - section.columns[0].distance,
         pseudosections=list(filter(None, pseudosections)),
         components=_COMPONENTS if tensors else {},

@@ -16,6 +16,7 @@ from interpretation.geology.views import modelled
 from interpretation.models import Part, Run, State
 from interpretation.runs.views.registry import Contents
 from interpretation.soundings import station_models, stitching
+from interpretation.soundings.doubts import Verdicts
 from interpretation.soundings.figures import feasibility, forward_2d, modes, solvers, strikes
 from interpretation.soundings.station_models import Solution
 from interpretation.soundings.views.profiles import drawn_section
@@ -35,7 +36,9 @@ def appraisal_contents(request: Request, run: Run) -> Contents:
 
 def _models(request: Request, run: Run, address_of: _AddressOf) -> Contents:
     section = stitching.of_run(run, run.profile)
-    context = {"section": section, "parts": _station_rows(run, address_of)}
+    rows = _station_rows(run, address_of)
+    verdicts = Verdicts.of((part.label, solution) for part, solution, _ in rows if solution)
+    context = {"section": section, "parts": rows, "verdicts": verdicts}
     if section is None:
         return Contents(context=context)
     figure, depths = drawn_section(request, section, ColourScale.of(run.survey), f"run={run.pk}")

@@ -27,6 +27,7 @@ from interpretation.datasets.selection import datasets_of
 from interpretation.models import Dataset, Role, Run, State, Station
 from interpretation.soundings import products, station_models, summary
 from interpretation.soundings.figures.curves import measured_curves
+from interpretation.soundings.figures.marks import with_floors_of
 from interpretation.soundings.figures.model import l_curve_figure, model_figure, share_figure
 from interpretation.soundings.figures.sounding import sounding_figures
 from interpretation.soundings.figures.tipper import tipper_figure
@@ -54,7 +55,10 @@ def station_page(request: Request, pk: int) -> HttpResponse:
     )
     soundings = [dataset.sounding() for dataset in datasets]
     curves = measured_curves(soundings)
-    curve_figures = sounding_figures(soundings, shown.values if shown else None)
+    in_force = shown.values.data if shown and not shown.out_of_date else []
+    curve_figures = sounding_figures(
+        with_floors_of(in_force, soundings), shown.values if shown else None
+    )
     figures = [*curve_figures, tipper_figure(soundings)]
     if shown:
         figures.append(model_figure(shown, ColourScale.of(station.survey)))
@@ -123,6 +127,7 @@ def _about_solution(station: Station, shown: Solution, current: Solution | None)
     values = shown.values
     about: Document = {
         "solution": shown,
+        "back": f"{station.get_absolute_url()}?{urlencode({'method': shown.part.method})}",
         "is_current": current and (current.part, current.point) == (shown.part, shown.point),
     }
     about |= {"misfits": summary.misfits(values), "adjustments": summary.adjustments(values)}

@@ -150,7 +150,7 @@ def test_deleting_is_undone(browser_of, survey, station, profile, dataset, run):
         listing = "/" if noun == "survey" else f"/surveys/{survey.pk}/settings/"
         assert f"/{noun}s/{record.pk}/restore/" in owner.get(listing).text
         owner.post(f"/{noun}s/{record.pk}/restore/")
-        assert "fit their data at every station" in owner.get(profile.get_absolute_url()).text
+        assert "are good at every station" in owner.get(profile.get_absolute_url()).text
 
 
 def test_queries_do_not_grow_with_the_stations(editor, survey, station, profile, users):

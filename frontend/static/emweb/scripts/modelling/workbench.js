@@ -20,10 +20,11 @@ function element(name, properties, ...children) {
   return made;
 }
 
-function showVerdict({ rms, fit, details }) {
+function showVerdict({ rms, fit, trust, details }) {
   const notice = document.querySelector("#misfit");
   notice.className = `notice ${fit}`;
-  notice.firstChild.replaceChildren(element("strong", {}, rms), ` ${details}`);
+  const badge = trust ? [element("span", { className: `badge trust ${trust}` }, trust), " "] : [];
+  notice.firstChild.replaceChildren(...badge, element("strong", {}, rms), ` ${details}`);
 }
 
 async function showCurves(curves) {

@@ -1,0 +1,71 @@
+"""What a fit did with a station's points, and which of them its findings are about."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from compute.constants import Flags
+from compute.data.soundings import Sounding
+from compute.results.one_d import FittedCurve
+from compute.results.trust import Finding
+from interpretation.common.trust import Trouble, by_code
+from interpretation.datasets.editing import BY_HAND
+from interpretation.datasets.methods.declaration import MeasuredCurve
+
+_AUTOMATIC = " (automatic)"
+
+
+def as_fitted(
+    sounding: Sounding, data: Sequence[FittedCurve], findings: Sequence[Finding]
+) -> Sounding:
+    """Return a sounding without the points that findings have masked, and with all fitted gates.
+
+    A fit with polarisation or an offset takes in negative gates that the dataset masks.
+    """
+    masks = {channel: list(reasons) for channel, reasons in (sounding.masks or {}).items()}
+    for curve in data:
+        if curve.dataset == sounding.key and curve.quantity == "voltage" and "voltage" in masks:
+            for gate in np.flatnonzero(np.isin(sounding.axis.values, curve.axis)):
+                masks["voltage"][gate] = BY_HAND if masks["voltage"][gate] == BY_HAND else ""
+    for trouble in by_code(finding for finding in findings if finding.action == "masked"):
+        for channel, reasons in masks.items():
+            for point in np.flatnonzero(_points_of(trouble, sounding, channel)):
+                reasons[point] = reasons[point] or trouble.name + _AUTOMATIC
+    return replace(sounding, masks=masks or sounding.masks)
+
+
+def with_floors_of(data: Sequence[FittedCurve], soundings: Sequence[Sounding]) -> list[Sounding]:
+    """Return soundings with the error floors that a fit has used."""
+    floors = {curve.dataset: curve.error_floor for curve in reversed(data)}
+    return [
+        replace(sounding, error_floor=floors.get(sounding.key) or sounding.error_floor)
+        for sounding in soundings
+    ]
+
+
+def left_out_by(curve: MeasuredCurve) -> list[str]:
+    """Return, for each point, the name of the trouble that has masked it, or ""."""
+    reasons = map(curve.reason, range(len(curve.axis)))
+    return [
+        reason.removesuffix(_AUTOMATIC) if reason.endswith(_AUTOMATIC) else "" for reason in reasons
+    ]
+
+
+def marked_on(curve: MeasuredCurve, findings: Sequence[Finding]) -> Iterator[tuple[Trouble, Flags]]:
+    """Yield each trouble that has not masked its points, with those that lie on a curve."""
+    for trouble in by_code(finding for finding in findings if finding.action != "masked"):
+        points = _points_of(trouble, curve.sounding, curve.channel)
+        if points.any():
+            yield trouble, points
+
+
+def _points_of(trouble: Trouble, sounding: Sounding, channel: str) -> Flags:
+    indices = [
+        index
+        for finding in trouble.findings
+        for points in finding.points
+        if (points.dataset, points.channel) == (sounding.key, channel)
+        for index in points.index
+    ]
+    return np.isin(np.arange(len(sounding)), indices)
