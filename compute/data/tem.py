@@ -11,6 +11,11 @@ from compute.data.measured import Axis, Measured
 from compute.data.tem_system import TemSystem, Timing
 
 
+def diffusion_depth(time: Floats, resistivity: Floats) -> Floats:
+    """Return the depth in m that a transient has reached at a time in s, in ground of ohm m."""
+    return np.sqrt(2 * time * resistivity / MU_0)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Transient(Measured, ABC):
     """A single segment or moment of a station.
@@ -57,7 +62,7 @@ class Transient(Measured, ABC):
         usable = self.usable
         time = self.time[usable]
         resistivity = self.apparent_resistivity(time, self.columns["voltage"][usable])
-        return np.sqrt(2 * time * resistivity / MU_0), resistivity
+        return diffusion_depth(time, resistivity), resistivity
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -141,6 +141,9 @@ class Method:
     checks : tuple of callable
         Each loads a function that takes a masked sounding and returns the findings that its curve
         alone shows. They run in turn, and each sees the masks of those before it.
+    wild_points : str
+        The code of the finding that masks lone points far off a layered fit. It suits a method
+        with one value a point. If empty, they are left to the robust misfit.
     resistivities : callable
         Returns the apparent resistivities of a measurement's unmasked points, in ohm m.
     errors : ErrorModel, optional
@@ -168,6 +171,7 @@ class Method:
     column_units: Callable[[Mapping[str, Any]], Mapping[str, str]]
     default_masks: Callable[[Any], Masks]
     checks: tuple[Loader, ...] = ()
+    wild_points: str = ""
     resistivities: Callable[[Any], Floats] = lambda sounding: sounding.pseudo_depths()[1]
 
     errors: ErrorModel | None = None

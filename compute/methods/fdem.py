@@ -36,6 +36,7 @@ FDEM = Method(
     check=_check,
     column_units=lambda system: {"frequency": "Hz", "ratio": "1", "error": "1", "quality": "1"},
     default_masks=readings.default_masks,
+    wild_points="outliers",
     errors=ErrorModel(
         least_floor=0.01,
         usual_floor=0.03,

@@ -26,6 +26,7 @@ LOTEM = Method(
     check=transients.check,
     column_units=transients.column_units,
     default_masks=gate_masks.offset_masks,
+    wild_points="spikes",
     errors=ErrorModel(
         least_floor=0.01,
         usual_floor=0.03,

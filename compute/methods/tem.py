@@ -35,6 +35,7 @@ TEM = Method(
     check=transients.check,
     column_units=transients.column_units,
     default_masks=gate_masks.loop_masks,
+    wild_points="spikes",
     errors=ErrorModel(
         least_floor=0.03,
         usual_floor=0.03,

@@ -1,25 +1,81 @@
 """The troubles of a station that only a fit can show, and their treatment."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from compute.data.soundings import Sounding
-from compute.diagnostics.screening import Screened
+from compute.diagnostics import tem_segments, tem_tails
+from compute.diagnostics.screening import Screened, as_set, with_masks_of
+from compute.diagnostics.trials import Explanation, Trial
+from compute.diagnostics.wild_points import wild_points
 from compute.inversion.one_d.observations import Observations, Treatment
 from compute.inversion.one_d.smooth_earth import SmoothModels
+from compute.methods.capabilities import GATES
 from compute.results.trust import Finding
 from compute.settings.troubles import TroubleSettings
+
+_EXPLAINERS = (
+    tem_tails.offsets,
+    tem_tails.magnetic_soil,
+    tem_segments.shifted_segments,
+    tem_segments.unstated_ramps,
+)
+_MAX_EXPLANATIONS = 5
+_MIN_GROUND_SHARE = 0.5  # Of a gate's voltage, for it to be used once a term is taken out.
 
 
 @dataclass(frozen=True)
 class Examined:
-    """A station's data after treatment, what was found, and their smooth models."""
+    """A station's data after treatment, and what was found."""
 
-    soundings: Sequence[Sounding]
-    treatment: Treatment
-    observations: Observations
-    smooth: SmoothModels
+    trial: Trial
     findings: list[Finding]
+
+    @property
+    def soundings(self) -> Sequence[Sounding]:
+        return self.trial.soundings
+
+    @property
+    def treatment(self) -> Treatment:
+        return self.trial.treatment
+
+    @property
+    def observations(self) -> Observations:
+        return self.trial.observations
+
+    @property
+    def smooth(self) -> SmoothModels:
+        return self.trial.smooth
+
+    def corrected(self) -> list[Sounding]:
+        """Return the soundings without their offsets, tails and calibration factors.
+
+        They are for models that cannot solve for those. Gates that a term dominates are masked.
+        """
+        return [self._corrected(sounding) for sounding in self.soundings]
+
+    def _corrected(self, sounding: Sounding) -> Sounding:
+        factors = [
+            size for own, size in self.trial.solved("calibration") if own.sounding is sounding
+        ]
+        terms = [
+            (name, term)
+            for name in (tem_tails.OFFSET, tem_tails.MAGNETIC_SOIL)
+            for series, term in tem_tails.terms(self.trial, name)
+            if series.sounding is sounding
+        ]
+        if not (factors or terms) or not GATES.held_by(sounding):
+            return sounding
+        voltage, error = (sounding.column(name) / np.prod(factors) for name in ("voltage", "error"))
+        reasons, usable = np.array((sounding.masks or {})["voltage"], object), sounding.usable
+        for name, term in terms:
+            voltage[usable] -= term
+            hidden = voltage[usable] < abs(term) * _MIN_GROUND_SHARE / (1 - _MIN_GROUND_SHARE)
+            reasons[np.flatnonzero(usable)[hidden]] = name
+        columns = {**sounding.columns, "voltage": voltage, "error": error}
+        return replace(sounding, columns=columns, masks={"voltage": reasons.tolist()})
 
 
 def examine(
@@ -29,6 +85,9 @@ def examine(
     invert: Callable[[Observations], SmoothModels],
 ) -> Examined:
     """Fit a smooth earth without polarisation, and treat what it leaves unexplained.
+
+    Wild points go first, since they would bias all else. Then the explanation that gains most is
+    adopted, and the others are tried again on top of it.
 
     Parameters
     ----------
@@ -41,6 +100,39 @@ def examine(
     invert : callable
         Returns the smooth models of some data.
     """
-    observations = Observations(screened.soundings, treatment)
-    smooth = invert(observations)
-    return Examined(screened.soundings, treatment, observations, smooth, screened.findings)
+    examined = Examined(Trial(screened.soundings, treatment, invert), screened.findings)
+    examined = _masking(examined, settings, ends=False)
+    for _ in range(_MAX_EXPLANATIONS):
+        if (best := _best_explanation(examined)) is None:
+            break
+        finding = as_set(best.finding, settings)
+        declined = best.finding.action and not finding.action
+        examined = Examined(
+            examined.trial if declined else best.trial, [*examined.findings, finding]
+        )
+    examined = _masking(examined, settings, ends=True)
+    findings = [*examined.findings, *tem_segments.remaining_disagreement(examined.trial)]
+    return replace(examined, findings=findings)
+
+
+def _best_explanation(examined: Examined) -> Explanation | None:
+    # One without an action leaves the data as they were, and would be found for ever.
+    named = {finding.code for finding in examined.findings if not finding.action}
+    found = [
+        explanation
+        for explain in _EXPLAINERS
+        for explanation in explain(examined.trial)
+        if explanation.finding.code not in named
+    ]
+    return max(found, key=lambda explanation: explanation.gain, default=None)
+
+
+def _masking(examined: Examined, settings: TroubleSettings, *, ends: bool) -> Examined:
+    trial, findings = examined.trial, list(examined.findings)
+    for sounding, seen in wild_points(examined.trial, ends=ends):
+        finding = as_set(seen, settings)
+        if finding.action:
+            trial = trial.replacing(sounding, with_masks_of(finding, sounding))
+        if finding.action or ends:
+            findings.append(finding)
+    return Examined(trial, findings)

@@ -92,7 +92,7 @@ def model_fit(observations: Observations, earth: LayeredEarth, state: State) -> 
                 name=adjustment.name,
                 dataset=adjustment.sounding.key,
                 method=adjustment.sounding.method,
-                value=float(np.degrees(value) if adjustment.name == "tilt" else np.exp(value)),
+                value=adjustment.reported(value),
                 mn2=adjustment.segment,
             )
             for adjustment, value in zip(observations.adjustments, values, strict=True)

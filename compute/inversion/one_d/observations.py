@@ -2,11 +2,12 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from compute.constants import Floats
+from compute.constants import Flags, Floats
 from compute.data.earth import LayeredEarth
 from compute.data.soundings import Sounding, Transient
 from compute.errors import InputError
@@ -14,18 +15,18 @@ from compute.inversion.engine.misfit import student_residuals
 from compute.inversion.engine.problem import State
 from compute.inversion.one_d.adjustments import Adjusted
 from compute.inversion.one_d.priors import Known, KnownIntervals
-from compute.inversion.one_d.residuals import (
-    make_blocks,
-)
+from compute.inversion.one_d.residuals import make_blocks
 
 OUTLIER = 3.5  # Standard errors from which a robust RMS may leave a point out.
+_NEIGHBOURHOOD = 5  # Points, so that two outliers in a row still stand out from their median.
 
 
 @dataclass(frozen=True)
 class Treatment:
     """How data enter the misfit.
 
-    `weights` are by method; `adjusted` is as for `Block.adjustments`.
+    `weights` are by method; `adjusted` is as for `Block.adjustments`. `reach` is the depth in m
+    below which a trouble hides the ground.
     """
 
     component: str = "ssq"
@@ -34,6 +35,7 @@ class Treatment:
     robust: bool = False
     polarised: bool = False
     known: Sequence[Known] = ()
+    reach: float = np.inf
 
 
 class Observations:
@@ -49,6 +51,8 @@ class Observations:
     ----------
     series : list of Series
         The curves, in the order of the residuals. The rows of any priors follow theirs.
+    rows : list of slice
+        Those of each curve.
     adjustments : list of Adjustment
         What is solved for beside the earth, in the order of a state's values.
     depth, resistivity : ndarray
@@ -63,13 +67,16 @@ class Observations:
 
     def __init__(self, soundings: Sequence[Sounding], treatment: Treatment) -> None:
         self.treatment = treatment
-        self._blocks = make_blocks(soundings, treatment.component, treatment.polarised)
+        reversible = treatment.polarised or "offset" in treatment.adjusted
+        self._blocks = make_blocks(soundings, treatment.component, reversible)
         self.notes = [block.note for block in self._blocks if block.note]
         self.series = [
             series for block in self._blocks for series in block.series if len(series.axis)
         ]
         sizes = [len(series.axis) for series in self.series]
         self.count = sum(sizes)
+        ends = np.cumsum(sizes).tolist()
+        self.rows = [slice(end - size, end) for size, end in zip(sizes, ends, strict=True)]
         if not any(sounding.channels for sounding in soundings):
             raise InputError("It has only a tipper, which is zero over any layered earth.")
         if self.count < 3:
@@ -88,7 +95,7 @@ class Observations:
         self.depth, self.resistivity = (
             np.concatenate(column) for column in zip(*depths, strict=True)
         )
-        self.reach = max(block.reach for block in self._blocks)
+        self.reach = min(max(block.reach for block in self._blocks), treatment.reach)
         timed = [series for series in curves if isinstance(series.sounding, Transient)]
         self.offset = any(getattr(series.sounding, "changes_sign", False) for series in timed)
 
@@ -131,7 +138,7 @@ class Observations:
         if self.treatment.robust:
             residual, slope = student_residuals(residual)
             jacobian = jacobian * slope[:, None]
-            judged = _without_outliers(misfit)
+            judged = self._without_outliers(misfit)
         if self._weight is not None:
             residual, judged = residual * self._weight, judged * self._weight
             jacobian = jacobian * self._weight[:, None]
@@ -140,6 +147,35 @@ class Observations:
             residual = np.concatenate([residual, rows])
             jacobian = np.vstack([jacobian, _select_columns(slopes, earth, columns, False)])
         return State(parameters, residual, jacobian, misfit, judged, values)
+
+    def outliers(self, misfit: Floats) -> Flags:
+        """Return which points are far off both the model and their neighbours along the curve.
+
+        A stretch that is off as a whole is a feature which the model lacks, and not among them.
+        """
+        wild = abs(misfit) > OUTLIER
+        if wild.any():
+            trend = np.sort(misfit[self._neighbourhoods], axis=1)[:, _NEIGHBOURHOOD // 2]
+            wild &= abs(misfit - trend) > OUTLIER
+        return wild
+
+    @cached_property
+    def _neighbourhoods(self) -> np.ndarray:
+        """For each row, the nearest rows of its curve."""
+        found = np.empty((self.count, _NEIGHBOURHOOD), int)
+        for series, rows in zip(self.series, self.rows, strict=True):
+            order, size = np.argsort(series.axis, kind="stable") + rows.start, len(series.axis)
+            first = np.clip(np.arange(size) - _NEIGHBOURHOOD // 2, 0, max(size - _NEIGHBOURHOOD, 0))
+            found[order] = order[(first[:, None] + np.arange(_NEIGHBOURHOOD)) % size]
+        return found
+
+    def _without_outliers(self, misfit: Floats) -> Floats:
+        """Count the outliers as ordinary points, up to a fifth of all."""
+        wild = self.outliers(misfit)
+        if not wild.any():
+            return misfit
+        wild &= abs(misfit) > np.sort(abs(misfit))[-1 - len(misfit) // 5]
+        return np.where(wild, np.sqrt(np.mean(misfit[~wild] ** 2)), misfit)
 
     def misfits(self, state: State) -> dict[str, float]:
         """Return the plain RMS of each method."""
@@ -167,10 +203,3 @@ def _select_columns(jacobian: Floats, earth: LayeredEarth, columns: Any, galvani
     whole[:, :plain] = jacobian[:, :plain]
     whole[:, start : start + jacobian.shape[1] - plain] = jacobian[:, plain:]
     return whole[:, columns]
-
-
-def _without_outliers(misfit: Floats) -> Floats:
-    """Count up to a fifth of the points as ordinary ones, if they are far off."""
-    limit = max(OUTLIER, np.sort(abs(misfit))[-1 - len(misfit) // 5])
-    wild = abs(misfit) > limit
-    return np.where(wild, np.sqrt(np.mean(misfit[~wild] ** 2)), misfit)

@@ -53,16 +53,26 @@ class Series:
 
 @dataclass(frozen=True)
 class Adjustment:
-    """An unknown of the measurement, not of the earth: the logarithm of a factor, or a tilt.
+    """An unknown of the measurement, not of the earth.
 
-    It acts on `rows` of its block. `spread` is its prior standard deviation about zero.
+    It is the logarithm of a factor, a tilt in rad, or the size of a term that is added to the
+    values. `pattern` is its effect on each row of its block, and `spread` its prior standard
+    deviation about zero.
     """
 
-    name: Literal["static_shift", "segment_shift", "calibration", "tilt"]
+    name: Literal["static_shift", "segment_shift", "calibration", "tilt", "offset", "magnetic_soil"]
     sounding: Sounding
-    rows: Flags
+    pattern: Flags | Floats
     spread: float
     segment: float | None = None
+    added: bool = False
+    lowest: float = -np.inf
+
+    def reported(self, value: float) -> float:
+        """Return a solved value as users see it: a factor, degrees, or in the data's unit."""
+        if self.added:
+            return value
+        return float(np.degrees(value) if self.name == "tilt" else np.exp(value))
 
 
 class Block(ABC):
@@ -113,8 +123,17 @@ class Block(ABC):
     def compare(self, prediction: Any, adjustment: Any) -> Compared:
         """Return the fit under an adjustment, which is one number or one for each row."""
 
+    def compare_with_term(
+        self, prediction: Any, adjustment: Any, term: Any
+    ) -> tuple[Compared, Floats]:
+        """Return the fit with a term added to the prediction, and the derivative by that term.
+
+        Only a block whose adjustments are `added` needs it.
+        """
+        raise NotImplementedError
+
     def adjustments(self, wanted: Collection[str], reference: object) -> Iterator[Adjustment]:
-        """Yield its unknowns, of those `wanted`: "mt", "dc", "segments" and "calibration".
+        """Yield its unknowns, of those `wanted`: "mt", "dc", "segments", or by their names.
 
         The sounding `reference` is taken as calibrated.
         """

@@ -116,7 +116,9 @@ def dc_case(trouble, seed):
     rho = dc_forward(layout.distances()).linearise(as_earth(truth))[0]
     rho *= np.exp(generator.uniform(0.01, 0.04) * generator.standard_normal(len(rho)))
     if trouble == "segment shifts":
-        rho *= np.exp(0.12 * generator.standard_normal(3))[np.unique(dipole, return_inverse=True)[1]]
+        rho *= np.exp(0.12 * generator.standard_normal(3))[
+            np.unique(dipole, return_inverse=True)[1]
+        ]
     elif trouble == "typing error":
         readings = generator.choice(len(rho), generator.integers(1, 3), replace=False)
         rho[readings] *= generator.choice([0.1, 0.5, 1.5, 2, 10], len(readings))
