@@ -1,6 +1,7 @@
 """A station's data and models as results hold them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from compute.constants import Floats
 from compute.data.documents import numbers
 from compute.data.earth import LayeredEarth
+from compute.diagnostics.layered import bound_findings, equivalence_findings
 from compute.diagnostics.station_verdict import judged
 from compute.errors import InputError
 from compute.inversion.engine import appraisal
@@ -16,6 +18,7 @@ from compute.inversion.engine.misfit import rms
 from compute.inversion.engine.problem import State
 from compute.inversion.one_d.family import Fit
 from compute.inversion.one_d.observations import OUTLIER, Observations
+from compute.inversion.one_d.ranges import layer_ranges
 from compute.results.earths import EarthLayers
 from compute.results.one_d import (
     FittedAdjustment,
@@ -186,7 +189,14 @@ def layered_result(
         importance=importance.model_copy(update={"thickness": importance.thickness or []}),
         prior_share=_by_name(family.names, prior),
     )
-    return station_result(station, "layered", resolved, shortfall, lower=lower, upper=upper)
+    # An appraisal narrows the bounds for its sampling. Only the user's are knowledge.
+    bounded = replace(fit, family=replace(family, bounds=station.settings.bounds()))
+    ranges = layer_ranges(bounded, tied)
+    result = station_result(
+        station, "layered", resolved, shortfall, lower=lower, upper=upper, ranges=ranges
+    )
+    own = [*bound_findings(bounded, depth), *equivalence_findings(ranges, depth)]
+    return judged(result, [*result.findings, *own])
 
 
 def station_result(

@@ -1,0 +1,98 @@
+"""What is doubtful in a model of a few layers: values at their bounds, and open boundaries."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from compute.inversion.one_d.family import Fit
+from compute.results.ranges import LayerRange
+from compute.results.trust import Finding
+
+# Our own limit: a borehole that is planned to such a boundary may need twice the length, or half.
+OPEN_DEPTH_FACTOR = 2.0
+_AT_BOUND = 1e-3  # Of a parameter, which is mostly a logarithm.
+_UNITS = {"resistivity": " Ωm", "thickness": " m", "tau": " s"}
+_WORDS = {"tau": "time constant"}
+
+
+def _figure(value: float) -> str:
+    return np.format_float_positional(value, 2, fractional=False, trim="-")
+
+
+def bound_findings(fit: Fit, seen: float) -> list[Finding]:
+    """Return a finding for each free parameter that ended at a limit of the search.
+
+    One lowers the verdict unless the limit is the user's, or the layer lies out of sight.
+
+    Parameters
+    ----------
+    fit : Fit
+        The `bounds` of its family are the user's.
+    seen : float
+        The depth of investigation in m.
+    """
+    family, parameters, tops = fit.family, fit.state.parameters, fit.earth.tops
+    values, findings = family.values(parameters), []
+    for side, index in np.argwhere((abs(family.limits - parameters) < _AT_BOUND) & family.free):
+        name, layer = family.names[index]
+        if side == 0 and abs(parameters[index]) < _AT_BOUND and name not in _UNITS:
+            continue  # No anisotropy, or no polarisation, is ordinary ground.
+        is_set = family.bounds.get((name, layer), (None, None))[side] is not None
+        reason = (
+            f"the {('least', 'most')[side]} that the settings allow. The bound decides it"
+            if is_set
+            else f"the {('lower', 'upper')[side]} limit of the search. It is no measurement"
+        )
+        findings.append(
+            Finding(
+                code="at_bounds",
+                message=f"The {_WORDS.get(name, name)} of layer {layer + 1} is "
+                f"{_figure(values[index])}{_UNITS.get(name, '')}, {reason}.",
+                trust="good" if is_set or tops[layer] > seen else "caution",
+            )
+        )
+    return findings
+
+
+def _looseness(depth: LayerRange) -> float:
+    """Return the factor between the best value and the further end of its range."""
+    if depth.low.open or depth.high.open:
+        return np.inf
+    return max(depth.value / depth.low.value, depth.high.value / depth.value)
+
+
+def equivalence_findings(ranges: Sequence[LayerRange], seen: float) -> list[Finding]:
+    """Return one finding if the data leave the depth of a boundary in sight open, or none.
+
+    Parameters
+    ----------
+    ranges : sequence of LayerRange
+    seen : float
+        The depth of investigation in m.
+    """
+    loose = [
+        depth
+        for depth in ranges
+        if depth.quantity == "depth"
+        and min(depth.value, depth.low.value) < seen
+        and _looseness(depth) > OPEN_DEPTH_FACTOR
+    ]
+    if not loose:
+        return []
+    *others, deepest = loose
+    message = (
+        f"The base of layer {deepest.layer} is drawn at {_figure(deepest.value)} m, but "
+        f"{_allowed(deepest)} fits as well."
+    )
+    if others:
+        layers = " and ".join(str(depth.layer) for depth in others)
+        subject = "That of layer {} is" if len(others) == 1 else "Those of layers {} are"
+        message += f" {subject.format(layers.replace(' and', ',', len(others) - 2))} loose too."
+    return [Finding(code="equivalence", message=message, trust="caution")]
+
+
+def _allowed(depth: LayerRange) -> str:
+    low, high = _figure(depth.low.value), _figure(depth.high.value)
+    if depth.high.open:
+        return "any depth" if depth.low.open else f"any depth below {low} m"
+    return f"any depth above {high} m" if depth.low.open else f"any depth from {low} to {high} m"
