@@ -46,6 +46,10 @@ class LotemSounding(Transient):
     system: LotemSystem
 
     @property
+    def early_sign(self) -> int:
+        return int(np.sign(self.system.receiver[1])) if self.system.field == "bz" else 0
+
+    @property
     def electric(self) -> bool:
         """Whether it records an electric field, and not dB/dt."""
         return self.system.field in ("ex", "ey")

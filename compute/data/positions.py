@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 WGS84 = "EPSG:4326"
 _EARTH_RADIUS = 6.371e6  # m
+SAME_PLACE = 30.0  # m; soundings of one name that lie farther apart are different stations
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """TEM soundings."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -20,13 +20,24 @@ def diffusion_depth(time: Floats, resistivity: Floats) -> Floats:
 class Transient(Measured, ABC):
     """A single segment or moment of a station.
 
-    `time` is in s; `quality` is 0 where the instrument rejected a gate.
+    `time` is in s; `quality` is 0 where the instrument rejected a gate. The sign of a negative
+    calibration moves into the voltages, so that masks, plots and misfits all see the true one.
     """
 
     column_names: ClassVar[tuple[str, ...]] = ("time", "voltage", "error", "quality")
     channels: ClassVar[tuple[str, ...]] = ("voltage",)
 
     system: Timing
+
+    def __post_init__(self) -> None:
+        if self.system.calibration < 0 and "voltage" in self.columns:
+            positive = self.system.model_copy(update={"calibration": -self.system.calibration})
+            object.__setattr__(self, "system", positive)
+            object.__setattr__(self, "columns", self.negated().columns)
+
+    def negated(self) -> Self:
+        """Return it with the opposite polarity."""
+        return replace(self, columns={**self.columns, "voltage": -self.columns["voltage"]})
 
     @property
     def axis(self) -> Axis:
@@ -48,6 +59,11 @@ class Transient(Measured, ABC):
     def changes_sign(self) -> bool:
         """Whether plain layers can reverse it, as they can away from the centre of a loop."""
         return True
+
+    @property
+    def early_sign(self) -> int:
+        """The sign of the early gates over any layers, or 0 if it depends on them."""
+        return 0
 
     @property
     def unit(self) -> str:
@@ -77,6 +93,15 @@ class TemSounding(Transient):
     @property
     def changes_sign(self) -> bool:
         return isinstance(self.system.receiver, tuple)
+
+    @property
+    def early_sign(self) -> int:
+        system = self.system
+        if not isinstance(system.receiver, tuple):
+            return 1
+        if system.sides:
+            return int((2 * np.abs(system.receiver) < system.sides).all())
+        return int(np.hypot(*system.receiver) < (system.loop_radius or 0.0))
 
     def apparent_resistivity(self, time: Floats, voltage: Floats) -> Floats:
         """Return the late-time apparent resistivity of |voltage|, too high at early times."""

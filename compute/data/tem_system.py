@@ -34,6 +34,9 @@ class LowPass(Schema):
 class Timing(Schema):
     """A transmitter's waveform, and how a receiver samples what follows it."""
 
+    transmitter: str | None = setting(
+        None, "Transmitter", "Its name, where a station has several.", max_length=100
+    )
     ramp: float = setting(0.0, "Ramp", "Length of the linear turn-off.", unit="s", ge=0, le=1)
     waveform: tuple[tuple[Before, Share], ...] | None = setting(
         None,
@@ -58,7 +61,11 @@ class Timing(Schema):
         le=1e5,
     )
     on_time: float | None = setting(
-        None, "On-time", "Length of a pulse. A quarter period if absent.", unit="s", gt=0
+        None,
+        "On-time",
+        "Length of a pulse. If absent, a quarter period, or endless without a base frequency.",
+        unit="s",
+        gt=0,
     )
     delay: float = setting(
         0.0,
@@ -72,13 +79,17 @@ class Timing(Schema):
         0.0, "Dead time", "Gates before this time are masked by default.", unit="s", ge=0, le=1
     )
     calibration: float = setting(
-        1.0, "Calibration", "The listed voltages times this are the true ones.", gt=0, le=1e3
+        1.0,
+        "Calibration",
+        "The listed voltages times this are the true ones. Negative reverses the polarity.",
+        ge=-1e3,
+        le=1e3,
     )
 
     @model_validator(mode="after")
     def _check_timing(self) -> Self:
-        if self.on_time and not self.base_frequency:
-            raise ValueError("on_time needs a base_frequency")
+        if not self.calibration:
+            raise ValueError("calibration must not be zero")
         if self.on_time and self.base_frequency and self.on_time >= 0.5 / self.base_frequency:
             raise ValueError("on_time must be shorter than half a period")
         if self.waveform is None:
@@ -99,6 +110,15 @@ class Timing(Schema):
             return self.ramp
         peak = max(abs(share) for _, share in self.waveform)
         return -max(time for time, share in self.waveform if abs(share) > 0.9 * peak)
+
+    @property
+    def off_time(self) -> float:
+        """The time in s from the end of the ramp to the next pulse; infinite if none follows."""
+        if self.base_frequency is None:
+            return np.inf
+        half_period = 0.5 / self.base_frequency
+        pulse = -self.waveform[0][0] if self.waveform else self.on_time or half_period / 2
+        return half_period - pulse
 
     def gate_windows(self, time: Floats) -> tuple[Floats, Floats]:
         """Return when each gate opens, counted from the end of the ramp, and its width, in s."""

@@ -17,13 +17,14 @@ from compute.formats.mt import edi, emtf_xml, j_files, z_files
 from compute.formats.options import ImportOptions
 from compute.formats.tables import reading, workbooks
 from compute.formats.tables.reading import Sighting
-from compute.formats.tem import temfast, usf
+from compute.formats.tem import polarity, temfast, timing, usf
 from compute.formats.text import LineError, Text, decode
 from compute.formats.zonge import avg, blocks
 
 FORMATS = "EDI, EMTF XML, J and Z files, Zonge .avg, USF, TEM-FAST text, LAS, AGS4"
 _READERS = (edi, emtf_xml, usf, temfast, las, ags, avg, z_files, j_files)
 _MAX_SIGHTINGS = 20
+_NOTES = re.compile(r"read.?me|licen[cs]e", re.I)
 
 # Takes the number of files that have been read, and of all files.
 Progress = Callable[[int, int], None]
@@ -111,15 +112,19 @@ def read_batch(
     companions = [upload for upload in read if upload.parts[0][1].companion]
     if len(companions) == len(read):
         problems += [
-            f"{upload.name}: it holds no data; import its .avg file." for upload in companions
+            f"{upload.name}: it holds no data; import the files that it goes with."
+            for upload in companions
         ]
     tables = sorted(reader.tables.values(), key=lambda sighting: bool(sighting.method))
     others = len(read) > len(companions)
     if problems and not (options.skip_unreadable and others):
         raise UnreadableFiles(problems, tables, others)
+    contents = [findings for upload in read for _, findings in upload.parts]
+    polarity.settle(contents, options)
     batch = collect(read, known, options)
     left_out = [f"Left out {problem}" for problem in problems]
-    return replace(batch, warnings=left_out + batch.warnings, tables=tables)
+    warnings = left_out + timing.unused_ramps(contents, options) + batch.warnings
+    return replace(batch, warnings=warnings, tables=tables)
 
 
 class _Reader:
@@ -171,8 +176,11 @@ class _Reader:
         if reader := next((module for module in _READERS if module.recognises(text)), None):
             return reader.read(text, self._options)
         if blocks.is_companion(text):
-            return Findings(companion=True)
+            remark = "It goes with an .avg file, and adds nothing to it."
+            return Findings(companion=True, assumed=[remark])
         table = reading.find(text, self._options, self._mappings)
+        if _NOTES.fullmatch(text.stem) and not (optional or (table and table.match)):
+            return Findings(companion=True, assumed=["It holds notes, which are not read."])
         if table is None:
             return None
         sighting = table.sighting

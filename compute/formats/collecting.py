@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 
 from compute.constants import Document
 from compute.data.boreholes import BoreholeRecord, irregularities
-from compute.data.names import LONGEST_NAME, loose_key, tidy
-from compute.data.positions import Position
+from compute.data.names import LONGEST_NAME, listed, loose_key, tidy
+from compute.data.positions import SAME_PLACE, Position
 from compute.data.soundings import Measurement
 from compute.formats import placing
 from compute.formats.findings import Findings, Found
@@ -16,8 +16,6 @@ from compute.formats.options import ImportOptions
 from compute.formats.tables.reading import ColumnMapping, Sighting
 from compute.methods import method_of
 from compute.methods.documents import to_document
-
-_SAME_PLACE = 30.0  # m; soundings of one name that lie farther apart are different stations
 
 
 @dataclass(frozen=True)
@@ -110,7 +108,7 @@ class _Remarks:
             self._files.setdefault(sentence, {})[file] = None
 
     def lines(self) -> list[str]:
-        return [f"{_listed(list(files), 2)}: {sentence}" for sentence, files in self._files.items()]
+        return [f"{listed(list(files), 2)}: {sentence}" for sentence, files in self._files.items()]
 
 
 def collect(files: Sequence[Read], known: Known, options: ImportOptions) -> Batch:
@@ -177,7 +175,7 @@ class _Collector:
             if findings.positions:
                 self._tables.append((file, stem, findings))
             if findings.companion:
-                self._assumed.add(file, "It goes with an .avg file, and adds nothing to it.")
+                self._assumed.add(file, *findings.assumed)
             if fresh or holes or findings.positions:
                 self._files[file] = read.content
                 self._assumed.add(file, *findings.assumed)
@@ -195,7 +193,7 @@ class _Collector:
                 name for name, at in named.items() if not at.on_map and at.distance is None
             ]:
                 warnings.append(
-                    f"No position for {_listed(lost, 3)}. Add a table with the headings {heading}, "
+                    f"No position for {listed(lost, 3)}. Add a table with the headings {heading}, "
                     "Latitude, Longitude, now or later."
                 )
             before = [
@@ -205,7 +203,7 @@ class _Collector:
             ]
             if swapped := placing.look_swapped(named, before or stated):
                 warnings.append(
-                    f"{_listed(swapped, 3)}: far from the other stations. Latitude and longitude "
+                    f"{listed(swapped, 3)}: far from the other stations. Latitude and longitude "
                     "may be swapped (option swap_axes)."
                 )
         return Batch(
@@ -242,7 +240,7 @@ class _Collector:
         if hole.intervals:
             self._described.add(name)
         if faults := irregularities(hole.intervals):
-            self._warnings.add(file, f"{name}: {_listed(faults, 6)}.")
+            self._warnings.add(file, f"{name}: {listed(faults, 6)}.")
         self._boreholes.append((replace(hole, name=name), file))
         self._collars[name] = hole.position.overlaid(self._collars.get(name, Position()))
         self._touched_holes[name] = None
@@ -273,7 +271,7 @@ class _Collector:
 
     def _is_near(self, station: str, place: Position) -> bool:
         known = self._places.get(station)
-        return known is None or (known.distance_to(place) or 0.0) <= _SAME_PLACE
+        return known is None or (known.distance_to(place) or 0.0) <= SAME_PLACE
 
     def _place(self, file: str, stem: str, findings: Findings, options: ImportOptions) -> None:
         """Give each row of a table of positions to its station or borehole."""
@@ -291,14 +289,22 @@ class _Collector:
             holes = placing.by_name(rows, self._collars, {}, "", numbers=False)
             rows = [row for row in table if row not in holes]
             matches = placing.by_name(rows, self._places, self._aliases, stem)
-            if any(row.casefold() != station.casefold() for row, station in matches.items()):
+            if not (matches or holes or options.match):
+                matches = placing.by_last_digits(rows, self._places)
+                for row, station in list(matches.items())[:1]:
+                    self._warnings.add(
+                        file,
+                        f"Rows are matched to the last digits of the stations' names, such as "
+                        f"{row} to {station} (option match).",
+                    )
+            elif any(row.casefold() != station.casefold() for row, station in matches.items()):
                 self._assumed.add(file, "Names are matched loosely, or to the names of files.")
             if unmatched := [row for row in rows if row not in matches]:
                 hint = (
                     "" if matches or holes else " Rows can also be matched by order (option match)."
                 )
                 self._warnings.add(
-                    file, f"There are no data for {_listed(unmatched, 3)}; left out.{hint}"
+                    file, f"There are no data for {listed(unmatched, 3)}; left out.{hint}"
                 )
         for found, places, touched in (
             (matches, self._places, self._touched),
@@ -331,12 +337,6 @@ def _unused(name: str, taken: Mapping[str, object]) -> str:
     while (candidate := f"{name} ({copy})" if copy > 1 else name) in taken:
         copy = copy + 1 if copy < 20 else max(copy, len(taken)) + 1
     return candidate
-
-
-def _listed(names: list[str], most: int) -> str:
-    if len(names) <= most:
-        return ", ".join(names)
-    return f"{', '.join(names[: most - 1])} and {len(names) - most + 1} more"
 
 
 def _at_station(measurement: Measurement) -> bool:

@@ -32,7 +32,8 @@ class Findings:
     """The contents of one file. Remarks do not name the file, so that a batch can pool them.
 
     `unnamed` is set if the keys of `positions` only count the rows. `companion` is set for a
-    file that an instrument writes beside its data, and that holds none itself.
+    file that an instrument writes beside its data, and that holds none itself. `signed` is set
+    where the polarity of transients cannot be wrong.
     """
 
     soundings: list[Found] = field(default_factory=list)
@@ -40,6 +41,7 @@ class Findings:
     positions: dict[str, Position] = field(default_factory=dict)
     unnamed: bool = False
     companion: bool = False
+    signed: bool = False
     assumed: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

@@ -1,6 +1,7 @@
 """What files may fail to say."""
 
 import codecs
+import re
 from typing import Any, Literal
 
 from pydantic import field_validator
@@ -9,6 +10,7 @@ from compute.data import units
 from compute.data.calibration import Calibration
 from compute.data.lotem import FIELDS, Field
 from compute.data.positions import crs_code
+from compute.formats.text import to_number
 from compute.methods import METHODS
 from compute.schema import Schema, setting
 
@@ -23,9 +25,38 @@ def _option(group: str, title: str, description: str, **options: Any) -> Any:
     return setting(None, title, description, group=group, **options)
 
 
+def ramps_by_name(text: str) -> dict[str, float]:
+    """Read ramps in s from pairs of a name and a time, which is in µs unless it has a unit.
+
+    Examples
+    --------
+    >>> ramps_by_name("47: 4; 30 Hz = 0.5 ms")
+    {'47': 4e-06, '30 Hz': 0.0005}
+    """
+    ramps = {}
+    for pair in filter(str.strip, re.split(r";|,(?!\d+\s*(?:[;,]|[mµμun]?s\b|$))", text)):
+        match = re.fullmatch(r"\s*([^:=]*[^:=\s])\s*[:=]\s*(\S*?[\d.])\s*([^\W\d]*)\s*", pair)
+        value = to_number(match[2]) if match else None
+        unit = units.plain(match[3] or "us") if match else ""
+        if match is None or value is None or unit not in units.SECONDS:
+            raise ValueError('write them like "47: 5; 57: 60", in µs')
+        ramp = float(f"{value * units.SECONDS[unit]:.12g}")
+        if ramp and not 1e-8 <= ramp <= 1:
+            raise ValueError(f'the ramp of "{match[1]}" is {ramp:g} s. Bare numbers are in µs')
+        if ramps.setdefault(match[1], ramp) != ramp:
+            raise ValueError(f'"{match[1]}" has two ramps')
+    return ramps
+
+
 class _Layout(Schema):
     ramp: float | None = _option(
         "TEM", "Turn-off ramp", "For files that state none, or zero.", unit="s", ge=0, le=1
+    )
+    ramps: str | None = _option(
+        "TEM",
+        "Ramps by transmitter",
+        'In µs, such as "47: 5; 57: 60", or by base frequency: "240 Hz: 3; 30 Hz: 6".',
+        max_length=1000,
     )
     loop_side: float | None = _option(
         "TEM", "Loop side", "Of a square transmitter loop.", unit="m", ge=0.1, le=1e4
@@ -49,6 +80,20 @@ class _Layout(Schema):
     base_frequency: float | None = _option(
         "TEM", "Base frequency", "If empty, a single turn-off.", unit="Hz", ge=1e-3, le=1e5
     )
+    on_time: float | None = _option(
+        "TEM",
+        "On-time",
+        "Length of a pulse. If empty, a quarter period.",
+        unit="s",
+        ge=1e-6,
+        le=1e3,
+    )
+    polarity: Literal["as-listed", "reversed"] | None = _option(
+        "TEM",
+        "Polarity",
+        "If empty, each station's early gates decide.",
+        labels={"as-listed": "As listed", "reversed": "Reversed"},
+    )
     time_zero: Literal["ramp-end", "ramp-start"] | None = _option(
         "TEM",
         "Times count from",
@@ -60,6 +105,16 @@ class _Layout(Schema):
     )
     voltage_unit: str | None = _option(
         "TEM", "Voltage unit", "Such as mV, uV/A, nV/m2, nT/s or V/Am2.", max_length=40
+    )
+    error_unit: Literal["absolute", "fraction", "percent"] | None = _option(
+        "TEM",
+        "Errors are",
+        "For files that state no unit. If empty, what suits their values.",
+        labels={
+            "absolute": "In the voltages' unit",
+            "fraction": "Fractions",
+            "percent": "Per cent",
+        },
     )
     gate_times: str | None = _option(
         "TEM",
@@ -136,6 +191,11 @@ class _Layout(Schema):
         ge=1e-9,
         le=1e9,
     )
+
+    @field_validator("ramps")
+    @classmethod
+    def _named_ramps(cls, value: str | None) -> str | None:
+        return value if ramps_by_name(value or "") else None
 
     @field_validator("voltage_unit")
     @classmethod

@@ -46,6 +46,23 @@ def by_name(
     return matches
 
 
+def by_last_digits(rows: Iterable[str], stations: Iterable[str]) -> dict[str, str]:
+    """Return the station of each numbered row, if all are one code and such a number: 2301, 2302.
+
+    The code, often a year or a line, must be the same, and every station must find a row.
+    """
+    numbered = {int(row): row for row in rows if re.fullmatch(r"[0-9]{1,6}", row)}
+    digits = max(len(str(max(numbered, default=0))), 2)
+    parts = {name: re.fullmatch(rf"(.*\d)([0-9]{{{digits}}})", name) for name in stations}
+    found = {
+        numbered[int(match[2])]: name
+        for name, match in parts.items()
+        if match and int(match[2]) in numbered
+    }
+    codes = {match[1] for match in parts.values() if match}
+    return found if len(found) == len(parts) and len(codes) == 1 else {}
+
+
 def look_swapped(moved: Mapping[str, Position], others: Sequence[Position]) -> list[str]:
     """Return the places that lie far from the rest, and would not with their axes swapped."""
     known = [position for position in others if position.latitude is not None]

@@ -15,6 +15,7 @@ from compute.formats.options import ImportOptions
 from compute.formats.tables.headings import Heading, parse
 from compute.formats.tables.separating import Piece
 from compute.formats.tables.table import Row, Table
+from compute.formats.tem.timing import between_bounds
 from compute.formats.text import LineError, number, quoted, to_number
 
 _NUMBERED = re.compile(r"(?:gate|channel|chan|ch|window|win|g|w)(\d+)")
@@ -93,8 +94,9 @@ def times(piece: Piece, options: ImportOptions, findings: Findings) -> tuple[Flo
     seconds = units.SECONDS | {"": units.SECONDS.get(unit, 1.0)}
     time, width = table.required(meaning, seconds), None
     if "opening" in table and "closing" in table:
-        width = table.required("closing", seconds) - table.required("opening", seconds)
-        time = time if meaning == "time" else time + width / 2
+        opening, closing = (table.required(bound, seconds) for bound in ("opening", "closing"))
+        listed = time if meaning == "time" else (opening + closing) / 2
+        time, width = between_bounds(listed, opening, closing, findings)
     elif "width" in table:
         width = np.nan_to_num(table.numbers("width", seconds))
     return time, width

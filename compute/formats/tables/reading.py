@@ -119,6 +119,7 @@ def _table(match: _Match, options: ImportOptions) -> Table:
 def _matches(kind: TableKind, candidates: Sequence[Layout]) -> Iterator[_Match]:
     for layout in candidates:
         columns = recognise(layout.headings, kind.vocabulary, kind.repeatable)
+        columns = kind.choose(layout.headings, columns)
         wide = (
             kind.gates_in_columns and "voltage" not in columns and not _lists_gates(layout, columns)
         )

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -32,6 +32,8 @@ _MOMENTS = [
     for pattern in (rf"{_DATE}|{_CLOCK}", rf"(?:{_DATE}|\d+[-/.]\d+[-/.]\d+)\s+{_CLOCK}")
 ]
 _DUMMIES = (-999.0, -999.25, -999.9, -999.99, -9999.0, -99999.0, -999999.0)
+
+Columns = dict[str, list[Heading]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -181,6 +183,8 @@ class TableKind:
         The meaning of columns that are headed by a name alone, if there is one.
     gates_in_columns : bool
         Whether a table may have a row for each sounding, and a column for each gate.
+    choose : callable
+        Takes all headings and the columns that the vocabulary finds. Returns those to read.
     guess_headings : callable
         Takes the numbers of a table without headings, shape (columns, rows), and whether the user
         named this method. Returns headings if the numbers can hardly be anything else.
@@ -194,6 +198,7 @@ class TableKind:
     repeatable: tuple[str, ...] = ()
     bare: str = ""
     gates_in_columns: bool = False
+    choose: Callable[[Sequence[Heading], Columns], Columns] = lambda headings, columns: columns
     guess_headings: Callable[[Floats, bool], tuple[str, ...]] = lambda values, named: ()
 
 

@@ -1,80 +1,32 @@
 """TEM gates in tables: a row for each gate, or a row for each sounding."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
 from compute.constants import Floats
 from compute.data import units
-from compute.data.lotem import LotemSounding
+from compute.data.names import tidy
+from compute.data.soundings import Decay
 from compute.data.tem import TemSounding
 from compute.data.tem_system import Receiver
 from compute.errors import InputError
-from compute.formats.findings import Findings
+from compute.formats.findings import Findings, check_count
 from compute.formats.options import ImportOptions
-from compute.formats.tables import gates, positions, wires
-from compute.formats.tables.headings import ERROR_WORDS, errors_of
-from compute.formats.tables.mt import APPARENT, QUALITY, resistivities
-from compute.formats.tables.separating import Piece, separate
+from compute.formats.tables import gates, positions, series, tem_columns, wires
+from compute.formats.tables.gate_errors import ErrorUnits, error_units, gate_errors
+from compute.formats.tables.mt import resistivities
+from compute.formats.tables.separating import Piece, cell_name, separate
 from compute.formats.tables.table import Table, TableKind
-from compute.formats.tem.transients import Stated, settle, upright
+from compute.formats.tem import timing
+from compute.formats.tem.transients import Stated, settle
 from compute.formats.text import LineError, quoted
 
-_VOLTAGE = (
-    *("voltage", "dbdt", "dbzdt", "dbz", "emf", "ei", "vi", "ui", "vam2", "nvam2", "nvm2", "vm2"),
-    *("uva", "mva", "va", "nts", "signal", "response", "decay", "transient", "v", "u", "mv", "uv"),
-    *("volt", "volts", "normalizedvoltage", "normalisedvoltage", "magnitude", "amplitude"),
-    *wires.HEADED,
-)
-_VOCABULARY = {
-    **positions.OF_SOUNDINGS,
-    **wires.VOCABULARY,
-    "field": ("lotemfield", "field"),
-    "time": (
-        *("gatetime", "centretime", "centertime", "gatecentre", "gatecenter", "midtime", "time"),
-        *(
-            "times",
-            "t",
-            "delaytime",
-            "delay",
-            "zeit",
-            "centre",
-            "center",
-            "ms",
-            "us",
-            "msec",
-            "usec",
-        ),
-    ),
-    "gate": ("gate", "gateno", "gatenumber", "channel", "chan", "ch", "window", "win"),
-    "opening": ("gateopen", "gatestart", "starttime", "tstart", "start", "open"),
-    "closing": ("gateclose", "gateend", "endtime", "tend", "end", "close"),
-    "width": ("gatewidth", "width"),
-    "voltage": _VOLTAGE,
-    "rho": (*APPARENT, "rho", "resistivity"),
-    "error": (*errors_of(_VOLTAGE), *ERROR_WORDS, "relerr", "relativeerror", "noise"),
-    "quality": QUALITY,
-    "segment": ("segment", "moment", "sweep"),
-    "current": ("current", "txcurrent", "amps", "i"),
-    "ramp": ("ramp", "ramptime", "turnoff", "turnofftime", "toff"),
-    "base_frequency": ("basefrequency", "repetitionrate", "frequency", "freq"),
-    "side": ("loopside", "loopsize", "loopsidex", "txloop", "loop"),
-    "other_side": ("loopsidey",),
-    "receiver": ("receiver", "array", "configuration"),
-    "receiver_area": ("receiverarea", "rxarea", "coilarea", "rxmoment", "effectivearea"),
-    "gain": ("gain",),
-}
-_SAME_SEGMENT = (
-    "segment",
-    "base_frequency",
-    "side",
-    "receiver",
-    "receiver_area",
-    "field",
-    *wires.VOCABULARY,
+_OTHER_FREQUENCIES = "".join(
+    f"(?<!{word} )"
+    for word in ("mains", "line", "power", "notch", "filter", "off", "cutoff", "sampling", "sample")
 )
 # By fact: its key above a table, its units, and its name in remarks.
 _FACTS = {
@@ -85,10 +37,11 @@ _FACTS = {
     ),
     "ramp": (r"(?:tx )?ramp(?: ?time)?|turn.?off(?: ramp| time)?|t/o", units.SECONDS, "the ramp"),
     "base_frequency": (
-        r"(?:base |repetition )?freq(?:uency)?|rep(?:etition|\.)? rate",
+        rf"(?:base |repetition |tx |{_OTHER_FREQUENCIES})freq(?:uency)?|rep(?:etition|\.)? rate",
         units.HERTZ | {"": 1.0},
         "the base frequency",
     ),
+    "on_time": (r"(?:tx )?on.?time|pulse (?:length|width)", units.SECONDS, "the on-time"),
     "receiver_area": (
         r"(?:(?:rx|receiver)(?: coil)?|coil|effective)(?: effective)? (?:area|moment)|coil size",
         units.SQUARE_METRES,
@@ -106,33 +59,46 @@ def _complete(meanings: Collection[str]) -> bool:
 
 def _read(table: Table, options: ImportOptions) -> Findings:
     findings = Findings()
-    if "gain" in table:
-        findings.warnings.append(
-            "The gain is not applied. Unless the voltages are corrected for it, multiply it into "
-            "the receiver's area (option receiver_area)."
-        )
     axis = next(role for role in ("time", "opening", "gate") if role in table)
-    for piece in separate(table, axis, ("voltage", "rho"), findings):
-        time, width = gates.times(piece, options, findings)
+    pieces = separate(table, axis, ("voltage", "rho"), findings)
+    kinds = error_units([piece.table for piece in pieces], options, findings)
+    for piece in pieces:
         place = positions.place_of(piece, options, findings)
-        segments = list(_segments(piece.table, time))
-        if len(segments) > 1 and "name" not in table and "segment" not in table:
-            findings.assumed.append(
-                f"The times start again, so {piece.name} has {len(segments)} segments. If they "
-                "are different stations, add a column Station."
-            )
-        for rows in segments:
-            part = replace(piece, table=replace(piece.table, rows=piece.table.rows[rows]))
-            widths = None if width is None or not width[rows].any() else width[rows]
-            findings.add(
-                _sounding(part, time[rows], widths, options, findings), place, part.subject
-            )
+        for repeats in series.repeats_of(_series(piece, kinds, options, findings)):
+            # Only a name or a count shows that series are repeats, and not other stations.
+            if "name" in table or "repeat" in table:
+                kept = series.stacked(repeats, findings)
+            elif len(kept := repeats) > 1:
+                findings.assumed.append(
+                    f"The times start again, so {piece.name} has {len(kept)} segments of one "
+                    "system. Add a column Station if they are different stations, or Repeat to "
+                    "average them."
+                )
+            for one in kept:
+                findings.add(one.sounding, place, one.subject)
+    timing.review(findings, options)
     return findings
+
+
+def _series(
+    piece: Piece, kinds: ErrorUnits, options: ImportOptions, findings: Findings
+) -> list[series.Series]:
+    time, width = gates.times(piece, options, findings)
+    table, found = series.filled(piece.table), []
+    for rows in series.split(table, time):
+        part = replace(piece, table=replace(table, rows=[table.rows[row] for row in rows]))
+        widths = None if width is None or not width[rows].any() else width[rows]
+        stated = _stated(part, widths, findings)
+        sounding = _sounding(part, time[rows], stated, kinds, options, findings)
+        setting = tuple(series.column_of(part.table, name)[0] for name in ("segment", "gain"))
+        found.append(series.Series(sounding, part.subject, stated.current or 0.0, setting))
+        check_count(len(found))
+    return found
 
 
 TEM = TableKind(
     "tem",
-    _VOCABULARY,
+    tem_columns.VOCABULARY,
     _complete,
     _read,
     (
@@ -142,37 +108,32 @@ TEM = TableKind(
             f"Voltage ({unit})"
             for unit in ("V/Am²", "nV/Am²", "V/m²", "nV/m²", "V/A", "mV/A", "µV/A", "V", "mV", "µV")
         ),
-        *("Error", "Error (%)", "Apparent resistivity (Ωm)", "Current (A)", "Ramp (µs)"),
-        *("Base frequency (Hz)", "Loop side (m)"),
+        *("Error", "Error (absolute)", "Error (fraction)", "Error (%)", "Noise", "Noise (%)"),
+        *("Apparent resistivity (Ωm)", "Current (A)", "Ramp (µs)"),
+        *("Base frequency (Hz)", "On-time (ms)", "Transmitter", "Repeat", "Loop side (m)"),
         *(f"{name} ({unit})" for name in ("Ex", "Ey") for unit in ("V/Am", "mV/km")),
         *wires.CHOICES,
         *positions.CHOICES,
     ),
-    repeatable=("voltage", "error", "time"),
+    repeatable=("voltage", "error", "noise", "time"),
     bare="voltage",
     gates_in_columns=True,
+    choose=tem_columns.choose,
 )
 
 
-def _segments(table: Table, time: Floats) -> Iterator[slice]:
-    """Part the rows where the time starts again, or the instrument's setting changes."""
-    steps = np.diff(time)
-    breaks = steps >= 0 if np.sum(steps < 0) > np.sum(steps > 0) else steps <= 0
-    for meaning in (*_SAME_SEGMENT, "ramp", "current"):
-        words = np.array(table.words(meaning) if meaning in table else [""] * len(time))
-        changes = (words[1:] != words[:-1]) & (words[1:] != "")
-        # A current that is logged gate by gate is no change of setting.
-        breaks |= changes if meaning != "current" or changes.sum() < 0.3 * len(changes) else False
-    edges = [0, *(np.flatnonzero(breaks) + 1).tolist(), len(time)]
-    yield from (slice(start, stop) for start, stop in pairwise(edges))
-
-
 def _sounding(
-    piece: Piece, time: Floats, width: Floats | None, options: ImportOptions, findings: Findings
-) -> TemSounding | LotemSounding:
-    table, stated = piece.table, _stated(piece, width, findings)
+    piece: Piece,
+    time: Floats,
+    stated: Stated,
+    kinds: ErrorUnits,
+    options: ImportOptions,
+    findings: Findings,
+) -> Decay:
+    table = piece.table
     if wire := wires.wire_of(piece, options, findings):
-        return wires.transient(piece, time, wire, stated, options, findings)
+        _report_gain(table, None, findings)
+        return wires.transient(piece, time, wire, stated, kinds, options, findings)
     if "voltage" in table and table["voltage"].name in wires.HEADED:
         raise InputError(
             "it does not state the wire that this field comes from (options wire_length, "
@@ -182,11 +143,16 @@ def _sounding(
     system, scale = settle(stated, unit, options, findings, piece.subject)
     if "voltage" in table:
         voltage = scale * table.measured("voltage", findings)
-        sizes = {"": scale}
-        own = units.transient_unit(table["error"].unit) if "error" in table else None
-        if own and unit and replace(own, factor=unit.factor) == unit:
-            sizes[table["error"].unit] = scale * own.factor / unit.factor
-        error = table.error("error", voltage, findings, sizes)
+        _report_gain(table, unit, findings)
+
+        def scale_of(written: str) -> float:
+            if not (own := units.transient_unit(written) if written else unit):
+                raise LineError(
+                    table.line, f"the errors' unit {quoted(written)} is neither % nor a voltage."
+                )
+            return settle(stated, own, options, findings, piece.subject)[1]
+
+        error = gate_errors(table, voltage, kinds, scale_of, findings)
     else:
         findings.assumed.append(
             "The voltages are worked out from late-time apparent resistivities."
@@ -197,12 +163,24 @@ def _sounding(
             abs(time), np.ones(len(time))
         )
         voltage = (of_one_volt / resistivity) ** 1.5
-        error = 1.5 * voltage * table.error("error", resistivity, findings, sizes) / resistivity
-    voltage = upright(np.where(voltage == 0, np.nan, voltage), system, findings)
-    columns = {"time": time, "voltage": voltage, "error": error}
+        spread = table.error("error" if "error" in table else "noise", resistivity, findings, sizes)
+        error = 1.5 * voltage * spread / resistivity
+    columns = {"time": time, "voltage": np.where(voltage == 0, np.nan, voltage), "error": error}
     if "quality" in table:
         columns["quality"] = table.numbers("quality")
     return TemSounding(station=piece.name, columns=columns, system=system)
+
+
+def _report_gain(table: Table, unit: units.TransientUnit | None, findings: Findings) -> None:
+    if "gain" in table and unit and unit.per_receiver_area:
+        findings.assumed.append(
+            "The voltages are per square metre, so the gain is in them already."
+        )
+    elif "gain" in table:
+        findings.warnings.append(
+            "The gain is not applied. Unless the voltages are corrected for it, multiply it into "
+            "the receiver's area (option receiver_area)."
+        )
 
 
 def _voltage_unit(piece: Piece, options: ImportOptions) -> units.TransientUnit | None:
@@ -232,7 +210,25 @@ def _stated(piece: Piece, width: Floats | None, findings: Findings) -> Stated:
     }
     sides = [side for name in ("side", "other_side") if (side := listed(name, units.METRES))]
     sides = sides or preamble.numbers(_LOOP, units.METRES, findings, "the loop")
-    return Stated(tuple(sides), receiver=_receiver(piece, findings), gate_width=width, **facts)
+    return Stated(
+        tuple(sides),
+        receiver=_receiver(piece, findings),
+        gate_width=width,
+        transmitter=_transmitter(piece),
+        **facts,
+    )
+
+
+def _transmitter(piece: Piece) -> str | None:
+    """A moment such as LM counts as a transmitter, since it has a ramp of its own."""
+    table = piece.table
+    meanings = ["transmitter"] if "transmitter" in table else []
+    meanings += ["segment"] if "segment" in table and table["segment"].name == "moment" else []
+    words = [cell_name(table.words(meaning)[0]) for meaning in meanings]
+    above = piece.preamble.word("transmitter(?: name| type)?")
+    if not any(words) and above and above[0][:1].isalpha():
+        return above[0]
+    return tidy(" ".join(words)) or None
 
 
 def _receiver(piece: Piece, findings: Findings) -> Receiver | None:

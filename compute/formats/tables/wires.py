@@ -12,8 +12,9 @@ from compute.errors import InputError, validate
 from compute.formats import sources
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
+from compute.formats.tables.gate_errors import ErrorUnits, gate_errors
 from compute.formats.tables.separating import Piece
-from compute.formats.tem.transients import NO_RAMP, Stated
+from compute.formats.tem.transients import Stated, timing_of
 from compute.formats.text import LineError, quoted
 
 VOCABULARY = {
@@ -50,6 +51,7 @@ def transient(
     time: Floats,
     wire: Document,
     stated: Stated,
+    error_units: ErrorUnits,
     options: ImportOptions,
     findings: Findings,
 ) -> LotemSounding:
@@ -58,31 +60,22 @@ def transient(
         raise LineError(
             table.line, "LOTEM is read from voltages or fields, not from resistivities."
         )
-    field, ramp = _field(piece, options, findings), stated.ramp or options.ramp or 0.0
-    if not ramp and options.ramp is None and not options.waveform:
-        findings.warnings.append(NO_RAMP)
-    values = {
-        "field": field,
-        "ramp": ramp,
-        "delay": -ramp if options.time_zero == "ramp-start" else 0.0,
-        "base_frequency": stated.base_frequency or options.base_frequency,
-        "gate_width": None if stated.gate_width is None else stated.gate_width.tolist(),
-    }
+    field = _field(piece, options, findings)
+    values = timing_of(stated, options, findings) | {"field": field}
     system = validate(LotemSystem, wire | values, piece.subject)
 
     spelt = table["voltage"].unit or units.plain(options.voltage_unit or "")
     scale = _to_si(spelt, field, stated, options)
     voltage = scale * table.measured("voltage", findings)
-    error = table.error("error", voltage, findings, {"": scale, spelt: scale})
-    # Only this field has the same sign over any layers, so that another means a reversed lead.
-    usual = np.sign(system.receiver[1]) * (field == "bz")
+    error = gate_errors(
+        table,
+        voltage,
+        error_units,
+        lambda unit: _to_si(unit or spelt, field, stated, options),
+        findings,
+    )
     if field != "bz":
         findings.assumed.append("The sign is for x along the current, y to its right and z down.")
-    if np.sum(usual * voltage < 0) > 0.7 * np.sum(abs(voltage) > 0):
-        findings.assumed.append(
-            "The transient has the opposite sign; taken as reversed and negated."
-        )
-        voltage = -voltage
     columns = {"time": time, "voltage": np.where(voltage == 0, np.nan, voltage), "error": error}
     sounding = LotemSounding(station=piece.name, columns=columns, system=system)
     return (

@@ -40,6 +40,8 @@ def read(text: Text, options: ImportOptions) -> Findings:
             in_table = False
         soundings[-1][in_table].append((line, content))
         in_table = in_table or bool(_HEADINGS.match(content))
+    # One loop that both sends and receives has no leads to swap.
+    findings.signed = True
     for header, rows in soundings:
         _add_sounding(text, header, rows, options, findings)
     return findings
@@ -85,6 +87,7 @@ def _add_sounding(
         )
     coincident = abs(receiver_side / side - 1) < 0.05
     if not coincident:
+        findings.signed = False
         findings.assumed.append("The receiver loop is modelled as a point in the centre.")
     system = {
         "loop_side": side,

@@ -4,17 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compute.constants import Floats
+from compute.constants import Document, Floats
 from compute.data.tem_system import Receiver, TemSystem
 from compute.data.units import TransientUnit
 from compute.errors import InputError, validate
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
-
-NO_RAMP = (
-    "The turn-off ramp is not stated, or is zero. Early gates will be modelled too low "
-    "or too high unless you give it (option ramp)."
-)
+from compute.formats.tem.timing import given_ramp
 
 
 @dataclass(frozen=True)
@@ -28,7 +24,9 @@ class Stated:
     receiver_area: float | None = None
     ramp: float | None = None
     base_frequency: float | None = None
+    on_time: float | None = None
     gate_width: Floats | None = None
+    transmitter: str | None = None
 
 
 def settle(
@@ -56,26 +54,37 @@ def settle(
     if unit is None or any(needed.values()):
         raise InputError(f"it does not state {', or '.join(key for key in needed if needed[key])}.")
 
-    ramp = stated.ramp or options.ramp or 0.0
-    if not ramp and options.ramp is None and not options.waveform:
-        findings.warnings.append(NO_RAMP)
-    elif ramp and not options.time_zero:
-        findings.assumed.append("Times count from the end of the ramp (option time_zero).")
     if not receiver:
         findings.assumed.append("The receiver is in the centre of the loop (option receiver).")
-    values = {
+    values = timing_of(stated, options, findings) | {
         "loop_side": sides if len(set(sides)) == 2 else sides[0],
         "receiver": receiver or "central",
-        "ramp": ramp,
-        "delay": -ramp if options.time_zero == "ramp-start" else 0.0,
-        "base_frequency": stated.base_frequency or options.base_frequency,
-        "gate_width": None
-        if stated.gate_width is None
-        else np.nan_to_num(stated.gate_width).tolist(),
     }
     system = validate(TemSystem, values, subject)
     turns = stated.turns or options.loop_turns or 1.0
     return system, to_si(unit, system, current, turns, area or system.loop_area * turns, findings)
+
+
+def timing_of(stated: Stated, options: ImportOptions, findings: Findings) -> Document:
+    """Return the values of a system that do not depend on its layout."""
+    frequency = stated.base_frequency or options.base_frequency
+    ramp = stated.ramp or given_ramp(stated.transmitter, frequency, options) or 0.0
+    if ramp and not options.time_zero:
+        findings.assumed.append("Times count from the end of the ramp (option time_zero).")
+    if not frequency:
+        findings.assumed.append(
+            "No base frequency is stated, so earlier pulses are not modelled "
+            "(option base_frequency)."
+        )
+    widths = stated.gate_width
+    return {
+        "transmitter": stated.transmitter,
+        "ramp": ramp,
+        "delay": -ramp if options.time_zero == "ramp-start" else 0.0,
+        "base_frequency": frequency,
+        "on_time": stated.on_time or options.on_time,
+        "gate_width": None if widths is None else np.nan_to_num(widths).tolist(),
+    }
 
 
 def to_si(
@@ -94,11 +103,3 @@ def to_si(
     if not 1e-20 < divisor < 1e20:
         raise InputError("the current, the turns and the receiver's area must be positive.")
     return unit.factor / divisor
-
-
-def upright(voltage: Floats, system: TemSystem, findings: Findings) -> Floats:
-    """Return a transient with a normal decay positive. Off the centre, its sign is kept."""
-    if isinstance(system.receiver, tuple) or np.sum(voltage < 0) <= 0.7 * np.sum(abs(voltage) > 0):
-        return voltage
-    findings.assumed.append("The transient is negative; taken as reversed polarity and negated.")
-    return -voltage

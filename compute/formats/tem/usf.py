@@ -6,22 +6,29 @@ import numpy as np
 
 from compute.constants import Document, Floats
 from compute.data import units
-from compute.data.names import tidy
+from compute.data.names import listed, tidy
 from compute.data.positions import Position, crs_code, gridded
 from compute.data.soundings import DcSounding, TemSounding
 from compute.data.tem_system import TemSystem
 from compute.errors import InputError, validate
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
-from compute.formats.tem.transients import NO_RAMP, to_si, upright
+from compute.formats.tem import deviations, timing, usf_timing
+from compute.formats.tem.transients import to_si
 from compute.formats.tem.usf_sweeps import Sweep, split_sweeps
 from compute.formats.text import LineError, Text, quoted
 
 _START = re.compile(r"\s*(//\s*USF|/+\s*(SOUNDINGS?(_NAME)?|SWEEP_NUMBER|ARRAY)\s*:)", re.I)
 _SAME_MOMENT = (
     *("CHANNEL", "FREQUENCY", "COIL_SIZE", "COIL_LOCATION", "LOOP_SIZE", "LOW_PASS"),
-    *("TIME_DELAY", "FIELD_SHIFT_FACTOR"),
+    *("TIME_DELAY", "FIELD_SHIFT_FACTOR", "TRANSMITTER", "TX_TURNONTIME"),
 )
+# The columns of errors, and the unit that writers use where those are relative.
+_ERRORS: dict[str, deviations.ErrorUnit] = {
+    **dict.fromkeys(("ERROR_BAR", "ERROR"), "percent"),
+    **dict.fromkeys(("ST_DEV", "STD", "STDEV", "STD_DEV"), "fraction"),
+}
+_COLUMNS = {*_ERRORS, *usf_timing.COLUMNS, "INDEX", "VOLTAGE", "QUALITY", "MASK"}
 
 
 def recognises(text: Text) -> bool:
@@ -44,6 +51,11 @@ def read(text: Text, options: ImportOptions) -> Findings:
     if not moments:
         raise InputError("it holds no sweep with the transmitter on.")
 
+    transients = [sweep for moment in moments for sweep in moment if "TIME" in sweep.headings]
+    findings.signed = sweeps[0].word("USF_WRITER_PROGRAM") == "emweb"
+    error_units = _error_units(transients, options, findings)
+    if idle := sorted({heading for sweep in transients for heading in sweep.headings} - _COLUMNS):
+        findings.assumed.append(f"Columns that are not used: {listed(idle, 12)}.")
     for moment in moments:
         first = moment[0]
         name, subject = (
@@ -58,17 +70,13 @@ def read(text: Text, options: ImportOptions) -> Findings:
                 DcSounding(station=name, columns=_readings(first, findings)), position, subject
             )
             continue
-        system = validate(TemSystem, _system(first, options, findings), subject)
-        columns = _stack(moment, noise.get(first.sounding, []), system, options, findings)
+        time, values = usf_timing.timing_of(first, options, findings)
+        system = validate(TemSystem, values | _layout(first, options, findings), subject)
+        quiet = noise.get(first.sounding, [])
+        columns = {"time": time} | _stack(moment, quiet, system, error_units, options, findings)
         findings.add(TemSounding(station=name, columns=columns, system=system), position, subject)
+    timing.review(findings, options)
     return findings
-
-
-def _time(sweep: Sweep) -> Floats:
-    unit, time = units.plain(sweep.word("TIME_UNITS")) or "s", sweep.column("TIME")
-    if unit not in units.SECONDS:
-        raise LineError(sweep.header["TIME_UNITS"][1], f"the time unit {quoted(unit)} is unknown.")
-    return np.empty(0) if time is None else time * units.SECONDS[unit]
 
 
 def _same_moment(first: Sweep, other: Sweep) -> bool:
@@ -77,7 +85,7 @@ def _same_moment(first: Sweep, other: Sweep) -> bool:
         first.sounding == other.sounding
         and "TIME" in first.headings
         and all(first.word(key) == other.word(key) for key in _SAME_MOMENT)
-        and np.array_equal(_time(first), _time(other))
+        and np.array_equal(usf_timing.times(first), usf_timing.times(other))
         and abs(abs(other.number("CURRENT")) - current) <= 0.2 * current
         and abs(other.number("RAMP_TIME") - first.number("RAMP_TIME"))
         <= 0.2 * first.number("RAMP_TIME")
@@ -93,7 +101,7 @@ def _metres(sweep: Sweep) -> float:
     return 0.3048 if unit.startswith("F") else 1.0
 
 
-def _system(sweep: Sweep, options: ImportOptions, findings: Findings) -> Document:
+def _layout(sweep: Sweep, options: ImportOptions, findings: Findings) -> Document:
     sides = [side * _metres(sweep) for side in sweep.numbers("LOOP_SIZE")[:2]]
     radius = sweep.number("LOOP_RADIUS") * _metres(sweep)
     if not (any(sides) or radius or options.loop_side):
@@ -108,45 +116,10 @@ def _system(sweep: Sweep, options: ImportOptions, findings: Findings) -> Documen
             "There is no COIL_LOCATION; the receiver is taken as central (option receiver_offset)."
         )
 
-    ramp = sweep.number("RAMP_TIME") or options.ramp or 0.0
-    if not ramp and options.ramp is None:
-        findings.warnings.append(NO_RAMP)
-    walktem = "WALKTEM" in sweep.word("USF_WRITER_PROGRAM").upper() or sweep.numbers(
-        "TX_TURNONTIME"
-    )
-    from_start = options.time_zero == "ramp-start" if options.time_zero else walktem
-    if ramp and not options.time_zero:
-        origin = "start" if from_start else "end"
-        findings.assumed.append(f"Times count from the {origin} of the ramp (option time_zero).")
-    delay, factor = sweep.number("TIME_DELAY"), sweep.number("FIELD_SHIFT_FACTOR") or 1.0
-    if delay or factor != 1:
-        findings.assumed.append(
-            "Values are kept as listed. In modelling, TIME_DELAY is added to the times and "
-            "FIELD_SHIFT_FACTOR multiplies the voltages."
-        )
-
-    filters, frequency = (
-        sweep.numbers("LOW_PASS"),
-        sweep.number("FREQUENCY") or options.base_frequency or 0.0,
-    )
-    on_time, widths = abs(sweep.number("TX_TURNONTIME")), sweep.column("WIDTH")
     side = sides if len(set(sides)) == 2 else next(filter(None, sides), options.loop_side)
-    seconds = units.SECONDS.get(units.plain(sweep.word("TIME_UNITS")), 1.0)
     return {
         **({"loop_radius": radius} if radius else {"loop_side": side}),
         "receiver": "coincident" if coincident else offset if any(offset) else "central",
-        "ramp": ramp,
-        "delay": delay - (ramp if from_start else 0.0),
-        "dead_time": max(sweep.number("RX_FRONTGATE"), 0.0),
-        "calibration": factor,
-        "gate_width": None if widths is None else np.nan_to_num(widths * seconds).tolist(),
-        "low_pass": [
-            {"cutoff": cutoff, "order": order}
-            for cutoff, order in zip(filters[::2], [*filters[1::2], 1], strict=False)
-            if cutoff and order
-        ],
-        "base_frequency": frequency or None,
-        "on_time": on_time if 0 < on_time * frequency < 0.5 else None,
     }
 
 
@@ -186,68 +159,70 @@ def _voltage(sweep: Sweep) -> Floats:
     return voltage
 
 
+def _error_units(
+    sweeps: list[Sweep], options: ImportOptions, findings: Findings
+) -> dict[str, deviations.ErrorUnit]:
+    """Return what each column of errors holds. Writers differ, so the values decide."""
+    found: dict[str, deviations.ErrorUnit] = {}
+    for heading, relative in _ERRORS.items():
+        pairs = [
+            (errors, _voltage(sweep))
+            for sweep in sweeps
+            if (errors := sweep.column(heading)) is not None
+        ]
+        if pairs and findings.signed:  # Our own export.
+            found[heading] = options.error_unit or "absolute"
+        elif pairs:
+            errors, voltages = np.hstack(pairs)
+            found[heading] = deviations.error_unit(
+                heading, errors, voltages, options, findings, relative
+            )
+    return found
+
+
+def _errors(sweep: Sweep, error_units: dict[str, deviations.ErrorUnit]) -> Floats:
+    for heading, unit in error_units.items():
+        if (errors := sweep.column(heading)) is not None:
+            return deviations.absolute(errors, _voltage(sweep), unit)
+    return np.full(len(sweep.rows), np.nan)
+
+
 def _stack(
     moment: list[Sweep],
     noise: list[Sweep],
     system: TemSystem,
+    error_units: dict[str, deviations.ErrorUnit],
     options: ImportOptions,
     findings: Findings,
 ) -> dict[str, Floats]:
     """Average the sweeps. Errors come from the file, their scatter, or else the noise sweeps."""
-    first, time = moment[0], _time(moment[0])
+    first, time = moment[0], usf_timing.times(moment[0])
     scales = np.array(
-        [
-            [_scale(one_sweep, system, one_sweep.number("CURRENT"), options, findings)]
-            for one_sweep in moment
-        ]
+        [[_scale(sweep, system, sweep.number("CURRENT"), options, findings)] for sweep in moment]
     )
-    voltage = np.ma.masked_invalid(np.array([_voltage(one_sweep) for one_sweep in moment]) * scales)
-    flags = [one_sweep.column("QUALITY", "MASK") for one_sweep in moment]
-    good = np.array([np.ones(len(time)) if flag is None else flag != 0 for flag in flags], bool)
-    voltage[~good & good.any(axis=0)] = np.ma.masked
-    count = np.maximum(voltage.count(axis=0), 1)
-    mean = voltage.mean(axis=0).filled(np.nan)
-
-    error = np.full(len(time), np.nan)
+    flags = [sweep.column("QUALITY", "MASK") for sweep in moment]
+    columns = deviations.stack(
+        scales * [_voltage(sweep) for sweep in moment],
+        scales * [_errors(sweep, error_units) for sweep in moment],
+        np.array([np.ones(len(time)) if flag is None else flag != 0 for flag in flags], bool),
+    )
     if len(moment) > 1:
         findings.assumed.append(
             "Sweeps of one moment are averaged; their scatter gives the errors."
         )
-        error = voltage.std(axis=0, ddof=1).filled(np.nan) / np.sqrt(count)
-    if (stated := first.column("ERROR_BAR", "ERROR")) is not None:
-        error = np.fmax(
-            error, abs(_error_bars(stated, _voltage(first), findings) * scales[0] / np.sqrt(count))
-        )
-    elif (stated := first.column("ST_DEV", "STD")) is not None:
-        findings.assumed.append("ST_DEV is taken as a fraction of the voltage.")
-        error = np.fmax(error, abs(stated * mean / np.sqrt(count)))
-    noise = [noise_sweep for noise_sweep in noise if np.array_equal(_time(noise_sweep), time)]
-    if noise and np.isnan(error).all():
+    noise = [
+        noise_sweep for noise_sweep in noise if np.array_equal(usf_timing.times(noise_sweep), time)
+    ]
+    if noise and np.isnan(columns["error"]).all():
         findings.assumed.append("The errors come from the noise sweeps.")
         scale = _scale(noise[0], system, first.number("CURRENT"), options, findings)
         power = np.mean(
             [np.nan_to_num(_voltage(noise_sweep)) ** 2 for noise_sweep in noise], axis=0
         )
-        error = abs(scale) * np.sqrt(
+        columns["error"] = abs(scale) * np.sqrt(
             np.convolve(np.pad(power, 2, "edge"), np.full(5, 0.2), "valid")
         )
-
-    columns = {"time": time, "voltage": upright(mean, system, findings), "error": error}
-    return columns if good.all() else columns | {"quality": good.any(axis=0).astype(float)}
-
-
-def _error_bars(bars: Floats, values: Floats, findings: Findings) -> Floats:
-    """Return absolute errors. Some writers give percentages, which dwarf the strongest values."""
-    known = np.flatnonzero(np.isfinite(bars + values) & (bars > 0))
-    strongest = known[np.argsort(-abs(values[known]))[:5]]
-    if (
-        len(known)
-        and np.median(bars[strongest] / abs(values[strongest])) > 0.5
-        and np.median(bars[known]) > 0.01
-    ):
-        findings.assumed.append("ERROR_BAR is taken as a percentage of the value.")
-        return bars * abs(values) / 100
-    return bars
+    return columns
 
 
 def _readings(sweep: Sweep, findings: Findings) -> dict[str, Floats]:
@@ -259,9 +234,9 @@ def _readings(sweep: Sweep, findings: Findings) -> dict[str, Floats]:
             "a DC sounding needs RESISTIVITY, and the /ARRAY Schlumberger, Wenner or "
             "dipole-dipole.",
         )
-    listed, dipole = sweep.column("SPACING"), sweep.column("MN")
-    assert listed is not None
-    spacing, columns = listed * _metres(sweep), {"rho": resistivity}
+    spacings, dipole = sweep.column("SPACING"), sweep.column("MN")
+    assert spacings is not None
+    spacing, columns = spacings * _metres(sweep), {"rho": resistivity}
     if array == "WENNER":
         columns |= {"ab2": 1.5 * spacing, "mn2": spacing / 2}
     elif array == "SCHLUMBERGER":
@@ -271,9 +246,9 @@ def _readings(sweep: Sweep, findings: Findings) -> dict[str, Floats]:
             "mn2": np.nan * spacing if dipole is None else dipole * _metres(sweep) / 2,
         }
     else:
-        length = np.full(len(listed), sweep.number("DIPOLE_LENGTH") * _metres(sweep))
+        length = np.full(len(spacings), sweep.number("DIPOLE_LENGTH") * _metres(sweep))
         findings.assumed.append("SPACING is n, in units of /DIPOLE_LENGTH.")
-        columns |= {"ab2": length / 2, "mn2": length / 2, "separation": (listed + 1) * length}
+        columns |= {"ab2": length / 2, "mn2": length / 2, "separation": (spacings + 1) * length}
     if (bars := sweep.column("ERROR_BAR")) is not None:
         findings.assumed.append("ERROR_BAR is a percentage of the resistivity.")
         columns["error"] = abs(bars * resistivity) / 100

@@ -14,7 +14,8 @@ from compute.errors import InputError
 from compute.formats.findings import Findings
 from compute.formats.mt.impedance import add_sounding, merged, tipper_columns
 from compute.formats.options import ImportOptions
-from compute.formats.tem.transients import Stated, settle, upright
+from compute.formats.tem import timing
+from compute.formats.tem.transients import Stated, settle
 from compute.formats.text import LineError, Text, quoted
 from compute.formats.zonge.blocks import Block, place, recognises, split_blocks
 
@@ -39,6 +40,7 @@ def read(text: Text, options: ImportOptions) -> Findings:
             add_sounding(findings, text, name, _transfer_functions(blocks, findings), position)
     if not findings.soundings:
         raise InputError("it holds no transient of the vertical field.")
+    timing.review(findings, options)
     return findings
 
 
@@ -133,11 +135,12 @@ def _transient(name: str, block: Block, options: ImportOptions, findings: Findin
         block.column(*names) * units.SECONDS[time_unit]
         for names in (("time", "twin.center"), ("twin.beg",), ("twin.end",))
     )
-    subject, stated = f"line {block.lines[0]}", _stated(block, closing - opening, options)
+    time, width = timing.between_bounds(time, opening, closing, findings)
+    subject, stated = f"line {block.lines[0]}", _stated(block, width, options)
     system, scale = settle(stated, units.transient_unit(written), options, findings, subject)
 
     listed = block.column("magnitude", "dbdt.mag")
-    voltage = upright(scale * np.where(listed == 0, np.nan, listed), system, findings)
+    voltage = scale * np.where(listed == 0, np.nan, listed)
     share = block.column("%mag", "dbdt.%err") / 100
     error = np.fmax(scale * block.column("dbdt.err"), share * abs(voltage))
     columns = {"time": time, "voltage": voltage, "error": np.where(error > 0, error, np.nan)}
@@ -146,8 +149,8 @@ def _transient(name: str, block: Block, options: ImportOptions, findings: Findin
     sounding = TemSounding(station=name, columns=columns, system=system)
 
     # At late times, the ramp changes an apparent resistivity little.
-    late = (time > max(3 * system.ramp, np.nanmedian([0, *time]))) & (voltage > 0)
-    ratio = block.column("rampappres", "ares.mag")[late] / sounding.apparent_resistivity(
+    late = (time > max(3 * system.ramp, np.nanmedian([0, *time]))) & np.isfinite(voltage)
+    ratio = abs(block.column("rampappres", "ares.mag")[late]) / sounding.apparent_resistivity(
         time[late], voltage[late]
     )
     if np.isfinite(ratio).any() and not 0.3 < np.nanmedian(ratio) < 3:
@@ -157,7 +160,7 @@ def _transient(name: str, block: Block, options: ImportOptions, findings: Findin
     return sounding
 
 
-def _stated(block: Block, width: Floats, options: ImportOptions) -> Stated:
+def _stated(block: Block, width: Floats | None, options: ImportOptions) -> Stated:
     lengths = block.lengths
     areas = units.SQUARE_METRES
     sides = block.quantities(lengths, "tx.length")[:2] or [
@@ -199,5 +202,5 @@ def _stated(block: Block, width: Floats, options: ImportOptions) -> Stated:
         ramp=block.quantity(units.SECONDS | {"": 1e-6}, "txramp", "tx.ramp"),
         base_frequency=np.nan_to_num(block.column("freq", "tx.freq")[0])
         or block.quantity(units.HERTZ | {"": 1.0}, "tx.freq"),
-        gate_width=width if np.isfinite(width).any() else None,
+        gate_width=width,
     )

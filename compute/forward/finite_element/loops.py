@@ -60,7 +60,8 @@ class Loop:
         if self.gates.filtered:
             slowest = min(low_pass.cutoff for low_pass in self.system.low_pass)
             earliest = float(np.clip(earliest - 0.5 / slowest, 0.03 * earliest, earliest))
-        return earliest, (latest + self.system.turn_off) * (1 + bool(self.system.base_frequency))
+        pulsed = bool(self.system.base_frequency or self.system.on_time)
+        return earliest, (latest + self.system.turn_off) * (1 + pulsed)
 
     @property
     def leak(self) -> Floats:

@@ -113,11 +113,11 @@ def _edges(system: Timing) -> Floats:
         pulse = np.array([-time[1:], np.diff(time), -np.diff(current)])
     else:
         pulse = np.array([[0.0], [system.ramp], [1.0]])
-    if system.base_frequency is None:
+    half_period = 0.5 / system.base_frequency if system.base_frequency else 0.0
+    if not system.waveform and (on_time := system.on_time or half_period / 2):
+        pulse = np.column_stack([pulse, [on_time, system.ramp, -1.0]])
+    if not half_period:
         return pulse
-    half_period = 0.5 / system.base_frequency
-    if not system.waveform:
-        pulse = np.column_stack([pulse, [system.on_time or half_period / 2, system.ramp, -1.0]])
     return np.hstack(
         [pulse * [[1], [1], [(-1) ** n]] + [[n * half_period], [0], [0]] for n in range(2 * CYCLES)]
     )

@@ -256,7 +256,8 @@ def test_moments_become_segments_of_one_station():
     table = lines("Station,Time (us),V/Am2", ["A"] * 10, GATES * 2, [*VOLTAGE, *VOLTAGE / 2])
     batch = read(table, loop_side=40)
     assert (len(batch.soundings), list(batch.positions)) == (2, ["A"])
-    assert "option ramp" in batch.warnings[0]
+    assert "kept apart" in batch.warnings[0]
+    assert "option ramp" in batch.warnings[1]
 
 
 def test_sip_impedances_take_their_cell_from_the_header():
