@@ -30,7 +30,7 @@ def write(stations: Sequence[Station], crs: str, note: str = "") -> str:
         lines.append(f"! {note}")
     lines.append("//END")
     for number, (place, segments) in enumerate(stations, 1):
-        name = segments[0].station.replace('"', "'")
+        name = _unquoted(segments[0].station)
         location = (place.easting or 0.0, place.northing or 0.0, place.elevation or 0.0)
         lines += ["", f'/SOUNDING_NAME: "{name}"', f"/SOUNDING_NUMBER: {number}"]
         lines += [f"/SWEEPS: {len(segments)}", f"/LOCATION: {_listed(location)}"]
@@ -44,6 +44,10 @@ def write(stations: Sequence[Station], crs: str, note: str = "") -> str:
     return "\n".join([*lines, ""])
 
 
+def _unquoted(name: str) -> str:
+    return " ".join(name.replace('"', "'").splitlines())
+
+
 def _listed(values: Sequence[float]) -> str:
     return ", ".join(repr(float(f"{value:.12g}")) for value in values)
 
@@ -53,6 +57,8 @@ def _keywords(sounding: TemSounding, sweep: int) -> Iterator[tuple[str, str]]:
     layout = {"central": "CENTRAL", "coincident": "COINCIDENT"}.get(str(system.receiver), "FIXED")
     yield from {"SWEEP_NUMBER": str(sweep), "ARRAY": f"{layout} LOOP TEM"}.items()
     yield from {"CHANNEL": str(sweep), "POINTS": str(len(sounding))}.items()
+    if system.transmitter:
+        yield "TRANSMITTER", f'"{_unquoted(system.transmitter)}"'
     # Programs that know TX_TURNONTIME count times from the start of the ramp.
     delay = system.delay + (system.ramp if system.on_time else 0.0)
     values = {
@@ -61,6 +67,7 @@ def _keywords(sounding: TemSounding, sweep: int) -> Iterator[tuple[str, str]]:
         "COIL_LOCATION": system.receiver if isinstance(system.receiver, tuple) else (),
         "FREQUENCY": [system.base_frequency],
         "TX_TURNONTIME": [system.on_time and -system.on_time],
+        "TX_RAMP": [number for corner in system.waveform or () for number in corner],
         "LOW_PASS": [number for stage in system.low_pass for number in (stage.cutoff, stage.order)],
         "RX_FRONTGATE": [system.dead_time],
     }

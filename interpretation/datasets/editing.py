@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from compute import InputError
 from compute.data.masking import POLARISED
+from compute.data.measured import Masks
 from compute.methods.documents import from_document
 from compute.methods.masking import default_masks
 from compute.schema import Schema, setting
@@ -30,6 +31,11 @@ class Edit(Schema):
     )
     unmask: dict[str, list[int]] = setting({}, "Unmask", "Indices of points to use again.")
     reset_masks: bool = setting(False, "Reset masks", "Start again from the default masks.")
+    reverse_polarity: bool = setting(
+        False,
+        "Reverse polarity",
+        "Negate a transient. Its default masks follow, and those set by hand stay.",
+    )
     error_floor: float | None = setting(
         None, "Error floor", "Null follows the data.", unit="fraction", ge=1e-4, le=1
     )
@@ -100,6 +106,12 @@ def _revise(dataset: Dataset, edit: Edit) -> Revision:
         raise InputError(f"{dataset.label} data have no system to correct.")
     present = dataset.document().get("system", {})
     corrected = {name: value for name, value in edit.system.items() if value != present.get(name)}
+    if edit.reverse_polarity:
+        if "calibration" not in present:
+            raise InputError(f"{dataset.label} data have no polarity to reverse.")
+        if "calibration" in corrected:
+            raise InputError("Give either a calibration, which may be negative, or a reversal.")
+        corrected["calibration"] = -present["calibration"]
     floor = edit.error_floor if "error_floor" in edit.model_fields_set else old.error_floor
     new = Revision(
         dataset=dataset,
@@ -111,8 +123,14 @@ def _revise(dataset: Dataset, edit: Edit) -> Revision:
     sounding = from_document(dataset.document(new), str(dataset))
 
     start = default_masks(sounding) if edit.reset_masks else old.masks
-    new.masks = {channel: list(reasons) for channel, reasons in start.items()}
-    notes = ["reset the masks"] if new.masks != old.masks else []
+    notes = ["reset the masks"] if _as_lists(start) != old.masks else []
+    factor = present.get("calibration", 1.0)
+    if float(corrected.get("calibration", factor)) * factor < 0:
+        notes.append("reversed the polarity")
+        start = _after_reversal(start, default_masks(sounding))
+        if corrected["calibration"] == -factor:
+            del corrected["calibration"]
+    new.masks = _as_lists(start)
     for verb, points, reason in (("masked", edit.mask, BY_HAND), ("unmasked", edit.unmask, "")):
         if changes := sum(_mark(new.masks, channel, points[channel], reason) for channel in points):
             notes.append(f"{verb} {counted(changes, 'point')}")
@@ -124,6 +142,21 @@ def _revise(dataset: Dataset, edit: Edit) -> Revision:
         notes.append(f"corrected the {listed([name.replace('_', ' ') for name in corrected])}")
     new.note = listed(notes, 5)[:200]
     return new
+
+
+def _as_lists(masks: Masks) -> dict[str, list[str]]:
+    return {channel: list(reasons) for channel, reasons in masks.items()}
+
+
+def _after_reversal(masks: Masks, defaults: Masks) -> Masks:
+    """Return the default masks of the new sign, with those that were set by hand."""
+    return {
+        channel: [
+            BY_HAND if old == BY_HAND else default
+            for old, default in zip(masks[channel], reasons, strict=True)
+        ]
+        for channel, reasons in defaults.items()
+    }
 
 
 def _mark(masks: dict[str, list[str]], channel: str, points: list[int], reason: str) -> int:

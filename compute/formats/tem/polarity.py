@@ -18,6 +18,7 @@ from compute.formats.options import ImportOptions
 
 _CLEAR = 3.0  # A gate has a sign if it exceeds its error so many times.
 _VOTERS = (3, 9)  # The fewest and the most gates that decide: more than ringing can reverse.
+_FADED = 30.0  # Gates so many times weaker than the third may be polarisation already.
 _MAJORITY = 0.66
 _DECAY = 5.0  # A reversed transient falls at least so many times; an offset or a tail does not.
 _SEARCHED = 20  # Of the places that share a name.
@@ -110,7 +111,10 @@ def _clear_gates(sounding: Transient) -> tuple[Floats, Floats]:
 
 
 def _strongest(voltage: Floats) -> Floats:
-    return voltage[np.argsort(-abs(voltage))[: np.clip(len(voltage) // 3, *_VOTERS)]]
+    voters = voltage[np.argsort(-abs(voltage))[: np.clip(len(voltage) // 3, *_VOTERS)]]
+    if len(voters) <= _VOTERS[0]:
+        return voters
+    return voters[_FADED * abs(voters) >= abs(voters[_VOTERS[0] - 1])]
 
 
 def _decision(soundings: Sequence[Transient]) -> list[str]:

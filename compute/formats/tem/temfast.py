@@ -19,6 +19,9 @@ _HEADINGS = re.compile(r"\W*Channel\W+Time\W+E/I", re.I)
 _GAP = r"[\s;,\"]*"
 _VALUE = r"([^\s;\"]*?)(?=[\s;\"]|,(?!\d)|$)"
 _GATES_OF_FIRST_RANGE = 16  # Each further time range adds four.
+# Pulse and pause together in ms, by time range, with the 50 Hz filter. The pulse takes three
+# quarters. From the instrument's table, as in the code of Aigner et al. (2024).
+_CYCLES = (0.3125, 0.625, 1.25, 2.5, 5.0, 10.0, 30.0, 50.0, 90.0)
 
 Lines = list[tuple[int, str]]
 
@@ -93,6 +96,9 @@ def _add_sounding(
         "loop_side": side,
         "receiver": "coincident" if coincident else "central",
         "ramp": ramp,
+        "base_frequency": options.base_frequency,
+        "on_time": options.on_time
+        or (None if options.base_frequency else _pulse(header, expected, time[-1] / 1e6, findings)),
         # Gates within twice the stated dead time still feel the ramp and the receiver.
         "dead_time": 2e-6 * (_field(header, r"deff\s*=", "deff") or 0.0),
         "delay": -ramp if options.time_zero == "ramp-start" else 0.0,
@@ -105,6 +111,23 @@ def _add_sounding(
     )
     findings.add(sounding, _position(header, options, findings), f"line {start}")
     _compare_resistivities(sounding, stated, findings)
+
+
+def _pulse(
+    header: Lines, time_range: float | None, last: float, findings: Findings
+) -> float | None:
+    """Return the length in s of the pulse that the settings fix, if the `last` gate suits them."""
+    stated = re.search(r"FILTR\s*=\W*([56]0)", " ".join(content for _, content in header), re.I)
+    if time_range is None or time_range not in range(1, len(_CYCLES) + 1) or not stated:
+        return None
+    cycle = _CYCLES[int(time_range) - 1] / 1e3 * 50 / int(stated[1])
+    if last > cycle / 4:
+        return None
+    findings.assumed.append(
+        "The pulse is as long as Time-Range and FILTR make it. Earlier pulses are not modelled "
+        "(option on_time)."
+    )
+    return 0.75 * cycle
 
 
 def _gates(rows: Lines, findings: Findings) -> Floats:

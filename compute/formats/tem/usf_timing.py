@@ -105,7 +105,8 @@ def _waveform(
     if not kept[last]:
         raise LineError(line, "the turn-off of /TX_RAMP is longer than half a period.")
     time, current = time[kept] - end, current[kept]
-    share = current / current[np.argmax(abs(current))]
+    ours = sweep.word("USF_WRITER_PROGRAM") == "emweb"  # Others may list amperes.
+    share = current / (1.0 if ours else current[np.argmax(abs(current))])
     share[-1] = 0.0
     if abs(share[0]) <= _OFF:
         start = max(np.flatnonzero(share)[0] - 1, 0)

@@ -27,6 +27,12 @@ class DatasetForm(forms.Form):
     delay = form_field(TemSystem.model_fields["delay"])
     geometric_factor = form_field(Cell.model_fields["geometric_factor"])
     waveform = form_field(Instrument.model_fields["waveform"])
+    polarity = forms.ChoiceField(
+        label="Reverse polarity",
+        help_text="Negates the voltages. The default masks follow.",
+        choices=[("", "No"), ("dataset", "Of this segment"), ("station", "Of all segments")],
+        required=False,
+    )
     wire_length = form_field(Instrument.model_fields["wire_length"])
     wire_along = form_field(Instrument.model_fields["wire_along"])
     wire_across = form_field(Instrument.model_fields["wire_across"])

@@ -18,18 +18,26 @@ SPARKLINE = Sparkline("Voltage", "voltage", "s")
 
 
 def describe(system: Timing) -> list[str]:
+    words = [f"transmitter {system.transmitter}"] if system.transmitter else []
     if system.waveform:
-        words = [f"waveform of {len(system.waveform)} corners"]
+        words.append(f"waveform of {len(system.waveform)} corners")
     else:
-        words = [f"ramp {with_prefix(system.ramp, 's')}" if system.ramp else "no ramp"]
+        words.append(f"ramp {with_prefix(system.ramp, 's')}" if system.ramp else "no ramp")
     if system.base_frequency:
         words.append(with_prefix(system.base_frequency, "Hz"))
+    elif system.on_time:
+        words.append(f"pulse {with_prefix(system.on_time, 's')}")
     return words + [f"low-pass {with_prefix(stage.cutoff, 'Hz')}" for stage in system.low_pass]
 
 
 def correctable(system: Timing) -> Document:
     corners = (f"{1e6 * time:g} {share:g}" for time, share in system.waveform or ())
-    return {"ramp": system.ramp, "delay": system.delay, "waveform": "; ".join(corners)}
+    return {
+        "ramp": system.ramp,
+        "delay": system.delay,
+        "waveform": "; ".join(corners),
+        "polarity": "",
+    }
 
 
 def curve(

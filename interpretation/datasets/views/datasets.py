@@ -78,8 +78,29 @@ def _changes(request: Request, datasets: dict[int, Dataset]) -> dict[int, Docume
                 ]
                 for channel, reasons in datasets[key].current.masks.items()
             }
+        if form.cleaned_data["polarity"]:
+            change["reverse_polarity"] = True
+            points = _changed_points(points, datasets[key])
         change |= points
+    if form.cleaned_data["polarity"] == "station":
+        changes = {key: {"reverse_polarity": True} for key in datasets} | changes
     return changes
+
+
+def _changed_points(points: Document, dataset: Dataset) -> Document:
+    """Leave out the ticks that only repeat the masks, which a reversal is about to replace."""
+    masks = dataset.current.masks
+    return {
+        action: {
+            channel: [
+                index
+                for index in indices
+                if any(masks.get(channel, ())[index : index + 1]) == (action == "unmask")
+            ]
+            for channel, indices in by_channel.items()
+        }
+        for action, by_channel in points.items()
+    }
 
 
 def _points(names: list[str], dataset: int) -> dict[str, list[int]]:

@@ -69,6 +69,11 @@ def tem(name, seed):
     }
     chosen = {key: value for key, value in options.items() if generator.random() < 0.5}
     chosen |= {"on_time": 8e-3} if "base_frequency" in chosen and generator.random() < 0.5 else {}
+    if not chosen.keys() & {"ramp", "on_time"} and generator.random() < 0.5:
+        chosen |= {
+            "waveform": [(-5e-3, 0), (-4e-3, 0.9), (-3e-6, 0.95), (0, 0)],
+            "transmitter": "A 1",
+        }
     loop = [{"loop_side": 40}, {"loop_side": (20, 50)}, {"loop_radius": 12}][generator.integers(3)]
     voltage = generator.uniform(1e-17, 1e-15) * time**-2.5 + holes(generator, len(time))
     masks = {"voltage": np.where(np.isnan(holes(generator, len(time))), "by hand", "").tolist()}

@@ -1,12 +1,16 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
+from scipy.special import erf
 
 from compute import InputError
+from compute.constants import MU_0
 from compute.formats.batch import read_paths
 from tests import samples
 from tests.compute.formats import instruments
 from tests.compute.formats.reading import only, read, read_shared
-from tests.support import shared
+from tests.support import forward, shared
 
 
 def resistivity_at(sounding, time):
@@ -29,6 +33,24 @@ def test_a_given_ramp_replaces_the_assumption():
     batch = read(samples.temfast(), ramp=2e-6, time_zero="ramp-start")
     assert (only(batch).system.ramp, only(batch).system.delay) == (2e-6, -2e-6)
     assert batch.assumed == []
+
+
+@pytest.mark.parametrize(
+    ("settings", "pulse"), [((5, 50), 3.75e-3), ((7, 60), 18.75e-3), ((2, 50), None)]
+)
+def test_the_temfast_settings_fix_the_pulse_if_the_gates_suit_them(settings, pulse):
+    text = samples.temfast().replace("Range\t 2", f"Range\t {settings[0]}")
+    text = text.replace("50 Hz", f"{settings[1]} Hz")
+    assert only(read(text)).system.on_time == pytest.approx(pulse)
+
+
+def test_one_pulse_is_a_turn_off_less_an_earlier_turn_on():
+    def voltage(time, **system):
+        return forward([3], [], method="tem", time=time, loop_side=25, **system)["voltage"]
+
+    time = samples.GATES / 1e6
+    expected = voltage(time) - voltage(time + 1e-3)
+    np.testing.assert_allclose(voltage(time, on_time=1e-3), expected, rtol=1e-5)
 
 
 def test_a_header_that_contradicts_the_listed_resistivities_is_noticed():
@@ -130,6 +152,71 @@ def test_usf_errors_in_percent_and_a_current_from_the_options():
     with pytest.raises(InputError, match="option current"):
         read(text)
     np.testing.assert_allclose(only(read(text, current=2)).columns["error"], [6e-11, 2.5e-11])
+
+
+@pytest.mark.parametrize(
+    ("heading", "listed"),
+    [("ST_DEV", "absolute"), ("ST_DEV", 0.02), ("ST_DEV", 2), ("ERROR_BAR", "absolute")],
+)
+def test_usf_deviations_are_absolute_or_relative(heading, listed):
+    voltage = samples.transient(receiver="central")
+    errors = 0.02 * voltage if listed == "absolute" else np.full(len(voltage), listed)
+    rows = zip(samples.GATES / 1e6, voltage, errors, strict=True)
+    text = f"//USF\n/LOOP_SIZE: 25\nTIME VOLTAGE {heading}\n"
+    batch = read(text + "".join(f"{time} {value} {error}\n" for time, value, error in rows))
+    np.testing.assert_allclose(only(batch).columns["error"], 0.02 * voltage)
+    assert any(remark.startswith(f"sample.txt: {heading} is") for remark in batch.assumed)
+
+
+CORNERS = np.array([[-200, 0], [-150, 0.6], [-2, 1], [0, 1], [1, 0.2], [4, 0], [9, 0]]) * [1e-6, 1]
+BOUNDS = np.array([[9.6, 12.5], [14.3, 18.7], [26.0, 33.9]]) * 1e-6
+
+
+def usf_with_waveform(corners):
+    listed = ", ".join(f"{number:.4e}" for number in np.ravel(corners))
+    rows = "".join(f"{np.sqrt(start * end)}, 1e-5, {start}, {end}\n" for start, end in BOUNDS)
+    return (
+        f"//USF\n/LOOP_RADIUS: 20\n/FREQUENCY: 2100\n/RAMP_TIME: 4e-6\n/TX_RAMP: {listed}\n"
+        f"TIME, VOLTAGE, TIMEOPEN, TIMECLOSE\n{rows}"
+    )
+
+
+def field_after_turn_off(time):
+    """Bz in the centre of that loop on 50 Ωm (Ward and Hohmann 1988, eq. 4.97)."""
+    x = 20 * np.sqrt(MU_0 / (4 * 50 * time))
+    return MU_0 / 40 * (3 * np.exp(-(x**2)) / (np.sqrt(np.pi) * x) + (1 - 1.5 / x**2) * erf(x))
+
+
+@pytest.mark.parametrize(
+    "corners",
+    [CORNERS, CORNERS * [1, 8], np.vstack([CORNERS * [1, -1] - [0.5 / 2100, 0], CORNERS])],
+    ids=["shares", "amperes", "both pulses"],
+)
+def test_usf_waveform_and_gate_bounds_give_the_closed_form(corners):
+    edges = np.unique([np.linspace(*pair, 200) for pair in pairwise(CORNERS[:-1, 0])])
+    moments, falls = (edges[1:] + edges[:-1]) / 2, -np.diff(np.interp(edges, *CORNERS.T))
+    field = sum(
+        (-1) ** pulse * field_after_turn_off(BOUNDS[..., None] + pulse / 4200 - moments) @ falls
+        for pulse in range(10)
+    )
+    sounding = only(read(usf_with_waveform(corners)))
+    system = sounding.system.model_dump(exclude_none=True)
+    modelled = forward([50], [], method="tem", time=sounding.columns["time"], **system)["voltage"]
+    np.testing.assert_allclose(modelled, -np.diff(field)[:, 0] / np.diff(BOUNDS)[:, 0], rtol=1e-3)
+
+
+@pytest.mark.parametrize("corners", [CORNERS[:4], CORNERS[::-1], CORNERS.ravel()[:-1]])
+def test_a_usf_waveform_that_is_no_pulse_is_refused(corners):
+    with pytest.raises(InputError, match=r"line 5: .*TX_RAMP"):
+        read(usf_with_waveform(corners))
+
+
+def test_walktem_ramps_by_base_frequency():
+    batch = read_shared("tem/usf-walktem/*", ramps="240 Hz: 3, 30 Hz: 5.5")
+    systems = [found.sounding.system for found in batch.soundings]
+    assert [system.ramp for system in systems] == [3e-6, 5.5e-6]
+    assert [system.delay for system in systems] == pytest.approx([-5e-6, -7.3e-6])
+    assert not batch.warnings
 
 
 def test_usf_of_a_dc_sounding():
