@@ -4,18 +4,26 @@ import io
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from compute.constants import Floats
 from compute.data.names import printable
+from compute.results.trust import Trust
+
+_TRUST_NUMBERS = {"good": 2, "caution": 1, "poor": 0, None: -1}  # VTK's fields hold numbers.
+_HATCH_PATTERNS = {"caution": "ANSI31", "poor": "ANSI37"}
 
 
 @dataclass(frozen=True)
 class Cell:
-    """A layer under a station. It is `resolved` above the depth of investigation."""
+    """A layer under a station. It is `resolved` above the depth of investigation.
+
+    `trust` is its model's verdict, if it has one, and `findings` are the codes behind that.
+    """
 
     station: str
     distance: float
@@ -26,6 +34,8 @@ class Cell:
     resistivity: float
     colour: str
     resolved: bool
+    trust: Trust | None = None
+    findings: str = ""
 
 
 @dataclass(frozen=True)
@@ -67,13 +77,17 @@ class CrossSection:
 
 def resistivity_points(section: CrossSection) -> Iterator[Sequence[Any]]:
     """Yield the headings, and the middle of each cell under its station."""
-    yield ["X", "Y", "Z", "Resistivity", "Distance", "Top", "Base", "Resolved", "Station"]
+    yield [
+        *("X", "Y", "Z", "Resistivity", "Distance", "Top", "Base", "Resolved", "Station"),
+        *("Verdict", "Findings"),
+    ]
     middles = section.in_space(
         [(cell.distance, (cell.top + cell.base) / 2) for cell in section.cells]
     )
     for cell, point in zip(section.cells, middles.round(3).tolist(), strict=True):
         extent = [round(length, 3) for length in (cell.distance, cell.top, cell.base)]
-        yield [*point, float(f"{cell.resistivity:.5g}"), *extent, int(cell.resolved), cell.station]
+        about = [int(cell.resolved), cell.station, cell.trust or "no verdict", cell.findings]
+        yield [*point, float(f"{cell.resistivity:.5g}"), *extent, *about]
 
 
 def line_points(section: CrossSection) -> Iterator[Sequence[Any]]:
@@ -105,6 +119,8 @@ def vtk(section: CrossSection) -> str:
         "log10_resistivity": [np.log10(cell.resistivity) for cell in section.cells] + blank,
         "resolved": [float(cell.resolved) for cell in section.cells] + blank,
         "line": numbers,
+        "trust": [_TRUST_NUMBERS[cell.trust] for cell in section.cells]
+        + [_TRUST_NUMBERS[None]] * len(blank),
     }
     lines = ["# vtk DataFile Version 3.0", printable(section.title)[:100], "ASCII"]
     lines += ["DATASET UNSTRUCTURED_GRID", f"POINTS {len(points)} double"]
@@ -137,6 +153,16 @@ def dxf(section: CrossSection) -> str:
         corners = [(x, y) for y in (cell.base, cell.top) for x in (cell.left, cell.right)]
         layer = "Resistivity" if cell.resolved else "Resistivity not resolved"
         space.add_solid(corners, dxfattribs=style(layer, cell.colour))
+    width = np.ptp([edge for cell in section.cells for edge in (cell.left, cell.right)] or [0.0])
+    for (left, right, trust), column in groupby(
+        section.cells, attrgetter("left", "right", "trust")
+    ):
+        if trust in _HATCH_PATTERNS:
+            levels = [level for cell in column for level in (cell.top, cell.base)]
+            top, base = max(levels), min(levels)
+            hatch = space.add_hatch(dxfattribs=style(f"Verdict {trust}", Line.colour))
+            hatch.set_pattern_fill(_HATCH_PATTERNS[trust], scale=width / 400 or 1.0)
+            hatch.paths.add_polyline_path([(left, top), (right, top), (right, base), (left, base)])
     for line in section.lines:
         space.add_lwpolyline(
             line.points, close=line.closed, dxfattribs=style(line.layer, line.colour)

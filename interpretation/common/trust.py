@@ -47,6 +47,16 @@ class Trouble:
         return list(dict.fromkeys(found.station for found in self.findings if found.station))
 
     @property
+    def messages(self) -> list[tuple[Finding, list[str]]]:
+        """A finding for each different message, with the names of the stations that have it."""
+        alike: dict[str, tuple[Finding, list[str]]] = {}
+        for finding in self.findings:
+            _, stations = alike.setdefault(finding.message, (finding, []))
+            if finding.station and finding.station not in stations:
+                stations.append(finding.station)
+        return list(alike.values())
+
+    @property
     def remedies(self) -> list[tuple[str, int]]:
         """The labels of the commonest remedies, each with the number of stations that it is for."""
         stations: dict[str, set[str | None]] = {}
@@ -68,6 +78,19 @@ def by_code(findings: Iterable[Finding]) -> list[Trouble]:
     )
 
 
+def overall(verdicts: Iterable[Trust | None]) -> Trust | None:
+    """Return the lowest of some verdicts. It is not good while any is missing.
+
+    Examples
+    --------
+    >>> overall(["good", None]), overall(["caution", None])
+    (None, 'caution')
+    """
+    levels = set(verdicts)
+    lowest = worst(level for level in levels if level)
+    return None if lowest == "good" and None in levels else lowest
+
+
 def tally(verdicts: Iterable[Trust | None]) -> str:
     """Say how many results have each verdict.
 
@@ -84,3 +107,8 @@ def tally(verdicts: Iterable[Trust | None]) -> str:
             if counts[trust]
         ]
     )
+
+
+def codes_of(findings: Iterable[Finding]) -> str:
+    """Return the codes of some findings for a cell of a table: each once, the worst first."""
+    return " ".join(trouble.code for trouble in by_code(findings))

@@ -1,21 +1,26 @@
 """Maps from the picks of all sections and boreholes, and from the current models."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from compute import InputError
 from compute.constants import Floats
 from compute.geology import surfaces
+from compute.results.trust import Trust
 from compute.schema import Schema, setting
+from interpretation.common.trust import tally
 from interpretation.common.wording import counted, rounded
 from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of
 from interpretation.geology import sections
-from interpretation.models import Survey, Unit
+from interpretation.models import Station, Survey, Unit
 from interpretation.soundings import station_models
+from interpretation.soundings.doubts import doubt_of
+from interpretation.soundings.station_models import Solution
 from interpretation.surveys.stratigraphy import Stratigraphy
 from interpretation.surveys.tracks import tracks_on_map
 
@@ -54,6 +59,8 @@ class Map:
     grid: surfaces.Grid
     sentence: str
     facts: dict[str, float] = field(default_factory=dict)
+    # Of a slice: the places of the models that are in doubt. Those of poor ones have no value.
+    doubts: dict[Trust, Floats] = field(default_factory=dict)
 
 
 def make(survey: Survey, query: MapQuery) -> Map:
@@ -155,22 +162,38 @@ def _slice(survey: Survey, query: MapQuery) -> Map:
     method = selection.choose(selection.offered(datasets_of(survey)), query.method)
     stations = survey.stations.alive().filter(easting__isnull=False)
     solutions = station_models.current(stations, method.key) if method else {}
+    modelled = [(station, solutions[station.pk]) for station in stations if station.pk in solutions]
+    poor = [(station, model) for station, model in modelled if doubt_of(model) == "poor"]
     seeing = [
-        station
-        for station in stations
-        if station.pk in solutions and solutions[station.pk].depth >= query.depth
+        (station, model)
+        for station, model in modelled
+        if doubt_of(model) != "poor" and model.depth >= query.depth
     ]
     if method is None or not seeing:
-        raise InputError(f"No current model of this method sees down to {rounded(query.depth)} m.")
-    points = np.array([[station.easting, station.northing] for station in seeing], float)
+        aside = ", other than poor ones," if poor else ""
+        raise InputError(
+            f"No current model of this method{aside} sees down to {rounded(query.depth)} m."
+        )
+    points = _places(seeing)
     values = np.array(
-        [
-            solutions[station.pk].earth.resistivity_at(np.array([query.depth]))[0]
-            for station in seeing
-        ]
+        [model.earth.resistivity_at(np.array([query.depth]))[0] for _, model in seeing]
     )
-    sentence = f"{len(seeing)} of {counted(len(solutions), 'model')} see this deep."
+    grid = surfaces.grid(points, np.log10(values))
+    sentence = (
+        f"{len(seeing)} of {counted(len(solutions), 'model')} see this deep: "
+        f"{tally(model.trust for _, model in seeing)}."
+    )
+    if poor:
+        sentence += f" The ground around {counted(len(poor), 'poor model')} is left blank."
+        nodes = np.stack(np.meshgrid(grid.easting, grid.northing), axis=-1)
+        nearest = KDTree(np.vstack([points, _places(poor)])).query(nodes)[1]
+        grid = replace(grid, values=np.where(nearest < len(points), grid.values, np.nan))
+    cautioned = [(station, model) for station, model in seeing if model.trust == "caution"]
+    doubts: dict[Trust, Floats] = {"caution": _places(cautioned), "poor": _places(poor)}
     title = f"{method.label} resistivity at {rounded(query.depth)} m depth"
-    return Map(
-        title, "Resistivity (Ωm)", points, values, surfaces.grid(points, np.log10(values)), sentence
-    )
+    return Map(title, "Resistivity (Ωm)", points, values, grid, sentence, doubts=doubts)
+
+
+def _places(models: list[tuple[Station, Solution]]) -> Floats:
+    places = [[station.easting, station.northing] for station, _ in models]
+    return np.array(places, float).reshape(-1, 2)

@@ -25,6 +25,7 @@ from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of
 from interpretation.models import Profile, Run, Section, SectionRevision, Survey, Unit, User
 from interpretation.soundings import sections_2d, stitching
+from interpretation.soundings.doubts import is_poor
 from interpretation.soundings.products import Product, product_of
 from interpretation.soundings.slices import Slice
 from interpretation.soundings.stitching import Stitched
@@ -279,10 +280,12 @@ def propose(
 
 def sketch(stitched: Stitched) -> list[Feature]:
     """Return bodies that fill the section with its resistivities, as a first 2D model."""
-    if len(stitched.solved) < 2:
-        raise InputError("A sketch needs models at two stations or more.")
+    if len(stitched.usable) < 2:
+        raise InputError("A sketch needs models that are not poor at two stations or more.")
     painted = [
-        (column.distance, solution.earth, solution.depth) for column, solution in stitched.painted
+        (column.distance, solution.earth, solution.depth)
+        for column, solution in stitched.painted
+        if not is_poor(solution)
     ]
     ground = np.array([(column.distance, column.elevation) for column in stitched.columns])
     distance = np.linspace(*stitched.span, 81)

@@ -11,6 +11,7 @@ from compute.forward.mesh.draped import midpoints
 from compute.geology.earths import cover_unit
 from compute.kinds.invert_2d import INVERT_2D
 from compute.settings.section_model import SectionModel
+from interpretation.common.wording import listed
 from interpretation.datasets import selection
 from interpretation.geology import earths, sections
 from interpretation.models import Profile, Run, Section, State, User
@@ -101,13 +102,18 @@ def _continued(profile: Profile, number: str, point: str = "") -> Document:
 def _stitched(profile: Profile, key: str, distance: Floats, depth: Floats) -> tuple[Floats, str]:
     """Return the 1D models interpolated between their stations, and what they are."""
     method = selection.choose(selection.offered(selection.datasets_of(profile)), key)
-    solved = stitching.current(profile, method).solved if method and method.answers_to(key) else []
-    if not (method and solved):
+    section = stitching.current(profile, method) if method and method.answers_to(key) else None
+    if not (method and section and section.solved):
         raise InputError(
             f'{profile} has no 1D models of "{key}" to start from. Invert it in 1D first.'
         )
-    columns = [(column.distance, solution.earth, solution.depth) for column, solution in solved]
-    return between(columns, distance, depth), f"The stitched 1D models of {method.label}"
+    if not section.usable:
+        raise InputError(f"All 1D models of {method.label} are poor. Choose another start.")
+    columns = [(column.distance, model.earth, model.depth) for column, model in section.usable]
+    origin = f"The stitched 1D models of {method.label}"
+    if section.poor:
+        origin += f", without the poor ones of {listed([station.name for station in section.poor])}"
+    return between(columns, distance, depth), origin
 
 
 def _drawn(section: Section, distance: Floats, depth: Floats, half_space: float) -> Floats:

@@ -69,10 +69,6 @@ class Workbench:
         settings = self.settings | {"polarisation": "on" if polarised else "automatic"}
         return Prepared(validate(StationSettings, settings, "settings"), self.soundings)
 
-    def tried(self, model: LayeredModel) -> TriedModel:
-        """Return how a model fits the data."""
-        return self.judged(model)[0]
-
     def judged(self, model: LayeredModel) -> tuple[TriedModel, Judged]:
         """Return how a model fits, and the verdict from that and from the data's own troubles."""
         earth = model.earth
@@ -82,7 +78,10 @@ class Workbench:
         return tried, Judged(**verdict(findings))
 
     def first_model(self) -> LayeredModel:
-        """Return the current model, in a few blocks if it is smooth, or else one from the curve."""
+        """Return the current model, in a few blocks if it is smooth, or else one from the curve.
+
+        Even a poor one is taken: the editor shows its verdict, and is the place to mend it.
+        """
         solution = self.current()
         if solution and not solution.smooth:
             return LayeredModel(**solution.values.model.dump())

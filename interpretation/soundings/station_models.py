@@ -46,7 +46,8 @@ class Solution:
     def brief(self) -> Document:
         """The model and its quality as JSON, for the API. What the result lacks is absent."""
         shown = {"model", "misfits", "importance", "adjustments"}
-        return self.values.model_dump(include=shown, exclude_unset=True)
+        findings = [finding.dump() for finding in self.findings]
+        return self.values.model_dump(include=shown, exclude_unset=True) | {"findings": findings}
 
     @cached_property
     def earth(self) -> LayeredEarth:

@@ -191,7 +191,7 @@ FORMATS = (
     Format(
         "xlsx",
         "Excel workbook",
-        "Stations, data, models, boreholes and fits, a sheet each.",
+        "Stations, data, models, findings, boreholes and fits, a sheet each.",
         _DATA,
         _xlsx,
         _needs_stations,

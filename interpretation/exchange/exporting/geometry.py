@@ -9,9 +9,12 @@ from compute.data.positions import gridded
 from compute.exports.places import Mark
 from compute.exports.sections import Cell, CrossSection, Line
 from interpretation.common.figures.colours import ColourScale
+from interpretation.common.trust import NO_VERDICT, codes_of, overall
 from interpretation.exchange.exporting.selection import Selection
 from interpretation.geology import sections
 from interpretation.models import Section
+from interpretation.soundings.doubts import is_poor
+from interpretation.soundings.station_models import Solution
 from interpretation.soundings.stitching import Stitched
 from interpretation.surveys.stratigraphy import Stratigraphy
 from interpretation.surveys.tracks import Projected, Track
@@ -23,9 +26,16 @@ def marks(selection: Selection) -> list[Mark]:
     for station, label in selection.datasets.values_list("station", "label"):
         labels.setdefault(station, set()).add(label)
     common = {"synthetic": "yes"} if selection.survey.synthetic else {}
+    models: dict[int, list[Solution]] = {}
+    for station, solution in selection.models:
+        models.setdefault(station.pk, []).append(solution)
     places = [
         *(
-            (station, {"methods": " + ".join(sorted(labels.get(station.pk, ())))})
+            (
+                station,
+                {"methods": " + ".join(sorted(labels.get(station.pk, ())))}
+                | _verdict(models.get(station.pk, [])),
+            )
             for station in selection.stations
         ),
         *((borehole, {"depth": borehole.depth}) for borehole in selection.boreholes),
@@ -47,6 +57,16 @@ def marks(selection: Selection) -> list[Mark]:
             Mark("profile", profile.name, points[:: -1 if profile.reversed else 1], common)
         )
     return found
+
+
+def _verdict(models: list[Solution]) -> dict[str, str]:
+    """Return the lowest verdict among a station's models, and their findings' codes."""
+    if not models:
+        return {}
+    return {
+        "trust": overall(model.trust for model in models) or NO_VERDICT,
+        "findings": codes_of(finding for model in models for finding in model.findings),
+    }
 
 
 def cross_section(selection: Selection) -> CrossSection:
@@ -87,9 +107,11 @@ def _cells(stitched: Stitched) -> Iterator[Cell]:
         layers = column.cells(column.elevation - deepest).tolist()
         colours = scale.colours([resistivity for _, _, resistivity in layers])
         extent = (column.station.name, column.distance, column.left, column.right)
+        judged = (solution.trust, codes_of(solution.findings))
+        seen = 0.0 if is_poor(solution) else solution.depth
         for (top, base, resistivity), colour in zip(layers, colours, strict=True):
-            resolved = column.elevation - top < solution.depth
-            yield Cell(*extent, top, base, resistivity, colour, resolved)
+            resolved = column.elevation - top < seen
+            yield Cell(*extent, top, base, resistivity, colour, resolved, *judged)
 
 
 def _drawn(section: Section, stratigraphy: Stratigraphy) -> Iterator[Line]:

@@ -19,8 +19,9 @@ from compute.schema import Schema, setting
 from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of
 from interpretation.geology.sections import Backdrop
-from interpretation.models import Borehole, Dataset, Profile, Section, Station, Survey
-from interpretation.soundings import stitching
+from interpretation.models import Borehole, CurrentModel, Dataset, Profile, Section, Station, Survey
+from interpretation.soundings import station_models, stitching
+from interpretation.soundings.station_models import Solution
 from interpretation.soundings.stitching import Stitched
 from interpretation.surveys.tracks import Track
 
@@ -110,6 +111,20 @@ class Selection:
             for dataset, measurement in self.measurements(method):
                 assert capability.held_by(measurement)
                 yield dataset, measurement
+
+    @cached_property
+    def models(self) -> list[tuple[Station, Solution]]:
+        """The stations' current models, method by method."""
+        current = CurrentModel.objects.filter(station__survey=self.survey)
+        found = []
+        for method in sorted(set(current.values_list("method", flat=True))):
+            solutions = station_models.current(self.stations, method)
+            found += [
+                (station, solution)
+                for station in self.stations
+                if (solution := solutions.get(station.pk)) and solution.part.method == method
+            ]
+        return found
 
     @cached_property
     def stitched(self) -> Stitched | None:

@@ -11,10 +11,10 @@ from compute.methods.capabilities import (
     SPECTRA,
 )
 from compute.results import ColeColeSample
+from interpretation.common.trust import NO_VERDICT, codes_of
 from interpretation.exchange.exporting.selection import Selection
 from interpretation.laboratory import samples
-from interpretation.models import CurrentModel, Place
-from interpretation.soundings import station_models
+from interpretation.models import Place
 from interpretation.surveys.places import POSITION_FIELDS
 
 _PLACE = ("Latitude", "Longitude", "Easting (m)", "Northing (m)", "Elevation (m)", "Distance (m)")
@@ -33,6 +33,7 @@ def all_tables(selection: Selection) -> dict[str, Rows]:
         "Stations": _stations(selection),
         **tables.by_method(measured),
         "Models": _models(selection),
+        "Findings": _findings(selection),
         "Boreholes": _intervals(selection),
         "Logs": _logs(selection),
         "Cole-Cole fits": _fits(selection),
@@ -61,17 +62,23 @@ def _stations(selection: Selection) -> Table:
 def _models(selection: Selection) -> Table:
     yield [
         *("Station", "Method", "Layer", "Top (m)", "Thickness (m)", "Resistivity (ohm m)"),
-        *("RMS", "Depth of investigation (m)", "Run"),
+        *("RMS", "Depth of investigation (m)", "Run", "Misfit (%)", "Verdict", "Findings"),
     ]
-    current = CurrentModel.objects.filter(station__survey=selection.survey)
-    for method in sorted(set(current.values_list("method", flat=True))):
-        solutions = station_models.current(selection.stations, method)
-        for station in selection.stations:
-            if (solution := solutions.get(station.pk)) and solution.part.method == method:
-                earth, fit = solution.earth, (solution.rms, solution.depth, solution.part.run_id)
-                layers = zip(earth.tops, [*earth.thickness, None], earth.resistivity, strict=True)
-                for number, layer in enumerate(layers, 1):
-                    yield [station.name, method.upper(), number, *layer, *fit]
+    for station, solution in selection.models:
+        earth, relative = solution.earth, solution.relative_misfit
+        fit = (solution.rms, solution.depth, solution.part.run_id, relative and 100 * relative)
+        judged = (solution.trust or NO_VERDICT, codes_of(solution.findings))
+        layers = zip(earth.tops, [*earth.thickness, None], earth.resistivity, strict=True)
+        for number, layer in enumerate(layers, 1):
+            yield [station.name, solution.part.method.upper(), number, *layer, *fit, *judged]
+
+
+def _findings(selection: Selection) -> Table:
+    yield ["Station", "Method", "Code", "Verdict", "Action", "Message", "Run"]
+    for station, solution in selection.models:
+        for finding in solution.findings:
+            about = (finding.code, finding.trust, finding.action, finding.message)
+            yield [station.name, solution.part.method.upper(), *about, solution.part.run_id]
 
 
 def _intervals(selection: Selection) -> Table:

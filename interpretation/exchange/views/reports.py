@@ -12,6 +12,7 @@ from compute.data.drawings import Drawing
 from compute.kinds import KINDS
 from interpretation.common.access import fetch
 from interpretation.common.forms.settings import described
+from interpretation.common.trust import by_code
 from interpretation.common.views import Request
 from interpretation.exchange import reports
 from interpretation.geology import sections
@@ -59,6 +60,11 @@ def render_report(request: HttpRequest, profile: Profile, link: Link | None) -> 
         "revision": revision,
         "drawn": revision and _drawn(scene, sections.drawing_of(revision), "drawn"),
         "pictures": pictures,
+        "findings": [
+            (label, by_code(stitched.verdicts.findings))
+            for label, stitched in shown
+            if stitched.verdicts.findings
+        ],
         "fits": [
             (
                 label,
@@ -76,7 +82,9 @@ def render_report(request: HttpRequest, profile: Profile, link: Link | None) -> 
 
 def _drawn(scene: Scene, drawing: Drawing, key: str) -> Document:
     svg = picture(scene, Frame(scene.window([drawing]), *WIDE), drawing, key=key)
-    return {"picture": mark_safe(svg)} | about_scene(scene, drawing)
+    return {"picture": mark_safe(svg), "verdicts": scene.stitched.verdicts} | about_scene(
+        scene, drawing
+    )
 
 
 def _provenance(shown: list[Stitched]) -> Document:

@@ -14,9 +14,11 @@ from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.wording import length, rounded
 from interpretation.models import Borehole, CurrentModel, Sample
+from interpretation.soundings.doubts import doubt_of
 from interpretation.soundings.station_models import Solution
 from interpretation.surveys.stratigraphy import Stratigraphy
 
+_DASHES = {None: "solid", "caution": "dash", "poor": "dot"}  # By the doubt in a model.
 _SHAPES = {
     "dots": ".",
     "circles": ".",
@@ -204,14 +206,16 @@ def _model(
     earth, levels = solution.earth, (borehole.elevation, row.station.elevation)
     shift = 0.0 if levels[0] is None or levels[1] is None else levels[0] - levels[1]
     edges = np.append(earth.tops[earth.tops < solution.depth], solution.depth) + shift
+    doubt = doubt_of(solution)
+    name = f"{base.plain(row.station.name)} {label}, {length(round(apart))} away"
     return {
         "type": "scatter",
         "mode": "lines",
-        "name": f"{base.plain(row.station.name)} {label}, {length(round(apart))} away",
+        "name": f"{name} ({doubt})" if doubt else name,
         "xaxis": "x3",
         "x": np.repeat(earth.resistivity[: len(edges) - 1], 2).tolist(),
         "y": np.repeat(edges, 2)[1:-1].tolist(),
-        "line": {"color": colour, "width": 1.6},
+        "line": {"color": colour, "width": 1.6, "dash": _DASHES[doubt]},
         "hovertemplate": "%{x:.3~r} Ωm<extra></extra>",
     }
 

@@ -22,6 +22,7 @@ from interpretation.geology.figures.features import EDITOR_KEY, style_features
 from interpretation.geology.figures.frame import Frame, ticks
 from interpretation.models import Dataset, Outline, Profile, Unit
 from interpretation.soundings import doubts
+from interpretation.soundings.figures.hatching import HATCHINGS, doubtful_ground, svg_patterns
 from interpretation.soundings.figures.section import veil_outline
 from interpretation.soundings.stitching import Stitched
 from interpretation.surveys import stratigraphy as surveys_stratigraphy
@@ -32,6 +33,7 @@ WIDE, HALF = (1200, 520), (760, 500)  # Width and height in pixels.
 _STRIP_HEIGHT = 62  # Pixels for the misfits above a section.
 _FULL_BAR_RMS = 30.0
 _SHADE_COUNT = 64
+_LEGEND_STEP = 84  # Pixels.
 
 # Left, right, bottom and top, in m.
 Window = tuple[float, float, float, float]
@@ -130,6 +132,8 @@ def picture(
             "by_order": stitched.profile.by_order,
             "compass": stitched.compass_ends,
             "cells": _cells(scene, frame),
+            "hatch_patterns": svg_patterns(f"{key}-doubt-"),
+            "doubts": list(_doubts(stitched, frame)),
             "veil_line": frame.path(veil),
             "veil": veil and frame.path([*veil, (veil[-1][0], bottom), (veil[0][0], bottom)]),
             "ground": frame.path(ground),
@@ -224,6 +228,23 @@ def _cells(scene: Scene, frame: Frame) -> list[tuple[str, str]]:
     ]
 
 
+def _doubts(stitched: Stitched, frame: Frame) -> Iterator[Document]:
+    """Yield each degree of doubt: its entry in the legend, and its columns with their reasons."""
+    for index, (trust, columns) in enumerate(doubtful_ground(stitched, frame.window[2])):
+        paths: dict[str, str] = {}
+        for column, model, base in columns:
+            left, right = round(frame.x(column.left)), round(frame.x(column.right))
+            path = f"M{left} {round(frame.y(column.elevation))}H{right}V{frame.y(base)}H{left}z"
+            reason = f"{column.station.name}: " + "\n".join(doubts.in_full(model))
+            paths[reason] = paths.get(reason, "") + path
+        yield {
+            "trust": trust,
+            "label": HATCHINGS[trust].label,
+            "x": frame.left + _LEGEND_STEP * index,
+            "columns": paths.items(),
+        }
+
+
 def _station_names(stitched: Stitched, frame: Frame) -> Iterator[tuple[float, str]]:
     """Yield as many names as there is room for."""
     free_from = 0.0
@@ -235,7 +256,7 @@ def _station_names(stitched: Stitched, frame: Frame) -> Iterator[tuple[float, st
 
 
 def _markers(stitched: Stitched, frame: Frame) -> dict[str, str]:
-    """Return the paths of the stations whose models fit poorly, and of the others."""
+    """Return the paths of the stations whose models are poor, and of the others."""
     paths = {"poor": "", "other": ""}
     for column in stitched.columns:
         kind = "poor" if column.solution and doubts.is_poor(column.solution) else "other"

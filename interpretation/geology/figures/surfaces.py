@@ -11,16 +11,19 @@ from compute.data.documents import numbers
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale, colour_bar
+from interpretation.common.figures.verdicts import doubt_marks
 from interpretation.datasets.selection import Method
 from interpretation.geology import sections
 from interpretation.geology.maps import Map
 from interpretation.models import Borehole, SectionRevision, Survey
 from interpretation.soundings import stitching
+from interpretation.soundings.doubts import doubt_of
 from interpretation.soundings.stitching import Stitched
 from interpretation.surveys.stratigraphy import Stratigraphy
 from interpretation.surveys.tracks import Track, tracks_on_map
 
 _ROWS = 40
+_CAUTION_OPACITY = 0.55
 _MAX_NAMES = 12
 
 
@@ -45,6 +48,7 @@ def contour_figure(found: Map, scale: ColourScale | None) -> Figure:
         "y": found.points[:, 1].tolist(),
         "customdata": found.values.tolist(),
         "marker": {"size": 4, "color": base.INK},
+        "showlegend": False,
         "hovertemplate": f"{found.quantity}: %{{customdata:.4~r}}<extra></extra>",
     }
     ramp = [[0, "#f7f4ea"], [0.5, "#9ccfc3"], [1, "#3a86a8"]]
@@ -55,12 +59,15 @@ def contour_figure(found: Map, scale: ColourScale | None) -> Figure:
         if scale
         else {"colorscale": ramp, "colorbar": colour_bar(found.quantity)},
         "dragmode": "pan",
+        "showlegend": True,
     }
     rows = [
         ["Easting (m)", "Northing (m)", found.quantity],
         *np.column_stack([found.points, found.values]).tolist(),
     ]
-    return Figure("contours", found.title, [surface, picks], layout, lambda: rows)
+    return Figure(
+        "contours", found.title, [surface, picks, *doubt_marks(found.doubts)], layout, lambda: rows
+    )
 
 
 def fence_figure(survey: Survey, method: Method | None) -> Figure | None:
@@ -69,10 +76,10 @@ def fence_figure(survey: Survey, method: Method | None) -> Figure | None:
     tracks = {track.profile.pk: track for track in tracks_on_map(list(survey.profiles.alive()))}
     stitched = stitching.of_survey(survey, method) if method else {}
     panels = [
-        (tracks[pk], section) for pk, section in stitched.items() if pk in tracks and section.solved
+        (tracks[pk], section) for pk, section in stitched.items() if pk in tracks and section.usable
     ]
     depth = max((section.natural_depth for _, section in panels), default=0.0)
-    traces = [_curtain(track, section, depth) for track, section in panels]
+    traces = [curtain for track, section in panels for curtain in _curtains(track, section, depth)]
     for pk, revision in sections.leading_revisions(survey).items():
         if pk in tracks:
             traces += _drawn(revision, tracks[pk], stratigraphy)
@@ -123,13 +130,21 @@ def fence_figure(survey: Survey, method: Method | None) -> Figure | None:
     return Figure("fence", "Fence view", traces, layout, lambda: _table(traces))
 
 
-def _curtain(track: Track, stitched: Stitched, depth: float) -> Document:
+def _curtains(track: Track, stitched: Stitched, depth: float) -> Iterator[Document]:
+    """Yield the sound models, and paler those that need caution. Poor ones leave a gap."""
+    for doubt, opacity in ((None, 1.0), ("caution", _CAUTION_OPACITY)):
+        shown = [doubt_of(model) == doubt for _, model in stitched.solved]
+        if any(shown):
+            yield _curtain(track, stitched, depth, shown) | {"opacity": opacity}
+
+
+def _curtain(track: Track, stitched: Stitched, depth: float, shown: list[bool]) -> Document:
     """Return the models as a surface that ends at their depth of investigation."""
     edges, heights, levels = [], [], []
-    for column, solution in stitched.solved:
+    for (column, solution), visible in zip(stitched.solved, shown, strict=True):
         down = np.linspace(0, 1, _ROWS) ** 1.5 * min(solution.depth, depth)
         edges += [column.left, column.right]
-        heights += [column.elevation - down] * 2
+        heights += [column.elevation - down if visible else np.full(_ROWS, np.nan)] * 2
         levels += [np.log10(solution.earth.resistivity_at(down))] * 2
     east, north = track.point_at(np.array(edges)).T.round(1)
     return {

@@ -2,13 +2,21 @@
 
 from typing import Any
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from compute.constants import Document
 from compute.kinds.invert_1d import INVERT_1D
 from compute.kinds.result_units import result_units
+from compute.results.trust import TRUST_LEVELS, Finding
 from interpretation.common.api.fields import IdField, UnitsField
+from interpretation.common.api.schema import reference
 from interpretation.models import Borehole
+
+
+@extend_schema_field({"type": "array", "items": reference(Finding)})
+class FindingsField(serializers.ListField):
+    """The troubles that were seen, the worst first."""
 
 
 class AdoptSerializer(serializers.Serializer):
@@ -25,6 +33,9 @@ class TrialSerializer(serializers.Serializer):
 
     model = serializers.DictField()
     rms = serializers.FloatField()
+    relative_misfit = serializers.FloatField(allow_null=True)
+    trust = serializers.ChoiceField(TRUST_LEVELS)
+    findings = FindingsField()
     misfits = serializers.DictField(child=serializers.FloatField())
     adjustments = serializers.ListField(child=serializers.DictField())
     data = serializers.ListField(child=serializers.DictField())  # type: ignore[assignment]
@@ -43,6 +54,9 @@ class ColumnSerializer(serializers.Serializer):
     elevation = serializers.FloatField()
     run = serializers.IntegerField(source="solution.part.run_id", allow_null=True)
     rms = serializers.FloatField(source="solution.rms", allow_null=True)
+    relative_misfit = serializers.FloatField(source="solution.relative_misfit", allow_null=True)
+    trust = serializers.ChoiceField(TRUST_LEVELS, source="solution.trust", allow_null=True)
+    findings = FindingsField(source="solution.brief.findings", allow_null=True)
     target_reached = serializers.BooleanField(
         source="solution.values.target_reached", allow_null=True
     )
@@ -65,6 +79,7 @@ def _section_units(stitched: Any) -> Document:
     lengths = ("distance", "offset", "elevation", "depth_of_investigation")
     return {
         **{f"stations.{name}": "m" for name in lengths},
+        "stations.relative_misfit": "1",
         **result_units(INVERT_1D.name, {}, {"stations": shown}),
     }
 

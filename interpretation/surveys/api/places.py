@@ -90,7 +90,8 @@ class StationViewSet(EditableViewSet, ExportingViewSet, CorrectingViewSet):
             model = modelling.model_at(
                 hole.validated_data["borehole"], model.earth, station.elevation
             )
-        values = bench.tried(model).dump()
+        tried, judged = bench.judged(model)
+        values = tried.dump() | judged.dump()
         in_force = Revision.objects.filter(pk__in=station.datasets.values("revision"))
         add_curve_units(values["data"], lotem_units(in_force))
         return Response(TrialSerializer(values).data)
