@@ -1,8 +1,9 @@
 """Runs, their parts, and the model that stands for each station."""
 
+from contextlib import suppress
 from itertools import groupby
 from operator import attrgetter
-from typing import Self
+from typing import Any, Self
 
 from django.db import models
 from django.db.models import Avg, Exists, F, OuterRef, Q, Value
@@ -10,6 +11,7 @@ from django.db.models.functions import Concat
 from django.urls import reverse
 
 from compute.constants import Document
+from compute.results.trust import TRUST_LEVELS, Trust
 from interpretation.models.accounts import User
 from interpretation.models.base import CompressedJSONField, RecordQuerySet, SurveyRecord, Tracked
 from interpretation.models.datasets import Dataset, Revision
@@ -52,6 +54,8 @@ class Run(Tracked):
     error = models.TextField(blank=True)
     log = models.TextField(blank=True)
     result = CompressedJSONField(null=True)
+    # `verdicts_in` the result, kept beside it so that lists and maps need not read results.
+    verdicts = models.JSONField(default=dict, editable=False)
     created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
     finished_at = models.DateTimeField(null=True)
@@ -67,6 +71,13 @@ class Run(Tracked):
 
     def __str__(self) -> str:
         return self.title
+
+    def save(self, **options: Any) -> None:
+        fields = options.get("update_fields")
+        if fields is None or "result" in fields:
+            self.verdicts = verdicts_in(self.result)
+            options["update_fields"] = fields and [*fields, "verdicts"]
+        super().save(**options)
 
     def get_absolute_url(self) -> str:
         return reverse("run", args=[self.pk])
@@ -86,6 +97,25 @@ class Run(Tracked):
     @property
     def out_of_date(self) -> bool:
         return self.parts.filter(inputs_changed()).exists()
+
+
+def verdicts_in(result: Any) -> dict[str, Trust]:
+    """Return the verdict of each station or sample by its name, or that of the whole under "".
+
+    Examples
+    --------
+    >>> verdicts_in({"stations": [{"station": "T1", "trust": "poor"}, {"station": "T2"}]})
+    {'T1': 'poor'}
+    """
+    found = {}
+    with suppress(LookupError, TypeError, AttributeError):  # An archive may hold any shape.
+        if result.get("trust"):
+            found[""] = result["trust"]
+        else:
+            noun = "sample" if "samples" in result else "station"
+            for entry in result[f"{noun}s"]:
+                found[str(entry[noun])] = entry.get("best", entry).get("trust")
+    return {name: trust for name, trust in found.items() if trust in TRUST_LEVELS}
 
 
 class Part(SurveyRecord):

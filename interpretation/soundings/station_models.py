@@ -1,5 +1,6 @@
 """A station's inverted model as pages show it, and adopting one as the current model."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,9 +16,10 @@ from compute.diagnostics.misfit import misfit_words
 from compute.kinds import find_kind
 from compute.results.one_d import InvertedStation
 from compute.results.trust import Finding, Trust
+from interpretation.common.trust import overall
 from interpretation.common.wording import length, rounded
 from interpretation.datasets.selection import matching
-from interpretation.models import CurrentModel, Part, Profile, Run, State, Station, User
+from interpretation.models import CurrentModel, Part, Profile, Run, State, Station, Survey, User
 from interpretation.models.runs import inputs_changed
 from interpretation.runs.starting import repeat
 from interpretation.soundings.slices import CurveFit
@@ -145,6 +147,30 @@ def current(
         row.station_id: Solution(row.part, row.point, row.changed)
         for row in rows.select_related("part").annotate(changed=changed_inputs("part__"))
     }
+
+
+def current_verdicts(models: QuerySet[CurrentModel]) -> dict[int, Trust | None]:
+    """Return the verdicts of current models by their ids, without reading their results.
+
+    Only a model that was adopted from an L-curve has to be read.
+    """
+    rows = list(models.order_by().values_list("pk", "part__run", "part__label", "point"))
+    runs = Run.objects.filter(pk__in={run for _, run, _, _ in rows})
+    by_run = dict(runs.values_list("pk", "verdicts"))
+    verdicts = {pk: by_run[run].get(label) for pk, run, label, _ in rows}
+    if adopted := [pk for pk, _, _, point in rows if point is not None]:
+        for row in CurrentModel.objects.filter(pk__in=adopted).select_related("part"):
+            verdicts[row.pk] = Solution(row.part, row.point).trust
+    return verdicts
+
+
+def station_verdicts(survey: Survey) -> dict[int, Trust | None]:
+    """Return the lowest verdict among each station's current models, by station id."""
+    models = CurrentModel.objects.filter(station__survey=survey, station__deleted_at=None)
+    verdicts, by_station = current_verdicts(models), defaultdict(list)
+    for pk, station in models.order_by().values_list("pk", "station"):
+        by_station[station].append(verdicts.get(pk))
+    return {station: overall(levels) for station, levels in by_station.items()}
 
 
 def of_run(run: Run, station: Station | None = None) -> dict[int, Solution]:

@@ -21,7 +21,7 @@ from compute.schema import Schema
 from compute.settings.layered_model import LayeredModel
 from interpretation import models
 from interpretation.common import history_fields
-from interpretation.models.runs import OPEN
+from interpretation.models.runs import OPEN, verdicts_in
 from interpretation.surveys import layers
 from interpretation.team import discussion
 
@@ -122,6 +122,7 @@ def _revision(revision: models.Revision, ids: Ids) -> None:
 def _work(record: models.Run | models.Part, ids: Ids) -> None:
     if isinstance(record, models.Run):
         find_kind(record.kind).settings.model_validate(record.settings)
+        record.verdicts = verdicts_in(record.result)
     if record.state in OPEN:
         record.state = models.State.CANCELLED
 

@@ -21,6 +21,7 @@ from interpretation.geology.figures.frame import Frame
 from interpretation.geology.sections import Backdrop
 from interpretation.geology.views.sections import about_scene
 from interpretation.models import Borehole, Link, Profile, Station
+from interpretation.soundings import station_models
 from interpretation.soundings.figures.sparklines import sparklines
 from interpretation.soundings.stitching import Stitched
 from interpretation.surveys.figures.map import map_figure, spots
@@ -51,6 +52,7 @@ def render_report(request: HttpRequest, profile: Profile, link: Link | None) -> 
         [profile],
         spots(Borehole.objects.filter(pk__in=[hole.borehole.pk for hole in scene.holes])),
         linked=False,
+        verdicts=station_models.station_verdicts(profile.survey),
     )
     context = {
         "profile": profile,

@@ -1,5 +1,7 @@
 """Runs, and the requests that start them, as JSON."""
 
+from collections import Counter
+
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -92,14 +94,20 @@ class RunSerializer(serializers.ModelSerializer):
     created_by = serializers.CharField(allow_null=True)
     progress = serializers.FloatField()
     page = PageField()
+    verdicts = serializers.SerializerMethodField(
+        help_text="How many of its stations or samples have each verdict. A section counts as one."
+    )
 
     class Meta:
         model = models.Run
         fields = [
             *("id", "survey", "profile", "kind", "title", "method", "state", "progress", "error"),
             *("settings", "code_version", "created_by", "created_at", "finished_at", "page"),
-            *("queue", "changed_at"),
+            *("queue", "changed_at", "verdicts"),
         ]
+
+    def get_verdicts(self, run: models.Run) -> dict[str, int]:
+        return dict(Counter(run.verdicts.values()))
 
 
 class RunDetailSerializer(RunSerializer):

@@ -10,6 +10,8 @@ from django.views.decorators.http import require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from compute.constants import Document
+from compute.kinds.base import Kind
+from compute.results.trust import TRUST_LEVELS, Judged
 from interpretation.common import downloads
 from interpretation.common.access import fetch
 from interpretation.common.forms.settings import described
@@ -48,8 +50,24 @@ def _row(run: Run) -> Document:
     return {
         "run": run,
         "description": declared.describe_settings(run) if declared else "",
+        "verdicts": _verdicts(run, declared.kind) if declared else [],
         "can_compare": bool(declared and declared.comparable and run.state == State.DONE),
     }
+
+
+def _verdicts(run: Run, kind: Kind) -> list[Document]:
+    """Return each verdict that a run has given, with how often if it has given several."""
+    levels = list(run.verdicts.values())
+    if not levels:
+        judges = issubclass(kind.part_result or kind.result, Judged) or issubclass(
+            kind.result, Judged
+        )
+        return [{"trust": None}] if judges and run.state == State.DONE else []
+    return [
+        {"trust": trust, "count": levels.count(trust) if len(levels) > 1 else None}
+        for trust in TRUST_LEVELS
+        if trust in levels
+    ]
 
 
 @require_safe

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db.models import Prefetch
+from django_filters import rest_framework as django_filters
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -10,6 +11,7 @@ from rest_framework.response import Response
 
 from compute import InputError
 from compute.kinds.result_units import add_curve_units
+from compute.results.trust import TRUST_LEVELS
 from compute.settings.layered_model import LayeredModel
 from interpretation.common import access
 from interpretation.common.api.base import EditableViewSet
@@ -47,6 +49,20 @@ _TRIAL = [
 
 class StationFilters(NamedOfSurveyFilters):
     profile = IdFilter("profiles")
+    trust = django_filters.ChoiceFilter(
+        method="having_verdict",
+        choices=[(trust, trust) for trust in TRUST_LEVELS],
+        help_text="Only those that have a current model with this verdict.",
+    )
+
+    def having_verdict(self, stations: Any, name: str, value: str) -> Any:
+        verdicts = station_models.current_verdicts(
+            CurrentModel.objects.filter(station__in=stations)
+        )
+        wanted = CurrentModel.objects.filter(
+            pk__in=[pk for pk, trust in verdicts.items() if trust == value]
+        )
+        return stations.filter(pk__in=wanted.values("station"))
 
 
 class ProfileFilters(NamedOfSurveyFilters):

@@ -5,9 +5,11 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from compute.results.trust import TRUST_LEVELS, Trust
 from interpretation import models
 from interpretation.common.api.base import RecordSerializer
 from interpretation.common.api.fields import IdsField
+from interpretation.soundings import station_models
 from interpretation.surveys.places import POSITION_FIELDS
 
 
@@ -22,10 +24,23 @@ class SurveySerializer(RecordSerializer):
 
 class CurrentModelSerializer(serializers.ModelSerializer):
     run = serializers.IntegerField(source="part.run_id")
+    trust = serializers.SerializerMethodField(help_text="Null if it has no verdict.")
 
     class Meta:
         model = models.CurrentModel
-        fields = ["method", "run", "point"]
+        fields = ["method", "run", "point", "trust"]
+
+    @extend_schema_field(serializers.ChoiceField(TRUST_LEVELS, allow_null=True))
+    def get_trust(self, model: models.CurrentModel) -> Trust | None:
+        # For a whole page of stations at once.
+        known = vars(self).setdefault("_verdicts", {})
+        if model.pk not in known:
+            page: Any = self.root.instance if getattr(self.root, "many", False) else []
+            ids = {model.station_id, *(station.pk for station in page)}
+            known |= station_models.current_verdicts(
+                models.CurrentModel.objects.filter(station__in=ids)
+            )
+        return known.get(model.pk)
 
 
 class StationSerializer(RecordSerializer):

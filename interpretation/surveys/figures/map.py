@@ -7,8 +7,10 @@ import numpy as np
 from django.db.models import QuerySet
 
 from compute.constants import Document, Floats
+from compute.results.trust import Trust
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
+from interpretation.common.figures.verdicts import doubt_marks
 from interpretation.models import Profile
 
 _MAX_NAMES = 16
@@ -43,8 +45,12 @@ def map_figure(
     boreholes: Sequence[Spot],
     *,
     linked: bool = True,
+    verdicts: Mapping[int, Trust | None] | None = None,
 ) -> Figure | None:
-    """Draw profiles, boreholes, and the stations grouped by the `labels` of their methods."""
+    """Draw profiles, boreholes, and the stations grouped by the `labels` of their methods.
+
+    Those whose `verdicts` are doubtful are marked.
+    """
     everything = [*stations, *boreholes]
     placed = [station for station in everything if station.easting is not None]
     if not placed:
@@ -80,6 +86,12 @@ def map_figure(
             sorted(groups.items(), key=lambda group: (group[0] == _BOREHOLES, group[0]))
         )
     ]
+    judged: dict[Trust, list[list[float | None]]] = {}
+    for station in stations:
+        if station.easting is not None and (trust := (verdicts or {}).get(station.pk)):
+            judged.setdefault(trust, []).append([station.easting, station.northing])
+    places = {trust: np.array(own, float) for trust, own in judged.items()}
+    traces += doubt_marks(places, size=13 if len(placed) < 60 else 10 if len(placed) < 1000 else 5)
     points = np.array([[station.easting, station.northing] for station in placed], float)
     named = lines[:: len(lines) // (_MAX_NAMES + 5) + 1] if linked else []
     some = points[:: len(points) // 500 + 1]

@@ -1,9 +1,10 @@
 """The list of surveys, and a survey's map and settings."""
 
+from collections import defaultdict
 from typing import Any
 
 from django.conf import settings
-from django.db.models import Count, Exists, OuterRef, Q
+from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
@@ -12,8 +13,10 @@ from compute.data.names import loose_key
 from compute.data.positions import crs_name
 from interpretation.common.access import fetch
 from interpretation.common.snapshots import snapshot
+from interpretation.common.trust import tally
 from interpretation.common.views import MAX_FOLLOWED, Request, page, posted
-from interpretation.models import CurrentModel, Profile, ProfileStation, Role, Survey
+from interpretation.models import Profile, ProfileStation, Role, Survey
+from interpretation.soundings import station_models
 from interpretation.surveys import removal
 from interpretation.surveys.figures.map import map_figure, spots
 from interpretation.surveys.figures.overlays import underlay
@@ -69,20 +72,37 @@ def overview(request: Request, pk: int) -> HttpResponse:
     ]
     listed = sorted(matching[:_MAX_LISTED], key=lambda station: loose_key(station.name))
     stops = ProfileStation.objects.filter(profile__survey=survey, station__deleted_at=None)
-    sizes = dict(stops.order_by().values_list("profile").annotate(Count("pk")))
-    models = CurrentModel.objects.filter(station__profiles=OuterRef("pk"), station__deleted_at=None)
-    profiles = list(survey.profiles.alive().annotate(inverted=Exists(models)))
+    verdicts = station_models.station_verdicts(survey)
+    on_line = defaultdict(list)
+    for profile, station in stops.order_by().values_list("profile", "station"):
+        on_line[profile].append(station)
+    profiles = list(survey.profiles.alive())
     holes = spots(survey.boreholes.alive())
     return page(
         request,
         "surveys/overview.html",
         survey,
-        [underlay(map_figure(stations, labels, profiles, holes), survey)],
-        stations=[(station, labels.get(station.pk, "")) for station in listed],
+        [underlay(map_figure(stations, labels, profiles, holes, verdicts=verdicts), survey)],
+        stations=[
+            (
+                station,
+                labels.get(station.pk, ""),
+                station.pk in verdicts and {"trust": verdicts[station.pk]},
+            )
+            for station in listed
+        ],
         station_count=len(stations),
         unlisted=len(matching) - len(listed),
         searched_here=len(stations) <= _MAX_LISTED,
-        profiles=[(profile, sizes.get(profile.pk, 0)) for profile in profiles],
+        profiles=[
+            (
+                profile,
+                len(on_line[profile.pk]),
+                tally(verdicts[pk] for pk in on_line[profile.pk] if pk in verdicts),
+            )
+            for profile in profiles
+        ],
+        tally=tally(verdicts.values()),
         has_data=bool(stations or holes or survey.samples.alive().exists()),
         activities=survey.activities.select_related("user")[:8],
         open_runs=survey.runs.open().defer("log")[:MAX_FOLLOWED],
