@@ -151,7 +151,7 @@ def _curtain(track: Track, stitched: Stitched, depth: float, shown: list[bool]) 
         "type": "surface",
         "x": np.tile(east[:, None], _ROWS).tolist(),
         "y": np.tile(north[:, None], _ROWS).tolist(),
-        "z": np.round(heights, 2).tolist(),
+        "z": [numbers(row) for row in np.round(heights, 2)],
         "surfacecolor": np.round(levels, 2).tolist(),
         "coloraxis": "coloraxis",
         "lighting": {"ambient": 1, "diffuse": 0, "specular": 0, "fresnel": 0},

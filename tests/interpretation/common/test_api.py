@@ -113,7 +113,7 @@ def test_a_point_of_the_l_curve_is_adopted(api, station, run):
     address = f"/api/v1/stations/{station.pk}/adopt/"
     assert "no point 99" in api.post(address, {"run": run.pk, "point": 99}).json()["detail"]
     adopted = api.post(address, {"run": run.pk, "point": 0}).json()["current_models"]
-    assert adopted == [{"method": "tem", "run": run.pk, "point": 0}]
+    assert adopted == [{"method": "tem", "run": run.pk, "point": 0, "trust": "poor"}]
 
 
 def test_the_schema_is_valid_and_holds_the_settings(db, client, tmp_path):

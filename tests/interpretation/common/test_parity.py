@@ -48,7 +48,7 @@ PAGES_BY_ENDPOINT = {
     "profile-sections": "new-section",
     "run-list": "runs progress",
     "run-detail": "run uncertainty compare-runs",
-    **{f"run-{name}": name for name in ("cancel", "repeat", "job")},
+    **{f"run-{name}": name for name in ("cancel", "repeat", "remedy", "job")},
     "unit-detail": "map-descriptions",
     "section-revisions": "compare section-picture",
     **{f"section-{name}": f"{name}-section" for name in ("revert", "copy", "accept")},
