@@ -1,5 +1,6 @@
 """Run a job without a database: a kind, its settings and its data."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
@@ -13,8 +14,9 @@ from compute.formats.limits import LARGEST_RECORD
 from compute.formats.rasters import read_raster
 from compute.formats.raw import reading
 from compute.kinds import find_kind
+from compute.kinds.base import Kind, Placed
 from compute.methods.documents import from_document
-from compute.parts import Outcome, ignore_progress
+from compute.parts import Outcome, Part, ignore_progress
 from compute.schema import Schema
 from compute.terrain.rasters import ELEVATION
 
@@ -81,8 +83,16 @@ def run(job: Document) -> Document:
     else:
         parts = kind.plan(settings, [sounding.station for sounding in soundings])
     groups = [[soundings[index] for index in part.datasets] for part in parts]
+    outcomes = _outcomes(kind, settings, parts, groups)
+    result = kind.merge(_reviewed(kind, outcomes, groups))
+    return result | remarks | ({"warnings": result.get("notes", [])} if raw and remarks else {})
+
+
+def _outcomes(
+    kind: Kind, settings: Schema, parts: Sequence[Part], groups: Sequence[Sequence[Any]]
+) -> list[Outcome]:
     if together := kind.as_one(settings, len(parts)):
-        return kind.merge(together.compute(settings, groups, ignore_progress)) | remarks
+        return together.compute(settings, groups, ignore_progress)
     outcomes = []
     for part, group in zip(parts, groups, strict=True):
         try:
@@ -90,5 +100,21 @@ def run(job: Document) -> Document:
             outcomes.append(Outcome(part.label, result))
         except InputError as error:
             outcomes.append(Outcome(part.label, None, str(error)))
-    result = kind.merge(outcomes)
-    return result | remarks | ({"warnings": result.get("notes", [])} if raw and remarks else {})
+    return outcomes
+
+
+def _reviewed(
+    kind: Kind, outcomes: list[Outcome], groups: Sequence[Sequence[Any]]
+) -> list[Outcome]:
+    if kind.review is None:
+        return outcomes
+    placed = {
+        outcome.label: Placed(outcome.result, max((own.position for own in group), key=bool))
+        for outcome, group in zip(outcomes, groups, strict=True)
+        if outcome.result
+    }
+    changes = dict(zip(placed, kind.review(list(placed.values()), []), strict=True))
+    return [
+        replace(outcome, result=outcome.result and outcome.result | changes[outcome.label])
+        for outcome in outcomes
+    ]

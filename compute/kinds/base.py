@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from compute.constants import Document
+from compute.data.positions import Position
 from compute.errors import InputError, validate
 from compute.parts import Outcome, Part, Progress
 from compute.results.base import Result, Unit
@@ -30,6 +31,14 @@ class Together:
     wanted: Callable[[Any], bool]
     compute: Callable[[Any, Sequence[Sequence[Any]], Progress], list[Outcome]]
     limits: Limits
+
+
+@dataclass(frozen=True)
+class Placed:
+    """A part's result, or its outline, and where its station lies."""
+
+    result: Document
+    position: Position
 
 
 def _single_part(stations: Sequence[str]) -> list[Part]:
@@ -66,6 +75,10 @@ class Kind:
         Makes the parts from the name of each dataset's station or sample.
     merge : callable
         Makes the result from the parts' outcomes. Raises `InputError` if there is none.
+    review : callable, optional
+        Looks at all parts that have a result, before the merge. Takes them, and other stations'
+        results that they may be compared with. Returns for each part the keys of its result that
+        change, mostly none. An outline must serve it as well as a result.
     excess : callable
         Takes the settings and a part's number of points. Names the limit that they would pass
         on a server, if any.
@@ -95,6 +108,7 @@ class Kind:
     units: Callable[[Document], Mapping[str, Unit]] = lambda settings: {}
     split: Callable[[Sequence[str]], list[Part]] = _single_part
     merge: Callable[[Sequence[Outcome]], Document] = _single_result
+    review: Callable[[Sequence[Placed], Sequence[Placed]], list[Document]] | None = None
     limits: Limits = Limits()
     excess: Callable[[Any, int], str] = lambda settings, points: ""
     screen: Callable[[Any, Sequence[Any]], object] | None = None

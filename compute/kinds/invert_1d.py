@@ -1,10 +1,16 @@
 """1D inversion. All datasets of a station share one model."""
 
-from compute.kinds.base import Kind, Limits, Together
+from collections.abc import Sequence
+
+from compute.constants import Document
+from compute.diagnostics.neighbours import neighbour_findings
+from compute.diagnostics.station_verdict import judged
+from compute.kinds.base import Kind, Limits, Placed, Together
 from compute.methods import sounding_methods
 from compute.parts import by_station, gather
 from compute.results.base import dumping
 from compute.results.one_d import InversionResult, InvertedStation
+from compute.results.trust import Judged
 from compute.settings.invert_1d import InversionSettings
 from compute.workflows.invert_along import invert_along
 from compute.workflows.invert_station import invert_station
@@ -20,6 +26,20 @@ def _excess(settings: InversionSettings, points: int) -> str:
     return f"{points:,} points times {layers} layers is above the limit of {_MAX_JACOBIAN_SIZE:,}."
 
 
+def _review(own: Sequence[Placed], others: Sequence[Placed]) -> list[Document]:
+    """Return the new verdict of each station that stands out from its neighbours."""
+    stations = [*own, *others]
+    changes: list[Document] = [{} for _ in own]
+    if sum(bool(station.position) for station in stations) < 3:
+        return changes
+    results = [InvertedStation.load(station.result | {"l_curve": []}) for station in stations]
+    found = neighbour_findings(results, [station.position for station in stations])
+    for index in found.keys() & range(len(own)):
+        result = judged(results[index], [*results[index].findings, found[index]])
+        changes[index] = result.model_dump(include=set(Judged.model_fields), exclude_unset=True)
+    return changes
+
+
 INVERT_1D = Kind(
     name="invert-1d",
     title="1D inversion",
@@ -33,6 +53,7 @@ INVERT_1D = Kind(
     screen=Station,
     split=by_station,
     merge=lambda outcomes: gather(outcomes, "station"),
+    review=_review,
     together=Together(
         lambda settings: settings.along != "alone", invert_along, Limits("long", 3600, 4000)
     ),

@@ -18,7 +18,7 @@ from compute.inversion.engine.misfit import rms
 from compute.inversion.engine.problem import State
 from compute.inversion.one_d.family import Fit
 from compute.inversion.one_d.observations import OUTLIER, Observations
-from compute.inversion.one_d.ranges import layer_ranges
+from compute.inversion.one_d.ranges import Range, layer_ranges
 from compute.results.earths import EarthLayers
 from compute.results.one_d import (
     FittedAdjustment,
@@ -29,6 +29,7 @@ from compute.results.one_d import (
     ResolvedFit,
     TriedModel,
 )
+from compute.results.ranges import Extreme, LayerRange
 from compute.workflows.station import Station
 
 
@@ -191,7 +192,7 @@ def layered_result(
     )
     # An appraisal narrows the bounds for its sampling. Only the user's are knowledge.
     bounded = replace(fit, family=replace(family, bounds=station.settings.bounds()))
-    ranges = layer_ranges(bounded, tied)
+    ranges = list(map(_described_range, layer_ranges(bounded, tied)))
     result = station_result(
         station, "layered", resolved, shortfall, lower=lower, upper=upper, ranges=ranges
     )
@@ -243,6 +244,16 @@ def station_result(
         **further,
     )
     return judged(result, station.findings)
+
+
+def _described_range(found: Range) -> LayerRange:
+    low, high = (
+        Extreme(value=end.value, open=end.open, model=EarthLayers.of(end.earth), rms=end.rms)
+        for end in (found.low, found.high)
+    )
+    return LayerRange(
+        quantity=found.quantity, layer=found.layer + 1, value=found.value, low=low, high=high
+    )
 
 
 def _require_finite(rms: float) -> None:

@@ -3,7 +3,7 @@
 import contextlib
 import logging
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
@@ -22,7 +22,7 @@ from compute.parts import Outcome
 from compute.results import Result
 from interpretation.models import CurrentModel, Part, Run, State, Station, Worker
 from interpretation.models.runs import OPEN, documents_of
-from interpretation.runs import scheduling
+from interpretation.runs import reviewing, scheduling
 
 OUTAGE = (OperationalError, InterfaceError)
 _REPORT_SECONDS = 0.4
@@ -142,7 +142,6 @@ def claim_on(part: Part) -> QuerySet[Part]:
     return Part.objects.filter(pk=part.pk, state=State.RUNNING, attempts=part.attempts)
 
 
-@transaction.atomic
 def finish(
     part: Part,
     claim: QuerySet[Part],
@@ -154,10 +153,42 @@ def finish(
 
     Parts that follow it get the `others`, or fail with it.
     """
+    outcomes = [Outcome(part.label, result, error), *others]
+    if not _store(part, claim, outcomes, None):
+        # The other parts have ended and stay so, which lets the review run without a lock.
+        _store(part, claim, outcomes, _review(part, outcomes))
+
+
+def _review(part: Part, outcomes: Sequence[Outcome]) -> dict[str, Document]:
+    try:
+        return reviewing.changes(part.run, outcomes)
+    except OUTAGE:
+        raise
+    except Exception as crash:  # The parts' results stand without it.
+        logger.exception("The parts of run %s could not be reviewed.", part.run_id)
+        log(part, f"The stations were not compared with their neighbours: {_own_error(crash)}")
+        return {}
+
+
+@transaction.atomic
+def _store(
+    part: Part,
+    claim: QuerySet[Part],
+    outcomes: Sequence[Outcome],
+    changes: Mapping[str, Document] | None,
+) -> bool:
+    """Store outcomes, unless they would end a run whose review has yet to give its `changes`."""
     # The run is locked before its parts everywhere, so that nothing can deadlock.
     run = Run.objects.select_for_update(no_key=True).only("kind").filter(pk=part.run_id).first()
-    if run is None or not claim.update(**_ended(result, error)):
-        return
+    if run is None:
+        return True
+    is_last = not run.parts.filter(state__in=OPEN, follows=False).exclude(pk=part.pk).exists()
+    if is_last and changes is None and (kind := KINDS.get(run.kind)) and kind.review:
+        return not claim.exists()
+    own, *others = outcomes
+    result, error = own.result, own.error
+    if not claim.update(**_ended(result, error)):
+        return True
     if error:
         log(part, error)
     if not others:
@@ -166,10 +197,18 @@ def finish(
         followers = run.parts.filter(follows=True).values_list("pk", flat=True)
         for pk, outcome in zip(list(followers), others, strict=True):
             Part.objects.filter(pk=pk).update(**_ended(outcome.result, outcome.error))
-    if run.parts.filter(state__in=OPEN).exists():
-        return
+    if is_last:
+        _end_run(run, part, changes or {})
+    return True
 
+
+def _end_run(run: Run, last: Part, changes: Mapping[str, Document]) -> None:
+    """Store the run's result, and the parts whose results the review changes."""
     parts = list(run.parts.defer("outline"))
+    for done in parts:
+        if done.result and done.label in changes:
+            done.result |= changes[done.label]
+            Part.objects.filter(pk=done.pk).update(**_ended(done.result, done.error))
     try:
         kind = find_kind(run.kind)  # A restored backup may hold a kind that this site lacks.
         run.result = kind.merge([Outcome(done.label, done.result, done.error) for done in parts])
@@ -180,7 +219,7 @@ def finish(
         logger.exception("The parts of run %s could not be merged.", run.pk)
         run.result, run.state, run.error = None, State.FAILED, _own_error(crash)
     else:
-        _check(part, kind.result, run.result)
+        _check(last, kind.result, run.result)
     run.finished_at = timezone.now()
     run.save(update_fields=["result", "state", "error", "finished_at"])
     if (declared := KINDS.get(run.kind)) and declared.gives_station_models:

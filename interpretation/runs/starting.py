@@ -100,6 +100,8 @@ def start(
         )
     together = kind.as_one(checked, len(plans))
     positions: Document = _positions(stations, profile) if together else {}
+    if kind.review and not together:
+        positions = {station.name: station.position.known() for station in stations}
     if kind.placed:
         places = _places(inputs, profile)
         positions = {

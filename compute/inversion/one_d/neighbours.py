@@ -1,6 +1,7 @@
 """Which stations lie next to which, on a line or over an area."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,8 @@ from scipy.spatial import Delaunay, KDTree
 
 from compute.constants import Floats
 from compute.data.positions import Position
+
+_METRES_PER_DEGREE = 111_195.0
 
 
 @dataclass(frozen=True)
@@ -45,16 +48,8 @@ def network(positions: Sequence[Position]) -> Network:
     >>> network([Position(distance=x) for x in (0, 20, 10)]).pairs.tolist()
     [[0, 2], [1, 2]]
     """
-    points = _points(positions)
-    count, size = len(points), np.ptp(points, axis=0).max() or 1.0
-    # A slight shake parts stations that coincide, and keeps a straight line from being flat.
-    points = (points - points[0]) / size + 1e-7 * np.random.default_rng(0).random(points.shape)
-    pairs = np.column_stack(np.triu_indices(count, 1)) if count < 4 else _sides(points)
-    length = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
-    third = KDTree(points).query(points[pairs].mean(axis=1), [3])[0][:, 0]
-    tree = minimum_spanning_tree(coo_array((length, pairs.T), (count, count))).tocoo()
-    needed = np.sort(np.column_stack([tree.row, tree.col]), axis=1)
-    pairs = np.unique(np.vstack([pairs[third > 0.505 * length], needed]), axis=0)
+    places = _points(positions)
+    count, points, pairs = len(places), _shaken(places), gabriel_pairs(places)
     length = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
     usual = np.median(length[length > 1e-5]) if (length > 1e-5).any() else np.inf
 
@@ -63,6 +58,52 @@ def network(positions: Sequence[Position]) -> Network:
     nearest = KDTree(points[known]).query(points)[1] if known.any() else None
     filled = np.zeros(count) if nearest is None else elevation[known][nearest]
     return Network(pairs, np.maximum(length / usual, 0.05), filled)
+
+
+def gabriel_pairs(places: Floats) -> np.ndarray:
+    """Return the pairs of neighbours, as rows, among places of the shape (stations, 2)."""
+    count, points = len(places), _shaken(places)
+    pairs = np.column_stack(np.triu_indices(count, 1)) if count < 4 else _sides(points)
+    length = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
+    third = KDTree(points).query(points[pairs].mean(axis=1), [3])[0][:, 0]
+    tree = minimum_spanning_tree(coo_array((length, pairs.T), (count, count))).tocoo()
+    needed = np.sort(np.column_stack([tree.row, tree.col]), axis=1)
+    return np.unique(np.vstack([pairs[third > 0.505 * length], needed]), axis=0)
+
+
+def frames(positions: Sequence[Position]) -> Iterator[tuple[list[int], Floats]]:
+    """Yield the indices of each set of positions that can be compared, and their places in m.
+
+    One set has degrees, one a grid, and each other the distances along one line. Positions with
+    none of these are in no set.
+
+    Examples
+    --------
+    >>> places = [Position(distance=5), Position(), Position(distance=9)]
+    >>> [(indices, points[:, 0].tolist()) for indices, points in frames(places)]
+    [([0, 2], [5.0, 9.0])]
+    """
+    degrees: dict[int, tuple[float, float]] = {}
+    planes: dict[str | None, dict[int, tuple[float, float]]] = defaultdict(dict)
+    for index, position in enumerate(positions):
+        if position.longitude is not None and position.latitude is not None:
+            degrees[index] = position.longitude, position.latitude
+        elif position.easting is not None and position.northing is not None:
+            planes[None][index] = position.easting, position.northing
+        elif position.distance is not None:
+            planes[position.line][index] = position.distance, 0.0
+    if degrees:
+        longitude, latitude = np.array(list(degrees.values())).T
+        east = ((longitude - longitude[0] + 180) % 360 - 180) * np.cos(np.radians(latitude.mean()))
+        yield list(degrees), _METRES_PER_DEGREE * np.column_stack([east, latitude])
+    for plane in planes.values():
+        yield list(plane), np.array(list(plane.values()), float)
+
+
+def _shaken(points: Floats) -> Floats:
+    """Scale places to 1. A slight shake parts those that coincide, and unflattens a line."""
+    size = np.ptp(points, axis=0).max() or 1.0
+    return (points - points[0]) / size + 1e-7 * np.random.default_rng(0).random(points.shape)
 
 
 def _points(positions: Sequence[Position]) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from compute.inversion.engine.profile import Measure, Valley
 from compute.inversion.engine.regularisation import DenseRegularisation
 from compute.inversion.one_d.family import Family, Fit
 from compute.inversion.one_d.suppression import FIRST_SHARE, Suppressed
-from compute.results.earths import EarthLayers
-from compute.results.ranges import Extreme, LayerRange, Quantity
+
+Quantity = Literal["depth", "conductance", "transverse_resistance"]
 
 OPEN_FACTOR = 10.0  # A range that reaches this far from the best value counts as open.
 # Conductance is the usual measure. Transverse resistance must be known clearly better.
@@ -27,16 +28,28 @@ _POWERS: dict[Quantity, dict[str, float]] = {
 
 
 @dataclass(frozen=True)
-class _End:
+class End:
     """Where a search ended. `parameters` are the family's, even if `earth` has a layer more."""
 
+    value: float
+    open: bool
     parameters: Floats
     earth: LayeredEarth
     rms: float
-    open: bool
 
 
-def layer_ranges(fit: Fit, tied: Floats | float = 0.0) -> list[LayerRange]:
+@dataclass(frozen=True)
+class Range:
+    """The best value of a quantity in m, S or Ωm², and its ends. Layers are counted from 0."""
+
+    quantity: Quantity
+    layer: int
+    value: float
+    low: End
+    high: End
+
+
+def layer_ranges(fit: Fit, tied: Floats | float = 0.0) -> list[Range]:
     """Return two ranges for each layer but the last: the depth of its base, and what fixes it.
 
     Each holds the values for which some earth raises χ² by at most 4, which is 95 % confidence.
@@ -58,31 +71,31 @@ def layer_ranges(fit: Fit, tied: Floats | float = 0.0) -> list[LayerRange]:
     ends = {(*key, sign): search.end(*key, sign) for key in wanted for sign in (-1, 1)}
     plain = list(ends.values())
 
-    def extreme(quantity: Quantity, layer: int, sign: int) -> Extreme:
+    def extreme(quantity: Quantity, layer: int, sign: int) -> End:
         measure, own = _measure(fit.family, quantity, layer, sign), ends[quantity, layer, sign]
         # The search for one quantity may have come upon a further valley of another.
         end = max([own, *plain], key=lambda other: measure(other.parameters)[0])
-        end = replace(end, open=own.open)
-        if quantity == "depth" and not end.open:
-            end = search.with_suppressed_layer(end, layer, sign)
         reached = measure(end.parameters)[0]
-        return Extreme(
-            value=float(np.exp(sign * reached)),
-            open=end.open or reached >= search.horizon(measure),
-            model=EarthLayers.of(end.earth),
-            rms=end.rms,
-        )
+        is_open = own.open or reached >= search.horizon(measure)
+        end = replace(end, value=_value(measure, end.parameters, sign), open=is_open)
+        if quantity == "depth" and not is_open:
+            return search.with_suppressed_layer(end, layer, sign)
+        return end
 
     return [
-        LayerRange(
-            quantity=quantity,
-            layer=layer + 1,
-            value=float(np.exp(_measure(fit.family, quantity, layer)(fit.state.parameters)[0])),
-            low=extreme(quantity, layer, -1),
-            high=extreme(quantity, layer, 1),
+        Range(
+            quantity,
+            layer,
+            _value(_measure(fit.family, quantity, layer), fit.state.parameters),
+            extreme(quantity, layer, -1),
+            extreme(quantity, layer, 1),
         )
         for quantity, layer in wanted
     ]
+
+
+def _value(measure: Measure, parameters: Floats, sign: int = 1) -> float:
+    return float(np.exp(sign * measure(parameters)[0]))
 
 
 def _measure(family: Family, quantity: Quantity, layer: int, sign: int = 1) -> Measure:
@@ -157,12 +170,13 @@ class _Search:
         narrower = resistance < _CLEARLY_NARROWER * conductance
         return "transverse_resistance" if narrower else "conductance"
 
-    def end(self, quantity: Quantity, layer: int, sign: int) -> _End:
+    def end(self, quantity: Quantity, layer: int, sign: int) -> End:
         """Return the earth with the greatest value, or for the `sign` -1 with the least."""
         family, measure = self._family, _measure(self._family, quantity, layer, sign)
         state, closed = self._valley.furthest(self._best, measure, self.horizon(measure))
         is_open = not closed and not self._is_bounded(measure)
-        return _End(state.parameters, family.earth(state.parameters), state.rms, is_open)
+        value, earth = _value(measure, state.parameters, sign), family.earth(state.parameters)
+        return End(value, is_open, state.parameters, earth, state.rms)
 
     def _is_bounded(self, measure: Measure) -> bool:
         """Tell whether the family's `bounds` keep a measure from growing for ever."""
@@ -172,7 +186,7 @@ class _Search:
             if slope and key[0] != "anisotropy"
         )
 
-    def with_suppressed_layer(self, end: _End, layer: int, sign: int) -> _End:
+    def with_suppressed_layer(self, end: End, layer: int, sign: int) -> End:
         """Return an earth of one more layer whose boundary lies beyond that of `end`, or `end`."""
         family, measure = self._family, _measure(self._family, "depth", layer, sign)
         host, neighbour = (layer, layer + 1)[::sign]
@@ -189,4 +203,5 @@ class _Search:
         if not valley.holds(state) or measure(state.parameters)[0] <= measure(end.parameters)[0]:
             return end
         state, closed = valley.furthest(state, measure, self.horizon(measure))
-        return _End(state.parameters[:-1], earths.earth(state.parameters), state.rms, not closed)
+        value, earth = _value(measure, state.parameters, sign), earths.earth(state.parameters)
+        return End(value, not closed, state.parameters[:-1], earth, state.rms)
