@@ -31,6 +31,7 @@ NAMES = {
 }
 _MAX_LAYERS = 60
 _TRUSTED_MISMATCH = 0.03
+_HARMLESS_CHANGE = 0.01  # By a threshold, of ln ρa + 2iφ: 1 % or 0.3°.
 
 
 class Line(Schema):
@@ -50,10 +51,11 @@ class Solver(Schema):
     wavelet: Literal["haar", "db2", "sym4"] = setting(
         "db2", "Wavelet", "Of the wavelet form.", group="Solver"
     )
-    threshold: float = setting(
-        1e-5,
+    threshold: float | None = setting(
+        None,
         "Threshold",
-        "It drops entries under this share of the largest.",
+        "It drops entries under this share of the largest. If empty, the solution is corrected "
+        "until it satisfies the whole equation.",
         ge=0,
         le=0.1,
         group="Solver",
@@ -168,7 +170,7 @@ def solve(
         other = sheets.responses(earth, stations, frequency, fineness, later)
     else:
         chosen = integral.Thresholding(settings.wavelet, settings.threshold)
-        other, curve = integral.responses(
+        solved = integral.responses(
             earth,
             stations,
             frequency,
@@ -176,7 +178,8 @@ def solve(
             later,
             chosen if settings.solver == "wavelet" else None,
         )
-        sparsity = [SparsityPoint(**point) for point in curve] if curve else None
+        other, sparsity = solved.responses, [SparsityPoint(**point) for point in solved.sparsity]
+        notes += _threshold_notes(settings.threshold, solved, stations, frequency)
     other_report = mesh_checks.of_waves(other, stations, frequency)
     return Forward2dResult(
         stations=[
@@ -189,9 +192,27 @@ def solve(
         notes=list(dict.fromkeys(notes + other_report.notes)),
         meshes=report.meshes,
         hilbert_error=hilbert_error,
-        sparsity=sparsity,
+        sparsity=sparsity or None,
         difference=_difference(other, usual),
     )
+
+
+def _threshold_notes(
+    threshold: float | None, solved: integral.Solved, stations: Floats, frequency: Floats
+) -> list[str]:
+    """Name a threshold as the cause, where the whole equation gives another answer."""
+    found, whole = solved.responses, solved.whole
+    change = np.array([found.te - whole.te, found.tm - whole.tm])
+    mode, station, row = np.unravel_index(abs(change).argmax(), change.shape)
+    worst = change[mode, station, row]
+    if abs(worst) <= _HARMLESS_CHANGE:
+        return []
+    return [
+        f"The threshold of {threshold:g} spoils the answer: for {frequency[row]:.3g} Hz at "
+        f"{stations[station]:g} m it changes the {('TE', 'TM')[mode]} resistivity by "
+        f"{100 * abs(np.expm1(worst.real)):.1f} % and the phase by "
+        f"{np.degrees(abs(worst.imag) / 2):.1f}°. Lower it, or leave it empty."
+    ]
 
 
 def _difference(other: Responses, usual: Responses) -> SolverDifference:

@@ -1,7 +1,7 @@
 """The MT response of bodies in a layered host, by the integral equations."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,14 +18,38 @@ from compute.forward.mesh.draped import Mesh
 
 _USUAL_NODES, _MAX_NODES, _MAX_PLACES = 1100, 4000, 450
 _THRESHOLDS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
+_PRECONDITIONING_THRESHOLD = 1e-6
 
 
 @dataclass(frozen=True)
 class Thresholding:
-    """A wavelet's name, and the share of the largest entry under which others are dropped."""
+    """A wavelet's name, and the share of the largest entry under which others are dropped.
+
+    Without a threshold, the solution is corrected until it satisfies the whole equation.
+    """
 
     wavelet: str
-    threshold: float
+    threshold: float | None
+
+
+@dataclass(frozen=True)
+class Solved:
+    """The responses, and what a threshold has cost.
+
+    Attributes
+    ----------
+    responses : Responses
+        Their `error` is that of the mesh alone.
+    whole : Responses
+        Those of the equation with all its entries.
+    sparsity : list of dict
+        In wavelets, the share of entries kept and the error in ln ρa + 2iφ, for each mode and
+        several thresholds at the first frequency.
+    """
+
+    responses: Responses
+    whole: Responses
+    sparsity: list[Document]
 
 
 def discretise(earth: SectionEarth, mesh: Mesh, tm: bool) -> Cells:
@@ -67,7 +91,7 @@ def responses(
     fineness: float,
     progress: Callable[[float], None],
     thresholding: Thresholding | None = None,
-) -> tuple[Responses, list[Document]]:
+) -> Solved:
     """Return the MT responses of bodies in a layered host, extrapolated from two meshes.
 
     Parameters
@@ -84,13 +108,6 @@ def responses(
         Called with the share that is done, from 0 to 1. It may raise, to stop.
     thresholding : Thresholding, optional
         Solve in a wavelet basis, without the small entries.
-
-    Returns
-    -------
-    responses : Responses
-    sparsity : list of dict
-        With `thresholding`, the share of entries kept and the error in ln ρa + 2iφ, for each mode
-        and several thresholds at the first frequency.
     """
     solved, curve = [], list[Document]()
     for index, hertz in enumerate(frequency):
@@ -102,9 +119,12 @@ def responses(
                 cells, nodes = discretise(earth, mesh, tm), mesh.nodes_at(stations)
                 modes.append(_solve_mode(cells, nodes, hertz, tm, thresholding, rows))
                 progress(index / len(frequency))
-            levels.append(np.vstack(modes))
+            levels.append(np.concatenate(modes, axis=1))
         solved.append(levels)
-    return Responses.extrapolated(np.stack(solved, axis=-1), []), curve
+    asked, whole = (
+        Responses.extrapolated(levels, []) for levels in np.stack(solved, axis=-1).swapaxes(0, 1)
+    )
+    return Solved(replace(asked, error=whole.error), whole, curve)
 
 
 def _solve_mode(
@@ -115,12 +135,14 @@ def _solve_mode(
     thresholding: Thresholding | None,
     curve: list[Document] | None,
 ) -> Complexes:
+    """Return (2, quantities, stations): with the threshold that was asked for, and with none."""
     if not cells.anomalous.any():
         level = mt.linearise(cells.host, np.array([frequency]))[0] @ [1, 1j]
-        return np.outer([level] if tm else [level, 0, 1], np.ones(len(stations), complex))
+        layered = np.outer([level] if tm else [level, 0, 1], np.ones(len(stations), complex))
+        return np.array([layered] * 2)
     equation = IntegralEquation(cells, stations, frequency, tm)
     if thresholding is None:
-        return equation.measured(equation.solve())
+        return np.array([equation.measured(equation.solve())] * 2)
     compressed = CompressedEquation(equation, cells.nodes.sum(axis=1), thresholding.wavelet)
     if curve is not None:
         fields, shares = zip(*map(compressed.solve, [0, *_THRESHOLDS]), strict=True)
@@ -130,4 +152,8 @@ def _solve_mode(
             | {"error": float(abs(values - exact).max())}
             for threshold, kept, values in zip(_THRESHOLDS, shares[1:], others, strict=True)
         ]
-    return equation.measured(compressed.solve(thresholding.threshold)[0])
+    if thresholding.threshold is None:
+        corrected = compressed.solve_and_correct(_PRECONDITIONING_THRESHOLD)[1]
+        return np.array([equation.measured(corrected)] * 2)
+    both = compressed.solve_and_correct(thresholding.threshold)
+    return np.array([equation.measured(field) for field in both])

@@ -11,12 +11,12 @@ from tests.support import forward, shared
 HOST = LayeredEarth(np.array([100.0]), np.zeros(0))
 
 
-def commemi_errors():
+def commemi_errors(**settings):
     """Return the largest errors in resistivity (relative), phase (°) and tipper."""
     table = np.genfromtxt(shared("reference/mt2d_commemi_2d1.csv")[0], delimiter=",", names=True)
     table = table.reshape(4, -1).T
     model = {"resistivity": [100], "bodies": [box(-500, 500, 250, 2250, 0.5)]}
-    found = forward_2d(model, table["y_m"][:, 0], 1 / table["period_s"][0])[1]
+    found = forward_2d(model, table["y_m"][:, 0], 1 / table["period_s"][0], **settings)[1]
     tipper = (
         found["tipper_real"] - table["tipper_re"],
         found["tipper_imaginary"] - table["tipper_im"],

@@ -64,6 +64,18 @@ def test_the_vlf_prism_and_its_wavelet_form():
     assert max(point["error"] for point in result["sparsity"]) > 0.1
 
 
+def test_the_wavelet_form_is_right_by_default_and_names_a_threshold_that_spoils_it():
+    (result, found), (spoilt, rough) = (
+        forward_2d(BLOCK, [0], [1 / 300], solver="wavelet", threshold=threshold, **ROUGH)
+        for threshold in (None, 1e-4)
+    )
+    assert found["phase_tm"].item() == pytest.approx(53.6, abs=0.2) and result["notes"] == []
+    assert abs(rough["phase_tm"].item() - 53.6) > 1
+    (note,) = spoilt["notes"]
+    assert "threshold of 0.0001" in note and "TM" in note
+    assert spoilt["mesh_error"] == pytest.approx(result["mesh_error"], rel=1e-3)
+
+
 def test_the_block_at_the_ground_and_within():
     te, tm = electric(BLOCK, [0, 1e4, 2e4], solver="integral-equation", **ROUGH)
     assert te == pytest.approx([485 - 122j, 578 - 55j, 725 + 48j], rel=0.01)
