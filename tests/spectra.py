@@ -56,3 +56,31 @@ def true_rms(rho0, terms, dataset):
     magnitude = np.log(columns["magnitude"] / abs(values)) / MAGNITUDE_NOISE
     phase = (columns["phase"] - 1e3 * np.angle(values)) / PHASE_NOISE
     return np.sqrt(np.mean(np.concatenate([magnitude, phase]) ** 2))
+
+
+def troubled_case(trouble, seed, errors=True, strength=1.0):
+    """Return rho0, one term well inside the band, and their noisy spectrum with a trouble."""
+    generator = np.random.default_rng([seed, 2])
+    rho0, sign = 10 ** generator.uniform(0, 5), generator.choice([-1, 1])
+    m, tau, c = generator.uniform([0.05, -2.5, 0.35], [0.5, 0, 0.9])
+    terms, along = [(m, 10**tau, c)], np.linspace(0, 1, len(FREQUENCY))
+    if trouble == "outside the band":
+        terms = [(m, 10 ** generator.choice([2.7, -6.3]), c)]
+    values, relative = pelton(rho0, terms), 1j * FREQUENCY / FREQUENCY.max()
+    if trouble == "outliers":
+        for point in generator.choice(np.arange(1, 30), 1 + seed % 3, replace=False):
+            values[point] *= np.exp(sign * strength * generator.choice([0.04, 0.015j]))
+    values *= {
+        "capacitive coupling": 1 / (1 + 0.1 * strength * relative),
+        "inductive coupling": 1 + 0.1 * strength * relative,
+        "drift": 1 + sign * 0.04 * strength * along,
+        "range switch": 1 + sign * 0.04 * strength * (along > generator.uniform(0.2, 0.8)),
+    }.get(trouble, 1)
+    if trouble == "wrong sign":
+        values = values.conj()
+    dataset = spectrum(values, seed, errors=errors)
+    if errors and trouble in ("repeatability", "large errors"):
+        for name in ("magnitude_error", "phase_error"):
+            factor = 0.01 if trouble == "repeatability" else 300
+            dataset["columns"][name] = [factor * error for error in dataset["columns"][name]]
+    return rho0, terms, dataset

@@ -5,11 +5,13 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
+from compute.diagnostics.cores import archie_findings
 from compute.errors import InputError
 from compute.kinds.base import Kind
 from compute.parts import Progress
 from compute.results import ArchieResult
 from compute.results.base import dumping
+from compute.results.trust import verdict
 from compute.schema import Schema, setting
 
 
@@ -64,12 +66,13 @@ def solve(settings: ArchieSettings) -> ArchieResult:
     # Arps's rule brings the water to 75 °F, where Bateman and Konen's fit for NaCl holds.
     standard = water * (settings.temperature + 21.5) / (23.9 + 21.5)
     salinity = (3647.5 / (standard - 0.0123)) ** (1 / 0.955) if standard > 0.035 else None
-    return ArchieResult(
+    result = ArchieResult(
         porosity=porosity,
         water_resistivity=water,
         formation_factor=saturated / water,
         salinity=salinity,
     )
+    return result.model_copy(update=verdict(archie_findings(result, settings.saturation)))
 
 
 def _compute(settings: ArchieSettings, _: Sequence[Any], progress: Progress) -> ArchieResult:

@@ -1,16 +1,21 @@
 """Cole-Cole fits, with their uncertainty."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from compute.constants import Floats
+from compute.constants import Complexes, Floats
 from compute.data.spectra import Spectrum
+from compute.diagnostics import relaxations
+from compute.diagnostics.misfit import GOOD_RMS
+from compute.diagnostics.spectra import Evidence, inductive_findings
 from compute.errors import InputError
 from compute.inversion.engine.sampling import disagreement
 from compute.kinds.base import Kind
 from compute.lab import cole_cole
+from compute.lab.relaxations import Band
 from compute.methods.capabilities import SPECTRA
 from compute.parts import Progress
 from compute.results.base import dumping
@@ -20,11 +25,14 @@ from compute.results.laboratory import (
     ColeColeSample,
     ColeColeTerm,
 )
+from compute.results.trust import Finding, Remedy
 from compute.schema import setting
 from compute.workflows import spectra
 
-# The widest 95 % intervals that count as resolved. They are rules of thumb of our own.
-_MAX_LOG_RHO_WIDTH, _MAX_TAU_RATIO, _MAX_EXPONENT_WIDTH = 0.3, 30, 0.3
+# Rules of thumb of our own.
+_MAX_LOG_RHO_WIDTH = 0.3  # Of a 95 % interval that counts as resolved.
+_MAX_DRIFT = 0.5  # Standard deviations between the halves of a walk that has settled.
+_SHORTED = 0.95  # A total chargeability that only stray capacitance gives.
 
 
 class ColeColeSettings(spectra.BandSettings):
@@ -45,10 +53,26 @@ class ColeColeSettings(spectra.BandSettings):
     )
 
 
-def _compute(
-    settings: ColeColeSettings, inputs: Sequence[Spectrum], progress: Progress
-) -> ColeColeSample:
-    band = settings.band(inputs[0])
+@dataclass(frozen=True)
+class _Chosen:
+    """The fit that is reported, and the best ones with one term, two, and so on."""
+
+    fit: cole_cole.Fit
+    tried: list[cole_cole.Fit]
+
+    @property
+    def criteria(self) -> list[float]:
+        return [fit.criterion for fit in self.tried]
+
+    @property
+    def band(self) -> Band:
+        return self.fit.model.band
+
+    def response(self, log_angular: Floats) -> Complexes:
+        return self.fit.model.response(self.fit.state.parameters, log_angular)
+
+
+def _fit(settings: ColeColeSettings, band: Band) -> _Chosen:
     supported = (2 * len(np.unique(band.frequency)) - 4 - settings.coupling) // 3
     if (settings.terms or 1) > supported:
         raise InputError(
@@ -58,36 +82,50 @@ def _compute(
         band, settings.terms or min(supported, cole_cole.MAX_TERMS), settings.coupling
     )
     fit = fits[-1] if settings.terms else min(fits, key=lambda fit: fit.criterion)
-    model, best = fit.model, fit.state.parameters
+    return _Chosen(fit, fits)
 
-    notes = []
-    if settings.sampling:
-        progress(0.2)
+
+def _uncertainty(fit: cole_cole.Fit, sampling: bool) -> tuple[Floats, Floats, Floats]:
+    """Return the ends of the 95 % intervals, the covariance, and each parameter's drift."""
+    best = fit.state.parameters
+    if not sampling:
+        covariance = fit.covariance()
+        ends = best + np.outer([-1.96, 1.96], np.sqrt(covariance.diagonal()))
+        ends, drift = np.clip(ends, *fit.model.limits()), np.zeros(len(best))
+    else:
         walk = cole_cole.posterior(fit)
         draws = walk.reshape(-1, len(best))
         ends, covariance = np.percentile(draws, [2.5, 97.5], axis=0), np.cov(draws.T)
-        if disagreement(walk).max() > 0.5:
-            notes.append("The sampling had not settled, so the intervals may be too narrow.")
-    else:
-        covariance = fit.covariance()
-        ends = np.clip(
-            best + np.outer([-1.96, 1.96], np.sqrt(covariance.diagonal())), *model.limits()
-        )
-    spread = np.sqrt(covariance.diagonal()) + 1e-30
+        drift = disagreement(walk)
+    # A best fit at a limit, or on a narrow ridge, lies outside the middle 95 % of the samples.
+    return np.array([np.minimum(ends[0], best), np.maximum(ends[1], best)]), covariance, drift
+
+
+def _compute(
+    settings: ColeColeSettings, inputs: Sequence[Spectrum], progress: Progress
+) -> ColeColeSample:
+    found, examination = spectra.fit_spectrum(settings, inputs[0], partial(_fit, settings))
+    model, best = found.fit.model, found.fit.state.parameters
+    progress(0.2)
+    ends, covariance, drift = _uncertainty(found.fit, settings.sampling)
+    spread, resolved = np.sqrt(covariance.diagonal()) + 1e-30, _resolved(model, best, ends)
     names = ["rho0", *(f"{name}{n + 1}" for n in range(model.terms) for name in ("m", "tau", "c"))]
     if model.coupling:
         names.append("coupling")
     values, low, high = (_natural(model, row).tolist() for row in (best, *ends))
-    if not model.coupling and _outside(model, best).max() > 0:
-        notes.append(
-            "A term peaks above the band, as coupling does. Try the coupling term, or fewer "
-            "high frequencies."
-        )
-    if fit.inflation > 2:
-        notes.append(
-            f"The misfit is {fit.inflation:.1f} times the errors; that widens the intervals."
-        )
-    fitted = spectra.describe_fit(inputs[0], model.band, partial(model.response, best), values[0])
+
+    with_coupling = [Remedy(label="Add the coupling term", settings={"coupling": True})]
+    with_coupling = [] if model.coupling else with_coupling
+    inductive = inductive_findings(examination.evidence, with_coupling)
+    remedies = [] if inductive else list(with_coupling)
+    if (settings.terms or cole_cole.MAX_TERMS) < cole_cole.MAX_TERMS:
+        remedies.insert(0, Remedy(label="Allow more terms", settings={"terms": None}))
+    findings = [
+        *inductive,
+        *relaxations.redundancy_findings(found.criteria, model.terms, "term"),
+        *_term_findings(examination.evidence, found, resolved, drift, with_coupling),
+    ]
+    fitted = examination.describe(values[0], len(best), findings, remedies)
     return ColeColeSample(
         **dict(fitted),
         terms=[
@@ -96,16 +134,51 @@ def _compute(
         ],
         coupling=values[-1] if model.coupling else None,
         parameters=[
-            ColeColeParameter(name=name, value=value, interval=interval, resolved=resolved)
-            for name, value, *interval, resolved in zip(
-                names, values, low, high, _resolved(model, best, ends), strict=True
-            )
+            ColeColeParameter(name=name, value=value, interval=interval, resolved=flag)
+            for name, value, *interval, flag in zip(names, values, low, high, resolved, strict=True)
         ],
         correlation=(covariance / np.outer(spread, spread)).tolist(),
         sampled=settings.sampling,
-        criterion=[tried.criterion for tried in fits],
-        notes=notes,
+        criterion=found.criteria,
+        notes=[finding.message for finding in fitted.findings],
     )
+
+
+def _term_findings(
+    evidence: Evidence,
+    found: _Chosen,
+    resolved: list[bool],
+    drift: Floats,
+    with_coupling: list[Remedy],
+) -> list[Finding]:
+    """Judge the terms of the rock. One that stands for coupling need not be resolved."""
+    model, best = found.fit.model, found.fit.state.parameters
+    chargeability, log_time, _ = model.split(best)
+    lower, upper = model.limits()
+    # An exponent of 1 is Debye's relaxation, and so no fault.
+    at_bounds = model.split(np.isclose(best, lower) | np.isclose(best, upper) & (upper != 1)).T
+    wide, symbols = ~model.split(np.array(resolved)).T, np.array(["m", "τ", "c"])
+    terms = [
+        relaxations.Relaxation(
+            f"term {index + 1}",
+            np.exp(-log_time[index]) / (2 * np.pi),
+            symbols[wide[index]].tolist(),
+            symbols[at_bounds[index]].tolist(),
+        )
+        for index in range(model.terms)
+    ]
+    findings, fastest, highest = [], terms[-1], model.band.frequency.max()
+    shorted = chargeability.sum() > _SHORTED and fastest.peak > highest / 10
+    if model.terms > 1 and (shorted or relaxations.side_of(model.band, fastest.peak) > 0):
+        findings.append(relaxations.coupling_finding(evidence, terms.pop().name, with_coupling))
+    enough = [fit for fit in found.tried[: model.terms - 1] if fit.state.rms <= GOOD_RMS]
+    simpler = [relaxations.fit_with(fit.model.terms, "term") for fit in enough[-1:]]
+    findings += relaxations.relaxation_findings(model.band, terms, simpler)
+    if not resolved[0] and relaxations.side_of(model.band, terms[0].peak) >= 0:
+        findings.append(relaxations.UNRESOLVED_LEVEL)
+    if drift[: 1 + 3 * len(terms)].max() > _MAX_DRIFT:
+        findings.append(relaxations.NOT_CONVERGED)
+    return findings
 
 
 def _natural(model: cole_cole.Model, parameters: Floats) -> Floats:
@@ -118,21 +191,17 @@ def _natural(model: cole_cole.Model, parameters: Floats) -> Floats:
     return values
 
 
-def _outside(model: cole_cole.Model, best: Floats) -> Floats:
-    """Return 1 for each term that peaks well above the band, -1 well below it, and else 0."""
-    peak, band = -model.split(best)[1], model.band.log_angular
-    return np.select([peak > band.max() + 1, peak < band.min() - 1], [1.0, -1.0])
-
-
 def _resolved(model: cole_cole.Model, best: Floats, ends: Floats) -> list[bool]:
     """Flag parameters with a wide interval, and relaxations whose peak lies outside the band."""
     width = ends[1] - ends[0]
-    chargeability, seen = model.split(best)[0], _outside(model, best) == 0
+    chargeability, log_time, _ = model.split(best)
+    peaks = np.exp(-log_time) / (2 * np.pi)
+    seen = np.array([relaxations.side_of(model.band, peak) == 0 for peak in peaks])
     of_chargeability, of_time, of_exponent = model.split(width)
     terms = [
         seen & (of_chargeability < chargeability),
-        seen & (of_time < np.log(_MAX_TAU_RATIO)),
-        of_exponent < _MAX_EXPONENT_WIDTH,
+        seen & (of_time < relaxations.MAX_SHAPE_WIDTHS[0]),
+        of_exponent < relaxations.MAX_SHAPE_WIDTHS[1],
     ]
     flags = [width[0] < _MAX_LOG_RHO_WIDTH, *np.transpose(terms).ravel()]
     if model.coupling:

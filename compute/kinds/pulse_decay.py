@@ -7,15 +7,15 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
+from compute.diagnostics import cores
 from compute.errors import InputError
 from compute.kinds.base import Kind
 from compute.lab import permeability
 from compute.parts import Progress
 from compute.results.base import dumping
 from compute.results.laboratory import PressureFit, PressureStep, PulseDecayResult
+from compute.results.trust import Finding, verdict
 from compute.schema import Schema, quantity, setting
-
-_MAX_MISFIT = 0.04  # Relative, of an exponential to a pulse.
 
 
 class Pulse(Schema):
@@ -79,19 +79,14 @@ class PulseSettings(Schema):
         return fluid * (self.length or 1) / (np.pi / 4 * (self.diameter or 1) ** 2 * storage)
 
 
-def _pulse(settings: PulseSettings, rows: Sequence[Pulse], notes: list[str]) -> PressureStep:
+def _pulse(settings: PulseSettings, rows: Sequence[Pulse], findings: list[Finding]) -> PressureStep:
     pressure = rows[0].pressure
     time, difference = np.array([(row.time, row.difference) for row in rows], float).T
     try:
         start, rate, error, misfit = permeability.decay_rate(time, difference)
     except InputError as refusal:
         raise InputError(f"The pulse at {pressure:g} MPa: {refusal}") from None
-    if misfit > _MAX_MISFIT:
-        notes.append(
-            f"The pulse at {pressure:g} MPa is no exponential: a leak or the pores' own "
-            "storage may show."
-        )
-    return PressureStep(
+    step = PressureStep(
         pressure=pressure,
         permeability=rate * settings.factor,
         error=error * settings.factor,
@@ -99,24 +94,24 @@ def _pulse(settings: PulseSettings, rows: Sequence[Pulse], notes: list[str]) -> 
         time=(time - time.min()).tolist(),
         share=(difference / start).tolist(),
     )
+    findings += cores.pulse_findings(step, misfit)
+    return step
 
 
 def _compute(settings: PulseSettings, _: Sequence[Any], progress: Progress) -> PulseDecayResult:
-    notes: list[str] = []
+    findings: list[Finding] = []
     steps = [
         PressureStep(pressure=pressure, permeability=given, error=None)
         if given
-        else _pulse(settings, list(rows), notes)
+        else _pulse(settings, list(rows), findings)
         for (pressure, given), rows in groupby(
             settings.readings, lambda row: (row.pressure, row.permeability)
         )
     ]
     pressures, values = np.array([(step.pressure, step.permeability) for step in steps]).T
     fit = None
-    if len(np.unique(pressures)) < 3:
-        notes.append("A fit against pressure needs three pressures.")
-    elif np.polyfit(pressures, np.log(values), 1)[0] >= 0:
-        notes.append("The permeability does not fall with pressure, so it is not fitted.")
+    if len(np.unique(pressures)) < 3 or np.polyfit(pressures, np.log(values), 1)[0] >= 0:
+        findings.append(cores.without_law(pressures.tolist()))
     else:
         found, relative_errors = permeability.pressure_fit(pressures, values)
         (k0, p0), (k0_error, p0_error) = found.tolist(), (found * relative_errors).tolist()
@@ -124,7 +119,9 @@ def _compute(settings: PulseSettings, _: Sequence[Any], progress: Progress) -> P
         if settings.in_situ is not None:
             in_situ = float(permeability.at_pressure(settings.in_situ, *found))
         fit = PressureFit(k0=k0, p0=p0, k0_error=k0_error, p0_error=p0_error, in_situ=in_situ)
-    return PulseDecayResult(steps=steps, fit=fit, notes=notes)
+        findings += cores.closure_findings(pressures, values, fit, settings.in_situ)
+    notes = [finding.message for finding in findings]
+    return PulseDecayResult(steps=steps, fit=fit, notes=notes, **verdict(findings))
 
 
 PULSE_DECAY = Kind(

@@ -23,6 +23,7 @@ from compute.lab.relaxations import (
     Band,
     best_relaxations,
     information_criterion,
+    linearised_covariance,
     relaxation,
 )
 
@@ -113,16 +114,10 @@ class Fit:
     @property
     def inflation(self) -> float:
         """By how much the errors must be larger than stated, to account for the misfit."""
-        freedom = max(len(self.state.residual) - len(self.state.parameters), 1)
-        return max(float(np.sqrt(self.state.residual @ self.state.residual / freedom)), 1.0)
+        return self.model.band.inflation(self.state.residual, len(self.state.parameters))
 
     def covariance(self) -> Floats:
-        """Return the linearised covariance, with the limits as a vague prior."""
-        lower, upper = self.model.limits()
-        jacobian = self.state.jacobian / self.inflation
-        rows = np.vstack([jacobian, np.diag(np.sqrt(12) / (upper - lower))])
-        root = np.linalg.pinv(rows, 0.0)  # Normal equations would be singular with tiny errors.
-        return (root @ root.T).astype(float)
+        return linearised_covariance(self.state.jacobian / self.inflation, *self.model.limits())
 
 
 def fit_each(band: Band, max_terms: int, coupling: bool) -> list[Fit]:

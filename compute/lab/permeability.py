@@ -4,8 +4,9 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.ndimage import median_filter
 
-from compute.constants import Floats
+from compute.constants import Flags, Floats
 from compute.errors import InputError
 from compute.inversion.engine.gauss_newton import minimise
 from compute.inversion.engine.linear_solvers import dense
@@ -13,6 +14,7 @@ from compute.inversion.engine.problem import Problem, State
 from compute.inversion.engine.regularisation import NO_REGULARISATION
 
 _MAX_LOG_DISTANCE = 8.0  # Of P0 from the highest pressure. Data cannot place it further off.
+_WILD, _LEAST_NOISE = 8.0, 0.005  # Robust standard deviations, and one as a share of the pulse.
 
 
 def decay_rate(time: Floats, difference: Floats) -> tuple[float, float, float, float]:
@@ -52,6 +54,35 @@ def evaluate_decay(time: Floats, observed: Floats, parameters: Floats) -> State:
     decay = np.exp(parameters[0] - parameters[1] * time)
     residual = observed - decay
     return State(parameters, residual, np.column_stack([decay, -time * decay]), residual)
+
+
+def change_with_offset(time: Floats, share: Floats) -> float:
+    """Return the relative change of a pulse's rate if it may decay to any level, or 0 within noise.
+
+    `time` counts from the first reading in s, and `share` is what is left of the pulse then.
+    """
+    rate = decay_rate(time, share)[1]
+    unbounded = np.full(3, np.inf)
+    problem = Problem(partial(evaluate_offset_decay, rate * time, share), -unbounded, unbounded)
+    (_, ratio, offset), errors, _ = _fit(problem, [0.0, 1.0, 0.0])
+    return float(ratio - 1) if abs(offset) > 3 * errors[2] else 0.0
+
+
+def evaluate_offset_decay(time: Floats, observed: Floats, parameters: Floats) -> State:
+    """As `evaluate_decay`, with a constant as the third parameter."""
+    plain = evaluate_decay(time, observed - parameters[2], parameters[:2])
+    jacobian = np.column_stack([plain.jacobian, np.ones(len(time))])
+    return State(parameters, plain.residual, jacobian, plain.residual)
+
+
+def wild_readings(time: Floats, share: Floats) -> Flags:
+    """Flag the readings of a pulse that stand out from their neighbours, once it is detrended."""
+    start, rate, *_ = decay_rate(time, share)
+    order = np.argsort(time)
+    residual = (share - start * np.exp(-rate * time))[order]
+    noise = max(np.median(abs(np.diff(residual))), _LEAST_NOISE)
+    apart = residual - median_filter(residual, 3, mode="nearest")
+    return (abs(apart) > _WILD * noise)[np.argsort(order)]
 
 
 def at_pressure(pressure: Floats | float, unloaded: float, closing: float) -> Floats:

@@ -7,10 +7,14 @@ import numpy as np
 from compute.constants import Complexes, Floats
 from compute.data.spectra import Spectrum
 from compute.errors import InputError
+from compute.lab.residuals import widening
 
 EXPONENT_RANGE = (0.05, 1.0)
 _BEYOND_BAND = np.log(1e3)  # How far a relaxation time may lie outside the measured band.
 _TRIAL_EXPONENTS = (0.25, 0.5, 0.85)
+# The accuracy of a good measurement. A tenth of a kelvin changes a resistivity by 0.2 %.
+MAGNITUDE_ACCURACY, PHASE_ACCURACY, PHASE_SHARE = 2e-3, 1e-4, 0.01
+_FINEST_MAGNITUDE = 1e-3  # No instrument is specified more closely.
 
 
 @dataclass(frozen=True)
@@ -18,13 +22,16 @@ class Band:
     """The points of a spectrum that are fitted, as ln|ρ| and phase in rad.
 
     `error` has a row for each. Where the file states none, `estimated` is set and the row
-    starts as a guess, for `with_noise_from` to replace.
+    starts as a guess, for `with_noise_from` to replace, up to `ceiling`. `index` has each point's
+    place in its spectrum.
     """
 
     frequency: Floats
     values: Complexes
     error: Floats
     estimated: np.ndarray
+    index: np.ndarray
+    ceiling: Floats | float = np.inf
 
     @classmethod
     def of(
@@ -55,7 +62,40 @@ class Band:
         estimated = np.isnan(error).all(axis=1) & (floor is None)
         usual = np.nan_to_num(np.fmax.reduce(error, axis=1), nan=floor or 1e-3)
         error = np.fmax(np.where(np.isnan(error), usual[:, None], error), floor or 0.0)
-        return cls(frequency[used], spectrum.values[used], np.clip(error, 1e-8, 1e3), estimated)
+        error = np.clip(error, 1e-8, 1e3)
+        return cls(frequency[used], spectrum.values[used], error, estimated, np.flatnonzero(used))
+
+    def without(self, points: list[int]) -> "Band":
+        """Return the band less the points at these places in it."""
+        return replace(
+            self,
+            frequency=np.delete(self.frequency, points),
+            values=np.delete(self.values, points),
+            error=np.delete(self.error, points, axis=1),
+            index=np.delete(self.index, points),
+        )
+
+    @property
+    def accuracy(self) -> Floats:
+        """The least errors that can be believed, in the shape of `error`."""
+        phase = PHASE_ACCURACY + PHASE_SHARE * abs(np.angle(self.values))
+        return np.array([np.full(len(phase), MAGNITUDE_ACCURACY), phase])
+
+    @property
+    def states_repeatability(self) -> bool:
+        """Whether a quarter of the stated errors are finer than any instrument is accurate."""
+        fine = np.quantile(self.error, 0.25, axis=1) / [_FINEST_MAGNITUDE, PHASE_ACCURACY] < 0.99
+        return bool((fine & ~self.estimated).any())
+
+    def at_least(self, floor: Floats) -> "Band":
+        """Return the band with no error below a floor, and with that in place of a guess."""
+        return replace(self, error=np.maximum(self.error * ~self.estimated[:, None], floor))
+
+    def inflation(self, residual: Floats, parameters: int) -> float:
+        """Return by how much the errors must grow, for residuals that are large or systematic."""
+        freedom = max(len(residual) - parameters, 1)
+        in_order = residual.reshape(2, -1)[:, np.argsort(self.frequency)]
+        return max(float(np.sqrt(residual @ residual / freedom)) * widening(in_order), 1.0)
 
     @property
     def log_angular(self) -> Floats:
@@ -85,8 +125,15 @@ class Band:
         """Return the band with its guessed errors scaled to what a fit leaves."""
         freedom = max(len(self.frequency) - parameters / 2, 1)
         scale = np.sqrt((residual.reshape(2, -1) ** 2).sum(axis=1) / freedom)
-        scaled = np.maximum(self.error * scale[:, None], 1e-6)
+        scaled = np.clip(self.error * scale[:, None], 1e-6, self.ceiling)
         return replace(self, error=np.where(self.estimated[:, None], scaled, self.error))
+
+
+def linearised_covariance(jacobian: Floats, lower: Floats, upper: Floats) -> Floats:
+    """Return the covariance from a weighted Jacobian, with the limits as a vague prior."""
+    rows = np.vstack([jacobian, np.diag(np.sqrt(12) / (upper - lower))])
+    root = np.linalg.pinv(rows, 0.0)  # Normal equations would be singular with tiny errors.
+    return (root @ root.T).astype(float)
 
 
 def relaxation(log_angular: Floats, log_time: Floats, exponent: Floats) -> Complexes:

@@ -13,6 +13,7 @@ from compute.results.base import (
     about,
     optional,
 )
+from compute.results.trust import Judged
 
 SampleName = Annotated[str, about("Its name when the run was started.")]
 
@@ -37,14 +38,17 @@ class SpectrumResiduals(Result):
     phase: Annotated[Numbers, about("Over its error.", "1")]
 
 
-class SpectrumFit(Result):
+class SpectrumFit(Judged):
     """What all fits of a spectrum have."""
 
     sample: SampleName
     dataset: DatasetId
     unit: Annotated[str, about("Ωm, or Ω without a geometric factor.")]
-    rms: Annotated[float, about("The misfit. Near 1 by design if `errors_estimated`.", "1")]
-    errors_estimated: Annotated[bool, about("Whether the errors came from the fit.")]
+    rms: Annotated[float, about("The misfit, over the errors that the fit used.", "1")]
+    stated_rms: Annotated[
+        float | None, optional("Over the stated errors, if they were only repeatability.", "1")
+    ] = None
+    errors_estimated: Annotated[bool, about("Whether the errors came from the data's scatter.")]
     magnitude_misfit: Annotated[float, about("The RMS of the relative differences.", "1")]
     phase_misfit: Annotated[float, about("The RMS of the differences.", "mrad")]
     curve: Annotated[ModelSpectrum, about("The model, finely sampled.")]
@@ -61,7 +65,7 @@ class ColeColeTerm(Result):
 class ColeColeParameter(Result):
     name: Annotated[str, about("`rho0`, `m1`, `tau1`, `c1` and so on, or `coupling`.")]
     value: Annotated[float, about("In the unit of that parameter.")]
-    interval: Annotated[Numbers, about("The ends of its 95 % interval.")]
+    interval: Annotated[Numbers, about("The ends of its 95 % interval, which holds `value`.")]
     resolved: Annotated[bool, about("False if that is wide, or the peak lies outside the band.")]
 
     @property
@@ -127,7 +131,7 @@ class SeriesResult(RunResult):
     failed: FailedSamples
 
 
-class ArchieResult(RunResult):
+class ArchieResult(Judged, RunResult):
     porosity: Annotated[float, about("As a fraction.", "1")]
     water_resistivity: Annotated[float, about("At its temperature.", "Ωm")]
     formation_factor: Annotated[float, about("The saturated rock's resistivity over that.", "1")]
@@ -167,7 +171,7 @@ class PressureFit(Result):
     in_situ: Annotated[float | None, optional("The permeability in place.", "m²")] = None
 
 
-class PulseDecayResult(RunResult):
+class PulseDecayResult(Judged, RunResult):
     steps: Annotated[list[PressureStep], about("In the order of the readings.")]
     fit: Annotated[PressureFit | None, about("Of k0/(1 + P/p0)³. `notes` say why if it is null.")]
     notes: Notes

@@ -24,9 +24,6 @@ from interpretation.surveys import places
 
 FIT_KINDS = {FIT_COLE_COLE.name: "Cole-Cole", FIT_DEBYE.name: "Debye", FIT_SERIES.name: "Series"}
 USUAL_FIT = FIT_COLE_COLE.name
-# Our own grades of a fit. The shares are of the magnitude, or radians of phase.
-_GOOD_RMS = 1.5
-_GOOD_SHARE, _FAIR_SHARE = 0.003, 0.02
 
 
 @dataclass(frozen=True)
@@ -48,19 +45,6 @@ class Fit:
         model = KINDS[self.kind].part_result
         assert model and issubclass(model, SpectrumFit)
         return model.load(self.values)
-
-    @property
-    def grade(self) -> str:
-        """Return good, fair or poor.
-
-        Stated errors are often a thousandth of any model's shortcomings, so a fit with a high RMS
-        is graded by the size of its misfit.
-        """
-        result = self.result
-        if result.rms <= _GOOD_RMS and not result.errors_estimated:
-            return "good"
-        worst = max(result.magnitude_misfit, result.phase_misfit / 1e3)
-        return "good" if worst <= _GOOD_SHARE else "fair" if worst <= _FAIR_SHARE else "poor"
 
 
 @transaction.atomic

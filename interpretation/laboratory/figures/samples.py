@@ -11,8 +11,10 @@ from compute.constants import Document
 from compute.data.spectra import Spectrum
 from compute.lab.measures import FrequencyEffect, frequency_effect
 from compute.results.laboratory import ColeColeSample, ColeColeTerm
+from compute.results.trust import Trust
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
+from interpretation.common.trust import NO_VERDICT, TRUST_SYMBOLS
 from interpretation.common.wording import rounded
 from interpretation.laboratory.samples import Fit
 from interpretation.models import Sample, Unit
@@ -36,9 +38,16 @@ class SampleRow:
         result = self.fit.result if self.fit else None
         return result if isinstance(result, ColeColeSample) else None
 
+    @property
+    def trust(self) -> Trust | None:
+        return self.fit.result.trust if self.fit else None
+
     @cached_property
     def term(self) -> ColeColeTerm | None:
-        """The strongest term that peaks inside the band, or else the strongest of all."""
+        """The strongest term that peaks inside the band, or else the strongest of all.
+
+        One that stands for coupling does not count.
+        """
         if not self.cole_cole:
             return None
         band = self.cole_cole.residual.frequency
@@ -46,7 +55,12 @@ class SampleRow:
         def rank(term: ColeColeTerm) -> tuple[bool, float]:
             return min(band) <= 1 / (2 * np.pi * term.tau) <= max(band), term.m
 
-        return max(self.cole_cole.terms, key=rank)
+        terms = self.cole_cole.terms
+        coupled = any(
+            finding.code == "coupling" and finding.trust == "good"
+            for finding in self.cole_cole.findings
+        )
+        return max(terms[:-1] if coupled else terms, key=rank)
 
     @cached_property
     def unresolved(self) -> list[str]:
@@ -71,6 +85,7 @@ class SampleRow:
             "m": term.m if term else None,
             "tau": term.tau if term else None,
             "c": term.c if term else None,
+            "phase_misfit": fit.phase_misfit if fit else None,
             "magnitude": float(np.mean(np.abs(used))) if len(used) and in_ohm_metres else None,
             "phase": float(-1e3 * np.mean(np.angle(used))) if len(used) else None,
             "effect": float(effect.effect.mean()) if effect else None,
@@ -108,6 +123,8 @@ def cross_plots(rows: Sequence[SampleRow]) -> Iterator[Figure]:
         ]
         if not shown:
             continue
+        # Measured values need no verdict.
+        verdicts: list[Trust | None] = ["good" if x == "magnitude" else row.trust for row in shown]
         trace: Document = {
             "type": "scatter",
             "mode": "markers",
@@ -115,6 +132,7 @@ def cross_plots(rows: Sequence[SampleRow]) -> Iterator[Figure]:
             "y": [row.values[y] for row in shown],
             "marker": {
                 "size": 11,
+                "symbol": [TRUST_SYMBOLS[trust] for trust in verdicts],
                 "color": [row.unit.colour if row.unit else "#b4bec4" for row in shown],
                 "line": {"color": base.INK, "width": 0.8},
             },
@@ -134,10 +152,11 @@ def cross_plots(rows: Sequence[SampleRow]) -> Iterator[Figure]:
 
 def sample_table(rows: Sequence[SampleRow]) -> Iterator[Sequence[Any]]:
     """Yield the headings, and then a row for each sample."""
-    yield ["Sample", "Unit", *_TITLES.values()]
+    yield ["Sample", "Unit", *_TITLES.values(), "Verdict"]
     for row in rows:
         yield [
             row.sample.name,
             row.unit.name if row.unit else "",
             *(row.values[key] for key in _TITLES),
+            (row.trust or NO_VERDICT) if row.fit else "",
         ]

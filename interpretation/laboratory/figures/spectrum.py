@@ -12,6 +12,7 @@ from compute.lab.measures import FrequencyEffect
 from compute.results import DebyeSample, SpectrumFit
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
+from interpretation.common.trust import TRUST_COLOURS
 from interpretation.common.wording import rounded, with_prefix
 
 _SMALL = {"margin": {"l": 60, "r": 16, "t": 10, "b": 46}}
@@ -114,6 +115,7 @@ def spectrum_figure(spectrum: Spectrum, fit: SpectrumFit | None, dummy: Spectrum
         layout["annotations"] = [
             base.label("● magnitude  □ phase", 1, 0.16, xanchor="right", yanchor="top")
         ]
+        traces += _finding_traces(spectrum, fit)
     return Figure(
         "spectrum",
         "Spectrum and fit" if fit else "Spectrum",
@@ -144,6 +146,32 @@ def _fit_traces(fit: SpectrumFit) -> Iterator[Document]:
             marker={"size": 5, "color": base.SERIES[0], "symbol": symbol},
             hovertemplate=f"{name}: %{{y:.2f}} σ<extra></extra>",
         )
+
+
+def _finding_traces(spectrum: Spectrum, fit: SpectrumFit) -> Iterator[Document]:
+    """Ring the points of each finding, and cross out those that the fit left out."""
+    for finding in fit.findings:
+        index = [place for points in finding.points for place in points.index]
+        if not index:
+            continue
+        marker = {
+            "size": 13,
+            "symbol": "x-thin-open" if finding.action == "masked" else "circle-open",
+            "color": TRUST_COLOURS[None if finding.trust == "good" else finding.trust],
+        }
+        if finding.action == "masked":
+            marker |= {"color": base.INK, "line": {"width": 1.5}}
+        for axis, values in (("y", abs(spectrum.values)), ("y2", -spectrum.columns["phase"])):
+            yield _dots(
+                spectrum.frequency[index],
+                values[index].astype(float),
+                yaxis=axis,
+                name=finding.code.replace("_", " ").capitalize(),
+                showlegend=axis == "y",
+                legendgroup=finding.code,
+                marker=marker,
+                hoverinfo="skip",
+            )
 
 
 def _table(spectrum: Spectrum, errors: Sequence[Floats]) -> Iterator[Sequence[Any]]:

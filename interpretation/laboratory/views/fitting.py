@@ -6,6 +6,7 @@ from django.urls import reverse
 from compute.kinds import KINDS
 from compute.results import SpectrumFit
 from interpretation.common.access import fetch
+from interpretation.common.trust import by_code, tally
 from interpretation.common.views import Request
 from interpretation.laboratory import samples
 from interpretation.models import (
@@ -43,8 +44,10 @@ def fit(request: Request, pk: int, model: type[Survey | Sample]) -> HttpResponse
 def fit_contents(request: Request, run: Run) -> Contents:
     """List the samples of a fit. The figures are on each sample's own page."""
     parts = run.parts.filter(sample__isnull=False).select_related("sample")
-    fitted = [
-        (part, SpectrumFit.load(part.result) if part.result else None)
-        for part in parts.defer("outline")
-    ]
-    return Contents(context={"fitted": fitted})
+    fitted, verdicts = [], []
+    for part in parts.defer("outline"):
+        result = SpectrumFit.load(part.result) if part.result else None
+        troubles = by_code(result.findings if result else ())
+        fitted.append((part, result, [found.name for found in troubles if found.trust != "good"]))
+        verdicts += [result.trust] if result else []
+    return Contents(context={"fitted": fitted, "tally": tally(verdicts)})

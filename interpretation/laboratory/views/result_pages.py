@@ -6,9 +6,9 @@ from compute.kinds.fit_debye import FIT_DEBYE
 from compute.kinds.fit_series import FIT_SERIES
 from compute.kinds.pulse_decay import PULSE_DECAY
 from compute.kinds.rocks import GEOCHEMISTRY, K_AR_AGE
-from interpretation.laboratory.figures.permeability import pulse_decay_figures, pulse_decay_verdict
+from interpretation.laboratory.views import calculations
 from interpretation.laboratory.views.fitting import fit_contents
-from interpretation.runs.views.registry import Menu, ResultPage, calculation, when_done
+from interpretation.runs.views.registry import Menu, ResultPage, calculation
 
 LABORATORY_PAGES = (
     *(
@@ -17,10 +17,13 @@ LABORATORY_PAGES = (
     ),
     calculation(
         PULSE_DECAY,
-        when_done(pulse_decay_figures, pulse_decay_verdict),
+        calculations.pulse_decay_contents,
         Menu.TIPPERS_AND_CORES,
+        template="laboratory/pulse_decay.html",
         prefilled=("sample",),
     ),
     # The laboratory's own pages work these out at once, without a run.
-    *(ResultPage(kind) for kind in (ARCHIE, GEOCHEMISTRY, K_AR_AGE)),
+    ResultPage(ARCHIE, calculations.archie_contents, "laboratory/archie_run.html"),
+    ResultPage(GEOCHEMISTRY, calculations.geochemistry_contents, "laboratory/rock_run.html"),
+    ResultPage(K_AR_AGE, calculations.age_contents, "laboratory/rock_run.html"),
 )

@@ -35,7 +35,9 @@ def test_a_rock_with_coupling_stays_physical():
     assert len(fit(rock())["terms"]) == 2
 
 
-@pytest.mark.parametrize("name", ["one term", "three terms and coupling", "saturated", "series"])
+@pytest.mark.parametrize(
+    "name", ["one term", "three terms and coupling", "saturated", "series", "series by errors"]
+)
 def test_jacobians_match_finite_differences(name):
     band = Band.of(from_document(spectrum(pelton(100, TWO_TERMS)), "test"), None, None, None)
     evaluate, point = {
@@ -49,6 +51,10 @@ def test_jacobians_match_finite_differences(name):
             [4.5, 0.7, 1, 0.5, 0.2, -5, 0.8],
         ),
         "series": (lambda at: series.evaluate(band, at), [3, 0, 0.6, 4, -9, 0.8]),
+        "series by errors": (
+            lambda at: series.evaluate_by_errors(band, at),
+            [3, 0, 0.6, 4, -9, 0.8],
+        ),
     }[name]
     jacobian = evaluate(np.array(point, float)).jacobian
     check_jacobian(lambda at: -evaluate(at).residual, jacobian, point, tolerance=1e-6)

@@ -19,14 +19,15 @@ def test_debye_decomposition_recovers_a_cole_cole_term():
     assert [result["mean_tau"], result["median_tau"]] == pytest.approx([0.02] * 2, rel=0.15)
 
 
+@pytest.mark.parametrize("weights", ["errors", "values"])
 @pytest.mark.parametrize("count", [1, 2, 3])
-def test_the_series_model_is_that_of_its_paper(count):
+def test_the_series_model_is_that_of_its_paper(count, weights):
     elements = [(400, 0.8, 0.7), (1500, 8e-3, 0.8), (900, 1e-4, 0.95)][:count]
     angular = 2 * np.pi * FREQUENCY
     values = sum(
         rho / (1 + tau * angular**n * (1 / np.tan(n * np.pi / 2) + 1j)) for rho, tau, n in elements
     )
-    result = fit(spectrum(values, noise=0.2), "fit-series")
+    result = fit(spectrum(values, noise=0.2), "fit-series", weights=weights)
     found = [(element["rho"], element["tau"], element["n"]) for element in result["elements"]]
     np.testing.assert_allclose(found, elements, rtol=0.05)
 

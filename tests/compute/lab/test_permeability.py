@@ -14,7 +14,11 @@ TIGHT = {"xtol": 1e-14, "ftol": 1e-14}
 
 @pytest.mark.parametrize(
     ("evaluate", "point"),
-    [(permeability.evaluate_decay, [0.3, 0.01]), (permeability.evaluate_closure, [0.3, 4.0])],
+    [
+        (permeability.evaluate_decay, [0.3, 0.01]),
+        (permeability.evaluate_offset_decay, [0.3, 0.01, 0.1]),
+        (permeability.evaluate_closure, [0.3, 4.0]),
+    ],
 )
 def test_jacobians_match_finite_differences(evaluate, point):
     evaluate = partial(evaluate, AXIS, np.ones(12))

@@ -85,3 +85,20 @@ def test_archies_law_on_its_page_and_as_a_run(editor, api, survey):
     work()
     assert Run.objects.get().result["porosity"] == pytest.approx(0.2)
     assert editor.get(Run.objects.get().get_absolute_url()).status_code == 200
+
+
+def test_pages_show_the_stored_verdict_or_that_there_is_none(editor, api, survey, sample):
+    start = {"kind": "fit-cole-cole", "datasets": [sample.datasets.get().pk]}
+    api.post(f"/api/v1/surveys/{survey.pk}/runs/", start | {"settings": {"terms": 3}})
+    work()
+    run, page = Run.objects.get(), sample.get_absolute_url()
+    addresses = (page, run.get_absolute_url(), f"/surveys/{survey.pk}/samples/")
+    assert fits_of(api, sample)["fit-cole-cole"]["trust"] == "caution"
+    assert all("badge trust caution" in editor.get(address).text for address in addresses)
+    assert "Fit 1 term" in editor.get(page).text
+
+    part = run.parts.get()
+    del part.result["trust"], part.result["findings"]
+    part.save()
+    assert all(">no verdict<" in editor.get(address).text for address in addresses)
+    assert "The model fits" not in editor.get(page).text
