@@ -2,15 +2,16 @@
 
 from typing import Annotated
 
-from compute.results.base import Numbers, Result, Rows, RunResult, about
+from compute.results.base import Numbers, Result, Rows, RunResult, about, optional
 from compute.results.earths import EarthLayers
 
 
 class TrialInversion(Result):
     value: Annotated[float, about("Of the sweep.")]
     truth: Annotated[EarthLayers, about("The earth at that value.")]
-    model: Annotated[EarthLayers | None, about("Smooth, from noisy data. Null if all is noise.")]
+    model: Annotated[EarthLayers | None, about("Smooth, from noisy data. Null with a `reason`.")]
     rms: Annotated[float | None, about("Of that model.", "1")]
+    reason: Annotated[str | None, optional("Why there is no model.")] = None
 
 
 class StudiedLayout(Result):
@@ -25,6 +26,7 @@ class StudiedLayout(Result):
     ]
     detected: Annotated[Rows, about("The [from, to] stretches of the sweep where it is 1 or more.")]
     inversions: Annotated[list[TrialInversion], about("At seven of the values.")]
+    notes: Annotated[list[str], about("Where it gives no anomaly or no model, and why.")] = []
 
 
 class FeasibilityResult(RunResult):

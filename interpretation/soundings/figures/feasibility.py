@@ -22,8 +22,8 @@ _VARIED = {
 }
 
 
-def detections(result: FeasibilityResult, varied: str) -> list[tuple[str, str]]:
-    """Return each layout's label, and a sentence on where it detects the target.
+def detections(result: FeasibilityResult, varied: str) -> list[tuple[str, str, list[str]]]:
+    """Return each layout's label, a sentence on where it detects the target, and its notes.
 
     `varied` is the setting `vary`: what the sweep changes.
     """
@@ -41,7 +41,7 @@ def detections(result: FeasibilityResult, varied: str) -> list[tuple[str, str]]:
             return f"detects the target {'all through' if ranges else 'nowhere in'} the sweep."
         return f"detects the target for a {varied} {where}."
 
-    return [(layout.label, sentence(layout.detected)) for layout in result.layouts]
+    return [(layout.label, sentence(layout.detected), layout.notes) for layout in result.layouts]
 
 
 def study_figures(result: FeasibilityResult, varied: str) -> list[Figure]:
@@ -121,12 +121,21 @@ def _recovered(result: FeasibilityResult, heading: str) -> Figure:
             "ticktext": [rounded(step.value, 2) for step in steps],
         }
         layout[f"xaxis{suffix}"] = base.axis(
-            "", domain=(left, left + 0.95 / len(panels)), showgrid=False, **ticks
+            "",
+            domain=(left, left + 0.95 / len(panels)),
+            range=[-0.5, len(steps) - 0.5],
+            showgrid=False,
+            **ticks,
         )
         text = label.replace(", ", ",<br>", 1) if len(panels) > 4 else label
         layout["annotations"].append(
             base.label(text, left, 1, xanchor="left", yanchor="bottom", align="left")
         )
+        layout["annotations"] += [
+            base.label("No model", column, 0.5, xref=f"x{suffix}", textangle=-90)
+            for column, model in enumerate(models)
+            if model is None
+        ]
         values = {
             "y": np.log10(depth).tolist(),
             "z": list(zip(*map(levels, models), strict=True)),
