@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from compute.constants import Complexes, Floats
+from compute.constants import Complexes, Document, Floats
 from compute.data.bodies import VolumeEarth
 from compute.data.earth import RESISTIVITY_RANGE
 from compute.data.soundings import Sounding
+from compute.diagnostics import line_fit, section_model
 from compute.errors import InputError
 from compute.forward.finite_element import tem_responses
 from compute.forward.finite_volume.responses import Responses
@@ -26,11 +27,12 @@ from compute.kinds.section_test import usable_data
 from compute.parts import Progress
 from compute.results.base import dumping
 from compute.results.sections import FittedResistivity, SectionFitResult
+from compute.results.trust import Finding
 from compute.schema import setting
 from compute.workflows import comparison
 from compute.workflows.section_data import COMPARED_METHODS, SectionComparisonSettings, WaveData
 
-_MAX_PARAMETERS = 60
+_MAX_PARAMETERS, _MAX_ITERATIONS = 60, 30
 _MIN_GAIN = 0.01  # The least share of the misfit that a further step must gain.
 
 
@@ -43,7 +45,7 @@ class SectionFitSettings(SectionComparisonSettings):
         le=100,
         prominent=True,
     )
-    iterations: int = setting(8, "Iterations", "At most.", ge=1, le=30)
+    iterations: int = setting(8, "Iterations", "At most.", ge=1, le=_MAX_ITERATIONS)
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,8 @@ class _State:
     residual: Floats
     transposed: Floats
     curves: list[comparison.Curve]
+    shifts: list[Document]
+    mesh_error: float
 
 
 class _DrawnSection:
@@ -80,6 +84,9 @@ class _DrawnSection:
             )
             self.errors.append(error)
 
+    def findings(self) -> list[Finding]:
+        return self._waves.findings() if self._waves else []
+
     def residual(self, model: Floats) -> Floats:
         return self.state(model).residual
 
@@ -94,15 +101,18 @@ class _DrawnSection:
         found = sorted(self._transients(model), key=lambda transient: transient[0])
         curves = list(comparison.of_loops(self._loops, [transient[1] for transient in found]))
         pieces = [self._loops.compare(*transient) for transient in found]
+        shifts, mesh_error = [], max(self.errors)
         if self._waves:
             predicted, solved = self._waves.predict(
                 self.scalable.scaled(model), self._fineness, self._heartbeat
             )
             curves += self._waves.curves(predicted)
             pieces.append(self._impedances(self._waves, model, predicted, solved))
+            shifts, mesh_error = self._waves.shifts(solved), max(mesh_error, solved.error.max())
         residual, jacobian = map(np.concatenate, zip(*pieces, strict=True))
-        self._last = [*self._last[-4:], _State(model.tobytes(), residual, jacobian.T, curves)]
-        return self._last[-1]
+        state = _State(model.tobytes(), residual, jacobian.T, curves, shifts, float(mesh_error))
+        self._last = [*self._last[-4:], state]
+        return state
 
     def _transients(self, model: Floats) -> Iterator[tuple[int, Floats, Floats]]:
         for group, posed, contributions in self._windows:
@@ -143,7 +153,8 @@ class _DrawnSection:
 def _screen(settings: SectionFitSettings, soundings: Sequence[Sounding]) -> None:
     if sum(ScalableEarth(settings.model.section).sizes) > _MAX_PARAMETERS:
         raise InputError(f"A fit takes up to {_MAX_PARAMETERS} bodies and layers.")
-    usable_data(settings, settings.model.section, soundings)
+    screened = settings.screened(soundings, examine=False)
+    usable_data(settings, settings.model.section, screened.soundings)
 
 
 def _compute(
@@ -151,7 +162,9 @@ def _compute(
 ) -> SectionFitResult:
     _screen(settings, soundings)
     history: list[float] = []
-    fit = _DrawnSection(settings, soundings, lambda _: progress(1 - 0.75 ** len(history)))
+    screened = settings.screened(soundings, examine=True)
+    fit = _DrawnSection(settings, screened.soundings, lambda _: progress(1 - 0.75 ** len(history)))
+    findings = screened.findings + fit.findings()
     count, prior = sum(fit.scalable.sizes), np.log(settings.leeway) ** -2
     smallness = BandedRegularisation(
         sparse.eye_array(count, format="csr"), np.zeros(count), np.ones(count, bool)
@@ -166,6 +179,9 @@ def _compute(
         history.append(rms(best.residual))
         if 1 - history[-1] / history[-2] < _MIN_GAIN:
             break
+    else:
+        more = min(max(2 * settings.iterations, 8), _MAX_ITERATIONS)
+        findings += section_model.early_stop(history[-1], settings.iterations, more)
 
     state = fit.state(best.parameters)
     weighted = state.transposed / max(history[-1], 1)
@@ -178,12 +194,12 @@ def _compute(
             _drawn(settings), best.parameters, spread, strict=True
         )
     ]
-    compared = comparison.compare(comparison.places_of(soundings), state.curves)
+    places = sorted(comparison.places_of(soundings), key=lambda place: place["distance"])
+    compared = comparison.compare(places + state.shifts, state.curves)
+    findings += section_model.fitted_findings(fitted, settings.leeway)
     return SectionFitResult(
-        rms=compared.rms,
-        misfits=compared.misfits,
-        stations=sorted(compared.stations, key=lambda station: station.distance),
-        mesh_error=max(fit.errors) or None,
+        **dict(compared) | line_fit.judge(compared, findings, state.mesh_error),
+        mesh_error=state.mesh_error or None,
         notes=[],
         meshes=[],
         resistivities=fitted,

@@ -11,6 +11,7 @@ from compute.data.documents import rounded
 from compute.data.earth import RESISTIVITY_RANGE, LayeredEarth, between
 from compute.data.positions import Position
 from compute.data.soundings import Sounding
+from compute.diagnostics import line_fit, line_layout, section_model
 from compute.errors import InputError
 from compute.forward.finite_element import tem_responses
 from compute.forward.mesh.draped import midpoints
@@ -19,9 +20,10 @@ from compute.inversion.engine.misfit import LeastSquares, Student
 from compute.inversion.engine.problem import LargeProblem, LargeState, StopReason
 from compute.inversion.engine.regularisation import BandedRegularisation
 from compute.inversion.two_d.joint_simulation import JointSimulation
+from compute.inversion.two_d.mesh_error import layered_error
 from compute.inversion.two_d.mt_simulation import MtSimulation
 from compute.inversion.two_d.readings import MODES, solves_static_shift
-from compute.inversion.two_d.resolution import resolution
+from compute.inversion.two_d.residuals import scatter
 from compute.inversion.two_d.smoothing import cell_differences, section_regularisation
 from compute.inversion.two_d.tem_simulation import TemSimulation, envelope
 from compute.kinds.base import Kind, Limits
@@ -39,12 +41,14 @@ from compute.results.sections import (
     SectionInversionResult,
     SectionIteration,
 )
+from compute.results.trust import Finding
 from compute.settings.invert_1d import InversionSettings
 from compute.settings.invert_2d import SectionSettings
 from compute.settings.section_model import GridModel
 from compute.workflows import comparison
 from compute.workflows.invert_along import invert_along
 from compute.workflows.line import MAX_MEGABYTES, MAX_SECONDS, Prepared, prepare
+from compute.workflows.section_appraisal import Appraised, appraise
 
 # The weight of a departure from the reference, beside 1 for a step between cells.
 _SMALLNESS, _PRIOR_SMALLNESS = 1e-4, 0.03
@@ -52,9 +56,11 @@ _SMALLNESS, _PRIOR_SMALLNESS = 1e-4, 0.03
 _L_CURVE_MIDDLE, _L_CURVE_SPREAD = 20.0, 40.0
 # The first trade-off. A start that is already smooth and near the data must not be flattened first.
 _TRADE_OFF_PER_DATUM, _TRADE_OFF_AFTER_START = 0.25, 30.0
+_MAX_ITERATIONS = 100  # That the settings take.
 _ENDINGS = {
     StopReason.STALLED: (
-        "A rougher section would hardly fit better, so the search ended above its target."
+        "A rougher section would hardly fit better, so the search ended above its target, at the "
+        "smoothest that fits about as well."
     ),
     StopReason.MAX_ITERATIONS: (
         "The search used all its iterations. Continue it to see whether it gains more."
@@ -122,7 +128,9 @@ def _lci_section(prepared: Prepared) -> GridModel | None:
         return None
     try:
         outcomes = invert_along(
-            InversionSettings(along="constrained", tie="depth"), groups, ignore_progress
+            InversionSettings(along="constrained", tie="depth", treat_troubles=False),
+            groups,
+            ignore_progress,
         )
     except InputError:
         return None
@@ -156,6 +164,8 @@ def _iterate(
         first_trade_off = settings.start.trade_off or _TRADE_OFF_AFTER_START
     else:
         first_trade_off = _TRADE_OFF_PER_DATUM * prepared.count
+        # Errors that are too small must not make the first sections rough.
+        first_trade_off *= scatter(prepared.problem.readings) ** 2
     # `prepare` has refused NLCG for data that give no gradient.
     problem = LargeProblem[Any](simulation, *np.log(RESISTIVITY_RANGE))
     return cooling.iterate(
@@ -174,7 +184,7 @@ def _iterate(
 def _compute(
     settings: SectionSettings, soundings: Sequence[Sounding], progress: Progress
 ) -> InvertedSection:
-    prepared, share = prepare(settings, soundings), 0.0
+    prepared, share = prepare(settings, soundings, examine=True), 0.0
     waves = replace(prepared.problem, heartbeat=lambda: progress(share))
     if not (settings.start or settings.half_space) and (start := _lci_section(prepared)):
         settings = settings.model_copy(update={"start": start})
@@ -202,16 +212,24 @@ def _compute(
         )
         progress(share, draft.dump())
 
-    blocks = (derivatives for *_, derivatives in problem.blocks(model))
-    sensitivity, depth = resolution(waves.mesh, waves.nodes, blocks)
+    appraised = appraise(prepared, problem, iteration.state, regularisation.free)
     notes = list(prepared.notes)
     if iteration.stop_reason in _ENDINGS:
         notes.append(_ENDINGS[iteration.stop_reason])
     compared = _compared(prepared, problem, model, iteration.state.residual)
-    result = InvertedSection(
+    mesh_error = layered_error(waves, model[: waves.cells].reshape(waves.mesh.shape))
+    if isinstance(problem, JointSimulation):
+        mesh_error = max(mesh_error, problem.tem.error)
+    findings = [
+        *_data_findings(settings, prepared, compared, appraised),
+        *_model_findings(settings, prepared, iteration, len(history) - 1, appraised),
+    ]
+    return InvertedSection(
         **dict(history[-1]),
+        **line_fit.judge(compared, findings, mesh_error, settings.leave_out),
+        relative_misfit=compared.relative_misfit,
         misfits=compared.misfits,
-        stations=compared.stations,
+        mesh_error=mesh_error,
         target_rms=settings.target_rms,
         target_reached=bool(iteration.rms <= settings.target_rms),
         strike=prepared.strike,
@@ -220,13 +238,53 @@ def _compute(
         iterations=history,
         section=ResolvedCells(
             **dict(_section(prepared, model)),
-            sensitivity=rounded(sensitivity, 2),
-            depth_of_investigation=rounded(depth, 3),
+            sensitivity=rounded(appraised.sensitivity, 2),
+            depth_of_investigation=rounded(appraised.depth, 3),
         ),
+        anomalies=appraised.anomalies,
     )
-    if isinstance(problem, JointSimulation):
-        return result.model_copy(update={"mesh_error": problem.tem.error})
-    return result
+
+
+def _data_findings(
+    settings: SectionSettings, prepared: Prepared, compared: DataComparison, appraised: Appraised
+) -> Iterator[Finding]:
+    mesh, nodes = prepared.problem.mesh, prepared.problem.nodes
+    yield from prepared.findings
+    for finding in line_layout.tensor_findings(
+        prepared.transfers, prepared.strike, adjustable=True
+    ):
+        yield _without_idle_remedies(finding, settings)
+    yield from line_layout.short_curves(compared.stations)
+    yield from line_layout.sparse_stations(mesh.distance[nodes], appraised.station_depths)
+
+
+def _without_idle_remedies(finding: Finding, settings: SectionSettings) -> Finding:
+    remedies = [
+        remedy
+        for remedy in finding.remedies
+        if any(getattr(settings, name) != value for name, value in remedy.settings.items())
+    ]
+    return finding.model_copy(update={"remedies": remedies})
+
+
+def _model_findings(
+    settings: SectionSettings,
+    prepared: Prepared,
+    last: cooling.Iteration,
+    iterations: int,
+    appraised: Appraised,
+) -> Iterator[Finding]:
+    if last.stuck:
+        yield from section_model.early_stop(last.rms, iterations, None)
+    elif last.stop_reason is StopReason.MAX_ITERATIONS:
+        more = min(max(2 * iterations, SectionSettings().iterations), _MAX_ITERATIONS)
+        yield from section_model.early_stop(last.rms, iterations, more)
+    mesh = prepared.problem.mesh
+    resistivity = np.exp(last.state.parameters[: prepared.problem.cells]).reshape(mesh.shape)
+    in_sight = mesh.centres[1] < appraised.depth[:, None]
+    yield from section_model.extreme_resistivity(resistivity[in_sight])
+    locked = [region.model_dump() for region in settings.locked]
+    yield from section_model.unneeded_anomalies(appraised.anomalies, locked)
 
 
 def _section(prepared: Prepared, model: Floats) -> SectionCells:

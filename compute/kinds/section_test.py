@@ -31,6 +31,7 @@ from compute.workflows.section_data import (
 )
 
 _BENEATH = np.array([[-1e8, 0], [1e8, 0], [1e8, 1e8], [-1e8, 1e8]])
+_ALIKE = InversionSettings(error_floor=0.03, treat_troubles=False)  # The data are treated already.
 
 
 class SectionTestSettings(SectionComparisonSettings):
@@ -64,8 +65,8 @@ class SectionTestSettings(SectionComparisonSettings):
 def usable_data(
     settings: SectionComparisonSettings, earth: SectionEarth, soundings: Sequence[Sounding]
 ) -> tuple[LoopData, WaveData | None]:
-    """Return the data, or refuse if there are none or their mesh would not fit."""
-    loops, waves = loop_data(settings, soundings), WaveData.of(settings, soundings)
+    """Return the data of screened soundings, or refuse if there are none or no mesh would fit."""
+    loops, waves = loop_data(soundings), WaveData.of(settings, soundings)
     if not (loops.loops or waves):
         raise InputError("There are no unmasked TEM or MT data to compare the model with.")
     tem_responses.check_loops(
@@ -77,7 +78,8 @@ def usable_data(
 def _divide(
     settings: SectionTestSettings, soundings: Sequence[Sounding]
 ) -> tuple[SectionTestSettings, list[Part]]:
-    loops, waves = usable_data(settings, settings.earth, soundings)
+    screened = settings.screened(soundings, examine=False)
+    loops, waves = usable_data(settings, settings.earth, screened.soundings)
     along = sorted(loops.soundings, key=lambda sounding: sounding.position.distance or 0)
     names = list(dict.fromkeys(sounding.station for sounding in along))
 
@@ -100,14 +102,16 @@ def _divide(
 def _compute(
     settings: SectionTestSettings, soundings: Sequence[Sounding], progress: Progress
 ) -> ModelTestResult:
-    places = comparison.places_of(soundings)
-    if waves := WaveData.of(settings, soundings):
+    places, screened = comparison.places_of(soundings), settings.screened(soundings, examine=True)
+    findings = screened.findings
+    if waves := WaveData.of(settings, screened.soundings):
         predicted, solved = waves.predict(settings.earth, settings.fineness, progress)
-        result = comparison.compare(places, waves.curves(predicted))
+        result = comparison.compare(places + waves.shifts(solved), waves.curves(predicted))
+        findings = findings + waves.findings()
         report = mesh_checks.of_waves(solved, waves.distance, np.unique(waves.readings.frequency))
         alike = {station.station: _impedances(station.data) for station in result.stations}
     else:
-        data = loop_data(settings, soundings)
+        data = loop_data(screened.soundings)
         found = tem_responses.simulate_section(
             settings.earth, data.loops, settings.fineness, progress
         )
@@ -119,7 +123,7 @@ def _compute(
         for station in result.stations
     ]
     return ModelTestResult(
-        rms=result.rms, misfits=result.misfits, stations=stations, **dict(report)
+        **dict(result) | {"stations": stations}, **dict(report), findings=findings
     )
 
 
@@ -166,7 +170,7 @@ def _smooth(soundings: Sequence[Sounding]) -> SmoothColumn | None:
     if not soundings:
         return None
     try:
-        result = INVERT_1D.compute(InversionSettings(error_floor=0.03), soundings, ignore_progress)
+        result = INVERT_1D.compute(_ALIKE, soundings, ignore_progress)
     except InputError:  # Too few of its data are left, or none has a 1D meaning.
         return None
     station = InvertedStation.load(result)

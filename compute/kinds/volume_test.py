@@ -62,12 +62,13 @@ def _places(settings: VolumeTestSettings, soundings: Sequence[Sounding]) -> Floa
 
 
 def _readings(
-    settings: VolumeTestSettings, stations: Sequence[Transfer], period: float
+    settings: VolumeTestSettings, soundings: Sequence[Sounding], period: float
 ) -> Readings:
-    """Return the stations' data at a period, with x north, as `MODES` lists them."""
+    """Return the screened MT data at a period, with x north, as `MODES` lists them."""
     parts = []
-    for number, station in enumerate(stations):
-        north = station.turned(0.0, 0.03)
+    for number, group in enumerate(transfer.by_station(IMPEDANCES.among(soundings)).values()):
+        north = Transfer.of(group).turned(0.0, 0.03)
+        nearest = min(group, key=lambda sounding: abs(np.log(sounding.frequency * period)).min())
         impedance = north.impedance[:, [0, 1], [1, 0]] * [1, -1]
         impedance[impedance == 0] = np.nan
         size, phase = abs(impedance), np.angle(impedance)
@@ -80,12 +81,13 @@ def _readings(
             level = np.log(north.period[known] / period)
             if abs(level).min(initial=np.inf) <= _NEAR:
                 own = (np.interp([0], level, row[known]) for row in (value, error * (1 + 1j)))
-                parts.append(
-                    Readings(np.array([number]), np.array([mode]), np.array([1 / period]), *own)
+                reading = Readings(
+                    np.array([number]), np.array([mode]), np.array([1 / period]), *own
                 )
+                parts.append(reading.floored(settings.floors(nearest)))
     if not parts:
         raise InputError(f"No station has unmasked MT data near {period:g} s.")
-    return Readings.joined(parts).floored(settings.floors)
+    return Readings.joined(parts)
 
 
 def _tensors(soundings: Sequence[Sounding]) -> tuple[list[Sounding], list[Transfer]]:
@@ -95,7 +97,7 @@ def _tensors(soundings: Sequence[Sounding]) -> tuple[list[Sounding], list[Transf
 
 def _loops(settings: VolumeTestSettings, soundings: Sequence[Sounding]) -> LoopData:
     own = LOOP_TRANSIENTS.among(soundings)
-    return LoopData(own, _places(settings, own), settings.error_floor)
+    return LoopData(own, _places(settings, own))
 
 
 def _labels(settings: VolumeTestSettings) -> dict[str, Document]:
@@ -110,6 +112,7 @@ def _divide(
         raise InputError(f"A 3D test takes up to {_MAX_STATIONS} stations.")
     if min(settings.periods, default=1) <= 0:
         raise InputError("The periods must be above zero.")
+    soundings = settings.screened(soundings, examine=False).soundings
     for station in by_station([sounding.station for sounding in soundings]):
         own = tuple(
             index for index in station.datasets if LOOP_TRANSIENTS.held_by(soundings[index])
@@ -123,7 +126,7 @@ def _divide(
         update={"periods": sorted({float(f"{period:.4g}") for period in periods})}
     )
     for period in settings.periods:
-        _readings(settings, stations, period)
+        _readings(settings, soundings, period)
         mt_responses.check_memory(earth, _places(settings, first), 1 / period, settings.fineness)
     own = tuple(index for index, sounding in enumerate(soundings) if IMPEDANCES.held_by(sounding))
     parts += [Part(label, own) for label in _labels(settings)]
@@ -152,6 +155,8 @@ def _predicted(settings: VolumeTestSettings, found: Complexes, readings: Reading
 def _compute(
     settings: VolumeTestSettings, soundings: Sequence[Sounding], progress: Progress
 ) -> ModelTestResult:
+    screened = settings.screened(soundings, examine=True)
+    soundings, findings = screened.soundings, screened.findings
     earth, (first, stations) = settings.model.volume, _tensors(soundings)
     xy = dict(
         zip(
@@ -169,9 +174,10 @@ def _compute(
         modelled = tem_responses.simulate_volume(earth, data.loops, settings.fineness, progress)
         curves = comparison.of_loops(data, modelled.voltages)
         report = mesh_checks.of_loops(data.loops, modelled)
-        return ModelTestResult(**dict(comparison.compare(places, curves)), **dict(report))
+        compared = comparison.compare(places, curves)
+        return ModelTestResult(**dict(compared), **dict(report), findings=findings)
     (period,) = settings.periods
-    readings = _readings(settings, stations, period)
+    readings = _readings(settings, soundings, period)
     found, grid = mt_responses.responses(
         earth, _places(settings, first), 1 / period, settings.fineness, progress
     )
@@ -181,7 +187,9 @@ def _compute(
     )
     curves = comparison.of_readings(names, readings, predicted, MODES)
     notes = mesh_checks.of_grids([grid])
-    return ModelTestResult(**dict(comparison.compare(places, curves)), notes=notes)
+    return ModelTestResult(
+        **dict(comparison.compare(places, curves)), notes=notes, findings=findings
+    )
 
 
 TEST_VOLUME = Kind(

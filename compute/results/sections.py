@@ -1,6 +1,6 @@
 """Results that set a 2D or 3D earth beside measured data: tests, fits and inversions."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from compute.data.column_units import voltage_unit
 from compute.results.base import (
@@ -9,6 +9,7 @@ from compute.results.base import (
     NullableNumbers,
     NullableRows,
     Numbers,
+    RelativeMisfit,
     Result,
     Rms,
     Rows,
@@ -21,9 +22,19 @@ from compute.results.base import (
 from compute.results.earths import IsotropicLayers
 from compute.results.modelling import Distance, MeshReport
 from compute.results.one_d import DepthOfInvestigation
+from compute.results.trust import Judged, Trust
 
 # Modes of a station's data. That of its transients stands beside those of its MT data.
 TEM_MODE, TIPPER_MODE = "tem", "tipper"
+MODE_NAMES = {
+    TEM_MODE: "TEM",
+    "te": "TE",
+    "tm": "TM",
+    TIPPER_MODE: "tipper",
+    "xy": "xy",
+    "yx": "yx",
+}
+MODE_NAMES |= {"tipper_north": "north tipper", "tipper_east": "east tipper"}
 
 _ROW_UNITS: dict[str, Unit] = {
     f"{mode}.{side}": units
@@ -66,10 +77,12 @@ class PlacedStation(Result):
     distance: Distance
 
 
-class ComparedStation(PlacedStation):
+class ComparedStation(Judged, PlacedStation):
+    """A station's data beside the model's response. Its verdict is on the ground under it."""
+
     y: Annotated[float | None, optional("In 3D, where `distance` is x.", "m")] = None
     shift: Annotated[
-        dict[str, float] | None, optional("Inverted: the static shift of `te` and `tm`.", "1")
+        dict[str, float] | None, optional("The static shift of `te` and `tm`, if any.", "1")
     ] = None
     data: Annotated[
         dict[str, ComparedCurve],
@@ -80,6 +93,10 @@ class ComparedStation(PlacedStation):
         ),
     ]
     rms: Rms
+    relative_misfit: RelativeMisfit = None
+    relative_error: Annotated[
+        float | None, optional("The median error of its data, with their floors. No tippers.", "1")
+    ] = None
     tem_in_1d: Annotated[SmoothPair | None, optional("`test-section`: its TEM in 1D.")] = None
     mt_in_1d: Annotated[SmoothPair | None, optional("`test-section`: its MT in 1D.")] = None
 
@@ -88,16 +105,18 @@ class OverallMisfit(Result):
     """The little of a test or a fit that lists and rankings load."""
 
     rms: Rms
+    trust: Trust | None = None
 
 
 class DataComparison(Result):
     rms: Rms
+    relative_misfit: RelativeMisfit = None
     misfits: Annotated[dict[str, float], about("The RMS of each mode.", "1")]
     stations: Annotated[list[ComparedStation], about("Those with unmasked data.")]
 
 
-class ModelTestResult(MeshReport, DataComparison, RunResult):
-    """Of `test-section` and `test-volume`, and of each of their parts."""
+class ModelTestResult(Judged, MeshReport, DataComparison, RunResult):
+    """Of `test-section` and `test-volume`. A part has the findings of its data, and no verdict."""
 
 
 class FittedResistivity(Result):
@@ -134,6 +153,21 @@ class ResolvedCells(SectionCells):
     depth_of_investigation: Annotated[NullableNumbers, about("Of each column.", "m")]
 
 
+class SectionAnomaly(Result):
+    """A body that stands out from a section, and was replaced by its surroundings as a test."""
+
+    kind: Annotated[Literal["conductor", "resistor"], about("Beside its surroundings.")]
+    distance: Annotated[float, about("Of the cell that stands out most.", "m")]
+    depth: Annotated[float, about("Of that cell, below the ground.", "m")]
+    resistivity: Annotated[float, about("Of that cell.", "Ωm")]
+    surroundings: Annotated[float, about("What took that cell's place.", "Ωm")]
+    outline: Annotated[Rows, about("Points of distance and depth.", "m")]
+    rise: Annotated[float, about("Of χ² without it, with errors as large as the misfit.", "1")]
+    threshold: Annotated[float, about("The rise from which it counts as needed.", "1")]
+    simulated: Annotated[bool, about("Otherwise `rise` is a cautious linear estimate.")]
+    needed: Annotated[bool, about("Whether the data fit clearly worse without it.")]
+
+
 Iterations = Annotated[list[SectionIteration], about("From the start on.")]
 
 
@@ -153,11 +187,11 @@ class SectionDraft(Result):
         return self.iterations[-1].trade_off
 
 
-class InvertedSection(SectionIteration, DataComparison):
+class InvertedSection(Judged, SectionIteration, DataComparison):
     """A part of `invert-2d`, its outline once it is done, and a point of its L-curve."""
 
     mesh_error: Annotated[
-        float | None, about("With TEM data: that of the self-check against 1D.", "1")
+        float | None, about("The largest that the self-check against 1D finds.", "1")
     ] = None
     target_rms: Annotated[float, about("The misfit that was aimed at.", "1")]
     target_reached: Annotated[bool, about("Whether `rms` is that or less.")]
@@ -166,6 +200,7 @@ class InvertedSection(SectionIteration, DataComparison):
     notes: Notes
     iterations: Iterations
     section: Annotated[ResolvedCells, about("The model.")]
+    anomalies: Annotated[list[SectionAnomaly], about("The strongest of those in sight.")] = []
 
 
 class SectionInversionResult(InvertedSection, RunResult):

@@ -8,6 +8,7 @@ from compute.schema import Schema, setting
 from compute.settings.layered_model import Resistivity
 from compute.settings.section_model import GridModel, Point
 from compute.settings.shared import Band
+from compute.settings.troubles import TroubleSettings
 
 
 def _floor(default: float | None, title: str, description: str) -> Any:
@@ -39,7 +40,7 @@ class Region(Schema):
         return self
 
 
-class SectionSettings(Band):
+class SectionSettings(Band, TroubleSettings):
     modes: Literal["both", "te", "tm", "tipper"] = setting(
         "both",
         "Modes",
@@ -58,10 +59,10 @@ class SectionSettings(Band):
         only="mt",
         prominent=True,
     )
-    error_floor: float = setting(
-        0.05,
+    error_floor: float | None = setting(
+        None,
         "Error floor",
-        "Of the apparent resistivity, or of a TEM voltage.",
+        "Of the apparent resistivity, or of a TEM voltage. Empty takes each station's, as in 1D.",
         unit="fraction",
         ge=1e-4,
         le=1,

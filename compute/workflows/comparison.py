@@ -8,6 +8,7 @@ import numpy as np
 from compute.constants import Complexes, Document, Floats
 from compute.data.documents import rounded
 from compute.data.soundings import Sounding
+from compute.diagnostics import line_fit
 from compute.inversion.two_d.readings import MODES, Readings
 from compute.inversion.two_d.tem_data import LoopData
 from compute.parts import Outcome, results_of
@@ -106,13 +107,47 @@ def compare(places: Iterable[Document], curves: Iterable[Curve]) -> DataComparis
         by_mode.setdefault(mode, []).append(curve)
     return DataComparison(
         rms=_rms(chain.from_iterable(by_mode.values())),
+        relative_misfit=_relative_misfit(by_mode),
         misfits={mode: _rms(members) for mode, members in by_mode.items()},
         stations=[
-            ComparedStation(**fields[name], data=data, rms=_rms(data.values()))
+            ComparedStation(**fields[name] | _fit_of(data), data=data)
             for name, data in by_station.items()
             if data
         ],
     )
+
+
+def _fit_of(data: dict[str, ComparedCurve]) -> Document:
+    by_mode = {mode: [curve] for mode, curve in data.items()}
+    relative, residual = _relative(by_mode)
+    errors = abs(relative[residual != 0] / residual[residual != 0])
+    return {
+        "rms": _rms(data.values()),
+        "relative_misfit": _relative_misfit(by_mode),
+        "relative_error": round(float(np.median(errors)), 4) if len(errors) else None,
+    }
+
+
+def _relative(by_mode: dict[str, list[ComparedCurve]]) -> Floats:
+    """Return two rows: residuals over their values, and over their errors. Tippers have none."""
+    pairs = [np.zeros((2, 0))]
+    for mode, curves in by_mode.items():
+        for curve in () if mode.startswith(TIPPER_MODE) else curves:
+            measured, calculated = (
+                np.array(rows, float) for rows in (curve.measured, curve.calculated)
+            )
+            with np.errstate(divide="ignore", invalid="ignore"):
+                ratio = calculated[0] / measured[0]
+                phase = 2 * np.radians(measured[1] - calculated[1])
+                relative = 1 - ratio if mode == TEM_MODE else np.append(-np.log(ratio), phase)
+            pairs.append(np.array([relative, np.ravel(np.array(curve.residual, float))]))
+    joined = np.hstack(pairs)
+    return joined[:, np.isfinite(joined).all(axis=0)]
+
+
+def _relative_misfit(by_mode: dict[str, list[ComparedCurve]]) -> float | None:
+    relative, _ = _relative(by_mode)
+    return float(np.sqrt(np.mean(relative**2))) if len(relative) else None
 
 
 def _joined(first: ComparedCurve, second: ComparedCurve) -> ComparedCurve:
@@ -134,10 +169,14 @@ def _rms(curves: Iterable[ComparedCurve]) -> float:
 
 
 def merge(outcomes: Sequence[Outcome]) -> ModelTestResult:
-    """Join the parts of a test, with the stations in the order of their distance."""
+    """Join the parts of a test and judge it, with the stations in the order of their distance."""
     parts = results_of(outcomes, ModelTestResult)
     stations = [station for part in parts for station in part.stations]
     stations.sort(key=lambda station: station.distance)
-    places = [station.model_dump(exclude={"data", "rms"}) for station in stations]
+    places = [station.model_dump(exclude={"data"}, exclude_unset=True) for station in stations]
     curves = [(station.station, *pair) for station in stations for pair in station.data.items()]
-    return ModelTestResult(**dict(compare(places, curves)), **dict(mesh_checks.combined(parts)))
+    compared, report = compare(places, curves), mesh_checks.combined(parts)
+    # The parts of a 3D test share their MT stations, and so their findings.
+    findings = {found.model_dump_json(): found for part in parts for found in part.findings}
+    judged = line_fit.judge(compared, list(findings.values()), report.mesh_error)
+    return ModelTestResult(**dict(compared) | dict(report) | judged)

@@ -8,8 +8,10 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data.lines import Line
-from compute.data.soundings import Sounding
+from compute.data.soundings import MtSounding, Sounding
+from compute.diagnostics import line_layout
 from compute.errors import InputError
+from compute.inversion.one_d.residuals import floor_of
 from compute.inversion.two_d import readings as data
 from compute.inversion.two_d.line_mesh import depths_of, line_mesh
 from compute.inversion.two_d.mt_simulation import MtSimulation
@@ -18,7 +20,9 @@ from compute.inversion.two_d.tem_data import LoopData
 from compute.methods.capabilities import IMPEDANCES, LOOP_TRANSIENTS
 from compute.mt_analysis import strike as strikes
 from compute.mt_analysis.transfer import Transfer, by_station
+from compute.results.trust import Finding
 from compute.settings.invert_2d import SectionSettings
+from compute.workflows.line_screening import floored_transfers, screen_stations
 
 MAX_SECONDS, MAX_MEGABYTES = 7200, 2000
 _MAX_STATIONS = 1000
@@ -41,6 +45,7 @@ class Prepared:
     """The mesh lies across the strike, so its distances are `shortening` times the line's.
 
     `problem` has a node for each of the `stations`, whether it has MT data or only `loops`.
+    `transfers` are by station, with their error floors. `findings` are those of the data.
     """
 
     problem: MtSimulation
@@ -52,6 +57,14 @@ class Prepared:
     half_space: float
     estimate: Estimate
     notes: list[str]
+    transfers: dict[str, Transfer]
+    findings: list[Finding]
+
+    @property
+    def loop_stations(self) -> list[int]:
+        """The number of the station of each of the `loops`."""
+        names = [first.station for first, *_ in self.stations]
+        return [names.index(sounding.station) for sounding in self.loops.soundings]
 
     @property
     def edges(self) -> Floats:
@@ -64,7 +77,9 @@ class Prepared:
         return 2 * len(self.problem.readings) + self.loops.count
 
 
-def prepare(settings: SectionSettings, soundings: Sequence[Sounding]) -> Prepared:
+def prepare(
+    settings: SectionSettings, soundings: Sequence[Sounding], *, examine: bool = False
+) -> Prepared:
     """Choose the strike, the data, the mesh and the algorithm of a 2D inversion.
 
     Parameters
@@ -72,6 +87,8 @@ def prepare(settings: SectionSettings, soundings: Sequence[Sounding]) -> Prepare
     settings : SectionSettings
     soundings : sequence of Sounding
         The MT and TEM soundings of a line, each with a position.
+    examine : bool
+        Whether to treat the troubles that only a 1D fit shows. An estimate can do without.
 
     Raises
     ------
@@ -85,12 +102,11 @@ def prepare(settings: SectionSettings, soundings: Sequence[Sounding]) -> Prepare
         raise InputError(f"A 2D inversion needs 2 to {_MAX_STATIONS} stations.")
     line = Line.through({name: group[0].position for name, group in groups.items()})
     names = list(groups)
-    kept = [sounding for sounding in soundings if sounding.station not in settings.leave_out]
+    wanted = [sounding for sounding in soundings if sounding.station not in settings.leave_out]
+    screened = screen_stations(wanted, settings, settings.error_floor, examine=examine)
+    kept, band = screened.soundings, (settings.min_period, settings.max_period)
     tensors = IMPEDANCES.among(kept)
-    transfers = {
-        name: Transfer.of(group).within(settings.min_period, settings.max_period)
-        for name, group in by_station(tensors).items()
-    }
+    transfers = {name: own.within(*band) for name, own in floored_transfers(tensors).items()}
     strike, notes = _strike(settings, line, list(transfers.values()))
     projection = line.projection(strike)
     if abs(projection) < _ALONG:
@@ -101,10 +117,10 @@ def prepare(settings: SectionSettings, soundings: Sequence[Sounding]) -> Prepare
 
     readings, across = Readings.none(), line.distance * abs(projection)
     if transfers:
-        readings = _readings(settings, names, transfers, strike, np.sign(projection), notes)
+        readings = _readings(settings, names, tensors, strike, np.sign(projection), notes)
     transients = LOOP_TRANSIENTS.among(kept)
     places = np.outer([across[names.index(sounding.station)] for sounding in transients], [1, 0])
-    loops = LoopData(transients, places, settings.error_floor)
+    loops = LoopData(transients, places)
     used = np.union1d(
         readings.station, [names.index(sounding.station) for sounding in loops.soundings]
     ).astype(int)
@@ -132,8 +148,15 @@ def prepare(settings: SectionSettings, soundings: Sequence[Sounding]) -> Prepare
         [groups[names[index]] for index in used],
         _estimate(settings, problem, loops),
     )
+    findings = [
+        *screened.findings,
+        *line_layout.few_data(kept),
+        *line_layout.few_stations(problem.nodes),
+        *line_layout.oblique_line(projection),
+    ]
+    placed = line, strike, abs(projection)
     return Prepared(
-        problem, loops, stations, line, strike, abs(projection), half_space, estimate, notes
+        problem, loops, stations, *placed, half_space, estimate, notes, transfers, findings
     )
 
 
@@ -145,8 +168,7 @@ def _strike(
         return settings.strike, [unplaced] if line.bearing is None else []
     if not transfers:
         return line.across(None), []
-    everything = Transfer.joined(transfers)
-    found = strikes.regional_strike(everything.floored(settings.error_floor))
+    found = strikes.regional_strike(Transfer.joined(transfers))
     if found and found.azimuth is not None:
         strike = line.across(found.azimuth)
         notes = [f"The strike of {strike:g}° is that of the tensors."]
@@ -160,16 +182,18 @@ def _strike(
 def _readings(
     settings: SectionSettings,
     names: list[str],
-    transfers: dict[str, Transfer],
+    tensors: Sequence[MtSounding],
     strike: float,
     sense: float,
     notes: list[str],
 ) -> Readings:
     chosen = {choice.azimuth: str(choice.mode) for choice in settings.azimuths}
-    found = [
-        data.station_readings(names.index(name), transfer, strike, sense, chosen)
-        for name, transfer in transfers.items()
-    ]
+    found = []
+    for sounding in tensors:
+        transfer = Transfer.of([sounding]).within(settings.min_period, settings.max_period)
+        number = names.index(sounding.station)
+        own, angle = data.station_readings(number, transfer, strike, sense, chosen)
+        found.append((own.floored(_floors(settings, floor_of(sounding))), angle))
     if (unturned := max(angle for _, angle in found)) > 10:
         notes.append(
             f"Readings without a whole tensor cannot be turned. They lie up to {unturned:.0f}° "
@@ -186,12 +210,14 @@ def _readings(
             f"periods, for a strike of {strike:g}°."
         )
     readings = readings[np.isin(readings.mode, wanted)]
-    phase = 2j * np.radians(settings.phase_floor or np.degrees(settings.error_floor / 2))
-    floors = [
-        (floor or settings.error_floor) + phase for floor in (settings.te_floor, settings.tm_floor)
-    ]
-    readings = readings.floored([*floors, settings.tipper_floor * (1 + 1j)])
     return data.on_shared_frequencies(readings, settings.per_decade)
+
+
+def _floors(settings: SectionSettings, own: float) -> list[complex]:
+    """Return the least errors of TE, TM and the tipper, for a sounding with its `own` floor."""
+    phase = 2j * np.radians(settings.phase_floor) if settings.phase_floor else 1j * own
+    floors = [(floor or own) + phase for floor in (settings.te_floor, settings.tm_floor)]
+    return [*floors, settings.tipper_floor * (1 + 1j)]
 
 
 def _estimate(settings: SectionSettings, problem: MtSimulation, loops: LoopData) -> Estimate:

@@ -24,10 +24,11 @@ from compute.inversion.engine.regularisation import BandedRegularisation
 _COOLING_FACTOR = 3.0
 _AIM = 0.99  # Of the target, so that a step which lands on its aim is safely below.
 # Data that no model fits act as if their errors were that much larger, so the trade-off's floor
-# grows with the square of the RMS, up to this RMS.
-_TRADE_OFF_FLOOR, _MAX_ERROR_INFLATION = 0.3, 3.0
-# A search has stalled if the RMS falls by less than a share, which is smaller near the target.
-# Far above the floor it has not: the regularisation still holds the model back.
+# grows with the square of the RMS.
+_TRADE_OFF_FLOOR = 0.3
+# A search has stalled if twice running the RMS falls by less than a share, which is smaller near
+# the target. One such step may only have been cut short. Far above the floor a search has not
+# stalled: the regularisation still holds the model back.
 _MIN_GAIN, _MIN_GAIN_NEAR_TARGET, _NEAR_TARGET, _NEAR_FLOOR = 0.04, 0.002, 1.1, 30.0
 # Under a fixed trade-off, a search has converged when both change by less than these shares.
 _STEADY_RMS, _STEADY_ROUGHNESS = 0.005, 0.03
@@ -35,7 +36,10 @@ _STEADY_RMS, _STEADY_ROUGHNESS = 0.005, 0.03
 
 @dataclass(frozen=True)
 class Iteration:
-    """`robust_rms` is that of the misfit in use. Only the last iteration has a `stop_reason`."""
+    """`robust_rms` is that of the misfit in use. Only the last iteration has a `stop_reason`.
+
+    A search is `stuck` if it stalled because its steps failed, and not for lack of gain.
+    """
 
     state: LargeState
     trade_off: float
@@ -43,6 +47,7 @@ class Iteration:
     robust_rms: float
     roughness: float
     stop_reason: StopReason | None = None
+    stuck: bool = False
 
 
 def gauss_newton_step(
@@ -77,6 +82,9 @@ def iterate(
 ) -> Iterator[Iteration]:
     """Yield the start and each iteration.
 
+    A search that stalls above its target ends by yielding again the smoothest of its models that
+    fits about as well as the best, since the rougher ones have only fitted noise.
+
     Parameters
     ----------
     minimise : callable
@@ -104,9 +112,9 @@ def iterate(
         yield replace(last, trade_off=first_trade_off, stop_reason=StopReason.TARGET_REACHED)
         return
     yield last
+    earlier, idle, failed = list[Iteration](), 0, 0
     for number in range(1, max_iterations + 1):
-        inflation = min(last.robust_rms, _MAX_ERROR_INFLATION)
-        floor = fixed_trade_off or _TRADE_OFF_FLOOR * inflation**2
+        floor = fixed_trade_off or _TRADE_OFF_FLOOR * last.robust_rms**2
         trade_off = max(last.trade_off / _COOLING_FACTOR, floor)
         stage = Stage(
             misfit.weights(last.state.residual),
@@ -116,6 +124,10 @@ def iterate(
         )
         solution = minimise(problem, last.state, regularisation, stage)
         now = described(solution.state, solution.trade_off)
+        idle = idle + 1 if _gains_little(last, now, target_rms) else 0
+        # At the floor the objective no longer changes, so there a step fails at its minimum.
+        has_failed = solution.stop_reason is StopReason.STALLED and trade_off > floor
+        failed = failed + 1 if has_failed else 0
 
         stop_reason = None
         if fixed_trade_off:
@@ -123,14 +135,25 @@ def iterate(
                 stop_reason = StopReason.CONVERGED
         elif now.rms <= target_rms:
             stop_reason = StopReason.TARGET_REACHED
-        elif now.trade_off < _NEAR_FLOOR * floor and _gains_little(last, now, target_rms):
-            stop_reason = StopReason.STALLED
+        elif now.trade_off < _NEAR_FLOOR * floor and idle >= 2:
+            smoothest = _smoothest_of_the_best([*earlier, now])
+            if smoothest is not now:
+                yield now
+            yield replace(smoothest, stop_reason=StopReason.STALLED, stuck=failed >= 2)
+            return
         if not stop_reason and number == max_iterations:
             stop_reason = StopReason.MAX_ITERATIONS
         yield replace(now, stop_reason=stop_reason)
         if stop_reason:
             return
+        earlier.append(now)
         last = now
+
+
+def _smoothest_of_the_best(iterations: list[Iteration]) -> Iteration:
+    limit = (1 + _MIN_GAIN) * min(iteration.robust_rms for iteration in iterations)
+    alike = [iteration for iteration in iterations if iteration.robust_rms <= limit]
+    return min(alike, key=lambda iteration: iteration.roughness)
 
 
 def _is_steady(last: Iteration, now: Iteration) -> bool:

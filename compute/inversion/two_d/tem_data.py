@@ -1,7 +1,6 @@
 """Measured TEM soundings as loops to be modelled, and their misfit."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +8,6 @@ from compute.constants import Floats
 from compute.data.tem import TemSounding
 from compute.forward.finite_element.loops import Loop
 from compute.inversion.one_d.transient_residuals import Transients
-from compute.methods.masking import default_masks
 
 
 class LoopData:
@@ -18,17 +16,14 @@ class LoopData:
     Parameters
     ----------
     soundings : sequence of TemSounding
-        Those without masks get the defaults.
+        With their masks and error floors.
     places : ndarray, shape (soundings, 2)
         The x and y of each loop's centre, in m.
-    floor : float
-        The least relative error of a voltage, as a fraction.
     """
 
-    def __init__(self, soundings: Sequence[TemSounding], places: Floats, floor: float) -> None:
+    def __init__(self, soundings: Sequence[TemSounding], places: Floats) -> None:
         self.soundings, self.loops = list[TemSounding](), list[Loop]()
-        for given, (x, y) in zip(soundings, np.reshape(places, (-1, 2)).tolist(), strict=True):
-            own = replace(given, masks=given.masks or default_masks(given), error_floor=floor)
+        for own, (x, y) in zip(soundings, np.reshape(places, (-1, 2)).tolist(), strict=True):
             if (usable := own.usable).any():
                 self.soundings.append(own)
                 self.loops.append(
