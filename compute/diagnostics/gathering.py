@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from compute.diagnostics.points import figure
 from compute.results.trust import TRUST_LEVELS, Finding, Trust
 
 # Our own limits, as shares of the stations. Their neighbours carry a section past a few doubtful
@@ -69,17 +70,6 @@ def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
-def figures(value: float, digits: int = 2) -> str:
-    """Return a number to a few significant digits, without an exponent where it is moderate.
-
-    Examples
-    --------
-    >>> figures(1234.5), figures(0.01234)
-    ('1200', '0.012')
-    """
-    return f"{float(f'{value:.{digits}g}'):.9g}"
-
-
 def length(metres: float) -> str:
     """Return words such as "350 m" or "1.2 km"."""
-    return f"{figures(metres / 1000)} km" if abs(metres) >= 995 else f"{figures(metres)} m"
+    return f"{figure(metres / 1000)} km" if abs(metres) >= 995 else f"{figure(metres)} m"

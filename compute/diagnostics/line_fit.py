@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from compute.diagnostics.gathering import figures, gathered, listed, trust_of_line
+from compute.diagnostics.gathering import gathered, listed, trust_of_line
 from compute.diagnostics.misfit import misfit_findings, misfit_words
+from compute.diagnostics.points import figure
 from compute.results.sections import MODE_NAMES, ComparedStation, DataComparison
 from compute.results.trust import Finding, Remedy, Trust, verdict, worst
 
@@ -115,7 +116,7 @@ def _shifts(station: ComparedStation) -> Iterator[Finding]:
         yield Finding(
             code="static_shift",
             message=f"The {MODE_NAMES[mode]} resistivities need a static shift of "
-            f"{figures(shifts[mode])}, more than shallow ground usually gives.",
+            f"{figure(shifts[mode])}, more than shallow ground usually gives.",
             trust="poor" if factor > _ABSURD_SHIFT else "caution",
             station=station.station,
         )
@@ -132,7 +133,7 @@ def _common_shift(stations: Sequence[ComparedStation]) -> Iterator[Finding]:
     if (factor := max(median, 1 / median)) > _COMMON_SHIFT:
         yield Finding(
             code="common_shift",
-            message=f"The static shifts share a factor of {figures(median)}, so the model's "
+            message=f"The static shifts share a factor of {figure(median)}, so the model's "
             f"resistivities may all be too {'low' if median > 1 else 'high'}, and its depths too "
             f"{'small' if median > 1 else 'great'}.",
             trust="poor" if factor > _LARGE_SHIFT else "caution",

@@ -5,11 +5,16 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from compute.constants import Document, Floats
-from compute.diagnostics.gathering import figures, length, listed
+from compute.diagnostics.gathering import length, listed
 from compute.diagnostics.misfit import misfit_findings
-from compute.diagnostics.points import counted
-from compute.results.sections import FittedResistivity, SectionAnomaly
-from compute.results.trust import Finding, Remedy
+from compute.diagnostics.points import counted, figure
+from compute.results.sections import (
+    ComparedStation,
+    FittedResistivity,
+    InvertedSection,
+    SectionAnomaly,
+)
+from compute.results.trust import Finding, Judged, Remedy, verdict
 
 # In ohm m: below brine, and above what induction can tell from air.
 _PLAUSIBLE = (0.02, 1e6)
@@ -52,7 +57,7 @@ def extreme_resistivity(resistivity: Floats) -> Iterator[Finding]:
         extreme = beyond.min() if beyond.min() < _PLAUSIBLE[0] else beyond.max()
         yield Finding(
             code="extreme_resistivity",
-            message=f"The model reaches {figures(extreme)} Ωm, which hardly any ground has. It is "
+            message=f"The model reaches {figure(extreme)} Ωm, which hardly any ground has. It is "
             "probably making up for noise, metal or a 3D body.",
             trust="caution",
         )
@@ -79,9 +84,9 @@ def unneeded_anomalies(
         )
         yield Finding(
             code=f"unneeded_{kind}",
-            message=f"The data do not need {subject} of {figures(first.resistivity)} Ωm at "
+            message=f"The data do not need {subject} of {figure(first.resistivity)} Ωm at "
             f"{first.distance:.0f} m along the line, {length(first.depth)} deep. They fit about as "
-            f"well with the {figures(first.surroundings)} Ωm of its surroundings.",
+            f"well with the {figure(first.surroundings)} Ωm of its surroundings.",
             trust="caution" if kind == "conductor" else "good",
             remedies=[remedy],
         )
@@ -93,6 +98,25 @@ def _region(anomaly: SectionAnomaly) -> Document:
     return {name: float(edge) for name, edge in edges.items()} | {
         "resistivity": anomaly.surroundings
     }
+
+
+def ground_verdict(result: InvertedSection, station: ComparedStation, column: int) -> Judged:
+    """Return the verdict on a column of a section, whose nearest station is given.
+
+    It is the station's, unless the whole is poor or the column holds a conductor that is not needed.
+    """
+    if result.trust is None:
+        return Judged()
+    middle = np.mean(result.section.distance[column : column + 2])
+    here = [
+        anomaly
+        for anomaly in result.anomalies
+        if np.min(anomaly.outline, 0)[0] < middle < np.max(anomaly.outline, 0)[0]
+    ]
+    findings = [*station.findings, *unneeded_anomalies(here, ())]
+    named = {finding.code for finding in findings if finding.trust == "poor"}
+    whole = [own for own in result.findings if own.trust == "poor" and own.code not in named]
+    return Judged(**verdict([*findings, *whole]))
 
 
 def is_resolved(fitted: FittedResistivity) -> bool:
@@ -111,7 +135,7 @@ def fitted_findings(resistivities: Sequence[FittedResistivity], leeway: float) -
         yield Finding(
             code="far_from_drawn",
             message=f"{listed([fitted.name for fitted in far])} had to move far beyond the leeway, "
-            f"{most.name} by a factor of {figures(max(most.factor, 1 / most.factor))}. "
+            f"{most.name} by a factor of {figure(max(most.factor, 1 / most.factor))}. "
             "It may be another rock, or the shapes may be wrong.",
             trust="caution",
         )

@@ -164,7 +164,7 @@ def _compute(
     history: list[float] = []
     screened = settings.screened(soundings, examine=True)
     fit = _DrawnSection(settings, screened.soundings, lambda _: progress(1 - 0.75 ** len(history)))
-    findings = screened.findings + fit.findings()
+    findings = fit.findings()
     count, prior = sum(fit.scalable.sizes), np.log(settings.leeway) ** -2
     smallness = BandedRegularisation(
         sparse.eye_array(count, format="csr"), np.zeros(count), np.ones(count, bool)
@@ -196,6 +196,7 @@ def _compute(
     ]
     places = sorted(comparison.places_of(soundings), key=lambda place: place["distance"])
     compared = comparison.compare(places + state.shifts, state.curves)
+    findings += screened.findings_beside(compared)
     findings += section_model.fitted_findings(fitted, settings.leeway)
     return SectionFitResult(
         **dict(compared) | line_fit.judge(compared, findings, state.mesh_error),

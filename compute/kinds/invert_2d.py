@@ -249,7 +249,9 @@ def _data_findings(
     settings: SectionSettings, prepared: Prepared, compared: DataComparison, appraised: Appraised
 ) -> Iterator[Finding]:
     mesh, nodes = prepared.problem.mesh, prepared.problem.nodes
-    yield from prepared.findings
+    yield from prepared.screened.findings_beside(compared)
+    yield from line_layout.few_stations(nodes)
+    yield from line_layout.oblique_line(prepared.shortening)
     for finding in line_layout.tensor_findings(
         prepared.transfers, prepared.strike, adjustable=True
     ):

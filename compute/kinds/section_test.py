@@ -103,11 +103,9 @@ def _compute(
     settings: SectionTestSettings, soundings: Sequence[Sounding], progress: Progress
 ) -> ModelTestResult:
     places, screened = comparison.places_of(soundings), settings.screened(soundings, examine=True)
-    findings = screened.findings
     if waves := WaveData.of(settings, screened.soundings):
         predicted, solved = waves.predict(settings.earth, settings.fineness, progress)
         result = comparison.compare(places + waves.shifts(solved), waves.curves(predicted))
-        findings = findings + waves.findings()
         report = mesh_checks.of_waves(solved, waves.distance, np.unique(waves.readings.frequency))
         alike = {station.station: _impedances(station.data) for station in result.stations}
     else:
@@ -117,6 +115,7 @@ def _compute(
         )
         result = comparison.compare(places, comparison.of_loops(data, found.voltages))
         report, alike = mesh_checks.of_loops(data.loops, found), _transients(data, found.voltages)
+    findings = screened.findings_beside(result) + (waves.findings() if waves else [])
     field = "mt_in_1d" if waves else "tem_in_1d"
     stations = [
         station.model_copy(update={field: _inverted(alike[station.station])})

@@ -156,7 +156,7 @@ def _compute(
     settings: VolumeTestSettings, soundings: Sequence[Sounding], progress: Progress
 ) -> ModelTestResult:
     screened = settings.screened(soundings, examine=True)
-    soundings, findings = screened.soundings, screened.findings
+    soundings = screened.soundings
     earth, (first, stations) = settings.model.volume, _tensors(soundings)
     xy = dict(
         zip(
@@ -175,6 +175,7 @@ def _compute(
         curves = comparison.of_loops(data, modelled.voltages)
         report = mesh_checks.of_loops(data.loops, modelled)
         compared = comparison.compare(places, curves)
+        findings = screened.findings_beside(compared)
         return ModelTestResult(**dict(compared), **dict(report), findings=findings)
     (period,) = settings.periods
     readings = _readings(settings, soundings, period)
@@ -188,7 +189,7 @@ def _compute(
     curves = comparison.of_readings(names, readings, predicted, MODES)
     notes = mesh_checks.of_grids([grid])
     return ModelTestResult(
-        **dict(comparison.compare(places, curves)), notes=notes, findings=findings
+        **dict(comparison.compare(places, curves)), notes=notes, findings=screened.findings
     )
 
 

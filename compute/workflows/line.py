@@ -9,7 +9,6 @@ import numpy as np
 from compute.constants import Floats
 from compute.data.lines import Line
 from compute.data.soundings import MtSounding, Sounding
-from compute.diagnostics import line_layout
 from compute.errors import InputError
 from compute.inversion.one_d.residuals import floor_of
 from compute.inversion.two_d import readings as data
@@ -20,9 +19,8 @@ from compute.inversion.two_d.tem_data import LoopData
 from compute.methods.capabilities import IMPEDANCES, LOOP_TRANSIENTS
 from compute.mt_analysis import strike as strikes
 from compute.mt_analysis.transfer import Transfer, by_station
-from compute.results.trust import Finding
 from compute.settings.invert_2d import SectionSettings
-from compute.workflows.line_screening import floored_transfers, screen_stations
+from compute.workflows.line_screening import ScreenedStations, floored_transfers, screen_stations
 
 MAX_SECONDS, MAX_MEGABYTES = 7200, 2000
 _MAX_STATIONS = 1000
@@ -45,7 +43,7 @@ class Prepared:
     """The mesh lies across the strike, so its distances are `shortening` times the line's.
 
     `problem` has a node for each of the `stations`, whether it has MT data or only `loops`.
-    `transfers` are by station, with their error floors. `findings` are those of the data.
+    `transfers` are by station, with their error floors.
     """
 
     problem: MtSimulation
@@ -58,7 +56,7 @@ class Prepared:
     estimate: Estimate
     notes: list[str]
     transfers: dict[str, Transfer]
-    findings: list[Finding]
+    screened: ScreenedStations
 
     @property
     def loop_stations(self) -> list[int]:
@@ -148,15 +146,9 @@ def prepare(
         [groups[names[index]] for index in used],
         _estimate(settings, problem, loops),
     )
-    findings = [
-        *screened.findings,
-        *line_layout.few_data(kept),
-        *line_layout.few_stations(problem.nodes),
-        *line_layout.oblique_line(projection),
-    ]
     placed = line, strike, abs(projection)
     return Prepared(
-        problem, loops, stations, *placed, half_space, estimate, notes, transfers, findings
+        problem, loops, stations, *placed, half_space, estimate, notes, transfers, screened
     )
 
 

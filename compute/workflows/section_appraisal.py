@@ -67,8 +67,9 @@ def _reach(prepared: Prepared, shifts: Floats) -> Floats:
     readings = prepared.problem.readings
     reach = wave_reach(readings, shifts)
     for number, sounding in zip(prepared.loop_stations, prepared.loops.soundings, strict=True):
-        depths = sounding.pseudo_depths()[0]
-        reach[number] = np.fmax(reach[number], PENETRATION * np.fmax.reduce(depths))
+        deepest = PENETRATION * np.fmax.reduce(sounding.pseudo_depths()[0])
+        limit = prepared.screened.reach.get(sounding.station, np.inf)
+        reach[number] = np.fmax(reach[number], min(deepest, limit))
     # A tipper has no apparent resistivity, so the half-space stands in.
     tippers = readings[readings.mode == TIPPER]
     for number in np.flatnonzero(np.isnan(reach)):

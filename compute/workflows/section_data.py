@@ -11,7 +11,6 @@ from compute.data.bodies import SectionEarth
 from compute.data.lines import Line
 from compute.data.soundings import Sounding
 from compute.diagnostics import line_layout
-from compute.diagnostics.screening import Screened
 from compute.errors import InputError
 from compute.forward.finite_volume.responses import Responses, responses
 from compute.inversion.one_d.residuals import floor_of
@@ -26,7 +25,7 @@ from compute.settings.section_model import SectionModel
 from compute.settings.shared import fineness
 from compute.settings.troubles import TroubleSettings
 from compute.workflows import comparison
-from compute.workflows.line_screening import floored_transfers, screen_stations
+from compute.workflows.line_screening import ScreenedStations, floored_transfers, screen_stations
 
 # The methods whose data a drawn model is compared with.
 COMPARED_METHODS = (*LOOP_TRANSIENTS.methods(), *IMPEDANCES.methods())
@@ -63,12 +62,11 @@ class ComparisonSettings(TroubleSettings):
         """Return the least errors of two impedances and two tippers, for `Readings.floored`."""
         return [floor_of(sounding) * (1 + 1j)] * 2 + [self.tipper_floor * (1 + 1j)] * 2
 
-    def screened(self, soundings: Sequence[Sounding], *, examine: bool) -> Screened:
+    def screened(self, soundings: Sequence[Sounding], *, examine: bool) -> ScreenedStations:
         """Return the data with their masks and floors. `examine` is as for `screen_stations`."""
-        found = screen_stations(
+        return screen_stations(
             soundings, self, self.error_floor, examine=examine, least_floor=_LEAST_FLOOR
         )
-        return Screened(found.soundings, [*found.findings, *line_layout.few_data(found.soundings)])
 
 
 class SectionComparisonSettings(ComparisonSettings):

@@ -79,7 +79,6 @@ VOLUME = Modelling(
 MODELLINGS = {modelling.kind.name: modelling for modelling in (TEST, FIT, VOLUME)}
 METHODS = TEST_SECTION.methods
 _EAST = 90.0  # As an azimuth in degrees.
-_GOOD_RMS, _FAIR_RMS = 1.5, 3.0
 _MethodKey: Any = Literal[METHODS]
 _Name = Annotated[str, Field(max_length=200)]
 
@@ -97,18 +96,6 @@ class Question(Schema):
     method: _MethodKey | None = setting(None, "Method", "Both, if absent.")
     off: list[_Name] = setting([], "Switched off", "Ids of features.", max_length=500)
     stations: list[_Name] = setting([], "Stations", "By name. All, if empty.", max_length=5000)
-
-
-def fit_of(rms: float) -> str:
-    """Return good (RMS ≤ 1.5), fair (≤ 3) or poor.
-
-    The limits are our own. They are looser than an inversion's, as a drawing is not adjusted to
-    the data.
-
-    >>> fit_of(1.2), fit_of(2.0), fit_of(4.0)
-    ('good', 'fair', 'poor')
-    """
-    return "good" if rms <= _GOOD_RMS else "fair" if rms <= _FAIR_RMS else "poor"
 
 
 def usable(scope: Survey | Profile) -> QuerySet[Dataset]:
@@ -212,9 +199,9 @@ def tests_of(section: Section) -> QuerySet[SectionTest]:
     return _tests().filter(revision__section=section)
 
 
-def rms_of(test: SectionTest) -> float | None:
-    """Return the misfit of a test or a fit, once it is done."""
-    return OverallMisfit.load(test.run.result).rms if test.run.state == State.DONE else None
+def misfit_of(test: SectionTest) -> OverallMisfit | None:
+    """Return the misfit and the verdict of a test or a fit, once it is done."""
+    return OverallMisfit.load(test.run.result) if test.run.state == State.DONE else None
 
 
 @dataclass(frozen=True)
@@ -234,8 +221,12 @@ class Standing:
     current: bool
 
     @cached_property
+    def misfit(self) -> OverallMisfit | None:
+        return misfit_of(self.test) if self.test else None
+
+    @property
     def rms(self) -> float | None:
-        return rms_of(self.test) if self.test else None
+        return self.misfit.rms if self.misfit else None
 
     @cached_property
     def tested(self) -> Tested | None:

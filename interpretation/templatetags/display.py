@@ -17,13 +17,11 @@ from compute.schema import Schema
 from interpretation.common import wording
 from interpretation.common.forms.settings import described
 from interpretation.datasets.forms.imports import OPTION_MENTION, mentioned_options
-from interpretation.geology import section_tests
 from interpretation.models import SurveyRecord
 from interpretation.soundings import summary
 
 register = template.Library()
 register.filter("counted", wording.counted)
-register.filter("drawn_fit", section_tests.fit_of)
 register.filter("described_settings", summary.describe_settings)
 register.filter("listed", lambda items: wording.listed([str(item) for item in items]))
 

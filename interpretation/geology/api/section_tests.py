@@ -12,6 +12,7 @@ from rest_framework.response import Response
 
 from compute.errors import validate
 from compute.formats.tables.polygons import read_polygons
+from compute.results.trust import TRUST_LEVELS
 from interpretation import models
 from interpretation.common.api.base import RecordViewSet
 from interpretation.common.api.idempotency import only_computes
@@ -28,6 +29,11 @@ _ASKED: Any = {
 _LARGEST_TABLE = 5_000_000
 
 
+def _trust(source: str) -> serializers.ChoiceField:
+    meaning = "The verdict. Null until the run is done, and if it was computed without one."
+    return serializers.ChoiceField(TRUST_LEVELS, source=source, allow_null=True, help_text=meaning)
+
+
 class SectionTestSerializer(serializers.Serializer):
     run = serializers.IntegerField(source="run_id")
     kind = serializers.CharField(source="run.kind")
@@ -35,6 +41,7 @@ class SectionTestSerializer(serializers.Serializer):
     revision = serializers.IntegerField(source="revision.number")
     variation = serializers.CharField(help_text="Empty for a plain test.")
     rms = serializers.FloatField(source="run.result.rms", allow_null=True)
+    trust = _trust("run.result.trust")
 
 
 class StandingSerializer(serializers.Serializer):
@@ -42,6 +49,7 @@ class StandingSerializer(serializers.Serializer):
     name = serializers.CharField(source="section.name")
     run = serializers.IntegerField(source="test.run_id", allow_null=True)
     rms = serializers.FloatField(allow_null=True)
+    trust = _trust("misfit.trust")
     current = serializers.BooleanField(help_text="Neither the drawing nor the data have changed.")
 
 

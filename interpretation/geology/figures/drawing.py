@@ -14,8 +14,9 @@ from django.template.loader import render_to_string
 
 from compute.constants import Document
 from compute.data.drawings import Drawing
-from interpretation.common.figures.base import FIT_COLOURS, round_values
+from interpretation.common.figures.base import round_values
 from interpretation.common.figures.colours import ColourScale
+from interpretation.common.trust import TRUST_COLOURS
 from interpretation.common.wording import rounded
 from interpretation.geology import section_tests, sections
 from interpretation.geology.figures.features import EDITOR_KEY, style_features
@@ -199,7 +200,7 @@ def _misfits(tested: section_tests.Tested, profile: Profile, frame: Frame) -> Do
             "x": round(x - width / 2, 1),
             "y": round(base - height(station.rms), 1),
             "height": height(station.rms),
-            "colour": FIT_COLOURS[section_tests.fit_of(station.rms)],
+            "colour": TRUST_COLOURS[station.trust],
         }
         for x, station in shown
     ]

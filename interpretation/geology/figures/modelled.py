@@ -23,8 +23,8 @@ from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.figures.subplots import axis_suffix
+from interpretation.common.trust import TRUST_COLOURS
 from interpretation.common.wording import rounded, with_prefix
-from interpretation.geology.section_tests import fit_of
 from interpretation.soundings.figures.forward_2d import CalculatedStation
 from interpretation.soundings.figures.glyphs import ARROW, path_of
 
@@ -71,11 +71,6 @@ def views_of(stations: Sequence[Station]) -> dict[str, str]:
     """Return the key and the name of each view that these stations have data for."""
     modes = {mode for station in stations for mode in station.data}
     return {key: view.name for key, view in VIEWS.items() if modes & {*view.modes}}
-
-
-def mode_name(mode: str) -> str:
-    """Return a mode as a sentence names it."""
-    return f"{_NAMES[mode].lower()} tipper" if "_" in mode else _NAMES[mode]
 
 
 def _axis(curve: ComparedCurve) -> Floats:
@@ -175,8 +170,9 @@ def _panel_layout(
             "showticklabels": not column,
         }
         name = base.plain(station.station[:16])
-        if (rms := station.rms) is not None:
-            name += f'  <span style="color:{base.FIT_COLOURS[fit_of(rms)]}"><b>{rms:.1f}</b></span>'
+        if isinstance(station, ComparedStation):
+            colour = TRUST_COLOURS[station.trust]
+            name += f'  <span style="color:{colour}"><b>{station.rms:.1f}</b></span>'
         layout["annotations"].append(
             base.label(name, left + 0.004, top, xanchor="left", yanchor="bottom")
         )

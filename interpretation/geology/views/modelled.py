@@ -9,15 +9,22 @@ from django.utils.safestring import mark_safe
 
 from compute.constants import Document
 from compute.data.bodies import SectionEarth
+from compute.diagnostics.misfit import misfit_words
+from compute.diagnostics.section_model import is_resolved
 from compute.kinds import find_kind
 from compute.kinds.section_test import SectionTestSettings
 from compute.results.modelling import Forward2dResult, Forward3dResult, MeshReport
-from compute.results.sections import TEM_MODE, FittedResistivity, ModelTestResult, SectionFitResult
+from compute.results.sections import (
+    MODE_NAMES,
+    TEM_MODE,
+    FittedResistivity,
+    ModelTestResult,
+    SectionFitResult,
+)
 from compute.settings.section_model import SheetModel, VolumeModel
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.views import Request, whole_number
-from interpretation.common.wording import counted, listed
 from interpretation.geology import section_tests, sections
 from interpretation.geology.figures import modelled
 from interpretation.geology.figures.drawing import Scene, picture, wide_frame
@@ -28,11 +35,11 @@ from interpretation.soundings.figures import forward_2d
 from interpretation.soundings.figures.solvers import mesh_verdict
 
 TEMPLATE = "geology/modelled.html"
-_MAX_RESOLVED_FACTOR = 1.8  # Our own limit: a resistivity that is less certain is called unseen.
-_FIT_WORDS = {
-    "good": "fits the data",
-    "fair": "comes close to the data",
-    "poor": "does not fit the data",
+_VERDICTS = {
+    "good": "This model fits the data",
+    "caution": "This model is in doubt",
+    "poor": "The data do not bear this model out",
+    None: "This model was tested without a verdict",
 }
 
 _Modelled = ModelTestResult | Forward2dResult | Forward3dResult
@@ -94,7 +101,10 @@ def _contents(request: Request, run: Run, result: _Modelled | None, earth_of: _E
         tested = section_tests.Tested(run, result) if isinstance(result, ModelTestResult) else None
         frame = wide_frame(scene.window([drawing]), bool(tested))
         context["picture"] = mark_safe(picture(scene, frame, drawing, tested=tested))
-    return Contents(figures, _verdict(result) if result else "", context | {"test": test})
+    judged = result if isinstance(result, ModelTestResult) else None
+    return Contents(
+        figures, _verdict(result) if result else "", context | {"test": test, "judged": judged}
+    )
 
 
 def _responses(
@@ -147,15 +157,10 @@ def _verdict(result: _Modelled) -> str:
 
 
 def _fit_verdict(result: ModelTestResult) -> list[str]:
-    modes = [f"{modelled.mode_name(mode)} {rms:.1f}" for mode, rms in result.misfits.items()]
-    by_mode = f" ({', '.join(modes)})" if len(modes) > 1 else ""
-    fit = _FIT_WORDS[section_tests.fit_of(result.rms)]
-    words = [f"This model {fit}: RMS {result.rms:.2f}{by_mode}."]
-    stations = sorted(result.stations, key=lambda station: -station.rms)
-    poor = [station.station for station in stations if section_tests.fit_of(station.rms) == "poor"]
-    if poor and len(stations) > 1:
-        share = f"{len(poor)} of {counted(len(stations), 'station')}"
-        words.append(f"It misses at {share}, most at {listed(poor[:3])}.")
+    words = [f"{_VERDICTS[result.trust]} ({misfit_words(result.rms, result.relative_misfit)})."]
+    if len(result.misfits) > 1:
+        modes = (f"{MODE_NAMES[mode]} {rms:.1f}" for mode, rms in result.misfits.items())
+        words.append(f"RMS by mode: {', '.join(modes)}.")
     return words
 
 
@@ -163,5 +168,5 @@ def _fitted_row(fitted: FittedResistivity) -> _FittedRow:
     """A body with a resistivity at each vertex is listed by their geometric mean."""
     drawn = float(np.exp(np.log(fitted.drawn).mean()))
     value, spread = drawn * fitted.factor, fitted.uncertainty
-    resolved = spread <= _MAX_RESOLVED_FACTOR
+    resolved = is_resolved(fitted)
     return _FittedRow(fitted.name, drawn, value, value / spread, value * spread, resolved)

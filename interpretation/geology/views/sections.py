@@ -100,7 +100,7 @@ def section_page(request: Request, pk: int) -> HttpResponse:
         revisions=section.revisions.select_related("author").defer("features", "anchors")[:30],
         ranking=ranking,
         standing=standing,
-        tests=[(test, section_tests.rms_of(test)) for test in tests],
+        tests=[(test, section_tests.misfit_of(test)) for test in tests],
         fit_kind=section_tests.FIT.kind.name,
         testable=not profile.by_order and section_tests.usable(profile).exists(),
         open_runs=[test.run for test in tests if test.run.is_open],

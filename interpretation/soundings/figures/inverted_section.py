@@ -7,13 +7,14 @@ import numpy as np
 
 from compute.constants import Document, Floats
 from compute.forward.mesh.draped import midpoints
-from compute.results.sections import TEM_MODE, TIPPER_MODE, InvertedSection
+from compute.results.sections import TEM_MODE, TIPPER_MODE, InvertedSection, SectionAnomaly
 from interpretation.common.figures import base, panels
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale, colour_bar
 from interpretation.common.figures.grids import cell_figure
 from interpretation.common.figures.panels import Pseudosection
-from interpretation.soundings.sections_2d import Section2d, target_rms
+from interpretation.common.wording import rounded
+from interpretation.soundings.sections_2d import Section2d, target_rms, typical_depth, unneeded
 
 MODES = {"te": "TE", "tm": "TM", TIPPER_MODE: "Tipper", TEM_MODE: "TEM"}
 
@@ -29,7 +30,7 @@ def _cell_figure(
     """Without a `depth`, show a little more than the data see."""
     section = result.section
     if not depth:
-        depth = max(1.2 * float(np.median(np.array(section.depth_of_investigation, float))), 1.0)
+        depth = max(1.2 * typical_depth(result), 1.0)
     edges = np.array(section.distance), np.array(section.depth)
     places = [station.distance for station in result.stations]
     return cell_figure(name, title, edges, values, colours, places, depth)
@@ -38,7 +39,40 @@ def _cell_figure(
 def grid_figure(result: InvertedSection, scale: ColourScale) -> Figure:
     """Draw the section of a run whose stations are on no profile."""
     values = np.array(result.section.resistivity)
-    return _cell_figure("grid", "Resistivity section", result, values, scale.axis())
+    figure = _cell_figure("grid", "Resistivity section", result, values, scale.axis())
+    section = result.section
+    x, bottom = midpoints(np.array(section.distance)).tolist(), section.depth[-1]
+    veil = {"x": [*x, x[-1], x[0]], "y": [*section.depth_of_investigation, bottom, bottom]}
+    figure.traces.append(
+        {"type": "scatter", "mode": "none", "hoverinfo": "skip", **veil}
+        | {"fill": "toself", "fillcolor": base.VEIL}
+    )
+    outlines = [(anomaly, np.array(anomaly.outline)) for anomaly in unneeded(result)]
+    figure.traces.extend(unneeded_traces(outlines))
+    return figure
+
+
+def unneeded_traces(outlines: Sequence[tuple[SectionAnomaly, Floats]]) -> list[Document]:
+    """Fade and ring the anomalies that the data do not need. Outlines are in the figure's axes."""
+    return [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": "Not needed by the data",
+            "legendgroup": "unneeded",
+            "showlegend": not number,
+            "x": [*outline[:, 0].tolist(), float(outline[0, 0])],
+            "y": [*outline[:, 1].tolist(), float(outline[0, 1])],
+            "fill": "toself",
+            "fillcolor": base.VEIL,
+            "line": {"color": base.INK, "width": 1.2, "dash": "dash"},
+            "hoveron": "fills",
+            "hoverinfo": "text",
+            "text": f"The data do not need this {anomaly.kind} of "
+            f"{rounded(anomaly.resistivity, 2)} Ωm",
+        }
+        for number, (anomaly, outline) in enumerate(outlines)
+    ]
 
 
 def sensitivity_figure(result: InvertedSection, depth: float | None) -> Figure:

@@ -95,6 +95,8 @@ def inversion_contents(request: Request, run: Run) -> Contents:
         if section
         else (None, {})
     )
+    if figure and isinstance(section, sections_2d.StitchedResult):
+        figure.traces.extend(inverted_section.unneeded_traces(section.unneeded))
     figures = [figure, inverted_section.convergence_figure(result) if result else None]
     context: Document = {}
     if isinstance(whole, SectionInversionResult) and isinstance(result, InvertedSection):
@@ -116,6 +118,8 @@ def inversion_contents(request: Request, run: Run) -> Contents:
             f"{name} {floatformat(result.misfits[key], 2)}" for key, name in modes.items()
         )
         context = {"modes": modes, "mode": mode, "misfits": misfits}
+        context["sentence"] = sections_2d.sentence(result)
+        context["point"] = None if result is whole else point
     context |= {
         "result": result,
         "section": section,

@@ -161,7 +161,7 @@ def test_the_robust_misfit_withstands_outliers():
     linear = Linear.random(100)
     linear.data[::10] += 40
     plain, robust = (
-        abs(cooled(linear, misfit)[-1].state.parameters - TRUTH).max()
+        abs(cooled(linear, misfit, fixed_trade_off=3)[-1].state.parameters - TRUTH).max()
         for misfit in (LeastSquares(), Student())
     )
     assert robust < 0.15 and plain > 0.6

@@ -76,7 +76,8 @@ def check_derivatives(simulation, point, **options):
 
 def drawn_section(datasets, **settings):
     settings = SectionFitSettings(model=loops.FAULT, **settings)
-    return _DrawnSection(settings, list(map(from_document, datasets)), ignore_progress)
+    screened = settings.screened(list(map(from_document, datasets)), examine=False)
+    return _DrawnSection(settings, screened.soundings, ignore_progress)
 
 
 def test_the_derivatives_of_tem_by_the_bodies(soundings):
