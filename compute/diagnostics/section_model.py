@@ -103,7 +103,7 @@ def _region(anomaly: SectionAnomaly) -> Document:
 def ground_verdict(result: InvertedSection, station: ComparedStation, column: int) -> Judged:
     """Return the verdict on a column of a section, whose nearest station is given.
 
-    It is the station's, unless the whole is poor or the column holds a conductor that is not needed.
+    It is the station's, unless the whole is poor or the column holds an unneeded conductor.
     """
     if result.trust is None:
         return Judged()

@@ -18,7 +18,11 @@ from compute.jobs import JOB_FORMAT
 from compute.kinds import find_kind
 from compute.kinds.appraise_1d import APPRAISE_1D
 from compute.kinds.base import Kind
+from compute.kinds.fit_section import FIT_SECTION
 from compute.kinds.invert_1d import INVERT_1D
+from compute.kinds.invert_2d import INVERT_2D
+from compute.kinds.section_test import TEST_SECTION
+from compute.kinds.volume_test import TEST_VOLUME
 from interpretation.common.wording import counted
 from interpretation.datasets import selection
 from interpretation.datasets.selection import Scope, datasets_of
@@ -43,6 +47,9 @@ _MAX_SCREENED = 200
 # By kind, the defaults that changed when results gained their verdicts.
 _FORMER_DEFAULTS: dict[str, Document] = {
     kind.name: {"robust": False, "component": "determinant"} for kind in (INVERT_1D, APPRAISE_1D)
+}
+_FORMER_DEFAULTS |= {
+    kind.name: {"error_floor": 0.05} for kind in (INVERT_2D, TEST_SECTION, FIT_SECTION, TEST_VOLUME)
 }
 
 
