@@ -1,3 +1,5 @@
+from copy import deepcopy
+
 import numpy as np
 import pytest
 
@@ -45,7 +47,7 @@ def run(kind, datasets, **settings):
 
 
 def test_the_true_section_fits_both_methods_and_a_changed_depth_does_not(soundings, tensors):
-    asked = {"model": loops.FAULT, "error_floor": 0.02, "fineness": 0.7}
+    asked = {"model": loops.FAULT, "error_floor": 0.02, "fineness": 0.7, "treat_troubles": False}
     true = run("test-section", soundings + tensors, **asked)
     assert set(true["misfits"]) == {"tem", "te", "tm", "tipper"} and true["rms"] < 1.2
     alike = true["stations"][-1]["tem_in_1d"]
@@ -56,6 +58,15 @@ def test_the_true_section_fits_both_methods_and_a_changed_depth_does_not(soundin
         run("test-section", soundings, trial_depth=z, **asked)["rms"] for z in (70, 1500)
     )
     assert seen > 5 and unseen == pytest.approx(true["misfits"]["tem"], abs=0.2)
+
+
+def test_an_offset_is_not_taken_for_ground_nor_the_edge_of_a_body_for_an_offset(soundings):
+    biased = deepcopy(soundings)
+    voltage = np.array(biased[0]["columns"]["voltage"])
+    biased[0]["columns"]["voltage"] = (voltage - 0.6 * voltage[-1]).tolist()
+    result = run("test-section", biased, model=loops.FAULT, fineness=0.6)
+    assert "offset" in [finding["code"] for finding in result["stations"][0]["findings"]]
+    assert max(station["rms"] for station in result["stations"]) < 1.3
 
 
 def test_a_fit_finds_the_resistivities_again(soundings):

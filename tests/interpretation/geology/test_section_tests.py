@@ -7,6 +7,7 @@ from django.urls import reverse
 import compute
 from interpretation.exchange.archive import packing, unpacking
 from interpretation.models import Run, SectionTest
+from tests.interpretation.geology.old_results import without_verdict
 from tests.interpretation.helpers import work
 
 QUICK = {"settings": {"fineness": 0.5}, "stations": ["T1"]}
@@ -48,7 +49,17 @@ def test_rivals_are_ranked_and_a_fit_is_saved(api, editor, section, profile, use
     assert f"RMS {rms}" in strip.rpartition("<text")[2]
     assert f'of its test">{rms}<' in page.split("?kind=fit-section")[1]
     page = editor.get(f"/runs/{first}/").text
-    assert all(name in page for name in ("Like with like", "The mesh for", "does not fit"))
+    assert all(name in page for name in ("Like with like", "The mesh for", "do not bear this"))
+    assert 'data-finding="misfit"' in page and ranking[1]["trust"] == "poor"
+    listed = api.get(f"/api/v1/sections/{section.pk}/tests/").json()["results"]
+    assert listed[-1]["trust"] == "poor"
+    old = Run.objects.get(pk=first)
+    old.result = without_verdict(old.result)
+    old.save()
+    assert "tested without a verdict" in editor.get(f"/runs/{first}/").text
+    assert "no verdict" in editor.get(section.get_absolute_url()).text.split("?kind=fit-section")[1]
+    assert api.get(f"/api/v1/profiles/{profile.pk}/ranking/").json()[1]["trust"] is None
+    assert api.get(f"/api/v1/sections/{section.pk}/tests/").json()["results"][-1]["trust"] is None
     assert "Modelled" in editor.get(f"/runs/{first}/?csv=curves").text
 
     start, *_, end = Run.objects.get(pk=fit).result["history"]

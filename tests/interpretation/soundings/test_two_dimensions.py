@@ -16,6 +16,7 @@ from interpretation.runs import executing
 from interpretation.soundings import sections_2d
 from interpretation.surveys import profiles, units
 from tests import lines
+from tests.interpretation.geology.old_results import without_verdict
 from tests.interpretation.helpers import every_figure_saves, import_files, run_by, work
 from tests.support import synthetic
 from tests.systems import SYSTEMS, table_of
@@ -103,13 +104,27 @@ def test_a_tem_model_gives_the_static_shift(line, users, editor, api):
     assert resistivities(station)[:, 0].mean() == pytest.approx(50, rel=0.05)
 
 
+def test_a_doubtful_section_says_why_offers_a_remedy_and_an_old_one_has_no_verdict(line, editor):
+    run = run_by(editor, f"/profiles/{line.pk}/invert-2d/", {"columns": 2, "iterations": 1})
+    page = editor.get(run.get_absolute_url())
+    assert run.result["trust"] != "good" and 'data-finding="early_stop"' in page.text
+    grounds = {ground.trust for _, ground in page.context["section"].painted}
+    assert grounds - {"good"} and None not in grounds
+    editor.post(f"/runs/{run.pk}/remedy/", {"code": "early_stop", "remedy": "Allow 20 iterations"})
+    assert Run.objects.exclude(pk=run.pk).get().settings["iterations"] == 20
+
+    run.result = without_verdict(run.result)
+    run.save()
+    assert "computed without a verdict" in editor.get(run.get_absolute_url()).text
+
+
 def test_an_inversion_is_shown_drawn_over_and_reproduced(line, editor, api, users):
     estimate = editor.post(f"/profiles/{line.pk}/invert-2d/", QUICK | {"estimate": 1}).text
     assert "108 data at 6 stations" in estimate and not Run.objects.exists()
     run = run_by(editor, f"/profiles/{line.pk}/invert-2d/", QUICK | {"leave_out": ["L00"]})
     assert run.queue == "long" and run.result["target_reached"] and len(run.result["stations"]) == 5
     for mode in ("te", "tipper"):
-        assert "fits the data" in every_figure_saves(editor, f"/runs/{run.pk}/?mode={mode}").text
+        assert "fits its data" in every_figure_saves(editor, f"/runs/{run.pk}/?mode={mode}").text
     assert compute.run(api.get(f"/api/v1/runs/{run.pk}/job/").json())["rms"] == pytest.approx(
         run.result["rms"]
     )
