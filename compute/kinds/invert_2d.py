@@ -20,7 +20,7 @@ from compute.inversion.engine.misfit import LeastSquares, Student
 from compute.inversion.engine.problem import LargeProblem, LargeState, StopReason
 from compute.inversion.engine.regularisation import BandedRegularisation
 from compute.inversion.two_d.joint_simulation import JointSimulation
-from compute.inversion.two_d.mesh_error import layered_error
+from compute.inversion.two_d.mesh_error import halving_error
 from compute.inversion.two_d.mt_simulation import MtSimulation
 from compute.inversion.two_d.readings import MODES, solves_static_shift
 from compute.inversion.two_d.residuals import scatter
@@ -217,7 +217,7 @@ def _compute(
     if iteration.stop_reason in _ENDINGS:
         notes.append(_ENDINGS[iteration.stop_reason])
     compared = _compared(prepared, problem, model, iteration.state.residual)
-    mesh_error = layered_error(waves, model[: waves.cells].reshape(waves.mesh.shape))
+    mesh_error = halving_error(waves, model)
     if isinstance(problem, JointSimulation):
         mesh_error = max(mesh_error, problem.tem.error)
     findings = [

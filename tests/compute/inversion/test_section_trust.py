@@ -9,7 +9,7 @@ import compute
 from compute.data.earth import LayeredEarth
 from compute.diagnostics import gathering, line_layout, section_model
 from compute.forward.layered import mt
-from compute.inversion.two_d.mesh_error import layered_error
+from compute.inversion.two_d.mesh_error import halving_error
 from compute.inversion.two_d.residuals import scatter
 from compute.methods.documents import from_document
 from compute.mt_analysis.transfer import Transfer
@@ -148,13 +148,10 @@ def test_a_drawing_that_misses_one_mode_says_which():
     assert "misfit" not in by_code(result) and "TM" in by_code(result)["mode_misfit"]["message"]
 
 
-def test_the_mesh_is_checked_against_layers():
-    simulation = posed(noisy_line("uniform", 0.03)).problem
-    fine, coarse = (
-        layered_error(simulation, np.full(simulation.mesh.shape, np.log(level)))
-        for level in (300, 0.1)
-    )
-    assert fine < 0.02 and coarse > 0.05
+def test_the_mesh_is_too_coarse_for_sharp_contrasts_but_not_for_a_smooth_section(clean):
+    simulation = posed(noisy_line("uniform", 0.03), columns=2).problem
+    rough = np.random.default_rng(0).normal(4, 2, simulation.size)
+    assert 0 < clean["mesh_error"] < 0.03 and halving_error(simulation, rough) > 0.05
 
 
 def tensors(strikes, skew=0.0):
