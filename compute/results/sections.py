@@ -191,7 +191,8 @@ class InvertedSection(Judged, SectionIteration, DataComparison):
     """A part of `invert-2d`, its outline once it is done, and a point of its L-curve."""
 
     mesh_error: Annotated[
-        float | None, about("Of the self-check: TEM against 1D, and MT against columns of half the width.", "1")
+        float | None,
+        about("Of the self-check: TEM against 1D, and MT against columns of half the width.", "1"),
     ] = None
     target_rms: Annotated[float, about("The misfit that was aimed at.", "1")]
     target_reached: Annotated[bool, about("Whether `rms` is that or less.")]

@@ -177,7 +177,7 @@ def tensors(strikes, skew=0.0):
     [
         ((20, 25), 0, 112, []),
         ((20, 25), 0, 55, ["other_strike"]),
-        ((0, 40), 0, 20, ["no_common_strike"]),
+        ((10, 50), 0, 30, ["no_common_strike"]),
         ((20, 20), 0.4, 20, ["three_d_data"]),
     ],
 )
