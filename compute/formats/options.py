@@ -33,7 +33,7 @@ def ramps_by_name(text: str) -> dict[str, float]:
     >>> ramps_by_name("47: 4; 30 Hz = 0.5 ms")
     {'47': 4e-06, '30 Hz': 0.0005}
     """
-    ramps = {}
+    ramps: dict[str, float] = {}
     for pair in filter(str.strip, re.split(r";|,(?!\d+\s*(?:[;,]|[mµμun]?s\b|$))", text)):
         match = re.fullmatch(r"\s*([^:=]*[^:=\s])\s*[:=]\s*(\S*?[\d.])\s*([^\W\d]*)\s*", pair)
         value = to_number(match[2]) if match else None
@@ -218,7 +218,7 @@ class ImportOptions(Instrument):
     match: Literal["name", "order"] | None = _option(
         "Positions",
         "Match rows to stations by",
-        "If empty by name, or by order if a table has no names.",
+        "If empty by name or its last digits, or by order if a table has no names.",
         labels={"name": "Name", "order": "Order"},
     )
     swap_axes: bool = setting(

@@ -1,6 +1,6 @@
 """The series of gates that a station's rows hold, and the stacking of those that repeat."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -33,54 +33,68 @@ class Series:
 
 
 def filled(table: Table) -> Table:
-    """Return a table in which an empty cell of a setting repeats the one above."""
-    indices = [table[name].index for name in (*_SETTINGS, *_LOGGED, "repeat") if name in table]
+    """Return a table in which a setting that is left out repeats the one above.
+
+    Another transmitter or segment does not inherit the timing of the one before.
+    """
+    indices = {name: table[name].index for name in (*_SETTINGS, "repeat") if name in table}
     rows = table.rows[:1]
     for row in table.rows[1:]:
-        cells = list(row.cells)
-        for index in indices:
-            cells[index] = cells[index] or rows[-1].cells[index]
+        cells, above, another = list(row.cells), rows[-1].cells, False
+        for name, index in indices.items():
+            if _is_missing(cells[index]):
+                own = another and name in ("base_frequency", "on_time")
+                cells[index] = "" if own else above[index]
+            another |= cells[index] != above[index]
         rows.append(replace(row, cells=cells))
     return replace(table, rows=rows)
+
+
+def _is_missing(word: str) -> bool:
+    return not word or bool(np.isnan(to_number(word) or 0.0))
 
 
 def column_of(table: Table, meaning: str) -> list[float | str]:
     """Return a column of settings, so that 30 and 30.0, or LM and lm, are the same."""
     if meaning not in table:
         return [""] * len(table.rows)
-    numbers = [(word, to_number(word)) for word in table.words(meaning)]
+    words = ("" if _is_missing(word) else word for word in table.words(meaning))
+    numbers = [(word, to_number(word)) for word in words]
     return [
         word.casefold() if number is None or np.isnan(number) else number
         for word, number in numbers
     ]
 
 
-def split(table: Table, time: Floats) -> Iterator[list[int]]:
-    """Yield the rows of each series. Those of several settings may be mixed, as by sorting."""
+def split(table: Table, time: Floats, findings: Findings) -> list[list[int]]:
+    """Return the rows of each series. Those of several settings may be mixed, as by sorting."""
     columns = [column_of(table, meaning) for meaning in _SETTINGS]
-    columns += [_levels(column_of(table, meaning)) for meaning in _LOGGED]
     repeats = column_of(table, "repeat")
     if len(set(repeats)) <= len(repeats) / 2:  # Otherwise it numbers the rows.
         columns.append(repeats)
-    settings: dict[Hashable, list[int]] = {}
-    for row, setting in enumerate(zip(*columns, strict=True)):
-        settings.setdefault(setting, []).append(row)
-    series = [run for rows in settings.values() for run in _runs(np.array(rows), time[rows])]
-    yield from sorted(series)
+    groups = _grouped(range(len(time)), zip(*columns, strict=True))
+    for meaning in _LOGGED:
+        logged = table.measured(meaning, findings)
+        groups = [part for rows in groups for part in _grouped(rows, _levels(logged[rows]))]
+    return sorted(run for rows in groups for run in _runs(np.array(rows), time[rows]))
 
 
-def _levels(values: list[float | str]) -> list[float | str]:
-    """Replace each value by the first that is about the same."""
-    levels: list[float] = []
-    rounded: list[float | str] = []
-    for value in values:
-        if isinstance(value, float):
-            near = (level for level in levels[-20:] if _about_equal(level, value))
-            if (level := next(near, None)) is None:
-                levels.append(level := value)
-            value = level
-        rounded.append(value)
-    return rounded
+def _grouped(rows: Iterable[int], keys: Iterable[Hashable]) -> list[list[int]]:
+    groups: dict[Hashable, list[int]] = {}
+    for row, key in zip(rows, keys, strict=True):
+        groups.setdefault(key, []).append(row)
+    return list(groups.values())
+
+
+def _levels(values: Floats) -> Iterator[float]:
+    """Yield for each value the first that is about the same. A missing one changes nothing."""
+    levels = values[np.isfinite(values)][:1].tolist() or [0.0]
+    level = levels[0]
+    for value in values.tolist():
+        if not np.isnan(value):
+            level = next((known for known in levels[-20:] if _about_equal(known, value)), value)
+            levels += [] if level in levels[-20:] else [level]
+        yield level
 
 
 def _about_equal(first: float, second: float) -> bool:

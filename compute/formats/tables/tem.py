@@ -85,7 +85,7 @@ def _series(
 ) -> list[series.Series]:
     time, width = gates.times(piece, options, findings)
     table, found = series.filled(piece.table), []
-    for rows in series.split(table, time):
+    for rows in series.split(table, time, findings):
         part = replace(piece, table=replace(table, rows=[table.rows[row] for row in rows]))
         widths = None if width is None or not width[rows].any() else width[rows]
         stated = _stated(part, widths, findings)

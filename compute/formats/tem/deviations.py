@@ -72,7 +72,7 @@ def _likeliest(
     if errors.max() < _FINEST or (not drowned and (early > _TREND * late or early < _FINEST)):
         return "absolute", True
     if drowned:
-        return unit, bool(relative) or early > _COARSEST
+        return unit, bool(relative or early > _COARSEST)
     if late > _TREND * early or np.median(errors / sizes) > 1:
         return unit, False
     return ("fraction" if relative == unit == "fraction" else "absolute"), False

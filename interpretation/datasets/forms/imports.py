@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from compute.constants import Document
+from compute.data.names import listed
 from compute.formats.options import TABLE_METHODS, ImportOptions
 from compute.formats.tables.reading import SKIPPED, TABLE_KINDS, ColumnMapping, Sighting
 from interpretation.common.forms.settings import SettingsForm
@@ -60,6 +61,20 @@ def mentioned_options(remarks: Iterable[object]) -> list[str]:
     )
     named = dict.fromkeys(name for names in found for name in names)
     return [name for name in named if name in ImportOptions.model_fields and name != "columns"]
+
+
+def pooled(problems: Iterable[str]) -> list[str]:
+    """Say once what many files lack alike, such as their loop."""
+    files: dict[str, list[str]] = {}
+    for problem in problems:
+        file, _, lack = problem.partition(": it does not state ")
+        files.setdefault(lack or problem, []).append(file if lack else "")
+    return [
+        f"{listed(names, 2)}: {'they do' if names[1:] else 'it does'} not state {lack}"
+        if names[0]
+        else lack
+        for lack, names in files.items()
+    ]
 
 
 def presets_as_typed(user: User, form: SettingsForm) -> dict[str, Document]:

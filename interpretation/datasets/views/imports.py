@@ -29,6 +29,7 @@ from interpretation.datasets.forms.imports import (
     chosen_mappings,
     mapping_editor,
     mentioned_options,
+    pooled,
     presets_as_typed,
 )
 from interpretation.models import Role, Survey
@@ -69,7 +70,11 @@ def import_files(request: Request, pk: int) -> HttpResponse:
                 getattr(refusal, "tables", ()),
                 getattr(refusal, "problems", [str(refusal)]),
             )
-            outcome = {"problems": asking, "skippable": getattr(refusal, "others", False)}
+            outcome = {
+                "problems": pooled(asking),
+                "refused": len(asking),
+                "skippable": getattr(refusal, "others", False),
+            }
         editors = [mapping_editor(table, chosen) for table in tables]
         outcome |= {
             "asks": " ".join(mentioned_options(asking)),

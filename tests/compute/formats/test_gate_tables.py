@@ -117,6 +117,26 @@ def test_unclear_ramps_are_refused(ramps):
         ImportOptions(ramps=ramps)
 
 
+@pytest.mark.parametrize("missing", ["", "n/a", "-999"])
+def test_a_missing_current_parts_no_series_and_no_transmitter_inherits_a_ramp(missing):
+    current, once = [missing, *[3] * 5, missing, *[3.1] * 5], [""] * 11
+    text = table(
+        f"Tx,f (Hz),Ramp (us),I (A),{GATES}",
+        ["A", *once],
+        [30, *once],
+        [5, *once],
+        current,
+        TIME,
+        VOLTAGE,
+    )
+    batch = read(text + rows(["B", *once], "", "", 9, TIME, VOLTAGE / 2))
+    systems = [sounding.system for sounding in soundings(batch)]
+    assert [(system.transmitter, system.base_frequency, system.ramp) for system in systems] == [
+        ("A", 30, pytest.approx(5e-6)),
+        ("B", None, 0),
+    ]
+
+
 def test_a_frequency_whose_off_time_is_too_short_is_not_modelled():
     text = table(f"f (Hz),{GATES}", 570, TIME, VOLTAGE)
     batch = read(text)

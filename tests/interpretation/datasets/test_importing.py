@@ -1,4 +1,5 @@
 import pytest
+from django.urls import reverse
 from django.utils import timezone
 
 from compute import InputError
@@ -216,3 +217,11 @@ def test_a_move_names_the_profiles_whose_sections_it_distorts(survey, station, s
     Section.objects.filter(pk=section.pk).update(deleted_at=timezone.now())
     warning = warnings_of_moving(survey, user, station, north=900)
     assert "moves T1" in warning and "sections" not in warning
+
+
+def test_what_many_files_lack_is_asked_once(editor, empty_survey):
+    table = "Time (us),V/Am2\n10,1e-4\n20,2e-5\n"
+    files = uploads({f"{number}.csv": table for number in range(4)})
+    page = editor.post(reverse("import", args=[empty_survey.pk]), {"files": files}).text
+    assert page.count("not state the loop side") == 1
+    assert "0.csv and 3 more: they do not state" in page
