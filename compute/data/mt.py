@@ -247,6 +247,7 @@ class MtSounding(Measured):
         """Return the curve of √((Zxx² + Zxy² + Zyx² + Zyy²) / 2) (Rung-Arunwan et al. 2016).
 
         Galvanic distortion of a layered earth only scales it, even where the tensor is singular.
+        The scale is then centred, by `_centred_gain`.
         """
         pair = self.curve("xy"), self.curve("yx")
         size = np.array([curve.resistivity for curve in pair])
@@ -269,13 +270,27 @@ class MtSounding(Measured):
             error_of([2 * np.radians(curve.phase_error) for curve in pair]) / 2
         )
         return Curve(
-            abs(total) / 2,
+            abs(total) / 2 * self._centred_gain(abs(total) / 2, unmasked),
             np.where(known, angle, np.nan),
             error_of([curve.relative_error for curve in pair]),
             phase_error,
             unmasked,
             _joined_notes(*pair),
         )
+
+    def _centred_gain(self, resistivity: Floats, used: Flags) -> float:
+        """Return the factor on the ssq average's ρa, from 1 without distortion down to 0.71.
+
+        No MT data give the gain of a distortion matrix. The ssq average takes its mean square as
+        1, and the other usual rule its mean singular value (its trace, without twist). They part
+        by up to a factor of 2 in ρa, so the level is put midway, at the shortest periods.
+        """
+        ratio = self._determinant().resistivity / resistivity
+        index = np.flatnonzero(used & np.isfinite(resistivity))
+        shallow = index[np.argsort(-self.frequency[index])][: max(3, len(index) // 4)]
+        if not len(shallow):
+            return 1.0
+        return float(np.sqrt((1 + min(np.median(np.nan_to_num(ratio[shallow])), 1)) / 2))
 
     def _unmasked_together(self, size: Floats) -> Flags:
         """Return where both components are in use, or one is poor but hardly counts."""

@@ -136,6 +136,11 @@ MT = Method(
     correct=_remove_distortion,
     column_units=lambda system: MT_UNITS,
     default_masks=_default_masks,
+    checks=(
+        deferred("compute.diagnostics.mt_near_source:check"),
+        deferred("compute.diagnostics.mt_disturbances:check"),
+        deferred("compute.diagnostics.mt_tensor:check"),
+    ),
     errors=ErrorModel(
         least_floor=0.03, usual_floor=0.05, log_curve=_log_curve, add_noise=_add_noise
     ),

@@ -11,6 +11,7 @@ FREQUENCY = np.geomspace(1e3, 1e-2, 16)
 HALF_SPACE = np.sqrt(5 * FREQUENCY * 100) * np.exp(1j * np.pi / 4)  # 100 ohm m, in (mV/km)/nT.
 LAYERED = HALF_SPACE[:, None, None] * np.array([[0, 1], [-1, 0]])
 SINGULAR = np.array([[1, 1], [1, 1]]) / np.sqrt(2)  # A shear of 45°, with the gain 1.
+CENTRED = np.sqrt(100 * 50)  # Between the levels for a mean square and a trace of 1.
 
 
 def sounding_of(tensor, relative=0.02):
@@ -24,7 +25,7 @@ def sounding_of(tensor, relative=0.02):
 
 def test_a_singular_tensor_keeps_the_curve_of_its_earth():
     curve = sounding_of(SINGULAR @ LAYERED).curve("ssq")
-    np.testing.assert_allclose(curve.resistivity, 100)
+    np.testing.assert_allclose(curve.resistivity, CENTRED)
     np.testing.assert_allclose(curve.phase, 45)
 
 
@@ -35,7 +36,8 @@ def test_the_average_does_not_depend_on_the_frame(angle):
     rotation = np.array([[cosine, sine], [-sine, cosine]])
     curve = sounding_of(rotation @ tensor @ rotation.T).curve("ssq")
     expected = np.sqrt((tensor**2).sum(axis=(1, 2)) / 2)
-    np.testing.assert_allclose(curve.resistivity, abs(expected) ** 2 / (5 * FREQUENCY))
+    gain = np.sqrt((1 + abs(np.linalg.det(tensor) / expected**2)) / 2)
+    np.testing.assert_allclose(curve.resistivity, gain * abs(expected) ** 2 / (5 * FREQUENCY))
     np.testing.assert_allclose(curve.phase, np.angle(expected, deg=True))
 
 
@@ -59,7 +61,7 @@ def test_missing_and_noisy_diagonals_put_no_step_into_the_curve():
     sounding.columns["rho_xx"][3:6] = np.nan
     sounding.columns["rho_yy"][9] *= 30
     sounding.columns["rho_yy_error"][9] = 2 * sounding.columns["rho_yy"][9]
-    np.testing.assert_allclose(sounding.curve("ssq").resistivity, 100)
+    np.testing.assert_allclose(sounding.curve("ssq").resistivity, CENTRED)
 
 
 def test_a_poor_weak_component_leaves_the_average_in_use():
