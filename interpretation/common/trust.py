@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from compute.results.trust import TRUST_LEVELS, Finding, Trust, worst
-from interpretation.common.wording import listed
+from interpretation.common.wording import counted, listed
 
-_MAX_REMEDIES = 4  # That are offered for one trouble.
 NO_VERDICT = "no verdict"
 # By verdict. None is that of a result which was stored without one.
 TRUST_COLOURS: dict[Trust | None, str] = {
@@ -41,30 +41,63 @@ class Trouble:
     def trust(self) -> Trust:
         return worst(finding.trust for finding in self.findings)
 
-    @property
+    @cached_property
     def stations(self) -> list[str]:
         """The names of those that have it, in a result of several stations."""
         return list(dict.fromkeys(found.station for found in self.findings if found.station))
 
-    @property
+    @cached_property
     def messages(self) -> list[tuple[Finding, list[str]]]:
         """A finding for each different message, with the names of the stations that have it."""
-        alike: dict[str, tuple[Finding, list[str]]] = {}
+        alike: dict[tuple[str, ...], tuple[Finding, list[str]]] = {}
         for finding in self.findings:
-            _, stations = alike.setdefault(finding.message, (finding, []))
+            key = (finding.message, finding.trust, *(remedy.label for remedy in finding.remedies))
+            _, stations = alike.setdefault(key, (finding, []))
             if finding.station and finding.station not in stations:
                 stations.append(finding.station)
         return list(alike.values())
 
     @property
-    def remedies(self) -> list[tuple[str, int]]:
-        """The labels of the commonest remedies, each with the number of stations that it is for."""
+    def is_long(self) -> bool:
+        """Whether its messages are folded under its `summary`."""
+        return len(self.stations) > 1 or len(self.findings) > 2
+
+    @cached_property
+    def is_mixed(self) -> bool:
+        return len({finding.trust for finding in self.findings}) > 1
+
+    @property
+    def summary(self) -> str:
+        """Words such as "Misfit at 3 stations (2 caution and 1 poor): T4, T1 and T2"."""
+        name = self.name[:1].upper() + self.name[1:]
+        if len(self.stations) < 2:
+            return f"{name} ({counted(len(self.findings), 'finding')})"
+        # The worst finding of a station comes first, and is kept.
+        levels = {finding.station: finding.trust for finding in reversed(self.findings)}
+        mix = f" ({tally(levels.values())})" if len(set(levels.values())) > 1 else ""
+        return f"{name} at {counted(len(self.stations), 'station')}{mix}: {listed(self.stations)}"
+
+    @cached_property
+    def _reach(self) -> dict[str, int]:
+        """By the label of each remedy, the number of stations that offer it."""
         stations: dict[str, set[str | None]] = {}
         for finding in self.findings:
             for remedy in finding.remedies:
                 stations.setdefault(remedy.label, set()).add(finding.station)
-        counts = Counter({label: len(names) for label, names in stations.items()})
-        return counts.most_common(_MAX_REMEDIES)
+        return {label: len(names) for label, names in stations.items()}
+
+    @property
+    def shared_remedies(self) -> list[tuple[str, str]]:
+        """The label and the button's words of each remedy that is not just one station's own."""
+        if len(self.stations) < 2:
+            return [(label, label) for label in self._reach]
+        shared = {label: count for label, count in self._reach.items() if count > 1}
+        return [(label, f"{label} ({count} stations)") for label, count in shared.items()]
+
+    def own_remedies(self, finding: Finding) -> list[tuple[str, str]]:
+        """Return the same of the remedies that only one station among several has."""
+        labels = [remedy.label for remedy in finding.remedies] if len(self.stations) > 1 else []
+        return [(label, label) for label in labels if self._reach[label] == 1]
 
 
 def by_code(findings: Iterable[Finding]) -> list[Trouble]:

@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from compute import InputError
-from compute.data.masking import POLARISED
+from compute.data.masking import NOISE, POLARISED, SPIKE
 from compute.data.measured import Masks
 from compute.methods.documents import from_document
 from compute.methods.masking import default_masks
@@ -170,10 +170,12 @@ def _mark(masks: dict[str, list[str]], channel: str, points: list[int], reason: 
         if not 0 <= point < len(reasons):
             raise InputError(f"There is no point {point}; they run from 0 to {len(reasons) - 1}.")
     # Reversed gates are masked or not as the model has it, so either edit settles them.
+    # A fit with an offset takes in gates at the noise level, unless they were masked by hand.
+    unsettled = (POLARISED, NOISE, SPIKE) if reason else (POLARISED,)
     changing = {
         point
         for point in points
-        if bool(reasons[point]) != bool(reason) or reasons[point] == POLARISED
+        if bool(reasons[point]) != bool(reason) or reasons[point] in unsettled
     }
     for point in changing:
         reasons[point] = reason

@@ -16,7 +16,7 @@ from compute.kinds import find_kind
 from compute.results.one_d import InvertedStation
 from compute.results.trust import Finding, Remedy
 from interpretation.datasets import editing
-from interpretation.models import Dataset, Part, Revision, Run, State, User
+from interpretation.models import Dataset, Part, Revision, Run, SectionTest, State, User
 from interpretation.runs import starting
 
 
@@ -183,6 +183,10 @@ def _run_again(run: Run, user: User, parts: list[Part], changes: Document) -> Ru
         earlier = _newest_after(run, stations, samples)
         new = starting.repeat_with(run, user, changes, stations=stations, samples=samples)
         if earlier is None or not _is_same(earlier, new):
+            for test in SectionTest.objects.filter(run=run):  # It still models that drawing.
+                SectionTest.objects.create(
+                    run=new, revision=test.revision, variation=test.variation
+                )
             return new
         transaction.set_rollback(True)
     return earlier

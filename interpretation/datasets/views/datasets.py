@@ -8,6 +8,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from compute import InputError
 from compute.constants import Document
+from compute.data.masking import POLARISED
 from compute.errors import validate
 from interpretation.common import downloads
 from interpretation.common.access import fetch
@@ -74,7 +75,9 @@ def _changes(request: Request, datasets: dict[int, Dataset]) -> dict[int, Docume
         if "checklist" in posted:  # Unticked boxes are not sent, so every other point is masked.
             points["mask"] = {
                 channel: [
-                    n for n in range(len(reasons)) if n not in points["unmask"].get(channel, ())
+                    n
+                    for n, reason in enumerate(reasons)
+                    if reason in ("", POLARISED) and n not in points["unmask"].get(channel, ())
                 ]
                 for channel, reasons in datasets[key].current.masks.items()
             }

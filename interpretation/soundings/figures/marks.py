@@ -25,14 +25,28 @@ def as_fitted(
     """
     masks = {channel: list(reasons) for channel, reasons in (sounding.masks or {}).items()}
     for curve in data:
-        if curve.dataset == sounding.key and curve.quantity == "voltage" and "voltage" in masks:
-            for gate in np.flatnonzero(np.isin(sounding.axis.values, curve.axis)):
+        if curve.dataset == sounding.key and "voltage" in masks:
+            for gate in fitted_gates(curve, sounding):
                 masks["voltage"][gate] = BY_HAND if masks["voltage"][gate] == BY_HAND else ""
     for trouble in by_code(finding for finding in findings if finding.action == "masked"):
         for channel, reasons in masks.items():
             for point in np.flatnonzero(_points_of(trouble, sounding, channel)):
                 reasons[point] = reasons[point] or trouble.name + _AUTOMATIC
     return replace(sounding, masks=masks or sounding.masks)
+
+
+def fitted_gates(curve: FittedCurve, sounding: Sounding) -> list[int]:
+    """Return the gate behind each fitted voltage, or none if they are no longer these gates.
+
+    They are known by their voltages: a fit that solves for the ramp may count time otherwise.
+    """
+    if curve.quantity != "voltage":
+        return []
+    same = abs(np.array(curve.observed))[:, None] == abs(sounding.column("voltage"))
+    if not same.any(axis=1).all():
+        return []
+    apart = abs(np.array(curve.axis)[:, None] - sounding.axis.values)
+    return np.where(same, apart, np.inf).argmin(axis=1).tolist()
 
 
 def with_floors_of(data: Sequence[FittedCurve], soundings: Sequence[Sounding]) -> list[Sounding]:

@@ -20,6 +20,10 @@ from interpretation.surveys.tracks import Track
 
 MARGIN = {"l": 78, "r": 84, "t": 26, "b": 46, "autoexpand": False}
 _MAX_LABELS = 16
+_LEGEND = {
+    **{"orientation": "h", "x": 0, "y": -0.055, "yanchor": "top"},
+    **{"font": {"size": 11, "color": base.MUTED}, "bgcolor": "rgba(0,0,0,0)"},
+}
 _HOVER_WIDTH, _HOVER_LINES = 60, 4  # Characters in a line, and lines before they are wrapped.
 _HEIGHT = 0.78  # The section's share of the figure.
 
@@ -52,8 +56,7 @@ def section_figure(section: Stitched, scale: ColourScale, depth: float, query: s
         "barmode": "overlay",
         "bargap": 0,
         "showlegend": True,
-        "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"}
-        | {"font": {"size": 11, "color": base.MUTED}, "bgcolor": "rgba(0,0,0,0)"},
+        "legend": _LEGEND,
         "margin": MARGIN,
         "shapes": [base.level_line(target, "y2")],
         "annotations": [*_station_labels(section), *compass_labels(section), exaggeration],
@@ -148,6 +151,7 @@ def _doubt(column: Column) -> str:
 
 def hatching(section: Stitched, lowest: float) -> list[Document]:
     """Return the traces that lie over doubtful ground. Hovering reaches the cells below them."""
+    lift = (section.columns[0].elevation - lowest) / 250  # Plotly draws a thin top layer too thick.
     return [
         {
             "type": "bar",
@@ -155,7 +159,7 @@ def hatching(section: Stitched, lowest: float) -> list[Document]:
             "x": [(column.left + column.right) / 2 for column, _, _ in columns],
             "width": [column.right - column.left for column, _, _ in columns],
             "base": [bottom for _, _, bottom in columns],
-            "y": [column.elevation - bottom for column, _, bottom in columns],
+            "y": [column.elevation + lift - bottom for column, _, bottom in columns],
             "marker": hatched_marker(trust),
             "hoverinfo": "skip",
         }

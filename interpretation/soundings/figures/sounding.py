@@ -164,8 +164,10 @@ def _fits(curves: Sequence[MeasuredCurve], fitted: Fitted) -> Iterator[_Fit]:
     }
     for data, *lists in zip(fitted.data, fitted.response, fitted.residual, strict=True):
         if curve := by_component.get((data.dataset, data.component)):
-            order = np.argsort(data.axis, kind="stable")
-            axis, response, residual = (np.array(column)[order] for column in (data.axis, *lists))
+            gates = marks.fitted_gates(data, curve.sounding)
+            places = curve.axis[gates] if gates else data.axis
+            order = np.argsort(places, kind="stable")
+            axis, response, residual = (np.array(column)[order] for column in (places, *lists))
             yield _Fit(curve, int(data.quantity == "phase"), axis, response, residual)
             if derived := curves_of(curve.sounding).derived:
                 yield _Fit(curve, 1, axis, derived(curve.sounding, axis, response), None)

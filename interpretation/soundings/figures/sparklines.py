@@ -21,28 +21,34 @@ def sparklines(solution: ColumnModel) -> list[Document]:
     }
     for sparkline in dict.fromkeys(declared.values()):
         title, quantity, unit = sparkline
-        curves = [
-            np.log10(np.maximum(abs(np.array([fit.axis, fit.observed, fit.response])), 1e-30))
+        values = [
+            np.array([fit.axis, fit.observed, fit.response], float)
             for fit in fitted
             if fit.quantity == quantity and declared.get(fit.method) == sparkline
         ]
+        curves = [np.log10(np.maximum(abs(curve), 1e-30)) for curve in values]
         if not curves:
             continue
         every = np.hstack(curves)
         middle, span = (every[1].max() + every[1].min()) / 2, max(np.ptp(every[1]), 0.5)
         drawn = []
         for index, curve in enumerate(curves):
-            axis, observed, response = curve[:, np.argsort(curve[0])]
+            order = np.argsort(curve[0])
+            (axis, observed, response), negative = curve[:, order], values[index][1, order] < 0
             share = (axis - every[0].min()) / max(np.ptp(every[0]), 1e-9)
             x = 6 + (WIDTH - 12) * (1 - share if unit == "Hz" else share)
             dots, line = (
                 HEIGHT / 2 - (HEIGHT - 12) * (level - middle) / span
                 for level in (observed, response)
             )
+            points = np.column_stack([x, dots])
             drawn.append(
                 {
                     "colour": SERIES[index % len(SERIES)],
-                    "dots": "".join(f"M{a:.1f} {b:.1f}h0" for a, b in zip(x, dots, strict=True)),
+                    "dots": "".join(f"M{a:.1f} {b:.1f}h0" for a, b in points[~negative]),
+                    "negative": "".join(
+                        f"M{a:.1f} {b:.1f}m-2.5-2h5l-2.5 4.5z" for a, b in points[negative]
+                    ),
                     "line": " ".join(f"{a:.1f},{b:.1f}" for a, b in zip(x, line, strict=True)),
                 }
             )

@@ -5,7 +5,7 @@ from django.template.loader import render_to_string
 
 from compute.results.trust import Judged
 from interpretation.datasets import editing
-from interpretation.models import Dataset, Run
+from interpretation.models import Dataset, Run, State
 from interpretation.runs import starting
 from tests.interpretation.findings import plant, without_verdicts
 from tests.interpretation.helpers import work
@@ -73,6 +73,23 @@ def test_tied_stations_are_all_run_again(profile, api, station, dataset, users):
     body = ASKED | {"stations": [station.pk]}
     (new,) = api.post(f"/api/v1/runs/{tied.pk}/remedy/", body, format="json").json()
     assert labels(Run.objects.get(pk=new["id"])) == labels(tied)
+
+
+def test_remedy_of_a_whole_run_keeps_its_drawing(api, section, dataset):
+    feature = section.latest.features[0] | {"resistivity": 30}
+    api.post(
+        f"/api/v1/sections/{section.pk}/revisions/",
+        {"base": 1, "features": [feature]},
+        format="json",
+    )
+    run = Run.objects.get(pk=api.post(f"/api/v1/sections/{section.pk}/test/").json()["id"])
+    run.state, run.result = State.DONE, {"findings": [ringing(dataset, fineness=0.5)]}
+    run.save()
+    for _ in range(2):
+        (answer,) = api.post(f"/api/v1/runs/{run.pk}/remedy/", ASKED, format="json").json()
+    new = Run.objects.exclude(pk=run.pk).get()
+    assert (new.pk, new.settings["fineness"], masked(dataset)) == (answer["id"], 0.5, [3, 4])
+    assert new.test.revision == run.test.revision
 
 
 def test_refused_remedy_changes_nothing(run, api, dataset, second, users):

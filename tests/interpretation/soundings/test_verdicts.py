@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import zipfile
 
 import ezdxf
@@ -10,6 +11,7 @@ import numpy as np
 import pytest
 
 from compute import InputError
+from compute.data.masking import NOISE
 from interpretation.common.trust import TRUST_COLOURS
 from interpretation.geology import maps, starting_models
 from interpretation.models import Run
@@ -35,7 +37,7 @@ def judged(run):
     retry = {"remedies": [{"label": "Try again", "settings": {"layers": 9}}]}
     for label, findings in {"T1": [], "T2": [RAMP, COUPLING], "T3": [RAMP | retry]}.items():
         plant(run, label, *findings)
-    plant(run, "T4", RAMP | retry)
+    plant(run, "T4", RAMP | {"remedies": [*retry["remedies"], {"label": "Only here"}]})
     return run
 
 
@@ -61,7 +63,12 @@ def test_sections_hatch_doubtful_ground(judged, editor, profile, section):
 
 
 def test_run_offers_a_remedy_for_all_its_stations(judged, browser_of):
-    assert "(2 stations)" in browser_of("editor").get(judged.get_absolute_url()).text
+    text = browser_of("editor").get(judged.get_absolute_url()).text
+    assert "Ramp at 3 stations: T2, T3 and T4" in text
+    assert re.findall(r'name="remedy"[^>]*>\s*(.*?)\s*<', text) == [
+        "Only here",
+        "Try again (2 stations)",
+    ]
     viewer = browser_of("viewer")
     assert "Try again" not in viewer.get(judged.get_absolute_url()).text
     (row,) = viewer.get(f"/surveys/{judged.survey_id}/runs/").context["rows"]
@@ -110,10 +117,11 @@ def test_fitted_negative_gates_are_drawn_as_such(run, editor, station, dataset):
     # The last gate becomes a masked negative one, which the stored fit still holds.
     dataset.measured["columns"]["voltage"][-1] *= -1
     dataset.save()
-    dataset.current.masks["voltage"][-1] = "negative"
+    dataset.current.masks["voltage"][-1] = NOISE
     dataset.current.save()
     part = run.parts.get(station=station)
     part.result["response"][0][-1] *= -1
+    part.result["data"][0]["axis"] = [time - 5e-6 for time in part.result["data"][0]["axis"]]
     part.result["adjustments"] = [
         {"name": "offset", "dataset": dataset.pk, "method": "tem", "value": -1e-9}
     ]
@@ -128,7 +136,13 @@ def test_fitted_negative_gates_are_drawn_as_such(run, editor, station, dataset):
         if trace.get("name") == "Model response" and trace["line"]["dash"] == "dot"
     ]
     assert dotted["y"][-2:] == [None, -part.result["response"][0][-1]]
+    assert dotted["x"] == used["x"], "though the fit counts time from the start of a ramp"
     assert page.context["adjustments"] == []
+
+    gate = f"{dataset.pk}:voltage:{len(dataset.sounding()) - 1}"
+    editor.post(f"/stations/{station.pk}/data/", {"method": "tem", "mask": gate})
+    figure = editor.get(station.get_absolute_url()).context["curve_figures"][0]
+    assert named(figure)["Measured"]["x"] == used["x"][:-1]
 
 
 def test_old_results_are_never_green(run, editor, api, profile, station, survey):
