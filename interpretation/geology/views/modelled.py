@@ -35,6 +35,7 @@ from interpretation.soundings.figures import forward_2d
 from interpretation.soundings.figures.solvers import mesh_verdict
 
 TEMPLATE = "geology/modelled.html"
+_NEGLIGIBLE_ERROR = 1e-4  # Over layers the MT solver is exact, and only rounding is left.
 _VERDICTS = {
     "good": "This model fits the data",
     "caution": "This model is in doubt",
@@ -152,7 +153,7 @@ def _verdict(result: _Modelled) -> str:
     """Say how well the model fits, for a geologist, and how far its mesh can be trusted."""
     words = _fit_verdict(result) if isinstance(result, ModelTestResult) else []
     if isinstance(result, MeshReport) and result.mesh_error is not None:
-        words.append(mesh_verdict(result.mesh_error))
+        words.append(mesh_verdict(max(result.mesh_error, _NEGLIGIBLE_ERROR)))
     return " ".join(words + result.notes)
 
 
