@@ -17,7 +17,7 @@ from compute.results.trust import Finding, Remedy
 
 _SOME_3D, _MOSTLY_3D = 0.25, 0.6  # Shares of the tensors. Noise alone makes a twentieth look 3D.
 _FEWEST_TENSORS = 10  # That say anything of a line, or of a band.
-_NOT_LAYERED = 0.25  # The share of a band's tensors from which its strike matters.
+_DIRECTIONAL = 0.25  # The share of a band's tensors from which its strike matters.
 _OFF_STRIKE = 15.0  # In degrees. Each mode then takes a fifteenth of the other.
 _OFF_STRIKE_SHARE = 1 / 3  # Of the tensors, in the bands that have a strike.
 _OBLIQUE = 30.0  # In degrees from square. The line then runs half as far along strike as across.
@@ -70,7 +70,7 @@ def _strikes(
     decade, bands = np.floor(np.log10(everything.period) + 1e-3), []
     for exponent in np.unique(decade):
         inside = (decade == exponent) & np.isfinite(dimensions)
-        if inside.sum() >= _FEWEST_TENSORS and np.mean(dimensions[inside] > 1) > _NOT_LAYERED:
+        if inside.sum() >= _FEWEST_TENSORS and np.mean(dimensions[inside] > 1) > _DIRECTIONAL:
             found = regional_strike(everything[inside])
             if found and found.azimuth is not None:
                 bands.append((found.azimuth, found.error or 0.0, inside.sum()))

@@ -10,6 +10,7 @@ from compute.data.soundings import MtSounding, Sounding
 from compute.data.tem import TemSounding
 from compute.diagnostics import line_layout
 from compute.diagnostics.misfit import misfit_findings
+from compute.diagnostics.mt_tensor import NOT_LAYERED
 from compute.diagnostics.screening import screen
 from compute.errors import InputError
 from compute.forward.layered.tem import TemForward
@@ -23,8 +24,6 @@ from compute.settings.troubles import TroubleSettings
 from compute.workflows.examination import Examined
 from compute.workflows.station import Station
 
-# The codes of findings that say no more than that the ground is not layered.
-_NOT_LAYERED: tuple[str, ...] = ()
 _LOOSENED = "The edge of a body can act alike, so these gates count for less."
 
 
@@ -179,7 +178,7 @@ def _placed(findings: Sequence[Finding], station: str, settings: TroubleSettings
     """Return those that count in 2D, with their station and the remedies that the run can take."""
     known, placed = type(settings).model_fields.keys(), []
     for finding in findings:
-        if finding.code not in _NOT_LAYERED:
+        if finding.code not in NOT_LAYERED:
             remedies = [remedy for remedy in finding.remedies if remedy.settings.keys() <= known]
             placed.append(finding.model_copy(update={"station": station, "remedies": remedies}))
     return placed
