@@ -16,8 +16,8 @@ from compute.results.trust import DatasetChange, Finding, Remedy
 
 RAMP, SEGMENTS_DISAGREE = "unstated_ramp", "segments_disagree"
 
-# Falls in the cost of a trial: that is worth a trial, and that decides for the trouble.
-_PROMISING, _CLEAR = 3.0, 10.0
+# Falls in the cost of a trial: that make a trouble possible, and that decide for it.
+_POSSIBLE_RAMP, _CLEAR_RAMP, _CLEAR_SHIFT = 3.5, 6.0, 10.0
 _RAMP_STEPS = 3
 # The ramp over the time of the first gate. Below zero, the times count from its start.
 _RAMP_LIMITS = (-0.7, 6.0)
@@ -39,12 +39,13 @@ def unstated_ramps(trial: Trial) -> Iterator[Explanation]:
             continue
         ramp, rival = _likeliest_ramp(trial, index)
         gain = trial.cost - rival.cost
-        if gain < _PROMISING:
+        if gain < _POSSIBLE_RAMP:
             continue
         pinned = any(own.axis.min() < series.axis.min() / 2 for own in curves if own is not series)
         differ = np.isfinite(parting_depth(trial, rival))
-        if gain < _CLEAR and not differ:
+        if gain < _CLEAR_RAMP and not differ:
             continue
+        adopted = gain >= _CLEAR_RAMP or pinned
         counted = ", with times that count from its start" if ramp < 0 else ""
         message = f"No ramp is stated, and the early gates suggest {duration(abs(ramp))}{counted}."
         if differ and not pinned:
@@ -54,11 +55,11 @@ def unstated_ramps(trial: Trial) -> Iterator[Explanation]:
             code=RAMP,
             message=message,
             trust="caution" if differ and not pinned else "good",
-            action="modelled",
+            action="modelled" if adopted else None,
             points=[of_series(series, series.axis < max(10 * abs(ramp), 1.01 * series.axis.min()))],
             remedies=[Remedy(label=f"State a ramp of {duration(abs(ramp))}", edits=[change])],
         )
-        yield Explanation(finding, rival, gain)
+        yield Explanation(finding, rival if adopted else trial, gain)
 
 
 def shifted_segments(trial: Trial) -> Iterator[Explanation]:
@@ -67,10 +68,10 @@ def shifted_segments(trial: Trial) -> Iterator[Explanation]:
     if len(curves) < 2 or "calibration" in trial.treatment.adjusted:
         return
     effects = [trial.on_rows(index, own.observed / own.error) for index, own in curves]
-    if max(trial.linear_test(effect)[1] for effect in effects) < _CLEAR / 2:
+    if max(trial.linear_test(effect)[1] for effect in effects) < _CLEAR_SHIFT / 2:
         return
     rival = trial.solving_for("calibration")
-    if trial.cost - rival.cost < _CLEAR * (len(curves) - 1) ** 0.5:
+    if trial.cost - rival.cost < _CLEAR_SHIFT * (len(curves) - 1) ** 0.5:
         return
     worst, factor = max(rival.solved("calibration"), key=lambda pair: abs(np.log(pair[1])))
     series = next(own for _, own in curves if own.sounding is worst.sounding)
@@ -151,7 +152,7 @@ def _likeliest_ramp(plain: Trial, index: int) -> tuple[float, Trial]:
         # A ramp acts like a delay of half its length.
         effect = slope * voltage / (2 * series.axis + abs(ramp)) / series.error
         step, promise = best.linear_test(best.on_rows(index, effect))
-        if promise < _PROMISING / 2:
+        if promise < _POSSIBLE_RAMP / 2:
             break
         tried = float(np.clip(ramp + step, *limits))
         system = sounding.system.model_copy(update=_ramped(sounding, tried))

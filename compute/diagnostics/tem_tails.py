@@ -24,9 +24,9 @@ from compute.results.trust import Finding, MarkedPoints
 
 OFFSET, MAGNETIC_SOIL = "offset", "magnetic_soil"
 
-# Falls in the cost of a trial: that is worth a trial, and that decides for the trouble.
+# Falls in the cost of a trial: from those that leave a trouble open to those that decide for it.
 _PROMISING_OFFSET, _CLEAR_OFFSET = 4.0, 7.0
-_POSSIBLE_TAIL, _CLEAR_TAIL = -2.0, 3.0
+_POSSIBLE_TAIL, _CLEAR_TAIL, _DECISIVE_TAIL = -2.0, 3.0, 10.0
 _STEEPEST_WITH_TAIL = -2.1  # The last gates' slope. That of a half-space is -2.5, and a tail's -1.
 _LAST_SPAN = 3.0  # The last gates are those within this factor of the latest time.
 _MARKED_SHARE, _TELLING_SHARE = 0.1, 0.35  # Of a gate's voltage.
@@ -75,21 +75,24 @@ def magnetic_soil(trial: Trial) -> Iterator[Explanation]:
     if gain < _POSSIBLE_TAIL or largest < _TELLING_SHARE:
         return
     points, since = _marked(shares)
+    depth = parting_depth(trial, rival)
+    either = (
+        f"A conductor below {figure(depth)} m would fit too, so the depth of investigation ends "
+        "there. A receiver outside the loop would tell them apart."
+    )
     if gain >= _CLEAR_TAIL and rival.smooth.rms <= max(GOOD_RMS, trial.smooth.rms):
         message = (
-            f"From {duration(since)} on, the decay tends to 1/t, as over magnetic soil. That tail "
-            f"is {100 * min(largest, 1):.0f} % of the last gates, and would pose as a deep conductor."
+            f"From {duration(since)} on, the decay tends to 1/t, as from magnetic soil or a single "
+            f"loop's own wire. That tail is {100 * min(largest, 1):.0f} % of the last gates."
         )
+        if gain < _DECISIVE_TAIL and depth < trial.observations.reach:
+            message, rival = f"{message} {either}", rival.ending_at(depth)
         finding = Finding(
             code=MAGNETIC_SOIL, message=message, trust="good", action="modelled", points=points
         )
         yield Explanation(finding, rival, gain)
-    elif (depth := parting_depth(trial, rival)) < trial.observations.reach:
-        message = (
-            f"From {duration(since)} on, the slow decay may be a conductor below {figure(depth)} m "
-            "or the 1/t tail of magnetic soil. The data cannot choose, so the depth of "
-            "investigation ends there. A receiver outside the loop would tell."
-        )
+    elif depth < trial.observations.reach:
+        message = f"From {duration(since)} on, the slow decay may be magnetic soil's. {either}"
         finding = Finding(code="slow_decay", message=message, trust="good", points=points)
         yield Explanation(finding, trial.ending_at(depth), 0.0)
 

@@ -1,4 +1,4 @@
-"""Points that no layered earth follows: lone ones, and stretches of a transient that swing."""
+"""Points that no layered earth follows, whatever their neighbours allow."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,17 +7,13 @@ import numpy as np
 
 from compute.constants import Flags, Floats
 from compute.diagnostics.points import counted, duration, figure, of_series
+from compute.diagnostics.tem_swings import swing
 from compute.diagnostics.trials import Trial
 from compute.inversion.one_d.residuals import Series
 from compute.methods import method_of
 from compute.methods.capabilities import GATES
 from compute.results.trust import Finding
 
-_SWING = 2.0  # Standard errors from which a gate takes part in a swing.
-_SWING_GAP = 3  # The most quiet gates within one.
-_FEWEST_SWINGING, _FEWEST_REVERSALS = 4, 3
-_EARLY_GATES = 3  # A swing that starts within these is the loop's own ringing.
-_LEAD = 2  # Gates before a coupling shows, which it has bent already.
 _FEWEST_LEFT = 8
 _END = 2  # Points at each end of a curve, which an offset or a ramp may explain yet.
 _SLIP = 0.12  # In decades: how near to a power of ten a slipped decimal point comes.
@@ -39,8 +35,8 @@ def wild_points(trial: Trial, *, ends: bool) -> Iterator[tuple[Any, Finding]]:
         if not code or len(series.axis) < _FEWEST_LEFT:
             continue
         order = np.argsort(series.axis, kind="stable")
-        if GATES.held_by(series.sounding) and (swing := _swing(series, misfit[rows], order)):
-            yield series.sounding, swing
+        if GATES.held_by(series.sounding) and (found := swing(series, misfit[rows])):
+            yield series.sounding, found
             continue
         wild = outliers[rows].copy()
         if not ends:
@@ -66,37 +62,3 @@ def _lone(code: str, series: Series, misfit: Floats, wild: Flags) -> Finding:
     )
     points = [of_series(series, wild)]
     return Finding(code=code, message=message, trust="good", action="masked", points=points)
-
-
-def _swing(series: Series, misfit: Floats, order: np.ndarray) -> Finding | None:
-    """Return the finding of gates that swing about the model, as a resonance makes them."""
-    misfit, time = misfit[order], series.axis[order]
-    loud = np.flatnonzero(abs(misfit) > _SWING)
-    groups = np.split(loud, np.flatnonzero(np.diff(loud) > _SWING_GAP) + 1)
-    for gates in groups:
-        reversals = np.count_nonzero(np.diff(np.sign(misfit[gates])))
-        if len(gates) < _FEWEST_SWINGING or reversals < _FEWEST_REVERSALS:
-            continue
-        first, last = int(gates[0]), int(gates[-1])
-        if first < _EARLY_GATES and len(time) - last - 2 >= _FEWEST_LEFT:
-            message = (
-                f"Up to {duration(time[last])} the gates swing about the decay, as when the loop "
-                "or the receiver rings."
-            )
-            points = [of_series(series, series.axis <= time[last + 1])]
-            return Finding(
-                code="ringing", message=message, trust="good", action="masked", points=points
-            )
-        start = max(first - _LEAD, 0)
-        message = (
-            f"From {duration(time[first])} on, the gates swing about the decay, as when the loop "
-            "couples to a fence, a pipe or a cable. Earlier gates may be bent too."
-        )
-        return Finding(
-            code="coupling",
-            message=message,
-            trust="caution" if start >= _FEWEST_LEFT else "poor",
-            action="masked" if start >= _FEWEST_LEFT else None,
-            points=[of_series(series, series.axis >= time[start])],
-        )
-    return None

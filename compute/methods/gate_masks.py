@@ -26,6 +26,7 @@ _NOISY = 0.25  # Relative error from which a gate counts as noise.
 _RINGING = 1.6  # After a bad start, gates up to this multiple of its time are suspect.
 _STEEPEST_DECAY = 5  # No decay over layers is steeper than t⁻⁵.
 _SHORTEST_RUN = 4  # Gates in a row that count as a curve.
+_LONGEST_GAP = 6  # Disturbed gates between two parts of one curve.
 _FLAT = 0.02  # In ln voltage: gates this near the highest form a flat top.
 
 
@@ -113,7 +114,7 @@ def _polarised(logarithm: Floats, voltage: Floats, error: Floats, found: list[st
 
 
 def _main_decay(logarithm: Floats, level: Floats, error: Floats, central: bool) -> list[int]:
-    """Return the longest chain of gates that a layered earth could give, lone spikes skipped."""
+    """Return the longest chain of gates that a layered earth could give, short disturbances skipped."""
     valid = np.isfinite(level)
     peak = level[valid].max(initial=-np.inf)
 
@@ -134,9 +135,10 @@ def _main_decay(logarithm: Floats, level: Floats, error: Floats, central: bool) 
     chains: list[list[int]] = []
     for run in [run for run in runs if len(run) >= _SHORTEST_RUN] or runs:
         last = chains[-1] if chains else []
-        if len(last) >= _SHORTEST_RUN and run[0] - last[-1] == 2 and follows(last[-1], run[0]):
+        gap = run[0] - last[-1] - 1 if len(last) >= _SHORTEST_RUN else np.inf
+        if 0 < gap <= _LONGEST_GAP and follows(last[-1], run[0]):
             last += run
-        elif len(last) >= _SHORTEST_RUN and run[0] - last[-1] == 1 and follows(last[-2], run[1]):
+        elif gap == 0 and follows(last[-2], run[1]):
             last[-1:] = run[1:]  # Either gate at the break may be the wrong one.
         else:
             chains.append(run)

@@ -35,6 +35,7 @@ TEM = Method(
     check=transients.check,
     column_units=transients.column_units,
     default_masks=gate_masks.loop_masks,
+    checks=(deferred("compute.diagnostics.tem_swings:masked_spikes"),),
     wild_points="spikes",
     errors=ErrorModel(
         least_floor=0.03,
