@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from compute.data.soundings import Sounding
+from compute.diagnostics.tem_noise import with_background
 from compute.methods import method_of
-from compute.methods.error_floors import floor_in_force
+from compute.methods.capabilities import GATES
+from compute.methods.error_floors import noise_of
 from compute.methods.masking import default_masks
+from compute.methods.scatter import Noise
 from compute.results.trust import Finding, Remedy, worst
 from compute.settings.troubles import TroubleSettings
 
@@ -41,10 +44,16 @@ def screen(
                 sounding = with_masks_of(finding, sounding)
                 findings.append(finding)
         masked.append(sounding)
-    floored = [
-        replace(sounding, error_floor=error_floor or floor_in_force(sounding, masked))
-        for sounding in masked
-    ]
+    floored = []
+    for sounding in masked:
+        stated = error_floor or sounding.error_floor
+        noise = Noise(stated) if stated else noise_of(sounding, masked)
+        own = replace(sounding, error_floor=noise.floor)
+        if noise.background and GATES.held_by(own):
+            noisy, seen = with_background(own, noise.background)
+            findings.append(as_set(seen, settings))
+            own = noisy if findings[-1].action else own
+        floored.append(own)
     return Screened(floored, findings)
 
 
@@ -67,7 +76,7 @@ def as_set(finding: Finding, settings: TroubleSettings) -> Finding:
     if finding.action is None:
         return finding
     if settings.treats(finding.code):
-        done = "Left out of the fit." if finding.action == "masked" else "Solved for."
+        done = "Left out of the fit." if finding.action == "masked" else "The fit allows for it."
         label = "Keep these points" if finding.action == "masked" else "Fit without it"
         undo = Remedy(label=label, settings={"untreated": [*settings.untreated, finding.code]})
         changes = {"message": f"{finding.message} {done}", "remedies": [*finding.remedies, undo]}

@@ -112,7 +112,8 @@ def _with_dropped_gates(series: Series, misfit: Floats) -> tuple[np.ndarray, Flo
         slope = (level[-1] - level[0 if len(axis) < 4 else -4]) / np.ptp(axis[-4:])
         expected = np.exp(np.interp(at, axis, level) + slope * np.maximum(at - axis[-1], 0))
         stated, beyond = sounding.column("error")[dropped], at > axis[-1]
-        error = np.fmax(stated, expected * np.maximum(sounding.error_floor, _CARRIED_ERROR * beyond))
+        relative = np.maximum(sounding.error_floor, _CARRIED_ERROR * beyond)
+        error = np.fmax(stated, relative * expected)
         known = ~beyond | (expected > _WELL_ABOVE_NOISE * stated)
         departure = (sounding.columns["voltage"][dropped] - expected) / error
         whole[dropped] = np.where(known, departure, np.nan)

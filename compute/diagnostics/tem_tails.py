@@ -34,7 +34,7 @@ _MARKED_SHARE, _TELLING_SHARE = 0.1, 0.35  # Of a gate's voltage.
 
 def offsets(trial: Trial) -> Iterator[Explanation]:
     """Yield a constant voltage, if that explains the end of the decay and the gates after it."""
-    curves = _in_loop(trial)
+    curves = trial.in_loop_curves()
     if not curves or OFFSET in trial.treatment.adjusted:
         return
     size, promise = max(
@@ -62,7 +62,7 @@ def offsets(trial: Trial) -> Iterator[Explanation]:
 
 def magnetic_soil(trial: Trial) -> Iterator[Explanation]:
     """Yield a 1/t tail. Where a deep conductor explains the gates as well, the depth ends early."""
-    curves = _in_loop(trial)
+    curves = trial.in_loop_curves()
     if not curves or MAGNETIC_SOIL in trial.treatment.adjusted:
         return
     _, latest = max(curves, key=lambda curve: curve[1].axis.max())
@@ -101,7 +101,7 @@ def terms(trial: Trial, name: str) -> list[tuple[Series, Floats]]:
     """Return each curve that has a term of this name, with the term's voltage at its gates."""
     found = []
     for adjustment, value in trial.solved(name):
-        for _, series in _in_loop(trial):
+        for _, series in trial.in_loop_curves():
             if name == OFFSET and series.sounding is adjustment.sounding:
                 found.append((series, np.full(len(series.axis), value)))
             elif name == MAGNETIC_SOIL and _same_layout(series.sounding, adjustment.sounding):
@@ -116,14 +116,6 @@ def _same_layout(first: Sounding, second: Sounding) -> bool:
 def _tail(sounding: Any) -> Floats:
     usable = sounding.usable
     return viscous_decay([(sounding.system.for_gates(usable), sounding.columns["time"][usable])])
-
-
-def _in_loop(trial: Trial) -> list[tuple[int, Series]]:
-    return [
-        (index, series)
-        for index, series in enumerate(trial.observations.series)
-        if LOOP_TRANSIENTS.held_by(series.sounding) and not series.sounding.changes_sign
-    ]
 
 
 def _with_late_gates(sounding: Sounding) -> Sounding:
@@ -151,7 +143,7 @@ def _last_slope(series: Series) -> float:
 def _offset_finding(plain: Trial, rival: Trial) -> Finding | None:
     """Return None if the offsets are too small to matter to the gates that were in use."""
     found = terms(rival, OFFSET)
-    used = max(series.axis.max() for _, series in _in_loop(plain))
+    used = max(series.axis.max() for _, series in plain.in_loop_curves())
     shares = [(series, abs(term / series.observed)) for series, term in found]
     if max(share[series.axis <= used].max(initial=0) for series, share in shares) < _MARKED_SHARE:
         return None

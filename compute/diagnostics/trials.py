@@ -14,8 +14,9 @@ from compute.inversion.engine.occam import Point
 from compute.inversion.engine.problem import State
 from compute.inversion.engine.regularisation import difference_matrix
 from compute.inversion.one_d.observations import Observations, Treatment
-from compute.inversion.one_d.residuals import Adjustment
+from compute.inversion.one_d.residuals import Adjustment, Series
 from compute.inversion.one_d.smooth_earth import SmoothModels
+from compute.methods.capabilities import LOOP_TRANSIENTS
 from compute.results.trust import Finding
 
 # Our own prior on earths: each change of resistivity by a factor of e costs as much as this in χ².
@@ -63,6 +64,14 @@ class Trial:
 
     def replacing(self, old: Sounding, new: Sounding) -> "Trial":
         return replace(self, soundings=[new if own is old else own for own in self.soundings])
+
+    def in_loop_curves(self) -> list[tuple[int, Series]]:
+        """Return the transients that plain layers cannot reverse, with their places among all."""
+        return [
+            (index, series)
+            for index, series in enumerate(self.observations.series)
+            if LOOP_TRANSIENTS.held_by(series.sounding) and not series.sounding.changes_sign
+        ]
 
     def on_rows(self, index: int, values: Floats | float) -> Floats:
         """Return values for one curve's rows, and zero for all others, shape (data,)."""

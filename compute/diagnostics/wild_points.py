@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from compute.constants import Flags, Floats
-from compute.diagnostics.points import counted, duration, figure, of_series
+from compute.diagnostics.points import counted, duration, figure, marked, of_series
 from compute.diagnostics.tem_swings import swing
 from compute.diagnostics.trials import Trial
 from compute.inversion.one_d.residuals import Series
 from compute.methods import method_of
 from compute.methods.capabilities import GATES
-from compute.results.trust import Finding
+from compute.results.trust import Finding, Remedy, Trust
 
 _FEWEST_LEFT = 8
 _END = 2  # Points at each end of a curve, which an offset or a ramp may explain yet.
-_SLIP = 0.12  # In decades: how near to a power of ten a slipped decimal point comes.
+_MANY_OUTLIERS = 0.1  # Of all values.
 
 
 def wild_points(trial: Trial, *, ends: bool) -> Iterator[tuple[Any, Finding]]:
@@ -53,12 +53,32 @@ def _lone(code: str, series: Series, misfit: Floats, wild: Flags) -> Finding:
     place, ratio = series.axis[wild][worst], ratios[worst]
     where = duration(place) if axis.unit == "s" else f"{axis.title} {place:g} {axis.unit}"
     size = f"{figure(ratio)} times" if abs(ratio - 1) > 0.3 else f"{ratio:.2f} times"
-    decades = np.log10(abs(ratio))
-    slipped = code == "typing_error" and round(decades) and abs(decades - round(decades)) < _SLIP
     subject = f"{counted(count, axis.point)} lie off the curve. That" if count > 1 else ""
-    message = (
-        f"{subject or f'The {axis.point}'} at {where} is {size} what its neighbours allow"
-        f"{', as with a slipped decimal point' if slipped else ''}."
-    )
+    message = f"{subject or f'The {axis.point}'} at {where} is {size} what its neighbours allow."
     points = [of_series(series, wild)]
     return Finding(code=code, message=message, trust="good", action="masked", points=points)
+
+
+def remaining_outliers(trial: Trial) -> list[Finding]:
+    """Name the points that are still in use, but that the robust misfit sets aside."""
+    observations = trial.observations
+    wild = observations.outliers(trial.smooth.chosen.state.misfit)
+    if not (trial.treatment.robust and wild.any()):
+        return []
+    points = [
+        marked(
+            series.sounding, channel, np.isin(series.sounding.axis.values, series.axis[wild[rows]])
+        )
+        for series, rows in zip(observations.series, observations.rows, strict=True)
+        for channel in series.sounding.channels
+        if wild[rows].any()
+    ]
+    message = (
+        f"The robust misfit sets aside {wild.sum()} of the {len(wild)} values, which lie far off "
+        "the model. The RMS leaves them out."
+    )
+    remedy = Remedy(label="Fit by least squares", settings={"robust": False})
+    trust: Trust = "caution" if wild.mean() > _MANY_OUTLIERS else "good"
+    return [
+        Finding(code="outliers", message=message, trust=trust, points=points, remedies=[remedy])
+    ]

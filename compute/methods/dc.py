@@ -45,6 +45,10 @@ DC = Method(
     check=_check,
     column_units=lambda system: _UNITS,
     default_masks=readings.default_masks,
+    checks=(
+        deferred("compute.diagnostics.dc_curves:typing_errors"),
+        deferred("compute.diagnostics.dc_curves:impossible_slopes"),
+    ),
     wild_points="typing_error",
     errors=ErrorModel(
         least_floor=0.02, usual_floor=0.05, log_curve=_log_curve, add_noise=readings.add_noise

@@ -41,12 +41,15 @@ class LogCurve:
         Logarithms, or what compares with them. Errors are NaN where none are stated.
     segments : ndarray, shape (points,), optional
         The curve may jump where this changes.
+    background : ndarray, shape (points,), optional
+        How a noise that does not shrink with the signal would add to the errors, up to a factor.
     """
 
     axis: Floats
     values: Floats
     errors: Floats
     segments: Floats | None = None
+    background: Floats | None = None
 
 
 @dataclass(frozen=True)

@@ -82,14 +82,15 @@ def from_document(values: Any, subject: str = "dataset") -> Measurement:
 
 
 def _position(stated: Any) -> Position:
-    """Only lateral constraints use it, so what is not a number counts as unknown."""
+    """It only relates a station to its neighbours, so what is not a number counts as unknown."""
     values = stated if isinstance(stated, dict) else {}
     known: Document = {
         name: values[name]
         for name in ("latitude", "longitude", "easting", "northing", "elevation", "distance")
         if isinstance(values.get(name), int | float) and abs(values[name]) < 1e9
     }
-    return Position(**known)
+    line = values.get("line")
+    return Position(**known, line=line if isinstance(line, str) else "")
 
 
 def checked(sounding: Checked, subject: str) -> Checked:

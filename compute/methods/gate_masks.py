@@ -114,7 +114,7 @@ def _polarised(logarithm: Floats, voltage: Floats, error: Floats, found: list[st
 
 
 def _main_decay(logarithm: Floats, level: Floats, error: Floats, central: bool) -> list[int]:
-    """Return the longest chain of gates that a layered earth could give, short disturbances skipped."""
+    """Return the longest chain of gates that a layered earth could give, across short gaps."""
     valid = np.isfinite(level)
     peak = level[valid].max(initial=-np.inf)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from compute.constants import Floats
 from compute.data.column_units import voltage_unit
 from compute.data.measured import check_range, require_columns
 from compute.data.tem import Transient
@@ -34,15 +35,20 @@ def log_curve(sounding: Transient) -> LogCurve:
     usable = sounding.usable
     size = abs(sounding.columns["voltage"][usable])
     errors = sounding.column("error")[None, usable] / size
-    return LogCurve(sounding.time[usable], np.log([size]), errors)
+    background = background_noise(sounding.time[usable]) / size
+    return LogCurve(sounding.time[usable], np.log([size]), errors, background=background)
+
+
+def background_noise(time: Floats) -> Floats:
+    """Return a noise that is 1 at 1 ms. It falls with the root of time, as the gates widen."""
+    return np.sqrt(_BACKGROUND_TIME / time)
 
 
 def add_noise(
     clean: Transient, relative: float, generator: np.random.Generator | None, background: float
 ) -> Transient:
-    """The background falls with the root of time, as the gates widen."""
     voltage = clean.columns["voltage"]
-    error = np.hypot(relative * voltage, background * np.sqrt(_BACKGROUND_TIME / clean.time))
+    error = np.hypot(relative * voltage, background * background_noise(clean.time))
     if generator:
         voltage = voltage + error * generator.standard_normal(len(clean))
     return replace(clean, columns={**clean.columns, "voltage": voltage, "error": error})
@@ -60,4 +66,6 @@ def table_columns(sounding: Transient, layout: TableColumns) -> TableColumns:
         **layout,
         "Ramp (s)": system.turn_off,
         "Base frequency (Hz)": system.base_frequency or np.nan,
+        "On-time (s)": system.on_time or np.nan,
+        "Transmitter": system.transmitter or "",
     }

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from compute.data.soundings import Sounding
-from compute.diagnostics import tem_segments, tem_tails
+from compute.diagnostics import tem_segments, tem_tails, tem_turn_off
 from compute.diagnostics.screening import Screened, as_set, with_masks_of
 from compute.diagnostics.trials import Explanation, Trial
-from compute.diagnostics.wild_points import wild_points
+from compute.diagnostics.wild_points import remaining_outliers, wild_points
 from compute.inversion.one_d.observations import Observations, Treatment
 from compute.inversion.one_d.smooth_earth import SmoothModels
 from compute.methods.capabilities import GATES
@@ -20,9 +20,11 @@ _EXPLAINERS = (
     tem_tails.offsets,
     tem_tails.magnetic_soil,
     tem_segments.shifted_segments,
-    tem_segments.unstated_ramps,
+    tem_segments.stray_segments,
+    tem_turn_off.unstated_ramps,
+    tem_turn_off.distorted_starts,
 )
-_MAX_EXPLANATIONS = 5
+_MAX_EXPLANATIONS = 6
 _MIN_GROUND_SHARE = 0.5  # Of a gate's voltage, for it to be used once a term is taken out.
 
 
@@ -111,8 +113,9 @@ def examine(
             examined.trial if declined else best.trial, [*examined.findings, finding]
         )
     examined = _masking(examined, settings, ends=True)
-    findings = [*examined.findings, *tem_segments.remaining_disagreement(examined.trial)]
-    return replace(examined, findings=findings)
+    trial = examined.trial
+    left = [*tem_segments.remaining_disagreement(trial), *remaining_outliers(trial)]
+    return Examined(trial, _without_repeats([*examined.findings, *left]))
 
 
 def _best_explanation(examined: Examined) -> Explanation | None:
@@ -136,3 +139,17 @@ def _masking(examined: Examined, settings: TroubleSettings, *, ends: bool) -> Ex
         if finding.action or ends:
             findings.append(finding)
     return Examined(trial, findings)
+
+
+def _without_repeats(findings: list[Finding]) -> list[Finding]:
+    """Drop the findings without an action whose points another has masked as a whole."""
+
+    def places(finding: Finding) -> set[tuple[int | None, float]]:
+        return {(points.dataset, place) for points in finding.points for place in points.axis}
+
+    masked = set().union(*(places(own) for own in findings if own.action == "masked"))
+    return [
+        own
+        for own in findings
+        if own.action or own.trust != "good" or not (own.points and places(own) <= masked)
+    ]
