@@ -115,4 +115,10 @@ def undistorted(sounding: MtSounding, distortion: Floats) -> MtSounding:
             f"{sounding.station} lacks elements of the tensor, so only a static shift along its "
             "own axes can be taken out."
         )
-    return corrected
+    # Z is now that of exp(+iωt), and the magnetic transfer functions must follow it.
+    magnetic = {
+        name: sounding.time_sign * values
+        for name, values in sounding.columns.items()
+        if name.endswith("_imaginary")
+    }
+    return replace(corrected, columns={**corrected.columns, **magnetic})

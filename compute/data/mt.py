@@ -175,6 +175,11 @@ class MtSounding(Measured):
         )
         return real + 1j * imaginary, errors
 
+    def standard_tipper(self) -> tuple[Complexes, Floats]:
+        """Return the tipper and its errors for exp(+iωt), as `tensor` returns the impedance."""
+        values, errors = self.tipper()
+        return values.conj() if self.time_sign < 0 else values, errors
+
     def perturbation(self) -> Complexes:
         """Return the perturbation matrix, shape (frequencies, 2, 2)."""
         real, imaginary = (

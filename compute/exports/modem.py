@@ -121,7 +121,7 @@ def _impedances(sounding: MtSounding, station: int, angle: float) -> Iterator[Ro
 
 
 def _tippers(sounding: MtSounding, station: int, angle: float) -> Iterator[Row]:
-    values, errors = (array[:, None] for array in sounding.tipper())
+    values, errors = (array[:, None] for array in sounding.standard_tipper())
     turn, one = _turning(angle - sounding.tipper_frame), np.ones((len(sounding), 1, 1))
     variance = _turned(one, np.fmax(errors.real, _TIPPER_FLOOR) ** 2 + 0j, turn**2).real
     yield from _rows(

@@ -6,6 +6,7 @@ import numpy as np
 
 from compute.data.documents import numbers
 from compute.data.mt import MtSounding
+from compute.diagnostics.mt_strike import strike_findings
 from compute.errors import InputError
 from compute.kinds.base import Kind
 from compute.methods.capabilities import IMPEDANCES
@@ -14,6 +15,7 @@ from compute.mt_analysis.transfer import Transfer, by_station
 from compute.parts import Progress
 from compute.results.base import dumping
 from compute.results.tensors import InversionAdvice, PeriodDecade, StrikeResult, StrikeScan
+from compute.results.trust import verdict
 from compute.schema import setting
 from compute.settings.shared import Band
 from compute.workflows.station_tensors import analyse_station
@@ -59,7 +61,7 @@ def analyse(settings: StrikeSettings, stations: dict[str, Transfer]) -> StrikeRe
     frame = found.azimuth if found and settings.frame is None else settings.frame
     frame = float(np.median(everything.frame)) if frame is None else frame
     recommendation = dimensionality.recommend(stations, bands)
-    return StrikeResult(
+    result = StrikeResult(
         **dimensionality.describe_strike(found),
         frame=frame,
         notes=[] if found else ["No period has all four elements, which a strike needs."],
@@ -71,6 +73,7 @@ def analyse(settings: StrikeSettings, stations: dict[str, Transfer]) -> StrikeRe
         recommendation=InversionAdvice(**recommendation) if recommendation else None,
         stations=[analyse_station(name, transfer, frame) for name, transfer in stations.items()],
     )
+    return result.model_copy(update=verdict(strike_findings(result, stations)))
 
 
 def _excess(settings: StrikeSettings, points: int) -> str:

@@ -11,7 +11,9 @@ from compute.mt_analysis.transfer import Transfer
 
 # These limits are our own heuristics.
 _SHARE_3D = 0.5  # A band with more 3D tensors is 3D.
+_LEADING_3D = 0.25  # So is one with more than these, if they outnumber the 2D ones.
 _SHARE_1D = 0.75  # One with this many 1D tensors is 1D.
+_NARROWEST = 3.0  # The least ratio of periods that is worth an inversion.
 _MISLEADING_SHARE = 0.6  # Share of 3D periods from which a station misleads a 2D inversion.
 
 
@@ -25,15 +27,18 @@ def dominant_dimension(dimensions: Floats) -> str | None:
     """Return "1D", "2D" or "3D" for an array of 1, 2, 3 and NaN, or None if all are NaN."""
     if not np.isfinite(dimensions).any():
         return None
-    one, _, three = dimension_shares(dimensions)
-    return "3D" if three > _SHARE_3D else "1D" if one >= _SHARE_1D else "2D"
+    one, two, three = dimension_shares(dimensions)
+    if three > _SHARE_3D or three > max(two, _LEADING_3D):
+        return "3D"
+    return "1D" if one >= _SHARE_1D else "2D"
 
 
 def describe_strike(found: strike.Strike | None) -> Document:
-    """Return a result's `strike` and `strike_error` in degrees, `settled` and `misfit`."""
+    """Return a result's `strike` and `strike_error` in degrees, and what qualifies them."""
     return {
         "strike": found and found.azimuth,
-        "strike_error": found and found.error,
+        "strike_error": found and found.uncertainty,
+        "consistent": not found or found.consistent,
         "settled": bool(found and found.settled),
         "misfit": found and float(found.misfit),
     }
@@ -41,7 +46,7 @@ def describe_strike(found: strike.Strike | None) -> Document:
 
 def analyse_decades(everything: Transfer) -> list[Document]:
     """Return the character and the strike of each decade of periods."""
-    decade, decades = np.floor(np.log10(everything.period) + 1e-3), []
+    decade, decades = everything.decade, []
     for exponent in np.unique(decade[everything.complete]):
         band = everything[decade == exponent]
         dimensions = invariants.dimensions(band)
@@ -70,7 +75,9 @@ def recommend(stations: Mapping[str, Transfer], decades: list[Document]) -> Docu
     if not decades:
         return None
     runs = groupby(decades, lambda band: band["character"] != "3D")
-    chosen = max((list(run) for fit, run in runs if fit), key=len, default=decades)
+    suited = [list(run) for fit, run in runs if fit]
+    wide = [run for run in suited if run[-1]["max_period"] > _NARROWEST * run[0]["min_period"]]
+    chosen = max(wide, key=len, default=decades)
     limits = chosen[0]["min_period"], chosen[-1]["max_period"]
     inside = {name: transfer.within(*limits) for name, transfer in stations.items()}
     skewed = [

@@ -1,6 +1,6 @@
 """Estimates of a station's distortion, each as the matrix D, north and east."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from compute.errors import InputError
 from compute.forward.layered import mt
 from compute.mt_analysis import c_response, ellipses, invariants
 from compute.mt_analysis.transfer import Transfer
+
+LARGEST_USUAL_SHIFT = 10.0  # Of ρa, either way. Our own limit.
 
 
 def normal_from_model(transfer: Transfer, earth: LayeredEarth, depth: float) -> Complexes:
@@ -54,6 +56,25 @@ def normal_from_neighbours(transfer: Transfer, others: Sequence[Transfer]) -> Co
         real, imaginary = (np.nanmedian(part, axis=0) for part in (shared.real, shared.imag))
         normal[enough] = np.exp(real + 1j * imaginary)
     return normal
+
+
+def level_factors(stations: Mapping[str, Transfer]) -> dict[str, Floats]:
+    """Return each station's ρxy and ρyx over the median curve of all, by name.
+
+    They are medians over the shorter half of its periods, and NaN with fewer than three stations.
+    """
+    everything = Transfer.joined(list(stations.values()))
+    periods, first = np.unique(everything.period, return_index=True)
+    normal = abs(normal_from_neighbours(everything[first], list(stations.values()))) ** 2
+    found = {}
+    for name, transfer in stations.items():
+        ratios = abs(transfer.impedance[:, [0, 1], [1, 0]].T) ** 2
+        ratios /= normal[np.searchsorted(periods, transfer.period)]
+        known = [curve[curve > 0] for curve in ratios]
+        found[name] = np.array(
+            [np.median(curve[: (len(curve) + 1) // 2]) if len(curve) else np.nan for curve in known]
+        )
+    return found
 
 
 def shift_matrix(transfer: Transfer, factors: Sequence[float]) -> Floats:

@@ -30,6 +30,8 @@ class Transfer:
         Always north and east.
     perturbation : ndarray, shape (periods, 2, 2)
         Of the horizontal magnetic field, always north and east.
+    station : ndarray, shape (periods,)
+        Its name, which tells the rows of joined stations apart.
     """
 
     period: Floats
@@ -39,6 +41,7 @@ class Transfer:
     tipper: Complexes
     tipper_error: Floats
     perturbation: Complexes
+    station: np.ndarray
 
     @classmethod
     def of(cls, soundings: Sequence[MtSounding]) -> "Transfer":
@@ -62,6 +65,11 @@ class Transfer:
     def complete(self) -> Flags:
         """Which periods have all four elements."""
         return np.asarray(np.isfinite(self.impedance).all(axis=(1, 2)))
+
+    @property
+    def decade(self) -> Floats:
+        """Each period's power of ten."""
+        return np.floor(np.log10(self.period) + 1e-3)
 
     def within(self, shortest: float | None, longest: float | None) -> "Transfer":
         """Return the rows between two periods in s, give or take 0.1 %. None is no limit."""
@@ -97,17 +105,24 @@ def _from_sounding(sounding: MtSounding) -> Transfer:
         plane = np.array(sounding.zones(channel)) == "far"
         impedance[~(sounding.unmasked(channel) & plane), row] = np.nan
 
-    tipper, tipper_error = sounding.tipper()
+    tipper, tipper_error = sounding.standard_tipper()
     size = np.sqrt((np.nan_to_num(abs(tipper)) ** 2).sum(axis=1))
     tipper[(size == 0) | (size > _MAX_TIPPER)] = np.nan
     north = rotation(-sounding.tipper_frame)
     tipper, tipper_error = mixed(np.eye(1), tipper[:, None], tipper_error[:, None], north)
     tipper[np.isnan(tipper)] = complex(np.nan, np.nan)
     back, perturbation = rotation(-sounding.frame), sounding.perturbation()
+    perturbation = perturbation.conj() if sounding.time_sign < 0 else perturbation
     perturbation = back @ perturbation @ back.swapaxes(1, 2)
-    period = 1 / sounding.frequency
     return Transfer(
-        period, sounding.frame, impedance, error, tipper[:, 0], tipper_error[:, 0], perturbation
+        period=1 / sounding.frequency,
+        frame=sounding.frame,
+        impedance=impedance,
+        error=error,
+        tipper=tipper[:, 0],
+        tipper_error=tipper_error[:, 0],
+        perturbation=perturbation,
+        station=np.full(len(sounding), sounding.station, object),
     )
 
 

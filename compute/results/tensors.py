@@ -14,6 +14,7 @@ from compute.results.base import (
     StationName,
     about,
 )
+from compute.results.trust import Judged
 
 Periods = Annotated[Numbers, about("Of each value.", "s")]
 Character = Annotated[str | None, about("`1D`, `2D` or `3D`. Null without whole tensors.")]
@@ -23,7 +24,10 @@ Tensors = Annotated[list[list[list[list[float | None]]]], WHEN_CHECKED]
 
 class RegionalStrike(Result):
     strike: Annotated[float | None, about("East of north. Null where it is undefined.", "°")]
-    strike_error: Annotated[float | None, about("Its uncertainty.", "°")]
+    strike_error: Annotated[
+        float | None, about("From noise, and from the spread between periods and stations.", "°")
+    ]
+    consistent: Annotated[bool, about("Whether one strike serves all periods and stations.")] = True
     settled: Annotated[bool, about("Whether the induction arrows chose between it and its normal.")]
     misfit: Annotated[float | None, about("Of distorted 2D ground, per degree of freedom.", "1")]
 
@@ -158,7 +162,7 @@ class AnalysedStation(RegionalStrike):
     ]
 
 
-class StrikeResult(RegionalStrike, RunResult):
+class StrikeResult(RegionalStrike, Judged, RunResult):
     frame: Annotated[float, about("The azimuth of x for impedances, ellipses and curves.", "°")]
     notes: Notes
     scan: Annotated[StrikeScan | None, about("Null without whole tensors.")]

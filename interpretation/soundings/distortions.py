@@ -8,6 +8,7 @@ import numpy as np
 from compute import InputError
 from compute.constants import Complexes, Floats
 from compute.data.mt import MtSounding
+from compute.diagnostics.mt_bands import figure
 from compute.methods.capabilities import IMPEDANCES
 from compute.methods.tem import TEM
 from compute.mt_analysis import galvanic_distortion, strike
@@ -53,7 +54,9 @@ def in_force(dataset: Dataset) -> Floats:
 
 
 def correct(scope: Profile | Station, user: User, correction: Correction) -> list[str]:
-    """Correct each station that can be, in one step. Return why the others could not."""
+    """Correct each station that can be, in one step. Return warnings about the others,
+    and about corrections that are too large to believe.
+    """
     datasets = tensors_of(scope)
     if not datasets:
         raise InputError(f"{scope} has no MT data.")
@@ -94,7 +97,22 @@ def correct(scope: Profile | Station, user: User, correction: Correction) -> lis
         },
         user,
     )
-    return refusals
+    estimated = [
+        station for station in own if station.pk in matrices and correction.way != "factors"
+    ]
+    doubts = (_doubt(station, matrices[station.pk]) for station in estimated)
+    return [*filter(None, doubts), *refusals]
+
+
+def _doubt(station: Station, matrix: Floats) -> str:
+    factors = np.linalg.svd(matrix, compute_uv=False) ** 2
+    furthest = factors[np.argmax(abs(np.log(factors)))]
+    if abs(np.log(furthest)) <= np.log(galvanic_distortion.LARGEST_USUAL_SHIFT):
+        return ""
+    return (
+        f"{station} is corrected for a factor of {figure(furthest)}, which is more than static "
+        "shifts usually give; check its gains, or undo."
+    )
 
 
 def _transfers(datasets: Sequence[Dataset], band: Band) -> dict[Station, Transfer]:

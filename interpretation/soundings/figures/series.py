@@ -12,6 +12,7 @@ from interpretation.common.figures.base import Figure
 from interpretation.common.figures.charts import Line, chart, spanning
 from interpretation.common.figures.panels import period_axis
 from interpretation.common.wording import with_prefix
+from interpretation.soundings.figures.phases import folded, phase_axis
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)  # On Windows, fromtimestamp refuses earlier times.
 _ESTIMATES = {
@@ -40,16 +41,12 @@ def trace_figure(name: str, traces: Sequence[Document]) -> Figure:
     )
 
 
-def _folded(phase: Sequence[float | None]) -> np.ndarray:
-    return np.array(phase, float) % 180
-
-
 def _over_period(
     name: str, title: str, period: np.ndarray, levels: list[Line], phases: list[Line], *more: tuple
 ) -> Figure:
     panels = [
         (spanning(_RESISTIVITY, levels, least=1, most=6), levels),
-        (base.axis(_PHASE, range=[0, 90], dtick=15), phases),
+        (phase_axis(_PHASE, phases), phases),
     ]
     return chart(name, title, period_axis(period), [*panels, *more])
 
@@ -68,7 +65,7 @@ def estimate_figure(station: ProcessedMtStation) -> Figure:
             Line(
                 name,
                 period,
-                _folded(columns[f"phase_{name}"]),
+                folded(columns[f"phase_{name}"]),
                 colour,
                 "points",
                 columns[f"phase_{name}_error"],
@@ -100,7 +97,7 @@ def bias_figures(station: ProcessedMtStation, component: str) -> list[Figure]:
         for colour, (key, own) in listed
     ]
     phases = [
-        Line(_ESTIMATES[key], period, _folded(own.phase(component)), colour, "both")
+        Line(_ESTIMATES[key], period, folded(own.phase(component)), colour, "both")
         for colour, (key, own) in listed
     ]
     segments = station.segments
@@ -146,7 +143,7 @@ def monitoring_figure(station: ProcessedMtStation, component: str) -> Figure:
         level = np.array(band.rho(component), float)
         levels.append(Line(name, when, level, colour, "both", 2 * level * error))
         phases.append(
-            Line(name, when, _folded(band.phase(component)), colour, "both", np.degrees(error))
+            Line(name, when, folded(band.phase(component)), colour, "both", np.degrees(error))
         )
     across = base.axis("Hours from the start" if station.start is None else "Date (UTC)")
     panels = [(spanning(_RESISTIVITY, levels, least=0.2), levels), (base.axis(_PHASE), phases)]

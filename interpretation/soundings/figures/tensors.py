@@ -11,6 +11,7 @@ from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.charts import Line
 from interpretation.common.figures.panels import against_period, period_axis
+from interpretation.soundings.figures.phases import folded, phase_axis
 
 _COLOURS = {"xy": 0, "yx": 1, "determinant": 2, "xx": 3, "yy": 5}
 
@@ -32,16 +33,12 @@ def _array(values: Any) -> Floats:
     return np.array(values, float)
 
 
-def _folded(phase: Any) -> Floats:
-    return (_array(phase) + 45) % 180 - 45
-
-
 def _curves(name: str, title: str, resistivity: list[Line], phase: list[Line]) -> Figure | None:
     values = np.concatenate([[], *(_array(line.y) for line in resistivity)])
     limits = base.log_range(values, 1)
     limits[0] = max(limits[0], limits[1] - 5)
     resistivities = base.log_axis("Apparent resistivity (Ωm)", limits, most=6)
-    phases = base.axis("Phase, folded by 180° (°)", range=[-15, 105], dtick=15)
+    phases = phase_axis("Phase, folded by 180° (°)", phase)
     return against_period(name, title, [(resistivities, resistivity), (phases, phase)])
 
 
@@ -56,7 +53,7 @@ def _tensor(station: AnalysedStation, frame: float) -> Figure | None:
         look = _COLOURS[name], "circle" if main else "x-thin-open"
         resistivity.append(Line(name, period, rho, *look, 2 * rho * relative if main else None))
         phase.append(
-            Line(name, period, _folded(angle), *look, np.degrees(relative) if main else None)
+            Line(name, period, folded(angle), *look, np.degrees(relative) if main else None)
         )
     for name in ("xy", "yx"):
         if fit := station.layered[name]:
@@ -105,10 +102,11 @@ def _dimensions(station: AnalysedStation) -> Figure | None:
         Line("Φ ellipticity", period, tensor.ellipticity, 3, "points"),
         Line("Swift skew", period, station.swift.skew, 5, "diamond-open"),
     ]
+    skew = 1.1 * float(np.nanmax(abs(_array([*tensor.skew, 14]))))
     panels = [
-        (base.axis("Phase (°)", range=[0, 90], dtick=30), phases),
+        (phase_axis("Phase (°)", phases) | {"dtick": 45}, phases),
         (
-            base.axis("Skew angle (°)", range=[-15, 15]),
+            base.axis("Skew angle (°)", range=[-skew, skew]),
             [Line("Φ skew", period, tensor.skew, 2, "points")],
         ),
         (base.axis("Ratio", range=[0, 0.8]), ratios),
@@ -151,9 +149,9 @@ def _regional(station: AnalysedStation) -> Figure | None:
         for index, name in enumerate(names):
             label, look = f"{name}, {way}", (first + index, shape)
             resistivity.append(Line(label, period, values.rho[index], *look))
-            phase.append(Line(label, period, _folded(values.phase[index]), *look))
+            phase.append(Line(label, period, folded(values.phase[index]), *look))
     resistivity.append(Line("Average", period, station.average.rho, 5, "line"))
-    phase.append(Line("Average", period, _folded(station.average.phase), 5, "line"))
+    phase.append(Line("Average", period, folded(station.average.phase), 5, "line"))
     return _curves("regional", "Curves without distortion, and invariants", resistivity, phase)
 
 

@@ -33,6 +33,8 @@ def tipper_figure(soundings: Sequence[Sounding]) -> Figure | None:
 
     frequency = joined("frequency")
     values = np.array([joined(f"tipper_{axis}_{part}") for axis, part in _PARTS])
+    signs = np.concatenate([np.full(len(sounding), sounding.time_sign) for sounding in having])
+    values[[part == "imaginary" for _, part in _PARTS]] *= signs
     traces: list[Document] = []
     for (axis, part), row in zip(_PARTS, values, strict=True):
         colour = base.SERIES["xy".index(axis)]

@@ -45,7 +45,7 @@ SOUNDING_PAGES = (
         "soundings/inversion_2d.html",
         started_at="invert-2d",
     ),
-    ResultPage(MT_STRIKE, results.strike_contents, "soundings/runs/stations.html"),
+    ResultPage(MT_STRIKE, results.strike_contents, "soundings/runs/strike.html"),
     ResultPage(
         FEASIBILITY,
         results.feasibility_contents,

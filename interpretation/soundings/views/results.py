@@ -70,7 +70,7 @@ def strike_contents(request: Request, run: Run) -> Contents:
         return Contents(context=context)
     result = StrikeResult.load(run.result)
     figures = [strikes.rose_figure(result), strikes.scan_figure(result)]
-    return Contents(figures, context=context)
+    return Contents(figures, context=context | {"analysis": result})
 
 
 def feasibility_contents(request: Request, run: Run) -> Contents:

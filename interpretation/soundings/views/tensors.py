@@ -31,7 +31,6 @@ from interpretation.soundings.figures import glyphs, strikes, tensors
 
 _MAX_STATIONS = 300  # On the page. A run of mt-strike takes more.
 _MAX_WARNINGS = 4
-_ROUGH_MISFIT = 2.0  # Our own limit, above which the verdict says that 2D holds only roughly.
 
 
 def _analysed(
@@ -123,17 +122,21 @@ def _verdict(analysis: StrikeResult, line: Line | None) -> str:
     words = [
         {
             "1D": f"From {band} the data are mostly 1D: stitched 1D models will serve.",
-            "2D": f"From {band} the data suit a 2D inversion.",
-            "3D": "The data are mostly 3D. A 2D section is only a rough guide; trust its "
-            "TM mode most.",
+            "2D": f"From {band} the data suit a 2D inversion."
+            if advice.consistent
+            else f"From {band} the data are nearest to 2D.",
+            "3D": "The data are 3D. A 2D section is only a rough guide; trust its TM mode most.",
         }[advice.character]
     ]
-    if advice.character != "3D" and (advice.misfit or 0) > _ROUGH_MISFIT:
-        words.append(f"That holds only roughly: the misfit of 2D ground is {advice.misfit:.1f}.")
     if advice.character != "3D" and any(band.character == "3D" for band in analysis.bands):
-        words.append("Other periods are mostly 3D; leave them out.")
+        words.append("Other periods are 3D; leave them out.")
     if advice.strike is None:
         words.append("The strike is undefined.")
+    elif not advice.consistent:
+        words.append(
+            f"No one strike serves them: {advice.strike:.0f}° ± {advice.strike_error:.0f}°, or its "
+            "normal, is only a compromise."
+        )
     else:
         found = f"The strike is {advice.strike:.0f}° ± {max(advice.strike_error or 0, 1):.0f}°"
         other = f"{found} or {advice.strike + 90:.0f}°; no induction arrows decide between them."
