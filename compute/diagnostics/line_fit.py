@@ -84,7 +84,8 @@ def _station_misfits(
     enough = len(stations) - len(poor) >= max(_FEWEST_STATIONS, len(poor))
     if poor and enough and left_out is not None:
         leave_out = {"leave_out": [*left_out, *poor]}
-        remedies = [Remedy(label=f"Leave out {listed(poor)}", settings=leave_out)]
+        which = poor[0] if len(poor) == 1 else f"the {len(poor)} worst"
+        remedies = [Remedy(label=f"Leave out {which}", settings=leave_out)]
     yield Finding(
         code="station_misfit",
         message=f"The misfit is above the errors at {len(missed)} of {len(stations)} stations: "

@@ -87,6 +87,8 @@ def _described(prepared: Prepared, section: Floats, trial: Trial) -> SectionAnom
     outline = np.column_stack(
         [np.append(along, along[::-1]), np.repeat(np.append(tops, bases[::-1]), 2)]
     )
+    level = outline[:, 1]
+    corners = (level != np.roll(level, 1)) | (level != np.roll(level, -1))
     column, row = anomaly.peak
     resistivity, surroundings = rounded(
         np.exp(section[column, row] + np.array([0, anomaly.change[column, row]])), 3
@@ -97,7 +99,7 @@ def _described(prepared: Prepared, section: Floats, trial: Trial) -> SectionAnom
         depth=round(float(depth[row : row + 2].mean()), 2),
         resistivity=resistivity,
         surroundings=surroundings,
-        outline=outline.round(3).tolist(),
+        outline=outline[corners].round(3).tolist(),
         rise=round(trial.rise, 1),
         threshold=round(trial.threshold, 1),
         simulated=trial.simulated,
