@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 import numpy as np
 
-from compute.data.earth import LayeredEarth
+from compute.data.earth import LayeredEarth, Polarisation
 from compute.results.base import Numbers, Result, about, optional
 
 
@@ -24,6 +24,16 @@ class EarthLayers(IsotropicLayers):
     chargeability: Annotated[Numbers | None, optional("Cole-Cole, if polarisable.", "1")] = None
     tau: Annotated[Numbers | None, optional("Cole-Cole time constant.", "s")] = None
     c: Annotated[Numbers | None, optional("Cole-Cole exponent.", "1")] = None
+
+    def earth(self) -> LayeredEarth:
+        """Return the layers as arrays, with their anisotropy and any polarisation."""
+        lists = (self.chargeability, self.tau, self.c)
+        return LayeredEarth(
+            np.array(self.resistivity),
+            np.array(self.thickness),
+            np.array(self.anisotropy) if self.anisotropy else None,
+            Polarisation(*np.array(lists)) if self.chargeability else None,
+        )
 
     @classmethod
     def of(cls, earth: LayeredEarth) -> Self:

@@ -40,11 +40,9 @@ class ParameterValues(Result):
     resistivity: Annotated[NullableNumbers, about("By layer.", "Ωm")]
     thickness: Annotated[NullableNumbers | None, optional("By layer, if solved for.", "m")] = None
     anisotropy: Annotated[NullableNumbers | None, optional("By layer.", "1")] = None
-    chargeability: Annotated[NullableNumbers | None, optional("Of the polarisable layer.", "1")] = (
-        None
-    )
-    tau: Annotated[NullableNumbers | None, optional("Of the polarisable layer.", "s")] = None
-    exponent: Annotated[NullableNumbers | None, optional("Of the polarisable layer.", "1")] = None
+    chargeability: Annotated[NullableNumbers | None, optional("By polarisable layer.", "1")] = None
+    tau: Annotated[NullableNumbers | None, optional("By polarisable layer.", "s")] = None
+    exponent: Annotated[NullableNumbers | None, optional("By polarisable layer.", "1")] = None
 
 
 class FittedCurve(Result):
@@ -70,12 +68,20 @@ class FittedAdjustment(Result):
     mn2: Annotated[float | None, optional("MN/2 of a shifted DC segment.", "m")] = None
 
 
+class MaximumPhase(Result):
+    """The same Cole-Cole layers as in the model, by their maximum phase. They share its `c`."""
+
+    phase: Annotated[Numbers, about("The greatest phase of each layer's resistivity.", "mrad")]
+    tau: Annotated[Numbers, about("One over the angular frequency at which it peaks.", "s")]
+
+
 class ModelFit(Result):
     """A layered earth, and how it fits a station's data."""
 
     rms: Rms
     relative_misfit: RelativeMisfit = None
     model: Annotated[EarthLayers, about("The earth.")]
+    maximum_phase: Annotated[MaximumPhase | None, optional("If the earth is polarisable.")] = None
     response: Annotated[Rows, about("A list for each curve in `data`, in its unit.")]
     residual: Annotated[Rows, about("A list for each curve in `data`, over its errors.", "1")]
     # The oldest results lack these two.
@@ -108,6 +114,12 @@ class LCurvePoint(ResolvedFit):
     roughness: Annotated[float, about("Of the logarithms of the resistivities.", "1")]
 
 
+class AlternativeFit(ResolvedFit):
+    """The plain model beside a polarised one, or the polarised beside a plain one."""
+
+    data: Annotated[list[FittedCurve], about("Its own curves. A plain one lacks reversed gates.")]
+
+
 class InvertedStation(Judged, ResolvedFit):
     """A part of `invert-1d`. Its outline is the same, with an empty `l_curve`."""
 
@@ -131,6 +143,9 @@ class InvertedStation(Judged, ResolvedFit):
     ] = None
     chosen: Annotated[int | None, optional("The index of this model in `l_curve`.")] = None
     along: Annotated[str | None, optional("How it depends on its neighbours, if it does.")] = None
+    alternative: Annotated[
+        AlternativeFit | None, optional("If polarisation is in question: the model not chosen.")
+    ] = None
 
 
 class InversionResult(RunResult):

@@ -103,7 +103,7 @@ class InversionSettings(StationSettings):
         for wanted, what in (
             (self.constraints, "constraints need"),
             (self.start, "a start needs"),
-            (self.polarisation == "on" or self.polarisable_layer, "polarisation needs"),
+            (self.polarisable_layer, "a single polarisable layer needs"),
             (self.anisotropy, "anisotropy needs"),
             (self.along in ("walk", "posterior"), "going from station to station needs"),
             (self.along != "alone" and self.bounds(), "a known top with lateral ties needs"),

@@ -71,17 +71,17 @@ class _ModelAndData(TroubleSettings):
     )
     polarisation: Literal["automatic", "on", "off"] = setting(
         "automatic",
-        "Cole-Cole layer",
-        "One polarisable layer, so that negative gates are fitted too.",
-        labels={"automatic": "If there are negative gates", "on": "Yes", "off": "No"},
-        style="layered",
+        "Polarisation",
+        "Cole-Cole layers, as in clay, graphite, sulphides or frozen ground. They explain negative "
+        "gates and very steep decays.",
+        labels={"automatic": "If the data need it", "on": "Yes", "off": "No"},
         method="tem",
         group=MODEL,
     )
     polarisable_layer: int | None = setting(
         None,
         "Polarisable layer",
-        "Counted from 1. If empty, each is tried.",
+        "Counted from 1. If empty, those that the data need.",
         ge=1,
         le=MAX_FREE_LAYERS,
         style="layered",

@@ -1,22 +1,27 @@
 """1D inversion of stations that depend on their neighbours."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from compute.constants import Floats
 from compute.data.names import loose_key
 from compute.data.soundings import Sounding
+from compute.diagnostics.polarisation import holds_for_line
 from compute.errors import InputError
 from compute.inversion.one_d import lateral
 from compute.inversion.one_d.family import Fit
 from compute.inversion.one_d.neighbours import Network, network
 from compute.inversion.one_d.smooth_earth import layering
+from compute.inversion.one_d.smooth_polarised import PolarisedGrid
 from compute.inversion.one_d.walking import walk
 from compute.parts import Outcome, Progress
-from compute.results.one_d import InvertedStation
+from compute.results.one_d import InvertedStation, ResolvedFit
 from compute.settings.invert_1d import InversionSettings
-from compute.workflows import solutions
+from compute.workflows import alternatives, solutions
 from compute.workflows.station import SMOOTH_LAYERS, Station
 
 _CONTROL_CANDIDATES = 7
@@ -47,14 +52,50 @@ def invert_along(
     if len(stations) == 1:
         raise InputError(f"Only {stations[0].name} has enough data, so there is nothing to tie.")
     if stations:
-        ties = network([station.position for station in stations])
-        if settings.tie == "depth":
-            ties = replace(ties, elevation=0 * ties.elevation)
-        found = (_layered if settings.layered else _smooth)(settings, stations, ties, progress)
-        for result in found:
+        for result in _both_kinds(settings, stations, progress):
             marked = result.model_copy(update={"along": settings.along})
             outcomes[result.station] = Outcome(result.station, marked.dump())
     return [outcomes[group[0].station] for group in groups]
+
+
+def _both_kinds(
+    settings: InversionSettings, stations: list[Station], progress: Progress
+) -> list[InvertedStation]:
+    """Decide on polarisation for all stations as one, and offer the other kind of model too."""
+    loops = [station for station in stations if station.has_loop]
+    wishes = []
+    for station in loops:
+        progress(0.3 * len(wishes) / len(loops))
+        wishes.append(station.polarised)
+    polarised = holds_for_line(wishes) or not all(own.has_plain_model for own in loops)
+    chosen = [station.taken_as(polarised) for station in stations]
+    offered = [alternatives.is_wanted(station) for station in chosen]
+    if holds_for_line([alternatives.is_wanted(own) for own in chosen if own.has_loop]):
+        offered = [station.has_loop for station in chosen]
+
+    def stage(begin: float, end: float) -> Progress:
+        return lambda share: progress(begin + share * (end - begin))
+
+    middle = 0.7 if any(offered) else 1.0
+    results = _line(settings, chosen, stage(0.3 if loops else 0.0, middle))
+    others: dict[str, InvertedStation] = {}
+    able = [own.alternative() for own in chosen if own.has_plain_model or not polarised]
+    if any(offered) and len(able) > 1:
+        with suppress(InputError):  # Too few gates may be left for the layers asked for.
+            others = {own.station: own for own in _line(settings, able, stage(middle, 1.0))}
+    return [
+        alternatives.with_alternative(station, result, others.get(station.name) if wanted else None)
+        for station, result, wanted in zip(chosen, results, offered, strict=True)
+    ]
+
+
+def _line(
+    settings: InversionSettings, stations: list[Station], progress: Progress
+) -> list[InvertedStation]:
+    ties = network([station.position for station in stations])
+    if settings.tie == "depth":
+        ties = replace(ties, elevation=0 * ties.elevation)
+    return (_layered if settings.layered else _smooth)(settings, stations, ties, progress)
 
 
 def _smooth(
@@ -62,31 +103,51 @@ def _smooth(
 ) -> list[InvertedStation]:
     observations = [station.observations for station in stations]
     layers = settings.layers or SMOOTH_LAYERS
-    if len(stations) * layers**2 > _MAX_SIZE:
-        raise InputError(f"Stations times layers squared is above the limit of {_MAX_SIZE:,}.")
+    polarised = stations[0].polarised
+    limit = _MAX_SIZE // 4 if polarised else _MAX_SIZE  # A phase doubles the parameters.
+    if len(stations) * layers**2 > limit:
+        raise InputError(f"Stations times layers squared is above the limit of {limit:,}.")
     shallowest, deepest = np.array(
         [(observed.depth.min(), observed.depth.max()) for observed in observations]
     ).T
     depth = np.array([np.percentile(shallowest, 25), np.percentile(deepest, 75)])
     thickness = layering(depth, layers, settings.max_depth, 0.0)
-    states = lateral.invert_smooth_together(
-        observations,
-        thickness,
-        ties,
-        change=settings.lateral_change,
-        order=2 if settings.roughness == "second" else 1,
-        sharp=settings.roughness == "sharp",
-        target=stations[0].target,
-        progress=progress,
-    )
+    options: dict[str, Any] = {
+        "change": settings.lateral_change,
+        "order": 2 if settings.roughness == "second" else 1,
+        "sharp": settings.roughness == "sharp",
+        "target": stations[0].target,
+        "progress": progress,
+    }
+    if polarised:
+        fits = _smooth_polarised(stations, thickness, ties, options)
+    else:
+        states = lateral.invert_smooth_together(observations, thickness, ties, **options)
+        fits = [
+            solutions.smooth_fit(observed, thickness, state)
+            for observed, state in zip(observations, states, strict=True)
+        ]
     return [
-        solutions.station_result(
-            station,
-            "smooth",
-            solutions.smooth_fit(station.observations, thickness, state),
-            _SHORTFALL,
-        )
-        for station, state in zip(stations, states, strict=True)
+        solutions.station_result(station, "smooth", fit, _SHORTFALL)
+        for station, fit in zip(stations, fits, strict=True)
+    ]
+
+
+def _smooth_polarised(
+    stations: list[Station], thickness: Floats, ties: Network, options: dict[str, Any]
+) -> list[ResolvedFit]:
+    rivals = [station.weighed.rival for station in stations]
+    windows = np.array([station.weighed.rival.window for station in stations if station.has_loop])
+    window = (float(windows.min()), float(windows.max()))
+    generous = holds_for_line([rival.generous for rival in rivals])
+    grids = [
+        PolarisedGrid(rival.observations, thickness, window, generous=generous) for rival in rivals
+    ]
+    starts = [(rival.earth, rival.least_squares) for rival in rivals]
+    earths = lateral.invert_polarised_together(grids, starts, ties, **options)
+    return [
+        alternatives.polarised_fit(rival.limited, earth)
+        for rival, earth in zip(rivals, earths, strict=True)
     ]
 
 
@@ -104,7 +165,7 @@ def _layered(
 
     def afresh(index: int) -> Fit | None:
         try:
-            fit = stations[index].layered(like.layers)
+            fit = stations[index].layered(like.layers, polarisable=like.polarisable)
         except InputError:  # It has too few data to do without its neighbour.
             return None
         return fit if fit.family.names == like.names else None
@@ -125,7 +186,7 @@ def _layered(
     else:
         stations[control[0]].notes.append("This is the control station.")
     return [
-        solutions.layered_result(station, fit, _SHORTFALL, curvature)
+        alternatives.layered_result(station, fit, _SHORTFALL, curvature)
         for station, fit, curvature in zip(stations, fits, tied, strict=True)
     ]
 
@@ -143,4 +204,10 @@ def _control(settings: InversionSettings, stations: list[Station]) -> tuple[int,
     fits = {index: stations[index].layered() for index in tried}
     usual = np.percentile([fit.family.layers for fit in fits.values()], 70, method="nearest")
     alike = [(index, fit) for index, fit in fits.items() if fit.family.layers == usual]
-    return min(alike, key=lambda candidate: candidate[1].rms)
+    index, best = min(alike, key=lambda candidate: candidate[1].rms)
+    # A layer that is polarisable at any of them may be so at all, so that none has to jump.
+    polarisable = tuple(sorted({layer for _, fit in alike for layer in fit.family.polarisable}))
+    if polarisable != best.family.polarisable:
+        family = replace(best.family, polarisable=polarisable)
+        best = family.descend(family.start(best.earth))
+    return index, best

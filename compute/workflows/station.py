@@ -1,33 +1,46 @@
 """One station made ready under some settings, and the searches for its model."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
 from compute.data.earth import LayeredEarth
-from compute.data.masking import POLARISED, with_reversed_gates
 from compute.data.soundings import Sounding
+from compute.diagnostics.points import marked
+from compute.diagnostics.polarisation import POLARISATION, Evidence
+from compute.diagnostics.reversed_gates import reversed_gates, with_floor_before_reversal
 from compute.diagnostics.screening import screen
 from compute.errors import InputError
-from compute.inversion.engine.occam import Goal
+from compute.inversion.engine.occam import Goal, LCurve
 from compute.inversion.one_d.family import Family, Fit
-from compute.inversion.one_d.few_layers import block_earth, invert_layered, layer_counts
+from compute.inversion.one_d.few_layers import invert_layered, layer_counts
 from compute.inversion.one_d.observations import Observations, Treatment
 from compute.inversion.one_d.polarised import invert_polarised
 from compute.inversion.one_d.priors import Known
 from compute.inversion.one_d.smooth_earth import SmoothModels, TopLayer, invert_smooth, layering
+from compute.inversion.one_d.smooth_polarised import PolarisedGrid, trace_l_curve
 from compute.methods.capabilities import GALVANIC, IMPEDANCES, LOOP_TRANSIENTS
 from compute.methods.masking import default_masks
 from compute.parts import Progress, ignore_progress
-from compute.results.trust import Finding
+from compute.results.trust import Finding, MarkedPoints
 from compute.settings.invert_1d import InversionSettings
 from compute.settings.station import StationSettings
 from compute.workflows.examination import Examined, examine
+from compute.workflows.polarisation import (
+    Weighed,
+    instead_of_conductor,
+    is_suspect,
+    unexamined_rival,
+    weigh,
+)
 
 SMOOTH_LAYERS = 30
-_MAX_POLARISED_LAYERS = 4
+_MAX_POLARISED_LAYERS = 5
+_FEWEST_GATES = 3  # For a plain model.
 _CLEARLY_BETTER = 0.9  # Our own choice: the share of the RMS that anisotropy must get below.
 _PLAIN = InversionSettings()
 
@@ -48,8 +61,10 @@ class Station:
         The data with the masks and floors that their curves alone call for.
     target : float
         The RMS that counts as a fit.
-    polarised : bool
-        Whether a layered model gets a Cole-Cole layer.
+    has_loop : bool
+        Whether any of its data can feel polarisation.
+    is_alternative : bool
+        Whether its model is only offered beside the chosen one.
 
     Raises
     ------
@@ -74,10 +89,11 @@ class Station:
         ]
         if not weighted:
             raise InputError("Each of its methods has the weight 0.")
+        weighted = [with_floor_before_reversal(sounding, weighted) for sounding in weighted]
         self.screened = screen(weighted, settings, settings.error_floor)
         masked = self.screened.soundings
-        self._reversed_gates = sum(map(_reversed_gates, masked))
-        self.polarised = settings.layered and _is_polarised(settings, masked, self._reversed_gates)
+        self.is_alternative = False
+        self.has_loop = bool(LOOP_TRANSIENTS.among(masked))
         self._treatment = Treatment(
             settings.component,
             weights,
@@ -89,54 +105,144 @@ class Station:
                 if prior.station in (None, self.name)
             ],
         )
-        used = list(map(with_reversed_gates, masked)) if self.polarised else masked
-        self._unexamined = Observations(used, replace(self._treatment, polarised=self.polarised))
+        self._top = TopLayer(settings.top_resistivity, settings.top_thickness)
+        self._unexamined = unexamined_rival(self.screened, self._treatment, self._top)
+        self._asked = _asked_for(settings) if self.has_loop else False
+        # Data that cannot give a model are refused here, before any inversion.
+        observations = (
+            Observations(masked, self._treatment)
+            if self._asked is False
+            else self._unexamined.observations
+        )
         if settings.layered:
-            self._counts(settings.layer_count, self._unexamined)
+            self._counts(settings.layer_count, observations)
+
+    def taken_as(self, polarised: bool) -> Self:
+        """Return the same station with or without polarisation. What it has found is shared."""
+        other = copy(self)
+        for name in ("observations", "findings", "notes", "grid"):
+            other.__dict__.pop(name, None)
+        other.polarised = polarised
+        return other
+
+    def alternative(self) -> Self:
+        """Return the station with the kind of model that was not chosen."""
+        other = self.taken_as(not self.polarised)
+        other.is_alternative = True
+        return other
+
+    def for_trying(self, polarised: bool) -> Self:
+        """Return the station for comparing a given earth with its data, without a polarised fit."""
+        other = self.taken_as(polarised or not self.has_plain_model)
+        if other.polarised:
+            other.observations = self._unexamined.observations
+            other.findings = list(self.screened.findings)
+        return other
 
     @cached_property
     def examined(self) -> Examined:
         """The data after the treatment of their troubles. It costs a smooth inversion."""
         return examine(self.screened, self._treatment, self.settings, self._invert_smooth)
 
-    @property
+    @cached_property
+    def has_plain_model(self) -> bool:
+        """Whether enough is left for one without the reversed gates."""
+        soundings = self.screened.soundings
+        loops = LOOP_TRANSIENTS.among(soundings)
+        gates = sum(sounding.usable.sum() for sounding in loops)
+        return gates >= _FEWEST_GATES or not any(reversed_gates(own).any() for own in loops)
+
+    @cached_property
+    def reversed_gates(self) -> list[MarkedPoints]:
+        """Those around and after a change of sign, which a plain model does without."""
+        soundings = (self.examined if self.has_plain_model else self.screened).soundings
+        flagged = [(sounding, reversed_gates(sounding)) for sounding in soundings]
+        return [marked(sounding, "voltage", gates) for sounding, gates in flagged if gates.any()]
+
+    @cached_property
+    def weighed(self) -> Weighed:
+        """The polarisable rival of the plain fit. It costs several smooth inversions."""
+        if not self.has_plain_model:
+            return Weighed(self._unexamined, Evidence.DECISIVE, self.screened.findings)
+        if not is_suspect(self.screened, self.examined) and self._instead_of_conductor:
+            return self._instead_of_conductor
+        found = weigh(self._unexamined, self.screened, self.examined)
+        return found if found.evidence >= Evidence.LIKELY else self._instead_of_conductor or found
+
+    @cached_property
+    def _instead_of_conductor(self) -> Weighed | None:
+        return instead_of_conductor(self.examined, self._top)
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        """How much speaks for polarisation. Unless that is asked for, only suspects are weighed."""
+        if self._asked is False:
+            return Evidence.NONE
+        suspect = (
+            self._asked or not self.has_plain_model or is_suspect(self.screened, self.examined)
+        )
+        return self.weighed.evidence if suspect or self._instead_of_conductor else Evidence.NONE
+
+    @cached_property
+    def polarised(self) -> bool:
+        """Whether its model is polarisable."""
+        if self._asked is not None:
+            return self._asked
+        # A layered model has always fitted reversed gates, whatever else is treated.
+        allowed = self.settings.treats(POLARISATION) or (
+            self.settings.layered and self.reversed_gates
+        )
+        return not self.has_plain_model or (bool(allowed) and self.evidence >= Evidence.LIKELY)
+
+    @cached_property
     def observations(self) -> Observations:
         """The data as the minimisers see them."""
-        return self._unexamined if self.polarised else self.examined.observations
+        return self.weighed.rival.limited if self.polarised else self.examined.observations
 
     @property
     def smooth(self) -> SmoothModels:
-        """The smooth models along the L-curve, of which one is chosen."""
+        """The smooth models without polarisation along the L-curve, of which one is chosen."""
         return self.examined.smooth
 
     @cached_property
     def findings(self) -> list[Finding]:
         """The troubles of the data. Those of a model are added to its result."""
-        return list(self.screened.findings if self.polarised else self.examined.findings)
+        return list((self.weighed if self.polarised else self.examined).findings)
 
     @cached_property
     def notes(self) -> list[str]:
         """What had to be assumed."""
-        notes = list(dict.fromkeys(self.observations.notes))
-        if self._reversed_gates and not self.polarised:
-            notes.append(
-                f"{self._reversed_gates} late gates are left out, since they reverse as over "
-                "polarisable ground. A layered model can fit them."
-            )
-        return notes
+        return list(dict.fromkeys(self.observations.notes))
 
     def _invert_smooth(self, observations: Observations) -> SmoothModels:
-        settings = self.settings
-        own = settings if isinstance(settings, InversionSettings) else _PLAIN
+        layers, deepest = self._layering
         return invert_smooth(
-            observations,
-            layers=(not settings.layered and settings.layers) or SMOOTH_LAYERS,
-            deepest=own.max_depth,
-            top=TopLayer(settings.top_resistivity, settings.top_thickness),
-            order=2 if own.roughness == "second" else 1,
-            sharp=own.roughness == "sharp" and not settings.layered,
-            goal=Goal(own.trade_off, self.target),
+            observations, layers=layers, deepest=deepest, top=self._top, **self._style
         )
+
+    def smooth_polarised(self) -> tuple[PolarisedGrid, LCurve]:
+        """Return thin polarisable layers, and their models along the L-curve."""
+        rival = self.weighed.rival
+        grid = rival.grid(*self._layering)
+        return grid, trace_l_curve(grid, rival.earth, **self._style)
+
+    @property
+    def _smooth_settings(self) -> InversionSettings:
+        return self.settings if isinstance(self.settings, InversionSettings) else _PLAIN
+
+    @property
+    def _layering(self) -> tuple[int, float | None]:
+        layers = (not self.settings.layered and self.settings.layers) or SMOOTH_LAYERS
+        return layers, self._smooth_settings.max_depth
+
+    @property
+    def _style(self) -> dict[str, Any]:
+        own = self._smooth_settings
+        return {
+            "order": 2 if own.roughness == "second" else 1,
+            "sharp": own.roughness == "sharp" and not self.settings.layered,
+            "goal": Goal(own.trade_off, self.target),
+        }
 
     @cached_property
     def grid(self) -> LayeredEarth:
@@ -152,14 +258,22 @@ class Station:
             self.observations, layers, (min(thickness), max(thickness)), self.settings.bounds()
         )
 
-    def layered(self, layers: int | None = None, progress: Progress = ignore_progress) -> Fit:
-        """Return the best model of so many layers, of those set, or of as few as the data need."""
+    def layered(
+        self,
+        layers: int | None = None,
+        progress: Progress = ignore_progress,
+        polarisable: tuple[int, ...] = (),
+    ) -> Fit:
+        """Return the best model of so many layers, of those set, or of as few as the data need.
+
+        If the station is polarised, `polarisable` may say in which layers, counted from 0.
+        """
         settings = self.settings
         counts = self._counts(layers or settings.layer_count, self.observations)
         families = [self.family(count) for count in counts]
         start = settings.start.earth if settings.start else None
         if self.polarised:
-            fit = self._polarised(families, start, progress)
+            fit = self._polarised(families, start, polarisable, progress)
         elif start:
             fit = families[0].descend(families[0].start(start))
         else:
@@ -175,23 +289,27 @@ class Station:
         return layer_counts(observations, layers, least | dict(self.settings.bounds()))
 
     def _polarised(
-        self, families: list[Family], start: LayeredEarth | None, progress: Progress
+        self,
+        families: list[Family],
+        start: LayeredEarth | None,
+        polarisable: tuple[int, ...],
+        progress: Progress,
     ) -> Fit:
         if start and (own := start.polarisation):
-            layer = int(np.argmax(own.chargeability))
-            family = replace(families[0], polarisable=layer)
-            values = tuple(
-                parameter[layer] for parameter in (own.chargeability, own.tau, own.exponent)
-            )
-            return family.descend(family.start(start, values))
-        few = [family for family in families if family.layers <= _MAX_POLARISED_LAYERS] or families[
-            :1
-        ]
-        choices = [
-            (family, start or block_earth(self.smooth.rougher(0), family.layers)) for family in few
-        ]
-        chosen = self.settings.polarisable_layer
-        return invert_polarised(choices, chosen and chosen - 1, self.target, progress)
+            layers = polarisable or tuple(np.flatnonzero(own.chargeability).tolist())
+            family = replace(families[0], polarisable=layers)
+            return family.descend(family.start(start))
+        rival, chosen = self.weighed.rival, self.settings.polarisable_layer
+        few = [family for family in families if family.layers <= _MAX_POLARISED_LAYERS]
+        return invert_polarised(
+            few or families[:1],
+            rival.earth,
+            start,
+            polarisable=(chosen - 1,) if chosen else polarisable,
+            least_squares=rival.least_squares,
+            target=self.target,
+            progress=progress,
+        )
 
     def _anisotropic(self, plain: Fit, families: list[Family]) -> Fit:
         """Return an anisotropic model that fits clearly better, or else `plain`."""
@@ -223,23 +341,12 @@ def _towards(sounding: Sounding, azimuth: float | None) -> Sounding:
     return replace(sounding, masks=masks)
 
 
-def _reversed_gates(sounding: Sounding) -> int:
-    return list((sounding.masks or {}).get("voltage", ())).count(POLARISED)
-
-
-def _is_polarised(
-    settings: StationSettings, soundings: Sequence[Sounding], reversed_gates: int
-) -> bool:
-    loops = LOOP_TRANSIENTS.among(soundings)
+def _asked_for(settings: StationSettings) -> bool | None:
+    """Tell whether the settings want polarisation. None leaves it to the data."""
     if settings.polarisation != "automatic":
-        return settings.polarisation == "on" and bool(loops)
-    asked = settings.polarisable_layer or (settings.start and settings.start.earth.polarisation)
-    unmasked = sum(
-        np.sum(sounding.columns["voltage"][sounding.usable] < 0)
-        for sounding in loops
-        if not sounding.changes_sign
-    )
-    return bool(loops and (asked or reversed_gates or unmasked >= 3))
+        return settings.polarisation == "on"
+    implied = settings.polarisable_layer or (settings.start and settings.start.earth.polarisation)
+    return True if implied else None
 
 
 def _adjusted(settings: StationSettings, soundings: Sequence[Sounding]) -> set[str]:

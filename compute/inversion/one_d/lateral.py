@@ -16,11 +16,12 @@ from compute.inversion.engine.regularisation import (
     difference_matrix,
     sharpening_factors,
 )
-from compute.inversion.one_d.family import Fit
+from compute.inversion.one_d.family import ByPhase, Fit
 from compute.inversion.one_d.neighbours import Network
 from compute.inversion.one_d.observations import Observations
 from compute.inversion.one_d.smooth_earth import RESISTIVITY_BOUNDS
-from compute.inversion.one_d.ties import layered_ties, smooth_ties
+from compute.inversion.one_d.smooth_polarised import PHASE_WEIGHT, PolarisedGrid
+from compute.inversion.one_d.ties import layered_ties, smooth_ties, station_ties
 
 Progress = Callable[[float], None]
 
@@ -28,6 +29,10 @@ _VERTICAL_CHANGE = 0.3  # The lateral change at which both directions of a smoot
 _FIRST_DAMPING = 1e-6
 _IRLS_PASSES = 4
 _BELIEF_ROUNDS = 40
+_SPECTRUM_TIES = (1.0, 5.0)  # On ln τφ and on c, beside 1 on the ln resistivity of one layer.
+_FIRST_POLARISED_TRADE_OFF = (
+    30.0  # A stiffer start would forget what the stations' own searches found.
+)
 
 # The schedule of the trade-off is our own. A few bad stations must not roughen all the others, so
 # a percentile of the RMS is held to the target. Near the target the steps shorten.
@@ -73,50 +78,114 @@ def invert_smooth_together(
     list of State
         For each station, with ln resistivity in ohm m as the parameters.
     """
-    layers, coolings = len(thickness) + 1, 0
+    layers = len(thickness) + 1
 
     def evaluator(station: Observations) -> Callable[[Floats], State]:
         return lambda row: station.state(row, LayeredEarth(np.exp(row), thickness), slice(layers))
 
     lower, upper = (np.full((len(stations), layers), np.log(bound)) for bound in RESISTIVITY_BOUNDS)
-    problem = StackedProblem(
-        list(map(evaluator, stations)), lower, upper, lambda: progress(coolings / (coolings + 4))
-    )
+    problem = StackedProblem(list(map(evaluator, stations)), lower, upper)
     vertical = sparse.kron(sparse.eye_array(len(stations)), difference_matrix(layers, order))
     lateral = smooth_ties(thickness, network) * (_VERTICAL_CHANGE / change)
-    differences = sparse.csr_array(sparse.vstack([vertical, lateral]))
-
-    def solve(state: StackedState, differences: sparse.csr_array, trade_off: float) -> StackedState:
-        regularisation = SparseRegularisation.linear(differences * np.sqrt(trade_off))
-        return minimise(
-            problem,
-            state,
-            regularisation,
-            block_sparse.solve,
-            tolerance=0.03,
-            max_steps=8,
-            damping=_FIRST_DAMPING,
-        ).state
-
-    def typical_rms(state: StackedState) -> float:
-        return float(np.percentile([block.rms for block in state.blocks], _FITTED_PERCENTILE))
-
     levels = [np.log(station.resistivity).mean() for station in stations]
     state = problem.state_at(np.outer(levels, np.ones(layers)))
     stiffness = np.median([np.sum(block.jacobian.sum(axis=1) ** 2) for block in state.blocks])
     trade_off = max(float(stiffness) / 10, _MIN_FIRST_TRADE_OFF)
-    state = solve(state, differences, trade_off)
+    differences = sparse.csr_array(sparse.vstack([vertical, lateral]))
+    return _cool(problem, state, differences, trade_off, sharp, target, progress)
+
+
+def invert_polarised_together(
+    grids: Sequence[PolarisedGrid],
+    starts: Sequence[tuple[LayeredEarth, Observations]],
+    network: Network,
+    *,
+    change: float,
+    order: int,
+    sharp: bool,
+    target: float,
+    progress: Progress,
+) -> list[LayeredEarth]:
+    """Return smooth polarisable earths, with their phases, τφ and c tied like their resistivities.
+
+    Parameters
+    ----------
+    grids : sequence of PolarisedGrid
+        For each station, all with the same layers and window.
+    starts : sequence of (LayeredEarth, Observations)
+        For each station, an earth of any layering, and its data without the robust misfit.
+    network, change, order, sharp, target, progress
+        As for `invert_smooth_together`.
+    """
+    lower, upper = np.array([grid.limits for grid in grids]).transpose(1, 0, 2)
+    problem = StackedProblem([grid.evaluate for grid in grids], lower, upper)
+    layers, stations = grids[0].layers, sparse.eye_array(len(grids))
+    picking = np.eye(2 * layers + 2)
+    by_layer, by_station = smooth_ties(grids[0].thickness, network), station_ties(network)
+    lateral = sparse.vstack(
+        [
+            by_layer @ sparse.kron(stations, picking[:layers], "csr"),
+            by_layer @ sparse.kron(stations, PHASE_WEIGHT * picking[layers:-2], "csr"),
+            sparse.kron(by_station, np.diag(_SPECTRUM_TIES) @ picking[-2:], "csr"),
+        ]
+    )
+    vertical = sparse.block_diag([sparse.csr_array(grid.differences(order)) for grid in grids])
+    differences = sparse.csr_array(sparse.vstack([vertical, lateral * (_VERTICAL_CHANGE / change)]))
+    # Ties that tighten step by step draw the stations' own minima together. A robust misfit would
+    # give up on a station that differs.
+    pairs = list(zip(grids, starts, strict=True))
+    evaluators = [replace(grid, observations=data).evaluate for grid, (_, data) in pairs]
+    least_squares = StackedProblem(evaluators, lower, upper, lambda: progress(0.0))
+    state = least_squares.state_at(np.array([grid.start(earth) for grid, (earth, _) in pairs]))
+    for trade_off in np.geomspace(0.3, _FIRST_POLARISED_TRADE_OFF, 3):
+        state = _solve(least_squares, state, differences, trade_off)
+    state = problem.state_at(state.parameters)
+    blocks = _cool(problem, state, differences, _FIRST_POLARISED_TRADE_OFF, sharp, target, progress)
+    return [grid.earth(block.parameters) for grid, block in zip(grids, blocks, strict=True)]
+
+
+def _solve(
+    problem: StackedProblem, state: StackedState, differences: sparse.csr_array, trade_off: float
+) -> StackedState:
+    return minimise(
+        problem,
+        state,
+        SparseRegularisation.linear(differences * np.sqrt(trade_off)),
+        block_sparse.solve,
+        tolerance=0.03,
+        max_steps=8,
+        damping=_FIRST_DAMPING,
+    ).state
+
+
+def _cool(
+    problem: StackedProblem,
+    state: StackedState,
+    differences: sparse.csr_array,
+    trade_off: float,
+    sharp: bool,
+    target: float,
+    progress: Progress,
+) -> list[State]:
+    """Lower the trade-off until most stations reach the target."""
+    coolings = 0
+    problem = replace(problem, heartbeat=lambda: progress(coolings / (coolings + 4)))
+
+    def typical_rms(state: StackedState) -> float:
+        return float(np.percentile([block.rms for block in state.blocks], _FITTED_PERCENTILE))
+
+    state = _solve(problem, state, differences, trade_off)
     while (before := typical_rms(state)) > target and trade_off > _MIN_TRADE_OFF:
         factor = _COOLING_FACTOR if before > _NEAR_TARGET * target else _COOLING_NEAR_TARGET
         coolings, trade_off = coolings + 1, trade_off / factor
-        state = solve(state, differences, trade_off)
+        state = _solve(problem, state, differences, trade_off)
         gains_little = typical_rms(state) > before * factor**-_MIN_SLOPE
         if gains_little and trade_off < _LOW_TRADE_OFF * before**2:
             break
     if sharp:
         for _ in range(_IRLS_PASSES):
             factors = sparse.diags_array(sharpening_factors(differences @ state.parameters.ravel()))
-            state = solve(state, sparse.csr_array(factors @ differences), trade_off)
+            state = _solve(problem, state, sparse.csr_array(factors @ differences), trade_off)
     return state.blocks
 
 
@@ -142,10 +211,13 @@ def invert_layered_together(
         What the ties add to each station's inverse covariance.
     """
     ties = layered_ties(fits, network, change)
-    lower, upper = np.array([fit.family.limits for fit in fits]).transpose(1, 0, 2)
-    evaluators = [fit.family.evaluate for fit in fits]
+    families = [ByPhase(fit.family, fit.family.evaluate) for fit in fits]
+    lower, upper = np.array([family.limits for family in families]).transpose(1, 0, 2)
+    evaluators = [family.evaluate for family in families]
     problem = StackedProblem(evaluators, lower, upper, lambda: progress(0.7))
-    start = problem.state_at(np.array([fit.state.parameters for fit in fits]))
+    start = problem.state_at(
+        np.array([own.of(fit.state.parameters) for own, fit in zip(families, fits, strict=True)])
+    )
     state = minimise(
         problem,
         start,
@@ -155,8 +227,13 @@ def invert_layered_together(
         max_steps=30,
         damping=_FIRST_DAMPING,
     ).state
-    fits = [replace(fit, state=block) for fit, block in zip(fits, state.blocks, strict=True)]
-    return fits, _curvature_from_neighbours(fits, ties.jacobian(state.parameters), network)
+    phased = [replace(fit, state=block) for fit, block in zip(fits, state.blocks, strict=True)]
+    curvature = _curvature_from_neighbours(phased, ties.jacobian(state.parameters), network)
+    pairs = list(zip(families, state.parameters, strict=True))
+    by_family = np.linalg.pinv([family.in_family(row)[1] for family, row in pairs])
+    return [family.fit(row) for family, row in pairs], by_family.transpose(
+        0, 2, 1
+    ) @ curvature @ by_family
 
 
 def _curvature_from_neighbours(

@@ -15,7 +15,7 @@ from compute.inversion.one_d.observations import Observations
 from compute.inversion.one_d.priors import Known
 
 RESISTIVITY_BOUNDS = (0.01, 1e6)  # ohm m
-_IRLS_PASSES = 5
+IRLS_PASSES = 5
 # Our own tests for going on along an L-curve: the worst RMS still falls to this share of itself,
 # or the logarithm of a static shift still moves by this much.
 _WORTHWHILE_RATIO, _SETTLED_SHIFT = 0.97, 0.01
@@ -115,48 +115,65 @@ def invert_smooth(
     lower, upper = (np.full(layers, np.log(bound)) for bound in RESISTIVITY_BOUNDS)
     if top.resistivity:
         lower[0] = upper[0] = np.log(top.resistivity)
-    differences = difference_matrix(layers, order)
-    if top.thickness:
-        differences = differences[differences[:, 0] == 0]  # A known boundary may be sharp.
+    known = observations.treatment.known
 
     def solve(thickness: Floats, start: Floats, factors: Floats | float = 1.0) -> SmoothModels:
-        thickness, known = _snap_boundaries(
-            thickness, observations.treatment.known, bool(top.thickness)
-        )
-        crosses = (abs(np.cumsum(differences, axis=1)[:, known]) > 1e-9).any(axis=1)
-        weights = factors * np.where(crosses, _KNOWN_BOUNDARY_WEIGHT, 1.0)[:, None]
+        thickness = snap_boundaries(thickness, known, top)
+        differences = factors * roughness_matrix(thickness, known, top, order)
 
         def evaluate(parameters: Floats) -> State:
             earth = LayeredEarth(np.exp(parameters), thickness)
             return observations.state(parameters, earth, slice(layers))
 
         problem = Problem(evaluate, lower, upper)
-        curve = occam.invert(problem, start, weights * differences, goal)
-        return SmoothModels(thickness, _extend_until_all_fit(curve, observations, goal))
+        curve = occam.invert(problem, start, differences, goal)
+        return SmoothModels(thickness, extend_until_all_fit(curve, observations, goal))
 
     best = _search_layerings(solve, observations, layers, deepest, top, goal)
-    for _ in range(_IRLS_PASSES if sharp else 0):
-        factors = sharpening_factors(differences @ best.chosen.state.parameters)
+    for _ in range(IRLS_PASSES if sharp else 0):
+        factors = sharpening_factors(
+            _differences(layers, top, order) @ best.chosen.state.parameters
+        )
         best = solve(best.thickness, best.curve.points[0].state.parameters, factors[:, None])
     return best
 
 
-def _snap_boundaries(
-    thickness: Floats, known: Sequence[Known], keep_top: bool
-) -> tuple[Floats, list[int]]:
-    """Move the nearest boundaries to the ends of known intervals, and tell which they are."""
+def snap_boundaries(thickness: Floats, known: Sequence[Known], top: TopLayer) -> Floats:
+    """Return thicknesses in m with the nearest boundaries moved to the ends of known intervals."""
     if not known:
-        return thickness, []
-    depths, moved = np.cumsum(thickness), [0] if keep_top else []
-    for edge in sorted({end for interval in known for end in (interval.top, interval.base)}):
+        return thickness
+    depths, moved = np.cumsum(thickness), [0] if top.thickness else []
+    for edge in _edges(known):
         nearest = int(np.argmin(abs(depths - edge)))
         if depths[0] / 2 < edge < depths[-1] and nearest not in moved:
             depths[nearest] = edge
             moved.append(nearest)
-    return np.diff(depths, prepend=0.0), moved
+    return np.diff(depths, prepend=0.0)
 
 
-def _extend_until_all_fit(
+def roughness_matrix(
+    thickness: Floats, known: Sequence[Known], top: TopLayer, order: int
+) -> Floats:
+    """Return the differences between layers, which weigh less across a known boundary."""
+    differences = _differences(len(thickness) + 1, top, order)
+    if not known:
+        return differences
+    at_edge = np.isclose(np.cumsum(thickness)[:, None], _edges(known), rtol=1e-9).any(axis=1)
+    crosses = (abs(np.cumsum(differences, axis=1)[:, :-1][:, at_edge]) > 1e-9).any(axis=1)
+    return differences * np.where(crosses, _KNOWN_BOUNDARY_WEIGHT, 1.0)[:, None]
+
+
+def _differences(layers: int, top: TopLayer, order: int) -> Floats:
+    differences = difference_matrix(layers, order)
+    # The base of a known top layer may be sharp.
+    return differences[differences[:, 0] == 0] if top.thickness else differences
+
+
+def _edges(known: Sequence[Known]) -> list[float]:
+    return sorted({end for interval in known for end in (interval.top, interval.base)})
+
+
+def extend_until_all_fit(
     curve: occam.LCurve, observations: Observations, goal: occam.Goal
 ) -> occam.LCurve:
     """Go on along the curve while a method or the priors hide a poor fit behind the others.

@@ -10,6 +10,9 @@ from compute.inversion.engine.regularisation import SparseRegularisation
 from compute.inversion.one_d.family import Fit
 from compute.inversion.one_d.neighbours import Network
 
+# The usual sizes of the parameters that are no logarithms: φmax in rad, and c.
+_SIZES = {"chargeability": 0.3, "exponent": 0.5}
+
 
 def smooth_ties(thickness: Floats, network: Network) -> sparse.csr_array:
     """Return the matrix of each layer less its neighbour's ground at the same elevation.
@@ -33,19 +36,28 @@ def smooth_ties(thickness: Floats, network: Network) -> sparse.csr_array:
     )
 
 
+def station_ties(network: Network) -> sparse.csr_array:
+    """Return the matrix of each station's value less its neighbour's, shape (pairs, stations)."""
+    stations = sparse.eye_array(len(network.elevation), format="csr")
+    first, second = network.pairs.T
+    return sparse.csr_array(
+        sparse.diags_array(network.gap**-0.5) @ (stations[first] - stations[second])
+    )
+
+
 def layered_ties(fits: Sequence[Fit], network: Network, change: float) -> SparseRegularisation:
     """Return ties on the layers' properties and on the elevations of their boundaries.
 
     Each station's own faint regularisation follows as further rows. `change` is the standard
     deviation of a logarithm over the usual gap. A boundary may move by that share of its depth
-    in `fits`.
+    in `fits`. Polarisable layers are tied in the parameters of `ByPhase`.
     """
     family = fits[0].family
     size, layers = len(family.names), family.layers
     boundaries = slice(layers, 2 * layers - 1)
     first, second = network.pairs.T
     depth = np.array([fit.earth.tops[1:] for fit in fits])
-    scale = np.ones((len(first), size))
+    scale = np.tile([_SIZES.get(name, 1.0) for name, _ in family.names], (len(first), 1))
     scale[:, boundaries] = (depth[first] + depth[second]) / 2
     weight = sparse.diags_array(1 / (change * np.sqrt(network.gap)[:, None] * scale).ravel())
     stations = sparse.eye_array(len(fits), format="csr")

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from compute.data.earth import LayeredEarth
+from compute.data.earth import LayeredEarth, Polarisation
 from compute.data.positions import Position
-from compute.inversion.one_d.family import Fit
+from compute.inversion.one_d.family import ByPhase, Fit
 from compute.inversion.one_d.lateral import invert_layered_together
 from compute.inversion.one_d.neighbours import network
 from compute.inversion.one_d.priors import with_prior
@@ -43,15 +43,22 @@ def check(evaluate, point, step=1e-4):
         ("mt dc", {"robust": True}, {}),
         ("mt dc", {"weight_dc": 3}, {}),
         ("mt dc", {"priors": PRIORS}, {"anisotropic": True}),
-        ("tem", {"polarisation": "on"}, {"polarisable": 1}),
-        ("mt dc tem", {"robust": True, "weight_dc": 3}, {"anisotropic": True, "polarisable": 0}),
+        ("tem", {"polarisation": "on"}, {"polarisable": (1,)}),
+        (
+            "mt dc tem",
+            {"robust": True, "weight_dc": 3},
+            {"anisotropic": True, "polarisable": (0, 2)},
+        ),
     ],
 )
 def test_priors_weights_anisotropy_and_polarisation(methods, settings, properties):
     systems = [SYSTEMS[method] for method in methods.split()]
     family = replace(family_of(*systems, **settings, **NO_SHIFTS), **properties)
-    cole_cole = (0.3, 1e-3, 0.6) if "polarisable" in properties else ()
-    check(family.evaluate, family.start(NEARBY, cole_cole))
+    polarisation = Polarisation(*np.outer([0.3, 1e-3, 0.6], [1.0, 0.9, 0.8]))
+    start = family.start(replace(NEARBY, polarisation=polarisation))
+    check(family.evaluate, start)
+    by_phase = ByPhase(family, family.evaluate)
+    check(by_phase.evaluate, by_phase.of(start))
 
 
 def test_a_gaussian_prior():

@@ -41,11 +41,11 @@ def earth_of(station):
     ("names", "settings", "extra"),
     [
         *(([name], {}, {}) for name in SYSTEMS if name != "fdem"),
-        (["tem"], {"polarisation": "on"}, {"polarisable": 1}),
+        (["tem"], {"polarisation": "on"}, {"polarisable": (1,)}),
         (
             ["mt", "dc", "tem"],
             {"weight_dc": 3, "priors": PRIORS},
-            {"anisotropic": True, "polarisable": 0},
+            {"anisotropic": True, "polarisable": (0,)},
         ),
         (["dc", "tem"], {"robust": True, "error_floor": 0.01}, {"anisotropic": True}),
     ],
@@ -54,8 +54,9 @@ def test_jacobians_match_differences(names, settings, extra):
     soundings = [from_document(synthetic(EARTH, SYSTEMS[name])) for name in names]
     station = Station(InversionSettings(style="layered", **settings), soundings)
     family = replace(station.family(3), **extra)
-    earth = LayeredModel(resistivity=[80, 14, 200], thickness=[17, 24]).earth
-    start = family.start(earth, (0.3, 1e-3, 0.6) if "polarisable" in extra else ())
+    cole_cole = {"chargeability": [0.3] * 3, "tau": [1e-3] * 3, "c": [0.6] * 3}
+    earth = LayeredModel(resistivity=[80, 14, 200], thickness=[17, 24], **cole_cole).earth
+    start = family.start(earth)
     jacobian = family.evaluate(start).jacobian
     for column, step in zip(jacobian.T, 1e-3 * np.eye(len(start)), strict=True):
         change = family.evaluate(start - step).residual - family.evaluate(start + step).residual
@@ -158,7 +159,6 @@ def test_negative_gates_are_fitted_by_a_cole_cole_layer():
     assert negative > 5 and np.sum(np.array(station["response"][0]) < 0) == negative
     assert station["rms"] < 1.1 and len(station["response"][0]) == 34
     assert max(station["model"]["chargeability"]) == pytest.approx(0.5, abs=0.15)
-    assert "reverse as over polarisable ground" in invert(dataset)["notes"][0]
 
 
 def test_azimuths_are_pooled_or_taken_apart():
