@@ -66,8 +66,8 @@ class Workbench:
         """Return the data ready to be fitted. `polarised` keeps the gates that reverse."""
         if sum(map(len, self.soundings)) > _MAX_POINTS:
             raise InputError(f"Live modelling takes up to {_MAX_POINTS:,} points.")
-        settings = self.settings | {"polarisation": "on" if polarised else "automatic"}
-        return Prepared(validate(StationSettings, settings, "settings"), self.soundings)
+        settings = validate(StationSettings, self.settings, "settings")
+        return Prepared(settings, self.soundings).for_trying(polarised)
 
     def judged(self, model: LayeredModel) -> tuple[TriedModel, Judged]:
         """Return how a model fits, and the verdict from that and from the data's own troubles."""

@@ -59,7 +59,7 @@ def section_figure(section: Stitched, scale: ColourScale, depth: float, query: s
         "legend": _LEGEND,
         "margin": MARGIN,
         "shapes": [base.level_line(target, "y2")],
-        "annotations": [*_station_labels(section), *compass_labels(section), exaggeration],
+        "annotations": [*station_labels(section, _HEIGHT), *compass_labels(section), exaggeration],
         # The page knows the size in pixels, so it states the exaggeration.
         "meta": {"exaggeration": not section.profile.by_order},
     }
@@ -78,7 +78,7 @@ def section_figure(section: Stitched, scale: ColourScale, depth: float, query: s
         )
     traces = [
         _cells(section, lowest, links),
-        *_veil(section, lowest),
+        *veil(section, lowest),
         _markers(section, headroom / 2, links),
         _misfits(section, links),
     ]
@@ -102,8 +102,8 @@ def compass_labels(section: Stitched) -> list[Document]:
     ]
 
 
-def _station_labels(section: Stitched) -> Iterator[Document]:
-    """Name as many stations as there is room for."""
+def station_labels(section: Stitched, height: float) -> Iterator[Document]:
+    """Name as many stations as there is room for, at this share of the figure's height."""
     left, right = section.span
     longest = max(len(column.station.name) for column in section.columns)
     room = (right - left) * max(1 / (2 * _MAX_LABELS), (min(longest, 16) + 2) / 125)
@@ -113,7 +113,7 @@ def _station_labels(section: Stitched) -> Iterator[Document]:
             last, name = column.distance, column.station.name
             text = base.plain(name if len(name) <= 16 else f"{name[:15]}…")
             font = {"size": 10, "color": base.MUTED}
-            yield base.label(text, column.distance, _HEIGHT, xref="x", yanchor="bottom", font=font)
+            yield base.label(text, column.distance, height, xref="x", yanchor="bottom", font=font)
 
 
 def _cells(section: Stitched, lowest: float, links: dict[int, str]) -> Document:
@@ -176,7 +176,8 @@ def veil_outline(section: Stitched, lowest: float) -> list[tuple[float, float]]:
     ]
 
 
-def _veil(section: Stitched, lowest: float) -> list[Document]:
+def veil(section: Stitched, lowest: float) -> list[Document]:
+    """Return the traces that fade the ground below the depth of investigation."""
     x, y = (list(coordinates) for coordinates in zip(*veil_outline(section, lowest), strict=True))
     common = {"type": "scatter", "mode": "lines", "hoverinfo": "skip"}
     area = {"x": [*x, x[-1], x[0]], "y": [*y, lowest, lowest], "line": {"width": 0}}

@@ -19,6 +19,7 @@ from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of
 from interpretation.models import Profile, Run, State
 from interpretation.soundings import inversion_2d, stitching
+from interpretation.soundings.figures.polarisation import phase_section
 from interpretation.soundings.figures.pseudosection import pseudosection_figure
 from interpretation.soundings.figures.quality import (
     adjustment_figure,
@@ -85,7 +86,12 @@ def profile_page(request: Request, pk: int) -> HttpResponse:
         request,
         "soundings/profiles/profile.html",
         profile,
-        [figure, adjustment_figure(section), *pseudosections],
+        [
+            figure,
+            phase_section(section, depths.get("depth")),
+            adjustment_figure(section),
+            *pseudosections,
+        ],
         profile=profile,
         methods=offered,
         method=method,
@@ -136,10 +142,8 @@ def drawn_section(
     choices = [
         round(value) for value in round_values(max(natural / 30, 2), max(2.5 * natural, 5), 7)
     ]
-    return section_figure(section, scale, depth or natural, query), {
-        "depths": choices,
-        "depth": depth,
-    }
+    figure = section_figure(section, scale, depth or natural, query)
+    return figure, {"depths": choices, "depth": depth}
 
 
 @require_safe

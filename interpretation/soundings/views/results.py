@@ -18,6 +18,7 @@ from interpretation.runs.views.registry import Contents
 from interpretation.soundings import station_models, stitching
 from interpretation.soundings.doubts import Verdicts
 from interpretation.soundings.figures import feasibility, forward_2d, modes, solvers, strikes
+from interpretation.soundings.figures.polarisation import phase_section
 from interpretation.soundings.station_models import Solution
 from interpretation.soundings.views.profiles import drawn_section
 
@@ -42,7 +43,8 @@ def _models(request: Request, run: Run, address_of: _AddressOf) -> Contents:
     if section is None:
         return Contents(context=context)
     figure, depths = drawn_section(request, section, ColourScale.of(run.survey), f"run={run.pk}")
-    return Contents([figure], context=context | depths)
+    figures = [figure, phase_section(section, depths.get("depth"))]
+    return Contents(figures, context=context | depths)
 
 
 def _station_rows(run: Run, address_of: _AddressOf) -> list[tuple[Part, Solution | None, str]]:

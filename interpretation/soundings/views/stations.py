@@ -29,6 +29,7 @@ from interpretation.soundings import products, station_models, summary
 from interpretation.soundings.figures.curves import measured_curves
 from interpretation.soundings.figures.marks import with_floors_of
 from interpretation.soundings.figures.model import l_curve_figure, model_figure, share_figure
+from interpretation.soundings.figures.polarisation import polarisation_figures
 from interpretation.soundings.figures.sounding import sounding_figures
 from interpretation.soundings.figures.tipper import tipper_figure
 from interpretation.soundings.station_models import Solution
@@ -63,6 +64,8 @@ def station_page(request: Request, pk: int) -> HttpResponse:
     if shown:
         figures.append(model_figure(shown, ColourScale.of(station.survey)))
         figures.append(share_figure(shown))
+        context["polarisation_figures"] = polarisation_figures(shown)
+        figures += context["polarisation_figures"]
         context |= _about_solution(station, shown, current)
         if shown.values.l_curve:
             figures.append(l_curve_figure(shown, lambda point: _address(station, shown, point)))

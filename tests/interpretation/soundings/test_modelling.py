@@ -176,10 +176,12 @@ def test_negative_gates_reach_the_page_as_a_cole_cole_layer(empty_survey, users,
     station = import_files(empty_survey, users["editor"], {"ip.csv": table})[0].station
     assert editor.get(f"/stations/{station.pk}/model/").context["editor"]["polarisable"]
     run_by(editor, f"/stations/{station.pk}/invert/", {"style": "layered", "layers": 3})
-    assert "is polarisable: m 0." in editor.get(station.get_absolute_url()).text
-    assert (
-        editor.get(f"/stations/{station.pk}/model/").context["editor"]["verdict"]["fit"] != "poor"
-    )
+    page = editor.get(station.get_absolute_url())
+    assert "is polarisable: m 0." in page.text and "Plain (alternative)" in page.text
+    phases = editor.get(station.get_absolute_url(), {"csv": "phase"}).getvalue().decode()
+    assert "Maximum phase (mrad)" in phases and len(phases.splitlines()) == 4
+    verdict = editor.get(f"/stations/{station.pk}/model/").context["editor"]["verdict"]
+    assert verdict["fit"] != "poor", verdict
 
 
 def test_an_appraisal_has_its_page_and_leaves_the_model_alone(run, station, users, editor):
