@@ -131,7 +131,7 @@ class MtSounding(Measured):
         # needs nearly all of one curve and most of the other to ask for it, and clearly.
         if not shares or max(shares) <= 0.9 or min(shares) < 0.5:
             return 1
-        return -1 if np.median(np.concatenate(mirrored)) > _CLEARLY_MIRRORED else 1
+        return -1 if np.mean(np.concatenate(mirrored)) > _CLEARLY_MIRRORED else 1
 
     @property
     def frame(self) -> Floats:

@@ -87,8 +87,9 @@ def recommend(stations: Mapping[str, Transfer], decades: list[Document]) -> Docu
     ]
     skewed = skewed if len(skewed) <= len(inside) / 3 else []
     kept = Transfer.joined([transfer for name, transfer in inside.items() if name not in skewed])
+    unsuited = any(band["character"] == "3D" for band in chosen)
     return {
-        "character": dominant_dimension(invariants.dimensions(kept)),
+        "character": "3D" if unsuited else dominant_dimension(invariants.dimensions(kept)),
         "min_period": limits[0],
         "max_period": limits[1],
         "leave_out": skewed,

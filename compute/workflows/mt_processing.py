@@ -49,7 +49,8 @@ def process_series(
         )
     sounding, notes = _sounding(local.station, found), series.notes
     for row, (component, sign) in enumerate((("xy", 1), ("yx", -1))):
-        parts = np.array([sign * band.impedance[row, 1 - row].real for band in found])
+        # Along 45°, so that a phase just beyond its quadrant is not taken for the opposite one.
+        parts = np.array([(sign * (1 - 1j) * band.impedance[row, 1 - row]).real for band in found])
         if (parts < 0).sum() > 2 * (parts > 0).sum():
             notes.append(
                 f"The {component} phase lies in the opposite quadrant: the polarity of "

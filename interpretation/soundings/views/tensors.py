@@ -135,7 +135,8 @@ def _verdict(analysis: StrikeResult, line: Line | None) -> str:
     elif not advice.consistent:
         words.append(
             f"No one strike serves them: {advice.strike:.0f}° ± {advice.strike_error:.0f}°, or its "
-            "normal, is only a compromise."
+            "normal, is only a compromise"
+            + (" for the stations kept." if advice.leave_out else ".")
         )
     else:
         found = f"The strike is {advice.strike:.0f}° ± {max(advice.strike_error or 0, 1):.0f}°"

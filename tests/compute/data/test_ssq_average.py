@@ -84,3 +84,9 @@ def test_one_component_does_not_decide_the_time_convention():
     curve = sounding_of(tensor + 1e-3).curve("yx")
     np.testing.assert_allclose(curve.phase, -6, atol=0.1)
     assert not curve.note
+
+
+def test_mirrored_phases_are_seen_even_where_they_reach_the_edge_of_their_quadrant():
+    turn = np.exp(1j * np.radians(np.minimum(np.arange(16) * 8, 42)))
+    sounding = sounding_of((LAYERED * turn[:, None, None]).conj())
+    assert sounding.curve("xy").phase[[0, -1]] == pytest.approx([45, 87])
