@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from compute.constants import Floats
-from compute.diagnostics.points import counted
-from compute.diagnostics.spectra import figures
+from compute.diagnostics.points import counted, figure
 from compute.lab import permeability
 from compute.results.laboratory import ArchieResult, PressureFit, PressureStep
 from compute.results.trust import Finding, Trust
@@ -24,7 +23,7 @@ _MAX_EXTRAPOLATION = 1.5  # The pressure in place, over the highest that was mea
 
 def archie_findings(result: ArchieResult, saturation: float) -> Iterator[Finding]:
     """Name what lies outside the range in which Archie's law holds."""
-    porosity, water = f"{figures(100 * result.porosity)} %", figures(result.water_resistivity)
+    porosity, water = f"{figure(100 * result.porosity)} %", figure(result.water_resistivity)
     if result.porosity > _LOOSEST_PACKING:
         yield Finding(
             code="high_porosity",
@@ -49,7 +48,7 @@ def archie_findings(result: ArchieResult, saturation: float) -> Iterator[Finding
     if saturation < _DRY:
         yield Finding(
             code="low_saturation",
-            message=f"At a saturation of {figures(100 * saturation)} % the water is no longer "
+            message=f"At a saturation of {figure(100 * saturation)} % the water is no longer "
             "connected, and the exponent n changes.",
             trust="caution",
         )

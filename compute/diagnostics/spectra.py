@@ -7,7 +7,7 @@ import numpy as np
 from compute.constants import Flags, Floats
 from compute.data.spectra import Spectrum
 from compute.diagnostics.misfit import GOOD_RMS, POOR_RMS
-from compute.diagnostics.points import counted
+from compute.diagnostics.points import counted, figure
 from compute.lab.causality import is_causal
 from compute.lab.relaxations import PHASE_ACCURACY, Band
 from compute.lab.residuals import serial_correlation
@@ -20,28 +20,18 @@ _COUPLED = 0.05  # The share of a phase from which coupling counts.
 _CLEAR = 3.0  # Standard errors.
 
 
-def figures(value: float, digits: int = 2) -> str:
-    """Return a number with so many significant digits, and no exponent at usual sizes.
-
-    Examples
-    --------
-    >>> figures(1234.5), figures(0.05312)
-    ('1200', '0.053')
-    """
-    return f"{float(f'{value:.{digits}g}'):g}"
-
-
 def hertz(frequency: float) -> str:
     """Return words such as "23.4 Hz" or "6 kHz"."""
     scale, unit = next(
-        (pair for pair in ((1e6, "MHz"), (1e3, "kHz")) if frequency >= pair[0]), (1.0, "Hz")
+        (pair for pair in ((1e6, "MHz"), (1e3, "kHz")) if frequency >= 0.9995 * pair[0]),
+        (1.0, "Hz"),
     )
-    return f"{figures(frequency / scale, 3)} {unit}"
+    return f"{frequency / scale:.3g} {unit}"
 
 
 def _sizes(values: Floats) -> str:
     """Word a relative size in magnitude and one in rad."""
-    return f"{figures(100 * values[0])} % and {figures(1e3 * values[1])} mrad"
+    return f"{figure(100 * values[0])} % and {figure(1e3 * values[1])} mrad"
 
 
 def _rms(values: Floats) -> Floats:
@@ -101,7 +91,7 @@ def repeatability_finding(stated: Band, stated_rms: float) -> Finding:
     return Finding(
         code="repeatability",
         message=f"The stated errors, typically {_sizes(np.median(stated.error, axis=1))}, show "
-        f"how well a reading repeats, not how true it is (RMS {figures(stated_rms, 3)} against "
+        f"how well a reading repeats, not how true it is (RMS {figure(stated_rms)} against "
         "them).",
         trust="good",
     )
@@ -143,7 +133,7 @@ def inductive_findings(evidence: Evidence, remedies: list[Remedy]) -> list[Findi
     return [
         Finding(
             code="coupling",
-            message=f"The phase turns to +{figures(1e3 * phase[top])} mrad at "
+            message=f"The phase turns to +{figure(1e3 * phase[top])} mrad at "
             f"{hertz(band.frequency[top])}. No rock does that; inductive coupling does.",
             trust="caution",
             points=evidence.marked(points),
@@ -202,7 +192,7 @@ def _systematic(evidence: Evidence) -> list[Finding]:
     runs = np.split(np.arange(len(row)), np.flatnonzero(np.diff(row > 0)) + 1)
     run = max(runs, key=lambda run: abs(row[run].sum()))
     size, frequency = abs(difference[part, run]).max(), band.frequency[order[run]]
-    amount = f"{figures(1e3 * size)} mrad" if part else f"{figures(100 * size)} %"
+    amount = f"{figure(1e3 * size)} mrad" if part else f"{figure(100 * size)} %"
     return [
         Finding(
             code="systematic_residuals",

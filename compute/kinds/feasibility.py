@@ -12,7 +12,7 @@ from compute.data.earth import LayeredEarth
 from compute.data.masking import NOISE
 from compute.data.soundings import Sounding, Transient
 from compute.diagnostics.misfit import POOR_RMS
-from compute.diagnostics.spectra import figures
+from compute.diagnostics.points import figure
 from compute.errors import InputError
 from compute.inversion.engine.occam import Goal
 from compute.inversion.one_d.observations import Observations, Treatment
@@ -113,7 +113,7 @@ def _notes(
     """Say where a layout gives no anomaly, no model or a bad one, and why."""
 
     def at(values: Sequence[float]) -> str:
-        return f"{', '.join(map(figures, values))} {unit}"
+        return f"{', '.join(map(figure, values))} {unit}"
 
     if silent:
         where = at(silent) if len(silent) == 1 else f"{at(silent[:1])} to {at(silent[-1:])}"

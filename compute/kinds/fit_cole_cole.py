@@ -157,7 +157,7 @@ def _term_findings(
     lower, upper = model.limits()
     # An exponent of 1 is Debye's relaxation, and so no fault.
     at_bounds = model.split(np.isclose(best, lower) | np.isclose(best, upper) & (upper != 1)).T
-    wide, symbols = ~model.split(np.array(resolved)).T, np.array(["m", "τ", "c"])
+    wide, symbols = np.logical_not(model.split(np.array(resolved)).T), np.array(["m", "τ", "c"])
     terms = [
         relaxations.Relaxation(
             f"term {index + 1}",

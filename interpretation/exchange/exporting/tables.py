@@ -104,7 +104,18 @@ def _logs(selection: Selection) -> Table:
 
 
 def _fits(selection: Selection) -> Table:
-    yield ["Sample", "Parameter", "Value", "95 % from", "95 % to", "Resolved", "RMS", "Run"]
+    yield [
+        "Sample",
+        "Parameter",
+        "Value",
+        "95 % from",
+        "95 % to",
+        "Resolved",
+        "RMS",
+        "Run",
+        "Verdict",
+        "Findings",
+    ]
     spectra = list(
         selection.datasets.filter(method__in=SPECTRA.methods())
         .select_related("sample")
@@ -114,6 +125,7 @@ def _fits(selection: Selection) -> Table:
     for dataset in (dataset for dataset in spectra if dataset.pk in fits):
         fit = fits[dataset.pk]
         result = ColeColeSample.load(fit.values)
+        judgement = (result.trust or NO_VERDICT, codes_of(result.findings))
         for fitted in result.parameters:
             parameter = (fitted.name, fitted.value, *fitted.interval, int(fitted.resolved))
-            yield [dataset.owner.name, *parameter, result.rms, fit.part.run_id]
+            yield [dataset.owner.name, *parameter, result.rms, fit.part.run_id, *judgement]

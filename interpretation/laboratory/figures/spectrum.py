@@ -154,7 +154,7 @@ def _finding_traces(spectrum: Spectrum, fit: SpectrumFit) -> Iterator[Document]:
         index = [place for points in finding.points for place in points.index]
         if not index:
             continue
-        marker = {
+        marker: Document = {
             "size": 13,
             "symbol": "x-thin-open" if finding.action == "masked" else "circle-open",
             "color": TRUST_COLOURS[None if finding.trust == "good" else finding.trust],

@@ -96,6 +96,7 @@ def test_pages_show_the_stored_verdict_or_that_there_is_none(editor, api, survey
     assert fits_of(api, sample)["fit-cole-cole"]["trust"] == "caution"
     assert all("badge trust caution" in editor.get(address).text for address in addresses)
     assert "Fit 1 term" in editor.get(page).text
+    assert ",caution" in editor.get(f"{addresses[2]}?csv=rho0-m").text
 
     part = run.parts.get()
     del part.result["trust"], part.result["findings"]
