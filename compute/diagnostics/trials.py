@@ -136,14 +136,18 @@ class Explanation:
 
 
 def parting_depth(first: Trial, second: Trial) -> float:
-    """Return the depth in m from which two trials' models tell a geologist different things.
-
-    They agree while each one's conductance lies within the other's, widened by a factor in depth
-    and in value. That is infinite if they agree throughout.
-    """
+    """Return the depth in m from which two trials' models tell a geologist different things."""
     observations = first.observations
     depths = np.geomspace(observations.depth.min() / 4, observations.depth.max(), 60)
-    own, other = (trial.smooth.rougher(0) for trial in (first, second))
+    return earths_part_at(first.smooth.rougher(0), second.smooth.rougher(0), depths)
+
+
+def earths_part_at(own: LayeredEarth, other: LayeredEarth, depths: Floats) -> float:
+    """Return the first of some depths in m at which two earths disagree, or infinity.
+
+    They agree while one's conductance lies within the other's, widened by a factor in depth and in
+    value.
+    """
     found = _conductance(own, depths)
     least, most = (_conductance(other, depths * factor) * factor for factor in (1 / _ALIKE, _ALIKE))
     return float(depths[(found < least) | (found > most)].min(initial=np.inf))

@@ -134,7 +134,11 @@ DatasetId = Annotated[int | None, about("The dataset's id. Null in a job without
 Rms = Annotated[float, about("The RMS of the residuals, each over its error.", "1")]
 RelativeMisfit = Annotated[
     float | None,
-    optional("The RMS of the residuals, each over its value; of a phase, twice that in rad.", "1"),
+    optional(
+        "The RMS of the residuals as fractions of the values, with little weight on noisy ones. A "
+        "phase counts twice, in rad.",
+        "1",
+    ),
 ]
 Frequencies = Annotated[Numbers, about("Of each value.", "Hz")]
 

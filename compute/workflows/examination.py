@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from compute.data.soundings import Sounding
-from compute.diagnostics import tem_segments, tem_tails, tem_turn_off
+from compute.diagnostics import dc_smearing, tem_segments, tem_tails, tem_turn_off
+from compute.diagnostics.mt_tensor import STATIC_SHIFT
 from compute.diagnostics.screening import Screened, as_set, with_masks_of
 from compute.diagnostics.trials import Explanation, Trial
 from compute.diagnostics.wild_points import remaining_outliers, wild_points
@@ -23,6 +24,7 @@ _EXPLAINERS = (
     tem_segments.stray_segments,
     tem_turn_off.unstated_ramps,
     tem_turn_off.distorted_starts,
+    dc_smearing.smeared_resistors,
 )
 _MAX_EXPLANATIONS = 6
 _MIN_GROUND_SHARE = 0.5  # Of a gate's voltage, for it to be used once a term is taken out.
@@ -102,7 +104,10 @@ def examine(
     invert : callable
         Returns the smooth models of some data.
     """
-    examined = Examined(Trial(screened.soundings, treatment, invert), screened.findings)
+    # Another method fixes the level that a distorted tensor leaves open.
+    settled = {STATIC_SHIFT} if "mt" in treatment.adjusted else set()
+    findings = [finding for finding in screened.findings if finding.code not in settled]
+    examined = Examined(Trial(screened.soundings, treatment, invert), findings)
     examined = _masking(examined, settings, ends=False)
     for _ in range(_MAX_EXPLANATIONS):
         if (best := _best_explanation(examined)) is None:

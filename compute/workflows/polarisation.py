@@ -80,7 +80,7 @@ class Rival:
     def grid(self, layers: int, deepest: float | None = None) -> PolarisedGrid:
         """Return so many thin layers, with the half-space at `deepest` m or beyond the data."""
         thickness = layering(self.observations.depth, layers, deepest, self.top.thickness or 0.0)
-        thickness = snap_boundaries(thickness, self.treatment.known, self.top)
+        thickness = snap_boundaries(thickness, self.treatment.edges, self.top)
         return PolarisedGrid(self.observations, thickness, self.window, self.top, self.generous)
 
     @cached_property

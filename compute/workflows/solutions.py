@@ -14,7 +14,6 @@ from compute.diagnostics.layered import bound_findings, equivalence_findings
 from compute.diagnostics.station_verdict import judged
 from compute.errors import InputError
 from compute.inversion.engine import appraisal
-from compute.inversion.engine.misfit import rms
 from compute.inversion.engine.problem import State
 from compute.inversion.one_d.family import Fit
 from compute.inversion.one_d.observations import OUTLIER, Observations
@@ -86,7 +85,7 @@ def model_fit(observations: Observations, earth: LayeredEarth, state: State) -> 
     values = () if state.adjustments is None else state.adjustments.tolist()
     return ModelFit(
         rms=state.rms,
-        relative_misfit=rms(np.concatenate([series.relative(misfit) for series, misfit in pairs])),
+        relative_misfit=observations.relative_misfit(state),
         model=EarthLayers.of(earth),
         response=[series.response(misfit).tolist() for series, misfit in pairs],
         residual=[misfit.tolist() for _, misfit in pairs],

@@ -36,6 +36,13 @@ class Treatment:
     polarised: bool = False
     known: Sequence[Known] = ()
     reach: float = np.inf
+    breaks: Sequence[float] = ()
+
+    @property
+    def edges(self) -> list[float]:
+        """The depths in m at which a smooth model may jump: `breaks`, and the ends of priors."""
+        ends = {end for interval in self.known for end in (interval.top, interval.base)}
+        return sorted({*self.breaks, *ends})
 
 
 class Observations:
@@ -176,6 +183,18 @@ class Observations:
             return misfit
         wild &= abs(misfit) > np.sort(abs(misfit))[-1 - len(misfit) // 5]
         return np.where(wild, np.sqrt(np.mean(misfit[~wild] ** 2)), misfit)
+
+    def relative_misfit(self, state: State) -> float:
+        """Return the RMS of the residuals as fractions of the values, weighted by the errors.
+
+        So gates at the noise level do not decide it. Outliers count as they do in the RMS.
+        """
+        misfit = self._without_outliers(state.misfit) if self.treatment.robust else state.misfit
+        return float(np.sqrt(misfit @ misfit / self._total_weight))
+
+    @cached_property
+    def _total_weight(self) -> float:
+        return sum(float(np.sum(series.relative_error**-2)) for series in self.series)
 
     def misfits(self, state: State) -> dict[str, float]:
         """Return the plain RMS of each method."""

@@ -44,11 +44,12 @@ class Series:
             return self.observed * np.exp(-misfit * self.error / self.observed)
         return self.observed - misfit * self.error
 
-    def relative(self, misfit: Floats) -> Floats:
-        """Return weighted residuals as fractions of the values. A phase counts as in ln Z²."""
+    @property
+    def relative_error(self) -> Floats:
+        """The errors as fractions of the values. A phase counts as it does in ln Z²."""
         if self.quantity == "phase":
-            return 2 * np.radians(misfit * self.error)
-        return misfit * self.error / np.maximum(abs(self.observed), self.error)
+            return 2 * np.radians(self.error)
+        return self.error / np.maximum(abs(self.observed), self.error)
 
 
 @dataclass(frozen=True)

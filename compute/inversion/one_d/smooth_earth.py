@@ -12,7 +12,6 @@ from compute.inversion.engine import occam
 from compute.inversion.engine.problem import Problem, State
 from compute.inversion.engine.regularisation import difference_matrix, sharpening_factors
 from compute.inversion.one_d.observations import Observations
-from compute.inversion.one_d.priors import Known
 
 RESISTIVITY_BOUNDS = (0.01, 1e6)  # ohm m
 IRLS_PASSES = 5
@@ -115,11 +114,11 @@ def invert_smooth(
     lower, upper = (np.full(layers, np.log(bound)) for bound in RESISTIVITY_BOUNDS)
     if top.resistivity:
         lower[0] = upper[0] = np.log(top.resistivity)
-    known = observations.treatment.known
+    edges = observations.treatment.edges
 
     def solve(thickness: Floats, start: Floats, factors: Floats | float = 1.0) -> SmoothModels:
-        thickness = snap_boundaries(thickness, known, top)
-        differences = factors * roughness_matrix(thickness, known, top, order)
+        thickness = snap_boundaries(thickness, edges, top)
+        differences = factors * roughness_matrix(thickness, edges, top, order)
 
         def evaluate(parameters: Floats) -> State:
             earth = LayeredEarth(np.exp(parameters), thickness)
@@ -138,12 +137,12 @@ def invert_smooth(
     return best
 
 
-def snap_boundaries(thickness: Floats, known: Sequence[Known], top: TopLayer) -> Floats:
-    """Return thicknesses in m with the nearest boundaries moved to the ends of known intervals."""
-    if not known:
+def snap_boundaries(thickness: Floats, edges: Sequence[float], top: TopLayer) -> Floats:
+    """Return thicknesses in m with the nearest boundaries moved to these depths."""
+    if not edges:
         return thickness
     depths, moved = np.cumsum(thickness), [0] if top.thickness else []
-    for edge in _edges(known):
+    for edge in edges:
         nearest = int(np.argmin(abs(depths - edge)))
         if depths[0] / 2 < edge < depths[-1] and nearest not in moved:
             depths[nearest] = edge
@@ -152,13 +151,13 @@ def snap_boundaries(thickness: Floats, known: Sequence[Known], top: TopLayer) ->
 
 
 def roughness_matrix(
-    thickness: Floats, known: Sequence[Known], top: TopLayer, order: int
+    thickness: Floats, edges: Sequence[float], top: TopLayer, order: int
 ) -> Floats:
     """Return the differences between layers, which weigh less across a known boundary."""
     differences = _differences(len(thickness) + 1, top, order)
-    if not known:
+    if not edges:
         return differences
-    at_edge = np.isclose(np.cumsum(thickness)[:, None], _edges(known), rtol=1e-9).any(axis=1)
+    at_edge = np.isclose(np.cumsum(thickness)[:, None], edges, rtol=1e-9).any(axis=1)
     crosses = (abs(np.cumsum(differences, axis=1)[:, :-1][:, at_edge]) > 1e-9).any(axis=1)
     return differences * np.where(crosses, _KNOWN_BOUNDARY_WEIGHT, 1.0)[:, None]
 
@@ -167,10 +166,6 @@ def _differences(layers: int, top: TopLayer, order: int) -> Floats:
     differences = difference_matrix(layers, order)
     # The base of a known top layer may be sharp.
     return differences[differences[:, 0] == 0] if top.thickness else differences
-
-
-def _edges(known: Sequence[Known]) -> list[float]:
-    return sorted({end for interval in known for end in (interval.top, interval.base)})
 
 
 def extend_until_all_fit(

@@ -186,9 +186,9 @@ class PolarisedGrid:
 
     def differences(self, order: int = 1) -> Floats:
         """Return the matrix D of the roughness ‖Dm‖² of resistivity and phase."""
-        known = self.observations.treatment.known
+        edges = self.observations.treatment.edges
         levels, phases = (
-            roughness_matrix(self.thickness, known, self.top, own) for own in (order, 1)
+            roughness_matrix(self.thickness, edges, self.top, own) for own in (order, 1)
         )
         return block_diag(levels, PHASE_WEIGHT * phases, np.zeros((0, 2)))
 

@@ -31,6 +31,7 @@ REGISTRIES = ("compute/methods/*", "interpretation/datasets/methods/*")
 # Files that may compare a method's key or class, with the names and the reason.
 EXCEPTIONS = {
     "compute/inversion/one_d/observations.py": ("mt", "a value of the setting `static_shift`"),
+    "compute/workflows/examination.py": ("mt", "a value of the setting `static_shift`"),
     "compute/formats/tables/reading.py": ("sip", "SIP and MT tables can have the same headings"),
     "compute/inversion/one_d/residuals.py": ("dc", "a value of the setting `static_shift`"),
     "compute/inversion/one_d/impedance_residuals.py": ("mt", "a value of that setting"),
