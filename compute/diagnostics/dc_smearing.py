@@ -5,7 +5,6 @@ that product the smoothest is the thickest. A fit of a few layers shows when tha
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -48,9 +47,7 @@ def smeared_resistors(trial: Trial) -> Iterator[Explanation]:
         "model gives the range."
     )
     finding = Finding(code="smeared_resistor", message=message, trust="good", action="modelled")
-    yield Explanation(
-        finding, replace(trial, treatment=replace(treatment, breaks=bases.tolist())), 0
-    )
+    yield Explanation(finding, trial.treated(breaks=bases.tolist()), 0.0)
 
 
 def _has_resistor(resistivity: np.ndarray) -> bool:

@@ -44,7 +44,7 @@ def offsets(trial: Trial) -> Iterator[Explanation]:
     whole = replace(trial, soundings=[_with_late_gates(own) for own in trial.soundings])
     candidates = [(trial, trial.cost)] if promise > _PROMISING_OFFSET else []
     if any(new is not old for new, old in zip(whole.soundings, trial.soundings, strict=True)):
-        reversible = replace(whole, treatment=replace(whole.treatment, polarised=True))
+        reversible = whole.treated(polarised=True)
         cost = reversible.cost_of_earth(trial)
         expected = trial.cost + 2 * (reversible.observations.count - trial.observations.count)
         if candidates or cost > expected + _CLEAR_OFFSET:
@@ -86,7 +86,7 @@ def magnetic_soil(trial: Trial) -> Iterator[Explanation]:
             f"loop's own wire. That tail is {100 * min(largest, 1):.0f} % of the last gates."
         )
         if gain < _DECISIVE_TAIL and depth < trial.observations.reach:
-            message, rival = f"{message} {either}", rival.ending_at(depth)
+            message, rival = f"{message} {either}", rival.treated(reach=depth)
         finding = Finding(
             code=MAGNETIC_SOIL, message=message, trust="good", action="modelled", points=points
         )
@@ -94,7 +94,7 @@ def magnetic_soil(trial: Trial) -> Iterator[Explanation]:
     elif depth < trial.observations.reach:
         message = f"From {duration(since)} on, the slow decay may be magnetic soil's. {either}"
         finding = Finding(code="slow_decay", message=message, trust="good", points=points)
-        yield Explanation(finding, trial.ending_at(depth), 0.0)
+        yield Explanation(finding, trial.treated(reach=depth), 0.0)
 
 
 def terms(trial: Trial, name: str) -> list[tuple[Series, Floats]]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -53,14 +54,13 @@ class Trial:
     def cost(self) -> float:
         return cost_of(self.best.state)
 
+    def treated(self, **changes: Any) -> "Trial":
+        """Return the same data, with some fields of their treatment changed."""
+        return replace(self, treatment=replace(self.treatment, **changes))
+
     def solving_for(self, name: str) -> "Trial":
         """Return the same data with one more kind of adjustment."""
-        adjusted = {*self.treatment.adjusted, name}
-        return replace(self, treatment=replace(self.treatment, adjusted=adjusted))
-
-    def ending_at(self, depth: float) -> "Trial":
-        """Return the same data, with a depth of investigation of at most this many m."""
-        return replace(self, treatment=replace(self.treatment, reach=depth))
+        return self.treated(adjusted={*self.treatment.adjusted, name})
 
     def replacing(self, old: Sounding, new: Sounding) -> "Trial":
         return replace(self, soundings=[new if own is old else own for own in self.soundings])

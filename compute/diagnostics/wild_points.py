@@ -63,7 +63,7 @@ def remaining_outliers(trial: Trial) -> list[Finding]:
     """Name the points that are still in use, but that the robust misfit sets aside."""
     observations = trial.observations
     wild = observations.outliers(trial.smooth.chosen.state.misfit)
-    if not (trial.treatment.robust and wild.any()):
+    if not (trial.treatment.robust and wild.any()) or trial.treatment.counts_outliers:
         return []
     points = [
         marked(

@@ -7,6 +7,7 @@ import numpy as np
 
 from compute.data.soundings import Sounding
 from compute.diagnostics import dc_smearing, tem_segments, tem_tails, tem_turn_off
+from compute.diagnostics.misfit import POOR_RMS
 from compute.diagnostics.mt_tensor import STATIC_SHIFT
 from compute.diagnostics.screening import Screened, as_set, with_masks_of
 from compute.diagnostics.trials import Explanation, Trial
@@ -107,7 +108,9 @@ def examine(
     # Another method fixes the level that a distorted tensor leaves open.
     settled = {STATIC_SHIFT} if "mt" in treatment.adjusted else set()
     findings = [finding for finding in screened.findings if finding.code not in settled]
-    examined = Examined(Trial(screened.soundings, treatment, invert), findings)
+    examined = Examined(
+        _out_of_false_minimum(Trial(screened.soundings, treatment, invert)), findings
+    )
     examined = _masking(examined, settings, ends=False)
     for _ in range(_MAX_EXPLANATIONS):
         if (best := _best_explanation(examined)) is None:
@@ -118,9 +121,27 @@ def examine(
             examined.trial if declined else best.trial, [*examined.findings, finding]
         )
     examined = _masking(examined, settings, ends=True)
-    trial = examined.trial
+    trial = _without_false_outliers(examined.trial)
     left = [*tem_segments.remaining_disagreement(trial), *remaining_outliers(trial)]
     return Examined(trial, _without_repeats([*examined.findings, *left]))
+
+
+def _out_of_false_minimum(trial: Trial) -> Trial:
+    """Take least squares if they do better, since far from a fit the robust misfit is flat."""
+    if not trial.treatment.robust or trial.smooth.rms <= POOR_RMS:
+        return trial
+    plain = trial.treated(robust=False)
+    return plain if plain.smooth.rms < trial.smooth.rms / 2 else trial
+
+
+def _without_false_outliers(trial: Trial) -> Trial:
+    """Fit again if the smooth model has set points aside that a slightly rougher one follows."""
+    outliers = trial.observations.outliers
+    false = (
+        outliers(trial.smooth.chosen.state.misfit).any()
+        and not outliers(trial.best.state.misfit).any()
+    )
+    return trial.treated(counts_outliers=True) if trial.treatment.robust and false else trial
 
 
 def _best_explanation(examined: Examined) -> Explanation | None:

@@ -26,7 +26,8 @@ class Treatment:
     """How data enter the misfit.
 
     `weights` are by method; `adjusted` is as for `Block.adjustments`. `reach` is the depth in m
-    below which a trouble hides the ground.
+    below which a trouble hides the ground. With `counts_outliers`, the RMS is the plain one even
+    under the robust misfit.
     """
 
     component: str = "ssq"
@@ -37,6 +38,7 @@ class Treatment:
     known: Sequence[Known] = ()
     reach: float = np.inf
     breaks: Sequence[float] = ()
+    counts_outliers: bool = False
 
     @property
     def edges(self) -> list[float]:
@@ -179,7 +181,7 @@ class Observations:
     def _without_outliers(self, misfit: Floats) -> Floats:
         """Count the outliers as ordinary points, up to a fifth of all."""
         wild = self.outliers(misfit)
-        if not wild.any():
+        if self.treatment.counts_outliers or not wild.any():
             return misfit
         wild &= abs(misfit) > np.sort(abs(misfit))[-1 - len(misfit) // 5]
         return np.where(wild, np.sqrt(np.mean(misfit[~wild] ** 2)), misfit)

@@ -7,9 +7,10 @@ import pytest
 
 from compute.data.earth import LayeredEarth, Polarisation
 from compute.data.positions import Position
-from compute.inversion.one_d.family import ByPhase, Fit
+from compute.inversion.one_d.family import ByPhase, Family, Fit
 from compute.inversion.one_d.lateral import invert_layered_together
 from compute.inversion.one_d.neighbours import network
+from compute.inversion.one_d.observations import Observations, Treatment
 from compute.inversion.one_d.priors import with_prior
 from compute.inversion.one_d.ties import layered_ties, smooth_ties
 from compute.methods.documents import from_document
@@ -28,7 +29,7 @@ NO_SHIFTS = {"static_shift": "none", "segment_shifts": "none"}
 
 def family_of(*systems, noise=0.03, **settings):
     soundings = [from_document(synthetic(EARTH, system, noise)) for system in systems]
-    settings = InversionSettings(style="layered", error_floor=0.03, **settings)
+    settings = InversionSettings(style="layered", error_floor=0.03, **{"robust": False} | settings)
     return Station(settings, soundings).family(3)
 
 
@@ -94,6 +95,22 @@ def test_the_gradient_with_tilts_and_calibrations_is_exact_elsewhere_too(methods
     state = family.evaluate(family.start(NEARBY))
     gradient = -2 * state.residual @ state.jacobian
     check_jacobian(family.cost, gradient[None], state.parameters, step=1e-4)
+
+
+@pytest.mark.parametrize("terms", ["offset", "magnetic_soil", "offset magnetic_soil"])
+def test_added_terms_are_projected_out(terms):
+    dataset = synthetic(EARTH, SYSTEMS["tem"], noise=0)
+    time, voltage = (np.array(dataset["columns"][name]) for name in ("time", "voltage"))
+    added = {"offset": -2.0, "magnetic_soil": time[-1] / time}
+    voltage += voltage[-1] * sum(added[name] for name in terms.split())
+    dataset["columns"]["voltage"] = voltage.tolist()
+    sounding = replace(from_document(dataset), error_floor=0.03)
+    observations = Observations([sounding], Treatment(adjusted=terms.split()))
+    family = Family(observations, 3, (1.0, 100.0))
+    state = family.evaluate(family.start(NEARBY))
+    gradient = -2 * state.residual @ state.jacobian
+    check_jacobian(family.cost, gradient[None], state.parameters, step=1e-4, tolerance=0.01)
+    assert family.evaluate(family.start(TRUE)).rms < 0.1
 
 
 @pytest.fixture(scope="module")

@@ -65,7 +65,7 @@ def test_jacobians_match_differences(names, settings, extra):
 
 def test_the_gradient_holds_with_a_tilt_projected_out():
     sounding = from_document(synthetic(EARTH, SYSTEMS["fdem"]))
-    family = Station(InversionSettings(style="layered"), [sounding]).family(3)
+    family = Station(InversionSettings(style="layered", robust=False), [sounding]).family(3)
     start = np.log([90, 11, 250, 19, 28])
     state = family.evaluate(start)
     slopes = [
@@ -183,7 +183,7 @@ def test_azimuths_are_pooled_or_taken_apart():
 def test_a_robust_misfit_ignores_wild_readings():
     spikes = np.where(np.isin(np.arange(22), [4, 11, 17]), 2.2, 1.0)
     dataset = scaled(synthetic(EARTH, SYSTEMS["dc"], 0.02), spikes, "rho", "error")
-    settings = {"style": "layered", "layers": 3, "error_floor": 0.02}
+    settings = {"style": "layered", "layers": 3, "error_floor": 0.02, "treat_troubles": False}
     robust, plain = (invert(dataset, robust=switch, **settings) for switch in (True, False))
     assert robust["model"]["resistivity"][0] == pytest.approx(100, rel=0.03) and robust["rms"] < 1.2
     assert plain["model"]["resistivity"][0] > 105 and "takes 3 of the values" in robust["notes"][-1]

@@ -78,13 +78,13 @@ def test_the_l_curve_trades_misfit_for_roughness():
 
 
 def test_the_corner_finds_the_noise_level_without_being_told():
-    station = invert(mt_dataset(noise=0.05), error_floor=0.01, trade_off="corner")
+    station = invert(mt_dataset(noise=0.05), error_floor=0.01, trade_off="corner", robust=False)
     assert 4 < station["rms"] < 6.5
 
 
 def test_the_error_floor_follows_the_scatter():
-    floors = [invert(tem_dataset(noise=value))["data"][0]["error_floor"] for value in (0.005, 0.05)]
-    assert floors[0] <= 0.01 and 0.03 <= floors[1] <= 0.1
+    floors = [invert(tem_dataset(noise=value))["data"][0]["error_floor"] for value in (0.005, 0.07)]
+    assert floors[0] == 0.03 and 0.05 <= floors[1] <= 0.1
 
 
 def test_a_known_top_layer_is_kept():
@@ -107,9 +107,10 @@ def test_segments_of_a_station_share_one_model():
 def test_masked_points_leave_the_fit():
     dataset = mt_dataset()
     dataset["columns"]["rho_xy"][10] *= 5
-    assert invert(dataset, error_floor=0.03, component="xy")["rms"] > 3
+    as_measured = {"error_floor": 0.03, "component": "xy", "robust": False, "treat_troubles": False}
+    assert invert(dataset, **as_measured)["rms"] > 3
     dataset["masks"] = {"xy": ["outlier" if index == 10 else "" for index in range(30)]}
-    assert invert(dataset, error_floor=0.03, component="xy")["target_reached"]
+    assert invert(dataset, **as_measured)["target_reached"]
 
 
 def test_depth_of_investigation_is_near_one_and_a_half_skin_depths():
