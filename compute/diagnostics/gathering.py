@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from compute.constants import Document
 from compute.diagnostics.points import figure
 from compute.results.trust import TRUST_LEVELS, Finding, Trust
 
@@ -46,7 +47,7 @@ def _joined(findings: list[Finding], stations: int) -> Finding:
     for finding in findings:
         levels.setdefault(finding.station or "", finding.trust)
     first, remedies = findings[0], [remedy for found in findings for remedy in found.remedies]
-    changes = {
+    changes: Document = {
         "trust": trust_of_line(levels.values(), stations),
         "points": [points for finding in findings for points in finding.points],
         "remedies": list({remedy.model_dump_json(): remedy for remedy in remedies}.values()),

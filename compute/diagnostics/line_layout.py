@@ -15,11 +15,10 @@ from compute.mt_analysis.transfer import Transfer
 from compute.results.sections import ComparedStation
 from compute.results.trust import Finding, Remedy
 
-_SOME_3D, _MOSTLY_3D = 0.25, 0.6  # Shares of the tensors. Noise alone makes a twentieth look 3D.
-_FEWEST_TENSORS = 10  # That say anything of a line, or of a band.
-_DIRECTIONAL = 0.25  # The share of a band's tensors from which its strike matters.
+_SOME_3D, _MOSTLY_3D = 1 / 3, 0.6  # Shares of the tensors, as in the analysis of the strike.
+_FEWEST_TENSORS = 10  # That say anything of a line.
+_DIRECTIONAL = 0.25  # The share of the tensors that are not 1D, from which the strike matters.
 _OFF_STRIKE = 15.0  # In degrees. Each mode then takes a fifteenth of the other.
-_OFF_STRIKE_SHARE = 1 / 3  # Of the tensors, in the bands that have a strike.
 _OBLIQUE = 30.0  # In degrees from square. The line then runs half as far along strike as across.
 _FEWEST_STATIONS, _FEWEST_POINTS = 4, 3
 _FEW_LEFT, _HARDLY_ANY_LEFT = 0.5, 0.2  # Shares of the measured points.
@@ -56,52 +55,30 @@ def tensor_findings(
             trust="poor" if share > _MOSTLY_3D else "caution",
             remedies=[Remedy(label="Invert TM alone", settings={"modes": "tm"})] * adjustable,
         )
-    yield from _strikes(everything, dimensions, strike, adjustable)
+    if np.sum(dimensions > 1) / known > _DIRECTIONAL:
+        yield from _strike(everything, strike, adjustable)
 
 
-def _apart(first: Floats | float, second: float) -> Floats:
-    """Return the angle in degrees between strikes, each of which may be its own normal."""
-    return np.asarray(abs((first - second + 45) % 90 - 45))
-
-
-def _strikes(
-    everything: Transfer, dimensions: Floats, strike: float, adjustable: bool
-) -> Iterator[Finding]:
-    decade, bands = np.floor(np.log10(everything.period) + 1e-3), []
-    for exponent in np.unique(decade):
-        inside = (decade == exponent) & np.isfinite(dimensions)
-        if inside.sum() >= _FEWEST_TENSORS and np.mean(dimensions[inside] > 1) > _DIRECTIONAL:
-            found = regional_strike(everything[inside])
-            if found and found.azimuth is not None:
-                bands.append((found.azimuth, found.error or 0.0, inside.sum()))
-    if not bands:
+def _strike(everything: Transfer, strike: float, adjustable: bool) -> Iterator[Finding]:
+    found = regional_strike(everything)
+    if found is None or found.azimuth is None:
         return
-    azimuth, error, tensors = np.array(bands).T
-
-    def suits(angle: float) -> bool:
-        off = _apart(azimuth, angle) > np.maximum(_OFF_STRIKE, 2 * error)
-        return bool(tensors[off].sum() <= _OFF_STRIKE_SHARE * tensors.sum())
-
-    if suits(strike):
-        return
-    nearest = strike + (azimuth - strike + 45) % 90 - 45
-    common = np.angle(tensors @ np.exp(4j * np.radians(azimuth)), deg=True) / 4
-    if suits(common):
-        better = round(float(strike + (common - strike + 45) % 90 - 45)) % 180
+    off = (found.azimuth - strike + 45) % 90 - 45
+    if not found.consistent:
+        yield Finding(
+            code="no_common_strike",
+            message=f"There is no one strike: periods and stations scatter by "
+            f"± {found.spread:.0f}°. The model has {strike % 180:.0f}°, so it mixes TE and TM.",
+            trust="caution",
+        )
+    elif abs(off) > max(_OFF_STRIKE, 2 * (found.error or 0.0)):
+        better = round(strike + off) % 180
         yield Finding(
             code="other_strike",
             message=f"The tensors give a strike of {better}° or its normal, but the model has "
-            f"{strike % 180:.0f}°, which mixes TE and TM.",
+            f"{strike % 180:.0f}°, so it mixes TE and TM.",
             trust="caution",
             remedies=[Remedy(label=f"Take {better}°", settings={"strike": better})] * adjustable,
-        )
-    else:
-        angles = ", ".join(f"{angle % 180:.0f}°" for angle in nearest)
-        yield Finding(
-            code="no_common_strike",
-            message=f"No one strike suits all periods: from short to long, their decades give "
-            f"{angles}. The model has {strike % 180:.0f}°.",
-            trust="caution",
         )
 
 

@@ -110,6 +110,8 @@ def _compute(
         alike = {station.station: _impedances(station.data) for station in result.stations}
     else:
         data = loop_data(screened.soundings)
+        if not data.loops:
+            raise InputError("Troubles mask all of these data. Look at the stations' curves.")
         found = tem_responses.simulate_section(
             settings.earth, data.loops, settings.fineness, progress
         )
@@ -121,9 +123,8 @@ def _compute(
         station.model_copy(update={field: _inverted(alike[station.station])})
         for station in result.stations
     ]
-    return ModelTestResult(
-        **dict(result) | {"stations": stations}, **dict(report), findings=findings
-    )
+    compared = result.model_copy(update={"stations": stations})
+    return ModelTestResult(**dict(compared), **dict(report), findings=findings)
 
 
 Alike = dict[str, list[Sounding]]  # The "measured" and the "calculated" soundings of a station.

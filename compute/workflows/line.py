@@ -86,7 +86,7 @@ def prepare(
     soundings : sequence of Sounding
         The MT and TEM soundings of a line, each with a position.
     examine : bool
-        Whether to treat the troubles that only a 1D fit shows. An estimate can do without.
+        Whether to look for troubles and measure the noise. An estimate can do without.
 
     Raises
     ------

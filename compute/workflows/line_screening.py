@@ -16,6 +16,8 @@ from compute.errors import InputError
 from compute.forward.layered.tem import TemForward
 from compute.inversion.one_d.residuals import floor_of
 from compute.methods.capabilities import LOOP_TRANSIENTS
+from compute.methods.error_floors import error_model
+from compute.methods.masking import default_masks
 from compute.mt_analysis.transfer import Transfer, by_station
 from compute.results.sections import DataComparison
 from compute.results.trust import Finding
@@ -72,8 +74,8 @@ def screen_stations(
     error_floor : float or None
         As a fraction. It replaces each sounding's own, or the one from its scatter.
     examine : bool
-        Whether to treat the troubles of transients that only a 1D fit shows. A check of the
-        input or an estimate of the cost can do without.
+        Whether to look for troubles, which takes 20 to 150 ms a station. A check of the input or
+        an estimate of the cost makes do with the default masks and the usual floors.
     least_floor : float
         The least floor of a sounding, unless `error_floor` is given.
     """
@@ -107,7 +109,9 @@ def floored_transfers(soundings: Sequence[MtSounding]) -> dict[str, Transfer]:
 def _screen(
     soundings: list[Sounding], settings: TroubleSettings, error_floor: float | None, examine: bool
 ) -> ScreenedStations:
-    if examine and LOOP_TRANSIENTS.held_by(soundings[0]):
+    if not examine:
+        return ScreenedStations([_as_usual(sounding) for sounding in soundings], [], [], {})
+    if LOOP_TRANSIENTS.held_by(soundings[0]):
         alike = InversionSettings(
             error_floor=error_floor,
             treat_troubles=settings.treat_troubles,
@@ -117,6 +121,11 @@ def _screen(
             return _examined(Station(alike, soundings))
     screened = screen(soundings, settings, error_floor)
     return ScreenedStations(screened.soundings, screened.findings, [], {})
+
+
+def _as_usual(sounding: Sounding) -> Sounding:
+    floor = sounding.error_floor or error_model(sounding).usual_floor
+    return replace(sounding, masks=sounding.masks or default_masks(sounding), error_floor=floor)
 
 
 def _examined(station: Station) -> ScreenedStations:

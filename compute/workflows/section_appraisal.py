@@ -72,7 +72,7 @@ def _reach(prepared: Prepared, shifts: Floats) -> Floats:
         reach[number] = np.fmax(reach[number], min(deepest, limit))
     # A tipper has no apparent resistivity, so the half-space stands in.
     tippers = readings[readings.mode == TIPPER]
-    for number in np.flatnonzero(np.isnan(reach)):
+    for number in np.flatnonzero(np.isnan(reach)).tolist():
         lowest = tippers.frequency[tippers.station == number].min(initial=np.inf)
         reach[number] = PENETRATION * np.sqrt(prepared.half_space / (np.pi * MU_0 * lowest))
     return reach

@@ -30,7 +30,7 @@ def invert(datasets, **settings):
 
 
 def posed(datasets, **settings):
-    return prepare(SectionSettings(**settings), list(map(from_document, datasets)))
+    return prepare(SectionSettings(**settings), list(map(from_document, datasets)), examine=True)
 
 
 def by_code(result):
@@ -59,10 +59,10 @@ def test_a_clean_line_is_good_and_its_block_is_needed(clean):
 
 
 def test_each_station_has_the_floor_of_1d_unless_one_is_stated():
-    datasets = noisy_line("layers", [0.02] * 5 + [0.3] * 5)
+    datasets = noisy_line("layers", [0.02] * 5 + [0.2] * 5)
     readings = posed(datasets).problem.readings
-    floors = [readings.error.real[readings.station == number].min() for number in (0, 9)]
-    for floor, station in zip(floors, run("invert-1d", datasets[::9])["stations"], strict=True):
+    floors = [readings.error.real[readings.station == number].min() for number in (0, 6)]
+    for floor, station in zip(floors, run("invert-1d", datasets[::6])["stations"], strict=True):
         curve = station["data"][0]
         assert floor == pytest.approx(min(np.divide(curve["error"], curve["observed"])), rel=1e-3)
     assert floors[1] > 2 * floors[0]
