@@ -19,6 +19,7 @@ _SOME_3D, _MOSTLY_3D = 1 / 3, 0.6  # Shares of the tensors, as in the analysis o
 _FEWEST_TENSORS = 10  # That say anything of a line.
 _DIRECTIONAL = 0.25  # The share of the tensors that are not 1D, from which the strike matters.
 _OFF_STRIKE = 15.0  # In degrees. Each mode then takes a fifteenth of the other.
+_ROUGH_MISFIT = 2.0  # χ² per degree of freedom. Below it one strike serves, whatever the scatter.
 _OBLIQUE = 30.0  # In degrees from square. The line then runs half as far along strike as across.
 _FEWEST_STATIONS, _FEWEST_POINTS = 4, 3
 _FEW_LEFT, _HARDLY_ANY_LEFT = 0.5, 0.2  # Shares of the measured points.
@@ -61,17 +62,19 @@ def tensor_findings(
 
 def _strike(everything: Transfer, strike: float, adjustable: bool) -> Iterator[Finding]:
     found = regional_strike(everything)
-    if found is None or found.azimuth is None:
+    if found is None:
         return
-    off = (found.azimuth - strike + 45) % 90 - 45
-    if not found.consistent:
+    if found.misfit > _ROUGH_MISFIT and (found.azimuth is None or not found.consistent):
+        spread = "widely" if found.azimuth is None else f"by ± {found.spread:.0f}°"
         yield Finding(
             code="no_common_strike",
-            message=f"There is no one strike: periods and stations scatter by "
-            f"± {found.spread:.0f}°. The model has {strike % 180:.0f}°, so it mixes TE and TM.",
+            message=f"There is no one strike: periods and stations scatter {spread}. The model has "
+            f"{strike % 180:.0f}°, so it mixes TE and TM.",
             trust="caution",
         )
-    elif abs(off) > max(_OFF_STRIKE, 2 * (found.error or 0.0)):
+        return
+    off = 0.0 if found.azimuth is None else (found.azimuth - strike + 45) % 90 - 45
+    if abs(off) > max(_OFF_STRIKE, 2 * (found.error or 0.0)):
         better = round(strike + off) % 180
         yield Finding(
             code="other_strike",
