@@ -46,8 +46,8 @@ class Relaxation:
 
 
 def side_of(band: Band, peak: float) -> int:
-    """Return 1 for a peak in Hz that is over e times above the band, -1 below it, and else 0."""
-    return int(peak > np.e * band.frequency.max()) - int(peak < band.frequency.min() / np.e)
+    """Return 1 for a peak in Hz above the band, -1 below it, and else 0."""
+    return int(peak > band.frequency.max()) - int(peak < band.frequency.min())
 
 
 def _listed(words: Sequence[str]) -> str:
