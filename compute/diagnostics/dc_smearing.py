@@ -15,13 +15,15 @@ from compute.inversion.one_d.few_layers import invert_layered, layer_counts
 from compute.methods.capabilities import GALVANIC
 from compute.results.trust import Finding
 
+SMEARED_RESISTOR = "smeared_resistor"
+
 _RISE, _FALL = 1.2, 3.0  # Factors: up to a peak from above, and down from it, to be a resistor.
 _EQUAL_FIT = 1.1  # The RMS of the layers, over the smooth model's or 1.
 _MAX_LAYERS = 5
 
 
 def smeared_resistors(trial: Trial) -> Iterator[Explanation]:
-    """Yield the data with a break at each buried resistor's base, if layers put that shallower."""
+    """Yield the data with breaks around each buried resistor, if a few layers make it thinner."""
     observations, treatment = trial.observations, trial.treatment
     if treatment.edges or not all(GALVANIC.held_by(own) for own in trial.soundings):
         return
@@ -46,8 +48,9 @@ def smeared_resistors(trial: Trial) -> Iterator[Explanation]:
         f"would thicken it, though a sharp base at {figure(bases[0])} m fits as well. A layered "
         "model gives the range."
     )
-    finding = Finding(code="smeared_resistor", message=message, trust="good", action="modelled")
-    yield Explanation(finding, trial.treated(breaks=bases.tolist()), 0.0)
+    finding = Finding(code=SMEARED_RESISTOR, message=message, trust="good", action="modelled")
+    edges = np.union1d(layers.tops[1:-1][falls[1:]], bases).tolist()
+    yield Explanation(finding, trial.treated(breaks=edges), 0.0)
 
 
 def _has_resistor(resistivity: np.ndarray) -> bool:

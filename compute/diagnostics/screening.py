@@ -16,10 +16,14 @@ from compute.settings.troubles import TroubleSettings
 
 @dataclass(frozen=True)
 class Screened:
-    """Soundings with their masks and error floors, and what their curves alone have shown."""
+    """Soundings with their masks and error floors, and what their curves alone have shown.
+
+    `estimated` tells for each sounding whether its floor comes from its scatter.
+    """
 
     soundings: list[Sounding]
     findings: list[Finding]
+    estimated: Sequence[bool] = ()
 
 
 def screen(
@@ -54,7 +58,7 @@ def screen(
             findings.append(as_set(seen, settings))
             own = noisy if findings[-1].action else own
         floored.append(own)
-    return Screened(floored, findings)
+    return Screened(floored, findings, [not (error_floor or own.error_floor) for own in masked])
 
 
 def with_masks_of(finding: Finding, sounding: Sounding) -> Sounding:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from compute.constants import Floats
+from compute.diagnostics.dc_smearing import SMEARED_RESISTOR
 from compute.diagnostics.misfit import misfit_findings
 from compute.diagnostics.points import figure
 from compute.results.one_d import InvertedStation, ResolvedFit
@@ -25,7 +26,8 @@ _USUAL_SHIFTS = {"segment_shift": 1.6, "calibration": 2.0, "static_shift": 10.0}
 
 def judged(result: InvertedStation, findings: Iterable[Finding]) -> InvertedStation:
     """Return a result with its verdict, from `findings` and from those of its own model and fit."""
-    kept = [finding for finding in findings if finding.code not in _OF_THE_MODEL]
+    dropped = _OF_THE_MODEL if result.style == "smooth" else {*_OF_THE_MODEL, SMEARED_RESISTOR}
+    kept = [finding for finding in findings if finding.code not in dropped]
     own = [
         *misfit_findings(result.rms, result.relative_misfit),
         *_weak_data(result),

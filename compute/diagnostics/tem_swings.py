@@ -13,7 +13,7 @@ from compute.diagnostics.points import counted, duration, marked
 from compute.inversion.one_d.residuals import Series
 from compute.results.trust import DatasetChange, Finding, Remedy
 
-_LOUD = 2.0  # Standard errors from which a gate takes part in a swing.
+_LOUD, _PEAK = 2.0, 4.0  # Standard errors: of each gate of a swing, and of its largest.
 _MAX_QUIET = 2  # Gates in a row within one.
 _FEWEST_LOUD, _FEWEST_REVERSALS = 4, 2
 _EARLY_GATES = 3  # A swing that starts within these is the loop's own ringing.
@@ -40,7 +40,8 @@ def swing(series: Series, misfit: Floats) -> Finding | None:
     time, loud = sounding.time[gates], np.flatnonzero(abs(misfit) > _LOUD)
     for group in np.split(loud, np.flatnonzero(np.diff(loud) > _MAX_QUIET + 1) + 1):
         reversals = np.count_nonzero(np.diff(np.sign(misfit[group])))
-        if len(group) < _FEWEST_LOUD or reversals < _FEWEST_REVERSALS:
+        peak = abs(misfit[group]).max(initial=0)
+        if len(group) < _FEWEST_LOUD or reversals < _FEWEST_REVERSALS or peak < _PEAK:
             continue
         first, last = int(group[0]), int(group[-1])
         if first < _EARLY_GATES and len(time) - last - 2 >= _ENOUGH_LEFT:

@@ -25,8 +25,8 @@ from compute.results.trust import Finding, MarkedPoints
 OFFSET, MAGNETIC_SOIL = "offset", "magnetic_soil"
 
 # Falls in the cost of a trial: from those that leave a trouble open to those that decide for it.
-_PROMISING_OFFSET, _CLEAR_OFFSET = 4.0, 7.0
-_POSSIBLE_TAIL, _CLEAR_TAIL, _DECISIVE_TAIL = -2.0, 3.0, 10.0
+_PROMISING_OFFSET, _CLEAR_OFFSET = 4.0, 8.0
+_POSSIBLE_TAIL, _CLEAR_TAIL, _DECISIVE_TAIL = -2.0, 4.5, 10.0
 _STEEPEST_WITH_TAIL = -2.1  # The last gates' slope. That of a half-space is -2.5, and a tail's -1.
 _LAST_SPAN = 3.0  # The last gates are those within this factor of the latest time.
 _MARKED_SHARE, _TELLING_SHARE = 0.1, 0.35  # Of a gate's voltage.

@@ -15,6 +15,7 @@ from compute.diagnostics.wild_points import remaining_outliers, wild_points
 from compute.inversion.one_d.observations import Observations, Treatment
 from compute.inversion.one_d.smooth_earth import SmoothModels
 from compute.methods.capabilities import GATES
+from compute.methods.error_floors import error_model, noise_of
 from compute.results.trust import Finding
 from compute.settings.troubles import TroubleSettings
 
@@ -28,6 +29,7 @@ _EXPLAINERS = (
     dc_smearing.smeared_resistors,
 )
 _MAX_EXPLANATIONS = 6
+_CALMER = 2.0  # The factor by which masking a swing must lower a curve's floor.
 _MIN_GROUND_SHARE = 0.5  # Of a gate's voltage, for it to be used once a term is taken out.
 
 
@@ -111,7 +113,7 @@ def examine(
     examined = Examined(
         _out_of_false_minimum(Trial(screened.soundings, treatment, invert)), findings
     )
-    examined = _masking(examined, settings, ends=False)
+    examined = _masking(_calmed(examined, screened.estimated, settings), settings, ends=False)
     for _ in range(_MAX_EXPLANATIONS):
         if (best := _best_explanation(examined)) is None:
             break
@@ -132,6 +134,22 @@ def _out_of_false_minimum(trial: Trial) -> Trial:
         return trial
     plain = trial.treated(robust=False)
     return plain if plain.smooth.rms < trial.smooth.rms / 2 else trial
+
+
+def _calmed(examined: Examined, estimated: Sequence[bool], settings: TroubleSettings) -> Examined:
+    """Look for a swing that has raised a transient's floor so far that it hides below it."""
+    for sounding, automatic in zip(examined.soundings, estimated, strict=False):
+        least, raised = error_model(sounding).least_floor, sounding.error_floor or 0.0
+        if not (automatic and GATES.held_by(sounding) and raised > _CALMER * least):
+            continue
+        strict = replace(sounding, error_floor=least)
+        for own, seen in wild_points(examined.trial.replacing(sounding, strict), ends=False):
+            finding = as_set(seen, settings)
+            calm = with_masks_of(finding, own) if own is strict else sounding
+            if (floor := noise_of(calm, examined.soundings).floor) * _CALMER <= raised:
+                trial = examined.trial.replacing(sounding, replace(calm, error_floor=floor))
+                examined = Examined(trial, [*examined.findings, finding])
+    return examined
 
 
 def _without_false_outliers(trial: Trial) -> Trial:

@@ -13,8 +13,7 @@ from compute.workflows.station import Station
 
 _SHORTFALLS = {
     "corner": "This model lies at the corner of the L-curve.",
-    "target": "A closer fit would need an oscillating model, so this one stops short. If a few "
-    "points are to blame, mask them or take the robust misfit.",
+    "target": "A closer fit would need an oscillating model, so this one stops short.",
 }
 
 
