@@ -98,7 +98,7 @@ def needed_finding(
     elif plain and plain.rms > max(1.3 * polarised.rms, 1.0):
         seen = f"Plain layers fit only to RMS {plain.rms:.2f}."
     elif plain:
-        seen = f"Plain layers fit only by swinging {_span(plain)}."
+        seen = f"Plain layers fit only by swinging from {_span(plain)}."
     else:
         seen = "Plain layers cannot explain the decay."
     return Finding(
@@ -143,8 +143,9 @@ def undecided_finding(chosen: ResolvedFit, other: ResolvedFit) -> tuple[Finding,
     earths = chosen.model.isotropic_earth(), other.model.isotropic_earth()
     parting = parting_depth(*earths, depth) if depth else np.inf
     both = (
-        f"Plain layers ({_span(plain, depth)}) and polarisable ones ({_span(polarised, depth)}) "
-        f"both fit. The {'polarised' if is_polarised else 'plain'} model is shown"
+        f"The ground may be plain ({_span(plain, depth)}, RMS {plain.rms:.2f}) or polarisable "
+        f"({_span(polarised, depth)}, RMS {polarised.rms:.2f}). "
+        f"The {'polarised' if is_polarised else 'plain'} model is shown"
     )
     # A reader would act on a very strong conductor, and polarisation may stand in for it.
     conductors = earths[0].tops[earths[0].resistivity <= _STRONG_CONDUCTOR]
@@ -205,7 +206,7 @@ def _reversal(gates: Sequence[MarkedPoints]) -> str:
 def _span(fit: ResolvedFit, depth: float | None = None) -> str:
     earth = fit.model.isotropic_earth()
     seen = earth.resistivity[earth.tops <= (depth or fit.depth_of_investigation)]
-    return f"from {figure(seen.min())} to {figure(seen.max())} Ωm"
+    return f"{figure(seen.min())} to {figure(seen.max())} Ωm"
 
 
 def _strongest(fit: ResolvedFit) -> str:

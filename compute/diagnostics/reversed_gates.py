@@ -14,6 +14,7 @@ _PLUNGE = 3  # The last gates before a change of sign.
 _CLEAR = 0.25  # The relative error up to which a gate has a sign, as in the default masks.
 _LONGEST_CROSSING = 2  # Gates that may drown in their errors as the sign changes.
 _SHORTEST_LOBE = 3  # Fewer gates of one sign may be noise.
+_LONG_LOBE = 8  # Gates. The turn-off does not reverse so many.
 _ROUGH = 0.5  # The median second difference of ln |voltage| from which a lobe is noise.
 
 
@@ -37,7 +38,11 @@ def reversed_gates(sounding: Sounding) -> Flags:
         kept = np.flatnonzero(reasons == "")
         # The start of a decay is distorted by the turn-off, unless the masks kept a later lobe.
         late = len(kept) and time[kept].min() > time[lobes[0][-1]]
-        taken = [NOISE, SPIKE, *([DISTORTED] if late and len(lobes) > 2 else [])]
+        taken = [
+            NOISE,
+            SPIKE,
+            *([DISTORTED] if late and (len(lobes) > 2 or len(lobes[0]) >= _LONG_LOBE) else []),
+        ]
         open_ = sounding.columns["time"] >= sounding.system.dead_time
         found |= spanned & open_ & np.isin(reasons, taken)
     return found

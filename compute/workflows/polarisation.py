@@ -18,7 +18,6 @@ from compute.diagnostics.polarisation import (
 )
 from compute.diagnostics.reversed_gates import reversed_gates, with_gates
 from compute.diagnostics.screening import Screened
-from compute.diagnostics.tem_segments import SEGMENTS_DISAGREE
 from compute.diagnostics.tem_tails import OFFSET
 from compute.diagnostics.trials import Trial, cost_of
 from compute.inversion.engine.appraisal import depth_of_investigation
@@ -215,7 +214,8 @@ def _remains(finding: Finding, unmasked: set[str], beside: bool, rms: float) -> 
         return finding.code not in unmasked
     if finding.action == "modelled":
         return beside
-    return finding.code not in (SEGMENTS_DISAGREE, "outliers") or rms > GOOD_RMS
+    # The others name what the plain model missed, but for the one that limits the depth.
+    return finding.code == "slow_decay" or rms > GOOD_RMS
 
 
 def _with_fitted_gates(rival: Rival, unexamined: Rival) -> tuple[Rival, set[str]]:

@@ -92,7 +92,7 @@ def invert_smooth_together(
     stiffness = np.median([np.sum(block.jacobian.sum(axis=1) ** 2) for block in state.blocks])
     trade_off = max(float(stiffness) / 10, _MIN_FIRST_TRADE_OFF)
     differences = sparse.csr_array(sparse.vstack([vertical, lateral]))
-    return _cool(problem, state, differences, trade_off, sharp, target, progress)
+    return _cool([problem], state, differences, trade_off, sharp, target, progress)
 
 
 def invert_polarised_together(
@@ -137,10 +137,17 @@ def invert_polarised_together(
     evaluators = [replace(grid, observations=data).evaluate for grid, (_, data) in pairs]
     least_squares = StackedProblem(evaluators, lower, upper, lambda: progress(0.0))
     state = least_squares.state_at(np.array([grid.start(earth) for grid, (earth, _) in pairs]))
-    for trade_off in np.geomspace(0.3, _FIRST_POLARISED_TRADE_OFF, 3):
+    for trade_off in np.geomspace(0.3, _FIRST_POLARISED_TRADE_OFF, 3)[:-1]:
         state = _solve(least_squares, state, differences, trade_off)
-    state = problem.state_at(state.parameters)
-    blocks = _cool(problem, state, differences, _FIRST_POLARISED_TRADE_OFF, sharp, target, progress)
+    blocks = _cool(
+        [least_squares, problem],
+        state,
+        differences,
+        _FIRST_POLARISED_TRADE_OFF,
+        sharp,
+        target,
+        progress,
+    )
     return [grid.earth(block.parameters) for grid, block in zip(grids, blocks, strict=True)]
 
 
@@ -159,7 +166,7 @@ def _solve(
 
 
 def _cool(
-    problem: StackedProblem,
+    problems: Sequence[StackedProblem],
     state: StackedState,
     differences: sparse.csr_array,
     trade_off: float,
@@ -167,9 +174,9 @@ def _cool(
     target: float,
     progress: Progress,
 ) -> list[State]:
-    """Lower the trade-off until most stations reach the target."""
+    """Lower the trade-off until most stations reach the target. Later problems refine that."""
     coolings = 0
-    problem = replace(problem, heartbeat=lambda: progress(coolings / (coolings + 4)))
+    problem = replace(problems[0], heartbeat=lambda: progress(coolings / (coolings + 4)))
 
     def typical_rms(state: StackedState) -> float:
         return float(np.percentile([block.rms for block in state.blocks], _FITTED_PERCENTILE))
@@ -182,6 +189,8 @@ def _cool(
         gains_little = typical_rms(state) > before * factor**-_MIN_SLOPE
         if gains_little and trade_off < _LOW_TRADE_OFF * before**2:
             break
+    for problem in problems[1:]:
+        state = _solve(problem, problem.state_at(state.parameters), differences, trade_off)
     if sharp:
         for _ in range(_IRLS_PASSES):
             factors = sparse.diags_array(sharpening_factors(differences @ state.parameters.ravel()))
