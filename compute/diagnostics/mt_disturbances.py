@@ -77,11 +77,13 @@ def _wild_diagonals(sounding: MtSounding, taken: Flags) -> _Disturbed:
     if len(index) < _FEWEST_POINTS:
         return found
     values, errors = _logarithms(average)
-    plain = sum(np.exp([1, 1j] @ _logarithms(sounding.curve(name))[0]) for name in ("xy", "yx"))
+    plain = np.exp([[1, 1j] @ _logarithms(sounding.curve(name))[0] for name in ("xy", "yx")]).sum(
+        axis=0
+    )
     ratio = np.log(np.exp([1, 1j] @ values[:, index]) / plain[index])
     parts = np.array([ratio.real, ratio.imag])
     found.residuals[:, index] = residuals = parts - running_median(parts)
-    least = max(_LEAST_ERROR, np.median(abs(np.diff(parts))))
+    least = max(_LEAST_ERROR, float(np.median(abs(np.diff(parts)))))
     deviation = np.hypot(*(residuals / np.fmax(errors[:, index], least)))
     found.labels[index[deviation > _WILD]] = "outlier"
     return found

@@ -35,6 +35,7 @@ _UNLAYERED = 0.1  # The RMS in ln Z², beyond the scatter, by which the best lay
 _WEAK = 0.2  # The share of ρxy + ρyx below which 3D ground alone can turn a component's phase.
 # |Z| of the far field is this multiple of the near field's at 4 skin depths from the source.
 _FAR_FIELD = 2.8
+_OVER_CONDUCTOR, _FAR_FIELD_OVER_CONDUCTOR = 35.0, 4.0  # A phase in degrees, and the multiple.
 _WIDEST_TRANSITION = 40.0  # The ratio of frequencies from 1 to 6 skin depths.
 _RECOVERED_PHASE, _NOTCH = 30.0, 2.5  # Degrees, within this ratio of frequencies.
 _FEWEST_LEFT = 3
@@ -137,17 +138,7 @@ def _judge(frequency: Floats, resistivity: Floats, phase: Floats, run: slice) ->
     rising = slice(run.start, min(max(rising.stop + 1, run.start + 3), run.stop))
     if decades(frequency[rising]) < 0.25 or _slope(frequency[rising], resistivity[rising]) < _STEEP:
         return None
-    size = np.sqrt(resistivity * frequency)
-    near_size, smooth = np.median(size[rising]), median_of_three(size)
-    start, stop = run.start, run.stop
-    core = frequency[run][np.argmax(median_of_three(phase[run]) < _SUSPECT_PHASE)]
-    while start > 0 and smooth[start - 1] < _FAR_FIELD * near_size:
-        start -= 1
-    start = max(start, int(np.sum(frequency > _WIDEST_TRANSITION * core)))
-    # Over a resistive basement the phase collapses at a notch, with the far field just above it.
-    recovered = np.flatnonzero(median_of_three(phase)[: run.start] > _RECOVERED_PHASE)
-    if len(recovered) and frequency[recovered[-1]] < _NOTCH * frequency[run.start]:
-        start = max(start, int(np.sum(frequency > _NOTCH * frequency[recovered[-1]])))
+    start, stop = _far_field_end(frequency, resistivity, phase, run, rising), run.stop
     # The source fades out of the signal no faster than it came in.
     while stop < len(frequency) and frequency[stop] > frequency[run.stop - 1] / 4:
         stop += 1
@@ -169,6 +160,28 @@ def _judge(frequency: Floats, resistivity: Floats, phase: Floats, run: slice) ->
         return None
     limits = 0.0 if at_end else frequency[stop - 1], frequency[start]
     return _NearField(frequency[rising], lowest, float(basement), bool(certain), *limits)
+
+
+def _far_field_end(
+    frequency: Floats, resistivity: Floats, phase: Floats, run: slice, rising: slice
+) -> int:
+    """Return the index of the highest frequency that a near field bends."""
+    size, phase = np.sqrt(resistivity * frequency), median_of_three(phase)
+    far = median_of_three(size)[: run.start] / np.median(size[rising])
+
+    def after_last(flags: Flags) -> int:
+        return int(np.max(np.flatnonzero(flags) + 1, initial=0))
+
+    core = frequency[run][np.argmax(phase[run] < _SUSPECT_PHASE)]
+    start = max(after_last(far >= _FAR_FIELD), after_last(frequency > _WIDEST_TRANSITION * core))
+    # Over a conductor the near field is weak, and the source is felt further into the band.
+    if phase[start] > _OVER_CONDUCTOR:
+        start = min(start, after_last(far >= _FAR_FIELD_OVER_CONDUCTOR))
+    # Over a resistive basement the phase collapses at a notch, with the far field just above it.
+    recovered = after_last(phase[: run.start] > _RECOVERED_PHASE)
+    if recovered and frequency[recovered - 1] < _NOTCH * frequency[run.start]:
+        start = max(start, after_last(frequency > _NOTCH * frequency[recovered - 1]))
+    return start
 
 
 def _slope(frequency: Floats, resistivity: Floats) -> float:

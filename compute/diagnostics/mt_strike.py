@@ -8,7 +8,7 @@ from compute.diagnostics.mt_bands import figure
 from compute.mt_analysis import galvanic_distortion
 from compute.mt_analysis.transfer import Transfer
 from compute.results.tensors import StrikeResult
-from compute.results.trust import Finding
+from compute.results.trust import Finding, Trust
 
 _RANDOM_SPREAD = 20.0  # Degrees. Strikes at random have 26.
 _MUCH_3D, _MOSTLY_3D = 1 / 3, 0.6  # Shares of the tensors.
@@ -53,7 +53,7 @@ def _no_common_strike(analysis: StrikeResult, strike: float) -> Finding:
         nearest = (strike + (band - strike + 45) % 90 - 45 for band in bands)
         angles = ", ".join(f"{angle % 180:.0f}°" for angle in nearest)
         message += f" From short periods to long, the decades give {angles}, or their normals."
-    trust = "poor" if spread > _RANDOM_SPREAD else "caution"
+    trust: Trust = "poor" if spread > _RANDOM_SPREAD else "caution"
     return Finding(code="no_common_strike", message=message, trust=trust)
 
 

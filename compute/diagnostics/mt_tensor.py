@@ -51,7 +51,7 @@ def check(sounding: MtSounding) -> list[Finding]:
     whole = transfer.complete.sum() >= 3
     if not whole:
         impedance[:, [0, 1], [0, 1]] = 0
-    known = np.isfinite(impedance).all(axis=(1, 2))
+    known = np.asarray(np.isfinite(impedance).all(axis=(1, 2)))
     if known.sum() >= 3:
         findings += _distortion(impedance[known], whole)
         findings += _dimensions(sounding, replace(transfer, impedance=impedance)[known])
@@ -137,7 +137,7 @@ def _dimensions(sounding: MtSounding, transfer: Transfer) -> Iterator[Finding]:
         transfer.period, (split > _SPLIT) & ~skewed, split / (split_error + 1e-9) - 1
     )
     if skewed.any():
-        strong = np.mean(skewed & (skew > _STRONG_SKEW)) > _MOST
+        strong = bool(np.mean(skewed & (skew > _STRONG_SKEW)) > _MOST)
         seen = f"The ground is 3D {{}}: the phase tensor's skew reaches {skew[skewed].max():.0f}°."
         yield _not_layered(sounding, transfer, "three_dimensional", seen, skewed, strong)
     if parted.any():

@@ -218,4 +218,4 @@ def score(trouble, seeds):
 
 if __name__ == "__main__":
     for name in TROUBLES:
-        sys.stdout.write(f"{name:30}{dict(score(name, range(1000, 1040)))}\n")
+        sys.stdout.write(f"{name:30}{dict(score(name, range(2000, 2040)))}\n")
