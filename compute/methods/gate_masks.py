@@ -71,8 +71,11 @@ def _masks(sounding: Transient, judge: Callable[[np.ndarray, Floats, Floats], li
 def _offset_reasons(error: Floats) -> list[str]:
     """Away from the centre a change of sign is real, so only the stated errors can speak."""
     noisy = error > _NOISY
-    # Three noisy gates in a row are the end of the signal, not a change of sign.
-    end = next((gate for gate in range(3, len(noisy)) if noisy[gate : gate + 3].all()), len(noisy))
+    # Three noisy gates in a row are the end of the signal, not a change of sign. Over a conductor
+    # the first gates are weak too, so the end comes after the clearest gate.
+    start = max(3, int(np.argmin(np.where(error > 0, error, np.inf))))
+    late = range(start, len(noisy))
+    end = next((gate for gate in late if noisy[gate : gate + 3].all()), len(noisy))
     return [NOISE if bad or gate >= end else "" for gate, bad in enumerate(noisy)]
 
 

@@ -19,6 +19,7 @@ _JUMP = 0.3  # The same of a segment's level.
 # The log-probability that a wild point, or a background noise, must gain to be believed.
 _PRICE_OF_WILD_POINT, _PRICE_OF_BACKGROUND = 5.0, 3.0
 _PRICE_OF_RAISING = 0.7  # The same of each step up among the floors.
+_PLAINLY_WORSE = 2.0
 _MAX_WILD_SHARE = 0.15
 _SUSPECT = 2.5  # Standard errors from which a point is tried as a wild one.
 _BACKGROUNDS = (0.06, 0.12, 0.25, 0.5)  # Relative errors of the point that it touches most.
@@ -122,15 +123,15 @@ class _Process:
         return (pulls**2 / np.einsum("qii->qi", inverse)).sum(axis=0)
 
     def _climb(self, floors: Floats, background: float) -> _Candidate:
-        """Raise the floor for as long as that makes the curve more probable."""
+        """Raise the floor until the curve has become plainly less probable than at the best."""
         best = self._evidence(Noise(float(floors[0]), background))
-        for floor in floors[1:].tolist():
-            if floor <= self.errors.min():
-                continue
-            higher = self._evidence(Noise(floor, background))
-            if higher.evidence <= best.evidence + _PRICE_OF_RAISING:
+        price = 0.0
+        for floor in floors[1:][floors[1:] > self.errors.min()].tolist():
+            higher, price = self._evidence(Noise(floor, background)), price + _PRICE_OF_RAISING
+            if higher.evidence < best.evidence - _PLAINLY_WORSE:
                 break
-            best = higher
+            if higher.evidence > best.evidence + price:
+                best, price = higher, 0.0
         return best
 
     def _covariances(self, noise: Noise) -> Floats:
