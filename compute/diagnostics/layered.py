@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from compute.inversion.one_d.family import Fit
-from compute.results.ranges import LayerRange
+from compute.inversion.one_d.ranges import End, Range
 from compute.results.trust import Finding
 
-# Our own limit: a borehole that is planned to such a boundary may need twice the length, or half.
-OPEN_DEPTH_FACTOR = 2.0
+# Our own limits. A borehole that is planned to a loose boundary may need twice the length, or half.
+# Nearly any boundary could be a gradual one, so a layer that nothing needs must move it further.
+_LOOSE_FACTOR, _LOOSE_WITH_A_LAYER_MORE = 2.0, 3.0
 _AT_BOUND = 1e-3  # Of a parameter, which is mostly a logarithm.
 _UNITS = {"resistivity": " Ωm", "thickness": " m", "tau": " s"}
 _WORDS = {"tau": "time constant"}
@@ -54,44 +55,45 @@ def bound_findings(fit: Fit, seen: float) -> list[Finding]:
     return findings
 
 
-def _looseness(depth: LayerRange) -> float:
-    """Return the factor between the best value and the further end of its range."""
-    if depth.low.open or depth.high.open:
-        return np.inf
-    return max(depth.value / depth.low.value, depth.high.value / depth.value)
+def _is_loose(depth: Range) -> bool:
+    def beyond(end: End, factor: float) -> bool:
+        return end.open or abs(np.log(end.value / depth.value)) > np.log(factor)
+
+    return any(
+        beyond(end.plain or end, _LOOSE_FACTOR) or beyond(end, _LOOSE_WITH_A_LAYER_MORE)
+        for end in (depth.low, depth.high)
+    )
 
 
-def equivalence_findings(ranges: Sequence[LayerRange], seen: float) -> list[Finding]:
+def equivalence_findings(ranges: Sequence[Range], seen: float) -> list[Finding]:
     """Return one finding if the data leave the depth of a boundary in sight open, or none.
 
     Parameters
     ----------
-    ranges : sequence of LayerRange
+    ranges : sequence of Range
     seen : float
         The depth of investigation in m.
     """
     loose = [
         depth
         for depth in ranges
-        if depth.quantity == "depth"
-        and min(depth.value, depth.low.value) < seen
-        and _looseness(depth) > OPEN_DEPTH_FACTOR
+        if depth.quantity == "depth" and depth.low.value < seen and _is_loose(depth)
     ]
     if not loose:
         return []
     *others, deepest = loose
     message = (
-        f"The base of layer {deepest.layer} is drawn at {_figure(deepest.value)} m, but "
+        f"The base of layer {deepest.layer + 1} is drawn at {_figure(deepest.value)} m, but "
         f"{_allowed(deepest)} fits as well."
     )
     if others:
-        layers = " and ".join(str(depth.layer) for depth in others)
-        subject = "That of layer {} is" if len(others) == 1 else "Those of layers {} are"
-        message += f" {subject.format(layers.replace(' and', ',', len(others) - 2))} loose too."
+        *first, last = (str(depth.layer + 1) for depth in others)
+        subject = f"Those of layers {', '.join(first)} and" if first else "That of layer"
+        message += f" {subject} {last} {'are' if first else 'is'} loose too."
     return [Finding(code="equivalence", message=message, trust="caution")]
 
 
-def _allowed(depth: LayerRange) -> str:
+def _allowed(depth: Range) -> str:
     low, high = _figure(depth.low.value), _figure(depth.high.value)
     if depth.high.open:
         return "any depth" if depth.low.open else f"any depth below {low} m"

@@ -8,6 +8,7 @@ import numpy as np
 from compute.constants import Floats
 from compute.data.earth import LayeredEarth
 from compute.data.soundings import Sounding
+from compute.diagnostics.appraisal import MAX_R_HAT, minima_findings, sampling_findings
 from compute.errors import InputError
 from compute.inversion.engine import appraisal
 from compute.inversion.one_d import equivalence
@@ -25,13 +26,15 @@ from compute.results.appraisal import (
 from compute.results.base import dumping
 from compute.results.earths import EarthLayers
 from compute.results.one_d import ModelFit
+from compute.results.ranges import deepest_boundary
+from compute.results.trust import Finding, verdict
 from compute.schema import setting
 from compute.settings.station import StationSettings
 from compute.workflows import solutions
 from compute.workflows.station import Station
 
 _PERCENTILES = {"low": 5, "median": 50, "high": 95}
-_MAX_R_HAT = 1.05
+_MAX_SAMPLES, _MORE_SAMPLES = 1_000_000, 4  # The latter is the factor that a remedy takes.
 _MAX_EQUIVALENT_MODELS, _BAND_DEPTHS, _MAX_BAND_SAMPLES = 60, 90, 4000
 _RESISTIVITY_MARGIN = 20.0  # The search's resistivities reach this far beyond the apparent ones.
 _MAX_SAMPLED_POINTS = 200_000_000  # Samples times points.
@@ -44,7 +47,7 @@ class AppraisalSettings(StationSettings):
         "Samples",
         "Of the posterior, after as many to warm up.",
         ge=2000,
-        le=1_000_000,
+        le=_MAX_SAMPLES,
         group=_SEARCH,
     )
     starts: int = setting(
@@ -86,9 +89,17 @@ def _compute(
 
     thinned = posterior.samples[:: len(posterior.samples) // _MAX_BAND_SAMPLES + 1]
     earths = [family.earth(sample) for sample in thinned]
-    edges = _band_edges(best.earth, result.depth_of_investigation)
+    sampled = float(np.percentile([earth.tops[-1] for earth in earths], _PERCENTILES["high"]))
+    allowed = max(sampled, deepest_boundary(result.ranges))
+    edges = _band_edges(best.earth, result.depth_of_investigation, allowed)
     depth = (edges[1:] + edges[:-1]) / 2
     has_boundary = [np.diff(earth.tops[1:].searchsorted(edges)) > 0 for earth in earths]
+    more = min(_MORE_SAMPLES * settings.samples, _MAX_SAMPLES)
+    findings = [
+        *map(_with_own_remedies, result.findings),
+        *sampling_findings(posterior.r_hat, more if more > settings.samples else None),
+        *minima_findings(minima),
+    ]
     return AppraisedStation(
         station=station.name,
         best=result,
@@ -112,8 +123,16 @@ def _compute(
         conductance=_band([earth.conductance(depth) for earth in earths]),
         interface_probability=np.mean(has_boundary, axis=0).tolist(),
         r_hat=posterior.r_hat,
-        converged=bool(posterior.r_hat <= _MAX_R_HAT),
+        converged=bool(posterior.r_hat <= MAX_R_HAT),
+        **verdict(findings),
     )
+
+
+def _with_own_remedies(finding: Finding) -> Finding:
+    """Drop the remedies that need a setting which only an inversion has."""
+    known = AppraisalSettings.model_fields.keys()
+    remedies = [remedy for remedy in finding.remedies if remedy.settings.keys() <= known]
+    return finding.model_copy(update={"remedies": remedies})
 
 
 def _bounded(family: Family) -> Family:
@@ -153,9 +172,12 @@ def _parameters(family: Family, best: Fit, samples: Floats) -> list[AppraisedPar
     ]
 
 
-def _band_edges(best: LayeredEarth, seen: float) -> Floats:
-    """Return the edges in m of the slices of the credible bands. `seen` is the data's reach."""
-    deepest = max(1.3 * best.tops[-1], min(seen, 3 * best.tops[-1] or seen), 1.0)
+def _band_edges(best: LayeredEarth, seen: float, allowed: float) -> Floats:
+    """Return the edges in m of the slices of the credible bands.
+
+    `seen` is the data's reach, and `allowed` the depth of the deepest boundary that fits.
+    """
+    deepest = max(1.3 * best.tops[-1], 1.15 * allowed, min(seen, 3 * best.tops[-1] or seen), 1.0)
     if len(best.thickness) and deepest > 40 * best.thickness[0]:
         return np.geomspace(best.thickness[0] / 4, deepest, _BAND_DEPTHS + 1)
     return np.linspace(0, deepest, _BAND_DEPTHS + 1)

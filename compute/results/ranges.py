@@ -1,11 +1,14 @@
 """How far the boundaries and layers of a layered model can move while it still fits."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal
 
 from compute.results.base import Result, Rms, about
 from compute.results.earths import EarthLayers
 
 Quantity = Literal["depth", "conductance", "transverse_resistance"]
+
+_SHOWN_IF_OPEN = 3.0  # Times its best depth, for a boundary that has no deepest place.
 
 
 class Extreme(Result):
@@ -31,3 +34,17 @@ class LayerRange(Result):
     value: Annotated[float, about("In the best model, in the unit of the quantity.")]
     low: Annotated[Extreme, about("The least that fits.")]
     high: Annotated[Extreme, about("The greatest that fits.")]
+
+
+def deepest_boundary(ranges: Sequence[LayerRange] | None) -> float:
+    """Return the depth in m that a figure must pass to show all allowed boundaries, or 0."""
+    return max(
+        (
+            min(found.high.value, _SHOWN_IF_OPEN * found.value)
+            if found.high.open
+            else found.high.value
+            for found in ranges or ()
+            if found.quantity == "depth"
+        ),
+        default=0.0,
+    )

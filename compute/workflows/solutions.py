@@ -191,11 +191,12 @@ def layered_result(
     )
     # An appraisal narrows the bounds for its sampling. Only the user's are knowledge.
     bounded = replace(fit, family=replace(family, bounds=station.settings.bounds()))
-    ranges = list(map(_described_range, layer_ranges(bounded, tied)))
+    found = layer_ranges(bounded, tied)
+    ranges = list(map(_described_range, found))
     result = station_result(
         station, "layered", resolved, shortfall, lower=lower, upper=upper, ranges=ranges
     )
-    own = [*bound_findings(bounded, depth), *equivalence_findings(ranges, depth)]
+    own = [*bound_findings(bounded, depth), *equivalence_findings(found, depth)]
     return judged(result, [*result.findings, *own])
 
 

@@ -9,6 +9,7 @@ from compute.results.one_d import FittedAdjustment, InvertedStation, ModelFit, P
 from compute.settings.invert_1d import InversionSettings
 from interpretation.common.wording import rounded, with_prefix
 from interpretation.models import Run
+from interpretation.soundings import ranges
 
 METHOD_LABELS = {key: method.label for key, method in sounding_methods().items()}
 _LATERAL_WORDS = {
@@ -122,4 +123,4 @@ def layers(result: InvertedStation) -> Document:
     if model.anisotropy:
         coefficients = ", ".join(f"{value:.2f}" for value in model.anisotropy)
         lines.append(f"Anisotropy from the top down: {coefficients}.")
-    return {"layers": rows, "other_parameters": lines}
+    return {"layers": rows, "other_parameters": lines, "ranges": ranges.rows(result.ranges)}

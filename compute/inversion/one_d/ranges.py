@@ -29,13 +29,18 @@ _POWERS: dict[Quantity, dict[str, float]] = {
 
 @dataclass(frozen=True)
 class End:
-    """Where a search ended. `parameters` are the family's, even if `earth` has a layer more."""
+    """Where a search ended.
+
+    If `earth` has a layer more than the family, `plain` is the end without that layer, and
+    `parameters` are still the family's.
+    """
 
     value: float
     open: bool
     parameters: Floats
     earth: LayeredEarth
     rms: float
+    plain: "End | None" = None
 
 
 @dataclass(frozen=True)
@@ -204,4 +209,4 @@ class _Search:
             return end
         state, closed = valley.furthest(state, measure, self.horizon(measure))
         value, earth = _value(measure, state.parameters, sign), earths.earth(state.parameters)
-        return End(value, not closed, state.parameters[:-1], earth, state.rms)
+        return End(value, not closed, state.parameters[:-1], earth, state.rms, end)

@@ -5,12 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from compute.results.ranges import deepest_boundary
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.wording import length, rounded
 from interpretation.soundings import doubts
+from interpretation.soundings.figures.earths import Depths
 from interpretation.soundings.figures.hatching import hatched_marker
+from interpretation.soundings.figures.ranges import widened, with_ranges
 from interpretation.soundings.station_models import Solution
 from interpretation.soundings.stitching import ColumnModel
 
@@ -20,7 +23,8 @@ _LOGARITHMIC_FROM = 1000  # Ratio of the depth shown to the top layer's thicknes
 def model_figure(solution: Solution, scale: ColourScale) -> Figure:
     """Draw the layers as bars in the survey's colours, faded below the depth of investigation."""
     earth, seen = solution.earth, solution.depth
-    last = earth.tops[-1]
+    ranges = solution.values.ranges
+    last = max(earth.tops[-1], deepest_boundary(ranges))
     smooth = solution.smooth
     deepest = float(max(1.4 * seen, 0.05 * last if smooth else 1.25 * last, 1.0))
     logarithmic = smooth and deepest > 2000
@@ -33,13 +37,15 @@ def model_figure(solution: Solution, scale: ColourScale) -> Figure:
         for value, top, bottom in zip(resistivity, edges, bases, strict=False)
     ]
 
+    shown = Depths(0.0, deepest)
     if logarithmic or deepest > _LOGARITHMIC_FROM * edges[1]:
         edges[0] = edges[1] / 2
+        shown = Depths(float(edges[0]), deepest)
         edges, veil = np.log10(edges), float(np.log10(max(seen, edges[0])))
         depth_axis = base.log_axis("Depth (m)", edges[[-1, 0]].tolist(), of_logarithms=True)
     else:
         depth_axis, veil = base.axis("Depth (m)", range=[deepest, 0]), seen
-    levels, limits = np.log10(resistivity), base.log_range(resistivity, 1.2)
+    levels, limits = np.log10(resistivity), widened(base.log_range(resistivity, 1.2), ranges)
     limits[0] -= 0.15
     bars = {
         "type": "bar",
@@ -78,7 +84,8 @@ def model_figure(solution: Solution, scale: ColourScale) -> Figure:
         "annotations": [base.label(note, 1, veil, yref="y", xanchor="right", yanchor="top")],
         "margin": {"l": 56, "r": 16, "t": 10, "b": 46},
     }
-    return Figure("model", title, traces, layout, lambda: layer_table(solution))
+    figure = Figure("model", title, traces, layout, lambda: layer_table(solution))
+    return with_ranges(figure, ranges, shown)
 
 
 def share_figure(solution: Solution) -> Figure | None:

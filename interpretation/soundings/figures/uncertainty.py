@@ -21,6 +21,7 @@ from interpretation.common.wording import with_prefix
 from interpretation.soundings import summary
 from interpretation.soundings.figures import earths
 from interpretation.soundings.figures.earths import Depths
+from interpretation.soundings.figures.ranges import with_ranges
 from interpretation.soundings.figures.sounding import fit_traces, sounding_figures
 
 _SYMBOLS = {
@@ -58,9 +59,10 @@ def appraisal_figures(
         ("Best", best),
         *((label, other.model.isotropic_earth()) for label, other in _others(result)),
     ]
+    boundaries = [found for found in result.best.ranges or () if found.quantity == "depth"]
     return {
         "models": [
-            _bands(result, depths, best),
+            with_ranges(_bands(result, depths, best), boundaries, depths),
             earths.models_figure("alternatives", "Other models that fit", named, depths),
             earths.conductance_figure(named[:1], depths, [_band(result.conductance, depth)]),
             _eigenparameters(result),

@@ -28,7 +28,7 @@ from interpretation.datasets.descriptions import place
 from interpretation.models import Borehole, Run, State, Station
 from interpretation.models.runs import inputs_changed
 from interpretation.runs import borehole_priors, starting
-from interpretation.soundings import modelling, summary
+from interpretation.soundings import modelling, ranges, summary
 from interpretation.soundings.figures.sounding import fit_traces, sounding_figures
 from interpretation.soundings.figures.uncertainty import appraisal_figures, symbol
 from interpretation.soundings.modelling import Workbench
@@ -160,6 +160,7 @@ def uncertainty_page(request: Request, pk: int) -> HttpResponse:
             "sentence": _sentence(result),
             "out_of_date": parts.filter(inputs_changed(), pk=done.pk).exists(),
             "parameters": list(map(_row, result.parameters)),
+            "ranges": ranges.rows(result.best.ranges),
         }
     figures = [figure for group in groups.values() for figure in group]
     return page(
@@ -209,7 +210,7 @@ def _sentence(result: AppraisedStation) -> str:
             f"{rounded(loose.low, 2)} "
             f"to {rounded(loose.high, 2)} {_UNITS[loose.name]}."
         ]
-    if others:
+    if others and result.trust is None:  # Otherwise a finding says so.
         found = counted(others, "quite different model")
         words.append(f"The search also found {found} with a similar fit.")
     return " ".join(words)

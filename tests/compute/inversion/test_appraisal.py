@@ -99,6 +99,7 @@ def test_the_bands_hold_the_truth_and_the_interfaces_stand_out():
         [1, 1], abs=0.1
     )
     assert station["converged"] and len(station["minima"]) == 1
+    assert station["trust"] == "good" and not station["findings"]
 
 
 def test_separate_minima_are_found():
@@ -107,6 +108,7 @@ def test_separate_minima_are_found():
     station = appraised(synthetic(earth, SYSTEMS["dc"], 0.06), layers=3, samples=2000, target_rms=5)
     tops = sorted(candidate["model"]["thickness"][0] for candidate in station["minima"])
     assert tops[-1] > 5 * tops[0]
+    assert "several_minima" in [finding["code"] for finding in station["findings"]]
 
 
 def test_a_study_tells_which_layout_sees_a_thin_resistor():

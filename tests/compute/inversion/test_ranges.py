@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import compute
+from compute.formats.batch import read_paths
 from compute.inversion.one_d.suppression import Suppressed
-from compute.methods.documents import from_document
+from compute.methods.documents import from_document, to_document
 from compute.settings.invert_1d import InversionSettings
 from compute.workflows.station import Station
 from tests.support import forward, invert, shared, synthetic
@@ -218,3 +219,10 @@ def test_the_bedrock_of_gbalo_may_lie_twice_as_deep():
     bedrock = range_of(station, len(station["model"]["thickness"]), "depth")
     assert holds(bedrock, 12) and holds(bedrock, 25) and bedrock["high"]["value"] < 60
     assert findings(station, "equivalence") and station["trust"] != "good"
+
+    appraisal = {"kind": "appraise-1d", "settings": {"samples": 2000, "starts": 0}}
+    datasets = [to_document(read_paths(files, {}).soundings[0].sounding)]
+    appraised = compute.run(appraisal | {"datasets": datasets})["stations"][0]
+    deepest = range_of(appraised["best"], len(appraised["best"]["model"]["thickness"]), "depth")
+    assert appraised["depth"][-1] > deepest["high"]["value"] > 25
+    assert findings(appraised, "equivalence") and appraised["trust"] != "good"
