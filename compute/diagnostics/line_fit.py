@@ -14,7 +14,7 @@ from compute.results.trust import Finding, Remedy, Trust, verdict, worst
 # Our own limits. Static shifts spread by about a factor of two, so ten is over three deviations.
 _LARGE_SHIFT, _ABSURD_SHIFT = 10.0, 100.0
 _COMMON_SHIFT = 2.0  # Shifts have no preferred sense, so their median stays below this.
-_LARGE_ERROR, _USELESS_ERROR = 0.3, 0.6  # Relative, as the median of the data.
+_LARGE_ERROR, _USELESS_ERROR = 0.15, 0.5  # Of the median relative error, as in 1D.
 _MESH_ERROR, _USELESS_MESH_ERROR = 0.05, 0.25  # The first is the usual error floor.
 _CLEARLY_WORSE = 1.2  # The RMS of one mode over that of all.
 _FEWEST_STATIONS = 2  # That a remedy may leave.
@@ -144,12 +144,12 @@ def _common_shift(stations: Sequence[ComparedStation]) -> Iterator[Finding]:
 
 def _large_errors(stations: Sequence[ComparedStation]) -> Iterator[Finding]:
     errors = [station.relative_error for station in stations if station.relative_error]
-    if errors and (error := float(np.median(errors))) > _LARGE_ERROR:
+    if errors and (error := float(np.median(errors))) >= _LARGE_ERROR:
         yield Finding(
             code="large_errors",
             message=f"The errors are typically {100 * error:.0f} %, so very different models "
             "would fit as well.",
-            trust="poor" if error > _USELESS_ERROR else "caution",
+            trust="poor" if error >= _USELESS_ERROR else "caution",
         )
 
 

@@ -16,8 +16,7 @@ from compute.results.sections import (
 )
 from compute.results.trust import Finding, Judged, Remedy, verdict
 
-# In ohm m: below brine, and above what induction can tell from air.
-_PLAUSIBLE = (0.02, 1e6)
+_PLAUSIBLE = (0.1, 2e5)  # In ohm m, as in 1D.
 _MAX_RESOLVED_FACTOR = 1.8  # A fitted resistivity that is less certain is called unseen.
 _MAX_LEEWAYS = 2  # Standard deviations of the prior, by which a fit may leave the drawing.
 
@@ -57,8 +56,8 @@ def extreme_resistivity(resistivity: Floats) -> Iterator[Finding]:
         extreme = beyond.min() if beyond.min() < _PLAUSIBLE[0] else beyond.max()
         yield Finding(
             code="extreme_resistivity",
-            message=f"The model reaches {figure(extreme)} Ωm, which hardly any ground has. It is "
-            "probably making up for noise, metal or a 3D body.",
+            message=f"The model reaches {figure(extreme)} Ωm, which hardly any ground has. It may "
+            "be making up for noise, metal or a 3D body.",
             trust="caution",
         )
 

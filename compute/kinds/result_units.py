@@ -138,8 +138,9 @@ def _lists_in(value: Document, path: str) -> Iterator[str]:
         if isinstance(inner, dict) and name != "units":
             yield from _lists_in(inner, f"{path}{name}.")
         elif holds_objects(inner):
-            # The points of an L-curve are all alike, and most of a result.
-            entries: list[Any] = inner[:1] if name == "l_curve" else inner
+            entries: list[Any] = inner
+            if name == "l_curve":  # Its points are most of a result, and alike but for empty lists.
+                entries = [max(inner, key=lambda point: sum(map(bool, point.values())))]
             for entry in entries:
                 yield from _lists_in(entry, f"{path}{name}.")
         elif isinstance(inner, list):

@@ -105,7 +105,7 @@ class OverallMisfit(Result):
     """The little of a test or a fit that lists and rankings load."""
 
     rms: Rms
-    trust: Trust | None = None
+    trust: Annotated[Trust | None, about("Its verdict, if it has one.")] = None
 
 
 class DataComparison(Result):

@@ -25,9 +25,9 @@ QUICK = {"columns": 2, "error_floor": 8}
 
 
 @cache
-def files():
+def files(frequency=(300, 30, 3)):
     model = {"resistivity": [100], "bodies": [lines.box(0, 900, 200, 1200, 5)]}
-    return lines.edi_files(lines.line(model, np.linspace(-1500, 1500, 6), (300, 30, 3), strike=10))
+    return lines.edi_files(lines.line(model, np.linspace(-1500, 1500, 6), frequency, strike=10))
 
 
 @pytest.fixture
@@ -190,7 +190,10 @@ def test_drafts_show_while_it_runs(line, editor, monkeypatch):
     assert "A draft, after" in seen[0].text and "section" in seen[0].context["figures"]
 
 
-def test_it_starts_from_1d_models_or_a_drawing(line, editor, api, users):
+def test_it_starts_from_1d_models_or_a_drawing(empty_survey, editor, api, users):
+    # A 1D model of fewer than five frequencies is poor, and no start.
+    import_files(empty_survey, users["editor"], files((300, 100, 30, 10, 3)))
+    line = empty_survey.profiles.get()
     address = f"/profiles/{line.pk}/invert-2d/"
     assert "Invert it in 1D first" in editor.post(address, {"start_from": "method:mt"}).text
     run_by(editor, f"/profiles/{line.pk}/invert/")
