@@ -12,7 +12,6 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data.names import printable
-from compute.results.trust import Trust
 
 _TRUST_NUMBERS = {"good": 2, "caution": 1, "poor": 0, None: -1}  # VTK's fields hold numbers.
 _HATCH_PATTERNS = {"caution": "ANSI31", "poor": "ANSI37"}
@@ -34,7 +33,7 @@ class Cell:
     resistivity: float
     colour: str
     resolved: bool
-    trust: Trust | None = None
+    trust: str | None = None
     findings: str = ""
 
 

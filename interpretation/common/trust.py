@@ -24,6 +24,13 @@ TRUST_SYMBOLS: dict[Trust | None, str] = {
     None: "circle-open",
 }
 TRUST_PATTERNS: dict[Trust | None, str] = {"good": "", "caution": "/", "poor": "x", None: ""}
+# Of the codes that do not read well as words.
+_NAMES = {
+    "at_bounds": "parameter at a bound",
+    "neighbours": "mismatch with neighbours",
+    "three_d_data": "3D ground",
+    "three_dimensional": "3D ground",
+}
 
 
 @dataclass(frozen=True)
@@ -35,7 +42,11 @@ class Trouble:
 
     @property
     def name(self) -> str:
-        return self.code.replace("_", " ")
+        return _NAMES.get(self.code) or self.code.replace("_", " ")
+
+    @property
+    def title(self) -> str:
+        return self.name[:1].upper() + self.name[1:]
 
     @property
     def trust(self) -> Trust:
@@ -69,13 +80,14 @@ class Trouble:
     @property
     def summary(self) -> str:
         """Words such as "Misfit at 3 stations (2 caution and 1 poor): T4, T1 and T2"."""
-        name = self.name[:1].upper() + self.name[1:]
         if len(self.stations) < 2:
-            return f"{name} ({counted(len(self.findings), 'finding')})"
+            return f"{self.title} ({counted(len(self.findings), 'finding')})"
         # The worst finding of a station comes first, and is kept.
         levels = {finding.station: finding.trust for finding in reversed(self.findings)}
-        mix = f" ({tally(levels.values())})" if len(set(levels.values())) > 1 else ""
-        return f"{name} at {counted(len(self.stations), 'station')}{mix}: {listed(self.stations)}"
+        lowered = tally(trust for trust in levels.values() if trust != "good")
+        mix = f" ({lowered})" if len(set(levels.values())) > 1 else ""
+        where = counted(len(self.stations), "station")
+        return f"{self.title} at {where}{mix}: {listed(self.stations)}"
 
     @cached_property
     def _reach(self) -> dict[str, int]:

@@ -19,7 +19,8 @@ def test_the_demo_is_inverted_and_finds_the_coal(db):
     assert {user.username for user in User.objects.all()} == {"geophysicist", "geologist"}
     assert discussion.inbox(User.objects.get(username="geophysicist")).exists()
     assert not survey.activities.filter(text__contains="archive").exists()
-    assert CurrentModel.objects.count() == 119
+    verdicts = list(station_models.current_verdicts(CurrentModel.objects.all()).values())
+    assert len(verdicts) == 119 and verdicts.count("good") > 100 and "poor" not in verdicts
 
     by_name = {station.name: station.pk for station in survey.stations.all()}
     solutions = station_models.current(survey.stations.all(), "tem")
@@ -31,7 +32,7 @@ def test_the_demo_is_inverted_and_finds_the_coal(db):
             above, inside, below = solution.earth.resistivity_at(
                 np.array([sand + 15, seam + 10, base + 50])
             )
-            assert solution.fit != "poor" and inside < 0.7 * min(above, below), site.name
+            assert solution.trust != "poor" and inside < 0.7 * min(above, below), site.name
 
 
 def test_the_second_demo_gives_its_static_shifts_back(db):

@@ -23,8 +23,8 @@ from interpretation.surveys.tracks import Projected, Track
 def marks(selection: Selection) -> list[Mark]:
     """Return the stations, profiles and boreholes that have a place on the globe."""
     labels: dict[int | None, set[str]] = {}
-    for station, label in selection.datasets.values_list("station", "label"):
-        labels.setdefault(station, set()).add(label)
+    for station_id, label in selection.datasets.values_list("station", "label"):
+        labels.setdefault(station_id, set()).add(label)
     common = {"synthetic": "yes"} if selection.survey.synthetic else {}
     models: dict[int, list[Solution]] = {}
     for station, solution in selection.models:

@@ -12,6 +12,7 @@ from compute.data.boreholes import Log
 from compute.data.documents import numbers
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
+from interpretation.common.trust import TRUST_COLOURS
 from interpretation.common.wording import length, rounded
 from interpretation.models import Borehole, CurrentModel, Sample
 from interpretation.soundings.doubts import doubt_of
@@ -189,7 +190,7 @@ def _samples(samples: Sequence[tuple[Sample, float]], axis: str) -> Document:
         "marker": {
             "symbol": "diamond",
             "size": 10,
-            "color": base.FIT_COLOURS["poor"],
+            "color": TRUST_COLOURS["poor"],
             "line": {"color": "white", "width": 1},
         },
         "text": [f"{base.plain(sample.name)}: {rounded(value)} Ωm" for sample, value in samples],

@@ -14,7 +14,7 @@ from django.template.loader import render_to_string
 
 from compute.constants import Document
 from compute.data.drawings import Drawing
-from interpretation.common.figures.base import round_values
+from interpretation.common.figures.base import INK, round_values
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.trust import TRUST_COLOURS
 from interpretation.common.wording import rounded
@@ -242,7 +242,9 @@ def _doubts(stitched: Stitched, frame: Frame) -> Iterator[Document]:
             "trust": trust,
             "label": HATCHINGS[trust].label,
             "x": frame.left + _LEGEND_STEP * index,
+            "veil": HATCHINGS[trust].veil,
             "columns": paths.items(),
+            "outline": "".join(paths.values()),
         }
 
 
@@ -257,11 +259,13 @@ def _station_names(stitched: Stitched, frame: Frame) -> Iterator[tuple[float, st
 
 
 def _markers(stitched: Stitched, frame: Frame) -> dict[str, str]:
-    """Return the paths of the stations whose models are poor, and of the others."""
-    paths = {"poor": "", "other": ""}
+    """Return the paths of the stations' triangles by colour: that of a doubt, or else black."""
+    paths: dict[str, str] = {}
     for column in stitched.columns:
-        kind = "poor" if column.solution and doubts.is_poor(column.solution) else "other"
-        paths[kind] += f"M{frame.x(column.distance)} {frame.y(column.elevation)}l-3.5-7h7z"
+        doubt = doubts.doubt_of(column.solution) if column.solution else None
+        colour = TRUST_COLOURS[doubt] if doubt else INK
+        triangle = f"M{frame.x(column.distance)} {frame.y(column.elevation)}l-3.5-7h7z"
+        paths[colour] = paths.get(colour, "") + triangle
     return paths
 
 

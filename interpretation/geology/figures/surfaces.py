@@ -12,6 +12,7 @@ from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale, colour_bar
 from interpretation.common.figures.verdicts import doubt_marks
+from interpretation.common.trust import TRUST_COLOURS
 from interpretation.datasets.selection import Method
 from interpretation.geology import sections
 from interpretation.geology.maps import Map
@@ -66,7 +67,11 @@ def contour_figure(found: Map, scale: ColourScale | None) -> Figure:
         *np.column_stack([found.points, found.values]).tolist(),
     ]
     return Figure(
-        "contours", found.title, [surface, picks, *doubt_marks(found.doubts)], layout, lambda: rows
+        "contours",
+        found.title,
+        [surface, picks, *doubt_marks(found.doubts, colour=base.INK)],
+        layout,
+        lambda: rows,
     )
 
 
@@ -183,7 +188,7 @@ def _drawn(
         # Further points let a straight stroke follow a bent line.
         points = np.vstack([np.linspace(start, stop, 4) for start, stop in pairwise(corners)])
         placed = np.column_stack([track.point_at(points[:, 0]), points[:, 1]])
-        colour = base.FIT_COLOURS["poor"] if feature.kind == "fault" else base.INK
+        colour = TRUST_COLOURS["poor"] if feature.kind == "fault" else base.INK
         yield _line(placed, f"{track.profile}: {sections.title(feature, stratigraphy)}", colour, 3)
 
 

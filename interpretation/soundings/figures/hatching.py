@@ -26,7 +26,7 @@ class Hatching(NamedTuple):
 
 
 HATCHINGS: dict[Trust, Hatching] = {
-    "caution": Hatching("Caution", 0.15, 0.4, crossed=False),
+    "caution": Hatching("Caution", 0.2, 0.5, crossed=False),
     "poor": Hatching("Poor: do not use", 0.68, 0.5, crossed=True),
 }
 
@@ -71,18 +71,16 @@ def hatched_marker(trust: Trust) -> Document:
 
 
 def svg_patterns(prefix: str = "") -> SafeString:
-    """Return an SVG pattern for each degree of doubt. Its id is the verdict, after `prefix`."""
+    """Return the lines of each degree of doubt as SVG patterns, with ids after `prefix`."""
     return format_html_join(
         "",
         '<pattern id="{0}" width="{1}" height="{1}" patternUnits="userSpaceOnUse" '
         'patternTransform="rotate(45)" shape-rendering="geometricPrecision">'
-        '<rect width="{1}" height="{1}" fill="white" fill-opacity="{2}"/>'
-        '<path d="{3}" stroke="{4}" stroke-opacity="{5}" stroke-width="0.8"/></pattern>',
+        '<path d="{2}" stroke="{3}" stroke-opacity="{4}" stroke-width="0.8"/></pattern>',
         (
             (
                 prefix + trust,
                 SPACING,
-                hatching.veil,
                 f"M1 0v{SPACING}" + (f"M0 1h{SPACING}" if hatching.crossed else ""),
                 base.INK,
                 hatching.lines,

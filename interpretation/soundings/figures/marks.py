@@ -66,9 +66,14 @@ def left_out_by(curve: MeasuredCurve) -> list[str]:
     ]
 
 
+def ringed(findings: Sequence[Finding]) -> list[Trouble]:
+    """Return the troubles that have points, and have not masked them."""
+    return by_code(finding for finding in findings if finding.points and finding.action != "masked")
+
+
 def marked_on(curve: MeasuredCurve, findings: Sequence[Finding]) -> Iterator[tuple[Trouble, Flags]]:
-    """Yield each trouble that has not masked its points, with those that lie on a curve."""
-    for trouble in by_code(finding for finding in findings if finding.action != "masked"):
+    """Yield each of the `ringed` troubles that has points on a curve, with those points."""
+    for trouble in ringed(findings):
         points = _points_of(trouble, curve.sounding, curve.channel)
         if points.any():
             yield trouble, points

@@ -70,8 +70,9 @@ def model_figure(solution: Solution, scale: ColourScale) -> Figure:
     if doubts.is_poor(solution):
         traces.append(bars | {"marker": hatched_marker("poor")})
     faded = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": veil, "y1": float(edges[-1])}
-    note = f"Depth of investigation, {length(seen)}"
-    title = "Model, too poor to use" if doubts.is_poor(solution) else "Model"
+    title, note = "Model", f"Depth of investigation, {length(seen)}"
+    if doubts.is_poor(solution):
+        title, note = "Model, too poor to use", "Depth of investigation"
     layout = {
         "xaxis": base.log_axis("Resistivity (Ωm)", limits, of_logarithms=True, most=6),
         "yaxis": depth_axis,

@@ -147,14 +147,13 @@ def importance_figure(section: Stitched) -> Figure | None:
         for name, layer in keys
     ]
     names = [column.station.name for column, _ in layered]
-    colours = list(base.FIT_COLOURS.values())[::-1]
     trace = {
         "type": "heatmap",
         "y": labels,
         "z": values,
         "text": [list(map(base.plain, names))] * len(keys),
         **{"zmin": 0, "zmax": 1, "xgap": int(len(names) < 150), "ygap": 1, "hoverongaps": False},
-        "colorscale": [[0, colours[0]], [0.5, "#f3e3b5"], [1, colours[2]]],
+        "colorscale": [[0, TRUST_COLOURS["poor"]], [0.5, "#f3e3b5"], [1, TRUST_COLOURS["good"]]],
         "colorbar": colour_bar("Importance"),
         "hovertemplate": "<b>%{text}</b> %{y}: %{z:.2f}<extra></extra>",
     }

@@ -210,11 +210,12 @@ def _marks(curve: MeasuredCurve, panel: int, findings: Sequence[Finding]) -> Ite
             "hovertemplate": f"%{{text}}<br>Left out automatically: {base.plain(name)}"
             f"<extra>{curve.name}</extra>",
         }
-    for order, (trouble, points) in enumerate(marks.marked_on(curve, findings)):
+    ringed = [trouble.code for trouble in marks.ringed(findings)]
+    for trouble, points in marks.marked_on(curve, findings):
         colour = base.ACCENT if trouble.trust == "good" else TRUST_COLOURS[trouble.trust]
-        shape = ("circle-open", "square-open", "diamond-open")[order % 3]
+        shape = ("circle-open", "square-open", "diamond-open")[ringed.index(trouble.code) % 3]
         ring = {"symbol": shape, "size": 13, "color": colour, "line": {"width": 1.4}}
-        yield trace(trouble.name.capitalize(), present & points, ring) | {"hoverinfo": "skip"}
+        yield trace(trouble.title, present & points, ring) | {"hoverinfo": "skip"}
 
 
 def _named_once(traces: Iterable[Document]) -> Iterator[Document]:
@@ -242,7 +243,7 @@ def _points(
 
     def described(point: int) -> str:
         lines = [] if curve.used[point] else [f"Masked: {curve.reason(point)}"]
-        lines += [trouble.name.capitalize() for trouble, points in marked if points[point]]
+        lines += [trouble.title for trouble, points in marked if points[point]]
         return "<br>".join([_reading(curve, panel, point), *map(base.plain, lines)])
 
     for used in (True, False) if curve.maskable else (True,):
@@ -362,7 +363,7 @@ def _layout(curves: Sequence[MeasuredCurve], fits: list[_Fit]) -> Document:
         worst = max(abs(fit.residual).max() for fit in fits if fit.residual is not None)
         reach = max(3.0, 1.2 * float(worst))
         layout["yaxis3"] = base.axis(
-            "Residual (σ)", range=[-reach, reach], nticks=4, domain=(0, 0.16)
+            "Residual (σ)", range=[-reach, reach], nticks=5, domain=(0, 0.16)
         )
         layout["shapes"] += [base.level_line(level, "y3") for level in (-1, 1)]
         if has_phase:

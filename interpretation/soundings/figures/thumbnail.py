@@ -1,7 +1,7 @@
 """A section as a small SVG picture, for lists."""
 
 from interpretation.common.figures.colours import ColourScale
-from interpretation.soundings.figures.hatching import doubtful_ground, svg_patterns
+from interpretation.soundings.figures.hatching import HATCHINGS, doubtful_ground, svg_patterns
 from interpretation.soundings.figures.section import veil_outline
 from interpretation.soundings.stitching import Stitched
 
@@ -34,8 +34,12 @@ def thumbnail(section: Stitched, scale: ColourScale) -> str:
     ]
     shapes += [
         f'<path d="M{x(column.left)} {y(column.elevation)}H{x(column.right)}V{y(base)}'
-        f'H{x(column.left)}" fill="url(#{trust})"/>'
+        f'H{x(column.left)}" {paint}/>'
         for trust, columns in doubtful_ground(section, lowest)
+        for paint in (
+            f'fill="white" fill-opacity="{HATCHINGS[trust].veil}"',
+            f'fill="url(#{trust})"',
+        )
         for column, _, base in columns
     ]
     outline = [*veil_outline(section, lowest), (right, lowest), (left, lowest)]

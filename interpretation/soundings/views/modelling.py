@@ -110,7 +110,7 @@ def _model_asked_for(request: Request, bench: Workbench) -> tuple[LayeredModel, 
 def _verdict(tried: TriedModel, judged: Judged) -> Document:
     misfits = ", ".join(summary.misfits(tried))
     details = [misfits and f"({misfits}).", *summary.adjustments(tried)]
-    details += [finding.message for finding in judged.findings if finding.code != "misfit"]
+    details += [f"· {found.message}" for found in judged.findings if found.code != "misfit"]
     return {
         "rms": misfit_words(tried.rms, tried.relative_misfit),
         "fit": "fair" if judged.trust == "caution" else judged.trust,
