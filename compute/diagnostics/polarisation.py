@@ -31,6 +31,7 @@ _USEFUL_SHARE = 0.6  # Of the depth of investigation. Two models that part above
 _SHARE_OF_A_LINE = 0.2
 _STRONG_CONDUCTOR = 2.5  # ohm m
 RAISED_BY = 4.0  # Ground that is so much more resistive is no longer that conductor.
+_EXTREME_PHASE = 450.0  # mrad. That is a chargeability of 0.8 at an exponent of 0.7.
 _LEAST_VIEW = 0.2  # Of the first gate's diffusion depth.
 
 
@@ -183,6 +184,23 @@ def bound_findings(fit: ResolvedFit) -> list[Finding]:
         "of the search. Few rocks have that, so the decay may have another cause."
     )
     return [Finding(code="at_bounds", message=message, trust="caution", remedies=[TAKE_PLAIN])]
+
+
+def extreme_findings(fit: ResolvedFit) -> list[Finding]:
+    """Return the finding of a phase in sight that hardly any ground has, or none."""
+    phases = np.array(fit.maximum_phase.phase if fit.maximum_phase else 0.0)
+    phase = (phases * (fit.model.isotropic_earth().tops <= fit.depth_of_investigation)).max()
+    if phase < _EXTREME_PHASE:
+        return []
+    message = (
+        f"A phase of {figure(phase)} mrad is rare outside graphite, sulphides and ice. A loop that "
+        "rings, as one of many turns does, can reverse the decay too."
+    )
+    return [
+        Finding(
+            code="extreme_polarisation", message=message, trust="caution", remedies=[TAKE_PLAIN]
+        )
+    ]
 
 
 def hidden_findings(fit: ResolvedFit, first_depth: float) -> list[Finding]:

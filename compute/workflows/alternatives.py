@@ -85,6 +85,7 @@ def with_alternative(
     if station.polarised and result.style == "smooth":
         findings += polarisation.bound_findings(result)
     if station.polarised:
+        findings += polarisation.extreme_findings(result)
         findings += polarisation.hidden_findings(result, station.observations.depth.min())
     changes: dict[str, object] = {}
     if other:

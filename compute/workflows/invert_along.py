@@ -63,7 +63,7 @@ def _both_kinds(
 ) -> list[InvertedStation]:
     """Decide on polarisation for all stations as one, and offer the other kind of model too."""
     loops = [station for station in stations if station.has_loop]
-    wishes = []
+    wishes: list[bool] = []
     for station in loops:
         progress(0.3 * len(wishes) / len(loops))
         wishes.append(station.polarised)
@@ -74,7 +74,7 @@ def _both_kinds(
         offered = [station.has_loop for station in chosen]
 
     def stage(begin: float, end: float) -> Progress:
-        return lambda share: progress(begin + share * (end - begin))
+        return lambda fraction, draft=None: progress(begin + fraction * (end - begin))
 
     middle = 0.7 if any(offered) else 1.0
     results = _line(settings, chosen, stage(0.3 if loops else 0.0, middle))

@@ -19,6 +19,7 @@ from interpretation.soundings.stitching import Stitched
 
 Fitted = InvertedStation | AlternativeFit
 
+_ROLES = ("chosen", "alternative")
 _PHASE = "Maximum phase (mrad)"
 _HEADINGS = ["Top (m)", _PHASE, "τφ (s)", "Chargeability", "τ (s)", "c", "Resolved"]
 # From pale to dark, and unlike the colours of resistivity.
@@ -37,7 +38,7 @@ def polarisation_figures(solution: Solution) -> list[Figure]:
     phase = _phase_figure(polarised, fits.index(polarised), depths)
     if not other:
         return [phase]
-    named = [(_name(chosen, "chosen"), chosen), (_name(other, "alternative"), other)]
+    named = [(_name(fit, role), fit) for fit, role in zip(fits, _ROLES, strict=True)]
     return [_both_models(named, depths), phase, _both_responses(named)]
 
 
@@ -64,9 +65,8 @@ def _steps(
     )
     style = style_of(index)
     above = line(name, *Depths(0.0, seen).steps(earth), unit, **style)
-    below = line(
-        name, *Depths(seen, depths.base).steps(earth), unit, **style | {"width": 1, "dash": "dot"}
-    )
+    dotted: Document = style | {"width": 1, "dash": "dot"}
+    below = line(name, *Depths(seen, depths.base).steps(earth), unit, **dotted)
     return [above | {"legendgroup": name}, below | {"legendgroup": name, "showlegend": False}]
 
 
@@ -87,7 +87,7 @@ def _phase_figure(fit: Fitted, index: int, depths: Depths) -> Figure:
         "yaxis": depths.axis(),
         "showlegend": True,
     }
-    name = _name(fit, ("chosen", "alternative")[index])
+    name = _name(fit, _ROLES[index])
     traces = _steps(name, fit, phase, "mrad", index, depths)
     return Figure("phase", "Polarisation", traces, layout, lambda: [_HEADINGS, *_rows(fit)])
 

@@ -125,6 +125,11 @@ def test_polarised_results_do_not_mislead():
     assert "misleading" not in outcomes and outcomes.count("right") >= 3
 
 
+def test_a_phase_that_few_rocks_have_is_not_signed():
+    station = invert(sounding_over(CLAY | {"chargeability": [0, 0.9, 0], "c": [1, 0.85, 1]}))
+    assert findings(station)["extreme_polarisation"]["trust"] == "caution"
+
+
 def test_gates_that_a_user_masked_stay_out():
     sounding = from_document(sounding_over(CLAY))
     reasons = [reason and NOISE for reason in default_masks(sounding)["voltage"]]
