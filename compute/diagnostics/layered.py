@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from compute.inversion.one_d.family import Fit
+from compute.inversion.one_d.family import COLE_COLE, ByPhase, Fit
 from compute.inversion.one_d.ranges import End, Range
 from compute.results.trust import Finding
 
@@ -12,6 +12,7 @@ from compute.results.trust import Finding
 # Nearly any boundary could be a gradual one, so a layer that nothing needs must move it further.
 _LOOSE_FACTOR, _LOOSE_WITH_A_LAYER_MORE = 2.0, 3.0
 _AT_BOUND = 1e-3  # Of a parameter, which is mostly a logarithm.
+_ORDINARY = {("anisotropy", 0), ("exponent", 1)}  # Isotropic ground, and Debye's relaxation.
 _UNITS = {"resistivity": " Ωm", "thickness": " m", "tau": " s"}
 _WORDS = {"tau": "time constant"}
 
@@ -34,10 +35,16 @@ def bound_findings(fit: Fit, seen: float) -> list[Finding]:
     """
     family, parameters, tops = fit.family, fit.state.parameters, fit.earth.tops
     values, findings = family.values(parameters), []
-    for side, index in np.argwhere((abs(family.limits - parameters) < _AT_BOUND) & family.free):
+    reached = abs(family.limits - parameters) < _AT_BOUND
+    if family.polarisable:  # Their search has limits of its own, on the maximum phase.
+        phased = ByPhase(family, family.evaluate)
+        reached |= abs(phased.limits - phased.of(parameters)) < _AT_BOUND
+    values_by_name = dict(zip(family.names, values.tolist(), strict=True))
+    for side, index in np.argwhere(reached & family.free):
         name, layer = family.names[index]
-        if side == 0 and abs(parameters[index]) < _AT_BOUND and name not in _UNITS:
-            continue  # No anisotropy, or no polarisation, is ordinary ground.
+        is_idle = name in COLE_COLE and values_by_name["chargeability", layer] < _AT_BOUND
+        if is_idle or (name, side) in _ORDINARY:
+            continue
         is_set = family.bounds.get((name, layer), (None, None))[side] is not None
         reason = (
             f"the {('least', 'most')[side]} that the settings allow. The bound decides it"

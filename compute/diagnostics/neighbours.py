@@ -47,7 +47,7 @@ def neighbour_findings(
     positions : sequence of Position
         One for each result.
     """
-    findings = {}
+    findings: dict[int, Finding] = {}
     for placed, points in frames(positions):
         curves = [comparable_curve(results[index]) for index in placed]
         alike = defaultdict(list)

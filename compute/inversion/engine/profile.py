@@ -35,7 +35,7 @@ class Valley:
     def height(self, state: State) -> float:
         """Return the root of the rise over that of the allowed rise: 0 at best, 1 at the edge."""
         objective = state.residual @ state.residual + self.regularisation.value(state.parameters)
-        return float(np.sqrt(max(objective - self.floor, 0.0) / ALLOWED_RISE))
+        return float(np.sqrt(max(float(objective) - self.floor, 0.0) / ALLOWED_RISE))
 
     def holds(self, state: State) -> bool:
         return self.height(state) <= 1 + _CLOSE

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import compute
+from compute.diagnostics.layered import bound_findings
 from compute.formats.batch import read_paths
+from compute.inversion.one_d.family import Fit
 from compute.inversion.one_d.suppression import Suppressed
 from compute.methods.documents import from_document, to_document
 from compute.settings.invert_1d import InversionSettings
@@ -210,6 +212,21 @@ def test_a_parameter_at_a_bound_is_named():
 
     beyond = layered(synthetic(([1.2e6, 1e5], [20]), SYSTEMS["dc"]), layers=2)
     assert findings(beyond, "at_bounds")[0]["trust"] == "caution"
+
+
+def test_a_relaxation_at_the_limit_of_its_search_is_named():
+    settings = InversionSettings(style="layered", layers=3)
+    fit = Station(settings, [from_document(synthetic(EARTH, SYSTEMS["tem"]))]).layered()
+    family = replace(fit.family, polarisable=(1,))
+
+    def messages(chargeability, exponent):
+        parameters = np.append(fit.state.parameters, [chargeability, np.log(1e-3), exponent])
+        found = bound_findings(Fit(family, family.evaluate(parameters)), 100.0)
+        return [finding.message for finding in found]
+
+    assert not messages(0.5, 0.5) and not messages(0.0, 0.2) and not messages(0.5, 0.95)
+    assert "exponent of layer 2 is 0.2" in messages(0.5, 0.2)[0]
+    assert "chargeability of layer 2 is 0.95" in messages(0.95, 0.5)[0]
 
 
 def test_the_bedrock_of_gbalo_may_lie_twice_as_deep():
