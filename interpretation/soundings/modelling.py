@@ -1,5 +1,6 @@
 """Trying a model against a station's data, at once and without a run."""
 
+import threading
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -34,6 +35,8 @@ _OF_THE_DATA = (
     *("treat_troubles", "untreated"),
     *("robust", "static_shift", *(f"weight_{key}" for key in sounding_methods())),
 )
+# Examining a station takes many fits, and each move of a boundary asks for the same one again.
+_last = threading.local()
 
 
 class Workbench:
@@ -66,8 +69,13 @@ class Workbench:
         """Return the data ready to be fitted. `polarised` keeps the gates that reverse."""
         if sum(map(len, self.soundings)) > _MAX_POINTS:
             raise InputError(f"Live modelling takes up to {_MAX_POINTS:,} points.")
-        settings = validate(StationSettings, self.settings, "settings")
-        return Prepared(settings, self.soundings).for_trying(polarised)
+        edits = [(dataset.current.pk, dataset.current.created_at) for dataset in self.datasets]
+        key = (edits, self.settings, polarised)
+        if getattr(_last, "key", None) != key:
+            settings = validate(StationSettings, self.settings, "settings")
+            _last.station = Prepared(settings, self.soundings).for_trying(polarised)
+            _last.key = key
+        return _last.station
 
     def judged(self, model: LayeredModel) -> tuple[TriedModel, Judged]:
         """Return how a model fits, and the verdict from that and from the data's own troubles."""
