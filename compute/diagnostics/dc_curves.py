@@ -56,6 +56,7 @@ def impossible_slopes(sounding: DcSounding) -> list[Finding]:
     spacing, segment = sounding.axis.values[readings], sounding.segments()[readings]
     excess = np.log(sounding.columns["rho"][readings] / spacing)
     error = np.nan_to_num(sounding.column("error") / sounding.columns["rho"].clip(1e-30))[readings]
+    error = np.maximum(error, noise_of(sounding, [sounding]).floor)
     rise = excess - excess[:, None] - np.fmax(_TOO_STEEP, 3 * np.hypot(error, error[:, None]))
     rise[(segment != segment[:, None]) | (spacing <= spacing[:, None])] = -np.inf
     if rise.max(initial=0) <= 0:

@@ -17,7 +17,7 @@ _OF_THE_MODEL = {
     *("extreme_resistivity", "oscillation", "large_shift"),
 }
 # Our own limits. Three layers have five unknowns.
-_FEW_POINTS, _TOO_FEW_POINTS = 8, 5
+_ENOUGH_POINTS, _FEW_POINTS, _TOO_FEW_POINTS = 20, 8, 5
 _LARGE_ERRORS, _HUGE_ERRORS = 0.15, 0.5  # The median, as fractions of the values.
 _PLAUSIBLE = (0.1, 2e5)  # ohm m. Sea water has 0.25, and hardly any method resolves more.
 _SWING, _MAX_REVERSALS = 3.0, 4  # Six alternating layers would give that many.
@@ -74,7 +74,9 @@ def _weak_data(result: InvertedStation) -> Iterator[Finding]:
         trust: Trust = "poor" if count < _TOO_FEW_POINTS else "caution"
         yield Finding(code="few_data", message=message, trust=trust)
     errors = np.concatenate([np.divide(curve.error, np.abs(curve.observed)) for curve in curves])
-    if (typical := round(float(np.median(errors)), 6)) >= _LARGE_ERRORS:
+    # Gates at the noise level take nothing away from the clear ones before them.
+    typical = round(float(np.sort(errors)[min(len(errors) // 2, _ENOUGH_POINTS)]), 6)
+    if typical >= _LARGE_ERRORS:
         message = f"The errors are {100 * typical:.0f} % of the values: almost anything fits."
         trust = "poor" if typical >= _HUGE_ERRORS else "caution"
         yield Finding(code="large_errors", message=message, trust=trust)

@@ -27,7 +27,8 @@ OFFSET, MAGNETIC_SOIL = "offset", "magnetic_soil"
 # Falls in the cost of a trial: from those that leave a trouble open to those that decide for it.
 _PROMISING_OFFSET, _CLEAR_OFFSET = 4.0, 8.0
 _POSSIBLE_TAIL, _CLEAR_TAIL, _DECISIVE_TAIL = -2.0, 4.5, 10.0
-_STEEPEST_WITH_TAIL = -2.1  # The last gates' slope. That of a half-space is -2.5, and a tail's -1.
+# The last gates' slope in ln v against ln t. That of a half-space is -2.5, and a tail's -1.
+_STEEPEST_WITH_TAIL, _SLOPE_OF_A_TAIL = -2.1, -1.2
 _LAST_SPAN = 3.0  # The last gates are those within this factor of the latest time.
 _MARKED_SHARE, _TELLING_SHARE = 0.1, 0.35  # Of a gate's voltage.
 
@@ -66,7 +67,7 @@ def magnetic_soil(trial: Trial) -> Iterator[Explanation]:
     if not curves or MAGNETIC_SOIL in trial.treatment.adjusted:
         return
     _, latest = max(curves, key=lambda curve: curve[1].axis.max())
-    if not _last_slope(latest) > _STEEPEST_WITH_TAIL:
+    if not (slope := _last_slope(latest)) > _STEEPEST_WITH_TAIL:
         return
     rival = trial.solving_for(MAGNETIC_SOIL)
     gain, tails = trial.cost - rival.cost, terms(rival, MAGNETIC_SOIL)
@@ -80,7 +81,9 @@ def magnetic_soil(trial: Trial) -> Iterator[Explanation]:
         f"A conductor below {figure(depth)} m would fit too, so the depth of investigation ends "
         "there. A receiver outside the loop would tell them apart."
     )
-    if gain >= _CLEAR_TAIL and rival.smooth.rms <= max(GOOD_RMS, trial.smooth.rms):
+    # Short of 1/t, taking the tail out might take a real conductor with it.
+    needed = _CLEAR_TAIL if slope > _SLOPE_OF_A_TAIL else 2 * _DECISIVE_TAIL
+    if gain >= needed and rival.smooth.rms <= max(GOOD_RMS, trial.smooth.rms):
         message = (
             f"From {duration(since)} on, the decay tends to 1/t, as from magnetic soil or a single "
             f"loop's own wire. That tail is {100 * min(largest, 1):.0f} % of the last gates."

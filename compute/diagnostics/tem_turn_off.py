@@ -12,6 +12,7 @@ import numpy as np
 from compute.constants import Floats
 from compute.data.tem import TemSounding
 from compute.data.tem_system import TemSystem
+from compute.diagnostics.misfit import GOOD_RMS
 from compute.diagnostics.points import counted, duration, of_series
 from compute.diagnostics.screening import with_masks_of
 from compute.diagnostics.trials import Explanation, Trial, parting_depth
@@ -23,7 +24,7 @@ from compute.results.trust import DatasetChange, Finding, Remedy
 _POSSIBLE_RAMP, _CLEAR_RAMP, _PRICE_OF_A_GATE = 3.5, 6.0, 6.0
 _RAMP_STEPS = 3
 # The ramp over the time of the first gate. Below zero, the times count from its start.
-_RAMP_LIMITS = (-0.7, 6.0)
+_RAMP_LIMITS, _USUAL_RAMP = (-0.7, 6.0), 0.5
 _MAX_EARLY_GATES, _FEWEST_LEFT = 4, 10
 _OFF = 2.5  # Standard errors by which an early gate must miss the best model.
 
@@ -119,18 +120,25 @@ def _timing(series: Series, ramp: float) -> dict[str, float]:
 def _likeliest_ramp(plain: Trial, indices: list[int]) -> tuple[float, Trial]:
     """Return the ramp in s that some curves share, after a few Newton steps, and its trial."""
     curves = [plain.observations.series[index] for index in indices]
-    limits = np.array(_RAMP_LIMITS) * min(map(_first_opening, curves))
+    first = min(map(_first_opening, curves))
+
+    def with_ramp(ramp: float) -> Trial:
+        rival = plain
+        for series in curves:
+            system = _system(series).model_copy(update=_timing(series, ramp))
+            rival = rival.replacing(series.sounding, replace(series.sounding, system=system))
+        return rival
+
     ramp, best = 0.0, plain
+    if plain.best.rms > GOOD_RMS and (rival := with_ramp(_USUAL_RAMP * first)).cost < plain.cost:
+        ramp, best = _USUAL_RAMP * first, rival  # Far from a fit, the linear test is blind.
     for _ in range(_RAMP_STEPS):
         effect = sum(best.on_rows(index, _by_ramp(best, index, ramp)) for index in indices)
         step, promise = best.linear_test(np.asarray(effect))
         if promise < _POSSIBLE_RAMP / 2:
             break
-        tried, rival = float(np.clip(ramp + step, *limits)), plain
-        for series in curves:
-            system = _system(series).model_copy(update=_timing(series, tried))
-            rival = rival.replacing(series.sounding, replace(series.sounding, system=system))
-        if rival.cost >= best.cost:
+        tried = float(np.clip(ramp + step, *np.multiply(_RAMP_LIMITS, first)))
+        if (rival := with_ramp(tried)).cost >= best.cost:
             break
         ramp, best = tried, rival
     return ramp, best

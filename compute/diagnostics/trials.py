@@ -139,7 +139,7 @@ def parting_depth(first: Trial, second: Trial) -> float:
     """Return the depth in m from which two trials' models tell a geologist different things."""
     observations = first.observations
     depths = np.geomspace(observations.depth.min() / 4, observations.depth.max(), 60)
-    return earths_part_at(first.smooth.rougher(0), second.smooth.rougher(0), depths)
+    return earths_part_at(first.smooth.rougher(0), second.earth, depths)
 
 
 def earths_part_at(own: LayeredEarth, other: LayeredEarth, depths: Floats) -> float:

@@ -9,6 +9,7 @@ from compute.constants import Flags, Floats
 from compute.diagnostics.points import counted, duration, figure, marked, of_series
 from compute.diagnostics.tem_swings import swing
 from compute.diagnostics.trials import Trial
+from compute.inversion.engine.misfit import robust_scale
 from compute.inversion.one_d.residuals import Series
 from compute.methods import method_of
 from compute.methods.capabilities import GATES
@@ -29,7 +30,8 @@ def wild_points(trial: Trial, *, ends: bool) -> Iterator[tuple[Any, Finding]]:
         Whether lone points at the ends of a curve count.
     """
     observations, misfit = trial.observations, trial.best.state.misfit
-    outliers = observations.outliers(misfit)
+    # Where the whole curve misses, a point must stand out from that too.
+    outliers = observations.outliers(misfit / robust_scale(misfit))
     for series, rows in zip(observations.series, observations.rows, strict=True):
         code = method_of(series.sounding).wild_points
         if not code or len(series.axis) < _FEWEST_LEFT:

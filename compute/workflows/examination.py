@@ -23,12 +23,12 @@ _EXPLAINERS = (
     tem_tails.offsets,
     tem_tails.magnetic_soil,
     tem_segments.shifted_segments,
-    tem_segments.stray_segments,
     tem_turn_off.unstated_ramps,
     tem_turn_off.distorted_starts,
     dc_smearing.smeared_resistors,
 )
-_MAX_EXPLANATIONS = 6
+_LAST_RESORTS = (tem_segments.stray_segments,)  # What can be modelled is not thrown away.
+_MAX_EXPLANATIONS = 7
 _CALMER = 2.0  # The factor by which masking a swing must lower a curve's floor.
 _MIN_GROUND_SHARE = 0.5  # Of a gate's voltage, for it to be used once a term is taken out.
 
@@ -165,13 +165,16 @@ def _without_false_outliers(trial: Trial) -> Trial:
 def _best_explanation(examined: Examined) -> Explanation | None:
     # One without an action leaves the data as they were, and would be found for ever.
     named = {finding.code for finding in examined.findings if not finding.action}
-    found = [
-        explanation
-        for explain in _EXPLAINERS
-        for explanation in explain(examined.trial)
-        if explanation.finding.code not in named
-    ]
-    return max(found, key=lambda explanation: explanation.gain, default=None)
+    for explainers in (_EXPLAINERS, _LAST_RESORTS):
+        found = [
+            explanation
+            for explain in explainers
+            for explanation in explain(examined.trial)
+            if explanation.finding.code not in named
+        ]
+        if found:
+            return max(found, key=lambda explanation: explanation.gain)
+    return None
 
 
 def _masking(examined: Examined, settings: TroubleSettings, *, ends: bool) -> Examined:

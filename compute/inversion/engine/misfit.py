@@ -67,13 +67,14 @@ class Student:
 
     def weights(self, residual: Floats) -> Floats:
         """Return 1 / (1 + r²/ν), scaled so that a trade-off means the same as in least squares."""
-        standardised = residual / _scale(residual)
+        standardised = residual / robust_scale(residual)
         return 1 / (_MEAN_CURVATURE * (1 + standardised**2 / DEGREES_OF_FREEDOM))
 
     def rms(self, residual: Floats) -> float:
-        scale = _scale(residual)
+        scale = robust_scale(residual)
         return scale * rms(student_residuals(residual / scale)[0])
 
 
-def _scale(residual: Floats) -> float:
+def robust_scale(residual: Floats) -> float:
+    """Return the standard deviation of residuals by their median size, or 1 if that is more."""
     return max(1.0, _DEVIATION_PER_MEDIAN * float(np.median(abs(residual))))
