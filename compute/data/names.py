@@ -32,10 +32,3 @@ def loose_key(name: str) -> tuple[tuple[int, str], ...]:
     """
     pieces = re.findall(r"^-?[0-9]+|[0-9]+|[^\W\d_]+", name.casefold())
     return tuple((0, piece) if piece[-1] > "9" else (int(piece), "") for piece in pieces)
-
-
-def listed(names: list[str], most: int) -> str:
-    """Return names for a message, with a count in place of those beyond the `most`."""
-    if len(names) <= most:
-        return ", ".join(names)
-    return f"{', '.join(names[: most - 1])} and {len(names) - most + 1} more"

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from compute.diagnostics.points import counted
 from compute.inversion.one_d.equivalence import allowance
 from compute.inversion.one_d.family import Fit
 from compute.results.trust import Finding, Remedy
+from compute.wording import counted
 
 MAX_R_HAT = 1.05
 _POOR_R_HAT = 1.5  # The walkers then differ about as much as they wander.

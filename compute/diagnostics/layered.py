@@ -7,6 +7,7 @@ import numpy as np
 from compute.inversion.one_d.family import COLE_COLE, ByPhase, Fit
 from compute.inversion.one_d.ranges import End, Range
 from compute.results.trust import Finding
+from compute.wording import figure
 
 # Our own limits. A borehole that is planned to a loose boundary may need twice the length, or half.
 # Nearly any boundary could be a gradual one, so a layer that nothing needs must move it further.
@@ -15,10 +16,6 @@ _AT_BOUND = 1e-3  # Of a parameter, which is mostly a logarithm.
 _ORDINARY = {("anisotropy", 0), ("exponent", 1)}  # Isotropic ground, and Debye's relaxation.
 _UNITS = {"resistivity": " Ωm", "thickness": " m", "tau": " s"}
 _WORDS = {"tau": "time constant"}
-
-
-def _figure(value: float) -> str:
-    return np.format_float_positional(value, 2, fractional=False, trim="-")
 
 
 def bound_findings(fit: Fit, seen: float) -> list[Finding]:
@@ -55,7 +52,7 @@ def bound_findings(fit: Fit, seen: float) -> list[Finding]:
             Finding(
                 code="at_bounds",
                 message=f"The {_WORDS.get(name, name)} of layer {layer + 1} is "
-                f"{_figure(values[index])}{_UNITS.get(name, '')}, {reason}.",
+                f"{figure(values[index])}{_UNITS.get(name, '')}, {reason}.",
                 trust="good" if is_set or tops[layer] > seen else "caution",
             )
         )
@@ -90,7 +87,7 @@ def equivalence_findings(ranges: Sequence[Range], seen: float) -> list[Finding]:
         return []
     *others, deepest = loose
     message = (
-        f"The base of layer {deepest.layer + 1} is drawn at {_figure(deepest.value)} m, but "
+        f"The base of layer {deepest.layer + 1} is drawn at {figure(deepest.value)} m, but "
         f"{_allowed(deepest)} fits as well."
     )
     if others:
@@ -101,7 +98,7 @@ def equivalence_findings(ranges: Sequence[Range], seen: float) -> list[Finding]:
 
 
 def _allowed(depth: Range) -> str:
-    low, high = _figure(depth.low.value), _figure(depth.high.value)
+    low, high = figure(depth.low.value), figure(depth.high.value)
     if depth.high.open:
         return "any depth" if depth.low.open else f"any depth below {low} m"
     return f"any depth above {high} m" if depth.low.open else f"any depth from {low} to {high} m"

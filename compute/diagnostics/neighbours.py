@@ -20,6 +20,7 @@ from compute.inversion.one_d.neighbours import frames, gabriel_pairs
 from compute.methods.capabilities import GALVANIC, IMPEDANCES
 from compute.results.one_d import InvertedStation
 from compute.results.trust import Finding
+from compute.wording import figure
 
 CODE = "neighbours"
 
@@ -224,4 +225,4 @@ def _parallel_gap(gaps: Floats) -> float | None:
 
 
 def _factor(logarithm: float) -> str:
-    return np.format_float_positional(np.exp(abs(logarithm)), 2, fractional=False, trim="-")
+    return figure(np.exp(abs(logarithm)))

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from compute.data.soundings import Sounding
-from compute.diagnostics.tem_noise import with_background
+from compute.diagnostics.tem.noise import with_background
+from compute.diagnostics.tem.reversed_gates import with_floor_before_reversal
 from compute.methods import method_of
-from compute.methods.capabilities import GATES
 from compute.methods.error_floors import noise_of
 from compute.methods.masking import default_masks
 from compute.methods.scatter import Noise
@@ -50,10 +50,10 @@ def screen(
         masked.append(sounding)
     floored = []
     for sounding in masked:
-        stated = error_floor or sounding.error_floor
+        stated = error_floor or with_floor_before_reversal(sounding, masked).error_floor
         noise = Noise(stated) if stated else noise_of(sounding, masked)
         own = replace(sounding, error_floor=noise.floor)
-        if noise.background and GATES.held_by(own):
+        if noise.background:
             noisy, seen = with_background(own, noise.background)
             findings.append(as_set(seen, settings))
             own = noisy if findings[-1].action else own

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from compute.constants import Floats
-from compute.diagnostics.dc_smearing import SMEARED_RESISTOR
+from compute.diagnostics.dc.smearing import SMEARED_RESISTOR
 from compute.diagnostics.misfit import misfit_findings
-from compute.diagnostics.points import figure
 from compute.results.one_d import InvertedStation, ResolvedFit
 from compute.results.trust import Finding, Remedy, Trust, verdict
+from compute.wording import figure
 
 # The findings that belong to one model, and not to the data behind every model of an L-curve.
 _OF_THE_MODEL = {

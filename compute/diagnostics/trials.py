@@ -118,7 +118,8 @@ class Trial:
     @cached_property
     def _covariance(self) -> Floats:
         jacobian = self.best.state.jacobian
-        return np.linalg.inv(jacobian.T @ jacobian + self._penalty + 1e-9 * np.eye(len(jacobian.T)))
+        curvature: Floats = jacobian.T @ jacobian + self._penalty + 1e-9 * np.eye(len(jacobian.T))
+        return np.asarray(np.linalg.inv(curvature), float)
 
     @cached_property
     def _pull(self) -> Floats:
@@ -148,14 +149,9 @@ def earths_part_at(own: LayeredEarth, other: LayeredEarth, depths: Floats) -> fl
     They agree while one's conductance lies within the other's, widened by a factor in depth and in
     value.
     """
-    found = _conductance(own, depths)
-    least, most = (_conductance(other, depths * factor) * factor for factor in (1 / _ALIKE, _ALIKE))
+    found = own.conductance(depths)
+    least, most = (other.conductance(depths * factor) * factor for factor in (1 / _ALIKE, _ALIKE))
     return float(depths[(found < least) | (found > most)].min(initial=np.inf))
-
-
-def _conductance(earth: LayeredEarth, depths: Floats) -> Floats:
-    inside = np.clip(depths[:, None] - earth.tops, 0, np.append(earth.thickness, np.inf))
-    return inside @ (1 / earth.resistivity)
 
 
 def cost_of(state: State) -> float:

@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 
 from compute.constants import Flags, Floats
-from compute.diagnostics.points import counted, duration, figure, marked, of_series
-from compute.diagnostics.tem_swings import swing
+from compute.diagnostics.points import marked, of_series
+from compute.diagnostics.tem.swings import swing
 from compute.diagnostics.trials import Trial
 from compute.inversion.engine.misfit import robust_scale
 from compute.inversion.one_d.residuals import Series
 from compute.methods import method_of
 from compute.methods.capabilities import GATES
 from compute.results.trust import Finding, Remedy, Trust
+from compute.wording import counted, duration, figure
 
 _FEWEST_LEFT = 8
 _END = 2  # Points at each end of a curve, which an offset or a ramp may explain yet.
@@ -37,7 +38,8 @@ def wild_points(trial: Trial, *, ends: bool) -> Iterator[tuple[Any, Finding]]:
         if not code or len(series.axis) < _FEWEST_LEFT:
             continue
         order = np.argsort(series.axis, kind="stable")
-        if GATES.held_by(series.sounding) and (found := swing(series, misfit[rows])):
+        others = observations.count - len(series.axis)
+        if GATES.held_by(series.sounding) and (found := swing(series, misfit[rows], others)):
             yield series.sounding, found
             continue
         wild = outliers[rows].copy()

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from compute.constants import Document
 from compute.data.boreholes import BoreholeRecord, irregularities
-from compute.data.names import LONGEST_NAME, listed, loose_key, tidy
+from compute.data.names import LONGEST_NAME, loose_key, tidy
 from compute.data.positions import SAME_PLACE, Position
 from compute.data.soundings import Measurement
 from compute.formats import placing
@@ -16,6 +16,7 @@ from compute.formats.options import ImportOptions
 from compute.formats.tables.reading import ColumnMapping, Sighting
 from compute.methods import method_of
 from compute.methods.documents import to_document
+from compute.wording import listed
 
 
 @dataclass(frozen=True)

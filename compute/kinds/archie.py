@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from compute.diagnostics.cores import archie_findings
+from compute.diagnostics.laboratory.cores import archie_findings
 from compute.errors import InputError
 from compute.kinds.base import Kind
 from compute.parts import Progress

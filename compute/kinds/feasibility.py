@@ -12,7 +12,6 @@ from compute.data.earth import LayeredEarth
 from compute.data.masking import NOISE
 from compute.data.soundings import Sounding, Transient
 from compute.diagnostics.misfit import POOR_RMS
-from compute.diagnostics.points import figure
 from compute.errors import InputError
 from compute.inversion.engine.occam import Goal
 from compute.inversion.one_d.observations import Observations, Treatment
@@ -25,6 +24,7 @@ from compute.results.base import Unit, dumping
 from compute.results.feasibility import FeasibilityResult, StudiedLayout, TrialInversion
 from compute.results.one_d import EarthLayers
 from compute.settings.feasibility import FeasibilitySettings, Layout
+from compute.wording import figure
 from compute.workflows.station import SMOOTH_LAYERS
 
 _STEPS, _INVERTED = 25, 4  # Values of the sweep, and every how many of them are inverted.

@@ -8,9 +8,9 @@ import numpy as np
 
 from compute.constants import Complexes, Floats
 from compute.data.spectra import Spectrum
-from compute.diagnostics import relaxations
+from compute.diagnostics.laboratory import relaxations
+from compute.diagnostics.laboratory.spectra import Evidence, inductive_findings
 from compute.diagnostics.misfit import GOOD_RMS
-from compute.diagnostics.spectra import Evidence, inductive_findings
 from compute.errors import InputError
 from compute.inversion.engine.sampling import disagreement
 from compute.kinds.base import Kind

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from compute.data.spectra import Spectrum
-from compute.diagnostics.relaxations import distribution_findings
-from compute.diagnostics.spectra import inductive_findings
+from compute.diagnostics.laboratory.relaxations import distribution_findings
+from compute.diagnostics.laboratory.spectra import inductive_findings
 from compute.kinds.base import Kind
 from compute.lab.debye import decompose
 from compute.methods.capabilities import SPECTRA

@@ -10,7 +10,7 @@ from compute.constants import Complexes, Document, Floats
 from compute.data.bodies import VolumeEarth
 from compute.data.earth import RESISTIVITY_RANGE
 from compute.data.soundings import Sounding
-from compute.diagnostics import line_fit, section_model
+from compute.diagnostics.sections import line_fit, section_model
 from compute.errors import InputError
 from compute.forward.finite_element import tem_responses
 from compute.forward.finite_volume.responses import Responses

@@ -9,8 +9,8 @@ import numpy as np
 
 from compute.constants import Complexes, Floats
 from compute.data.spectra import Spectrum
-from compute.diagnostics import relaxations
-from compute.diagnostics.spectra import inductive_findings
+from compute.diagnostics.laboratory import relaxations
+from compute.diagnostics.laboratory.spectra import inductive_findings
 from compute.errors import InputError
 from compute.kinds.base import Kind
 from compute.lab import series

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from compute.constants import Document
 from compute.diagnostics.neighbours import neighbour_findings
 from compute.diagnostics.station_verdict import judged
+from compute.diagnostics.tem.polarisation import conductors_beside_polarisation
 from compute.kinds.base import Kind, Limits, Placed, Together
 from compute.methods import sounding_methods
 from compute.parts import by_station, gather
@@ -27,15 +28,19 @@ def _excess(settings: InversionSettings, points: int) -> str:
 
 
 def _review(own: Sequence[Placed], others: Sequence[Placed]) -> list[Document]:
-    """Return the new verdict of each station that stands out from its neighbours."""
+    """Return the new verdict of each station on which the others cast doubt."""
     stations = [*own, *others]
     changes: list[Document] = [{} for _ in own]
-    if sum(bool(station.position) for station in stations) < 3:
+    if len(stations) < 3:
         return changes
     results = [InvertedStation.load(station.result | {"l_curve": []}) for station in stations]
-    found = neighbour_findings(results, [station.position for station in stations])
-    for index in found.keys() & range(len(own)):
-        result = judged(results[index], [*results[index].findings, found[index]])
+    reviews = (
+        neighbour_findings(results, [station.position for station in stations]),
+        conductors_beside_polarisation(results),
+    )
+    for index in set().union(*reviews) & set(range(len(own))):
+        found = [review[index] for review in reviews if index in review]
+        result = judged(results[index], [*results[index].findings, *found])
         changes[index] = result.model_dump(include=set(Judged.model_fields), exclude_unset=True)
     return changes
 

@@ -11,7 +11,7 @@ from compute.data.documents import rounded
 from compute.data.earth import RESISTIVITY_RANGE, LayeredEarth, between
 from compute.data.positions import Position
 from compute.data.soundings import Sounding
-from compute.diagnostics import line_fit, line_layout, section_model
+from compute.diagnostics.sections import line_fit, line_layout, section_model
 from compute.errors import InputError
 from compute.forward.finite_element import tem_responses
 from compute.forward.mesh.draped import midpoints

@@ -6,7 +6,7 @@ import numpy as np
 
 from compute.data.documents import numbers
 from compute.data.mt import MtSounding
-from compute.diagnostics.mt_strike import strike_findings
+from compute.diagnostics.mt.strike import strike_findings
 from compute.errors import InputError
 from compute.kinds.base import Kind
 from compute.methods.capabilities import IMPEDANCES

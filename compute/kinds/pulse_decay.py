@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from compute.diagnostics import cores
+from compute.diagnostics.laboratory import cores
 from compute.errors import InputError
 from compute.kinds.base import Kind
 from compute.lab import permeability

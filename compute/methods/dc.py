@@ -46,8 +46,8 @@ DC = Method(
     column_units=lambda system: _UNITS,
     default_masks=readings.default_masks,
     checks=(
-        deferred("compute.diagnostics.dc_curves:typing_errors"),
-        deferred("compute.diagnostics.dc_curves:impossible_slopes"),
+        deferred("compute.diagnostics.dc.curves:typing_errors"),
+        deferred("compute.diagnostics.dc.curves:impossible_slopes"),
     ),
     wild_points="typing_error",
     errors=ErrorModel(

@@ -137,9 +137,9 @@ MT = Method(
     column_units=lambda system: MT_UNITS,
     default_masks=_default_masks,
     checks=(
-        deferred("compute.diagnostics.mt_near_source:check"),
-        deferred("compute.diagnostics.mt_disturbances:check"),
-        deferred("compute.diagnostics.mt_tensor:check"),
+        deferred("compute.diagnostics.mt.near_source:check"),
+        deferred("compute.diagnostics.mt.disturbances:check"),
+        deferred("compute.diagnostics.mt.tensor:check"),
     ),
     errors=ErrorModel(
         least_floor=0.03, usual_floor=0.05, log_curve=_log_curve, add_noise=_add_noise

@@ -4,9 +4,9 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data.earth import LayeredEarth
-from compute.diagnostics import polarisation
-from compute.diagnostics.polarisation import Evidence
 from compute.diagnostics.station_verdict import judged
+from compute.diagnostics.tem import polarisation
+from compute.diagnostics.tem.polarisation import Evidence
 from compute.forward.layered import cole_cole
 from compute.inversion.one_d.family import Fit
 from compute.inversion.one_d.observations import Observations

@@ -8,7 +8,7 @@ import numpy as np
 from compute.constants import Complexes, Document, Floats
 from compute.data.documents import rounded
 from compute.data.soundings import Sounding
-from compute.diagnostics import line_fit
+from compute.diagnostics.sections import line_fit
 from compute.inversion.two_d.readings import MODES, Readings
 from compute.inversion.two_d.tem_data import LoopData
 from compute.parts import Outcome, results_of

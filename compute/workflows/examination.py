@@ -3,14 +3,15 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from compute.data.soundings import Sounding
-from compute.diagnostics import dc_smearing, tem_segments, tem_tails, tem_turn_off
+from compute.diagnostics.dc import smearing
 from compute.diagnostics.misfit import POOR_RMS
-from compute.diagnostics.mt_tensor import STATIC_SHIFT
+from compute.diagnostics.mt.tensor import STATIC_SHIFT
+from compute.diagnostics.points import marked
 from compute.diagnostics.screening import Screened, as_set, with_masks_of
-from compute.diagnostics.trials import Explanation, Trial
+from compute.diagnostics.tem import segments, tails, turn_off
+from compute.diagnostics.tem.corrections import corrected
+from compute.diagnostics.trials import Trial
 from compute.diagnostics.wild_points import remaining_outliers, wild_points
 from compute.inversion.one_d.observations import Observations, Treatment
 from compute.inversion.one_d.smooth_earth import SmoothModels
@@ -20,17 +21,15 @@ from compute.results.trust import Finding
 from compute.settings.troubles import TroubleSettings
 
 _EXPLAINERS = (
-    tem_tails.offsets,
-    tem_tails.magnetic_soil,
-    tem_segments.shifted_segments,
-    tem_turn_off.unstated_ramps,
-    tem_turn_off.distorted_starts,
-    dc_smearing.smeared_resistors,
+    tails.offsets,
+    tails.magnetic_soil,
+    segments.shifted_segments,
+    turn_off.unstated_ramps,
+    turn_off.distorted_starts,
+    smearing.smeared_resistors,
 )
-_LAST_RESORTS = (tem_segments.stray_segments,)  # What can be modelled is not thrown away.
 _MAX_EXPLANATIONS = 7
 _CALMER = 2.0  # The factor by which masking a swing must lower a curve's floor.
-_MIN_GROUND_SHARE = 0.5  # Of a gate's voltage, for it to be used once a term is taken out.
 
 
 @dataclass(frozen=True)
@@ -57,32 +56,8 @@ class Examined:
         return self.trial.smooth
 
     def corrected(self) -> list[Sounding]:
-        """Return the soundings without their offsets, tails and calibration factors.
-
-        They are for models that cannot solve for those. Gates that a term dominates are masked.
-        """
-        return [self._corrected(sounding) for sounding in self.soundings]
-
-    def _corrected(self, sounding: Sounding) -> Sounding:
-        factors = [
-            size for own, size in self.trial.solved("calibration") if own.sounding is sounding
-        ]
-        terms = [
-            (name, term)
-            for name in (tem_tails.OFFSET, tem_tails.MAGNETIC_SOIL)
-            for series, term in tem_tails.terms(self.trial, name)
-            if series.sounding is sounding
-        ]
-        if not (factors or terms) or not GATES.held_by(sounding):
-            return sounding
-        voltage, error = (sounding.column(name) / np.prod(factors) for name in ("voltage", "error"))
-        reasons, usable = np.array((sounding.masks or {})["voltage"], object), sounding.usable
-        for name, term in terms:
-            voltage[usable] -= term
-            hidden = voltage[usable] < abs(term) * _MIN_GROUND_SHARE / (1 - _MIN_GROUND_SHARE)
-            reasons[np.flatnonzero(usable)[hidden]] = name
-        columns = {**sounding.columns, "voltage": voltage, "error": error}
-        return replace(sounding, columns=columns, masks={"voltage": reasons.tolist()})
+        """Return the soundings without their offsets, tails and calibration factors."""
+        return [corrected(sounding, self.trial) for sounding in self.soundings]
 
 
 def examine(
@@ -114,17 +89,10 @@ def examine(
         _out_of_false_minimum(Trial(screened.soundings, treatment, invert)), findings
     )
     examined = _masking(_calmed(examined, screened.estimated, settings), settings, ends=False)
-    for _ in range(_MAX_EXPLANATIONS):
-        if (best := _best_explanation(examined)) is None:
-            break
-        finding = as_set(best.finding, settings)
-        declined = best.finding.action and not finding.action
-        examined = Examined(
-            examined.trial if declined else best.trial, [*examined.findings, finding]
-        )
+    examined = _explained_without_strays(examined, settings)
     examined = _masking(examined, settings, ends=True)
     trial = _without_false_outliers(examined.trial)
-    left = [*tem_segments.remaining_disagreement(trial), *remaining_outliers(trial)]
+    left = [*segments.remaining_disagreement(trial), *remaining_outliers(trial)]
     return Examined(trial, _without_repeats([*examined.findings, *left]))
 
 
@@ -140,7 +108,7 @@ def _calmed(examined: Examined, estimated: Sequence[bool], settings: TroubleSett
     """Look for a swing that has raised a transient's floor so far that it hides below it."""
     for sounding, automatic in zip(examined.soundings, estimated, strict=False):
         least, raised = error_model(sounding).least_floor, sounding.error_floor or 0.0
-        if not (automatic and GATES.held_by(sounding) and raised > _CALMER * least):
+        if not (automatic and sounding.method in GATES.methods() and raised > _CALMER * least):
             continue
         strict = replace(sounding, error_floor=least)
         for own, seen in wild_points(examined.trial.replacing(sounding, strict), ends=False):
@@ -162,19 +130,38 @@ def _without_false_outliers(trial: Trial) -> Trial:
     return trial.treated(counts_outliers=True) if trial.treatment.robust and false else trial
 
 
-def _best_explanation(examined: Examined) -> Explanation | None:
-    # One without an action leaves the data as they were, and would be found for ever.
-    named = {finding.code for finding in examined.findings if not finding.action}
-    for explainers in (_EXPLAINERS, _LAST_RESORTS):
+def _explained_without_strays(start: Examined, settings: TroubleSettings) -> Examined:
+    """Drop a segment only if nothing else explains it, and then explain the rest afresh."""
+    examined = _explained(start, settings)
+    if (stray := segments.stray_segment(examined.trial)) is None:
+        return examined
+    place, finding = stray[0], as_set(stray[1], settings)
+    if not finding.action:
+        return Examined(examined.trial, [*examined.findings, finding])
+    sounding = start.soundings[place]
+    whole = finding.model_copy(update={"points": [marked(sounding, "voltage", sounding.usable)]})
+    trial = start.trial.replacing(sounding, with_masks_of(whole, sounding))
+    return _explained_without_strays(Examined(trial, [*start.findings, whole]), settings)
+
+
+def _explained(examined: Examined, settings: TroubleSettings) -> Examined:
+    for _ in range(_MAX_EXPLANATIONS):
+        # One without an action leaves the data as they were, and would be found for ever.
+        named = {finding.code for finding in examined.findings if not finding.action}
         found = [
             explanation
-            for explain in explainers
+            for explain in _EXPLAINERS
             for explanation in explain(examined.trial)
             if explanation.finding.code not in named
         ]
-        if found:
-            return max(found, key=lambda explanation: explanation.gain)
-    return None
+        if not found:
+            break
+        best = max(found, key=lambda explanation: explanation.gain)
+        finding = as_set(best.finding, settings)
+        declined = best.finding.action and not finding.action
+        trial = examined.trial if declined else best.trial
+        examined = Examined(trial, [*examined.findings, finding])
+    return examined
 
 
 def _masking(examined: Examined, settings: TroubleSettings, *, ends: bool) -> Examined:

@@ -10,7 +10,7 @@ import numpy as np
 from compute.constants import Floats
 from compute.data.names import loose_key
 from compute.data.soundings import Sounding
-from compute.diagnostics.polarisation import holds_for_line
+from compute.diagnostics.tem.polarisation import holds_for_line
 from compute.errors import InputError
 from compute.inversion.one_d import lateral
 from compute.inversion.one_d.family import Fit

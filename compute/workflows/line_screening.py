@@ -8,10 +8,10 @@ import numpy as np
 
 from compute.data.soundings import MtSounding, Sounding
 from compute.data.tem import TemSounding
-from compute.diagnostics import line_layout
 from compute.diagnostics.misfit import misfit_findings
-from compute.diagnostics.mt_tensor import NOT_LAYERED
+from compute.diagnostics.mt.tensor import NOT_LAYERED
 from compute.diagnostics.screening import screen
+from compute.diagnostics.sections import line_layout
 from compute.errors import InputError
 from compute.forward.layered.tem import TemForward
 from compute.inversion.one_d.residuals import floor_of

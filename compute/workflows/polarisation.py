@@ -9,16 +9,16 @@ import numpy as np
 from compute.data.earth import LayeredEarth
 from compute.data.soundings import Sounding
 from compute.diagnostics.misfit import GOOD_RMS
-from compute.diagnostics.polarisation import (
+from compute.diagnostics.screening import Screened
+from compute.diagnostics.tem.polarisation import (
     RAISED_BY,
     Evidence,
     evidence_of,
     is_strained,
     strong_conductor,
 )
-from compute.diagnostics.reversed_gates import reversed_gates, with_gates
-from compute.diagnostics.screening import Screened
-from compute.diagnostics.tem_tails import OFFSET
+from compute.diagnostics.tem.reversed_gates import reversed_gates, with_gates
+from compute.diagnostics.tem.tails import OFFSET
 from compute.diagnostics.trials import Trial, cost_of
 from compute.inversion.engine.appraisal import depth_of_investigation
 from compute.inversion.engine.problem import State

@@ -10,7 +10,7 @@ from compute.constants import Complexes, Document, Floats
 from compute.data.bodies import SectionEarth
 from compute.data.lines import Line
 from compute.data.soundings import Sounding
-from compute.diagnostics import line_layout
+from compute.diagnostics.sections import line_layout
 from compute.errors import InputError
 from compute.forward.finite_volume.responses import Responses, responses
 from compute.inversion.one_d.residuals import floor_of

@@ -9,7 +9,7 @@ from pydantic import model_validator
 
 from compute.constants import Complexes, Document, Floats
 from compute.data.spectra import Spectrum
-from compute.diagnostics import spectra as diagnostics
+from compute.diagnostics.laboratory import spectra
 from compute.diagnostics.misfit import GOOD_RMS
 from compute.diagnostics.screening import as_set
 from compute.lab import causality
@@ -72,7 +72,7 @@ class Examination:
     """A fit's residuals, and what was seen and done on the way to it."""
 
     model: SpectrumModel
-    evidence: diagnostics.Evidence
+    evidence: spectra.Evidence
     findings: list[Finding]
     stated_rms: float | None
 
@@ -101,11 +101,11 @@ class Examination:
         misfit = np.sqrt(np.mean((residual * band.error) ** 2, axis=1))
         frequency = np.geomspace(band.frequency.min(), band.frequency.max(), _CURVE_POINTS)
         curve = self.model.response(np.log(2 * np.pi * frequency))
-        of_data = diagnostics.data_findings(evidence, parameters)
+        of_data = spectra.data_findings(evidence, parameters)
         if any(finding.code == "large_errors" and finding.trust == "poor" for finding in of_data):
             findings = []  # They would describe the noise.
         found = [
-            *diagnostics.fit_findings(evidence, list(remedies)),
+            *spectra.fit_findings(evidence, list(remedies)),
             *of_data,
             *findings,
             *self.findings,
@@ -148,16 +148,14 @@ def fit_spectrum(
     """
     band, findings = settings.band(spectrum), []
     if outliers := causality.outliers(_believable(band)):
-        findings.append(
-            as_set(diagnostics.outlier_finding(spectrum, band.index[outliers]), settings)
-        )
+        findings.append(as_set(spectra.outlier_finding(spectrum, band.index[outliers]), settings))
         band = band.without(outliers) if findings[-1].action else band
     if band.estimated.any():
         band = replace(band, ceiling=_noise_ceiling(band))
 
-    def evidence_of(model: SpectrumModel) -> diagnostics.Evidence:
+    def evidence_of(model: SpectrumModel) -> spectra.Evidence:
         residual = model.band.residual(model.response(band.log_angular))
-        return diagnostics.Evidence(spectrum, model.band, residual.reshape(2, -1))
+        return spectra.Evidence(spectrum, model.band, residual.reshape(2, -1))
 
     model, stated_rms = fit(band), None
     floored = settings.error_floor or spectrum.error_floor
@@ -186,7 +184,7 @@ def _noise_ceiling(band: Band) -> Floats:
 
 
 def _repeatability_as_set(stated: Band, rms: float, settings: BandSettings) -> Finding:
-    seen = diagnostics.repeatability_finding(stated, rms)
+    seen = spectra.repeatability_finding(stated, rms)
     finding = as_set(seen.model_copy(update={"action": "modelled"}), settings)
     if not finding.action:
         return finding

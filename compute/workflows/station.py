@@ -11,9 +11,9 @@ import numpy as np
 from compute.data.earth import LayeredEarth
 from compute.data.soundings import Sounding
 from compute.diagnostics.points import marked
-from compute.diagnostics.polarisation import POLARISATION, Evidence
-from compute.diagnostics.reversed_gates import reversed_gates, with_floor_before_reversal
 from compute.diagnostics.screening import screen
+from compute.diagnostics.tem.polarisation import POLARISATION, Evidence
+from compute.diagnostics.tem.reversed_gates import reversed_gates
 from compute.errors import InputError
 from compute.inversion.engine.occam import Goal, LCurve
 from compute.inversion.one_d.family import Family, Fit
@@ -89,7 +89,6 @@ class Station:
         ]
         if not weighted:
             raise InputError("Each of its methods has the weight 0.")
-        weighted = [with_floor_before_reversal(sounding, weighted) for sounding in weighted]
         self.screened = screen(weighted, settings, settings.error_floor)
         masked = self.screened.soundings
         self.is_alternative = False

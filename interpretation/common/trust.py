@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from compute.results.trust import TRUST_LEVELS, Finding, Trust, worst
-from interpretation.common.wording import counted, listed
+from compute.wording import counted, listed
 
 NO_VERDICT = "no verdict"
 # By verdict. None is that of a result which was stored without one.

@@ -4,7 +4,7 @@ from compute.data.positions import Position
 from compute.data.soundings import (
     Measurement,
 )
-from interpretation.common.wording import counted, rounded, with_prefix
+from compute.wording import counted, rounded, with_prefix
 from interpretation.datasets.methods import presentation_of
 
 

@@ -12,8 +12,8 @@ from compute.data.measured import Masks
 from compute.methods.documents import from_document
 from compute.methods.masking import default_masks
 from compute.schema import Schema, setting
+from compute.wording import counted, listed, rounded
 from interpretation.common.history import Watch
-from interpretation.common.wording import counted, listed, rounded
 from interpretation.datasets.methods import PRESENTATIONS
 from interpretation.models import Dataset, Revision, User
 

@@ -15,8 +15,8 @@ from compute.formats.tables.reading import ColumnMapping
 from compute.methods import method_of
 from compute.methods.documents import to_document
 from compute.methods.masking import default_masks
+from compute.wording import counted, listed
 from interpretation.common.history import Watch
-from interpretation.common.wording import counted, listed
 from interpretation.datasets import borehole_logs, presets
 from interpretation.datasets.import_progress import reporting
 from interpretation.datasets.moves import Move, moves_to, warning_about

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from compute.data.names import loose_key
 from compute.data.positions import Position
-from interpretation.common.wording import length, listed
+from compute.wording import length, listed
 from interpretation.models import Borehole, Place, ProfileStation, Section, Station, Survey
 from interpretation.surveys.places import POSITION_FIELDS, Placements
 

@@ -17,7 +17,7 @@ from compute.errors import validate
 from compute.formats.limits import LARGEST_RECORD
 from compute.formats.raw.reading import read_record
 from compute.processing.downsampling import min_max_indices
-from interpretation.common.wording import counted
+from compute.wording import counted
 from interpretation.datasets import presets
 from interpretation.datasets.selection import Scope
 from interpretation.models import (

@@ -10,7 +10,7 @@ from compute.data.distortion import rotation
 from compute.data.drawings import Feature
 from compute.geology import earths
 from compute.inversion.two_d.line_mesh import ground_through
-from interpretation.common.wording import rounded
+from compute.wording import rounded
 from interpretation.models import Dataset, Outline, Profile, Station, Survey
 from interpretation.soundings import stitching
 from interpretation.surveys import stratigraphy as surveys_stratigraphy

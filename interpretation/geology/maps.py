@@ -12,8 +12,8 @@ from compute.constants import Floats
 from compute.geology import surfaces
 from compute.results.trust import Trust
 from compute.schema import Schema, setting
+from compute.wording import counted, rounded
 from interpretation.common.trust import tally
-from interpretation.common.wording import counted, rounded
 from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of
 from interpretation.geology import sections

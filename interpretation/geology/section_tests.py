@@ -21,7 +21,7 @@ from compute.kinds.volume_test import TEST_VOLUME
 from compute.results.sections import ModelTestResult, OverallMisfit, SectionFitResult
 from compute.schema import Schema, setting
 from compute.settings.layered_model import LayeredModel
-from interpretation.common.wording import length, listed, rounded
+from compute.wording import length, listed, rounded
 from interpretation.datasets import selection
 from interpretation.geology import earths, sections
 from interpretation.models import (

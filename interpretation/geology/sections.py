@@ -17,10 +17,10 @@ from compute.data.earth import between
 from compute.forward.mesh.draped import midpoints
 from compute.geology import horizons
 from compute.geology.earths import contour_bodies
+from compute.wording import rounded
 from interpretation.common.anchors import anchors_of, shift_points
 from interpretation.common.history import Watch
 from interpretation.common.versions import Conflict
-from interpretation.common.wording import rounded
 from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of
 from interpretation.models import Profile, Run, Section, SectionRevision, Survey, Unit, User

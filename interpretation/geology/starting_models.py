@@ -11,7 +11,7 @@ from compute.forward.mesh.draped import midpoints
 from compute.geology.earths import cover_unit
 from compute.kinds.invert_2d import INVERT_2D
 from compute.settings.section_model import SectionModel
-from interpretation.common.wording import listed
+from compute.wording import listed
 from interpretation.datasets import selection
 from interpretation.geology import earths, sections
 from interpretation.models import Profile, Run, Section, State, User

@@ -9,8 +9,8 @@ from django.utils.text import capfirst
 
 from compute.constants import Document
 from compute.data.positions import Position
+from compute.wording import counted, length, listed, rounded, with_prefix
 from interpretation.common.history_fields import COORDINATES, CRS, SUBJECTS
-from interpretation.common.wording import counted, length, listed, rounded, with_prefix
 from interpretation.models import Borehole, Change, Comment, Dataset, Revision, Station, Unit
 
 _MAX_ITEMS = 12

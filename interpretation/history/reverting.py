@@ -10,10 +10,10 @@ from django.db.models import F
 from compute import InputError
 from compute.constants import Document
 from compute.data.positions import Position
+from compute.wording import counted, listed
 from interpretation.common import access, history_fields
 from interpretation.common.history import Watch
 from interpretation.common.history_fields import COORDINATES, CRS
-from interpretation.common.wording import counted, listed
 from interpretation.datasets import borehole_logs, editing
 from interpretation.geology import sections
 from interpretation.history.describing import title_of

@@ -6,8 +6,8 @@ from compute import InputError
 from compute.errors import validate
 from compute.formats.tables.rocks import read_rocks
 from compute.kinds.rocks import GeochemistrySettings
+from compute.wording import counted
 from interpretation.common.history import Watch
-from interpretation.common.wording import counted
 from interpretation.models import Sample, SourceFile, Survey, Unit, User
 from interpretation.surveys import units
 

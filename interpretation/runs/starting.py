@@ -23,7 +23,7 @@ from compute.kinds.invert_1d import INVERT_1D
 from compute.kinds.invert_2d import INVERT_2D
 from compute.kinds.section_test import TEST_SECTION
 from compute.kinds.volume_test import TEST_VOLUME
-from interpretation.common.wording import counted
+from compute.wording import counted
 from interpretation.datasets import selection
 from interpretation.datasets.selection import Scope, datasets_of
 from interpretation.models import (

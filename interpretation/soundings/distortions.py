@@ -8,13 +8,13 @@ import numpy as np
 from compute import InputError
 from compute.constants import Complexes, Floats
 from compute.data.mt import MtSounding
-from compute.diagnostics.mt_bands import figure
 from compute.methods.capabilities import IMPEDANCES
 from compute.methods.tem import TEM
 from compute.mt_analysis import galvanic_distortion, strike
 from compute.mt_analysis.transfer import Transfer
 from compute.schema import setting
 from compute.settings.shared import Band
+from compute.wording import figure
 from interpretation.datasets import editing
 from interpretation.datasets.selection import datasets_of
 from interpretation.models import Dataset, Profile, Station, User
@@ -144,10 +144,10 @@ def _matrix(
             raise InputError("the strike is undefined; give one")
         return galvanic_distortion.distortion_from_angles(transfer, azimuth)
     normal: Complexes
-    if model and way != "slide":
+    if model and model.trust != "poor" and way != "slide":
         normal = galvanic_distortion.normal_from_model(transfer, model.earth, model.depth)
     elif way == "tem":
-        raise InputError("it has no TEM model")
+        raise InputError("its TEM model is poor" if model else "it has no TEM model")
     else:
         normal = galvanic_distortion.normal_from_neighbours(transfer, others)
     matrix = (

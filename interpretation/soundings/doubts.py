@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from compute.diagnostics.misfit import misfit_findings, misfit_words
 from compute.results.trust import Finding, Trust
+from compute.wording import listed
 from interpretation.common.trust import NO_VERDICT, by_code, tally
-from interpretation.common.wording import listed
 from interpretation.soundings.slices import Slice
 from interpretation.soundings.station_models import Solution
 

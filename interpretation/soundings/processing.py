@@ -23,7 +23,7 @@ from compute.methods.capabilities import GATES
 from compute.methods.documents import from_document
 from compute.results.base import ComputedDataset
 from compute.results.processing import CalibrationResult, WithDatasets
-from interpretation.common.wording import counted
+from compute.wording import counted
 from interpretation.datasets import importing, presets, selection
 from interpretation.datasets.methods import PRESENTATIONS
 from interpretation.datasets.recordings import of_scope

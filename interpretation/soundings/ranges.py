@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from compute.constants import Document
 from compute.results.ranges import LayerRange
-from interpretation.common.wording import rounded
+from compute.wording import rounded
 
 # Each quantity's name and unit.
 QUANTITIES = {

@@ -9,7 +9,7 @@ from compute.data.earth import LayeredEarth
 from compute.data.mt import MtSounding
 from compute.data.tem import TemSounding
 from compute.diagnostics.misfit import misfit_words
-from compute.diagnostics.section_model import ground_verdict
+from compute.diagnostics.sections.section_model import ground_verdict
 from compute.forward.mesh.draped import midpoints
 from compute.results.sections import (
     TIPPER_MODE,
@@ -22,7 +22,7 @@ from compute.results.sections import (
     SectionInversionResult,
 )
 from compute.results.trust import Judged
-from interpretation.common.wording import length
+from compute.wording import length
 from interpretation.models import Dataset, Part, Profile, Run, State
 from interpretation.soundings import stitching
 from interpretation.soundings.slices import CurveFit, Slice

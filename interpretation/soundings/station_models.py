@@ -16,8 +16,8 @@ from compute.diagnostics.misfit import misfit_words
 from compute.kinds import find_kind
 from compute.results.one_d import InvertedStation
 from compute.results.trust import Finding, Trust
+from compute.wording import length, rounded
 from interpretation.common.trust import overall
-from interpretation.common.wording import length, rounded
 from interpretation.datasets.selection import matching
 from interpretation.models import CurrentModel, Part, Profile, Run, State, Station, Survey, User
 from interpretation.models.runs import inputs_changed

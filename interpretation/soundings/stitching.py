@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from compute.constants import Floats
-from interpretation.common.wording import counted, length, listed, rounded
+from compute.wording import counted, length, listed, rounded
 from interpretation.datasets import selection
 from interpretation.datasets.selection import datasets_of
 from interpretation.models import CurrentModel, Profile, ProfileStation, Run, Station, Survey

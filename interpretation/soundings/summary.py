@@ -7,7 +7,7 @@ from compute.constants import Document
 from compute.methods import sounding_methods
 from compute.results.one_d import FittedAdjustment, InvertedStation, ModelFit, ParameterValues
 from compute.settings.invert_1d import InversionSettings
-from interpretation.common.wording import rounded, with_prefix
+from compute.wording import rounded, with_prefix
 from interpretation.models import Run
 from interpretation.soundings import ranges
 

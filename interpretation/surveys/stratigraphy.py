@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from interpretation.common.wording import counted
+from compute.wording import counted
 from interpretation.models import Borehole, Dataset, Survey, Unit
 
 

@@ -10,8 +10,8 @@ from compute import InputError
 from compute.kinds.terrain import TerrainSettings, analyse
 from compute.results.terrain import TerrainResult
 from compute.schema import Schema, setting
+from compute.wording import counted
 from interpretation.common.history import Watch
-from interpretation.common.wording import counted
 from interpretation.models import Layer, Outline, Profile, Station, User
 from interpretation.surveys import layers
 from interpretation.surveys.tracks import Track

@@ -7,8 +7,8 @@ from django.db import transaction
 from django.db.models import F
 
 from compute import InputError
+from compute.wording import counted
 from interpretation.common.history import Watch
-from interpretation.common.wording import counted
 from interpretation.models import Survey, Unit, User
 from interpretation.surveys.stratigraphy import Stratigraphy, descriptions, key_of
 

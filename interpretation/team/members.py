@@ -6,9 +6,9 @@ from typing import Any
 from django.db import transaction
 
 from compute import InputError
+from compute.wording import listed
 from interpretation.common import access
 from interpretation.common.history import Watch
-from interpretation.common.wording import listed
 from interpretation.models import Membership, Role, Survey, User
 from interpretation.team import audit, links, tokens
 

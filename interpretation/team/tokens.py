@@ -6,7 +6,7 @@ from datetime import timedelta
 from django.db import transaction
 from django.utils import timezone
 
-from interpretation.common.wording import counted, listed
+from compute.wording import counted, listed
 from interpretation.models import Survey, Token, User
 from interpretation.team import audit
 

@@ -10,11 +10,11 @@ from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 from django.utils.timesince import timesince
 
+from compute import wording
 from compute.constants import Document
 from compute.formats.options import ImportOptions
 from compute.kinds import KINDS
 from compute.schema import Schema
-from interpretation.common import wording
 from interpretation.common.forms.settings import described
 from interpretation.datasets.forms.imports import OPTION_MENTION, mentioned_options
 from interpretation.models import SurveyRecord

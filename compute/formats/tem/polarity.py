@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from compute.constants import Floats
-from compute.data.names import listed
 from compute.data.positions import SAME_PLACE
 from compute.data.tem import Transient
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
+from compute.wording import listed
 
 _CLEAR = 3.0  # A gate has a sign if it exceeds its error so many times.
 _VOTERS = (3, 9)  # The fewest and the most gates that decide: more than ringing can reverse.

@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from compute.constants import Floats
-from compute.data.names import listed
 from compute.data.tem import Transient
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions, ramps_by_name
 from compute.formats.text import quoted, to_number
+from compute.wording import listed
 
 _EFFECT = "Early gates are modelled wrongly without it"
 

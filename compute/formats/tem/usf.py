@@ -6,7 +6,7 @@ import numpy as np
 
 from compute.constants import Document, Floats
 from compute.data import units
-from compute.data.names import listed, tidy
+from compute.data.names import tidy
 from compute.data.positions import Position, crs_code, gridded
 from compute.data.soundings import DcSounding, TemSounding
 from compute.data.tem_system import TemSystem
@@ -17,6 +17,7 @@ from compute.formats.tem import deviations, timing, usf_timing
 from compute.formats.tem.transients import to_si
 from compute.formats.tem.usf_sweeps import Sweep, split_sweeps
 from compute.formats.text import LineError, Text, quoted
+from compute.wording import listed
 
 _START = re.compile(r"\s*(//\s*USF|/+\s*(SOUNDINGS?(_NAME)?|SWEEP_NUMBER|ARRAY)\s*:)", re.I)
 _SAME_MOMENT = (

@@ -63,8 +63,8 @@ class Transients(Block):
                 rows = self.rows_of(index)
                 yield Adjustment("calibration", series.sounding, rows, _CALIBRATION_SPREAD)
             if "offset" in wanted and not changes_sign(series):
-                rows = 1.0 * self.rows_of(index)
-                yield Adjustment("offset", series.sounding, rows, self._room(rows), added=True)
+                level = self.rows_of(index).astype(float)
+                yield Adjustment("offset", series.sounding, level, self._room(level), added=True)
         if "magnetic_soil" in wanted and not changes_sign(self.series[0]):
             tail = viscous_decay(self._segments)
             sounding, spread = self.series[0].sounding, self._room(tail)

@@ -10,11 +10,10 @@ from django.utils.safestring import mark_safe
 from pydantic_core import to_json
 
 from compute.constants import Document
-from interpretation.common.wording import rounded
+from compute.wording import rounded
 
 INK, MUTED, GRID, ACCENT = "#1d2b33", "#66767f", "#e9edef", "#0b6e7f"
 SERIES = ("#1f6fb2", "#d1701c", "#3d8f5f", "#8a5bb0", "#b0455e", "#7a7f2c")
-FIT_COLOURS = {"good": "#4c9f70", "fair": "#e0a52e", "poor": "#c8483c"}
 VEIL = "rgba(255,255,255,0.72)"  # Over what the data do not resolve.
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from compute.constants import Document
+from compute.wording import rounded
 from interpretation.common.figures.base import MUTED, round_values
-from interpretation.common.wording import rounded
 from interpretation.models import Survey
 
 # Equal steps in the perceptual colour space OKLab.

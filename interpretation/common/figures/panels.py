@@ -8,11 +8,11 @@ import numpy as np
 
 from compute.constants import Document, Floats
 from compute.data.documents import numbers
+from compute.wording import with_prefix
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.charts import Line, chart
 from interpretation.common.figures.colours import colour_bar
-from interpretation.common.wording import with_prefix
 
 DIVERGING = [
     *("#2a58a1", "#5b88bf", "#8db8dc", "#c1d6e7", "#f4f4f2"),

@@ -11,8 +11,8 @@ from compute.constants import Document
 from compute.errors import FieldErrors, InputError, validate
 from compute.formats.tables.declared import read_declared
 from compute.schema import Schema, hints
+from compute.wording import counted
 from interpretation.common.forms.tables import TableField, as_text, headings_of
-from interpretation.common.wording import counted
 
 # What a form shows in place of a declared unit, and the size of the shown unit.
 _SHOWN_UNITS = {"fraction": ("%", 0.01), "s": ("µs", 1e-6)}

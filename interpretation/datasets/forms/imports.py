@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from compute.constants import Document
-from compute.data.names import listed
 from compute.formats.options import TABLE_METHODS, ImportOptions
 from compute.formats.tables.reading import SKIPPED, TABLE_KINDS, ColumnMapping, Sighting
+from compute.wording import listed
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.models import User
 

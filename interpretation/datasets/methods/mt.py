@@ -5,7 +5,7 @@ import numpy as np
 from compute.constants import Document, Flags
 from compute.data.mt import MtSounding
 from compute.methods import mt
-from interpretation.common.wording import listed
+from compute.wording import listed
 from interpretation.datasets.methods import wires
 from interpretation.datasets.methods.declaration import (
     APPARENT_RESISTIVITY,

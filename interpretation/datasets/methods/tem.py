@@ -7,7 +7,7 @@ import numpy as np
 from compute.constants import Floats
 from compute.data.tem import TemSounding
 from compute.methods import tem
-from interpretation.common.wording import rounded
+from compute.wording import rounded
 from interpretation.datasets.methods import transients
 from interpretation.datasets.methods.declaration import (
     Curves,

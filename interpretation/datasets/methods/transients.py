@@ -7,7 +7,7 @@ import numpy as np
 from compute.constants import Document, Floats
 from compute.data.soundings import Decay
 from compute.data.tem_system import Timing
-from interpretation.common.wording import with_prefix
+from compute.wording import with_prefix
 from interpretation.datasets.methods.declaration import (
     ApparentCurve,
     MeasuredCurve,

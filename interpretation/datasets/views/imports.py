@@ -19,10 +19,10 @@ from compute.formats.findings import Found
 from compute.formats.options import TABLE_METHODS, ImportOptions, Instrument
 from compute.methods import method_of
 from compute.methods.masking import default_masks
+from compute.wording import counted, listed
 from interpretation.common.access import fetch
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.common.views import Request, page, posted
-from interpretation.common.wording import counted, listed
 from interpretation.datasets import import_progress, importing, presets
 from interpretation.datasets.descriptions import coverage, place, setup
 from interpretation.datasets.forms.imports import (

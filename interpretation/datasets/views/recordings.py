@@ -6,9 +6,9 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django_htmx.http import HttpResponseClientRedirect
 
+from compute.wording import counted
 from interpretation.common.access import fetch
 from interpretation.common.views import Request, page, posted, refusals, role_for
-from interpretation.common.wording import counted
 from interpretation.datasets import recordings
 from interpretation.datasets.forms.recordings import RecordingForm
 from interpretation.models import Survey

@@ -14,9 +14,9 @@ from compute.data.names import tidy
 from compute.formats import limits
 from compute.formats.archives import SURVEY_MANIFEST, ZIP_FAULTS, is_plain, open_zip
 from compute.formats.limits import MEGABYTE
+from compute.wording import listed
 from interpretation.common import access
 from interpretation.common.survey_records import RECORDS
-from interpretation.common.wording import listed
 from interpretation.exchange.archive import acceptances, contents, documents
 from interpretation.models import Dataset, Membership, Role, SourceFile, Survey, User
 from interpretation.models.accounts import AWAY

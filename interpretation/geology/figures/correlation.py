@@ -10,10 +10,10 @@ import numpy as np
 from compute.constants import Document, Floats
 from compute.data.boreholes import Log
 from compute.data.documents import numbers
+from compute.wording import length, rounded
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.trust import TRUST_COLOURS
-from interpretation.common.wording import length, rounded
 from interpretation.models import Borehole, CurrentModel, Sample
 from interpretation.soundings.doubts import doubt_of
 from interpretation.soundings.station_models import Solution

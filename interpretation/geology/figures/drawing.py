@@ -14,10 +14,10 @@ from django.template.loader import render_to_string
 
 from compute.constants import Document
 from compute.data.drawings import Drawing
+from compute.wording import rounded
 from interpretation.common.figures.base import INK, round_values
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.trust import TRUST_COLOURS
-from interpretation.common.wording import rounded
 from interpretation.geology import section_tests, sections
 from interpretation.geology.figures.features import EDITOR_KEY, style_features
 from interpretation.geology.figures.frame import Frame, ticks

@@ -19,12 +19,12 @@ from compute.results.sections import (
     ComparedStation,
     SmoothColumn,
 )
+from compute.wording import rounded, with_prefix
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.figures.subplots import axis_suffix
 from interpretation.common.trust import TRUST_COLOURS
-from interpretation.common.wording import rounded, with_prefix
 from interpretation.soundings.figures.forward_2d import CalculatedStation
 from interpretation.soundings.figures.glyphs import ARROW, path_of
 

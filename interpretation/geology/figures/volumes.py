@@ -11,11 +11,11 @@ from compute.constants import Document, Floats
 from compute.forward.mesh.discretisation import volume_conductivity
 from compute.forward.mesh.draped import midpoints
 from compute.settings.section_model import VolumeModel
+from compute.wording import length
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.figures.subplots import axis_suffix
-from interpretation.common.wording import length
 
 _SLICES = np.array([0.08, 0.25, 0.5, 0.85])  # Of the depth that is shown.
 _CELLS = 90

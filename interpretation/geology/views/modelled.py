@@ -10,7 +10,7 @@ from django.utils.safestring import mark_safe
 from compute.constants import Document
 from compute.data.bodies import SectionEarth
 from compute.diagnostics.misfit import misfit_words
-from compute.diagnostics.section_model import is_resolved
+from compute.diagnostics.sections.section_model import is_resolved
 from compute.kinds import find_kind
 from compute.kinds.section_test import SectionTestSettings
 from compute.results.modelling import Forward2dResult, Forward3dResult, MeshReport

@@ -6,9 +6,9 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from compute.geology.earths import stacking_order
+from compute.wording import rounded
 from interpretation.common.access import fetch
 from interpretation.common.views import Request, page, posted, refusals, role_for, whole_number
-from interpretation.common.wording import rounded
 from interpretation.geology import earths, section_tests, sections
 from interpretation.geology.forms.section_tests import QuestionForm
 from interpretation.models import Outline, Role, Section, Survey

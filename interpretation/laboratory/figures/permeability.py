@@ -4,10 +4,10 @@ import numpy as np
 
 from compute.lab.permeability import at_pressure
 from compute.results import PulseDecayResult
+from compute.wording import rounded
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.charts import Line, chart, spanning
-from interpretation.common.wording import rounded
 from interpretation.models import Run
 
 _MAX_PULSES = 12

@@ -12,10 +12,10 @@ from compute.data.spectra import Spectrum
 from compute.lab.measures import FrequencyEffect, frequency_effect
 from compute.results.laboratory import ColeColeSample, ColeColeTerm
 from compute.results.trust import Trust
+from compute.wording import rounded
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.trust import NO_VERDICT, TRUST_SYMBOLS
-from interpretation.common.wording import rounded
 from interpretation.laboratory.samples import Fit
 from interpretation.models import Sample, Unit
 

@@ -10,10 +10,10 @@ from compute.data.documents import numbers
 from compute.data.spectra import Spectrum
 from compute.lab.measures import FrequencyEffect
 from compute.results import DebyeSample, SpectrumFit
+from compute.wording import rounded, with_prefix
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.trust import TRUST_COLOURS
-from interpretation.common.wording import rounded, with_prefix
 
 _SMALL = {"margin": {"l": 60, "r": 16, "t": 10, "b": 46}}
 _MODEL = {

@@ -2,8 +2,8 @@
 
 from compute.lab.geochemistry import DIAGRAMS
 from compute.results import AgeResult, ArchieResult, GeochemistryResult, PulseDecayResult
+from compute.wording import rounded
 from interpretation.common.views import Request
-from interpretation.common.wording import rounded
 from interpretation.laboratory.figures.permeability import pulse_decay_figures, pulse_decay_verdict
 from interpretation.models import Run, State
 from interpretation.runs.views.registry import Contents

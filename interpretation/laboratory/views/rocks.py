@@ -10,10 +10,10 @@ from compute.data.names import loose_key
 from compute.kinds.rocks import classify
 from compute.lab.dating import Dating
 from compute.lab.geochemistry import SUN
+from compute.wording import counted
 from interpretation.common.access import fetch
 from interpretation.common.forms.tables import TableForm, headings_of
 from interpretation.common.views import Request, choice, page, posted, refusals, role_for
-from interpretation.common.wording import counted
 from interpretation.laboratory import rocks
 from interpretation.laboratory.figures import rocks as figures
 from interpretation.models import Sample, Survey

@@ -13,11 +13,11 @@ from compute.lab.geochemistry import OXIDES
 from compute.lab.measures import Reading, frequency_effect
 from compute.methods.capabilities import SPECTRA
 from compute.results.laboratory import ColeColeParameter, ColeColeSample, DebyeSample
+from compute.wording import with_prefix
 from interpretation.common.access import fetch
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.common.snapshots import snapshot
 from interpretation.common.views import Request, page, posted, refusals, whole_number
-from interpretation.common.wording import with_prefix
 from interpretation.datasets import editing
 from interpretation.datasets.descriptions import coverage, place
 from interpretation.datasets.forms.editing import DatasetForm

@@ -11,11 +11,11 @@ from compute.results import (
     VerticalGradientResult,
 )
 from compute.results.base import Columns
+from compute.wording import length, rounded
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.charts import GREY, Line, chart, spanning
 from interpretation.common.figures.panels import period_axis
-from interpretation.common.wording import length, rounded
 from interpretation.models import Run
 
 _MAX_TIDAL_STATIONS = 6

@@ -8,11 +8,11 @@ import numpy as np
 from compute.constants import Document
 from compute.results.earths import EarthLayers
 from compute.results.feasibility import FeasibilityResult
+from compute.wording import listed, rounded
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.figures.subplots import axis_suffix
-from interpretation.common.wording import listed, rounded
 from interpretation.soundings.figures import earths
 
 _VARIED = {

@@ -6,9 +6,9 @@ from compute.constants import Document
 from compute.methods.column_units import units_of_method
 from compute.results.base import Columns
 from compute.results.one_d import Forward1dResult
+from compute.wording import rounded, with_prefix
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
-from interpretation.common.wording import rounded, with_prefix
 from interpretation.models import Run
 
 # By the column of values: that of the axis, its title and unit, and the title of the values.

@@ -15,13 +15,13 @@ from compute.results.modelling import Forward2dResult, Forward3dResult, MeshEdge
 from compute.results.sections import TEM_MODE, ComparedCurve
 from compute.settings.section_model import SheetModel
 from compute.settings.systems import TemGates, only
+from compute.wording import rounded, with_prefix
 from compute.workflows.solvers import DEFAULT
 from interpretation.common.figures import panels
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.figures.grids import cell_figure
 from interpretation.common.figures.panels import Pseudosection
-from interpretation.common.wording import rounded, with_prefix
 from interpretation.models import Run
 from interpretation.soundings.figures.solvers import solver_figures
 

@@ -9,10 +9,10 @@ from compute.constants import Complexes, Document, Floats
 from compute.data.documents import numbers
 from compute.mt_analysis import ellipses, invariants
 from compute.mt_analysis.transfer import Transfer
+from compute.wording import with_prefix
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.panels import DIVERGING, linear_colours
-from interpretation.common.wording import with_prefix
 from interpretation.models import Place
 
 Stations = Sequence[tuple[Place, Transfer]]

@@ -8,12 +8,12 @@ import numpy as np
 from compute.constants import Document, Floats
 from compute.forward.mesh.draped import midpoints
 from compute.results.sections import TEM_MODE, TIPPER_MODE, InvertedSection, SectionAnomaly
+from compute.wording import rounded
 from interpretation.common.figures import base, panels
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale, colour_bar
 from interpretation.common.figures.grids import cell_figure
 from interpretation.common.figures.panels import Pseudosection
-from interpretation.common.wording import rounded
 from interpretation.soundings.sections_2d import Section2d, target_rms, typical_depth, unneeded
 
 MODES = {"te": "TE", "tm": "TM", TIPPER_MODE: "Tipper", TEM_MODE: "TEM"}

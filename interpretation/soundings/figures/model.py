@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from compute.results.ranges import deepest_boundary
+from compute.wording import length, rounded
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale
-from interpretation.common.wording import length, rounded
 from interpretation.soundings import doubts
 from interpretation.soundings.figures.earths import Depths
 from interpretation.soundings.figures.hatching import hatched_marker

@@ -10,12 +10,12 @@ from compute.data.documents import numbers
 from compute.mt_analysis.station_grid import StationGrid
 from compute.results.base import Columns
 from compute.results.tensors import SeparatedPeriod, SeparationResult
+from compute.wording import with_prefix
 from interpretation.common.figures import base, panels
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.charts import Line, chart, spanning
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.figures.subplots import axis_suffix
-from interpretation.common.wording import with_prefix
 from interpretation.soundings.figures.glyphs import ARROW, path_of
 
 ARROWS = {

@@ -9,10 +9,10 @@ import numpy as np
 from compute.constants import Document, Floats
 from compute.data.documents import numbers
 from compute.data.soundings import Sounding
+from compute.wording import with_prefix
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import ColourScale, colour_bar
-from interpretation.common.wording import with_prefix
 from interpretation.datasets.methods import curves_of
 from interpretation.soundings.figures.curves import panels_of
 from interpretation.soundings.figures.section import MARGIN, compass_labels, distance_axis

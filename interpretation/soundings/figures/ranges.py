@@ -7,9 +7,9 @@ import numpy as np
 
 from compute.constants import Document, Floats
 from compute.results.ranges import Extreme, LayerRange
+from compute.wording import rounded
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
-from interpretation.common.wording import rounded
 from interpretation.soundings.figures.earths import Depths, style_of
 from interpretation.soundings.ranges import QUANTITIES, span
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from compute.constants import Document
 from compute.results.processing import ProcessedMtStation, RemoteTransfer
+from compute.wording import with_prefix
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.charts import Line, chart, spanning
 from interpretation.common.figures.panels import period_axis
-from interpretation.common.wording import with_prefix
 from interpretation.soundings.figures.phases import folded, phase_axis
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)  # On Windows, fromtimestamp refuses earlier times.

@@ -6,11 +6,11 @@ import numpy as np
 
 from compute.results.base import Columns
 from compute.results.modelling import Forward2dResult, SparsityPoint
+from compute.wording import rounded, with_prefix
 from compute.workflows.solvers import NAMES
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.charts import Line, chart, spanning
-from interpretation.common.wording import rounded, with_prefix
 
 _MODES = ("te", "tm")
 _MIN_ERROR = 1e-8  # Keeps an exact result on the logarithmic axis.

@@ -11,10 +11,10 @@ from compute.data.documents import numbers
 from compute.data.soundings import Sounding
 from compute.results.one_d import InvertedStation, TriedModel
 from compute.results.trust import Finding
+from compute.wording import rounded, with_prefix
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.trust import TRUST_COLOURS
-from interpretation.common.wording import rounded, with_prefix
 from interpretation.datasets.methods import curves_of
 from interpretation.datasets.methods.declaration import MeasuredCurve
 from interpretation.soundings.figures import marks

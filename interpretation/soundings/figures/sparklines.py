@@ -3,8 +3,8 @@
 import numpy as np
 
 from compute.constants import Document
+from compute.wording import with_prefix
 from interpretation.common.figures.base import SERIES
-from interpretation.common.wording import with_prefix
 from interpretation.datasets.methods import PRESENTATIONS
 from interpretation.soundings.stitching import ColumnModel
 

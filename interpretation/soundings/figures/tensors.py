@@ -11,6 +11,7 @@ from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.charts import Line
 from interpretation.common.figures.panels import against_period, period_axis
+from interpretation.common.trust import TRUST_COLOURS
 from interpretation.soundings.figures.phases import folded, phase_axis
 
 _COLOURS = {"xy": 0, "yx": 1, "determinant": 2, "xx": 3, "yy": 5}
@@ -209,7 +210,7 @@ def _pairs(station: AnalysedStation) -> Figure | None:
         }
         for name, passes, colour in (
             ("A 1D earth gives both", True, "#b9d7c5"),
-            ("None does, errors aside", False, base.FIT_COLOURS["poor"]),
+            ("None does, errors aside", False, TRUST_COLOURS["poor"]),
         )
     ]
     layout = {"showlegend": True, "xaxis": period_axis(period), "yaxis": period_axis(period)}

@@ -11,9 +11,9 @@ from compute.data.soundings import Sounding
 from compute.methods.capabilities import (
     IMPEDANCES,
 )
+from compute.wording import with_prefix
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
-from interpretation.common.wording import with_prefix
 
 _PARTS = [(axis, part) for axis in "xy" for part in ("real", "imaginary")]
 

@@ -14,11 +14,11 @@ from compute.results.processing import (
     ProcessedTemStation,
     ProcessingStep,
 )
+from compute.wording import with_prefix
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.charts import GREY, Line, chart, spanning
 from interpretation.common.figures.panels import linear_colours
-from interpretation.common.wording import with_prefix
 
 _VOLTAGE = "Voltage (V/(A·m²))"
 _SHADES = ["#ffffff", "#7fbfc4", "#083d4a"]

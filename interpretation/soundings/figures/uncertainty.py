@@ -14,10 +14,10 @@ from compute.kinds.result_units import axis_unit
 from compute.results.appraisal import AppraisedParameter, AppraisedStation, CredibleBand
 from compute.results.base import Rows
 from compute.results.one_d import FittedCurve, ModelFit, TriedModel
+from compute.wording import with_prefix
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import colour_bar
-from interpretation.common.wording import with_prefix
 from interpretation.soundings import summary
 from interpretation.soundings.figures import earths
 from interpretation.soundings.figures.earths import Depths

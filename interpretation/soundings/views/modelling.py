@@ -18,11 +18,11 @@ from compute.results.appraisal import AppraisedParameter, AppraisedStation
 from compute.results.one_d import TriedModel
 from compute.results.trust import Judged
 from compute.settings.layered_model import LayeredModel
+from compute.wording import counted, rounded
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.snapshots import snapshot
 from interpretation.common.views import Request, page, refusals, role_for, whole_number
-from interpretation.common.wording import counted, rounded
 from interpretation.datasets import selection
 from interpretation.datasets.descriptions import place
 from interpretation.models import Borehole, Run, State, Station

@@ -8,6 +8,7 @@ from django.views.decorators.http import require_POST
 
 from compute.kinds.calibrate import CALIBRATE
 from compute.results import CalibrationResult
+from compute.wording import counted
 from interpretation.common.access import fetch
 from interpretation.common.views import (
     Request,
@@ -17,7 +18,6 @@ from interpretation.common.views import (
     way_back,
     whole_number,
 )
-from interpretation.common.wording import counted
 from interpretation.datasets.forms.recordings import CalibrationForm
 from interpretation.models import Role, Run, State, Station, Survey
 from interpretation.runs import starting

@@ -9,9 +9,9 @@ from django.urls import reverse
 from compute.results import Forward2dResult
 from compute.results.feasibility import FeasibilityResult
 from compute.results.tensors import SeparatedPeriod, SeparationResult, StrikeResult
+from compute.wording import rounded, with_prefix
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.views import Request, choice
-from interpretation.common.wording import rounded, with_prefix
 from interpretation.geology.views import modelled
 from interpretation.models import Part, Run, State
 from interpretation.runs.views.registry import Contents

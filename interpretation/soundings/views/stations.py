@@ -14,11 +14,11 @@ from compute.constants import Document
 from compute.data.soundings import Sounding
 from compute.kinds.invert_1d import INVERT_1D
 from compute.methods.error_floors import floor_in_force
+from compute.wording import rounded, with_prefix
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.snapshots import snapshot
 from interpretation.common.views import MAX_FOLLOWED, Request, page, refusals, whole_number
-from interpretation.common.wording import rounded, with_prefix
 from interpretation.datasets import editing, selection
 from interpretation.datasets.descriptions import coverage, place, setup
 from interpretation.datasets.forms.editing import DatasetForm

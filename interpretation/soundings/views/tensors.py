@@ -16,12 +16,12 @@ from compute.kinds import mt_strike
 from compute.methods.capabilities import IMPEDANCES
 from compute.mt_analysis.transfer import Transfer
 from compute.results.tensors import InversionAdvice, StrikeResult
+from compute.wording import listed, with_prefix
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.common.snapshots import snapshot
 from interpretation.common.views import Request, page, refusals, way_back
-from interpretation.common.wording import listed, with_prefix
 from interpretation.datasets import editing, selection
 from interpretation.datasets.descriptions import place
 from interpretation.models import Dataset, Profile, Role, Station

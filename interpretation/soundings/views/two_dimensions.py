@@ -8,11 +8,11 @@ from compute import InputError
 from compute.constants import Document
 from compute.kinds.forward_2d import FORWARD_2D
 from compute.results.sections import TEM_MODE, InvertedSection, SectionInversionResult
+from compute.wording import counted, rounded
 from interpretation.common.access import fetch
 from interpretation.common.figures.colours import ColourScale
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.common.views import Request, page, posted, refusals, whole_number
-from interpretation.common.wording import counted, rounded
 from interpretation.geology import starting_models
 from interpretation.geology.figures import modelled
 from interpretation.models import Profile, Role, Run, Survey

@@ -10,11 +10,11 @@ from django.views.decorators.http import require_POST, require_safe
 
 from compute import InputError
 from compute.constants import Document
+from compute.wording import counted
 from interpretation.common.access import fetch
 from interpretation.common.forms.records import RecordForm
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.common.views import Request, page, posted, refusals, role_for
-from interpretation.common.wording import counted
 from interpretation.models import Layer, Outline, Role, Survey
 from interpretation.surveys import layers, terrain
 from interpretation.surveys.figures.outlines import outline_map

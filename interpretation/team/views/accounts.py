@@ -11,10 +11,10 @@ from django.views.decorators.http import require_POST, require_safe
 
 from compute.constants import Document
 from compute.formats.options import Instrument
+from compute.wording import listed
 from interpretation.common import access
 from interpretation.common.forms.settings import described
 from interpretation.common.views import Request, refusals, whole_number
-from interpretation.common.wording import listed
 from interpretation.models import Survey, User
 from interpretation.team import accounts, audit, members, tokens
 from interpretation.team.forms import PASSWORD_RULE, AccountForm, EmailForm, TokenForm

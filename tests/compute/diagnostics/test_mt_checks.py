@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from compute.diagnostics.mt_tensor import NOT_LAYERED
+from compute.diagnostics.mt.tensor import NOT_LAYERED
 from compute.diagnostics.screening import screen
 from compute.methods.documents import from_document
 from compute.mt_analysis.dispersion import LayeredCurves

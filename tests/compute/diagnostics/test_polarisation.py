@@ -8,8 +8,8 @@ import pytest
 import compute
 from compute.data.earth import LayeredEarth, Polarisation
 from compute.data.masking import NOISE
-from compute.diagnostics.polarisation import parting_depth
-from compute.diagnostics.reversed_gates import reversed_gates
+from compute.diagnostics.tem.polarisation import parting_depth
+from compute.diagnostics.tem.reversed_gates import reversed_gates
 from compute.formats.batch import read_paths
 from compute.forward.layered import cole_cole
 from compute.forward.layered.tem import TemForward

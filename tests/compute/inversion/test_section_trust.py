@@ -7,7 +7,7 @@ import pytest
 
 import compute
 from compute.data.earth import LayeredEarth
-from compute.diagnostics import gathering, line_layout, section_model
+from compute.diagnostics.sections import gathering, line_layout, section_model
 from compute.forward.layered import mt
 from compute.inversion.two_d.mesh_error import halving_error
 from compute.inversion.two_d.residuals import scatter

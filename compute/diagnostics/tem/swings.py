@@ -9,9 +9,10 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data.masking import NOISE, SPIKE
-from compute.diagnostics.points import counted, duration, marked
+from compute.diagnostics.points import marked
 from compute.inversion.one_d.residuals import Series
 from compute.results.trust import DatasetChange, Finding, Remedy
+from compute.wording import counted, duration
 
 _LOUD, _PEAK = 2.0, 4.0  # Standard errors: of each gate of a swing, and of its largest.
 _MAX_QUIET = 2  # Gates in a row within one.
@@ -25,7 +26,7 @@ _FEWEST_LEFT, _ENOUGH_LEFT = 6, 10
 _CARRIED_ON, _CARRIED_ERROR, _WELL_ABOVE_NOISE = 3.0, 0.12, 15.0
 
 
-def swing(series: Series, misfit: Floats) -> Finding | None:
+def swing(series: Series, misfit: Floats, others: int) -> Finding | None:
     """Return the finding that masks a transient's swinging gates, if it has any.
 
     Parameters
@@ -34,6 +35,8 @@ def swing(series: Series, misfit: Floats) -> Finding | None:
         The gates in use.
     misfit : ndarray, shape (gates in use,)
         Of a robust fit, over the errors.
+    others : int
+        The number of values in the station's other curves.
     """
     sounding: Any = series.sounding
     gates, misfit = _with_dropped_gates(series, misfit)
@@ -58,7 +61,7 @@ def swing(series: Series, misfit: Floats) -> Finding | None:
                 points=[marked(sounding, "voltage", _among(sounding, gates[: last + 2]))],
             )
         start = max(first - _LEAD, 0)
-        left = start >= _FEWEST_LEFT
+        left = start + others >= _FEWEST_LEFT
         message = (
             f"From {duration(time[first])} on, the gates swing about the decay, as when the loop "
             "couples to a fence, a pipe or a cable."

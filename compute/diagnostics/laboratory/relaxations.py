@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compute.diagnostics.points import counted
-from compute.diagnostics.spectra import Evidence, hertz
+from compute.diagnostics.laboratory.spectra import Evidence
 from compute.lab.debye import Decomposition
 from compute.lab.relaxations import Band
 from compute.results.trust import Finding, Remedy
+from compute.wording import counted, hertz, listed
 
 # The widest 95 % intervals of ln τ and of an exponent that count as resolved.
 MAX_SHAPE_WIDTHS = (np.log(30), 0.3)
@@ -50,10 +50,6 @@ def side_of(band: Band, peak: float) -> int:
     return int(peak > band.frequency.max()) - int(peak < band.frequency.min())
 
 
-def _listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
-
-
 def relaxation_findings(
     band: Band, relaxations: Sequence[Relaxation], simpler: Sequence[Remedy] = ()
 ) -> list[Finding]:
@@ -73,9 +69,9 @@ def relaxation_findings(
             found.append(Finding(code="outside_band", message=message, trust="caution"))
             continue
         if relaxation.at_bounds:
-            bound.append(f"{_listed(relaxation.at_bounds)} of {relaxation.name}")
+            bound.append(f"{listed(relaxation.at_bounds)} of {relaxation.name}")
         if symbols := [symbol for symbol in relaxation.wide if symbol not in relaxation.at_bounds]:
-            wide.append(f"{_listed(symbols)} of {relaxation.name}")
+            wide.append(f"{listed(symbols)} of {relaxation.name}")
     if bound:
         message = f"The limits of the search, not the data, set {'; '.join(bound)}."
         found.append(Finding(code="at_bounds", message=message, trust="caution"))

@@ -4,9 +4,10 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data.dc import DcSounding
-from compute.diagnostics.points import counted, figure, marked
+from compute.diagnostics.points import marked
 from compute.methods.error_floors import error_model, noise_of
 from compute.results.trust import Finding
+from compute.wording import counted, figure
 
 _LEAST_SLIP = 0.2  # In ln ρa. Smaller departures are ordinary lateral changes.
 _POWER_OF_TEN = 0.3  # In ln ρa: how near to one a slipped decimal point comes.

@@ -10,12 +10,13 @@ from enum import IntEnum
 import numpy as np
 
 from compute.data.earth import MAX_CHARGEABILITY, LayeredEarth
-from compute.diagnostics.points import counted, duration, figure
 from compute.diagnostics.trials import Trial
 from compute.forward.layered import cole_cole
 from compute.inversion.engine.appraisal import depth_of_investigation
-from compute.results.one_d import ResolvedFit
+from compute.methods.capabilities import LOOP_TRANSIENTS
+from compute.results.one_d import InvertedStation, ResolvedFit
 from compute.results.trust import Finding, MarkedPoints, Remedy
+from compute.wording import counted, duration, figure
 
 POLARISATION, UNDECIDED = "polarisation", "polarisation_undecided"
 TAKE_PLAIN = Remedy(label="Take the plain model", settings={"polarisation": "off"})
@@ -59,9 +60,7 @@ def strong_conductor(plain: Trial) -> float | None:
         return None
     observations = plain.observations
     depth = depth_of_investigation(earth.tops, state.jacobian[: observations.count])
-    seen = earth.resistivity[earth.tops <= min(depth, observations.reach)]
-    least, cover = seen.min(), seen[: np.argmin(seen) + 1].max()
-    return float(least) if least <= _STRONG_CONDUCTOR and cover > RAISED_BY * least else None
+    return _conductor_in(earth, min(depth, observations.reach))
 
 
 def evidence_of(gain: float, rms: float) -> Evidence:
@@ -74,6 +73,48 @@ def evidence_of(gain: float, rms: float) -> Evidence:
 def holds_for_line(stations: Sequence[bool]) -> bool:
     """Tell whether enough stations of a line show polarisation for all to be treated alike."""
     return any(stations) and sum(stations) >= _SHARE_OF_A_LINE * len(stations)
+
+
+def conductors_beside_polarisation(results: Sequence[InvertedStation]) -> dict[int, Finding]:
+    """Return, by index, a finding for each strong conductor on a line that may be polarisable.
+
+    Alone, such a station may pass every test. But its neighbours' conductor is probably its own.
+    """
+    conductors = {
+        index: least
+        for index, result in enumerate(results)
+        if not result.model.chargeability and (least := _buried_conductor(result))
+    }
+    doubted = {
+        index
+        for index in conductors
+        if any(finding.code in (POLARISATION, UNDECIDED) for finding in results[index].findings)
+    }
+    if len(doubted) < 2 or not holds_for_line([index in doubted for index in conductors]):
+        return {}
+    return {
+        index: Finding(
+            code="polarisation_nearby",
+            message=f"At {len(doubted)} other stations, a conductor like this one of "
+            f"{figure(least)} Ωm may be polarisable ground instead.",
+            trust="caution",
+            remedies=[TAKE_POLARISED],
+        )
+        for index, least in conductors.items()
+        if index not in doubted
+    }
+
+
+def _buried_conductor(result: InvertedStation) -> float | None:
+    if not any(curve.method in LOOP_TRANSIENTS.methods() for curve in result.data):
+        return None
+    return _conductor_in(result.model.isotropic_earth(), result.depth_of_investigation)
+
+
+def _conductor_in(earth: LayeredEarth, depth: float) -> float | None:
+    seen = earth.resistivity[earth.tops <= depth]
+    least, cover = seen.min(), seen[: np.argmin(seen) + 1].max()
+    return float(least) if least <= _STRONG_CONDUCTOR and cover > RAISED_BY * least else None
 
 
 def parting_depth(first: LayeredEarth, second: LayeredEarth, deepest: float) -> float:

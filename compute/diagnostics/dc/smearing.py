@@ -8,12 +8,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from compute.diagnostics.points import figure
 from compute.diagnostics.trials import Explanation, Trial, earths_part_at
 from compute.inversion.one_d.family import Family
 from compute.inversion.one_d.few_layers import invert_layered, layer_counts
 from compute.methods.capabilities import GALVANIC
 from compute.results.trust import Finding
+from compute.wording import figure
 
 SMEARED_RESISTOR = "smeared_resistor"
 

@@ -1,15 +1,13 @@
 """The findings of many stations, as those of the one model that they share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from compute.constants import Document
-from compute.diagnostics.points import figure
 from compute.results.trust import TRUST_LEVELS, Finding, Trust
 
 # Our own limits, as shares of the stations. Their neighbours carry a section past a few doubtful
 # ones, whose ground is marked.
 _POOR_SHARE, _DOUBTFUL_SHARE = 1 / 3, 1 / 4
-_MAX_NAMES = 4
 
 
 def trust_of_line(levels: Iterable[Trust], stations: int) -> Trust:
@@ -56,21 +54,3 @@ def _joined(findings: list[Finding], stations: int) -> Finding:
         where = f"At {len(levels)} of {stations} stations, such as {first.station}"
         changes |= {"station": None, "message": f"{where}: {first.message}"}
     return first.model_copy(update=changes)
-
-
-def listed(names: Sequence[str]) -> str:
-    """Return words such as "A, B and C". Of many names, the rest are counted.
-
-    Examples
-    --------
-    >>> listed("ABCDEF")
-    'A, B, C and 3 more'
-    """
-    if len(names) > _MAX_NAMES:
-        names = [*names[: _MAX_NAMES - 1], f"{len(names) - _MAX_NAMES + 1} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
-
-
-def length(metres: float) -> str:
-    """Return words such as "350 m" or "1.2 km"."""
-    return f"{figure(metres / 1000)} km" if abs(metres) >= 995 else f"{figure(metres)} m"

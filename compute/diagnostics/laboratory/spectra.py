@@ -7,26 +7,17 @@ import numpy as np
 from compute.constants import Flags, Floats
 from compute.data.spectra import Spectrum
 from compute.diagnostics.misfit import GOOD_RMS, POOR_RMS
-from compute.diagnostics.points import counted, figure
 from compute.lab.causality import is_causal
 from compute.lab.relaxations import PHASE_ACCURACY, Band
 from compute.lab.residuals import serial_correlation
 from compute.results.trust import Finding, MarkedPoints, Remedy
+from compute.wording import counted, figure, hertz
 
 _MIN_FREQUENCIES, _FEW_FREQUENCIES, _MIN_DECADES = 6, 8, 1.5
 _WEAK_SIGNAL = 3.0  # The RMS of a plain resistor, under which the polarisation is barely seen.
 _SYSTEMATIC = 0.8  # Standard errors that neighbouring residuals share.
 _COUPLED = 0.05  # The share of a phase from which coupling counts.
 _CLEAR = 3.0  # Standard errors.
-
-
-def hertz(frequency: float) -> str:
-    """Return words such as "23.4 Hz" or "6 kHz"."""
-    scale, unit = next(
-        (pair for pair in ((1e6, "MHz"), (1e3, "kHz")) if frequency >= 0.9995 * pair[0]),
-        (1.0, "Hz"),
-    )
-    return f"{frequency / scale:.3g} {unit}"
 
 
 def _sizes(values: Floats) -> str:

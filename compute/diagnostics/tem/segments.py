@@ -6,12 +6,13 @@ from itertools import combinations
 import numpy as np
 
 from compute.constants import Floats
-from compute.diagnostics.points import duration, figure, of_series
+from compute.diagnostics.points import of_series
 from compute.diagnostics.screening import with_masks_of
 from compute.diagnostics.trials import Explanation, Trial
 from compute.inversion.one_d.residuals import Series
 from compute.methods.capabilities import GATES
 from compute.results.trust import DatasetChange, Finding, Remedy
+from compute.wording import duration, figure
 
 SEGMENTS_DISAGREE = "segments_disagree"
 
@@ -48,8 +49,8 @@ def shifted_segments(trial: Trial) -> Iterator[Explanation]:
     yield Explanation(finding, rival, trial.cost - rival.cost)
 
 
-def stray_segments(trial: Trial) -> Iterator[Explanation]:
-    """Yield the data without one segment, if it contradicts two or more that agree."""
+def stray_segment(trial: Trial) -> tuple[int, Finding] | None:
+    """Return a segment that contradicts two or more others, by its place among the soundings."""
     state = trial.best.state
     curves = [
         (own, state.misfit[trial.observations.rows[index]]) for index, own in _transients(trial)
@@ -60,7 +61,7 @@ def stray_segments(trial: Trial) -> Iterator[Explanation]:
         if sum(_gap(series, misfit, *other) > _APART for other in curves) >= 2
     ]
     if not contradicted:
-        return
+        return None
     _, stray = max(contradicted, key=lambda pair: pair[0])
     message = (
         f"The segment from {duration(stray.axis.min())} has another shape than those that it "
@@ -72,8 +73,8 @@ def stray_segments(trial: Trial) -> Iterator[Explanation]:
     )
     rival = trial.replacing(stray.sounding, with_masks_of(finding, stray.sounding))
     gain = trial.cost - rival.cost - _PRICE_OF_A_GATE * len(stray.axis)
-    if gain > _CLEAR_SHIFT:
-        yield Explanation(finding, rival, gain)
+    place = [own is stray.sounding for own in trial.soundings].index(True)
+    return (place, finding) if gain > _CLEAR_SHIFT else None
 
 
 def remaining_disagreement(trial: Trial) -> list[Finding]:

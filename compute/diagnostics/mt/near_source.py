@@ -10,12 +10,11 @@ import numpy as np
 
 from compute.constants import Flags, Floats
 from compute.data.mt import POOR_VALUE, MtSounding
-from compute.diagnostics.mt_bands import (
+from compute.diagnostics.mt.bands import (
     DEAD_BANDS,
     band_words,
     decades,
     descending,
-    figure,
     leave_out,
     marked_channels,
     median_of_three,
@@ -23,6 +22,7 @@ from compute.diagnostics.mt_bands import (
 )
 from compute.mt_analysis.dispersion import LayeredCurves
 from compute.results.trust import Finding, Trust
+from compute.wording import figure
 
 # Our own limits.
 _LOW_PHASE = 10.0  # Degrees. Layers need a contrast of about 300 for it.

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from compute.constants import Floats
-from compute.diagnostics.points import counted, figure
 from compute.lab import permeability
 from compute.results.laboratory import ArchieResult, PressureFit, PressureStep
 from compute.results.trust import Finding, Trust
+from compute.wording import counted, figure
 
 _LOOSEST_PACKING = 0.48  # The porosity of equal spheres on a cubic lattice.
 _TIGHT, _DRY = 0.02, 0.2  # A porosity and a saturation.

@@ -23,6 +23,12 @@ def rounded(value: float, digits: int = 3) -> str:
     return np.format_float_positional(shortened, trim="-")
 
 
+def figure(value: float, digits: int = 2) -> str:
+    """Write a rounded number for a sentence, such as "12,000" or "0.034"."""
+    shortened = float(f"{value:.{digits}g}")
+    return f"{shortened:,.0f}" if shortened >= 10**digits else rounded(value, digits)
+
+
 def length(metres: float, digits: int = 2) -> str:
     """Write a length in m or km, to a few significant digits."""
     if abs(float(rounded(metres, digits))) >= 1000:
@@ -35,6 +41,16 @@ def with_prefix(value: float, unit: str) -> str:
     scales = _PREFIXES.get(unit, ((1.0, ""),))
     scale, prefix = next((step for step in scales if abs(value) >= 0.9995 * step[0]), scales[-1])
     return f"{rounded(value / scale)} {prefix}{unit}"
+
+
+def hertz(frequency: float) -> str:
+    """Write a frequency such as "23.4 Hz" or "6 kHz"."""
+    return with_prefix(frequency, "Hz")
+
+
+def duration(seconds: float) -> str:
+    """Write a time such as "35 µs" or "1.2 ms"."""
+    return with_prefix(float(f"{seconds:.2g}"), "s")
 
 
 def listed(names: Sequence[str], most: int = 4) -> str:

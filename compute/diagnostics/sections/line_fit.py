@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from compute.diagnostics.gathering import gathered, listed, trust_of_line
 from compute.diagnostics.misfit import misfit_findings, misfit_words
-from compute.diagnostics.points import figure
+from compute.diagnostics.sections.gathering import gathered, trust_of_line
 from compute.results.sections import MODE_NAMES, ComparedStation, DataComparison
 from compute.results.trust import Finding, Remedy, Trust, verdict, worst
+from compute.wording import figure, listed
 
 # Our own limits. Static shifts spread by about a factor of two, so ten is over three deviations.
 _LARGE_SHIFT, _ABSURD_SHIFT = 10.0, 100.0

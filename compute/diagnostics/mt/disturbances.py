@@ -11,17 +11,10 @@ import numpy as np
 
 from compute.constants import Flags, Floats
 from compute.data.mt import Curve, MtSounding
-from compute.diagnostics.mt_bands import (
-    DEAD_BANDS,
-    band_words,
-    descending,
-    figure,
-    marked_channels,
-    runs,
-)
-from compute.diagnostics.points import counted
+from compute.diagnostics.mt.bands import DEAD_BANDS, band_words, descending, marked_channels, runs
 from compute.mt_analysis.dispersion import LayeredCurves, robust_cost, running_median
 from compute.results.trust import Finding, Trust
+from compute.wording import counted, figure
 
 _MAINS = (50.0, 60.0, 16.7)  # Hz
 _HARMONICS = np.array([2, 3, 4, 5, 7, 9])

@@ -14,13 +14,14 @@ from compute.constants import Floats
 from compute.data.masking import NOISE, POLARISED, SPIKE
 from compute.data.soundings import Sounding
 from compute.diagnostics.misfit import GOOD_RMS
-from compute.diagnostics.points import duration, figure, of_series
+from compute.diagnostics.points import of_series
 from compute.diagnostics.trials import Explanation, Trial, parting_depth
 from compute.forward.layered.magnetic_soil import viscous_decay
 from compute.inversion.one_d.residuals import Series
 from compute.inversion.one_d.transient_residuals import Transients
 from compute.methods.capabilities import LOOP_TRANSIENTS
 from compute.results.trust import Finding, MarkedPoints
+from compute.wording import duration, figure
 
 OFFSET, MAGNETIC_SOIL = "offset", "magnetic_soil"
 

@@ -8,10 +8,9 @@ import numpy as np
 from compute.constants import MU_0, Complexes, Flags, Floats
 from compute.data.masking import OUT_OF_QUADRANT
 from compute.data.mt import MtSounding
-from compute.diagnostics.mt_bands import (
+from compute.diagnostics.mt.bands import (
     band_words,
     decades,
-    figure,
     leave_out,
     marked_channels,
     median_of_three,
@@ -20,6 +19,7 @@ from compute.diagnostics.mt_bands import (
 from compute.mt_analysis import invariants
 from compute.mt_analysis.transfer import Transfer
 from compute.results.trust import Finding
+from compute.wording import figure
 
 STATIC_SHIFT = "static_shift"  # It is void where the shift is solved for.
 # The findings that hold only against a 1D model of the average curve. None of them masks.

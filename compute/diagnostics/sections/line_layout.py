@@ -7,13 +7,12 @@ import numpy as np
 from compute.constants import Floats
 from compute.data.masking import BLANK
 from compute.data.soundings import Sounding
-from compute.diagnostics.gathering import length, listed
-from compute.diagnostics.points import counted
 from compute.mt_analysis import invariants
 from compute.mt_analysis.strike import regional_strike
 from compute.mt_analysis.transfer import Transfer
 from compute.results.sections import ComparedStation
 from compute.results.trust import Finding, Remedy
+from compute.wording import counted, length, listed
 
 _SOME_3D, _MOSTLY_3D = 1 / 3, 0.6  # Shares of the tensors, as in the analysis of the strike.
 _FEWEST_TENSORS = 10  # That say anything of a line.

@@ -11,13 +11,13 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data.tem import TemSounding
-from compute.data.tem_system import TemSystem
 from compute.diagnostics.misfit import GOOD_RMS
-from compute.diagnostics.points import counted, duration, of_series
+from compute.diagnostics.points import of_series
 from compute.diagnostics.screening import with_masks_of
 from compute.diagnostics.trials import Explanation, Trial, parting_depth
 from compute.inversion.one_d.residuals import Series
 from compute.results.trust import DatasetChange, Finding, Remedy
+from compute.wording import counted, duration
 
 # Falls in the cost of a trial: that makes a ramp possible, that decides for it, and that decides
 # for leaving out a gate.
@@ -37,7 +37,7 @@ def unstated_ramps(trial: Trial) -> Iterator[Explanation]:
     curves = trial.observations.series
     transmitters: dict[object, list[int]] = {}
     for index, series in trial.in_loop_curves():
-        system = _system(series)
+        system = _loop(series).system
         if not (system.ramp or system.waveform):
             transmitters.setdefault(system.transmitter or index, []).append(index)
     for indices in transmitters.values():
@@ -77,8 +77,8 @@ def distorted_starts(trial: Trial) -> Iterator[Explanation]:
             yield best
 
 
-def _system(series: Series) -> TemSystem:
-    return cast(TemSounding, series.sounding).system
+def _loop(series: Series) -> TemSounding:
+    return cast(TemSounding, series.sounding)
 
 
 def _start_finding(series: Series, gates: np.ndarray) -> Finding:
@@ -114,7 +114,7 @@ def _ramp_finding(curves: list[Series], ramp: float, adopted: bool, doubtful: bo
 
 def _timing(series: Series, ramp: float) -> dict[str, float]:
     length = float(f"{abs(ramp):.2g}")
-    return {"ramp": length} | ({"delay": _system(series).delay - length} if ramp < 0 else {})
+    return {"ramp": length} | ({"delay": _loop(series).system.delay - length} if ramp < 0 else {})
 
 
 def _likeliest_ramp(plain: Trial, indices: list[int]) -> tuple[float, Trial]:
@@ -125,8 +125,8 @@ def _likeliest_ramp(plain: Trial, indices: list[int]) -> tuple[float, Trial]:
     def with_ramp(ramp: float) -> Trial:
         rival = plain
         for series in curves:
-            system = _system(series).model_copy(update=_timing(series, ramp))
-            rival = rival.replacing(series.sounding, replace(series.sounding, system=system))
+            system = _loop(series).system.model_copy(update=_timing(series, ramp))
+            rival = rival.replacing(series.sounding, replace(_loop(series), system=system))
         return rival
 
     ramp, best = 0.0, plain
@@ -145,8 +145,8 @@ def _likeliest_ramp(plain: Trial, indices: list[int]) -> tuple[float, Trial]:
 
 
 def _first_opening(series: Series) -> float:
-    sounding = series.sounding
-    return float(_system(series).gate_windows(sounding.columns["time"])[0][sounding.usable].min())
+    sounding = _loop(series)
+    return float(sounding.system.gate_windows(sounding.columns["time"])[0][sounding.usable].min())
 
 
 def _by_ramp(trial: Trial, index: int, ramp: float) -> Floats:

@@ -5,9 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from compute.constants import Document, Floats
-from compute.diagnostics.gathering import length, listed
 from compute.diagnostics.misfit import misfit_findings
-from compute.diagnostics.points import counted, figure
 from compute.results.sections import (
     ComparedStation,
     FittedResistivity,
@@ -15,6 +13,7 @@ from compute.results.sections import (
     SectionAnomaly,
 )
 from compute.results.trust import Finding, Judged, Remedy, verdict
+from compute.wording import counted, figure, length, listed
 
 _PLAUSIBLE = (0.1, 2e5)  # In ohm m, as in 1D.
 _MAX_RESOLVED_FACTOR = 1.8  # A fitted resistivity that is less certain is called unseen.

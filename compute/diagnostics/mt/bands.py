@@ -8,6 +8,7 @@ from compute.constants import Flags, Floats
 from compute.data.mt import MtSounding
 from compute.diagnostics.points import marked
 from compute.results.trust import DatasetChange, MarkedPoints, Remedy
+from compute.wording import figure
 
 # In Hz, with a margin: where the natural signal is weak, in AMT and in MT.
 DEAD_BANDS = ((700.0, 6000.0), (0.08, 6.0))
@@ -43,16 +44,6 @@ def median_of_three(values: Floats) -> Floats:
 def decades(frequency: Floats) -> float:
     """Return the width of a band, which is 0 without frequencies."""
     return float(np.ptp(np.log10(frequency))) if len(frequency) else 0.0
-
-
-def figure(value: float, digits: int = 2) -> str:
-    """Return a rounded number without an exponent, such as "12,000" or "0.034"."""
-    rounded = float(f"{value:.{digits}g}")
-    return (
-        f"{rounded:,.0f}"
-        if rounded >= 10**digits
-        else np.format_float_positional(rounded, trim="-")
-    )
 
 
 def band_words(frequency: Floats) -> str:

@@ -1,19 +1,18 @@
 """Late gates that scatter more than their stated errors."""
 
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any
 
 import numpy as np
 
-from compute.data.tem import Transient
-from compute.diagnostics.points import duration, marked
+from compute.data.soundings import Sounding
+from compute.diagnostics.points import marked
 from compute.methods.transients import background_noise
 from compute.results.trust import Finding
+from compute.wording import duration
 
-Gated = TypeVar("Gated", bound=Transient)
 
-
-def with_background(sounding: Gated, level: float) -> tuple[Gated, Finding]:
+def with_background(sounding: Any, level: float) -> tuple[Sounding, Finding]:
     """Return a transient whose errors hold a background noise, and the finding that says so.
 
     Parameters

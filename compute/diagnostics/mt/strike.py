@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from compute.diagnostics.mt_bands import figure
 from compute.mt_analysis import galvanic_distortion
 from compute.mt_analysis.transfer import Transfer
 from compute.results.tensors import StrikeResult
 from compute.results.trust import Finding, Trust
+from compute.wording import figure
 
 _RANDOM_SPREAD = 20.0  # Degrees. Strikes at random have 26.
 _MUCH_3D, _MOSTLY_3D = 1 / 3, 0.6  # Shares of the tensors.

@@ -1,0 +1,1 @@
+"""The troubles of DC soundings."""
