@@ -34,7 +34,7 @@ class Survey(NamedTuple):
 
 def zond_model(folder: str, station: str) -> LayeredEarth | None:
     paths = map(Path, shared(f"field/{folder}/models/*"))
-    return next((published(own)[2] for own in paths if own.stem == station.lower()), None)
+    return next((published(own) for own in paths if own.stem == station.lower()), None)
 
 
 def table_model(folder: str, station: str) -> LayeredEarth | None:

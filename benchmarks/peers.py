@@ -101,7 +101,7 @@ def tem_inversion() -> None:
         "columns": {name: values.tolist() for name, values in columns.items()},
         "system": SYSTEM,
     }
-    station, ours = invert(dataset, layers=30, error_floor=0.001)
+    station, ours = invert(dataset)
     outcome = f"χ²/N {np.mean(((station['response'][0] - observed) / error) ** 2):.2f}"
     report(
         "TEM smooth inversion", ours, outcome, "SimPEG", theirs["cpu_s"], f"χ²/N {theirs['chi2']}"

@@ -1,13 +1,12 @@
 """Joint, laterally constrained and Bayesian 1D inversion: accuracy and time, on one thread.
 
-python -m benchmarks.workbench [shifts | seams | field | lateral | sampling | coverage]...
+python -m benchmarks.workbench [shifts | seams | lateral | sampling | coverage]...
 """
 
 import os
 import resource
 import sys
 import time
-from pathlib import Path
 from typing import Any
 
 os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
@@ -17,11 +16,9 @@ import numpy as np
 import compute
 from compute.data.earth import LayeredEarth
 from compute.methods.documents import to_document
-from compute.settings.layered_model import LayeredModel
 from compute.synthetic import garzweiler, gurinai
-from tests.support import shared, synthetic
+from tests.support import synthetic
 from tests.systems import SYSTEMS
-from tests.tzibana import misfit_on
 
 TEM = SYSTEMS["tem"] | {"time": np.geomspace(1e-5, 1e-2, 30)}
 
@@ -81,46 +78,6 @@ def seams() -> None:
                 f"{seam} seam's base, {len(own)} {method} soundings, {along}: "
                 f"{rms(np.subtract(bases, truth)):.2f} m"
             )
-
-
-def field() -> None:
-    sets = [[path] for path in shared("field/ves/*/*") + shared("field/tem/zonge*/*.AVG")]
-    for files in (*sets, shared("field/tem/usf-walktem/*"), shared("field/tem/*soda*/*_txt.tem")):
-        result, robust = (
-            compute.run(
-                {"kind": "invert-1d", "settings": {"robust": robust_misfit}, "files": files}
-            )
-            for robust_misfit in (False, True)
-        )
-        misfits = [station["rms"] for station in result["stations"]]
-        relative = [100 * relative_misfit(station) for station in result["stations"]]
-        print(
-            f"{Path(files[0]).name}: {len(misfits)} models, {len(result['failed'])} "
-            "failed, RMS median "
-            f"{np.median(misfits):.2f}, most {max(misfits):.2f}; {np.median(relative):.1f} %"
-            f"; robust {np.median([station['rms'] for station in robust['stations']]):.2f}"
-        )
-    compared = compute.run({"kind": "invert-1d", "files": shared("field/tem/*soda*/*comp*")})
-    for station in compared["stations"]:
-        beside_the_published(station)
-
-
-def beside_the_published(station: dict) -> None:
-    paths = shared(f"field/tem/*soda*/models/*{station['station']}*.csv")
-    model, fit = (np.loadtxt(path, delimiter=",", skiprows=1) for path in paths)
-    theirs, ours = LayeredEarth(model[:, 4], model[:-1, 3]), LayeredModel(**station["model"]).earth
-    depth = np.linspace(1, min(theirs.tops[-1], station["depth_of_investigation"]), 200)
-    apart = rms(np.log10(ours.resistivity_at(depth) / theirs.resistivity_at(depth)))
-    gates = fit[np.isclose(fit[:, :1], station["data"][0]["axis"], rtol=1e-3, atol=0).any(axis=1)]
-    misfits = misfit_on(station, gates[:, 0]), 100 * rms(gates[:, 1] / gates[:, 2] - 1)
-    print(f"{station['station']}, {len(gates)} of their {len(fit)} gates", end=": ")
-    print("{:.2f} % against {:.2f} %".format(*misfits), end="; ")
-    print(f"{apart:.2f} decades from their model, down to {depth[-1]:.0f} m")
-
-
-def relative_misfit(station: dict) -> float:
-    observed = np.concatenate([entry["observed"] for entry in station["data"]])
-    return rms(np.concatenate(station["response"]) / observed - 1)
 
 
 def lateral() -> None:
@@ -190,5 +147,5 @@ def coverage() -> None:
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ("shifts", "seams", "field", "lateral", "sampling", "coverage"):
+    for name in sys.argv[1:] or ("shifts", "seams", "lateral", "sampling", "coverage"):
         globals()[name]()

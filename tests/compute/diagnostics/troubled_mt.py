@@ -4,7 +4,6 @@ The stated errors are those of stacking, so they do not show the trouble. A stre
 the weakest that matters, to 1. `python -m tests.compute.diagnostics.troubled_mt` prints the score.
 """
 
-import sys
 from collections import Counter
 
 import numpy as np
@@ -214,8 +213,3 @@ def score(trouble, seeds):
     """Count the default inversions that are right, misleading and flagged."""
     cases = (troubled(trouble, seed) for seed in seeds)
     return Counter(outcome(invert(dataset), earth) for dataset, earth in cases)
-
-
-if __name__ == "__main__":
-    for name in TROUBLES:
-        sys.stdout.write(f"{name:30}{dict(score(name, range(2000, 2040)))}\n")
