@@ -5,6 +5,7 @@ from compute.results.trust import Finding
 # Our own limits. Errors are rarely known to better than a third, and at twice the errors a model
 # misses features of the curve.
 GOOD_RMS, POOR_RMS = 1.3, 2.5
+MISSED_TARGET = "The misfit is RMS"  # How the note starts that the finding `misfit` repeats.
 
 
 def misfit_words(rms: float, relative: float | None) -> str:

@@ -10,10 +10,11 @@ from compute.diagnostics.points import marked, of_series
 from compute.diagnostics.tem.swings import swing
 from compute.diagnostics.trials import Trial
 from compute.inversion.engine.misfit import robust_scale
+from compute.inversion.one_d.observations import Observations
 from compute.inversion.one_d.residuals import Series
 from compute.methods import method_of
-from compute.methods.capabilities import GATES
-from compute.results.trust import Finding, Remedy, Trust
+from compute.methods.capabilities import GATES, IMPEDANCES
+from compute.results.trust import Finding, MarkedPoints, Remedy, Trust
 from compute.wording import counted, duration, figure
 
 _FEWEST_LEFT = 8
@@ -63,19 +64,16 @@ def _lone(code: str, series: Series, misfit: Floats, wild: Flags) -> Finding:
     return Finding(code=code, message=message, trust="good", action="masked", points=points)
 
 
-def remaining_outliers(trial: Trial) -> list[Finding]:
-    """Name the points that are still in use, but that the robust misfit sets aside."""
-    observations = trial.observations
-    wild = observations.outliers(trial.smooth.chosen.state.misfit)
-    if not (trial.treatment.robust and wild.any()) or trial.treatment.counts_outliers:
+def remaining_outliers(observations: Observations, misfit: Floats) -> list[Finding]:
+    """Name the points that are still in use, but that the robust misfit of a model sets aside."""
+    treatment, wild = observations.treatment, observations.outliers(misfit)
+    if not (treatment.robust and wild.any()) or treatment.counts_outliers:
         return []
     points = [
-        marked(
-            series.sounding, channel, np.isin(series.sounding.axis.values, series.axis[wild[rows]])
-        )
+        own
         for series, rows in zip(observations.series, observations.rows, strict=True)
-        for channel in series.sounding.channels
         if wild[rows].any()
+        for own in _marked_rows(series, wild[rows])
     ]
     message = (
         f"The robust misfit sets aside {wild.sum()} of the {len(wild)} values, which lie far off "
@@ -86,3 +84,11 @@ def remaining_outliers(trial: Trial) -> list[Finding]:
     return [
         Finding(code="outliers", message=message, trust=trust, points=points, remedies=[remedy])
     ]
+
+
+def _marked_rows(series: Series, rows: Flags) -> list[MarkedPoints]:
+    sounding = series.sounding
+    if not IMPEDANCES.held_by(sounding):
+        return [of_series(series, rows)]
+    points = np.isin(sounding.frequency, series.axis[rows])
+    return [marked(sounding, channel, points) for channel in sounding.channels]

@@ -27,6 +27,7 @@ _RINGING = 1.6  # After a bad start, gates up to this multiple of its time are s
 _STEEPEST_DECAY = 5  # No decay over layers is steeper than t⁻⁵.
 _SHORTEST_RUN = 4  # Gates in a row that count as a curve.
 _LONGEST_GAP = 6  # Disturbed gates between two parts of one curve.
+_FEWEST_CLEAR = 3  # Fewer gates amid noise may be noise too.
 _FLAT = 0.02  # In ln voltage: gates this near the highest form a flat top.
 
 
@@ -82,7 +83,7 @@ def _offset_reasons(error: Floats) -> list[str]:
 def _in_loop_reasons(logarithm: Floats, level: Floats, error: Floats, central: bool) -> list[str]:
     """Keep the main stretch of positive, steady decay, given ln time and ln voltage."""
     kept = _main_decay(logarithm, level, error, central)
-    if not kept:
+    if len(kept) < min(_FEWEST_CLEAR, len(level)):
         return [NOISE] * len(level)
 
     clipped = _saturated_count(logarithm[kept], level[kept])

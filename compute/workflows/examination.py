@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from compute.data.soundings import Sounding
 from compute.diagnostics.dc import smearing
+from compute.diagnostics.dc.roughness import rough_curve
 from compute.diagnostics.misfit import POOR_RMS
 from compute.diagnostics.mt.tensor import STATIC_SHIFT
 from compute.diagnostics.points import marked
@@ -12,7 +13,7 @@ from compute.diagnostics.screening import Screened, as_set, with_masks_of
 from compute.diagnostics.tem import segments, tails, turn_off
 from compute.diagnostics.tem.corrections import corrected
 from compute.diagnostics.trials import Trial
-from compute.diagnostics.wild_points import remaining_outliers, wild_points
+from compute.diagnostics.wild_points import wild_points
 from compute.inversion.one_d.observations import Observations, Treatment
 from compute.inversion.one_d.smooth_earth import SmoothModels
 from compute.methods.capabilities import GATES
@@ -91,9 +92,10 @@ def examine(
     examined = _masking(_calmed(examined, screened.estimated, settings), settings, ends=False)
     examined = _explained_without_strays(examined, settings)
     examined = _masking(examined, settings, ends=True)
+    examined = _roughened(examined, screened.estimated, settings)
     trial = _without_false_outliers(examined.trial)
-    left = [*segments.remaining_disagreement(trial), *remaining_outliers(trial)]
-    return Examined(trial, _without_repeats([*examined.findings, *left]))
+    findings = [*examined.findings, *segments.remaining_disagreement(trial)]
+    return Examined(trial, _without_repeats(findings))
 
 
 def _out_of_false_minimum(trial: Trial) -> Trial:
@@ -118,6 +120,18 @@ def _calmed(examined: Examined, estimated: Sequence[bool], settings: TroubleSett
                 trial = examined.trial.replacing(sounding, replace(calm, error_floor=floor))
                 examined = Examined(trial, [*examined.findings, finding])
     return examined
+
+
+def _roughened(
+    examined: Examined, estimated: Sequence[bool], settings: TroubleSettings
+) -> Examined:
+    """Raise a DC curve's automatic floor to what layers can reach, and say that they cannot."""
+    if not all(estimated) or not (rough := rough_curve(examined.trial)):
+        return examined
+    finding = as_set(rough.finding, settings)
+    return Examined(
+        rough.trial if finding.action else examined.trial, [*examined.findings, finding]
+    )
 
 
 def _without_false_outliers(trial: Trial) -> Trial:
@@ -170,20 +184,25 @@ def _masking(examined: Examined, settings: TroubleSettings, *, ends: bool) -> Ex
         finding = as_set(seen, settings)
         if finding.action:
             trial = trial.replacing(sounding, with_masks_of(finding, sounding))
-        if finding.action or ends:
+        named = any(own.code == finding.code for own in findings)
+        if finding.action or (ends and not named):
             findings.append(finding)
     return Examined(trial, findings)
 
 
 def _without_repeats(findings: list[Finding]) -> list[Finding]:
-    """Drop the findings without an action whose points another has masked as a whole."""
+    """Drop the findings whose points another has since masked as a whole."""
 
-    def places(finding: Finding) -> set[tuple[int | None, float]]:
-        return {(points.dataset, place) for points in finding.points for place in points.axis}
+    def places(finding: Finding) -> set[tuple[int | None, int, float]]:
+        return {
+            (points.dataset, *place)
+            for points in finding.points
+            for place in zip(points.index, points.axis, strict=True)
+        }
 
     masked = set().union(*(places(own) for own in findings if own.action == "masked"))
     return [
         own
         for own in findings
-        if own.action or own.trust != "good" or not (own.points and places(own) <= masked)
+        if own.action == "masked" or not (own.points and places(own) <= masked)
     ]

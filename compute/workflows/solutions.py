@@ -11,12 +11,14 @@ from compute.constants import Floats
 from compute.data.documents import numbers
 from compute.data.earth import LayeredEarth
 from compute.diagnostics.layered import bound_findings, equivalence_findings
+from compute.diagnostics.misfit import MISSED_TARGET
 from compute.diagnostics.station_verdict import judged
+from compute.diagnostics.wild_points import remaining_outliers
 from compute.errors import InputError
 from compute.inversion.engine import appraisal
 from compute.inversion.engine.problem import State
 from compute.inversion.one_d.family import Fit
-from compute.inversion.one_d.observations import OUTLIER, Observations
+from compute.inversion.one_d.observations import Observations
 from compute.inversion.one_d.ranges import Range, layer_ranges
 from compute.results.earths import EarthLayers
 from compute.results.one_d import (
@@ -227,12 +229,8 @@ def station_result(
     _require_finite(fit.rms)
     if fit.rms > target:
         notes.append(
-            f"The misfit is RMS {fit.rms:.2f}, above the target of {target:g}. {shortfall}".strip()
+            f"{MISSED_TARGET} {fit.rms:.2f}, above the target of {target:g}. {shortfall}".strip()
         )
-    if station.settings.robust:
-        outliers = sum(abs(residual) > OUTLIER for series in fit.residual for residual in series)
-        if outliers:
-            notes.append(f"The robust misfit takes {outliers} of the values for outliers.")
     result = InvertedStation(
         **dict(fit),
         station=station.name,
@@ -243,7 +241,8 @@ def station_result(
         data=fitted_curves(station.observations),
         **further,
     )
-    return judged(result, station.findings)
+    outliers = remaining_outliers(station.observations, np.concatenate(fit.residual))
+    return judged(result, [*station.findings, *outliers])
 
 
 def _described_range(found: Range) -> LayerRange:

@@ -12,7 +12,7 @@ from compute import InputError
 from compute.constants import Document
 from compute.data.earth import LayeredEarth
 from compute.diagnostics import station_verdict
-from compute.diagnostics.misfit import misfit_words
+from compute.diagnostics.misfit import MISSED_TARGET, misfit_words
 from compute.kinds import find_kind
 from compute.results.one_d import InvertedStation
 from compute.results.trust import Finding, Trust
@@ -101,7 +101,9 @@ class Solution:
     @property
     def notes(self) -> list[str]:
         """What the run had to say about its own choice."""
-        return self.values.notes if self.point is None else []
+        notes = self.values.notes if self.point is None else []
+        said = any(finding.code == "misfit" for finding in self.findings)
+        return [note for note in notes if not (said and note.startswith(MISSED_TARGET))]
 
     @property
     def sentence(self) -> str:

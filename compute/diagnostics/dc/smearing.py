@@ -44,9 +44,8 @@ def smeared_resistors(trial: Trial) -> Iterator[Explanation]:
     if np.isinf(earths_part_at(smooth, layers, depths)):
         return
     message = (
-        "The data fix only the resistivity times the thickness of a buried resistor. Smoothing "
-        f"would thicken it, though a sharp base at {figure(bases[0])} m fits as well. A layered "
-        "model gives the range."
+        f"A resistive layer may end as high as {figure(bases[0])} m, but smoothing alone would "
+        "draw it thicker. A layered model gives the range of its base."
     )
     finding = Finding(code=SMEARED_RESISTOR, message=message, trust="good", action="modelled")
     edges = np.union1d(layers.tops[1:-1][falls[1:]], bases).tolist()

@@ -26,6 +26,7 @@ STATIC_SHIFT = "static_shift"  # It is void where the shift is solved for.
 NOT_LAYERED = frozenset({"three_dimensional", "split_phases", "distortion", STATIC_SHIFT})
 
 # Our own limits.
+_ONE_DIRECTION = 100.0  # The weaker direction is then lost in the errors, and cannot be checked.
 _FLOOR = 0.02  # Of ρa.
 _SKEW, _STRONG_SKEW = 5.0, 10.0  # Degrees. Noise-free 2D ground has 0, and 3 is the usual limit.
 _SPLIT = 15.0  # Degrees between the principal phases.
@@ -117,7 +118,7 @@ def _distortion(impedance: Complexes, whole: bool) -> Iterator[Finding]:
             code="distortion",
             message=f"{seen} The average curve keeps its shape, but resistivities may be off by "
             f"a factor of about {level:.1f}, and depths by {np.sqrt(level):.1f}.",
-            trust="good",
+            trust="caution" if ratio > _ONE_DIRECTION else "good",
         )
 
 

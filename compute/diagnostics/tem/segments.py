@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator
 from itertools import combinations
+from typing import cast
 
 import numpy as np
 
 from compute.constants import Floats
+from compute.data.tem import Transient
 from compute.diagnostics.points import of_series
 from compute.diagnostics.screening import with_masks_of
 from compute.diagnostics.trials import Explanation, Trial
 from compute.inversion.one_d.residuals import Series
 from compute.methods.capabilities import GATES
 from compute.results.trust import DatasetChange, Finding, Remedy
-from compute.wording import duration, figure
+from compute.wording import duration, figure, hertz
 
 SEGMENTS_DISAGREE = "segments_disagree"
 
@@ -36,7 +38,7 @@ def shifted_segments(trial: Trial) -> Iterator[Explanation]:
     worst, factor = max(rival.solved("calibration"), key=lambda pair: abs(np.log(pair[1])))
     series = next(own for _, own in curves if own.sounding is worst.sounding)
     message = (
-        f"The segment from {duration(series.axis.min())} lies at {factor:.2f} times the level of "
+        f"The {segment_name(series)} lies at {factor:.2f} times the level of "
         "the latest, as from a wrong current, gain or coil area."
     )
     finding = Finding(
@@ -64,7 +66,7 @@ def stray_segment(trial: Trial) -> tuple[int, Finding] | None:
         return None
     _, stray = max(contradicted, key=lambda pair: pair[0])
     message = (
-        f"The segment from {duration(stray.axis.min())} has another shape than those that it "
+        f"The {segment_name(stray)} has another shape than those that it "
         "overlaps, as from an overloaded receiver."
     )
     points = [of_series(stray, np.ones(len(stray.axis), bool))]
@@ -89,7 +91,7 @@ def remaining_disagreement(trial: Trial) -> list[Finding]:
     whole = of_series(worse, np.ones(len(worse.axis), bool))
     change = DatasetChange(dataset=whole.dataset, edit={"mask": {whole.channel: whole.index}})
     message = (
-        f"The segments from {duration(worse.axis.min())} and {duration(better.axis.min())} differ "
+        f"The {segment_name(worse)} and the {segment_name(better)} differ "
         f"by {figure(gap)} standard errors where they overlap. Check their ramps and filters."
     )
     remedy = Remedy(label="Leave out the one that fits worse", edits=[change])
@@ -102,6 +104,16 @@ def remaining_disagreement(trial: Trial) -> list[Finding]:
             remedies=[remedy],
         )
     ]
+
+
+def segment_name(series: Series) -> str:
+    """Return words such as "30 Hz segment of transmitter 57", or "segment from 88 µs"."""
+    system = cast(Transient, series.sounding).system
+    transmitter = getattr(system, "transmitter", None)
+    source = f" of transmitter {transmitter}" if transmitter else ""
+    if system.base_frequency:
+        return f"{hertz(system.base_frequency)} segment{source}"
+    return f"segment{source} from {duration(series.axis.min())}"
 
 
 def _transients(trial: Trial) -> list[tuple[int, Series]]:

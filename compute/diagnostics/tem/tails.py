@@ -96,7 +96,10 @@ def magnetic_soil(trial: Trial) -> Iterator[Explanation]:
         )
         yield Explanation(finding, rival, gain)
     elif depth < trial.observations.reach:
-        message = f"From {duration(since)} on, the slow decay may be magnetic soil's. {either}"
+        message = (
+            f"From {duration(since)} on, the decay is slow enough to hold a 1/t tail, as from "
+            f"magnetic soil or a single loop's own wire. {either}"
+        )
         finding = Finding(code="slow_decay", message=message, trust="good", points=points)
         yield Explanation(finding, trial.treated(reach=depth), 0.0)
 

@@ -16,6 +16,7 @@ from compute.diagnostics.points import of_series
 from compute.diagnostics.screening import with_masks_of
 from compute.diagnostics.trials import Explanation, Trial, parting_depth
 from compute.inversion.one_d.residuals import Series
+from compute.methods.capabilities import LOOP_TRANSIENTS
 from compute.results.trust import DatasetChange, Finding, Remedy
 from compute.wording import counted, duration
 
@@ -51,8 +52,9 @@ def unstated_ramps(trial: Trial) -> Iterator[Explanation]:
         doubtful = np.isfinite(parting_depth(trial, rival)) and not pinned
         adopted = gain >= _CLEAR_RAMP or pinned
         if adopted or doubtful:
-            finding = _ramp_finding(own, ramp, adopted, doubtful)
-            yield Explanation(finding, rival if adopted else trial, gain)
+            finding = _ramp_finding(trial, own, ramp, adopted, doubtful)
+            # A ramp that is known to be missing goes before any fault that would mimic it.
+            yield Explanation(finding, rival if adopted else trial, np.inf if pinned else gain)
 
 
 def distorted_starts(trial: Trial) -> Iterator[Explanation]:
@@ -92,15 +94,24 @@ def _start_finding(series: Series, gates: np.ndarray) -> Finding:
     )
 
 
-def _ramp_finding(curves: list[Series], ramp: float, adopted: bool, doubtful: bool) -> Finding:
+def _ramp_finding(
+    trial: Trial, curves: list[Series], ramp: float, adopted: bool, doubtful: bool
+) -> Finding:
     origin = ", with times that count from its start" if ramp < 0 else ""
-    message = f"No ramp is stated, and the early gates suggest {duration(abs(ramp))}{origin}."
+    name = _loop(curves[0]).system.transmitter
+    whose = f" for transmitter {name}" if name else ""
+    message = (
+        f"No ramp is stated{whose}, and the early gates suggest {duration(abs(ramp))}{origin}."
+    )
     if doubtful:
         message += " The top layer acts alike, so shallow depths depend on the true ramp."
     until = max(10 * abs(ramp), min(series.axis.min() for series in curves))
+    # Segments without a gate in use share the transmitter too.
     edits = [
-        DatasetChange(dataset=series.sounding.key, edit={"system": _timing(series, ramp)})
-        for series in curves
+        DatasetChange(dataset=own.key, edit={"system": _timing(own, ramp)})
+        for own in LOOP_TRANSIENTS.among(trial.soundings)
+        if own is curves[0].sounding
+        or (name and own.system.transmitter == name and not own.system.turn_off)
     ]
     return Finding(
         code="unstated_ramp",
@@ -112,9 +123,9 @@ def _ramp_finding(curves: list[Series], ramp: float, adopted: bool, doubtful: bo
     )
 
 
-def _timing(series: Series, ramp: float) -> dict[str, float]:
+def _timing(sounding: TemSounding, ramp: float) -> dict[str, float]:
     length = float(f"{abs(ramp):.2g}")
-    return {"ramp": length} | ({"delay": _loop(series).system.delay - length} if ramp < 0 else {})
+    return {"ramp": length} | ({"delay": sounding.system.delay - length} if ramp < 0 else {})
 
 
 def _likeliest_ramp(plain: Trial, indices: list[int]) -> tuple[float, Trial]:
@@ -125,7 +136,7 @@ def _likeliest_ramp(plain: Trial, indices: list[int]) -> tuple[float, Trial]:
     def with_ramp(ramp: float) -> Trial:
         rival = plain
         for series in curves:
-            system = _loop(series).system.model_copy(update=_timing(series, ramp))
+            system = _loop(series).system.model_copy(update=_timing(_loop(series), ramp))
             rival = rival.replacing(series.sounding, replace(_loop(series), system=system))
         return rival
 

@@ -5,6 +5,8 @@ from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin
 
 from django import forms
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
 from pydantic.fields import FieldInfo
 
 from compute.constants import Document
@@ -35,6 +37,20 @@ class ScaledField(forms.FloatField):
         return None if number is None else float(f"{number * self.scale:.12g}")
 
 
+class CheckboxWidget(forms.CheckboxInput):
+    """A box that is ticked by default, and so also in a request that does not mention it.
+
+    Browsers send nothing for an empty box, so a hidden field before it says "false".
+    """
+
+    def render(self, name: str, *arguments: Any, **options: Any) -> SafeString:
+        empty = format_html('<input type="hidden" name="{}" value="false">', name)
+        return empty + super().render(name, *arguments, **options)
+
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> bool:
+        return name not in data or bool(super().value_from_datadict(data, files, name))
+
+
 def form_field(info: FieldInfo) -> forms.Field:
     """Return the form field of one declared setting. Left empty, it takes its default."""
     shown, kind = hints(info), _without_none(info.annotation)
@@ -53,7 +69,8 @@ def form_field(info: FieldInfo) -> forms.Field:
         widget = forms.RadioSelect if shown.get("prominent") else forms.Select
         return forms.ChoiceField(choices=blank + choices, widget=widget, **options)
     if kind is bool:
-        return forms.BooleanField(**options)
+        box = CheckboxWidget if info.default else forms.CheckboxInput
+        return forms.BooleanField(widget=box, **options)
     if kind is str:
         return forms.CharField(**options)
     for rule in info.metadata:

@@ -186,7 +186,8 @@ def test_a_robust_misfit_ignores_wild_readings():
     settings = {"style": "layered", "layers": 3, "error_floor": 0.02, "treat_troubles": False}
     robust, plain = (invert(dataset, robust=switch, **settings) for switch in (True, False))
     assert robust["model"]["resistivity"][0] == pytest.approx(100, rel=0.03) and robust["rms"] < 1.2
-    assert plain["model"]["resistivity"][0] > 105 and "takes 3 of the values" in robust["notes"][-1]
+    (set_aside,) = [finding for finding in robust["findings"] if finding["code"] == "outliers"]
+    assert plain["model"]["resistivity"][0] > 105 and set_aside["points"][0]["index"] == [4, 11, 17]
 
 
 def test_sharp_regularisation_gathers_the_change_in_few_steps():
