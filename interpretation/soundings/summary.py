@@ -5,9 +5,15 @@ from typing import Literal
 
 from compute.constants import Document
 from compute.methods import sounding_methods
-from compute.results.one_d import FittedAdjustment, InvertedStation, ModelFit, ParameterValues
+from compute.results.one_d import (
+    FittedAdjustment,
+    InvertedStation,
+    ModelFit,
+    ParameterValues,
+    TriedModel,
+)
 from compute.settings.invert_1d import InversionSettings
-from compute.wording import rounded, with_prefix
+from compute.wording import duration, rounded, with_prefix
 from interpretation.models import Run
 from interpretation.soundings import ranges
 
@@ -80,15 +86,25 @@ def adjustment_name(adjustment: FittedAdjustment) -> str:
     return f"{METHOD_LABELS[adjustment.method]} {what}"
 
 
-def adjustments(fit: ModelFit) -> list[str]:
+def adjustments(fit: InvertedStation | TriedModel) -> list[str]:
     """Return a sentence for each kind of shift, calibration or tilt that was solved for."""
+    starts = {curve.dataset: min(curve.axis) for curve in fit.data if curve.quantity == "voltage"}
     groups: dict[str, list[str]] = {}
     for adjustment in setup_adjustments(fit):
         value = f"{adjustment.value:.2f}"
         value = f"{value}°" if adjustment.name == "tilt" else f"×{value}"
         where = "" if adjustment.mn2 is None else f" at MN/2 {adjustment.mn2:g} m"
+        if adjustment.name == "calibration" and adjustment.dataset in starts:
+            where = f" for the segment from {duration(starts[adjustment.dataset])}"
         groups.setdefault(adjustment_name(adjustment), []).append(value + where)
     return [f"{name} {', '.join(values)}." for name, values in groups.items()]
+
+
+def well_determined(result: InvertedStation) -> int:
+    """Count the resistivities and thicknesses whose importance is graded as good."""
+    importance = result.importance
+    values = [*importance.resistivity, *(importance.thickness or ())] if importance else []
+    return sum((value or 0.0) >= _GOOD_IMPORTANCE for value in values)
 
 
 def layers(result: InvertedStation) -> Document:

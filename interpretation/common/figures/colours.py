@@ -1,5 +1,6 @@
 """The resistivity colour scale: one per survey, logarithmic, warm where conductive."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from compute.constants import Document
 from compute.wording import rounded
 from interpretation.common.figures.base import MUTED, round_values
-from interpretation.models import Survey
+from interpretation.models import CurrentModel, Run, Survey
 
 # Equal steps in the perceptual colour space OKLab.
 _STOPS = [
@@ -17,6 +18,8 @@ _STOPS = [
 ]
 _CHANNELS = np.array([list(bytes.fromhex(stop[1:])) for stop in _STOPS]).T
 _FRACTIONS = np.linspace(0, 1, len(_STOPS))
+_CANDIDATES = 100  # Soundings that are read for each end, however large the survey is.
+_WILD = 3.0  # Times beyond the outermost tenth of them.
 
 
 @dataclass(frozen=True)
@@ -28,17 +31,18 @@ class ColourScale:
 
     @classmethod
     def of(cls, survey: Survey) -> "ColourScale":
-        """Return the survey's own scale, or a round one a little wider than its data."""
+        """Return the survey's own scale, or a round one a little wider than its sound data."""
         if survey.colour_minimum and survey.colour_maximum:
             return cls(survey.colour_minimum, survey.colour_maximum)
-        # Each end is the first entry of an index, however large the survey is.
         soundings = survey.datasets.filter(
             deleted_at=None, station__isnull=False, station__deleted_at=None
         ).exclude(lowest_resistivity=None)
-        least, most = (
-            soundings.order_by(order).values_list(order.lstrip("-"), flat=True).first()
+        lows, highs = (
+            list(soundings.order_by(order).values_list("station", order.lstrip("-"))[:_CANDIDATES])
             for order in ("lowest_resistivity", "-highest_resistivity")
         )
+        poor = _poor_stations({station for station, _ in lows + highs})
+        least, most = _outermost(lows, poor), _outermost(highs, poor)
         # Models vary more than the apparent resistivities that they explain.
         low, high = (least or 10) / 2.5, (most or 100) * 2.5
         return cls(round_values(low / 2.6, low, 3)[-1], round_values(high, high * 2.6, 3)[0])
@@ -61,6 +65,30 @@ class ColourScale:
             [np.interp(fraction, _FRACTIONS, channel) for channel in _CHANNELS], np.uint8
         )
         return [f"#{bytes(colour).hex()}" for colour in mixed.T.tolist()]
+
+
+def _poor_stations(stations: Collection[int]) -> set[int]:
+    models = CurrentModel.objects.filter(station__in=stations)
+    runs = Run.objects.filter(pk__in=models.values("part__run"))
+    verdicts = dict(runs.values_list("pk", "verdicts"))
+    return {
+        station
+        for station, run, label in models.values_list("station", "part__run", "part__label")
+        if verdicts.get(run, {}).get(label) == "poor"
+    }
+
+
+def _outermost(ends: Sequence[tuple[int, float]], poor: Collection[int]) -> float | None:
+    """Return the first resistivity that is neither wild nor, if others are left, a poor station's.
+
+    `ends` has station ids and resistivities, the most extreme first.
+    """
+    values = [value for station, value in ends if station not in poor]
+    values = values or [value for _, value in ends]
+    if not values:
+        return None
+    usual = values[len(values) // 10]
+    return next(value for value in values if usual / _WILD <= value <= usual * _WILD)
 
 
 def colour_bar(title: str) -> Document:

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from compute.constants import Flags
+from compute.constants import Flags, Floats
+from compute.data.dc import DcSounding
 from compute.data.soundings import Sounding
 from compute.results.one_d import FittedCurve
 from compute.results.trust import Finding
@@ -47,6 +48,30 @@ def fitted_gates(curve: FittedCurve, sounding: Sounding) -> list[int]:
         return []
     apart = abs(np.array(curve.axis)[:, None] - sounding.axis.values)
     return np.where(same, apart, np.inf).argmin(axis=1).tolist()
+
+
+def segments(sounding: Sounding) -> Floats:
+    """Return the MN/2 that names each point's segment, or zeros if the curve is of one piece."""
+    return sounding.segments() if isinstance(sounding, DcSounding) else np.zeros(len(sounding))
+
+
+def fitted_segments(curve: FittedCurve, sounding: Sounding) -> Floats:
+    """Return the segment of each fitted value. Where segments overlap, the reading tells which."""
+    names = segments(sounding)
+    if not names.any():
+        return np.zeros(len(curve.axis))
+    taken, points = np.zeros(len(sounding), bool), []
+    for spacing, observed in zip(curve.axis, curve.observed, strict=True):
+        apart = abs(sounding.axis.values - spacing), abs(sounding.column("rho") - observed)
+        points.append(np.lexsort((taken, apart[1], apart[0]))[0])
+        taken[points[-1]] = True
+    return names[points]
+
+
+def by_segment(values: Floats, names: Floats) -> Floats:
+    """Return the values of one segment after another, with NaN between them to break a line."""
+    pieces = [np.append(values[names == name], np.nan) for name in np.unique(names)]
+    return np.concatenate(pieces)[:-1]
 
 
 def with_floors_of(data: Sequence[FittedCurve], soundings: Sequence[Sounding]) -> list[Sounding]:

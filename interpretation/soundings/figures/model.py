@@ -71,22 +71,24 @@ def model_figure(solution: Solution, scale: ColourScale) -> Figure:
         traces.append(bars | {"marker": hatched_marker("poor")})
     faded = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": veil, "y1": float(edges[-1])}
     title, note = "Model", f"Depth of investigation, {length(seen)}"
-    if doubts.is_poor(solution):
-        title, note = "Model, too poor to use", "Depth of investigation"
+    veils = [faded | {"fillcolor": base.VEIL, "line": {"width": 0}}]
+    if doubts.is_poor(solution):  # Its hatching fades it already.
+        title, note, veils = "Model, too poor to use", "Depth of investigation", []
+    label = base.label(note, 1, veil, yref="y", xanchor="right", yanchor="top")
+    if ranges:  # Boundaries crowd around that depth, so the label becomes a key in the corner.
+        corner = {"xanchor": "left", "yanchor": "bottom", "xshift": 3, "yshift": 3}
+        label = base.label(f"···· {note}", 0, 0, bgcolor="white", **corner)
     layout = {
         "xaxis": base.log_axis("Resistivity (Ωm)", limits, of_logarithms=True, most=6),
         "yaxis": depth_axis,
         "bargap": 0,
         "barmode": "overlay",
-        "shapes": [
-            faded | {"fillcolor": base.VEIL, "line": {"width": 0}},
-            base.level_line(veil, "y"),
-        ],
-        "annotations": [base.label(note, 1, veil, yref="y", xanchor="right", yanchor="top")],
+        "shapes": [*veils, base.level_line(veil, "y")],
+        "annotations": [label],
         "margin": {"l": 56, "r": 16, "t": 10, "b": 46},
     }
     figure = Figure("model", title, traces, layout, lambda: layer_table(solution))
-    return with_ranges(figure, ranges, shown)
+    return with_ranges(figure, ranges, shown, seen)
 
 
 def share_figure(solution: Solution) -> Figure | None:

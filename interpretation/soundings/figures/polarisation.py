@@ -181,7 +181,7 @@ def phase_section(section: Stitched, depth: float | None) -> Figure | None:
     ends = [label | {"yshift": 14} for label in stitched.compass_labels(section)]
     layout = {
         "xaxis": stitched.distance_axis(section),
-        "yaxis": base.axis("Elevation (m)", range=[lowest, highest], domain=(0, 1), showgrid=False),
+        "yaxis": stitched.length_axis("Elevation", (lowest, highest), domain=(0, 1)),
         "coloraxis": {
             **{"colorscale": _COLOURS, "cmin": 0, "cmax": float(strongest)},
             "colorbar": colour_bar(_PHASE) | {"x": 1, "xpad": 12},

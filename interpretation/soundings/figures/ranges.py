@@ -21,8 +21,12 @@ _FAINT = "rgba(29,43,51,0.35)"
 _BAR_OPACITY = 0.45  # So that lines show on the darkest colours.
 
 
-def with_ranges(figure: Figure, ranges: Sequence[LayerRange] | None, depths: Depths) -> Figure:
+def with_ranges(
+    figure: Figure, ranges: Sequence[LayerRange] | None, depths: Depths, seen: float
+) -> Figure:
     """Add both extreme earths of each range, and at the right a bar for each boundary's range.
+
+    Only the earths of the least certain boundary show at first. The legend has the others.
 
     Parameters
     ----------
@@ -32,6 +36,8 @@ def with_ranges(figure: Figure, ranges: Sequence[LayerRange] | None, depths: Dep
     ranges : sequence of LayerRange or None
     depths : Depths
         Those that the figure shows.
+    seen : float
+        The depth of investigation in m.
     """
     if not ranges:
         return figure
@@ -41,8 +47,9 @@ def with_ranges(figure: Figure, ranges: Sequence[LayerRange] | None, depths: Dep
     place_y = _placing(bool(depths.top) and layout["yaxis"].get("type") == "linear")
     boundaries = [found for found in ranges if found.quantity == "depth"]
     products = [found for found in ranges if found.quantity != "depth"]
+    first = least_certain(boundaries, seen)
     outlines = [
-        trace
+        trace | {"visible": True if found is first else "legendonly"}
         for found in (*products, *boundaries)
         for trace in _outlines(found, depths, place_x, place_y, found in products[:1])
     ]
@@ -72,6 +79,15 @@ def with_ranges(figure: Figure, ranges: Sequence[LayerRange] | None, depths: Dep
     layers = [trace | {"opacity": _BAR_OPACITY} for trace in own if trace["type"] == "bar"]
     lines = [trace for trace in own if trace["type"] != "bar"]
     return replace(figure, traces=[*layers, *veils, *outlines, *lines, *bars], layout=layout)
+
+
+def least_certain(ranges: Sequence[LayerRange] | None, seen: float) -> LayerRange | None:
+    """Return the boundary with the widest range, of those that may lie above `seen` m if any do."""
+    return max(
+        (found for found in ranges or () if found.quantity == "depth"),
+        key=lambda found: (found.low.value <= seen, found.high.value / found.low.value),
+        default=None,
+    )
 
 
 def _veil(shape: Document, limits: Sequence[float]) -> Document:
@@ -157,7 +173,7 @@ def _bar(found: LayerRange, depths: Depths, place_y: Placing) -> Document:
         "type": "scatter",
         "mode": "lines+markers",
         "xaxis": "x3",
-        "legendgroup": f"Base {found.layer}",
+        "name": f"Range of base {found.layer}",
         "showlegend": False,
         "x": [found.layer] * 3,
         "y": place_y(ends),

@@ -26,6 +26,7 @@ _LEGEND = {
 }
 _HOVER_WIDTH, _HOVER_LINES = 60, 4  # Characters in a line, and lines before they are wrapped.
 _HEIGHT = 0.78  # The section's share of the figure.
+_KILOMETRES_FROM, _MAX_TICKS = 20_000, 16  # The former is an axis's length in m.
 
 
 def section_figure(section: Stitched, scale: ColourScale, depth: float, query: str) -> Figure:
@@ -42,9 +43,7 @@ def section_figure(section: Stitched, scale: ColourScale, depth: float, query: s
     exaggeration = base.label(" ", 1, 0, name="exaggeration", xanchor="right", yshift=-44)
     layout: Document = {
         "xaxis": distance_axis(section, anchor="y", mirror="all"),
-        "yaxis": base.axis(
-            "Elevation (m)", range=[lowest, highest + headroom], domain=(0, _HEIGHT), showgrid=False
-        ),
+        "yaxis": length_axis("Elevation", (lowest, highest + headroom), domain=(0, _HEIGHT)),
         "yaxis2": base.axis(
             "RMS",
             range=[0, 1.15 * max(worst, 1.6 * target)],
@@ -87,9 +86,23 @@ def section_figure(section: Stitched, scale: ColourScale, depth: float, query: s
 
 
 def distance_axis(section: Stitched, **options: Any) -> Document:
-    """Return the axis along a section, in m or by order. `options` are Plotly's."""
-    title = "Station, in order" if section.profile.by_order else "Distance along the profile (m)"
-    return base.axis(title, range=section.span, showgrid=False, **options)
+    """Return the axis along a section, by distance or by order. `options` are Plotly's."""
+    if section.profile.by_order:
+        return base.axis("Station, in order", range=section.span, showgrid=False, **options)
+    return length_axis("Distance along the profile", section.span, **options)
+
+
+def length_axis(name: str, limits: Sequence[float], **options: Any) -> Document:
+    """Return an axis for values in m. The labels of a long one read in km."""
+    low, high = limits
+    options |= {"range": list(limits), "showgrid": False}
+    if high - low <= _KILOMETRES_FROM:
+        return base.axis(f"{name} (m)", **options)
+    least = (high - low) / _MAX_TICKS
+    step = base.round_values(least, 10 * least, 4)[0]
+    ticks = (step * np.arange(np.ceil(low / step), high // step + 1) + 0.0).tolist()
+    labels = [f"{tick / 1000:g}".replace("-", "−") for tick in ticks]
+    return base.axis(f"{name} (km)", tickvals=ticks, ticktext=labels, **options)
 
 
 def compass_labels(section: Stitched) -> list[Document]:
@@ -168,9 +181,15 @@ def hatching(section: Stitched, lowest: float) -> list[Document]:
 
 
 def veil_outline(section: Stitched, lowest: float) -> list[tuple[float, float]]:
-    """Return the depth of investigation along the section, as distance and elevation."""
+    """Return the depth of investigation along the section, as distance and elevation.
+
+    It passes below a poor model, whose reach is not known and whose hatching a veil would hide.
+    """
     return [
-        (edge, max(column.elevation - solution.depth, lowest))
+        (
+            edge,
+            lowest if doubts.is_poor(solution) else max(column.elevation - solution.depth, lowest),
+        )
         for column, solution in section.painted
         for edge in (column.left, column.right)
     ]

@@ -44,6 +44,7 @@ class _Fit:
     curve: MeasuredCurve
     panel: int
     axis: Floats
+    segment: Floats
     response: Floats
     residual: Floats | None
 
@@ -167,10 +168,11 @@ def _fits(curves: Sequence[MeasuredCurve], fitted: Fitted) -> Iterator[_Fit]:
             gates = marks.fitted_gates(data, curve.sounding)
             places = curve.axis[gates] if gates else data.axis
             order = np.argsort(places, kind="stable")
-            axis, response, residual = (np.array(column)[order] for column in (places, *lists))
-            yield _Fit(curve, int(data.quantity == "phase"), axis, response, residual)
+            columns = places, marks.fitted_segments(data, curve.sounding), *lists
+            axis, segment, response, residual = (np.array(column)[order] for column in columns)
+            yield _Fit(curve, int(data.quantity == "phase"), axis, segment, response, residual)
             if derived := curves_of(curve.sounding).derived:
-                yield _Fit(curve, 1, axis, derived(curve.sounding, axis, response), None)
+                yield _Fit(curve, 1, axis, segment, derived(curve.sounding, axis, response), None)
 
 
 def _sizes(curve: MeasuredCurve, panel: int) -> tuple[Floats, Flags]:
@@ -291,8 +293,8 @@ def _response(fit: _Fit, legend: bool, negative: bool = False) -> Document:
         "name": "Model response",
         "legendgroup": "response",
         "showlegend": legend,
-        "x": fit.axis.tolist(),
-        "y": numbers(np.where(signed > 0, signed, np.nan)),
+        "x": numbers(marks.by_segment(fit.axis, fit.segment)),
+        "y": numbers(marks.by_segment(np.where(signed > 0, signed, np.nan), fit.segment)),
         "yaxis": ("y", "y2")[fit.panel],
         "line": {"color": base.INK, "width": 1.4, "dash": "dot" if negative else "solid"},
         "hoverinfo": "skip",
@@ -383,17 +385,18 @@ def _table(curves: Sequence[MeasuredCurve], fits: list[_Fit]) -> Iterator[Sequen
     yield [*headings, "Masked"]
     for curve in curves:
         responses = {
-            (fit.panel, at): value
+            (fit.panel, at, segment): value
             for fit in fits
             if fit.curve is curve
-            for at, value in zip(fit.axis, fit.response, strict=True)
+            for at, segment, value in zip(fit.axis, fit.segment, fit.response, strict=True)
         }
+        segments = marks.segments(curve.sounding)
         for point, at in enumerate(curve.axis):
             row = [curve.name, at]
             for panel in range(len(curve.values)):
                 row += [
                     curve.values[panel][point],
                     curve.errors[panel][point],
-                    responses.get((panel, at)),
+                    responses.get((panel, at, segments[point])),
                 ]
             yield [*row, curve.reason(point)]

@@ -8,20 +8,22 @@ from typing import Any
 import numpy as np
 
 from compute.constants import Document
+from compute.data.documents import numbers
 from compute.data.earth import LayeredEarth
 from compute.data.soundings import Sounding
 from compute.kinds.result_units import axis_unit
 from compute.results.appraisal import AppraisedParameter, AppraisedStation, CredibleBand
 from compute.results.base import Rows
 from compute.results.one_d import FittedCurve, ModelFit, TriedModel
+from compute.results.ranges import LayerRange
 from compute.wording import with_prefix
 from interpretation.common.figures import base
 from interpretation.common.figures.base import Figure
 from interpretation.common.figures.colours import colour_bar
 from interpretation.soundings import summary
-from interpretation.soundings.figures import earths
+from interpretation.soundings.figures import earths, marks
 from interpretation.soundings.figures.earths import Depths
-from interpretation.soundings.figures.ranges import with_ranges
+from interpretation.soundings.figures.ranges import least_certain, with_ranges
 from interpretation.soundings.figures.sounding import fit_traces, sounding_figures
 
 _SYMBOLS = {
@@ -60,16 +62,31 @@ def appraisal_figures(
         *((label, other.model.isotropic_earth()) for label, other in _others(result)),
     ]
     boundaries = [found for found in result.best.ranges or () if found.quantity == "depth"]
+    seen = result.best.depth_of_investigation
     return {
         "models": [
-            with_ranges(_bands(result, depths, best), boundaries, depths),
-            earths.models_figure("alternatives", "Other models that fit", named, depths),
+            with_ranges(_bands(result, depths, best), boundaries, depths, seen),
+            _alternatives(named, boundaries, depths, seen),
             earths.conductance_figure(named[:1], depths, [_band(result.conductance, depth)]),
             _eigenparameters(result),
         ],
         "responses": _responses(result, soundings),
-        "sensitivities": list(_sensitivities(result)),
+        "sensitivities": list(_sensitivities(result, soundings)),
     }
+
+
+def _alternatives(
+    named: earths.Named, boundaries: Sequence[LayerRange], depths: Depths, seen: float
+) -> Figure:
+    """Draw the named earths, and those at the ends of the least certain boundary's range."""
+    extremes = [
+        (f"{word} base {found.layer}", end.model.isotropic_earth())
+        for found in filter(None, [least_certain(boundaries, seen)])
+        for word, end in (("Shallowest", found.low), ("Deepest", found.high))
+    ]
+    return earths.models_figure(
+        "alternatives", "Other models that fit", [*named, *extremes], depths
+    )
 
 
 def _band(band: CredibleBand, depth: list[float]) -> Document:
@@ -170,7 +187,8 @@ def _responses(result: AppraisedStation, soundings: Sequence[Sounding]) -> list[
     return list(figures.values())
 
 
-def _sensitivities(result: AppraisedStation) -> Iterator[Figure]:
+def _sensitivities(result: AppraisedStation, soundings: Sequence[Sounding]) -> Iterator[Figure]:
+    by_key = {sounding.key: sounding for sounding in soundings}
     names = list(map(symbol, result.parameters))
     by_method: dict[str, list[tuple[FittedCurve, Rows]]] = {}
     for curve, rows in zip(result.best.data, result.sensitivity, strict=True):
@@ -182,9 +200,11 @@ def _sensitivities(result: AppraisedStation) -> Iterator[Figure]:
         axis: list[float | None] = []
         columns: list[list[float | None]] = [[] for _ in names]
         for curve, rows in curves:
-            order = np.argsort(curve.axis, kind="stable").tolist()
+            order = np.argsort(curve.axis, kind="stable")
+            segments = marks.fitted_segments(curve, by_key[curve.dataset])[order]
             for joined, values in zip((axis, *columns), (curve.axis, *rows), strict=True):
-                joined.extend([*(values[point] for point in order), None])  # None makes a gap.
+                line = marks.by_segment(np.array(values)[order], segments)
+                joined.extend([*numbers(line), None])  # None makes a gap.
         traces = [
             {
                 "type": "scatter",

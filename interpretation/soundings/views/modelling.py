@@ -174,12 +174,18 @@ def uncertainty_page(request: Request, pk: int) -> HttpResponse:
 
 
 def _row(parameter: AppraisedParameter) -> Document:
-    return dict(parameter) | {
+    return dict(_around_best(parameter)) | {
         "symbol": symbol(parameter),
         "unit": _UNITS.get(parameter.name, ""),
         "searched": f"{rounded(parameter.minimum, 2)} to {rounded(parameter.maximum, 2)}",
         "open": _is_open(parameter),
     }
+
+
+def _around_best(parameter: AppraisedParameter) -> AppraisedParameter:
+    """Widen the interval to the best value, which may lie in a tail of a flat posterior."""
+    low, high = min(parameter.low, parameter.value), max(parameter.high, parameter.value)
+    return parameter.model_copy(update={"low": low, "high": high})
 
 
 def _is_open(parameter: AppraisedParameter) -> bool:
@@ -193,16 +199,18 @@ def _is_open(parameter: AppraisedParameter) -> bool:
 def _sentence(result: AppraisedStation) -> str:
     """Say how far to trust the model, for a geologist."""
     plain = [
-        parameter
+        _around_best(parameter)
         for parameter in result.parameters
         if parameter.name in ("resistivity", "thickness")
     ]
     firm = [parameter for parameter in plain if parameter.high < _FIRM_RATIO * parameter.low]
     layers, others = len(result.best.model.resistivity), len(result.minima) - 1
     words = [
-        f"If the ground has {counted(layers, 'layer')}, the data fix {len(firm)} of its "
-        f"{len(plain)} "
-        "free resistivities and thicknesses to within about 20 %."
+        f"If the ground has {counted(layers, 'layer')}, the data determine "
+        f"{summary.well_determined(result.best) or 'none'} of its {len(plain)} free resistivities "
+        "and thicknesses near the best model.",
+        f"Across all models that fit, {len(firm) or 'none'} "
+        f"{'stay' if len(firm) > 1 else 'stays'} within about 20 %.",
     ]
     if loose := max(plain, key=lambda parameter: parameter.high / parameter.low, default=None):
         words += [

@@ -6,6 +6,7 @@ import pytest
 from compute.results.ranges import LayerRange
 from interpretation.models import Run
 from interpretation.runs import starting
+from interpretation.soundings.figures.ranges import least_certain
 from interpretation.soundings.ranges import span
 from tests.interpretation.helpers import work
 
@@ -40,12 +41,41 @@ def test_the_station_page_lists_the_ranges_and_draws_both_extremes(station, user
     assert span(depth) in page.text and span(product) in page.text
 
     figure = page.context["figures"]["model"]
-    shallowest, deepest, bar = (t for t in figure.traces if t.get("legendgroup") == "Base 1")
+    shallowest, deepest = (t for t in figure.traces if t.get("legendgroup") == "Base 1")
+    (bar,) = (t for t in figure.traces if t.get("name") == "Range of base 1")
     assert bar["y"] == pytest.approx([depth.low.value, depth.value, depth.high.value])
     for outline, end in ((shallowest, depth.low), (deepest, depth.high)):
         assert abs(np.array(outline["y"]) - end.value).min() < 1e-2
         assert 10 ** outline["x"][0] == pytest.approx(end.model.resistivity[0], rel=1e-3)
     assert figure.layout["yaxis"]["range"][0] > depth.high.value
+
+
+def test_only_one_boundary_has_its_earths_drawn_at_first(station, users, editor):
+    finished(station, users["editor"], "invert-1d", style="layered", layers=3)
+    traces = editor.get(station.get_absolute_url()).context["figures"]["model"].traces
+    shown = [trace.get("name", "") for trace in traces if trace.get("visible") != "legendonly"]
+    assert sum(name.startswith(("Base", "Layers")) for name in shown) == 2
+    assert sum(name.startswith("Range of base") for name in shown) == 2
+
+
+def test_the_least_certain_boundary_is_one_in_sight():
+    ranges = [range_between(2, 3), range_between(8, 30), range_between(50, 900)]
+    assert least_certain(ranges, 20) is ranges[1]
+    assert least_certain(ranges, 0) is ranges[2]
+
+
+def test_an_appraisal_shows_each_value_in_its_interval_and_the_extremes(station, users, editor):
+    run = finished(station, users["editor"], "appraise-1d", layers=2, samples=2000, starts=0)
+    part = run.parts.get()
+    first = part.result["parameters"][0]
+    first["value"] = 2 * first["high"]
+    part.save()
+    context = editor.get(f"/stations/{station.pk}/uncertainty/").context
+    assert all(row["low"] <= row["value"] <= row["high"] for row in context["parameters"])
+    deepest = context["figures"]["alternatives"].traces[-1]
+    assert (
+        abs(np.array(deepest["y"]) - part.result["best"]["ranges"][0]["high"]["value"]).min() < 0.01
+    )
 
 
 def test_a_model_from_before_the_ranges_still_has_its_page(station, users, editor):
