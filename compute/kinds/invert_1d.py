@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from compute.constants import Document
 from compute.diagnostics.neighbours import neighbour_findings
 from compute.diagnostics.station_verdict import judged
-from compute.diagnostics.tem.polarisation import conductors_beside_polarisation
+from compute.diagnostics.tem.polarisation_nearby import doubts_beside_polarisation
 from compute.kinds.base import Kind, Limits, Placed, Together
 from compute.methods import sounding_methods
 from compute.parts import by_station, gather
@@ -34,14 +34,17 @@ def _review(own: Sequence[Placed], others: Sequence[Placed]) -> list[Document]:
     if len(stations) < 3:
         return changes
     results = [InvertedStation.load(station.result | {"l_curve": []}) for station in stations]
+    doubts = doubts_beside_polarisation(results)
     reviews = (
         neighbour_findings(results, [station.position for station in stations]),
-        conductors_beside_polarisation(results),
+        {index: doubt.finding for index, doubt in doubts.items()},
     )
     for index in set().union(*reviews) & set(range(len(own))):
         found = [review[index] for review in reviews if index in review]
         result = judged(results[index], [*results[index].findings, *found])
         changes[index] = result.model_dump(include=set(Judged.model_fields), exclude_unset=True)
+        if index in doubts:
+            changes[index]["depth_of_investigation"] = doubts[index].depth
     return changes
 
 

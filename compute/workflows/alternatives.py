@@ -10,7 +10,7 @@ from compute.diagnostics.tem.polarisation import Evidence
 from compute.forward.layered import cole_cole
 from compute.inversion.one_d.family import Fit
 from compute.inversion.one_d.observations import Observations
-from compute.inversion.one_d.polarised import resistivity_state
+from compute.inversion.one_d.polarised import depth_of_level, resistivity_state
 from compute.results.earths import EarthLayers
 from compute.results.one_d import AlternativeFit, InvertedStation, MaximumPhase, ResolvedFit
 from compute.results.trust import Finding
@@ -36,7 +36,7 @@ def layered_result(
     earth, observations = fit.earth, station.observations
     if not (earth.polarisation or station.is_alternative):
         return solutions.layered_result(station, fit, shortfall, tied)
-    thin = earth.cut_at(np.union1d(station.grid.tops, earth.tops))
+    thin = _thin(station, earth)
     if earth.polarisation:
         state = resistivity_state(observations, thin)
     else:
@@ -53,6 +53,10 @@ def layered_result(
     return result.model_copy(update={"depth_of_investigation": depth, "maximum_phase": phases})
 
 
+def _thin(station: Station, earth: LayeredEarth) -> LayeredEarth:
+    return earth.cut_at(np.union1d(station.grid.tops, earth.tops))
+
+
 def _phases(earth: LayeredEarth) -> MaximumPhase:
     assert earth.polarisation
     phase, tau = cole_cole.maximum_phase(earth.polarisation)
@@ -67,7 +71,7 @@ def is_wanted(station: Station) -> bool:
 
 
 def with_alternative(
-    station: Station, result: InvertedStation, other: InvertedStation | None
+    station: Station, result: InvertedStation, other: InvertedStation | None, held: float = 0.0
 ) -> InvertedStation:
     """Return a result with the model that was not chosen, and with findings that say why.
 
@@ -78,15 +82,17 @@ def with_alternative(
     result : InvertedStation
     other : InvertedStation or None
         With polarisation if `result` is without, and the reverse.
+    held : float
+        The depth in m to which tied neighbours hold the model, even where the two part.
     """
-    findings, depth = _findings(station, result, other)
+    findings, depth = _findings(station, result, other, held)
     if not findings:
         return result
     if station.polarised and result.style == "smooth":
         findings += polarisation.bound_findings(result)
     if station.polarised:
         findings += polarisation.extreme_findings(result)
-        findings += polarisation.hidden_findings(result, station.observations.depth.min())
+        findings += _hidden_findings(station, result, depth)
     changes: dict[str, object] = {}
     if other:
         fields = {name: getattr(other, name) for name in AlternativeFit.model_fields}
@@ -102,14 +108,32 @@ def with_alternative(
     return judged(result.model_copy(update=changes), [*result.findings, *findings])
 
 
-def _findings(
+def undisputed_depth(
     station: Station, result: InvertedStation, other: InvertedStation | None
+) -> float:
+    """Return the depth in m that `with_alternative` leaves to a station without neighbours."""
+    return _findings(station, result, other, 0.0)[1]
+
+
+def _hidden_findings(station: Station, result: InvertedStation, depth: float) -> list[Finding]:
+    earth, observations = result.model.earth(), station.observations
+    thin = earth if result.style == "smooth" else _thin(station, earth)
+    level = depth_of_level(observations, thin)
+    hidden = polarisation.hidden_findings(result, observations.depth.min())
+    return hidden or polarisation.open_level_findings(level, depth)
+
+
+def _findings(
+    station: Station, result: InvertedStation, other: InvertedStation | None, held: float
 ) -> tuple[list[Finding], float]:
     """Return what to say of the choice, and the depth in m to which the model can be trusted."""
     depth = result.depth_of_investigation
     if not station.has_loop:
         return [], depth
     evidence = station.evidence
+    if other:
+        plain, polarised = (other, result) if station.polarised else (result, other)
+        evidence = Evidence.DECISIVE if polarisation.rules_out(polarised, plain) else evidence
     if not station.polarised:
         if station.reversed_gates or evidence == Evidence.DECISIVE:
             return [polarisation.ignored_finding(station.reversed_gates)], depth
@@ -119,5 +143,6 @@ def _findings(
         return [polarisation.asked_finding(result)], depth
     if not other:
         return [], depth
-    finding, depth = polarisation.undecided_finding(result, other)
+    first_depth = station.observations.depth.min()
+    finding, depth = polarisation.undecided_finding(result, other, first_depth, held)
     return [finding], depth

@@ -83,9 +83,17 @@ def _both_kinds(
     if any(offered) and len(able) > 1:
         with suppress(InputError):  # Too few gates may be left for the layers asked for.
             others = {own.station: own for own in _line(settings, able, stage(middle, 1.0))}
-    return [
-        alternatives.with_alternative(station, result, others.get(station.name) if wanted else None)
+    choices = [
+        (station, result, others.get(station.name) if wanted else None)
         for station, result, wanted in zip(chosen, results, offered, strict=True)
+    ]
+    held = np.zeros(len(choices))
+    if polarised and settings.along == "constrained":
+        depths = np.array([alternatives.undisputed_depth(*choice) for choice in choices])
+        held = _without_dips(depths, network([station.position for station in stations]))
+    return [
+        alternatives.with_alternative(*choice, depth)
+        for choice, depth in zip(choices, held.tolist(), strict=True)
     ]
 
 
@@ -145,10 +153,19 @@ def _smooth_polarised(
     ]
     starts = [(rival.earth, rival.least_squares) for rival in rivals]
     earths = lateral.invert_polarised_together(grids, starts, ties, **options)
+    reaches = _without_dips(np.array([rival.limited.reach for rival in rivals]), ties)
     return [
-        alternatives.polarised_fit(rival.limited, earth)
-        for rival, earth in zip(rivals, earths, strict=True)
+        alternatives.polarised_fit(rival.reaching(reach), earth)
+        for rival, reach, earth in zip(rivals, reaches, earths, strict=True)
     ]
+
+
+def _without_dips(depths: Floats, ties: Network) -> Floats:
+    """Return depths that are no less than the least of the neighbours', which hold the model."""
+    station, neighbour = np.vstack([ties.pairs, ties.pairs[:, ::-1]]).T
+    least = np.full(len(depths), np.inf)
+    np.minimum.at(least, station, depths[neighbour])
+    return np.where(np.isfinite(least), np.maximum(depths, least), depths)
 
 
 def _layered(

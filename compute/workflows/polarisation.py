@@ -108,7 +108,12 @@ class Rival:
         seen = min(depth_of_investigation(earth.tops, jacobian), self.observations.reach)
         if LOOP_TRANSIENTS.among(self.soundings):
             seen = smooth_polarised.depth_above_resistor(grid, best, seen)
-        return Observations(self.soundings, replace(self.observations.treatment, reach=seen))
+        return self.reaching(seen)
+
+    def reaching(self, depth: float) -> Observations:
+        """Return the data with a reach of at most `depth` m."""
+        reach = min(depth, self.observations.reach)
+        return Observations(self.soundings, replace(self.observations.treatment, reach=reach))
 
     @property
     def cost(self) -> float:

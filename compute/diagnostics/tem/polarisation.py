@@ -10,11 +10,11 @@ from enum import IntEnum
 import numpy as np
 
 from compute.data.earth import MAX_CHARGEABILITY, LayeredEarth
+from compute.diagnostics.misfit import GOOD_RMS
 from compute.diagnostics.trials import Trial
 from compute.forward.layered import cole_cole
 from compute.inversion.engine.appraisal import depth_of_investigation
-from compute.methods.capabilities import LOOP_TRANSIENTS
-from compute.results.one_d import InvertedStation, ResolvedFit
+from compute.results.one_d import ResolvedFit
 from compute.results.trust import Finding, MarkedPoints, Remedy
 from compute.wording import counted, duration, figure
 
@@ -34,6 +34,9 @@ _STRONG_CONDUCTOR = 2.5  # ohm m
 RAISED_BY = 4.0  # Ground that is so much more resistive is no longer that conductor.
 _EXTREME_PHASE = 450.0  # mrad. That is a chargeability of 0.8 at an exponent of 0.7.
 _LEAST_VIEW = 0.2  # Of the first gate's diffusion depth.
+_COVER = 0.5  # Of that depth too. The gates see the ground above as one layer.
+_CLEARLY_WORSE = 1.3  # A ratio of two RMS.
+_FLANK = 2.0  # A smooth conductor begins at this factor of its least resistivity.
 
 
 class Evidence(IntEnum):
@@ -60,7 +63,7 @@ def strong_conductor(plain: Trial) -> float | None:
         return None
     observations = plain.observations
     depth = depth_of_investigation(earth.tops, state.jacobian[: observations.count])
-    return _conductor_in(earth, min(depth, observations.reach))
+    return conductor_in(earth, min(depth, observations.reach))
 
 
 def evidence_of(gain: float, rms: float) -> Evidence:
@@ -75,54 +78,32 @@ def holds_for_line(stations: Sequence[bool]) -> bool:
     return any(stations) and sum(stations) >= _SHARE_OF_A_LINE * len(stations)
 
 
-def conductors_beside_polarisation(results: Sequence[InvertedStation]) -> dict[int, Finding]:
-    """Return, by index, a finding for each strong conductor on a line that may be polarisable.
-
-    Alone, such a station may pass every test. But its neighbours' conductor is probably its own.
-    """
-    conductors = {
-        index: least
-        for index, result in enumerate(results)
-        if not result.model.chargeability and (least := _buried_conductor(result))
-    }
-    doubted = {
-        index
-        for index in conductors
-        if any(finding.code in (POLARISATION, UNDECIDED) for finding in results[index].findings)
-    }
-    if len(doubted) < 2 or not holds_for_line([index in doubted for index in conductors]):
-        return {}
-    return {
-        index: Finding(
-            code="polarisation_nearby",
-            message=f"At {len(doubted)} other stations, a conductor like this one of "
-            f"{figure(least)} Ωm may be polarisable ground instead.",
-            trust="caution",
-            remedies=[TAKE_POLARISED],
-        )
-        for index, least in conductors.items()
-        if index not in doubted
-    }
+def rules_out(polarised: ResolvedFit, plain: ResolvedFit) -> bool:
+    """Tell whether the plain model misses data that the polarised one fits clearly better."""
+    return plain.rms > max(GOOD_RMS, _CLEARLY_WORSE * polarised.rms)
 
 
-def _buried_conductor(result: InvertedStation) -> float | None:
-    if not any(curve.method in LOOP_TRANSIENTS.methods() for curve in result.data):
-        return None
-    return _conductor_in(result.model.isotropic_earth(), result.depth_of_investigation)
-
-
-def _conductor_in(earth: LayeredEarth, depth: float) -> float | None:
+def conductor_in(earth: LayeredEarth, depth: float) -> float | None:
+    """Return the resistivity in ohm m of a very strong buried conductor above `depth` m, if any."""
     seen = earth.resistivity[earth.tops <= depth]
     least, cover = seen.min(), seen[: np.argmin(seen) + 1].max()
     return float(least) if least <= _STRONG_CONDUCTOR and cover > RAISED_BY * least else None
 
 
-def parting_depth(first: LayeredEarth, second: LayeredEarth, deepest: float) -> float:
+def top_of_conductor(earth: LayeredEarth, least: float) -> float:
+    """Return the depth in m at which a very strong conductor of `least` ohm m begins."""
+    return float(earth.tops[earth.resistivity <= max(_STRONG_CONDUCTOR, _FLANK * least)][0])
+
+
+def parting_depth(
+    first: LayeredEarth, second: LayeredEarth, deepest: float, cover: float = 0.0
+) -> float:
     """Return the depth in m from which two models tell a geologist different things.
 
-    It is infinite if they agree down to `deepest`. The top tenth of that counts as one layer.
+    It is infinite if they agree down to `deepest`. The top tenth of that counts as one layer, and
+    so do the top `cover` m.
     """
-    depths = np.geomspace(deepest / 10, deepest, 40)
+    depths = np.geomspace(max(deepest / 10, cover), deepest, 40)
     apart = np.zeros(len(depths), bool)
     for own, other in ((first, second), (second, first)):
         apart |= own.conductance(depths) > _ALIKE * other.conductance(depths * _ALIKE)
@@ -137,7 +118,7 @@ def needed_finding(
     """Return the finding of data that only a polarised model explains."""
     if reversed_gates:
         seen = f"{_reversal(reversed_gates)}, which no plain layers explain."
-    elif plain and plain.rms > max(1.3 * polarised.rms, 1.0):
+    elif plain and plain.rms > max(_CLEARLY_WORSE * polarised.rms, 1.0):
         seen = f"Plain layers fit only to RMS {plain.rms:.2f}."
     elif plain:
         seen = f"Plain layers fit only by swinging from {_span(plain)}."
@@ -177,31 +158,39 @@ def ignored_finding(reversed_gates: Sequence[MarkedPoints]) -> Finding:
     )
 
 
-def undecided_finding(chosen: ResolvedFit, other: ResolvedFit) -> tuple[Finding, float]:
-    """Return the finding of two models that both fit, and the depth in m that is left to trust."""
+def undecided_finding(
+    chosen: ResolvedFit, other: ResolvedFit, first_depth: float, held: float = 0.0
+) -> tuple[Finding, float]:
+    """Return the finding of two models that both fit, and the depth in m that is left to trust.
+
+    `first_depth` is the least pseudo-depth of the data, and `held` the depth to which tied
+    neighbours hold the model, both in m.
+    """
     is_polarised = chosen.model.chargeability is not None
     polarised, plain = (chosen, other) if is_polarised else (other, chosen)
-    depth = chosen.depth_of_investigation
-    earths = chosen.model.isotropic_earth(), other.model.isotropic_earth()
-    parting = parting_depth(*earths, depth) if depth else np.inf
+    depth, cover = chosen.depth_of_investigation, _COVER * first_depth
+    compared = max(depth, first_depth)
+    shown = chosen.model.isotropic_earth()
+    parting = parting_depth(shown, other.model.isotropic_earth(), compared, cover)
     both = (
-        f"The ground may be plain ({_span(plain, depth)}, RMS {plain.rms:.2f}) or polarisable "
-        f"({_span(polarised, depth)}, RMS {polarised.rms:.2f}). "
+        f"Down to {figure(compared)} m, the ground may be plain ({_span(plain, compared)}, RMS "
+        f"{plain.rms:.2f}) or polarisable ({_span(polarised, compared)}, RMS {polarised.rms:.2f}). "
         f"The {'polarised' if is_polarised else 'plain'} model is shown"
     )
     # A reader would act on a very strong conductor, and polarisation may stand in for it.
-    conductors = earths[0].tops[earths[0].resistivity <= _STRONG_CONDUCTOR]
-    conductor = float(conductors.min(initial=np.inf))
-    disputed = conductor <= min(depth, parting)
-    parting = conductor if disputed else parting
+    least = shown.resistivity[shown.tops <= min(depth, parting)].min()
+    if disputed := least <= _STRONG_CONDUCTOR:
+        parting = max(top_of_conductor(shown, least), cover)
     doubtful = disputed or parting < _USEFUL_SHARE * depth
-    if doubtful:
-        message = f"{both}, but below {figure(parting)} m the data cannot choose."
+    left = min(depth, max(parting, held))
+    if parting < left:
+        message = f"{both}. They part at {figure(parting)} m, and below that it rests on its ties."
     elif parting < depth:
         message = (
-            f"{both}. The data cannot choose, so the depth of investigation ends at "
-            f"{figure(parting)} m, where they part."
+            f"{both}, and its depth of investigation ends at {figure(parting)} m, where they part."
         )
+    elif np.isfinite(parting):
+        message = f"{both}, and they part at {figure(parting)} m."
     else:
         message = f"{both}, and the other reads alike."
     finding = Finding(
@@ -211,7 +200,7 @@ def undecided_finding(chosen: ResolvedFit, other: ResolvedFit) -> tuple[Finding,
         action="modelled" if is_polarised else None,
         remedies=[TAKE_PLAIN if is_polarised else TAKE_POLARISED],
     )
-    return finding, depth if doubtful else min(depth, parting)
+    return finding, left
 
 
 def bound_findings(fit: ResolvedFit) -> list[Finding]:
@@ -254,6 +243,21 @@ def hidden_findings(fit: ResolvedFit, first_depth: float) -> list[Finding]:
         return []
     hidden = f"the ground below {figure(depth)} m" if depth else "the resistivity of the ground"
     message = f"Polarisation hides {hidden}. A receiver outside the loop would see more."
+    return [Finding(code="hidden_by_polarisation", message=message, trust="caution")]
+
+
+def open_level_findings(level: float, depth: float) -> list[Finding]:
+    """Return the finding of a resistivity at DC that is fixed to `level` m only, or none.
+
+    `depth` is the depth of investigation in m.
+    """
+    if level >= _USEFUL_SHARE * depth:
+        return []
+    where = f" below {figure(level)} m" if level else ""
+    message = (
+        "The gates fix the layering, but polarisation leaves the level of resistivity "
+        f"open{where}. A DC sounding would fix it."
+    )
     return [Finding(code="hidden_by_polarisation", message=message, trust="caution")]
 
 

@@ -8,10 +8,12 @@ import numpy as np
 from compute.constants import Floats
 from compute.data.earth import MAX_CHARGEABILITY, LayeredEarth
 from compute.forward.layered import cole_cole
+from compute.inversion.engine.appraisal import depth_of_investigation
 from compute.inversion.engine.problem import State
 from compute.inversion.one_d.family import ByPhase, Family, Fit
 from compute.inversion.one_d.few_layers import block_earth
 from compute.inversion.one_d.observations import Observations
+from compute.methods.capabilities import LOOP_TRANSIENTS
 
 _ALWAYS_TRIED, _MAX_STARTS = 3, 7
 _START_PHASES = (0.05, 0.35)  # rad
@@ -19,6 +21,8 @@ _WORTHWHILE = 0.9  # The share of the RMS that a more complex model must get bel
 # Our own spreads of what a fit leaves unknown: φmax in rad, ln τφ, and c. The phases of two layers
 # are alike while their depths are within about this factor.
 _SPREADS, _ALIKE_IN_DEPTH = (0.15, 1.5, 0.2), 2.0
+# The resistivity at DC counts if known to this share of the depth in sight, or to the first gate's.
+_LEVEL_FIXED = 0.6
 
 
 def invert_polarised(
@@ -140,13 +144,44 @@ def resistivity_state(observations: Observations, earth: LayeredEarth) -> State:
     Its Jacobian keeps only what no plausible change of the polarisation could mimic: that
     uncertainty is added to the covariance of the data. A depth of investigation from it therefore
     allows for the trade-off.
+
+    The resistivity is that at DC. A broad spectrum can leave that open while the gates still fix
+    the resistivity at their own times, and then it is the latter.
     """
+    state = observations.state(np.log(earth.resistivity), earth)
+    at_dc = _beyond_polarisation(observations, earth, state)
+    times = [own.axis for own in observations.series if LOOP_TRANSIENTS.held_by(own.sounding)]
+    if not times:
+        return at_dc
+    middle = np.sqrt(min(map(np.min, times)) * max(map(np.max, times)))
+    at_gates = _beyond_polarisation(observations, earth, state, middle)
+    fixed, seen = (_depth(observations, earth, own) for own in (at_dc, at_gates))
+    return at_dc if fixed >= min(_LEVEL_FIXED * seen, observations.depth.min()) else at_gates
+
+
+def depth_of_level(observations: Observations, earth: LayeredEarth) -> float:
+    """Return the depth in m to which the data fix thin polarisable layers' resistivity at DC."""
+    state = observations.state(np.log(earth.resistivity), earth)
+    return _depth(observations, earth, _beyond_polarisation(observations, earth, state))
+
+
+def _depth(observations: Observations, earth: LayeredEarth, state: State) -> float:
+    jacobian = state.jacobian[: observations.count] / max(state.rms, 1.0)
+    return min(depth_of_investigation(earth.tops, jacobian), observations.reach)
+
+
+def _beyond_polarisation(
+    observations: Observations, earth: LayeredEarth, state: State, time: float | None = None
+) -> State:
+    """Return `state` by ln resistivity alone, which is that at `time` in s, or else at DC."""
     assert earth.polarisation
     layers, count = len(earth.resistivity), observations.count
-    state = observations.state(np.log(earth.resistivity), earth)
     phase, tau = cole_cole.maximum_phase(earth.polarisation)
     _, pelton_by = cole_cole.from_maximum_phase(phase, tau, earth.polarisation.exponent)
     by_pelton = state.jacobian[:count, -3 * layers :].reshape(count, 3, layers)
+    if time:
+        _, factor_by = cole_cole.resistivity_factor(earth.polarisation, np.array([1 / time]))
+        by_pelton = by_pelton - state.jacobian[:count, None, :layers] * factor_by[:, 0].real
     by_own = np.einsum("rpl,pql->qrl", by_pelton, pelton_by) / max(state.rms, 1.0)
     by_phase, *by_spectrum = by_own * np.array(_SPREADS)[:, None, None]
     shared = np.sum(by_spectrum, axis=2)

@@ -9,13 +9,17 @@ import compute
 from compute.data.earth import LayeredEarth, Polarisation
 from compute.data.masking import NOISE
 from compute.diagnostics.tem.polarisation import parting_depth
+from compute.diagnostics.tem.polarisation_nearby import doubts_beside_polarisation
 from compute.diagnostics.tem.reversed_gates import reversed_gates
 from compute.formats.batch import read_paths
 from compute.forward.layered import cole_cole
 from compute.forward.layered.tem import TemForward
+from compute.inversion.engine.appraisal import depth_of_investigation
+from compute.inversion.one_d.polarised import depth_of_level, resistivity_state
 from compute.methods.documents import from_document
 from compute.methods.masking import default_masks
 from compute.settings.invert_1d import InversionSettings
+from compute.workflows.alternatives import with_alternative
 from compute.workflows.invert_station import invert_station
 from compute.workflows.station import Station
 from tests.compute.diagnostics.scoring import outcome
@@ -161,11 +165,54 @@ def test_a_tied_line_is_polarised_as_a_whole_and_in_one_layer(options):
     assert phases[0].max() > phases[2].max()
 
 
-def test_the_conductors_over_graphite_are_not_signed():
+@pytest.fixture(scope="module")
+def graphite():
     batch = read_paths(shared(f"{HENGSTBERG}/*.tem"), {})
-    soundings = {found.sounding.station: found.sounding for found in batch.soundings}
+    return {found.sounding.station: found.sounding for found in batch.soundings}
+
+
+@pytest.fixture(scope="module")
+def over_graphite(graphite):
+    names = ("L04", "L07", "L10", "L11")
+    return {name: invert_station(InversionSettings(), [graphite[name]]) for name in names}
+
+
+def least_in_sight(result, depth):
+    earth = result.model.isotropic_earth()
+    return earth.resistivity[earth.tops < depth].min()
+
+
+def test_a_broad_spectrum_leaves_the_level_open_but_not_the_depth(graphite):
+    rival = Station(InversionSettings(polarisation="on"), [graphite["L04"]])._unexamined
+    grid = replace(rival, generous=True).grid(30)
+    earth = grid.earth(grid.vector(np.geomspace(50, 3, 30), np.full(30, 0.17), 1.5e-4, 0.2))
+    jacobian = resistivity_state(rival.observations, earth).jacobian
+    assert depth_of_level(rival.observations, earth) < 5
+    assert depth_of_investigation(earth.tops, jacobian) > 30
+
+
+def test_a_plain_model_that_misses_the_data_is_no_equal_choice(graphite, over_graphite):
+    station = Station(InversionSettings(), [graphite["L04"]])
+    plain = over_graphite["L04"].model_copy(update={"rms": 2.1, "findings": []})
+    polarised = plain.model_copy(update=dict(plain.alternative))
+    found = findings(with_alternative(station.taken_as(True), polarised, plain).dump())
+    assert "polarisation_undecided" not in found
+    assert "only to RMS 2.10" in found["polarisation"]["message"]
+
+
+def test_polarisation_nearby_puts_conductors_and_slow_decays_in_doubt(over_graphite):
+    results = list(over_graphite.values())
+    doubts = doubts_beside_polarisation(results)
+    assert set(doubts) == {1, 3} and "slow late decay" in doubts[1].finding.message
+    assert doubts[3].depth > 10 and least_in_sight(results[3], doubts[3].depth) > 2.5
+    assert not doubts_beside_polarisation(results[1:])
+
+
+def test_the_conductors_over_graphite_are_not_signed(over_graphite):
     for name in ("L04", "L10"):
-        station = invert_station(InversionSettings(), [soundings[name]]).dump()
+        station = over_graphite[name].dump()
+        depth = station["depth_of_investigation"]
+        assert depth > 10 and least_in_sight(over_graphite[name], depth) > 2.5
         assert findings(station)["polarisation_undecided"]["trust"] == "caution"
         plain, polarised = (
             min(fit["model"]["resistivity"]) for fit in (station, station["alternative"])
