@@ -50,7 +50,7 @@ def shifts() -> None:
                 for adjustment in station["adjustments"]
                 if adjustment["name"] == "static_shift"
             )
-            for station in run("invert-1d", documents(sites), style=style)
+            for station in run("invert-1d", documents(sites), style=style, component="determinant")
         ]
         errors = 100 * abs(np.array(found) / [site.shift for site in sites] - 1)
         print(

@@ -27,7 +27,7 @@ from compute.results.modelling import (
     DipPolynomial,
 )
 from compute.schema import Schema, setting
-from compute.settings.invert_1d import InversionSettings
+from compute.settings.invert_1d import AS_THEY_ARE, InversionSettings
 from compute.settings.layered_model import Resistivity
 from compute.workflows import mesh_checks
 from compute.workflows.invert_station import invert_station
@@ -122,7 +122,9 @@ def _compute(settings: DippingSettings, _: Sequence[Sounding], progress: Progres
 
 def _invert(distance: float, sounding: TemSounding) -> DippingStation:
     """Return the layered model with as few layers as the data need, and three at most."""
-    blocky = InversionSettings(style="layered", error_floor=_ERROR_FLOOR, target_rms=1.5)
+    blocky = InversionSettings(
+        style="layered", error_floor=_ERROR_FLOOR, target_rms=1.5, **AS_THEY_ARE
+    )
     fit = invert_station(blocky, [sounding])
     if len(fit.model.resistivity) > _MAX_LAYERS:
         limited = blocky.model_copy(update={"layers": _MAX_LAYERS})

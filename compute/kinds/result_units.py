@@ -120,9 +120,14 @@ def _add_transient_units(station: Document) -> None:
     station["units"] = _by_path(partial(matching, table), station | {"datasets": []})
 
 
+def _add_model_units(station: Document, voltages: Mapping[int, str]) -> None:
+    for fit in filter(None, (station, station.get("alternative"))):
+        add_curve_units(fit["data"], voltages)
+
+
 _STATION_UNITS: dict[str, Callable[[Document, Mapping[int, str]], None]] = {
-    INVERT_1D.name: lambda station, voltages: add_curve_units(station["data"], voltages),
-    APPRAISE_1D.name: lambda station, voltages: add_curve_units(station["best"]["data"], voltages),
+    INVERT_1D.name: _add_model_units,
+    APPRAISE_1D.name: lambda station, voltages: _add_model_units(station["best"], voltages),
     TEM_PROCESS.name: lambda station, _: _add_transient_units(station),
     TEM_MERGE.name: lambda station, _: _add_transient_units(station),
 }

@@ -20,7 +20,7 @@ from compute.results import InvertedStation
 from compute.results.base import dumping
 from compute.results.sections import ComparedCurve, ModelTestResult, SmoothColumn, SmoothPair
 from compute.schema import setting
-from compute.settings.invert_1d import InversionSettings
+from compute.settings.invert_1d import AS_THEY_ARE, InversionSettings
 from compute.settings.layered_model import Resistivity
 from compute.workflows import comparison, mesh_checks
 from compute.workflows.section_data import (
@@ -31,7 +31,7 @@ from compute.workflows.section_data import (
 )
 
 _BENEATH = np.array([[-1e8, 0], [1e8, 0], [1e8, 1e8], [-1e8, 1e8]])
-_ALIKE = InversionSettings(error_floor=0.03, treat_troubles=False)  # The data are treated already.
+_ALIKE = InversionSettings(error_floor=0.03, **AS_THEY_ARE)
 
 
 class SectionTestSettings(SectionComparisonSettings):

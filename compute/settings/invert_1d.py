@@ -4,10 +4,14 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from compute.constants import Document
 from compute.schema import setting
 from compute.settings.station import MODEL, StationSettings
 
 _LATERAL = "Along the profile"
+
+# For data that are computed, or treated already. Their 2D effects must not be taken for troubles.
+AS_THEY_ARE: Document = {"treat_troubles": False, "robust": False, "polarisation": "off"}
 
 
 class InversionSettings(StationSettings):

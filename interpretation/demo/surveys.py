@@ -63,7 +63,8 @@ def _desert_basin(survey: Survey, owner: User, report: Report) -> Furnish:
     report("Modelling the soundings", 0.15)
     _fill(survey, owner, gurinai.sites())
     deep = {"max_depth": 1200, "layers": 40}
-    for method, settings in {"dc": {}, "tem": {}, "mt": deep, "dc+mt+tem": deep}.items():
+    joint = deep | {"component": "determinant"}  # The planted static shifts are that curve's.
+    for method, settings in {"dc": {}, "tem": {}, "mt": deep, "dc+mt+tem": joint}.items():
         starting.start_on(survey, owner, INVERT_1D.name, settings, method)
     _compute_runs(survey, report)
     return lambda stored, owner, colleague: None

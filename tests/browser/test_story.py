@@ -80,7 +80,7 @@ def test_masking_undoing_and_adopting_with_the_mouse(visit):
     click_on(page, drawn(page, "l-curve").locator(".point").nth(1))
     press(page, "Adopt this model")
     expect(page.get_by_text("Sections now show this model")).to_be_visible()
-    expect(page.get_by_text("does not fit the data")).to_be_visible()
+    expect(page.get_by_text("The model misses the data")).to_be_visible()
 
     for extension in ("SVG", "PNG"):
         with page.expect_download() as download:

@@ -98,10 +98,10 @@ def test_each_transmitter_and_frequency_has_its_system(headings, by_time):
 @pytest.mark.parametrize(
     ("options", "warning"),
     [
-        ({}, "not stated for transmitters 47, 57"),
+        ({}, "not stated for transmitters 47 and 57"),
         ({"ramps": "47: 5"}, "not stated for transmitter 57"),
         ({"ramps": "30 Hz: 5"}, "not stated for transmitter 47"),
-        ({"ramp": 5e-6}, "One ramp is used for transmitters 47, 57"),
+        ({"ramp": 5e-6}, "One ramp is used for transmitters 47 and 57"),
         ({"ramps": "47: 5; 67: 60"}, 'is called "67"'),
     ],
 )

@@ -84,7 +84,7 @@ def test_the_form_starts_a_layered_run_with_constraints(editor, station):
 def test_methods_of_one_station_invert_apart_or_together(editor, survey, station, profile, users):
     import_files(survey, users["editor"], {"m.edi": samples.edi("T1", "0", "0")})
     editor.post(f"/surveys/{survey.pk}/invert/")
-    editor.post(f"/stations/{station.pk}/invert/?method=mt%2Btem")
+    editor.post(f"/stations/{station.pk}/invert/?method=mt%2Btem", {"polarisation": "off"})
     work()
     assert sorted(survey.runs.values_list("method", flat=True)) == ["mt", "mt+tem", "tem"]
     figures = editor.get(f"{station.get_absolute_url()}?method=mt+tem").context["figures"]
@@ -169,3 +169,14 @@ def test_queries_do_not_grow_with_the_stations(editor, survey, station, profile,
     few = list(counts())
     import_files(survey, users["editor"], samples.tem_line(9))
     assert list(counts()) == few
+
+
+def test_one_click_keeps_the_ticked_defaults_and_an_empty_box_turns_one_off(
+    editor, survey, station
+):
+    address = f"/stations/{station.pk}/invert/"
+    assert '<input type="hidden" name="robust" value="false">' in editor.get(address).text
+    for sent, wanted in (([], True), (["false"], False), (["false", "on"], True)):
+        editor.post(address, {"robust": sent})
+        settings = survey.runs.latest("pk").settings
+        assert (settings["robust"], settings["treat_troubles"]) == (wanted, True)
