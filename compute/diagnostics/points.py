@@ -17,6 +17,7 @@ def marked(sounding: Sounding, channel: str, points: Flags) -> MarkedPoints:
         channel=channel,
         index=np.flatnonzero(points).tolist(),
         axis=sounding.axis.values[points].tolist(),
+        units={"index": "1", "axis": sounding.axis.unit},
     )
 
 

@@ -17,6 +17,7 @@ class MarkedPoints(Result):
     channel: Annotated[str, about("As in the dataset's masks, such as `voltage`, `xy` or `rho`.")]
     index: Annotated[list[int], about("Their places in the dataset's columns, from 0.")]
     axis: Annotated[Numbers, about("Their times in s, frequencies in Hz or spacings in m.")]
+    units: Annotated[dict[str, str], about("Of `index` and `axis`.")] = {}
 
 
 class DatasetChange(Result):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from compute.data.soundings import Sounding
 from compute.diagnostics.dc import smearing
@@ -152,7 +153,7 @@ def _explained_without_strays(start: Examined, settings: TroubleSettings) -> Exa
     place, finding = stray[0], as_set(stray[1], settings)
     if not finding.action:
         return Examined(examined.trial, [*examined.findings, finding])
-    sounding = start.soundings[place]
+    sounding: Any = start.soundings[place]
     whole = finding.model_copy(update={"points": [marked(sounding, "voltage", sounding.usable)]})
     trial = start.trial.replacing(sounding, with_masks_of(whole, sounding))
     return _explained_without_strays(Examined(trial, [*start.findings, whole]), settings)

@@ -61,7 +61,15 @@ class Evidence:
 
 def _marked(spectrum: Spectrum, index: np.ndarray) -> list[MarkedPoints]:
     axis = spectrum.frequency[index].tolist()
-    return [MarkedPoints(dataset=spectrum.key, channel="spectrum", index=index.tolist(), axis=axis)]
+    return [
+        MarkedPoints(
+            dataset=spectrum.key,
+            channel="spectrum",
+            index=index.tolist(),
+            axis=axis,
+            units={"index": "1", "axis": "Hz"},
+        )
+    ]
 
 
 def outlier_finding(spectrum: Spectrum, index: np.ndarray) -> Finding:

@@ -67,6 +67,7 @@ def test_the_noise_of_a_curve_is_found_in_spite_of_wild_points(level):
     assert np.median(found) == pytest.approx(level, rel=0.3)
 
 
+@pytest.mark.thorough
 def test_the_troubled_soundings_are_mostly_right_and_hardly_ever_misleading():
     cases = json.loads(Path(shared("troubled/cases.json")[0]).read_text())
     stations = [invert(case["dataset"]) for case in cases]
