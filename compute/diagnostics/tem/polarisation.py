@@ -14,6 +14,7 @@ from compute.diagnostics.misfit import GOOD_RMS
 from compute.diagnostics.trials import Trial
 from compute.forward.layered import cole_cole
 from compute.inversion.engine.appraisal import depth_of_investigation
+from compute.inversion.one_d.smooth_polarised import EXTREME_PHASE
 from compute.results.one_d import ResolvedFit
 from compute.results.trust import Finding, MarkedPoints, Remedy
 from compute.wording import counted, duration, figure
@@ -32,7 +33,6 @@ _USEFUL_SHARE = 0.6  # Of the depth of investigation. Two models that part above
 _SHARE_OF_A_LINE = 0.2
 _STRONG_CONDUCTOR = 2.5  # ohm m
 RAISED_BY = 4.0  # Ground that is so much more resistive is no longer that conductor.
-_EXTREME_PHASE = 450.0  # mrad. That is a chargeability of 0.8 at an exponent of 0.7.
 _LEAST_VIEW = 0.2  # Of the first gate's diffusion depth.
 _COVER = 0.5  # Of that depth too. The gates see the ground above as one layer.
 _CLEARLY_WORSE = 1.3  # A ratio of two RMS.
@@ -220,7 +220,7 @@ def extreme_findings(fit: ResolvedFit) -> list[Finding]:
     """Return the finding of a phase in sight that hardly any ground has, or none."""
     phases = np.array(fit.maximum_phase.phase if fit.maximum_phase else 0.0)
     phase = (phases * (fit.model.isotropic_earth().tops <= fit.depth_of_investigation)).max()
-    if phase < _EXTREME_PHASE:
+    if phase < 1e3 * EXTREME_PHASE:
         return []
     message = (
         f"A phase of {figure(phase)} mrad is rare outside graphite, sulphides and ice. A loop that "

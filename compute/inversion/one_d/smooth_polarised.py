@@ -32,6 +32,7 @@ from compute.inversion.one_d.smooth_earth import (
 PHASE_WEIGHT = 0.35  # On the differences of ln φmax, beside 1 for those of ln resistivity.
 _PHASE_PRICE, _GENEROUS_PRICE = 100.0, 2.0  # In χ², for each rad of the mean φmax.
 _STRONG_PHASE = 0.3  # rad. Few rocks have more, so from here the price rises steeply.
+EXTREME_PHASE = 0.45  # rad. That is a chargeability of 0.8 at an exponent of 0.7.
 SEARCH_TRADE_OFF = 5.0  # It lets resistivity change by half from one of 30 layers to the next.
 _PHASE_BOUNDS, _EXPONENT_BOUNDS = (1e-4, 1.0), (0.2, 0.9)
 _USUAL_EXPONENT, _SPECTRUM_SPREAD = 0.5, np.array([2.5, 0.2])  # Of ln τφ and of c.
@@ -333,6 +334,9 @@ def _outward(
     def next_to(point: occam.Point, factor: float) -> occam.Point:
         return grid.descend(point.state.parameters, point.trade_off * factor, differences)
 
+    def is_extreme(point: occam.Point) -> bool:
+        return bool(point.state.parameters[grid.layers : -2].max() >= np.log(EXTREME_PHASE))
+
     least, most = np.array(_TRADE_OFF_RANGE) * [1, max(goal.target, 1.0) ** 2 * grid.layers / 30]
     first = grid.descend(start, SEARCH_TRADE_OFF * grid.layers / 30, differences)
     points = [first, next_to(first, 1 / _COOLING_FACTOR)]
@@ -341,7 +345,10 @@ def _outward(
     # Where the target is out of reach, the smoothest model that fits about as well will do.
     target = goal.target if points[-1].rms <= goal.target else max(1.05 * first.rms, goal.target)
     while points[0].rms <= target and points[0].trade_off < most:
-        points.insert(0, next_to(points[0], _COOLING_FACTOR))
+        stiffer = next_to(points[0], _COOLING_FACTOR)
+        if is_extreme(stiffer) and not is_extreme(points[0]):
+            break  # It buys its smoothness with a phase that the data do not need.
+        points.insert(0, stiffer)
     return occam.LCurve(
         points, next(index for index, point in enumerate(points) if point.rms <= target)
     )
