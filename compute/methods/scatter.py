@@ -21,7 +21,7 @@ _PRICE_OF_WILD_POINT, _PRICE_OF_BACKGROUND = 5.0, 3.0
 _PRICE_OF_RAISING = 0.7  # The same of each step up among the floors.
 _PLAINLY_WORSE = 2.0
 _MAX_WILD_SHARE = 0.15
-_SUSPECT = 2.5  # Standard errors from which a point is tried as a wild one.
+_SUSPECT, _PLAINLY_WILD = 2.5, 3.5  # Standard errors from which a point is tried as a wild one.
 _BACKGROUNDS = (0.06, 0.12, 0.25, 0.5)  # Relative errors of the point that it touches most.
 
 
@@ -55,7 +55,8 @@ def estimate_noise(curve: LogCurve, floors: Floats) -> Noise | None:
     # Two wild points may hide each other, so one that gains too little does not end the search.
     for _ in range(max(int(_MAX_WILD_SHARE * len(points)), 1)):
         point, departure = process.wildest(latest)
-        if len(wild) > len(best.wild) + 1 or departure < _SUSPECT:
+        raised = latest.noise != Noise(floors[0])  # A wild point may then hide in its own noise.
+        if len(wild) > len(best.wild) + 1 or departure < (_SUSPECT if raised else _PLAINLY_WILD):
             break
         wild.append(kept.pop(point))
         process = process.without(point)

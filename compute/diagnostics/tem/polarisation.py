@@ -23,8 +23,8 @@ POLARISATION, UNDECIDED = "polarisation", "polarisation_undecided"
 TAKE_PLAIN = Remedy(label="Take the plain model", settings={"polarisation": "off"})
 TAKE_POLARISED = Remedy(label="Take the polarised model", settings={"polarisation": "on"})
 
-_SUSPECT_COST = 30.0  # Of a plain model, beyond a χ² of `_USUAL_MISFIT` for each point.
-_USUAL_MISFIT = 0.3
+_SUSPECT_COST = 30.0  # Of a plain model, beyond the χ² of its noise.
+_USUAL_MISFIT, _NOISY_MISFIT = 0.3, 1.3  # The least and the most of that, for each point.
 _POSSIBLE_GAIN, _LIKELY_GAIN, _DECISIVE_GAIN = 18.0, 28.0, 45.0
 # Two models read alike while their conductances agree within the first factor in depth and in
 # value, and their resistivities within the second.
@@ -50,7 +50,10 @@ class Evidence(IntEnum):
 
 def is_strained(plain: Trial) -> bool:
     """Tell whether plain layers leave a misfit, or fit only with strong swings."""
-    return plain.cost - _USUAL_MISFIT * plain.observations.count > _SUSPECT_COST
+    # Noise jumps from gate to gate, and is no sign of polarisation. Beyond the errors it may be.
+    count, jumps = plain.observations.count, np.diff(plain.best.state.misfit)
+    noise = np.clip(jumps @ jumps / 2, _USUAL_MISFIT * count, _NOISY_MISFIT * count)
+    return bool(plain.cost - noise > _SUSPECT_COST)
 
 
 def strong_conductor(plain: Trial) -> float | None:

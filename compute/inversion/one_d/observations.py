@@ -180,9 +180,10 @@ class Observations:
 
     def _without_outliers(self, misfit: Floats) -> Floats:
         """Count the outliers as ordinary points, up to a fifth of all."""
-        wild = self.outliers(misfit)
-        if self.treatment.counts_outliers or not wild.any():
+        far = np.count_nonzero(abs(misfit) > OUTLIER)
+        if self.treatment.counts_outliers or not 0 < far < len(misfit) / 2:
             return misfit
+        wild = self.outliers(misfit)
         wild &= abs(misfit) > np.sort(abs(misfit))[-1 - len(misfit) // 5]
         return np.where(wild, np.sqrt(np.mean(misfit[~wild] ** 2)), misfit)
 

@@ -12,7 +12,7 @@ from compute.settings.invert_1d import InversionSettings
 from compute.workflows.station import Station
 from tests.compute.diagnostics.scoring import is_right, outcome
 from tests.compute.diagnostics.troubled_soundings import decay, recorded, tem_case
-from tests.support import invert
+from tests.support import invert, tem_dataset
 from tests.tzibana import earth_of
 
 SYSTEM = {"loop_side": 40, "ramp": 4e-6}
@@ -144,3 +144,9 @@ def test_late_noise_that_the_errors_hide_is_allowed_for():
     relative = np.divide(curve["error"], curve["observed"])
     assert relative[0] == pytest.approx(0.03) and relative[-1] > 0.1
     assert found(station, "late_noise") and outcome(station, BEDROCK) == "right"
+
+
+def test_a_clean_noisy_sounding_pays_for_no_polarised_fit():
+    for seed in range(8):
+        station = Station(InversionSettings(), [from_document(tem_dataset(noise=0.03, seed=seed))])
+        assert not station.polarised and "weighed" not in vars(station)

@@ -17,11 +17,13 @@ def test_tzibana_shows_the_lake_of_the_published_models():
     water, sediment = [], []
     for station, path in zip(inverted(tzibana_files()), models, strict=True):
         assert station["trust"] != "poor", station["station"]
-        floor, ours = published(path).thickness[0], earth_of(station)
+        theirs, ours = published(path), earth_of(station)
+        floor = theirs.thickness[0]
         water.append(np.exp(np.log(ours.resistivity_at(np.linspace(0, 0.7, 20) * floor)).mean()))
-        sediment.append(ours.resistivity_at(floor + np.arange(20.0)).min())
+        below = floor + np.arange(20.0)
+        sediment.append(ours.resistivity_at(below).min() / theirs.resistivity_at(below).min())
     assert np.median(water) == pytest.approx(25, rel=0.12)
-    assert sum(value < 10 for value in sediment) >= 9
+    assert max(abs(np.log10(sediment))) < 0.5 and np.median(abs(np.log10(sediment))) < 0.2
 
 
 @pytest.mark.parametrize(
