@@ -22,6 +22,7 @@ from compute.results.trust import Finding
 from compute.wording import counted, figure
 
 _SLOW_TAILS = ("slow_decay", "magnetic_soil")
+_SHARE_FOR_TAILS = 1 / 3  # Of a line. A slow decay has commoner causes than a strong conductor.
 _LEAST_SHARE = 0.2  # Of the depth of investigation. That much is always left.
 
 
@@ -55,7 +56,7 @@ def _are_many(named: int, stations: int) -> bool:
 def _slow_decays(
     plain: dict[int, InvertedStation], named: set[int], stations: int
 ) -> dict[int, Doubt]:
-    if not _are_many(len(named), stations):
+    if len(named) < max(2, _SHARE_FOR_TAILS * stations):
         return {}
     return {
         index: Doubt(
