@@ -105,9 +105,9 @@ def gridded(easting: float, northing: float, crs: str) -> Position:
         return Position(easting=easting, northing=northing)
     if easting == northing == 0:
         return Position()
-    longitude, latitude = _transformer(crs, WGS84).transform(easting, northing)
-    if not _covers(crs, longitude, latitude) and _covers(
-        crs, *_transformer(crs, WGS84).transform(northing, easting)
+    longitude, latitude = transformer(crs, WGS84).transform(easting, northing)
+    if not covers(crs, longitude, latitude) and covers(
+        crs, *transformer(crs, WGS84).transform(northing, easting)
     ):
         raise InputError(
             f"{easting:.10g}, {northing:.10g} lies far outside the area of {crs}. "
@@ -130,7 +130,7 @@ def project(latitude: float, longitude: float, crs: str) -> tuple[float, float]:
     crs : str
         Such as "EPSG:32632".
     """
-    easting, northing = _transformer(WGS84, crs).transform(longitude, latitude)
+    easting, northing = transformer(WGS84, crs).transform(longitude, latitude)
     if not np.isfinite([easting, northing]).all():
         raise InputError(f"{latitude:g}°, {longitude:g}° is too far from the area of {crs}.")
     return easting, northing
@@ -148,7 +148,7 @@ def transformed(places: Floats, source: str, target: str) -> Floats:
     """
     if source == target or not (source and target):
         return places
-    return np.stack(_transformer(source, target).transform(places[..., 0], places[..., 1]), -1)
+    return np.stack(transformer(source, target).transform(places[..., 0], places[..., 1]), -1)
 
 
 def local_offsets(places: Sequence[Position]) -> tuple[tuple[float, float], Floats]:
@@ -187,22 +187,22 @@ def crs_code(text: str | int) -> str:
     if not (number.isascii() and number.isdigit() and len(number) < 10):
         raise InputError(f'"{text}" is not an EPSG code, such as 32633.')
     code = f"EPSG:{int(number)}"
-    if not (_crs(code).is_projected or _crs(code).is_geographic):
+    if not (definition(code).is_projected or definition(code).is_geographic):
         raise InputError(f"{code} is not a system of map coordinates.")
     return code
 
 
 def crs_name(code: str) -> str:
     """Return the name of a coordinate system, such as "WGS 84 / UTM zone 32N"."""
-    return _crs(code).name
+    return definition(code).name
 
 
 def is_metric_grid(code: str) -> bool:
     """Tell whether a coordinate system is projected, and in metres."""
-    return _crs(code).is_projected and _crs(code).axis_info[0].unit_name == "metre"
+    return definition(code).is_projected and definition(code).axis_info[0].unit_name == "metre"
 
 
-def _covers(code: str, longitude: float, latitude: float) -> bool:
+def covers(code: str, longitude: float, latitude: float) -> bool:
     """Tell whether a place lies in or near the area that a system is made for."""
     west, south, east, north = _bounds(code)
     margin = 6.0  # Degrees: surveys do run on into the next zone.
@@ -212,12 +212,13 @@ def _covers(code: str, longitude: float, latitude: float) -> bool:
 
 @lru_cache(maxsize=64)
 def _bounds(code: str) -> tuple[float, float, float, float]:
-    area = _crs(code).area_of_use
+    area = definition(code).area_of_use
     return area.bounds if area else (-180.0, -90.0, 180.0, 90.0)
 
 
 @lru_cache(maxsize=64)
-def _crs(code: str) -> "CRS":
+def definition(code: str) -> "CRS":
+    """Return a coordinate system as PROJ knows it, or refuse it."""
     # Imported late, so that workers do not carry the library.
     from pyproj import CRS
     from pyproj.exceptions import CRSError
@@ -231,14 +232,15 @@ def _crs(code: str) -> "CRS":
 
 
 @lru_cache(maxsize=64)
-def _transformer(source: str, target: str) -> "Transformer":
+def transformer(source: str, target: str) -> "Transformer":
+    """Return the conversion of x and y between two systems. It never uses the network."""
     from pyproj import Transformer, network
     from pyproj.exceptions import ProjError
 
     # Under PROJ_NETWORK=ON, asking for a datum's grid would give the survey's place away.
     network.set_network_enabled(False)
     try:
-        return Transformer.from_crs(_crs(source), _crs(target), always_xy=True)
+        return Transformer.from_crs(definition(source), definition(target), always_xy=True)
     except ProjError:
         raise InputError(
             f'"{crs_name(source)}" cannot be converted to "{crs_name(target)}".'
