@@ -8,8 +8,8 @@ from pydantic import field_validator
 
 from compute.data import units
 from compute.data.calibration import Calibration
+from compute.data.datums import system_code
 from compute.data.lotem import FIELDS, Field
-from compute.data.positions import crs_code
 from compute.formats.text import to_number
 from compute.methods import METHODS
 from compute.schema import Schema, setting
@@ -213,7 +213,15 @@ class ImportOptions(Instrument):
     """Each option holds for the whole batch."""
 
     crs: str | None = _option(
-        "Positions", "Coordinate system", "The EPSG code of eastings and northings, such as 32633."
+        "Positions",
+        "Coordinate system",
+        "The EPSG code or the name of a grid or a datum, such as 32633 or NAD27.",
+    )
+    letter_o: Literal["west", "east"] | None = _option(
+        "Positions",
+        "O in a longitude is",
+        "If empty, what the language of the file says.",
+        labels={"west": "West (oeste, ouest)", "east": "East (Ost)"},
     )
     match: Literal["name", "order"] | None = _option(
         "Positions",
@@ -264,7 +272,7 @@ class ImportOptions(Instrument):
     @field_validator("crs", mode="before")
     @classmethod
     def _known_crs(cls, value: Any) -> str | None:
-        return crs_code(value) if value else None
+        return system_code(str(value)) if value else None
 
     @field_validator("encoding")
     @classmethod
