@@ -70,6 +70,7 @@ def decode(name: str, content: bytes, encoding: str | None = None) -> Text:
             raise InputError(f"it is not text in the encoding {encoding}.") from None
         text, guessed = _legacy(content)
     text = text.rstrip("\x00\x1a")  # Old programs pad the end.
+    text = re.sub(r"(?<!\x00)\x00++(?=[\r\n])", "", text)  # And Fortran an empty value.
     text = _COLOUR_CODE.sub("", text)
     text = text if text.isascii() else text.translate(_LOOK_ALIKES)
     if not text.strip():
