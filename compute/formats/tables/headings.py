@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from compute.data import units
+from compute.formats.tables import wording
 
 # For each meaning, the headings that stand for it, the most telling first.
 Vocabulary = Mapping[str, Sequence[str]]
@@ -24,7 +25,31 @@ _LETTER_UNITS = {
     "v": r".*voltage|d?[uv]",
 }
 _MEASURED = re.compile(r"^(?:observed|measured)|(?<=.)(?:obs|observed|meas|measured)$")
-_NAME_LIKE = re.compile(r"(?!col|field|var|unnamed)[^\W\d]{0,10}\d+[a-z]?")
+_DERIVED = r"log|lg|ln|model(?:l?ed)?|calc(?:ulated)?|computed|predicted|fit(?:ted)?|max|min"
+_NAME_LIKE = re.compile(
+    rf"(?!col|field|var|unnamed|(?:{_DERIVED}|err|error|std)\d)[^\W\d]{{0,10}}\d+[a-z]?"
+)
+# In brackets too, these say what a column holds.
+_TELLING = re.compile(
+    rf"[(\[]\s*((?:(?!min\b)(?:{_DERIVED})\d*|{'|'.join(ERROR_WORDS)}|m(?:ax|in)imum|synthetic"
+    r"|app(?:arent)?|meas(?:ured)?|obs(?:erved)?|(?:ρ|rho)_?a|(?:ab|mn)/2)\.?)\s*[)\]]",
+    re.I,
+)
+_CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_SIZES = units.OHM_METRES | units.OHMS | units.SIEMENS
+_LENGTHS = ("ab2", "mn2", "ab", "mn", "a", "spacing", "top", "base", "depth", "elevation")
+# The units that suit a meaning. An empty one is there where a length needs none.
+_SUITABLE: dict[str, Collection[str]] = {
+    **dict.fromkeys(_LENGTHS, units.METRES),
+    **dict.fromkeys(("rho", "rho_xy", "rho_yx"), units.OHM_METRES),
+    **dict.fromkeys(("phase", "phase_xy", "phase_yx"), units.DEGREES),
+    **dict.fromkeys(("magnitude", "real", "imaginary", "resistivity"), _SIZES),
+    **dict.fromkeys(("time", "period"), units.SECONDS),
+    "frequency": units.HERTZ,
+    "resistance": units.OHMS,
+    "current": units.AMPERES,
+    "voltage": units.VOLTS,
+}
 
 
 @dataclass(frozen=True)
@@ -32,6 +57,7 @@ class Heading:
     """A column's heading: as written, reduced to words of letters or digits, and its unit.
 
     `symbol` is a quantity in brackets, as in "Abs(Zm)". `label` names the column's sounding.
+    `terms` are the parts of the name as written, which may stand in any order.
     """
 
     index: int
@@ -40,6 +66,7 @@ class Heading:
     unit: str
     symbol: str = ""
     label: str = ""
+    terms: wording.Terms = ()
 
     @property
     def name(self) -> str:
@@ -62,6 +89,18 @@ def parse(index: int, text: str) -> Heading:
     >>> [(each.name, each.unit) for each in (parse(0, "dB/dt [nV/(A m²)]"), parse(0, "rho_a_ohmm"))]
     [('dbdt', 'nv/am2'), ('rhoa', 'ohmm')]
     """
+    spelt = _TELLING.sub(r" \1 ", text[:200])
+    heading = parse_literally(index, spelt)
+    parted = parse_literally(index, _CAMEL.sub(" ", spelt))
+    # "RhoApp" has two terms, and "DepthFt" a unit. Capitals within a unit part nothing.
+    if not heading.unit and len(parted.name) > 2 and units.is_unit(parted.unit):
+        heading = parted
+    return replace(heading, text=text, terms=parted.terms)
+
+
+@lru_cache(maxsize=4096)
+def parse_literally(index: int, text: str) -> Heading:
+    """Return a heading's words and unit. The keys of stored mappings depend on both."""
     name, unit, symbol, label = text[:200].strip(), "", "", ""
     for match in _BRACKETED.finditer(name):
         inner = units.plain(match[1])
@@ -87,7 +126,9 @@ def parse(index: int, text: str) -> Heading:
     name = re.sub(r"(?<=\w)['\u2032](?!\S)", " real", name)
     for letter, word in {"ρ": "rho", "φ": "phi", "σ": "sigma", "δ": "d", "∂": "d"}.items():
         name = name.replace(letter, word)
-    return Heading(index, text, tuple(re.findall(r"[^\W\d_]+|\d+", name)), unit, symbol, label)
+    parts = re.findall(r"[^\W\d_]+|\d+|/", name)
+    words = tuple(part for part in parts if part != "/")
+    return Heading(index, text, words, unit, symbol, label, wording.terms(parts))
 
 
 def _is_unit_of(name: str, unit: str) -> bool:
@@ -108,10 +149,42 @@ def _split_suffix(name: str) -> tuple[str, str]:
     return name, ""
 
 
-def recognise(
-    headings: Sequence[Heading], vocabulary: Vocabulary, repeatable: Collection[str] = ()
-) -> dict[str, list[Heading]]:
-    """Return the columns of each meaning. A `repeatable` one may have one for each sounding."""
+def reworded(headings: Sequence[Heading], vocabulary: Vocabulary) -> list[Heading]:
+    """Return the headings, with the vocabulary's words for those that say the same in others."""
+    known = set[str]().union(*vocabulary.values())
+
+    def known_words(terms: wording.Terms) -> wording.Terms:
+        return next((words for words in wording.spellings(terms) if "".join(words) in known), ())
+
+    def reword(heading: Heading) -> Heading:
+        if words := known_words(heading.terms):
+            return replace(heading, words=words)
+        for first, second in wording.halves(heading.terms):
+            # A name and its symbol, as in "Frequency f".
+            words, symbol = known_words(first), "".join(second)
+            if (
+                words
+                and len(symbol) <= min(4, len("".join(words)) - 1)
+                and any("".join(words) in own and symbol in own for own in vocabulary.values())
+            ):
+                return replace(heading, words=words)
+        return heading
+
+    return [heading if heading.name in known else reword(heading) for heading in headings]
+
+
+def usability(meaning: str, heading: Heading) -> int:
+    """Return 2 for a unit that suits the meaning, 1 for none where one is needed, else 0."""
+    if meaning not in _SUITABLE or heading.unit in _SUITABLE[meaning]:
+        return 2
+    if not heading.unit:
+        return 2 if meaning == "rho" and wording.gist(heading.name) == "rhoa" else 1
+    return 2 if meaning == "voltage" and units.transient_unit(heading.unit) else 0
+
+
+def candidates(headings: Sequence[Heading], vocabulary: Vocabulary) -> dict[str, list[Heading]]:
+    """Return the columns that may have each meaning: by their unit, then the most telling first."""
+    headings = reworded(headings, vocabulary)
     by_name: dict[str, list[Heading]] = {}
     for before, heading in zip([None, *headings], headings, strict=False):
         by_name.setdefault(heading.name, []).append(heading)
@@ -119,15 +192,39 @@ def recognise(
             by_name.setdefault(f"{before.name}error", []).append(heading)
     found = {}
     for meaning, names in vocabulary.items():
-        if columns := next((by_name[name] for name in names if name in by_name), None):
-            found[meaning] = [heading for heading in columns if heading.unit == columns[0].unit]
+        named = {own.index: own for name in names if name in by_name for own in by_name[name]}
+        if named:
+            found[meaning] = sorted(named.values(), key=lambda own: -usability(meaning, own))
+    return found
 
+
+def recognise(
+    headings: Sequence[Heading], vocabulary: Vocabulary, repeatable: Collection[str] = ()
+) -> dict[str, list[Heading]]:
+    """Return the columns of each meaning. A `repeatable` one may have one for each sounding."""
+    found = {
+        meaning: [column for column in columns if _repeats(column, columns[0], headings)]
+        for meaning, columns in candidates(headings, vocabulary).items()
+    }
     known = {name for names in vocabulary.values() for name in names} if repeatable else set()
     wanted = {name: key for key in repeatable if key not in found for name in vocabulary[key]}
     for heading in headings if wanted else ():
         if heading.name not in known and (labelled := _labelled(heading, wanted)):
             found.setdefault(labelled[0], []).append(labelled[1])
     return found
+
+
+def _repeats(column: Heading, first: Heading, headings: Sequence[Heading]) -> bool:
+    """Tell whether two columns are headed alike, as those of soundings side by side are."""
+    written = {"".join(own.terms) for own in (column, first)}
+    if len(written) > 1 or column.unit != first.unit:
+        return False
+    if column.name not in ERROR_WORDS or not first.index:
+        return True
+    # Bare errors are alike if they follow columns that are, or stand together.
+    before = {headings[own.index - 1].name for own in (column, first)}
+    stems = {re.sub(r"\d+", "", name) for name in before - {column.name}}
+    return len(stems) < 2
 
 
 def named_columns(headings: Sequence[Heading], taken: Collection[int]) -> list[Heading]:
@@ -146,7 +243,13 @@ def _labelled(heading: Heading, wanted: Mapping[str, str]) -> tuple[str, Heading
     words = heading.words
     for size in range(len(words) - 1, 0, -1):
         for quantity, rest in ((words[:size], words[size:]), (words[-size:], words[:-size])):
-            if "".join(quantity) in wanted and _NAME_LIKE.fullmatch("".join(rest)):
+            derived = any(re.fullmatch(_DERIVED, word) or word in ERROR_WORDS for word in rest)
+            if derived or not _NAME_LIKE.fullmatch("".join(rest)):
+                continue
+            forms = [quantity]
+            if not rest[0].isdigit():  # Else "VES" would be passed over in "Rho VES 1".
+                forms += wording.spellings(wording.terms(list(quantity)))
+            if quantity := next((form for form in forms if "".join(form) in wanted), ()):
                 written = re.search(r"[\W_]*".join(rest), heading.text, re.I)
                 label = written[0] if written else "".join(rest)
                 return wanted["".join(quantity)], replace(heading, words=quantity, label=label)

@@ -11,7 +11,7 @@ from itertools import islice
 
 from compute.data import units
 from compute.formats.limits import MAX_COLUMNS
-from compute.formats.tables.headings import Heading, parse
+from compute.formats.tables.headings import Heading, parse, parse_literally
 from compute.formats.text import Text, to_number
 
 _SEARCH = 400  # lines
@@ -47,7 +47,8 @@ class Layout:
     @property
     def key(self) -> str:
         """The same for tables that one writer made, so that a mapping can be remembered."""
-        marks = [f"{heading.name} {heading.unit}" for heading in self.headings]
+        headings = (parse_literally(index, cell) for index, cell in enumerate(self.cells))
+        marks = [f"{heading.name} {heading.unit}" for heading in headings]
         if not any(self.cells):
             # Only the size of the first value tells one writer's bare numbers from another's.
             first = to_number(self.rows(1)[0][0]) or math.nan

@@ -9,9 +9,9 @@ import numpy as np
 from compute.errors import InputError
 from compute.formats.findings import Findings
 from compute.formats.options import TABLE_METHODS, ImportOptions
-from compute.formats.tables import gates, layouts, spectra
+from compute.formats.tables import gates, layouts, rivals, spectra
 from compute.formats.tables.boreholes import BOREHOLES
-from compute.formats.tables.headings import Heading, named_columns, recognise
+from compute.formats.tables.headings import Heading, named_columns, recognise, reworded
 from compute.formats.tables.layouts import Layout
 from compute.formats.tables.mt import MT
 from compute.formats.tables.positions import POSITIONS
@@ -74,9 +74,14 @@ class FoundTable:
         if not table.rows:
             raise InputError("the table has headings but no rows.")
         remarks = [*filter(None, [self.remark]), *table.remarks, *table.unused()]
+        kind = self.match.kind
+        matched = {column.index for columns in table.matches.values() for column in columns}
+        remarks += rivals.settle(table, kind.vocabulary, matched)
         if columns := table.matches.get("gates"):
-            table = gates.lengthened(table, columns)
-        findings = self.match.kind.read(table, options)
+            findings = kind.read(gates.lengthened(table, columns), options)
+        else:
+            findings = kind.read(table, options)
+            rivals.settle(table, kind.vocabulary, table.used)
         findings.assumed[:0] = remarks
         return findings
 
@@ -118,8 +123,8 @@ def _table(match: _Match, options: ImportOptions) -> Table:
 
 def _matches(kind: TableKind, candidates: Sequence[Layout]) -> Iterator[_Match]:
     for layout in candidates:
-        columns = recognise(layout.headings, kind.vocabulary, kind.repeatable)
-        columns = kind.choose(layout.headings, columns)
+        headings = reworded(layout.headings, kind.vocabulary)
+        columns = kind.choose(headings, recognise(headings, kind.vocabulary, kind.repeatable))
         wide = (
             kind.gates_in_columns and "voltage" not in columns and not _lists_gates(layout, columns)
         )

@@ -49,7 +49,8 @@ class Row:
 class Table:
     """Rows as long as the headings. `matches` holds the recognised columns by their meaning.
 
-    `decimal` returns the decimal mark, or nothing if the numbers leave it open.
+    `decimal` returns the decimal mark, or nothing if the numbers leave it open. `used` gathers
+    the indices of the columns that are looked up by their meaning, in this table or a part of it.
     """
 
     layout: Layout
@@ -57,6 +58,7 @@ class Table:
     rows: list[Row]
     decimal: Callable[[], str]
     remarks: list[str] = field(default_factory=list)
+    used: set[int] = field(default_factory=set)
 
     @property
     def line(self) -> int:
@@ -67,7 +69,9 @@ class Table:
         return meaning in self.matches
 
     def __getitem__(self, meaning: str) -> Heading:
-        return self.matches[meaning][0]
+        heading = self.matches[meaning][0]
+        self.used.add(heading.index)
+        return heading
 
     def words(self, meaning: str) -> list[str]:
         index = self[meaning].index
