@@ -238,8 +238,24 @@ class ImportOptions(Instrument):
     depth_unit: Literal["m", "ft"] | None = _option(
         "Positions",
         "Borehole depth unit",
-        "For files that state none.",
+        "For files that state none, or two.",
         labels={"m": "Metres", "ft": "Feet"},
+    )
+    depth_reference: Literal["ground", "kelly-bushing", "drill-floor"] | None = _option(
+        "Positions",
+        "Logged depths count from",
+        "For LAS files that state nothing, or contradict themselves.",
+        labels={
+            "ground": "The ground",
+            "kelly-bushing": "The kelly bushing",
+            "drill-floor": "The drill floor",
+        },
+    )
+    short_rows: Literal["fill-end", "leave-out"] | None = _option(
+        "Text and tables",
+        "Short rows of a LAS file",
+        "Rows with fewer values than there are curves.",
+        labels={"fill-end": "Lack their last curves", "leave-out": "Are left out"},
     )
     method: Literal[*TABLE_METHODS] | None = _option(  # type: ignore[valid-type]
         "Text and tables",
