@@ -2,18 +2,25 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from compute.constants import Document, Floats
+from compute.data import units
 from compute.data.positions import Position
 from compute.schema import Schema
 
 MAX_INTERVALS = 5000
 _TOUCHING = 0.005  # m
+# Spelt without marks. Conductivities per cm are left out: they are those of the water in the hole.
+_OHM_METRES = dict.fromkeys(("ohmm", "ohmm2m"), 1.0) | {"kohmm": 1e3}
+_OHM_METRES |= {"ohmft": 0.3048, "ohmf": 0.3048, "ohmcm": 0.01}
+_SIEMENS_PER_METRE = {"s/m": 1.0, "mho/m": 1.0}
+_SIEMENS_PER_METRE |= dict.fromkeys(("ms/m", "mmho", "mmhos", "mmhom", "mmho/m", "mmhos/m"), 1e-3)
 
 Depth = Annotated[float, Field(ge=-1e3, le=2e4)]
 
@@ -47,41 +54,59 @@ class Log(Schema):
 
     def resistivity(self) -> Floats | None:
         """Return the curve in ohm m, NaN where unphysical, if its unit says that it is one."""
-        unit = re.sub(r"[\s.·*/_-]", "", self.unit.lower().replace("ω", "ohm"))
+        unit = units.plain(self.unit).replace("-", "").replace("siemens", "s")
         values = np.array(self.values, float)
         values[~(values > 0)] = np.nan
-        if unit in ("ohmm", "ohmmetre", "ohmmeter"):
-            return values
-        per_millisiemens = self.unit.lower() == "ms/m" or unit in ("mmho", "mmhos", "mmhom")
-        return 1e3 / values if per_millisiemens else None
+        if factor := _OHM_METRES.get(unit.replace("/", "")):
+            return values * factor
+        return 1 / _SIEMENS_PER_METRE[unit] / values if unit in _SIEMENS_PER_METRE else None
 
 
 @dataclass(frozen=True)
 class BoreholeRecord:
-    """What one file says of one borehole."""
+    """What one file says of one borehole.
+
+    Depths count from the elevation of `position`. The file's own count from `reference_height` m
+    above that, such as from the floor of a rig.
+    """
 
     name: str
     position: Position
     intervals: tuple[Interval, ...] = ()
     logs: tuple[Log, ...] = ()
+    reference_height: float = 0.0
+
+    def depth_origin(self, collar: Position) -> Position:
+        """Return the place from which the file's depths count, given that of the hole."""
+        if collar.elevation is None or not self.reference_height:
+            return collar
+        return replace(collar, elevation=round(collar.elevation + self.reference_height, 6))
 
     def documents(self) -> Iterator[Document]:
-        """Yield the intervals and the logs in the form of datasets."""
+        """Yield the intervals and the logs in the form of datasets, with the file's depths."""
+        about: Document = {"station": self.name}
+        if self.reference_height:
+            about["reference_height"] = self.reference_height
         if self.intervals or not self.logs:
             columns = {
-                "top": [interval.top for interval in self.intervals],
-                "base": [interval.base for interval in self.intervals],
+                "top": self._as_listed([interval.top for interval in self.intervals]),
+                "base": self._as_listed([interval.base for interval in self.intervals]),
                 "lithology": [interval.description for interval in self.intervals],
             }
-            yield {"method": "borehole", "station": self.name, "columns": columns}
-        if self.logs:
+            yield {"method": "borehole", **about, "columns": columns}
+        for depth, group in groupby(self.logs, key=lambda log: log.depth):
+            logs = list(group)
             yield {
                 "method": "log",
-                "station": self.name,
-                "columns": {"depth": self.logs[0].depth}
-                | {log.name: log.values for log in self.logs},
-                "units": {log.name: log.unit for log in self.logs},
+                **about,
+                "columns": {"depth": self._as_listed(depth)}
+                | {log.name: log.values for log in logs},
+                "units": {log.name: log.unit for log in logs},
             }
+
+    def _as_listed(self, depths: list[float]) -> list[float]:
+        height = self.reference_height
+        return [round(depth + height, 6) for depth in depths] if height else depths
 
 
 def irregularities(intervals: Sequence[Interval]) -> list[str]:
