@@ -3,16 +3,18 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from compute.errors import InputError, validate
-from compute.formats import ags, las, limits, sources
+from compute.formats import ags, foreign, las, limits, plausibility, sources
 from compute.formats.archives import File, Upload, unpack
 from compute.formats.collecting import Batch, Known, Read, collect
 from compute.formats.findings import Findings
+from compute.formats.idle_options import IdleOptions
 from compute.formats.mt import edi, emtf_xml, j_files, z_files
 from compute.formats.options import ImportOptions
 from compute.formats.tables import reading, workbooks
@@ -20,6 +22,7 @@ from compute.formats.tables.reading import Sighting
 from compute.formats.tem import polarity, temfast, timing, usf
 from compute.formats.text import LineError, Text, decode
 from compute.formats.zonge import avg, blocks
+from compute.wording import listed
 
 FORMATS = "EDI, EMTF XML, J and Z files, Zonge .avg, USF, TEM-FAST text, LAS, AGS4"
 _READERS = (edi, emtf_xml, usf, temfast, las, ags, avg, z_files, j_files)
@@ -85,6 +88,7 @@ def read_batch(
         Takes the number of files that are read, and their total.
     """
     files, reader = unpack(uploads), _Reader(options, known)
+    idle = IdleOptions(options)
     read: list[Read] = []
     problems: list[str] = []
     datasets = values = 0
@@ -94,8 +98,7 @@ def read_batch(
             # Absurd values overflow. The checks of each dataset then refuse them by name.
             with np.errstate(all="ignore"):
                 parts = reader.read(file)
-            for _, findings in parts:
-                sources.attach(findings, options)
+                idle.note(parts, partial(_read_with, file, known))
             read.append(Read(file.name, file.content, parts))
         except InputError as error:
             problems.append(f"{file.name}{', ' if isinstance(error, LineError) else ': '}{error}")
@@ -122,9 +125,35 @@ def read_batch(
     contents = [findings for upload in read for _, findings in upload.parts]
     polarity.settle(contents, options)
     batch = collect(read, known, options)
-    left_out = [f"Left out {problem}" for problem in problems]
-    warnings = left_out + timing.unused_ramps(contents, options) + batch.warnings
+    if not (batch.positions or batch.collars or any(map(_has_data, contents))):
+        raise UnreadableFiles([*problems, _nothing_found(read, batch)], tables, False)
+    warnings = [
+        *(f"Left out {problem}" for problem in problems),
+        *timing.unused_ramps(contents, options),
+        *idle.remarks(),
+        *batch.warnings,
+        *plausibility.implausible_values(batch.soundings),
+        *plausibility.stray_stations(batch.positions, known.stations),
+    ]
     return replace(batch, warnings=warnings, tables=tables)
+
+
+def _read_with(file: File, known: Known, options: ImportOptions) -> list[tuple[str, Findings]]:
+    return _Reader(options, known).read(file)
+
+
+def _has_data(findings: Findings) -> bool:
+    return bool(findings.soundings or findings.boreholes)
+
+
+def _nothing_found(read: Sequence[Read], batch: Batch) -> str:
+    """Say why files that could be read give nothing."""
+    files = listed([upload.name for upload in read], 3)
+    if any(findings.positions for upload in read for _, findings in upload.parts):
+        advice = "Import them with the data of their stations, or after those."
+        reasons = " ".join(batch.warnings[:2])
+        return f"{files}: there are only positions, and no station takes them. {advice} {reasons}"
+    return f"{files}: there are no data to import."
 
 
 class _Reader:
@@ -138,6 +167,26 @@ class _Reader:
         """Return the findings of a file, or of each sheet that holds a table, by their stems."""
         if file.problem:
             raise InputError(file.problem)
+        # Only a file that gives no data is held against foreign formats, so none is ever misnamed.
+        try:
+            parts = self._parts(file)
+        except InputError:
+            self._refuse_if_foreign(file)
+            raise
+        if not any(_has_data(findings) or findings.companion for _, findings in parts):
+            self._refuse_if_foreign(file)
+        for _, findings in parts:
+            sources.attach(findings, self._options)
+        return parts
+
+    def _refuse_if_foreign(self, file: File) -> None:
+        mapped = self._options.columns or any(
+            sighting.mapping and sighting.file == file.name for sighting in self.tables.values()
+        )
+        if not mapped and (what := foreign.named(file.name, file.content)):
+            raise InputError(what) from None
+
+    def _parts(self, file: File) -> list[tuple[str, Findings]]:
         if file.content.startswith(b"PK\x03\x04"):
             texts = workbooks.sheets(file.name, file.content)
         else:

@@ -4,8 +4,9 @@ import re
 import pytest
 
 from compute import InputError
+from compute.data.positions import Position
 from compute.formats import limits
-from compute.formats.collecting import digest
+from compute.formats.collecting import Known, digest
 from tests import samples
 from tests.compute.formats.corpus import CORPUS
 from tests.compute.formats.damage import damaged, use
@@ -101,7 +102,9 @@ def test_a_zip_writes_nothing_whatever_its_names(tmp_path, monkeypatch):
 def test_every_format_reads_alike_from_windows(name):
     for text in (content for content in CORPUS[name]() if isinstance(content, str)):
         saved = f"{text}\n\n".replace("\n", "\r\n").encode("utf-16")
-        assert read(saved, voltage_unit="mV").describe() == read(text, voltage_unit="mV").describe()
+        known = Known({"A1": Position(), "A2": Position()})  # For the table of positions.
+        first, second = (read(content, known, voltage_unit="mV") for content in (saved, text))
+        assert first.describe() == second.describe()
 
 
 def test_text_in_another_code_page_is_flagged_until_it_is_named():

@@ -130,5 +130,5 @@ def test_rows_match_by_number_or_by_order(table, options):
 
 
 def test_an_order_that_does_not_come_out_even_places_nothing():
-    batch = read("Lat,Lon\n50,7\n51,8\n52,9\n", KNOWN)
-    assert not batch.positions and "3 rows cannot be matched by order to 2" in batch.warnings[0]
+    with pytest.raises(InputError, match="3 rows cannot be matched by order to 2"):
+        read("Lat,Lon\n50,7\n51,8\n52,9\n", KNOWN)
