@@ -229,6 +229,12 @@ class ImportOptions(Instrument):
         "If empty by name or its last digits, or by order if a table has no names.",
         labels={"name": "Name", "order": "Order"},
     )
+    stations: str | None = _option(
+        "Positions",
+        "Stations of soundings",
+        'Such as "b.csv: S1 = North 1; c.usf = North 2". Soundings given one name share a station.',
+        max_length=200_000,
+    )
     swap_axes: bool = setting(
         False,
         "Swap the two coordinates",
