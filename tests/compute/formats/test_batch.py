@@ -102,7 +102,7 @@ def test_a_zip_writes_nothing_whatever_its_names(tmp_path, monkeypatch):
 def test_every_format_reads_alike_from_windows(name):
     for text in (content for content in CORPUS[name]() if isinstance(content, str)):
         saved = f"{text}\n\n".replace("\n", "\r\n").encode("utf-16")
-        known = Known({"A1": Position(), "A2": Position()})  # For the table of positions.
+        known = Known({"A1": Position(), "T1": Position()})  # For the tables of positions.
         first, second = (read(content, known, voltage_unit="mV") for content in (saved, text))
         assert first.describe() == second.describe()
 
