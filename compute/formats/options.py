@@ -165,6 +165,12 @@ class _Layout(Schema):
         "If empty, the file's.",
         labels={"field": "(mV/km)/nT", "ohm": "Ω"},
     )
+    time_convention: Literal["plus", "minus"] | None = _option(
+        "MT, DC and SIP",
+        "MT time convention",
+        "Of impedances and tippers. If empty, the file's, or the one that suits the phases.",
+        labels={"plus": "exp(+iωt)", "minus": "exp(−iωt)"},
+    )
     array: Literal["schlumberger", "wenner"] | None = _option(
         "MT, DC and SIP",
         "DC array",
@@ -234,6 +240,14 @@ class ImportOptions(Instrument):
         "Stations of soundings",
         'Such as "b.csv: S1 = North 1; c.usf = North 2". Soundings given one name share a station.',
         max_length=200_000,
+    )
+    declination: float | None = _option(
+        "Positions",
+        "Magnetic declination",
+        "East is positive. It is added to MT azimuths, unless a file counts them from true north.",
+        unit="°",
+        ge=-180,
+        le=180,
     )
     swap_axes: bool = setting(
         False,
