@@ -1,18 +1,21 @@
 """Run a job without a database: a kind, its settings and its data."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
 from compute.constants import Document
 from compute.data.positions import crs_code
-from compute.data.records import RAW
+from compute.data.records import RAW, SERIES, SINE, Record
 from compute.errors import InputError, validate
 from compute.formats.batch import read_paths
 from compute.formats.limits import LARGEST_RECORD
 from compute.formats.rasters import read_raster
 from compute.formats.raw import reading
+from compute.formats.raw.sorting import Source
 from compute.kinds import find_kind
 from compute.kinds.base import Kind, Placed
 from compute.methods.documents import from_document
@@ -43,6 +46,32 @@ def _content(path: str) -> bytes:
         ) from None
 
 
+def _sources(paths: Sequence[str]) -> list[Source]:
+    """A folder stands for all the files under it."""
+    found = []
+    for path in paths:
+        inside = []
+        with contextlib.suppress(OSError, ValueError):  # Opening it says what is wrong.
+            inside = [file for file in Path(path).rglob("[!.]*") if file.is_file()] if path else []
+        found += sorted(map(str, inside)) or [path]
+    return [(path, partial(_content, path)) for path in found]
+
+
+def _records(job: Job, options: Document, *, can_take_sine: bool) -> list[Record]:
+    """The file that the settings call a sine needs none of the options of the others."""
+    sources, sines = _sources(job.files), list[Record]()
+    if can_take_sine and job.settings.get("sine") and options.get("method") != SERIES:
+        wanted = job.settings.get("sine_record") or ("" if job.datasets else sources[0][0])
+        sines = [
+            reading.read_record(path, fetch(), options | {"method": SINE})
+            for path, fetch in sources
+            if path == wanted
+        ]
+        sources = [source for source in sources if source[0] != wanted]
+    others = reading.read_records(sources, options) if sources else ()
+    return [*sines, *(imported.record for imported in others)]
+
+
 def run(job: Document) -> Document:
     """Do what `compute.run` describes."""
     checked = validate(Job, job, "job")
@@ -61,7 +90,8 @@ def run(job: Document) -> Document:
     if checked.files and raw:
         station = str(options.pop("station", ""))
         records = [
-            reading.read_record(path, _content(path), options, station) for path in checked.files
+            replace(record, station=station or record.station)
+            for record in _records(checked, options, can_take_sine=SINE in raw)
         ]
         soundings += records
         remarks = {

@@ -1,6 +1,8 @@
 """Synthetic raw records, and the trials of their filters, for tests and benchmarks."""
 
 import base64
+import io
+import zipfile
 from datetime import UTC, datetime
 from functools import cache
 
@@ -184,3 +186,26 @@ TIDAL = {"sample_rate": 1 / 600, "channels": "hx hy ex ey", "start": "2024-05-01
 
 def tidal_record(days):
     return record(tidal_series(days), **TIDAL)
+
+
+LOGGER = {"sample_rate": 1, "count_voltage": 0.5, "electric_gain": 10, "magnetic_gain": 2}
+LOGGER |= {"ex_length": 50, "ey_length": 80, "magnetic_sensitivity": 40}
+COUNTS = np.array([160_000, 160_000, 160_000, 1000, 1600])  # For each nT or mV/km, under LOGGER.
+
+
+def logger_files(values, cuts, name="{station}_{time:%y%m%d%H%M%S}.{channel}", station="S1"):
+    """Return fields at 1 Hz as a logger's counts: a file for each channel and (first, last)."""
+    files, counts = {}, values.astype(float) * COUNTS
+    for first, last in cuts:
+        time = datetime.fromtimestamp(1_714_607_000 + first, UTC)  # Shortly before a midnight.
+        for channel, column in zip(["BX", "BY", "BZ", "EX", "EY"], counts.T, strict=True):
+            text = "".join(f"{value!r}\n" for value in column[first:last].tolist())
+            files[name.format(station=station, time=time, channel=channel)] = text.encode()
+    return files
+
+
+def zipped(files):
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return stream.getvalue()

@@ -1,5 +1,6 @@
-"""Raw records: sampled transients, one for each half-cycle, or the time series of an MT station."""
+"""Raw records: sampled transients, the time series of an MT station, or a calibration sine."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any, Literal
@@ -9,14 +10,17 @@ from pydantic import field_validator
 from compute.constants import Floats
 from compute.data import units
 from compute.data.calibration import Calibration
+from compute.data.field_setup import FieldSetup
 from compute.data.lotem import FIELDS, Field, LotemSystem
+from compute.data.needs import Need, ask, question
 from compute.data.positions import Position
 from compute.data.tem_system import TemSystem
-from compute.errors import InputError, validate
+from compute.errors import validate
 from compute.schema import Schema, setting
 
-TRANSIENTS, SERIES = RAW = ("transients", "series")
+TRANSIENTS, SERIES, SINE = RAW = ("transients", "series", "sine")
 CHANNELS = ("hx", "hy", "hz", "ex", "ey")
+RATE = Need("its sample rate", "sample_rate")
 _LOOPS = "Transients"
 
 
@@ -42,11 +46,15 @@ def channel_names(value: Any) -> list[str] | None:
 
 
 class Sampling(Schema):
-    method: Literal["transients", "series"] | None = setting(
+    method: Literal["transients", "series", "sine"] | None = setting(
         None,
         "The files hold",
         "",
-        labels={"transients": "TEM or LOTEM transients", "series": "MT time series"},
+        labels={
+            "transients": "TEM or LOTEM transients",
+            "series": "MT time series",
+            "sine": "A calibration sine",
+        },
         prominent=True,
     )
     sample_rate: float | None = setting(
@@ -61,7 +69,7 @@ class Sampling(Schema):
     channels: str | None = _of(
         SERIES,
         "Channels",
-        "One for each column, such as hx hy hz ex ey, in nT and mV/km. A dash skips one.",
+        "One for each column, such as hx hy hz ex ey. A dash skips one.",
         max_length=200,
         prominent=True,
     )
@@ -220,33 +228,50 @@ class Sampling(Schema):
         return value or None
 
 
-def missing(what: str, option: str) -> InputError:
-    """Return the refusal of a file that lacks something, naming the option that supplies it."""
-    return InputError(f"it does not state {what} (option {option}).")
-
-
-class Acquisition(Calibration, Sampling):
+class Acquisition(Calibration, FieldSetup, Sampling):
     """How a raw record was taken. A file may state any of these in its first lines."""
 
     @property
     def rate(self) -> float:
         """The true one in Hz."""
-        if self.sample_rate is None:
-            raise missing("its sample rate", "sample_rate")
-        return self.sample_rate * (self.clock or 1)
+        ask([] if self.sample_rate else [RATE])
+        return (self.sample_rate or 0) * (self.clock or 1)
 
     @property
     def begin(self) -> float | None:
         """Of a series, in s since 1970."""
         return datetime.fromisoformat(self.start).timestamp() if self.start else None
 
+    def system_needs(self) -> Iterator[Need]:
+        """Yield what is missing to describe the transmitter and receiver of transients."""
+        if self.ramp is None and "ramp" not in self.timing(self.current):
+            yield Need("its turn-off ramp", "ramp")
+        if not (self.wire_length or self.loop_side):
+            yield Need("its loop, or its wire", "loop_side, or wire_length")
+        if not (self.wire_length or self.receiver):
+            yield Need("whether the loop's receiver is a coil or the loop itself", "receiver")
+
+    def scale_needs(self) -> Iterator[Need]:
+        """Yield what is missing to scale transients, and what an unknown unit may need."""
+        unit = units.transient_unit(self.voltage_unit or "")
+        if unit is None:
+            yield Need("the unit of its values", "voltage_unit")
+        has_current = self.current and self.true_current(self.current) > 0
+        if not (has_current or (unit and unit.per_ampere)):
+            unless = "" if unit else ", unless the values are per ampere"
+            yield Need(f"a current above zero{unless}", "current")
+        is_loop = self.receiver == "coincident" and not self.wire_length
+        if not (is_loop or self.receiver_area or (unit and unit.per_receiver_area)):
+            receiver = "its receiver" if self.receiver or self.wire_length else "a receiver coil"
+            unless = "" if unit else ", unless the values are per m²"
+            yield Need(f"the area of {receiver}{unless}", "receiver_area")
+
     @property
     def system(self) -> TemSystem | LotemSystem:
+        ask(self.system_needs())
         timing = self.timing(self.current) | self.model_dump(
             include={"ramp", "base_frequency"}, exclude_none=True
         )
-        if "ramp" not in timing:
-            raise missing("its turn-off ramp", "ramp")
         if self.wire_length:
             wire = {
                 "wire_length": self.wire_length,
@@ -255,8 +280,6 @@ class Acquisition(Calibration, Sampling):
             return validate(
                 LotemSystem, timing | wire | {"field": self.wire_field or "bz"}, "the wire"
             )
-        if not (self.loop_side and self.receiver):
-            raise missing("its loop and receiver", "loop_side and receiver, or wire_length")
         receiver = (
             (self.receiver_offset, 0)
             if self.receiver_offset and self.receiver == "central"
@@ -269,25 +292,24 @@ class Acquisition(Calibration, Sampling):
     @property
     def scale(self) -> float:
         """From the file's values to V/(A m²), or to V/(A m) for a dipole."""
-        if (unit := units.transient_unit(self.voltage_unit or "")) is None:
-            raise missing("the unit of its values", "voltage_unit")
+        unit = units.transient_unit(self.voltage_unit or "")
+        if (needs := list(self.scale_needs())) or unit is None:
+            raise question(needs)
         gain, turns, area = self.gain or 1.0, self.loop_turns or 1, (self.loop_side or 1) ** 2
         scale = unit.factor / gain * self.factor_of(gain) * (self.voltage_factor or 1)
         if not unit.per_ampere:
-            if not self.current or self.true_current(self.current) <= 0:
-                raise missing("a current above zero", "current")
-            scale /= self.true_current(self.current)
+            scale /= self.true_current(self.current or 0)
         if not unit.per_receiver_area:
-            coincident = self.receiver == "coincident" and not self.wire_length
-            if not (coincident or self.receiver_area):
-                raise missing("the area of its receiver", "receiver_area")
             scale /= self.receiver_area or area * turns
         return scale * (area if unit.per_loop_area else 1 / turns)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Record:
-    """`samples` has a row for each transient or channel, as recorded. Gaps are NaN."""
+    """`samples` has a row for each transient or channel. Gaps are NaN.
+
+    `is_joined` is set for a logger's files: it may have restarted in a gap, at another level.
+    """
 
     station: str
     name: str
@@ -296,6 +318,7 @@ class Record:
     assumed: tuple[str, ...] = ()
     position: Position = field(default_factory=Position)
     key: int | None = None
+    is_joined: bool = False
 
     @property
     def method(self) -> str:

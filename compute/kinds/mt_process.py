@@ -11,6 +11,7 @@ from compute.processing.series_recipe import SeriesSettings
 from compute.results import MtProcessResult, ProcessedMtStation
 from compute.results.base import dumping
 from compute.workflows.mt_processing import process_series
+from compute.workflows.sensors import with_response_tables
 
 
 def _is_remote(settings: SeriesSettings, record: Record) -> bool:
@@ -35,6 +36,8 @@ def _divide(
     if settings.remote and (len(remotes) != 1 or len(records) < 2):
         raise InputError(f'The remote "{settings.remote}" must name one record, beside another.')
     own = [index for index in range(len(records)) if index not in remotes]
+    for index in own:  # So that a table is asked about before anything runs.
+        with_response_tables(settings, records[index])
     return settings, [
         Part(f"{records[index].station} ({number})"[-200:], (index, *remotes))
         for number, index in enumerate(own, 1)

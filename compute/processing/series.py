@@ -16,7 +16,10 @@ _MAX_FILLED = 3  # Missing samples in a row that are filled in.
 
 @dataclass(frozen=True)
 class Series:
-    """`names` are hx, hy, the other channels, and rx and ry of a remote. `begin` is since 1970."""
+    """`names` are hx, hy, the other channels, and rx and ry of a remote. `begin` is since 1970.
+
+    `breaks` are those of the `unusable` samples at which a logger stood still.
+    """
 
     names: list[str]
     values: Floats
@@ -24,6 +27,7 @@ class Series:
     rate: float
     begin: float | None
     notes: list[str]
+    breaks: Flags
 
 
 def _overlap(local: Record, remote: Record | None, notes: list[str]) -> tuple[int, int, int]:
@@ -37,6 +41,8 @@ def _overlap(local: Record, remote: Record | None, notes: list[str]) -> tuple[in
             f"{rate:g} Hz."
         )
     notes.append(f"The remote reference is {remote.station}.")
+    if turn := remote.acquisition.rotation - local.acquisition.rotation:
+        notes.append(f"Its axes are turned by {turn:g}°, which shows only between the stations.")
     if begins[0] is None or begins[1] is None:
         notes.append("Without both start times, the two records are taken to begin together.")
         lag = 0
@@ -100,6 +106,12 @@ def prepare_series(local: Record, remote: Record | None, settings: SeriesSetting
     names, values = list(rows), np.array(list(rows.values()))
     absent, unusable, clipped = np.isnan(values), np.zeros(values.shape[1], bool), 0
     missing = int(absent.any(axis=0).sum())
+    breaks = np.zeros(values.shape[1], bool)
+    for name, gaps in zip(names, absent, strict=True):
+        if (remote if remote and name[0] == "r" else local).is_joined:
+            breaks |= ndimage.binary_opening(gaps, np.ones(_MAX_FILLED + 1))
+    if breaks.all():
+        raise InputError(f"{local.name} has no stretch in which all channels have samples.")
     for name, channel, gaps in zip(names, values, absent, strict=True):
         channel *= -1 if name in settings.reverse.split() else 1
         saturated = spikes.find_clipping(channel)
@@ -109,8 +121,10 @@ def prepare_series(local: Record, remote: Record | None, settings: SeriesSetting
             unusable |= ndimage.binary_opening(gaps, np.ones(_MAX_FILLED + 1))
             spikes.interpolate_gaps(channel, gaps)
     if settings.regression == "robust":
-        is_spike = spikes.find_spikes(
-            values, np.array([channel_name[0] != "e" for channel_name in names])
+        # The straight lines through long gaps would make all that is near them look like spikes.
+        is_spike, recorded = np.zeros(values.shape, bool), ~breaks if breaks.any() else slice(None)
+        is_spike[:, recorded] = spikes.find_spikes(
+            values[:, recorded], np.array([channel_name[0] != "e" for channel_name in names])
         )
         if is_spike.any():
             count, percent = int(is_spike.sum()), 100 * is_spike.mean()
@@ -125,5 +139,11 @@ def prepare_series(local: Record, remote: Record | None, settings: SeriesSetting
             )
     begin = local.acquisition.begin
     return Series(
-        names, values, unusable, rate, None if begin is None else begin + first / rate, notes
+        names,
+        values,
+        unusable,
+        rate,
+        None if begin is None else begin + first / rate,
+        notes,
+        breaks,
     )

@@ -9,6 +9,8 @@ from compute.schema import Schema, setting
 
 Channel = Literal["hx", "hy", "hz", "ex", "ey"]
 _SELECTION = "Selection"
+TABLES = "Response tables"
+LONGEST_TABLE = 200_000  # Characters.
 
 
 class Response(Schema):
@@ -16,6 +18,17 @@ class Response(Schema):
     frequency: float | None = setting(None, "Frequency", "Empty for all.", unit="Hz", gt=0, le=1e9)
     amplitude: float = setting(..., "Output per nT or mV/km", "", gt=0, le=1e20)
     phase: float = setting(0.0, "Phase lead", "", unit="°", ge=-720, le=720)
+
+
+class ResponseTable(Schema):
+    channel: Channel = setting(..., "Channel", "")
+    table: str = setting(
+        ...,
+        "Table",
+        "The text of a table of frequency, amplitude and phase, or of a Metronix or LEMI file.",
+        min_length=1,
+        max_length=LONGEST_TABLE,
+    )
 
 
 class SeriesSettings(Schema):
@@ -97,6 +110,39 @@ class SeriesSettings(Schema):
         "Periods beyond a channel's frequencies are left out.",
         max_length=1000,
         group="Sensors",
+    )
+    response_tables: tuple[ResponseTable, ...] = setting(
+        (),
+        TABLES,
+        "Sensor responses as their makers list them.",
+        max_length=5,
+        method="job",
+        pasted=True,
+    )
+    response_unit: Literal["mV/nT", "V/nT", "V/(nT Hz)", "relative"] | None = setting(
+        None,
+        "Unit of the amplitudes",
+        "For tables that state none.",
+        labels={"relative": "Relative to the sensitivity"},
+        group=TABLES,
+    )
+    response_columns: Literal["degrees", "radians", "complex"] | None = setting(
+        None,
+        "Columns after the frequency",
+        "For tables that do not say.",
+        labels={
+            "degrees": "Amplitude, phase in degrees",
+            "radians": "Amplitude, phase in radians",
+            "complex": "Real and imaginary part",
+        },
+        group=TABLES,
+    )
+    chopper: Literal["on", "off"] | None = setting(
+        None,
+        "Chopper",
+        "For Metronix files with both.",
+        labels={"on": "On", "off": "Off"},
+        group=TABLES,
     )
 
     @field_validator("channels", mode="before")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy  # Its `signal` is slow to import, and so loads on first use.
-from scipy import fft
+from scipy import fft, ndimage
 
 from compute.constants import Complexes, Flags, Floats
 
@@ -37,7 +37,9 @@ def harmonics_in_a_window() -> int:
     return _EDGES[-1] - _EDGES[0]
 
 
-def fourier_bands(series: Floats, unusable: Flags, rate: float) -> Iterator[Band]:
+def fourier_bands(
+    series: Floats, unusable: Flags, rate: float, breaks: Flags | None = None
+) -> Iterator[Band]:
     """Yield the Fourier coefficients of each band, from short periods to long.
 
     Windows with unusable samples are left out, unless those are few of the many that went in.
@@ -49,12 +51,15 @@ def fourier_bands(series: Floats, unusable: Flags, rate: float) -> Iterator[Band
     unusable : ndarray of bool, shape (samples,)
     rate : float
         The sample rate in Hz.
+    breaks : ndarray of bool, shape (samples,), optional
+        Samples that nothing may reach: no window at any rate, and no filter on the way to it.
     """
     spoilt, edges, delay = unusable.astype(np.float32), _EDGES + _TOP_EDGES, 0.0
+    breaks = np.zeros(len(unusable), bool) if breaks is None else breaks
     low_pass = scipy.signal.firwin(_TAPS, 0.2, window=("kaiser", 7.0))
     while series.shape[1] > WINDOW + (MIN_WINDOWS - 1) * _STEP:
         starts = np.arange(0, series.shape[1] - WINDOW, _STEP)
-        windows = np.lib.stride_tricks.sliding_window_view(spoilt, WINDOW + 1)[::_STEP]
+        windows = np.lib.stride_tricks.sliding_window_view(spoilt + breaks, WINDOW + 1)[::_STEP]
         starts = starts[windows.sum(axis=1) < 0.9]
         if len(starts) >= MIN_WINDOWS:
             values = _fourier_coefficients(series, starts, edges)
@@ -84,6 +89,7 @@ def fourier_bands(series: Floats, unusable: Flags, rate: float) -> Iterator[Band
             ]
         )
         spoilt = spoilt[_TAPS // 2 :][: count * _DECIMATION].reshape(-1, _DECIMATION).mean(axis=1)
+        breaks = ndimage.maximum_filter1d(breaks, _TAPS)[_TAPS // 2 :: _DECIMATION][:count]
         delay, rate, edges = delay + _TAPS // 2 / rate, rate / _DECIMATION, _EDGES
 
 

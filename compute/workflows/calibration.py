@@ -10,7 +10,7 @@ import numpy as np
 from compute.constants import Document, Floats
 from compute.data.documents import rounded
 from compute.data.earth import LayeredEarth
-from compute.data.records import TRANSIENTS, Record
+from compute.data.records import SINE, TRANSIENTS, Record
 from compute.data.tem import TemSounding
 from compute.errors import InputError
 from compute.forward.layered.tem import TemForward
@@ -197,9 +197,11 @@ def calibrate_parts(settings: CalibrationSettings, inputs: Sequence[Any]) -> Ite
     """
     records = [record for record in inputs if isinstance(record, Record)]
     soundings = LOOP_TRANSIENTS.among(given for given in inputs if not isinstance(given, Record))
-    sines = [
-        record for record in records if settings.sine and settings.sine_record in ("", record.name)
-    ][:1]
+    named = [record for record in records if settings.sine_record in ("", record.name)]
+    sines = sorted(named, key=lambda record: record.method != SINE)[:1] if settings.sine else []
+    for record in records:
+        if record.method == SINE and not settings.sine:
+            raise InputError(f"{record.name} is a sine: give its frequency (setting sine).")
     if settings.sine:
         yield _clock(settings.sine, sines)
     if settings.sweep:

@@ -24,6 +24,7 @@ from compute.results.processing import (
     RemoteTransfer,
     SegmentEstimates,
 )
+from compute.workflows.sensors import with_response_tables
 
 _CURVES = ("down", "up", "mean", "remote")
 
@@ -35,9 +36,12 @@ def process_series(
 
     Raises `InputError` if no period gives an estimate.
     """
+    settings, sensors = with_response_tables(settings, local)
+    if remote and settings.responses:
+        sensors.append("The remote's sensors are taken to have the same responses.")
     series, found = prepare_series(local, remote, settings), list[BandEstimate]()
     progress(0.3)
-    for band in fourier_bands(series.values, series.unusable, series.rate):
+    for band in fourier_bands(series.values, series.unusable, series.rate, series.breaks):
         if estimated := estimate_transfer_functions(band, series.names, settings):
             found.append(estimated)
         progress(1 - 0.7 * 0.8 ** len(found))
@@ -46,8 +50,10 @@ def process_series(
         raise InputError(
             f"No period gives an estimate. That needs {MIN_WINDOWS} windows without gaps, over "
             f"{seconds:.3g} s or more, in which Hx and Hy differ and the selection keeps data."
+            + " The sensor responses must cover those periods."
+            * bool(settings.responses)
         )
-    sounding, notes = _sounding(local.station, found), series.notes
+    sounding, notes = _sounding(local, found), [*series.notes, *sensors]
     for row, (component, sign) in enumerate((("xy", 1), ("yx", -1))):
         # Along 45°, so that a phase just beyond its quadrant is not taken for the opposite one.
         parts = np.array([(sign * (1 - 1j) * band.impedance[row, 1 - row]).real for band in found])
@@ -104,8 +110,10 @@ def _curves(frequency: Floats | float, impedance: Complexes) -> OffDiagonalCurve
     )
 
 
-def _sounding(station: str, found: Sequence[BandEstimate]) -> MtSounding:
+def _sounding(record: Record, found: Sequence[BandEstimate]) -> MtSounding:
     columns = {"frequency": np.array([band.frequency for band in found])}
+    if rotation := record.acquisition.rotation:
+        columns["rotation"] = np.full(len(found), rotation)
     transfer, error = (
         np.array([getattr(band, name) for band in found]) for name in ("transfer", "error")
     )
@@ -127,4 +135,6 @@ def _sounding(station: str, found: Sequence[BandEstimate]) -> MtSounding:
                 f"perturbation_{name}_real": values.real,
                 f"perturbation_{name}_imaginary": values.imag,
             }
-    return with_tensor(MtSounding(station=station, columns=columns), transfer[:, :2], error[:, :2])
+    return with_tensor(
+        MtSounding(station=record.station, columns=columns), transfer[:, :2], error[:, :2]
+    )

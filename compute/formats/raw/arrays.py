@@ -21,7 +21,7 @@ from compute.formats.text import LineError, decode, quoted, to_number
 
 Reader = Callable[[str], float | None]
 
-_FIELDS = ("", "-", "nt", "pt", "mv/km", "uv/m", "mv/m", "v/m")
+_FIELDS = ("", "-", "nt", "pt", "mv/km", "uv/m", "mv/m", "v/m", "counts")
 _HEAD = 1_000_000  # Bytes in which the numbers must begin.
 _STATEMENT = re.compile(
     r"[#%!/\s\"]*([A-Za-z][\w ]{0,30}?)\s*(?:[(\[]([^)\]]*)[)\]])?\s*[:=][\s,;]*(.*?)[\s,;\"]*"
@@ -43,7 +43,7 @@ def read_numbers(content: bytes) -> Numbers:
     if content.startswith(npy.MAGIC_PREFIX):
         found = Numbers(_array(content))
     else:
-        found = _archive(content) if content.startswith(b"PK") else _text(content)
+        found = _archive(content) if content.startswith(b"PK") else read_text(content)
     if found.values.ndim not in (1, 2) or found.values.dtype.kind not in "fiu":
         raise InputError("it must hold real numbers, in one or two dimensions.")
     if not 8 <= found.values.size <= MAX_SAMPLES:
@@ -132,7 +132,8 @@ def _is_row(line: str) -> bool:
     )
 
 
-def _text(content: bytes) -> Numbers:
+def read_text(content: bytes) -> Numbers:
+    """Return columns of text, however few their rows."""
     if b"\x00" in content[:200]:
         content = "\n".join(decode("", content).lines).encode()
     content = content.removeprefix(b"\xef\xbb\xbf").rstrip(b"\x1a\x00").replace("−".encode(), b"-")

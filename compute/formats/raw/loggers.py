@@ -7,12 +7,13 @@ from datetime import UTC, datetime
 _SNIFFED = 4096
 _CHANNEL = re.compile(r"(?<![a-z])([hb][xyz]|e[xy])(?![a-z])", re.I)
 _STAMP = re.compile(
-    r"(?<!\d)(\d{4}|\d\d)[-_.]?(\d\d)[-_.]?(\d\d)[-_.T ]?(\d\d)[-_.:]?(\d\d)[-_.:]?(\d\d)(?!\d)"
+    r"(?<!\d)((?:19|20)?\d\d)[-_.]?(\d\d)[-_.]?(\d\d)[-_.T ]?(\d\d)[-_.:]?(\d\d)[-_.:]?(\d\d)(?!\d)"
 )
 _LEMI_ROW = re.compile(
-    rb"\s*(?:19|20)\d\d(?:[ \t]+\d\d?){5}(?:[ \t]+\S+){12}[ \t]+[NS][ \t]+\S+[ \t]+[EW]\b"
+    rb"\s*(?:19|20)\d\d(?:\s+\d\d?){5}(?:(?:\s+\S+){12}\s+[NS]\s+\S+\s+[EW]\b|(?:\s+-?\d+\.\d+){10}\s*$)",
+    re.I,
 )
-_ONE_NUMBER = re.compile(rb"\s*[-+]?[\d.,]+(?:[eEdD][-+]?\d+)?\s*")
+_ONE_NUMBER = re.compile(rb"\s*[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][-+]?\d+)?\s*")
 
 
 @dataclass(frozen=True)
@@ -78,9 +79,18 @@ def is_one_column(content: bytes) -> bool:
     return 2 * sum(bool(_ONE_NUMBER.fullmatch(line)) for line in lines) > len(lines)
 
 
+def is_channel_file(name: str, content: bytes) -> bool:
+    """A file with a logger's name counts even if damaged, so that it leaves no silent gap."""
+    named = channel_file(name)
+    if named is None or re.search(rb"(?im)^\W*method\W+(transients|sine)", content[:_SNIFFED]):
+        return False
+    is_loggers = named.begin is not None and bool(_CHANNEL.fullmatch(name.rsplit(".", 1)[-1]))
+    return is_loggers or is_one_column(content)
+
+
 def is_time_series(name: str, content: bytes) -> bool:
     """Return whether a file holds samples of MT fields, which belong under Raw records."""
-    if is_lemi(content) or (channel_file(name) and is_one_column(content)):
+    if is_lemi(content) or is_channel_file(name, content):
         return True
     lines = [line.decode(errors="replace") for line in first_lines(content)]
     for heading in lines[:20]:
