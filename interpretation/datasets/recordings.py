@@ -2,6 +2,8 @@
 
 import hashlib
 from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from django.core.files.uploadedfile import UploadedFile
@@ -12,10 +14,13 @@ from compute import InputError
 from compute.constants import Document
 from compute.data.documents import rounded
 from compute.data.names import tidy
+from compute.data.positions import Position
 from compute.data.records import SERIES, Acquisition, Record
 from compute.errors import validate
 from compute.formats.limits import LARGEST_RECORD
-from compute.formats.raw.reading import read_record
+from compute.formats.raw.folders import SAME_SITE
+from compute.formats.raw.loggers import base_name
+from compute.formats.raw.reading import read_records
 from compute.processing.downsampling import min_max_indices
 from compute.wording import counted
 from interpretation.datasets import presets
@@ -28,6 +33,7 @@ from interpretation.models import (
     Survey,
     User,
 )
+from interpretation.surveys import places
 
 
 def of_scope(scope: Scope) -> QuerySet[Recording]:
@@ -60,19 +66,43 @@ def add(
     survey = Survey.objects.select_for_update(no_key=True).get(pk=survey.pk)
     stations = {station.name.casefold(): station for station in survey.stations.alive()}
     stored, assumed = [], list[str]()
-    for file in files:
-        content = file.read(LARGEST_RECORD + 1)
-        record = read_record(tidy(file.name or "") or "record", content, options)
+    sources = [(tidy(file.name or "") or "record", partial(_content, file)) for file in files]
+    for imported in read_records(sources, options):
+        record = replace(imported.record, name=tidy(base_name(imported.record.name)) or "record")
         name = tidy(station) or _station_of(record.station, stations)
-        if name.casefold() not in stations:
+        if is_new := name.casefold() not in stations:
             stations[name.casefold()] = Station.objects.create(survey=survey, name=name)
+        place = stations[name.casefold()]
+        assumed += _place(place, user, record.position)
+        if is_new and not place.position.on_map:
             assumed.append(f"{name} is a new station, without a position.")
-        stored.append(store(stations[name.casefold()], user, record, content))
+        stored.append(store(place, user, record, imported.content()))
         assumed += record.assumed
     survey.record(
         user, f"imported {counted(len(stored), 'raw record')}", stored[0].get_absolute_url()
     )
     return stored, list(dict.fromkeys(assumed))
+
+
+def _content(file: UploadedFile) -> bytes:
+    file.seek(0)
+    return file.read(LARGEST_RECORD + 1)
+
+
+def _place(station: Station, user: User, position: Position) -> list[str]:
+    """Give a station the position that its logger states, unless it has one. Say what was done."""
+    if not position.on_map:
+        return []
+    if station.position.on_map:
+        apart = station.position.distance_to(position) or 0
+        far = f"The files place {station} {apart:,.0f} m from its position, which is kept."
+        return [far] if apart > SAME_SITE else []
+    try:
+        places.save(station, user, position.known())
+    except InputError as refusal:
+        station.refresh_from_db()
+        return [f"The position of {station} is not used: {refusal}"]
+    return [f"{station} is placed at {position.latitude:.5f}°, {position.longitude:.5f}°."]
 
 
 def _station_of(stem: str, known: Collection[str]) -> str:

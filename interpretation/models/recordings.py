@@ -5,7 +5,7 @@ from django.db import models
 from django.urls import reverse
 
 from compute.constants import Document
-from compute.data.records import SERIES, Acquisition, Record
+from compute.data.records import SERIES, SINE, Acquisition, Record
 from compute.formats.raw import reading
 from interpretation.models.base import CompressedJSONField, Removable
 from interpretation.models.datasets import SourceFile
@@ -14,7 +14,7 @@ from interpretation.models.surveys import Survey
 
 
 class Recording(Removable):
-    """A raw record. Its samples stay in its file, which like its `acquisition` never changes."""
+    """A raw record. Its samples stay in its file or zip, which never changes, nor its options."""
 
     owners = ("station",)
 
@@ -38,6 +38,8 @@ class Recording(Removable):
         return self.name
 
     def get_absolute_url(self) -> str:
+        if self.method == SINE:
+            return reverse("calibrate", args=[self.survey_id])
         return f"{reverse('processing', args=[self.station_id])}?method={self.method}"
 
     @property
@@ -46,6 +48,8 @@ class Recording(Removable):
 
     @property
     def label(self) -> str:
+        if self.method == SINE:
+            return "Sine"
         return (
             "MT"
             if self.method == SERIES

@@ -8,6 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from compute.data.records import SERIES
+from compute.formats.limits import MAX_FILES
 from interpretation import models
 from interpretation.common.api.base import RecordViewSet, RemovableViewSet
 from interpretation.common.api.fields import IdsField, PageField
@@ -83,7 +84,7 @@ class RecordingViewSet(RemovableViewSet):
 class NewRecordingsSerializer(serializers.Serializer):
     """Any other field is an option of raw records, such as `method` and `sample_rate`."""
 
-    files = serializers.ListField(child=serializers.FileField(), max_length=2000)
+    files = serializers.ListField(child=serializers.FileField(), max_length=MAX_FILES)
     station = serializers.CharField(default="", allow_blank=True, max_length=100)
     preset = serializers.CharField(default="", allow_blank=True, max_length=100)
 
@@ -97,7 +98,7 @@ class RecordingSurveyViewSet(RecordViewSet):
     @extend_schema(request=NewRecordingsSerializer, responses={201: AddedSerializer})
     @action(detail=True, methods=["post"], parser_classes=[MultiPartParser], url_path="recordings")
     def add_recordings(self, request: Request, pk: str) -> Response:
-        """Import raw records, all or nothing."""
+        """Import raw records, all or nothing. A logger's files, or their zip, make one."""
         survey, body = self.get_object(), self.valid(NewRecordingsSerializer)
         given = {name: value for name, value in request.POST.items() if value and name not in body}
         options = recordings.options_with(self.user, body["preset"], given)

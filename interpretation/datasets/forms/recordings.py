@@ -5,7 +5,8 @@ from typing import Any
 from django import forms
 
 from compute.constants import Document
-from compute.data.records import TRANSIENTS, Acquisition
+from compute.data.needs import lines_of
+from compute.data.records import SINE, TRANSIENTS, Acquisition
 from compute.methods.capabilities import LOOP_TRANSIENTS
 from compute.settings.calibrate import CalibrationSettings
 from interpretation.common.forms.settings import SettingsForm
@@ -16,11 +17,18 @@ from interpretation.models import Survey, User
 _MAX_CHOICES = 300
 
 
-class RecordingForm(SettingsForm):
+class AskingForm(SettingsForm):
+    @property
+    def questions(self) -> list[list[str]]:
+        """Each refusal's opening, and then what it asks for."""
+        return [lines_of(str(error)) for error in self.non_field_errors()]
+
+
+class RecordingForm(AskingForm):
     def __init__(self, user: User, data: Any) -> None:
         super().__init__(Acquisition, data, initial={"method": TRANSIENTS})
         self.fields["method"].choices = self.fields["method"].choices[1:]  # type: ignore[attr-defined]
-        for name in ("polarity", "receiver"):
+        for name in ("polarity", "receiver", "electric_unit", "magnetic_unit"):
             self.fields[name].widget = forms.Select(choices=self.fields[name].choices)  # type: ignore[attr-defined]
         self.fields["station"] = forms.CharField(
             max_length=100,
@@ -58,9 +66,11 @@ class CalibrationForm(SettingsForm):
         )
         choices = [(record_name, record_name) for record_name in self._records]
         self.fields["sine_record"].widget = forms.Select(choices=[("", ""), *choices])
+        sines = [name for name, recording in self._records.items() if recording.method == SINE]
+        self.fields["sine_record"].initial = sines[-1] if sines else ""
         self.fields["gains"] = forms.MultipleChoiceField(
             label="Records of one place at different gains",
-            choices=choices,
+            choices=[choice for choice in choices if choice[0] not in sines],
             widget=forms.CheckboxSelectMultiple,
             required=False,
         )
@@ -73,6 +83,7 @@ class CalibrationForm(SettingsForm):
 
     @property
     def inputs(self) -> list[Any]:
-        names = dict.fromkeys([*self.cleaned_data["gains"], self.cleaned_data["sine_record"]])
+        sine = self.cleaned_data["sine_record"] if self.cleaned_data["sine"] else ""
+        names = dict.fromkeys([*self.cleaned_data["gains"], sine])
         records = [self._records[chosen] for chosen in names if chosen in self._records]
         return [*self._soundings.filter(station=self.cleaned_data["reference"] or 0), *records]

@@ -13,6 +13,8 @@ from interpretation.datasets import recordings
 from interpretation.datasets.forms.recordings import RecordingForm
 from interpretation.models import Survey
 
+_MAX_REMARKS = 14
+
 
 def recording_list(request: Request, pk: int) -> HttpResponse:
     """A refused import answers only with its problems, so that the browser keeps the files."""
@@ -26,7 +28,10 @@ def recording_list(request: Request, pk: int) -> HttpResponse:
             files, station = request.FILES.getlist("files"), form.cleaned_data["station"]
             stored, assumed = recordings.add(survey, request.user, files, options, station)
             messages.success(
-                request, " ".join([f"Imported {counted(len(stored), 'raw record')}.", *assumed[:5]])
+                request,
+                " ".join(
+                    [f"Imported {counted(len(stored), 'raw record')}.", *assumed[:_MAX_REMARKS]]
+                ),
             )
             single = len({recording.station_id for recording in stored}) == 1
             address = stored[0].get_absolute_url() if single else request.path

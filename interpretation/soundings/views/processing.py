@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from django import forms
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_http_methods
@@ -26,11 +25,11 @@ from interpretation.common.views import (
 )
 from interpretation.datasets import recordings
 from interpretation.datasets.descriptions import place
+from interpretation.datasets.forms.series import SeriesForm
 from interpretation.models import Recording, Run, State, Station
 from interpretation.soundings import processing
 from interpretation.soundings.figures import series, transients
 
-_MAX_REMOTES = 300
 _SECONDS_A_DAY = 86_400
 
 
@@ -57,28 +56,20 @@ def processing_page(request: Request, pk: int) -> HttpResponse:
     asked, latest = whole_number(request.GET.get("part")), parts.defer("result").last()
     shown = get_object_or_404(parts, pk=asked) if asked else parts.filter(state=State.DONE).last()
     recipe = (shown if asked else latest).run.settings if latest else {}  # type: ignore[union-attr]
-    form = SettingsForm(kind.settings, posted(request), initial=recipe)
-    if method == SERIES:
-        others = recordings.of_scope(station.survey).filter(method=SERIES).exclude(station=station)
-        choices = [
-            ("", "None"),
-            *((other.name, f"{other.station}: {other}") for other in others[:_MAX_REMOTES]),
-        ]
-        form.fields["remote"] = forms.ChoiceField(
-            label="Remote reference", choices=choices, required=False
-        )
+    form = (
+        SeriesForm(station, posted(request), request.FILES, recipe)
+        if method == SERIES
+        else SettingsForm(kind.settings, posted(request), initial=recipe)
+    )
     profiles = station.profiles.alive()
     if form.is_valid():
         with refusals(form):
             line = whole_number(request.POST.get("profile"))
-            settings = form.settings.model_dump() | (
-                {"remote": form.cleaned_data["remote"]} if method == SERIES else {}
-            )
             run = processing.process(
                 get_object_or_404(profiles, pk=line) if line else station,
                 request.user,
                 method,
-                settings,
+                form.settings.model_dump(),
             )
             kept = request.GET.copy()
             kept.pop("part", None)

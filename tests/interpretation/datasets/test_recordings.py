@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from django.urls import reverse
 
@@ -86,3 +87,36 @@ def test_a_calibration_goes_into_a_preset_that_imports_use(api, editor, survey):
     options = {name: value for name, value in signals.OPTIONS.items() if name != "ramp"}
     upload(api, survey, {"a.npy": signals.transients(4, 64)}, preset="Box", current=2, **options)
     assert Recording.objects.get().sounding().acquisition.system.ramp == pytest.approx(5e-5)
+
+
+def test_a_loggers_files_become_one_recording_for_each_station(api, editor, survey):
+    values, cuts = signals.series(1500), [(0, 700), (720, 1500)]
+    files = signals.logger_files(values, cuts) | signals.logger_files(values, cuts, station="S2")
+    files["survey.cfg"] = b"[S1]\nsampling_interval = 1\nlatitude = 17.1\nlongitude = -91.6\n"
+    address = f"/api/v1/surveys/{survey.pk}/recordings/"
+    added = api.post(address, {"files": uploads(files)} | signals.LOGGER, "multipart").json()
+    local, other = Recording.objects.filter(pk__in=added["recordings"])
+    assert (local.name, local.length, other.station.name) == ("S1.zip", 1500, "S2")
+    assert (local.station.latitude, other.station.latitude) == (17.1, None)
+    again = {"files": uploads(dict(reversed(files.items())))} | signals.LOGGER
+    assert "already" in api.post(address, again, "multipart").json()["detail"]
+
+    table = uploads({"coil.rsp": "B\nHz\n0.001 80 0\n1 80 0\n"})
+    page = editor.post(local.get_absolute_url(), {"table_hy_file": table}).text
+    assert "Fill in “Unit of the amplitudes”" in page and "0.001 80 0" in page
+    recipe = {"table_hy": "B\nHz\n0.001 80 0\n1 80 0\n", "response_unit": "mV/nT"}
+    editor.post(local.get_absolute_url(), recipe)
+    work()
+    assert "0.001 80 0" in editor.get(local.get_absolute_url()).text
+    result = compute.run(api.get(f"/api/v1/runs/{Run.objects.get().pk}/job/").json())["columns"]
+    assert (result["rho_xy"][2], result["rho_yx"][2]) == pytest.approx((400, 100), rel=0.05)
+
+
+def test_a_sine_needs_only_its_rate(api, editor, survey):
+    sine = {"sine.npy": np.sin(0.1 * np.pi * np.arange(4000) / 1.02)}
+    upload(api, survey, sine, method="sine", sample_rate=2e4)
+    address = Recording.objects.get().get_absolute_url()
+    assert '"sine.npy" selected' in editor.get(address).text
+    page = editor.post(address, {"sine": 1000, "sine_record": "sine.npy"}).url
+    work()
+    assert "It samples at 20400 Hz" in editor.get(page).text
