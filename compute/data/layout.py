@@ -9,6 +9,7 @@ from compute.constants import Floats
 
 _SHARPEST_TURN = np.cos(np.radians(68))
 _LONGEST_GAP = 6.0  # In spacings of the line.
+_AHEAD = np.cos(np.radians(25))  # How far a site beyond a gap may lie off the course of a line.
 _STRAIGHT = 0.04  # Stations this share of the length from a straight line still lie on it.
 _COMPASS = [
     *("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE"),
@@ -44,6 +45,7 @@ def propose_lines(points: Floats) -> list[list[int]]:
         line = line_of[members[nearest]]
         if stray not in line_of and gap < 2 * spacings[line]:
             chains[line].append(stray)
+    _extend(chains, paths, centres)
     # Where lines cross at a station, it belongs to both.
     for chain, path, spacing in zip(chains, paths, spacings, strict=True):
         gaps = KDTree(path).query(centres, distance_upper_bound=1.2 * spacing)[0]
@@ -114,6 +116,20 @@ def project(points: Floats, vertices: Floats) -> tuple[Floats, Floats]:
     return (np.cumsum(lengths) - lengths)[leg] + within, np.copysign(
         np.hypot(along - within, across), across
     )
+
+
+def _extend(chains: list[list[int]], paths: list[Floats], centres: Floats) -> None:
+    """Give each line the stray sites that continue it, after a gap shorter than the line."""
+    strays = np.setdiff1d(np.arange(len(centres)), np.concatenate(chains))
+    for chain, path in sorted(zip(chains, paths, strict=True), key=lambda pair: -len(pair[0])):
+        length = np.hypot(*(path[-1] - path[0]))
+        for end in (path[-4:], path[:4][::-1]):
+            course = (end[-1] - end[0]) / np.hypot(*(end[-1] - end[0]))
+            steps = centres[strays] - end[-1]
+            gaps = np.hypot(*steps.T)
+            ahead = (steps @ course > _AHEAD * gaps) & (gaps < length)
+            chain += strays[ahead].tolist()
+            strays = strays[~ahead]
 
 
 def _likely_legs(points: Floats, vertices: Floats) -> np.ndarray:

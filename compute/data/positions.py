@@ -1,7 +1,7 @@
 """Where a station is."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 WGS84 = "EPSG:4326"
 _EARTH_RADIUS = 6.371e6  # m
+_FOOT = 0.3048  # m
 SAME_PLACE = 30.0  # m; soundings of one name that lie farther apart are different stations
 
 
@@ -24,7 +25,9 @@ class Position:
     """As much as is known of a place.
 
     Latitude and longitude are WGS 84 degrees. Easting and northing are metres in `crs`, or in
-    a local grid if that is empty. `distance` is the chainage in m along the survey line `line`.
+    a local grid if that is empty; a grid in other units leaves them unset. `distance` is the
+    chainage in m along the survey line `line`. `zeroed` is set while it is open whether the 0, 0
+    of a file is a place.
     """
 
     latitude: float | None = None
@@ -35,13 +38,14 @@ class Position:
     elevation: float | None = None
     distance: float | None = None
     line: str = ""
+    zeroed: bool = field(default=False, compare=False, repr=False)
 
     def __bool__(self) -> bool:
         return bool(self.known())
 
     def known(self) -> dict[str, float | str]:
         """Return the values that are set, by name."""
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values = {own.name: getattr(self, own.name) for own in fields(self) if own.compare}
         return {name: value for name, value in values.items() if value not in (None, "")}
 
     @property
@@ -56,6 +60,7 @@ class Position:
             elevation=self.elevation if newer.elevation is None else newer.elevation,
             distance=self.distance if newer.distance is None else newer.distance,
             line=newer.line or self.line,
+            zeroed=not base.on_map and (self.zeroed or newer.zeroed),
         )
 
     def distance_to(self, other: "Position") -> float | None:
@@ -91,16 +96,23 @@ def geographic(latitude: float, longitude: float) -> Position:
     return Position(latitude, longitude - 360 if longitude > 180 else longitude)
 
 
-def gridded(easting: float, northing: float, crs: str) -> Position:
+def gridded(easting: float, northing: float, crs: str, unit: float | None = None) -> Position:
     """Return a place that is given on a grid, with its latitude and longitude if it has any.
 
     Parameters
     ----------
     easting, northing : float
-        In the units of `crs`, or in m.
+        In `unit`.
     crs : str
         Such as "EPSG:32632". Empty for a local grid.
+    unit : float, optional
+        The length of their unit in m. By default it is that of `crs`, or a metre.
     """
+    if unit is not None:
+        ratio = unit / unit_of(crs)
+        # In a system in feet, "feet" are its own kind of foot.
+        if not (unit == _FOOT and abs(ratio - 1) < 1e-4):
+            easting, northing = easting * ratio, northing * ratio
     if not crs:
         return Position(easting=easting, northing=northing)
     if easting == northing == 0:
@@ -115,9 +127,28 @@ def gridded(easting: float, northing: float, crs: str) -> Position:
         )
     if not (abs(latitude) <= 90 and abs(longitude) <= 360):
         raise InputError(f"{easting:g}, {northing:g} is not a place in {crs}.")
-    if not is_metric_grid(crs):
+    if not definition(crs).is_projected:
         return geographic(latitude, longitude)
+    if not is_metric_grid(crs):
+        return Position(latitude, longitude, crs=crs)
     return Position(latitude, longitude, easting, northing, crs)
+
+
+def unit_of(crs: str) -> float:
+    """Return the length in m of a grid's unit. A local grid is in metres."""
+    if not crs:
+        return 1.0
+    if not definition(crs).is_projected:
+        raise InputError(
+            f"the coordinates are lengths, but {crs_name(crs)} is in degrees. "
+            "Give the EPSG code of their grid (option crs)."
+        )
+    return definition(crs).axis_info[0].unit_conversion_factor
+
+
+def is_near_origin(points: Floats) -> bool:
+    """Tell whether 0, 0 could be among these eastings and northings, of shape (points, 2), in m."""
+    return bool(np.hypot(*points.T).min() <= max(1e4, 3 * np.ptp(points, axis=0).max()))
 
 
 def project(latitude: float, longitude: float, crs: str) -> tuple[float, float]:

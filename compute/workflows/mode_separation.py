@@ -6,6 +6,7 @@ import numpy as np
 
 from compute.constants import MU_0, Complexes, Floats
 from compute.data.documents import rounded
+from compute.data.grids import distortion
 from compute.data.lines import Line
 from compute.data.positions import Position, local_offsets
 from compute.data.soundings import MtSounding
@@ -30,7 +31,9 @@ def _layout(positions: dict[str, Position]) -> tuple[Floats, float | None]:
     listed = list(positions.values())
     if all(position.on_map for position in listed) and len(listed) > 2:
         places = np.array([(position.northing, position.easting) for position in listed], float)
-        places = local_offsets(listed)[1] if np.isnan(places).any() else places
+        first = listed[0]
+        distorted = first.crs and distortion(first.crs, first.latitude or 0, first.longitude or 0)
+        places = local_offsets(listed)[1] if distorted or np.isnan(places).any() else places
         sizes = np.linalg.svd(places - places.mean(axis=0), compute_uv=False)
         if sizes[1] > 0.04 * sizes[0]:
             return places, None

@@ -140,8 +140,7 @@ def _move_back(survey: Survey, reversals: list[Reversal]) -> None:
         place.easting is not None and not place.crs for place in earlier.values()
     ):
         _return_to_local_grid(survey, earlier)
-    survey.crs, settled = places.settle(survey, earlier)
-    survey.save(update_fields=["crs"])
+    settled = places.adopt(survey, earlier)
     for record, _ in reversals:
         for name in COORDINATES:
             setattr(record, name, getattr(settled[type(record), record.name], name))
@@ -162,7 +161,8 @@ def _return_to_local_grid(survey: Survey, moving: places.Placements) -> None:
             f"That position was in a local grid, but {listed(staying)} would stay in {survey.crs}. "
             "Revert the whole import, from the survey's activity."
         )
-    survey.crs = ""
+    survey.crs = survey.stated_crs = ""
+    survey.save(update_fields=["crs", "stated_crs"])
 
 
 def _save(record: Any, user: User, values: Document, watch: Watch) -> None:

@@ -25,6 +25,14 @@ class Survey(Removable):
         help_text="The system of eastings and northings, set by the first positions. "
         "Empty for a local grid.",
     )
+    stated_crs = models.CharField(
+        max_length=20,
+        blank=True,
+        default="",
+        editable=False,
+        help_text="The system that the first positions came in, if it is not true to the ground "
+        "in metres. Exports use it.",
+    )
     synthetic = models.BooleanField(
         "The data are synthetic", default=False, help_text="Every page then says so."
     )

@@ -111,10 +111,9 @@ def add(
 
 def _settled(survey: Survey, named: Mapping[str, Position]) -> list[Position]:
     """Return places in the survey's system, which the first on the globe choose."""
-    survey.crs, settled = places.settle(
+    settled = places.adopt(
         survey, {(Station, f"of {name}"): position for name, position in named.items()}
     )
-    survey.save(update_fields=["crs"])
     return list(settled.values())
 
 

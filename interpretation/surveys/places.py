@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,11 +10,12 @@ from django.db import transaction
 
 from compute import InputError
 from compute.data import positions
+from compute.data.grids import true_grid
 from compute.data.names import tidy
 from compute.data.positions import Position
 from interpretation.common.history import Watch
 from interpretation.models import Borehole, Place, Sample, Station, Survey, User
-from interpretation.surveys import profiles
+from interpretation.surveys import grids, profiles
 
 POSITION_FIELDS = ("latitude", "longitude", "easting", "northing", "elevation", "distance")
 
@@ -24,20 +26,33 @@ Placements = Mapping[tuple[type[Place], str], Position]
 def settle(survey: Survey, places: Placements) -> tuple[str, Placements]:
     """Return the survey's coordinate system and the places in it, without storing anything.
 
-    The first places on the globe choose the system: their own, or their UTM zone.
+    The first places on the globe choose the system: their own if it is true to the ground, or
+    else their UTM zone.
     """
     crs = survey.crs
     first = next((place for place in places.values() if place.latitude is not None), None)
     if not crs and first:
         _refuse_stranding(survey, places)
-        crs = first.crs or positions.utm_zone(first.latitude or 0.0, first.longitude or 0.0)
+        crs = true_grid(first.crs, first.latitude or 0.0, first.longitude or 0.0)
     settled = {}
+    nearby = grids.first_place(survey) if survey.stated_crs else None
     for (model, name), place in places.items():
         try:
-            settled[model, name] = _in_system(place, crs, adopt_local=bool(survey.crs))
+            known = _on_globe(survey, place, nearby) if nearby else place
+            settled[model, name] = _in_system(known, crs, adopt_local=bool(survey.crs))
         except InputError as error:
             raise InputError(f"{model.__name__} {name}: {error}") from None
     return crs, settled
+
+
+def adopt(survey: Survey, places: Placements) -> Placements:
+    """Return the places in the survey's system, and store that system if they choose it."""
+    crs, settled = settle(survey, places)
+    if crs and not survey.crs:
+        first = next(place for place in places.values() if place.latitude is not None)
+        survey.crs, survey.stated_crs = crs, first.crs if first.crs != crs else ""
+        survey.save(update_fields=["crs", "stated_crs"])
+    return settled
 
 
 def move(record: Place, place: Position) -> None:
@@ -71,8 +86,7 @@ def save(record: Place, user: User, values: Mapping[str, Any]) -> None:
         place = Position(**dict(zip(pair, (first, second), strict=True)))
         if place.latitude is not None:
             place = positions.geographic(first, second)
-        survey.crs, settled = settle(survey, {(type(record), record.name): place})
-        survey.save(update_fields=["crs"])
+        settled = adopt(survey, {(type(record), record.name): place})
         new = replace(*settled.values(), elevation=new.elevation, distance=new.distance)
     move(record, new)
     record.save()
@@ -106,9 +120,21 @@ def _refuse_stranding(survey: Survey, moving: Collection[tuple[type[Place], str]
                 )
 
 
+def _on_globe(survey: Survey, place: Position, nearby: Position) -> Position:
+    """Read bare coordinates in whichever of a survey's two systems puts them nearer to it."""
+    if place.latitude is not None or place.easting is None or place.northing is None:
+        return place
+    readings = []
+    for crs, unit in ((survey.crs, None), (survey.stated_crs, None), (survey.stated_crs, 1.0)):
+        with suppress(InputError):
+            readings.append(positions.gridded(place.easting, place.northing, crs, unit))
+    nearest = min(readings, key=lambda own: nearby.distance_to(own) or 0.0, default=Position())
+    return place.overlaid(nearest)
+
+
 def _in_system(place: Position, crs: str, adopt_local: bool) -> Position:
     if place.latitude is not None and place.longitude is not None:
-        if place.crs == crs:
+        if place.crs == crs and place.easting is not None:
             return place
         easting, northing = positions.project(place.latitude, place.longitude, crs)
         return replace(place, easting=easting, northing=northing)

@@ -1,6 +1,6 @@
 """Proposing profiles from the station layout, and projecting stations on them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from itertools import count
 from typing import Any
 
@@ -13,30 +13,27 @@ from compute.data import layout
 from compute.data.names import loose_key
 from interpretation.common.history import Watch
 from interpretation.models import Profile, ProfileStation, Station, Survey, User
+from interpretation.surveys import grids, lines
 
 
 def propose(survey: Survey) -> None:
     """Put stations that no edited or deleted profile has claimed on proposed profiles.
 
-    A proposed profile grows with later imports and keeps its link.
+    A proposed profile grows with later imports and keeps its link. Profiles are measured in a
+    true grid, so a survey that has none is first carried into one.
     """
-    for profile in survey.profiles.filter(proposed=False):
+    straightened = grids.straighten(survey)
+    for profile in (
+        survey.profiles.all() if straightened else survey.profiles.filter(proposed=False)
+    ):
         measure(profile)
     open_profiles = survey.profiles.alive().filter(proposed=True)
     claimed = ProfileStation.objects.filter(profile__survey=survey).exclude(
         profile__in=open_profiles
     )
     free = list(survey.stations.alive().exclude(pk__in=claimed.values("station")))
-    # Stations go by the line that their files name. The map decides for the others.
-    lines: dict[tuple[str, bool, bool], list[Station]] = {}
-    for station in free:
-        on_map = station.easting is not None
-        key = (station.line, on_map, not on_map and station.distance is not None)
-        lines.setdefault(key, []).append(station)
-    placed = lines.pop(("", True, False), [])
-    found = layout.propose_lines(_points(placed)) if placed else []
-    groups = [[placed[index] for index in line] for line in found]
-    groups += [group for group in lines.values() if len(group) > 1]
+    found = lines.group([station.position for station in free])
+    groups = [[free[index] for index in line] for line in found]
 
     members = {
         candidate: set(candidate.stops.values_list("station", flat=True))
@@ -98,7 +95,7 @@ def measure(profile: Profile, stations: Iterable[Station] | None = None) -> None
     if not alive.any():
         return
     chainage = np.array([station.distance for station in ordered], float)
-    points, given = _points(ordered), profile.shape == Profile.Shape.GIVEN
+    points, given = lines.points_of(ordered), profile.shape == Profile.Shape.GIVEN
     offset = np.zeros(len(ordered))
     profile.by_order = False
     if np.isfinite(points[alive]).all() and (given or np.ptp(points[alive], axis=0).any()):
@@ -135,10 +132,6 @@ def compass_ends(profile: Profile) -> tuple[str, str]:
     if len(profile.vertices) < 2:
         return "", ""
     return layout.compass_ends(np.array(profile.vertices)[:: -1 if profile.reversed else 1])
-
-
-def _points(stations: Sequence[Station]) -> Floats:
-    return np.array([[station.easting, station.northing] for station in stations], float)
 
 
 def _agreement(distance: Floats, chainage: Floats) -> int:

@@ -18,6 +18,7 @@ urlpatterns = [
     path("surveys/new/", surveys.new_survey, name="new-survey"),
     path("surveys/<int:pk>/", surveys.overview, name="survey"),
     path("surveys/<int:pk>/settings/", surveys.survey_settings, name="survey-settings"),
+    path("surveys/<int:pk>/straighten/", surveys.straighten, name="straighten-survey"),
     path("stations/<int:pk>/edit/", places.edit_station, name="edit-station"),
     path("surveys/<int:pk>/profiles/new/", places.new_profile, name="new-profile"),
     path("profiles/<int:pk>/edit/", places.edit_profile, name="edit-profile"),

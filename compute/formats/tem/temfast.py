@@ -169,7 +169,7 @@ def _position(header: Lines, options: ImportOptions, findings: Findings) -> Posi
     ]
     x, y, z = (_field(location, rf"\b{axis}\s*=", axis) or 0.0 for axis in "xyz")
     if not (x or y):
-        return Position(elevation=z or None)
+        return Position(elevation=z or None, zeroed=bool(location) and not options.crs)
     findings.assumed.append("Location x is the easting and y the northing, in metres (option crs).")
     try:
         return gridded(x, y, options.crs or "").overlaid(Position(elevation=z))

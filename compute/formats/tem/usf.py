@@ -261,7 +261,10 @@ def _readings(sweep: Sweep, findings: Findings) -> dict[str, Floats]:
 def _position(sweep: Sweep, options: ImportOptions, findings: Findings) -> Position:
     x, y, z = [*sweep.numbers("LOCATION"), 0.0, 0.0, 0.0][:3]
     if not (x or y):
-        return Position(elevation=z * _metres(sweep) or None)
+        local = bool(sweep.numbers("LOCATION")) and not (
+            sweep.word("EPSG").strip("0") or options.crs
+        )
+        return Position(elevation=z * _metres(sweep) or None, zeroed=local)
     try:
         stated = sweep.word("EPSG").strip("0")
         crs = crs_code(sweep.word("EPSG")) if stated else options.crs or ""

@@ -98,6 +98,7 @@ def _renumber_datasets(value: Any, datasets: Mapping[int, int]) -> None:
 
 def _survey(survey: models.Survey, ids: Ids) -> None:
     survey.crs, survey.deleted_at = survey.crs and crs_code(survey.crs), None
+    survey.stated_crs = survey.stated_crs and crs_code(survey.stated_crs)
 
 
 def _layer(layer: models.Layer, ids: Ids) -> None:

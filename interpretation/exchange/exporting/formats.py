@@ -10,6 +10,7 @@ from typing import IO, Any
 from django.http import FileResponse
 
 from compute import InputError
+from compute.data.positions import Position
 from compute.exports import edi, modem, places, sections, usf
 from compute.exports.spreadsheets import write_csv, write_xlsx
 from compute.methods import METHODS
@@ -25,6 +26,7 @@ from interpretation.exchange.exporting import geometry
 from interpretation.exchange.exporting.selection import Selection
 from interpretation.exchange.exporting.tables import all_tables
 from interpretation.models import Section, Station, Survey, User
+from interpretation.surveys import grids
 from interpretation.team import audit
 
 
@@ -125,11 +127,17 @@ def _edi(selection: Selection, stream: IO[bytes]) -> str:
 
 
 def _usf(selection: Selection, stream: IO[bytes]) -> str:
+    system = grids.export_system(selection.survey, metric=True)
+
+    def placed(place: Position) -> Position:
+        easting, northing = grids.exported_pair(selection.survey, place, system)
+        return replace(place, easting=easting, northing=northing)
+
     stations = [
-        (station.position, [sounding for _, sounding in group])
+        (placed(station.position), [sounding for _, sounding in group])
         for station, group in groupby(selection.having(LOOP_TRANSIENTS), lambda pair: pair[0].owner)
     ]
-    stream.write(usf.write(stations, selection.survey.crs, selection.note).encode())
+    stream.write(usf.write(stations, system, selection.note).encode())
     return ".usf"
 
 

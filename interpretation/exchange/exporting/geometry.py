@@ -16,6 +16,7 @@ from interpretation.models import Section
 from interpretation.soundings.doubts import is_poor
 from interpretation.soundings.station_models import Solution
 from interpretation.soundings.stitching import Stitched
+from interpretation.surveys import grids
 from interpretation.surveys.stratigraphy import Stratigraphy
 from interpretation.surveys.tracks import Projected, Track
 
@@ -87,12 +88,17 @@ def cross_section(selection: Selection) -> CrossSection:
     def along_x(distance: Floats) -> Floats:
         return np.column_stack([distance, np.zeros(len(distance))])
 
+    system = grids.export_system(selection.survey, metric=True)
+
+    def on_map(distance: Floats) -> Floats:
+        return grids.exported(selection.survey, track.point_at(distance), system)
+
     return CrossSection(
-        f"{scope}, in {selection.survey.crs or 'a local grid'}. {selection.note}".strip(),
+        f"{scope}, in {system or 'a local grid'}. {selection.note}".strip(),
         list(_cells(stitched)),
         lines,
         labels,
-        track.point_at if track.on_map else along_x,
+        on_map if track.on_map else along_x,
         track.distance if len(selection.profile.vertices) > 2 else np.empty(0),
     )
 

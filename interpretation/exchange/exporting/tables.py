@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import Any
 
+from compute.data.positions import unit_of
 from compute.exports import tables
 from compute.exports.spreadsheets import Rows
 from compute.kinds.fit_cole_cole import FIT_COLE_COLE
@@ -14,10 +15,8 @@ from compute.results import ColeColeSample
 from interpretation.common.trust import NO_VERDICT, codes_of
 from interpretation.exchange.exporting.selection import Selection
 from interpretation.laboratory import samples
-from interpretation.models import Place
-from interpretation.surveys.places import POSITION_FIELDS
-
-_PLACE = ("Latitude", "Longitude", "Easting (m)", "Northing (m)", "Elevation (m)", "Distance (m)")
+from interpretation.models import Place, Survey
+from interpretation.surveys import grids
 
 Table = Iterator[Sequence[Any]]
 
@@ -46,17 +45,26 @@ def all_tables(selection: Selection) -> dict[str, Rows]:
     return filled
 
 
-def _position(place: Place) -> list[float | None]:
-    return [getattr(place, field) for field in POSITION_FIELDS]
+def _place_headings(survey: Survey) -> list[str]:
+    length = unit_of(grids.export_system(survey))
+    unit = "m" if length == 1 else "ft" if abs(length - 0.3048) < 1e-4 else "grid units"
+    grid = [f"{axis} ({unit})" for axis in ("Easting", "Northing")]
+    return ["Latitude", "Longitude", *grid, "Elevation (m)", "Distance (m)"]
+
+
+def _position(survey: Survey, place: Place) -> list[float | None]:
+    grid = grids.exported_pair(survey, place.position, grids.export_system(survey))
+    return [place.latitude, place.longitude, *grid, place.elevation, place.distance]
 
 
 def _stations(selection: Selection) -> Table:
     survey = selection.survey
     # Without the headings of latitudes, an import takes a local grid as it is.
     start = 0 if survey.crs else 2
-    yield ["Station", *_PLACE[start:], "Grid", "Line", "Note"]
+    yield ["Station", *_place_headings(survey)[start:], "Grid", "Line", "Note"]
     for station in selection.stations:
-        yield [station.name, *_position(station)[start:], survey.crs, station.line, selection.note]
+        place = _position(survey, station)[start:]
+        yield [station.name, *place, grids.export_system(survey), station.line, selection.note]
 
 
 def _models(selection: Selection) -> Table:
@@ -83,12 +91,13 @@ def _findings(selection: Selection) -> Table:
 
 def _intervals(selection: Selection) -> Table:
     start = 0 if selection.survey.crs else 2
-    yield ["Borehole", *_PLACE[start:5], "Top (m)", "Base (m)", "Description"]
+    headings = _place_headings(selection.survey)[start:5]
+    yield ["Borehole", *headings, "Top (m)", "Base (m)", "Description"]
     for hole in selection.boreholes:
         for interval in hole.intervals:
             yield [
                 hole.name,
-                *_position(hole)[start:5],
+                *_position(selection.survey, hole)[start:5],
                 interval["top"],
                 interval["base"],
                 interval["description"],

@@ -17,8 +17,8 @@ class SurveySerializer(RecordSerializer):
     class Meta:
         model = models.Survey
         fields = [
-            *("id", "name", "description", "crs", "synthetic", "colour_minimum", "colour_maximum"),
-            *("created_at", "changed_at", "version", "page"),
+            *("id", "name", "description", "crs", "stated_crs", "synthetic"),
+            *("colour_minimum", "colour_maximum", "created_at", "changed_at", "version", "page"),
         ]
 
 

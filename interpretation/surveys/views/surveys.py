@@ -4,10 +4,11 @@ from collections import defaultdict
 from typing import Any
 
 from django.conf import settings
+from django.db import transaction
 from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from compute.data.names import loose_key
 from compute.data.positions import crs_name
@@ -17,7 +18,7 @@ from interpretation.common.trust import tally
 from interpretation.common.views import MAX_FOLLOWED, Request, page, posted
 from interpretation.models import Profile, ProfileStation, Role, Survey
 from interpretation.soundings import station_models
-from interpretation.surveys import removal
+from interpretation.surveys import grids, lines, profiles, removal
 from interpretation.surveys.figures.map import map_figure, spots
 from interpretation.surveys.figures.overlays import underlay
 from interpretation.surveys.forms import SurveyForm
@@ -76,13 +77,13 @@ def overview(request: Request, pk: int) -> HttpResponse:
     on_line = defaultdict(list)
     for profile, station in stops.order_by().values_list("profile", "station"):
         on_line[profile].append(station)
-    profiles = list(survey.profiles.alive())
+    drawn = list(survey.profiles.alive())
     holes = spots(survey.boreholes.alive())
     return page(
         request,
         "surveys/overview.html",
         survey,
-        [underlay(map_figure(stations, labels, profiles, holes, verdicts=verdicts), survey)],
+        [underlay(map_figure(stations, labels, drawn, holes, verdicts=verdicts), survey)],
         stations=[
             (
                 station,
@@ -100,14 +101,27 @@ def overview(request: Request, pk: int) -> HttpResponse:
                 len(on_line[profile.pk]),
                 tally(verdicts[pk] for pk in on_line[profile.pk] if pk in verdicts),
             )
-            for profile in profiles
+            for profile in drawn
         ],
         tally=tally(verdicts.values()),
         has_data=bool(stations or holes or survey.samples.alive().exists()),
         activities=survey.activities.select_related("user")[:8],
         open_runs=survey.runs.open().defer("log")[:MAX_FOLLOWED],
         crs_name=survey.crs and crs_name(survey.crs),
+        stated_name=survey.stated_crs and crs_name(survey.stated_crs),
+        distortion=grids.distortion(survey),
+        left_out=lines.left_out(survey),
     )
+
+
+@require_POST
+@transaction.atomic
+def straighten(request: Request, pk: int) -> HttpResponse:
+    survey = fetch(request.user, Survey, pk, Role.EDITOR)
+    if grids.distortion(survey):
+        profiles.propose(survey)
+        survey.record(request.user, f"carried the survey into {crs_name(survey.crs)}")
+    return redirect(survey)
 
 
 def survey_settings(request: Request, pk: int) -> HttpResponse:
