@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from compute.constants import Document
@@ -10,13 +10,26 @@ from compute.data.boreholes import BoreholeRecord, irregularities
 from compute.data.names import LONGEST_NAME, loose_key, tidy
 from compute.data.positions import SAME_PLACE, Position
 from compute.data.soundings import Measurement
-from compute.formats import placing
+from compute.formats import namesakes, placing
+from compute.formats.assigning import ChosenStations, selectors_of
 from compute.formats.findings import Findings, Found
+from compute.formats.grouping import Evidence, Ground, Sheet, group
 from compute.formats.options import ImportOptions
 from compute.formats.tables.reading import ColumnMapping, Sighting
 from compute.methods import method_of
 from compute.methods.documents import to_document
-from compute.wording import listed
+from compute.wording import length, listed
+
+_APART = "so they are kept apart (option stations)."
+_WARNINGS = {
+    Ground.CURVES_DIFFER: f"Soundings of the same name have different curves, {_APART}",
+    Ground.NO_EVIDENCE: f"Nothing shows that soundings of the same name are one station, {_APART}",
+}
+_JOINED = "Soundings of the same name in another file or in the survey are taken as one station"
+_ASSUMPTIONS = {
+    Ground.NAME_ALONE: f"{_JOINED}, though no position or curve confirms it (option stations).",
+    Ground.CURVES_AGREE: f"{_JOINED}, as their curves agree (option stations).",
+}
 
 
 @dataclass(frozen=True)
@@ -24,6 +37,7 @@ class Known:
     """What a survey already holds: positions by name, and the files of its data by digest.
 
     `described` names the boreholes that have intervals. `mappings` are by the key of a table.
+    `files` and `soundings_at` give a station's files and soundings by its name.
     """
 
     stations: Mapping[str, Position] = field(default_factory=dict)
@@ -31,6 +45,21 @@ class Known:
     boreholes: Mapping[str, Position] = field(default_factory=dict)
     described: frozenset[str] = frozenset()
     mappings: Mapping[str, ColumnMapping] = field(default_factory=dict)
+    files: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    soundings_at: Callable[[str], Iterable[Measurement]] = lambda station: ()
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """What names a sounding in the option `stations`, and why it is at its station.
+
+    `doubtful` marks what the user should look at, and `chosen` what the option decided.
+    """
+
+    selector: str
+    evidence: str
+    doubtful: bool = False
+    chosen: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,6 +77,7 @@ class Batch:
 
     `positions` has every station that gains data or moves, and `collars` every such borehole.
     `boreholes` pairs each record with its file. `files` has the bytes of those that add something.
+    `assignments` are by the digests of the stations' soundings.
     """
 
     soundings: list[Found]
@@ -58,15 +88,24 @@ class Batch:
     assumed: list[str]
     warnings: list[str]
     tables: Sequence[Sighting] = ()
+    assignments: Mapping[str, Assignment] = field(default_factory=dict)
 
     def position_of(self, found: Found) -> Position:
         sounding = found.sounding
         return self.positions[sounding.station] if _at_station(sounding) else Position()
 
+    def _grounds(self, found: Found) -> Document:
+        own = self.assignments.get(found.digest)
+        return {"selector": own.selector, "evidence": own.evidence} if own else {}
+
     def describe(self) -> Document:
         """Return the batch as JSON-ready values."""
         entries = [
-            (to_document(entry.sounding), entry.file, self.position_of(entry))
+            (
+                to_document(entry.sounding) | self._grounds(entry),
+                entry.file,
+                self.position_of(entry),
+            )
             for entry in self.soundings
         ]
         entries += [
@@ -114,9 +153,9 @@ class _Remarks:
 
 def collect(files: Sequence[Read], known: Known, options: ImportOptions) -> Batch:
     """Return what the files add to what is known."""
-    collector = _Collector(known, _clashing_lines(files, known))
-    for file in files:
-        collector.add(file)
+    chosen = ChosenStations(options.stations, known.stations)
+    collector = _Collector(known, _clashing_lines(files, known), chosen)
+    collector.add(files)
     return collector.finish(options)
 
 
@@ -135,12 +174,20 @@ def _clashing_lines(files: Sequence[Read], known: Known) -> set[str]:
 
 
 class _Collector:
-    def __init__(self, known: Known, clashing: set[str]) -> None:
-        self._known, self._clashing = known, clashing
+    def __init__(self, known: Known, clashing: set[str], chosen: ChosenStations) -> None:
+        self._known, self._clashing, self._chosen = known, clashing, chosen
         self._digests = dict(known.digests)
         self._places = dict(known.stations)
         self._spellings = {name.casefold(): name for name in known.stations}
-        self._namesakes: dict[str, list[str]] = {}
+        self._namesakes = {
+            written: dict.fromkeys(stations)
+            for written, stations in namesakes.by_written_name(known.stations, known.files).items()
+        }
+        self._stems = {
+            station: set(map(namesakes.stem_of, files)) for station, files in known.files.items()
+        }
+        self._choices: dict[str, tuple[str, str | None]] = {}  # Selector and station, by digest.
+        self._assignments: dict[str, Assignment] = {}
         self._touched: dict[str, None] = {}
         self._soundings: list[Found] = []
         self._collars, self._described = dict(known.boreholes), set(known.described)
@@ -152,20 +199,27 @@ class _Collector:
         self._files: dict[str, bytes] = {}
         self._assumed, self._warnings = _Remarks(), _Remarks()
 
-    def add(self, read: Read) -> None:
-        file = _unused(read.name, self._files)  # Different folders may hold the same name.
-        for stem, findings in read.parts:
-            fresh = [self._on_its_line(entry, file) for entry in findings.soundings]
-            fresh = [replace(entry, file=file, digest=digest(entry.sounding)) for entry in fresh]
-            fresh = [entry for entry in fresh if self._is_new(entry.digest, file)]
-            for found in fresh:
-                sounding = found.sounding
-                if _at_station(sounding):
-                    sounding = replace(sounding, station=self._station(found, file))
-                    self._aliases.setdefault(stem, set()).add(sounding.station)
-                same = sounding.station.casefold() == found.sounding.station.casefold()
-                fingerprint = found.digest if same else digest(sounding)
-                self._soundings.append(replace(found, sounding=sounding, digest=fingerprint))
+    def add(self, files: Sequence[Read]) -> None:
+        names: dict[str, None] = {}
+        parts = []
+        for read in files:
+            file = _unused(read.name, names)  # Different folders may hold the same name.
+            names[file] = None
+            fresh = self._fresh(read, file)
+            parts += [(read, file, *part, own) for part, own in zip(read.parts, fresh, strict=True)]
+        sheets = [
+            Sheet(file, stem if read.parts[1:] else "", [f for f in own if _at_station(f.sounding)])
+            for read, file, stem, _, own in parts
+        ]
+        known = self._known
+        stations = group(sheets, known.stations, known.files, known.soundings_at)
+        for read, file, stem, findings, own in parts:
+            before = len(self._soundings)
+            for found in own:
+                if found.digest in stations:
+                    self._assign(found, stem, *stations[found.digest])
+                else:
+                    self._soundings.append(found)
             holes = [
                 borehole
                 for borehole in findings.boreholes
@@ -177,7 +231,7 @@ class _Collector:
                 self._tables.append((file, stem, findings))
             if findings.companion:
                 self._assumed.add(file, *findings.assumed)
-            if fresh or holes or findings.positions:
+            if len(self._soundings) > before or holes or findings.positions:
                 self._files[file] = read.content
                 self._assumed.add(file, *findings.assumed)
                 self._warnings.add(file, *findings.warnings)
@@ -188,7 +242,14 @@ class _Collector:
             self._place(file, stem, findings, options)
         places = {name: self._places[name] for name in self._touched}
         collars = {name: self._collars[name] for name in self._touched_holes}
-        warnings = self._warnings.lines()
+        assumed, warnings = self._assumed.lines(), self._warnings.lines()
+        if unused := self._chosen.unused():
+            warnings.append(f"No sounding answers to {listed(unused)} (option stations).")
+        if doubles := placing.doubles({name: places[name] for name in self._with_data()}):
+            assumed.append(
+                f"{listed([' / '.join(pair) for pair in doubles], 3)}: each pair lies at one spot, "
+                "but stays two stations, as its names differ (option stations)."
+            )
         for heading, named in (("Station", places), ("Borehole", collars)):
             if lost := [
                 name for name, at in named.items() if not at.on_map and at.distance is None
@@ -213,9 +274,36 @@ class _Collector:
             self._boreholes,
             collars,
             self._files,
-            self._assumed.lines(),
+            assumed,
             warnings,
+            assignments=self._assignments,
         )
+
+    def _with_data(self) -> dict[str, None]:
+        """Return the stations that gain soundings, in order."""
+        soundings = (found.sounding for found in self._soundings)
+        return {sounding.station: None for sounding in soundings if _at_station(sounding)}
+
+    def _fresh(self, read: Read, file: str) -> list[list[Found]]:
+        """Return the soundings of each part of a file that are not known yet, with their digests.
+
+        A digest is of the name that the file gives, so that it holds at any station.
+        """
+        parts = [
+            [self._on_its_line(found, file) for found in findings.soundings]
+            for _, findings in read.parts
+        ]
+        selectors = iter(selectors_of([found for part in parts for found in part], file))
+        fresh: list[list[Found]] = [[] for _ in parts]
+        for part, kept in zip(parts, fresh, strict=True):
+            for found in part:
+                selector, fingerprint, station = next(selectors), digest(found.sounding), None
+                if _at_station(found.sounding):
+                    station = self._chosen.station_of(selector, file, found.sounding.station)
+                if self._is_new(fingerprint, file):
+                    self._choices[fingerprint] = selector, station
+                    kept.append(replace(found, file=file, digest=fingerprint))
+        return fresh
 
     def _on_its_line(self, found: Found, file: str) -> Found:
         if found.position.line not in self._clashing:
@@ -246,33 +334,75 @@ class _Collector:
         self._collars[name] = hole.position.overlaid(self._collars.get(name, Position()))
         self._touched_holes[name] = None
 
-    def _station(self, found: Found, file: str) -> str:
-        """Return the station of a sounding: that of its name, unless that one is elsewhere."""
-        written, place = found.sounding.station, found.position
-        namesakes = self._namesakes.setdefault(written.casefold(), [])
-        # Thousands of files may share a name, so not every earlier one is compared.
-        name = next(
-            (
-                namesake
-                for namesake in [*namesakes[:20], *namesakes[-20:]]
-                if self._is_near(namesake, place)
-            ),
-            None,
+    def _assign(self, found: Found, stem: str, station: str, evidence: Evidence) -> None:
+        """Put a sounding at the station that was chosen, or else that the evidence points to."""
+        written, file, ground = found.sounding.station, found.file, evidence.ground
+        selector, chosen = self._choices[found.digest]
+        name = self._spellings.setdefault((chosen or station).casefold(), chosen or station)
+        sounding = replace(found.sounding, station=name)
+        # A stored digest may also be of the name that the station was given.
+        renamed = digest(sounding) if name.casefold() != written.casefold() else ""
+        if renamed in self._known.digests and not self._is_new(renamed, file):
+            return
+        place = self._places.get(name, Position())
+        if chosen:
+            if (apart := place.distance_to(found.position) or 0.0) > SAME_PLACE:
+                self._warnings.add(
+                    file, f"{written} lies {length(apart)} from {name}, whose position stays."
+                )
+        elif ground is Ground.ELSEWHERE:
+            added = "the file's name" if namesakes.is_named_by_file(name, written) else "a number"
+            self._warnings.add(file, f'Another place is called "{written}", so {added} is added.')
+        elif ground in _WARNINGS:
+            self._warnings.add(file, _WARNINGS[ground])
+        elif ground in _ASSUMPTIONS:
+            self._assumed.add(file, _ASSUMPTIONS[ground])
+        self._assignments[found.digest] = (
+            Assignment(selector, "As you chose", chosen=True)
+            if chosen
+            else Assignment(selector, evidence.words, ground in _WARNINGS or ground in _ASSUMPTIONS)
         )
-        while name is None:
-            count = len(namesakes) + 1
-            spelt = written if count == 1 else f"{written[: LONGEST_NAME - 8]} ({count})"
-            namesakes.append(self._spellings.setdefault(spelt.casefold(), spelt))
-            name = namesakes[-1] if self._is_near(namesakes[-1], place) else None
-        if name != namesakes[0]:
-            self._warnings.add(file, f'Another place is called "{written}", so a number is added.')
-        self._places[name] = place.overlaid(self._places.get(name, Position()))
+        self._soundings.append(replace(found, sounding=sounding))
+        self._places[name] = found.position.overlaid(place)
         self._touched[name] = None
-        return name
+        self._namesakes.setdefault(written.casefold(), {})[name] = None
+        self._stems.setdefault(name, set()).update((stem, namesakes.stem_of(file)))
+        self._aliases.setdefault(stem, set()).add(name)
 
-    def _is_near(self, station: str, place: Position) -> bool:
-        known = self._places.get(station)
-        return known is None or (known.distance_to(place) or 0.0) <= SAME_PLACE
+    def _match_renamed(
+        self, file: str, stem: str, table: Mapping[str, Position]
+    ) -> tuple[dict[str, str], list[str]]:
+        """Match the rows whose names stand for renamed stations, and list those in doubt."""
+        loosely: dict[object, dict[str, None]] = {}
+        in_full: dict[object, list[str]] = {}
+        for written, stations in self._namesakes.items():
+            if any(namesakes.is_named_by_file(station, written) for station in stations):
+                loosely.setdefault(loose_key(written), {}).update(stations)
+                for station in stations:
+                    for own in {loose_key(f"{s} {written}") for s in self._stems.get(station, ())}:
+                        in_full.setdefault(own, []).append(station)
+        matches = {row: own[0] for row in table if len(own := in_full.get(loose_key(row), [])) == 1}
+        rows, fresh, doubtful = {row.casefold() for row in table}, self._with_data(), []
+        taken = set(matches.values())
+        for row in (row for row in table if row not in matches):
+            candidates = {
+                station: self._places[station]
+                for station in loosely.get(loose_key(row), ())
+                if station not in taken
+                and (station.casefold() == row.casefold() or station.casefold() not in rows)
+            }
+            if match := placing.among_namesakes(table[row], stem, candidates, self._stems, fresh):
+                matches[row] = match
+            elif candidates:
+                doubtful.append(row)
+                example = list(candidates)
+        if doubtful:
+            self._warnings.add(
+                file,
+                f"It cannot be told which station is meant by {listed(doubtful, 3)}; left out. "
+                f"Write the stations' full names, such as {listed(example, 3)}.",
+            )
+        return matches, doubtful
 
     def _place(self, file: str, stem: str, findings: Findings, options: ImportOptions) -> None:
         """Give each row of a table of positions to its station or borehole."""
@@ -289,8 +419,13 @@ class _Collector:
             rows = [row for row in table if row.casefold() not in named]
             holes = placing.by_name(rows, self._collars, {}, "", numbers=False)
             rows = [row for row in table if row not in holes]
-            matches = placing.by_name(rows, self._places, self._aliases, stem)
-            if not (matches or holes or options.match):
+            renamed, doubtful = self._match_renamed(file, stem, {row: table[row] for row in rows})
+            rows = [row for row in rows if row not in renamed and row not in doubtful]
+            taken = set(renamed.values())
+            others = [station for station in self._places if station not in taken]
+            aliases = {alias: stations - taken for alias, stations in self._aliases.items()}
+            matches = placing.by_name(rows, others, aliases, stem) | renamed
+            if not (matches or holes or doubtful or options.match):
                 matches = placing.by_last_digits(rows, self._places)
                 for row, station in list(matches.items())[:1]:
                     self._warnings.add(

@@ -1,15 +1,16 @@
 """Matches the rows of a table of positions to stations and boreholes, and checks the outcome."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from compute.data.names import loose_key
-from compute.data.positions import Position
+from compute.data.positions import SAME_PLACE, Position
 
 _FAR = 300e3  # m
+_ONE_SPOT = 10.0  # m
 
 
 def by_name(
@@ -44,6 +45,51 @@ def by_name(
                 matches[row] = found.pop()
                 taken.add(matches[row])
     return matches
+
+
+def among_namesakes(
+    row: Position,
+    table: str,
+    namesakes: Mapping[str, Position],
+    stems: Mapping[str, set[str]],
+    fresh: Container[str],
+) -> str | None:
+    """Return which of several stations of one written name a row means, if anything tells.
+
+    That is the only one whose file the row's line or the `table` is named after; or that lies
+    there already; or that gains data in this import (`fresh`). `stems` has each station's files.
+    """
+    tests: tuple[Callable[[str], bool], ...] = (
+        lambda name: True,
+        lambda name: any(_holds(stem, row.line) for stem in stems.get(name, ())),
+        lambda name: any(_holds(table, stem) for stem in stems.get(name, ())),
+        lambda name: (
+            (apart := namesakes[name].distance_to(row)) is not None and apart <= SAME_PLACE
+        ),
+        lambda name: name in fresh,
+    )
+    for test in tests:
+        if len(passed := list(filter(test, namesakes))) == 1:
+            return passed[0]
+    return None
+
+
+def _holds(text: str, part: str) -> bool:
+    words, wanted = loose_key(text), loose_key(part)
+    starts = range(len(words)) if wanted else ()
+    return any(words[start : start + len(wanted)] == wanted for start in starts)
+
+
+def doubles(places: Mapping[str, Position]) -> list[tuple[str, str]]:
+    """Return stations at one spot whose names differ only in a last letter, as 21B and 21U do."""
+    first: dict[str, str] = {}
+    pairs = []
+    for name, place in places.items():
+        other = first.setdefault(re.sub(r"(?<=\d)[ _-]?[^\W\d_]$", "", name), name)
+        apart = places[other].distance_to(place) if other != name else None
+        if apart is not None and apart <= _ONE_SPOT:
+            pairs.append((other, name))
+    return pairs
 
 
 def by_last_digits(rows: Iterable[str], stations: Iterable[str]) -> dict[str, str]:

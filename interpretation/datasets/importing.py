@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from django.core.files.uploadedfile import SimpleUploadedFile, UploadedFile
 from django.db import transaction
 
+from compute.data.soundings import Sounding
 from compute.formats.batch import Progress, read_batch
 from compute.formats.collecting import Batch, Known, borehole_digest, digest
 from compute.formats.findings import Found
@@ -70,6 +72,8 @@ def read(
         {hole.name: hole.position for hole in holes},
         frozenset(hole.name for hole in holes if hole.intervals),
         presets.mappings_of(user) | dict(mappings or {}),
+        _files(survey),
+        partial(_soundings_at, survey),
     )
     with reporting(survey, user, "reading") as progress:
         batch = read_batch(
@@ -217,3 +221,17 @@ def _digests(survey: Survey) -> dict[str, str]:
     for name, digests in survey.boreholes.alive().values_list("name", "digests"):
         known |= dict.fromkeys(digests, f"this survey ({name})")
     return known
+
+
+def _files(survey: Survey) -> dict[str, list[str]]:
+    """Return the names of each station's files, by the station's name."""
+    datasets = survey.datasets.alive().exclude(station=None).exclude(source=None)
+    files: dict[str, list[str]] = {}
+    for station, file in datasets.values_list("station__name", "source__name"):
+        files.setdefault(station, []).append(file)
+    return files
+
+
+def _soundings_at(survey: Survey, station: str) -> list[Sounding]:
+    datasets = survey.datasets.alive().filter(station__name=station).select_related("revision")
+    return [dataset.sounding() for dataset in datasets]
