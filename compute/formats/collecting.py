@@ -28,6 +28,7 @@ _WARNINGS = {
 _JOINED = "Soundings of the same name in another file or in the survey are taken as one station"
 _ASSUMPTIONS = {
     Ground.NAME_ALONE: f"{_JOINED}, though no position or curve confirms it (option stations).",
+    Ground.FILE_ALONE: "Repeats that differ are one station, as named (option stations).",
     Ground.CURVES_AGREE: f"{_JOINED}, as their curves agree (option stations).",
 }
 
@@ -109,7 +110,7 @@ class Batch:
             for entry in self.soundings
         ]
         entries += [
-            (document, file, self.collars[hole.name])
+            (document, file, hole.depth_origin(self.collars[hole.name]))
             for hole, file in self.boreholes
             for document in hole.documents()
         ]

@@ -20,7 +20,8 @@ Item = TypeVar("Item")
 
 _MAX_COMPARED = 20  # Thousands may share a name, so only so many of the first and last are tried.
 _CROWD = 4  # So many files with one generic name are a line of stations, whose curves are alike.
-_PLAINLY_DIFFERENT = 1.5  # A factor between repeats that outweighs a file's calling them one.
+# Factors between curves that outweigh one place in a local grid, and one name in one file.
+_OUTWEIGHS_GRID, _OUTWEIGHS_FILE = 1.5, 2.0
 
 
 class Ground(IntEnum):
@@ -31,9 +32,10 @@ class Ground(IntEnum):
     NO_EVIDENCE = 2
     ONLY_ONE = 3
     NAME_ALONE = 4
-    CURVES_AGREE = 5
-    ONE_FILE = 6
-    SAME_PLACE = 7
+    FILE_ALONE = 5
+    CURVES_AGREE = 6
+    ONE_FILE = 7
+    SAME_PLACE = 8
 
     @property
     def joins(self) -> bool:
@@ -163,8 +165,10 @@ def _in_one_file(new: _Station, station: _Station) -> Evidence:
     if evidence := _by_position(new.position, station.position):
         return evidence
     repeats = [found for found in _comparisons(new, station, strict=False) if found.repeat]
-    if repeats and (factor := min(found.factor for found in repeats)) > _PLAINLY_DIFFERENT:
-        return _differing(factor)
+    if repeats and all(found.outcome is Outcome.DIFFER for found in repeats):
+        if (factor := min(found.factor for found in repeats)) > _OUTWEIGHS_FILE:
+            return _differing(factor)
+        return Evidence(Ground.FILE_ALONE, "One name in one file, though the curves differ")
     return Evidence(Ground.ONE_FILE, "One name in one file")
 
 
@@ -198,7 +202,7 @@ def _across_files(new: _Station, station: _Station, crowded: bool) -> Evidence:
     differing = [found for found in compared if found.outcome is Outcome.DIFFER]
     if len(differing) > len(agreeing):
         factor = min(found.factor for found in differing)
-        if not placed or factor > _PLAINLY_DIFFERENT:
+        if not placed or factor > _OUTWEIGHS_GRID:
             return _differing(factor)
     if placed:
         return placed

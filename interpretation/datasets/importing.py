@@ -33,7 +33,7 @@ from interpretation.models import (
     Survey,
     User,
 )
-from interpretation.surveys import places, profiles
+from interpretation.surveys import lines, places, profiles
 
 Entry = tuple[Station | Sample, Found, int | None]
 
@@ -80,8 +80,10 @@ def read(
             ((file.name or "file", file) for file in files), options, known, progress
         )
     # This also refuses now what could not be stored later.
-    if found := moves(survey, batch):
+    settled = places.settle(survey, _placements(batch))[1]
+    if found := moves_to(survey, settled):
         batch.warnings.insert(0, warning_about(survey, found))
+    batch.warnings.extend(lines.forecast(survey, settled))
     return batch
 
 
@@ -156,14 +158,14 @@ def _add_few(user: User, entries: Sequence[Entry]) -> list[Dataset]:
     datasets, revisions = [], []
     for owner, found, source in entries:
         measurement = found.sounding
-        masks = default_masks(measurement)
+        masks = measurement.masks or default_masks(measurement)
         dataset = Dataset(
             survey_id=owner.survey_id,
             station=owner if isinstance(owner, Station) else None,
             sample=owner if isinstance(owner, Sample) else None,
             method=measurement.method,
             label=measurement.label,
-            measured=to_document(measurement),
+            measured=to_document(replace(measurement, masks=None)),
             points=len(measurement),
             digest=found.digest or digest(measurement),
             source_id=source,
@@ -189,8 +191,7 @@ def _placements(batch: Batch) -> places.Placements:
 
 def _place(survey: Survey, batch: Batch) -> tuple[dict[tuple[type[Place], str], Any], int]:
     """Create or move stations and boreholes. Return all places by name, and how many changed."""
-    survey.crs, settled = places.settle(survey, _placements(batch))
-    survey.save(update_fields=["crs"])
+    settled = places.adopt(survey, _placements(batch))
     existing = (
         survey.stations.alive(),
         survey.samples.alive(),
