@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from compute.errors import InputError, validate
-from compute.formats import ags, foreign, las, limits, plausibility, sources
+from compute.formats import ags, foreign, las, limits, origins, plausibility, sources
 from compute.formats.archives import File, Upload, unpack
 from compute.formats.collecting import Batch, Known, Read, collect
 from compute.formats.findings import Findings
@@ -115,7 +115,7 @@ def read_batch(
     companions = [upload for upload in read if upload.parts[0][1].companion]
     if len(companions) == len(read):
         problems += [
-            f"{upload.name}: it holds no data; import the files that it goes with."
+            f"{upload.name}: it holds no data. {' '.join(upload.parts[0][1].assumed[:1])}"
             for upload in companions
         ]
     tables = sorted(reader.tables.values(), key=lambda sighting: bool(sighting.method))
@@ -123,6 +123,7 @@ def read_batch(
     if problems and not (options.skip_unreadable and others):
         raise UnreadableFiles(problems, tables, others)
     contents = [findings for upload in read for _, findings in upload.parts]
+    origins.settle(contents, known.stations.values())
     polarity.settle(contents, options)
     batch = collect(read, known, options)
     if not (batch.positions or batch.collars or any(map(_has_data, contents))):
