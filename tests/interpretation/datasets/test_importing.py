@@ -76,6 +76,7 @@ def test_the_source_comes_back_byte_for_byte(editor, empty_survey, users):
 
 def test_more_files_than_descriptors(api, empty_survey):
     files = {f"{n}.csv": f"Station,Elevation\nA{n},1\n" for n in range(1500)}
+    files["data.csv"] = "Station,AB/2 (m),Rho (ohm m)\nA1,2,50\nA1,4,60\nA1,8,70\n"
     body = {"files": uploads(files), "preview": True}
     assert (
         api.post(f"/api/v1/surveys/{empty_survey.pk}/imports/", body, "multipart").status_code
