@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from pydantic import field_validator
 
-from compute.data import units
+from compute.data import dc_arrays, units
 from compute.data.calibration import Calibration
 from compute.data.datums import system_code
 from compute.data.lotem import FIELDS, Field
@@ -171,11 +171,11 @@ class _Layout(Schema):
         "Of impedances and tippers. If empty, the file's, or the one that suits the phases.",
         labels={"plus": "exp(+iωt)", "minus": "exp(−iωt)"},
     )
-    array: Literal["schlumberger", "wenner"] | None = _option(
+    array: dc_arrays.Array | None = _option(
         "MT, DC and SIP",
         "DC array",
-        "For tables with a single spacing: AB/2 for Schlumberger, a for Wenner.",
-        labels={"schlumberger": "Schlumberger", "wenner": "Wenner"},
+        "If empty, the one that a table names, or else that suits its spacings and its K.",
+        labels={key: title[0].upper() + title[1:] for key, title in dc_arrays.TITLES.items()},
     )
     phase_unit: Literal["mrad", "rad", "deg"] | None = _option(
         "MT, DC and SIP",
@@ -197,6 +197,12 @@ class _Layout(Schema):
         ge=1e-9,
         le=1e9,
     )
+
+    @field_validator("array", mode="before")
+    @classmethod
+    def _known_array(cls, value: Any) -> Any:
+        named = dc_arrays.arrays_named(value) if isinstance(value, str) else []
+        return named[0] if len(named) == 1 else value
 
     @field_validator("ramps")
     @classmethod
