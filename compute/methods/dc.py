@@ -13,11 +13,13 @@ from compute.methods.declaration import (
     ForwardSystem,
     LogCurve,
     Method,
+    TableColumns,
     TableReader,
     deferred,
 )
 
-_UNITS = {"ab2": "m", "mn2": "m", "separation": "m", "rho": "Ωm", "error": "Ωm", "quality": "1"}
+_UNITS = {"ab2": "m", "mn2": "m", "separation": "m", "remote": "1"}
+_UNITS |= {"rho": "Ωm", "error": "Ωm", "quality": "1"}
 _HEADINGS = {
     "ab2": "AB/2 (m)",
     "mn2": "MN/2 (m)",
@@ -38,6 +40,10 @@ def _log_curve(sounding: DcSounding) -> LogCurve:
     return replace(readings.log_curve(sounding), segments=sounding.segments()[sounding.usable])
 
 
+def _table_columns(sounding: DcSounding) -> TableColumns:
+    return readings.table_columns(sounding, _HEADINGS) | {"Array": sounding.array}
+
+
 DC = Method(
     label="DC",
     data=DcSounding,
@@ -56,5 +62,5 @@ DC = Method(
     misfit=deferred("compute.inversion.one_d.residuals:Readings"),
     systems=(ForwardSystem("dc", deferred("compute.settings.systems:DcSpacings"), rank=3),),
     table_reader=TableReader("DC soundings", deferred("compute.formats.tables.dc:DC"), rank=4),
-    table_columns=lambda sounding: readings.table_columns(sounding, _HEADINGS),
+    table_columns=_table_columns,
 )

@@ -28,7 +28,7 @@ def dc_forward(distances: Floats) -> "DcForward":
     Parameters
     ----------
     distances : ndarray, shape (readings, 4)
-        The electrode distances AM, AN, BM and BN in m.
+        The electrode distances AM, AN, BM and BN in m; infinite to a remote B or N.
 
     Examples
     --------
@@ -48,7 +48,8 @@ class DcForward:
     """The apparent resistivities of readings, given as rows of AM, AN, BM and BN in m."""
 
     def __init__(self, distances: Floats) -> None:
-        logarithms = np.log(distances)
+        # A remote electrode has no weight, so any finite distance may stand for it here.
+        logarithms = np.log(np.where(np.isinf(distances), distances[:, :1], distances))
         samples = np.arange(-logarithms.max() - _MARGINS[0], _MARGINS[1] - logarithms.min(), _STEP)
         spacing = 2 * np.pi / (np.ptp(samples) + 10)
         log_frequency = np.arange(spacing / 2, np.pi / _STEP + 5 * _TAPER, spacing)
