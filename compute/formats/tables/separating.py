@@ -1,6 +1,7 @@
 """Parts a table into its soundings: side by side, by a column of names, or one under another."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -10,8 +11,9 @@ from compute.errors import InputError
 from compute.formats.findings import Findings, check_count
 from compute.formats.tables.layouts import split
 from compute.formats.tables.preamble import Preamble
+from compute.formats.tables.side_by_side import side_by_side, stem_of
 from compute.formats.tables.table import Row, Table
-from compute.formats.text import LineError, quoted, to_number
+from compute.formats.text import quoted, to_number
 
 _NAME_KEY = r"(?:station|site|sounding|sample|specimen|ves|sev)(?:\s*(?:name|id|no|number))?|name"
 _TITLE = re.compile(r"(?:station|site|sounding|sample)?\s*([^\W\d]{0,10}[ _-]?\d+[a-z]?)", re.I)
@@ -19,11 +21,15 @@ _TITLE = re.compile(r"(?:station|site|sounding|sample)?\s*([^\W\d]{0,10}[ _-]?\d
 
 @dataclass(frozen=True)
 class Piece:
-    """One sounding's columns and rows, and the lines that head it."""
+    """One sounding's columns and rows, and the lines that head it.
+
+    `label` is what tells it from the soundings beside it.
+    """
 
     name: str
     table: Table
     preamble: Preamble
+    label: str = ""
 
     @property
     def subject(self) -> str:
@@ -38,13 +44,17 @@ def separate(
     With `once` a sounding runs through its axis once, so another starts where the axis does.
     """
     pieces = []
-    for label, part in _side_by_side(table, values):
+    spellings: dict[str, str] = {}
+    for label, part in side_by_side(table, axis, values):
         indices = [part[meaning].index for meaning in values if meaning in part]
         # Soundings side by side need not be equally long.
         rows = _kept(part.rows, indices if label else [*indices, part[axis].index])
-        for name, own, preamble in _stacked(replace(part, rows=rows), axis, once) if rows else ():
-            name = " ".join(filter(None, [name, label])) or _stem(table)
-            pieces.append(Piece(tidy(name), replace(part, rows=own), preamble))
+        for name, own, preamble in (
+            _stacked(replace(part, rows=rows), axis, once, findings) if rows else ()
+        ):
+            name = tidy(" ".join(filter(None, [name, label]))) or stem_of(table)
+            name = name if "dataset" in table else spellings.setdefault(_key(name), name)
+            pieces.append(Piece(name, replace(part, rows=own), preamble, label))
             if len(own) > 20 * MAX_POINTS:  # Its segments may each be short enough.
                 raise InputError(
                     f"{pieces[-1].subject}: a sounding holds 1 to {MAX_POINTS} points."
@@ -55,10 +65,6 @@ def separate(
     if "name" not in table and len({piece.name for piece in pieces}) > 1:
         findings.assumed.append(f"The table holds {len(pieces)} soundings.")
     return pieces
-
-
-def _stem(table: Table) -> str:
-    return tidy(table.layout.text.stem) or "Station"
 
 
 def _kept(rows: list[Row], indices: list[int]) -> list[Row]:
@@ -73,36 +79,14 @@ def _kept(rows: list[Row], indices: list[int]) -> list[Row]:
     return kept
 
 
-def _side_by_side(table: Table, values: Sequence[str]) -> Iterator[tuple[str, Table]]:
-    leading = max((table.matches.get(meaning, []) for meaning in values), key=len)
-    if len(leading) < 2:
-        yield "", table
-        return
-    for meaning, columns in table.matches.items():
-        if len(columns) not in (1, len(leading)):
-            raise LineError(
-                table.line,
-                f"there are {len(leading)} columns like {quoted(leading[0].text)} but "
-                f"{len(columns)} like {quoted(table[meaning].text)}, so they cannot be paired.",
-            )
-    titles = table.layout.titles()
-    spaced = [titles] if table.layout.separator == " " and len(titles) == len(leading) else []
-    for number, lead in enumerate(leading):
-        own = {key: [matched[number % len(matched)]] for key, matched in table.matches.items()}
-        repeated = [own[key][0].index for key, matched in table.matches.items() if len(matched) > 1]
-        over = titles[min(repeated) : max(repeated) + 1] if table.layout.separator != " " else []
-        title = spaced[0][number] if spaced else next(filter(None, over), "")
-        label = lead.label or (title if sum(map(bool, titles)) >= len(leading) else "")
-        if not label or label.isdigit():
-            label = f"{_stem(table)} {label or number + 1}"
-        yield label, replace(table, matches=own)
-
-
-def _stacked(table: Table, axis: str, once: bool) -> Iterator[tuple[str, list[Row], Preamble]]:
+def _stacked(
+    table: Table, axis: str, once: bool, findings: Findings
+) -> Iterator[tuple[str, list[Row], Preamble]]:
     above = list(enumerate(table.layout.text.lines[: table.layout.above], 1))
     above += table.rows[0].notes
     if "name" in table and any(table.words("name")):
-        yield from ((name, rows, Preamble(above)) for (name, _), rows in _by_name(table).items())
+        for (name, _), rows in _by_name(table, findings).items():
+            yield name, rows, Preamble(above)
         return
 
     index = table[axis].index
@@ -125,7 +109,7 @@ def _stacked(table: Table, axis: str, once: bool) -> Iterator[tuple[str, list[Ro
             again = _value(row.cells[index]) in starts and row.cells[index] != rows[-1].cells[index]
             moved = any(row.cells[at] not in ("", rows[0].cells[at]) for at in places)
             if (
-                name not in ("", current)
+                _key(name) not in ("", _key(current))
                 or moved
                 or (again and (row.notes or (once and len(rows) > 3)))
             ):
@@ -133,7 +117,7 @@ def _stacked(table: Table, axis: str, once: bool) -> Iterator[tuple[str, list[Ro
         blocks[-1][1].append(row)
     for number, (name, rows, lines) in enumerate(blocks, 1):
         if len(blocks) > 1:
-            name = name or (number == 1 and _title(above, table)) or f"{_stem(table)} {number}"
+            name = name or (number == 1 and _title(above, table)) or f"{stem_of(table)} {number}"
         yield name, rows, Preamble(lines)
 
 
@@ -141,12 +125,24 @@ def _value(cell: str) -> float | str:
     return to_number(cell) or cell
 
 
-def _by_name(table: Table) -> dict[tuple[str, str], list[Row]]:
+def _key(name: str) -> str:
+    """Return what is left of a name without its letter case and stray spaces: "S 1" is "s1"."""
+    return re.sub(r"(?<!\d) | (?!\d)", "", name.casefold())
+
+
+def _by_name(table: Table, findings: Findings) -> dict[tuple[str, str], list[Row]]:
     """Group the rows. A name may stand once, on the first row of its sounding."""
+    names = [cell_name(word) for word in table.words("name")]
+    usual: dict[str, str] = {}
+    # An export numbers its datasets, and spells each name in one way.
+    for name, _ in Counter(names).most_common() if "dataset" not in table else ():
+        if usual.setdefault(_key(name), name) != name:
+            findings.assumed.append(f"{quoted(name)} is taken for {quoted(usual[_key(name)])}.")
+    spelt = {name: usual.get(_key(name), name) for name in set(names)}
     groups: dict[tuple[str, str], list[Row]] = {}
     name = ""
-    for row, word in zip(table.rows, table.words("name"), strict=True):
-        name = cell_name(word) or name
+    for row, listed in zip(table.rows, names, strict=True):
+        name = spelt[listed] or name
         number = row.cells[table["dataset"].index] if "dataset" in table else ""
         groups.setdefault((name, number), []).append(row)
     return groups
@@ -154,7 +150,7 @@ def _by_name(table: Table) -> dict[tuple[str, str], list[Row]]:
 
 def cell_name(word: str) -> str:
     """Return a name without the apostrophe that keeps a spreadsheet from running it."""
-    return tidy(word[1:] if word.startswith(("'=", "'+", "'-", "'@")) else word)
+    return tidy(word[1:] if re.match(r"'\s*[=+@-]", word) else word)
 
 
 def _stated_name(lines: Sequence[tuple[int, str]]) -> str:
