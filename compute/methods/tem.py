@@ -18,13 +18,14 @@ from compute.methods.declaration import (
 
 
 def _table_columns(sounding: TemSounding) -> TableColumns:
-    """A circular loop is written as the square of the same area."""
+    """A circular loop also has the sides of the square of the same area."""
     system = sounding.system
     sides = system.sides or (np.sqrt(system.loop_area),) * 2
     receiver = system.receiver
     place = receiver if isinstance(receiver, str) else "at {:.3f} {:.3f}".format(*receiver)
     layout = {"Loop side x (m)": sides[0], "Loop side y (m)": sides[1], "Receiver": place}
-    return transients.table_columns(sounding, layout)
+    circle = {"Circular loop radius (m)": system.loop_radius or np.nan}
+    return transients.table_columns(sounding, {**layout, **circle})
 
 
 TEM = Method(

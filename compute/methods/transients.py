@@ -1,6 +1,6 @@
 """Parts for methods that record a transient in gates."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -68,4 +68,11 @@ def table_columns(sounding: Transient, layout: TableColumns) -> TableColumns:
         "Base frequency (Hz)": system.base_frequency or np.nan,
         "On-time (s)": system.on_time or np.nan,
         "Transmitter": system.transmitter or "",
+        "Waveform corners (s, share)": _pairs(system.waveform or ()),
+        "Bessel filters (Hz, order)": _pairs((own.cutoff, own.order) for own in system.low_pass),
+        "Receiver dead time (s)": system.dead_time or np.nan,
     }
+
+
+def _pairs(pairs: Iterable[tuple[float, float]]) -> str | float:
+    return "; ".join(f"{first:.10g} {second:.10g}" for first, second in pairs) or np.nan

@@ -15,7 +15,7 @@ from compute.data.tem_system import Receiver
 from compute.errors import InputError
 from compute.formats.findings import Findings, check_count
 from compute.formats.options import ImportOptions
-from compute.formats.tables import gates, positions, series, tem_columns, wires
+from compute.formats.tables import exported_systems, gates, positions, series, tem_columns, wires
 from compute.formats.tables.gate_errors import ErrorUnits, error_units, gate_errors
 from compute.formats.tables.mt import resistivities
 from compute.formats.tables.separating import Piece, cell_name, separate
@@ -90,6 +90,7 @@ def _series(
         widths = None if width is None or not width[rows].any() else width[rows]
         stated = _stated(part, widths, findings)
         sounding = _sounding(part, time[rows], stated, kinds, options, findings)
+        sounding = exported_systems.completed(sounding, part)
         setting = tuple(series.column_of(part.table, name)[0] for name in ("segment", "gain"))
         found.append(series.Series(sounding, part.subject, stated.current or 0.0, setting))
         check_count(len(found))
@@ -98,7 +99,7 @@ def _series(
 
 TEM = TableKind(
     "tem",
-    tem_columns.VOCABULARY,
+    {**tem_columns.VOCABULARY, **exported_systems.VOCABULARY},
     _complete,
     _read,
     (
