@@ -10,7 +10,17 @@ from typing import Any
 import numpy as np
 
 from compute.errors import InputError, validate
-from compute.formats import ags, foreign, las, limits, origins, plausibility, sources
+from compute.formats import (
+    ags,
+    exported,
+    foreign,
+    las,
+    limits,
+    origins,
+    plausibility,
+    radic,
+    sources,
+)
 from compute.formats.archives import File, Upload, unpack
 from compute.formats.collecting import Batch, Known, Read, collect
 from compute.formats.findings import Findings
@@ -25,7 +35,7 @@ from compute.formats.zonge import avg, blocks
 from compute.wording import listed
 
 FORMATS = "EDI, EMTF XML, J and Z files, Zonge .avg, USF, TEM-FAST text, LAS, AGS4"
-_READERS = (edi, emtf_xml, usf, temfast, las, ags, avg, z_files, j_files)
+_READERS = (edi, emtf_xml, usf, temfast, las, ags, avg, z_files, j_files, radic, exported)
 _MAX_SIGHTINGS = 20
 _NOTES = re.compile(r"read.?me|licen[cs]e", re.I)
 
