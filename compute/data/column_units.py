@@ -10,7 +10,7 @@ MT_UNITS = {
     "frequency": "Hz",
     "rho_*": "Ωm",
     **dict.fromkeys(("phase_*", "rotation", "tipper_rotation", "azimuth"), "°"),
-    **dict.fromkeys(("tipper_*", "perturbation_*", "quality_*"), "1"),
+    **dict.fromkeys(("tipper_*", "perturbation_*", "quality_*", "time_sign_known"), "1"),
 }
 
 

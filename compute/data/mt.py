@@ -1,6 +1,6 @@
 """MT and RMT transfer functions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -54,7 +54,8 @@ class MtSounding(Measured):
     `tipper_rotation` the tipper's where that differs. Scalar readings towards a transmitter
     have its `azimuth`. `quality_*` is 0 where the file rejects a value. CSAMT has its
     source as `system`, and x along that wire. `perturbation_*` is the anomalous horizontal
-    magnetic field over a base station's.
+    magnetic field over a base station's. `time_sign_known` is 1 where the data are known to be
+    in exp(+iωt), whatever their phases suggest.
     """
 
     method: ClassVar[str] = "mt"
@@ -68,7 +69,7 @@ class MtSounding(Measured):
         ),
         "rotation",
         *(f"tipper_{axis}_{part}" for axis in "xy" for part in ("real", "imaginary", "error")),
-        *("tipper_rotation", "azimuth", "quality_xy", "quality_yx"),
+        *("tipper_rotation", "azimuth", "quality_xy", "quality_yx", "time_sign_known"),
         *(
             f"perturbation_{component}_{part}"
             for component in COMPONENTS
@@ -124,6 +125,8 @@ class MtSounding(Measured):
     @property
     def time_sign(self) -> int:
         """-1 if the phases are those of exp(-iωt), and otherwise 1. It holds for all elements."""
+        if (self.column("time_sign_known") == 1).any():
+            return 1
         phases = [self.column(f"phase_{name}") for name in ("xy", "yx")]
         mirrored = [-np.sin(np.radians(2 * phase[np.isfinite(phase)])) for phase in phases]
         shares = [np.mean(values > 0) for values in mirrored if len(values)]
@@ -142,6 +145,16 @@ class MtSounding(Measured):
     def tipper_frame(self) -> Floats:
         own = self.column("tipper_rotation")
         return np.where(np.isnan(own), self.frame, own)
+
+    def conjugated(self) -> "MtSounding":
+        """Return the same data in the other time convention: Z, tipper and perturbation alike."""
+        columns = {
+            name: -values
+            if name.endswith("_imaginary") or (name.startswith("phase") and "error" not in name)
+            else values
+            for name, values in self.columns.items()
+        }
+        return replace(self, columns=columns)
 
     def impedance(self, component: str) -> tuple[Complexes, Floats]:
         """Return an element of Z in (mV/km)/nT, with its phase as listed, and its error."""

@@ -45,6 +45,7 @@ _HEADINGS = {
         for part in ("real", "imaginary", "error")
     },
     "tipper_rotation": "Tipper rotation (deg)",
+    "time_sign_known": "Time sign known",
     **{
         f"perturbation_{component}_{part}": f"W{component} {part}"
         for component in COMPONENTS

@@ -1,26 +1,33 @@
 """SEG EDI files (Wight 1987): impedances, resistivities and phases, or cross-spectra."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
 from compute.constants import Flags, Floats
 from compute.data import units
 from compute.data.mt import COMPONENTS
-from compute.data.positions import Position, geographic
 from compute.errors import InputError
 from compute.formats.findings import Findings, check_count
-from compute.formats.mt.edi_blocks import Block, split_blocks
+from compute.formats.mt import conventions, edi_site, site
+from compute.formats.mt.edi_blocks import Block, Options, split_blocks
 from compute.formats.mt.edi_spectra import spectra_columns
 from compute.formats.mt.impedance import add_sounding, impedance_columns, tipper_columns
 from compute.formats.options import ImportOptions
-from compute.formats.text import LineError, Text, degrees, quoted, to_number
+from compute.formats.text import LineError, Text, quoted, to_number
+from compute.formats.unused import list_unused
 
 _USUAL_EMPTY = 1e32
 _START = re.compile(r"\s*>\s*(HEAD|=\s*DEFINEMEAS|=\s*MTSECT|FREQ)\b", re.I)
-
-Options = dict[str, tuple[str, int]]
+_SPELT_UNITS = {"milli": "m", "micro": "u", "nano": "n", "kilo": "k", "volts?": "v"}
+_SPELT_UNITS |= {"met(er|re)s?": "m", "teslas?": "t", "ohms": "ohm"}
+_STRUCTURE = ("HEAD", "INFO", "HMEAS", "EMEAS", "END")
+_READ_OPTIONS = re.compile(
+    r"DATAID|EMPTY|UNITS|(REF)?(LAT(ITUDE)?|LONG?|LONGITUDE|ELEV(ATION)?|DATUM)"
+    r"|DECL(INATION)?|COORDINATE_SYSTEM|SIGN_?CONVENTION"
+)
+# Who wrote the file, when and with what, and the sizes of its lists.
+_BOOKKEEPING = re.compile(r"(ACQ|FILE|END|PROG|MAX).*|STDVERS|BINDATA|REFTYPE|REFLOC")
 
 
 class _Section:
@@ -29,6 +36,7 @@ class _Section:
     def __init__(self, blocks: list[Block], empty: float) -> None:
         self._blocks = {block.name.removesuffix(".EXP"): block for block in reversed(blocks)}
         self._empty = empty
+        self.used = {"FREQ"}
         if "FREQ" not in self._blocks:
             raise LineError(blocks[0].line, "no >FREQ block follows. The file may be cut short.")
         listed = self._blocks["FREQ"].numbers()
@@ -44,6 +52,7 @@ class _Section:
         block = next((self._blocks[name] for name in names if name in self._blocks), None)
         if block is None:
             return np.full(len(self.frequency), np.nan)
+        self.used.add(block.name.removesuffix(".EXP"))
         values = block.numbers()
         if len(values) != self._count:
             raise LineError(
@@ -56,10 +65,12 @@ class _Section:
         return (abs(values - self._empty) <= 1e-6 * abs(self._empty)) | (abs(values) > 1e30)
 
     def rotation(self, block: str, usual: str) -> Floats:
-        """Return the angles that a block's ROT names: another block, north, or a number."""
+        """Return the angles that a block's ROT names: another block, north, a number, or none."""
         named = (
             self._blocks[block].options().get("ROT", ("", 0))[0].upper() if block in self else ""
         )
+        if named == "NONE" and usual not in self:
+            return self.values()
         angle = 0.0 if named == "NORTH" else to_number(named)
         if angle is not None and np.isfinite(angle):
             return np.full(len(self.frequency), angle)
@@ -93,7 +104,15 @@ def read(text: Text, options: ImportOptions) -> Findings:
     if empty is None:
         raise LineError(stated[1], f"EMPTY should be a number, but is {quoted(stated[0])}.")
     empty = _USUAL_EMPTY if np.isnan(empty) else empty
-    position = _position(head, layout)
+    position = edi_site.position_of(head, layout, options, findings)
+    azimuths = edi_site.sensor_azimuths(blocks, findings)
+    notes = [
+        entry
+        for block in blocks
+        if block.name in ("HEAD", "INFO", "=DEFINEMEAS")
+        for entry in [(block.line, block.header), *block.body]
+    ]
+    said = conventions.stated_in(notes, options, findings)
 
     sections = _sections(blocks, "=MTSECT") or _sections(blocks, "=SPECTRASECT")
     if not sections and any(block.name == "FREQ" for block in blocks):
@@ -101,16 +120,28 @@ def read(text: Text, options: ImportOptions) -> Findings:
     if not sections:
         raise InputError("it has no >=MTSECT or >=SPECTRASECT with data. It may be cut short.")
     check_count(len(sections))
+    used = set(_STRUCTURE)
     for section in sections:
         if section[0].name == "=SPECTRASECT":
             columns = spectra_columns(section, blocks, empty, findings)
+            used.add("SPECTRA")
         else:
-            columns = _columns(_Section(section, empty), options, findings)
-        if np.isnan(columns["rotation"]).all() and (azimuth := _sensor_azimuth(blocks)):
-            columns["rotation"] = np.full(len(columns["frequency"]), azimuth)
+            data = _Section(section, empty)
+            columns = _columns(data, head, options, findings)
+            used |= data.used
+        columns = edi_site.in_one_frame(columns, azimuths, findings)
         names = [head.get("DATAID", ("", 0))[0], section[0].options().get("SECTID", ("", 0))[0]]
         name = next(filter(None, names if len(sections) == 1 else reversed(names)), "")
-        add_sounding(findings, text, name, columns, position)
+        add_sounding(findings, text, name, columns, position, options, said)
+    list_unused(
+        findings,
+        blocks={block.name.removesuffix(".EXP") for block in blocks if block.name[0] != "="} - used,
+        header_values=(
+            key
+            for key, (value, _) in (head | layout).items()
+            if value and not (_READ_OPTIONS.fullmatch(key) or _BOOKKEEPING.fullmatch(key))
+        ),
+    )
     if blocks[-1].name != "END":
         findings.warnings.append("There is no >END, so the file may be cut short.")
     return findings
@@ -126,39 +157,25 @@ def _sections(blocks: list[Block], name: str) -> list[list[Block]]:
     return [blocks[start:stop] for start, stop in ranges if blocks[start].name == name]
 
 
-def _sensor_azimuth(blocks: list[Block]) -> float:
-    """Return where Hx pointed, which is the frame of data that state no rotation."""
-    for options in (block.options() for block in blocks if block.name == "HMEAS"):
-        if options.get("CHTYPE", ("", 0))[0].upper() == "HX":
-            return float(np.nan_to_num(to_number(options.get("AZM", ("", 0))[0]) or 0.0))
-    return 0.0
+def _stated_scale(head: Options, findings: Findings) -> float | None:
+    """Return the factor to (mV/km)/nT, where UNITS is that of the impedances and not of lengths."""
+    written = head.get("UNITS", ("", 0))[0]
+    unit = written.lower().replace("_", " ").replace(" per ", "/")
+    for word, short in _SPELT_UNITS.items():
+        unit = re.sub(word, short, unit)
+    scale = units.IMPEDANCES.get(units.plain(unit))
+    if scale is None and unit not in ("", "none") and not site.metres_per(written):
+        findings.warnings.append(f"UNITS is {quoted(written)}, which is not understood.")
+    return scale
 
 
-def _position(head: Options, layout: Options) -> Position:
-    """Return the position in the header or, failing that, the reference point of the layout."""
-    position = Position()
-    for options, prefix in ((layout, "REF"), (head, "")):
-        given = {key.removeprefix(prefix): value for key, value in options.items() if value[0]}
-        latitude, longitude = given.get("LAT"), given.get("LONG") or given.get("LON")
-        place = Position()
-        if latitude and longitude:
-            angles = degrees(*latitude, "the latitude"), degrees(*longitude, "the longitude")
-            try:
-                place = geographic(*angles)
-            except InputError as error:
-                raise LineError(latitude[1], str(error)) from None
-        height = to_number(given.get("ELEV", ("", 0))[0].lower().removesuffix("m"))
-        if height is not None and abs(height) < 1e5 and (height or place):
-            in_feet = options.get("UNITS", ("", 0))[0].upper() in ("FT", "FEET")
-            place = replace(place, elevation=height * (0.3048 if in_feet else 1.0))
-        position = position.overlaid(place)
-    return position
-
-
-def _columns(section: _Section, options: ImportOptions, findings: Findings) -> dict[str, Floats]:
+def _columns(
+    section: _Section, head: Options, options: ImportOptions, findings: Findings
+) -> dict[str, Floats]:
     frequency = section.frequency
     columns = {"frequency": frequency}
-    scale = units.IMPEDANCES[options.impedance_unit or "field"]
+    stated = _stated_scale(head, findings)
+    scale = units.IMPEDANCES.get(options.impedance_unit or "", stated or 1.0)
     pairs = [section.pair(f"Z{name}R", f"Z{name}I") for name in ("XY", "YX")]
     has_impedances = bool(np.nan_to_num(pairs).any())  # Some writers leave the blocks empty.
     for component in COMPONENTS:
@@ -172,7 +189,9 @@ def _columns(section: _Section, options: ImportOptions, findings: Findings) -> d
         else:
             columns |= _resistivity_columns(section, component)
     if has_impedances and not options.impedance_unit:
-        findings.assumed.append(_unit_remark(section, columns, findings))
+        _compare_resistivities(section, columns, findings)
+        if stated is None:
+            findings.assumed.append("Impedances are in (mV/km)/nT, as the EDI standard says.")
     first = (
         next((name for name in ("ZXYR", "ZYXR") if name in section), "")
         if has_impedances
@@ -201,8 +220,10 @@ def _resistivity_columns(section: _Section, component: str) -> dict[str, Floats]
     return columns
 
 
-def _unit_remark(section: _Section, columns: dict[str, Floats], findings: Findings) -> str:
-    """State the unit of Z, and warn if the file's own resistivities contradict it."""
+def _compare_resistivities(
+    section: _Section, columns: dict[str, Floats], findings: Findings
+) -> None:
+    """Warn if the file's own resistivities contradict the unit of Z."""
     with np.errstate(all="ignore"):
         ratio = section.values("RHOXY") / columns["rho_xy"]
     ratio = ratio[np.isfinite(ratio) & (ratio > 0)]
@@ -211,4 +232,3 @@ def _unit_remark(section: _Section, columns: dict[str, Floats], findings: Findin
             f"The file's RHOXY is {np.median(ratio):.3g} times what its impedances give. "
             "The impedances are used; check their unit (option impedance_unit)."
         )
-    return "Impedances are in (mV/km)/nT, as the EDI standard says."

@@ -11,6 +11,8 @@ from compute.formats.text import LineError, Text, numbers_in
 _OPTION = re.compile(r"(?<![\w.])([A-Za-z][\w.]*)\s*=\s*")
 _QUOTED = re.compile(_OPTION.pattern + '"([^"]*)"')
 
+Options = dict[str, tuple[str, int]]
+
 
 @dataclass
 class Block:
@@ -21,9 +23,9 @@ class Block:
     header: str
     body: list[tuple[int, str]] = field(default_factory=list)
 
-    def options(self) -> dict[str, tuple[str, int]]:
+    def options(self) -> Options:
         """Return each NAME=value of the block, with its line."""
-        options: dict[str, tuple[str, int]] = {}
+        options: Options = {}
         for line, content in [(self.line, self.header), *self.body]:
             if "=" not in content:
                 continue

@@ -37,7 +37,9 @@ def spectra_columns(
         "for E in mV/km and B in nT. Their errors take AVGT as the number of estimates."
     )
 
-    columns = {"frequency": frequency, "rotation": stated("ROTSPEC", "0")}
+    rotated = any("ROTSPEC" in own for own in options)
+    rotation = stated("ROTSPEC", "0") if rotated else np.full(len(frequency), np.nan)
+    columns = {"frequency": frequency, "rotation": rotation}
     for name in ("EX", "EY", "HZ"):
         if name in channels:
             values, errors = _regress(power, channels.index(name), inputs, reference, averaged)

@@ -14,16 +14,21 @@ from compute.constants import Complexes, Floats
 from compute.data import units
 from compute.data.measured import MAX_POINTS
 from compute.data.mt import COMPONENTS
-from compute.data.positions import Position, geographic
+from compute.data.positions import Position
 from compute.errors import InputError
 from compute.formats.findings import Findings
+from compute.formats.mt import sensors, site
+from compute.formats.mt.conventions import Conventions, declination_of, time_sign_of
 from compute.formats.mt.impedance import add_sounding, impedance_columns, tipper_columns
 from compute.formats.options import ImportOptions
-from compute.formats.text import LineError, Text, degrees, number, numbers_in, quoted, to_number
+from compute.formats.text import LineError, Text, number, numbers_in, quoted
+from compute.formats.unused import list_unused
 
 _TAG = re.compile(r"<(/?)(?:\w+:)?([A-Za-z][\w.]*)(?![\w.])([^<>]*)>([^<]*)")
 _ATTRIBUTE = re.compile(r"""(?<!\w)(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s"'/]+))""")
 _IGNORED = re.compile(r"<!--.*?(?:-->|\Z)|<!\[CDATA\[|\]\]>", re.S)
+_CHANNELS = ("inputchannels.magnetic.hx", "inputchannels.magnetic.hy")
+_CHANNELS += ("outputchannels.electric.ex", "outputchannels.electric.ey")
 
 
 @dataclass(frozen=True)
@@ -45,8 +50,11 @@ def read(text: Text, options: ImportOptions) -> Findings:
     facts: dict[str, _Element] = {}
     frequency: list[float] = []
     values: dict[tuple[str, str], dict[int, complex]] = {}
+    impedance_units: dict[int, _Element] = {}
     for element in _elements(text):
         path = element.path
+        if path[-2:] == ("period", "z") and element.attributes.get("units"):
+            impedance_units[len(frequency) - 1] = element
         if path[-2:] == ("data", "period"):
             frequency.append(_frequency(element))
             if len(frequency) > MAX_POINTS:
@@ -70,25 +78,34 @@ def read(text: Text, options: ImportOptions) -> Findings:
         variance = np.where(np.isnan(variance), product.real, variance)
         return np.sqrt(np.where(variance > 0, variance, np.nan))
 
-    convention = facts.get("processinginfo.signconvention")
-    conjugate = bool(convention and "-" in convention.content)
-    if conjugate:
-        findings.assumed.append("The file uses exp(-iωt), so its values are conjugated.")
-    elif not (convention and convention.content):
-        findings.assumed.append("No sign convention is stated; taken as exp(+iωt).")
-    turn = np.conj if conjugate else np.array
-    scale, hertz = _scale(facts, options, findings), np.array(frequency)
-    columns = {"frequency": hertz, "rotation": np.full(len(hertz), _rotation(facts))}
+    hertz = np.array(frequency)
+    scale = _scales(facts, impedance_units, len(hertz), options, findings)
+    columns = {"frequency": hertz}
     with np.errstate(all="ignore"):
         for name in COMPONENTS:
             output, source = f"e{name[0]}", f"h{name[1]}"
-            impedance, error = turn(series("z", output + source)), deviation("z", output, source)
+            impedance, error = series("z", output + source), deviation("z", output, source)
             columns |= impedance_columns(name, hertz, scale * impedance, scale * error)
         for axis in "xy":
-            tipper = turn(series("t", f"hzh{axis}"))
+            tipper = series("t", f"hzh{axis}")
             columns |= tipper_columns(axis, tipper, deviation("t", "hz", f"h{axis}"))
-    site = facts.get("site.id")
-    add_sounding(findings, text, site.content if site else "", columns, _position(facts))
+    columns = _oriented(columns, facts, findings)
+    station = facts["site.id"].content if "site.id" in facts else ""
+    position, stated = _position(facts, options, findings), _conventions(facts, options)
+    add_sounding(findings, text, station, columns, position, options, stated)
+    blocks = {block for block, _ in values}
+    read = {"z", "t", "z.var", "t.var"} | {
+        f"{name}.{part}"
+        for name in "zt"
+        for part in ("residcov", "invsigcov")
+        if f"{name}.var" not in blocks
+    }
+    quality = ("DataQualityNotes", "DataQualityWarnings")
+    list_unused(
+        findings,
+        blocks=map(str.upper, blocks - read),
+        header_values=[name for name in quality if f"site.{name.lower()}" in facts],
+    )
     return findings
 
 
@@ -152,57 +169,88 @@ def _check_complete(text: Text, facts: dict[str, _Element], count: int) -> None:
         raise LineError(data.line, f"<Data> ends after {count} periods. The file may be cut short.")
 
 
-def _scale(facts: dict[str, _Element], options: ImportOptions, findings: Findings) -> float:
-    stating = (facts.get(key) for key in ("period.z", "datatypes.datatype.z"))
-    stated = next(
-        (element for element in stating if element and element.attributes.get("units")), None
-    )
+def _scales(
+    facts: dict[str, _Element],
+    by_period: dict[int, _Element],
+    count: int,
+    options: ImportOptions,
+    findings: Findings,
+) -> Floats:
+    """Return the factor to (mV/km)/nT at each period."""
     if options.impedance_unit:
-        return units.IMPEDANCES[options.impedance_unit]
-    if stated is None:
+        return np.full(count, units.IMPEDANCES[options.impedance_unit])
+    first, declared = next(iter(by_period.values()), None), facts.get("datatypes.datatype.z")
+    declared = declared if declared and declared.attributes.get("units") else None
+    if first and declared:
+        written = [element.attributes["units"] for element in (first, declared)]
+        if units.IMPEDANCES.get(units.plain(written[1])) not in (None, _scale(first)):
+            raise LineError(
+                first.line,
+                f"impedances are in {quoted(written[0])} here, but in {quoted(written[1])} on "
+                f"line {declared.line} (option impedance_unit).",
+            )
+    usual = first or declared
+    if usual is None:
         if "period.z" in facts:
             findings.assumed.append("Impedances are in (mV/km)/nT (option impedance_unit).")
-        return 1.0
-    written = stated.attributes["units"]
+        return np.ones(count)
+    return np.array([_scale(by_period.get(index, usual)) for index in range(count)])
+
+
+def _scale(element: _Element) -> float:
+    written = element.attributes["units"]
     if units.plain(written) not in units.IMPEDANCES:
         raise LineError(
-            stated.line, f"the unit {quoted(written)} is unknown (option impedance_unit)."
+            element.line, f"the unit {quoted(written)} is unknown (option impedance_unit)."
         )
     return units.IMPEDANCES[units.plain(written)]
 
 
-def _rotation(facts: dict[str, _Element]) -> float:
-    """Return the stated orientation, or that of Hx if the data are as the site was laid out."""
-    for key, attribute in (
-        ("site.orientation", "angle_to_geographic_north"),
-        ("inputchannels.magnetic.hx", "orientation"),
-    ):
-        element = facts.get(key)
-        if (
-            element
-            and "layout" not in element.content.lower()
-            and element.attributes.get(attribute)
-        ):
-            return number(element.attributes[attribute], element.line, "the orientation")
-    return np.nan
+def _oriented(
+    columns: dict[str, Floats], facts: dict[str, _Element], findings: Findings
+) -> dict[str, Floats]:
+    """Add the frame: the site's if the data are "orthogonal", and else that of its channels."""
+    count, orientation = len(columns["frequency"]), facts.get("site.orientation")
+    written = orientation.attributes.get("angle_to_geographic_north") if orientation else None
+    if orientation and written and "layout" not in orientation.content.lower():
+        angle = number(written, orientation.line, "the orientation")
+        return columns | {"rotation": np.full(count, angle)}
+    azimuths = {
+        key[-2:]: number(written, facts[key].line, "the orientation")
+        for key in _CHANNELS
+        if key in facts and (written := facts[key].attributes.get("orientation"))
+    }
+    if "hx" not in azimuths:
+        findings.assumed.append("No orientation is stated; x is taken to point north.")
+    if not (orientation and "orthogonal" in orientation.content.lower()):
+        columns = sensors.in_frame_of_hx(columns, azimuths, findings)
+    return columns | {"rotation": np.full(count, azimuths.get("hx", np.nan))}
 
 
-def _position(facts: dict[str, _Element]) -> Position:
-    latitude, longitude, height = (
-        facts.get(f"location.{name}") for name in ("latitude", "longitude", "elevation")
+def _conventions(facts: dict[str, _Element], options: ImportOptions) -> Conventions:
+    """The format counts all its azimuths from true north."""
+    sign, declination = (
+        facts.get("processinginfo.signconvention"),
+        facts.get("location.declination"),
     )
-    place = Position()
-    if latitude and longitude and latitude.content and longitude.content:
-        angles = [
-            degrees(coordinate.content, coordinate.line, f"the {coordinate.path[-1]}")
-            for coordinate in (latitude, longitude)
-        ]
-        try:
-            place = geographic(*angles)
-        except InputError as error:
-            raise LineError(latitude.line, str(error)) from None
-    value = to_number(height.content) if height else None
-    if height and value is not None and abs(value) < 1e5 and (value or place):
-        factor = units.METRES.get(units.plain(height.attributes.get("units", "")), 1.0)
-        place = replace(place, elevation=value * factor)
-    return place
+    time_sign = time_sign_of(sign.content) if sign else None
+    if sign and sign.content and time_sign is None and not options.time_convention:
+        raise LineError(
+            sign.line,
+            f"{quoted(sign.content)} is neither exp(+iωt) nor exp(-iωt) (option time_convention).",
+        )
+    angle = declination_of(declination.content) if declination else None
+    return Conventions(magnetic=False, declination=angle, time_sign=time_sign)
+
+
+def _position(facts: dict[str, _Element], options: ImportOptions, findings: Findings) -> Position:
+    latitude, longitude, height = (
+        (element.content, element.line) if (element := facts.get(f"location.{name}")) else None
+        for name in ("latitude", "longitude", "elevation")
+    )
+    location = facts.get("site.location")
+    datum = (location.attributes.get("datum", ""), location.line) if location else None
+    place = site.place(latitude, longitude, datum, options, findings)
+    unit = facts["location.elevation"].attributes.get("units", "") if height else ""
+    value = site.elevation(height, unit, findings)
+    return replace(place, elevation=value) if value is not None and (value or place) else place

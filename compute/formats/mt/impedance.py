@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from compute.data.positions import Position
 from compute.data.soundings import MtSounding
 from compute.data.wires import Wire
 from compute.formats.findings import Findings
+from compute.formats.mt.conventions import Conventions, from_true_north
+from compute.formats.options import ImportOptions
 from compute.formats.text import Text
 
 
@@ -71,9 +74,13 @@ def add_sounding(
     station: str,
     columns: dict[str, Floats],
     position: Position,
+    options: ImportOptions,
+    stated: Conventions,
     wire: Wire | None = None,
 ) -> None:
-    """Check a sounding, add it to the findings, and remark on what is unusual in it."""
+    """Bring a sounding to our conventions, check and keep it, and remark on what is unusual."""
+    if wire is None:  # Beside a wire, x lies along it.
+        columns = from_true_north(columns, stated, options, findings)
     blank = np.full(len(columns["frequency"]), np.nan)
     required = ("frequency", "rho_xy", "phase_xy", "rho_yx", "phase_yx")
     kept = {
@@ -84,6 +91,7 @@ def add_sounding(
     sounding = MtSounding(
         station=tidy(station) or tidy(text.stem) or "Station", columns=kept, system=wire
     )
+    sounding = _in_our_time(sounding, stated.time_sign, options, findings)
     findings.add(sounding, position, f"station {sounding.station}")
 
     for channel in sounding.channels:
@@ -98,3 +106,39 @@ def add_sounding(
     if np.any(np.nan_to_num(rotation) % 360):
         turned = f"{rotation[0]:g}°" if np.ptp(rotation) == 0 else "angles that vary"
         findings.assumed.append(f"The data stay in the file's frame, with x rotated by {turned}.")
+
+
+def _in_our_time(
+    sounding: MtSounding, stated: int | None, options: ImportOptions, findings: Findings
+) -> MtSounding:
+    """Settle the time convention once for the impedance and the magnetic transfer functions."""
+    magnetic = any(name.endswith("_imaginary") for name in sounding.columns)
+    sign = {"plus": 1, "minus": -1}.get(options.time_convention or "", stated)
+    if sign is None and "time_sign_known" in sounding.columns:
+        return sounding
+    if sign is None:
+        if sounding.time_sign > 0:
+            findings.assumed.append(
+                "No time convention is stated; taken as exp(+iωt) (option time_convention)."
+            )
+        elif magnetic:
+            findings.assumed.append(
+                "No time convention is stated, and the phases are those of exp(-iωt), so the "
+                "impedance and the tipper are conjugated (option time_convention)."
+            )
+            return sounding.conjugated()
+        return sounding  # Phases alone stay as listed: each curve makes the same guess.
+
+    if stated is not None and sign != stated:
+        findings.warnings.append("The option time_convention overrules the file's convention.")
+    if sign < 0:
+        findings.assumed.append("The data are in exp(-iωt), so all their values are conjugated.")
+        sounding = sounding.conjugated()
+    if sounding.time_sign > 0:
+        return sounding
+    findings.warnings.append(
+        f"The time convention is given as exp({'+' if sign > 0 else '-'}iωt), and is kept, but the "
+        "phases look like those of the other one (option time_convention)."
+    )
+    known = {"time_sign_known": np.ones(len(sounding))}
+    return replace(sounding, columns={**sounding.columns, **known})

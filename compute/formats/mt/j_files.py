@@ -10,18 +10,24 @@ import numpy as np
 from compute.constants import Floats
 from compute.data import units
 from compute.data.mt import COMPONENTS
-from compute.data.positions import Position, geographic
+from compute.data.positions import Position
 from compute.errors import InputError
 from compute.formats.findings import Findings
+from compute.formats.mt import conventions, site
 from compute.formats.mt.impedance import add_sounding, impedance_columns, merged, tipper_columns
 from compute.formats.options import ImportOptions
-from compute.formats.text import LineError, Text, degrees, number, numbers_in, to_number
+from compute.formats.text import LineError, Text, number, numbers_in, to_number
+from compute.formats.unused import list_unused
 
 _TYPE = re.compile(r"\s*([RSZQCT])(XX|XY|YX|YY|TE|TM|AV|DE|ZX|ZY)\b(.{0,80})", re.I)
 _KEYWORD = re.compile(r"\s*>\s*(\w+)\s*=(.*)")
+_READ_KEYWORDS = {"AZIMUTH", "LATITUDE", "LONGITUDE", "ELEVATION", "DATUM", "DECLINATION"}
+_READ_KEYWORDS |= {"COORDINATE_SYSTEM", "SIGNCONVENTION", "SIGN_CONVENTION"}
 _MISSING = -999.0
 _ELEMENTS = {"te": "xy", "tm": "yx", "av": "xy", "de": "xy"}
 _SHOWN = {"field": "(mV/km)/nT", "ohm": "Ω"}
+
+_Station = tuple[str, float | None]  # Its name, and the azimuth that old files put after it.
 
 
 @dataclass
@@ -55,7 +61,10 @@ def read(text: Text, options: ImportOptions) -> Findings:
         for line, content in enumerate(text.lines, 1)
         if (match := _KEYWORD.match(content)) and match[2].strip()
     }
-    for name, blocks in _stations(text):
+    notes = [entry for entry in enumerate(text.lines, 1) if entry[1].lstrip()[:1] in ("#", ">")]
+    stated = conventions.stated_in(notes, options, findings)
+    position, unused = _position(keywords, options, findings), set[str]()
+    for (name, azimuth), blocks in _stations(text):
         chosen = _chosen(blocks, findings)
         scale = _scale(chosen, options, findings)
         parts = [
@@ -65,15 +74,24 @@ def read(text: Text, options: ImportOptions) -> Findings:
         ]
         columns = merged([*parts, *map(_rejections, chosen.values())])
         if "AZIMUTH" in keywords:
-            angle = number(*keywords["AZIMUTH"], "AZIMUTH")
-            columns["rotation"] = np.full(len(columns["frequency"]), angle)
-        add_sounding(findings, text, name, columns, _position(keywords))
+            listed = number(*keywords["AZIMUTH"], "AZIMUTH")
+            if azimuth and abs(azimuth - listed) > 0.05:
+                findings.warnings.append(
+                    f"AZIMUTH is {listed:g}°, and is used, but {azimuth:g}° follows the name."
+                )
+            azimuth = listed
+        if azimuth is not None and azimuth != _MISSING:
+            columns["rotation"] = np.full(len(columns["frequency"]), azimuth)
+        add_sounding(findings, text, name, columns, position, options, stated)
+        taken = {block.line for block in chosen.values()}
+        unused |= {(own.kind + own.element).upper() for own in blocks if own.line not in taken}
+    list_unused(findings, blocks=unused, header_values=keywords.keys() - _READ_KEYWORDS)
     return findings
 
 
-def _stations(text: Text) -> Iterator[tuple[str, list[_Block]]]:
-    stations: dict[str, list[_Block]] = {}
-    name = ""
+def _stations(text: Text) -> Iterator[tuple[_Station, list[_Block]]]:
+    stations: dict[_Station, list[_Block]] = {}
+    station: _Station = ("", None)
     lines = (
         (line, content.strip())
         for line, content in enumerate(text.lines, 1)
@@ -84,7 +102,8 @@ def _stations(text: Text) -> Iterator[tuple[str, list[_Block]]]:
         if not match:
             if stations and len(content.split()) > 2 and to_number(content.split()[0]) is not None:
                 raise LineError(line, "the block has more rows than it announces.")
-            name = content if len(content.split()) != 2 else re.sub(r"\s+-?\d+\.\d*$", "", content)
+            turned = re.fullmatch(r"(\S+)\s+(-?\d+\.\d*)", content)
+            station = (turned[1], float(turned[2])) if turned else (content, None)
             continue
         block = _Block(match[1].lower(), match[2].lower(), match[3].strip(), line)
         count = number(next(lines, (line, ""))[1], line + 1, "the number of rows")
@@ -98,7 +117,7 @@ def _stations(text: Text) -> Iterator[tuple[str, list[_Block]]]:
                     "The file may be cut short.",
                 )
             block.rows.append(values)
-        stations.setdefault(name, []).append(block)
+        stations.setdefault(station, []).append(block)
     yield from stations.items()
 
 
@@ -205,11 +224,12 @@ def _scale(
     return units.IMPEDANCES[unit]
 
 
-def _position(keywords: dict[str, tuple[str, int]]) -> Position:
+def _position(
+    keywords: dict[str, site.Entry], options: ImportOptions, findings: Findings
+) -> Position:
     given = {key: entry for key, entry in keywords.items() if to_number(entry[0]) != _MISSING}
-    place = Position()
-    if "LATITUDE" in given and "LONGITUDE" in given:
-        place = geographic(*(degrees(*given[key], key) for key in ("LATITUDE", "LONGITUDE")))
-    height = to_number(given.get("ELEVATION", ("", 0))[0])
-    known = height is not None and abs(height) < 1e5 and (height or place)
-    return replace(place, elevation=height) if known else place
+    place = site.place(
+        given.get("LATITUDE"), given.get("LONGITUDE"), given.get("DATUM"), options, findings
+    )
+    height = site.elevation(given.get("ELEVATION"), "", findings)
+    return replace(place, elevation=height) if height is not None and (height or place) else place

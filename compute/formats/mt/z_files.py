@@ -1,7 +1,7 @@
 """The Z files of EMTF (.zss, .zrr, .zmm): transfer functions with their error covariances."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,12 +9,13 @@ from compute.constants import Complexes, Floats
 from compute.data.positions import Position, geographic
 from compute.errors import InputError
 from compute.formats.findings import Findings
+from compute.formats.mt import conventions
 from compute.formats.mt.impedance import add_sounding, impedance_columns, tipper_columns
 from compute.formats.options import ImportOptions
-from compute.formats.text import LineError, Text, number, numbers_in
+from compute.formats.text import LineError, Text, number, numbers_in, quoted, to_number
 
 _COUNTS = re.compile(r"number\s+of\s+channels\D*(\d+)\D+?(\d+)", re.I)
-_CHANNEL = re.compile(r"\s*\d+\s+(-?[\d.,]+)\s+-?[\d.,]+\s.*?([EH][XYZ])\w*\s*", re.I)
+_CHANNEL = re.compile(r"\s*\d+\s+(-?[\d.,]+)\s+(-?[\d.,]+)\s.*?([EH][XYZ])\w*\s*", re.I)
 _PERIOD = re.compile(r"\s*period\s*:\s*(\S*)", re.I)
 _TITLES = {"transfer": "values", "inverse": "signal", "residual": "residual"}
 
@@ -52,7 +53,7 @@ def read(text: Text, options: ImportOptions) -> Findings:
     first = next(index for index, line in enumerate(text.lines) if _PERIOD.match(line))
     header = [(line, content[:200]) for line, content in enumerate(text.lines[:first], 1)]
     channels = [
-        (match[2].lower(), number(match[1], line, "the orientation"))
+        (match[3].lower(), number(match[1], line, "the orientation"))
         for line, content in header
         if (match := _CHANNEL.fullmatch(content))
     ]
@@ -90,9 +91,11 @@ def read(text: Text, options: ImportOptions) -> Findings:
     residual = np.einsum("ai,fij,aj->fa", to_outputs, residual, to_outputs).real
     errors = np.sqrt(abs(residual[:, :, None] * signal[:, None, :]))
 
-    name, position, declination = _site(header)
+    name, position = _site(header)
+    stated = _conventions(header, options, findings)
+    _check_tilts(header, findings)
     frequency = 1 / np.array([period.seconds for period in periods])
-    columns = {"frequency": frequency, "rotation": np.full(len(periods), north + declination)}
+    columns = {"frequency": frequency, "rotation": np.full(len(periods), north)}
     for output in {"ex", "ey", "hz"} & set(names[2:]):
         for column, axis in enumerate("xy"):
             own = np.s_[:, names[2:].index(output), column]
@@ -100,11 +103,37 @@ def read(text: Text, options: ImportOptions) -> Findings:
                 columns |= tipper_columns(axis, values[own], errors[own])
             else:
                 columns |= impedance_columns(output[1] + axis, frequency, values[own], errors[own])
-    findings.assumed.append(
-        "Z files are read in (mV/km)/nT and exp(+iωt), with orientations from magnetic north."
-    )
-    add_sounding(findings, text, name, columns, position)
+    findings.assumed.append("Z files are read in (mV/km)/nT.")
+    add_sounding(findings, text, name, columns, position, options, stated)
     return findings
+
+
+def _conventions(
+    header: list[tuple[int, str]], options: ImportOptions, findings: Findings
+) -> conventions.Conventions:
+    """Orientations count from magnetic north, unless their heading says otherwise."""
+    stated = conventions.stated_in(header, options, findings)
+    geographic_north = stated.magnetic is False or any(
+        re.search(r"orientations.*(geographic|true north)", content, re.I) for _, content in header
+    )
+    stated = replace(stated, magnetic=not geographic_north, by_definition=True)
+    for line, content in header:
+        match = re.match(r"(?:\s*coordinate.*?|\s*)declination\s*[:=]?(.*)", content, re.I)
+        if match and (written := match[1].strip(" *\t")) and written.lower() != "nan":
+            angle = conventions.declination_of(written)
+            if angle is None and options.declination is None:
+                raise LineError(
+                    line, f"the declination {quoted(written)} is no angle (option declination)."
+                )
+            stated = replace(stated, declination=angle)
+    return stated
+
+
+def _check_tilts(header: list[tuple[int, str]], findings: Findings) -> None:
+    for match in filter(None, (_CHANNEL.fullmatch(content) for _, content in header)):
+        tilt = to_number(match[2]) or 0.0
+        if tilt and not (match[3].lower() == "hz" and tilt == 90):
+            findings.warnings.append(f"The tilt of {match[3]}, {tilt:g}°, is not used.")
 
 
 def _periods(text: Text, first: int) -> list[_Period]:
@@ -157,9 +186,9 @@ def _to_frame(
     return to_inputs, to_outputs
 
 
-def _site(header: list[tuple[int, str]]) -> tuple[str, Position, float]:
-    """Return the station's name, its position and the magnetic declination."""
-    name, position, declination = "", Position(), 0.0
+def _site(header: list[tuple[int, str]]) -> tuple[str, Position]:
+    """Return the station's name and its position."""
+    name, position = "", Position()
     for index, (line, content) in enumerate(header):
         if match := re.match(r"\s*station\s*:(.*)", content, re.I):
             name = match[1]
@@ -167,10 +196,9 @@ def _site(header: list[tuple[int, str]]) -> tuple[str, Position, float]:
             above = header[index - 1][1].strip()
             name = name or ("" if " " in above else above)
             angles = numbers_in(match[1], line)
-            declination = float(np.nan_to_num([*numbers_in(match[2] or "", line), 0.0][0]))
             try:
                 known = len(angles) >= 2 and np.isfinite(angles[:2]).all()
                 position = geographic(*angles[:2]) if known else position
             except InputError as error:
                 raise LineError(line, str(error)) from None
-    return name, position, declination
+    return name, position

@@ -1,6 +1,7 @@
 """MT and RMT readings in tables: resistivities and phases, or impedances."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from compute.data.mt import COMPONENTS
 from compute.data.wires import Wire
 from compute.errors import validate
 from compute.formats.findings import Findings
+from compute.formats.mt.conventions import stated_in
 from compute.formats.mt.impedance import add_sounding, impedance_columns, merged, tipper_columns
 from compute.formats.options import ImportOptions
 from compute.formats.tables import positions, wires
@@ -55,6 +57,8 @@ def _vocabulary() -> dict[str, tuple[str, ...]]:
         ),
         "rotation": ("rotation", "zrot", "rot"),
         "tipper_rotation": ("tipperrotation", "trot"),
+        "time_sign_known": ("timesignknown",),
+        "declination": ("declination", "magneticdeclination", "decl", "deklination"),
         "component": ("component", "comp", "cmp", "mode"),
     }
     for quantity, names in (("rho", (*RESISTIVITY, "r")), ("phase", (*_PHASE, "p"))):
@@ -98,6 +102,8 @@ def _read(table: Table, options: ImportOptions) -> Findings:
         "te" in matched[0].words or "tm" in matched[0].words for matched in table.matches.values()
     ):
         findings.assumed.append("TE is taken as xy, and TM as yx.")
+    text = table.layout.text
+    said = stated_in(enumerate(text.lines[: table.line - 1], 1), options, findings)
     once = "azimuth" not in table and "component" not in table
     for piece in separate(table, axis, _VALUES, findings, once):
         own = piece.table
@@ -108,6 +114,8 @@ def _read(table: Table, options: ImportOptions) -> Findings:
         for name in ("azimuth", "rotation", "tipper_rotation"):
             if name in own:
                 columns[name] = own.measured(name, findings, units.DEGREES | {"": 1.0})
+        if "time_sign_known" in own and (known := own.numbers("time_sign_known") == 1).any():
+            columns["time_sign_known"] = known.astype(float)
         for suffix in ("", *(f"_{component}" for component in COMPONENTS)):
             columns |= _curve(own, suffix, phase_units, findings)
         columns = _elements(own, columns["frequency"], options, findings) | columns
@@ -116,7 +124,12 @@ def _read(table: Table, options: ImportOptions) -> Findings:
         place = positions.place_of(piece, options, findings)
         stated = wires.wire_of(piece, options, findings)
         wire = validate(Wire, stated, piece.subject) if stated else None
-        add_sounding(findings, table.layout.text, piece.name, columns, place, wire)
+        own_said = said
+        if "declination" in own:
+            angles = own.measured("declination", findings, units.DEGREES | {"": 1.0})
+            if np.isfinite(angles).any():
+                own_said = replace(said, declination=float(np.nanmedian(angles)))
+        add_sounding(findings, text, piece.name, columns, place, options, own_said, wire)
     return findings
 
 

@@ -13,11 +13,14 @@ from compute.errors import InputError, validate
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
 from compute.formats.text import LineError, Text, number, quoted, to_number
+from compute.formats.unused import list_unused
 
 _START = re.compile(r"\W*TEM-?FAST\b", re.I)
 _HEADINGS = re.compile(r"\W*Channel\W+Time\W+E/I", re.I)
 _GAP = r"[\s;,\"]*"
 _VALUE = r"([^\s;\"]*?)(?=[\s;\"]|,(?!\d)|$)"
+# The voltages are per ampere, stacked and free of the gain already.
+_UNUSED = re.compile(r"(?<![\w/])(Place(?=:)|Comments(?=:)|Stacks|I(?=\s*=)|AMPLIFI?ER)", re.I)
 _GATES_OF_FIRST_RANGE = 16  # Each further time range adds four.
 # Pulse and pause together in ms, by time range, with the 50 Hz filter. The pulse takes three
 # quarters. From the instrument's table, as in the code of Aigner et al. (2024).
@@ -47,6 +50,10 @@ def read(text: Text, options: ImportOptions) -> Findings:
     findings.signed = True
     for header, rows in soundings:
         _add_sounding(text, header, rows, options, findings)
+    headers = (content for header, _ in soundings for _, content in header)
+    list_unused(
+        findings, header_values={name for line in headers for name in _UNUSED.findall(line)}
+    )
     return findings
 
 

@@ -17,7 +17,7 @@ from compute.formats.tem import deviations, timing, usf_timing
 from compute.formats.tem.transients import to_si
 from compute.formats.tem.usf_sweeps import Sweep, split_sweeps
 from compute.formats.text import LineError, Text, quoted
-from compute.wording import listed
+from compute.formats.unused import list_unused
 
 _START = re.compile(r"\s*(//\s*USF|/+\s*(SOUNDINGS?(_NAME)?|SWEEP_NUMBER|ARRAY)\s*:)", re.I)
 _SAME_MOMENT = (
@@ -29,7 +29,8 @@ _ERRORS: dict[str, deviations.ErrorUnit] = {
     **dict.fromkeys(("ERROR_BAR", "ERROR"), "percent"),
     **dict.fromkeys(("ST_DEV", "STD", "STDEV", "STD_DEV"), "fraction"),
 }
-_COLUMNS = {*_ERRORS, *usf_timing.COLUMNS, "INDEX", "VOLTAGE", "QUALITY", "MASK"}
+# These count or date the soundings, or name the program.
+_BOOKKEEPING = re.compile(r"END|INDEX|USF.*|SOUNDINGS|SWEEPS|(SOUNDING|SWEEP)_NUMBER|DATE|DAYTIME")
 
 
 def recognises(text: Text) -> bool:
@@ -55,8 +56,6 @@ def read(text: Text, options: ImportOptions) -> Findings:
     transients = [sweep for moment in moments for sweep in moment if "TIME" in sweep.headings]
     findings.signed = sweeps[0].word("USF_WRITER_PROGRAM") == "emweb"
     error_units = _error_units(transients, options, findings)
-    if idle := sorted({heading for sweep in transients for heading in sweep.headings} - _COLUMNS):
-        findings.assumed.append(f"Columns that are not used: {listed(idle, 12)}.")
     for moment in moments:
         first = moment[0]
         name, subject = (
@@ -76,8 +75,22 @@ def read(text: Text, options: ImportOptions) -> Findings:
         quiet = noise.get(first.sounding, [])
         columns = {"time": time} | _stack(moment, quiet, system, error_units, options, findings)
         findings.add(TemSounding(station=name, columns=columns, system=system), position, subject)
+    _report_unused(sweeps, findings)
     timing.review(findings, options)
     return findings
+
+
+def _report_unused(sweeps: list[Sweep], findings: Findings) -> None:
+    asked = {name for sweep in sweeps for name in sweep.asked}
+
+    def unread(names: set[str]) -> list[str]:
+        return [name for name in names - asked if not _BOOKKEEPING.fullmatch(name)]
+
+    list_unused(
+        findings,
+        columns=unread({heading for sweep in sweeps for heading in sweep.headings}),
+        header_values=unread({key for sweep in sweeps for key in sweep.header}),
+    )
 
 
 def _same_moment(first: Sweep, other: Sweep) -> bool:
@@ -85,7 +98,10 @@ def _same_moment(first: Sweep, other: Sweep) -> bool:
     return (
         first.sounding == other.sounding
         and "TIME" in first.headings
-        and all(first.word(key) == other.word(key) for key in _SAME_MOMENT)
+        and all(
+            first.header.get(key, ("",))[0] == other.header.get(key, ("",))[0]
+            for key in _SAME_MOMENT
+        )
         and np.array_equal(usf_timing.times(first), usf_timing.times(other))
         and abs(abs(other.number("CURRENT")) - current) <= 0.2 * current
         and abs(other.number("RAMP_TIME") - first.number("RAMP_TIME"))

@@ -27,19 +27,25 @@ Header = dict[str, tuple[str, int]]
 
 @dataclass
 class Sweep:
-    """One table, with every keyword that holds for it, and its sounding's place in the file."""
+    """One table, with every keyword that holds for it, and its sounding's place in the file.
+
+    `asked` collects the keywords and columns that were read.
+    """
 
     header: Header
     sounding: int
     line: int
     headings: list[str]
     rows: list[list[float]] = field(default_factory=list)
+    asked: set[str] = field(default_factory=set)
 
     def word(self, key: str) -> str:
+        self.asked.add(key)
         return self.header.get(key, ("", 0))[0]
 
     def numbers(self, key: str) -> list[float]:
         """Return the numbers of a keyword, in SI if they have a unit; none if it is absent."""
+        self.asked.add(key)
         value, line = self.header.get(key, ("", 0))
         if value.lower() in (self.word("DUMMY").lower(), "n/a", "none", "unknown", "nan"):
             return []
@@ -58,6 +64,7 @@ class Sweep:
     def column(self, *names: str) -> Floats | None:
         """Return the first of the named columns that exists."""
         name = next((name for name in names if name in self.headings), None)
+        self.asked.add(name or "")
         return None if name is None else np.array(self.rows)[:, self.headings.index(name)]
 
 

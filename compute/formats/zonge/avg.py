@@ -1,6 +1,7 @@
 """Zonge .avg files of any age: AMTAVG, CSAVGW and MTEdit for impedances, and TEMAVG."""
 
 import re
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -12,99 +13,39 @@ from compute.data.tem import TemSounding
 from compute.data.tem_system import Receiver
 from compute.errors import InputError
 from compute.formats.findings import Findings
-from compute.formats.mt.impedance import add_sounding, merged, tipper_columns
+from compute.formats.mt.impedance import add_sounding
 from compute.formats.options import ImportOptions
 from compute.formats.tem import timing
 from compute.formats.tem.transients import Stated, settle
 from compute.formats.text import LineError, Text, quoted
-from compute.formats.zonge.blocks import Block, place, recognises, split_blocks
+from compute.formats.zonge.blocks import Block, place, recognises, report_unused, split_blocks
+from compute.formats.zonge.impedances import conventions_of, transfer_functions
 
 __all__ = ["read", "recognises"]
-
-_IMPEDANCE = re.compile(r"z([xy])([xy])|e([xy])[hb]([xy])")
-_TIPPER = re.compile(r"(?:tz?|[hb]z[hb])([xy])")
 
 
 def read(text: Text, options: ImportOptions) -> Findings:
     findings = Findings()
     stations: dict[str, list[Block]] = {}
-    for block in split_blocks(text):
+    every, left_out = split_blocks(text), set[str]()
+    for block in every:
         stations.setdefault(block.station or tidy(text.stem) or "Station", []).append(block)
     for name, blocks in stations.items():
-        position = place(blocks[0], text, len(stations) > 1, findings)
+        position = place(blocks[0], text, len(stations) > 1, options, findings)
         if blocks[0].has("time", "twin.center"):
             for part in (sweep for block in blocks for sweep in _sweeps(block, findings)):
                 subject = f"line {part.lines[0]}"
                 findings.add(_transient(name, part, options, findings), position, subject)
         else:
-            add_sounding(findings, text, name, _transfer_functions(blocks, findings), position)
+            columns, unused = transfer_functions(blocks, findings)
+            left_out |= unused
+            stated = conventions_of(blocks[0], options, findings)
+            add_sounding(findings, text, name, columns, position, options, stated)
     if not findings.soundings:
         raise InputError("it holds no transient of the vertical field.")
+    report_unused(every, left_out, findings)
     timing.review(findings, options)
     return findings
-
-
-def _transfer_functions(blocks: list[Block], findings: Findings) -> dict[str, Floats]:
-    first = blocks[0]
-    if not first.has("freq") or not first.has("resistivity", "ares.mag", "z.mag"):
-        raise LineError(first.lines[0], "the rows hold neither impedances nor transients.")
-    columns = merged([_element(block, findings) for block in blocks])
-    heading, _, roll = [*first.quantities({"": 1.0, "deg": 1.0}, "rx.hpr"), np.nan, np.nan, np.nan][
-        :3
-    ]
-    columns["rotation"] = np.full(len(columns["frequency"]), heading)
-    if roll == 0 and len(blocks) > 1:
-        findings.warnings.append("Rx.HPR has z up, so y lies to the left of x. The data stay so.")
-    source = first.word("tx.type", "survey.type").lower()
-    if not source.startswith(("natural", "ns", "mt", "amt")) and first.has("amps", "tx.amp"):
-        findings.warnings.append(
-            "The source is controlled: low frequencies may lie in its near field, where the "
-            "plane-wave model does not hold. Mask them, or give the source (options wire_length, "
-            "wire_along, wire_across)."
-        )
-    return columns
-
-
-def _element(block: Block, findings: Findings) -> dict[str, Floats]:
-    written = block.word("comp", "rx.cmp")
-    if not written:
-        findings.assumed.append("No component is stated; taken as xy.")
-    angle_unit = units.plain(block.word("unit.phase")) or "mrad"
-    if angle_unit not in units.DEGREES:
-        raise LineError(block.keywords["unit.phase"][1], "the unit of the phase is unknown.")
-    if not block.word("unit.phase"):
-        findings.assumed.append("Phases are in mrad, as Zonge's programs write them.")
-    phase, spread = (
-        block.column(*names) * units.DEGREES[angle_unit]
-        for names in (("phase", "z.phz"), ("sphz", "z.perr"))
-    )
-    frequency, size = block.column("freq"), block.column("z.mag")
-    for index in np.flatnonzero(~(frequency > 0)):
-        raise LineError(block.lines[index], "the frequency must be positive.")
-
-    if tipper := _TIPPER.fullmatch(written.lower()):
-        turn = np.radians(phase)
-        values = size * (np.cos(turn) + 1j * np.sin(turn))
-        return {"frequency": frequency} | tipper_columns(
-            tipper[1], values, abs(size * np.radians(spread))
-        )
-    match = _IMPEDANCE.fullmatch(written.lower() or "zxy")
-    if not match:
-        findings.warnings.append(f"The component {quoted(written)} is left out.")
-        return {"frequency": frequency[:0]}
-    name = "".join(filter(None, match.groups()))
-    listed = block.column("resistivity", "ares.mag")
-    resistivity = np.where(np.isnan(listed), 0.2 * size**2 / frequency, listed)
-    resistivity[resistivity <= 0] = np.nan
-    share, missing = block.column("%rho", "ares.%err") / 100, 0 * resistivity
-    return {
-        "frequency": frequency,
-        f"rho_{name}": resistivity,
-        f"phase_{name}": np.where(abs(phase) > 180, (phase + 180) % 360 - 180, phase) + missing,
-        f"rho_{name}_error": np.where(share > 0, share, np.nan) * resistivity,
-        f"phase_{name}_error": np.where(spread > 0, spread, np.nan) + missing,
-        f"quality_{name}": np.where(block.rejected(), 0.0, np.nan),
-    }
 
 
 def _sweeps(block: Block, findings: Findings) -> list[Block]:
@@ -116,7 +57,7 @@ def _sweeps(block: Block, findings: Findings) -> list[Block]:
     time = block.column("time", "twin.center")
     edges = [0, *(np.flatnonzero(np.diff(time) <= 0) + 1).tolist(), len(time)]
     return [
-        Block(block.keywords, block.headings, block.lines[start:stop], block.rows[start:stop])
+        replace(block, lines=block.lines[start:stop], rows=block.rows[start:stop])
         for start, stop in pairwise(edges)
     ]
 

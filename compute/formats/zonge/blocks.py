@@ -10,24 +10,33 @@ import numpy as np
 from compute.constants import Floats
 from compute.data import units
 from compute.data.names import tidy
-from compute.data.positions import Position, geographic
+from compute.data.positions import Position
 from compute.formats.findings import Findings
 from compute.formats.limits import MAX_CELLS
-from compute.formats.text import LineError, Text, degrees, numbers_in, quoted, to_number
+from compute.formats.mt import site
+from compute.formats.options import ImportOptions
+from compute.formats.text import LineError, Text, numbers_in, quoted, to_number
+from compute.formats.unused import list_unused
 
 _KEYWORD = re.compile(r"\s*\\?\s*\$\s*(?:\w+:\s+)?([\w.:]+)\s*=(.*)")
 _HEADINGS = re.compile(r"\W*(skp|z\.mwgt|twin\.\w+|freq(?=.*\bares\.mag))\b", re.I)
 _GROUPED_BY = ("station", "rx.stn", "comp", "cmp", "tx")
+# Who recorded and processed the data, when, and with which programs and boxes.
+_BOOKKEEPING = re.compile(r"\w+:version|(job|gdp)\..*|ch\.(adcardsn|gdpbox|number|stn)")
 
 Keywords = Mapping[str, tuple[str, int]]
 
 
 @dataclass
 class Block:
-    """The rows of one station and component, and the keywords in force there, in lower case."""
+    """The rows of one station and component, and the keywords in force there, in lower case.
+
+    `asked` collects the names of the columns and keywords that were read, for the whole file.
+    """
 
     keywords: Keywords
     headings: list[str]
+    asked: set[str]
     lines: list[int] = field(default_factory=list)
     rows: list[list[str]] = field(default_factory=list)
 
@@ -39,6 +48,7 @@ class Block:
         name = next((name for name in names if name in self.headings), None)
         if name is None:
             return np.full(len(self.rows), np.nan)
+        self.asked.add(name)
         values, index = [], self.headings.index(name)
         for line, row in zip(self.lines, self.rows, strict=True):
             value = to_number(row[index]) if row[index].strip("*") else math.nan
@@ -50,6 +60,7 @@ class Block:
     def word(self, *names: str) -> str:
         """Return the first of these columns or keywords that says anything."""
         for name in names:
+            self.asked.add(name)
             if name in self.headings:
                 return self.rows[0][self.headings.index(name)]
             if word := self.keywords.get(name, ("", 0))[0].strip("*"):
@@ -58,6 +69,7 @@ class Block:
 
     def quantities(self, factors: Mapping[str, float], *names: str) -> list[float]:
         """Return the numbers of a keyword such as "360,360 m"; none if it is absent."""
+        self.asked.update([name for name in names if name in self.keywords][:1])
         value, line = next(
             (self.keywords[name] for name in names if name in self.keywords), ("", 0)
         )
@@ -106,6 +118,7 @@ def split_blocks(text: Text) -> list[Block]:
     blocks: list[Block] = []
     keywords: dict[str, tuple[str, int]] = {}
     headings: list[str] = []
+    asked: set[str] = set()
     separator, group, cells = "", None, 0
     for line, content in _contents(text):
         if match := _KEYWORD.match(content):
@@ -124,7 +137,7 @@ def split_blocks(text: Text) -> list[Block]:
                 )
             key = [row[index] for index, name in enumerate(headings) if name in _GROUPED_BY]
             if key != group:
-                blocks.append(Block(dict(keywords), headings))
+                blocks.append(Block(dict(keywords), headings, asked))
                 cells += len(keywords) + 20  # A block costs as much as many values.
             group, cells = key, cells + len(row)
             if cells > MAX_CELLS:
@@ -134,6 +147,21 @@ def split_blocks(text: Text) -> list[Block]:
     if not blocks:
         raise LineError(len(text.lines), "no rows follow the headings. The file may be cut short.")
     return blocks
+
+
+def report_unused(blocks: list[Block], components: set[str], findings: Findings) -> None:
+    """List the `components` that were left out, and the columns and keywords that were not read."""
+    asked = blocks[0].asked
+    columns = {name for block in blocks for name in block.headings} - asked
+    if any(len(block.rows[0]) > len(block.headings) for block in blocks):
+        columns.add("(the last, without a heading)")
+    keywords = blocks[-1].keywords.keys() - asked
+    list_unused(
+        findings,
+        components=components,
+        columns=columns,
+        header_values=(name for name in keywords if not _BOOKKEEPING.fullmatch(name)),
+    )
 
 
 def _contents(text: Text) -> Iterator[tuple[int, str]]:
@@ -149,16 +177,19 @@ def _cells(content: str, separator: str) -> list[str]:
     return re.sub(r"(?<=[\d.])-(?=\d*\.)", " -", content).split()
 
 
-def place(block: Block, text: Text, many: bool, findings: Findings) -> Position:
+def place(
+    block: Block, text: Text, many: bool, options: ImportOptions, findings: Findings
+) -> Position:
     """Return a station's position by GPS, or else along its line if the file has `many`."""
     latitude, longitude = (block.keywords.get(f"gps.{name}") for name in ("lat", "lon"))
     centre = block.quantities(block.lengths, "rx.center")
     position = Position(elevation=(centre[2] or None) if len(centre) == 3 else None)
-    if latitude and longitude and latitude[0].strip("*") and longitude[0].strip("*"):
-        angles = degrees(*latitude, "GPS.Lat"), degrees(*longitude, "GPS.Lon")
-        # One position above many stations is that of the receiver, not of each.
-        if not many or latitude[1] > block.lines[0] - 40 > 0:
-            return geographic(*angles).overlaid(position)
+    fixed = all(angle and angle[0].strip("*") for angle in (latitude, longitude))
+    # One position above many stations is that of the receiver, not of each.
+    if latitude and fixed and (not many or latitude[1] > block.lines[0] - 40 > 0):
+        block.asked.update(("gps.lat", "gps.lon"))
+        datum = block.word("gps.datum", "survey.datum"), latitude[1]
+        return site.place(latitude, longitude, datum, options, findings).overlaid(position)
     number = to_number(block.station)
     if not many or number is None or not abs(number) < 1e8:
         return position

@@ -28,12 +28,16 @@ FIRST_ROW = ("frequency", "rho_xy", "phase_xy", "rho_yx", "phase_yx")
         ("edi-dialects/15125A_spe", 60, (10400, 11.35, 46.1, 11.8, -134.6)),
         ("edi-dialects/15125A_imp", 60, (10400, 11.35, 46.1, 11.8, -134.6)),
         ("edi-dialects/gv100", 48, (767.99, 2281, 68.4, 455, 95.0)),
+        ("edi-dialects/tf_edi_spectra_out", 33, (238.3, 39.57, 29.7, 30.14, -134.2)),
+        ("mt-array-gabbs/gv101", 42, (767.99, 41.76, 58.9)),
+        ("profile-kap03/kap103", 20, (5.85937e-5, 4.455, 82.1, 2.76, -167.0)),
     ],
 )
 def test_field_files_give_their_known_answers(path, count, first):
     sounding = only(read_paths(shared(f"field/mt/{path}.edi"), {}))
     assert len(sounding) == count
-    np.testing.assert_allclose([sounding.columns[name][0] for name in FIRST_ROW], first, rtol=2e-3)
+    ours = [sounding.columns[name][0] for name in FIRST_ROW[: len(first)]]
+    np.testing.assert_allclose(ours, first, rtol=2e-3)
 
 
 def test_spectra_give_the_impedances_and_errors_of_another_program():

@@ -46,6 +46,8 @@ def test_every_format_gives_the_same_tensor(name):
         ("j-z-avg/tf_zmm.zmm", 38, (1 / 1.16364, 107.1, 36.4, 742.8, -155.9)),
         ("j-z-avg/tf_avg.avg", 28, (0.023438, 57.08, np.degrees(-2.3205))),
         ("j-z-avg/tf_avg_tipper.avg", 51, (7.3242e-4, 7.4616e5, np.degrees(0.0913))),
+        ("j-z-avg/tf_avg_newer.avg", 37, (9.7656e-4, 8.5776, np.degrees(-2.427))),
+        ("mt-timeseries-adelaide/birrp/BP05.j", 12, (0.75, 349.4, -47.9, 544.1, 122.5)),
         ("timeseries-emtf-synthetic/test1.zss", 25, (1 / 4.65455, 97.28, -134.9, 97.92, 45.1)),
     ],
 )
@@ -54,6 +56,19 @@ def test_field_files_give_their_known_answers(path, count, first):
     assert len(sounding) == count
     ours = [sounding.columns[name][0] for name in FIRST_ROW[: len(first)]]
     np.testing.assert_allclose(ours, first, rtol=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "count"),
+    [
+        ("mt-array-gabbs/*.edi", 58),
+        ("profile-kap03/*.edi", 26),
+        ("mt-timeseries-adelaide/birrp/*.edi", 1),
+        ("timeseries-emtf-synthetic/test2*.z??", 2),
+    ],
+)
+def test_the_other_field_files_read_at_the_first_try(pattern, count):
+    assert len(read_shared(f"mt/{pattern}").soundings) == count
 
 
 def test_a_tipper_alone():

@@ -32,7 +32,8 @@ def test_temfast_is_converted_to_si_per_receiver_area():
 def test_a_given_ramp_replaces_the_assumption():
     batch = read(samples.temfast(), ramp=2e-6, time_zero="ramp-start")
     assert (only(batch).system.ramp, only(batch).system.delay) == (2e-6, -2e-6)
-    assert batch.assumed == []
+    unused = "Not used: header values AMPLIFER, Comments, I, Place and Stacks."
+    assert batch.assumed == [f"sample.txt: {unused}"]
 
 
 @pytest.mark.parametrize(
