@@ -1,4 +1,4 @@
-"""SEG EDI files (Wight 1987), in the frame that the data were imported in."""
+"""SEG EDI files (Wight 1987), in exp(+iωt) and in the frame that the data were imported in."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -36,6 +36,8 @@ def write(sounding: MtSounding, position: Position, note: str = "") -> str:
     note : str
         A remark for the file's head, such as that the data are synthetic.
     """
+    sounding, remarks = _standard(sounding)
+    remarks += _omissions(sounding, position)
     name = sounding.station.replace('"', "'")
     place = {"LAT": _angle(position.latitude), "LONG": _angle(position.longitude)}
     place["ELEV"] = f"{position.elevation or 0.0:.3f}"
@@ -46,9 +48,10 @@ def write(sounding: MtSounding, position: Position, note: str = "") -> str:
         f"  FILEDATE={date.today():%m/%d/%Y}",
     ]
     lines += [*(f"  {key}={value}" for key, value in place.items()), '  STDVERS="SEG 1.0"']
-    lines += [f"  EMPTY={_EMPTY:.1E}", "", ">INFO", "  MAXINFO=999"]
-    if note:
-        lines.append(f"  {note}")
+    lines += ["  DATUM=WGS84", f"  EMPTY={_EMPTY:.1E}", "", ">INFO", "  MAXINFO=999"]
+    lines += [
+        f"  {remark}" for remark in (note, "SIGNCONVENTION=exp(+ i\\omega t)", *remarks) if remark
+    ]
     lines += [
         "",
         ">=DEFINEMEAS",
@@ -75,6 +78,43 @@ def write(sounding: MtSounding, position: Position, note: str = "") -> str:
         lines.append(f">{header} //{len(words)}")
         lines += [" " + " ".join(words[start : start + 4]) for start in range(0, len(words), 4)]
     return "\n".join([*lines, ">END", ""])
+
+
+def _standard(sounding: MtSounding) -> tuple[MtSounding, list[str]]:
+    """Return a sounding as other programs expect it, and remarks on what differs from its file."""
+    remarks = []
+    if sounding.time_sign < 0:
+        sounding = sounding.conjugated()
+        remarks.append(
+            "Impedance and tipper were listed in the other convention; both are conjugated."
+        )
+    columns = dict(sounding.columns)
+    for name in sounding.channels:
+        if not sounding.curve(name).note:
+            continue
+        # Tables fold their phases. A whole row, though, is what was measured.
+        if np.isfinite(sounding.column(f"rho_{name[0] * 2}")).any():
+            remarks.append(f"Z{name} lies opposite its usual quadrant. E{name[0]} may be reversed.")
+        else:
+            columns[f"phase_{name}"] = columns[f"phase_{name}"] % 360 - 180
+            remarks.append(f"The {name} phases are turned by 180 degrees, to their usual quadrant.")
+    return replace(sounding, columns=columns), remarks
+
+
+def _omissions(sounding: MtSounding, position: Position) -> list[str]:
+    """Say what the format has no place for."""
+    masked = any(
+        (~sounding.unmasked(name) & np.isfinite(sounding.column(f"rho_{name}"))).any()
+        for name in sounding.channels
+    )
+    applies = {
+        "Masked values are included, and are not marked.": masked,
+        "The source is a grounded wire, whose layout is left out.": sounding.system is not None,
+        "The perturbation matrix is left out.": np.isfinite(sounding.perturbation()).any(),
+        "Latitude and longitude are unknown, and written as 0.": position.latitude is None,
+        "The elevation is unknown, and written as 0.": position.elevation is None,
+    }
+    return [remark for remark in applies if applies[remark]]
 
 
 def _angle(degrees: float | None) -> str:

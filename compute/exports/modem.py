@@ -10,6 +10,8 @@ from compute.constants import Complexes, Floats
 from compute.data.mt import COMPONENTS, MtSounding
 from compute.data.positions import Position, local_offsets
 from compute.errors import InputError
+from compute.exports.modem_periods import Periods, fit_periods
+from compute.wording import counted
 
 _TIPPER_FLOOR = 0.02
 _LONGEST_CODE = 12
@@ -21,6 +23,7 @@ def write(stations: Sequence[tuple[MtSounding, Position]], note: str = "") -> st
     """Return the unmasked impedances and tippers, with each sounding's error floor applied.
 
     All are turned to north. If some cannot be, all must share one frame, which is kept.
+    Where ModEM would merge periods, the survey is scaled up, as the first line then says.
 
     Parameters
     ----------
@@ -36,7 +39,6 @@ def write(stations: Sequence[tuple[MtSounding, Position]], note: str = "") -> st
             )
     angle = _common_frame([sounding for sounding, _ in stations])
     origin, offsets = local_offsets([place for _, place in stations])
-    points = offsets @ _turning(np.array([angle]))[0].T
     codes = _codes([sounding.station for sounding, _ in stations])
 
     impedances = [
@@ -51,6 +53,16 @@ def write(stations: Sequence[tuple[MtSounding, Position]], note: str = "") -> st
     ]
     if not (impedances or tippers):
         raise InputError("Every value is masked, or has no phase.")
+    periods = fit_periods([(row[0], row[1]) for row in impedances + tippers])
+    points = periods.scale * offsets @ _turning(np.array([angle]))[0].T
+    count = len(impedances) + len(tippers)
+    usable = sum(
+        sounding.curve(name).usable.sum() for sounding, _ in stations for name in sounding.channels
+    )
+    unfit = int(usable) - sum(row[2] in ("ZXY", "ZYX") for row in impedances)
+    impedances, tippers = _at_periods(impedances, periods), _at_periods(tippers, periods)
+    repeats = count - len(impedances) - len(tippers)
+    comment = _comment(note, periods, repeats, unfit)
     full = any(row[2] in ("ZXX", "ZYY") for row in impedances)
     lines = []
     for title, unit, rows in (
@@ -62,7 +74,7 @@ def write(stations: Sequence[tuple[MtSounding, Position]], note: str = "") -> st
         counts = [len({row[column] for row in rows}) for column in (0, 1)]
         heading = [title, "exp(+i\\omega t)", unit, f"{angle:.2f}", "{:.6f} {:.6f}".format(*origin)]
         lines += [
-            f"# Written by emweb. {note}".strip(),
+            comment,
             "# Period(s) Code GG_Lat GG_Lon X(m) Y(m) Z(m) Component Real Imag Error",
             *(f"> {line}" for line in [*heading, "{} {}".format(*counts)]),
         ]
@@ -77,6 +89,38 @@ def write(stations: Sequence[tuple[MtSounding, Position]], note: str = "") -> st
                 f"{value.real: .6E} {value.imag: .6E} {error:.6E}"
             )
     return "\n".join([*lines, ""])
+
+
+def _at_periods(rows: list[Row], periods: Periods) -> list[Row]:
+    """Move rows to the periods that are written, keeping ρa. ModEM takes each value once."""
+    kept: dict[tuple[float, int, str], Row] = {}
+    for period, station, component, value, error in rows:
+        written = periods.written[period]
+        factor = np.sqrt(period / written) if component[0] == "Z" else 1.0
+        row = (written, station, component, factor * value, factor * error)
+        if (key := row[:3]) not in kept or row[4] < kept[key][4]:
+            kept[key] = row
+    return list(kept.values())
+
+
+def _comment(note: str, periods: Periods, repeats: int, unfit: int) -> str:
+    """Return the one free line of a block."""
+    remarks = ["# Written by emweb.", note]
+    if periods.scale > 1:
+        remarks.append(
+            f"SCALED, as ModEM merges periods within 1e-6 s: periods x{periods.scale**2}, "
+            f"lengths x{periods.scale}, resistivities true. Scale the mesh alike."
+        )
+    if periods.shift:
+        remarks.append(f"Near periods are shared, moved by at most {100 * periods.shift:.2g} %.")
+    if repeats:
+        remarks.append(f"Left out: {counted(repeats, 'repeat')} with larger errors.")
+    if unfit > 0:
+        remarks.append(
+            f"Left out: {counted(unfit, 'impedance')} without a phase, an error or a whole tensor "
+            "to turn."
+        )
+    return " ".join(filter(None, remarks))
 
 
 def _common_frame(soundings: Sequence[MtSounding]) -> float:
@@ -137,17 +181,8 @@ def _rows(
     sounding: MtSounding, station: int, names: list[str], values: Complexes, errors: Floats
 ) -> Iterator[Row]:
     periods = [float(f"{1 / hertz:.5g}") for hertz in sounding.frequency]
-    seen = set()
     for index, column in np.argwhere(np.isfinite(values) & (errors > 0)):
-        if (key := (periods[index], column)) not in seen:  # ModEM takes each period once.
-            seen.add(key)
-            yield (
-                periods[index],
-                station,
-                names[column],
-                values[index, column],
-                errors[index, column],
-            )
+        yield periods[index], station, names[column], values[index, column], errors[index, column]
 
 
 def _codes(names: Sequence[str]) -> list[str]:

@@ -20,6 +20,7 @@ from compute.methods.masking import default_masks
 from tests.compute.formats.reading import only, read, read_shared
 from tests.support import shared
 
+FOLDED = ("phase_xy", "phase_yx")  # An EDI file has these in their usual quadrants.
 SEEDS = st.integers(0, 2**32)
 # In a table, some first characters start a comment.
 NAMES = (
@@ -51,7 +52,8 @@ def mt(name, seed):
         columns |= impedance_columns(component, frequency, 100 * complexes(), abs(complexes()))
     for axis in "xy"[: generator.integers(3)]:
         columns |= tipper_columns(axis, complexes(), abs(complexes()))
-    return MtSounding(station=name, columns=columns)
+    sounding = MtSounding(station=name, columns=columns)
+    return sounding.conjugated() if sounding.time_sign < 0 else sounding
 
 
 def tem(name, seed):
@@ -119,7 +121,9 @@ def assert_alike(back, original, names=None):
 def test_edi(name, seed, latitude, longitude, elevation):
     sounding = mt(name, seed)
     batch = read(edi.write(sounding, Position(latitude, -longitude, elevation=elevation)))
-    assert_alike(only(batch), sounding)
+    back = only(batch)
+    assert_alike(back, sounding, [name for name in sounding.columns if name not in FOLDED])
+    np.testing.assert_allclose(back.tensor()[0], sounding.tensor()[0], rtol=1e-7)
     place = batch.positions[name]
     assert (place.latitude, place.longitude) == pytest.approx((latitude, -longitude), abs=1e-7)
     assert place.elevation == pytest.approx(elevation, abs=1e-3)
@@ -214,10 +218,8 @@ def test_mt_metadata_reads_our_edi_files(path, tmp_path):
     sounding, (place,) = only(batch), batch.positions.values()
     (tmp_path / "ours.edi").write_text(edi.write(sounding, place))
     theirs, order = EDI(tmp_path / "ours.edi"), np.argsort(-sounding.frequency)
-    values, errors = np.array(
-        [sounding.impedance(name) for name in ("xx", "xy", "yx", "yy")]
-    ).transpose(1, 2, 0)
-    tipper, tipper_errors = sounding.tipper()
+    values, errors = sounding.tensor()
+    tipper, tipper_errors = sounding.standard_tipper()
     pairs = [(theirs.frequency, sounding.frequency), (theirs.z, values), (theirs.z_err, errors)]
     pairs += [
         (theirs.t, tipper),
