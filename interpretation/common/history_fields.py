@@ -24,7 +24,7 @@ GROUPS: dict[Any, tuple[tuple[str, ...], ...]] = {
     ),
     models.Station: (*_PLACE, ("line",)),
     models.Profile: (("name",), ("shape", "vertices"), ("reversed",), ("stations",)),
-    models.Dataset: (("revision_id",),),
+    models.Dataset: (("revision_id",), ("station_id",)),
     models.Unit: (
         *(("name",), ("colour",), ("pattern",), ("order",), ("descriptions",)),
         ("lowest_resistivity", "highest_resistivity"),

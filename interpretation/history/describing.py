@@ -20,6 +20,7 @@ _REFERENCES: dict[str, Any] = {
     "unit_id": Unit,
     "borehole_id": Borehole,
     "stations": Station,
+    "station_id": Station,
     "revision_id": Revision,
 }
 _LABELS = {

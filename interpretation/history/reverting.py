@@ -14,7 +14,7 @@ from compute.wording import counted, listed
 from interpretation.common import access, history_fields
 from interpretation.common.history import Watch
 from interpretation.common.history_fields import COORDINATES, CRS
-from interpretation.datasets import borehole_logs, editing
+from interpretation.datasets import borehole_logs, editing, regrouping
 from interpretation.geology import sections
 from interpretation.history.describing import title_of
 from interpretation.models import (
@@ -123,8 +123,10 @@ def _put_back(survey: Survey, user: User, reversals: list[Reversal], watch: Watc
     moved = [record.pk for record, _ in reversals if isinstance(record, Station)]
     for profile in Profile.objects.filter(stations__in=moved).distinct():
         profiles.measure(profile)
-    # An import that moved a station may have taken it off its proposed profile.
-    if any(isinstance(record, Station) and {CRS, "line"} & set(old) for record, old in reversals):
+    # Stations may have come, gone, or been taken off their proposed profile by an import.
+    if any("station_id" in old for _, old in reversals) or any(
+        isinstance(record, Station) and {CRS, "line"} & set(old) for record, old in reversals
+    ):
         profiles.propose(survey)
 
 
@@ -187,6 +189,10 @@ def _save_profile(profile: Profile, user: User, values: Document, watch: Watch) 
 
 
 def _save_dataset(dataset: Dataset, user: User, values: Document, watch: Watch) -> None:
+    if "station_id" in values:
+        regrouping.move_back(dataset, values["station_id"])
+    if "revision_id" not in values:
+        return
     revision = dataset.revisions.filter(pk=values["revision_id"]).first()
     if revision is None:
         raise InputError(f"That revision is not one of the {dataset}.")

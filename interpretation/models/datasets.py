@@ -33,7 +33,10 @@ class SourceFile(Tracked):
 
 
 class Dataset(Removable):
-    """One sounding or spectrum. `measured` never changes; `revision` is the edit in force."""
+    """One sounding or spectrum. `measured` never changes; `revision` is the edit in force.
+
+    Its `version` counts how often it has moved to another station.
+    """
 
     owners = ("station", "sample")
 
@@ -106,6 +109,11 @@ class Dataset(Removable):
         values = values[np.isfinite(values)]
         span = np.percentile(values, [5, 90]) if len(values) else (None, None)
         self.lowest_resistivity, self.highest_resistivity = span
+
+
+def moved_since(time: object, path: str = "") -> models.Q:
+    """Match the datasets, reached by `path`, that may have changed station after a time."""
+    return models.Q(**{f"{path}version__gt": 0, f"{path}changed_at__gt": time})
 
 
 class Revision(SurveyRecord):

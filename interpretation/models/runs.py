@@ -7,14 +7,14 @@ from typing import Any, Self
 
 from django.db import models
 from django.db.models import Avg, Exists, F, OuterRef, Q, Value
-from django.db.models.functions import Concat
+from django.db.models.functions import Coalesce, Concat
 from django.urls import reverse
 
 from compute.constants import Document
 from compute.results.trust import TRUST_LEVELS, Trust
 from interpretation.models.accounts import User
 from interpretation.models.base import CompressedJSONField, RecordQuerySet, SurveyRecord, Tracked
-from interpretation.models.datasets import Dataset, Revision
+from interpretation.models.datasets import Dataset, Revision, moved_since
 from interpretation.models.geology import Sample
 from interpretation.models.places import Profile, Station
 from interpretation.models.recordings import Recording
@@ -177,14 +177,20 @@ def _bracketed(key: F) -> Concat:
 
 
 def inputs_changed(path: str = "") -> Q:
-    """Match parts, reached by `path`, whose datasets have since been edited, deleted or joined."""
-    edited = Revision.objects.filter(parts=OuterRef(f"{path}pk")).filter(
-        ~Q(dataset__revision=F("pk")) | Q(dataset__deleted_at__isnull=False)
+    """Match parts, reached by `path`, whose data were since edited, moved, deleted or joined."""
+    started, station = OuterRef(f"{path}run__created_at"), OuterRef(f"{path}station")
+    # A part of many stations has none of its own, so that any move counts.
+    left = moved_since(started, "dataset__") & ~Q(
+        dataset__station=Coalesce(station, 0, output_field=models.BigIntegerField())
     )
+    edited = Revision.objects.filter(parts=OuterRef(f"{path}pk")).filter(
+        ~Q(dataset__revision=F("pk")) | Q(dataset__deleted_at__isnull=False) | left
+    )
+    used = Revision.objects.filter(dataset=OuterRef("pk"), parts=OuterRef(OuterRef(f"{path}pk")))
     joined = Dataset.objects.alias(methods=_bracketed(OuterRef(f"{path}method"))).filter(
-        station=OuterRef(f"{path}station"),
+        Q(created_at__gt=started) | (moved_since(started) & ~Q(Exists(used))),
+        station=station,
         deleted_at=None,
-        created_at__gt=OuterRef(f"{path}run__created_at"),
         methods__contains=_bracketed(F("method")),
     )
     return Q(Exists(edited)) | Q(Exists(joined))

@@ -38,6 +38,7 @@ from interpretation.models import (
     Survey,
     User,
 )
+from interpretation.models.datasets import moved_since
 from interpretation.models.runs import OPEN, documents_of
 from interpretation.runs import borehole_priors
 from interpretation.runs.tasks import wake
@@ -270,9 +271,9 @@ def repeat_with(
     """Repeat a run with some of its settings changed, perhaps for some stations or samples only."""
     used = Q(pk__in=run.parts.values("revisions__dataset"))
     added = Q(
+        Q(created_at__gt=run.created_at) | moved_since(run.created_at),
         station__in=run.parts.values("station"),
         method__in=run.method.split("+"),
-        created_at__gt=run.created_at,
     )
     datasets = Dataset.objects.alive().filter(used | added)
     profile = run.profile if run.profile and not run.profile.deleted_at else None

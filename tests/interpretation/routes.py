@@ -78,6 +78,8 @@ ROUTES = {
     **{f"correct-{name}": (name, EDIT) for name in ("profile", "station")},
     **{f"api:{name}-correct": (name, EDIT) for name in ("profile", "station")},
     "edit-station": ("station", FORM),
+    "split-station": ("station", FORM),
+    **dict.fromkeys(("merge-station", "api:station-split", "api:station-merge"), ("station", EDIT)),
     "edit-data": ("station", EDIT),
     "adopt": ("station", EDIT),
     "source-file": ("sourcefile", READ),

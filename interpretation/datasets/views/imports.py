@@ -1,8 +1,5 @@
 """The import page. The browser sends the files twice, so a preview stores nothing at all."""
 
-from collections.abc import Iterator
-from itertools import islice
-
 from django.contrib import messages
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect
@@ -15,16 +12,14 @@ from compute.constants import Document
 from compute.formats import limits
 from compute.formats.batch import FORMATS
 from compute.formats.collecting import Batch
-from compute.formats.findings import Found
 from compute.formats.options import TABLE_METHODS, ImportOptions, Instrument
 from compute.methods import method_of
-from compute.methods.masking import default_masks
 from compute.wording import counted, listed
 from interpretation.common.access import fetch
 from interpretation.common.forms.settings import SettingsForm
 from interpretation.common.views import Request, page, posted
 from interpretation.datasets import import_progress, importing, presets
-from interpretation.datasets.descriptions import coverage, place, setup
+from interpretation.datasets.descriptions import place
 from interpretation.datasets.forms.imports import (
     chosen_mappings,
     mapping_editor,
@@ -32,9 +27,8 @@ from interpretation.datasets.forms.imports import (
     pooled,
     presets_as_typed,
 )
+from interpretation.datasets.views.import_rows import MAX_ROWS, listing
 from interpretation.models import Role, Survey
-
-_MAX_ROWS = 200
 
 
 def import_files(request: Request, pk: int) -> HttpResponse:
@@ -57,12 +51,12 @@ def import_files(request: Request, pk: int) -> HttpResponse:
             outcome = {
                 "batch": batch,
                 "summary": _summary(batch),
-                "rows": list(islice(_rows(batch), _MAX_ROWS)),
+                **listing(batch, request.POST.get("search", "")),
                 "moves": [
                     (move, place(move.before), place(move.after))
-                    for move in importing.moves(survey, batch)[:_MAX_ROWS]
+                    for move in importing.moves(survey, batch)[:MAX_ROWS]
                 ],
-                "max_rows": _MAX_ROWS,
+                "max_rows": MAX_ROWS,
                 "has_instrument": form.settings.model_fields_set & Instrument.model_fields.keys(),
             }
         except InputError as refusal:
@@ -123,34 +117,3 @@ def _summary(batch: Batch) -> str:
     found += [f"{spectra} {'spectrum' if spectra == 1 else 'spectra'}"] if spectra else []
     found += [counted(len(batch.collars), "borehole")] if batch.collars else []
     return listed(found)
-
-
-def _rows(batch: Batch) -> Iterator[Document]:
-    yield from (_row(batch, found) for found in batch.soundings)
-    for hole, file in batch.boreholes:
-        deepest = max(
-            [interval.base for interval in hole.intervals]
-            + [max(other_log.depth) for other_log in hole.logs],
-            default=0,
-        )
-        yield {
-            "file": file,
-            "name": hole.name,
-            "contents": f"Borehole, {counted(len(hole.intervals), 'interval')}, "
-            f"{counted(len(hole.logs), 'log')}",
-            "detail": f"down to {deepest:.1f} m",
-            "place": place(batch.collars[hole.name]),
-        }
-
-
-def _row(batch: Batch, found: Found) -> Document:
-    sounding = found.sounding
-    masks = list(default_masks(sounding).values())
-    return {
-        "file": found.file,
-        "name": sounding.station,
-        "contents": f"{sounding.label}, {coverage(sounding)}",
-        "detail": setup(sounding),
-        "masked": sum(any(reasons) for reasons in zip(*masks, strict=True)),
-        "place": place(batch.position_of(found)) if sounding.station in batch.positions else "",
-    }

@@ -17,6 +17,7 @@ from interpretation.common import access
 from interpretation.common.api.base import EditableViewSet
 from interpretation.common.api.filters import IdFilter, NamedOfSurveyFilters
 from interpretation.datasets import selection
+from interpretation.datasets.api.regrouping import RegroupingViewSet
 from interpretation.exchange import reports
 from interpretation.exchange.api.exports import ExportingViewSet
 from interpretation.exchange.api.serializers import ReportSerializer
@@ -69,7 +70,7 @@ class ProfileFilters(NamedOfSurveyFilters):
     station = IdFilter("stations")
 
 
-class StationViewSet(EditableViewSet, ExportingViewSet, CorrectingViewSet):
+class StationViewSet(EditableViewSet, ExportingViewSet, CorrectingViewSet, RegroupingViewSet):
     """Stations. Imports create them. Changing either pair of coordinates brings the other along."""
 
     queryset = Station.objects.prefetch_related(

@@ -65,7 +65,7 @@ PAGES_BY_ENDPOINT = {
 BY_RULE = {
     r"(?:edit-|delete-)(\w+)": r"\1-detail",
     r"(station|profile|unit|borehole|sample|section|outline|layer)": r"\1-detail",
-    r"(restore|export|correct)-(\w+)": r"\2-\1",
+    r"(restore|export|correct|split|merge)-(\w+)": r"\2-\1",
     r"new-(\w+)": r"survey-\1s",
     r"(unit|borehole|sample)s": r"\1-list",
     r"history-\w+": "change-list",

@@ -5,6 +5,7 @@ const PROGRESS_POLL_MS = 400;
 export function enableUpload(form) {
   collectFiles(form);
   askForOptions(form);
+  chooseStations(form);
   showProgress(form);
 }
 
@@ -28,7 +29,7 @@ function collectFiles(form) {
 
   clear.addEventListener("click", () => {
     chosen.clear();
-    input.value = form.elements.text.value = "";
+    input.value = form.elements.text.value = form.elements.stations.value = "";
     input.dispatchEvent(new Event("change", { bubbles: true }));
   });
 
@@ -89,6 +90,31 @@ function askForOptions(form) {
     true,
   );
   form.elements.text.addEventListener("paste", () => setTimeout(refresh));
+}
+
+/** Write a station's name that is typed in the preview into the option that holds all such choices. */
+function chooseStations(form) {
+  const option = form.elements.stations;
+
+  // This runs before the event reaches htmx.
+  form.addEventListener(
+    "change",
+    ({ target }) => {
+      const { selector } = target.dataset;
+      if (!selector) return;
+      const entries = option.value.split(";").map((entry) => entry.trim());
+      const others = entries.filter((entry) => entry && entry.split("=")[0].trim() !== selector);
+      const station = target.value.replaceAll(";", " ").trim();
+      option.value = [...others, ...(station ? [`${selector} = ${station}`] : [])].join("; ");
+    },
+    true,
+  );
+
+  // A preview must not wipe out a name that is being typed. Leaving the field asks for a new one.
+  form.addEventListener("htmx:beforeSwap", ({ detail }) => {
+    const field = form.querySelector("[data-selector]:focus");
+    if (field && field.value !== field.defaultValue) detail.shouldSwap = false;
+  });
 }
 
 /** Show how far the sending has come, and then the reading. */
