@@ -47,11 +47,15 @@ class LineError(InputError):
 
 @dataclass(frozen=True)
 class Text:
-    """A decoded file. `guessed` is set if it is not Unicode and its code page was not given."""
+    """A decoded file, or the sheet of a workbook whose title is `sheet`.
+
+    `guessed` is set if it is not Unicode and its code page was not given.
+    """
 
     name: str
     lines: list[str]
     guessed: bool = False
+    sheet: str = ""
 
     @property
     def stem(self) -> str:

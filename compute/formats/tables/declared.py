@@ -12,6 +12,7 @@ from compute.data import units
 from compute.errors import InputError, validate
 from compute.formats.findings import Findings
 from compute.formats.limits import LARGEST_FILE, MEGABYTE
+from compute.formats.tables import unused
 from compute.formats.tables.headings import errors_of
 from compute.formats.tables.plain import naming, plain_table
 from compute.formats.tables.table import Table
@@ -125,7 +126,9 @@ def read_columns(
         (row.line, {key: own[index] for key, own in values.items() if own[index] is not None})
         for index, row in enumerate(table.rows)
     ]
-    return rows, list(dict.fromkeys(assumed + findings.assumed + table.unused() + table.remarks))
+    return rows, list(
+        dict.fromkeys(assumed + findings.assumed + unused.remarks(table) + table.remarks)
+    )
 
 
 def _blank_undetected(table: Table, index: int, findings: Findings) -> None:

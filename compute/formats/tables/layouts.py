@@ -4,7 +4,7 @@ import csv
 import hashlib
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
@@ -61,6 +61,26 @@ class Layout:
         split_lines = (split(line, self.separator) for line in lines)
         return list(islice((cells for cells in split_lines if any(map(is_number, cells))), count))
 
+    def is_data(self) -> bool:
+        """Tell whether the supposed headings have numbers, and words only where the rows have."""
+        return _is_like(list(self.cells), next(iter(self.rows(1)), list(self.cells)))
+
+    def widened(self) -> "Layout":
+        """Take in the last columns, if the line of headings leaves their cells empty."""
+        lines, separator = self.text.lines, self.separator
+        if separator == " " or not lines[self.above].rstrip(" ").endswith(separator):
+            return self
+        # Equally many separators rule out decimal commas.
+        count = lines[self.above].count(separator)
+        rows = (
+            split(line, separator)
+            for line in lines[self.start :]
+            if line.count(separator) == count or (self.text.sheet and line)
+        )
+        widths = (len(row) for row in rows if len(row) > len(self.cells) and _has_numbers(row))
+        added = min(max(widths, default=0), MAX_COLUMNS) - len(self.cells)
+        return replace(self, cells=self.cells + ("",) * added)
+
     def titles(self) -> list[str]:
         """Return the cells of the line over the headings, which may name groups of columns."""
         line = self.text.lines[self.above - 1] if self.above else ""
@@ -116,31 +136,69 @@ def headed(text: Text) -> list[Layout]:
 
 def bare(text: Text) -> Layout | None:
     """Return the first block of numbers, with the line above it for headings if that fits."""
+    if layout := next(_blocks(text, _is_row, _SEPARATORS), None):
+        return layout
+    # Rows that are mostly words make a table only under headings.
+    worded = _blocks(text, _has_numbers, _SEPARATORS[:-1])
+    return next((layout for layout in islice(worded, 1) if any(layout.cells)), None)
+
+
+def _blocks(
+    text: Text, is_row: Callable[[list[str]], bool], separators: Sequence[str]
+) -> Iterator[Layout]:
     for index, line in enumerate(text.lines[:_SEARCH]):
-        for separator in _SEPARATORS if len(line) < _LONGEST_LINE else ():
+        for separator in separators if len(line) < _LONGEST_LINE else ():
             cells = split(line, separator)
-            if not (_is_row(cells) and len(cells) <= MAX_COLUMNS):
+            if not (is_row(cells) and len(cells) <= MAX_COLUMNS):
                 continue
-            layout = Layout(text, index, index, separator, ("",) * len(cells))
-            following = layout.rows(3)
-            if len(following) < 2 or not all(map(_is_row, following)):
-                continue
-            width = max(map(len, following))
-            above = [n for n in range(max(index - 3, 0), index) if text.lines[n].strip()]
-            for candidate in (reading for n in above for reading in _readings(text, n)):
-                fits = candidate.separator == separator and len(candidate.cells) >= width
-                adjacent = candidate.start > above[-1] or not re.search(
-                    r"\w", text.lines[above[-1]]
-                )
-                if fits and adjacent and (separator != " " or len(candidate.cells) == width):
-                    return candidate
-            return replace(layout, cells=("",) * width)
-    return None
+            following = Layout(text, index, index, separator, ()).rows(3)
+            if len(following) > 1 and all(map(is_row, following)):
+                if not _is_like(cells, following[1]) and not is_number(cells[0]):
+                    continue  # Facts such as "Lat, 50.1, Lon, 7.2".
+                start = _first_row(text, index, separator)
+                width = max(map(len, following))
+                yield _headed_block(Layout(text, start, start, separator, ("",) * width))
+
+
+def _first_row(text: Text, index: int, separator: str) -> int:
+    """Go up from a row over those with fewer numbers, which would else pass for headings."""
+    below = split(text.lines[index], separator)
+    for earlier in reversed(range(index)):
+        if cells := split(text.lines[earlier], separator):
+            fits = len(cells) == len(below) or (separator != " " and len(cells) > 2)
+            if not (fits and _is_like(cells, below)) or cells[0][:1] in ("#", "!"):
+                break
+            index = earlier
+    return index
+
+
+def _headed_block(block: Layout) -> Layout:
+    text, width = block.text, len(block.cells)
+    above = [n for n in range(max(block.start - 3, 0), block.start) if text.lines[n].strip()]
+    for reading in (reading for n in above for reading in _readings(text, n)):
+        if reading.separator != block.separator or reading.is_data():
+            continue
+        adjacent = reading.start > above[-1] or not re.search(r"\w", text.lines[above[-1]])
+        # A sheet's title ends in empty cells too.
+        candidate = reading.widened() if 2 * len(reading.cells) > width else reading
+        extra = len(candidate.cells) - width
+        if adjacent and (extra == 0 or (extra > 0 and block.separator != " ")):
+            return candidate
+    return block
 
 
 def _is_row(cells: list[str]) -> bool:
-    numbers = sum(map(is_number, cells))
-    return numbers >= 2 and 2 * numbers >= sum(map(bool, cells)) and cells[0][:1] not in ("#", "!")
+    return _has_numbers(cells) and 2 * sum(map(is_number, cells)) >= sum(map(bool, cells))
+
+
+def _has_numbers(cells: list[str]) -> bool:
+    return sum(map(is_number, cells)) >= 2 and cells[0][:1] not in ("#", "!")
+
+
+def _is_like(cells: list[str], row: list[str]) -> bool:
+    """Tell whether cells have numbers where a row has, and no word in place of a number."""
+    over = [to_number(cell) for cell, below in zip(cells, row, strict=False) if is_number(below)]
+    return None not in over and any(not math.isnan(value or 0.0) for value in over)
 
 
 def _readings(text: Text, index: int) -> Iterator[Layout]:

@@ -1,7 +1,9 @@
 """Facts in the lines above a table, such as "Loop size: 40 x 40 m"."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 from compute.data import units
@@ -14,6 +16,28 @@ _UNIT = r"[^\W\d][\w²^/°]{0,12}|°"
 _KEY = r'(?:^|[\t;,|]|\s\s|(?<=\s)(?=[^:=]{{1,30}}[:=]))[\s#!%/"$*]*(?:{})\b\.?\s*'
 _GAP = r'[\s:=,;"]*'
 _WORD = rf'(?:\([^()]*\)\s*)?[:=,;\t"]{_GAP}([^\t;"]+?)\s*(?=$|[\t;"]|,(?!\d)|\s\s)'
+_LONGEST_LINE = 1000
+
+# A line's number, and the start and end of a piece of it.
+Span = tuple[int, int, int]
+_READ: ContextVar[set[Span] | None] = ContextVar("read", default=None)
+
+
+@contextmanager
+def noting() -> Iterator[set[Span]]:
+    """Gather the facts that are read meanwhile, by any of a table's soundings."""
+    read: set[Span] = set()
+    token = _READ.set(read)
+    try:
+        yield read
+    finally:
+        _READ.reset(token)
+
+
+def note_read(line: int, start: int = 0, end: int = _LONGEST_LINE) -> None:
+    """Keep a line above the table, or a piece of it, from being listed as unused."""
+    if (read := _READ.get()) is not None:
+        read.add((line, start, end))
 
 
 @dataclass(frozen=True)
@@ -23,7 +47,14 @@ class Preamble:
     lines: Sequence[tuple[int, str]]
 
     def mentions(self, pattern: str) -> bool:
-        return any(re.search(pattern, content, re.I) for _, content in self.lines)
+        found = [
+            (line, *match.span())
+            for line, content in self.lines
+            if (match := re.search(pattern, content, re.I))
+        ]
+        for span in found:
+            note_read(*span)
+        return bool(found)
 
     def word(self, key: str) -> tuple[str, int] | None:
         """Return the text after a key and a colon or a separator, with its line."""
@@ -59,6 +90,7 @@ class Preamble:
 
     def _search(self, pattern: str) -> tuple[re.Match[str], int] | None:
         for line, content in reversed(self.lines):
-            if match := re.search(pattern, content[:1000].replace("_", " "), re.I):
+            if match := re.search(pattern, content[:_LONGEST_LINE].replace("_", " "), re.I):
+                note_read(line, *match.span())
                 return match, line
         return None

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from compute.errors import InputError
 from compute.formats.findings import Findings
 from compute.formats.options import TABLE_METHODS, ImportOptions
-from compute.formats.tables import gates, layouts, rivals, spectra
+from compute.formats.tables import gates, layouts, needs, preamble, rivals, spectra, unused
 from compute.formats.tables.boreholes import BOREHOLES
 from compute.formats.tables.headings import Heading, named_columns, recognise, reworded
 from compute.formats.tables.layouts import Layout
@@ -27,7 +27,7 @@ _READERS = sorted(
 TABLE_KINDS: dict[str, TableKind] = {
     kind.method: kind for kind in (*(reader.kind() for reader in _READERS), BOREHOLES, POSITIONS)
 }
-SKIPPED = "-"
+SKIPPED = unused.SKIPPED
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,18 @@ class ColumnMapping:
 
 @dataclass(frozen=True)
 class Sighting:
-    """A table as a preview shows it. `method` is empty if its columns are not recognised."""
+    """A table as a preview shows it. `method` is empty if its columns are not recognised.
+
+    Attributes
+    ----------
+    readings : list of str
+        What each column is read as, or nothing if it is not used. Reading the table amends it.
+    disputed : set of int
+        The columns of which reading the table could not choose one.
+    nearest, missing : str
+        For a table that is not recognised: the method that was chosen or that its headings come
+        closest to, and the columns that this still needs.
+    """
 
     key: str
     file: str
@@ -49,6 +60,10 @@ class Sighting:
     rows: list[list[str]]
     method: str
     mapping: ColumnMapping | None
+    readings: list[str] = field(default_factory=list)
+    disputed: set[int] = field(default_factory=set)
+    nearest: str = ""
+    missing: str = ""
 
 
 @dataclass(frozen=True)
@@ -73,17 +88,33 @@ class FoundTable:
         table = _table(self.match, options)
         if not table.rows:
             raise InputError("the table has headings but no rows.")
-        remarks = [*filter(None, [self.remark]), *table.remarks, *table.unused()]
-        kind = self.match.kind
-        matched = {column.index for columns in table.matches.values() for column in columns}
-        remarks += rivals.settle(table, kind.vocabulary, matched)
+        try:
+            findings = _read(table, self.match.kind, options)
+        except rivals.RivalColumns as question:
+            self.sighting.disputed.update(question.indices)
+            raise
+        self.sighting.readings[:] = [
+            (reading or "As headed") if index in table.used else ""
+            for index, reading in enumerate(self.sighting.readings)
+        ]
+        findings.assumed[:0] = filter(None, [self.remark])
+        return findings
+
+
+def _read(table: Table, kind: TableKind, options: ImportOptions) -> Findings:
+    """Read a table, and account for all that its reader has left."""
+    matched = {column.index for columns in table.matches.values() for column in columns}
+    rivals.settle(table, kind.vocabulary, matched)
+    with preamble.noting() as facts:
         if columns := table.matches.get("gates"):
-            findings = kind.read(gates.lengthened(table, columns), options)
+            findings = kind.read(gates.lengthened(replace(table, used=set()), columns), options)
+            idle = [own for key in ("time", "gate") for own in table.matches.get(key, ())]
+            table.used.update(matched - {column.index for column in idle})
         else:
             findings = kind.read(table, options)
-            rivals.settle(table, kind.vocabulary, table.used)
-        findings.assumed[:0] = remarks
-        return findings
+    choices = rivals.settle(table, kind.vocabulary, table.used)
+    findings.assumed[:0] = [*table.remarks, *choices, *unused.remarks(table, facts)]
+    return findings
 
 
 def find(
@@ -100,6 +131,9 @@ def find(
     layout = match.layout if match else layouts.bare(text)
     if layout is None:
         return None
+    if match:
+        layout = layout.widened()
+        match = replace(match, layout=layout)
     given = _given(layout, match, options)
     mapping, remark = mappings.get(layout.key), ""
     mapping = given if given and (mapping is None or mapping.remembered) else mapping
@@ -112,9 +146,46 @@ def find(
         remark = f"The table has no headings; read as {_listed(guess)} (option columns)."
     elif match and match.kind in (MT, SIP) and not options.method and _is_either(match):
         remark = f"The table is read as {TABLE_METHODS[match.kind.method]} (option method)."
-    method = match.kind.method if match else ""
-    sighting = Sighting(layout.key, text.name, layout.cells, layout.rows(4), method, mapping)
-    return FoundTable(sighting, layout, match, remark if match else _unknown(layout, mapping))
+    sighting = Sighting(layout.key, text.name, layout.cells, layout.rows(4), "", mapping)
+    if match:
+        readings = needs.titles(match.kind, match.columns, len(layout.cells))
+        sighting = replace(sighting, method=match.kind.method, readings=readings)
+        return FoundTable(sighting, layout, match, remark)
+    if near := _nearest(layout, mapping, options):
+        sighting = replace(
+            sighting,
+            readings=needs.titles(near.kind, near.columns, len(layout.cells)),
+            nearest=near.kind.method,
+            missing=needs.missing(near.kind, near.columns),
+        )
+    return FoundTable(sighting, layout, None, _unknown(sighting))
+
+
+def _nearest(
+    layout: Layout, mapping: ColumnMapping | None, options: ImportOptions
+) -> _Match | None:
+    """Return the kind that was chosen, or else the only one that knows the most headings."""
+    if mapping and len(mapping.headings) == len(layout.cells):
+        layout = _renamed(layout, mapping.headings)
+    matches = {
+        method: _Match(kind, layout, _columns(kind, layout)) for method, kind in TABLE_KINDS.items()
+    }
+    if chosen := (mapping and mapping.method) or options.method:
+        return matches.get(chosen)
+    # Most kinds know names and positions, which therefore tell nothing.
+    known = {
+        method: len(match.columns.keys() - POSITIONS.vocabulary.keys())
+        for method, match in matches.items()
+    }
+    best = [method for method, count in known.items() if count == max(known.values())]
+    if not any(known.values()) and matches[POSITIONS.method].columns.keys() - {"name"}:
+        return matches[POSITIONS.method]
+    return matches[best[0]] if len(best) == 1 else None
+
+
+def _columns(kind: TableKind, layout: Layout) -> dict[str, list[Heading]]:
+    headings = reworded(layout.headings, kind.vocabulary)
+    return kind.choose(headings, recognise(headings, kind.vocabulary, kind.repeatable))
 
 
 def _table(match: _Match, options: ImportOptions) -> Table:
@@ -123,8 +194,7 @@ def _table(match: _Match, options: ImportOptions) -> Table:
 
 def _matches(kind: TableKind, candidates: Sequence[Layout]) -> Iterator[_Match]:
     for layout in candidates:
-        headings = reworded(layout.headings, kind.vocabulary)
-        columns = kind.choose(headings, recognise(headings, kind.vocabulary, kind.repeatable))
+        columns = _columns(kind, layout)
         wide = (
             kind.gates_in_columns and "voltage" not in columns and not _lists_gates(layout, columns)
         )
@@ -140,8 +210,16 @@ def _matches(kind: TableKind, candidates: Sequence[Layout]) -> Iterator[_Match]:
                 columns = plain | {kind.bare: named}
         # A sentence may hold the right words too, but among many others.
         wordy = layout.separator == " " and len(layout.cells) > 4 * sum(map(len, columns.values()))
-        if kind.complete(columns) and not wordy:
+        if kind.complete(columns) and not wordy and _are_headings(layout, columns):
             yield _Match(kind, layout, columns)
+
+
+def _are_headings(layout: Layout, columns: dict[str, list[Heading]]) -> bool:
+    """Rule out a row such as "P1, 50.1, N, 7.2, E", and facts such as "Lat, 50.1, Lon, 7.2"."""
+    if layout.labels:
+        return True
+    following = [(*layout.cells, "")[own.index + 1] for found in columns.values() for own in found]
+    return not layout.is_data() and not all(map(layouts.is_number, following))
 
 
 def _lists_gates(layout: Layout, columns: dict[str, list[Heading]]) -> bool:
@@ -218,21 +296,23 @@ def _guess(layout: Layout, options: ImportOptions) -> tuple[str, ...]:
     return ()
 
 
-def _unknown(layout: Layout, mapping: ColumnMapping | None) -> str:
-    width = len(layout.cells)
+def _unknown(sighting: Sighting) -> str:
+    mapping, width = sighting.mapping, len(sighting.headings)
+    what = TABLE_METHODS.get(sighting.nearest, "any method")
+    lack = f" Still missing: {sighting.missing}." if sighting.missing else ""
     if mapping and len(mapping.headings) != width:
         return (
             f"the table has {width} columns, but the option columns names {len(mapping.headings)}."
         )
     if mapping:
-        what = TABLE_METHODS.get(mapping.method, "any method")
-        return f"the columns as mapped are not yet enough for {what}."
-    said = (
-        f"the headings {_listed(layout.cells)} are not recognised"
-        if any(layout.cells)
-        else "the table has no headings"
-    )
-    return f"{said}. Say what its {width} columns hold (option columns)."
+        return f"the columns as mapped are not yet enough for {what}.{lack}"
+    if not any(sighting.headings):
+        said = "the table has no headings"
+    elif any(sighting.readings):
+        said = f"the headings {_listed(sighting.headings)} are not enough for {what}"
+    else:
+        said = f"the headings {_listed(sighting.headings)} are not recognised"
+    return f"{said}.{lack} Say what its {width} columns hold (option columns)."
 
 
 def _listed(headings: Sequence[str]) -> str:

@@ -15,6 +15,14 @@ _SCALES = (units.METRES, units.SECONDS, units.HERTZ, units.DEGREES, units.OHM_ME
 _ROUNDING = 0.02  # Between one quantity in two units.
 
 
+class RivalColumns(LineError):
+    """Columns that are headed alike hold different values. `indices` has them all."""
+
+    def __init__(self, table: Table, disputes: list[tuple[Heading, Heading]]) -> None:
+        self.indices = {column.index for pair in disputes for column in pair}
+        super().__init__(table.line, _question(table, disputes))
+
+
 def settle(table: Table, vocabulary: Vocabulary, read: Collection[int]) -> list[str]:
     """Say which of several columns were read. Ask where one as good holds other values.
 
@@ -38,7 +46,7 @@ def settle(table: Table, vocabulary: Vocabulary, read: Collection[int]) -> list[
             f"not {names} (option columns)."
         )
     if disputes:
-        raise LineError(table.line, _question(table, disputes))
+        raise RivalColumns(table, disputes)
     return remarks
 
 

@@ -133,17 +133,6 @@ class Table:
             findings.assumed.append(f"{quoted(heading.text)} is in the unit of its values.")
         return listed * self.factor(meaning, factors)
 
-    def unused(self) -> list[str]:
-        """Say which columns have no meaning to the reader."""
-        used = {heading.index for columns in self.matches.values() for heading in columns}
-        idle = [
-            quoted(heading.text)
-            for heading in self.layout.headings
-            if heading.name and heading.index not in used
-        ]
-        more = f" and {len(idle) - 12} more" if len(idle) > 12 else ""
-        return [f"Columns that are not used: {', '.join(idle[:12])}{more}."] if idle else []
-
     def _number(self, row: Row, heading: Heading) -> float:
         word = written = row.cells[heading.index]
         if not word.isascii():

@@ -46,7 +46,7 @@ def sheets(name: str, content: bytes) -> list[Text]:
     if not found:
         raise InputError("the workbook is empty.")
     return [
-        Text(name if len(found) == 1 else f"{name}/{title}.", lines)
+        Text(name if len(found) == 1 else f"{name}/{title}.", lines, sheet=title)
         for title, lines in found.items()
     ]
 

@@ -81,3 +81,60 @@ def test_one_quantity_in_two_units_is_no_question():
 def test_a_repeated_heading_is_not_settled_by_its_place():
     with pytest.raises(InputError, match="headed alike"):
         read("Station,Lat,Lon,Elevation,Elevation\nA,50,7,100,147\nB,50.001,7,101,148")
+
+
+def unused(batch):
+    return [remark.partition("not used: ")[2] for remark in batch.assumed if "not used" in remark]
+
+
+def test_facts_that_no_reader_used_are_listed_by_their_keys():
+    above = "Station: V7; Operator: the crew\nStart time = 10:30\nWeather;dry\nA title\n"
+    batch = read(above + sounding("Rho"))
+    assert only(batch).station == "V7"
+    assert unused(batch) == ['"Operator", "Start time", "Weather".']
+
+
+def test_columns_without_a_heading_are_listed():
+    batch = read("AB/2,,Rho,,\n1,7,10,,3\n2,7,11,,\n4,7,12,,")
+    assert unused(batch) == ["column 2 (no heading), column 5 (no heading)."]
+
+
+def test_a_column_that_is_recognised_but_not_read_is_listed():
+    batch = read("AB/2,Rho,Current (mA)\n1,10,5\n2,11,5\n4,12,5")
+    assert unused(batch) == ['"Current (mA)".']
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "P1,50.1,N,7.2,E\nP2,50.2,N,7.3,E\nP3,50.3,N,7.4,E",
+        "H1,0,,,soil\nH1,2,5,7,clay\nH1,5,9,7,sand\nH1,9,12,7,silt",
+        "H1,0,2,soil,wet\nH1,2,5,clay,dry\nH1,5,9,sand,dry",
+    ],
+)
+def test_a_row_is_never_taken_for_the_headings(rows):
+    with pytest.raises(InputError, match="line 1: ") as refusal:
+        read(f"Eins,Zwei,Drei,Vier,Fünf\n{rows}")
+    [table] = refusal.value.tables
+    assert table.headings[0] == "Eins"
+    assert table.rows[0][1] == rows.split(",")[1]
+
+
+def test_facts_are_not_taken_for_the_headings():
+    with pytest.raises(InputError, match='line 2: the headings "Eins"'):
+        read("Lat,50.1,Lon,7.2\nEins,Zwei,Drei,Vier\n1,2,3,4\n2,3,4,5\n3,4,5,6")
+
+
+@pytest.mark.parametrize(
+    ("headings", "options", "missing"),
+    [
+        ("AB/2,Eins", {}, "Apparent resistivity (or Resistance)"),
+        ("Eins,Zwei", {"method": "tem"}, "Time (or Gate) and Voltage (or Apparent resistivity)"),
+        ("Eins,Zwei", {"method": "tem", "columns": "time (ms), -"}, "Voltage"),
+        ("Latitude,Eins", {}, "Longitude"),
+    ],
+)
+def test_a_refusal_names_what_is_missing(headings, options, missing):
+    with pytest.raises(InputError) as refusal:
+        read(f"{headings}\n1,2\n2,3\n4,5", **options)
+    assert f"Still missing: {missing}" in str(refusal.value)
