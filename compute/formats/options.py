@@ -261,6 +261,12 @@ class ImportOptions(Instrument):
         "For tables whose headings are mixed up.",
         group="Positions",
     )
+    elevation_unit: Literal["m", "ft"] | None = _option(
+        "Positions",
+        "Elevation unit",
+        "For tables that state none. If empty, that of their eastings, or metres.",
+        labels={"m": "Metres", "ft": "Feet"},
+    )
     depth_unit: Literal["m", "ft"] | None = _option(
         "Positions",
         "Borehole depth unit",
