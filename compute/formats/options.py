@@ -273,7 +273,7 @@ class ImportOptions(Instrument):
         "For files that state none, or two.",
         labels={"m": "Metres", "ft": "Feet"},
     )
-    depth_reference: Literal["ground", "kelly-bushing", "drill-floor"] | None = _option(
+    depth_reference: Literal["ground", "kelly-bushing", "drill-floor", "eref"] | None = _option(
         "Positions",
         "Logged depths count from",
         "For LAS files that state nothing, or contradict themselves.",
@@ -281,6 +281,7 @@ class ImportOptions(Instrument):
             "ground": "The ground",
             "kelly-bushing": "The kelly bushing",
             "drill-floor": "The drill floor",
+            "eref": "The elevation EREF",
         },
     )
     short_rows: Literal["fill-end", "leave-out"] | None = _option(

@@ -1,146 +1,168 @@
-"""Tables of borehole intervals, or of log values against depth."""
+"""Tables of borehole strata, or of log values against depth."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from compute.constants import Floats
-from compute.data.boreholes import MAX_INTERVALS, BoreholeRecord, Interval, Log
+from compute.data import units
+from compute.data.boreholes import MAX_INTERVALS, BoreholeRecord, Log
 from compute.data.documents import numbers
 from compute.data.names import tidy
 from compute.data.positions import Position
-from compute.data.units import METRES
 from compute.errors import InputError, validate
+from compute.formats.collars import say
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
-from compute.formats.tables import positions
+from compute.formats.tables import borehole_headings, positions, strata
+from compute.formats.tables.borehole_headings import BOUNDARIES, DESCRIPTIONS
 from compute.formats.tables.separating import cell_name
 from compute.formats.tables.table import Table, TableKind
-from compute.formats.text import LineError, quoted
+from compute.formats.text import LineError, quoted, to_number
 
-_VOCABULARY = {
-    **{name: positions.BESIDE_DATA[name] for name in ("latitude", "longitude", "zone")},
-    "easting": (*positions.BESIDE_DATA["easting"], "e"),
-    "northing": (*positions.BESIDE_DATA["northing"], "n"),
-    "elevation": ("elevation", "groundlevel", "collar", "collarelevation"),
-    "name": (*positions.BOREHOLE_HEADINGS, "name", "id"),
-    "top": ("top", "topdepth", "depthtop", "from", "depthfrom", "fromdepth"),
-    "base": ("base", "basedepth", "depthbase", "bottom", "bottomdepth", "to", "depthto", "todepth"),
-    "lithology": (
-        "lithology",
-        "lith",
-        "rock",
-        "rocktype",
-        "geology",
-        "material",
-        "formation",
-        "unit",
-    ),
-    "description": ("description", "desc", "remarks"),
-    "depth": ("depth", "dept", "md"),
-    "resistivity": ("resistivity", "rho", "res", "rt", "conductivity"),
-}
 _EMPTY_WORDS = ("", "none", "nan", "-", "n/a")
+_RANGE = re.compile(r"(\d+(?:[.,]\d+)?)\s*(?:-|–|—|to|bis|à|\.\.)\s*(\d+(?:[.,]\d+)?)")
 
-
-def _complete(meanings: Collection[str]) -> bool:
-    found = {*meanings}
-    described = {"top", "base"} <= found and bool(found & {"lithology", "description"})
-    return described or {"depth", "resistivity"} <= found
+# A column of values, with the name and the unit of each row's curve.
+Readings = tuple[list[tuple[str, str]], Floats]
 
 
 def _read(table: Table, options: ImportOptions) -> Findings:
-    findings, text = Findings(), table.layout.text
-    preamble = "\n".join(text.lines[: table.line - 1])
-    names = _names(table, preamble, text.stem)
+    findings = Findings()
+    logged = borehole_headings.is_log(table.matches)
     places = positions.places(table, options, findings)
-    described = "top" in table and "base" in table
-    depths = [
-        _depths(table, name, preamble, options, findings)
-        for name in (("top", "base") if described else ("depth",))
-    ]
-    descriptions = _descriptions(table) if described else []
-    curves = {} if described else _curves(table, findings)
+    lengths = _lengths(table, logged, options, findings)
+    lengths["elevation"] = np.array([place.elevation for place in places], float)
+    descriptions = [] if logged else _descriptions(table, findings)
+    readings = _readings(table, findings)
+    signed = any(
+        borehole_headings.says_depth(table[end]) for end in ("top", "base", "depth") if end in table
+    )
 
-    rows_of: dict[str, list[int]] = {}
-    for index, name in enumerate(names):
-        rows_of.setdefault(name, []).append(index)
-    for name, rows in rows_of.items():
-        if described and len(rows) > MAX_INTERVALS:
+    for name, rows in _rows_by_hole(table).items():
+        own = {meaning: values[rows] for meaning, values in lengths.items()}
+        lines = [table.rows[row].line for row in rows]
+        if logged:
+            found, depth = [], _downwards(own["depth"], lines, findings)
+            ground = strata.ground_beside(own["elevation"], [depth], findings)
+        elif len(rows) > MAX_INTERVALS:
             raise InputError(f"{name} has more than {MAX_INTERVALS} intervals.")
-        intervals = tuple(
-            interval(table.rows[row].line, depths[0][row], depths[1][row], descriptions[row])
-            for row in (rows if described else ())
-        )
-        logs = tuple(
-            validate(
-                Log,
-                {
-                    "name": key,
-                    "unit": unit,
-                    "depth": depths[0][rows].tolist(),
-                    "values": numbers(values[rows]),
-                },
-                name,
+        else:
+            given = strata.Boundaries(lines, signed=signed, **own)
+            found, ground = strata.intervals_of(
+                given, [descriptions[row] for row in rows], findings
             )
-            for (key, unit), values in curves.items()
+            depth = np.array([(bed.top + bed.base) / 2 if bed else np.nan for bed in found])
+        logs = _logs(table, name, rows, depth.round(6), readings, logged) if readings else ()
+        described = any(meaning in table for meaning in DESCRIPTIONS)
+        intervals = tuple(bed for bed in found if bed and described)
+        place = _place(name, [places[row] for row in rows], findings)
+        findings.boreholes.append(
+            BoreholeRecord(name, replace(place, elevation=ground), intervals, logs)
         )
-        place = next((places[row] for row in rows if places[row]), Position())
-        findings.boreholes.append(BoreholeRecord(name, place, intervals, logs))
+    if readings and not logged:
+        findings.assumed.append(
+            f"{quoted(table['resistivity'].text)} becomes a log, with a value in the middle of "
+            "each interval."
+        )
     return findings
 
 
 BOREHOLES = TableKind(
     "borehole",
-    _VOCABULARY,
-    _complete,
+    borehole_headings.VOCABULARY,
+    borehole_headings.complete,
     _read,
     (
         *("Borehole", "Lithology", "Description", "Resistivity (Ωm)", "Conductivity (mS/m)"),
-        *(f"{name} ({unit})" for unit in ("m", "ft") for name in ("Top", "Base", "Depth")),
+        *(
+            f"{name} ({unit})"
+            for unit in ("m", "ft")
+            for name in (
+                *("Top", "Base", "Depth", "Thickness", "Top depth", "Base depth", "Final depth"),
+                *("Top elevation", "Base elevation", "Measured depth"),
+            )
+        ),
         *positions.CHOICES[1:8],
     ),
+    choose=borehole_headings.choose,
 )
 
 
-def interval(line: int, top: float, base: float, description: str) -> Interval:
-    """Return an interval, or refuse its line."""
-    if np.isnan(top + base):
-        raise LineError(line, "the top or the base of the interval is missing.")
-    values = {
-        "top": round(float(top), 6),
-        "base": round(float(base), 6),
-        "description": "".join(filter(str.isprintable, " ".join(description.split())))[:2000],
-    }
-    return validate(Interval, values, f"line {line}")
+def _above(table: Table, pattern: str) -> str:
+    """Return what a pattern's group finds above the table, where a value may be a line lower."""
+    text = table.layout.text
+    preamble = "\n".join(text.lines[: table.line - 1])
+    match = re.search(pattern, preamble, re.I | re.M)
+    if match is None:
+        return ""
+    return match[1]
 
 
-def _names(table: Table, preamble: str, stem: str) -> list[str]:
-    """Return each row's borehole. A name may stand once, on its first row or above the table."""
-    titled = re.search(r"^\W*(?:name|borehole|hole|well)\b[\s,;:=\"]*(.+)", preamble, re.I | re.M)
-    name = tidy(re.sub(r'[,;"\t]', "", titled[1])) if titled else ""
-    names = [name or tidy(stem) or "Borehole"]
-    for word in table.words("name") if "name" in table else [""] * len(table.rows):
-        names.append(cell_name(word) or names[-1])
-    return names[1:]
+def _rows_by_hole(table: Table) -> dict[str, list[int]]:
+    """Return each hole's rows. A name may stand once, on its first row or above the table."""
+    titled = _above(table, r"^\W*(?:name|borehole|hole|well)\b[\s,;:=\"]*(.+)")
+    name = tidy(re.sub(r'[,;"\t]', "", titled)) or tidy(table.layout.text.stem) or "Borehole"
+    spellings: dict[str, str] = {}
+    rows: dict[str, list[int]] = {}
+    for row, word in enumerate(table.words("name") if "name" in table else [""] * len(table.rows)):
+        name = cell_name(word) or name
+        rows.setdefault(spellings.setdefault(name.casefold(), name), []).append(row)
+    return rows
 
 
-def _depths(
-    table: Table, meaning: str, preamble: str, options: ImportOptions, findings: Findings
-) -> Floats:
-    above = re.search(r"\bunits?\b\W+(m|metres|meters|ft|feet)\b", preamble, re.I)
-    unit = above[1].lower() if above else options.depth_unit
-    if not (unit or table[meaning].unit):
-        findings.assumed.append("Depths have no unit; read as metres (option depth_unit).")
-    depths = table.numbers(meaning, METRES | {"": METRES[unit or "m"]})
-    if meaning == "depth" and np.isnan(depths).any():
-        raise LineError(table.rows[int(np.argmax(np.isnan(depths)))].line, "the depth is missing.")
-    return depths
+def _place(name: str, places: Sequence[Position], findings: Findings) -> Position:
+    mapped = [place for place in places if place.on_map]
+    if mapped and (mapped[0].distance_to(mapped[-1]) or 0.0) > 1:
+        findings.warnings.append(f"The rows of {name} have several positions; the first holds.")
+    return mapped[0] if mapped else Position()
 
 
-def _descriptions(table: Table) -> list[str]:
-    columns = [table.words(name) for name in ("lithology", "description") if name in table]
+def _row_units(table: Table) -> list[str]:
+    """Return the unit of each row's depths, if the column Unit holds lengths instead of strata."""
+    words = table.words("unit") if "unit" in table and "curve" not in table else []
+    # Stratigraphic units, too, are called M or Km.
+    lengths = all(re.fullmatch(r"m|ft|f(ee|oo)t|met(re|er)s?|", word.lower()) for word in words)
+    return [units.plain(word) for word in words] if lengths and any(words) else []
+
+
+def _lengths(
+    table: Table, logged: bool, options: ImportOptions, findings: Findings
+) -> dict[str, Floats]:
+    """Return the columns of depths, levels and thicknesses in m. One's unit holds for the rest."""
+    meanings = [meaning for meaning in (*BOUNDARIES, "depth", "final_depth") if meaning in table]
+    above = _above(table, r"\bunits?\b\W+(m|metres|meters|ft|feet)\b")
+    headed = {table[meaning].unit for meaning in meanings} & units.METRES.keys() - {""}
+    unit = above.lower() or options.depth_unit
+    by_row = _row_units(table)
+    if not (unit or by_row) and not all(table[meaning].unit for meaning in meanings):
+        if len(headed) == 1:
+            unit = headed.pop()
+            findings.assumed.append(f"Depths without a unit are in {unit}, like the others.")
+        else:
+            findings.assumed.append("Depths have no unit; read as metres (option depth_unit).")
+    usual = np.array([units.METRES[own or unit or "m"] for own in by_row or [""]])
+
+    def scale(meaning: str) -> Floats | float:
+        return table.factor(meaning, units.METRES) if table[meaning].unit else usual
+
+    ranges = [_RANGE.fullmatch(word) for word in table.words("depth")] if "depth" in table else []
+    if ranges and all(ranges) and not logged:
+        ends = np.array([[to_number(end) for end in match.groups()] for match in ranges if match])
+        return {"top": ends[:, 0] * scale("depth"), "base": ends[:, 1] * scale("depth")}
+    return {meaning: table.measured(meaning, findings) * scale(meaning) for meaning in meanings}
+
+
+def _descriptions(table: Table, findings: Findings) -> list[str]:
+    meanings = [meaning for meaning in DESCRIPTIONS if meaning in table]
+    if _row_units(table):
+        meanings.remove("unit")
+    if len(meanings) > 1:
+        first, *others = (quoted(table[meaning].text) for meaning in meanings)
+        findings.assumed.append(f"Only where {first} is empty is {' or '.join(others)} used.")
+    columns = [table.words(meaning) for meaning in meanings] or [[""] * len(table.rows)]
     return [
         next(
             (
@@ -154,9 +176,61 @@ def _descriptions(table: Table) -> list[str]:
     ]
 
 
-def _curves(table: Table, findings: Findings) -> dict[tuple[str, str], Floats]:
+def _downwards(depth: Floats, lines: Sequence[int], findings: Findings) -> Floats:
+    for row in np.flatnonzero(np.isnan(depth)):
+        raise LineError(lines[row], "the depth is missing.")
+    if depth.max() <= 0 and depth.min() < 0:
+        say(findings.assumed, "Depths are negative downwards.")
+        return abs(depth)
+    return depth
+
+
+def _readings(table: Table, findings: Findings) -> Readings | None:
+    if "curve" in table:
+        names = [cell_name(word) for word in table.words("curve")]
+        written = table.words("unit") if "unit" in table else [table["value"].unit] * len(names)
+        return list(zip(names, written, strict=True)), table.measured("value", findings)
+    if "resistivity" not in table:
+        return None
     heading = table["resistivity"]
-    unit = heading.unit or ("ms/m" if heading.name == "conductivity" else "ohmm")
+    unit = heading.unit or ("ms/m" if heading.name.startswith("cond") else "ohmm")
     if not heading.unit:
         findings.assumed.append(f"{quoted(heading.text)} is in {'mS/m' if '/' in unit else 'Ωm'}.")
-    return {(heading.name, unit): table.numbers("resistivity")}
+    elif Log(name="unit", unit=unit[:40], depth=[0], values=[1]).resistivity() is None:
+        findings.warnings.append(
+            f"{quoted(heading.text)} is kept as a curve, but only units such as Ωm and mS/m count "
+            "as the formation's resistivity."
+        )
+    return [(heading.name, unit)] * len(table.rows), table.measured("resistivity", findings)
+
+
+def _logs(
+    table: Table, hole: str, rows: list[int], depth: Floats, readings: Readings, logged: bool
+) -> tuple[Log, ...]:
+    curves, values = readings[0], readings[1][rows]
+    members: dict[tuple[str, str], list[int]] = {}
+    for index in np.flatnonzero(np.isfinite(depth)).tolist():
+        members.setdefault(curves[rows[index]], []).append(index)
+    logs = []
+    for (name, unit), own in members.items():
+        if logged and "curve" not in table:
+            _check_order(table, depth[own], [rows[index] for index in own])
+        if logged or np.isfinite(values[own]).any():
+            fields = {"depth": depth[own].tolist(), "values": numbers(values[own])}
+            logs.append(validate(Log, {"name": name, "unit": unit, **fields}, hole))
+    return tuple(logs)
+
+
+def _check_order(table: Table, depth: Floats, rows: Sequence[int]) -> None:
+    """Ask about depths that go back and forth, as the thicknesses of a layered model do."""
+    if re.match(r"measured|md\b", table["depth"].text, re.I):
+        return
+    steps = np.diff(depth)
+    turns = np.flatnonzero(steps * np.sign(steps[steps != 0][:1]).sum() < 0)
+    if len(turns):
+        raise LineError(
+            table.rows[rows[turns[0] + 1]].line,
+            f"{quoted(table['depth'].text)} does not run one way, so this may be a model or "
+            'several holes rather than a log. If it is one, head the column "Measured depth", '
+            "with its unit; for several, head their names Borehole (option columns).",
+        )

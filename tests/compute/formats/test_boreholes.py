@@ -15,7 +15,8 @@ def first_interval(batch):
 
 
 @pytest.mark.parametrize(
-    ("name", "count", "strata"), [("19-1316", 2, 13), ("A487", 38, 160), ("Southwark", 2, 20)]
+    ("name", "count", "strata"),
+    [("19-1316", 2, 13), ("A487", 38, 160), ("Southwark", 2, 20), ("River Roch", 19, 77)],
 )
 def test_ags(name, count, strata):
     found = holes(read_shared(f"borehole/ags4/{name}*"))
@@ -33,9 +34,30 @@ def test_las_with_null_and_unphysical_values():
 
 
 def test_wrapped_las_in_feet():
-    (hole,) = holes(read_shared("borehole/las/1001178549*"))
-    depth = formation_log(hole.logs).depth
+    batch = read_shared("borehole/las/1001178549*")
+    depth = batch.describe()["datasets"][0]["columns"]["depth"]
     assert [depth[0], depth[-1]] == pytest.approx([1783.5 * 0.3048, 1784.5 * 0.3048])
+    # It is logged from a kelly bushing at 3210 ft, over ground at 3190 ft.
+    (hole,) = holes(batch)
+    assert formation_log(hole.logs).depth[0] == pytest.approx(1763.5 * 0.3048)
+    assert hole.position.elevation == pytest.approx(3190 * 0.3048)
+
+
+def test_las_that_uses_another_null_than_it_declares():
+    batch = read_shared("awkward/F03-02.las")
+    logs = holes(batch)[0].logs
+    assert (len(logs[0].depth), logs[0].depth[0], logs[0].depth[-1]) == (14069, 2153.8647, 9.906)
+    assert all(-9999 not in log.values for log in logs)
+    assert "-9999 marks a missing value" in " ".join(batch.assumed)
+
+
+def test_intervals_with_their_resistivity():
+    batch = read_shared("awkward/h502.csv")
+    (hole,) = holes(batch)
+    assert (len(hole.intervals), hole.intervals[-1].base) == (181, 721.13)
+    assert first_interval(batch) == (0, 2.3, "topsoil")
+    assert formation_log(hole.logs).resistivity()[0] == pytest.approx(15.92, abs=0.005)
+    assert '"natural gamma"' in " ".join(batch.assumed)
 
 
 def test_cuttings():
