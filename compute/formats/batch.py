@@ -222,13 +222,9 @@ class _Reader:
 
         findings = read[0][1]
         findings.warnings += unknown
-        names = [*findings.positions, *(found.sounding.station for found in findings.soundings)]
-        names += [f"{hole.name} {hole.intervals}" for hole in findings.boreholes]
-        if texts[0].guessed and not all(name.isascii() for name in names):
-            # Western words have few accents in a row. Other scripts come out as nothing else.
-            garbled = any(re.search(r"[^\x00-\x7f]{3}", name) for name in names)
-            (findings.warnings if garbled else findings.assumed).append(
-                "The text is not Unicode; read as Western European (option encoding)."
+        if guess := texts[0].guessed:
+            (findings.warnings if guess.doubtful else findings.assumed).append(
+                f"The text is not Unicode; read as {guess.title} (option encoding)."
             )
         return read
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from compute.data.names import printable
 from compute.errors import InputError
+from compute.formats import code_pages
 from compute.formats.limits import MAX_CELLS, MAX_LINES
 
 _MARKS = (
@@ -23,7 +24,6 @@ _LOOK_ALIKES = str.maketrans(
     {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\ufeff": None, "\u200b": None}
     | {chr(code): chr(code - 0xFEE0) for code in range(0xFF0B, 0xFF1B)}  # Full-width digits.
 )
-_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]{0,20}m")
 _NUMBER = re.compile(
     r"([+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+))(?:[ed]([+-]?[0-9]+)|([+-][0-9]{3}))?", re.I
@@ -49,12 +49,12 @@ class LineError(InputError):
 class Text:
     """A decoded file, or the sheet of a workbook whose title is `sheet`.
 
-    `guessed` is set if it is not Unicode and its code page was not given.
+    `guessed` has the code page of one that is not Unicode, unless that was given.
     """
 
     name: str
     lines: list[str]
-    guessed: bool = False
+    guessed: code_pages.Reading | None = None
     sheet: str = ""
 
     @property
@@ -66,7 +66,9 @@ class Text:
 def decode(name: str, content: bytes, encoding: str | None = None) -> Text:
     """Return the lines of a file, whatever its byte-order mark, code page and line ends."""
     marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
-    guessed = False
+    guessed = None
+    if encoding and code_pages.is_rather_unicode(content, encoding):
+        encoding = None
     try:
         text = content.decode(marked or _unmarked_utf16(content) or encoding or "utf-8")
     except UnicodeError:
@@ -106,14 +108,14 @@ def _tamed(line: str) -> str:
     return re.sub(r" {100,}", " " * 100, shortened)
 
 
-def _legacy(content: bytes) -> tuple[str, bool]:
-    """Return text that is not UTF-8, and whether its code page had to be guessed."""
+def _legacy(content: bytes) -> tuple[str, code_pages.Reading | None]:
+    """Return text that is not UTF-8, and its code page if that had to be guessed."""
     declared = re.match(rb"<\?xml[^>]{0,80}encoding=.([\w-]+)", content)
     if declared:
         with contextlib.suppress(LookupError, UnicodeError):
-            return content.decode(declared[1].decode()), False
-    # Byte by byte, so that one stray byte does not undo the UTF-8 around it.
-    return content.decode("utf-8-sig", errors="surrogateescape").translate(_WESTERN), True
+            return content.decode(declared[1].decode()), None
+    guess = code_pages.guess(content)
+    return code_pages.decoded(content, guess.encoding), guess
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

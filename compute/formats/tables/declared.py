@@ -95,6 +95,7 @@ def read_columns(
         {key: list(column.names) for key, column in columns.items()},
         complete,
         wanted,
+        [key for key, column in columns.items() if column.unit in ("%", "ppm")],
     )
     findings, values, unstated = Findings(), dict[str, Any](), dict[str, list[str]]()
     stated: dict[str, str] = {}  # An error without a unit has that of its value.

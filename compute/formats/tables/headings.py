@@ -149,6 +149,12 @@ def _split_suffix(name: str) -> tuple[str, str]:
     return name, ""
 
 
+def is_derived(text: str) -> bool:
+    """Tell whether a heading speaks of a model, an extreme or an error, not of a measurement."""
+    words = parse(0, text).words
+    return any(re.fullmatch(_DERIVED, word) or word in ERROR_WORDS for word in words)
+
+
 def reworded(headings: Sequence[Heading], vocabulary: Vocabulary) -> list[Heading]:
     """Return the headings, with the vocabulary's words for those that say the same in others."""
     known = set[str]().union(*vocabulary.values())
@@ -243,8 +249,7 @@ def _labelled(heading: Heading, wanted: Mapping[str, str]) -> tuple[str, Heading
     words = heading.words
     for size in range(len(words) - 1, 0, -1):
         for quantity, rest in ((words[:size], words[size:]), (words[-size:], words[:-size])):
-            derived = any(re.fullmatch(_DERIVED, word) or word in ERROR_WORDS for word in rest)
-            if derived or not _NAME_LIKE.fullmatch("".join(rest)):
+            if not _NAME_LIKE.fullmatch("".join(rest)) or is_derived(" ".join(rest)):
                 continue
             forms = [quantity]
             if not rest[0].isdigit():  # Else "VES" would be passed over in "Rho VES 1".

@@ -68,7 +68,8 @@ class Layout:
     def widened(self) -> "Layout":
         """Take in the last columns, if the line of headings leaves their cells empty."""
         lines, separator = self.text.lines, self.separator
-        if separator == " " or not lines[self.above].rstrip(" ").endswith(separator):
+        open_ended = self.text.sheet or lines[self.above].rstrip(" ").endswith(separator)
+        if separator == " " or not open_ended:
             return self
         # Equally many separators rule out decimal commas.
         count = lines[self.above].count(separator)

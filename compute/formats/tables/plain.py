@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from compute.errors import InputError
-from compute.formats.tables import layouts, workbooks
+from compute.formats.findings import Findings
+from compute.formats.tables import formatting, layouts, merged, rivals, workbooks
 from compute.formats.tables.headings import Vocabulary, recognise
 from compute.formats.tables.table import Table, read_rows
 from compute.formats.text import decode
@@ -25,24 +27,34 @@ def plain_table(
     vocabulary: Vocabulary,
     complete: Callable[[Collection[str]], bool],
     wanted: str,
+    percentages: Collection[str] = (),
 ) -> Table:
-    """Return the table of a text or a workbook, or refuse it for want of the `wanted` headings."""
+    """Return the table of a text or a workbook, or refuse it for want of the `wanted` headings.
+
+    The meanings in `percentages` are read in per cent if their cells show that.
+    """
     texts = (
         workbooks.sheets(name, content) if content.startswith(b"PK") else [decode(name, content)]
     )
     found = [
         (layout, columns)
         for text in texts
-        for layout in layouts.headed(text)
-        if complete(columns := recognise(layout.headings, vocabulary))
+        for layout in layouts.headed(merged.unmerged(text, [vocabulary]))
+        if complete(columns := recognise(layout.headings, vocabulary)) and not layout.is_data()
     ]
     if not found:
         raise InputError(f"no line has the headings {wanted}.")
-    table = read_rows(*max(found, key=lambda candidate: len(candidate[1])), None)
+    layout, columns = max(found, key=lambda candidate: len(candidate[1]))
+    table = read_rows(layout.widened(), columns, None)
     if not table.rows:
         raise InputError("the table has headings but no values.")
-    if table.layout.text.guessed:
+    first = {own[0].index for own in columns.values()}
+    table.remarks.extend(rivals.settle(table, vocabulary, first, has_options=False))
+    table, findings = formatting.with_shown_units(table, percentages), Findings()
+    formatting.report(replace(table, used=first), findings)
+    table.remarks.extend(findings.warnings)
+    if guess := layout.text.guessed:
         table.remarks.append(
-            "It is not UTF-8, so check its names. If they are garbled, save it as UTF-8."
+            f"It is not UTF-8; read as {guess.title}. If its names are garbled, save it as UTF-8."
         )
     return table

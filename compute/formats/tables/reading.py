@@ -9,7 +9,17 @@ import numpy as np
 from compute.errors import InputError
 from compute.formats.findings import Findings
 from compute.formats.options import TABLE_METHODS, ImportOptions
-from compute.formats.tables import gates, layouts, needs, preamble, rivals, spectra, unused
+from compute.formats.tables import (
+    formatting,
+    gates,
+    layouts,
+    merged,
+    needs,
+    preamble,
+    rivals,
+    spectra,
+    unused,
+)
 from compute.formats.tables.boreholes import BOREHOLES
 from compute.formats.tables.headings import Heading, named_columns, recognise, reworded
 from compute.formats.tables.layouts import Layout
@@ -83,6 +93,14 @@ class FoundTable:
     remark: str
 
     def read(self, options: ImportOptions) -> Findings:
+        try:
+            return self._findings(options)
+        except InputError as refusal:
+            if cause := formatting.unsaved_formulas(self.layout.text):
+                refusal.args = (f"{refusal} {cause}",)
+            raise
+
+    def _findings(self, options: ImportOptions) -> Findings:
         if self.match is None:
             raise LineError(self.layout.above + 1, self.remark)
         table = _table(self.match, options)
@@ -105,6 +123,7 @@ def _read(table: Table, kind: TableKind, options: ImportOptions) -> Findings:
     """Read a table, and account for all that its reader has left."""
     matched = {column.index for columns in table.matches.values() for column in columns}
     rivals.settle(table, kind.vocabulary, matched)
+    table = formatting.with_shown_units(table)
     with preamble.noting() as facts:
         if columns := table.matches.get("gates"):
             findings = kind.read(gates.lengthened(replace(table, used=set()), columns), options)
@@ -114,6 +133,7 @@ def _read(table: Table, kind: TableKind, options: ImportOptions) -> Findings:
             findings = kind.read(table, options)
     choices = rivals.settle(table, kind.vocabulary, table.used)
     findings.assumed[:0] = [*table.remarks, *choices, *unused.remarks(table, facts)]
+    formatting.report(table, findings)
     return findings
 
 
@@ -122,6 +142,7 @@ def find(
 ) -> FoundTable | None:
     """Return the table of a text, if it has one. `mappings` are by the key of a layout."""
     text = spectra.without_fuchs_layout(text)
+    text = merged.unmerged(text, [kind.vocabulary for kind in TABLE_KINDS.values()])
     # A line with numbers is more likely a row or a fact than headings, so those come last.
     candidates = layouts.headed(text)
     worded = [

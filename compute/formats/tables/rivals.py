@@ -18,15 +18,19 @@ _ROUNDING = 0.02  # Between one quantity in two units.
 class RivalColumns(LineError):
     """Columns that are headed alike hold different values. `indices` has them all."""
 
-    def __init__(self, table: Table, disputes: list[tuple[Heading, Heading]]) -> None:
+    def __init__(
+        self, table: Table, disputes: list[tuple[Heading, Heading]], has_options: bool
+    ) -> None:
         self.indices = {column.index for pair in disputes for column in pair}
-        super().__init__(table.line, _question(table, disputes))
+        super().__init__(table.line, _question(table, disputes, has_options))
 
 
-def settle(table: Table, vocabulary: Vocabulary, read: Collection[int]) -> list[str]:
+def settle(
+    table: Table, vocabulary: Vocabulary, read: Collection[int], has_options: bool = True
+) -> list[str]:
     """Say which of several columns were read. Ask where one as good holds other values.
 
-    `read` has the indices of the columns that were read.
+    `read` has the indices of the columns that were read. Outside an import there are no options.
     """
     remarks, disputes = [], []
     for meaning, columns in candidates(table.layout.headings, vocabulary).items():
@@ -43,10 +47,10 @@ def settle(table: Table, vocabulary: Vocabulary, read: Collection[int]) -> list[
         names = " or ".join(dict.fromkeys(quoted(other.text) for other in others[:3]))
         remarks.append(
             f"{quoted(chosen.text)} is read{' for its unit' if by_unit else ''}, "
-            f"not {names} (option columns)."
+            f"not {names}{' (option columns)' * has_options}."
         )
     if disputes:
-        raise RivalColumns(table, disputes)
+        raise RivalColumns(table, disputes, has_options)
     return remarks
 
 
@@ -75,15 +79,15 @@ def _differ(table: Table, chosen: Heading, other: Heading) -> bool:
     return bool((abs(first - second) > (_ROUNDING if len(pair) > 1 else 1e-9) * abs(first)).any())
 
 
-def _question(table: Table, disputes: list[tuple[Heading, Heading]]) -> str:
+def _question(table: Table, disputes: list[tuple[Heading, Heading]], has_options: bool) -> str:
     pairs = "; ".join(
         f"{quoted(chosen.text)} (column {chosen.index + 1}) and "
         f"{quoted(other.text)} (column {other.index + 1})"
         for chosen, other in disputes[:4]
     )
+    said = f"{pairs} are headed alike but hold different values."
+    if not has_options:
+        return f"{said} Rename or remove one."
     skipped = {other.index for _, other in disputes}
     answer = ",".join("-" * (index in skipped) for index in range(len(table.layout.cells)))
-    return (
-        f"{pairs} are headed alike but hold different values. Say which to skip, with a dash in "
-        f'the option columns: "{answer}" reads the one named first.'
-    )
+    return f'{said} Leave one out (option columns): "{answer}" keeps the one named first.'

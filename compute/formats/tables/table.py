@@ -31,6 +31,9 @@ _MOMENTS = [
     re.compile(pattern, re.I)
     for pattern in (rf"{_DATE}|{_CLOCK}", rf"(?:{_DATE}|\d+[-/.]\d+[-/.]\d+)\s+{_CLOCK}")
 ]
+_AS_DATE = re.compile(
+    rf"\d{{4}}-\d\d-\d\d[ \d:.]*|{_CLOCK}|{_DATE}|\d\d?[-. ]+{_MONTH}|{_MONTH}[- ]\d\d", re.I
+)
 _DUMMIES = (-999.0, -999.25, -999.9, -999.99, -9999.0, -99999.0, -999999.0)
 
 Columns = dict[str, list[Heading]]
@@ -154,8 +157,10 @@ class Table:
             word = word.replace(",", "")
         value = to_number(word)
         if value is None:
+            hint = " A spreadsheet may have made a date of it." * bool(_AS_DATE.fullmatch(written))
             raise LineError(
-                row.line, f"{quoted(heading.text)} should be a number, but is {quoted(written)}."
+                row.line,
+                f"{quoted(heading.text)} should be a number, but is {quoted(written)}.{hint}",
             )
         return value
 
