@@ -51,6 +51,9 @@ _EVERYDAY = {
     "big5": ("big5", b"\xa4\x40", b"\xc6\x7e"),
 }
 _SIGNS = "°º˚ªµμΩρ²·×±–—‘’“”„«»…€‰№§©®™′″℃（）：，、。・ー\u00a0\u3000"
+_MISPLACED = re.compile(
+    r"(?<![\w)])[²ª]|[µ°±×§©®][À-ÖØ-öø-ÿ]|[À-ÖØ-öø-ÿ][µ±§]|[a-zA-Z]№|[a-zA-Z][一-龥][a-z]"
+)
 
 
 @dataclass(frozen=True)
@@ -142,6 +145,7 @@ def _reading(words: bytes, encoding: str) -> Reading:
 
 
 def _flaws(text: str, encoding: str) -> int:
+    misplaced = len(_MISPLACED.findall(text)) + len(re.findall(r"(?<!\d)[“”„]", text)) % 2
     text = re.sub(f"[{_SIGNS}]|(?<=m)³", " ", text)
     # A stray sign is less telling than one within a word.
     signs = [
@@ -150,7 +154,7 @@ def _flaws(text: str, encoding: str) -> int:
         if not (sign.isascii() or sign.isalpha())
     ]
     words = (word for word in re.findall(r"[^\W\d_]+", text) if not word.isascii())
-    return sum(signs) + sum(not _is_word(word, encoding) for word in words) * 2
+    return sum(signs) + 2 * (misplaced + sum(not _is_word(word, encoding) for word in words))
 
 
 def _is_word(word: str, encoding: str) -> bool:

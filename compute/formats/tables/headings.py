@@ -36,6 +36,7 @@ _TELLING = re.compile(
     re.I,
 )
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_MAX_LABELLED = 7  # words
 _SIZES = units.OHM_METRES | units.OHMS | units.SIEMENS
 _LENGTHS = ("ab2", "mn2", "ab", "mn", "a", "spacing", "top", "base", "depth", "elevation")
 # The units that suit a meaning. An empty one is there where a length needs none.
@@ -247,7 +248,7 @@ def named_columns(headings: Sequence[Heading], taken: Collection[int]) -> list[H
 def _labelled(heading: Heading, wanted: Mapping[str, str]) -> tuple[str, Heading] | None:
     """Read "Rho VES1" or "S2 phase" as a quantity and the name of its sounding."""
     words = heading.words
-    for size in range(len(words) - 1, 0, -1):
+    for size in range(len(words) - 1, 0, -1) if len(words) <= _MAX_LABELLED else ():
         for quantity, rest in ((words[:size], words[size:]), (words[-size:], words[:-size])):
             if not _NAME_LIKE.fullmatch("".join(rest)) or is_derived(" ".join(rest)):
                 continue

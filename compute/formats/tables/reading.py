@@ -257,6 +257,8 @@ def _best(
     for kind in kinds[:1] if only and method else kinds:
         for match in _matches(kind, candidates):
             rows = match.layout.rows(1)
+            if "gates" in match.columns and method != kind.method and _has_strata(match.layout):
+                continue  # Numbered columns, such as those of minerals.
             if (
                 kind is SIP
                 and method != "sip"
@@ -270,6 +272,10 @@ def _best(
             ):
                 return match
     return None
+
+
+def _has_strata(layout: Layout) -> bool:
+    return any({"top", "base"} <= match.columns.keys() for match in _matches(BOREHOLES, [layout]))
 
 
 def _is_either(match: _Match) -> bool:
