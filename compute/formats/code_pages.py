@@ -52,7 +52,7 @@ _EVERYDAY = {
 }
 _SIGNS = "°º˚ªµμΩρ²·×±–—‘’“”„«»…€‰№§©®™′″℃（）：，、。・ー\u00a0\u3000"
 _MISPLACED = re.compile(
-    r"(?<![\w)])[²ª]|[µ°±×§©®][À-ÖØ-öø-ÿ]|[À-ÖØ-öø-ÿ][µ±§]|[a-zA-Z]№|[a-zA-Z][一-龥][a-z]"
+    r"(?<![\w)])[²ª]|[µ°±×§©®][À-ÖØ-öø-ÿ]|[À-ÖØ-öø-ÿА-я][µ±§]|[a-zA-Z]№|[a-zA-Z][一-龥][a-z]"
 )
 
 
@@ -108,6 +108,17 @@ def readings(content: bytes) -> list[Reading]:
             coherence = round(match.coherence, 1) if len(words) > 60 else 0.0
             ranked[reading] = (reading.flaws, round(match.chaos, 1), -coherence)
     return sorted(ranked, key=ranked.__getitem__)
+
+
+def is_legacy(content: bytes) -> bool:
+    """Tell whether a file is text that needs a code page."""
+    if content.isascii() or b"\x00" in content[:400] or content.startswith(b"\xef\xbb\xbf"):
+        return False
+    try:
+        content.decode()
+    except UnicodeError:
+        return not re.match(rb"<\?xml[^>]{0,80}encoding=", content)
+    return False
 
 
 def is_rather_unicode(content: bytes, encoding: str) -> bool:

@@ -37,19 +37,29 @@ def mapping_editor(table: Sighting, chosen: Mapping[str, ColumnMapping]) -> Docu
         if table.mapping and len(table.mapping.headings) == len(table.headings)
         else None
     )
-    method = (mapping and mapping.method) or table.method
+    method = (mapping and mapping.method) or table.method or table.nearest
     choices = TABLE_KINDS[method].choices if method else ()
     mapped = mapping.headings if mapping else [""] * len(table.headings)
+    readings = table.readings or [""] * len(table.headings)
+    columns = [
+        {"heading": heading, "mapped": own, "reading": reading, "disputed": index in table.disputed}
+        for index, (heading, own, reading) in enumerate(
+            zip(table.headings, mapped, readings, strict=True)
+        )
+    ]
     return {
         "table": table,
         "method": method,
         "mapped": table.key in chosen,
+        "open": table.key in chosen or not table.method or bool(table.disputed),
         "choices": choices,
         "kept": [
             heading for heading in dict.fromkeys(mapped) if heading not in ("", SKIPPED, *choices)
         ],
-        "columns": list(zip(table.headings, mapped, strict=True)),
-        "rows": [[*row, *[""] * len(table.headings)][: len(table.headings)] for row in table.rows],
+        "columns": columns,
+        "rows": [
+            list(zip([*row, *[""] * len(readings)], readings, strict=False)) for row in table.rows
+        ],
         "too_wide": len(table.headings) > _WIDEST,
     }
 

@@ -86,6 +86,12 @@ on("click", "[data-reveal]", (button) => {
 
 on("click", "[data-tick]", (button) => button.form.elements[button.dataset.tick].click());
 
+on("click", "[data-fill]", (button) => {
+  const field = button.form.elements[button.dataset.fill];
+  field.value = button.value;
+  field.dispatchEvent(new Event("change", { bubbles: true }));
+});
+
 document.addEventListener("htmx:sendError", () => toast("The server does not answer."));
 document.addEventListener("htmx:responseError", ({ detail: { xhr } }) => {
   const tooLarge = xhr.status === 413 || xhr.status === 400;
