@@ -20,6 +20,7 @@ from interpretation.common.forms.settings import SettingsForm
 from interpretation.common.views import Request, page, posted
 from interpretation.datasets import import_progress, importing, presets
 from interpretation.datasets.descriptions import place
+from interpretation.datasets.forms.encodings import encoding_offers
 from interpretation.datasets.forms.imports import (
     chosen_mappings,
     mapping_editor,
@@ -72,13 +73,10 @@ def import_files(request: Request, pk: int) -> HttpResponse:
         editors = [mapping_editor(table, chosen) for table in tables]
         outcome |= {
             "asks": " ".join(mentioned_options(asking)),
+            "encodings": encoding_offers(files, form.settings.encoding),
             "table_methods": TABLE_METHODS,
-            "open_tables": [
-                editor for editor in editors if editor["mapped"] or not editor["table"].method
-            ],
-            "known_tables": [
-                editor for editor in editors if editor["table"].method and not editor["mapped"]
-            ],
+            "open_tables": [editor for editor in editors if editor["open"]],
+            "known_tables": [editor for editor in editors if not editor["open"]],
         }
     if "HX-Request" in request.headers:
         return page(request, "datasets/imports/preview.html", survey, form=form, **outcome)
