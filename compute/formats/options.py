@@ -284,11 +284,11 @@ class ImportOptions(Instrument):
             "eref": "The elevation EREF",
         },
     )
-    short_rows: Literal["fill-end", "leave-out"] | None = _option(
+    uneven_rows: Literal["from-left", "leave-out"] | None = _option(
         "Text and tables",
-        "Short rows of a LAS file",
-        "Rows with fewer values than there are curves.",
-        labels={"fill-end": "Lack their last curves", "leave-out": "Are left out"},
+        "Uneven rows of a LAS file",
+        "Rows with fewer or more values than there are curves.",
+        labels={"from-left": "Hold the curves from the left", "leave-out": "Are left out"},
     )
     method: Literal[*TABLE_METHODS] | None = _option(  # type: ignore[valid-type]
         "Text and tables",

@@ -27,10 +27,10 @@ _HIGHEST_RIG = 100.0  # m
 _LENGTH = re.compile(r"([+-]?[\d.,]+(?:[eE][+-]?\d+)?)\s*(\D*)")
 _LATITUDES = ("LATI", "LAT", "LATITUDE", "LATD", "SLAT")
 _LONGITUDES = ("LONG", "LON", "LONGITUDE", "LOND", "LONI", "SLON")
-_EASTINGS = ("X", "XCOORD", "XWELL", "XLOC", "EAST", "EASTING", "UTME", "UTMX")
-_NORTHINGS = ("Y", "YCOORD", "YWELL", "YLOC", "NORTH", "NORTHING", "UTMN", "UTMY")
+_EASTINGS = ("X", "XCOORD", "XWELL", "XLOC", "EASTING", "UTME", "UTMX")
+_NORTHINGS = ("Y", "YCOORD", "YWELL", "YLOC", "NORTHING", "UTMN", "UTMY")
 _SYSTEMS = ("EPSG", "CRS", "HZCS", "COORDSYS", "PROJ", "PROJECTION")
-_DATUMS = ("GDAT", "GEODETIC_DATUM", "HDAT", "DATUM")
+_DATUMS = ("GDAT", "GEODETIC_DATUM", "HDAT")
 _WESTERN = re.compile(r"US|U\.?S\.?A\.?|UNITED STATES.*|CA|CANADA|MEXICO", re.I)
 
 
@@ -181,9 +181,14 @@ def _on_grid(
 
 
 def _datum(header: Header) -> str:
+    """Return the geodetic datum. Writers also use its entries for the datum of the depths."""
     word = header.word(*_DATUMS)
-    vertical = _reference(word) in _REFERENCES or to_number(word) is not None
-    return "" if vertical and not re.fullmatch(r"4\d{3}", word) else word
+    if word and _reference(word) not in _REFERENCES:
+        return word
+    if re.match(r"[A-Z]{2,5}\W?(19|20)?\d\d\b(?![.,]\d|\s*(FT|M)\b)", header.word("DATUM").upper()):
+        return header.word("DATUM")
+    header.pass_over(*_DATUMS, "DATUM")
+    return ""
 
 
 def _grid(header: Header, northing: float, options: ImportOptions, findings: Findings) -> str:

@@ -103,29 +103,24 @@ def _as_headed(
 def _fitted(
     rows: Sequence[Row], count: int, options: ImportOptions, findings: Findings
 ) -> Iterator[Row]:
-    short = []
+    uneven = []
     for line, cells in rows:
-        if any(cells[count:]):
-            raise LineError(
-                line,
-                f"there are {len(cells)} values for {count} curves. List every column in the "
-                "section ~Curve, or name them all after ~A.",
-            )
-        if len(cells) >= count:
+        if len(cells) >= count and not any(cells[count:]):
             yield line, cells[:count]
-        elif options.short_rows is None:
+            continue
+        if options.uneven_rows is None:
+            fault = "missing" if len(cells) < count else "extra"
             raise LineError(
                 line,
-                f"there are {len(cells)} values for {count} curves. The last curves may be "
-                "missing, or any others: set the option short_rows to fill-end or leave-out.",
+                f"there are {len(cells)} values for {count} curves. The {fault} ones may be the "
+                "last, or any others: set the option uneven_rows to from-left or leave-out.",
             )
-        else:
-            short.append(line)
-            if options.short_rows == "fill-end":
-                yield line, cells + [""] * (count - len(cells))
-    if short:
-        done = "lack their last curves" if options.short_rows == "fill-end" else "are left out"
-        findings.warnings.append(f"Short rows {done}: {len(short)}, from line {short[0]}.")
+        uneven.append(line)
+        if options.uneven_rows == "from-left":
+            yield line, (cells + [""] * count)[:count]
+    if uneven:
+        done = "read from the left" if options.uneven_rows == "from-left" else "left out"
+        findings.warnings.append(f"Uneven rows are {done}: {len(uneven)}, from line {uneven[0]}.")
 
 
 def _unwrapped(rows: Sequence[Row], count: int) -> Iterator[Row]:

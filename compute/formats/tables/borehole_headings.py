@@ -67,18 +67,13 @@ VOCABULARY = {
         *("profundidad", "profundidade", "profondità", "глубина"),
     ),
     "lithology": (
-        *("lithology", "lith", "litho", "strataname", "stratumname", "rock", "rocktype"),
-        *("geology", "material", "formation", "strata", "stratum", "rockname", "soil", "soiltype"),
-        *(
-            "lithologyname",
-            "lithologycode",
-            "lithcode",
-            "lith1",
-            "lithologie",
-            "litología",
-            "litologia",
-        ),
-        *("gestein", "bodenart", "литология", "порода"),
+        *("lithology", "lith", "rock", "rocktype", "geology", "material", "formation"),
+        *("lithologie", "litología", "litologia", "gestein", "bodenart", "литология", "порода"),
+    ),
+    # These may hold a mere code or number, so a description goes before them.
+    "rock_name": (
+        *("strataname", "stratumname", "lithologyname", "litho", "rockname", "soiltype", "soil"),
+        *("strata", "stratum", "lithologycode", "lithcode", "lith1"),
     ),
     "unit": ("unit", "units", "depthunit"),
     "description": (
@@ -93,7 +88,7 @@ VOCABULARY = {
     "curve": ("curve",),
     "value": ("value",),
 }
-DESCRIPTIONS = ("lithology", "unit", "description", "remarks")
+DESCRIPTIONS = ("lithology", "unit", "description", "rock_name", "remarks")
 BOUNDARIES = ("top", "base", "top_level", "base_level", "thickness")
 
 # What follows the unit of a height above the sea, or of a depth below the ground.
@@ -126,7 +121,7 @@ def is_log(meanings: Collection[str]) -> bool:
 
 
 def complete(meanings: Collection[str]) -> bool:
-    found = {*meanings}
+    found = {"lithology" if meaning == "rock_name" else meaning for meaning in meanings}
     if is_log(found):
         return True
     if {"top", "base"} <= found or {"top_level", "base_level"} <= found:

@@ -159,7 +159,9 @@ def _descriptions(table: Table, findings: Findings) -> list[str]:
     meanings = [meaning for meaning in DESCRIPTIONS if meaning in table]
     if _row_units(table):
         meanings.remove("unit")
-    if len(meanings) > 1:
+    if meanings and not any(word for meaning in meanings for word in table.words(meaning)):
+        findings.warnings.append(f"{quoted(table[meanings[0]].text)} is empty in every row.")
+    elif len(meanings) > 1:
         first, *others = (quoted(table[meaning].text) for meaning in meanings)
         findings.assumed.append(f"Only where {first} is empty is {' or '.join(others)} used.")
     columns = [table.words(meaning) for meaning in meanings] or [[""] * len(table.rows)]

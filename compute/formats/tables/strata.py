@@ -14,6 +14,7 @@ from compute.formats.findings import Findings
 from compute.formats.text import LineError
 
 _ROUNDING = 0.051  # m
+_WHOLE_METRES = 1.01  # m; levels are often rounded more than depths
 _END = re.compile(r"|eoh|eob|td|end|(end|bottom) of (bore)?hole|total depth|endteufe", re.I)
 
 
@@ -91,9 +92,9 @@ def ground_beside(elevation: Floats, depths: Sequence[Floats], findings: Finding
     return float(listed[0])
 
 
-def _constant(values: Floats | None) -> float | None:
+def _constant(values: Floats | None, spread: float = 2 * _ROUNDING) -> float | None:
     listed = np.empty(0) if values is None else values[np.isfinite(values)]
-    return float(listed[0]) if len(listed) and np.ptp(listed) <= 2 * _ROUNDING else None
+    return float(listed[0]) if len(listed) and np.ptp(listed) <= spread else None
 
 
 def _with_depth_placed(given: Boundaries, findings: Findings) -> Boundaries:
@@ -156,8 +157,8 @@ def _ground(given: Boundaries, findings: Findings) -> float | None:
     stated = _constant(given.elevation)
     for depth, level in ((given.top, given.top_level), (given.base, given.base_level)):
         if depth is not None and level is not None and np.isfinite(depth + level).any():
-            implied = _constant(depth + level)
-            if implied is None or abs(implied - (stated or implied)) > 2 * _ROUNDING:
+            implied = _constant(depth + level, _WHOLE_METRES)
+            if implied is None or abs(implied - (stated or implied)) > _WHOLE_METRES:
                 raise LineError(
                     given.lines[0],
                     "depths and elevations do not add up to one ground level. Skip either, with "

@@ -1,7 +1,7 @@
 """Synthetic samples of every format, for the tests and the fuzzer that damage them."""
 
 from tests import samples, spectra
-from tests.compute.formats import instruments, test_tables
+from tests.compute.formats import instruments, test_ags, test_las, test_tables
 from tests.support import synthetic
 from tests.systems import EARTH, SYSTEMS, table_of
 
@@ -48,6 +48,9 @@ CORPUS = {
     "Boreholes and positions": lambda: [
         LAS,
         AGS,
+        test_las.las(well="LMF. KB :\nEKB.M 104 :\nEGL.M 100 :\nX.M 5000 :\nY.M 6000 :"),
+        test_ags.THIRD + test_ags.quote("B1|0||Firm", "<CONT>||2|CLAY"),
+        "Hole,Elevation (m),Base (m asl),Rock,Rho (ohm m)\nB,2,-2,clay,15\nB,2,-7,sand,90\n",
         samples.BOREHOLE,
         PLACES,
         samples.tem_line()["positions.csv"],

@@ -78,7 +78,7 @@ def test_dialects_give_the_same_log(content):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (las("10 41 120\n11 42\n12 43 140"), "line 13.*2 values for 3 curves.*short_rows"),
+        (las("10 41 120\n11 42\n12 43 140"), "line 13.*2 values for 3 curves.*uneven_rows"),
         (las("10 7 41 120\n11 7 42 130\n12 7 43 140"), "line 12.*4 values for 3 curves"),
         (las("10\n41\n11\n42 130\n12\n43 140", version="WRAP. YES :"), "line 11.*wrapped"),
         (las("10\n41 120\n11\n42", version="WRAP. YES :"), "line 13.*wrapped"),
@@ -95,10 +95,14 @@ def test_what_cannot_be_settled_is_refused_by_line(content, message):
         read(content)
 
 
-def test_one_option_settles_short_rows():
+def test_one_option_settles_uneven_rows():
+    assert hole(las("10 41 120 7\n11 42 130 7"), uneven_rows="from-left").logs[1].values == [
+        120,
+        130,
+    ]
     content = las("10 41 120\n11 42\n12 43 140")
-    assert hole(content, short_rows="fill-end").logs[1].values == [120, None, 140]
-    assert hole(content, short_rows="leave-out").logs[0].depth == [10, 12]
+    assert hole(content, uneven_rows="from-left").logs[1].values == [120, None, 140]
+    assert hole(content, uneven_rows="leave-out").logs[0].depth == [10, 12]
 
 
 @pytest.mark.parametrize("name", ["007", "1E3", "1.10", "12,5", "A:1", "F/3-2"])
