@@ -15,7 +15,7 @@ from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
 from compute.formats.tables.strata import interval
 from compute.formats.text import LineError, Text, quoted, to_number
-from compute.wording import listed
+from compute.formats.unused import list_unused
 
 _GROUPS = ("LOCA", "HOLE", "GEOL")
 _GRIDS = {
@@ -55,7 +55,8 @@ def read(text: Text, options: ImportOptions) -> Findings:
         findings.boreholes.append(BoreholeRecord(name, places.get(name, Position()), ordered))
     if not findings.boreholes:
         raise InputError("this AGS file has no rows in its LOCA, HOLE or GEOL groups.")
-    findings.assumed += _unused(groups, reader.used)
+    filled = {heading for rows in groups.values() for row in rows for heading in row.cells}
+    list_unused(findings, groups=groups.keys() - _GROUPS, headings=filled - reader.used)
     return findings
 
 
@@ -145,17 +146,3 @@ class _Reader:
 def _grid(name: str) -> str:
     key = re.sub(r"[\W_]", "", name.upper())
     return next((code for pattern, code in _GRIDS.items() if re.fullmatch(pattern, key)), name)
-
-
-def _unused(groups: dict[str, list[Row]], used: set[str]) -> list[str]:
-    filled = {heading: None for rows in groups.values() for row in rows for heading in row.cells}
-    parts = {
-        "the groups": [name for name in groups if name not in _GROUPS],
-        "the headings": [heading for heading in filled if heading not in used],
-    }
-    said = [
-        f"{label} {listed([tidy(name)[:20] for name in names], 40)}"
-        for label, names in parts.items()
-        if names
-    ]
-    return [f"Not used: {'; '.join(said)}."] if said else []

@@ -15,6 +15,7 @@ from compute.formats.las.sections import Entry, Header, Section, definition_of, 
 from compute.formats.options import ImportOptions
 from compute.formats.tables.strata import interval
 from compute.formats.text import LineError, Text, number, quoted
+from compute.formats.unused import list_unused
 from compute.wording import listed
 
 _RESISTIVITY = re.compile(r"resist|conduct|^(res|rt|il[dm]|ll[ds]|cond)\b", re.I)
@@ -60,7 +61,12 @@ def read(text: Text, options: ImportOptions) -> Findings:
     )
     findings.boreholes.append(BoreholeRecord(name, position, intervals, logs, height))
     findings.warnings += _without_units(logs)
-    findings.assumed += _unused(header, sections)
+    list_unused(
+        findings,
+        sections=_unused_sections(sections),
+        header_values=header.unused(),
+        free_text_at_line=map(str, header.notes),
+    )
     return findings
 
 
@@ -118,19 +124,12 @@ def _without_units(logs: Sequence[Log]) -> list[str]:
     return [f"Without a unit such as OHMM or MS/M, these are no resistivity: {listed(names)}."]
 
 
-def _unused(header: Header, sections: Sequence[Section]) -> list[str]:
-    titles = {
-        quoted(f"~{section.title}"): None
+def _unused_sections(sections: Sequence[Section]) -> list[str]:
+    return [
+        f"~{section.title}"
         for section in sections
         if section.lines
         and section.subject != "log"
         and section.part != "definition"
         and (section.subject, section.part) != ("lithology", "data")
-    }
-    parts = {
-        "the header's": [tidy(name)[:20] for name in header.unused()],
-        "the sections": list(titles),
-        "the free text at line": [str(line) for line in header.notes],
-    }
-    said = [f"{label} {listed(names, 40)}" for label, names in parts.items() if names]
-    return [f"Not used: {'; '.join(said)}."] if said else []
+    ]

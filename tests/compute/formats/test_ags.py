@@ -75,4 +75,4 @@ def test_the_stated_datum_a_local_grid_and_a_level_in_feet():
 def test_unused_groups_and_headings_are_listed():
     holes = quote("GROUP|LOCA", "HEADING|LOCA_ID|LOCA_TYPE|LOCA_REM", "DATA|B1|CP|")
     batch = read(holes + quote("GROUP|ISPT", "HEADING|LOCA_ID", "DATA|B1"))
-    assert "Not used: the groups ISPT; the headings LOCA_TYPE." in batch.assumed[-1]
+    assert "Not used: groups ISPT; headings LOCA_TYPE." in batch.assumed[-1]

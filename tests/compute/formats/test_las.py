@@ -197,7 +197,7 @@ def test_lithology_follows_its_definition():
 def test_what_is_not_used_is_listed():
     well = "COMP. Driller :\nFLD. :\nLMF. GL :\nEKB.M 104 :\nno colon here"
     remarks = said(las("10 sand 120\n11 clay 130", well=well) + "~Tops_Data\nChalk 11\n")
-    assert 'COMP and EKB; the sections "~Tops_Data"; the free text at line 10.' in remarks
+    assert "sections ~Tops_Data; header values COMP and EKB; free text at line 10." in remarks
     assert '"GR" holds text' in remarks
     assert 'no resistivity: "ILD"' in said(las(curves=CURVES.replace("OHMM", "")))
 

@@ -102,9 +102,9 @@ def test_the_resistivity_of_intervals_becomes_a_log():
     assert (log.depth, log.values, log.resistivity()[0]) == ([2, 6.5], [50, None], 20)
 
 
-def test_exported_logs_import_again():
+def test_a_row_for_each_value_of_each_curve():
     rows = "B,ILD,1,20,OHMM|B,ILD,2,30,OHMM|B,GR,1,70,GAPI"
-    record = hole(f"Borehole,Curve,Depth (m),Value,Unit|{rows}")
+    record = hole(f"Well,Curve,Depth (m),Value,Units|{rows}")
     found = [(log.name, log.unit, log.depth, log.values) for log in record.logs]
     assert found == [("ILD", "OHMM", [1, 2], [20, 30]), ("GR", "GAPI", [1], [70])]
     assert not record.intervals
