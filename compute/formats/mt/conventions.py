@@ -32,6 +32,7 @@ _SIGN = re.compile(
     re.I,
 )
 _EXPONENT = re.compile(r"\be(?:xp)?\s*[\^({]+\s*([+-]?)\s*[ij][\s*\\]*(?:omega|ω|w)[\s*]*t\b", re.I)
+_LONGEST_LINE = 300
 _BLANK = ("", "none", "null", "unknown", "nan", "n/a", "na")
 
 
@@ -52,7 +53,7 @@ class Conventions:
 
 def stated_in(lines: Lines, options: ImportOptions, findings: Findings) -> Conventions:
     """Return what these lines state as "name = value" or "name: value". Clashes are questions."""
-    header = [(line, content[:300]) for line, content in lines]
+    header = [(line, content[:_LONGEST_LINE]) for line, content in lines]
 
     def readings(
         what: str, pattern: re.Pattern[str], parse: Callable[[str], Value | None]
@@ -109,6 +110,15 @@ def stated_in(lines: Lines, options: ImportOptions, findings: Findings) -> Conve
         (line, first), *others = questions
         raise LineError(line, " ".join([first, *(f"Line {at}: {more}" for at, more in others)]))
     return Conventions(max(norths, default=None), next(iter(angles), None), next(iter(signs), None))
+
+
+def stating_spans(lines: Lines) -> Iterator[tuple[int, int, int]]:
+    """Yield the line, start and end of each statement that `stated_in` reads."""
+    for line, content in lines:
+        for pattern in (_NORTH, _DECLINATION, _SIGN, _EXPONENT):
+            for match in pattern.finditer(content[:_LONGEST_LINE]):
+                if pattern is not _NORTH or _is_magnetic(match[1]) is not None:
+                    yield line, *match.span()
 
 
 def _values(pattern: re.Pattern[str], lines: Lines) -> Iterator[tuple[int, str]]:

@@ -27,8 +27,10 @@ from compute.formats.unused import list_unused
 _TAG = re.compile(r"<(/?)(?:\w+:)?([A-Za-z][\w.]*)(?![\w.])([^<>]*)>([^<]*)")
 _ATTRIBUTE = re.compile(r"""(?<!\w)(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s"'/]+))""")
 _IGNORED = re.compile(r"<!--.*?(?:-->|\Z)|<!\[CDATA\[|\]\]>", re.S)
-_CHANNELS = ("inputchannels.magnetic.hx", "inputchannels.magnetic.hy")
-_CHANNELS += ("outputchannels.electric.ex", "outputchannels.electric.ey")
+_CHANNELS = (
+    *("inputchannels.magnetic.hx", "inputchannels.magnetic.hy"),
+    *("outputchannels.electric.ex", "outputchannels.electric.ey"),
+)
 
 
 @dataclass(frozen=True)

@@ -68,8 +68,10 @@ def in_frame_of_hx(
         for arrays in zip(*map(sounding.impedance, COMPONENTS), strict=True)
     )
     turned, errors = mixed(np.linalg.inv(electric), values, errors, magnetic.T)
-    listed_tipper, tipper_errors = (array[:, None] for array in sounding.tipper())
-    tipper, tipper_errors = mixed(np.eye(1), listed_tipper, tipper_errors, magnetic.T)
+    listed_tipper, listed_errors = sounding.tipper()
+    tipper, tipper_errors = mixed(
+        np.eye(1), listed_tipper[:, None], listed_errors[:, None], magnetic.T
+    )
     had = sum(np.isfinite(sounding.column(f"rho_{name}")).sum() for name in COMPONENTS)
     if (
         np.isfinite(turned).sum() < had

@@ -11,11 +11,12 @@ from compute.data.mt import COMPONENTS
 from compute.data.wires import Wire
 from compute.errors import validate
 from compute.formats.findings import Findings
-from compute.formats.mt.conventions import stated_in
+from compute.formats.mt.conventions import stated_in, stating_spans
 from compute.formats.mt.impedance import add_sounding, impedance_columns, merged, tipper_columns
 from compute.formats.options import ImportOptions
 from compute.formats.tables import positions, wires
 from compute.formats.tables.headings import errors_of
+from compute.formats.tables.preamble import note_read
 from compute.formats.tables.separating import separate
 from compute.formats.tables.table import Table, TableKind
 from compute.formats.text import LineError, quoted
@@ -103,7 +104,10 @@ def _read(table: Table, options: ImportOptions) -> Findings:
     ):
         findings.assumed.append("TE is taken as xy, and TM as yx.")
     text = table.layout.text
-    said = stated_in(enumerate(text.lines[: table.line - 1], 1), options, findings)
+    above = list(enumerate(text.lines[: table.line - 1], 1))
+    said = stated_in(above, options, findings)
+    for span in stating_spans(above):
+        note_read(*span)
     once = "azimuth" not in table and "component" not in table
     for piece in separate(table, axis, _VALUES, findings, once):
         own = piece.table

@@ -74,7 +74,8 @@ def test_the_declination_of_j_and_z_files_and_tables():
     true = instruments.z_file().replace("orientations", "orientations from geographic north")
     assert only(read(true)).frame[0] == 0
     table = "Frequency (Hz),Rho xy,Phase xy,Rotation\n10,100,45,5\n1,100,45,5\n"
-    assert only(read("# Reference frame: magnetic\n# Declination: 4\n" + table)).frame[0] == 9
+    batch = read("# Reference frame: magnetic\n# Declination: 4\n" + table)
+    assert only(batch).frame[0] == 9 and not said(batch.assumed, "not used")
 
 
 def test_facts_that_disagree_are_one_question():
