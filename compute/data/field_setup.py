@@ -115,7 +115,7 @@ class FieldSetup(Schema):
 
     def turn(self, channels: Mapping[str, Floats]) -> list[str]:
         """Turn the channels, in place, to x along Hx and y 90° clockwise. Return those changed."""
-        frame, changed = self.hx_azimuth or 0.0, []
+        frame, changed = self.hx_azimuth or 0.0, list[str]()
         for field, first, second in (
             ("h", frame, self.hy_azimuth),
             ("e", frame if self.ex_azimuth is None else self.ex_azimuth, self.ey_azimuth),

@@ -58,7 +58,7 @@ def _points(
     notes += read.notes
     frequency, response = read.frequency, read.response / nominal
     role = "relative to the recorded field" if read.is_relative else "in place of the sensitivity"
-    notes.append(f"{name} has a table from {frequency[0]:g} to {frequency[-1]:g} Hz, {role}.")
+    notes.append(f"A table of {name} spans {frequency[0]:g} to {frequency[-1]:g} Hz, {role}.")
     slope = np.log(abs(response[1] / response[0])) / np.log(frequency[1] / frequency[0])
     phase = np.angle(response[0], deg=True)
     if abs(slope - 1) < 0.1 and 80 < phase < 92:

@@ -112,7 +112,7 @@ def _stated(content: bytes, station: str) -> Mapping[str, str]:
         line = getattr(error, "lineno", None) or getattr(error, "errors", [[1]])[0][0]
         raise InputError(f'line {line}: it is repeated, or not like "name = value".') from None
     return {
-        key: value
+        key: value.strip("\"'")
         for wanted in (*_SHARED_SECTIONS, station.casefold())
         for section in parser.sections()
         if section.strip().casefold() == wanted

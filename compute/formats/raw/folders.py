@@ -184,14 +184,11 @@ def _channel_units(
 ) -> dict[str, str]:
     stated = {name: acquisition.unit_of(name) or found.units.get(name) for name in channels}
     if not all(stated.values()) and acquisition.count_voltage is None:
-        what = "the voltage of one count, or else the units of values that are no counts"
-        found.needs.append(Need(what, "count_voltage, or electric_unit and magnetic_unit"))
-        # The other needs of counts are asked with it.
-        found.needs += [
-            need
-            for need in acquisition.scaling_needs({name: stated[name] or COUNTS for name in stated})
-            if need.option != "count_voltage"
-        ]
+        as_counts = {name: unit or COUNTS for name, unit in stated.items()}
+        found.needs += acquisition.scaling_needs(as_counts)
+        found.needs.append(
+            Need("the units, if these are no counts", "electric_unit, magnetic_unit")
+        )
         return {name: unit for name, unit in stated.items() if unit}
     return {name: unit or COUNTS for name, unit in stated.items()}
 
@@ -231,7 +228,7 @@ def _read_lemi(files: Sequence[File], asked: Acquisition, found: _Contents) -> N
     for name, lemi in read:
         edges = [0, *np.flatnonzero(abs(np.diff(lemi.times) / step - 1) > 1e-3) + 1, None]
         found.stretches += [
-            Stretch(name, channel, lemi.times[first], values[first:last])
+            Stretch(name, channel, float(lemi.times[first]), values[first:last])
             for channel, values in zip(found.columns, lemi.fields, strict=True)
             if channel in CHANNELS
             for first, last in pairwise(edges)

@@ -8,6 +8,7 @@ the satellites, the quality of the fix, and the clock's error.
 import io
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -36,7 +37,7 @@ def read_lemi(content: bytes) -> LemiFile:
     notes: list[str] = []
     try:
         with warnings.catch_warnings(action="error"):
-            signs = dict.fromkeys((_LATITUDE + 1, _LONGITUDE + 1), _HEMISPHERES.__getitem__)
+            signs: Any = dict.fromkeys((_LATITUDE + 1, _LONGITUDE + 1), _HEMISPHERES.__getitem__)
             rows = np.loadtxt(io.BytesIO(content), converters=signs, ndmin=2, encoding="latin-1")
     except (ValueError, KeyError, Warning):
         rows = _slowly(content, notes)
@@ -74,7 +75,7 @@ def _slowly(content: bytes, notes: list[str]) -> Floats:
 def _times(rows: Floats) -> Floats:
     stamps = rows[:, :6]
     valid = ((stamps >= [1980, 1, 1, 0, 0, 0]) & (stamps <= [2200, 12, 31, 23, 59, 60])).all(axis=1)
-    year, month, day = np.where(valid[:, None], stamps[:, :3], 1).astype(int).T
+    year, month, day = np.where(valid, stamps[:, :3].T, 1).astype(int)
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day - 1)
     for index in np.flatnonzero(~valid | (days.astype("datetime64[M]") != months)):

@@ -113,7 +113,7 @@ def _split(lines: list[str]) -> tuple[list[str], dict[str, dict[int, list[float]
             if None in values:
                 raise LineError(number, f"{quoted(words[values.index(None)])} is not a number.")
             raise LineError(number, "it needs a frequency, an amplitude and a phase.")
-        elif blocks and numbers[1:] and not line.lstrip().startswith("#"):
+        elif numbers[1:] and (blocks or len(words) < 5) and not line.lstrip().startswith("#"):
             raise LineError(number, f"{quoted(words[0])} is not a number.")
         elif words and not blocks:
             above.append(line.replace("MHz", "megahz").replace("°", " deg").casefold())

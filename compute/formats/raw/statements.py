@@ -7,8 +7,9 @@ from typing import Any
 
 from compute.constants import Document
 from compute.data import units
+from compute.data.calibration import Calibration
 from compute.data.field_setup import COUNTS, FIELD_UNITS, MILLIVOLTS, FieldSetup
-from compute.data.records import Acquisition
+from compute.data.records import TRANSIENTS, Acquisition
 from compute.errors import InputError, validate
 from compute.formats.raw.arrays import Numbers
 from compute.formats.tables.headings import Heading, parse
@@ -91,9 +92,11 @@ def _value(name: str, value: Any) -> Any:
 
 def unused_options(acquisition: Acquisition) -> list[str]:
     """Return a sentence on the options that belong to another kind of record, if any are set."""
+    of_transients = Calibration.model_fields.keys() - {"clock"}
     names = [
         name
         for name in acquisition.model_dump(exclude_defaults=True)
         if hints(Acquisition.model_fields[name]).get("only") not in (None, acquisition.method)
+        or (name in of_transients and acquisition.method != TRANSIENTS)
     ]
     return [f"Not used for this kind of record: {', '.join(names)}."] if names else []

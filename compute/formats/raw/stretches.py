@@ -116,10 +116,10 @@ def _coverage(samples: Floats, begin: float, rate: float) -> str:
     starts, lengths = edges[::2], edges[1::2] - edges[::2]
     since = f"It begins at {_written(begin)}, taken as UTC"
     if shared.all():
-        return f"{since}, and has {len(shared):,} samples without a gap."
+        return f"{since}, and has {shared.size:,} samples without a gap."
     longest = int(lengths.argmax())
     return (
-        f"{since}. All channels have {shared.sum():,} of its {len(shared):,} samples, in "
+        f"{since}. All channels have {shared.sum():,} of its {shared.size:,} samples, in "
         f"{len(starts)} stretch{'es' * (len(starts) > 1)}; the longest has {lengths[longest]:,}, "
         f"from {_written(begin + starts[longest] / rate)}."
     )

@@ -94,10 +94,17 @@ def test_nothing_reaches_across_a_restart(tmp_path):
     assert np.median(results[1]["rho_xy"]) == pytest.approx(100, rel=0.03)
 
 
+def test_a_remote_in_files_is_aligned_by_time(tmp_path):
+    local, remote = (series(5000, magnetic=0.4, seed=seed) for seed in (1, 2))
+    files = logger_files(local, [(0, 4500)])
+    files |= logger_files(remote, [(300, 2000), (2100, 5000)], station="S2")
+    assert np.median(run(tmp_path, files)["columns"]["rho_xy"]) == pytest.approx(100, rel=0.08)
+
+
 def test_one_question_asks_for_all_that_counts_need():
-    assert sorted(asked(FILES)) == sorted(LOGGER)
+    assert sorted(asked(FILES)) == sorted([*LOGGER, "electric_unit"])
     assert asked(FILES, electric_unit="mV/km", magnetic_unit="nT") == ["sample_rate"]
-    assert asked(FILES | {"survey.cfg": SURVEY}) == ["count_voltage"]
+    assert asked(FILES | {"survey.cfg": SURVEY}) == ["count_voltage", "electric_unit"]
 
 
 def test_a_configuration_is_used_and_what_is_left_is_named():
@@ -154,6 +161,12 @@ def test_lemi_files_are_joined_by_their_stamps():
     assert record.samples[:, 35] == pytest.approx([35.5, 2, 3, 60, 140])
     place = record.position
     assert (place.latitude, place.longitude) == pytest.approx((-34.0806605, 7.214079))
+
+
+def test_a_lemi_without_gps_has_no_position():
+    rows = [b" ".join(row.split()[:16]) for row in lemi(range(9)).splitlines()]
+    record = read({"a.txt": b"\n".join(rows)}, electric_unit="mV/km")
+    assert record.samples[:, 8].tolist() == [8.5, 2, 3, 4, 5] and not record.position
 
 
 def test_one_file_may_hold_counts_too():

@@ -67,6 +67,7 @@ def test_every_layout_gives_the_same_coil(text, settings):
         (METRONIX, "chopper was on or off"),
         (f"f (Hz), gain (dB), phase (°)\n{PLAIN}", '"db" is not known'),
         (f"{HEAD}{PLAIN}200 x 3\n", 'line 16: "x"'),
+        (f"{HEAD}0.01? 2 3\n{PLAIN}", "line 3.*not a number"),
         (f"{HEAD}{PLAIN}200 0 3\n", "line 16.*above zero"),
         (f"{HEAD}{PLAIN}100 1 3\n", "line 16.*listed before"),
     ],
