@@ -9,6 +9,7 @@ from compute.data.names import printable
 from compute.data.positions import WGS84, Position
 from compute.errors import InputError
 
+_SAME_SYSTEM = 3.0  # m; modern datums differ by less, and so does a handheld receiver.
 # Long names and abbreviations, reduced as by `_key`, and what the EPSG register calls them.
 _ALIASES = {
     "worldgeodetic": "wgs",
@@ -23,6 +24,8 @@ _ALIASES = {
     "^nad27(?:conus|canada|alaska|mexico)": "nad27",
     "^(?:sk|ск)42": "pulkovo1942",
     "^potsdam": "dhdn",
+    "^mga(94|2020)$": r"gda\1",
+    "^amg(66|84)$": r"agd\1",
     "^mga(94|2020)": r"gda\1mga",
     "^amg(66|84)": r"agd\1amg",
     "^(?:bng|britishnationalgrid)$": "osgb36britishnationalgrid",
@@ -96,6 +99,56 @@ def datum_of(code: str) -> str:
     geodetic = positions.definition(code).geodetic_crs
     number = geodetic.to_2d().to_epsg() if geodetic else None
     return f"EPSG:{number}" if number else code
+
+
+@cache
+def agree(one: str, other: str) -> bool:
+    """Tell whether two systems put coordinates in the same place, as ETRS89 and WGS 84 do.
+
+    A grid agrees with its own datum.
+    """
+    systems = positions.definition(one), positions.definition(other)
+    if not all(system.is_projected for system in systems):
+        one, other = datum_of(one), datum_of(other)
+    # They are compared in the middle of the smaller area.
+    areas = [system.area_of_use.bounds for system in systems if system.area_of_use]
+    west, south, east, north = min(
+        areas, key=lambda area: (area[2] - area[0]) % 360.001, default=(0, 0, 0, 0)
+    )
+    middle = (west + (east - west) % 360 / 2 + 180) % 360 - 180, (south + north) / 2
+    point = positions.transformer(WGS84, one).transform(*middle)
+    again = positions.transformer(other, WGS84).transform(*point)
+    if not all(map(math.isfinite, again)):
+        return False
+    return (Position(*middle[::-1]).distance_to(Position(*again[::-1])) or 0.0) < _SAME_SYSTEM
+
+
+def zone_of(code: str) -> tuple[int | None, bool]:
+    """Return the number of a grid's zone, if it has one, and whether it is south of the equator.
+
+    Examples
+    --------
+    >>> zone_of("EPSG:28355")
+    (55, True)
+    """
+    system = positions.definition(code)
+    zone = re.search(r"zone (\d\d?)(?!\d)", system.name)
+    area = system.area_of_use
+    return int(zone[1]) if zone else None, bool(area and area.south + area.north < 0)
+
+
+def utm_on(datum: str, zone: int, south: bool) -> str:
+    """Return the code of a UTM zone on a datum, or refuse a pair that has none."""
+    if datum == WGS84:
+        return f"EPSG:{(32700 if south else 32600) + zone}"
+    name, side = positions.crs_name(datum), "S" if south else "N"
+    grids = [f"UTM {zone}{side}", *([f"MGA {zone}", f"AMG {zone}"] if south else [])]
+    for grid in grids:
+        if code := _register().get(_key(f"{name} {grid}")):
+            return code
+    raise InputError(
+        f"there is no UTM zone {zone}{side} on {name}. Give the grid's EPSG code (option crs)."
+    )
 
 
 def _key(name: str) -> str:

@@ -1,21 +1,35 @@
 """Positions in tables: of stations or boreholes, or beside their data."""
 
-import re
 from collections.abc import Collection
 from dataclasses import replace
 
-import numpy as np
-
-from compute.data.names import tidy
-from compute.data.positions import Position, crs_code, geographic, gridded
+from compute.data.angles import Axis
+from compute.data.positions import Position
 from compute.data.units import METRES
 from compute.errors import InputError
 from compute.formats.findings import Findings
 from compute.formats.limits import MAX_DATASETS
 from compute.formats.options import ImportOptions
+from compute.formats.tables import angle_columns, coordinates, position_facts
+from compute.formats.tables.coordinates import LENGTHS, PAIRS
+from compute.formats.tables.preamble import Preamble
 from compute.formats.tables.separating import Piece, cell_name
 from compute.formats.tables.table import Table, TableKind
-from compute.formats.text import LineError, degrees, quoted, to_number
+from compute.formats.text import LineError, quoted
+
+_HEIGHTS = LENGTHS | {
+    unit + level: METRES[unit]
+    for unit in ("m", "ft")
+    for level in ("asl", "amsl", "msl", "aod", "od", "ahd", "nn", "nhn")
+}
+_DATUMS = ("wgs84", "etrs89", "nad83", "gda94", "gda2020", "nad27", "ed50", "agd66", "agd84")
+
+
+def _angle_headings(axis: Axis, sides: str) -> tuple[str, ...]:
+    """Return the names of an axis: bare, and with a notation, a datum or a hemisphere."""
+    endings = ("", "dd", "decimal", "dms", *_DATUMS, "deg", "d", *sides.split())
+    return tuple(name + ending for ending in endings for name in angle_columns.NAMES[axis])
+
 
 BOREHOLE_HEADINGS = (
     "borehole",
@@ -33,8 +47,8 @@ STATION_HEADINGS = (
 )
 # Those that no column of measurements is called.
 BESIDE_DATA = {
-    "latitude": ("latitude", "lat", "breite"),
-    "longitude": ("longitude", "long", "lon", "lng", "länge"),
+    "latitude": _angle_headings("latitude", "n s north south norte sur sul nord sud"),
+    "longitude": _angle_headings("longitude", "e w o east west este oeste est ouest ost"),
     "easting": ("easting", "east", "utme", "utmx", "utmeasting", "gride", "rechtswert", "x"),
     "northing": ("northing", "north", "utmn", "utmy", "utmnorthing", "gridn", "hochwert", "y"),
     "zone": ("utmzone", "zone", "epsg", "crs"),
@@ -46,6 +60,8 @@ OF_SOUNDINGS = BESIDE_DATA | {"name": STATION_HEADINGS, "dataset": ("dataset",)}
 CHOICES = (
     *("Station", "Latitude", "Longitude", "Easting (m)", "Northing (m)", "UTM zone"),
     *("Elevation (m)", "Elevation (ft)", "Distance (m)", "Distance (km)", "Line"),
+    *("Easting (ft)", "Northing (ft)", "Latitude minutes", "Latitude seconds"),
+    *("Longitude minutes", "Longitude seconds", "Hemisphere", "Datum"),
 )
 _VOCABULARY = BESIDE_DATA | {
     "name": (*STATION_HEADINGS, *BOREHOLE_HEADINGS, "point", "dot", "label", "id", "no", "nr"),
@@ -53,11 +69,10 @@ _VOCABULARY = BESIDE_DATA | {
     "northing": (*BESIDE_DATA["northing"], "n"),
     "elevation": (*BESIDE_DATA["elevation"], "z", "h"),
 }
-_PAIRS = (("latitude", "longitude"), ("easting", "northing"))
 
 
 def _complete(meanings: Collection[str]) -> bool:
-    on_map = any(first in meanings and second in meanings for first, second in _PAIRS)
+    on_map = any(first in meanings and second in meanings for first, second in PAIRS)
     return on_map or ("name" in meanings and ("distance" in meanings or "elevation" in meanings))
 
 
@@ -79,11 +94,24 @@ def _read(table: Table, options: ImportOptions) -> Findings:
 POSITIONS = TableKind("positions", _VOCABULARY, _complete, _read, CHOICES)
 
 
-def places(table: Table, options: ImportOptions, findings: Findings) -> list[Position]:
-    """Return what each row of a table says of its position."""
-    horizontal = _horizontal(table, options, findings)
+def places(
+    table: Table, options: ImportOptions, findings: Findings, preamble: Preamble | None = None
+) -> list[Position]:
+    """Return what each row of a table says of its position.
+
+    `preamble` is that of a sounding. Without one, it is the lines above the table.
+    """
+    above = Preamble(list(enumerate(table.layout.text.lines[: table.layout.above], 1)))
+    horizontal, unit = coordinates.of_rows(table, preamble or above, options, findings)
+    if preamble is None and any(place.zeroed for place in horizontal):
+        findings.assumed.append("The position 0, 0 counts as unknown.")
     along = "easting" if "northing" not in table and "distance" not in table else "distance"
-    elevations, distances = (_lengths(table, name, findings) for name in ("elevation", along))
+    elevations = _elevations(table, unit, options, findings)
+    distances: list[float | None] = [None] * len(table.rows)
+    if along in table:
+        if not table[along].unit:
+            findings.assumed.append(f"{quoted(table[along].text)} is the distance, in metres.")
+        distances = coordinates.on_planet(table, "distance", table.numbers(along, LENGTHS))
     lines = table.words("line") if "line" in table else [""] * len(table.rows)
     return [
         place.overlaid(Position(elevation=elevation, distance=distance, line=cell_name(line)))
@@ -95,134 +123,42 @@ def places(table: Table, options: ImportOptions, findings: Findings) -> list[Pos
 
 def place_of(piece: Piece, options: ImportOptions, findings: Findings) -> Position:
     """Return where a sounding is, by its first row or else by the lines above it."""
-    table, preamble = piece.table, piece.preamble
-    position = places(replace(table, rows=table.rows[:1]), options, findings)[0]
-    angles = [preamble.word(key) for key in ("lat(?:itude)?", "long?(?:itude)?")]
-    stated = Position(
-        elevation=preamble.number("elev(?:ation)?|altitude", METRES, findings, "the elevation")
-    )
-    if angles[0] and angles[1]:
-        place = geographic(
-            degrees(*angles[0], "the latitude"), degrees(*angles[1], "the longitude")
-        )
-        return place.overlaid(stated).overlaid(position)
-    easting, northing = (preamble.number(key, METRES, findings, f"the {key}") for key in _PAIRS[1])
-    if easting is not None and northing is not None and (easting or northing):
-        stated = gridded(easting, northing, options.crs or "").overlaid(stated)
+    table, preamble = replace(piece.table, rows=piece.table.rows[:1]), piece.preamble
+    position = places(table, options, findings, preamble)[0]
+    stated, unit = coordinates.above_table(table, preamble, options, findings)
+    key = "elev(?:ation)?|altitude"
+    if height := position_facts.length(preamble, key, _HEIGHTS, findings, "the elevation"):
+        factor = height[1] or _height_unit("The elevation", unit, options, findings)
+        stated = stated.overlaid(Position(elevation=height[0] * factor))
     return stated.overlaid(position)
 
 
-def _lengths(table: Table, meaning: str, findings: Findings) -> list[float | None]:
-    if meaning not in table:
+def _is_foot(unit: float) -> bool:
+    return abs(unit - METRES["ft"]) < 1e-4
+
+
+def _height_unit(subject: str, grid: float, options: ImportOptions, findings: Findings) -> float:
+    """Return the length in m of the unit of elevations that state none."""
+    if options.elevation_unit:
+        return METRES[options.elevation_unit]
+    if not _is_foot(grid):
+        return 1.0
+    findings.warnings.append(
+        f"{subject} has no unit, and is taken in feet like the coordinates (option elevation_unit)."
+    )
+    return METRES["ft"]
+
+
+def _elevations(
+    table: Table, grid: float, options: ImportOptions, findings: Findings
+) -> list[float | None]:
+    if "elevation" not in table:
         return [None] * len(table.rows)
-    if not table[meaning].unit:
-        what = "distance" if meaning == "easting" and "northing" not in table else meaning
-        findings.assumed.append(f"{quoted(table[meaning].text)} is the {what}, in metres.")
-    is_height = meaning == "elevation"
-    values = (
-        table.measured(meaning, findings, METRES) if is_height else table.numbers(meaning, METRES)
-    )
-    for index in np.flatnonzero(abs(values) > 1e8):
-        raise LineError(
-            table.rows[index].line, f"the {meaning} of {values[index]:g} m is not on this planet."
-        )
-    return [None if np.isnan(value) else float(value) for value in values]
-
-
-def _horizontal(table: Table, options: ImportOptions, findings: Findings) -> list[Position]:
-    pair = next((pair for pair in _PAIRS if pair[0] in table and pair[1] in table), None)
-    if pair is None:
-        return [Position()] * len(table.rows)
-    in_degrees = pair[0] == "latitude"
-    first, second = (
-        _angles(table, name) if in_degrees else _lengths(table, name, findings)
-        for name in pair[:: -1 if options.swap_axes else 1]
-    )
-    if in_degrees:
-        findings.assumed.append("Latitudes and longitudes refer to WGS 84.")
-    elif not (options.crs or "zone" in table):
-        first, second = _local_grid(table, first, second, findings)
-
-    found = []
-    zones = table.words("zone") if "zone" in table else [""] * len(table.rows)
-    for row, one, other, zone in zip(table.rows, first, second, zones, strict=True):
-        if (one is None) != (other is None):
-            raise LineError(row.line, "one of the two coordinates is missing.")
-        try:
-            if one is None or other is None:
-                found.append(Position())
-            elif in_degrees:
-                found.append(geographic(one, other))
-            else:
-                crs = _system(zone, other, options, findings) if zone else options.crs
-                found.append(gridded(one, other, crs or ""))
-        except InputError as error:
-            raise LineError(row.line, str(error)) from None
-    return found
-
-
-def _system(word: str, northing: float, options: ImportOptions, findings: Findings) -> str:
-    """Return the system that a cell names by its EPSG code, or as a UTM zone such as 33N."""
-    match = re.fullmatch(r"(?:UTM)?\s*(\d\d?)\s*(?:([C-X])|(N)ORTH|(S)OUTH)?", tidy(word).upper())
-    if not match:
-        return crs_code(word)
-    zone, letter = int(match[1]), match[2] or match[3] or match[4] or ""
-    if not 1 <= zone <= 60:
-        raise InputError(f"{quoted(word)} is not a UTM zone.")
-    # S is also the band from 32° to 40° north. South, those northings are in Patagonia.
-    band = match[2] == "S" and 3.53e6 < northing < 4.44e6 and not 18 <= zone <= 21
-    south = (letter == "S" and not band) or "C" <= letter <= "M"
-    if not letter:
-        south = (options.crs or "").startswith("EPSG:327")
-    findings.assumed.append(
-        f"Zone {word} is UTM on WGS 84, {'south' if south else 'north'} of the equator."
-    )
-    return f"EPSG:{(32700 if south else 32600) + zone}"
-
-
-def _angles(table: Table, meaning: str) -> list[float | None]:
-    heading = table[meaning]
-    # A heading such as "Longitude (°W)" counts its values westwards.
-    negative = bool(re.fullmatch(r"(deg)?(s|w|south|west)", heading.unit))
-    angles: list[float | None] = []
-    for row, word in zip(table.rows, table.words(meaning), strict=True):
-        after = "".join(row.cells[heading.index + 1 : heading.index + 2]).upper()
-        if np.isnan(to_number(word) or 0.0):
-            angles.append(None)
-        else:
-            angle = degrees(word, row.line, f"the {meaning}")
-            angles.append(
-                -abs(angle) if negative or after in ("S", "W", "SOUTH", "WEST") else angle
-            )
-    return angles
-
-
-def _local_grid(
-    table: Table, easting: list[float | None], northing: list[float | None], findings: Findings
-) -> tuple[list[float | None], list[float | None]]:
-    """Check coordinates that have no system, and blank those that stand for none."""
-    points = np.array([easting, northing], float).T
-    zero = (points == 0).all(axis=1)
-    known = points[np.isfinite(points).all(axis=1) & ~zero]
-    if len(known) > 1 and abs(known).max() <= 180 and 0 < np.ptp(known, axis=0).max() < 1:
-        raise LineError(
-            table.line,
-            "these coordinates look like degrees, not metres. Head the columns Longitude and "
-            "Latitude, or set the option crs to 4326.",
-        )
-    findings.assumed.append(
-        "Eastings and northings are in the survey's own grid. "
-        "If they are not, give their coordinate system (option crs)."
-    )
-    if len(known) and (known[:, 0] > 1e6).all() and (abs(known[:, 1] - 5e5) < 4e5).all():
-        findings.warnings.append(
-            "The eastings look like northings, and the other way round (option swap_axes)."
-        )
-    far = len(known) and np.hypot(*known.T).min() > max(1e4, 3 * np.ptp(known, axis=0).max())
-    if zero.any() and (far or zero.all()):
-        findings.assumed.append("The position 0, 0 counts as unknown.")
-        easting, northing = (
-            [None if blank else value for value, blank in zip(coordinate, zero, strict=True)]
-            for coordinate in (easting, northing)
-        )
-    return easting, northing
+    heading = table["elevation"]
+    values = table.measured("elevation", findings, _HEIGHTS)
+    if not heading.unit:
+        factor = _height_unit(quoted(heading.text), grid, options, findings)
+        if factor == 1 and not options.elevation_unit:
+            findings.assumed.append(f"{quoted(heading.text)} is the elevation, in metres.")
+        values *= factor
+    return coordinates.on_planet(table, "elevation", values)
