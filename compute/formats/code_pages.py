@@ -158,9 +158,12 @@ def _reading(words: bytes, encoding: str) -> Reading:
 def _flaws(text: str, encoding: str) -> int:
     misplaced = len(_MISPLACED.findall(text)) + len(re.findall(r"(?<!\d)[“”„]", text)) % 2
     text = re.sub(f"[{_SIGNS}]|(?<=m)³", " ", text)
-    # A stray sign is less telling than one within a word.
+    # A sign such as £ is a flaw only beside a letter. Controls and pieces of boxes always are.
     signs = [
-        2 if any(map(str.isalpha, text[max(index - 1, 0) : index + 2])) else 0
+        2
+        if unicodedata.category(sign) in ("So", "Cc", "Co")
+        or any(map(str.isalpha, text[max(index - 1, 0) : index + 2]))
+        else 0
         for index, sign in enumerate(text)
         if not (sign.isascii() or sign.isalpha())
     ]

@@ -90,4 +90,7 @@ def _question(table: Table, disputes: list[tuple[Heading, Heading]], has_options
         return f"{said} Rename or remove one."
     skipped = {other.index for _, other in disputes}
     answer = ",".join("-" * (index in skipped) for index in range(len(table.layout.cells)))
-    return f'{said} Leave one out (option columns): "{answer}" keeps the one named first.'
+    return (
+        f"{said} Leave one out (option columns). On the command line, "
+        f"columns={answer} keeps the one named first."
+    )

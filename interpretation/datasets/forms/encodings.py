@@ -10,7 +10,7 @@ from compute.constants import Document
 from compute.formats import code_pages
 from compute.formats.archives import unpack
 
-_MAX_OFFERS = 5
+_MAX_OFFERS = 4  # Beside Western European, which is always one.
 
 
 def encoding_offers(files: Sequence[UploadedFile], given: str | None) -> Document | None:
@@ -29,10 +29,8 @@ def encoding_offers(files: Sequence[UploadedFile], given: str | None) -> Documen
     offers: dict[str, code_pages.Reading] = {}
     for reading in code_pages.readings(member.content):
         # Code pages that read alike are one offer.
-        if reading.encoding == chosen or (
-            len(offers) < _MAX_OFFERS
-            and reading.sample not in offers
-            and "\ufffd" not in reading.sample
-        ):
+        fresh = reading.sample not in offers and "\ufffd" not in reading.sample
+        wanted = len(offers) < _MAX_OFFERS or reading.encoding == code_pages.WESTERN
+        if reading.encoding == chosen or (fresh and wanted):
             offers[reading.sample] = reading
     return {"file": member.name, "readings": list(offers.values()), "chosen": chosen}

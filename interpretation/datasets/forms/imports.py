@@ -42,7 +42,12 @@ def mapping_editor(table: Sighting, chosen: Mapping[str, ColumnMapping]) -> Docu
     mapped = mapping.headings if mapping else [""] * len(table.headings)
     readings = table.readings or [""] * len(table.headings)
     columns = [
-        {"heading": heading, "mapped": own, "reading": reading, "disputed": index in table.disputed}
+        {
+            "heading": heading,
+            "mapped": own,
+            "as_headed": "As headed" if own or index in table.disputed else reading or "Not used",
+            "state": _state(table, index),
+        }
         for index, (heading, own, reading) in enumerate(
             zip(table.headings, mapped, readings, strict=True)
         )
@@ -58,10 +63,16 @@ def mapping_editor(table: Sighting, chosen: Mapping[str, ColumnMapping]) -> Docu
         ],
         "columns": columns,
         "rows": [
-            list(zip([*row, *[""] * len(readings)], readings, strict=False)) for row in table.rows
+            list(zip([*row, *[""] * len(columns)], columns, strict=False)) for row in table.rows
         ],
         "too_wide": len(table.headings) > _WIDEST,
     }
+
+
+def _state(table: Sighting, index: int) -> str:
+    if index in table.disputed:
+        return "disputed"
+    return "unused" if table.readings and not table.readings[index] else ""
 
 
 def mentioned_options(remarks: Iterable[object]) -> list[str]:
