@@ -72,7 +72,7 @@ def curve_of(sounding: Measurement) -> Curve:
     system = getattr(sounding, "system", None)
     values = system.model_dump() if system else {}
     timing = {name: values.pop(name) for name in Timing.model_fields if name in values}
-    layout = values | {"axis": sounding.axis.title}
+    layout = values | {"axis": sounding.axis.title, "channels": getattr(sounding, "channels", ())}
     return Curve(sounding.method, layout, timing, axis, np.bincount(index, resistivity) / counts)
 
 
@@ -80,7 +80,7 @@ def compare(first: Curve, second: Curve, *, strict: bool) -> Comparison:
     """Compare two curves where they overlap, or else across the gap between them.
 
     With `strict`, curves of the same range must agree as closely as repeats do. Curves of
-    different layouts, such as two loops, may differ at one place, so they never count against it.
+    different layouts, such as two loops, may differ at one place, so that proves nothing.
     """
     if first.method != second.method or not (len(first.axis) and len(second.axis)):
         return Comparison(Outcome.UNKNOWN)

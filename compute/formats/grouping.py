@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cached_property, partial
 from pathlib import PurePosixPath
 from typing import TypeVar
 
@@ -57,6 +58,15 @@ class Sheet:
     title: str
     soundings: Sequence[Found]
 
+    @cached_property
+    def key(self) -> tuple[tuple[int, str], ...]:
+        return loose_key(stem_of(self.file))
+
+    @cached_property
+    def numbers(self) -> tuple[int, ...]:
+        """Those in the file's name."""
+        return tuple(number for number, word in self.key if not word)
+
 
 @dataclass(eq=False)
 class _Station:
@@ -108,7 +118,7 @@ def group(
             Sheet(next(iter(files.get(name, ())), ""), "", ()),
             position,
             name,
-            load=lambda name=name: soundings_at(name),  # type: ignore[misc]
+            load=partial(soundings_at, name),
         )
         for name, position in places.items()
     }
@@ -118,11 +128,14 @@ def group(
         if written in uses
     }
     reasons: dict[str, Evidence] = {}
+    numbered: dict[tuple[str, tuple[int, ...]], list[_Station]] = {}  # As their files are.
     for sheet in sheets:
-        matches = [
-            (new, *_best_match(new, namesakes.get(new.written.casefold(), []), uses))
-            for new in _within(sheet, reasons)
-        ]
+        matches = []
+        for new in _within(sheet, reasons):
+            written = new.written.casefold()
+            candidates = _ends(namesakes.get(written, []))
+            candidates = candidates + _ends(numbered.get((written, sheet.numbers), []))
+            matches.append((new, *_best_match(new, dict.fromkeys(candidates), uses[written])))
         grounds = Counter(evidence.ground for _, _, evidence in matches)
         another_site = grounds[Ground.CURVES_DIFFER] > sum(n for g, n in grounds.items() if g.joins)
         for new, station, evidence in matches:
@@ -133,6 +146,7 @@ def group(
                 station.absorb(new)
             else:
                 namesakes.setdefault(new.written.casefold(), []).append(new)
+                numbered.setdefault((new.written.casefold(), sheet.numbers), []).append(new)
             if station:
                 new.evidence = evidence
                 reasons |= dict.fromkeys((found.digest for found in new.members), evidence)
@@ -173,11 +187,11 @@ def _in_one_file(new: _Station, station: _Station) -> Evidence:
 
 
 def _best_match(
-    new: _Station, namesakes: list[_Station], uses: Mapping[str, int]
+    new: _Station, namesakes: Iterable[_Station], uses: int
 ) -> tuple[_Station | None, Evidence]:
     """Return the namesake that it most likely belongs to, and the evidence for or against."""
-    crowded = is_generic(new.written) and uses[new.written.casefold()] >= _CROWD
-    tried = [(station, _across_files(new, station, crowded)) for station in _ends(namesakes)]
+    crowded = is_generic(new.written) and uses >= _CROWD
+    tried = [(station, _across_files(new, station, crowded)) for station in namesakes]
     if not tried:
         return None, new.evidence
     station, evidence = max(tried, key=lambda pair: (pair[1].ground, -pair[1].factor))
@@ -211,8 +225,11 @@ def _across_files(new: _Station, station: _Station, crowded: bool) -> Evidence:
         within = f"Curves agree within {max(1, round(100 * (best.factor - 1)))} %"
         words = within if best.overlap else "One curve continues the other"
         return Evidence(Ground.CURVES_AGREE, words, best.factor)
-    if is_placeholder(new.written) and compared and not _are_named_alike(new, station):
-        return Evidence(Ground.NO_EVIDENCE, "Only a default name in common")
+    if compared and is_generic(new.written) and not _are_named_alike(new, station):
+        if is_placeholder(new.written):
+            return Evidence(Ground.NO_EVIDENCE, "Only a default name in common")
+        if any(found.overlap for found in compared):
+            return Evidence(Ground.NO_EVIDENCE, "Another layout, and another curve")
     return Evidence(Ground.NAME_ALONE, "Assumed from the name alone")
 
 
@@ -241,13 +258,11 @@ def _differing(factor: float) -> Evidence:
 
 def _are_named_alike(new: _Station, station: _Station) -> bool:
     """Return whether the files' names point to one station, as st07_low and st07_high do."""
-    keys = [loose_key(stem_of(own.sheet.file)) for own in (new, station)]
-    numbers = [[number for number, word in key if not word] for key in keys]
-    name = loose_key(new.written)
+    first, second, name = new.sheet, station.sheet, loose_key(new.written)
     return (
-        keys[0] == keys[1]
-        or all(key[: len(name)] == name for key in keys)
-        or bool(numbers[0] and numbers[0] == numbers[1])
+        first.key == second.key
+        or first.key[: len(name)] == second.key[: len(name)] == name
+        or bool(first.numbers and first.numbers == second.numbers)
     )
 
 
@@ -269,7 +284,7 @@ def _name(
             if by_file and not one_sheet:
                 name = _after_file(station, with_folder=stems[stem_of(station.sheet.file)] > 1)
                 if station.evidence.ground is Ground.ONLY_ONE:
-                    first = Evidence(by_file[0].ground, "Another file uses this name")
+                    first = Evidence(by_file[0].ground, f'Another file has "{station.written}" too')
                     reasons[station.members[0].digest] = first
             if free and name.casefold() == written:
                 station.name, free = name, False

@@ -76,12 +76,16 @@ def _state(table: Sighting, index: int) -> str:
 
 
 def mentioned_options(remarks: Iterable[object]) -> list[str]:
-    """Return the options that remarks point to, other than the mapping of columns."""
+    """Return the options that remarks point to, other than those that the preview edits itself."""
     found = (
         names.split(", ") for remark in remarks for names in OPTION_MENTION.findall(str(remark))
     )
     named = dict.fromkeys(name for names in found for name in names)
-    return [name for name in named if name in ImportOptions.model_fields and name != "columns"]
+    return [
+        name
+        for name in named
+        if name in ImportOptions.model_fields and name not in ("columns", "stations")
+    ]
 
 
 def pooled(problems: Iterable[str]) -> list[str]:

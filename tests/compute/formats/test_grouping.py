@@ -179,3 +179,12 @@ def test_the_double_files_of_baohuashan_stay_apart_and_are_pointed_out():
     batch = read_shared("mt/profile-baohuashan-amt-L18/18-02[01]*.edi")
     assert len(batch.positions) == 3
     assert any("021B / 23-18-021U: each pair lies at one spot" in note for note in batch.assumed)
+
+
+def test_two_loops_that_disagree_join_only_under_a_distinctive_name():
+    def second(name):
+        earlier = only(read(gates(name, 1e-5, 1e-3), loop_side=40))
+        known = Known({name: Position()}, soundings_at=lambda station: [earlier])
+        return stations({"b.csv": gates(name, 1e-5, 1e-3, level=90)}, known, loop_side=50)
+
+    assert (second("S1"), second("Church field")) == (["b S1"], ["Church field"])
