@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Literal
 
 Array = Literal[
@@ -80,30 +81,32 @@ def _reduced(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", bare))
 
 
-def arrays_in(text: str) -> list[str]:
+@lru_cache(maxsize=1024)
+def arrays_in(text: str) -> tuple[str, ...]:
     """Return the arrays that a text spells out. Those that are not in `TITLES` have no model.
 
     Examples
     --------
     >>> arrays_in("SEV 3, dipôle-dipôle"), arrays_in("Line2_Wenner-Schlumberger")
-    (['dipole-dipole'], ['wenner-schlumberger'])
+    (('dipole-dipole',), ('wenner-schlumberger',))
     """
     words, found = _reduced(text), []
     for name, pattern in _PATTERNS.items():
         words, count = pattern.subn("|", words)
         found += [name] * bool(count)
     for word in re.findall(r"(\w+(?: electrodes?)?) (?:array|configuration)", words):
-        found += _abbreviated(word) if len(word) > 1 else []
-    return list(dict.fromkeys(found))
+        found += _abbreviated(word) if len(word) > 1 else ()
+    return tuple(dict.fromkeys(found))
 
 
-def arrays_named(name: str) -> list[str]:
+@lru_cache(maxsize=1024)
+def arrays_named(name: str) -> tuple[str, ...]:
     """Return the arrays in the answer to "which array?", which may be abbreviated.
 
     Examples
     --------
     >>> arrays_named("W-S"), arrays_named("Wenner B"), arrays_named("Square array")
-    (['wenner-schlumberger'], ['wenner-beta'], ['square'])
+    (('wenner-schlumberger',), ('wenner-beta',), ('square',))
     """
     start = re.split(r"[(,;]", name)[0]
     return _abbreviated(_FILLERS.sub("", _reduced(start)).strip()) or arrays_in(name)
@@ -117,5 +120,5 @@ def without_arrays(text: str) -> str:
     return words.strip()
 
 
-def _abbreviated(words: str) -> list[str]:
-    return [name for name, pattern in _SHORT.items() if re.fullmatch(pattern, words)][:1]
+def _abbreviated(words: str) -> tuple[str, ...]:
+    return tuple(name for name, pattern in _SHORT.items() if re.fullmatch(pattern, words))[:1]

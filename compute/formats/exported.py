@@ -39,6 +39,7 @@ _RESULTS = {
     ("Station", "Period (s)", "Data", "Part"): "separated modes",
 }
 _LOGS = ("Borehole", "Curve", "Depth (m)", "Value", "Unit")
+_TOTAL = re.compile(r'"?(total|sum)"?[,;\t]', re.I)
 _SEPARATORS = ",\t;"
 
 
@@ -95,10 +96,11 @@ def _lists_data(headings: tuple[str, ...]) -> bool:
 def _numbered(lines: list[str], separator: str) -> Iterator[str]:
     """Start each row with a number, so that a name such as "#a" or "Mean" is not a note."""
     yield separator + lines[0]
-    quoting = False
+    quoting, totals = False, sum(bool(_TOTAL.match(line)) for line in lines)
     for line in lines[1:]:
         is_row = not quoting and line.count(separator) > 2 and re.search(r"\w", line)
-        yield f"1{separator}{line}" if is_row else line
+        added = _TOTAL.match(line) and totals == 1  # A station of that name has several rows.
+        yield f"1{separator}{line}" if is_row and not added else line
         quoting ^= bool(line.count('"') % 2)
 
 

@@ -19,6 +19,7 @@ HEADINGS = (
 )
 _KEY = rf"(?:electrode |type of )?(?:{'|'.join(HEADINGS)})(?: type| name| used)?"
 _NO_ARRAY = ("", "-", "nan", "n/a", "ves", "sev", "вэз", "sounding", "dc", "1d")
+_TWO_LETTERS = ("DD", "PD", "PP", "WS")
 _LINES_BELOW = 30
 
 
@@ -64,8 +65,8 @@ def _of_table(table: Table) -> list[Naming]:
     below = takewhile(lambda line: not any(map(is_number, split(line[1], layout.separator))), last)
     noted = _in_lines(list(enumerate(lines[: layout.above], 1))) or _in_lines(list(below)[::-1])
     sheet = layout.text.stem if layout.text.name.endswith(".") else ""
-    # One letter is more likely a direction or a number than an array.
-    named = arrays_named(sheet) if len(sheet) > 2 or sheet == "DD" else []
+    # Another short name is more likely a direction or a number than an array.
+    named = arrays_named(sheet) if len(sheet) > 2 or sheet.upper() in _TWO_LETTERS else ()
     return noted + [Naming(array, "the name of the sheet") for array in named]
 
 
@@ -87,7 +88,7 @@ def _answer(name: str, place: str) -> list[Naming]:
     known = arrays_named(name)
     if not known and name.casefold() in _NO_ARRAY:
         return []
-    return [Naming(array, place) for array in known or [quoted(name)]]
+    return [Naming(array, place) for array in known or (quoted(name),)]
 
 
 def _narrowed(namings: Sequence[Naming]) -> tuple[Naming, ...]:

@@ -1,6 +1,7 @@
 """Parts a table into its soundings: side by side, by a column of names, or one under another."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -53,7 +54,7 @@ def separate(
             _stacked(replace(part, rows=rows), axis, once, findings) if rows else ()
         ):
             name = tidy(" ".join(filter(None, [name, label]))) or stem_of(table)
-            name = name if "dataset" in table else spellings.setdefault(_key(name), name)
+            name = name if _is_export(table) else spellings.setdefault(_key(name), name)
             pieces.append(Piece(name, replace(part, rows=own), preamble, label))
             if len(own) > 20 * MAX_POINTS:  # Its segments may each be short enough.
                 raise InputError(
@@ -125,17 +126,22 @@ def _value(cell: str) -> float | str:
     return to_number(cell) or cell
 
 
+def _is_export(table: Table) -> bool:
+    """Tell emweb's own table, in which names that differ at all are different stations."""
+    return "dataset" in table and any(cell.startswith("In use") for cell in table.layout.cells)
+
+
 def _key(name: str) -> str:
-    """Return what is left of a name without its letter case and stray spaces: "S 1" is "s1"."""
-    return re.sub(r"(?<!\d) | (?!\d)", "", name.casefold())
+    """Return what is left of a name without case, stray spaces and stops: "S 1." is "s1"."""
+    plain = unicodedata.normalize("NFKC", name).casefold()
+    return re.sub(r"(?<!\d) | (?!\d)|(?<=\w)[.,;:]$", "", plain)
 
 
 def _by_name(table: Table, findings: Findings) -> dict[tuple[str, str], list[Row]]:
     """Group the rows. A name may stand once, on the first row of its sounding."""
     names = [cell_name(word) for word in table.words("name")]
     usual: dict[str, str] = {}
-    # An export numbers its datasets, and spells each name in one way.
-    for name, _ in Counter(names).most_common() if "dataset" not in table else ():
+    for name, _ in Counter(names).most_common() if not _is_export(table) else ():
         if usual.setdefault(_key(name), name) != name:
             findings.assumed.append(f"{quoted(name)} is taken for {quoted(usual[_key(name)])}.")
     spelt = {name: usual.get(_key(name), name) for name in set(names)}

@@ -158,7 +158,7 @@ def test_a_table_has_one_sign_of_phases():
     ],
 )
 def test_letter_case_and_stray_spaces_split_no_curve(headings, cells):
-    names = ["PIT 1", "Pit 1", " Pit  1 ", "pit1", "Pit 1"]
+    names = ["PIT 1", "Pit 1", " Pit  1 ", "pit1.", "Pit 1"]
     rows = "".join(f"{name},{number},{cells}\n" for number, name in enumerate(names, 1))
     batch = read(f"{headings}\n{rows}")
     assert (only(batch).station, len(only(batch))) == ("Pit 1", 5)

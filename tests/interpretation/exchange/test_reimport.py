@@ -1,11 +1,13 @@
 """A survey's tables import again as they were, and its results are not taken for data."""
 
 import io
+import zipfile
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from compute import InputError
 from compute.data.boreholes import Log
 from compute.exports import spreadsheets, tables
 from compute.methods.documents import from_document
@@ -103,3 +105,17 @@ def test_a_whole_survey_imports_at_the_first_try(name, api, survey, run, borehol
         own.model_dump() for record in records for own in record.intervals
     ] == borehole.intervals
     assert "export of models holds results" in str(batch.assumed)
+
+
+def test_results_alone_are_refused_as_such(api, survey, profile, run):
+    models = zipfile.ZipFile(io.BytesIO(export(api, survey, "csv"))).read("Models.csv")
+    for content in (models, export(api, profile, "xyz")):
+        with pytest.raises(InputError, match="export of models holds results, not data"):
+            read(content)
+
+
+def test_a_total_that_somebody_adds_is_no_station():
+    table = (
+        "Station;Dataset;AB/2 (m);Rho (ohm m);In use\nA;1;1,5;10;1\nA;1;3;12;0\nTotal;2;4,5;22;1\n"
+    )
+    assert only(read(table)).columns["ab2"].tolist() == [1.5, 3]
