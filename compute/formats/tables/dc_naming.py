@@ -6,7 +6,7 @@ from itertools import takewhile
 
 from compute.data.dc_arrays import arrays_in, arrays_named
 from compute.formats.tables.layouts import is_number, split
-from compute.formats.tables.preamble import Preamble
+from compute.formats.tables.preamble import Preamble, note_read
 from compute.formats.tables.separating import Piece
 from compute.formats.tables.table import Row, Table
 from compute.formats.text import quoted
@@ -64,7 +64,7 @@ def _of_table(table: Table) -> list[Naming]:
     last = reversed(list(enumerate(lines[end:], end + 1)))
     below = takewhile(lambda line: not any(map(is_number, split(line[1], layout.separator))), last)
     noted = _in_lines(list(enumerate(lines[: layout.above], 1))) or _in_lines(list(below)[::-1])
-    sheet = layout.text.stem if layout.text.name.endswith(".") else ""
+    sheet = layout.text.sheet
     # Another short name is more likely a direction or a number than an array.
     named = arrays_named(sheet) if len(sheet) > 2 or sheet.upper() in _TWO_LETTERS else ()
     return noted + [Naming(array, "the name of the sheet") for array in named]
@@ -76,12 +76,14 @@ def _of_file(table: Table) -> list[Naming]:
 
 def _in_lines(lines: Sequence[tuple[int, str]]) -> list[Naming]:
     """Return what follows a key such as "Array:", or else whatever the lines mention."""
-    mentioned = [
-        Naming(array, f"line {line}") for line, content in lines for array in arrays_in(content)
-    ]
     keyed = Preamble(lines).word(_KEY) if any(content for _, content in lines) else None
     answer = _answer(keyed[0], f"line {keyed[1]}") if keyed else []
-    return answer if keyed and arrays_named(keyed[0]) else mentioned or answer
+    if keyed and arrays_named(keyed[0]):
+        return answer
+    mentioned = [(line, array) for line, content in lines for array in arrays_in(content)]
+    for line, _ in mentioned:
+        note_read(line)
+    return [Naming(array, f"line {line}") for line, array in mentioned] or answer
 
 
 def _answer(name: str, place: str) -> list[Naming]:

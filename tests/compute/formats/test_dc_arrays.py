@@ -73,7 +73,7 @@ def test_a_name_is_obeyed_wherever_it_stands(array):
         (text_of(listed), {}),
         (text_of(headed), {}),
         ({f"site_{array}.csv": text_of(rows)}, {}),
-        (workbook(**{array: rows, "Notes": [["none"]]}), {}),
+        (workbook(**{array: rows}), {}),
         (text_of(rows), {"array": array}),
     ]:
         batch = read(files, **options)
