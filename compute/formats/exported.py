@@ -4,19 +4,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
-from compute.data.boreholes import BoreholeRecord, Log
 from compute.data.masking import REJECTED
-from compute.data.positions import Position
 from compute.data.soundings import Measurement
-from compute.errors import InputError, validate
+from compute.errors import InputError
 from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
 from compute.formats.tables import reading
-from compute.formats.tables.layouts import Layout, split
-from compute.formats.tables.separating import cell_name
-from compute.formats.tables.table import read_rows
+from compute.formats.tables.layouts import split
 from compute.formats.text import Text
 from compute.methods.masking import default_masks
 
@@ -60,10 +54,8 @@ def read(text: Text, options: ImportOptions) -> Findings:
         remark = f"The export of {results} holds results, not data, and is not imported."
         return Findings(companion=True, assumed=[remark])
     numbered = replace(text, lines=list(_numbered(text.lines, separator)))
-    if headings == _LOGS:
-        return _logs(Layout(numbered, 0, 1, separator, ("", *headings)), options)
     stated = {
-        "method": "sip" if headings[0] == "Sample" else "mt",
+        "method": {"Sample": "sip", "Borehole": "borehole"}.get(headings[0], "mt"),
         "phase_sign": options.phase_sign or "negative",
     }
     options = options.model_copy(update=stated)
@@ -117,25 +109,3 @@ def _as_marked(sounding: Measurement) -> Measurement:
         ]
     same = all(masks[channel] == list(reasons) for channel, reasons in defaults.items())
     return sounding if same else replace(sounding, masks=masks)
-
-
-def _logs(layout: Layout, options: ImportOptions) -> Findings:
-    meanings = ("name", "curve", "depth", "value", "unit")
-    columns = {meaning: [own] for meaning, own in zip(meanings, layout.headings[1:], strict=True)}
-    table = read_rows(layout, columns, options.decimal)
-    depth, values = table.required("depth"), table.numbers("value")
-    curves: dict[tuple[str, ...], list[int]] = {}
-    named = zip(*map(table.words, ("name", "curve", "unit")), strict=True)
-    for row, words in enumerate(named):
-        curves.setdefault(tuple(map(cell_name, words)), []).append(row)
-    findings = Findings()
-    for (hole, name, unit), rows in curves.items():
-        log = {
-            "name": name,
-            "unit": unit,
-            "depth": depth[rows].tolist(),
-            "values": [None if np.isnan(value) else value for value in values[rows].tolist()],
-        }
-        logs = (validate(Log, log, f"line {table.rows[rows[0]].line}"),)
-        findings.boreholes.append(BoreholeRecord(hole, Position(), logs=logs))
-    return findings

@@ -54,7 +54,7 @@ def separate(
             _stacked(replace(part, rows=rows), axis, once, findings) if rows else ()
         ):
             name = tidy(" ".join(filter(None, [name, label]))) or stem_of(table)
-            name = name if _is_export(table) else spellings.setdefault(_key(name), name)
+            name = name if _is_export(table) else spellings.setdefault(name_key(name), name)
             pieces.append(Piece(name, replace(part, rows=own), preamble, label))
             if len(own) > 20 * MAX_POINTS:  # Its segments may each be short enough.
                 raise InputError(
@@ -110,7 +110,7 @@ def _stacked(
             again = _value(row.cells[index]) in starts and row.cells[index] != rows[-1].cells[index]
             moved = any(row.cells[at] not in ("", rows[0].cells[at]) for at in places)
             if (
-                _key(name) not in ("", _key(current))
+                name_key(name) not in ("", name_key(current))
                 or moved
                 or (again and (row.notes or (once and len(rows) > 3)))
             ):
@@ -131,7 +131,7 @@ def _is_export(table: Table) -> bool:
     return "dataset" in table and any(cell.startswith("In use") for cell in table.layout.cells)
 
 
-def _key(name: str) -> str:
+def name_key(name: str) -> str:
     """Return what is left of a name without case, stray spaces and stops: "S 1." is "s1"."""
     plain = unicodedata.normalize("NFKC", name).casefold()
     return re.sub(r"(?<!\d) | (?!\d)|(?<=\w)[.,;:]$", "", plain)
@@ -142,9 +142,9 @@ def _by_name(table: Table, findings: Findings) -> dict[tuple[str, str], list[Row
     names = [cell_name(word) for word in table.words("name")]
     usual: dict[str, str] = {}
     for name, _ in Counter(names).most_common() if not _is_export(table) else ():
-        if usual.setdefault(_key(name), name) != name:
-            findings.assumed.append(f"{quoted(name)} is taken for {quoted(usual[_key(name)])}.")
-    spelt = {name: usual.get(_key(name), name) for name in set(names)}
+        if usual.setdefault(name_key(name), name) != name:
+            findings.assumed.append(f"{quoted(name)} is taken for {quoted(usual[name_key(name)])}.")
+    spelt = {name: usual.get(name_key(name), name) for name in set(names)}
     groups: dict[tuple[str, str], list[Row]] = {}
     name = ""
     for row, listed in zip(table.rows, names, strict=True):
