@@ -11,6 +11,7 @@ from compute import InputError
 from compute.constants import Floats
 from compute.data import layout
 from compute.data.names import loose_key
+from compute.data.positions import crs_name
 from interpretation.common.history import Watch
 from interpretation.models import Profile, ProfileStation, Station, Survey, User
 from interpretation.surveys import grids, lines
@@ -57,6 +58,14 @@ def propose(survey: Survey) -> None:
             measure(profile)
         else:
             profile.delete()
+
+
+@transaction.atomic
+def straighten(survey: Survey, user: User) -> None:
+    """Carry a survey whose grid is distorted into a true one, and measure its profiles again."""
+    if grids.distortion(survey):
+        propose(survey)
+        survey.record(user, f"carried the survey into {crs_name(survey.crs)}")
 
 
 @transaction.atomic

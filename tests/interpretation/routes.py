@@ -58,7 +58,7 @@ ROUTES = {
     "members": ("survey", {"get": VIEWER, "post": OWNER}),
     "remove-member": ("membership", {"post": OWNER}),
     "survey-settings": ("survey", FORM),
-    "straighten-survey": ("survey", EDIT),
+    **dict.fromkeys(("straighten-survey", "api:survey-straighten"), ("survey", EDIT)),
     "import": ("survey", FORM),
     "new-profile": ("survey", FORM),
     "runs": ("survey", READ),

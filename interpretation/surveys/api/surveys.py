@@ -67,7 +67,7 @@ from interpretation.team.api.members import LinkSerializer, MembershipSerializer
 # Any other action on a survey may take its owner, or an administrator.
 _FOR_EDITORS = (
     *("imports", "add_recordings", "add_layer", "analyses", "ages", "runs", "invert", "test_3d"),
-    *("profiles", "units", "boreholes", "samples", "outlines"),
+    *("profiles", "units", "boreholes", "samples", "outlines", "straighten"),
 )
 
 
@@ -110,6 +110,14 @@ class SurveyViewSet(
         """Create a survey, with you as its owner."""
         values = self.valid(SurveySerializer) | {"version": 0}
         return self.show(members.save_survey(Survey(), self.user, values), status=201)
+
+    @extend_schema(request=None, responses=SurveySerializer)
+    @action(detail=True, methods=["post"])
+    def straighten(self, request: Request, pk: str) -> Response:
+        """Carry the survey into its UTM zone, if its grid is not true to the ground."""
+        survey = self.get_object()
+        profiles.straighten(survey, self.user)
+        return self.show(survey)
 
     @only_computes(when=_is_preview)
     @extend_schema(

@@ -4,7 +4,6 @@ from collections import defaultdict
 from typing import Any
 
 from django.conf import settings
-from django.db import transaction
 from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -115,12 +114,9 @@ def overview(request: Request, pk: int) -> HttpResponse:
 
 
 @require_POST
-@transaction.atomic
 def straighten(request: Request, pk: int) -> HttpResponse:
     survey = fetch(request.user, Survey, pk, Role.EDITOR)
-    if grids.distortion(survey):
-        profiles.propose(survey)
-        survey.record(request.user, f"carried the survey into {crs_name(survey.crs)}")
+    profiles.straighten(survey, request.user)
     return redirect(survey)
 
 

@@ -20,6 +20,7 @@ PAGES_BY_ENDPOINT = {
     "survey-list": "surveys new-survey",
     "survey-detail": "survey survey-settings",
     "survey-imports": "import",
+    "survey-straighten": "straighten-survey",
     "survey-import-progress": "import-progress",
     "survey-archives": "open-archive",
     "survey-invert": "invert-survey",
