@@ -180,7 +180,7 @@ def _angle(
     number = to_number(word)
     if number is not None and math.isnan(number):
         return None
-    parts = [row.cells[part.index].strip("'\"\u2032\u2033") or "0" for part in columns.parts]
+    parts = _parts(row, columns, number)
     if number is not None and columns.degrees.unit in _DEGREES_IN:
         word = f"{number * _DEGREES_IN[columns.degrees.unit]:.12f}"
     elif number is not None and (packed := _PACKED.search(columns.degrees.text)):
@@ -188,10 +188,13 @@ def _angle(
     elif parts and number is not None and number % 1:
         _check_agreement(number, parts, columns)
     elif parts:
-        word = " ".join([word.rstrip("°º"), *parts])
+        whole = word.rstrip("°º") if number is None else f"{number:.0f}"
+        word = " ".join([whole, *(f"{part:.9f}" for part in parts)])
     angle = signed(word, axis, headed, letter_o)
     for heading in columns.hemispheres:
         cell = row.cells[heading.index]
+        if not cell and angle > 0:
+            raise InputError(f"the hemisphere is missing under {quoted(heading.text)}.")
         if cell and not _sides(cell, axis):
             raise InputError(f"{quoted(cell)} is not the hemisphere of a {axis}.")
         for side in _sides(cell, axis):
@@ -205,6 +208,24 @@ def _angle(
     return angle
 
 
+def _parts(row: Row, columns: _Columns, degrees: float | None) -> list[float]:
+    """Return the minutes and the seconds. Only after decimals may they be left out."""
+    values = [degrees or 0.0]
+    for heading in columns.parts:
+        cell = row.cells[heading.index]
+        value = to_number(cell.strip("'\"\u2032\u2033")) if cell or not values[-1] % 1 else 0.0
+        if value is None or math.isnan(value):
+            raise InputError(f"{quoted(heading.text)} should be a number, but is {quoted(cell)}.")
+        values.append(value)
+        if not cell:
+            break
+    # Some sheets repeat the sign of the degrees.
+    negative = row.cells[columns.degrees.index].startswith("-")
+    if min(values[1:], default=0) < 0 and not negative:
+        raise InputError("the minutes or seconds are negative. Put the sign before the degrees.")
+    return [abs(value) for value in values[1:]]
+
+
 def _unpacked(number: float, form: re.Match[str]) -> str:
     """Write out a number that is headed DDMM.mm, DDMMSS or DD.MMSS."""
     places = 10_000 if form[2] else 100
@@ -213,9 +234,9 @@ def _unpacked(number: float, form: re.Match[str]) -> str:
     return "-" * (number < 0) + " ".join(f"{part:f}" for part in (whole, *parts))
 
 
-def _check_agreement(number: float, parts: list[str], columns: _Columns) -> None:
+def _check_agreement(number: float, parts: list[float], columns: _Columns) -> None:
     """Minutes beside decimal degrees may only repeat them."""
-    minutes = sum((to_number(part) or 0.0) / 60**place for place, part in enumerate(parts))
+    minutes = sum(part / 60**place for place, part in enumerate(parts))
     if minutes and abs(abs(number) % 1 * 60 - minutes) > 1:
         raise InputError(
             f"{quoted(columns.degrees.text)} has decimals, and {quoted(columns.parts[0].text)} "

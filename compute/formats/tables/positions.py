@@ -68,6 +68,7 @@ _VOCABULARY = BESIDE_DATA | {
     "easting": (*BESIDE_DATA["easting"], "e"),
     "northing": (*BESIDE_DATA["northing"], "n"),
     "elevation": (*BESIDE_DATA["elevation"], "z", "h"),
+    "distance": (*BESIDE_DATA["distance"], "cumulativedistance", "cumdist", "cumsd"),
 }
 
 

@@ -63,6 +63,12 @@ class Systems:
             own for own in headings if _DATUM.fullmatch(own.name) or _SYSTEM.fullmatch(own.name)
         ]
         self._hemisphere = next((own for own in headings if _HEMISPHERE.fullmatch(own.name)), None)
+        # A column that names just one system often does so in its first row alone.
+        self._sole = {
+            own.index: words.pop()
+            for own in self._others
+            if len(words := {row.cells[own.index] for row in table.rows} - {""}) == 1
+        }
         self._settled: dict[object, str] = {}
 
     def datum(self, row: Row | None) -> str:
@@ -86,9 +92,9 @@ class Systems:
 
     def _statements(self, row: Row | None) -> tuple[Statement, ...]:
         cells = [
-            Statement(row.cells[heading.index], quoted(heading.text), in_column=True)
+            Statement(word, quoted(heading.text), in_column=True)
             for heading in filter(None, [self._zone, *self._others])
-            if row and row.cells[heading.index]
+            if row and (word := row.cells[heading.index] or self._sole.get(heading.index))
         ]
         return (*cells, *self._common)
 

@@ -5,6 +5,7 @@ from pyproj import Transformer
 
 from compute import InputError
 from compute.data.positions import Position
+from compute.formats.collecting import Known
 from tests.compute.formats.reading import read
 
 
@@ -97,6 +98,7 @@ def test_stated_units_and_systems_are_obeyed(headings, cells, above, crs, expect
         ("Lat;NS;Lon;EW", "-31;N;68;W", None, '"NS" says N'),
         ("Lat;Lat min;Lon;Lon min", "31.5;12;68;5", None, "holds other minutes"),
         ("Lat;Lat min;Lon;Lon min", "31;72;68;5", None, "should be an angle"),
+        ("Lat;Lat min;Lon;Lon min", "31;;68;5", None, '"Lat min" should be a number'),
         ("Lat;Lon", "68 W;31 S", None, "option swap_axes"),
         ("X;Y;Zone", "612400;6190300;54", 28355, "says GDA94 / MGA zone 55"),
         ("X;Y;Zone", "612400;6190300;55N", 28355, "says GDA94 / MGA zone 55"),
@@ -128,6 +130,14 @@ def test_other_letters_are_no_hemispheres(headings, cells):
 def test_an_unknown_datum_is_not_passed_over():
     batch = read(sounding("Lat;Lon;Datum", "36;-120;Old Mission"))
     assert 'The datum "Old Mission" is not known' in batch.warnings[0]
+
+
+def test_rows_with_gaps_are_not_put_elsewhere():
+    known = Known({"A1": Position(), "A2": Position()})
+    places = read("Station,Lat,Lon,Datum\nA1,36,-120,NAD27\nA2,36,-120,\n", known).positions
+    assert_at(places["A2"], 4267, -120, 36)
+    with pytest.raises(InputError, match="line 3: the hemisphere is missing"):
+        read("Station,Lat,NS,Lon\nA1,36,S,20\nA2,36,,20\n", known)
 
 
 def test_a_survey_may_run_on_into_the_next_zone():
