@@ -44,15 +44,16 @@ def with_shown_units(table: Table, percentages: Collection[str] = ()) -> Table:
 
     Errors, and the meanings in `percentages`, are read in per cent if their cells show that.
     """
-    matches = {
-        meaning: [
-            _as_shown(table, column, meaning.endswith(("error", "noise")) or meaning in percentages)
-            for column in columns
-        ]
-        for meaning, columns in table.matches.items()
-        if meaning not in _WORDED
-    }
-    return replace(table, matches={**table.matches, **matches})
+    matches, shown = dict(table.matches), dict[int, str]()
+    for meaning, columns in table.matches.items():
+        if meaning in _WORDED:
+            continue
+        in_percent = meaning.endswith(("error", "noise")) or meaning in percentages
+        for column in columns:
+            if column.index not in shown:  # One with two meanings is converted once.
+                shown[column.index] = _as_shown(table, column, in_percent).unit
+        matches[meaning] = [replace(column, unit=shown[column.index]) for column in columns]
+    return replace(table, matches=matches)
 
 
 def _as_shown(table: Table, heading: Heading, in_percent: bool) -> Heading:
@@ -97,10 +98,11 @@ def unsaved_formulas(text: Text, columns: Collection[int] | None = None) -> str:
         for row, column in unsaved
         if columns is None or column in columns
     ]
-    return "".join(
+    if not cells:
+        return ""
+    return (
         f"No value is saved for the formulas in {listed(cells)}, so they count as empty. "
         "Open the workbook in a spreadsheet program and save it."
-        for _ in cells[:1]
     )
 
 

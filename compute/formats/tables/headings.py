@@ -25,13 +25,16 @@ _LETTER_UNITS = {
     "v": r".*voltage|d?[uv]",
 }
 _MEASURED = re.compile(r"^(?:observed|measured)|(?<=.)(?:obs|observed|meas|measured)$")
-_DERIVED = r"log|lg|ln|model(?:l?ed)?|calc(?:ulated)?|computed|predicted|fit(?:ted)?|max|min"
+_DERIVED = (
+    r"log|lg|ln|model(?:l?ed)?|calc(?:ulated)?|computed|pred(?:icted)?|fit(?:ted)?|inv(?:erted)?"
+    r"|sim(?:ulated)?|synth(?:etic)?|theor(?:etical)?|max|min"
+)
 _NAME_LIKE = re.compile(
     rf"(?!col|field|var|unnamed|(?:{_DERIVED}|err|error|std)\d)[^\W\d]{{0,10}}\d+[a-z]?"
 )
 # In brackets too, these say what a column holds.
 _TELLING = re.compile(
-    rf"[(\[]\s*((?:(?!min\b)(?:{_DERIVED})\d*|{'|'.join(ERROR_WORDS)}|m(?:ax|in)imum|synthetic"
+    rf"[(\[]\s*((?:(?!min\b)(?:{_DERIVED})\d*|{'|'.join(ERROR_WORDS)}|m(?:ax|in)imum"
     r"|app(?:arent)?|meas(?:ured)?|obs(?:erved)?|(?:ρ|rho)_?a|(?:ab|mn)/2)\.?)\s*[)\]]",
     re.I,
 )
@@ -210,7 +213,7 @@ def recognise(
 ) -> dict[str, list[Heading]]:
     """Return the columns of each meaning. A `repeatable` one may have one for each sounding."""
     found = {
-        meaning: [column for column in columns if _repeats(column, columns[0], headings)]
+        meaning: [column for column in columns if _repeats(column, columns[0])]
         for meaning, columns in candidates(headings, vocabulary).items()
     }
     known = {name for names in vocabulary.values() for name in names} if repeatable else set()
@@ -221,17 +224,9 @@ def recognise(
     return found
 
 
-def _repeats(column: Heading, first: Heading, headings: Sequence[Heading]) -> bool:
+def _repeats(column: Heading, first: Heading) -> bool:
     """Tell whether two columns are headed alike, as those of soundings side by side are."""
-    written = {"".join(own.terms) for own in (column, first)}
-    if len(written) > 1 or column.unit != first.unit:
-        return False
-    if column.name not in ERROR_WORDS or not first.index:
-        return True
-    # Bare errors are alike if they follow columns that are, or stand together.
-    before = {headings[own.index - 1].name for own in (column, first)}
-    stems = {re.sub(r"\d+", "", name) for name in before - {column.name}}
-    return len(stems) < 2
+    return "".join(column.terms) == "".join(first.terms) and column.unit == first.unit
 
 
 def named_columns(headings: Sequence[Heading], taken: Collection[int]) -> list[Heading]:

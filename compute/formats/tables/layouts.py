@@ -78,6 +78,8 @@ class Layout:
             for line in lines[self.start :]
             if line.count(separator) == count or (self.text.sheet and line)
         )
+        if separator == "\t" and not self.text.sheet:  # Tabs may be doubled to align a row.
+            rows = (row for row in rows if sum(map(bool, row)) > len(self.cells))
         widths = (len(row) for row in rows if len(row) > len(self.cells) and _has_numbers(row))
         added = min(max(widths, default=0), MAX_COLUMNS) - len(self.cells)
         return replace(self, cells=self.cells + ("",) * added)

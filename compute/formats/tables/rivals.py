@@ -76,7 +76,11 @@ def _differ(table: Table, chosen: Heading, other: Heading) -> bool:
         return any(one and another and one != another for one, another in words)
     if np.isnan(first).all():
         return not np.isnan(second).all()
-    return bool((abs(first - second) > (_ROUNDING if len(pair) > 1 else 1e-9) * abs(first)).any())
+    if len(pair) == 1:
+        return bool((abs(first - second) > 1e-9 * abs(first)).any())
+    # Converted values are rounded, and phases may be listed with either sign.
+    apart = abs(abs(first) - abs(second)) > _ROUNDING * abs(first)
+    return bool(2 * apart.sum() > np.isfinite(first + second).sum())
 
 
 def _question(table: Table, disputes: list[tuple[Heading, Heading]], has_options: bool) -> str:

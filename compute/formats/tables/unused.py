@@ -47,15 +47,17 @@ def _facts(table: Table, read: Collection[Span]) -> Iterator[str]:
         for fact, following in zip(facts, [*facts[1:], None], strict=False):
             limit = following.start() if following else len(content)
             if not any(start < limit and end > fact.start(2) for start, end in spans):
-                yield quoted(fact[1])
-        if not facts and not spans and layout.separator != " ":
+                # In "40 x 40 m Operator: …", the key starts after the value before it.
+                yield quoted(re.sub(r"^.* \d+ \S+ ", "", fact[1]))
+        titles = line == layout.above and _side_by_side(table)
+        if not (facts or spans or titles) and layout.separator != " ":
             cells = split(content[:1000].lstrip("# "), layout.separator)
             # A key and its value in cells of their own. Names of soundings have digits.
             if len(cells) in (2, 3) and cells[1] and re.fullmatch(r"[^\W\d]\D{1,30}", cells[0]):
-                yield from () if line == layout.above and _names(table) else [quoted(cells[0])]
+                yield quoted(cells[0])
 
 
-def _names(table: Table) -> bool:
+def _side_by_side(table: Table) -> bool:
     """Tell whether the line over the headings may name soundings that stand side by side."""
     return any(len(columns) > 1 for columns in table.matches.values())
 

@@ -13,6 +13,7 @@ from compute.data import units
 from compute.errors import InputError
 from compute.formats.limits import MAX_CELLS, MAX_COLUMNS, MAX_LINES
 from compute.formats.tables.formatting import SHARE, Sheet
+from compute.formats.tables.layouts import is_number
 from compute.formats.text import Text
 
 _LARGEST_UNPACKED = 100 * 1024**2
@@ -61,7 +62,8 @@ def _values(name: str, worksheet: Any, cells: int) -> tuple[Sheet, int]:
             raise InputError(f"it has more than {MAX_CELLS:,} cells or {MAX_LINES:,} rows.")
         lines.append("\t".join(cell_text(cell.value) for cell in row))
         for column, cell in enumerate(row):
-            if type(cell.value) in (int, float) and (unit := _unit_of(cell.number_format)):
+            unit = cell.value is not None and _unit_of(cell.number_format)
+            if unit and is_number(str(cell.value)):  # Numbers stored as text count too.
                 shown_units[line, column] = unit
     hidden = worksheet.sheet_state != "visible"
     return Sheet(name, lines, sheet=worksheet.title, hidden=hidden, shown_units=shown_units), cells

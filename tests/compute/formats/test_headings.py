@@ -138,3 +138,12 @@ def test_a_refusal_names_what_is_missing(headings, options, missing):
     with pytest.raises(InputError) as refusal:
         read(f"{headings}\n1,2\n2,3\n4,5", **options)
     assert f"Still missing: {missing}" in str(refusal.value)
+
+
+def test_doubled_tabs_make_no_column():
+    assert first_rho(read("AB/2\tMN/2\tRho\t\n1\t\t0.2\t3\n2\t\t0.2\t4\n3\t\t0.2\t5")) == 3
+
+
+def test_soundings_side_by_side_each_keep_their_error():
+    batch = read(sounding("Rho A1", "Error", "Rho B1", "Error"))
+    assert [found.sounding.columns["error"][0] for found in batch.soundings] == [20, 40]

@@ -39,6 +39,7 @@ def opened(sheet, **options):
         ("Relative error", 0.05, "0.00%;[Red]-0.00%"),
         ("Error", 5, '0.0" %"'),
         ("Error (%)", 5, "0\\%"),
+        ("Error (%)", "0,05", "0%"),
         ("Error", "5%", "General"),
     ],
 )
