@@ -54,12 +54,16 @@ class Log(Schema):
 
     def resistivity(self) -> Floats | None:
         """Return the curve in ohm m, NaN where unphysical, if its unit says that it is one."""
-        unit = units.plain(self.unit).replace("-", "").replace("siemens", "s")
-        values = np.array(self.values, float)
-        values[~(values > 0)] = np.nan
-        if factor := _OHM_METRES.get(unit.replace("/", "")):
-            return values * factor
-        return 1 / _SIEMENS_PER_METRE[unit] / values if unit in _SIEMENS_PER_METRE else None
+        return in_ohm_metres(np.array(self.values, float), self.unit)
+
+
+def in_ohm_metres(values: Floats, unit: str) -> Floats | None:
+    """Convert resistivities or conductivities, with NaN where unphysical. Other units give None."""
+    spelt = units.plain(unit).replace("-", "").replace("siemens", "s")
+    positive = np.where(values > 0, values, np.nan)
+    if factor := _OHM_METRES.get(spelt.replace("/", "")):
+        return positive * factor
+    return 1 / _SIEMENS_PER_METRE[spelt] / positive if spelt in _SIEMENS_PER_METRE else None
 
 
 @dataclass(frozen=True)

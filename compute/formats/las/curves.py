@@ -18,8 +18,11 @@ from compute.formats.las.sections import Entry, Header, metres_per
 from compute.formats.options import ImportOptions
 from compute.formats.text import LineError, quoted, to_number
 
-_DUMMIES = (-999.25, -999.0, -999.9, -999.99, -9999.0, -9999.25, -9999.9, -9999.99)
-_DUMMIES += (-99999.0, -99999.25, -99999.99, -999999.0, -9999999.0, -32767.0, -32768.0)
+_USUAL_NULL = -999.25
+_DUMMIES = (
+    *(_USUAL_NULL, -999.0, -999.9, -999.99, -9999.0, -9999.25, -9999.9, -9999.99, -99999.0),
+    *(-99999.25, -99999.99, -999999.0, -9999999.0, -32767.0, -32768.0),
+)
 # These may also be the end of a tool's range.
 _SUSPECTS = (999.25, 9999.0, 9999.25, 9999.99, 99999.0, 999999.0)
 _NO_NUMBER = re.compile(r"\*+|[+-]?inf(inity)?|[+-]?1\.#\w+|\(null\)", re.I)
@@ -94,7 +97,9 @@ def depth_scale(entry: Entry, options: ImportOptions, findings: Findings) -> flo
 
 
 def _with_unit(curve: Entry) -> Entry:
-    """Find a unit that a space has parted from the full stop."""
+    """Find a unit that a space has parted from the full stop, or has cut in two."""
+    if curve.unit.upper() == "OHM" and curve.value.upper() in ("M", "FT", "CM"):
+        return replace(curve, unit=curve.text)
     parted = not curve.unit and re.fullmatch(r"[^\W\d][^\s]{0,11}", curve.value)
     return replace(curve, unit=curve.value) if parted else curve
 
@@ -143,7 +148,7 @@ def _depths(
     words: Sequence[str], lines: Sequence[int], header: Header, wrapped: bool, findings: Findings
 ) -> Floats:
     depth = _parsed(words, header)[0]
-    for row in np.flatnonzero(np.isnan(depth) | (depth == _DUMMIES[0])):
+    for row in np.flatnonzero(np.isnan(depth) | (depth == _USUAL_NULL)).tolist():
         if to_number(words[row]) != 0:  # Where 0 is the null, a log may still start there.
             raise LineError(lines[row], f"the depth is {quoted(words[row])}, which is none.")
         depth[row] = 0.0

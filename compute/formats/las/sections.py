@@ -180,6 +180,8 @@ def _role(name: str) -> tuple[str, str]:
     parted = _PART.fullmatch(name)
     if parted and parted[1] not in ("curve", "ascii", "well", "version"):
         return "lithology" if parted[1].startswith("lith") else parted[1], parted[2]
+    if name == "log":
+        return name, "data"
     if name[:1] in _PARTS_BY_LETTER and not _LOOK_ALIKES.match(name):
         return "log", _PARTS_BY_LETTER[name[0]]
     return name, ""

@@ -36,7 +36,7 @@ VOCABULARY = {
     "northing": (*positions.BESIDE_DATA["northing"], "n"),
     "elevation": (
         *("elevation", "groundlevel", "collar", "collarelevation", "groundelevation", "elev"),
-        *("surfaceelevation", "collarrl", "collarz", "gl", "gok", "altitude", "ansatzhöhe"),
+        *("surfaceelevation", "collarrl", "collarz", "gl", "gok", "altitude", "ansatzhöhe", "z"),
     ),
     "name": (
         *positions.BOREHOLE_HEADINGS,

@@ -8,7 +8,7 @@ import numpy as np
 
 from compute.constants import Floats
 from compute.data import units
-from compute.data.boreholes import MAX_INTERVALS, BoreholeRecord, Log
+from compute.data.boreholes import MAX_INTERVALS, BoreholeRecord, Interval, Log, in_ohm_metres
 from compute.data.documents import numbers
 from compute.data.names import tidy
 from compute.data.positions import Position
@@ -18,6 +18,7 @@ from compute.formats.findings import Findings
 from compute.formats.options import ImportOptions
 from compute.formats.tables import borehole_headings, positions, strata
 from compute.formats.tables.borehole_headings import BOUNDARIES, DESCRIPTIONS
+from compute.formats.tables.preamble import note_read
 from compute.formats.tables.separating import cell_name
 from compute.formats.tables.table import Table, TableKind
 from compute.formats.text import LineError, quoted, to_number
@@ -32,7 +33,7 @@ Readings = tuple[list[tuple[str, str]], Floats]
 def _read(table: Table, options: ImportOptions) -> Findings:
     findings = Findings()
     logged = borehole_headings.is_log(table.matches)
-    places = positions.places(table, options, findings)
+    places = positions.places(_with_elevation_in_feet(table, findings), options, findings)
     lengths = _lengths(table, logged, options, findings)
     lengths["elevation"] = np.array([place.elevation for place in places], float)
     descriptions = [] if logged else _descriptions(table, findings)
@@ -44,8 +45,9 @@ def _read(table: Table, options: ImportOptions) -> Findings:
     for name, rows in _rows_by_hole(table).items():
         own = {meaning: values[rows] for meaning, values in lengths.items()}
         lines = [table.rows[row].line for row in rows]
+        found: list[Interval | None] = []
         if logged:
-            found, depth = [], _downwards(own["depth"], lines, findings)
+            depth = _downwards(own["depth"], lines, findings)
             ground = strata.ground_beside(own["elevation"], [depth], findings)
         elif len(rows) > MAX_INTERVALS:
             raise InputError(f"{name} has more than {MAX_INTERVALS} intervals.")
@@ -98,6 +100,9 @@ def _above(table: Table, pattern: str) -> str:
     match = re.search(pattern, preamble, re.I | re.M)
     if match is None:
         return ""
+    first, last = (preamble.count("\n", 0, index) + 1 for index in match.span())
+    for line in range(first, last + 1):
+        note_read(line)
     return match[1]
 
 
@@ -118,6 +123,16 @@ def _place(name: str, places: Sequence[Position], findings: Findings) -> Positio
     if mapped and (mapped[0].distance_to(mapped[-1]) or 0.0) > 1:
         findings.warnings.append(f"The rows of {name} have several positions; the first holds.")
     return mapped[0] if mapped else Position()
+
+
+def _with_elevation_in_feet(table: Table, findings: Findings) -> Table:
+    """Give an elevation without a unit that of depths in feet."""
+    headed = {table[meaning].unit for meaning in (*BOUNDARIES, "depth") if meaning in table}
+    if "elevation" not in table or table["elevation"].unit or headed - {""} != {"ft"}:
+        return table
+    heading = table["elevation"]
+    findings.assumed.append(f"{quoted(heading.text)} has no unit; read as feet, like the depths.")
+    return replace(table, matches={**table.matches, "elevation": [replace(heading, unit="ft")]})
 
 
 def _row_units(table: Table) -> list[str]:
@@ -179,7 +194,7 @@ def _descriptions(table: Table, findings: Findings) -> list[str]:
 
 
 def _downwards(depth: Floats, lines: Sequence[int], findings: Findings) -> Floats:
-    for row in np.flatnonzero(np.isnan(depth)):
+    for row in np.flatnonzero(np.isnan(depth)).tolist():
         raise LineError(lines[row], "the depth is missing.")
     if depth.max() <= 0 and depth.min() < 0:
         say(findings.assumed, "Depths are negative downwards.")
@@ -198,7 +213,7 @@ def _readings(table: Table, findings: Findings) -> Readings | None:
     unit = heading.unit or ("ms/m" if heading.name.startswith("cond") else "ohmm")
     if not heading.unit:
         findings.assumed.append(f"{quoted(heading.text)} is in {'mS/m' if '/' in unit else 'Ωm'}.")
-    elif Log(name="unit", unit=unit[:40], depth=[0], values=[1]).resistivity() is None:
+    elif in_ohm_metres(np.ones(1), unit) is None:
         findings.warnings.append(
             f"{quoted(heading.text)} is kept as a curve, but only units such as Ωm and mS/m count "
             "as the formation's resistivity."

@@ -61,7 +61,9 @@ def test_intervals_with_their_resistivity():
 
 
 def test_cuttings():
-    top, base, words = first_interval(read_shared("borehole/lithology/P-63*"))
+    batch = read_shared("borehole/lithology/P-63*")
+    assert "not used" not in " ".join(batch.assumed)
+    top, base, words = first_interval(batch)
     assert (top, base, words.lower()) == (0, 3.2004, "overburden")
     top, base, words = first_interval(read_shared("borehole/lithology/P-129*"))
     assert (top, base) == (280, 282) and {"red", "siltstone"} <= set(

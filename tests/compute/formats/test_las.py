@@ -62,6 +62,7 @@ def test_field_logs_agree_with_lasio(name):
         las("10 120\n11 130\n12 140", title="~A DEPT[M] ILD"),
         las(f"DEPT GR ILD\n# A comment.\n{ROWS}"),
         las(title="~ASCII LOG DATA"),
+        las(title="~Log | Curve", curves=CURVES.replace("OHMM", "OHM M")),
         las("0.1 10 120\n0.2 11 130\n0.3 12 140", curves="TIME.S :\nDEPTH.M :\nILD.OHMM :"),
         las("-10 41 120\n-11 42 130\n-12 43 140"),
         las("1000 41 120\n1100 42 130\n1200 43 140", curves=CURVES.replace(".M ", ".CM ")),

@@ -97,6 +97,11 @@ def test_a_unit_that_is_stated_once_holds_for_all_depths(content):
     assert beds(hole(content)) == [(3.048, 6.096, "shale")]
 
 
+def test_an_elevation_without_a_unit_is_in_the_feet_of_the_depths():
+    record = hole("Hole,Elevation,Base (ft asl),Rock|B,100,90,shale")
+    assert (record.position.elevation, beds(record)) == (30.48, [(0, 3.048, "shale")])
+
+
 def test_the_resistivity_of_intervals_becomes_a_log():
     (log,) = hole("Hole,Base (m),Rock,Conductivity (mS/m)|B,4,clay,50|B,9,sand,-999").logs
     assert (log.depth, log.values, log.resistivity()[0]) == ([2, 6.5], [50, None], 20)
