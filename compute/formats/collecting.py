@@ -370,41 +370,6 @@ class _Collector:
         self._stems.setdefault(name, set()).update((stem, namesakes.stem_of(file)))
         self._aliases.setdefault(stem, set()).add(name)
 
-    def _match_renamed(
-        self, file: str, stem: str, table: Mapping[str, Position]
-    ) -> tuple[dict[str, str], list[str]]:
-        """Match the rows whose names stand for renamed stations, and list those in doubt."""
-        loosely: dict[object, dict[str, None]] = {}
-        in_full: dict[object, list[str]] = {}
-        for written, stations in self._namesakes.items():
-            if any(namesakes.is_named_by_file(station, written) for station in stations):
-                loosely.setdefault(loose_key(written), {}).update(stations)
-                for station in stations:
-                    for own in {loose_key(f"{s} {written}") for s in self._stems.get(station, ())}:
-                        in_full.setdefault(own, []).append(station)
-        matches = {row: own[0] for row in table if len(own := in_full.get(loose_key(row), [])) == 1}
-        rows, fresh, doubtful = {row.casefold() for row in table}, self._with_data(), []
-        taken = set(matches.values())
-        for row in (row for row in table if row not in matches):
-            candidates = {
-                station: self._places[station]
-                for station in loosely.get(loose_key(row), ())
-                if station not in taken
-                and (station.casefold() == row.casefold() or station.casefold() not in rows)
-            }
-            if match := placing.among_namesakes(table[row], stem, candidates, self._stems, fresh):
-                matches[row] = match
-            elif candidates:
-                doubtful.append(row)
-                example = list(candidates)
-        if doubtful:
-            self._warnings.add(
-                file,
-                f"It cannot be told which station is meant by {listed(doubtful, 3)}; left out. "
-                f"Write the stations' full names, such as {listed(example, 3)}.",
-            )
-        return matches, doubtful
-
     def _place(self, file: str, stem: str, findings: Findings, options: ImportOptions) -> None:
         """Give each row of a table of positions to its station or borehole."""
         table = findings.positions
@@ -420,7 +385,21 @@ class _Collector:
             rows = [row for row in table if row.casefold() not in named]
             holes = placing.by_name(rows, self._collars, {}, "", numbers=False)
             rows = [row for row in table if row not in holes]
-            renamed, doubtful = self._match_renamed(file, stem, {row: table[row] for row in rows})
+            renamed, doubtful = placing.by_written_name(
+                {row: table[row] for row in rows},
+                stem,
+                self._namesakes,
+                self._places,
+                self._stems,
+                self._with_data(),
+            )
+            if doubtful:
+                example = listed(next(iter(doubtful.values())), 3)
+                self._warnings.add(
+                    file,
+                    f"It cannot be told which station is meant by {listed(list(doubtful), 3)}; "
+                    f"left out. Write the stations' full names, such as {example}.",
+                )
             rows = [row for row in rows if row not in renamed and row not in doubtful]
             taken = set(renamed.values())
             others = [station for station in self._places if station not in taken]

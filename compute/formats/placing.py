@@ -1,13 +1,14 @@
 """Matches the rows of a table of positions to stations and boreholes, and checks the outcome."""
 
 import re
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from compute.data.names import loose_key
 from compute.data.positions import SAME_PLACE, Position
+from compute.formats.namesakes import is_named_by_file
 
 _FAR = 300e3  # m
 _ONE_SPOT = 10.0  # m
@@ -47,7 +48,60 @@ def by_name(
     return matches
 
 
-def among_namesakes(
+def by_written_name(
+    rows: Mapping[str, Position],
+    table: str,
+    namesakes: Mapping[str, Collection[str]],
+    places: Mapping[str, Position],
+    stems: Mapping[str, set[str]],
+    fresh: Container[str],
+) -> tuple[dict[str, str], dict[str, list[str]]]:
+    """Match the rows whose names stand for stations that were named after their files.
+
+    Parameters
+    ----------
+    rows : mapping
+        The positions in a table, by the names that it gives.
+    table : str
+        The stem of its file.
+    namesakes : mapping
+        Stations, by the names that their files give them.
+    places, stems : mapping
+        Each station's position, and the stems of its files.
+    fresh : container of str
+        The stations that gain data in this import.
+
+    Returns
+    -------
+    matches, doubtful : dict
+        The station of each row that has one, and the candidates of each that may mean several.
+    """
+    loosely: dict[object, dict[str, None]] = {}
+    in_full: dict[object, list[str]] = {}
+    for written, stations in namesakes.items():
+        if any(is_named_by_file(station, written) for station in stations):
+            loosely.setdefault(loose_key(written), {}).update(dict.fromkeys(stations))
+            for station in stations:
+                for key in {loose_key(f"{stem} {written}") for stem in stems.get(station, ())}:
+                    in_full.setdefault(key, []).append(station)
+    matches = {row: own[0] for row in rows if len(own := in_full.get(loose_key(row), [])) == 1}
+    taken, listed_names = set(matches.values()), {row.casefold() for row in rows}
+    doubtful = {}
+    for row in [row for row in rows if row not in matches]:
+        candidates = {
+            station: places[station]
+            for station in loosely.get(loose_key(row), ())
+            if station not in taken
+            and (station.casefold() == row.casefold() or station.casefold() not in listed_names)
+        }
+        if match := _among_namesakes(rows[row], table, candidates, stems, fresh):
+            matches[row] = match
+        elif candidates:
+            doubtful[row] = list(candidates)
+    return matches, doubtful
+
+
+def _among_namesakes(
     row: Position,
     table: str,
     namesakes: Mapping[str, Position],
@@ -57,7 +111,7 @@ def among_namesakes(
     """Return which of several stations of one written name a row means, if anything tells.
 
     That is the only one whose file the row's line or the `table` is named after; or that lies
-    there already; or that gains data in this import (`fresh`). `stems` has each station's files.
+    there already; or that gains data in this import.
     """
     tests: tuple[Callable[[str], bool], ...] = (
         lambda name: True,
