@@ -34,7 +34,7 @@ from compute.formats.text import LineError, Text, decode
 from compute.formats.zonge import avg, blocks
 from compute.wording import listed
 
-FORMATS = "EDI, EMTF XML, J and Z files, Zonge .avg, USF, TEM-FAST text, LAS, AGS4"
+FORMATS = "EDI, EMTF XML, J and Z files, Zonge .avg, USF, TEM-FAST text, LAS, AGS"
 _READERS = (edi, emtf_xml, usf, temfast, las, ags, avg, z_files, j_files, radic, exported)
 _MAX_SIGHTINGS = 20
 _NOTES = re.compile(r"read.?me|licen[cs]e", re.I)

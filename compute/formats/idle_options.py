@@ -12,7 +12,7 @@ from compute.wording import listed
 Parts = list[tuple[str, Findings]]
 
 # These act on the batch as a whole, and have remarks of their own.
-_OF_THE_BATCH = {"match", "polarity", "ramps", "skip_unreadable"}
+_OF_THE_BATCH = {"match", "polarity", "ramps", "skip_unreadable", "stations"}
 
 
 class IdleOptions:
@@ -53,7 +53,7 @@ def _values(parts: Parts) -> list[Any]:
     return [
         (
             [(to_document(found.sounding), found.position) for found in findings.soundings],
-            [(hole.documents(), hole.position) for hole in findings.boreholes],
+            [(list(hole.documents()), hole.position) for hole in findings.boreholes],
             findings.positions,
         )
         for _, findings in parts
