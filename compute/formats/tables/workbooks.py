@@ -34,7 +34,8 @@ def sheets(name: str, content: bytes) -> list[Text]:
             raise InputError("the workbook is too large. Save its table as CSV.")
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            for worksheet in book.worksheets:
+            worksheets: list[Any] = book.worksheets  # The stubs lack their paths.
+            for worksheet in worksheets:
                 sheet, cells = _values(name, worksheet, cells)
                 if any(line.strip() for line in sheet.lines):
                     found.append(_with_layout(sheet, archive.read(worksheet._worksheet_path)))
