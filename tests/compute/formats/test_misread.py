@@ -23,7 +23,6 @@ def value_of(case, datasets):
     return first["columns"][column][case["index"]]
 
 
-@pytest.mark.xfail(reason="The readers are being mended.")
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
 def test_it_is_read_rightly_or_asked_about(case):
     paths = [str(FOLDER / name) for name in case["file"].split()]
