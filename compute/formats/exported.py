@@ -64,7 +64,8 @@ def read(text: Text, options: ImportOptions) -> Findings:
     findings = table.read(options)
     findings.signed = True
     findings.soundings = [
-        replace(found, sounding=_as_marked(found.sounding)) for found in findings.soundings
+        replace(found, sounding=_as_marked(found.sounding), settled=True)
+        for found in findings.soundings
     ]
     return findings
 

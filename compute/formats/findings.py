@@ -19,12 +19,16 @@ def check_count(soundings: int) -> None:
 
 @dataclass(frozen=True)
 class Found:
-    """A sounding or spectrum, where its file places it, that file's name, and its fingerprint."""
+    """A sounding or spectrum, where its file places it, that file's name, and its fingerprint.
+
+    `settled` is set where the file's word on the station holds, as in our own exports.
+    """
 
     sounding: Measurement
     position: Position = field(default_factory=Position)
     file: str = ""
     digest: str = ""
+    settled: bool = False
 
 
 @dataclass

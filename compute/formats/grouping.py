@@ -176,6 +176,8 @@ def _within(sheet: Sheet, reasons: dict[str, Evidence]) -> list[_Station]:
 
 
 def _in_one_file(new: _Station, station: _Station) -> Evidence:
+    if new.members[0].settled:
+        return Evidence(Ground.ONE_FILE, "One station in an export")
     if evidence := _by_position(new.position, station.position):
         return evidence
     repeats = [found for found in _comparisons(new, station, strict=False) if found.repeat]

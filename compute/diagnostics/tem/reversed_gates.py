@@ -8,6 +8,7 @@ import numpy as np
 from compute.constants import Flags
 from compute.data.masking import DISTORTED, NOISE, POLARISED, SPIKE
 from compute.data.soundings import Sounding, TemSounding
+from compute.methods.capabilities import LOOP_TRANSIENTS
 from compute.methods.error_floors import noise_of
 
 _PLUNGE = 3  # The last gates before a change of sign.
@@ -25,7 +26,7 @@ def reversed_gates(sounding: Sounding) -> Flags:
     for noise although they form smooth lobes well above their stated errors. A gate that a user
     or the instrument rejected stays out.
     """
-    if not isinstance(sounding, TemSounding) or sounding.changes_sign or not sounding.masks:
+    if not LOOP_TRANSIENTS.held_by(sounding) or sounding.changes_sign or not sounding.masks:
         return np.zeros(len(sounding), bool)
     reasons = np.array(sounding.masks["voltage"], object)
     found = reasons == POLARISED
@@ -63,7 +64,7 @@ def with_floor_before_reversal(sounding: Sounding, station: Sequence[Sounding]) 
     The estimate leaves out the plunge towards the change of sign, which would pass for noise.
     """
     gates = reversed_gates(sounding)
-    if sounding.error_floor or not gates.any() or not isinstance(sounding, TemSounding):
+    if sounding.error_floor or not gates.any() or not LOOP_TRANSIENTS.held_by(sounding):
         return sounding
     before = np.sort(sounding.time[sounding.time < sounding.time[gates].min()])
     steady = sounding.usable & np.isin(sounding.time, before[:-_PLUNGE])

@@ -13,6 +13,7 @@ from compute.formats.findings import Findings
 from compute.formats.limits import MAX_CELLS
 from compute.formats.options import ImportOptions
 from compute.formats.tables.headings import Heading, parse
+from compute.formats.tables.preamble import note_read
 from compute.formats.tables.separating import Piece
 from compute.formats.tables.table import Row, Table
 from compute.formats.tem.timing import between_bounds
@@ -122,6 +123,7 @@ def _looked_up(piece: Piece, options: ImportOptions, findings: Findings) -> Floa
     for count, content in piece.preamble.lines:
         if (match := _LIST.fullmatch(content)) and len(_words(match[2])) >= _FEWEST_GATES:
             unit, listed, line = units.plain(match[1] or ""), match[2], count
+            note_read(count)
     words = _words(listed)
     if words and to_number(words[-1]) is None:
         unit = units.plain(words.pop())
