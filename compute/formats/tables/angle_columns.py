@@ -79,7 +79,7 @@ def heading_sign(text: str, axis: Axis, letter_o: Side | None) -> int:
         return 1
     words = [re.sub(r"^deg(rees?)?", "", word) for word in _words(text)]
     sides = {angles.hemisphere(word): word for word in words if _suits(word, axis)}
-    return angles.hemisphere_sign(*sides.values(), axis, letter_o) if len(sides) == 1 else 1
+    return angles.hemisphere_sign(sides.popitem()[1], axis, letter_o) if len(sides) == 1 else 1
 
 
 def signed(text: str, axis: Axis, sign: int, letter_o: Side | None) -> float:

@@ -21,7 +21,7 @@ _SYSTEM = re.compile(r"grid|srs|srid|projection|coord(inate)?sys(tem)?|epsgcode"
 _HEMISPHERE = re.compile(r"hemi?|hemisphere|ns")
 # A "Datum" is also a German date, and the level that heights count from.
 _NO_DATUM = re.compile(
-    r"\d.*|.*\d{1,2}[,.] ?\d{2,4}|.*(msl|sea|level|ground|local|navd|ngvd).*|[a-z]{1,3}|\W*", re.I
+    r"\d.*|.*\d[,.] ?\d{4}|.*(msl|sea|level|ground|local|navd|ngvd).*|[a-z]{1,3}|\W*", re.I
 )
 
 

@@ -47,5 +47,7 @@ def test_the_hengstberg_profile_keeps_both_ends(empty_survey, users, table):
     folder = Path(*shared("field/tem/temfast-hengstberg-ip"))
     files = {name: (folder / name).read_bytes() for name in ("hb-p10-sel.tem", table) if name}
     import_files(empty_survey, users["editor"], files)
-    names = [stop.station.name for stop in empty_survey.profiles.get().stops.all()]
-    assert (names[0], names[-1], len(names)) == ("L01", "L16", 14)
+    stops = list(empty_survey.profiles.get().stops.all())
+    assert (stops[0].station.name, stops[-1].station.name, len(stops)) == ("L01", "L16", 14)
+    # The instrument has nominal places, and both tables the surveyed ones.
+    assert stops[-1].distance - stops[0].distance == pytest.approx(283 if table else 300, abs=8)
