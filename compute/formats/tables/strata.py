@@ -191,7 +191,7 @@ def _completed(
     if top is not None and base is not None:
         return top, base
     known = next(column for column in (top, base, thickness) if column is not None)
-    for row in np.flatnonzero(np.isnan(known)):
+    for row in np.flatnonzero(np.isnan(known)).tolist():
         raise LineError(given.lines[row], "the depth or the thickness of the stratum is missing.")
     if thickness is not None:
         if top is not None:
@@ -203,7 +203,7 @@ def _completed(
 
     steps = np.diff(known)
     upwards = bool((steps < 0).any() and not (steps > 0).any())
-    for row in np.flatnonzero((steps < 0) & (not upwards)):
+    for row in np.flatnonzero((steps < 0) & (not upwards)).tolist():
         raise LineError(
             given.lines[row + 1],
             "this stratum lies above the one before it. If another hole starts here, head the "
