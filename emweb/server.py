@@ -134,6 +134,7 @@ def _greeting(origin: str) -> str:
     ]
     guide = User.objects.filter(username=demo.OWNER, is_staff=True).first() or administrator
     if guide:
+        guide.refresh_from_db()  # The link is signed with the password that was just set.
         link = origin + accounts.sign_in_path(guide)
         lines += [f"  This link signs you in once, as {guide.username}: {link}"]
     adding = terminal.command("adduser", "NAME", "--data-dir", settings.DATA_DIRECTORY)

@@ -33,6 +33,9 @@ from compute.workflows.examination import Examined
 
 _SEARCH_LAYERS = 30
 _PRICE_OF_A_TERM = 5.0  # In χ²: that of an offset, a tail, a ramp or shifted segments.
+# In m². Induction grows with the loop faster than polarisation does, so under a larger one salt
+# water is by far the likelier cause of a strong conductor.
+_SMALL_LOOP = 30.0**2
 _AS_WELL = 6.0  # The rise in χ² up to which a model without the conductor fits as well.
 _STRONGEST_PHASE = 0.55  # rad. Graphite reaches about this.
 _FITTED = 2.0  # Standard errors. Masked gates that polarisation fits so well were not wild.
@@ -149,7 +152,10 @@ def is_suspect(screened: Screened, examined: Examined) -> bool:
 
 def instead_of_conductor(examined: Examined, top: TopLayer) -> Weighed | None:
     """Return polarisable ground that fits as well as a very strong conductor, if there is both."""
-    if not (conductor := strong_conductor(examined.trial)):
+    areas = [loop.system.loop_area for loop in LOOP_TRANSIENTS.among(examined.soundings)]
+    if max(areas, default=np.inf) > _SMALL_LOOP or not (
+        conductor := strong_conductor(examined.trial)
+    ):
         return None
     # An offset would take up the late gates that tell against polarisation.
     treatment = replace(examined.treatment, adjusted=set(examined.treatment.adjusted) - {OFFSET})

@@ -158,6 +158,15 @@ class Station:
         flagged = [(sounding, reversed_gates(sounding)) for sounding in soundings]
         return [marked(sounding, "voltage", gates) for sounding, gates in flagged if gates.any()]
 
+    @property
+    def reverses(self) -> bool:
+        """Whether a decay inside a loop changes sign, be those gates masked or in use."""
+        return any(
+            reversed_gates(own).any() or (own.columns["voltage"][own.usable] < 0).any()
+            for own in LOOP_TRANSIENTS.among(self.screened.soundings)
+            if not own.changes_sign
+        )
+
     @cached_property
     def weighed(self) -> Weighed:
         """The polarisable rival of the plain fit. It costs several smooth inversions."""

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import urllib.request
 from pathlib import Path
 
 import pytest
@@ -27,6 +28,10 @@ def test_it_starts_safely_and_leaves_no_process_behind(tmp_path, stop):
     with Site(tmp_path, "--workers", "2") as site:
         assert site.origin.startswith("http://127.0.0.1:")
         assert "Sign in as admin with the password" in site.output
+        handlers = urllib.request.HTTPCookieProcessor(), urllib.request.ProxyHandler({})
+        assert (
+            urllib.request.build_opener(*handlers).open(site.sign_in_link).url == f"{site.origin}/"
+        )
         for path in ("healthz", "static/plotly/plotly.min.js", "api/v1/docs/"):
             assert site.open(f"{site.origin}/{path}").status == 200
         assert (tmp_path / "secret-key").stat().st_mode & 0o077 == 0

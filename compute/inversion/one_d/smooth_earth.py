@@ -178,7 +178,10 @@ def extend_until_all_fit(
     shifts = [adjustment.name == "static_shift" for adjustment in observations.adjustments]
     chosen, mixed = curve.chosen, len(observations.methods) > 1 or observations.treatment.known
     while mixed and goal.choice == "target" and chosen + 1 < len(curve.points):
-        here, following = (point.state for point in curve.points[chosen : chosen + 2])
+        # The model at the target may lie so near the next that nothing seems to change.
+        near = curve.points[chosen + 1].trade_off > curve.points[chosen].trade_off / 2
+        ahead = min(chosen + 1 + near, len(curve.points) - 1)
+        here, following = curve.points[chosen].state, curve.points[ahead].state
         worst = observations.worst(here)
         hidden = worst > max(
             goal.target, 1.01 * here.rms, observations.worst(following) / _WORTHWHILE_RATIO
@@ -186,7 +189,7 @@ def extend_until_all_fit(
         moves = abs(np.diff([here.adjustments, following.adjustments], axis=0)[0, shifts])
         if not (hidden or (here.rms <= goal.target and (moves > _SETTLED_SHIFT).any())):
             break
-        chosen += 1
+        chosen = ahead
     return occam.LCurve(curve.points, chosen)
 
 

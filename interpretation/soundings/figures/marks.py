@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from compute.constants import Flags, Floats
-from compute.data.dc import DcSounding
 from compute.data.soundings import Sounding
 from compute.results.one_d import FittedCurve
 from compute.results.trust import Finding
@@ -52,7 +51,7 @@ def fitted_gates(curve: FittedCurve, sounding: Sounding) -> list[int]:
 
 def segments(sounding: Sounding) -> Floats:
     """Return the MN/2 that names each point's segment, or zeros if the curve is of one piece."""
-    return sounding.segments() if isinstance(sounding, DcSounding) else np.zeros(len(sounding))
+    return sounding.segments() if hasattr(sounding, "segments") else np.zeros(len(sounding))
 
 
 def fitted_segments(curve: FittedCurve, sounding: Sounding) -> Floats:

@@ -74,7 +74,7 @@ def modelling_page(request: Request, pk: int) -> HttpResponse:
         context["editor"] = {
             "model": model.model_dump(exclude_none=True),
             "locks": locks,
-            "polarisable": bool(model.chargeability or bench.prepared().reversed_gates),
+            "polarisable": bool(model.chargeability or bench.prepared().reverses),
             "scale": [scale.low, scale.high],
             "colours": scale.colours(np.geomspace(scale.low, scale.high, 64).tolist()),
             "verdict": _verdict(tried, judged),

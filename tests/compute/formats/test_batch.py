@@ -143,7 +143,7 @@ def test_damage_is_read_or_refused_but_never_crashes(name):
             lambda: "GROUP,GEOL\nHEADING,LOCA_ID,GEOL_BASE\nUNIT,,?\nHEADING,LOCA_ID\nDATA,B1\n",
             "?",
             "ell",
-            "GEOL_BASE should be a length",
+            "line 3: there are 2 values under 1 heading",
         ),
         (samples.edi, "50:30:00", "50" * 100_000, "should be an angle"),
         (lambda: ">HEAD\n>FREQ //n\n>END", "n", ";", "holds 1 to 5000 points"),
