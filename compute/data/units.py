@@ -26,6 +26,7 @@ SQUARE_METRES = {"": 1.0} | {f"{unit}2": METRES[unit] ** 2 for unit in ("m", "cm
 SECONDS, VOLTS, AMPERES = _prefixed("s"), _prefixed("v"), _prefixed("a")
 HERTZ = {"hz": 1.0, "khz": 1e3, "megahz": 1e6, "mhz": 1e-3, "1/s": 1.0}
 OHMS = {"ohm": 1.0, "kohm": 1e3, "v/a": 1.0, "mv/ma": 1.0, "mv/a": 1e-3}
+OHMS |= {"mohm": 1e-3, "megaohm": 1e6}
 OHM_METRES = {"ohmm": 1.0, "ohm/m": 1.0, "kohmm": 1e3, "ohmcm": 0.01, "ohmft": 0.3048}
 SIEMENS = {"s/m": 1.0, "ms/m": 1e-3, "us/m": 1e-6, "ms/cm": 0.1, "us/cm": 1e-4}
 DEGREES = {"deg": 1.0, "rad": 180 / math.pi, "mrad": 0.18 / math.pi}

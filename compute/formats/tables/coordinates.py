@@ -60,7 +60,7 @@ def above_table(
     table: Table, preamble: Preamble, options: ImportOptions, findings: Findings
 ) -> tuple[Position, float]:
     """Return the place that the lines above a table state, and the length of its unit in m."""
-    angles = position_facts.place(preamble, _letter_o(table, options))
+    angles = position_facts.place(preamble, _letter_o(table, options), findings)
     easting, northing = (
         None if angles else position_facts.length(preamble, key, LENGTHS, findings, f"the {key}")
         for key in PAIRS[1]

@@ -28,7 +28,7 @@ _VOCABULARY = {
     "ab": ("ab", "c1c2"),
     "mn": ("mn", "p1p2"),
     "a": ("a", "aspacing", "spacinga", "electrodespacinga", "ab3", "dipolelength", "dipole"),
-    "spacing": ("spacing", "electrodespacing", "l"),
+    "spacing": ("spacing", "electrodespacing", "pinspacing", "probespacing", "rodspacing", "l"),
     "n": ("n", "nspacing", "nlevel", "nfactor", "level"),
     "am": ("am", "c1p1"),
     "separation": ("centreseparation", "centerseparation", "separation", "dipoleseparation"),

@@ -101,6 +101,12 @@ def _named(table: Table, namings: Sequence[Naming], factor: Floats) -> tuple[str
     suited = {naming: own for naming, own in possible.items() if _fits(own, factor)} or possible
     (first, geometry), *others = suited.items()
     for other, own in others:
+        if other.place == first.place:
+            raise LineError(
+                table.line,
+                f"{first.place} names both {TITLES[first.array]} and {TITLES[other.array]}. "
+                "Say which the array is (option array).",
+            )
         if not np.allclose(own.distances(), geometry.distances()):
             raise LineError(
                 table.line,

@@ -1,10 +1,11 @@
 """Where a DC table names its array: in a column, a heading, a note, or the name of its sheet."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
-from compute.data.dc_arrays import arrays_in, arrays_named
+from compute.data.dc_arrays import arrays_in, arrays_named, without_arrays
 from compute.formats.tables.layouts import is_number, split
 from compute.formats.tables.preamble import Preamble, note_read
 from compute.formats.tables.separating import Piece
@@ -21,6 +22,11 @@ _KEY = rf"(?:electrode |type of )?(?:{'|'.join(HEADINGS)})(?: type| name| used)?
 _NO_ARRAY = ("", "-", "nan", "n/a", "ves", "sev", "вэз", "sounding", "dc", "1d")
 _TWO_LETTERS = ("DD", "PD", "PP", "WS")
 _LINES_BELOW = 30
+_DENIAL = re.compile(
+    r"\b(?:instead of|rather than|in place of|not|(?:an)?statt|nicht|au lieu d[eu]|pas"
+    r"|en (?:lugar|vez) de)\s+(?:(?:the|an?)\s+)?(\w+)([- ]\w+)?",
+    re.I,
+)
 
 
 @dataclass(frozen=True)
@@ -76,6 +82,7 @@ def _of_file(table: Table) -> list[Naming]:
 
 def _in_lines(lines: Sequence[tuple[int, str]]) -> list[Naming]:
     """Return what follows a key such as "Array:", or else whatever the lines mention."""
+    lines = [(line, _DENIAL.sub(_without_denied, content)) for line, content in lines]
     keyed = Preamble(lines).word(_KEY) if any(content for _, content in lines) else None
     answer = _answer(keyed[0], f"line {keyed[1]}") if keyed else []
     if keyed and arrays_named(keyed[0]):
@@ -84,6 +91,13 @@ def _in_lines(lines: Sequence[tuple[int, str]]) -> list[Naming]:
     for line, _ in mentioned:
         note_read(line)
     return [Naming(array, f"line {line}") for line, array in mentioned] or answer
+
+
+def _without_denied(denial: re.Match[str]) -> str:
+    """Drop the array in "instead of Wenner", but nothing of "not possible, so Wenner"."""
+    if not without_arrays(denial[1] + (denial[2] or "")):
+        return ""
+    return denial[0] if without_arrays(denial[1]) else denial[2]
 
 
 def _answer(name: str, place: str) -> list[Naming]:

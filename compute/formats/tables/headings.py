@@ -99,7 +99,16 @@ def parse(index: int, text: str) -> Heading:
     # "RhoApp" has two terms, and "DepthFt" a unit. Capitals within a unit part nothing.
     if not heading.unit and len(parted.name) > 2 and units.is_unit(parted.unit):
         heading = parted
-    return replace(heading, text=text, terms=parted.terms)
+    unit = _prefixed_ohms(text) if heading.unit == "mohm" else heading.unit
+    return replace(heading, text=text, terms=parted.terms, unit=unit)
+
+
+def _prefixed_ohms(text: str) -> str:
+    """Tell mΩ from MΩ. "MOHM" may be either and "m·Ω" a resistivity, so they are no known unit."""
+    text = unicodedata.normalize("NFKC", text)
+    if re.search(r"m(?:Ω|[Oo]hm|OHM)|(?i:milli)", text):
+        return "mohm"
+    return "megaohm" if re.search(r"M(?:Ω|[Oo]hm)", text) else "m ohm"
 
 
 @lru_cache(maxsize=4096)

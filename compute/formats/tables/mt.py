@@ -198,7 +198,9 @@ def resistivities(
 ) -> tuple[Floats, dict[str, float]]:
     """Return apparent resistivities in ohm m, and the units that their errors may have."""
     heading = table[meaning]
-    if heading.unit in ("", "ohm"):
+    if heading.unit in ("", "ohm") and heading.label == heading.text:
+        findings.assumed.append("Columns headed by a name hold apparent resistivities, in Ωm.")
+    elif heading.unit in ("", "ohm"):
         findings.assumed.append(f"{quoted(heading.text)} is the apparent resistivity, in Ωm.")
     known = units.OHM_METRES | {"": 1.0, "ohm": 1.0}
     return table.measured(meaning, findings, known), known | {"": table.factor(meaning, known)}

@@ -21,6 +21,23 @@ _SYSTEM_KEYS = (
 )
 _ANY_ANGLE = "|".join(name for names in angle_columns.NAMES.values() for name in names)
 _NEXT_KEY = re.compile(rf"\b(?:{_ANY_ANGLE})\b|\b(?!EPSG)[^\W\d]{{3,}}\s*(?:\(.*?\)\s*)?[:=]", re.I)
+_PLACE_KEY = re.compile(
+    r"\b(?:location|position|coord(?:inate|onn[ée]e|enada)?s?|gps|koordinaten|standort|lage"
+    r"|ubicaci[oó]n|lat\w*\W{1,3}lon\w*)\s*(?:\([^()]*\)\s*)?[:=,;\t\"]+",
+    re.I,
+)
+_ANGLE = r"\d{1,3}(?:[°º.,: ]\s?\d|[°º])[\d°º.,:'\"\u2019\u201d\u2032\u2033 ]{0,20}"
+_LETTERED = [
+    re.compile(rf"(?<![\w.]){first}[\s,;/\"]*{second}(?!\w)")
+    for pair in (
+        (rf"(?P<latitude>{_ANGLE}[NS])", rf"(?P<longitude>{_ANGLE}[EWO])"),
+        (rf"(?P<latitude>[NS] ?{_ANGLE})", rf"(?P<longitude>[EWO] ?{_ANGLE})"),
+    )
+    for first, second in (pair, pair[::-1])
+]
+_DECIMALS = re.compile(
+    r"\s*(?P<latitude>[-+]?[0-8]?\d\.\d{3,})°?[\s,;/]+(?P<longitude>[-+]?1?\d?\d\.\d{3,})"
+)
 
 
 class _Fact(NamedTuple):
@@ -49,18 +66,38 @@ def statements(preamble: Preamble) -> list[Statement]:
     return found
 
 
-def place(preamble: Preamble, letter_o: Side | None) -> tuple[float, float, int] | None:
+def place(
+    preamble: Preamble, letter_o: Side | None, findings: Findings
+) -> tuple[float, float, int] | None:
     """Return the latitude, the longitude and its line, if both are stated."""
-    facts = {}
+    facts: dict[Axis, _Fact] = {}
     for axis, names in angle_columns.NAMES.items():
         for fact in _facts(preamble, "|".join(names)):
             if re.search(r"\d", fact.cells[0]):
                 facts[axis] = fact
                 break
     if len(facts) < 2:
+        facts = _pair(preamble, findings)
+    if not facts:
         return None
     latitude, longitude = (_angle(fact, axis, letter_o) for axis, fact in facts.items())
     return latitude, longitude, facts["longitude"].line
+
+
+def _pair(preamble: Preamble, findings: Findings) -> dict[Axis, _Fact]:
+    """Return the two angles after one key, as in "Location: 33.9°S 18.4°E"."""
+    for line, content in reversed(preamble.lines):
+        key = _PLACE_KEY.search(content[:1000])
+        rest = content[key.end() : key.end() + 200].replace('""', '"') if key else ""
+        lettered = next(filter(None, (pattern.search(rest) for pattern in _LETTERED)), None)
+        if key and (match := lettered or _DECIMALS.match(rest)):
+            if not lettered:
+                findings.assumed.append(f"In line {line}, the latitude is taken to come first.")
+            return {
+                axis: _Fact("", [match[axis].strip(" ,;")], line, (key.start(), len(content)))
+                for axis in angle_columns.NAMES
+            }
+    return {}
 
 
 def length(

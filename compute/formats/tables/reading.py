@@ -13,11 +13,13 @@ from compute.formats.tables import (
     formatting,
     gates,
     layouts,
+    marks,
     merged,
     needs,
     preamble,
     rivals,
     spectra,
+    stated_units,
     unused,
 )
 from compute.formats.tables.boreholes import BOREHOLES
@@ -123,8 +125,10 @@ def _read(table: Table, kind: TableKind, options: ImportOptions) -> Findings:
     """Read a table, and account for all that its reader has left."""
     matched = {column.index for columns in table.matches.values() for column in columns}
     rivals.settle(table, kind.vocabulary, matched)
-    table = formatting.with_shown_units(table)
+    marks.ask_about_factors(table)
+    table, stated = marks.with_units_of_cells(formatting.with_shown_units(table)), Findings()
     with preamble.noting() as facts:
+        table = stated_units.applied(table, stated)
         if columns := table.matches.get("gates"):
             findings = kind.read(gates.lengthened(replace(table, used=set()), columns), options)
             idle = [own for key in ("time", "gate") for own in table.matches.get(key, ())]
@@ -132,7 +136,14 @@ def _read(table: Table, kind: TableKind, options: ImportOptions) -> Findings:
         else:
             findings = kind.read(table, options)
     choices = rivals.settle(table, kind.vocabulary, table.used)
-    findings.assumed[:0] = [*table.remarks, *choices, *unused.remarks(table, facts)]
+    findings.assumed[:0] = [
+        *table.remarks,
+        *stated.assumed,
+        *choices,
+        *unused.remarks(table, facts),
+    ]
+    findings.warnings += stated.warnings
+    marks.report_errors(table, findings)
     formatting.report(table, findings)
     return findings
 
@@ -255,6 +266,7 @@ def _best(
     """Return the first kind that the headings suit. `method` goes first, or with `only` alone."""
     kinds = sorted(TABLE_KINDS.values(), key=lambda kind: kind.method != method)
     for kind in kinds[:1] if only and method else kinds:
+        empty = None
         for match in _matches(kind, candidates):
             rows = match.layout.rows(1)
             if "gates" in match.columns and method != kind.method and _has_strata(match.layout):
@@ -265,12 +277,12 @@ def _best(
                 and (other := next(_matches(MT, [match.layout]), None))
             ):
                 return other if rows and spectra.looks_like_mt(_table(other, options)) else match
-            if (
-                rows
-                or kind in (BOREHOLES, POSITIONS)
-                or len(match.columns) == len(match.layout.cells)
-            ):
+            if rows or kind in (BOREHOLES, POSITIONS):
                 return match
+            if len(match.columns) == len(match.layout.cells):
+                empty = empty or match  # It may be a sentence on the units of a later table.
+        if empty:
+            return empty
     return None
 
 

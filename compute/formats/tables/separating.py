@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from compute.data.dc_arrays import arrays_in, without_arrays
 from compute.data.measured import MAX_POINTS
 from compute.data.names import tidy
 from compute.errors import InputError
@@ -165,9 +166,11 @@ def _stated_name(lines: Sequence[tuple[int, str]]) -> str:
 
 
 def _title(lines: Sequence[tuple[int, str]], table: Table) -> str:
-    """Return the last line that is nothing but a name such as "VES 2"."""
+    """Return the last line that is nothing but a name such as "VES 2", and perhaps its array."""
     for _, content in reversed(lines):
         words = " ".join(filter(None, split(content.lstrip("# "), table.layout.separator)))
-        if match := _TITLE.fullmatch(words):
+        match = _TITLE.match(words)
+        rest = words[match.end() :] if match else ""
+        if match and (not rest or (arrays_in(rest) and without_arrays(rest) in ("", "array"))):
             return match[1].strip()
     return ""

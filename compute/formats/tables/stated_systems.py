@@ -23,6 +23,10 @@ _HEMISPHERE = re.compile(r"hemi?|hemisphere|ns")
 _NO_DATUM = re.compile(
     r"\d.*|.*\d[,.] ?\d{4}|.*(msl|sea|level|ground|local|navd|ngvd).*|[a-z]{1,3}|\W*", re.I
 )
+_NO_SYSTEM = re.compile(
+    r"lo[ck]al|arbitrary|relative|unknown|none|\b(site|mine|own)\b|^\W*(n/?a)?$", re.I
+)
+_GAUSS_KRUEGER = re.compile(r"gau(?:ss|ß)\W*kr(?:u|ü|ue)ger|\bgk(?![a-z])", re.I)
 
 
 @dataclass(frozen=True)
@@ -161,6 +165,12 @@ class Systems:
         cell = next(filter(self._is_of_zone_column, statements), None)
         if cell and not system:
             return datums.system_code(cell.word)  # Refuses a word that is no system.
+        for stated in () if system else self._common:
+            if "datum" not in stated.source.lower() and not _NO_SYSTEM.search(stated.word):
+                raise InputError(
+                    f"{stated.source} says {quoted(stated.word)}, which is not a known coordinate "
+                    "system. Give its EPSG code (option crs)."
+                )
         # A datum alone does not make x and y degrees, as the option or a column of codes does.
         if system and _is_datum(system) and system != self._option and not cell:
             self._findings.warnings.append(
@@ -218,8 +228,11 @@ class Systems:
 
 
 def _code(word: str) -> str:
-    with suppress(InputError):
-        return datums.system_code(word)
+    # The register has the width of the zones in some names, which people leave out.
+    spelt = (_GAUSS_KRUEGER.sub(f"{width}Gauss-Kruger", word) for width in ("", "3-degree "))
+    for name in dict.fromkeys([word, *spelt]):
+        with suppress(InputError):
+            return datums.system_code(name)
     return ""
 
 

@@ -35,6 +35,8 @@ _AS_DATE = re.compile(
     rf"\d{{4}}-\d\d-\d\d[ \d:.]*|{_CLOCK}|{_DATE}|\d\d?[-. ]+{_MONTH}|{_MONTH}[- ]\d\d", re.I
 )
 _DUMMIES = (-999.0, -999.25, -999.9, -999.99, -9999.0, -99999.0, -999999.0)
+# Such as "1e3 ohm m", in the spelling of `units.plain`.
+SCALED_UNIT = re.compile(r"(1e[+-]?\d\d?)(\D.*)")
 
 Columns = dict[str, list[Heading]]
 
@@ -83,6 +85,8 @@ class Table:
     def factor(self, meaning: str, factors: Mapping[str, float]) -> float:
         """Return the factor of a column's unit, or refuse its heading."""
         heading = self[meaning]
+        if (scaled := SCALED_UNIT.fullmatch(heading.unit)) and scaled[2] in factors:
+            return float(scaled[1]) * factors[scaled[2]]
         if heading.unit not in factors:
             known = ", ".join(unit for unit in factors if unit)
             hint = " The option encoding may help." if self.layout.text.guessed else ""

@@ -132,7 +132,11 @@ DIPOLES = text_of(rows_of("dipole-dipole"))
         (f"Array: gradient\n{DIPOLES}", "the gradient array, named in line 1", "DD"),
         (f"Equatorial dipole-dipole\n{DIPOLES}", "the equatorial dipole array", "DD"),
         (f"Array: Xyz\n{DIPOLES}", '"Xyz" in line 1 is not known', "DD"),
-        (f"Pole-dipole or dipole-dipole\n{DIPOLES}", "dipole-dipole in line 1, but pole-d", "DD"),
+        (
+            f"Pole-dipole or dipole-dipole\n{DIPOLES}",
+            "line 1 names both dipole-dipole and pole-d",
+            "DD",
+        ),
         (
             f"Array: dipole-dipole\n{SCHLUMBERGER}",
             "a dipole-dipole array, as in line 1, needs",
