@@ -67,6 +67,7 @@ def examine(
     treatment: Treatment,
     settings: TroubleSettings,
     invert: Callable[[Observations], SmoothModels],
+    target: float,
 ) -> Examined:
     """Fit a smooth earth without polarisation, and treat what it leaves unexplained.
 
@@ -83,6 +84,8 @@ def examine(
         Which troubles are treated.
     invert : callable
         Returns the smooth models of some data.
+    target : float
+        The RMS at which `invert` stops.
     """
     # Another method fixes the level that a distorted tensor leaves open.
     settled = {STATIC_SHIFT} if "mt" in treatment.adjusted else set()
@@ -93,7 +96,8 @@ def examine(
     examined = _masking(_calmed(examined, screened.estimated, settings), settings, ends=False)
     examined = _explained_without_strays(examined, settings)
     examined = _masking(examined, settings, ends=True)
-    examined = _roughened(examined, screened.estimated, settings)
+    if target <= 1:  # A misfit that was asked for says nothing about the curve.
+        examined = _roughened(examined, screened.estimated, settings)
     trial = _without_false_outliers(examined.trial)
     findings = [*examined.findings, *segments.remaining_disagreement(trial)]
     return Examined(trial, _without_repeats(findings))

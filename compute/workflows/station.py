@@ -141,7 +141,9 @@ class Station:
     @cached_property
     def examined(self) -> Examined:
         """The data after the treatment of their troubles. It costs a smooth inversion."""
-        return examine(self.screened, self._treatment, self.settings, self._invert_smooth)
+        return examine(
+            self.screened, self._treatment, self.settings, self._invert_smooth, self.target
+        )
 
     @cached_property
     def has_plain_model(self) -> bool:

@@ -17,7 +17,8 @@ def test_a_table_is_mapped_once_and_its_survey_moves_on(visit):
     page = visit("geophysicist")
     new_survey(page, "Pasted", [])
     paste(page, GATES)
-    page.get_by_label("Pasted table.txt holds").select_option("TEM or LOTEM gates")
+    expect(page.get_by_label("Pasted table.txt holds")).to_have_value("tem")
+    expect(page.locator(".mapping")).to_contain_text("Still missing: Voltage")
     page.get_by_label("Column 2").select_option("Voltage (mV)")
     for label, value in {
         "Loop side": "40",
