@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 MU_0 = 4e-7 * np.pi
+EARTH_RADIUS = 6.371e6  # m
 
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from compute.constants import Floats
+from compute.constants import EARTH_RADIUS, Floats
 from compute.data.crs_files import names_file
 from compute.errors import InputError
 
@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from pyproj import CRS, Transformer
 
 WGS84 = "EPSG:4326"
-_EARTH_RADIUS = 6.371e6  # m
 _FOOT = 0.3048  # m
 SAME_PLACE = 30.0  # m; soundings of one name that lie farther apart are different stations
 
@@ -67,7 +66,7 @@ class Position:
         """Return the distance in m to a nearby place, or None if the two cannot be compared."""
         here, there = (np.array([p.latitude, p.longitude], float) for p in (self, other))
         north, east = np.radians((here - there + 180) % 360 - 180)
-        apart = _EARTH_RADIUS * np.hypot(north, east * np.cos(np.radians(here[0])))
+        apart = EARTH_RADIUS * np.hypot(north, east * np.cos(np.radians(here[0])))
         if np.isnan(apart):
             here, there = (np.array([p.easting, p.northing], float) for p in (self, other))
             apart = np.hypot(*(here - there))

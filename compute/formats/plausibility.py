@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from compute.constants import Floats
+from compute.constants import EARTH_RADIUS, Floats
 from compute.data.positions import Position
 from compute.data.soundings import Measurement
 from compute.formats.findings import Found
@@ -16,7 +16,6 @@ _RESISTIVITY = {"station": (1e-2, 1e6), "sample": (1e-3, 1e9)}
 _RELATIVE_ERROR = (5e-5, 3.0)
 # A station is astray beyond this many m from the middle, and this many times the others' reach.
 _FAR, _FAR_OVER_REACH, _FEWEST_STATIONS = 5000.0, 10.0, 3
-_EARTH_RADIUS = 6.371e6  # m
 
 
 def implausible_values(soundings: Sequence[Found]) -> list[str]:
@@ -88,7 +87,7 @@ def _geographic(places: Mapping[str, Position]) -> dict[str, Floats]:
         if place.latitude is not None and place.longitude is not None:
             north, east = np.radians([place.latitude, place.longitude])
             direction = [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-            points[name] = _EARTH_RADIUS * np.array(direction)
+            points[name] = EARTH_RADIUS * np.array(direction)
     return points
 
 

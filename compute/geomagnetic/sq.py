@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-EARTH_RADIUS = 6.371e6  # m
+from compute.constants import EARTH_RADIUS
+
 # β of the first four daily harmonics, by model of the source.
 SOURCES = {
     "parkinson": (-0.24 + 0.01j, -0.07 + 0.11j, -0.09 + 0.08j, 0j),

@@ -6,10 +6,10 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from compute.constants import MU_0
+from compute.constants import EARTH_RADIUS, MU_0
 from compute.data.soundings import MtSounding
 from compute.errors import InputError
-from compute.geomagnetic.sq import EARTH_RADIUS, SOURCES, SqGeometry
+from compute.geomagnetic.sq import SOURCES, SqGeometry
 from compute.kinds.base import Kind
 from compute.methods.documents import checked, to_document
 from compute.parts import Progress

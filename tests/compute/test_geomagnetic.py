@@ -7,12 +7,11 @@ import pytest
 from scipy import special
 
 import compute
-from compute.constants import MU_0
+from compute.constants import EARTH_RADIUS, MU_0
 from compute.data.earth import LayeredEarth
 from compute.formats.tables.declared import read_declared
 from compute.forward.layered import mt
 from compute.geomagnetic import gradient, tides
-from compute.geomagnetic.sq import EARTH_RADIUS
 from compute.kinds.sq_sounding import Harmonic
 from compute.kinds.vertical_gradient import Gradient
 from tests.signals import tidal_record
